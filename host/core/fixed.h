@@ -1,0 +1,77 @@
+// Fixed-point arithmetic that gives the same result on every processor and GPU.
+#pragma once
+
+#include <cstdint>
+
+#include "core/portable.h"
+
+namespace morphogen {
+
+/// Tones run from 0 to 255 × 64: 8-bit values are exact, and the sum of two fits 16 signed bits.
+inline constexpr int kWhite = 16320;
+
+/// Signed planes that get blurred stay within this, so that a second difference fits 16 bits.
+inline constexpr int kSignedLimit = 8191;
+
+/// A direction without a sense, in 65536ths of a half turn. It wraps as 16-bit arithmetic does.
+using Phase = uint16_t;
+
+template <class T>
+MORPHOGEN_HD constexpr T smaller(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+MORPHOGEN_HD constexpr T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+MORPHOGEN_HD constexpr T limited(T value, T low, T high) {
+  return smaller(larger(value, low), high);
+}
+
+MORPHOGEN_HD constexpr int magnitude(int value) {
+  return value < 0 ? -value : value;
+}
+
+/// `a / b`. Vector units divide only floating point, in which a double's result truncates to the
+/// same integer.
+MORPHOGEN_HD constexpr int quotient(int a, int b) {
+#ifdef __CUDA_ARCH__
+  return a / b;
+#else
+  return static_cast<int>(static_cast<double>(a) / b);
+#endif
+}
+
+/// `value` × `weight` / 2^15, rounded: one instruction on every vector unit.
+MORPHOGEN_HD constexpr int mul15(int value, int weight) {
+  return (value * weight + (1 << 14)) >> 15;
+}
+
+/// From `a` towards `b` by `weight` / 2^15, the shorter way round if they are phases.
+MORPHOGEN_HD constexpr int16_t lerp15(int16_t a, int16_t b, int weight) {
+  return static_cast<int16_t>(a + mul15(static_cast<int16_t>(b - a), weight));
+}
+
+/// The length of (x, y), within 3%, and never less than either component.
+MORPHOGEN_HD constexpr int rough_length(int x, int y) {
+  const int major = larger(magnitude(x), magnitude(y));
+  const int minor = smaller(magnitude(x), magnitude(y));
+  return larger(major, major - (major >> 3) + (minor >> 1));
+}
+
+/// The angle of (x, y) in 65536ths of a turn, within a quarter of a degree. Each is below 2^16.
+MORPHOGEN_HD constexpr Phase turn_of(int x, int y) {
+  const int major = larger(magnitude(x), magnitude(y));
+  const int minor = smaller(magnitude(x), magnitude(y));
+  const int slope = quotient(minor << 13, larger(major, 1));
+  // atan(t) is close to t·π/4 + 0.273·t·(1 − t) on [0, 1].
+  int turn = slope + ((((slope * (8192 - slope)) >> 13) * 2847) >> 13);
+  if (magnitude(y) > magnitude(x)) turn = 16384 - turn;
+  if (x < 0) turn = 32768 - turn;
+  return static_cast<Phase>(y < 0 ? -turn : turn);
+}
+
+}  // namespace morphogen

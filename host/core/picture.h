@@ -1,0 +1,59 @@
+// Pictures as streams of rows, top first. This is all that effects know of files.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/geometry.h"
+
+namespace morphogen {
+
+struct Colour {
+  uint8_t red = 0;
+  uint8_t green = 0;
+  uint8_t blue = 0;
+
+  bool operator==(const Colour&) const = default;
+};
+
+inline constexpr Colour kBlackColour{0, 0, 0};
+inline constexpr Colour kWhiteColour{255, 255, 255};
+
+/// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
+/// packed, the leftmost pixel in a byte's highest bits.
+struct PictureFormat {
+  Size size;
+  int channels = 1;  ///< Grey, grey and alpha, RGB, or RGB and alpha.
+  int depth = 8;
+  double dpi = 0;                 ///< 0 where unknown.
+  std::vector<Colour> palette{};  ///< If not empty, the one channel indexes it.
+
+  [[nodiscard]] size_t row_bytes() const {
+    return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
+  }
+};
+
+/// Gives 8 or 16 bits a sample, and never a palette.
+class RowSource {
+ public:
+  virtual ~RowSource() = default;
+  [[nodiscard]] virtual const PictureFormat& format() const = 0;
+  /// The most memory that reading will take.
+  [[nodiscard]] virtual int64_t footprint() const { return 0; }
+  /// Fills `row` with the next row's `format().row_bytes()` bytes.
+  virtual void read(uint8_t* row) = 0;
+};
+
+class RowSink {
+ public:
+  virtual ~RowSink() = default;
+  virtual void begin(const PictureFormat& format) = 0;
+  /// The most memory that writing will take, once begun.
+  [[nodiscard]] virtual int64_t footprint() const { return 0; }
+  virtual void write(const uint8_t* row) = 0;
+  /// Called after the last row. A sink that is destroyed without it leaves no trace.
+  virtual void finish() = 0;
+};
+
+}  // namespace morphogen

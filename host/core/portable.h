@@ -1,0 +1,23 @@
+#pragma once
+
+/// Marks a function that both the host and a CUDA device run.
+#ifdef __CUDACC__
+#define MORPHOGEN_HD __host__ __device__
+#else
+#define MORPHOGEN_HD
+#endif
+
+/// Tells the compiler that the next loop's iterations may run side by side in a vector.
+#if defined(__clang__)
+#define MORPHOGEN_INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define MORPHOGEN_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
+#endif
+
+/// For a plain loop outside host/cpu/ that gains much from wider vectors: the loader picks the
+/// copy.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#else
+#define MORPHOGEN_CLONED_FOR_AVX2
+#endif

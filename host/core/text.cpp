@@ -1,0 +1,42 @@
+#include "core/text.h"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "core/error.h"
+
+namespace morphogen {
+
+std::string text_of(double value) {
+  std::array<char, 64> buffer{};
+  const bool whole = std::fabs(value) < 1e15 && value == std::floor(value);
+  char* const end = buffer.data() + buffer.size();
+  const auto result = whole ? std::to_chars(buffer.data(), end, static_cast<int64_t>(value))
+                            : std::to_chars(buffer.data(), end, value);
+  return {buffer.data(), result.ptr};
+}
+
+std::string text_of(Size size) {
+  return std::to_string(size.width) + "x" + std::to_string(size.height);
+}
+
+std::string megabytes(int64_t bytes) {
+  return std::to_string(divide_up(bytes, int64_t{1} << 20)) + "M";
+}
+
+std::string lower_case(std::string_view text) {
+  std::string result(text);
+  for (char& letter : result) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return result;
+}
+
+void require_range(std::string_view flag, double value, double least, double greatest) {
+  if (value >= least && value <= greatest) return;
+  throw UsageError(std::string(flag) + ": " + text_of(value) + " is out of range; use " +
+                   text_of(least) + " to " + text_of(greatest));
+}
+
+}  // namespace morphogen

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "core/geometry.h"
+
+namespace morphogen {
+
+/// The shortest text that reads back as `value`, in any locale.
+std::string text_of(double value);
+/// "640x480".
+std::string text_of(Size size);
+/// Rounded up, as --memory takes it: "96M".
+std::string megabytes(int64_t bytes);
+std::string lower_case(std::string_view text);
+
+/// Throws a UsageError that names `flag` unless `value` lies from `least` to `greatest`.
+void require_range(std::string_view flag, double value, double least, double greatest);
+
+}  // namespace morphogen

@@ -1,0 +1,62 @@
+#include "core/threads.h"
+
+#include <oneapi/tbb/blocked_range.h>
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
+
+namespace morphogen {
+
+void with_threads(int threads, const std::function<void()>& work) {
+  if (threads == 0) {
+    work();
+    return;
+  }
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads).execute(work);
+}
+
+int thread_count() {
+  return tbb::this_task_arena::max_concurrency();
+}
+
+void parallel_ranges(Range range, int grain, const std::function<void(Range)>& work) {
+  if (range.size() <= grain) {
+    if (!range.empty()) work(range);
+    return;
+  }
+  // Isolated, so that a caller waiting for the last piece does not pick up long background work.
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(tbb::blocked_range<int>(range.begin, range.end, grain),
+                      [&](const tbb::blocked_range<int>& part) {
+                        work({part.begin(), part.end()});
+                      });
+  });
+}
+
+struct Background::Group {
+  tbb::task_group tasks;
+};
+
+Background::Background() : group_(std::make_unique<Group>()) {}
+
+Background::~Background() {
+  try {
+    group_->tasks.cancel();
+    group_->tasks.wait();
+  } catch (...) {
+    // Only an owner that is already failing leaves work unwaited for, and its error comes first.
+  }
+}
+
+void Background::start(std::function<void()> work) {
+  wait();
+  group_->tasks.run(std::move(work));
+}
+
+void Background::wait() {
+  group_->tasks.wait();
+}
+
+}  // namespace morphogen

@@ -1,0 +1,37 @@
+// The project's whole use of oneTBB.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "core/geometry.h"
+
+namespace morphogen {
+
+/// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core.
+void with_threads(int threads, const std::function<void()>& work);
+
+int thread_count();
+
+/// Calls `work` on pieces of `range`, in parallel. A range of at most `grain` is not divided.
+void parallel_ranges(Range range, int grain, const std::function<void(Range)>& work);
+
+/// Work that runs beside its owner's, on the same threads. The destructor waits for it.
+class Background {
+ public:
+  Background();
+  ~Background();
+  Background(const Background&) = delete;
+  Background& operator=(const Background&) = delete;
+
+  /// Waits for the work before, then starts this.
+  void start(std::function<void()> work);
+  /// Throws what the work threw.
+  void wait();
+
+ private:
+  struct Group;
+  std::unique_ptr<Group> group_;
+};
+
+}  // namespace morphogen

@@ -1,0 +1,52 @@
+// What a back end does. The calls are coarse, and state stays with the back end between them, so
+// that a GPU sees only source rows coming in and pixels going out.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "core/error.h"
+#include "core/window.h"
+#include "rule/schedule.h"
+
+namespace morphogen {
+
+/// One band's pixels may be in the making, one on its way to the host and one being encoded.
+inline constexpr int kDrawSlots = 3;
+
+/// One channel of one render. For each band in turn: `feed` its source rows, `prepare` it,
+/// `advance` it through every step in order, and `draw` its output rows. Any call may return before
+/// its work is done; calls come from one thread at a time.
+class Simulation {
+ public:
+  virtual ~Simulation() = default;
+  /// Takes the next rows of the source's tones. They may be overwritten once this returns.
+  virtual void feed(const Plane& tones, Range rows) = 0;
+  virtual void prepare(Range band) = 0;
+  virtual void advance(Range band, int step) = 0;
+  virtual void draw(Range rows, int slot) = 0;
+  /// Waits for a slot's pixels. They are in the host's memory until the slot is drawn into again.
+  virtual Window<uint8_t> collect(int slot) = 0;
+};
+
+/// A device has too little memory for this schedule; a finer one may do.
+class OutOfDeviceMemory : public Error {
+ public:
+  using Error::Error;
+};
+
+class Backend {
+ public:
+  virtual ~Backend() = default;
+  /// For people: the back end's name, and what it runs on.
+  [[nodiscard]] virtual std::string description() const = 0;
+  /// The height of band that it works fastest on, for `channels` simulations at once.
+  [[nodiscard]] virtual int preferred_band(const Plan& plan, int channels) const = 0;
+  /// The bytes of the host's memory that a simulation would take.
+  [[nodiscard]] virtual int64_t footprint(const Schedule& schedule) const = 0;
+  /// Takes all the memory that the simulation will need. The schedule and its plan must outlive it.
+  [[nodiscard]] virtual std::unique_ptr<Simulation> begin(const Schedule& schedule) = 0;
+};
+
+}  // namespace morphogen

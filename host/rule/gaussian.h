@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "rule/bank.h"
+
+namespace morphogen {
+
+/// A Gaussian that sums to 1, with sigma `along` in the direction `degrees` and `across` at right
+/// angles to it, cut off at `cutoff` sigmas.
+Stencil gaussian_stencil(double along, double across, double degrees, double cutoff);
+
+/// One side of a separable Gaussian: the weights, over 2^15, at distances 1, 2 and so on.
+/// The centre takes what is left.
+using BlurTaps = std::vector<int16_t>;
+
+BlurTaps blur_taps(double sigma);
+
+/// The factor by which blurring along both axes shrinks the deviation of white noise.
+double noise_attenuation(const BlurTaps& taps);
+
+}  // namespace morphogen

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <variant>
+
+#include "rule/stages/blur.h"
+#include "rule/stages/draw.h"
+#include "rule/stages/feedback.h"
+#include "rule/stages/orientation.h"
+#include "rule/stages/resample.h"
+#include "rule/stages/setup.h"
+
+namespace morphogen {
+
+/// A stage is a function of a position, written once for host and device. It writes only at that
+/// position and reads nothing that it writes elsewhere, so positions may be taken in any order.
+using Stage =
+    std::variant<stage::ResampleAcross, stage::ResampleDown, stage::Spread, stage::BlurAcross,
+                 stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
+                 stage::SampleField, stage::PickKernel, stage::SetUpFromTone, stage::WeightFromTone,
+                 stage::MeanTone, stage::Excess, stage::Integrate, stage::Draw>;
+
+/// Runs a stage in plain loops.
+template <class AnyStage>
+void run_plainly(const AnyStage& stage, Rect area) {
+  for (int y = area.rows.begin; y < area.rows.end; ++y) {
+    for (int x = area.columns.begin; x < area.columns.end; ++x) stage(x, y);
+  }
+}
+
+}  // namespace morphogen

@@ -1,0 +1,59 @@
+// The feedback term, on nodes: the running sum of the blurred excess of coverage over tone.
+#pragma once
+
+#include "core/fixed.h"
+#include "core/window.h"
+#include "rule/plan.h"
+
+namespace morphogen::stage {
+
+template <class T>
+MORPHOGEN_HD int node_sum(const Window<T>& cells, int shift, int x, int y) {
+  int sum = 0;
+  for (int dy = 0; dy < 1 << shift; ++dy) {
+    for (int dx = 0; dx < 1 << shift; ++dx) {
+      sum += cells.folded((x << shift) + dx, (y << shift) + dy);
+    }
+  }
+  return sum;
+}
+
+struct MeanTone {
+  static constexpr const char* kName = "mean tone";
+  Plane tones;
+  Plane mean;
+  int shift;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    mean.at(x, y) = static_cast<int16_t>(node_sum(tones, shift, x, y) >> (2 * shift));
+  }
+};
+
+/// Half of coverage less tone.
+struct Excess {
+  static constexpr const char* kName = "excess";
+  Window<uint8_t> state;
+  Plane mean;
+  Plane excess;
+  int shift;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int coverage = node_sum(state, shift, x, y) * (kWhite >> (2 * shift));
+    excess.at(x, y) = static_cast<int16_t>((coverage - mean.at(x, y)) >> 1);
+  }
+};
+
+struct Integrate {
+  static constexpr const char* kName = "integrate";
+  Plane excess;
+  Plane total;
+  int gain;
+  bool first;  ///< `total` holds nothing yet.
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int sum = (first ? 0 : total.at(x, y)) + mul15(excess.at(x, y), gain);
+    total.at(x, y) = static_cast<int16_t>(limited(sum, -kMaxFeedback, kMaxFeedback));
+  }
+};
+
+}  // namespace morphogen::stage

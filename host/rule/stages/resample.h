@@ -1,0 +1,80 @@
+// Stages that change a plane's size.
+#pragma once
+
+#include "core/fixed.h"
+#include "core/window.h"
+#include "rule/axis.h"
+
+namespace morphogen::stage {
+
+MORPHOGEN_HD inline int16_t resampled(int weighted_sum, int low, int high) {
+  return static_cast<int16_t>(
+      limited((weighted_sum + (1 << (kAxisBits - 1))) >> kAxisBits, low, high));
+}
+
+struct ResampleAcross {
+  static constexpr const char* kName = "resample across";
+  Plane in;
+  Plane out;
+  AxisView axis;
+  int low;
+  int high;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int16_t* values = in.row(y) + axis.first[x];
+    const int16_t* weights = axis.weights_of(x);
+    int sum = 0;
+    for (int i = 0; i < axis.taps; ++i) sum += weights[i] * values[i];
+    out.at(x, y) = resampled(sum, low, high);
+  }
+};
+
+/// For tones.
+struct ResampleDown {
+  static constexpr const char* kName = "resample down";
+  Plane in;
+  Plane out;
+  AxisView axis;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int16_t* weights = axis.weights_of(y);
+    int sum = 0;
+    for (int i = 0; i < axis.taps; ++i) sum += weights[i] * in.at(x, axis.first[y] + i);
+    out.at(x, y) = resampled(sum, 0, kWhite);
+  }
+};
+
+/// Where a cell lies between two nodes, along one axis.
+struct Between {
+  int low;
+  int high;
+  int weight;  ///< Of `high`, over 2^15.
+
+  MORPHOGEN_HD Between(int cell, int shift, int nodes) {
+    const int offset = cell - (1 << (shift - 1));
+    low = limited(offset >> shift, 0, nodes - 1);
+    high = limited((offset >> shift) + 1, 0, nodes - 1);
+    weight = (2 * (offset & ((1 << shift) - 1)) + 1) << (14 - shift);
+  }
+};
+
+/// Interpolates each row of nodes to a value for every column of cells.
+struct Spread {
+  static constexpr const char* kName = "spread";
+  Plane in;
+  Plane out;
+  int shift;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const Between column(x, shift, in.width);
+    out.at(x, y) = lerp15(in.at(column.low, y), in.at(column.high, y), column.weight);
+  }
+};
+
+/// Completes `Spread` for one cell.
+MORPHOGEN_HD inline int16_t between_rows(const Plane& spread, int shift, int x, int y) {
+  const Between row(y, shift, spread.height);
+  return lerp15(spread.at(x, row.low), spread.at(x, row.high), row.weight);
+}
+
+}  // namespace morphogen::stage
