@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "rule/bank.h"
+
+namespace morphogen::cpu {
+
+/// A block of cells is one vector wide and this tall; its sums stay in registers.
+inline constexpr int kBlockRows = 8;
+
+/// The pitch of the tables of every bank that reaches up to 24 cells sideways.
+inline constexpr int kUsualPitch = 112;
+
+/// A bank laid out so that what one changed cell adds to a block is kBlockRows unaligned loads.
+/// Each kernel is padded so that the loads need no bounds, and is there negated too, so that they
+/// need no sign.
+class FlipTables {
+ public:
+  enum class Kind : uint8_t {
+    flips,  ///< For one cell that changed.
+    runs,   ///< For a cell and all to its right: each row's running sum.
+  };
+
+  FlipTables(const Bank& bank, Kind kind);
+  static int64_t bytes(const Bank& bank);
+
+  /// What a cell coming alive adds to its own sum. That for a cell dx to the right and dy below is
+  /// dy × pitch() + dx further on, and that for a death another negation() further.
+  [[nodiscard]] const int16_t* centre(int kernel) const { return &values_[centres_[kernel]]; }
+  [[nodiscard]] int pitch() const { return pitch_; }
+  [[nodiscard]] int negation() const { return static_cast<int>(values_.size() / 2); }
+
+ private:
+  int pitch_;
+  std::vector<int16_t> values_;
+  std::vector<size_t> centres_;
+};
+
+}  // namespace morphogen::cpu

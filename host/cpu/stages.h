@@ -1,0 +1,10 @@
+#pragma once
+
+#include "rule/stage.h"
+
+namespace morphogen::cpu {
+
+/// The vector twins of the stages. `area` spans whole rows, and states are rows of bits.
+void run_stage(const Stage& stage, Rect area);
+
+}  // namespace morphogen::cpu
