@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.22)
+project(morphogen VERSION 0.1.0 LANGUAGES C CXX)
+
+option(MORPHOGEN_TESTS "Build the tests" OFF)
+option(MORPHOGEN_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+# Most of a file's compile time goes on the standard library's headers, so files are joined.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# A fused multiply-add rounds differently, so it would make taps differ between machines.
+add_compile_options(
+  "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off;-fno-math-errno;-fno-trapping-math>"
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wpedantic>"
+  # GCC 12 sees overlaps in sums of std::string that are not there.
+  "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${MORPHOGEN_WERROR}>>:-Werror>")
+
+add_subdirectory(host)
+add_subdirectory(cli)
+if(MORPHOGEN_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

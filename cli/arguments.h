@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/error.h"
+
+namespace morphogen::cli {
+
+/// What the user gave a command, still as text.
+class Arguments {
+ public:
+  std::vector<std::string> inputs;
+  std::string output;
+  std::map<std::string, std::vector<std::string>> values;
+
+  [[nodiscard]] bool has(const std::string& flag) const { return values.contains(flag); }
+
+  /// Parses each of a flag's values. Whatever `parse` throws gains the flag's name.
+  template <class Parse>
+  [[nodiscard]] auto all(const std::string& flag, const Parse& parse) const {
+    std::vector<decltype(parse(std::string()))> parsed;
+    if (!has(flag)) return parsed;
+    try {
+      for (const std::string& text : values.at(flag)) parsed.push_back(parse(text));
+    } catch (const UsageError& error) {
+      throw UsageError("--" + flag + ": " + error.what());
+    } catch (const Error& error) {
+      throw Error("--" + flag + ": " + error.what());
+    }
+    return parsed;
+  }
+
+  /// Sets `target` if the flag was given, and otherwise leaves its default.
+  template <class Target, class Parse>
+  void read(const std::string& flag, Target& target, const Parse& parse) const {
+    if (has(flag)) target = all(flag, parse).back();
+  }
+
+  [[nodiscard]] bool is_on(const std::string& flag) const;
+};
+
+}  // namespace morphogen::cli

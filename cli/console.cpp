@@ -1,0 +1,71 @@
+#include "console.h"
+
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdio>
+
+namespace morphogen::cli {
+namespace {
+
+bool bar_is_showing = false;
+
+void clear_bar() {
+  if (bar_is_showing) std::fputs("\r\033[K", stderr);
+  bar_is_showing = false;
+}
+
+std::string two_digits(long value) {
+  return (value < 10 ? "0" : "") + std::to_string(value);
+}
+
+}  // namespace
+
+void say(std::string_view line) {
+  std::string shown = "morphogen: ";
+  for (const char letter : line) {
+    const auto code = static_cast<unsigned char>(letter);
+    if (code < 0x20 || code == 0x7F) {
+      constexpr std::string_view kDigits = "0123456789abcdef";
+      shown += {'\\', 'x', kDigits[code >> 4], kDigits[code & 15]};
+    } else {
+      shown += letter;
+    }
+  }
+  clear_bar();
+  std::fputs((shown + '\n').c_str(), stderr);
+}
+
+std::string duration_text(double seconds) {
+  const long whole = std::lround(std::ceil(seconds));
+  if (whole < 60) return std::to_string(whole) + " s";
+  if (whole < 3600) return std::to_string(whole / 60) + " min " + two_digits(whole % 60) + " s";
+  return std::to_string(whole / 3600) + " h " + two_digits(whole / 60 % 60) + " min";
+}
+
+Progress::Progress() : terminal_(isatty(STDERR_FILENO) != 0), next_seconds_(terminal_ ? 0.5 : 2) {}
+
+Progress::~Progress() {
+  clear_bar();
+}
+
+void Progress::show(double share) {
+  const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+  if (seconds < next_seconds_ || share <= next_share_ || share >= 1) return;
+  const std::string status = std::to_string(static_cast<int>(100 * share)) + "%, " +
+                             duration_text(seconds * (1 - share) / share) + " left";
+  if (!terminal_) {
+    say(status);
+    next_seconds_ = seconds + 2;
+    next_share_ = share + 0.1;
+    return;
+  }
+  constexpr size_t kWidth = 30;
+  std::string bar(static_cast<size_t>(share * kWidth), '#');
+  bar.resize(kWidth, '-');
+  std::fprintf(stderr, "\r[%s] %s\033[K", bar.c_str(), status.c_str());
+  bar_is_showing = true;
+  next_seconds_ = seconds + 0.1;
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,80 @@
+#include "parser.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+namespace morphogen::cli {
+namespace {
+
+constexpr const char* kFieldHelp =
+    "A FIELD is a number (0.5), a ramp (x:0:1.5, y:0:1), or a picture stretched over the output,\n"
+    "whose black and white stand for two values (map.png:0.5:3.5).\n\n";
+
+void declare(CLI::App& program, const Command& command) {
+  CLI::App& app = *program.add_subcommand(command.name, command.summary);
+  if (command.inputs != Command::Inputs::none) {
+    CLI::Option* input = app.add_option("INPUT", "What to read")->required();
+    if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
+  }
+  if (command.has_output) {
+    app.add_option("-o,--output", "Where to write; the extension picks the format")
+        ->type_name("FILE")
+        ->required();
+  }
+  bool has_field = false;
+  for (const Flag& flag : command.flags) {
+    const std::string help = flag.help + " [default: " + flag.default_value + "]";
+    CLI::Option* option = flag.value.empty()
+                              ? app.add_flag("--" + flag.name, help)
+                              : app.add_option("--" + flag.name, help)->type_name(flag.value);
+    option->group(flag.role == Flag::Role::look ? "The picture" : "The run");
+    option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    has_field = has_field || flag.value.ends_with("FIELD");
+  }
+  app.footer(std::string(has_field ? kFieldHelp : "") + "Example:\n  " + command.example);
+}
+
+Arguments collect(const CLI::App& app, const Command& command) {
+  Arguments arguments;
+  if (command.inputs != Command::Inputs::none) arguments.inputs = app["INPUT"]->results();
+  if (command.has_output) arguments.output = app["--output"]->results().back();
+  for (const Flag& flag : command.flags) {
+    const std::vector<std::string>& given = app["--" + flag.name]->results();
+    if (given.empty()) continue;
+    arguments.values[flag.name] = flag.repeatable ? given : std::vector{given.back()};
+  }
+  return arguments;
+}
+
+}  // namespace
+
+std::optional<Invocation> parse_command_line(std::span<const Command> commands, int argc,
+                                             const char* const* argv) {
+  CLI::App program("Reaction-diffusion halftones, Turing patterns and colour growth, at any size",
+                   "morphogen");
+  program.set_version_flag("--version", "morphogen " MORPHOGEN_VERSION);
+  program.require_subcommand(0, 1);
+  for (const Command& command : commands) declare(program, command);
+
+  const auto see_help = [&program] {
+    const auto chosen = program.get_subcommands();
+    return "; see 'morphogen " + (chosen.empty() ? "" : chosen.front()->get_name() + " ") +
+           "--help'";
+  };
+  try {
+    program.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    program.exit(request);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what() + see_help());
+  }
+  for (const Command& command : commands) {
+    const CLI::App& app = *program.get_subcommand(command.name);
+    if (app.parsed()) return Invocation{&command, collect(app, command)};
+  }
+  throw UsageError("no command was given" + see_help());
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,162 @@
+#include "values.h"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "effects/tone_reader.h"
+#include "io/pictures.h"
+
+namespace morphogen::cli {
+namespace {
+
+/// A FIELD's picture is averaged down to this many pixels.
+constexpr int64_t kMostMapPixels = int64_t{4096} * 4096;
+
+/// A number at the start of some text, and the rest in lower case.
+struct Quantity {
+  double number;
+  std::string unit;
+};
+
+std::optional<Quantity> quantity_in(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double number = 0;
+  const auto [rest, error] = std::from_chars(text.begin(), text.end(), number);
+  if (error != std::errc() || !std::isfinite(number)) return std::nullopt;
+  std::string_view unit(rest, text.end());
+  if (unit.size() > 1 && unit.starts_with(' ')) unit.remove_prefix(1);
+  return Quantity{number, lower_case(unit)};
+}
+
+std::optional<double> number_in(std::string_view text) {
+  const auto quantity = quantity_in(text);
+  if (!quantity || !quantity->unit.empty()) return std::nullopt;
+  return quantity->number;
+}
+
+template <class Integer>
+std::optional<Integer> integer_in(std::string_view text, int base = 10) {
+  Integer value = 0;
+  const auto [rest, error] = std::from_chars(text.begin(), text.end(), value, base);
+  if (error != std::errc() || rest != text.end()) return std::nullopt;
+  return value;
+}
+
+std::optional<Length> length_of(const std::optional<Quantity>& quantity) {
+  if (!quantity) return std::nullopt;
+  const auto& [number, unit] = *quantity;
+  if (unit.empty() || unit == "px") return Length{number, false};
+  constexpr std::array<std::pair<std::string_view, double>, 5> kInAnInch{
+      {{"in", 1}, {"pt", 72}, {"mm", 25.4}, {"cm", 2.54}, {"m", 0.0254}}};
+  for (const auto& [name, count] : kInAnInch) {
+    if (unit == name) return Length{number / count, true};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+void reject(const std::string& text, const std::string& wanted) {
+  throw UsageError("cannot use '" + text + "'; give " + wanted);
+}
+
+double parse_number(const std::string& text) {
+  if (const auto number = number_in(text)) return *number;
+  reject(text, "a number, such as 0.5");
+}
+
+int parse_integer(const std::string& text) {
+  if (const auto value = integer_in<int>(text)) return *value;
+  reject(text, "a whole number");
+}
+
+uint64_t parse_seed(const std::string& text) {
+  if (const auto value = integer_in<uint64_t>(text)) return *value;
+  reject(text, "a whole number from 0 to " + std::to_string(UINT64_MAX));
+}
+
+int64_t parse_bytes(const std::string& text) {
+  if (const auto quantity = quantity_in(text)) {
+    double bytes = quantity->number;
+    for (const std::string prefix : {"", "k", "m", "g", "t"}) {
+      const std::string& unit = quantity->unit;
+      const bool named = unit == prefix || unit == prefix + "b" || unit == prefix + "ib";
+      if (named && bytes >= 1 && bytes < 1e18) return static_cast<int64_t>(bytes);
+      bytes *= 1024;
+    }
+  }
+  reject(text, "an amount such as 512M or 2G");
+}
+
+Length parse_length(const std::string& text) {
+  if (const auto length = length_of(quantity_in(text))) return *length;
+  reject(text, "pixels, such as 3, or a length in mm, cm, in or pt, such as 0.8mm");
+}
+
+FrameRequest parse_size(const std::string& text) {
+  const std::string wanted = "WxH, Wx or xH in whole pixels, or a size such as 60x40cm or 24x36in";
+  const std::string lower = lower_case(text);
+  size_t cross = lower.find('x');
+  if (cross != std::string::npos && cross > 0 && lower[cross - 1] == 'p') {
+    cross = lower.find('x', cross + 1);
+  }
+  if (cross == std::string::npos) reject(text, wanted);
+  const std::string first = lower.substr(0, cross);
+  const std::string second = lower.substr(cross + 1);
+  // A unit at the end is also that of a first side which has none: "60x40cm", "60xcm".
+  const size_t unit_start = second.find_last_of("0123456789.") + 1;
+  const std::string last_unit = second.substr(unit_start);
+
+  const auto side = [&](const std::string& side_text) {
+    const auto length =
+        length_of(quantity_in(number_in(side_text) ? side_text + last_unit : side_text));
+    if (!length || (!length->inches && length->value != std::floor(length->value))) {
+      reject(text, wanted);
+    }
+    return *length;
+  };
+  FrameRequest request;
+  if (!first.empty()) request.width = side(first);
+  if (unit_start > 0) request.height = side(second);
+  if (!request.height && (!request.width || !(last_unit.empty() || number_in(first)))) {
+    reject(text, wanted);
+  }
+  return request;
+}
+
+Colour parse_colour(const std::string& text) {
+  const std::string lower = lower_case(text);
+  if (lower == "black") return kBlackColour;
+  if (lower == "white") return kWhiteColour;
+  std::string digits = lower.substr(lower.starts_with('#') ? 1 : 0);
+  if (digits.size() == 3 && lower.starts_with('#')) {
+    digits = {digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]};
+  }
+  const auto value = integer_in<uint32_t>(digits, 16);
+  if (!value || digits.size() != 6) reject(text, "a colour such as '#1a2b3c'");
+  return {static_cast<uint8_t>(*value >> 16), static_cast<uint8_t>(*value >> 8),
+          static_cast<uint8_t>(*value)};
+}
+
+Field parse_field(const std::string& text) {
+  if (const auto number = number_in(text)) return Field::constant(*number);
+  // The values are taken from the right, so that a file's name may hold colons.
+  const size_t last = text.rfind(':');
+  const size_t middle = last == std::string::npos || last == 0 ? 0 : text.rfind(':', last - 1);
+  if (middle != 0 && middle != std::string::npos) {
+    const std::string name = text.substr(0, middle);
+    const auto from = number_in(std::string_view(text).substr(middle + 1, last - middle - 1));
+    const auto to = number_in(std::string_view(text).substr(last + 1));
+    if (from && to) {
+      if (lower_case(name) == "x") return {Field::Kind::ramp_x, *from, *to};
+      if (lower_case(name) == "y") return {Field::Kind::ramp_y, *from, *to};
+      return {Field::Kind::map, *from, *to,
+              std::make_shared<ToneMap>(read_tone_map(*open_picture(name), kMostMapPixels))};
+    }
+  }
+  reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,46 @@
+// The kinds of value that flags take. Each parser throws a UsageError that says what it wanted.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/error.h"
+#include "core/picture.h"
+#include "core/text.h"
+#include "effects/frame.h"
+#include "rule/field.h"
+
+namespace morphogen::cli {
+
+[[noreturn]] void reject(const std::string& text, const std::string& wanted);
+
+double parse_number(const std::string& text);
+int parse_integer(const std::string& text);
+uint64_t parse_seed(const std::string& text);
+/// "512M", "1.5G".
+int64_t parse_bytes(const std::string& text);
+/// "3", "3px", "0.8mm".
+Length parse_length(const std::string& text);
+/// "800x600", "800x", "x600", "60x40cm".
+FrameRequest parse_size(const std::string& text);
+/// "#rrggbb", "#rgb", "black", "white".
+Colour parse_colour(const std::string& text);
+/// "0.5", "x:0:1.5", "map.png:0.5:3.5". A picture is read at once.
+Field parse_field(const std::string& text);
+
+/// A parser for one of these words, in any letter case.
+template <class T>
+auto one_of(std::vector<std::pair<std::string, T>> choices) {
+  return [choices = std::move(choices)](const std::string& text) {
+    std::string words;
+    for (const auto& [word, value] : choices) {
+      if (lower_case(text) == word) return value;
+      words += (words.empty() ? "" : ", ") + word;
+    }
+    reject(text, "one of " + words);
+  };
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,105 @@
+#include "effects/calibration.h"
+
+#include <algorithm>
+#include <bit>
+#include <vector>
+
+#include "tiling/bands.h"
+
+namespace morphogen {
+namespace {
+
+/// The rule scales with its radius, so a larger one is measured at this.
+constexpr double kLargestRadius = 4;
+/// Coverage has settled by then.
+constexpr int kMostSteps = 20;
+constexpr int kBinWidth = 32;
+
+class Ramp final : public ToneSource {
+ public:
+  [[nodiscard]] int64_t footprint() const override { return 0; }
+  void read(std::span<const Plane> channels, Range rows) override {
+    const Plane& plane = channels.front();
+    for (int y = rows.begin; y < rows.end; ++y) {
+      for (int x = 0; x < plane.width; ++x) {
+        plane.at(x, y) = static_cast<int16_t>(kWhite * (2 * x + 1) / (2 * plane.width));
+      }
+    }
+  }
+  void finish() override {}
+};
+
+/// The white share of each bin of columns.
+class CoverageMeter final : public PlaneSink {
+ public:
+  explicit CoverageMeter(Size size) : counts_(size.width / kBinWidth), height_(size.height) {}
+
+  [[nodiscard]] int64_t footprint() const override { return 0; }
+  void write(std::span<const Window<uint8_t>> channels, Range rows) override {
+    for (int y = rows.begin; y < rows.end; ++y) {
+      for (int byte = 0; byte < channels.front().width / 8; ++byte) {
+        counts_[byte * 8 / kBinWidth] += std::popcount(channels.front().at(byte, y));
+      }
+    }
+  }
+
+  [[nodiscard]] std::vector<double> coverage() const {
+    std::vector<double> shares(counts_.begin(), counts_.end());
+    for (double& share : shares) share /= kBinWidth * height_;
+    return shares;
+  }
+
+ private:
+  std::vector<int> counts_;
+  int height_;
+};
+
+std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size size,
+                                 Backend& backend) {
+  options.iterations = std::min(options.iterations, kMostSteps);
+  // Marks that cross the ramp steeply, on no axis of the grid.
+  options.angle = Field::constant(67.5);
+  std::vector<Plan> plans{halftone_rule(options, radius, [](double tone) { return tone; })};
+  Plan& plan = plans.front();
+  plan.feedback.reset();
+  const PictureFormat format{size};
+  fit_to_frame(plan, fit_frame({}, &format), size, 1, radius, 1);
+  Ramp ramp;
+  CoverageMeter meter(size);
+  render_bands(plans, ramp, meter, {.backend = &backend, .memory = INT64_MAX});
+  return meter.coverage();
+}
+
+/// Interpolates between the centres of the bins, and from there to black and white.
+double drive_for(const std::vector<double>& coverage, double tone) {
+  const auto bins = std::ssize(coverage);
+  const auto above = std::upper_bound(coverage.begin(), coverage.end(), tone) - coverage.begin();
+  const auto drive = [bins](ptrdiff_t bin) {
+    return std::clamp((static_cast<double>(bin) + 0.5) / static_cast<double>(bins), 0.0, 1.0);
+  };
+  const double low = above > 0 ? coverage[above - 1] : 0;
+  const double high = above < bins ? coverage[above] : 1;
+  const double share = high > low ? (tone - low) / (high - low) : 1;
+  return drive(above - 1) + share * (drive(above) - drive(above - 1));
+}
+
+}  // namespace
+
+DriveCurve calibrate(const HalftoneOptions& options, double radius, Backend& backend) {
+  // Feedback mends what this measurement misses; the classic rule has only the measurement.
+  const bool classic = options.rule == HalftoneRule::classic;
+  const Size size = classic ? Size{1024, 192} : Size{512, 64};
+  std::vector<double> coverage =
+      measure_ramp(options, std::min(radius, kLargestRadius), size, backend);
+  if (!classic) {
+    // The rule treats black and white alike, so each half of the ramp measures the other.
+    for (size_t dark = 0, light = coverage.size() - 1; dark < light; ++dark, --light) {
+      coverage[dark] = (coverage[dark] + 1 - coverage[light]) / 2;
+      coverage[light] = 1 - coverage[dark];
+    }
+  }
+  std::sort(coverage.begin(), coverage.end());
+  return [coverage](double tone) { return drive_for(coverage, tone); };
+}
+
+}  // namespace morphogen

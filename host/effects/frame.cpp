@@ -1,0 +1,76 @@
+#include "effects/frame.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace morphogen {
+namespace {
+
+constexpr double kLeastDpi = 1;
+constexpr double kGreatestDpi = 1'000'000;
+
+int whole(double length) {
+  return std::max(1, static_cast<int>(std::lround(length)));
+}
+
+/// 0 if the side was not given.
+double given_pixels(const std::optional<Length>& side, double dpi) {
+  if (!side) return 0;
+  const double pixels = std::round(side->pixels(dpi));
+  require_range("--size (in pixels)", pixels, 1, kMaxSide);
+  return pixels;
+}
+
+Side centred(double exact, double source_length, double used) {
+  return {exact, (source_length - used) / 2, (source_length + used) / 2};
+}
+
+}  // namespace
+
+Size Frame::grid(double cell) const {
+  return {whole(across.exact / cell), whole(down.exact / cell)};
+}
+
+Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {
+  if (request.dpi) require_range("--dpi", *request.dpi, kLeastDpi, kGreatestDpi);
+  Frame frame;
+  frame.dpi = request.dpi.value_or(kDefaultDpi);
+  double width = given_pixels(request.width, frame.dpi);
+  double height = given_pixels(request.height, frame.dpi);
+  if (source == nullptr) {
+    if (width == 0 || height == 0) throw UsageError("--size: give both sides, as in 1024x768");
+    frame.across = {width, 0, width};
+    frame.down = {height, 0, height};
+    frame.size = frame.grid(1);
+    return frame;
+  }
+
+  const double source_width = source->size.width;
+  const double source_height = source->size.height;
+  double used_width = source_width;
+  double used_height = source_height;
+  if (width > 0 && height > 0) {
+    used_width = std::min(source_width, source_height * width / height);
+    used_height = std::min(source_height, source_width * height / width);
+  } else if (height > 0) {
+    width = height * source_width / source_height;
+  } else {
+    if (width == 0) width = source_width;
+    height = width * source_height / source_width;
+  }
+  require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
+  frame.across = centred(width, source_width, used_width);
+  frame.down = centred(height, source_height, used_height);
+  frame.size = frame.grid(1);
+
+  const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
+  if (!request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height)) {
+    frame.dpi = std::clamp(source->dpi * width / used_width, kLeastDpi, kGreatestDpi);
+  }
+  return frame;
+}
+
+}  // namespace morphogen

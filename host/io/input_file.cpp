@@ -1,0 +1,52 @@
+#include "io/input_file.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include "core/error.h"
+#include "core/text.h"
+
+namespace morphogen {
+
+InputFile::InputFile(std::string path)
+    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")), head_(64, '\0') {
+  if (!file_) fail(std::string("cannot open it (") + std::strerror(errno) + "); check the name");
+  head_.resize(read_from_file(head_.data(), head_.size()));
+}
+
+size_t InputFile::read_from_file(void* to, size_t count) {
+  const size_t got = std::fread(to, 1, count, file_.get());
+  if (got < count && std::ferror(file_.get()) != 0) {
+    fail(std::string("cannot read it (") + std::strerror(errno) + "); give a readable file");
+  }
+  return got;
+}
+
+size_t InputFile::read(std::span<uint8_t> bytes) {
+  const size_t early = std::min(bytes.size(), head_.size() - head_read_);
+  std::copy_n(head_.data() + head_read_, early, bytes.data());
+  head_read_ += early;
+  return early + read_from_file(bytes.data() + early, bytes.size() - early);
+}
+
+void InputFile::fail(std::string_view cause) const {
+  throw Error(path_ + ": " + std::string(cause));
+}
+
+void InputFile::fail_truncated() const {
+  fail("the file ends before the picture does; copy or save it again");
+}
+
+void InputFile::fail_damaged(std::string_view format, std::string_view detail) const {
+  fail("damaged " + std::string(format) + " (" + std::string(detail) + "); copy or save it again");
+}
+
+void InputFile::require_size(Size size) const {
+  if (std::min(size.width, size.height) >= 1 && std::max(size.width, size.height) <= kMaxSide)
+    return;
+  fail("its size is " + text_of(size) + "; use a picture with sides of 1 to " +
+       std::to_string(kMaxSide) + " pixels");
+}
+
+}  // namespace morphogen

@@ -1,0 +1,79 @@
+# Shared by the project's scripts. Everything that they say goes to standard error.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libcli11-dev libhwy-dev libtbb-dev)
+test_packages=(libgtest-dev libgmock-dev imagemagick)
+
+# install_packages NAME...: installs the Debian packages among these that are missing.
+install_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing missing packages: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  {
+    "${as_root[@]}" apt-get update -qq || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -y -qq --no-install-recommends "${missing[@]}"
+  } </dev/null >&2
+}
+
+# quietly COMMAND...: shows the command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || {
+    echo "$output" >&2
+    return 1
+  }
+}
+
+# configure FOLDER OPTION...
+configure() {
+  local folder=$1
+  shift
+  quietly cmake -S "$root" -B "$folder" -G Ninja "$@"
+}
+
+# compile FOLDER TARGET...
+compile() {
+  local folder=$1
+  shift
+  ninja -C "$folder" -j "$(nproc)" "$@" </dev/null >&2
+}
+
+# build_program: brings build/morphogen up to date, in silence if it already is.
+build_program() {
+  mkdir -p "$build"
+  (
+    flock 9
+    install_packages "${build_packages[@]}"
+    if [[ ! -e $build/morphogen ]]; then
+      echo "Building morphogen; this takes a few minutes, once." >&2
+      configure "$build"
+      compile "$build" morphogen
+    else
+      quietly ninja -C "$build" -j "$(nproc)" morphogen
+    fi
+  ) 9>"$build/.lock"
+}
+
+# use_python REQUIREMENTS: puts first on PATH a virtual environment that has these packages.
+use_python() {
+  local venv=$build/venv
+  local stamp=$venv/${1//\//-}
+  install_packages python3-venv
+  [[ -x $venv/bin/python ]] || python3 -m venv "$venv"
+  if ! cmp -s "$root/$1" "$stamp"; then
+    echo "Installing the Python packages of $1 into build/venv" >&2
+    "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$root/$1" >&2
+    cp "$root/$1" "$stamp"
+  fi
+  export PATH=$venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+}
