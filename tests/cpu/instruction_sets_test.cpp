@@ -1,0 +1,24 @@
+#include "cpu/instruction_sets.h"
+
+#include <gtest/gtest.h>
+
+#include "support/renders.h"
+
+namespace morphogen::test {
+namespace {
+
+TEST(InstructionSets, AllGiveTheReferencesPixels) {
+  for (uint32_t seed = 1000; seed < 1030; ++seed) {
+    const Job job = random_halftone(seed, 150);
+    const Picture expected = render(job, {BackendKind::reference});
+    for (const std::string& name : cpu::instruction_sets()) {
+      cpu::use_instruction_set(name);
+      EXPECT_EQ(cpu::instruction_set(), name);
+      EXPECT_TRUE(same_pixels(render(job), expected)) << name << ", seed " << seed;
+    }
+    cpu::use_instruction_set("");
+  }
+}
+
+}  // namespace
+}  // namespace morphogen::test

@@ -1,0 +1,167 @@
+#include "support/measures.h"
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <numeric>
+
+namespace morphogen::test {
+namespace {
+
+constexpr double kDegree = std::numbers::pi / 180;
+
+int mirrored(int i, int n) {
+  while (i < 0 || i >= n) i = i < 0 ? -1 - i : 2 * n - 1 - i;
+  return i;
+}
+
+double inner_product(const Grey& a, const Grey& b) {
+  return std::inner_product(a.values.begin(), a.values.end(), b.values.begin(), 0.0);
+}
+
+/// Blurs along rows and transposes.
+Grey blurred_and_turned(const Grey& picture, double sigma) {
+  const int reach = static_cast<int>(std::ceil(4 * sigma));
+  std::vector<double> taps;
+  for (int d = -reach; d <= reach; ++d) taps.push_back(std::exp(-d * d / (2 * sigma * sigma)));
+  const double total = std::accumulate(taps.begin(), taps.end(), 0.0);
+  return {{picture.size.height, picture.size.width}, [&](int y, int x) {
+            double sum = 0;
+            for (int d = -reach; d <= reach; ++d) sum += taps[d + reach] * picture.at(x + d, y);
+            return sum / total;
+          }};
+}
+
+Grey resized_and_turned(const Grey& picture, int width) {
+  return {{picture.size.height, width}, [&](int y, int x) {
+            const double centre = (x + 0.5) * picture.size.width / width - 0.5;
+            double sum = 0;
+            for (int i = static_cast<int>(std::floor(centre)) - 1; i < centre + 2; ++i) {
+              const double t = std::fabs(i - centre);
+              sum += picture.at(i, y) *
+                     (t < 1 ? (1.25 * t - 2.25) * t * t + 1 : -0.75 * (((t - 5) * t + 8) * t - 4));
+            }
+            return sum;
+          }};
+}
+
+}  // namespace
+
+Grey::Grey(Size size, const std::function<double(int, int)>& value) : size(size) {
+  values.reserve(size.area());
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) values.push_back(value(x, y));
+  }
+}
+
+Grey::Grey(const Picture& picture)
+    : Grey(picture.size(), [&](int x, int y) {
+        if (picture.format.channels < 3 && picture.format.palette.empty()) return picture.at(x, y);
+        return 0.299 * picture.at(x, y, 0) + 0.587 * picture.at(x, y, 1) +
+               0.114 * picture.at(x, y, 2);
+      }) {}
+
+double Grey::at(int x, int y) const {
+  return values[size_t{1} * mirrored(y, size.height) * size.width + mirrored(x, size.width)];
+}
+
+double Grey::mean() const {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+Grey operator-(const Grey& a, const Grey& b) {
+  if (a.size != b.size) throw std::logic_error("the pictures differ in size");
+  return {a.size, [&](int x, int y) { return a.at(x, y) - b.at(x, y); }};
+}
+
+Grey blurred(const Grey& picture, double sigma) {
+  return blurred_and_turned(blurred_and_turned(picture, sigma), sigma);
+}
+
+Grey resized(const Grey& picture, Size size) {
+  Grey result = resized_and_turned(resized_and_turned(picture, size.width), size.height);
+  for (double& value : result.values) value = std::clamp(value, 0.0, 1.0);
+  return result;
+}
+
+double mean_difference(const Grey& a, const Grey& b) {
+  Grey difference = a - b;
+  for (double& value : difference.values) value = std::fabs(value);
+  return difference.mean();
+}
+
+double tone_error(const Grey& source, const Grey& render, double radius) {
+  const Grey error = blurred(render - source, 2 * radius);
+  return std::sqrt(inner_product(error, error) / static_cast<double>(error.values.size()));
+}
+
+double detail(const Grey& source, const Grey& render, double radius) {
+  const Grey a = blurred(source, radius / 2) - blurred(source, 2 * radius);
+  const Grey b = blurred(render, radius / 2) - blurred(render, 2 * radius);
+  return inner_product(a, b) / std::sqrt(inner_product(a, a) * inner_product(b, b));
+}
+
+double alignment(const Grey& render, const std::function<double(int, int)>& degrees) {
+  const Grey smooth = blurred(render, 1);
+  double along = 0;
+  double total = 0;
+  for (int y = 0; y < render.size.height; ++y) {
+    for (int x = 0; x < render.size.width; ++x) {
+      std::complex<double> gradient;
+      for (int d = -1; d <= 1; ++d) {
+        gradient +=
+            (d == 0 ? 10.0 : 3.0) * std::complex(smooth.at(x + 1, y + d) - smooth.at(x - 1, y + d),
+                                                 smooth.at(x + d, y - 1) - smooth.at(x + d, y + 1));
+      }
+      along -= (gradient * gradient * std::polar(1.0, -2 * kDegree * degrees(x, y))).real();
+      total += std::norm(gradient);
+    }
+  }
+  return along / total;
+}
+
+double alignment(const Grey& render, double degrees) {
+  return alignment(render, [degrees](int /*x*/, int /*y*/) { return degrees; });
+}
+
+int count_patches(const Grey& render, bool white) {
+  const auto [width, height] = render.size;
+  std::vector<bool> seen(render.values.size());
+  int patches = 0;
+  for (int start = 0; start < width * height; ++start) {
+    bool found = false;
+    for (std::vector<int> waiting{start}; !waiting.empty();) {
+      const int i = waiting.back();
+      waiting.pop_back();
+      if (seen[i] || (render.values[i] > 0.5) != white) continue;
+      seen[i] = found = true;
+      if (i % width > 0) waiting.push_back(i - 1);
+      if (i % width < width - 1) waiting.push_back(i + 1);
+      if (i >= width) waiting.push_back(i - width);
+      if (i < width * (height - 1)) waiting.push_back(i + width);
+    }
+    patches += found ? 1 : 0;
+  }
+  return patches;
+}
+
+double gaussian_mean(const Grey& picture, int x, int y, double along, double across,
+                     double degrees) {
+  const int reach = static_cast<int>(5 * std::max(along, across));
+  const double cosine = std::cos(degrees * kDegree);
+  const double sine = std::sin(degrees * kDegree);
+  double sum = 0;
+  double total = 0;
+  for (int up = -reach; up <= reach; ++up) {
+    for (int right = -reach; right <= reach; ++right) {
+      const double a = (right * cosine + up * sine) / along;
+      const double b = (up * cosine - right * sine) / across;
+      const double weight = std::exp(-(a * a + b * b) / 2);
+      sum += weight * picture.at(x + right, y - up);
+      total += weight;
+    }
+  }
+  return sum / total;
+}
+
+}  // namespace morphogen::test

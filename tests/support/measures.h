@@ -1,0 +1,43 @@
+// The measures of a picture's quality, in floating point. They share no code with the product;
+// docs/performance.md defines them.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "support/pictures.h"
+
+namespace morphogen::test {
+
+struct Grey {
+  Size size;
+  std::vector<double> values;
+
+  Grey(Size size, const std::function<double(int, int)>& value);
+  /// Colour becomes Rec. 601 luma.
+  Grey(const Picture& picture);  // NOLINT(google-explicit-constructor)
+
+  /// Mirrored beyond the edges.
+  [[nodiscard]] double at(int x, int y) const;
+  [[nodiscard]] double mean() const;
+};
+
+Grey operator-(const Grey& a, const Grey& b);
+Grey blurred(const Grey& picture, double sigma);
+/// Bicubic, as OpenCV does it.
+Grey resized(const Grey& picture, Size size);
+double mean_difference(const Grey& a, const Grey& b);
+
+double tone_error(const Grey& source, const Grey& render, double radius);
+double detail(const Grey& source, const Grey& render, double radius);
+/// 1 where every edge runs at `degrees(x, y)`, 0 for no preference, −1 across.
+double alignment(const Grey& render, const std::function<double(int, int)>& degrees);
+double alignment(const Grey& render, double degrees);
+/// How many separate patches of white (or of black) there are.
+int count_patches(const Grey& render, bool white);
+
+/// The sum of `picture` around (x, y) under a Gaussian, normalised and cut off at five sigmas.
+double gaussian_mean(const Grey& picture, int x, int y, double along, double across,
+                     double degrees);
+
+}  // namespace morphogen::test

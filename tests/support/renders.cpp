@@ -1,0 +1,92 @@
+#include "support/renders.h"
+
+#include <array>
+
+#include "core/threads.h"
+#include "effects/tone_reader.h"
+
+namespace morphogen::test {
+
+Picture render(const Job& job, const Way& way) {
+  PictureSink sink;
+  with_threads(way.threads, [&] {
+    const auto backend = make_backend(way.backend);
+    const auto host_backend = make_backend(BackendKind::cpu);
+    job(sink, {backend.get(), host_backend.get(), way.tile, way.memory});
+  });
+  return sink.take();
+}
+
+Job halftone_job(const Picture& source, const HalftoneOptions& options) {
+  return [source, options](RowSink& sink, const Run& run) {
+    PictureSource rows(source);
+    halftone(rows, sink, options, run);
+  };
+}
+
+Picture render_halftone(const Picture& source, const HalftoneOptions& options) {
+  return render(halftone_job(source, options));
+}
+
+HalftoneOptions two_level(double radius) {
+  HalftoneOptions options;
+  options.radius = Length{radius};
+  options.depth = 1;
+  return options;
+}
+
+Size Dice::size(int greatest) {
+  const auto side = [&] {
+    if (one_in(5)) return between(1, 9);
+    return one_in(4) ? std::min(greatest, 32 * between(1, 4) + between(-1, 1))
+                     : between(1, greatest);
+  };
+  return {side(), side()};
+}
+
+Field Dice::field(double least, double greatest) {
+  Field field{static_cast<Field::Kind>(between(0, 3)), real(least, greatest),
+              real(least, greatest)};
+  if (field.kind == Field::Kind::constant) field.to = field.from;
+  if (field.kind == Field::Kind::map) {
+    const Picture picture = busy_picture(size(40), 1, 8, engine_());
+    PictureSource source(picture);
+    field.map = std::make_shared<ToneMap>(read_tone_map(source, picture.size().area()));
+  }
+  return field;
+}
+
+Job random_halftone(uint32_t seed, int greatest_side) {
+  Dice dice(seed);
+  const Size size = seed == 0 ? Size{1, 1} : dice.size(greatest_side);
+  const int channels = dice.between(1, 4);
+  HalftoneOptions options;
+  options.seed = seed;
+  options.depth = std::array{1, 8, 16}[dice.between(0, 2)];
+  options.radius = Length{dice.one_in(8) ? dice.real(7, 9) : dice.real(0.6, 4.5)};
+  options.cell = Length{1};
+  options.iterations = dice.between(1, 8);
+  options.anisotropy = dice.one_in(4) ? 1 : dice.real(0.4, 0.9);
+  options.ratio = dice.real(0.2, 0.8);
+  options.angles = dice.between(1, 12);
+  options.detail = dice.real(0, 4);
+  options.linear = dice.one_in(4);
+  if (dice.one_in(3)) options.angle = dice.field(-400, 400);
+  if (dice.one_in(4)) options.color = ColourMode::rgb;
+  if (dice.one_in(3)) {
+    options.rule = HalftoneRule::classic;
+    options.noise = dice.one_in(3) ? dice.real(0, 1) : 0.1;
+    options.iterations = dice.between(1, 3);
+    if (dice.one_in(2)) options.weight = dice.field(0, dice.one_in(2) ? 4 : 1.5);
+  }
+  if (seed > 0 && dice.one_in(2)) {
+    const double cell = dice.one_in(2) ? 1 : dice.real(1, 4);
+    const Size grid = dice.size(greatest_side);
+    options.frame = {Length{grid.width * cell}, Length{grid.height * cell}};
+    options.cell->value = cell;
+    options.radius->value *= cell;
+  }
+  return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
+}
+
+}  // namespace morphogen::test

@@ -1,0 +1,55 @@
+// Renders in memory, and seeded random jobs for comparing one way of running with another.
+#pragma once
+
+#include <functional>
+#include <random>
+#include <string>
+
+#include "backends/backends.h"
+#include "effects/halftone.h"
+#include "support/pictures.h"
+
+namespace morphogen::test {
+
+/// A way of running, which must not change a pixel.
+struct Way {
+  BackendKind backend = BackendKind::cpu;
+  int tile = 0;
+  int threads = 0;
+  int64_t memory = kDefaultMemory;
+};
+
+/// An effect with everything chosen but the way it runs.
+using Job = std::function<void(RowSink&, const Run&)>;
+
+Picture render(const Job& job, const Way& way = {});
+Job halftone_job(const Picture& source, const HalftoneOptions& options);
+Picture render_halftone(const Picture& source, const HalftoneOptions& options);
+
+/// Two-level, with this radius in pixels.
+HalftoneOptions two_level(double radius);
+
+/// Gives the same numbers with any standard library.
+class Dice {
+ public:
+  explicit Dice(uint32_t seed) : engine_(seed) {}
+  /// Both ends included.
+  int between(int least, int greatest) {
+    return least + static_cast<int>(engine_() % (greatest - least + 1));
+  }
+  double real(double least, double greatest) {
+    return least + (greatest - least) * between(0, 1000) / 1000;
+  }
+  bool one_in(int n) { return between(1, n) == 1; }
+  /// From 1×1 up, with small and awkward sides common.
+  Size size(int greatest);
+  Field field(double least, double greatest);
+
+ private:
+  std::mt19937 engine_;
+};
+
+/// Any size, rule, bank, colour, depth and enlargement.
+Job random_halftone(uint32_t seed, int greatest_side);
+
+}  // namespace morphogen::test
