@@ -1,0 +1,73 @@
+"""Times whole processes, ours and the peer's in turn, and prints a Markdown table."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from cases import CASES, ROOT, Case, Command
+
+# These make NumPy use old kernels on some machines, which would be unfair to the peers.
+UNSET = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    seconds: float
+    peer_seconds: float
+
+    @property
+    def ratio(self) -> float:
+        return self.peer_seconds / self.seconds
+
+
+def seconds_of(command: Command) -> float:
+    environment = {name: value for name, value in os.environ.items() if name not in UNSET}
+    start = time.perf_counter()
+    subprocess.run(command, check=True, env=environment, stdin=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def measure(case: Case, photo: Path, rounds: int) -> Result:
+    ours, peer = case.commands(photo)
+    seconds_of(ours)
+    times = [(seconds_of(ours), seconds_of(peer)) for _ in range(rounds)]
+    return Result(case, *(statistics.median(column) for column in zip(*times, strict=True)))
+
+
+def table(results: list[Result]) -> str:
+    lines = ["| Work | morphogen | Peer | Ratio | Target | Aim |", "|---|---|---|---|---|---|"]
+    for result in results:
+        case = result.case
+        lines.append(
+            f"| {case.work} | {result.seconds:.2f} s | {case.peer}, {result.peer_seconds:.2f} s "
+            f"| **{result.ratio:.1f}×** | {case.target:g}× | {case.aim:g}× |"
+        )
+    return "\n".join(lines)
+
+
+def main() -> int:
+    names = [case.name for case in CASES]
+    parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
+    parser.add_argument("--rounds", type=int, default=3, help="the median is reported")
+    arguments = parser.parse_args()
+    photo = arguments.photo.resolve()
+
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        results = [measure(c, photo, arguments.rounds) for c in CASES if c.name in arguments.only]
+        os.chdir(ROOT)
+    print(table(results))
+    return 0 if all(result.ratio >= result.case.target for result in results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
