@@ -2,6 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(morphogen VERSION 0.1.0 LANGUAGES C CXX)
 
 option(MORPHOGEN_TESTS "Build the tests" OFF)
+option(MORPHOGEN_CUDA "Build the CUDA module, if nvcc is found" ON)
+option(MORPHOGEN_PACKAGE "Build the CUDA module for every architecture" OFF)
+option(MORPHOGEN_SANITIZE "Build only the library's own tests, under ASan and UBSan" OFF)
 option(MORPHOGEN_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -26,8 +29,19 @@ add_compile_options(
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${MORPHOGEN_WERROR}>>:-Werror>")
 
+if(MORPHOGEN_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_compile_definitions(HWY_COMPILE_ONLY_STATIC)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+add_compile_definitions(MORPHOGEN_VERSION="${PROJECT_VERSION}")
+include(GNUInstallDirs)
+
 add_subdirectory(host)
-add_subdirectory(cli)
+if(NOT MORPHOGEN_SANITIZE)
+  add_subdirectory(cli)
+  include(cuda/find_toolkit.cmake)
+endif()
 if(MORPHOGEN_TESTS)
   enable_testing()
   add_subdirectory(tests)

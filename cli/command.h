@@ -34,5 +34,7 @@ struct Command {
 };
 
 Command halftone_command();
+Command devices_command();
+Command selftest_command();
 
 }  // namespace morphogen::cli

@@ -2,8 +2,12 @@
 
 #include <unistd.h>
 
+#include <cerrno>
 #include <cmath>
 #include <cstdio>
+#include <cstring>
+
+#include "core/error.h"
 
 namespace morphogen::cli {
 namespace {
@@ -20,6 +24,12 @@ std::string two_digits(long value) {
 }
 
 }  // namespace
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw Error(std::string("standard output: cannot write it (") + std::strerror(errno) + ")");
+  }
+}
 
 void say(std::string_view line) {
   std::string shown = "morphogen: ";

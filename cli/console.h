@@ -1,4 +1,4 @@
-// All that the program says on standard error.
+// All that the program says.
 #pragma once
 
 #include <chrono>
@@ -7,8 +7,11 @@
 
 namespace morphogen::cli {
 
-/// Prints one line, after the program's name. Control characters, which a file's name may hold, are
-/// shown as escapes.
+/// Prints a report on standard output.
+void print(std::string_view text);
+
+/// Prints one line on standard error, after the program's name. Control characters, which a file's
+/// name may hold, are shown as escapes.
 void say(std::string_view line);
 
 /// Shows nothing for short work; then a bar with the time left on a terminal, and a few plain lines

@@ -1,52 +1,5 @@
-#include <csignal>
-#include <new>
-#include <vector>
-
-#include "console.h"
-#include "io/output_file.h"
-#include "parser.h"
-
-namespace morphogen::cli {
-namespace {
-
-constexpr int kFailed = 1;
-constexpr int kWrongUsage = 2;
-
-void leave_cleanly(int signal) {
-  OutputFile::remove_unfinished();
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
-}
-
-void handle_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    if (std::signal(signal, leave_cleanly) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
-  // The write that caused these then fails, and is reported like any other.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-}
-
-int run(int argc, const char* const* argv) {
-  try {
-    const std::vector<Command> commands{halftone_command()};
-    const auto invocation = parse_command_line(commands, argc, argv);
-    return invocation ? invocation->command->run(invocation->arguments) : 0;
-  } catch (const UsageError& error) {
-    say(error.what());
-    return kWrongUsage;
-  } catch (const std::bad_alloc&) {
-    say("the system has too little memory for this job; try a smaller --memory");
-  } catch (const std::exception& error) {
-    say(error.what());
-  }
-  return kFailed;
-}
-
-}  // namespace
-}  // namespace morphogen::cli
+#include "program.h"
 
 int main(int argc, char** argv) {
-  morphogen::cli::handle_signals();
-  return morphogen::cli::run(argc, argv);
+  return morphogen::cli::run_program(argc, argv);
 }

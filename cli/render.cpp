@@ -28,6 +28,21 @@ int read_count(const Arguments& arguments, const std::string& flag, int least, i
   return count;
 }
 
+BackendChoice read_backend(const Arguments& arguments) {
+  BackendChoice choice;
+  arguments.read("backend", choice.kind,
+                 one_of<BackendKind>({{"auto", BackendKind::automatic},
+                                      {"cuda", BackendKind::cuda},
+                                      {"cpu", BackendKind::cpu},
+                                      {"reference", BackendKind::reference}}));
+  arguments.read("convolution", choice.convolution,
+                 one_of<Convolution>({{"auto", Convolution::automatic},
+                                      {"direct", Convolution::direct},
+                                      {"fft", Convolution::fft}}));
+  if (arguments.has("device")) choice.device = read_count(arguments, "device", 0, 1023);
+  return choice;
+}
+
 }  // namespace
 
 std::vector<Flag> with_shared_flags(const std::vector<Flag>& own) {
@@ -41,6 +56,9 @@ std::vector<Flag> with_shared_flags(const std::vector<Flag>& own) {
   flags.insert(
       flags.end(),
       {{"backend", "NAME", "auto, cuda, cpu or reference", "auto", kRun},
+       {"device", "N", "The CUDA device, as 'morphogen devices' numbers them", "the first usable",
+        kRun},
+       {"convolution", "NAME", "On CUDA: auto, direct or fft", "auto", kRun},
        {"threads", "N", "Threads to use", "one for each core", kRun},
        {"tile", "N", "The side of a tile, in cells", "the back end's choice", kRun},
        {"memory", "BYTES", "The most memory to use, such as 512M", "1G", kRun},
@@ -76,19 +94,14 @@ void with_run(const Arguments& arguments, const std::function<void(const Run&)>&
   Run run;
   run.tile = read_count(arguments, "tile", 1, kMaxSide);
   arguments.read("memory", run.memory, parse_bytes);
-  BackendKind kind = BackendKind::automatic;
-  arguments.read("backend", kind,
-                 one_of<BackendKind>({{"auto", BackendKind::automatic},
-                                      {"cuda", BackendKind::cuda},
-                                      {"cpu", BackendKind::cpu},
-                                      {"reference", BackendKind::reference}}));
+  const BackendChoice choice = read_backend(arguments);
   if (arguments.has("instruction-set")) {
     cpu::use_instruction_set(lower_case(arguments.values.at("instruction-set").back()));
   }
 
   with_threads(read_count(arguments, "threads", 1, 1024), [&] {
-    const auto backend = make_backend(kind);
-    const auto host_backend = make_backend(BackendKind::cpu);
+    const auto backend = make_backend(choice);
+    const auto host_backend = make_backend({BackendKind::cpu});
     run.backend = backend.get();
     run.host_backend = host_backend.get();
     const bool quiet = arguments.is_on("quiet");

@@ -14,9 +14,13 @@ morphogen_layer(core PRIVATE TBB::tbb)
 morphogen_layer(rule PUBLIC morphogen_core)
 morphogen_layer(io PUBLIC morphogen_core PRIVATE PNG::PNG)
 morphogen_layer(cpu PUBLIC morphogen_rule PRIVATE hwy::hwy)
-morphogen_layer(backends PUBLIC morphogen_cpu)
+morphogen_layer(backends PUBLIC morphogen_cpu PRIVATE ${CMAKE_DL_LIBS})
 morphogen_layer(tiling PUBLIC morphogen_rule)
 morphogen_layer(effects PUBLIC morphogen_tiling)
+morphogen_layer(selftest PUBLIC morphogen_effects)
+
+file(RELATIVE_PATH module_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/morphogen)
+target_compile_definitions(morphogen_backends PRIVATE MORPHOGEN_MODULE_FROM_PROGRAM="${module_from_program}")
 
 # The vector code keeps arrays of vectors and whole bytes of lanes, which rules out the targets
 # whose width is unknown at compile time and the one-lane fallback. Highway avoids its other

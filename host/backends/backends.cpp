@@ -1,15 +1,69 @@
 #include "backends/backends.h"
 
+#include "backends/cuda_loader.h"
 #include "cpu/cpu_backend.h"
 #include "rule/reference.h"
 
 namespace morphogen {
+namespace {
 
-std::unique_ptr<Backend> make_backend(BackendKind kind) {
-  if (kind == BackendKind::cuda) {
-    throw Error("--backend cuda: this program was built without CUDA; use --backend cpu");
+const CudaModule* substitute = nullptr;
+
+/// Throws an Error that gives only the cause and the remedy.
+const CudaModule& cuda_module() {
+  return substitute != nullptr ? *substitute : load_cuda_module();
+}
+
+/// Null, with the device's problem filled in, if it cannot be started.
+std::unique_ptr<Backend> try_device(CudaDevice& device, Convolution convolution) {
+  if (!device.problem.empty()) return nullptr;
+  try {
+    return cuda_module().make_backend(device.index, convolution);
+  } catch (const Error& error) {
+    device.problem = error.what();
+    return nullptr;
   }
-  return kind == BackendKind::reference ? make_reference_backend() : make_cpu_backend();
+}
+
+}  // namespace
+
+CudaSurvey survey_cuda(bool thorough) {
+  try {
+    CudaSurvey survey = cuda_module().survey();
+    for (CudaDevice& device : survey.devices) {
+      if (thorough) try_device(device, Convolution::automatic);
+    }
+    return survey;
+  } catch (const Error& error) {
+    return {"", {}, error.what()};
+  }
+}
+
+std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
+  if (choice.kind == BackendKind::reference) return make_reference_backend();
+  if (choice.kind == BackendKind::cpu) return make_cpu_backend();
+
+  CudaSurvey survey = survey_cuda(false);
+  std::string problem = survey.problem;
+  for (CudaDevice& device : survey.devices) {
+    if (choice.device && *choice.device != device.index) continue;
+    if (auto backend = try_device(device, choice.convolution)) return backend;
+    problem = "device " + std::to_string(device.index) + ": " + device.problem;
+  }
+  if (choice.kind == BackendKind::automatic && !choice.device) return make_cpu_backend();
+  if (problem.empty()) {
+    throw Error("--device: there is no device " + std::to_string(*choice.device) +
+                "; 'morphogen devices' lists them");
+  }
+  throw Error((choice.kind == BackendKind::cuda ? "--backend cuda: " : "--device: ") + problem);
+}
+
+void substitute_cuda_module(const CudaModule* module) {
+  substitute = module;
+}
+
+bool cuda_is_emulated() {
+  return substitute != nullptr && substitute->emulated;
 }
 
 }  // namespace morphogen

@@ -3,13 +3,28 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
-#include "rule/backend.h"
+#include "rule/cuda_module.h"
 
 namespace morphogen {
 
 enum class BackendKind : uint8_t { automatic, cuda, cpu, reference };
 
-std::unique_ptr<Backend> make_backend(BackendKind kind);
+struct BackendChoice {
+  BackendKind kind = BackendKind::automatic;
+  /// Without it, the first usable one. With it, `automatic` does not fall back to the CPU.
+  std::optional<int> device{};
+  Convolution convolution = Convolution::automatic;
+};
+
+std::unique_ptr<Backend> make_backend(const BackendChoice& choice);
+
+/// The devices, or why there are none. With `thorough`, each is also started to see that it works.
+CudaSurvey survey_cuda(bool thorough);
+
+/// For tests: uses this module, or with null the real one again.
+void substitute_cuda_module(const CudaModule* module);
+bool cuda_is_emulated();
 
 }  // namespace morphogen

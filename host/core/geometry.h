@@ -42,6 +42,10 @@ struct Rect {
   [[nodiscard]] int64_t area() const { return int64_t{columns.size()} * rows.size(); }
 };
 
+inline Rect whole(Size size) {
+  return {{0, size.width}, {0, size.height}};
+}
+
 template <class T>
 MORPHOGEN_HD constexpr T divide_up(T value, T divisor) {
   return (value + divisor - 1) / divisor;

@@ -12,7 +12,7 @@ namespace {
 constexpr double kLeastDpi = 1;
 constexpr double kGreatestDpi = 1'000'000;
 
-int whole(double length) {
+int rounded_side(double length) {
   return std::max(1, static_cast<int>(std::lround(length)));
 }
 
@@ -31,7 +31,7 @@ Side centred(double exact, double source_length, double used) {
 }  // namespace
 
 Size Frame::grid(double cell) const {
-  return {whole(across.exact / cell), whole(down.exact / cell)};
+  return {rounded_side(across.exact / cell), rounded_side(down.exact / cell)};
 }
 
 Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {

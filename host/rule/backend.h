@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "core/error.h"
 #include "core/window.h"
@@ -14,6 +15,13 @@ namespace morphogen {
 
 /// One band's pixels may be in the making, one on its way to the host and one being encoded.
 inline constexpr int kDrawSlots = 3;
+
+/// What a stage made, for the self-test. It has no values if the plan has no such stage.
+struct PlaneCopy {
+  std::string stage;
+  int width = 0;
+  std::vector<int16_t> values{};
+};
 
 /// One channel of one render. For each band in turn: `feed` its source rows, `prepare` it,
 /// `advance` it through every step in order, and `draw` its output rows. Any call may return before
@@ -28,6 +36,9 @@ class Simulation {
   virtual void draw(Range rows, int slot) = 0;
   /// Waits for a slot's pixels. They are in the host's memory until the slot is drawn into again.
   virtual Window<uint8_t> collect(int slot) = 0;
+  /// Copies of the planes that `prepare` made, or after some steps those that `advance` did. The
+  /// schedule has one band.
+  virtual std::vector<PlaneCopy> inspect(int steps_taken) = 0;
 };
 
 /// A device has too little memory for this schedule; a finer one may do.
@@ -43,6 +54,8 @@ class Backend {
   [[nodiscard]] virtual std::string description() const = 0;
   /// The height of band that it works fastest on, for `channels` simulations at once.
   [[nodiscard]] virtual int preferred_band(const Plan& plan, int channels) const = 0;
+  /// The bytes of the host's memory that it takes, whatever it does.
+  [[nodiscard]] virtual int64_t overhead() const { return 0; }
   /// The bytes of the host's memory that a simulation would take.
   [[nodiscard]] virtual int64_t footprint(const Schedule& schedule) const = 0;
   /// Takes all the memory that the simulation will need. The schedule and its plan must outlive it.

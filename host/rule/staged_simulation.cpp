@@ -8,6 +8,7 @@ StagedSimulation::StagedSimulation(const Schedule& schedule, StateForm form,
                                    std::unique_ptr<Memory> memory)
     : schedule_(schedule),
       plan_(schedule.plan),
+      form_(form),
       memory_(std::move(memory)),
       work_(schedule, form, *memory_) {}
 
@@ -145,6 +146,38 @@ void StagedSimulation::draw(Range rows, int slot) {
   const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth,
                          w.pixels[slot]};
   run(draw, {{0, draw.columns()}, rows});
+}
+
+std::vector<PlaneCopy> StagedSimulation::inspect(int steps_taken) {
+  const auto copy = [this]<class T>(const char* stage, Window<T> window) {
+    PlaneCopy result{stage, window.width};
+    if (!window) return result;
+    std::vector<T> kept(window_bytes(window) / sizeof(T));
+    memory_->read(kept.data(), window.data, window_bytes(window));
+    window.data = kept.data();
+    const bool bits = sizeof(T) == 1 && form_ == StateForm::bits;
+    run_plainly(
+        [&](int x, int y) {
+          result.values.push_back(bits ? window.at(x / 8, y) >> (x % 8) & 1 : window.at(x, y));
+        },
+        window.strip({0, window.height}));
+    return result;
+  };
+  const Workspace& w = work_;
+  if (steps_taken == 0) {
+    return {copy("resampling", w.tones),
+            copy("blurs", w.broad),
+            copy("noise", w.noise),
+            copy("structure tensor", w.tensor[1]),
+            copy("directions", w.spread_phase),
+            copy("choice of kernel", w.kernels),
+            copy("thresholds", w.bias),
+            copy("weights", w.weight),
+            copy("mean tones", w.mean),
+            copy("start", w.state_at(0))};
+  }
+  return {copy("feedback", w.spread_feedback), copy("convolution", w.field),
+          copy("comparison", w.state_at(steps_taken)), copy("enlargement", w.widened)};
 }
 
 }  // namespace morphogen

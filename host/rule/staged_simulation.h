@@ -19,6 +19,7 @@ class StagedSimulation : public Simulation {
   void advance(Range band, int step) override;
   void draw(Range rows, int slot) override;
   Window<uint8_t> collect(int slot) override { return work_.pixels[slot]; }
+  std::vector<PlaneCopy> inspect(int steps_taken) override;
 
  protected:
   StagedSimulation(const Schedule& schedule, StateForm form, std::unique_ptr<Memory> memory);
@@ -46,6 +47,7 @@ class StagedSimulation : public Simulation {
 
   const Schedule& schedule_;
   const Plan& plan_;
+  StateForm form_;
   std::unique_ptr<Memory> memory_;
   Workspace work_;
 };

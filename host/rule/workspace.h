@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #include "core/window.h"
 #include "rule/backend.h"
@@ -22,6 +23,10 @@ class Memory {
   virtual void* allocate(size_t bytes) = 0;
   /// Makes a table of the plan readable by stages.
   virtual const void* share(const void* table, size_t bytes) = 0;
+  /// Copies to the host, once all work on it is done.
+  virtual void read(void* to, const void* from, size_t bytes) const {
+    std::memcpy(to, from, bytes);
+  }
 };
 
 /// How a back end keeps the two-level state.

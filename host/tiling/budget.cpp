@@ -14,7 +14,7 @@ int64_t peak_bytes(std::span<const Plan> plans, const Backend& backend, Tiling t
   const int64_t channel = backend.footprint(schedule) +
                           Workspace::measure(schedule, StateForm::bits).tables +
                           static_cast<int64_t>(window_bytes(source_ring_shape(schedule)));
-  return resting_memory() + std::ssize(plans) * channel;
+  return resting_memory() + backend.overhead() + std::ssize(plans) * channel;
 }
 
 }  // namespace

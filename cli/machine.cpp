@@ -1,0 +1,40 @@
+#include "machine.h"
+
+#include <sys/utsname.h>
+
+#include <fstream>
+
+#include "core/threads.h"
+#include "cpu/instruction_sets.h"
+
+namespace morphogen::cli {
+
+std::string processor_name() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    const size_t colon = line.find(": ");
+    if (line.starts_with("model name") && colon != std::string::npos) return line.substr(colon + 2);
+  }
+  return "an unnamed processor";
+}
+
+std::string system_name() {
+  utsname names{};
+  uname(&names);
+  return std::string(names.sysname) + " " + names.release + " " + names.machine;
+}
+
+std::string describe_machine(const CudaSurvey& survey) {
+  std::string text = "morphogen " MORPHOGEN_VERSION " on " + system_name() + "\n";
+  text += "cpu: " + processor_name() + ", " + std::to_string(thread_count()) + " threads,";
+  for (const std::string& name : cpu::instruction_sets()) text += " " + name;
+  text += "\ncuda: " + (survey.problem.empty() ? survey.versions : "not usable: " + survey.problem);
+  for (const CudaDevice& device : survey.devices) {
+    text +=
+        "\n  device " + std::to_string(device.index) + ": " + device.name + ", " + device.details;
+    if (!device.problem.empty()) text += "; not usable: " + device.problem;
+  }
+  return text + "\n";
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,57 @@
+#include "selftest/selftest.h"
+
+#include "backends/backends.h"
+#include "command.h"
+#include "console.h"
+#include "cpu/instruction_sets.h"
+#include "machine.h"
+
+namespace morphogen::cli {
+namespace {
+
+/// Returns whether all was well.
+bool report_on(const BackendChoice& choice, const std::string& variant) {
+  const auto backend = make_backend(choice);
+  print("\n" + backend->description() + variant + "\n");
+  bool passed = true;
+  for (const Finding& finding : test_backend(*backend)) {
+    passed = passed && finding.problem.empty();
+    print(finding.problem.empty()
+              ? "  ok      " + finding.stage + " (" + std::to_string(finding.values) + " values)\n"
+              : "  FAILED  " + finding.stage + ": " + finding.problem + "\n");
+  }
+  return passed;
+}
+
+int run_selftest(const Arguments& /*arguments*/) {
+  const CudaSurvey survey = survey_cuda(true);
+  print(describe_machine(survey));
+  int failed = 0;
+  for (const std::string& name : cpu::instruction_sets()) {
+    cpu::use_instruction_set(name);
+    failed += report_on({BackendKind::cpu}, "") ? 0 : 1;
+  }
+  for (const CudaDevice& device : survey.devices) {
+    if (!device.problem.empty()) continue;
+    failed += report_on({BackendKind::cuda, device.index, Convolution::direct}, ", direct") ? 0 : 1;
+    failed += report_on({BackendKind::cuda, device.index, Convolution::fft}, ", FFT") ? 0 : 1;
+  }
+  if (failed > 0)
+    throw Error("selftest: a back end differs from the reference; please report this output");
+  print("\nEvery back end agrees with the reference.\n");
+  return 0;
+}
+
+}  // namespace
+
+Command selftest_command() {
+  return {"selftest",
+          "Check every stage of every usable back end against the reference",
+          "morphogen selftest",
+          Command::Inputs::none,
+          false,
+          {},
+          run_selftest};
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,36 @@
+# Machine code for one architecture takes seconds, and its PTX runs on all later ones; packages ship
+# machine code for each.
+if(MORPHOGEN_PACKAGE)
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120-real 75-virtual)
+elseif(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+  set(CMAKE_CUDA_ARCHITECTURES 75)
+endif()
+enable_language(CUDA)
+# CMake before 3.25.2 does not know that nvcc has C++20.
+if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
+  set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+  set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+endif()
+find_package(CUDAToolkit REQUIRED)
+
+# Each start of nvcc costs seconds, so it compiles one file that includes the rest.
+file(GLOB sources CONFIGURE_DEPENDS *.cu)
+list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n")
+string(JOIN "" includes ${sources})
+file(CONFIGURE OUTPUT all.cu CONTENT "${includes}")
+
+add_library(morphogen_cuda MODULE ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
+set_target_properties(morphogen_cuda PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  CUDA_STANDARD 20
+  CUDA_RUNTIME_LIBRARY Static
+  CUDA_VISIBILITY_PRESET hidden)
+target_link_libraries(morphogen_cuda PRIVATE morphogen_rule CUDA::cufft)
+target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
+
+target_compile_options(morphogen_cuda PRIVATE
+  --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
+  -Xcompiler=-Wall,-Wextra,-Wno-restrict)
+if(MORPHOGEN_WERROR)
+  target_compile_options(morphogen_cuda PRIVATE -Werror=all-warnings -Xptxas=--warning-as-error)
+endif()

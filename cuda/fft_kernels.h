@@ -1,0 +1,127 @@
+// What runs on the device around cuFFT's transforms.
+#pragma once
+
+#include "launch.h"
+#include "rule/stages/step.h"
+
+namespace morphogen::cuda {
+
+/// The most planes that are transformed back at once.
+inline constexpr int kMostInverses = 8;
+
+/// The worst distances from a whole number are kept in this many places, so that threads seldom
+/// wait for each other, and in units of 1 / kMissUnit.
+inline constexpr int kMissPlaces = 256;
+inline constexpr int kMissUnit = 1024;
+
+/// A kernel with its centre at the origin and its negative half wrapped round.
+struct PlaceKernel {
+  static constexpr const char* kName = "place kernel";
+  BankView bank;
+  int kernel;
+  Size size;
+  float* plane;
+
+  __device__ void operator()(int x, int y) const {
+    const KernelShape shape = bank.shapes[kernel];
+    const int dx = x <= shape.reach_x ? x : x - size.width;
+    const int dy = y <= shape.reach_y ? y : y - size.height;
+    const bool inside = dx >= -shape.reach_x && dy >= -shape.reach_y;
+    plane[y * size.width + x] = inside ? static_cast<float>(bank.taps[shape.index(dx, dy)]) : 0.0F;
+  }
+};
+
+/// A kernel that a half turn leaves unchanged has a real spectrum, which halves the cache.
+struct KeepGains {
+  static constexpr const char* kName = "keep gains";
+  const cufftComplex* spectrum;
+  int width;
+  float normalisation;
+  float* gains;
+
+  __device__ void operator()(int x, int y) const {
+    gains[y * width + x] = spectrum[y * width + x].x * normalisation;
+  }
+};
+
+/// A tile and its halo, centred on zero, which halves the rounding error.
+struct GatherTile {
+  static constexpr const char* kName = "gather tile";
+  stage::Step step;
+  Rect source;
+  float centre;
+  int width;
+  float* plane;
+
+  __device__ void operator()(int x, int y) const {
+    const bool inside = x < source.columns.size() && y < source.rows.size();
+    plane[y * width + x] =
+        inside ? static_cast<float>(step.input(source.columns.begin + x, source.rows.begin + y)) -
+                     centre
+               : 0.0F;
+  }
+};
+
+struct ApplyGains {
+  static constexpr const char* kName = "apply gains";
+  const cufftComplex* spectrum;
+  Size size;
+  int count;
+  const float* gains[kMostInverses];
+  cufftComplex* products;
+
+  __device__ void operator()(int x, int y) const {
+    const int index = y * size.width + x;
+    const cufftComplex value = spectrum[index];
+    // A fixed number of rounds unrolls, which keeps the array out of local memory.
+    for (int i = 0; i < kMostInverses; ++i) {
+      if (i >= count) continue;
+      const float gain = gains[i][index];
+      products[i * size.area() + index] = {value.x * gain, value.y * gain};
+    }
+  }
+};
+
+/// Decides the cells whose kernels are in this batch: selects, rounds, checks and compares.
+struct SelectAndCompare {
+  static constexpr const char* kName = "select and compare";
+  stage::Step step;
+  Rect source;
+  Size size;
+  const float* planes;
+  int count;
+  /// For each plane; the classic rule's come in pairs, activator then inhibitor.
+  int kernels[kMostInverses];
+  float offsets[kMostInverses];  ///< What centring took from each sum.
+  int* misses;
+
+  [[nodiscard]] __device__ int rounded(int plane, float offset, int x, int y) const {
+    const int index = (y - source.rows.begin) * size.width + x - source.columns.begin;
+    const float value = planes[plane * size.area() + index] + offset;
+    const float whole = rintf(value);
+    const float miss = fabsf(value - whole);
+    // Written so that what is not a number counts as the worst.
+    const bool sane = miss <= 0.5F && fabsf(value) < 1e6F;
+    if (!sane || miss > 0.0625F) {
+      atomicMax(misses + x % kMissPlaces, sane ? static_cast<int>(miss * kMissUnit) : kMissUnit);
+    }
+    return sane ? static_cast<int>(whole) : 0;
+  }
+
+  __device__ void operator()(int x, int y) const {
+    const int kernel = step.kernel_at(x, y);
+    int last = -1;
+    float offset = 0;
+    for (int i = 0; i < kMostInverses; ++i) {
+      if (i >= count || kernels[i] != kernel) continue;
+      last = i;
+      offset = offsets[i];
+    }
+    if (last < 0) return;
+    // The two kernels of a pair have the same sum.
+    const int sum = rounded(last, offset, x, y);
+    step.settle(x, y, step.weight ? rounded(last - 1, offset, x, y) : sum, sum);
+  }
+};
+
+}  // namespace morphogen::cuda

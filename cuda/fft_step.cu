@@ -1,0 +1,206 @@
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "fft_kernels.h"
+#include "fft_step.h"
+#include "kernel_census.h"
+#include "transforms.h"
+
+namespace morphogen::cuda {
+namespace {
+
+constexpr int kUsualSide = 1024;
+constexpr int kGreatestTile = 4096;
+constexpr int kMostCachedSpectra = 64;
+/// A sum that is off by half would round wrongly; one that is off by this ends the render.
+constexpr int kGreatestMiss = kMissUnit / 4;
+
+/// The halo never takes more than half of a side.
+int usual_tile(int reach) {
+  return std::max(kUsualSide - 2 * reach, 2 * reach);
+}
+
+struct FftLayout {
+  explicit FftLayout(const Schedule& schedule) {
+    const Plan& plan = schedule.plan;
+    const auto side = [&](int length, int reach) {
+      const int asked = schedule.tiling.tile > 0 ? schedule.tiling.tile : usual_tile(reach);
+      // A band that had to be lowered to fit the memory takes narrower tiles too.
+      const int most = std::min({asked, 4 * schedule.tiling.band, kGreatestTile});
+      return divide_up(length, divide_up(length, most));
+    };
+    tile = {side(plan.grid.width, plan.reach_x()),
+            side(std::min(schedule.tiling.band, plan.grid.height), plan.reach_y())};
+    plane = {fast_fft_size(tile.width + 2 * plan.reach_x()),
+             fast_fft_size(tile.height + 2 * plan.reach_y())};
+    spectrum = Transforms::spectrum_of(plane);
+    banks = plan.classic ? 2 : 1;
+    const int filters = banks * plan.bank->size();
+    inverses = std::min(kMostInverses, static_cast<int>(std::bit_floor(unsigned(filters))));
+    cached = std::min(filters, kMostCachedSpectra);
+  }
+
+  Size tile;
+  Size plane;
+  Size spectrum;
+  int banks;
+  int inverses;
+  int cached;
+};
+
+/// The spectra of the filters last used. A filter is a kernel of the bank, or for the classic rule
+/// each kernel of its two banks in turn.
+class SpectrumCache {
+ public:
+  SpectrumCache(const FftLayout& layout, const Transforms& transforms, const Stream& stream)
+      : layout_(layout),
+        transforms_(transforms),
+        stream_(stream),
+        gains_(layout.cached * layout.spectrum.area()),
+        entries_(layout.cached) {}
+
+  /// Valid until as many others as the cache holds have been asked for. May overwrite the scratch.
+  const float* gains(const stage::Step& step, int filter, float* scratch_plane,
+                     cufftComplex* scratch_spectrum) {
+    auto entry = std::find_if(entries_.begin(), entries_.end(),
+                              [filter](const Entry& e) { return e.filter == filter; });
+    const bool missing = entry == entries_.end();
+    if (missing) {
+      entry = std::min_element(entries_.begin(), entries_.end(),
+                               [](const Entry& a, const Entry& b) { return a.used < b.used; });
+    }
+    *entry = {filter, ++clock_};
+    float* gains = gains_.get() + (entry - entries_.begin()) * layout_.spectrum.area();
+    if (missing) {
+      const BankView& bank = filter % layout_.banks == 0 ? step.bank : step.inhibitors;
+      launch_over(stream_, whole(layout_.plane),
+                  PlaceKernel{bank, filter / layout_.banks, layout_.plane, scratch_plane});
+      transforms_.forward(scratch_plane, scratch_spectrum);
+      launch_over(stream_, whole(layout_.spectrum),
+                  KeepGains{scratch_spectrum, layout_.spectrum.width,
+                            1.0F / static_cast<float>(layout_.plane.area()), gains});
+    }
+    return gains;
+  }
+
+ private:
+  struct Entry {
+    int filter = -1;
+    int64_t used = 0;
+  };
+
+  const FftLayout& layout_;
+  const Transforms& transforms_;
+  const Stream& stream_;
+  DeviceArray<float> gains_;
+  std::vector<Entry> entries_;
+  int64_t clock_ = 0;
+};
+
+class FftStepper final : public Stepper {
+ public:
+  FftStepper(const Schedule& schedule, const Stream& stream)
+      : plan_(schedule.plan),
+        stream_(stream),
+        layout_(schedule),
+        centre_(plan_.classic ? ClassicPlan::kAlive / 2.0F : 0.5F),
+        planes_(layout_.inverses * layout_.plane.area()),
+        spectrum_(layout_.spectrum.area()),
+        products_(layout_.inverses * layout_.spectrum.area()),
+        misses_(std::vector<int>(kMissPlaces)),
+        transforms_(layout_.plane, layout_.inverses, stream),
+        cache_(layout_, transforms_, stream) {
+    for (const KernelShape& shape : plan_.bank->shapes()) {
+      const auto taps =
+          plan_.bank->taps().subspan(shape.offset, size_t{1} * shape.width() * shape.height());
+      offsets_.push_back(centre_ *
+                         static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0)));
+    }
+    if (plan_.bank->size() > 1) {
+      census_.emplace(plan_.grid, layout_.tile.width, schedule.tiling.band, plan_.bank->size());
+    }
+  }
+
+  void kernels_picked(const Plane& kernels, Range rows) override {
+    census_->count(stream_, kernels, rows);
+  }
+
+  void step(const stage::Step& step, Rect area) override {
+    for_each_tile(area, layout_.tile, [&](Rect tile) {
+      const Rect source{tile.columns.grown(plan_.reach_x()), tile.rows.grown(plan_.reach_y())};
+      launch_over(stream_, whole(layout_.plane),
+                  GatherTile{step, source, centre_, layout_.plane.width, planes_.get()});
+      transforms_.forward(planes_.get(), spectrum_.get());
+      const std::vector<int> kernels = census_ ? census_->kernels_in(tile) : std::vector<int>{0};
+      for (std::span rest(kernels); !rest.empty();) {
+        const size_t count =
+            std::min<size_t>(std::bit_floor(rest.size()), layout_.inverses / layout_.banks);
+        finish_batch(step, tile, source, rest.first(count));
+        rest = rest.subspan(count);
+      }
+    });
+  }
+
+  void verify() override {
+    const int miss = algorithms_.greatest(checking_, misses_.get(), kMissPlaces);
+    if (miss < kGreatestMiss) return;
+    fail("cuFFT's sums missed the exact integers by " + std::to_string(100 * miss / kMissUnit) +
+         "% of a step, so pixels could be wrong (--convolution direct avoids it)");
+  }
+
+ private:
+  void finish_batch(const stage::Step& step, Rect tile, Rect source, std::span<const int> kernels) {
+    const int count = static_cast<int>(kernels.size()) * layout_.banks;
+    ApplyGains apply{spectrum_.get(), layout_.spectrum, count, {}, products_.get()};
+    SelectAndCompare select{step, source, layout_.plane, planes_.get(), count,
+                            {},   {},     misses_.get()};
+    for (int i = 0; i < count; ++i) {
+      const int kernel = kernels[i / layout_.banks];
+      apply.gains[i] = cache_.gains(step, kernel * layout_.banks + i % layout_.banks, planes_.get(),
+                                    products_.get());
+      select.kernels[i] = kernel;
+      select.offsets[i] = offsets_[kernel];
+    }
+    launch_over(stream_, whole(layout_.spectrum), apply);
+    transforms_.inverse(products_.get(), planes_.get(), count);
+    launch_over(stream_, tile, select);
+  }
+
+  const Plan& plan_;
+  const Stream& stream_;
+  Stream checking_;  ///< So that checking one band does not wait for the next.
+  FftLayout layout_;
+  float centre_;
+  std::vector<float> offsets_;
+  DeviceArray<float> planes_;
+  DeviceArray<cufftComplex> spectrum_;
+  DeviceArray<cufftComplex> products_;
+  DeviceArray<int> misses_;
+  Transforms transforms_;
+  SpectrumCache cache_;
+  Algorithms algorithms_{kMissPlaces};
+  std::optional<KernelCensus> census_;
+};
+
+}  // namespace
+
+int fft_band(const Plan& plan) {
+  return usual_tile(plan.reach_y()) / kRowAlignment * kRowAlignment;
+}
+
+int64_t fft_step_bytes(const Schedule& schedule) {
+  constexpr int kWorstWorkArea = 8;
+  const FftLayout layout(schedule);
+  const int64_t floats = layout.inverses * layout.plane.area() * (1 + 2 * kWorstWorkArea) +
+                         (2 * (layout.inverses + 1) + layout.cached) * layout.spectrum.area();
+  return floats * int64_t{sizeof(float)};
+}
+
+std::unique_ptr<Stepper> make_fft_stepper(const Schedule& schedule, const Stream& stream) {
+  return std::make_unique<FftStepper>(schedule, stream);
+}
+
+}  // namespace morphogen::cuda

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+
+#include "core/geometry.h"
+#include "resources.h"
+
+namespace morphogen::cuda {
+
+inline constexpr int kBlockWidth = 32;
+inline constexpr int kBlockHeight = 8;
+inline constexpr int kBlockThreads = kBlockWidth * kBlockHeight;
+inline constexpr int kMostBlocksDown = 65535;
+/// What a block may have without asking for more.
+inline constexpr size_t kMostSharedBytes = size_t{48} << 10;
+
+/// The bytes that the block was launched with.
+__device__ inline unsigned char* shared_memory() {
+  extern __shared__ __align__(16) unsigned char shared_bytes[];
+  return shared_bytes;
+}
+
+/// Launches `kernel(part, arguments...)` with a block for each `block_area` of `area`, in as many
+/// parts as the limit on a grid's height demands.
+template <class... Parameters, class... Arguments>
+void launch(const char* name, void (*kernel)(Rect, Parameters...), const Stream& stream, Rect area,
+            Size block_area, size_t shared_bytes, const Arguments&... arguments) {
+  const Size most{area.columns.size(), kMostBlocksDown * block_area.height};
+  for_each_tile(area, most, [&](Rect part) {
+    cudaLaunchConfig_t config{};
+    config.gridDim = dim3(divide_up(part.columns.size(), block_area.width),
+                          divide_up(part.rows.size(), block_area.height));
+    config.blockDim = dim3(kBlockWidth, kBlockHeight);
+    config.dynamicSmemBytes = shared_bytes;
+    config.stream = stream.get();
+    check(cudaLaunchKernelEx(&config, kernel, part, arguments...), name);
+  });
+}
+
+template <class Function>
+__global__ void __launch_bounds__(kBlockThreads) at_each_position(Rect area, Function function) {
+  const int x = area.columns.begin + static_cast<int>(blockIdx.x * kBlockWidth + threadIdx.x);
+  const int y = area.rows.begin + static_cast<int>(blockIdx.y * kBlockHeight + threadIdx.y);
+  if (x < area.columns.end && y < area.rows.end) function(x, y);
+}
+
+/// Calls `function(x, y)` on the device, with a thread for each position.
+template <class Function>
+void launch_over(const Stream& stream, Rect area, const Function& function) {
+  launch(Function::kName, at_each_position<Function>, stream, area, {kBlockWidth, kBlockHeight}, 0,
+         function);
+}
+
+}  // namespace morphogen::cuda

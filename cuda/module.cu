@@ -1,0 +1,73 @@
+#include "fft_step.h"
+#include "simulation.h"
+#include "survey.h"
+
+namespace morphogen::cuda {
+namespace {
+
+#ifdef MORPHOGEN_CUDA_EMULATOR
+constexpr bool kEmulated = true;
+#else
+constexpr bool kEmulated = false;
+#endif
+
+class CudaBackend final : public Backend {
+ public:
+  CudaBackend(int device, Convolution convolution)
+      : device_(open_device(device)), convolution_(convolution) {}
+
+  [[nodiscard]] std::string description() const override {
+    return "cuda (device " + std::to_string(device_.index) + ", " + device_.name + ")";
+  }
+
+  [[nodiscard]] int preferred_band(const Plan& plan, int channels) const override {
+    // Enough cells for a launch to outlast its overhead, in whole transforms.
+    constexpr int64_t kLeastCells = int64_t{2} << 20;
+    const int unit = fft_band(plan);
+    int band = unit * static_cast<int>(divide_up(kLeastCells, int64_t{unit} * plan.grid.width));
+
+    size_t free = 0;
+    size_t total = 0;
+    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
+    MORPHOGEN_CHECKED(cudaMemGetInfo, &free, &total);
+    const auto room = static_cast<int64_t>(free - free / 8) / channels;
+    while (band > kRowAlignment && bytes(Schedule(plan, {band, 0})).device > room) {
+      band = round_up(band / 2, kRowAlignment);
+    }
+    return band;
+  }
+
+  /// An allowance for the driver's context and cuFFT, which no call reports.
+  [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : int64_t{320} << 20; }
+
+  [[nodiscard]] int64_t footprint(const Schedule& schedule) const override {
+    return bytes(schedule).host;
+  }
+
+  [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
+    return make_simulation(schedule, device_.index,
+                           choose_convolution(schedule.plan, convolution_));
+  }
+
+ private:
+  [[nodiscard]] SimulationBytes bytes(const Schedule& schedule) const {
+    return simulation_bytes(schedule, choose_convolution(schedule.plan, convolution_));
+  }
+
+  CudaDevice device_;
+  Convolution convolution_;
+};
+
+std::unique_ptr<Backend> make_cuda_backend(int device, Convolution convolution) {
+  return std::make_unique<CudaBackend>(device, convolution);
+}
+
+}  // namespace
+}  // namespace morphogen::cuda
+
+const morphogen::CudaModule* morphogen_cuda_module() {
+  namespace ours = morphogen::cuda;
+  static const morphogen::CudaModule module{MORPHOGEN_VERSION, ours::kEmulated, ours::survey,
+                                            ours::make_cuda_backend};
+  return &module;
+}
