@@ -1,22 +1,66 @@
 // One suite for every back end: each must give the reference's pixels.
 #include <gtest/gtest.h>
 
+#include "emulator.h"
+#include "selftest/selftest.h"
 #include "support/renders.h"
 
 namespace morphogen::test {
 namespace {
 
-/// The reference in a single band: no ring wraps, and no halo crosses a border.
-const Way kPlainest{BackendKind::reference, kMaxSide};
+struct Subject {
+  std::string name;
+  BackendChoice choice;
+  bool emulated = false;
+};
 
-class AnyBackend : public testing::TestWithParam<BackendKind> {};
+std::ostream& operator<<(std::ostream& stream, const Subject& subject) {
+  return stream << subject.name;
+}
+
+class AnyBackend : public testing::TestWithParam<Subject> {
+ protected:
+  void SetUp() override {
+    emulator::reset();
+    substitute_cuda_module(GetParam().emulated ? morphogen_cuda_module() : nullptr);
+    try {
+      make_backend(GetParam().choice);
+    } catch (const Error& error) {
+      ASSERT_FALSE(GetParam().emulated) << error.what();
+      GTEST_SKIP() << error.what();
+    }
+  }
+
+  void TearDown() override {
+    substitute_cuda_module(nullptr);
+    EXPECT_EQ(emulator::complaint(), "");
+    EXPECT_EQ(emulator::live_objects(), 0);
+  }
+
+  /// Jobs are fewer and smaller on the emulator, and more so under the sanitisers.
+  static int effort(int natively, int emulated) {
+#ifdef __SANITIZE_ADDRESS__
+    static_cast<void>(natively);
+    return emulated * 2 / 3;
+#else
+    return GetParam().emulated ? emulated : natively;
+#endif
+  }
+
+  /// With tiles, threads and the emulator's order of work picked by the seed.
+  static testing::AssertionResult matches_reference(const Job& job, int seed) {
+    Dice dice(seed);
+    emulator::reset({.seed = static_cast<uint32_t>(seed)});
+    const int least_tile = GetParam().choice.convolution == Convolution::fft ? 20 : 1;
+    const Way way{GetParam().choice, dice.one_in(4) ? 0 : dice.between(least_tile, 100),
+                  dice.between(1, 5)};
+    return same_pixels(render(job, way), render(job, kPlainest)) << ", seed " << seed;
+  }
+};
 
 TEST_P(AnyBackend, HalftonesMatchTheReferenceWithAnyTilesAndThreads) {
-  for (uint32_t seed = 0; seed < 80; ++seed) {
-    const Job job = random_halftone(seed, 170);
-    Dice dice(seed);
-    const Way way{GetParam(), dice.one_in(4) ? 0 : dice.between(1, 100), dice.between(1, 5)};
-    EXPECT_TRUE(same_pixels(render(job, way), render(job, kPlainest))) << "seed " << seed;
+  for (int seed = 0; seed < effort(80, 45); ++seed) {
+    EXPECT_TRUE(matches_reference(random_halftone(seed, effort(170, 90)), seed));
   }
 }
 
@@ -27,15 +71,30 @@ TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
     options.iterations = 6;
     options.radius = Length{3};
     options.cell = Length{1.5};
-    const Job job = halftone_job(busy_picture({70, 2300}, 1, 8, 1), options);
+    const Job job =
+        halftone_job(busy_picture({effort(70, 20), effort(2300, 1400)}, 1, 8, 1), options);
     const Picture expected = render(job, kPlainest);
     for (const int tile : {8, 24, 56, 128}) {
-      EXPECT_TRUE(same_pixels(render(job, {GetParam(), tile}), expected)) << tile;
+      emulator::reset({.seed = static_cast<uint32_t>(tile / 8)});
+      EXPECT_TRUE(same_pixels(render(job, {GetParam().choice, tile}), expected)) << tile;
     }
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Cpu, AnyBackend, testing::Values(BackendKind::cpu));
+TEST_P(AnyBackend, PassesTheSelfTest) {
+  for (const Finding& finding : test_backend(*make_backend(GetParam().choice))) {
+    EXPECT_EQ(finding.problem, "") << finding.stage;
+    EXPECT_GT(finding.values, 0) << finding.stage;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    All, AnyBackend,
+    testing::Values(Subject{"cpu", {BackendKind::cpu}},
+                    Subject{"emulated_direct", {BackendKind::cuda, {}, Convolution::direct}, true},
+                    Subject{"emulated_fft", {BackendKind::cuda, {}, Convolution::fft}, true},
+                    Subject{"gpu_direct", {BackendKind::cuda, {}, Convolution::direct}},
+                    Subject{"gpu_fft", {BackendKind::cuda, {}, Convolution::fft}}));
 
 }  // namespace
 }  // namespace morphogen::test

@@ -10,7 +10,7 @@ namespace {
 TEST(InstructionSets, AllGiveTheReferencesPixels) {
   for (uint32_t seed = 1000; seed < 1030; ++seed) {
     const Job job = random_halftone(seed, 150);
-    const Picture expected = render(job, {BackendKind::reference});
+    const Picture expected = render(job, kPlainest);
     for (const std::string& name : cpu::instruction_sets()) {
       cpu::use_instruction_set(name);
       EXPECT_EQ(cpu::instruction_set(), name);

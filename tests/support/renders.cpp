@@ -11,7 +11,7 @@ Picture render(const Job& job, const Way& way) {
   PictureSink sink;
   with_threads(way.threads, [&] {
     const auto backend = make_backend(way.backend);
-    const auto host_backend = make_backend(BackendKind::cpu);
+    const auto host_backend = make_backend({BackendKind::cpu});
     job(sink, {backend.get(), host_backend.get(), way.tile, way.memory});
   });
   return sink.take();

@@ -13,11 +13,14 @@ namespace morphogen::test {
 
 /// A way of running, which must not change a pixel.
 struct Way {
-  BackendKind backend = BackendKind::cpu;
+  BackendChoice backend{BackendKind::cpu};
   int tile = 0;
   int threads = 0;
   int64_t memory = kDefaultMemory;
 };
+
+/// The reference in a single band: no ring wraps, and no halo crosses a border.
+inline const Way kPlainest{{BackendKind::reference}, kMaxSide};
 
 /// An effect with everything chosen but the way it runs.
 using Job = std::function<void(RowSink&, const Run&)>;

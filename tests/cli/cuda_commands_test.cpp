@@ -1,0 +1,75 @@
+#include <dlfcn.h>
+
+#include "backends/cuda_loader.h"
+#include "support/pictures.h"
+#include "support/program.h"
+
+namespace morphogen::test {
+namespace {
+
+using testing::HasSubstr;
+
+class CudaCommands : public InFolder {
+ protected:
+  CudaCommands() { save_picture(busy_picture({75, 53}, 3, 8, 1), "in.png"); }
+
+  static Outcome emulated(const std::string& settings, const std::string& arguments) {
+    return run_command(
+        Words{"env", "MORPHOGEN_EMULATOR=" + settings, build_path("morphogen-emulated")} +
+        words(arguments));
+  }
+
+  static bool has_driver() { return dlopen("libcuda.so.1", RTLD_LAZY) != nullptr; }
+};
+
+TEST_F(CudaCommands, TheEmulatedProgramGivesTheReferencesFileAndClaimsNoGpu) {
+  const std::string job = "halftone in.png --color rgb --iterations 5 ";
+  ASSERT_TRUE(succeeded(run_program(words(job + "-o reference.png --backend reference"))));
+  for (const std::string flags :
+       {"--convolution fft --tile 30", "--convolution direct --device 1"}) {
+    const Outcome outcome = emulated("devices=2", job + "-o out.png --backend cuda " + flags);
+    EXPECT_THAT(outcome.error, HasSubstr("emulator"));
+    EXPECT_TRUE(read_file("out.png") == read_file("reference.png")) << flags;
+  }
+  EXPECT_THAT(emulated("", "devices").out, AllOf(HasSubstr("emulator"), Not(HasSubstr("GPU"))));
+}
+
+TEST_F(CudaCommands, AFaultHalfWayLeavesNoOutput) {
+  EXPECT_TRUE(failed_with(emulated("fail_call=cudaLaunchKernelEx,fail_at=900,fail_with=700",
+                                   "halftone in.png -o out.png --tile 8 --size 40x600"),
+                          1, "error 700"));
+  EXPECT_EQ(files_in("."), Words{"in.png"});
+}
+
+TEST_F(CudaCommands, SelftestPassesAndCanFail) {
+  const Outcome good = emulated("", "selftest");
+  EXPECT_TRUE(succeeded(good));
+  EXPECT_THAT(good.out, AllOf(HasSubstr("FFT\n  ok"), Not(HasSubstr("FAILED"))));
+  // An error of a whole step passes the check of the margin, and only a comparison finds it.
+  const Outcome bad = emulated("fft_error=1", "selftest");
+  EXPECT_EQ(bad.status, 1);
+  EXPECT_THAT(bad.out, HasSubstr("FAILED  convolution: at "));
+}
+
+TEST_F(CudaCommands, WithoutADriverCudaSaysSoAndAutoRendersOnTheCpu) {
+  if (has_driver()) GTEST_SKIP() << "this machine has a driver";
+  EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o out.png --backend cuda")), 1,
+                          "driver is missing"));
+  EXPECT_THAT(run_program(words("halftone in.png -o out.png")).error, HasSubstr("on cpu"));
+  EXPECT_THAT(run_program({"devices"}).out, HasSubstr("driver is missing"));
+  EXPECT_THAT(run_command({"ldd", build_path("morphogen")}).out, Not(HasSubstr("libcu")));
+}
+
+TEST_F(CudaCommands, TheRealModuleLoadsAndItsErrorsReachTheProgram) {
+  const std::string path = build_path("libmorphogen_cuda.so");
+  if (!std::filesystem::exists(path)) GTEST_SKIP() << "there was no nvcc to build it";
+  const CudaModule& module = open_cuda_module(path);
+  EXPECT_FALSE(module.emulated);
+  EXPECT_THROW(module.make_backend(1000, Convolution::automatic), Error);
+  if (!has_driver()) {
+    EXPECT_EQ(module.survey().problem, kMissingDriver);
+  }
+}
+
+}  // namespace
+}  // namespace morphogen::test

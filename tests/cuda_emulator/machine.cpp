@@ -1,0 +1,148 @@
+#include "machine.h"
+
+#include <sstream>
+#include <stdexcept>
+#include <utility>
+
+namespace emulator {
+namespace {
+
+thread_local cudaError_t last_error = cudaSuccess;
+
+cudaError_t require_device(int device) {
+  return device >= 0 && device < machine().settings.devices ? cudaSuccess : cudaErrorInvalidDevice;
+}
+
+}  // namespace
+
+Machine& machine() {
+  static Machine state;
+  return state;
+}
+
+int& current_device() {
+  thread_local int device = 0;
+  return device;
+}
+
+cudaError_t refuse(cudaError_t status, const std::string& why) {
+  if (machine().sticky == cudaSuccess) machine().complaint = why;
+  return status;
+}
+
+void fault(cudaError_t status, const std::string& why) {
+  if (machine().sticky == cudaSuccess) machine().sticky = refuse(status, why);
+}
+
+cudaError_t admit(const char* name) {
+  Machine& m = machine();
+  const Settings& settings = m.settings;
+  for (const char* counted : {name, "*"}) {
+    if (++m.calls[counted] != settings.fail_at || settings.fail_call != counted) continue;
+    const auto status = static_cast<cudaError_t>(settings.fail_with);
+    if (status >= cudaErrorIllegalAddress) fault(status, "an injected fault");
+    return status;
+  }
+  if (settings.driver < CUDART_VERSION) return cudaErrorInsufficientDriver;
+  return settings.devices == 0 ? cudaErrorNoDevice : m.sticky;
+}
+
+cudaError_t remember(cudaError_t status) {
+  if (status != cudaSuccess) last_error = status;
+  return status;
+}
+
+cudaError_t find_kernel() {
+  return api_call("cudaFuncGetAttributes", [] {
+    return machine().settings.capability < 75 ? cudaErrorNoKernelImageForDevice : cudaSuccess;
+  });
+}
+
+Settings parse_settings(const std::string& text) {
+  Settings settings;
+  std::istringstream stream(text);
+  for (std::string key, value;
+       std::getline(stream, key, '=') && std::getline(stream, value, ',');) {
+    bool known = false;
+    const auto take = [&](const char* name, auto& member) {
+      if (key == name) known = static_cast<bool>(std::istringstream(value) >> member);
+    };
+    take("seed", settings.seed);
+    take("devices", settings.devices);
+    take("driver", settings.driver);
+    take("capability", settings.capability);
+    take("memory", settings.memory);
+    take("hidden_memory", settings.hidden_memory);
+    take("fft_error", settings.fft_error);
+    take("fail_call", settings.fail_call);
+    take("fail_at", settings.fail_at);
+    take("fail_with", settings.fail_with);
+    if (!known) throw std::invalid_argument("the emulator has no such setting: " + key);
+  }
+  return settings;
+}
+
+void reset(const Settings& settings) {
+  Machine& m = machine();
+  const std::lock_guard lock(m.mutex);
+  static_cast<void>(drain_all());
+  m.settings = settings;
+  m.random.seed(settings.seed);
+  m.calls.clear();
+  m.sticky = last_error = cudaSuccess;
+  m.complaint.clear();
+  current_device() = 0;
+}
+
+int calls(const std::string& name) {
+  const std::lock_guard lock(machine().mutex);
+  return machine().calls[name];
+}
+
+int live_objects() {
+  return machine().live_objects;
+}
+
+std::string complaint() {
+  return machine().complaint;
+}
+
+}  // namespace emulator
+
+cudaError_t cudaGetLastError() {
+  return std::exchange(emulator::last_error, emulator::machine().sticky);
+}
+
+const char* cudaGetErrorString(cudaError_t /*status*/) {
+  const std::string& complaint = emulator::machine().complaint;
+  return complaint.empty() ? "an emulated error" : complaint.c_str();
+}
+
+cudaError_t cudaDriverGetVersion(int* version) {
+  *version = emulator::machine().settings.driver;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceCount(int* count) {
+  return emulator::api_call(__func__, [&] {
+    *count = emulator::machine().settings.devices;
+    return cudaSuccess;
+  });
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
+  return emulator::api_call(__func__, [&] {
+    const emulator::Settings& settings = emulator::machine().settings;
+    *properties = {"an emulator on the CPU", settings.memory, settings.capability / 10,
+                   settings.capability % 10};
+    return emulator::require_device(device);
+  });
+}
+
+cudaError_t cudaSetDevice(int device) {
+  return emulator::releasing_call(__func__, [&] {
+    const cudaError_t status = emulator::require_device(device);
+    if (status == cudaSuccess) emulator::current_device() = device;
+    return status;
+  });
+}
