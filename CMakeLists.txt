@@ -31,7 +31,6 @@ add_compile_options(
 
 if(MORPHOGEN_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
-  add_compile_definitions(HWY_COMPILE_ONLY_STATIC)
   add_link_options(-fsanitize=address,undefined)
 endif()
 add_compile_definitions(MORPHOGEN_VERSION="${PROJECT_VERSION}")

@@ -68,4 +68,15 @@ CASES = [
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
+    Case(
+        "pattern",
+        "pattern, 4096², 30 steps",
+        "OpenCV filter2D",
+        10,
+        40,
+        lambda _: (
+            ours("pattern --size 4096x4096 -o ours.png --inner 3 --outer 6 --depth 1"),
+            python_peer("pattern_opencv.py", "peer.png 4096 3 6 30"),
+        ),
+    ),
 ]

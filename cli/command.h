@@ -34,6 +34,7 @@ struct Command {
 };
 
 Command halftone_command();
+Command pattern_command();
 Command devices_command();
 Command selftest_command();
 

@@ -51,6 +51,7 @@ std::vector<Flag> with_shared_flags(const std::vector<Flag>& own) {
       {"size", "SIZE", "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in", "the input's"},
       {"dpi", "N", "Dots per inch, for the file and for physical lengths",
        "the input's, keeping its physical size; else 300"},
+      {"region", "X,Y,W,H", "Render only this part of the output, in pixels", "all of it"},
       {"seed", "N", "Picks the noise; the same seed gives the same pixels", "0"}};
   flags.insert(flags.end(), own.begin(), own.end());
   flags.insert(
@@ -79,6 +80,7 @@ FrameRequest read_frame(const Arguments& arguments) {
   FrameRequest frame;
   arguments.read("size", frame, parse_size);
   arguments.read("dpi", frame.dpi, parse_number);
+  arguments.read("region", frame.region, parse_region);
   return frame;
 }
 

@@ -62,6 +62,18 @@ void reject(const std::string& text, const std::string& wanted) {
   throw UsageError("cannot use '" + text + "'; give " + wanted);
 }
 
+std::vector<std::string> split_at_commas(const std::string& text) {
+  std::vector<std::string> parts(1);
+  for (const char letter : text) {
+    if (letter == ',') {
+      parts.emplace_back();
+    } else if (letter != ' ' || !parts.back().empty()) {
+      parts.back() += letter;
+    }
+  }
+  return parts;
+}
+
 double parse_number(const std::string& text) {
   if (const auto number = number_in(text)) return *number;
   reject(text, "a number, such as 0.5");
@@ -140,6 +152,20 @@ Colour parse_colour(const std::string& text) {
           static_cast<uint8_t>(*value)};
 }
 
+Rect parse_region(const std::string& text) {
+  std::vector<int> numbers;
+  for (const std::string& part : split_at_commas(text))
+    numbers.push_back(integer_in<int>(part).value_or(-1));
+  const auto [least, greatest] = std::minmax_element(numbers.begin(), numbers.end());
+  if (numbers.size() != 4 || *least < 0 || *greatest > kMaxSide)
+    reject(text, "X,Y,W,H in whole pixels");
+  return {{numbers[0], numbers[0] + numbers[2]}, {numbers[1], numbers[1] + numbers[3]}};
+}
+
+std::shared_ptr<const ToneMap> read_map(const std::string& path) {
+  return std::make_shared<ToneMap>(read_tone_map(*open_picture(path), kMostMapPixels));
+}
+
 Field parse_field(const std::string& text) {
   if (const auto number = number_in(text)) return Field::constant(*number);
   // The values are taken from the right, so that a file's name may hold colons.
@@ -152,8 +178,7 @@ Field parse_field(const std::string& text) {
     if (from && to) {
       if (lower_case(name) == "x") return {Field::Kind::ramp_x, *from, *to};
       if (lower_case(name) == "y") return {Field::Kind::ramp_y, *from, *to};
-      return {Field::Kind::map, *from, *to,
-              std::make_shared<ToneMap>(read_tone_map(*open_picture(name), kMostMapPixels))};
+      return {Field::Kind::map, *from, *to, read_map(name)};
     }
   }
   reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");

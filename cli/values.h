@@ -16,6 +16,9 @@ namespace morphogen::cli {
 
 [[noreturn]] void reject(const std::string& text, const std::string& wanted);
 
+/// Drops the spaces after each comma.
+std::vector<std::string> split_at_commas(const std::string& text);
+
 double parse_number(const std::string& text);
 int parse_integer(const std::string& text);
 uint64_t parse_seed(const std::string& text);
@@ -27,6 +30,10 @@ Length parse_length(const std::string& text);
 FrameRequest parse_size(const std::string& text);
 /// "#rrggbb", "#rgb", "black", "white".
 Colour parse_colour(const std::string& text);
+/// "X,Y,W,H".
+Rect parse_region(const std::string& text);
+/// Reads a picture whole, as grey.
+std::shared_ptr<const ToneMap> read_map(const std::string& path);
 /// "0.5", "x:0:1.5", "map.png:0.5:3.5". A picture is read at once.
 Field parse_field(const std::string& text);
 

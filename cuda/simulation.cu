@@ -28,7 +28,7 @@ class DeviceMemory final : public Memory {
 };
 
 Plane upload_shape(const Schedule& schedule) {
-  const Size source = schedule.plan.picture.source;
+  const Size source = schedule.plan.picture ? schedule.plan.picture->source : Size{1, 1};
   return window_shape<int16_t>(source, schedule.feed_rows, int64_t{2} * source.width);
 }
 

@@ -32,3 +32,6 @@ target_compile_options(morphogen_cpu PRIVATE -fno-strict-aliasing -Wno-ignored-a
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(cpu/stages.cpp cpu/flip_step.cpp cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(MORPHOGEN_SANITIZE)
+  target_compile_options(morphogen_cpu PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC)
+endif()

@@ -18,7 +18,7 @@ using WideSums = std::array<std::array<V32, 2>, kRows>;
 
 HWY_INLINE V32 noise_values(const stage::StepNoise& noise, uint32_t row_key, int x) {
   const D32 d;
-  const VU32 bits = noise_from(row_key, x);
+  const VU32 bits = noise_from(row_key, x + noise.origin.x);
   const auto present = hn::Lt(hn::BitCast(d, hn::ShiftRight<17>(bits)), hn::Set(d, noise.chance));
   const V32 signed_height = hn::IfThenElse(hn::TestBit(hn::BitCast(d, bits), hn::Set(d, 1)),
                                            hn::Set(d, noise.height), hn::Set(d, -noise.height));
@@ -72,7 +72,7 @@ HWY_INLINE V16 field_of(const stage::Step& step, const std::array<V32, 2>& activ
 
 void fill_input_row(const stage::Step& step, int any_y, int reach, int16_t* out) {
   const int y = fold(any_y, step.state.height, step.state.edge_y);
-  const uint32_t row_key = subkey(step.noise.key, y);
+  const uint32_t row_key = subkey(step.noise.key, y + step.noise.origin.y);
   for (int x = 0; x < step.state.width; x += kLanes) {
     const V16 noise = narrow(noise_values(step.noise, row_key, x),
                              noise_values(step.noise, row_key, x + kLanes / 2));

@@ -19,8 +19,9 @@ class FieldRow {
     const int y = limited(any_y, 0, s.out.height - 1);
     for (int i = 0; i < 4; ++i) {
       const bool used = i < s.down.taps;
-      rows_[i] = s.field.row(s.down.first[y] + (used ? i : 0));
-      weights_[i] = splat(used ? s.down.weights_of(y)[i] : 0);
+      const bool copied = s.down.taps == 0;
+      rows_[i] = s.field.row(copied ? y : s.down.first[y] + (used ? i : 0));
+      weights_[i] = splat(used ? s.down.weights_of(y)[i] : copied && i == 0 ? 1 << kAxisBits : 0);
     }
   }
 

@@ -27,17 +27,20 @@ HWY_INLINE V32 dot_pairs(V32 values, V32 weights) {
 inline void run_row(const stage::ResampleAcross& s, int width, int y) {
   const int16_t* in = s.in.row(y);
   int16_t* out = s.out.row(y);
-  if (s.axis.taps == 1 && s.in.width >= width) {
-    for (int x = 0; x < width; x += kLanes) {
-      store(clamp(load(in + s.axis.first[0] + x), s.low, s.high), out + x);
-    }
-    return;
-  }
+  // Only an axis that wraps reads beyond the row, and only at its ends.
   int x = 0;
-  if (s.axis.taps == 4) {
+  int inside = width;
+  for (; x < width && s.axis.first[x] < 0; ++x) s(x, y);
+  while (inside > x && s.axis.first[inside - 1] + s.axis.taps > s.in.width) --inside;
+
+  if (s.axis.taps == 1 && s.in.width > 1) {
+    for (; x + kLanes <= inside; x += kLanes) {
+      store(clamp(load(in + s.axis.first[x]), s.low, s.high), out + x);
+    }
+  } else if (s.axis.taps == 4) {
     const D32 d;
     const auto* pairs = reinterpret_cast<const int32_t*>(in);
-    for (; x + kLanes / 2 <= width; x += kLanes / 2) {
+    for (; x + kLanes / 2 <= inside; x += kLanes / 2) {
       const V32 offsets = hn::ShiftLeft<1>(hn::LoadU(d, s.axis.first + x));
       V32 front;
       V32 back;

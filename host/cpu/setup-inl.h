@@ -13,10 +13,16 @@ HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 
 inline void run_row(const stage::WhiteNoise& s, int width, int y) {
-  const uint32_t row_key = subkey(s.key, y);
+  if (!s.placement.keeps_rows(width)) {
+    for (int x = 0; x < width; ++x) s(x, y);
+    return;
+  }
+  const Cell first = s.placement(0, y);
+  const uint32_t row_key = subkey(s.key, first.y);
   for (int x = 0; x < width; x += kLanes) {
-    const V32 low = hn::ShiftRight<18>(hn::BitCast(D32(), noise_from(row_key, x)));
-    const V32 high = hn::ShiftRight<18>(hn::BitCast(D32(), noise_from(row_key, x + kLanes / 2)));
+    const V32 low = hn::ShiftRight<18>(hn::BitCast(D32(), noise_from(row_key, first.x + x)));
+    const V32 high =
+        hn::ShiftRight<18>(hn::BitCast(D32(), noise_from(row_key, first.x + x + kLanes / 2)));
     store(hn::Or(narrow(low, high), splat(1)), s.out.row(y) + x);
   }
 }
@@ -24,15 +30,23 @@ inline void run_row(const stage::WhiteNoise& s, int width, int y) {
 inline void run_rows(const stage::SampleField& s, Rect area) {
   const int width = area.columns.end;
   const Field::Kind kind = s.field.kind;
+  const bool upright = s.placement.keeps_rows(width) && s.field.stretch.across.per_y == 0 &&
+                       s.field.stretch.down.per_x == 0;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
-    if (kind == Field::Kind::constant || kind == Field::Kind::ramp_y) {
+    if (kind == Field::Kind::constant || (upright && kind == Field::Kind::ramp_y)) {
       s(0, y);
       std::fill_n(s.out.row(y), width, int16_t{s.out.at(0, y)});
-    } else if (kind == Field::Kind::ramp_x && y > area.rows.begin) {
+    } else if (upright && kind == Field::Kind::ramp_x && y > area.rows.begin) {
       std::copy_n(s.out.row(y - 1), width, s.out.row(y));
     } else {
       for (int x = 0; x < width; ++x) s(x, y);
     }
+  }
+}
+
+inline void run_row(const stage::StartWherePositive& s, int width, int y) {
+  for (int x = 0; x < width; x += kLanes) {
+    store_bits(hn::Gt(load(s.in.row(y) + x), splat(0)), s.state.row(y), x);
   }
 }
 

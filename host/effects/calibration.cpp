@@ -66,7 +66,7 @@ std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size si
   fit_to_frame(plan, fit_frame({}, &format), size, 1, radius, 1);
   Ramp ramp;
   CoverageMeter meter(size);
-  render_bands(plans, ramp, meter, {.backend = &backend, .memory = INT64_MAX});
+  render_bands(plans, &ramp, meter, {.backend = &backend, .memory = INT64_MAX});
   return meter.coverage();
 }
 

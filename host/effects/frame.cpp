@@ -28,6 +28,17 @@ Side centred(double exact, double source_length, double used) {
   return {exact, (source_length - used) / 2, (source_length + used) / 2};
 }
 
+void set_size(Frame& frame, const FrameRequest& request) {
+  frame.size = frame.grid(1);
+  frame.region = request.region.value_or(whole(frame.size));
+  const auto [columns, rows] = frame.region;
+  if (frame.region.empty() || columns != columns.clipped(frame.size.width) ||
+      rows != rows.clipped(frame.size.height)) {
+    throw UsageError("--region: it must lie within the " + text_of(frame.size) +
+                     " output and not be empty; give X,Y,W,H in pixels");
+  }
+}
+
 }  // namespace
 
 Size Frame::grid(double cell) const {
@@ -44,7 +55,7 @@ Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {
     if (width == 0 || height == 0) throw UsageError("--size: give both sides, as in 1024x768");
     frame.across = {width, 0, width};
     frame.down = {height, 0, height};
-    frame.size = frame.grid(1);
+    set_size(frame, request);
     return frame;
   }
 
@@ -64,7 +75,7 @@ Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {
   require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
   frame.across = centred(width, source_width, used_width);
   frame.down = centred(height, source_height, used_height);
-  frame.size = frame.grid(1);
+  set_size(frame, request);
 
   const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
   if (!request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height)) {

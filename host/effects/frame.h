@@ -28,6 +28,7 @@ struct FrameRequest {
   std::optional<Length> width{};
   std::optional<Length> height{};
   std::optional<double> dpi{};
+  std::optional<Rect> region{};
 };
 
 /// The stretch of a source's axis that fills one side of the output.
@@ -40,6 +41,7 @@ struct Side {
 struct Frame {
   Size size;
   double dpi = kDefaultDpi;
+  Rect region;  ///< The part to be rendered.
   Side across;
   Side down;
 

@@ -56,8 +56,8 @@ void validate(const HalftoneOptions& options) {
   }
 }
 
-std::vector<Plan> plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                                Backend& calibrator) {
+Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
+                    Backend& calibrator) {
   validate(options);
   const Frame frame = fit_frame(options.frame, &source);
   const double radius = options.radius ? options.radius->pixels(frame.dpi) : default_radius(frame);
@@ -75,17 +75,13 @@ std::vector<Plan> plan_halftone(const HalftoneOptions& options, const PictureFor
   for (size_t channel = 0; channel < plans.size(); ++channel) {
     plans[channel].key = subkey(seed_key(options.seed), static_cast<int>(channel));
   }
-  return plans;
+  return frame_marks(std::move(plans), frame, options.inks);
 }
 
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run) {
-  const std::vector<Plan> plans = plan_halftone(options, source.format(), *run.host_backend);
-  const Frame frame = fit_frame(options.frame, &source.format());
+  const Marks marks = plan_halftone(options, source.format(), *run.host_backend);
   ToneReader tones(source, options.linear);
-  Inker inker(sink, {frame.size, static_cast<int>(plans.size()), options.depth, frame.dpi},
-              options.inks);
-  render_bands(plans, tones, inker, run);
-  sink.finish();
+  render_marks(marks, &tones, sink, run);
 }
 
 }  // namespace morphogen

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <vector>
-
 #include "core/picture.h"
 #include "effects/halftone_options.h"
-#include "rule/plan.h"
+#include "effects/marks.h"
 #include "tiling/run.h"
 
 namespace morphogen {
@@ -12,9 +10,9 @@ namespace morphogen {
 /// Throws a UsageError for any option that is senseless whatever the picture.
 void validate(const HalftoneOptions& options);
 
-/// A plan for each channel. `calibrator` runs a small measurement.
-std::vector<Plan> plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                                Backend& calibrator);
+/// `calibrator` runs a small measurement.
+Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
+                    Backend& calibrator);
 
 /// Redraws a picture as reaction-diffusion marks.
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run);

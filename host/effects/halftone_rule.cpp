@@ -95,13 +95,13 @@ void set_feedback_rule(Plan& plan, const HalftoneOptions& options, double radius
   const double unit = tap_unit * strength;
   // The threshold levels off within the noise's reach. Past it, the last marks in a shadow would
   // all die, and the feedback would bring too many back at once.
-  set_curve(plan.picture, drive, [&](double u) {
+  set_curve(*plan.picture, drive, [&](double u) {
     const double t = 2 * u - 1;
     return unit * (excess * u + kThreshold * t * (2 - t * t));
   });
-  const double deviation = kWhiteNoiseDeviation * noise_attenuation(plan.picture.grain);
-  plan.picture.detail_gain = static_cast<int>(std::lround(4096 * options.detail * unit / kWhite));
-  plan.picture.noise_gain = static_cast<int>(std::lround(4096 * kFixedNoise * unit / deviation));
+  const double deviation = kWhiteNoiseDeviation * noise_attenuation(plan.picture->grain);
+  plan.picture->detail_gain = static_cast<int>(std::lround(4096 * options.detail * unit / kWhite));
+  plan.picture->noise_gain = static_cast<int>(std::lround(4096 * kFixedNoise * unit / deviation));
   // Marks longer than the feedback's blur overshoot unless it is gentler.
   const double gain = kFeedbackGain * std::min(1.0, std::sqrt(2 * options.anisotropy));
   plan.feedback = {node_blur(kFeedbackRadii * radius, plan.node_shift),
@@ -130,8 +130,8 @@ void set_classic_rule(Plan& plan, const HalftoneOptions& options, double radius,
   if (options.weight) {
     classic.weight = options.weight->scaled(ClassicPlan::kWeightOne);
     // The start is white noise, half of it alive.
-    plan.picture.grain.clear();
-    plan.picture.curve.assign(kCurveSize, {});
+    plan.picture->grain.clear();
+    plan.picture->curve.assign(kCurveSize, {});
     return;
   }
   // The article's curve, as far as the weight at which the rule begins to oscillate. Darker greys
@@ -142,7 +142,7 @@ void set_classic_rule(Plan& plan, const HalftoneOptions& options, double radius,
     const double u = std::max(drive(static_cast<double>(i) / (kCurveSize - 1)), kDarkest);
     classic.weight_curve.push_back(to_int16(ClassicPlan::kWeightOne * (2 - exact::log(u)) / 2.6));
   }
-  set_curve(plan.picture, drive,
+  set_curve(*plan.picture, drive,
             [&](double u) { return ClassicPlan::kUnit * kSteep * std::min(0.0, u - kDarkest); });
 }
 
@@ -152,9 +152,10 @@ Plan halftone_rule(const HalftoneOptions& options, double radius, const DriveCur
   Plan plan;
   plan.steps = options.iterations;
   plan.node_shift = radius >= 7 ? 3 : radius >= 3.5 ? 2 : 1;
-  plan.picture.soft = blur_taps(radius / 2);
-  plan.picture.grain = plan.picture.soft;
-  plan.picture.broad = blur_taps(radius);
+  plan.picture.emplace();
+  plan.picture->soft = blur_taps(radius / 2);
+  plan.picture->grain = plan.picture->soft;
+  plan.picture->broad = blur_taps(radius);
   if (options.rule == HalftoneRule::feedback) {
     set_feedback_rule(plan, options, radius, drive);
   } else {
@@ -172,13 +173,14 @@ Plan halftone_rule(const HalftoneOptions& options, double radius, const DriveCur
 void fit_to_frame(Plan& plan, const Frame& frame, Size source, double cell, double radius,
                   int depth) {
   plan.grid = frame.grid(cell);
-  plan.picture.source = source;
+  plan.stretch = Stretch::over(plan.grid);
+  plan.picture->source = source;
   // Texture far finer than a mark would only fray its outline.
   const double coarseness = std::max(1.0, radius / kCellsInRadius);
-  plan.picture.across = picture_axis(source.width, frame.across.source_begin,
-                                     frame.across.source_end, plan.grid.width, coarseness);
-  plan.picture.down = picture_axis(source.height, frame.down.source_begin, frame.down.source_end,
-                                   plan.grid.height, coarseness);
+  plan.picture->across = picture_axis(source.width, frame.across.source_begin,
+                                      frame.across.source_end, plan.grid.width, coarseness);
+  plan.picture->down = picture_axis(source.height, frame.down.source_begin, frame.down.source_end,
+                                    plan.grid.height, coarseness);
   plan.drawing = plan_drawing(plan.grid, frame.size, depth, kSoftness * radius);
 }
 

@@ -107,7 +107,7 @@ ToneMap read_tone_map(RowSource& source, int64_t most) {
   int factor = 1;
   while (reduced(factor).area() > most) ++factor;
 
-  ToneMap map{reduced(factor), {}};
+  ToneMap map{reduced(factor), {}, size};
   map.tones.reserve(map.size.area());
   std::vector<int16_t> row(size.width);
   const Plane plane{.data = row.data(), .width = size.width, .height = size.height, .mask = 0};

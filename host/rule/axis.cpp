@@ -57,6 +57,15 @@ Axis cubic_axis(int inputs, double begin, double end, int outputs, double coarse
 
 }  // namespace
 
+Axis Axis::part(Range outputs, int first_input) const {
+  Axis result{{first.begin() + outputs.begin, first.begin() + outputs.end}, {}, taps};
+  for (int32_t& input : result.first) input -= first_input;
+  if (weights.empty()) return result;
+  result.weights.assign(weights.begin() + int64_t{outputs.begin} * taps,
+                        weights.begin() + int64_t{outputs.end} * taps);
+  return result;
+}
+
 int Axis::inputs_for(int outputs) const {
   return outputs <= 0 ? 0 : first[std::min(outputs, size()) - 1] + taps;
 }
@@ -76,6 +85,20 @@ Axis picture_axis(int inputs, double begin, double end, int outputs, double coar
 Axis spline_axis(int inputs, int outputs) {
   if (inputs == outputs) return copying_axis(0, outputs);
   return cubic_axis(inputs, 0, inputs, outputs, 1, b_spline);
+}
+
+Axis repeating_spline_axis(int inputs, int outputs, int margin) {
+  if (inputs == outputs) return copying_axis(margin - 1, outputs + 2);
+  constexpr int kRoom = 4;
+  const Axis period = cubic_axis(inputs + 2 * kRoom, kRoom, kRoom + inputs, outputs, 1, b_spline);
+  Axis axis{{}, {}, period.taps};
+  for (int i = -1; i <= outputs; ++i) {
+    const int copy = modulo(i, outputs);
+    const Axis one = period.part({copy, copy + 1}, kRoom - margin - (i - copy) / outputs * inputs);
+    axis.first.push_back(one.first.front());
+    axis.weights.insert(axis.weights.end(), one.weights.begin(), one.weights.end());
+  }
+  return axis;
 }
 
 }  // namespace morphogen

@@ -29,6 +29,8 @@ struct Axis {
   int taps = 0;
 
   [[nodiscard]] int size() const { return static_cast<int>(first.size()); }
+  /// Only these outputs, for inputs that are counted from `first_input`.
+  [[nodiscard]] Axis part(Range outputs, int first_input) const;
   /// How many inputs the first `outputs` outputs need.
   [[nodiscard]] int inputs_for(int outputs) const;
   /// How many outputs the first `inputs` inputs complete.
@@ -43,5 +45,9 @@ Axis picture_axis(int inputs, double begin, double end, int outputs, double coar
 /// Cubic B-spline enlargement, whose contours have continuous curvature. It copies where there are
 /// as many outputs as inputs.
 Axis spline_axis(int inputs, int outputs);
+
+/// As `spline_axis` for inputs that repeat, with one more output at each end. It reads beyond the
+/// inputs, which are counted from `-margin`.
+Axis repeating_spline_axis(int inputs, int outputs, int margin);
 
 }  // namespace morphogen

@@ -11,12 +11,11 @@ void require_range(std::string_view flag, const Field& field, double least, doub
   require_range(flag, field.to, least, greatest);
 }
 
-FieldView::FieldView(const Field& field, Size grid, const int16_t* map_tones)
+FieldView::FieldView(const Field& field, const Stretch& stretch, const int16_t* map_tones)
     : kind(field.varies() ? field.kind : Field::Kind::constant),
       from(std::llround(field.from)),
       span(std::llround(field.to) - from),
-      stride_x((int64_t{1} << 48) / grid.width),
-      stride_y((int64_t{1} << 48) / grid.height),
+      stretch(stretch),
       tones(map_tones),
       map_size(field.map ? field.map->size : Size{}) {}
 

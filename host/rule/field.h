@@ -7,6 +7,7 @@
 
 #include "core/fixed.h"
 #include "core/geometry.h"
+#include "rule/placement.h"
 
 namespace morphogen {
 
@@ -14,6 +15,7 @@ namespace morphogen {
 struct ToneMap {
   Size size;
   std::vector<int16_t> tones;
+  Size original = size;  ///< Before it was averaged down.
 };
 
 /// A value that may vary over the picture.
@@ -46,18 +48,21 @@ struct FieldView {
   Field::Kind kind = Field::Kind::constant;
   int64_t from = 0;
   int64_t span = 0;
-  int64_t stride_x = 0;  ///< The position's change from cell to cell, with 24 more bits.
-  int64_t stride_y = 0;
+  Stretch stretch;
   const int16_t* tones = nullptr;
   Size map_size;
 
   FieldView() = default;
   /// `map_tones` is where the back end keeps the field's map.
-  FieldView(const Field& field, Size grid, const int16_t* map_tones);
+  FieldView(const Field& field, const Stretch& stretch, const int16_t* map_tones);
 
   [[nodiscard]] MORPHOGEN_HD int64_t at(int x, int y) const {
-    const int64_t u = ((2 * int64_t{x} + 1) * stride_x) >> 25;
-    const int64_t v = ((2 * int64_t{y} + 1) * stride_y) >> 25;
+    const auto position = [x, y](const Linear& axis) {
+      return limited<int64_t>(axis.at(x, y) >> (Stretch::kBits - kPositionBits), 0,
+                              1 << kPositionBits);
+    };
+    const int64_t u = position(stretch.across);
+    const int64_t v = position(stretch.down);
     const int64_t share = kind == Field::Kind::ramp_x   ? u
                           : kind == Field::Kind::ramp_y ? v
                           : kind == Field::Kind::map    ? map_share(u, v)
@@ -69,7 +74,8 @@ struct FieldView {
   /// The map's tone at a position, interpolated linearly, as a share of white.
   [[nodiscard]] MORPHOGEN_HD int64_t map_share(int64_t u, int64_t v) const {
     const auto locate = [](int64_t position, int size) {
-      return limited(static_cast<int>((position * size) >> 16) - 128, 0, (size - 1) * 256);
+      return limited(static_cast<int>((position * size + (1 << 15)) >> 16) - 128, 0,
+                     (size - 1) * 256);
     };
     const int x = locate(u, map_size.width);
     const int y = locate(v, map_size.height);

@@ -2,6 +2,7 @@
 // turns it into the same bits.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -45,6 +46,13 @@ struct PicturePlan {
   int noise_gain = 0;   ///< Over 2^12.
 };
 
+/// How fields set a pattern's cells up.
+struct PatternPlan {
+  std::array<Field, 2> biases;  ///< They are added.
+  Field level;                  ///< Picks among the bank's sets of `angles` kernels.
+  std::optional<Field> start;   ///< Alive where it is positive. Without it, noise.
+};
+
 /// Marks follow the picture's edges: the nearby ones, and where there are none, those further off.
 struct FollowPlan {
   BlurTaps near;  ///< On nodes.
@@ -74,14 +82,28 @@ struct ClassicPlan {
   int noise_chance = 0;               ///< That it is not 0, over 2^15.
 };
 
+/// Where each pixel lies among the columns and rows of a grid that is turned or sheared.
+struct Slant {
+  static constexpr int kBits = 32;
+  Linear column;
+  Linear row;
+};
+
 /// How the last step's smooth field becomes pixels.
 struct DrawingPlan {
   BlurTaps soften;  ///< Rounds off the field's jumps between kernels. May be empty.
   Axis across;      ///< From cells to pixels.
   Axis down;
   int depth = 8;
+  /// With it, `across` gives only the width, and `down` only which rows each row of pixels reads.
+  std::optional<Slant> slant{};
 
   [[nodiscard]] Size size() const { return {across.size(), down.size()}; }
+  /// Whether each cell is a pixel as it stands.
+  [[nodiscard]] bool copies(Size grid) const {
+    return size() == grid && across.taps == 1 && across.first.front() == 0 && soften.empty() &&
+           !slant;
+  }
   [[nodiscard]] int row_bytes() const { return divide_up(across.size() * depth, 8); }
 };
 
@@ -89,6 +111,9 @@ struct DrawingPlan {
 /// feedback, is positive.
 struct Plan {
   Size grid;
+  Edge edge_x = Edge::mirror;
+  Placement placement;
+  Stretch stretch;  ///< For fields.
   int steps = 1;
   uint32_t key = 0;  ///< Of all noise.
   std::shared_ptr<const Bank> bank;
@@ -100,7 +125,9 @@ struct Plan {
   /// on a side.
   int node_shift = 2;
 
-  PicturePlan picture;
+  /// One of these two sets the cells up.
+  std::optional<PicturePlan> picture;
+  std::optional<PatternPlan> pattern;
   std::optional<FollowPlan> follow;
   std::optional<FeedbackPlan> feedback;
   std::optional<ClassicPlan> classic;

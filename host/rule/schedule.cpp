@@ -24,8 +24,10 @@ int piece_rows(int band, int rows_in_band, int64_t row_bytes) {
 
 Schedule::Schedule(const Plan& plan, Tiling tiling) : plan(plan), tiling(tiling) {
   const int node = 1 << plan.node_shift;
-  soft_lag = lag_for(reach_of(plan.picture.soft));
-  setup_lag = std::max(soft_lag, lag_for(reach_of(plan.picture.broad)));
+  if (plan.picture) {
+    soft_lag = lag_for(reach_of(plan.picture->soft));
+    setup_lag = std::max(soft_lag, lag_for(reach_of(plan.picture->broad)));
+  }
   if (plan.follow) {
     tensor_lag = soft_lag + lag_for(node);
     near_lag = tensor_lag + lag_for(node * reach_of(plan.follow->near));
@@ -45,12 +47,17 @@ Schedule::Schedule(const Plan& plan, Tiling tiling) : plan(plan), tiling(tiling)
     most_source_rows = std::max(most_source_rows, source_rows(band(index)).size());
     most_output_rows = std::max(most_output_rows, output_rows(band(index)).size());
   }
-  feed_rows = piece_rows(tiling.band, most_source_rows, int64_t{2} * plan.picture.source.width);
-  draw_rows = piece_rows(tiling.band, most_output_rows, plan.drawing.row_bytes());
+  if (plan.picture) {
+    feed_rows = piece_rows(tiling.band, most_source_rows, int64_t{2} * plan.picture->source.width);
+  }
+  draw_rows =
+      piece_rows(tiling.band, most_output_rows,
+                 plan.drawing.slant ? 2 * plan.drawing.across.size() : plan.drawing.row_bytes());
 }
 
 Range Schedule::source_rows(Range band) const {
-  const Axis& down = plan.picture.down;
+  if (!plan.picture) return {};
+  const Axis& down = plan.picture->down;
   // Rows that are cropped off the top belong to no band.
   return {std::max(down.inputs_for(band.begin), down.first.front()), down.inputs_for(band.end)};
 }

@@ -13,11 +13,12 @@ namespace morphogen {
 
 /// A stage is a function of a position, written once for host and device. It writes only at that
 /// position and reads nothing that it writes elsewhere, so positions may be taken in any order.
-using Stage =
-    std::variant<stage::ResampleAcross, stage::ResampleDown, stage::Spread, stage::BlurAcross,
-                 stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
-                 stage::SampleField, stage::PickKernel, stage::SetUpFromTone, stage::WeightFromTone,
-                 stage::MeanTone, stage::Excess, stage::Integrate, stage::Draw>;
+using Stage = std::variant<stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted,
+                           stage::Spread, stage::BlurAcross, stage::BlurDown, stage::Tensor,
+                           stage::Direction, stage::WhiteNoise, stage::SampleField,
+                           stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
+                           stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone,
+                           stage::Excess, stage::Integrate, stage::Draw>;
 
 /// Runs a stage in plain loops.
 template <class AnyStage>

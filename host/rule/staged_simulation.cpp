@@ -32,9 +32,10 @@ void StagedSimulation::feed(const Plane& tones, Range rows) {
 }
 
 void StagedSimulation::prepare(Range band) {
-  set_up_from_picture(band);
+  if (plan_.picture) set_up_from_picture(band);
   if (plan_.follow) find_directions(band);
   if (work_.kernels) pick_kernels(band.shifted(-schedule_.setup_lag));
+  if (plan_.pattern) set_up_pattern(band);
 }
 
 void StagedSimulation::set_up_from_picture(Range band) {
@@ -44,12 +45,12 @@ void StagedSimulation::set_up_from_picture(Range band) {
 
   const Range rows = band.shifted(-schedule_.setup_lag);
   const Rect cells = w.bias.strip(rows);
-  run(stage::WhiteNoise{w.white_noise, subkey(plan_.key, -1)},
+  run(stage::WhiteNoise{w.white_noise, subkey(plan_.key, -1), plan_.placement},
       w.white_noise.strip(rows.shifted(schedule_.soft_lag)));
   blur(w.white_noise, w.scratch, w.noise, w.grain_taps, rows);
   blur(w.tones, w.scratch, w.broad, w.broad_taps, rows);
-  run(stage::SetUpFromTone{w.tones, w.soft, w.broad, w.noise, w.curve, plan_.picture.detail_gain,
-                           plan_.picture.noise_gain, plan_.least_bias(), plan_.greatest_bias(),
+  run(stage::SetUpFromTone{w.tones, w.soft, w.broad, w.noise, w.curve, plan_.picture->detail_gain,
+                           plan_.picture->noise_gain, plan_.least_bias(), plan_.greatest_bias(),
                            w.bias, w.state_at(0)},
       cells);
 
@@ -57,10 +58,29 @@ void StagedSimulation::set_up_from_picture(Range band) {
     run(stage::MeanTone{w.tones, w.mean, plan_.node_shift}, w.mean.strip(node_rows(rows)));
   }
   if (plan_.classic && plan_.classic->weight) {
-    run(stage::SampleField{w.weight_field, w.weight}, cells);
+    run(stage::SampleField{w.weight_field, plan_.placement, w.weight}, cells);
   } else if (plan_.classic) {
     run(stage::WeightFromTone{w.soft, w.weight_curve, w.weight}, cells);
   }
+}
+
+void StagedSimulation::set_up_pattern(Range rows) {
+  const Workspace& w = work_;
+  const Rect cells = w.bias.strip(rows);
+  const auto add = [&](const FieldView& field, int factor, const Plane& total) {
+    if (field.from == 0 && field.span == 0) return;
+    run(stage::SampleField{field, plan_.placement, w.scratch}, cells);
+    run(stage::AddMultiple{w.scratch, factor, total}, cells);
+  };
+  run(stage::SampleField{w.bias_fields[0], plan_.placement, w.bias}, cells);
+  add(w.bias_fields[1], 1, w.bias);
+  add(w.level, plan_.angles, w.kernels);
+  if (plan_.pattern->start) {
+    run(stage::SampleField{w.start, plan_.placement, w.scratch}, cells);
+  } else {
+    run(stage::WhiteNoise{w.scratch, plan_.key, plan_.placement}, cells);
+  }
+  run(stage::StartWherePositive{w.scratch, w.state_at(0)}, cells);
 }
 
 void StagedSimulation::find_directions(Range band) {
@@ -83,7 +103,7 @@ void StagedSimulation::pick_kernels(Range rows) {
   if (plan_.follow) {
     run(stage::PickKernel{w.spread_phase, plan_.node_shift, plan_.angles, w.kernels}, cells);
   } else {
-    run(stage::SampleField{w.angle, w.scratch}, cells);
+    run(stage::SampleField{w.angle, plan_.placement, w.scratch}, cells);
     run(stage::PickKernel{w.scratch, 0, plan_.angles, w.kernels}, cells);
   }
 }
@@ -108,8 +128,8 @@ void StagedSimulation::advance(Range band, int step) {
   if (plan_.classic) {
     work.weight = work_.weight;
     work.inhibitors = work_.inhibitors;
-    work.noise = {subkey(plan_.key, step), plan_.classic->noise_height,
-                  plan_.classic->noise_chance};
+    work.noise = {subkey(plan_.key, step), plan_.classic->noise_height, plan_.classic->noise_chance,
+                  plan_.placement.origin};
   }
   if (const Rect cells = work_.bias.strip(rows); !cells.empty()) run_step(work, cells);
   if (last) widen_field(band.shifted(-schedule_.drawing_lag));
@@ -134,7 +154,7 @@ void StagedSimulation::update_feedback(Range rows, int step) {
 void StagedSimulation::widen_field(Range rows) {
   const Workspace& w = work_;
   if (w.softened) blur(w.field, w.scratch, w.softened, w.soften_taps, rows);
-  if (w.widened) {
+  if (w.widened && !plan_.drawing.slant) {
     run(stage::ResampleAcross{w.softened ? w.softened : w.field, w.widened, w.drawing_across,
                               -kSignedLimit, kSignedLimit},
         w.widened.strip(rows));
@@ -143,6 +163,10 @@ void StagedSimulation::widen_field(Range rows) {
 
 void StagedSimulation::draw(Range rows, int slot) {
   const Workspace& w = work_;
+  if (plan_.drawing.slant) {
+    run(stage::ResampleSlanted{w.softened ? w.softened : w.field, w.widened, *plan_.drawing.slant},
+        w.widened.strip(rows.grown(1)));
+  }
   const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth,
                          w.pixels[slot]};
   run(draw, {{0, draw.columns()}, rows});
@@ -177,7 +201,8 @@ std::vector<PlaneCopy> StagedSimulation::inspect(int steps_taken) {
             copy("start", w.state_at(0))};
   }
   return {copy("feedback", w.spread_feedback), copy("convolution", w.field),
-          copy("comparison", w.state_at(steps_taken)), copy("enlargement", w.widened)};
+          copy("comparison", w.state_at(steps_taken)),
+          copy("enlargement", plan_.drawing.slant ? w.softened : w.widened)};
 }
 
 }  // namespace morphogen

@@ -42,6 +42,7 @@ class StagedSimulation : public Simulation {
   void find_directions(Range band);
   void pick_kernels(Range rows);
   void set_up_from_picture(Range band);
+  void set_up_pattern(Range rows);
   void update_feedback(Range rows, int step);
   void widen_field(Range rows);
 

@@ -31,6 +31,7 @@ class Carver {
   Window<T> window(Size size, int rows, int64_t row_bytes) {
     Window<T> result = window_shape<T>(size, rows, row_bytes);
     result.data = static_cast<T*>(memory_.allocate(window_bytes(result)));
+    result.edge_x = plan_.edge_x;
     return result;
   }
 
@@ -55,7 +56,7 @@ class Carver {
   AxisView axis(const Axis& axis) { return {table(axis.first), table(axis.weights), axis.taps}; }
   BankView bank(const Bank& bank) { return {table(bank.taps()), table(bank.shapes())}; }
   FieldView field(const Field& field) {
-    return {field, plan_.grid, field.map ? table(field.map->tones) : nullptr};
+    return {field, plan_.stretch, field.map ? table(field.map->tones) : nullptr};
   }
 
  private:
@@ -69,7 +70,7 @@ class Carver {
 };
 
 void carve_picture(Workspace& w, const Schedule& s, Carver& carve) {
-  const PicturePlan& picture = s.plan.picture;
+  const PicturePlan& picture = *s.plan.picture;
   w.source_across = carve.axis(picture.across);
   w.source_down = carve.axis(picture.down);
   w.soft_taps = carve.taps(picture.soft);
@@ -84,6 +85,12 @@ void carve_picture(Workspace& w, const Schedule& s, Carver& carve) {
   w.broad = carve.cells(0);
   w.white_noise = carve.cells(2 * s.soft_lag);
   w.noise = carve.cells(0);
+}
+
+void carve_pattern(Workspace& w, const PatternPlan& pattern, Carver& carve) {
+  w.bias_fields = {carve.field(pattern.biases[0]), carve.field(pattern.biases[1])};
+  w.level = carve.field(pattern.level);
+  if (pattern.start) w.start = carve.field(*pattern.start);
 }
 
 void carve_orientation(Workspace& w, const Schedule& s, Carver& carve) {
@@ -116,14 +123,16 @@ void carve_classic(Workspace& w, const ClassicPlan& classic, Carver& carve, int 
 
 void carve_drawing(Workspace& w, const Schedule& s, Carver& carve) {
   const DrawingPlan& drawing = s.plan.drawing;
-  // A pixel's neighbours above and below reach one row of cells further each.
-  const int drawn_rows = drawing.down.taps + 2;
+  // A pixel's neighbours above and below reach up to two rows of cells further each.
+  const int drawn_rows = drawing.down.taps + 4;
   w.soften_taps = carve.taps(drawing.soften);
   w.drawing_across = carve.axis(drawing.across);
-  w.drawing_down = carve.axis(drawing.down);
+  if (!drawing.slant) w.drawing_down = carve.axis(drawing.down);
   w.field = carve.cells(2 * (s.drawing_lag - s.step_lag(s.plan.steps - 1)) + drawn_rows);
   if (!drawing.soften.empty()) w.softened = carve.cells(drawn_rows);
-  if (drawing.size() != s.plan.grid) {
+  if (drawing.slant) {
+    w.widened = carve.plane(drawing.size(), s.draw_rows + 2);
+  } else if (!drawing.copies(s.plan.grid)) {
     w.widened =
         carve.plane({drawing.across.size(), s.plan.grid.height}, s.tiling.band + drawn_rows);
   }
@@ -156,7 +165,8 @@ Workspace::Workspace(const Schedule& schedule, StateForm form, Memory& memory)
 
   scratch = carve.cells(0);
   if (plan.follow || plan.feedback) node_scratch = carve.nodes(0);
-  carve_picture(*this, schedule, carve);
+  if (plan.picture) carve_picture(*this, schedule, carve);
+  if (plan.pattern) carve_pattern(*this, *plan.pattern, carve);
   if (plan.follow) carve_orientation(*this, schedule, carve);
   if (plan.feedback) carve_feedback(*this, schedule, carve, in_flight);
   if (plan.classic) carve_classic(*this, *plan.classic, carve, in_flight);

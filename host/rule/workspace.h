@@ -59,6 +59,10 @@ struct Workspace {
   Plane narrowed, tones, soft, broad, white_noise, noise;
   Plane scratch;  ///< Between the halves of a blur, and for a field's samples.
 
+  // A pattern.
+  std::array<FieldView, 2> bias_fields;
+  FieldView level, start;
+
   // Orientation, on nodes; each pair is a cosine and a sine.
   stage::TapsView near_taps, far_taps;
   std::array<Plane, 2> tensor, near, far;

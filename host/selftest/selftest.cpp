@@ -4,6 +4,7 @@
 
 #include "core/noise.h"
 #include "effects/halftone.h"
+#include "effects/pattern.h"
 #include "rule/reference.h"
 #include "tiling/bands.h"
 
@@ -64,7 +65,19 @@ std::vector<Plan> test_plans(Backend& calibrator) {
   std::vector<Plan> plans;
   plans.reserve(jobs.size());
   for (const HalftoneOptions& job : jobs)
-    plans.push_back(plan_halftone(job, {kSource}, calibrator).front());
+    plans.push_back(plan_halftone(job, {kSource}, calibrator).plans.front());
+
+  PatternOptions pattern;
+  pattern.frame = {Length{70}, Length{45}};
+  pattern.iterations = 4;
+  pattern.wrap = true;
+  pattern.outer_bias = {Field::Kind::ramp_y, -0.1, 0.1};
+  plans.push_back(plan_pattern(pattern, {}).plans.front());
+  pattern.wrap = false;
+  pattern.lattice = LatticeKind::hex;
+  pattern.lattice_angle = 10;
+  pattern.scale = {Field::Kind::ramp_x, 0.9, 1};
+  plans.push_back(plan_pattern(pattern, {}).plans.front());
   return plans;
 }
 
@@ -92,7 +105,7 @@ std::vector<PlaneCopy> observe(const Plan& plan, Backend& backend, int tile) {
   copies.push_back(whole.copy);
 
   PixelCollector tiled(plan.drawing.row_bytes());
-  render_bands({&plan, 1}, card, tiled, {.backend = &backend, .tile = tile, .memory = INT64_MAX});
+  render_bands({&plan, 1}, &card, tiled, {.backend = &backend, .tile = tile, .memory = INT64_MAX});
   copies.push_back(tiled.copy);
   return copies;
 }

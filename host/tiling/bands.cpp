@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/threads.h"
@@ -118,13 +119,15 @@ class Drawer {
 
 }  // namespace
 
-void render_bands(std::span<const Plan> plans, ToneSource& source, PlaneSink& sink,
+void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink,
                   const Run& run) {
-  const Tiling tiling = choose_tiling(plans, run, source.footprint() + sink.footprint());
+  const Tiling tiling =
+      choose_tiling(plans, run, (source != nullptr ? source->footprint() : 0) + sink.footprint());
   const Channels channels = begin_channels(plans, *run.backend, tiling);
   const Schedule& schedule = channels.schedules.front();
   const Plan& plan = plans.front();
-  Feeder feeder(source, channels);
+  std::optional<Feeder> feeder;
+  if (plan.picture) feeder.emplace(*source, channels);
   Drawer drawer(sink, channels);
 
   // Progress counts a cell's step and a drawn pixel alike.
@@ -138,7 +141,7 @@ void render_bands(std::span<const Plan> plans, ToneSource& source, PlaneSink& si
 
   for (int index = 0; index < schedule.bands; ++index) {
     const Range band = schedule.band(index);
-    feeder.feed(index);
+    if (feeder) feeder->feed(index);
     for (const auto& simulation : channels.simulations) simulation->prepare(band);
     for (int step = 0; step < plan.steps; ++step) {
       for (const auto& simulation : channels.simulations) simulation->advance(band, step);
@@ -151,7 +154,7 @@ void render_bands(std::span<const Plan> plans, ToneSource& source, PlaneSink& si
       report(piece.area());
     });
   }
-  feeder.finish();
+  if (feeder) feeder->finish();
   drawer.finish();
 }
 

@@ -30,7 +30,7 @@ class PlaneSink {
 };
 
 /// Renders a plan for each channel, band by band, within the run's memory. Reading, simulating and
-/// writing overlap.
-void render_bands(std::span<const Plan> plans, ToneSource& source, PlaneSink& sink, const Run& run);
+/// writing overlap. `source` is null for plans without a picture.
+void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink, const Run& run);
 
 }  // namespace morphogen

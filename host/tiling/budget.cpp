@@ -30,7 +30,8 @@ void require_memory(const Run& run, int64_t needed) {
 }
 
 Plane source_ring_shape(const Schedule& schedule) {
-  const Size source = schedule.plan.picture.source;
+  if (!schedule.plan.picture) return {};
+  const Size source = schedule.plan.picture->source;
   return window_shape<int16_t>(source, 2 * schedule.feed_rows, int64_t{2} * source.width);
 }
 

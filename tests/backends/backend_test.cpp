@@ -41,7 +41,7 @@ class AnyBackend : public testing::TestWithParam<Subject> {
   static int effort(int natively, int emulated) {
 #ifdef __SANITIZE_ADDRESS__
     static_cast<void>(natively);
-    return emulated * 2 / 3;
+    return emulated / 2;
 #else
     return GetParam().emulated ? emulated : natively;
 #endif
@@ -61,6 +61,12 @@ class AnyBackend : public testing::TestWithParam<Subject> {
 TEST_P(AnyBackend, HalftonesMatchTheReferenceWithAnyTilesAndThreads) {
   for (int seed = 0; seed < effort(80, 45); ++seed) {
     EXPECT_TRUE(matches_reference(random_halftone(seed, effort(170, 90)), seed));
+  }
+}
+
+TEST_P(AnyBackend, PatternsMatchTheReferenceWithAnyTilesAndThreads) {
+  for (int seed = 0; seed < effort(100, 30); ++seed) {
+    EXPECT_TRUE(matches_reference(random_pattern(seed, effort(200, 70)), seed));
   }
 }
 

@@ -29,7 +29,7 @@ TEST(ClassicRule, EachStepIsThePublishedFormulaInFloatingPoint) {
 
     // Only the noise is taken from the product, and its strength is checked.
     const Plan plan =
-        plan_halftone(options, source.format, *make_backend({BackendKind::cpu})).front();
+        plan_halftone(options, source.format, *make_backend({BackendKind::cpu})).plans.front();
     const stage::StepNoise noise{subkey(plan.key, 4), plan.classic->noise_height,
                                  plan.classic->noise_chance};
     const Grey noisy(size, [&](int x, int y) { return before.at(x, y) + noise.at(x, y) / 8.0; });

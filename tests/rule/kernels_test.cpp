@@ -55,12 +55,13 @@ TEST(Axis, KeepsAStraightLineStraight) {
 }
 
 TEST(Field, RampsAndMapsRunBetweenTheirValues) {
-  const FieldView ramp({Field::Kind::ramp_y, 1000, -1000}, {3, 10}, nullptr);
+  const FieldView ramp({Field::Kind::ramp_y, 1000, -1000}, Stretch::over({3, 10}), nullptr);
   EXPECT_EQ(ramp.at(2, 0), 900);
   EXPECT_EQ(ramp.at(0, 9), -900);
 
   const auto tones = std::make_shared<ToneMap>(ToneMap{{2, 1}, {0, kWhite}});
-  const FieldView map({Field::Kind::map, 200, 1000, tones}, {8, 5}, tones->tones.data());
+  const FieldView map({Field::Kind::map, 200, 1000, tones}, Stretch::over({8, 5}),
+                      tones->tones.data());
   const std::vector<int> expected{200, 200, 300, 500, 700, 900, 1000, 1000};
   for (int x = 0; x < 8; ++x) EXPECT_EQ(map.at(x, 3), expected[x]);
 }

@@ -1,5 +1,7 @@
 #include "support/measures.h"
 
+#include <fftw3.h>
+
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -122,6 +124,28 @@ double alignment(const Grey& render, const std::function<double(int, int)>& degr
 
 double alignment(const Grey& render, double degrees) {
   return alignment(render, [degrees](int /*x*/, int /*y*/) { return degrees; });
+}
+
+double period(const Grey& render) {
+  const auto [width, height] = render.size;
+  std::vector<std::complex<float>> spectrum;
+  const double mean = render.mean();
+  for (const double value : render.values) spectrum.emplace_back(static_cast<float>(value - mean));
+  auto* data = reinterpret_cast<fftwf_complex*>(spectrum.data());
+  fftwf_plan plan = fftwf_plan_dft_2d(height, width, data, data, FFTW_FORWARD, FFTW_ESTIMATE);
+  fftwf_execute(plan);
+  fftwf_destroy_plan(plan);
+  double total = 0;
+  double moment = 0;
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      const double weight = std::pow(std::abs(spectrum[y * width + x]), 4);
+      total += weight;
+      moment += weight * std::hypot(1.0 * std::min(x, width - x) / width,
+                                    1.0 * std::min(y, height - y) / height);
+    }
+  }
+  return total / moment;
 }
 
 int count_patches(const Grey& render, bool white) {

@@ -33,6 +33,8 @@ double detail(const Grey& source, const Grey& render, double radius);
 /// 1 where every edge runs at `degrees(x, y)`, 0 for no preference, −1 across.
 double alignment(const Grey& render, const std::function<double(int, int)>& degrees);
 double alignment(const Grey& render, double degrees);
+/// The dominant wavelength, in pixels.
+double period(const Grey& render);
 /// How many separate patches of white (or of black) there are.
 int count_patches(const Grey& render, bool white);
 

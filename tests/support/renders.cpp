@@ -28,6 +28,10 @@ Picture render_halftone(const Picture& source, const HalftoneOptions& options) {
   return render(halftone_job(source, options));
 }
 
+Job pattern_job(const PatternOptions& options) {
+  return [options](RowSink& sink, const Run& run) { pattern(sink, options, run); };
+}
+
 HalftoneOptions two_level(double radius) {
   HalftoneOptions options;
   options.radius = Length{radius};
@@ -56,7 +60,7 @@ Field Dice::field(double least, double greatest) {
   return field;
 }
 
-Job random_halftone(uint32_t seed, int greatest_side) {
+Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region) {
   Dice dice(seed);
   const Size size = seed == 0 ? Size{1, 1} : dice.size(greatest_side);
   const int channels = dice.between(1, 4);
@@ -86,7 +90,34 @@ Job random_halftone(uint32_t seed, int greatest_side) {
     options.cell->value = cell;
     options.radius->value *= cell;
   }
+  options.frame.region = region;
   return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
+}
+
+Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region) {
+  Dice dice(seed);
+  const Size size = seed == 0 ? Size{1, 1} : dice.size(greatest_side);
+  const double cell = dice.one_in(2) ? 1 : dice.real(1, 3);
+  PatternOptions options;
+  options.frame = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
+  options.seed = seed;
+  options.depth = std::array{1, 8, 16}[dice.between(0, 2)];
+  options.cell = Length{cell};
+  options.iterations = dice.between(1, 6);
+  options.inner = {{cell * dice.real(0.3, 3)}, {cell * dice.real(0.3, 4)}};
+  options.outer = {{cell * dice.real(3.5, 8)}, {cell * dice.real(2, 8)}};
+  options.ring = dice.one_in(3);
+  options.mask_samples = dice.between(1, 4);
+  if (dice.one_in(2)) options.inner_bias = dice.field(-0.2, 0.2);
+  if (dice.one_in(4)) options.outer_bias = dice.field(-1, 1);
+  if (dice.one_in(3)) options.rotate = dice.field(0, 20);
+  if (dice.one_in(3)) options.scale = dice.field(0.9, 1.1);
+  if (dice.one_in(3)) options.lattice = LatticeKind::hex;
+  if (dice.one_in(3)) options.lattice_angle = dice.real(-100, 100);
+  const bool upright = options.lattice == LatticeKind::square && options.lattice_angle == 0;
+  options.wrap = dice.one_in(2) && (upright || std::min(size.width, size.height) > 10);
+  if (dice.one_in(4)) options.start = dice.field(0, 1).map;
+  return pattern_job(options);
 }
 
 }  // namespace morphogen::test

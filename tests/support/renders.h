@@ -7,6 +7,7 @@
 
 #include "backends/backends.h"
 #include "effects/halftone.h"
+#include "effects/pattern.h"
 #include "support/pictures.h"
 
 namespace morphogen::test {
@@ -28,6 +29,8 @@ using Job = std::function<void(RowSink&, const Run&)>;
 Picture render(const Job& job, const Way& way = {});
 Job halftone_job(const Picture& source, const HalftoneOptions& options);
 Picture render_halftone(const Picture& source, const HalftoneOptions& options);
+
+Job pattern_job(const PatternOptions& options);
 
 /// Two-level, with this radius in pixels.
 HalftoneOptions two_level(double radius);
@@ -53,6 +56,8 @@ class Dice {
 };
 
 /// Any size, rule, bank, colour, depth and enlargement.
-Job random_halftone(uint32_t seed, int greatest_side);
+Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
+/// Any size, regular lattice, fields and enlargement.
+Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
 
 }  // namespace morphogen::test

@@ -12,14 +12,15 @@ namespace morphogen::stage {
 struct Draw {
   static constexpr const char* kName = "draw";
   static constexpr int kFull = 1 << 15;
-  Plane field;  ///< Already as wide as the output, within kSignedLimit.
-  AxisView down;
+  Plane field;    ///< Already as wide as the output, within kSignedLimit.
+  AxisView down;  ///< Without taps if the field is already as tall, too.
   int depth;
   Window<uint8_t> out;
 
   [[nodiscard]] MORPHOGEN_HD int value(int any_x, int any_y) const {
     const int x = limited(any_x, 0, field.width - 1);
     const int y = limited(any_y, 0, out.height - 1);
+    if (down.taps == 0) return field.at(x, y);
     const int16_t* weights = down.weights_of(y);
     int sum = 0;
     for (int i = 0; i < down.taps; ++i)

@@ -4,6 +4,7 @@
 #include "core/fixed.h"
 #include "core/window.h"
 #include "rule/axis.h"
+#include "rule/plan.h"
 
 namespace morphogen::stage {
 
@@ -21,10 +22,15 @@ struct ResampleAcross {
   int high;
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const int16_t* values = in.row(y) + axis.first[x];
+    const int first = axis.first[x];
+    const int16_t* row = in.row(y);
     const int16_t* weights = axis.weights_of(x);
     int sum = 0;
-    for (int i = 0; i < axis.taps; ++i) sum += weights[i] * values[i];
+    if (first >= 0 && first + axis.taps <= in.width) {
+      for (int i = 0; i < axis.taps; ++i) sum += weights[i] * row[first + i];
+    } else {
+      for (int i = 0; i < axis.taps; ++i) sum += weights[i] * in.folded(first + i, y);
+    }
     out.at(x, y) = resampled(sum, low, high);
   }
 };
@@ -41,6 +47,33 @@ struct ResampleDown {
     int sum = 0;
     for (int i = 0; i < axis.taps; ++i) sum += weights[i] * in.at(x, axis.first[y] + i);
     out.at(x, y) = resampled(sum, 0, kWhite);
+  }
+};
+
+/// Gives each pixel the field's value from a cubic B-spline over a turned or sheared grid.
+struct ResampleSlanted {
+  static constexpr const char* kName = "resample slanted";
+  Plane in;
+  Plane out;
+  Slant slant;
+
+  /// The spline through four values, at a share of the way, over 2^10, from the second to the
+  /// third.
+  static MORPHOGEN_HD int spline(int a, int b, int c, int d, int t) {
+    const int cubic = (d - a + 3 * (b - c)) * t >> 10;
+    const int square = (3 * (a - 2 * b + c) + cubic) * t >> 10;
+    return (a + 4 * b + c + ((3 * (c - a) + square) * t >> 10)) / 6;
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int64_t column = slant.column.at(x, y) >> (Slant::kBits - 10);
+    const int64_t row = slant.row.at(x, y) >> (Slant::kBits - 10);
+    const auto along = [&](int dy) {
+      const int16_t* v = in.row(static_cast<int>(row >> 10) + dy) + (column >> 10);
+      return spline(v[-1], v[0], v[1], v[2], static_cast<int>(column & 1023));
+    };
+    const int value = spline(along(-1), along(0), along(1), along(2), static_cast<int>(row & 1023));
+    out.at(x, y) = static_cast<int16_t>(limited(value, -kSignedLimit, kSignedLimit));
   }
 };
 

@@ -15,9 +15,12 @@ struct WhiteNoise {
   static constexpr const char* kName = "white noise";
   Plane out;
   uint32_t key;
+  Placement placement;
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) = static_cast<int16_t>((static_cast<int32_t>(noise_at(key, x, y)) >> 18) | 1);
+    const Cell cell = placement(x, y);
+    out.at(x, y) =
+        static_cast<int16_t>((static_cast<int32_t>(noise_at(key, cell.x, cell.y)) >> 18) | 1);
   }
 };
 
@@ -25,11 +28,32 @@ struct WhiteNoise {
 struct SampleField {
   static constexpr const char* kName = "sample field";
   FieldView field;
+  Placement placement;
   Plane out;
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) = static_cast<int16_t>(field.at(x, y));
+    const Cell cell = placement(x, y);
+    out.at(x, y) = static_cast<int16_t>(field.at(cell.x, cell.y));
   }
+};
+
+struct AddMultiple {
+  static constexpr const char* kName = "add multiple";
+  Plane in;
+  int factor;
+  Plane total;
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    total.at(x, y) = static_cast<int16_t>(total.at(x, y) + factor * in.at(x, y));
+  }
+};
+
+struct StartWherePositive {
+  static constexpr const char* kName = "start where positive";
+  Plane in;
+  Window<uint8_t> state;
+
+  MORPHOGEN_HD void operator()(int x, int y) const { state.at(x, y) = in.at(x, y) > 0 ? 1 : 0; }
 };
 
 /// Gives each cell the nearest of `angles` kernels.

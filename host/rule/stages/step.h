@@ -15,9 +15,10 @@ struct StepNoise {
   uint32_t key = 0;
   int height = 0;
   int chance = 0;
+  Cell origin{};
 
   [[nodiscard]] MORPHOGEN_HD int at(int x, int y) const {
-    const uint32_t bits = noise_at(key, x, y);
+    const uint32_t bits = noise_at(key, x + origin.x, y + origin.y);
     if (static_cast<int>(bits >> 17) >= chance) return 0;
     return (bits & 1) != 0 ? height : -height;
   }

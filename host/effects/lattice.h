@@ -1,0 +1,35 @@
+#pragma once
+
+#include "effects/pattern_options.h"
+#include "rule/masks.h"
+#include "rule/plan.h"
+
+namespace morphogen {
+
+/// A regular lattice laid over a frame. A turned or hexagonal one is the same grid of rows and
+/// columns as the square one, with other masks and another final sampling.
+class Lattice {
+ public:
+  /// `cell` is in pixels; a cell has the area of its square. With `wrap` the lattice is stretched,
+  /// by up to a cell over the whole picture, so that it repeats exactly.
+  Lattice(LatticeKind kind, double degrees, bool wrap, const Frame& frame, double cell);
+
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+
+  /// Sets the grid, its placement and the drawing of a plan that has its bank and steps. The grid
+  /// of a picture that wraps goes on past its edges for as far as any cell inside can be affected.
+  void lay_out(Plan& plan, int depth, double softness) const;
+
+ private:
+  void lay_out_upright(Plan& plan) const;
+  void lay_out_slanted(Plan& plan) const;
+
+  Size pixels_;
+  bool wrap_;
+  bool upright_;
+  Basis basis_;
+  /// The picture's top and left sides, in columns and rows.
+  Basis sides_;
+};
+
+}  // namespace morphogen

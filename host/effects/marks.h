@@ -1,0 +1,28 @@
+// Running the plans of a halftone or a pattern, through to a sink.
+#pragma once
+
+#include <vector>
+
+#include "effects/frame.h"
+#include "effects/inker.h"
+#include "rule/plan.h"
+#include "tiling/bands.h"
+
+namespace morphogen {
+
+/// Plans, one for each channel, and what becomes of their pixels.
+struct Marks {
+  std::vector<Plan> plans;
+  double dpi = kDefaultDpi;
+  Inks inks;
+  Rect kept;  ///< The part of what the plans draw that is the output.
+};
+
+/// Narrows the plans to the frame's region. Those that wrap draw a border of one pixel beyond the
+/// frame, so that anti-aliasing sees across the seam.
+Marks frame_marks(std::vector<Plan> plans, const Frame& frame, Inks inks);
+
+/// `tones` is null for plans without a picture.
+void render_marks(const Marks& marks, ToneSource* tones, RowSink& sink, const Run& run);
+
+}  // namespace morphogen
