@@ -1,5 +1,6 @@
 """The comparisons: what is timed against what, and the ratio that each must reach."""
 
+import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -51,6 +52,16 @@ def halftone(photo: Path, flags: str, script: str) -> tuple[Command, Command]:
     )
 
 
+def growth(_: Path) -> tuple[Command, Command]:
+    source = ROOT / "benchmarks" / "peers" / "grow_plain.cpp"
+    subprocess.run(["g++", "-std=c++20", "-O3", "-march=native", source, "-o", "plain"], check=True)
+    return ours("grow --size 8192x8192 --start 4096,4096 -o ours.png"), [
+        "./plain",
+        "peer.ppm",
+        "8192",
+    ]
+
+
 CASES = [
     Case(
         "oriented",
@@ -79,4 +90,5 @@ CASES = [
             python_peer("pattern_opencv.py", "peer.png 4096 3 6 30"),
         ),
     ),
+    Case("growth", "grow, 8192²", "a plain C++ loop", 1.5, 5, growth),
 ]

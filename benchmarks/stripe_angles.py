@@ -8,6 +8,7 @@ import tempfile
 
 import cv2
 import numpy as np
+
 from cases import ours
 
 SIDE = 512

@@ -35,6 +35,8 @@ struct Command {
 
 Command halftone_command();
 Command pattern_command();
+Command grow_command();
+Command paint_command();
 Command devices_command();
 Command selftest_command();
 

@@ -34,8 +34,8 @@ void handle_signals() {
 int run_program(int argc, const char* const* argv) {
   handle_signals();
   try {
-    const std::vector<Command> commands{halftone_command(), pattern_command(), devices_command(),
-                                        selftest_command()};
+    const std::vector<Command> commands{halftone_command(), pattern_command(), grow_command(),
+                                        paint_command(),    devices_command(), selftest_command()};
     const auto invocation = parse_command_line(commands, argc, argv);
     return invocation ? invocation->command->run(invocation->arguments) : 0;
   } catch (const UsageError& error) {

@@ -63,6 +63,8 @@ std::vector<Flag> with_shared_flags(const std::vector<Flag>& own) {
        {"threads", "N", "Threads to use", "one for each core", kRun},
        {"tile", "N", "The side of a tile, in cells", "the back end's choice", kRun},
        {"memory", "BYTES", "The most memory to use, such as 512M", "1G", kRun},
+       {"scratch", "FOLDER", "Where to keep what does not fit in memory", "$TMPDIR, else /var/tmp",
+        kRun},
        {"instruction-set", "NAME", "The CPU's vector instructions, such as avx2", "the best", kRun},
        {"quiet", "", "Say nothing but errors", "off", kRun}});
   return flags;
@@ -96,6 +98,7 @@ void with_run(const Arguments& arguments, const std::function<void(const Run&)>&
   Run run;
   run.tile = read_count(arguments, "tile", 1, kMaxSide);
   arguments.read("memory", run.memory, parse_bytes);
+  arguments.read("scratch", run.scratch, [](const std::string& folder) { return folder; });
   const BackendChoice choice = read_backend(arguments);
   if (arguments.has("instruction-set")) {
     cpu::use_instruction_set(lower_case(arguments.values.at("instruction-set").back()));

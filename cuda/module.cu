@@ -1,5 +1,8 @@
+#include "device_memory.h"
 #include "fft_step.h"
+#include "rule/workbench.h"
 #include "simulation.h"
+#include "stages.h"
 #include "survey.h"
 
 namespace morphogen::cuda {
@@ -10,6 +13,22 @@ constexpr bool kEmulated = true;
 #else
 constexpr bool kEmulated = false;
 #endif
+
+class CudaWorkbench final : public Workbench {
+ public:
+  explicit CudaWorkbench(int device) : device_(device), memory_(device) {}
+
+  Memory& memory() override { return memory_; }
+  void run(const Stage& stage, Rect area) override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    launch_stage(stream_, stage, area);
+  }
+
+ private:
+  int device_;
+  DeviceMemory memory_;
+  Stream stream_;
+};
 
 class CudaBackend final : public Backend {
  public:
@@ -47,6 +66,11 @@ class CudaBackend final : public Backend {
   [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
     return make_simulation(schedule, device_.index,
                            choose_convolution(schedule.plan, convolution_));
+  }
+
+  [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
+    return std::make_unique<CudaWorkbench>(device_.index);
   }
 
  private:

@@ -1,5 +1,6 @@
 #include <vector>
 
+#include "device_memory.h"
 #include "direct_step.h"
 #include "fft_step.h"
 #include "rule/staged_simulation.h"
@@ -10,23 +11,6 @@
 namespace morphogen::cuda {
 namespace {
 
-class DeviceMemory final : public Memory {
- public:
-  void* allocate(size_t bytes) override { return arrays_.emplace_back(bytes).get(); }
-
-  const void* share(const void* table, size_t bytes) override {
-    return arrays_.emplace_back(std::span(static_cast<const std::byte*>(table), bytes)).get();
-  }
-
-  void read(void* to, const void* from, size_t bytes) const override {
-    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
-    MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, cudaMemcpyDeviceToHost);
-  }
-
- private:
-  std::vector<DeviceArray<std::byte>> arrays_;
-};
-
 Plane upload_shape(const Schedule& schedule) {
   const Size source = schedule.plan.picture ? schedule.plan.picture->source : Size{1, 1};
   return window_shape<int16_t>(source, schedule.feed_rows, int64_t{2} * source.width);
@@ -36,7 +20,7 @@ Plane upload_shape(const Schedule& schedule) {
 class CudaSimulation final : public StagedSimulation {
  public:
   CudaSimulation(const Schedule& schedule, int device, Convolution convolution)
-      : StagedSimulation(schedule, StateForm::bytes, std::make_unique<DeviceMemory>()),
+      : StagedSimulation(schedule, StateForm::bytes, std::make_unique<DeviceMemory>(device)),
         device_(device),
         uploader_(upload_shape(schedule)),
         stepper_(convolution == Convolution::fft ? make_fft_stepper(schedule, compute_)

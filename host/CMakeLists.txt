@@ -1,6 +1,7 @@
 find_package(PNG REQUIRED)
 find_package(TBB REQUIRED)
 find_package(hwy REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
 
 # One library for each folder, linked only to the folders that it may include.
 function(morphogen_layer name)
@@ -12,11 +13,12 @@ endfunction()
 
 morphogen_layer(core PRIVATE TBB::tbb)
 morphogen_layer(rule PUBLIC morphogen_core)
-morphogen_layer(io PUBLIC morphogen_core PRIVATE PNG::PNG)
+morphogen_layer(io PUBLIC morphogen_core PRIVATE PNG::PNG ${ISAL_LIBRARY})
 morphogen_layer(cpu PUBLIC morphogen_rule PRIVATE hwy::hwy)
 morphogen_layer(backends PUBLIC morphogen_cpu PRIVATE ${CMAKE_DL_LIBS})
 morphogen_layer(tiling PUBLIC morphogen_rule)
-morphogen_layer(effects PUBLIC morphogen_tiling)
+morphogen_layer(growth PUBLIC morphogen_rule)
+morphogen_layer(effects PUBLIC morphogen_tiling morphogen_growth)
 morphogen_layer(selftest PUBLIC morphogen_effects)
 
 file(RELATIVE_PATH module_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/morphogen)

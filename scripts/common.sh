@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libcli11-dev libhwy-dev libtbb-dev)
+build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libcli11-dev libhwy-dev libtbb-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick)
 
 # install_packages NAME...: installs the Debian packages among these that are missing.

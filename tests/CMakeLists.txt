@@ -25,4 +25,7 @@ if(NOT MORPHOGEN_SANITIZE)
   target_link_libraries(morphogen_tests PRIVATE morphogen_cli)
   add_dependencies(morphogen_tests morphogen morphogen-emulated)
 endif()
+# Only so that the compiler's warnings and the lint see the benchmark's peer.
+add_library(grow_plain OBJECT ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp)
+
 gtest_discover_tests(morphogen_tests DISCOVERY_MODE PRE_TEST)

@@ -7,6 +7,7 @@ import sys
 
 import cv2
 import numpy as np
+
 from classic import NOISE, read_grey, weights, write_bilevel
 
 MARGIN = 64

@@ -7,8 +7,9 @@ import sys
 
 import cv2
 import numpy as np
-from classic import NOISE, Picture, read_grey, weights, write_bilevel
 from scipy import fft
+
+from classic import NOISE, Picture, read_grey, weights, write_bilevel
 
 ANGLES = 8
 ANISOTROPY = 0.5

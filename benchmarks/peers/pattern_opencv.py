@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import cv2
 import numpy as np
+
 from classic import Picture, write_bilevel
 
 SAMPLES = 16

@@ -17,7 +17,7 @@
 /// For a plain loop outside host/cpu/ that gains much from wider vectors: the loader picks the
 /// copy.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+#define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define MORPHOGEN_CLONED_FOR_AVX2
 #endif

@@ -35,6 +35,10 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
   });
 }
 
+void parallel_places(int count, const std::function<void(int)>& work) {
+  tbb::parallel_for(0, count, work, tbb::static_partitioner());
+}
+
 struct Background::Group {
   tbb::task_group tasks;
 };

@@ -16,6 +16,10 @@ int thread_count();
 /// Calls `work` on pieces of `range`, in parallel. A range of at most `grain` is not divided.
 void parallel_ranges(Range range, int grain, const std::function<void(Range)>& work);
 
+/// Calls `work` for each number below `count`, in parallel. Where it can, it gives a number to the
+/// same thread as last time, whose cache then still holds that number's data.
+void parallel_places(int count, const std::function<void(int)>& work);
+
 /// Work that runs beside its owner's, on the same threads. The destructor waits for it.
 class Background {
  public:

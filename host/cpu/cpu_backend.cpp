@@ -10,6 +10,7 @@
 #include "cpu/stages.h"
 #include "rule/host_memory.h"
 #include "rule/staged_simulation.h"
+#include "rule/workbench.h"
 
 namespace morphogen {
 namespace {
@@ -27,6 +28,10 @@ void for_rows(Rect area, const Work& work) {
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
 }
 
+void run_on_threads(const Stage& stage, Rect area) {
+  for_rows(area, [&](Rect part) { cpu::run_stage(stage, part); });
+}
+
 class CpuSimulation final : public StagedSimulation {
  public:
   explicit CpuSimulation(const Schedule& schedule)
@@ -42,9 +47,7 @@ class CpuSimulation final : public StagedSimulation {
   }
 
  private:
-  void run_stage(const Stage& stage, Rect area) override {
-    for_rows(area, [&](Rect part) { cpu::run_stage(stage, part); });
-  }
+  void run_stage(const Stage& stage, Rect area) override { run_on_threads(stage, area); }
 
   void run_step(const stage::Step& step, Rect area) override {
     if (classic_) {
@@ -101,6 +104,10 @@ class CpuBackend final : public Backend {
 
   [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
     return std::make_unique<CpuSimulation>(schedule);
+  }
+
+  [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
+    return make_host_workbench(run_on_threads);
   }
 };
 

@@ -3,8 +3,6 @@
 #include <array>
 
 namespace morphogen {
-namespace {
-
 PictureFormat inked_format(PictureFormat format, Inks inks) {
   if (format.channels == 3 && format.depth == 1) {
     format.channels = 1;
@@ -24,8 +22,6 @@ PictureFormat inked_format(PictureFormat format, Inks inks) {
   }
   return format;
 }
-
-}  // namespace
 
 Inker::Inker(RowSink& sink, const PictureFormat& planes, Inks inks)
     : sink_(sink),

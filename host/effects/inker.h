@@ -16,6 +16,9 @@ struct Inks {
   bool operator==(const Inks&) const = default;
 };
 
+/// What the file holds for these planes.
+PictureFormat inked_format(PictureFormat format, Inks inks);
+
 /// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB.
 /// Two-level colour goes out with a palette.
 class Inker final : public PlaneSink {

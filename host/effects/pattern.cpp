@@ -40,7 +40,7 @@ void set_scattered_result(Plan& plan, const PatternOptions& options, const Neigh
   if (grid.area() > INT32_MAX) {
     throw UsageError("--lattice random: it takes at most 2147483647 cells; use a larger --cell");
   }
-  require_memory(run, resting_memory() + ScatteredCells::bytes(grid));
+  require_memory(run, resting_memory(run) + ScatteredCells::bytes(grid));
   ScatteredCells cells(options, shapes, grid);
   cells.run(run);
   auto bank = std::make_shared<Bank>();

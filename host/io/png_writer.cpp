@@ -1,15 +1,16 @@
 #include "io/png_writer.h"
 
 #include <png.h>
-#include <zlib.h>
 
 #include <array>
 #include <cmath>
 #include <new>
+#include <optional>
 #include <vector>
 
 #include "core/error.h"
 #include "io/c_guard.h"
+#include "io/deflate_pipe.h"
 #include "io/output_file.h"
 
 namespace morphogen {
@@ -21,6 +22,7 @@ int colour_type(const PictureFormat& format) {
   return format.palette.empty() ? kTypes.at(format.channels - 1) : PNG_COLOR_TYPE_PALETTE;
 }
 
+/// libpng writes the chunks. The pixels are compressed beside it, since it would use one thread.
 class PngWriter final : public RowSink {
  public:
   explicit PngWriter(const std::string& path) : file_(path) {
@@ -30,7 +32,8 @@ class PngWriter final : public RowSink {
   }
 
   void begin(const PictureFormat& format) override {
-    row_bytes_ = static_cast<int64_t>(format.row_bytes());
+    above_.resize(format.row_bytes());
+    sixteen_bits_ = format.depth == 16;
     std::vector<png_color> palette;
     for (const Colour& colour : format.palette) {
       palette.push_back({colour.red, colour.green, colour.blue});
@@ -47,23 +50,30 @@ class PngWriter final : public RowSink {
         png_set_PLTE(png, state_.info, palette.data(), static_cast<int>(palette.size()));
       }
       if (per_metre > 0) png_set_pHYs(png, state_.info, per_metre, per_metre, PNG_RESOLUTION_METER);
-      png_set_filter(png, 0, format.depth < 8 ? PNG_FILTER_UP : PNG_FILTER_SUB);
-      png_set_compression_strategy(png, Z_RLE);
-      png_set_compression_level(png, 1);
-      png_set_compression_buffer_size(png, size_t{1} << 18);
       png_write_info(png, state_.info);
-      png_set_swap(png);
     });
+    pipe_.emplace(above_.size() + 1,
+                  [this](std::span<const uint8_t> bytes) { write_chunk("IDAT", bytes); });
   }
 
-  [[nodiscard]] int64_t footprint() const override { return 4 * row_bytes_; }
+  [[nodiscard]] int64_t footprint() const override {
+    return std::ssize(above_) + pipe_->footprint();
+  }
 
   void write(const uint8_t* row) override {
-    guarded([&] { png_write_row(state_.png, row); });
+    // Each row is stored as its difference from the one above, with 16-bit samples high byte first.
+    const size_t count = above_.size();
+    uint8_t* __restrict out = pipe_->next();
+    const uint8_t* above = above_.data();
+    *out++ = PNG_FILTER_VALUE_UP;
+    for (size_t i = 0; i < count; ++i) out[i] = static_cast<uint8_t>(row[i] - above[i]);
+    for (size_t i = 0; sixteen_bits_ && i < count; i += 2) std::swap(out[i], out[i + 1]);
+    std::copy_n(row, count, above_.begin());
   }
 
   void finish() override {
-    guarded([this] { png_write_end(state_.png, nullptr); });
+    pipe_->finish();
+    write_chunk("IEND", {});
     file_.commit();
   }
 
@@ -91,10 +101,19 @@ class PngWriter final : public RowSink {
       throw Error(file_.path() + ": libpng failed (" + guard_.message() + ")");
   }
 
+  void write_chunk(const char* name, std::span<const uint8_t> bytes) {
+    guarded([&] {
+      png_write_chunk(state_.png, reinterpret_cast<png_const_bytep>(name), bytes.data(),
+                      bytes.size());
+    });
+  }
+
   OutputFile file_;
   CGuard guard_;
   State state_;
-  int64_t row_bytes_ = 0;
+  std::vector<uint8_t> above_;
+  bool sixteen_bits_ = false;
+  std::optional<DeflatePipe> pipe_;
 };
 
 }  // namespace

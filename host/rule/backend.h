@@ -47,6 +47,8 @@ class OutOfDeviceMemory : public Error {
   using Error::Error;
 };
 
+class Workbench;
+
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -60,6 +62,9 @@ class Backend {
   [[nodiscard]] virtual int64_t footprint(const Schedule& schedule) const = 0;
   /// Takes all the memory that the simulation will need. The schedule and its plan must outlive it.
   [[nodiscard]] virtual std::unique_ptr<Simulation> begin(const Schedule& schedule) = 0;
+  [[nodiscard]] virtual std::unique_ptr<Workbench> workbench() = 0;
+  /// If so, colour growth takes its plain twin as well.
+  [[nodiscard]] virtual bool is_reference() const { return false; }
 };
 
 }  // namespace morphogen

@@ -4,11 +4,16 @@
 
 #include "rule/host_memory.h"
 #include "rule/staged_simulation.h"
+#include "rule/workbench.h"
 
 namespace morphogen {
 namespace {
 
 constexpr StateForm kForm = StateForm::bytes;
+
+void run_stage_plainly(const Stage& stage, Rect area) {
+  std::visit([area](const auto& chosen) { run_plainly(chosen, area); }, stage);
+}
 
 /// A step's input over an area and its halo.
 class Inputs {
@@ -47,9 +52,7 @@ class ReferenceSimulation final : public StagedSimulation {
   }
 
  private:
-  void run_stage(const Stage& stage, Rect area) override {
-    std::visit([area](const auto& chosen) { run_plainly(chosen, area); }, stage);
-  }
+  void run_stage(const Stage& stage, Rect area) override { run_stage_plainly(stage, area); }
 
   void run_step(const stage::Step& step, Rect area) override {
     const Plan& plan = schedule().plan;
@@ -83,6 +86,12 @@ class ReferenceBackend final : public Backend {
   [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
     return std::make_unique<ReferenceSimulation>(schedule);
   }
+
+  [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
+    return make_host_workbench(run_stage_plainly);
+  }
+
+  [[nodiscard]] bool is_reference() const override { return true; }
 };
 
 }  // namespace

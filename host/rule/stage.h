@@ -6,6 +6,7 @@
 #include "rule/stages/draw.h"
 #include "rule/stages/feedback.h"
 #include "rule/stages/orientation.h"
+#include "rule/stages/painting.h"
 #include "rule/stages/resample.h"
 #include "rule/stages/setup.h"
 
@@ -13,12 +14,13 @@ namespace morphogen {
 
 /// A stage is a function of a position, written once for host and device. It writes only at that
 /// position and reads nothing that it writes elsewhere, so positions may be taken in any order.
-using Stage = std::variant<stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted,
-                           stage::Spread, stage::BlurAcross, stage::BlurDown, stage::Tensor,
-                           stage::Direction, stage::WhiteNoise, stage::SampleField,
-                           stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
-                           stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone,
-                           stage::Excess, stage::Integrate, stage::Draw>;
+using Stage =
+    std::variant<stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::Spread,
+                 stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction,
+                 stage::WhiteNoise, stage::SampleField, stage::AddMultiple,
+                 stage::StartWherePositive, stage::PickKernel, stage::SetUpFromTone,
+                 stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
+                 stage::Draw, stage::EdgeStrength, stage::Comb, stage::Impasto>;
 
 /// Runs a stage in plain loops.
 template <class AnyStage>

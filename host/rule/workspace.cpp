@@ -156,6 +156,7 @@ Window<T> window_shape(Size size, int rows, int64_t row_bytes) {
 
 template Window<uint8_t> window_shape(Size, int, int64_t);
 template Window<int16_t> window_shape(Size, int, int64_t);
+template Window<uint16_t> window_shape(Size, int, int64_t);
 
 Workspace::Workspace(const Schedule& schedule, StateForm form, Memory& memory)
     : state_count(form == StateForm::bits ? 3 : 2) {

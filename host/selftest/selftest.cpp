@@ -4,8 +4,10 @@
 
 #include "core/noise.h"
 #include "effects/halftone.h"
+#include "effects/paint.h"
 #include "effects/pattern.h"
 #include "rule/reference.h"
+#include "rule/stage.h"
 #include "tiling/bands.h"
 
 namespace morphogen {
@@ -14,18 +16,18 @@ namespace {
 constexpr Size kSource{83, 59};
 
 /// Rings and grain, with patches of pure black and white.
+int16_t card_tone(int x, int y) {
+  const int ring = magnitude(((x - 30) * (x - 30) + (y - 20) * (y - 20)) % 1600 - 800);
+  const auto grain = static_cast<int>(noise_at(1, x, y) % 1000);
+  return static_cast<int16_t>(limited(26 * ring - 2500 + grain, 0, kWhite));
+}
+
 class TestCard final : public ToneSource {
  public:
   [[nodiscard]] int64_t footprint() const override { return 0; }
   void read(std::span<const Plane> channels, Range rows) override {
     for (const Plane& plane : channels) {
-      for (int y = rows.begin; y < rows.end; ++y) {
-        for (int x = 0; x < plane.width; ++x) {
-          const int ring = magnitude(((x - 30) * (x - 30) + (y - 20) * (y - 20)) % 1600 - 800);
-          const auto grain = static_cast<int>(noise_at(1, x, y) % 1000);
-          plane.at(x, y) = static_cast<int16_t>(limited(26 * ring - 2500 + grain, 0, kWhite));
-        }
-      }
+      run_plainly([&](int x, int y) { plane.at(x, y) = card_tone(x, y); }, plane.strip(rows));
     }
   }
   void finish() override {}
@@ -110,6 +112,34 @@ std::vector<PlaneCopy> observe(const Plan& plan, Backend& backend, int tile) {
   return copies;
 }
 
+PlaneCopy observe_painting(const char* stage, double impasto, Backend& backend) {
+  class Ends final : public RowSource, public RowSink {
+   public:
+    [[nodiscard]] const PictureFormat& format() const override { return format_; }
+    [[nodiscard]] int64_t footprint() const override { return 0; }
+    void read(uint8_t* row) override {
+      for (int i = 0; i < 3 * kSource.width; ++i)
+        row[i] = card_tone(i / 3 + 5 * (i % 3), next_row_) >> 6;
+      ++next_row_;
+    }
+    void begin(const PictureFormat& /*format*/) override {}
+    void write(const uint8_t* row) override {
+      values.insert(values.end(), row, row + 3 * kSource.width);
+    }
+    void finish() override {}
+
+    std::vector<int16_t> values;
+
+   private:
+    PictureFormat format_{kSource, 3};
+    int next_row_ = 0;
+  } ends;
+  PaintOptions options;
+  options.impasto = impasto;
+  paint(ends, ends, options, {.backend = &backend, .host_backend = &backend, .memory = INT64_MAX});
+  return {stage, 3 * kSource.width, ends.values};
+}
+
 void compare(const PlaneCopy& ours, const PlaneCopy& expected, Finding& finding) {
   finding.values += std::ssize(expected.values);
   const auto [wanted, got] = std::mismatch(expected.values.begin(), expected.values.end(),
@@ -137,6 +167,11 @@ std::vector<Finding> test_backend(Backend& backend) {
         findings[i].stage = expected[i].stage;
         compare(ours.at(i), expected[i], findings[i]);
       }
+    }
+    for (const auto& [stage, impasto] : {std::pair{"edge maps and growth", 0}, {"impasto", 2}}) {
+      findings.push_back({stage});
+      compare(observe_painting(stage, impasto, backend),
+              observe_painting(stage, impasto, *reference), findings.back());
     }
   } catch (const Error& error) {
     findings.push_back({"running", 0, error.what()});

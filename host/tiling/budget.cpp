@@ -14,13 +14,13 @@ int64_t peak_bytes(std::span<const Plan> plans, const Backend& backend, Tiling t
   const int64_t channel = backend.footprint(schedule) +
                           Workspace::measure(schedule, StateForm::bits).tables +
                           static_cast<int64_t>(window_bytes(source_ring_shape(schedule)));
-  return resting_memory() + backend.overhead() + std::ssize(plans) * channel;
+  return std::ssize(plans) * channel;
 }
 
 }  // namespace
 
-int64_t resting_memory() {
-  return (int64_t{20} << 20) + (int64_t{thread_count()} << 19);
+int64_t resting_memory(const Run& run) {
+  return run.backend->overhead() + (int64_t{20} << 20) + (int64_t{thread_count()} << 19);
 }
 
 void require_memory(const Run& run, int64_t needed) {
@@ -47,7 +47,8 @@ Tiling choose_tiling(std::span<const Plan> plans, const Run& run, int64_t other_
   int64_t least = INT64_MAX;
   for (Tiling tiling{round_up(wanted, kRowAlignment), run.tile}; tiling.band > 0;
        tiling = finer(tiling)) {
-    least = std::min(least, other_bytes + peak_bytes(plans, *run.backend, tiling));
+    least = std::min(least,
+                     resting_memory(run) + other_bytes + peak_bytes(plans, *run.backend, tiling));
     if (least <= run.memory) return tiling;
   }
   require_memory(run, least);

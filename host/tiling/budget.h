@@ -9,7 +9,7 @@
 namespace morphogen {
 
 /// What the process takes before it holds any picture: code, libraries, stacks, small buffers.
-int64_t resting_memory();
+int64_t resting_memory(const Run& run);
 
 /// Throws an Error that names the least budget that would do, if `needed` exceeds the run's.
 void require_memory(const Run& run, int64_t needed);

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "core/sheet.h"
 #include "rule/backend.h"
 
 namespace morphogen {
@@ -19,6 +20,9 @@ struct Run {
   /// Told the share of the work that is done.
   std::function<void(double)> progress{};
 
+  std::string scratch{};  ///< The folder for scratch files.
+
+  [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
   void report(double share) const {
     if (progress) progress(share);
   }

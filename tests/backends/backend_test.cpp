@@ -70,6 +70,12 @@ TEST_P(AnyBackend, PatternsMatchTheReferenceWithAnyTilesAndThreads) {
   }
 }
 
+TEST_P(AnyBackend, GrowthMatchesTheReferenceWithAnyThreads) {
+  for (int seed = 0; seed < effort(100, 16); ++seed) {
+    EXPECT_TRUE(matches_reference(random_growth(seed, effort(400, 150)), seed));
+  }
+}
+
 TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
   for (const HalftoneRule rule : {HalftoneRule::feedback, HalftoneRule::classic}) {
     HalftoneOptions options;

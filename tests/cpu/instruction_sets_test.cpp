@@ -8,8 +8,9 @@ namespace morphogen::test {
 namespace {
 
 TEST(InstructionSets, AllGiveTheReferencesPixels) {
-  for (uint32_t seed = 1000; seed < 1045; ++seed) {
-    const Job job = seed % 3 == 0 ? random_pattern(seed, 150) : random_halftone(seed, 150);
+  for (uint32_t seed = 1000; seed < 1060; ++seed) {
+    const Job job = std::array{random_halftone, random_pattern, random_halftone,
+                               random_growth}[seed % 4](seed, 150, {});
     const Picture expected = render(job, kPlainest);
     for (const std::string& name : cpu::instruction_sets()) {
       cpu::use_instruction_set(name);

@@ -32,6 +32,17 @@ Job pattern_job(const PatternOptions& options) {
   return [options](RowSink& sink, const Run& run) { pattern(sink, options, run); };
 }
 
+Job grow_job(const GrowthOptions& options) {
+  return [options](RowSink& sink, const Run& run) { grow(sink, options, run); };
+}
+
+Job paint_job(const Picture& source, const PaintOptions& options) {
+  return [source, options](RowSink& sink, const Run& run) {
+    PictureSource rows(source);
+    paint(rows, sink, options, run);
+  };
+}
+
 HalftoneOptions two_level(double radius) {
   HalftoneOptions options;
   options.radius = Length{radius};
@@ -92,6 +103,35 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   }
   options.frame.region = region;
   return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
+}
+
+Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) {
+  Dice dice(seed);
+  const Size size = seed == 0       ? Size{1, 1}
+                    : seed % 7 == 1 ? Size{63, 124}
+                                    : dice.size(greatest_side);
+  PaintOptions options;
+  options.frame = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
+  options.seed = seed;
+  options.depth = std::array{1, 8, 8, 16}[dice.between(0, 3)];
+  options.wrap = dice.one_in(2);
+  options.inherit = dice.one_in(2) ? Inheritance::average : Inheritance::random;
+  options.light = dice.real(0, 360);
+  if (dice.one_in(3))
+    options.start = {{0, size.height - 1, Colour{9, 200, 90}}, {0, size.height - 1}};
+  if (dice.one_in(2)) options.starts = dice.between(1, 200);
+  if (dice.one_in(2)) options.mutation = dice.field(0, dice.one_in(4) ? 1 : 0.1);
+  if (dice.one_in(2)) options.speed = dice.field(0, 2);
+  if (options.speed && dice.one_in(2)) options.speed->from = 0;
+  if (dice.one_in(2)) options.impasto = dice.real(0, 5);
+  if (dice.one_in(3)) options.crowding = dice.real(-4, 4);
+  if (dice.one_in(5)) options.grown = dice.real(0, 1);
+  if (!dice.one_in(3)) return grow_job(options);
+  options.stroke = Length{dice.one_in(2) ? dice.real(2, 20) : dice.real(30, 90)};
+  if (dice.one_in(3)) options.mix = dice.field(0, 1);
+  const Size source = dice.size(greatest_side);
+  const int channels = dice.between(1, 4);
+  return paint_job(busy_picture(source, channels, dice.one_in(3) ? 16 : 8, seed), options);
 }
 
 Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region) {

@@ -6,7 +6,9 @@
 #include <string>
 
 #include "backends/backends.h"
+#include "effects/grow.h"
 #include "effects/halftone.h"
+#include "effects/paint.h"
 #include "effects/pattern.h"
 #include "support/pictures.h"
 
@@ -31,6 +33,8 @@ Job halftone_job(const Picture& source, const HalftoneOptions& options);
 Picture render_halftone(const Picture& source, const HalftoneOptions& options);
 
 Job pattern_job(const PatternOptions& options);
+Job grow_job(const GrowthOptions& options);
+Job paint_job(const Picture& source, const PaintOptions& options);
 
 /// Two-level, with this radius in pixels.
 HalftoneOptions two_level(double radius);
@@ -57,6 +61,8 @@ class Dice {
 
 /// Any size, rule, bank, colour, depth and enlargement.
 Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
+/// `grow` or `paint`, with any starts, fields and impasto.
+Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
 /// Any size, regular lattice, fields and enlargement.
 Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
 

@@ -12,8 +12,8 @@ Rect random_part(Size size, Dice& dice) {
 }
 
 TEST(Region, HasExactlyThePixelsOfTheWholeRender) {
-  for (uint32_t seed = 0; seed < 120; ++seed) {
-    const auto job = seed % 2 == 0 ? random_halftone : random_pattern;
+  for (uint32_t seed = 0; seed < 90; ++seed) {
+    const auto job = std::array{random_halftone, random_pattern, random_growth}[seed % 3];
     const Picture all = render(job(seed, 900, {}));
     Dice dice(seed);
     const Rect part = random_part(all.size(), dice);

@@ -1,0 +1,131 @@
+#include "effects/growing.h"
+
+#include <cmath>
+
+#include "core/exact_math.h"
+#include "core/text.h"
+#include "effects/drawing.h"
+#include "growth/birth.h"
+#include "growth/growth.h"
+
+namespace morphogen {
+namespace {
+
+constexpr int kMostStarts = 10'000'000;
+/// Speeds are sampled as shares of the greatest, over this.
+constexpr int kFullSpeed = 1 << 20;
+/// The commonest number of living neighbours, at which crowding changes nothing.
+constexpr double kUsualNeighbours = 4;
+
+FieldView view_of(const Field& field, double factor, Size grid) {
+  return {field.scaled(factor), Stretch::over(grid), field.map ? field.map->tones.data() : nullptr};
+}
+
+Pigment random_pigment(uint64_t noise) {
+  Pigment pigment = std::bit_cast<Pigment>(noise);
+  for (uint16_t& lane : pigment) lane = pigment_of(static_cast<uint8_t>(lane));
+  pigment[kRelief] = static_cast<uint16_t>(kFullPigment / 4 + pigment[kRelief] / 2);
+  return pigment;
+}
+
+}  // namespace
+
+void validate(const GrowthOptions& options) {
+  require_depth(options.depth);
+  if (options.starts)
+    require_range("--starts", *options.starts, options.start.empty() ? 1 : 0, kMostStarts);
+  if (options.mutation) require_range("--mutation", *options.mutation, 0, 1);
+  if (options.speed) require_range("--speed", *options.speed, 0, 1e9);
+  if (options.impasto) require_range("--impasto", *options.impasto, 0, 100);
+  require_range("--crowding", options.crowding, -4, 4);
+  require_range("--light", options.light, -kGreatestAngle, kGreatestAngle);
+  require_range("--grown", options.grown, 0, 1);
+}
+
+GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size grid) {
+  GrowthPlan plan;
+  plan.size = grid;
+  plan.wrap = options.wrap;
+  plan.key = stir(options.seed + 1);
+  plan.inheritance = options.inherit;
+  for (int living = 1; living <= 8; ++living) {
+    const double factor = exact::pow(living / kUsualNeighbours, options.crowding);
+    plan.crowding[living] = static_cast<uint16_t>(std::min(std::lround(256 * factor), 65535L));
+  }
+  plan.most_births = std::llround(options.grown * static_cast<double>(grid.area()));
+
+  const auto noise = [&](int purpose) {
+    return pixel_noise(plan.key, static_cast<int>(plan.starts.size()), -purpose);
+  };
+  for (const auto& [x, y, colour] : options.start) {
+    if (x < 0 || y < 0 || x >= frame.size.width || y >= frame.size.height) {
+      throw UsageError("--start: " + std::to_string(x) + "," + std::to_string(y) +
+                       " is outside the " + text_of(frame.size) +
+                       " picture; count from 0,0 at the top left");
+    }
+    Pigment pigment = random_pigment(noise(1));
+    if (colour)
+      pigment = {pigment_of(colour->red), pigment_of(colour->green), pigment_of(colour->blue),
+                 pigment[kRelief]};
+    const auto cell = [](int64_t pixel, int pixels, int cells) {
+      return static_cast<int>((2 * pixel + 1) * cells / (2 * pixels));
+    };
+    plan.starts.push_back(
+        {cell(x, frame.size.width, grid.width), cell(y, frame.size.height, grid.height), pigment});
+  }
+  for (int i = 0; i < options.starts.value_or(0); ++i) {
+    const uint64_t place = noise(2);
+    plan.starts.push_back({static_cast<int>((place >> 32) * grid.width >> 32),
+                           static_cast<int>((place & UINT32_MAX) * grid.height >> 32),
+                           random_pigment(noise(1))});
+  }
+  return plan;
+}
+
+FieldGuides::FieldGuides(const Field& mutation, const Field* speed, const Field* mix, Size grid)
+    : mutation_(view_of(mutation, kFullPigment, grid)) {
+  // Only the ratios of speeds matter, so any constant is the same as 1.
+  if (speed != nullptr) {
+    speed_ = speed->varies() ? view_of(*speed, kFullSpeed / speed->greatest(), grid)
+                             : view_of(Field::constant(1), kFullSpeed, grid);
+  }
+  if (mix != nullptr) mix_ = view_of(*mix, kFullMix, grid);
+}
+
+bool FieldGuides::varies() const {
+  return mutation_.span != 0 || (speed_ && speed_->span != 0) || (mix_ && mix_->span != 0);
+}
+
+int64_t FieldGuides::footprint() const {
+  const FieldView none;
+  return 2 * (mutation_.map_size.area() + speed_.value_or(none).map_size.area() +
+              mix_.value_or(none).map_size.area());
+}
+
+void FieldGuides::apply(Guide& guide, int x, int y) const {
+  guide.mutation = static_cast<uint16_t>(mutation_.at(x, y));
+  if (mix_) guide.mix = static_cast<uint16_t>(mix_->at(x, y));
+  if (!speed_) return;
+  const auto speed = static_cast<int>(speed_->at(x, y));
+  guide.slowness =
+      speed <= 0 ? 0 : static_cast<uint16_t>(std::min(kLeastSlowness * kFullSpeed / speed, 65535));
+}
+
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run) {
+  return starts * int64_t{sizeof(Start) + 64} + (run.backend->is_reference()
+                                                     ? plain_growth_bytes(grid)
+                                                     : frontier_bytes(grid, starts, guided));
+}
+
+void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes,
+                double from, double to) {
+  if (run.backend->is_reference()) {
+    grow_plainly(plan, sink);
+    return;
+  }
+  // A ninth of the frontier's share is left for its calendars.
+  grow_frontier(plan, sink, (run.memory - other_bytes) / 9 * 8,
+                [&](double share) { run.report(from + share * (to - from)); });
+}
+
+}  // namespace morphogen

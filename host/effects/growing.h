@@ -1,0 +1,47 @@
+// What `grow` and `paint` share in planning and running a growth.
+#pragma once
+
+#include <functional>
+
+#include "effects/growth_options.h"
+#include "tiling/run.h"
+
+namespace morphogen {
+
+/// Throws a UsageError for any option that is senseless whatever the picture.
+void validate(const GrowthOptions& options);
+
+/// All but the guides. The starts are those that the options ask for, if any; one without a colour
+/// has a random one.
+GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size grid);
+
+/// Sets the parts of guides that fields decide.
+class FieldGuides {
+ public:
+  /// A null field leaves its part as it is. The fields must outlive this.
+  FieldGuides(const Field& mutation, const Field* speed, const Field* mix, Size grid);
+
+  [[nodiscard]] bool varies() const;
+  /// The bytes of the fields' pictures.
+  [[nodiscard]] int64_t footprint() const;
+  void apply(Guide& guide, int x, int y) const;
+
+ private:
+  FieldView mutation_;
+  std::optional<FieldView> speed_;
+  std::optional<FieldView> mix_;
+};
+
+/// The memory that growing this many starts is expected to take on the run's back end.
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run);
+
+/// Reports its progress as the part of the whole from `from` to `to`. The rest of the process takes
+/// `other_bytes`.
+void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes,
+                double from, double to);
+
+inline uint16_t pigment_of(uint8_t level) {
+  return static_cast<uint16_t>(level * (kFullPigment / 255));
+}
+
+}  // namespace morphogen

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "growth/growth_plan.h"
+
+namespace morphogen {
+
+/// Grows with one queue over whole planes: the twin that the frontier is tested against. Returns
+/// the number of births.
+int64_t grow_plainly(const GrowthPlan& plan, const TileSink& sink);
+int64_t plain_growth_bytes(Size size);
+
+/// Grows on all threads, keeping only the tiles that the frontier is crossing. Throws an Error if
+/// those come to more than `memory`. Returns the number of births.
+int64_t grow_frontier(const GrowthPlan& plan, const TileSink& sink, int64_t memory,
+                      const std::function<void(double)>& progress);
+
+/// What the frontier is expected to need at its longest. Uneven speeds can make it need more.
+int64_t frontier_bytes(Size size, int64_t starts, bool guided);
+
+}  // namespace morphogen
