@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "core/error.h"
+#include "core/text.h"
 
 namespace morphogen::cli {
 namespace {
@@ -36,8 +37,7 @@ void say(std::string_view line) {
   for (const char letter : line) {
     const auto code = static_cast<unsigned char>(letter);
     if (code < 0x20 || code == 0x7F) {
-      constexpr std::string_view kDigits = "0123456789abcdef";
-      shown += {'\\', 'x', kDigits[code >> 4], kDigits[code & 15]};
+      shown += "\\x" + hex_of({code});
     } else {
       shown += letter;
     }

@@ -4,8 +4,10 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libcli11-dev libhwy-dev libtbb-dev)
-test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick)
+build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
+  libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev)
+test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
+  libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin)
 
 # install_packages NAME...: installs the Debian packages among these that are missing.
 install_packages() {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/geometry.h"
@@ -20,15 +21,28 @@ struct Colour {
 inline constexpr Colour kBlackColour{0, 0, 0};
 inline constexpr Colour kWhiteColour{255, 255, 255};
 
+/// Marks that are to be traced: the samples are the smooth field, with ink below half of full.
+struct Outlines {
+  Size size;  ///< In the pixels that the resolution counts; the field may have fewer samples.
+  Colour ink;
+  Colour paper;
+};
+
 /// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
 /// packed, the leftmost pixel in a byte's highest bits.
 struct PictureFormat {
   Size size;
-  int channels = 1;  ///< Grey, grey and alpha, RGB, or RGB and alpha.
+  int channels = 1;  ///< Grey, RGB or CMYK, then perhaps alpha.
   int depth = 8;
   double dpi = 0;                 ///< 0 where unknown.
   std::vector<Colour> palette{};  ///< If not empty, the one channel indexes it.
 
+  bool cmyk = false;       ///< Its samples are amounts of ink.
+  bool two_level = false;  ///< Though it has 8 bits, each sample is none or all.
+  std::optional<Outlines> outlines{};
+
+  [[nodiscard]] int colours() const { return cmyk ? 4 : channels >= 3 ? 3 : 1; }
+  [[nodiscard]] bool has_alpha() const { return channels > colours(); }
   [[nodiscard]] size_t row_bytes() const {
     return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
   }
@@ -48,6 +62,8 @@ class RowSource {
 class RowSink {
  public:
   virtual ~RowSink() = default;
+  /// If so, marks come as `Outlines`.
+  [[nodiscard]] virtual bool wants_field() const { return false; }
   virtual void begin(const PictureFormat& format) = 0;
   /// The most memory that writing will take, once begun.
   [[nodiscard]] virtual int64_t footprint() const { return 0; }

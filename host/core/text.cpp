@@ -25,6 +25,13 @@ std::string megabytes(int64_t bytes) {
   return std::to_string(divide_up(bytes, int64_t{1} << 20)) + "M";
 }
 
+std::string hex_of(std::initializer_list<uint8_t> bytes) {
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  std::string text;
+  for (const uint8_t byte : bytes) text += {kDigits[byte >> 4], kDigits[byte & 15]};
+  return text;
+}
+
 std::string lower_case(std::string_view text) {
   std::string result(text);
   for (char& letter : result) {

@@ -14,6 +14,8 @@ std::string text_of(double value);
 std::string text_of(Size size);
 /// Rounded up, as --memory takes it: "96M".
 std::string megabytes(int64_t bytes);
+/// Two digits for each byte.
+std::string hex_of(std::initializer_list<uint8_t> bytes);
 std::string lower_case(std::string_view text);
 
 /// Throws a UsageError that names `flag` unless `value` lies from `least` to `greatest`.

@@ -97,7 +97,9 @@ inline void draw_anti_aliased(const stage::Draw& s, Range rows) {
 }
 
 inline void run_rows(const stage::Draw& s, Rect area) {
-  if (s.depth == 1) {
+  if (s.as_field) {
+    run_plainly(s, area);
+  } else if (s.depth == 1) {
     draw_two_level(s, area.rows);
   } else {
     draw_anti_aliased(s, area.rows);

@@ -32,6 +32,7 @@ void set_size(Frame& frame, const FrameRequest& request) {
   frame.size = frame.grid(1);
   frame.region = request.region.value_or(whole(frame.size));
   const auto [columns, rows] = frame.region;
+  if (request.traced) frame.traced = Size{columns.size(), rows.size()};
   if (frame.region.empty() || columns != columns.clipped(frame.size.width) ||
       rows != rows.clipped(frame.size.height)) {
     throw UsageError("--region: it must lie within the " + text_of(frame.size) +
@@ -43,6 +44,17 @@ void set_size(Frame& frame, const FrameRequest& request) {
 
 Size Frame::grid(double cell) const {
   return {rounded_side(across.exact / cell), rounded_side(down.exact / cell)};
+}
+
+void Frame::thin_for_tracing(double cell) {
+  if (traced != size || cell <= 2) return;
+  size = grid(cell / 2);
+  region = whole(size);
+}
+
+std::array<Axis, 2> fit_axes(const Frame& frame, Size source, Size grid, double coarseness) {
+  return {picture_axis(source.width, frame.across.source_begin, frame.across.source_end, grid.width, coarseness),
+          picture_axis(source.height, frame.down.source_begin, frame.down.source_end, grid.height, coarseness)};
 }
 
 Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {

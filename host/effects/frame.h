@@ -1,9 +1,11 @@
 // The output's size, and how a source is fitted to it.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "core/picture.h"
+#include "rule/axis.h"
 
 namespace morphogen {
 
@@ -29,6 +31,7 @@ struct FrameRequest {
   std::optional<Length> height{};
   std::optional<double> dpi{};
   std::optional<Rect> region{};
+  bool traced = false;  ///< The output is outlines, and takes the smooth field.
 };
 
 /// The stretch of a source's axis that fills one side of the output.
@@ -42,16 +45,22 @@ struct Frame {
   Size size;
   double dpi = kDefaultDpi;
   Rect region;  ///< The part to be rendered.
+  std::optional<Size> traced;  ///< If outlines are wanted, the size that they stand for.
   Side across;
   Side down;
 
   /// The cells, each about `cell` pixels wide, that cover the frame. It comes from the unrounded
   /// sides, so that a proof and its print get the same grid.
   [[nodiscard]] Size grid(double cell) const;
+  /// Outlines need no more than two samples for each cell.
+  void thin_for_tracing(double cell);
 };
 
 /// A source is never stretched: given both sides, it fills them and is cropped about its centre.
 /// Without a source (null) both sides are needed.
 Frame fit_frame(const FrameRequest& request, const PictureFormat* source);
+
+/// The resampling, across and down, from a source to a grid that covers the frame.
+std::array<Axis, 2> fit_axes(const Frame& frame, Size source, Size grid, double coarseness = 1);
 
 }  // namespace morphogen

@@ -59,7 +59,8 @@ void validate(const HalftoneOptions& options) {
 Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
                     Backend& calibrator) {
   validate(options);
-  const Frame frame = fit_frame(options.frame, &source);
+  if (source.cmyk != (options.color == ColourMode::cmyk)) throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
+  Frame frame = fit_frame(options.frame, &source);
   const double radius = options.radius ? options.radius->pixels(frame.dpi) : default_radius(frame);
   require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
   const double cell =
@@ -67,11 +68,12 @@ Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
   require_reach(radius / cell, radius, options.anisotropy);
 
+  frame.thin_for_tracing(cell);
   Plan plan =
       halftone_rule(options, radius / cell,
                     options.weight ? DriveCurve() : calibrate(options, radius / cell, calibrator));
   fit_to_frame(plan, frame, source.size, cell, radius / cell, options.depth);
-  std::vector<Plan> plans(options.color == ColourMode::rgb ? 3 : 1, plan);
+  std::vector<Plan> plans(options.color == ColourMode::gray ? 1 : options.color == ColourMode::rgb ? 3 : 4, plan);
   for (size_t channel = 0; channel < plans.size(); ++channel) {
     plans[channel].key = subkey(seed_key(options.seed), static_cast<int>(channel));
   }

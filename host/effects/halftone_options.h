@@ -10,7 +10,7 @@
 namespace morphogen {
 
 enum class HalftoneRule : uint8_t { feedback, classic };
-enum class ColourMode : uint8_t { gray, rgb };
+enum class ColourMode : uint8_t { gray, rgb, cmyk };
 
 /// Each member is the flag of the same name; docs/halftone.md explains them.
 struct HalftoneOptions {

@@ -176,11 +176,9 @@ void fit_to_frame(Plan& plan, const Frame& frame, Size source, double cell, doub
   plan.stretch = Stretch::over(plan.grid);
   plan.picture->source = source;
   // Texture far finer than a mark would only fray its outline.
-  const double coarseness = std::max(1.0, radius / kCellsInRadius);
-  plan.picture->across = picture_axis(source.width, frame.across.source_begin,
-                                      frame.across.source_end, plan.grid.width, coarseness);
-  plan.picture->down = picture_axis(source.height, frame.down.source_begin, frame.down.source_end,
-                                    plan.grid.height, coarseness);
+  const auto [across, down] = fit_axes(frame, source, plan.grid, std::max(1.0, radius / kCellsInRadius));
+  plan.picture->across = across;
+  plan.picture->down = down;
   plan.drawing = plan_drawing(plan.grid, frame.size, depth, kSoftness * radius);
 }
 

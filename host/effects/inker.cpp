@@ -4,7 +4,12 @@
 
 namespace morphogen {
 PictureFormat inked_format(PictureFormat format, Inks inks) {
-  if (format.channels == 3 && format.depth == 1) {
+  if (format.channels == 4) {
+    // Few programs read CMYK with fewer than 8 bits.
+    format.cmyk = true;
+    format.two_level = format.depth == 1;
+    format.depth = std::max(format.depth, 8);
+  } else if (format.channels == 3 && format.depth == 1) {
     format.channels = 1;
     format.depth = 4;
     for (int index = 0; index < 8; ++index) {
@@ -73,7 +78,11 @@ void Inker::colour_row(std::span<const Window<uint8_t>> channels, int y) {
   if (channels.size() > 1) {
     for (size_t i = 0; i < channels.size(); ++i) {
       const Sample* in = samples(i);
-      for (int64_t x = 0; x < width; ++x) out[x * channels.size() + i] = in[x];
+      const uint32_t inversion = format_.cmyk ? kPaper : 0;
+      for (int64_t x = 0; x < width; ++x) {
+        const uint32_t light = format_.two_level ? kPaper * (in[x / 8] >> (7 - x % 8) & 1) : in[x];
+        out[x * channels.size() + i] = static_cast<Sample>(light ^ inversion);
+      }
     }
     return;
   }

@@ -19,7 +19,7 @@ struct Inks {
 /// What the file holds for these planes.
 PictureFormat inked_format(PictureFormat format, Inks inks);
 
-/// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB.
+/// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB; four into CMYK.
 /// Two-level colour goes out with a palette.
 class Inker final : public PlaneSink {
  public:

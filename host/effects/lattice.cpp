@@ -46,7 +46,7 @@ Lattice::Lattice(LatticeKind kind, double degrees, bool wrap, const Frame& frame
   // Of a hexagon's two neighbours below, the one that leans against the turn keeps the grid narrow.
   basis_ = {step(turn), step(turn - (!hex ? 90 : turn > 0 ? 120 : 60))};
   const Basis indices = basis_.inverse();
-  sides_ = {indices.at(pixels_.width / cell, 0), indices.at(0, pixels_.height / cell)};
+  sides_ = {indices.at(frame.across.exact / cell, 0), indices.at(0, frame.down.exact / cell)};
   if (!wrap) return;
   const Cell across = nearest_cell(sides_.along_row);
   const Cell down = nearest_cell(sides_.along_column);

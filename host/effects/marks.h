@@ -15,6 +15,7 @@ struct Marks {
   std::vector<Plan> plans;
   double dpi = kDefaultDpi;
   Inks inks;
+  std::optional<Size> traced;
   Rect kept;  ///< The part of what the plans draw that is the output.
 };
 

@@ -129,11 +129,8 @@ void paint(RowSource& given, RowSink& sink, const PaintOptions& options, const R
   copy_to_sheet(source, original);
   const SheetRows original_rows(original);
   const auto picture_at = [&](Size size) {
-    return RowResampler(original_rows, format.depth,
-                        picture_axis(format.size.width, frame.across.source_begin,
-                                     frame.across.source_end, size.width),
-                        picture_axis(format.size.height, frame.down.source_begin,
-                                     frame.down.source_end, size.height));
+    const auto [across, down] = fit_axes(frame, format.size, size);
+    return RowResampler(original_rows, format.depth, across, down);
   };
   Sheet guides(grid, sizeof(Guide), kGrowthTile, spill);
   std::vector<Start> starts = brushwork.lay_out(picture_at(grid), fields, *run.backend, guides);

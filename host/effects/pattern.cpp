@@ -55,8 +55,9 @@ void set_scattered_result(Plan& plan, const PatternOptions& options, const Neigh
 Marks plan_pattern(const PatternOptions& options, const Run& run) {
   validate_pattern(options);
   const PictureFormat start{options.start ? options.start->original : Size{}};
-  const Frame frame = fit_frame(options.frame, options.start ? &start : nullptr);
+  Frame frame = fit_frame(options.frame, options.start ? &start : nullptr);
   const Neighbourhoods shapes(options, frame.dpi);
+  frame.thin_for_tracing(shapes.cell());
   const bool scattered = options.lattice == LatticeKind::random;
   const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
                         scattered ? 0 : options.lattice_angle, options.wrap, frame, shapes.cell());

@@ -38,7 +38,8 @@ ToneReader::ToneReader(RowSource& source, bool linear)
       linear_(linear),
       row_(divide_up<size_t>(source.format().row_bytes(), 2)) {
   for (size_t sample = 0; sample < tones_.size(); ++sample) {
-    const double encoded = static_cast<double>(sample) / static_cast<double>(tones_.size() - 1);
+    const double share = static_cast<double>(sample) / static_cast<double>(tones_.size() - 1);
+    const double encoded = source.format().cmyk ? 1 - share : share;
     tones_[sample] =
         static_cast<int16_t>(std::lround(kWhite * (linear ? linear_light(encoded) : encoded)));
   }
@@ -91,7 +92,7 @@ void ToneReader::convert_samples(std::span<const Plane> channels, int y) const {
       const Sample* first = pixels + (colour ? channel : 0);
       for (int x = 0; x < width; ++x) out[x] = tones[first[x * samples]];
     }
-    if (samples % 2 != 0) continue;
+    if (!source_.format().has_alpha()) continue;
     for (int x = 0; x < width; ++x) {
       const int alpha = pixels[(x + 1) * samples - 1];
       out[x] = static_cast<int16_t>(kWhite - ((kWhite - out[x]) * alpha + kOpaque / 2) / kOpaque);

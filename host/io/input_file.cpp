@@ -1,6 +1,7 @@
 #include "io/input_file.h"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 
@@ -28,6 +29,16 @@ size_t InputFile::read(std::span<uint8_t> bytes) {
   std::copy_n(head_.data() + head_read_, early, bytes.data());
   head_read_ += early;
   return early + read_from_file(bytes.data() + early, bytes.size() - early);
+}
+
+std::string InputFile::read_rest(size_t most) {
+  std::string bytes;
+  std::array<uint8_t, 1 << 16> buffer{};
+  while (const size_t got = read(buffer)) {
+    bytes.append(buffer.begin(), buffer.begin() + got);
+    if (bytes.size() > most) fail("it is over " + megabytes(static_cast<int64_t>(most)) + "; check that it is the right file");
+  }
+  return bytes;
 }
 
 void InputFile::fail(std::string_view cause) const {

@@ -21,6 +21,10 @@ class InputFile {
   [[nodiscard]] std::string_view head() const { return head_; }
   /// Fills `bytes`, or as much of it as the file has left. Returns how much.
   size_t read(std::span<uint8_t> bytes);
+  /// Fails if there is more than `most`.
+  std::string read_rest(size_t most);
+  /// For a reader that seeks, in place of `read`.
+  [[nodiscard]] int descriptor() const { return fileno(file_.get()); }
   /// Throws an Error that starts with the file's name.
   [[noreturn]] void fail(std::string_view cause) const;
   [[noreturn]] void fail_truncated() const;

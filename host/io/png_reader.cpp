@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
-#include <vector>
+#include <optional>
 
 #include "io/c_guard.h"
+#include "io/exif.h"
 
 namespace morphogen {
 namespace {
@@ -20,7 +21,7 @@ double dpi_of(uint32_t per_metre) {
 
 class PngReader final : public RowSource {
  public:
-  explicit PngReader(InputFile file) : file_(std::move(file)) {
+  PngReader(InputFile file, Spill spill, Decoded& decoded) : file_(std::move(file)), spill_(std::move(spill)) {
     state_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
     state_.info = png_create_info_struct(state_.png);
     if (state_.info == nullptr) throw std::bad_alloc();
@@ -43,18 +44,19 @@ class PngReader final : public RowSource {
     format_.channels = png_get_channels(state_.png, state_.info);
     format_.depth = png_get_bit_depth(state_.png, state_.info);
     format_.dpi = dpi_of(png_get_x_pixels_per_meter(state_.png, state_.info));
+    read_metadata(decoded);
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
 
   [[nodiscard]] int64_t footprint() const override {
-    return static_cast<int64_t>(format_.row_bytes()) * (passes_ > 1 ? format_.size.height + 3 : 3);
+    return 4 * static_cast<int64_t>(format_.row_bytes()) + (passes_ > 1 ? Sheet::footprint(format_.size, pixel_bytes(), spill_) : 0);
   }
 
   void read(uint8_t* row) override {
     if (passes_ > 1) {
-      if (whole_.empty()) read_whole();
-      std::copy_n(whole_row(next_row_), format_.row_bytes(), row);
+      if (!whole_) read_whole(row);
+      whole_->read(row_area(next_row_), row, 0);
     } else {
       guarded([&] { png_read_row(state_.png, row, nullptr); });
     }
@@ -86,31 +88,52 @@ class PngReader final : public RowSource {
     if (!guard_.call(work)) file_.fail_damaged("PNG", guard_.message());
   }
 
-  uint8_t* whole_row(int y) { return &whole_[format_.row_bytes() * y]; }
+  void read_metadata(Decoded& decoded) const {
+    png_charp name = nullptr;
+    png_bytep bytes = nullptr;
+    png_uint_32 length = 0;
+    int compression = 0;
+    if (png_get_iCCP(state_.png, state_.info, &name, &compression, &bytes, &length) != 0) decoded.profile.assign(bytes, bytes + length);
+    if (png_get_eXIf_1(state_.png, state_.info, &length, &bytes) != 0) decoded.orientation = parse_exif({bytes, length}).orientation;
+    png_textp texts = nullptr;
+    const int count = png_get_text(state_.png, state_.info, &texts, nullptr);
+    for (const png_text& text : std::span(texts, count)) {
+      if (std::string_view(text.text).starts_with(kRecipeHeading)) decoded.recipe = text.text;
+    }
+  }
 
-  void read_whole() {
-    whole_.resize(format_.row_bytes() * format_.size.height);
-    guarded([this] {
-      for (int pass = 0; pass < passes_; ++pass) {
-        for (int y = 0; y < format_.size.height; ++y)
-          png_read_row(state_.png, whole_row(y), nullptr);
+  [[nodiscard]] int pixel_bytes() const { return format_.channels * format_.depth / 8; }
+  [[nodiscard]] Rect row_area(int y) const { return {{0, format_.size.width}, {y, y + 1}}; }
+
+  /// An interlaced picture's first row is not complete until its last pass.
+  void read_whole(uint8_t* row) {
+    whole_.emplace(format_.size, pixel_bytes(), format_.size.width, spill_);
+    for (int pass = 0; pass < passes_; ++pass) {
+      for (int y = 0; y < format_.size.height; ++y) {
+        const bool touched = PNG_ROW_IN_INTERLACE_PASS(y, pass) != 0;
+        if (touched) whole_->read(row_area(y), row, 0);
+        guarded([&] { png_read_row(state_.png, row, nullptr); });
+        if (touched) whole_->write(row_area(y), row, 0);
       }
-    });
+    }
   }
 
   InputFile file_;
+  Spill spill_;
   CGuard guard_;
   State state_;
   PictureFormat format_;
   int passes_ = 1;
   int next_row_ = 0;
-  std::vector<uint8_t> whole_;
+  std::optional<Sheet> whole_;
 };
 
 }  // namespace
 
-std::unique_ptr<RowSource> read_png(InputFile file) {
-  return std::make_unique<PngReader>(std::move(file));
+Decoded read_png(InputFile file, const Spill& spill) {
+  Decoded decoded;
+  decoded.rows = std::make_unique<PngReader>(std::move(file), spill, decoded);
+  return decoded;
 }
 
 }  // namespace morphogen

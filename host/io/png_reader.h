@@ -1,13 +1,12 @@
 #pragma once
 
-#include <memory>
-
-#include "core/picture.h"
+#include "core/sheet.h"
+#include "io/decoded.h"
 #include "io/input_file.h"
 
 namespace morphogen {
 
 /// Any colour type, depth and interlacing.
-std::unique_ptr<RowSource> read_png(InputFile file);
+Decoded read_png(InputFile file, const Spill& spill);
 
 }  // namespace morphogen

@@ -3,10 +3,10 @@
 #include <memory>
 #include <string>
 
-#include "core/picture.h"
+#include "io/decoded.h"
 
 namespace morphogen {
 
-std::unique_ptr<RowSink> write_png(const std::string& path);
+std::unique_ptr<RowSink> write_png(const std::string& path, const Encoding& encoding);
 
 }  // namespace morphogen

@@ -95,6 +95,7 @@ struct DrawingPlan {
   Axis across;      ///< From cells to pixels.
   Axis down;
   int depth = 8;
+  bool field = false;  ///< Draws the field itself, at 16 bits, with half of full for zero.
   /// With it, `across` gives only the width, and `down` only which rows each row of pixels reads.
   std::optional<Slant> slant{};
 

@@ -167,7 +167,7 @@ void StagedSimulation::draw(Range rows, int slot) {
     run(stage::ResampleSlanted{w.softened ? w.softened : w.field, w.widened, *plan_.drawing.slant},
         w.widened.strip(rows.grown(1)));
   }
-  const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth,
+  const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth, plan_.drawing.field,
                          w.pixels[slot]};
   run(draw, {{0, draw.columns()}, rows});
 }

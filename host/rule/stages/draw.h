@@ -15,6 +15,7 @@ struct Draw {
   Plane field;    ///< Already as wide as the output, within kSignedLimit.
   AxisView down;  ///< Without taps if the field is already as tall, too.
   int depth;
+  bool as_field;
   Window<uint8_t> out;
 
   [[nodiscard]] MORPHOGEN_HD int value(int any_x, int any_y) const {
@@ -46,6 +47,10 @@ struct Draw {
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
+    if (as_field) {
+      reinterpret_cast<uint16_t*>(out.row(y))[x] = static_cast<uint16_t>(2 * value(x, y) + 32767);
+      return;
+    }
     if (depth > 1) {
       const int share =
           coverage(value(x, y), value(x - 1, y), value(x + 1, y), value(x, y - 1), value(x, y + 1));

@@ -1,0 +1,26 @@
+// Colour management, through Little CMS.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/picture.h"
+
+namespace morphogen {
+
+using Profile = std::vector<uint8_t>;
+
+/// As grey or RGB in sRGB. A profile that is damaged, or not for this kind of picture, is passed
+/// over, as viewers do; CMYK without one is converted by the plain formula.
+std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Profile& profile);
+
+/// As CMYK for a press. Without the press's profile, CMYK stays as it is and any other picture is
+/// separated by the plain formula, with all its grey in the black.
+std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile, const Profile& press);
+
+/// Throws an Error unless the file is a profile that can separate to CMYK.
+Profile read_press_profile(const std::string& path);
+
+}  // namespace morphogen

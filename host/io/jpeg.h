@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "io/decoded.h"
+#include "io/input_file.h"
+
+namespace morphogen {
+
+/// Baseline or progressive; grey, colour or CMYK.
+Decoded read_jpeg(InputFile file);
+
+/// Takes 8-bit grey or RGB.
+std::unique_ptr<RowSink> write_jpeg(const std::string& path, const Encoding& encoding);
+
+}  // namespace morphogen

@@ -1,0 +1,136 @@
+#include "io/recipe.h"
+
+#include <iconv.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <sstream>
+
+#include "core/error.h"
+#include "core/text.h"
+#include "io/formats.h"
+#include "io/pictures.h"
+
+namespace morphogen {
+namespace {
+
+constexpr size_t kMostRecipeBytes = size_t{4} << 20;
+
+std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(3 * bytes.size(), '\0');
+  char* in = const_cast<char*>(bytes.data());
+  char* out = text.data();
+  size_t in_left = bytes.size();
+  size_t out_left = text.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  text.resize(text.size() - out_left);
+  return in_left == 0 ? std::optional(text) : std::nullopt;
+}
+
+/// As UTF-8 with plain line feeds, however an editor saved it.
+std::string plain_text(std::string_view bytes, const std::string& name) {
+  const bool wide = bytes.size() >= 2;
+  const bool little = bytes.starts_with("\xFF\xFE") || (wide && bytes[1] == '\0');
+  const bool big = bytes.starts_with("\xFE\xFF") || (wide && bytes[0] == '\0');
+  auto text = to_utf8(bytes, little ? "UTF-16LE" : big ? "UTF-16BE" : "UTF-8");
+  if (!text && !little && !big) text = to_utf8(bytes, "CP1252");
+  if (!text) throw UsageError(name + ": it is not text; save it as UTF-8");
+  if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
+  if (text->ends_with('\x1A')) text->pop_back();
+  if (text->find('\n') == std::string::npos) std::replace(text->begin(), text->end(), '\r', '\n');
+  return *text;
+}
+
+/// Numbers and switches go bare, as a person would write them.
+std::string toml_value(const std::string& text) {
+  if (text == "true" || text == "false") return text;
+  const double number = std::atof(text.c_str());
+  if (text.size() < 16 && std::isfinite(number) && text_of(number) == text) return text;
+  // Only ASCII is safe in a TIFF's tag. A name that is not UTF-8 cannot be written in TOML at all.
+  const toml::value value(to_utf8(text, "UTF-8").value_or(to_utf8(text, "ISO-8859-1").value_or("")));
+  std::ostringstream stream;
+  stream << toml::toml_formatter(value, toml::format_flags::none);
+  return stream.str();
+}
+
+std::string typed_text(const toml::node& node, const std::string& where) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+  if (const auto* number = node.as_floating_point()) return text_of(number->get());
+  if (const auto* on = node.as_boolean()) return on->get() ? "true" : "false";
+  throw UsageError(where + " must be a number, true or false, or text in quotes");
+}
+
+void read_flags(const toml::table& table, const std::string& name, Recipe& recipe) {
+  for (const auto& [key, node] : table) {
+    std::string flag(key.str());
+    const std::string where = name + ", line " + std::to_string(node.source().begin.line) + ": '" + flag + "'";
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    if (flag == "format") continue;
+    if (flag == "command") {
+      recipe.command = typed_text(node, where);
+    } else if (flag == "part" && node.is_table()) {
+      for (const auto& [field, value] : *node.as_table()) recipe.part[std::string(field.str())] = typed_text(value, where);
+    } else if (recipe.flags.contains(flag)) {
+      throw UsageError(where + " is given twice; keep one");
+    } else if (const auto* list = node.as_array()) {
+      for (const toml::node& item : *list) recipe.flags[flag].push_back(typed_text(item, where));
+    } else if (node.is_table()) {
+      throw UsageError(where + " is a table; put the flags at the top level");
+    } else {
+      recipe.flags[flag] = {typed_text(node, where)};
+    }
+  }
+}
+
+}  // namespace
+
+std::string recipe_text(const Recipe& recipe) {
+  std::string text = std::string(kRecipeHeading) + "\nformat = " + std::to_string(kRecipeFormat) +
+                     "\ncommand = " + toml_value(recipe.command) + "\n";
+  for (const auto& [flag, values] : recipe.flags) {
+    std::string list;
+    for (const std::string& value : values) list += (list.empty() ? "" : ", ") + toml_value(value);
+    text += flag + " = " + (values.size() == 1 ? list : "[" + list + "]") + "\n";
+  }
+  if (!recipe.part.empty()) text += "\n[part]\n";
+  for (const auto& [field, value] : recipe.part) text += field + " = " + toml_value(value) + "\n";
+  return text;
+}
+
+Recipe parse_recipe(std::string_view bytes, const std::string& name) {
+  toml::table table;
+  try {
+    table = toml::parse(plain_text(bytes, name));
+  } catch (const toml::parse_error& error) {
+    throw UsageError(name + ", line " + std::to_string(error.source().begin.line) + ": not TOML (" +
+                     std::string(error.description()) + "); write lines such as size = '800x600'");
+  }
+  const int64_t format = table.contains("format") ? table["format"].value_or(int64_t{0}) : kRecipeFormat;
+  if (format < 1 || format > kRecipeFormat) {
+    throw UsageError(name + ": this version reads recipes up to format " + std::to_string(kRecipeFormat) + "; use a newer morphogen");
+  }
+  Recipe recipe;
+  read_flags(table, name, recipe);
+  return recipe;
+}
+
+Recipe read_recipe(const std::string& path) {
+  InputFile file(path);
+  const FileKind kind = recognise(file.head(), "").kind;
+  if (kind != FileKind::png && kind != FileKind::tiff && kind != FileKind::jpeg) {
+    return parse_recipe(file.read_rest(kMostRecipeBytes), path);
+  }
+  const std::string text = recipe_in(std::move(file));
+  if (text.empty()) throw Error(path + ": this picture holds no recipe; give a PNG or TIFF that morphogen wrote");
+  Recipe recipe = parse_recipe(text, path);
+  recipe.from_picture = true;
+  return recipe;
+}
+
+}  // namespace morphogen
