@@ -36,6 +36,7 @@ struct Patch {
 
   /// (x, y) counts from the block's first cell.
   [[nodiscard]] __device__ int convolve(const QuadBank& bank, int kernel, int x, int y) const {
+    if (kernel == stage::kNoKernel) return 0;
     const KernelShape shape = bank.shapes[kernel];
     const int first = (y + reach_y - shape.reach_y) * pitch() + x + reach_x - shape.reach_x;
     const auto* words = reinterpret_cast<const unsigned*>(shared_memory()) + first / 4;

@@ -82,6 +82,15 @@ struct ApplyGains {
   }
 };
 
+struct SettleHeld {
+  static constexpr const char* kName = "settle held cells";
+  stage::Step step;
+
+  __device__ void operator()(int x, int y) const {
+    if (step.kernel_at(x, y) == stage::kNoKernel) step.settle(x, y, 0, 0);
+  }
+};
+
 /// Decides the cells whose kernels are in this batch: selects, rounds, checks and compares.
 struct SelectAndCompare {
   static constexpr const char* kName = "select and compare";

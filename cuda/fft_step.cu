@@ -119,7 +119,7 @@ class FftStepper final : public Stepper {
       offsets_.push_back(centre_ *
                          static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0)));
     }
-    if (plan_.bank->size() > 1) {
+    if (plan_.bank->size() > 1 || plan_.carry) {
       census_.emplace(plan_.grid, layout_.tile.width, schedule.tiling.band, plan_.bank->size());
     }
   }
@@ -129,12 +129,14 @@ class FftStepper final : public Stepper {
   }
 
   void step(const stage::Step& step, Rect area) override {
+    if (step.holding) launch_over(stream_, area, SettleHeld{step});
     for_each_tile(area, layout_.tile, [&](Rect tile) {
+      const std::vector<int> kernels = census_ ? census_->kernels_in(tile) : std::vector<int>{0};
+      if (kernels.empty()) return;
       const Rect source{tile.columns.grown(plan_.reach_x()), tile.rows.grown(plan_.reach_y())};
       launch_over(stream_, whole(layout_.plane),
                   GatherTile{step, source, centre_, layout_.plane.width, planes_.get()});
       transforms_.forward(planes_.get(), spectrum_.get());
-      const std::vector<int> kernels = census_ ? census_->kernels_in(tile) : std::vector<int>{0};
       for (std::span rest(kernels); !rest.empty();) {
         const size_t count =
             std::min<size_t>(std::bit_floor(rest.size()), layout_.inverses / layout_.banks);

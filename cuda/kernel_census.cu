@@ -20,7 +20,7 @@ struct FlagKernels {
   __device__ void operator()(int x, int y) const {
     const int place = (y / kGroupRows - first_group) * columns + x / tile_width;
     // Many threads may store here at once, but all store the same value.
-    flags[place * kernels + picks.at(x, y)] = 1;
+    if (picks.at(x, y) >= 0) flags[place * kernels + picks.at(x, y)] = 1;
   }
 };
 
@@ -39,6 +39,8 @@ KernelCensus::KernelCensus(Size grid, int tile_width, int band, int kernels)
 
 void KernelCensus::count(const Stream& stream, const Plane& kernels, Range rows) {
   const int first_group = rows.begin / kGroupRows;
+  // The top of the grid begins a new frame.
+  if (rows.begin == 0) found_.assign(found_.size(), {});
   MORPHOGEN_CHECKED(cudaMemsetAsync, flags_.get(), 0, most_flags_, stream.get());
   launch_over(stream, kernels.strip(rows),
               FlagKernels{kernels, first_group, tile_width_, columns_, kernels_, flags_.get()});

@@ -23,6 +23,7 @@ morphogen_layer(backends PUBLIC morphogen_cpu PRIVATE ${CMAKE_DL_LIBS})
 morphogen_layer(tiling PUBLIC morphogen_rule)
 morphogen_layer(growth PUBLIC morphogen_rule)
 morphogen_layer(effects PUBLIC morphogen_tiling morphogen_growth)
+morphogen_layer(sequence PUBLIC morphogen_effects morphogen_io)
 morphogen_layer(selftest PUBLIC morphogen_effects)
 
 file(RELATIVE_PATH module_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/morphogen)

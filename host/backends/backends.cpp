@@ -1,5 +1,7 @@
 #include "backends/backends.h"
 
+#include <algorithm>
+
 #include "backends/cuda_loader.h"
 #include "cpu/cpu_backend.h"
 #include "rule/reference.h"
@@ -45,6 +47,10 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
 
   CudaSurvey survey = survey_cuda(false);
   std::string problem = survey.problem;
+  if (const auto count = static_cast<int>(survey.devices.size()); count > 0) {
+    std::rotate(survey.devices.begin(), survey.devices.begin() + modulo(choice.turn, count),
+                survey.devices.end());
+  }
   for (CudaDevice& device : survey.devices) {
     if (choice.device && *choice.device != device.index) continue;
     if (auto backend = try_device(device, choice.convolution)) return backend;

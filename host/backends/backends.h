@@ -16,6 +16,8 @@ struct BackendChoice {
   /// Without it, the first usable one. With it, `automatic` does not fall back to the CPU.
   std::optional<int> device{};
   Convolution convolution = Convolution::automatic;
+  /// The search for a usable device starts this many along, so that processes take one each.
+  int turn = 0;
 };
 
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice);

@@ -91,7 +91,8 @@ void classic_tile(const stage::Step& step, const ClassicStepper::Kernel* activat
     for (int y = tile.rows.begin; y < tile.rows.end; y += kRows) {
       const int16_t* block = inputs + (y - tile.rows.begin) * pitch + x;
       std::array<V16, kRows> field;
-      field.fill(splat(0));
+      // A cell that is held has its field in its bias.
+      for (int j = 0; j < kRows; ++j) field[j] = load(step.bias.row(y + j) + x);
       const auto apply = [&](int kernel, const std::array<V16, kRows>& picks) HWY_ATTR {
         const WideSums activation = convolve(activators[kernel], block, pitch);
         const WideSums inhibition = convolve(inhibitors[kernel], block, pitch);
@@ -104,7 +105,7 @@ void classic_tile(const stage::Step& step, const ClassicStepper::Kernel* activat
       if (step.kernels) {
         for_each_kernel<kRows>(step.kernels, x, y, apply);
       } else {
-        apply(0, std::array<V16, kRows>(field));
+        apply(0, {splat(0), splat(0), splat(0), splat(0)});
       }
       for (int j = 0; j < kRows; ++j) {
         store_bits(hn::Gt(field[j], splat(0)), step.next.row(y + j), x);

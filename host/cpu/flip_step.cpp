@@ -187,11 +187,16 @@ void settle_row(const stage::Step& step, Range columns, int y) {
   const RowBetween feedback =
       fed_back ? RowBetween(step.feedback, step.node_shift, y) : RowBetween();
   const int16_t* totals = step.bias.row(y);
+  const int16_t* picks = step.holding ? step.kernels.row(y) : nullptr;
   uint8_t* next = step.next.row(y);
   int16_t* field = step.field ? step.field.row(y) : nullptr;
   for (int x = columns.begin; x < columns.end; x += kLanes) {
-    const V16 value =
-        fed_back ? hn::SaturatedSub(load(totals + x), feedback.at(x)) : load(totals + x);
+    V16 value = load(totals + x);
+    if (fed_back) {
+      const V16 moved = hn::SaturatedSub(value, feedback.at(x));
+      value = picks != nullptr ? hn::IfThenElse(hn::Lt(load(picks + x), splat(0)), value, moved)
+                               : moved;
+    }
     store_bits(hn::Gt(value, splat(0)), next, x);
     if (field != nullptr) store(clamp(value, -kFieldLimit, kFieldLimit), field + x);
   }

@@ -50,6 +50,24 @@ inline void run_row(const stage::StartWherePositive& s, int width, int y) {
   }
 }
 
+inline void run_row(const stage::CarryCells& s, int width, int y) {
+  auto* activities = scratch<int16_t>(width);
+  const int16_t* nodes = s.activity.row(y >> s.shift);
+  for (int x = 0; x < width; x += 2) activities[x] = activities[x + 1] = nodes[x >> s.shift];
+  for (int x = 0; x < width; x += kLanes) {
+    const V16 activity = load(activities + x);
+    const V16 field = load(s.field.row(y) + x);
+    const auto held = hn::Eq(activity, splat(stage::kHeld));
+    const auto restarted = hn::Eq(activity, splat(stage::kRestarted));
+    store_bits(hn::Or(hn::And(restarted, load_bits(s.state.row(y), x)),
+                      hn::AndNot(restarted, hn::Gt(field, splat(0)))),
+               s.state.row(y), x);
+    store(hn::IfThenElse(held, splat(stage::kNoKernel), load(s.kernels.row(y) + x)),
+          s.kernels.row(y) + x);
+    store(hn::IfThenElse(held, field, load(s.bias.row(y) + x)), s.bias.row(y) + x);
+  }
+}
+
 inline void run_row(const stage::PickKernel& s, int width, int y) {
   const hn::RebindToUnsigned<D16> du;
   const RowBetween between = s.shift > 0 ? RowBetween(s.phase, s.shift, y) : RowBetween();

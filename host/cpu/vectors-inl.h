@@ -107,7 +107,7 @@ class RowBetween {
 };
 
 /// Calls `visit(kernel, picks)` once for each kernel that a block of cells picks. `picks` holds the
-/// block's rows of kernel numbers, which are never negative.
+/// block's rows of kernel numbers; those of held cells are passed over.
 template <size_t kRows, class Visit>
 HWY_INLINE void for_each_kernel(const Plane& kernels, int x, int y, const Visit& visit) {
   std::array<V16, kRows> picks;

@@ -53,8 +53,10 @@ void Frame::thin_for_tracing(double cell) {
 }
 
 std::array<Axis, 2> fit_axes(const Frame& frame, Size source, Size grid, double coarseness) {
-  return {picture_axis(source.width, frame.across.source_begin, frame.across.source_end, grid.width, coarseness),
-          picture_axis(source.height, frame.down.source_begin, frame.down.source_end, grid.height, coarseness)};
+  return {picture_axis(source.width, frame.across.source_begin, frame.across.source_end, grid.width,
+                       coarseness),
+          picture_axis(source.height, frame.down.source_begin, frame.down.source_end, grid.height,
+                       coarseness)};
 }
 
 Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {

@@ -44,7 +44,7 @@ struct Side {
 struct Frame {
   Size size;
   double dpi = kDefaultDpi;
-  Rect region;  ///< The part to be rendered.
+  Rect region;                 ///< The part to be rendered.
   std::optional<Size> traced;  ///< If outlines are wanted, the size that they stand for.
   Side across;
   Side down;

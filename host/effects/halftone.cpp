@@ -57,9 +57,10 @@ void validate(const HalftoneOptions& options) {
 }
 
 Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                    Backend& calibrator) {
+                    Backend& calibrator, const std::optional<CarryPlan>& carry) {
   validate(options);
-  if (source.cmyk != (options.color == ColourMode::cmyk)) throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
+  if (source.cmyk != (options.color == ColourMode::cmyk))
+    throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
   Frame frame = fit_frame(options.frame, &source);
   const double radius = options.radius ? options.radius->pixels(frame.dpi) : default_radius(frame);
   require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
@@ -73,7 +74,11 @@ Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
       halftone_rule(options, radius / cell,
                     options.weight ? DriveCurve() : calibrate(options, radius / cell, calibrator));
   fit_to_frame(plan, frame, source.size, cell, radius / cell, options.depth);
-  std::vector<Plan> plans(options.color == ColourMode::gray ? 1 : options.color == ColourMode::rgb ? 3 : 4, plan);
+  plan.carry = carry;
+  std::vector<Plan> plans(options.color == ColourMode::gray  ? 1
+                          : options.color == ColourMode::rgb ? 3
+                                                             : 4,
+                          plan);
   for (size_t channel = 0; channel < plans.size(); ++channel) {
     plans[channel].key = subkey(seed_key(options.seed), static_cast<int>(channel));
   }
@@ -83,7 +88,7 @@ Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run) {
   const Marks marks = plan_halftone(options, source.format(), *run.host_backend);
   ToneReader tones(source, options.linear);
-  render_marks(marks, &tones, sink, run);
+  MarksRenderer(marks).render(&tones, sink, run);
 }
 
 }  // namespace morphogen

@@ -12,7 +12,7 @@ void validate(const HalftoneOptions& options);
 
 /// `calibrator` runs a small measurement.
 Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                    Backend& calibrator);
+                    Backend& calibrator, const std::optional<CarryPlan>& carry = {});
 
 /// Redraws a picture as reaction-diffusion marks.
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run);

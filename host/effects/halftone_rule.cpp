@@ -176,7 +176,8 @@ void fit_to_frame(Plan& plan, const Frame& frame, Size source, double cell, doub
   plan.stretch = Stretch::over(plan.grid);
   plan.picture->source = source;
   // Texture far finer than a mark would only fray its outline.
-  const auto [across, down] = fit_axes(frame, source, plan.grid, std::max(1.0, radius / kCellsInRadius));
+  const auto [across, down] =
+      fit_axes(frame, source, plan.grid, std::max(1.0, radius / kCellsInRadius));
   plan.picture->across = across;
   plan.picture->down = down;
   plan.drawing = plan_drawing(plan.grid, frame.size, depth, kSoftness * radius);

@@ -19,8 +19,8 @@ struct Inks {
 /// What the file holds for these planes.
 PictureFormat inked_format(PictureFormat format, Inks inks);
 
-/// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB; four into CMYK.
-/// Two-level colour goes out with a palette.
+/// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB;
+/// four into CMYK. Two-level colour goes out with a palette.
 class Inker final : public PlaneSink {
  public:
   /// `planes` says how many there are, and their size, depth and resolution. Begins the sink.

@@ -14,14 +14,19 @@ namespace {
 class AlphaSplitter final : public RowSource {
  public:
   AlphaSplitter(RowSource& source, Spill spill)
-      : source_(source), format_(source.format()), spill_(std::move(spill)), sample_(format_.depth / 8) {
+      : source_(source),
+        format_(source.format()),
+        spill_(std::move(spill)),
+        sample_(format_.depth / 8) {
     --format_.channels;
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
   [[nodiscard]] int64_t footprint() const override {
-    return source_.footprint() + Sheet::footprint(format_.size, sample_ * format_.channels, spill_) +
-           Sheet::footprint(format_.size, sample_, spill_) + 4 * SheetRows::footprint(format_.size, sample_);
+    return source_.footprint() +
+           Sheet::footprint(format_.size, sample_ * format_.channels, spill_) +
+           Sheet::footprint(format_.size, sample_, spill_) +
+           4 * SheetRows::footprint(format_.size, sample_);
   }
 
   void read(uint8_t* row) override {
@@ -65,7 +70,8 @@ class AlphaSplitter final : public RowSource {
 
 class AlphaJoiner final : public RowSink {
  public:
-  AlphaJoiner(RowSink& sink, const AlphaSplitter& source, const Frame& frame) : sink_(sink), source_(source), frame_(frame) {}
+  AlphaJoiner(RowSink& sink, const AlphaSplitter& source, const Frame& frame)
+      : sink_(sink), source_(source), frame_(frame) {}
 
   void begin(const PictureFormat& format) override {
     format_ = format;
@@ -75,12 +81,15 @@ class AlphaJoiner final : public RowSink {
     sink_.begin(format_);
   }
 
-  [[nodiscard]] int64_t footprint() const override { return sink_.footprint() + 8 * std::ssize(row_); }
+  [[nodiscard]] int64_t footprint() const override {
+    return sink_.footprint() + 8 * std::ssize(row_);
+  }
 
   void write(const uint8_t* row) override {
     if (!alpha_) {
       const auto [across, down] = fit_axes(frame_, source_.format().size, frame_.size);
-      alpha_.emplace(source_.alpha(), source_.format().depth, across.part(frame_.region.columns, 0), down.part(frame_.region.rows, 0));
+      alpha_.emplace(source_.alpha(), source_.format().depth, across.part(frame_.region.columns, 0),
+                     down.part(frame_.region.rows, 0));
     }
     alpha_->row(next_row_++, alphas_.data());
     const size_t colour_bytes = size_t{1} * (format_.channels - 1) * format_.depth / 8;
@@ -113,7 +122,8 @@ void with_kept_alpha(RowSource& source, RowSink& sink, const FrameRequest& reque
   if (!source.format().has_alpha()) return effect(source, sink);
   constexpr int64_t kMostHeld = int64_t{16} << 20;
   AlphaSplitter colours(source, run.spill(kMostHeld));
-  UnpackingSink joiner(std::make_unique<AlphaJoiner>(sink, colours, fit_frame(request, &source.format())));
+  UnpackingSink joiner(
+      std::make_unique<AlphaJoiner>(sink, colours, fit_frame(request, &source.format())));
   effect(colours, joiner);
 }
 

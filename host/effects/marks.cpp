@@ -15,23 +15,29 @@ Marks frame_marks(std::vector<Plan> plans, const Frame& frame, Inks inks) {
     plan.drawing.field = frame.traced.has_value();
     if (frame.traced) plan.drawing.depth = 16;
   }
+  // From frame to frame a change can travel any distance, so carried marks are simulated whole.
+  if (plans.front().carry) return {std::move(plans), frame.dpi, inks, frame.traced, wanted};
   if (needed.area() < drawn.area()) {
     for (Plan& plan : plans) plan = crop_plan(std::move(plan), needed);
   }
   return {std::move(plans),
           frame.dpi,
           inks,
- frame.traced,
+          frame.traced,
           {wanted.columns.shifted(-needed.columns.begin), wanted.rows.shifted(-needed.rows.begin)}};
 }
 
-void render_marks(const Marks& marks, ToneSource* tones, RowSink& sink, const Run& run) {
-  const DrawingPlan& drawing = marks.plans.front().drawing;
-  TrimmingSink trimmer(sink, marks.kept);
-  PictureFormat planes{drawing.size(), static_cast<int>(marks.plans.size()), drawing.depth, marks.dpi};
-  if (marks.traced) planes.outlines = {*marks.traced, marks.inks.ink, marks.inks.paper};
-  Inker inker(trimmer, planes, marks.traced ? Inks{} : marks.inks);
-  render_bands(marks.plans, tones, inker, run);
+void MarksRenderer::render(ToneSource* tones, RowSink& sink, const Run& run, bool carrying) {
+  const DrawingPlan& drawing = marks_.plans.front().drawing;
+  TrimmingSink trimmer(sink, marks_.kept);
+  PictureFormat planes{drawing.size(), static_cast<int>(marks_.plans.size()), drawing.depth,
+                       marks_.dpi};
+  if (marks_.traced) planes.outlines = {*marks_.traced, marks_.inks.ink, marks_.inks.paper};
+  Inker inker(trimmer, planes, marks_.traced ? Inks{} : marks_.inks);
+  if (!bands_)
+    bands_.emplace(marks_.plans, run,
+                   (tones != nullptr ? tones->footprint() : 0) + inker.footprint());
+  bands_->render(tones, inker, run, carrying);
   sink.finish();
 }
 

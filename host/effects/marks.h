@@ -23,7 +23,17 @@ struct Marks {
 /// frame, so that anti-aliasing sees across the seam.
 Marks frame_marks(std::vector<Plan> plans, const Frame& frame, Inks inks);
 
-/// `tones` is null for plans without a picture.
-void render_marks(const Marks& marks, ToneSource* tones, RowSink& sink, const Run& run);
+/// It takes its memory at the first picture, and keeps it for the next.
+class MarksRenderer {
+ public:
+  explicit MarksRenderer(const Marks& marks) : marks_(marks) {}
+
+  /// As `BandRenderer::render`. Finishes the sink.
+  void render(ToneSource* tones, RowSink& sink, const Run& run, bool carrying = false);
+
+ private:
+  const Marks& marks_;
+  std::optional<BandRenderer> bands_;
+};
 
 }  // namespace morphogen

@@ -75,7 +75,8 @@ Marks plan_pattern(const PatternOptions& options, const Run& run) {
 }
 
 void pattern(RowSink& sink, const PatternOptions& options, const Run& run) {
-  render_marks(plan_pattern(options, run), nullptr, sink, run);
+  const Marks marks = plan_pattern(options, run);
+  MarksRenderer(marks).render(nullptr, sink, run);
 }
 
 }  // namespace morphogen

@@ -10,7 +10,8 @@
 namespace morphogen {
 
 /// Turns a source's rows into tones: one plane of grey (Rec. 601 luma, or with `linear` Rec. 709
-/// luminance), or one for each of its colours. An ink's tone is dark where there is much of it. Transparency is laid over white.
+/// luminance), or one for each of its colours. An ink's tone is dark where there is much of it.
+/// Transparency is laid over white.
 class ToneReader final : public ToneSource {
  public:
   /// `linear` undoes the sRGB curve.

@@ -19,7 +19,9 @@ using Conversion = std::function<void(const uint8_t* in, uint8_t* out, int pixel
 
 /// Null unless it is whole and has this many channels.
 ProfileHandle open_profile(const Profile& profile, int colours) {
-  ProfileHandle handle(profile.empty() ? nullptr : cmsOpenProfileFromMem(profile.data(), profile.size()), cmsCloseProfile);
+  ProfileHandle handle(
+      profile.empty() ? nullptr : cmsOpenProfileFromMem(profile.data(), profile.size()),
+      cmsCloseProfile);
   const auto wanted = colours == 1 ? cmsSigGrayData : colours == 3 ? cmsSigRgbData : cmsSigCmykData;
   if (handle && cmsGetColorSpace(handle.get()) != wanted) handle.reset();
   return handle;
@@ -34,19 +36,23 @@ ProfileHandle srgb_profile(int colours) {
 
 cmsUInt32Number layout_of(const PictureFormat& format) {
   const int space = format.cmyk ? PT_CMYK : format.colours() == 3 ? PT_RGB : PT_GRAY;
-  return COLORSPACE_SH(space) | CHANNELS_SH(format.colours()) | EXTRA_SH(format.has_alpha() ? 1 : 0) | BYTES_SH(format.depth / 8);
+  return COLORSPACE_SH(space) | CHANNELS_SH(format.colours()) |
+         EXTRA_SH(format.has_alpha() ? 1 : 0) | BYTES_SH(format.depth / 8);
 }
 
 /// Empty if Little CMS cannot join the two.
-Conversion conversion_between(const ProfileHandle& from, const PictureFormat& in, const ProfileHandle& to, const PictureFormat& out) {
+Conversion conversion_between(const ProfileHandle& from, const PictureFormat& in,
+                              const ProfileHandle& to, const PictureFormat& out) {
   if (!from || !to) return {};
   // Its short cuts for 16 bits and for grey are off by several levels in the shadows.
   const cmsUInt32Number exactly = in.colours() == 1 ? cmsFLAGS_NOOPTIMIZE : cmsFLAGS_HIGHRESPRECALC;
-  void* made = cmsCreateTransform(from.get(), layout_of(in), to.get(), layout_of(out), INTENT_PERCEPTUAL, cmsFLAGS_NOCACHE | exactly);
+  void* made = cmsCreateTransform(from.get(), layout_of(in), to.get(), layout_of(out),
+                                  INTENT_PERCEPTUAL, cmsFLAGS_NOCACHE | exactly);
   if (made == nullptr) return {};
-  return [transform = Transform(made, cmsDeleteTransform)](const uint8_t* a, uint8_t* b, int pixels) {
-    cmsDoTransform(transform.get(), a, b, pixels);
-  };
+  return
+      [transform = Transform(made, cmsDeleteTransform)](const uint8_t* a, uint8_t* b, int pixels) {
+        cmsDoTransform(transform.get(), a, b, pixels);
+      };
 }
 
 /// There are many files of the sRGB profile. Converting by one would only add rounding errors.
@@ -55,24 +61,30 @@ bool is_srgb(const ProfileHandle& profile, int colours) {
   const Conversion convert = conversion_between(profile, format, srgb_profile(colours), format);
   std::vector<uint8_t> probes;
   for (int i = 0; i < 512; ++i) {
-    for (int c = 0; c < 3; ++c) probes.push_back(static_cast<uint8_t>(10 + (i >> (3 * c) & 7) * 35));
+    for (int c = 0; c < 3; ++c)
+      probes.push_back(static_cast<uint8_t>(10 + (i >> (3 * c) & 7) * 35));
   }
   std::vector<uint8_t> results = probes;
   if (convert) convert(probes.data(), results.data(), 512);
-  return std::equal(probes.begin(), probes.end(), results.begin(), [](int a, int b) { return std::abs(a - b) <= 2; });
+  return std::equal(probes.begin(), probes.end(), results.begin(),
+                    [](int a, int b) { return std::abs(a - b) <= 2; });
 }
 
 template <class Sample>
-void convert_plainly(const PictureFormat& from, const Sample* in, const PictureFormat& to, Sample* out, int pixels) {
+void convert_plainly(const PictureFormat& from, const Sample* in, const PictureFormat& to,
+                     Sample* out, int pixels) {
   constexpr uint32_t kFull = (1U << (8 * sizeof(Sample))) - 1;
   for (int x = 0; x < pixels; ++x, in += from.channels, out += to.channels) {
     if (from.cmyk) {
-      for (int c = 0; c < 3; ++c) out[c] = static_cast<Sample>(((kFull - in[c]) * (kFull - in[3]) + kFull / 2) / kFull);
+      for (int c = 0; c < 3; ++c)
+        out[c] = static_cast<Sample>(((kFull - in[c]) * (kFull - in[3]) + kFull / 2) / kFull);
       continue;
     }
     const auto level = [&](int c) -> uint32_t { return in[from.colours() == 3 ? c : 0]; };
     const uint32_t light = std::max({level(0), level(1), level(2)});
-    for (int c = 0; c < 3; ++c) out[c] = static_cast<Sample>(light == 0 ? 0 : ((light - level(c)) * kFull + light / 2) / light);
+    for (int c = 0; c < 3; ++c)
+      out[c] =
+          static_cast<Sample>(light == 0 ? 0 : ((light - level(c)) * kFull + light / 2) / light);
     out[3] = static_cast<Sample>(kFull - light);
   }
 }
@@ -80,7 +92,8 @@ void convert_plainly(const PictureFormat& from, const Sample* in, const PictureF
 Conversion plain_conversion(const PictureFormat& from, const PictureFormat& to) {
   return [from, to](const uint8_t* in, uint8_t* out, int pixels) {
     if (from.depth == 8) return convert_plainly(from, in, to, out, pixels);
-    convert_plainly(from, reinterpret_cast<const uint16_t*>(in), to, reinterpret_cast<uint16_t*>(out), pixels);
+    convert_plainly(from, reinterpret_cast<const uint16_t*>(in), to,
+                    reinterpret_cast<uint16_t*>(out), pixels);
   };
 }
 
@@ -93,7 +106,9 @@ PictureFormat with_colours(PictureFormat format, int colours) {
 class ConvertedSource final : public RowSource {
  public:
   ConvertedSource(std::unique_ptr<RowSource> source, PictureFormat format, Conversion conversion)
-      : source_(std::move(source)), format_(std::move(format)), conversion_(std::move(conversion)),
+      : source_(std::move(source)),
+        format_(std::move(format)),
+        conversion_(std::move(conversion)),
         row_(source_->format().row_bytes()) {}
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
@@ -135,10 +150,13 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
 }
 
-std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile, const Profile& press) {
-  if (source->format().cmyk && (press.empty() || profile.empty() || profile == press)) return source;
+std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,
+                                   const Profile& press) {
+  if (source->format().cmyk && (press.empty() || profile.empty() || profile == press))
+    return source;
   const PictureFormat out = with_colours(source->format(), 4);
-  Conversion conversion = conversion_between(open_profile(profile, source->format().colours()), source->format(), open_profile(press, 4), out);
+  Conversion conversion = conversion_between(open_profile(profile, source->format().colours()),
+                                             source->format(), open_profile(press, 4), out);
   if (!conversion) {
     source = to_srgb(std::move(source), profile);
     const PictureFormat& in = source->format();

@@ -18,7 +18,8 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
 
 /// As CMYK for a press. Without the press's profile, CMYK stays as it is and any other picture is
 /// separated by the plain formula, with all its grey in the black.
-std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile, const Profile& press);
+std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,
+                                   const Profile& press);
 
 /// Throws an Error unless the file is a profile that can separate to CMYK.
 Profile read_press_profile(const std::string& path);

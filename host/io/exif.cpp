@@ -15,7 +15,8 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
   const auto number = [&](uint64_t at, int length) {
     uint64_t value = 0;
     if (at + length > bytes.size()) return value;
-    for (int i = 0; i < length; ++i) value = value << 8 | bytes[at + (high_first ? i : length - 1 - i)];
+    for (int i = 0; i < length; ++i)
+      value = value << 8 | bytes[at + (high_first ? i : length - 1 - i)];
     return value;
   };
   Exif exif;

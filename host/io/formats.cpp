@@ -67,14 +67,16 @@ constexpr std::array kSignatures{
     Signature{0, "OggS", kVideo},
 };
 
-constexpr std::array kRawExtensions{".nef"sv, ".nrw"sv, ".arw"sv, ".dng"sv, ".pef"sv, ".srw"sv, ".3fr"sv};
+constexpr std::array kRawExtensions{".nef"sv, ".nrw"sv, ".arw"sv, ".dng"sv,
+                                    ".pef"sv, ".srw"sv, ".3fr"sv};
 
 }  // namespace
 
 Recognised recognise(std::string_view head, std::string_view extension) {
   for (const auto& [offset, bytes, format] : kSignatures) {
     if (offset > head.size() || !head.substr(offset).starts_with(bytes)) continue;
-    const bool raw = std::find(kRawExtensions.begin(), kRawExtensions.end(), extension) != kRawExtensions.end();
+    const bool raw =
+        std::find(kRawExtensions.begin(), kRawExtensions.end(), extension) != kRawExtensions.end();
     return format.kind == FileKind::tiff && raw ? kRaw : format;
   }
   return {};

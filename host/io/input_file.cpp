@@ -1,5 +1,7 @@
 #include "io/input_file.h"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -9,9 +11,20 @@
 #include "core/text.h"
 
 namespace morphogen {
+namespace {
 
-InputFile::InputFile(std::string path)
-    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")), head_(64, '\0') {
+/// A descriptor's name is not opened again: that fails for a socket, and waits on a pipe whose
+/// writer has gone.
+std::FILE* open_for_reading(const std::string& path) {
+  const std::string prefix = "/dev/fd/";
+  if (!path.starts_with(prefix)) return std::fopen(path.c_str(), "rbe");
+  return fdopen(fcntl(std::atoi(path.c_str() + prefix.size()), F_DUPFD_CLOEXEC, 0), "rb");
+}
+
+}  // namespace
+
+InputFile::InputFile(const std::string& path, const std::string& name)
+    : path_(name.empty() ? path : name), file_(open_for_reading(path)), head_(64, '\0') {
   if (!file_) fail(std::string("cannot open it (") + std::strerror(errno) + "); check the name");
   head_.resize(read_from_file(head_.data(), head_.size()));
 }
@@ -36,7 +49,9 @@ std::string InputFile::read_rest(size_t most) {
   std::array<uint8_t, 1 << 16> buffer{};
   while (const size_t got = read(buffer)) {
     bytes.append(buffer.begin(), buffer.begin() + got);
-    if (bytes.size() > most) fail("it is over " + megabytes(static_cast<int64_t>(most)) + "; check that it is the right file");
+    if (bytes.size() > most)
+      fail("it is over " + megabytes(static_cast<int64_t>(most)) +
+           "; check that it is the right file");
   }
   return bytes;
 }

@@ -14,7 +14,8 @@ namespace morphogen {
 /// A file or pipe being read, whose first bytes can be looked at beforehand.
 class InputFile {
  public:
-  explicit InputFile(std::string path);
+  /// Messages call it `name`, if that is given.
+  explicit InputFile(const std::string& path, const std::string& name = "");
 
   [[nodiscard]] const std::string& path() const { return path_; }
   /// Enough of the start to tell the format by.

@@ -30,8 +30,9 @@ struct JpegErrors : jpeg_error_mgr {
     // libjpeg only warns of damaged pixels, and then makes them up.
     emit_message = [](j_common_ptr state, int level) {
       const int code = state->err->msg_code;
-      const bool harmless = code == JWRN_EXTRANEOUS_DATA || code == JWRN_JFIF_MAJOR || code == JWRN_ADOBE_XFORM ||
-                            code == JWRN_NOT_SEQUENTIAL || code == JWRN_BOGUS_ICC;
+      const bool harmless = code == JWRN_EXTRANEOUS_DATA || code == JWRN_JFIF_MAJOR ||
+                            code == JWRN_ADOBE_XFORM || code == JWRN_NOT_SEQUENTIAL ||
+                            code == JWRN_BOGUS_ICC;
       if (level < 0 && !harmless) leave(state);
     };
   }
@@ -83,13 +84,16 @@ class JpegReader final : public RowSource {
     });
     decoded.profile.assign(profile, profile + profile_bytes);
     std::free(profile);
-    if (state_.out_color_space == JCS_UNKNOWN) file_.fail_damaged("JPEG", "it is not grey, colour or CMYK");
+    if (state_.out_color_space == JCS_UNKNOWN)
+      file_.fail_damaged("JPEG", "it is not grey, colour or CMYK");
 
     const Exif exif = find_exif();
     decoded.orientation = exif.orientation;
     const double dpi = state_.X_density * (state_.density_unit == 1 ? 1 : 2.54);
     format_ = {{static_cast<int>(state_.image_width), static_cast<int>(state_.image_height)},
-               state_.num_components, 8, state_.density_unit != 0 ? dpi : exif.dpi};
+               state_.num_components,
+               8,
+               state_.density_unit != 0 ? dpi : exif.dpi};
     format_.cmyk = state_.out_color_space == JCS_CMYK;
   }
 
@@ -162,16 +166,22 @@ class JpegWriter final : public RowSink {
  public:
   JpegWriter(const std::string& path, int quality) : file_(path), quality_(quality) {
     output_.init_destination = [](j_compress_ptr state) { drain(state, 0); };
-    output_.empty_output_buffer = [](j_compress_ptr state) { return drain(state, sizeof(JpegBuffer)); };
-    output_.term_destination = [](j_compress_ptr state) { drain(state, sizeof(JpegBuffer) - state->dest->free_in_buffer); };
+    output_.empty_output_buffer = [](j_compress_ptr state) {
+      return drain(state, sizeof(JpegBuffer));
+    };
+    output_.term_destination = [](j_compress_ptr state) {
+      drain(state, sizeof(JpegBuffer) - state->dest->free_in_buffer);
+    };
   }
 
   void begin(const PictureFormat& format) override {
     if (std::max(format.size.width, format.size.height) > JPEG_MAX_DIMENSION) {
-      throw UsageError(file_.path() + ": JPEG stops at 65500 pixels a side, and this is " + text_of(format.size) + "; use .tif or .png");
+      throw UsageError(file_.path() + ": JPEG stops at 65500 pixels a side, and this is " +
+                       text_of(format.size) + "; use .tif or .png");
     }
     if (format.depth > 8 || format.has_alpha() || format.cmyk) {
-      throw UsageError(file_.path() + ": JPEG is for 8-bit grey or RGB, without transparency; use .tif");
+      throw UsageError(file_.path() +
+                       ": JPEG is for 8-bit grey or RGB, without transparency; use .tif");
     }
     row_bytes_ = static_cast<int64_t>(format.row_bytes());
     guarded([&] {
@@ -186,7 +196,8 @@ class JpegWriter final : public RowSink {
       // Marks have colour as fine as their lightness.
       state_.comp_info[0].h_samp_factor = state_.comp_info[0].v_samp_factor = 1;
       state_.density_unit = 1;
-      state_.X_density = state_.Y_density = static_cast<UINT16>(std::clamp(std::lround(format.dpi), 1L, 65535L));
+      state_.X_density = state_.Y_density =
+          static_cast<UINT16>(std::clamp(std::lround(format.dpi), 1L, 65535L));
       jpeg_start_compress(&state_, TRUE);
     });
   }
@@ -214,7 +225,8 @@ class JpegWriter final : public RowSink {
 
   template <class Work>
   void guarded(const Work& work) {
-    if (!errors_.guard.call(work)) throw Error(file_.path() + ": libjpeg failed (" + errors_.guard.message() + ")");
+    if (!errors_.guard.call(work))
+      throw Error(file_.path() + ": libjpeg failed (" + errors_.guard.message() + ")");
   }
 
   OutputFile file_;

@@ -41,6 +41,17 @@ int open_nameless(const fs::path& folder) {
 
 }  // namespace
 
+int write_all(int descriptor, const void* bytes, size_t count) {
+  for (const auto* next = static_cast<const char*>(bytes); count > 0;) {
+    const ssize_t written = ::write(descriptor, next, count);
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) return errno;
+    next += written;
+    count -= written;
+  }
+  return 0;
+}
+
 OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   std::error_code error;
   target_ = fs::weakly_canonical(fs::absolute(path_, error), error);
@@ -76,13 +87,7 @@ void OutputFile::choose_hidden_name() {
 }
 
 void OutputFile::write(const void* bytes, size_t count) {
-  for (const auto* next = static_cast<const char*>(bytes); count > 0;) {
-    const ssize_t written = ::write(descriptor_, next, count);
-    if (written < 0 && errno == EINTR) continue;
-    if (written < 0) fail(errno);
-    next += written;
-    count -= written;
-  }
+  if (const int error = write_all(descriptor_, bytes, count)) fail(error);
 }
 
 void OutputFile::commit() {

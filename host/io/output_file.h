@@ -7,6 +7,9 @@
 
 namespace morphogen {
 
+/// Returns 0, or the system's error.
+int write_all(int descriptor, const void* bytes, size_t count);
+
 /// A file that appears whole or not at all. It is written without a name, so that even a kill
 /// leaves nothing behind; on a file system that cannot do that, under a hidden one.
 class OutputFile {

@@ -32,10 +32,14 @@ Decoded decode(InputFile file, const Spill& spill) {
     case FileKind::tiff:
       return read_tiff(std::move(file));
     case FileKind::other_picture:
-      file.fail(std::string(format.name) + " is not read; convert it to PNG, JPEG or TIFF, as with '" + std::string(format.converter) + "'");
+      file.fail(std::string(format.name) +
+                " is not read; convert it to PNG, JPEG or TIFF, as with '" +
+                std::string(format.converter) + "'");
     case FileKind::y4m:
     case FileKind::video:
-      file.fail("it is " + std::string(format.name) + ", and one picture is needed here; take a frame with 'ffmpeg -i FILE -frames:v 1 photo.png'");
+      file.fail("it is " + std::string(format.name) +
+                ", and one picture is needed here; take a frame with 'ffmpeg -i FILE -frames:v 1 "
+                "photo.png'");
     default:
       file.fail("it is not a PNG, JPEG or TIFF picture; convert it to one");
   }
@@ -47,7 +51,8 @@ std::unique_ptr<RowSource> open_picture(InputFile file, const Decoding& decoding
   const Spill spill{kMostHeldInput, decoding.scratch};
   Decoded decoded = decode(std::move(file), spill);
   auto rows = upright(std::move(decoded.rows), decoded.orientation, spill);
-  return decoding.cmyk ? to_cmyk(std::move(rows), decoded.profile, decoding.press) : to_srgb(std::move(rows), decoded.profile);
+  return decoding.cmyk ? to_cmyk(std::move(rows), decoded.profile, decoding.press)
+                       : to_srgb(std::move(rows), decoded.profile);
 }
 
 std::unique_ptr<RowSource> open_picture(const std::string& path, const Decoding& decoding) {
@@ -58,13 +63,26 @@ std::string recipe_in(InputFile file) {
   return decode(std::move(file), {}).recipe;
 }
 
+Profile profile_in(InputFile file) {
+  return decode(std::move(file), {}).profile;
+}
+
+void require_picture_extension(const std::string& path) {
+  for (const char* known : {".png", ".tif", ".tiff", ".jpg", ".jpeg", ".svg"}) {
+    if (extension_of(path) == known) return;
+  }
+  throw UsageError(path +
+                   ": the extension picks the output's format; use .png, .tif, .jpg or .svg");
+}
+
 std::unique_ptr<RowSink> create_picture(const std::string& path, const Encoding& encoding) {
+  require_picture_extension(path);
   const std::string extension = extension_of(path);
   if (extension == ".png") return write_png(path, encoding);
   if (extension == ".tif" || extension == ".tiff") return write_tiff(path, encoding);
-  if (extension == ".jpg" || extension == ".jpeg") return std::make_unique<UnpackingSink>(write_jpeg(path, encoding));
-  if (extension == ".svg") return write_svg(path);
-  throw UsageError(path + ": the extension picks the output's format; use .png, .tif, .jpg or .svg");
+  if (extension == ".jpg" || extension == ".jpeg")
+    return std::make_unique<UnpackingSink>(write_jpeg(path, encoding));
+  return write_svg(path);
 }
 
 std::string extension_of(const std::string& path) {

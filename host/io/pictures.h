@@ -23,6 +23,10 @@ std::unique_ptr<RowSource> open_picture(const std::string& path, const Decoding&
 
 /// The recipe in a picture, or nothing.
 std::string recipe_in(InputFile file);
+Profile profile_in(InputFile file);
+
+/// Throws a UsageError unless the name has the extension of a picture that can be written.
+void require_picture_extension(const std::string& path);
 
 /// The extension, in any letter case, picks the format.
 std::unique_ptr<RowSink> create_picture(const std::string& path, const Encoding& encoding = {});

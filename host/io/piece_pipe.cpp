@@ -12,13 +12,18 @@ constexpr double kCompressorTables = 4e5;
 }  // namespace
 
 PiecePipe::PiecePipe(size_t unit, double growth, Work pack, Work emit)
-    : unit_(unit), piece_bytes_(round_up(kPieceBytes, unit)), growth_(growth), pack_(std::move(pack)), emit_(std::move(emit)) {
+    : unit_(unit),
+      piece_bytes_(round_up(kPieceBytes, unit)),
+      growth_(growth),
+      pack_(std::move(pack)),
+      emit_(std::move(emit)) {
   for (auto& batch : batches_) batch.resize(std::min(4 * thread_count(), kMostPiecesInBatch));
 }
 
 int64_t PiecePipe::footprint() const {
   const double piece = 2 * (1 + growth_) * static_cast<double>(piece_bytes_);
-  return static_cast<int64_t>(static_cast<double>(batches_[0].size()) * piece + thread_count() * kCompressorTables);
+  return static_cast<int64_t>(static_cast<double>(batches_[0].size()) * piece +
+                              thread_count() * kCompressorTables);
 }
 
 uint8_t* PiecePipe::next() {
@@ -35,7 +40,8 @@ void PiecePipe::flush() {
   filling_ = 0;
   packer_.start([this] {
     std::vector<Piece>& batch = batches_[1];
-    const auto count = static_cast<int>(std::count_if(batch.begin(), batch.end(), [](const Piece& p) { return p.filled > 0; }));
+    const auto count = static_cast<int>(
+        std::count_if(batch.begin(), batch.end(), [](const Piece& p) { return p.filled > 0; }));
     parallel_ranges({0, count}, 1, [&](Range part) {
       for (int i = part.begin; i < part.end; ++i) pack_(batch[i]);
     });

@@ -21,7 +21,8 @@ double dpi_of(uint32_t per_metre) {
 
 class PngReader final : public RowSource {
  public:
-  PngReader(InputFile file, Spill spill, Decoded& decoded) : file_(std::move(file)), spill_(std::move(spill)) {
+  PngReader(InputFile file, Spill spill, Decoded& decoded)
+      : file_(std::move(file)), spill_(std::move(spill)) {
     state_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
     state_.info = png_create_info_struct(state_.png);
     if (state_.info == nullptr) throw std::bad_alloc();
@@ -50,7 +51,8 @@ class PngReader final : public RowSource {
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
 
   [[nodiscard]] int64_t footprint() const override {
-    return 4 * static_cast<int64_t>(format_.row_bytes()) + (passes_ > 1 ? Sheet::footprint(format_.size, pixel_bytes(), spill_) : 0);
+    return 4 * static_cast<int64_t>(format_.row_bytes()) +
+           (passes_ > 1 ? Sheet::footprint(format_.size, pixel_bytes(), spill_) : 0);
   }
 
   void read(uint8_t* row) override {
@@ -93,8 +95,10 @@ class PngReader final : public RowSource {
     png_bytep bytes = nullptr;
     png_uint_32 length = 0;
     int compression = 0;
-    if (png_get_iCCP(state_.png, state_.info, &name, &compression, &bytes, &length) != 0) decoded.profile.assign(bytes, bytes + length);
-    if (png_get_eXIf_1(state_.png, state_.info, &length, &bytes) != 0) decoded.orientation = parse_exif({bytes, length}).orientation;
+    if (png_get_iCCP(state_.png, state_.info, &name, &compression, &bytes, &length) != 0)
+      decoded.profile.assign(bytes, bytes + length);
+    if (png_get_eXIf_1(state_.png, state_.info, &length, &bytes) != 0)
+      decoded.orientation = parse_exif({bytes, length}).orientation;
     png_textp texts = nullptr;
     const int count = png_get_text(state_.png, state_.info, &texts, nullptr);
     for (const png_text& text : std::span(texts, count)) {

@@ -13,8 +13,8 @@
 
 #include "core/error.h"
 #include "io/c_guard.h"
-#include "io/piece_pipe.h"
 #include "io/output_file.h"
+#include "io/piece_pipe.h"
 
 namespace morphogen {
 namespace {
@@ -40,7 +40,8 @@ void deflate_piece(PiecePipe::Piece& piece) {
   // A flushed piece ends on a byte and refers to nothing before it, so pieces can be joined.
   stream->flush = FULL_FLUSH;
   stream->end_of_stream = 0;
-  if (isal_deflate_stateless(stream.get()) != COMP_OK) throw Error("compression failed; please report it");
+  if (isal_deflate_stateless(stream.get()) != COMP_OK)
+    throw Error("compression failed; please report it");
   piece.packed.resize(stream->total_out);
   piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
 }
@@ -55,7 +56,8 @@ class PngWriter final : public RowSink {
   }
 
   void begin(const PictureFormat& format) override {
-    if (format.cmyk) throw UsageError(file_.path() + ": PNG cannot hold CMYK; use .tif, or --separations");
+    if (format.cmyk)
+      throw UsageError(file_.path() + ": PNG cannot hold CMYK; use .tif, or --separations");
     above_.resize(format.row_bytes());
     sixteen_bits_ = format.depth == 16;
     std::vector<png_color> palette;
@@ -81,7 +83,8 @@ class PngWriter final : public RowSink {
       if (!recipe_.empty()) png_set_text(png, state_.info, &text, 1);
       png_write_info(png, state_.info);
     });
-    pipe_.emplace(above_.size() + 1, 1.13, deflate_piece, [this](PiecePipe::Piece& piece) { emit(piece); });
+    pipe_.emplace(above_.size() + 1, 1.13, deflate_piece,
+                  [this](PiecePipe::Piece& piece) { emit(piece); });
   }
 
   [[nodiscard]] int64_t footprint() const override {

@@ -52,7 +52,8 @@ std::string toml_value(const std::string& text) {
   const double number = std::atof(text.c_str());
   if (text.size() < 16 && std::isfinite(number) && text_of(number) == text) return text;
   // Only ASCII is safe in a TIFF's tag. A name that is not UTF-8 cannot be written in TOML at all.
-  const toml::value value(to_utf8(text, "UTF-8").value_or(to_utf8(text, "ISO-8859-1").value_or("")));
+  const toml::value value(
+      to_utf8(text, "UTF-8").value_or(to_utf8(text, "ISO-8859-1").value_or("")));
   std::ostringstream stream;
   stream << toml::toml_formatter(value, toml::format_flags::none);
   return stream.str();
@@ -69,13 +70,15 @@ std::string typed_text(const toml::node& node, const std::string& where) {
 void read_flags(const toml::table& table, const std::string& name, Recipe& recipe) {
   for (const auto& [key, node] : table) {
     std::string flag(key.str());
-    const std::string where = name + ", line " + std::to_string(node.source().begin.line) + ": '" + flag + "'";
+    const std::string where =
+        name + ", line " + std::to_string(node.source().begin.line) + ": '" + flag + "'";
     std::replace(flag.begin(), flag.end(), '_', '-');
     if (flag == "format") continue;
     if (flag == "command") {
       recipe.command = typed_text(node, where);
     } else if (flag == "part" && node.is_table()) {
-      for (const auto& [field, value] : *node.as_table()) recipe.part[std::string(field.str())] = typed_text(value, where);
+      for (const auto& [field, value] : *node.as_table())
+        recipe.part[std::string(field.str())] = typed_text(value, where);
     } else if (recipe.flags.contains(flag)) {
       throw UsageError(where + " is given twice; keep one");
     } else if (const auto* list = node.as_array()) {
@@ -111,9 +114,11 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
     throw UsageError(name + ", line " + std::to_string(error.source().begin.line) + ": not TOML (" +
                      std::string(error.description()) + "); write lines such as size = '800x600'");
   }
-  const int64_t format = table.contains("format") ? table["format"].value_or(int64_t{0}) : kRecipeFormat;
+  const int64_t format =
+      table.contains("format") ? table["format"].value_or(int64_t{0}) : kRecipeFormat;
   if (format < 1 || format > kRecipeFormat) {
-    throw UsageError(name + ": this version reads recipes up to format " + std::to_string(kRecipeFormat) + "; use a newer morphogen");
+    throw UsageError(name + ": this version reads recipes up to format " +
+                     std::to_string(kRecipeFormat) + "; use a newer morphogen");
   }
   Recipe recipe;
   read_flags(table, name, recipe);
@@ -127,7 +132,8 @@ Recipe read_recipe(const std::string& path) {
     return parse_recipe(file.read_rest(kMostRecipeBytes), path);
   }
   const std::string text = recipe_in(std::move(file));
-  if (text.empty()) throw Error(path + ": this picture holds no recipe; give a PNG or TIFF that morphogen wrote");
+  if (text.empty())
+    throw Error(path + ": this picture holds no recipe; give a PNG or TIFF that morphogen wrote");
   Recipe recipe = parse_recipe(text, path);
   recipe.from_picture = true;
   return recipe;

@@ -24,7 +24,8 @@ class Separations final : public RowSink {
   [[nodiscard]] bool wants_field() const override { return sinks_.front()->wants_field(); }
 
   void begin(const PictureFormat& format) override {
-    if (!format.cmyk || format.has_alpha()) throw UsageError("--separations: it needs --color cmyk, without --keep-alpha");
+    if (!format.cmyk || format.has_alpha())
+      throw UsageError("--separations: it needs --color cmyk, without --keep-alpha");
     sample_bytes_ = format.depth / 8;
     plate_ = {format.size, 1, format.two_level ? 1 : format.depth, format.dpi};
     plate_.outlines = format.outlines;
@@ -44,7 +45,9 @@ class Separations final : public RowSink {
       for (size_t x = 0; x < static_cast<size_t>(plate_.size.width); ++x) {
         const uint8_t* sample = row + (kInks * x + ink) * sample_bytes_;
         if (plate_.depth == 1) row_[x / 8] |= (~*sample & 0x80) >> (x % 8);
-        if (plate_.depth > 1) std::transform(sample, sample + sample_bytes_, &row_[x * sample_bytes_], std::bit_not<>());
+        if (plate_.depth > 1)
+          std::transform(sample, sample + sample_bytes_, &row_[x * sample_bytes_],
+                         std::bit_not<>());
       }
       sinks_[ink]->write(row_.data());
     }

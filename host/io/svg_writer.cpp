@@ -24,19 +24,26 @@ class SvgWriter final : public RowSink {
 
   void begin(const PictureFormat& format) override {
     if (!format.outlines || format.channels != 1) {
-      throw UsageError(file_.path() + ": SVG holds the outlines of one ink of a halftone or pattern; use --separations, or .png or .tif");
+      throw UsageError(file_.path() +
+                       ": SVG holds the outlines of one ink of a halftone or pattern; use "
+                       "--separations, or .png or .tif");
     }
     size_ = format.size;
     values_.resize(size_.width);
     const Outlines& outlines = *format.outlines;
-    const auto millimetres = [&](int pixels) { return text_of(std::round(pixels * 25400.0 / format.dpi) / 1000) + "mm"; };
+    const auto millimetres = [&](int pixels) {
+      return text_of(std::round(pixels * 25400.0 / format.dpi) / 1000) + "mm";
+    };
     const std::string width = std::to_string(size_.width * Tracer::kUnits);
     const std::string height = std::to_string(size_.height * Tracer::kUnits);
-    text_ = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"" +
-            millimetres(outlines.size.width) + "\" height=\"" + millimetres(outlines.size.height) + "\" viewBox=\"0 0 " +
-            width + " " + height + "\" preserveAspectRatio=\"none\">\n<rect id=\"paper\" width=\"" + width +
-            "\" height=\"" + height + "\" " + fill_of(outlines.paper) + "/>\n<g id=\"ink\" fill-rule=\"evenodd\" " +
-            fill_of(outlines.ink) + ">\n";
+    text_ =
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg xmlns=\"http://www.w3.org/2000/svg\" "
+        "width=\"" +
+        millimetres(outlines.size.width) + "\" height=\"" + millimetres(outlines.size.height) +
+        "\" viewBox=\"0 0 " + width + " " + height +
+        "\" preserveAspectRatio=\"none\">\n<rect id=\"paper\" width=\"" + width + "\" height=\"" +
+        height + "\" " + fill_of(outlines.paper) + "/>\n<g id=\"ink\" fill-rule=\"evenodd\" " +
+        fill_of(outlines.ink) + ">\n";
     tracer_.emplace(size_.width, [this](const std::string& shape) {
       text_ += "<path d=\"";
       text_ += shape;
@@ -46,7 +53,9 @@ class SvgWriter final : public RowSink {
   }
 
   /// A patch of ink is held until it is complete, and in a dark picture one patch is nearly all.
-  [[nodiscard]] int64_t footprint() const override { return 3 * size_.area() + int64_t{400} * size_.width; }
+  [[nodiscard]] int64_t footprint() const override {
+    return 3 * size_.area() + int64_t{400} * size_.width;
+  }
 
   void write(const uint8_t* row) override {
     for (int x = 0; x < size_.width; ++x) {

@@ -23,7 +23,8 @@ void on_tiff_warning(const char* module, const char* format, va_list arguments) 
 }  // namespace
 
 TiffHandle open_tiff(int descriptor, const char* mode) {
-  [[maybe_unused]] static const bool handled = (TIFFSetErrorHandler(on_tiff_error), TIFFSetWarningHandler(on_tiff_warning), true);
+  [[maybe_unused]] static const bool handled =
+      (TIFFSetErrorHandler(on_tiff_error), TIFFSetWarningHandler(on_tiff_warning), true);
   tiff_complaint.clear();
   return {TIFFFdOpen(descriptor, "TIFF", mode), TIFFCleanup};
 }

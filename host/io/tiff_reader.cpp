@@ -27,14 +27,17 @@ struct SampleForm {
     if (bits == 16) return load<uint16_t>(row, index);
     if (bits == 32) return load<uint32_t>(row, index);
     uint32_t value = 0;
-    for (size_t bit = index * bits; bit < (index + 1) * bits; ++bit) value = value << 1 | (row[bit / 8] >> (7 - bit % 8) & 1);
+    for (size_t bit = index * bits; bit < (index + 1) * bits; ++bit)
+      value = value << 1 | (row[bit / 8] >> (7 - bit % 8) & 1);
     return value;
   }
 
   /// From 0 to 65535. Floating point runs from 0 to 1, and signed integers over their whole range.
   [[nodiscard]] uint32_t level(const uint8_t* row, size_t index) const {
     if (kind == SAMPLEFORMAT_IEEEFP) {
-      const double value = bits == 64 ? load<double>(row, index) : bits == 32 ? load<float>(row, index) : half(load<uint16_t>(row, index));
+      const double value = bits == 64   ? load<double>(row, index)
+                           : bits == 32 ? load<float>(row, index)
+                                        : half(load<uint16_t>(row, index));
       return value > 0 ? static_cast<uint32_t>(std::lround(65535 * std::min(value, 1.0))) : 0;
     }
     const uint64_t value = integer(row, index) ^ (kind == SAMPLEFORMAT_INT ? 1U << (bits - 1) : 0);
@@ -52,19 +55,25 @@ struct SampleForm {
 
   static double half(int bits) {
     const int exponent = bits >> 10 & 31;
-    return bits >> 15 != 0 ? 0 : std::ldexp((bits & 1023) + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
+    return bits >> 15 != 0
+               ? 0
+               : std::ldexp((bits & 1023) + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
   }
 };
 
 /// Decodes a band of rows at a time: a row of tiles, a strip of each plane, or one scanline.
 class TiffReader final : public RowSource {
  public:
-  TiffReader(InputFile file, Decoded& decoded) : file_(std::move(file)), tiff_(nullptr, TIFFCleanup) {
-    if (lseek(file_.descriptor(), 0, SEEK_SET) != 0) file_.fail("a TIFF cannot be read from a pipe; save it to a file");
+  TiffReader(InputFile file, Decoded& decoded)
+      : file_(std::move(file)), tiff_(nullptr, TIFFCleanup) {
+    if (lseek(file_.descriptor(), 0, SEEK_SET) != 0)
+      file_.fail("a TIFF cannot be read from a pipe; save it to a file");
     // Not mapped, or the whole file would count against the memory budget.
     tiff_ = open_tiff(file_.descriptor(), "rm");
     if (!tiff_) file_.fail_damaged("TIFF", take_tiff_complaint());
-    const auto side = [&](uint32_t tag) { return static_cast<int>(std::min<uint32_t>(field<uint32_t>(tag), INT32_MAX)); };
+    const auto side = [&](uint32_t tag) {
+      return static_cast<int>(std::min<uint32_t>(field<uint32_t>(tag), INT32_MAX));
+    };
     format_.size = {side(TIFFTAG_IMAGEWIDTH), side(TIFFTAG_IMAGELENGTH)};
     file_.require_size(format_.size);
     choose_format();
@@ -77,8 +86,10 @@ class TiffReader final : public RowSource {
 
   [[nodiscard]] int64_t footprint() const override {
     uint64_t stored = 0;
-    const uint32_t blocks = tiled_ ? TIFFNumberOfTiles(tiff_.get()) : TIFFNumberOfStrips(tiff_.get());
-    for (uint32_t i = 0; i < blocks; ++i) stored = std::max(stored, TIFFGetStrileByteCount(tiff_.get(), i));
+    const uint32_t blocks =
+        tiled_ ? TIFFNumberOfTiles(tiff_.get()) : TIFFNumberOfStrips(tiff_.get());
+    for (uint32_t i = 0; i < blocks; ++i)
+      stored = std::max(stored, TIFFGetStrileByteCount(tiff_.get(), i));
     const double bytes = static_cast<double>(stored) + band_bytes() * (by_libtiff_ ? 3 : 1);
     return static_cast<int64_t>(std::min(bytes, 1e17));
   }
@@ -100,8 +111,10 @@ class TiffReader final : public RowSource {
     samples_ = field<uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
     form_ = {field<uint16_t>(TIFFTAG_BITSPERSAMPLE), field<uint16_t>(TIFFTAG_SAMPLEFORMAT)};
     planes_ = field<uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE ? samples_ : 1;
-    photometric_ = field<uint16_t>(TIFFTAG_PHOTOMETRIC, samples_ >= 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
-    if (photometric_ == PHOTOMETRIC_YCBCR && planes_ == 1 && field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
+    photometric_ = field<uint16_t>(TIFFTAG_PHOTOMETRIC,
+                                   samples_ >= 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK);
+    if (photometric_ == PHOTOMETRIC_YCBCR && planes_ == 1 &&
+        field<uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
       TIFFSetField(tiff_.get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
       photometric_ = PHOTOMETRIC_RGB;
     }
@@ -116,13 +129,15 @@ class TiffReader final : public RowSource {
     }
     format_.cmyk = photometric_ == PHOTOMETRIC_SEPARATED;
     stored_colours_ = format_.cmyk ? 4 : photometric_ == PHOTOMETRIC_RGB ? 3 : 1;
-    if (samples_ < stored_colours_ || !form_.is_readable()) refuse("its samples are of an unusual kind");
+    if (samples_ < stored_colours_ || !form_.is_readable())
+      refuse("its samples are of an unusual kind");
     if (photometric_ == PHOTOMETRIC_PALETTE) read_palette();
 
     uint16_t extras = 0;
     const uint16_t* meanings = nullptr;
     TIFFGetField(tiff_.get(), TIFFTAG_EXTRASAMPLES, &extras, &meanings);
-    const bool alpha = !by_libtiff_ && samples_ > stored_colours_ && extras > 0 && meanings[0] != EXTRASAMPLE_UNSPECIFIED;
+    const bool alpha = !by_libtiff_ && samples_ > stored_colours_ && extras > 0 &&
+                       meanings[0] != EXTRASAMPLE_UNSPECIFIED;
     premultiplied_ = alpha && meanings[0] == EXTRASAMPLE_ASSOCALPHA;
     format_.channels = (palette_.empty() ? stored_colours_ : 3) + (alpha ? 1 : 0);
     format_.depth = 8 % form_.bits == 0 && palette_.empty() ? 8 : 16;
@@ -130,45 +145,65 @@ class TiffReader final : public RowSource {
 
   void read_palette() {
     std::array<const uint16_t*, 3> maps{};
-    if (form_.bits > 16 || TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, &maps[0], &maps[1], &maps[2]) == 0) refuse("it has no palette");
+    if (form_.bits > 16 ||
+        TIFFGetField(tiff_.get(), TIFFTAG_COLORMAP, &maps[0], &maps[1], &maps[2]) == 0)
+      refuse("it has no palette");
     for (int i = 0; i < 3 << form_.bits; ++i) palette_.push_back(maps[i % 3][i / 3]);
     // Some programs store 8 bits, in the low byte or the high one.
-    const auto all_clear = [this](int bits) { return std::all_of(palette_.begin(), palette_.end(), [bits](int level) { return (level & bits) == 0; }); };
+    const auto all_clear = [this](int bits) {
+      return std::all_of(palette_.begin(), palette_.end(),
+                         [bits](int level) { return (level & bits) == 0; });
+    };
     const int shift = all_clear(0xFF00) ? 0 : all_clear(0x00FF) ? 8 : -1;
-    for (uint16_t& level : palette_) level = shift < 0 ? level : static_cast<uint16_t>(257 * (level >> shift));
+    for (uint16_t& level : palette_)
+      level = shift < 0 ? level : static_cast<uint16_t>(257 * (level >> shift));
   }
 
   void choose_blocks() {
     tiled_ = TIFFIsTiled(tiff_.get()) != 0;
-    const auto side = [&](uint32_t tag) { return static_cast<int>(std::clamp<uint32_t>(field<uint32_t>(tag), 1, kMaxSide)); };
+    const auto side = [&](uint32_t tag) {
+      return static_cast<int>(std::clamp<uint32_t>(field<uint32_t>(tag), 1, kMaxSide));
+    };
     const int strip_rows = std::min(side(TIFFTAG_ROWSPERSTRIP), format_.size.height);
     block_ = {tiled_ && !by_libtiff_ ? side(TIFFTAG_TILEWIDTH) : format_.size.width,
-              tiled_ ? side(TIFFTAG_TILELENGTH) : planes_ > 1 || by_libtiff_ ? strip_rows : 1};
-    block_pitch_ = divide_up<size_t>(size_t{1} * block_.width * (samples_ / planes_) * form_.bits, 8);
-    if (!by_libtiff_ && block_pitch_ != (tiled_ ? TIFFTileRowSize64(tiff_.get()) : TIFFScanlineSize64(tiff_.get()))) {
+              tiled_                       ? side(TIFFTAG_TILELENGTH)
+              : planes_ > 1 || by_libtiff_ ? strip_rows
+                                           : 1};
+    block_pitch_ =
+        divide_up<size_t>(size_t{1} * block_.width * (samples_ / planes_) * form_.bits, 8);
+    if (!by_libtiff_ && block_pitch_ != (tiled_ ? TIFFTileRowSize64(tiff_.get())
+                                                : TIFFScanlineSize64(tiff_.get()))) {
       refuse("its rows are of an unusual form");
     }
   }
 
   void read_metadata(Decoded& decoded) {
     const auto unit = field<uint16_t>(TIFFTAG_RESOLUTIONUNIT);
-    const double dpi = field<float>(TIFFTAG_XRESOLUTION) * (unit == RESUNIT_INCH ? 1 : unit == RESUNIT_CENTIMETER ? 2.54 : 0);
+    const double dpi = field<float>(TIFFTAG_XRESOLUTION) * (unit == RESUNIT_INCH         ? 1
+                                                            : unit == RESUNIT_CENTIMETER ? 2.54
+                                                                                         : 0);
     format_.dpi = std::isfinite(dpi) && dpi > 0 ? dpi : 0;
     decoded.orientation = field<uint16_t>(TIFFTAG_ORIENTATION);
     uint32_t length = 0;
     const uint8_t* profile = nullptr;
-    if (TIFFGetField(tiff_.get(), TIFFTAG_ICCPROFILE, &length, &profile) != 0) decoded.profile.assign(profile, profile + length);
+    if (TIFFGetField(tiff_.get(), TIFFTAG_ICCPROFILE, &length, &profile) != 0)
+      decoded.profile.assign(profile, profile + length);
     const std::string_view description = field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
     if (description.starts_with(kRecipeHeading)) decoded.recipe = description;
   }
 
   [[noreturn]] void refuse(const std::string& why) const {
-    file_.fail("this kind of TIFF is not supported (" + why + "); convert it to an 8-bit or 16-bit RGB one");
+    file_.fail("this kind of TIFF is not supported (" + why +
+               "); convert it to an 8-bit or 16-bit RGB one");
   }
 
   [[nodiscard]] int blocks_across() const { return divide_up(format_.size.width, block_.width); }
-  [[nodiscard]] double band_bytes() const { return static_cast<double>(block_pitch_) * block_.height * blocks_across() * planes_; }
-  uint8_t* block_at(int column, int plane) { return &band_[block_pitch_ * block_.height * (size_t{1} * column * planes_ + plane)]; }
+  [[nodiscard]] double band_bytes() const {
+    return static_cast<double>(block_pitch_) * block_.height * blocks_across() * planes_;
+  }
+  uint8_t* block_at(int column, int plane) {
+    return &band_[block_pitch_ * block_.height * (size_t{1} * column * planes_ + plane)];
+  }
 
   void decode_band(int y) {
     band_.resize(static_cast<size_t>(band_bytes()));
@@ -179,12 +214,16 @@ class TiffReader final : public RowSource {
     for (int i = 0; good && !by_libtiff_ && i < blocks_across() * planes_; ++i) {
       const auto [column, plane] = std::div(i, planes_);
       uint8_t* block = block_at(column, plane);
-      good = tiled_ ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, column * block_.width, y, 0, plane), block, static_cast<tmsize_t>(block_pitch_ * block_.height)) >= bytes
-             : planes_ > 1 ? TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, y, plane), block, bytes) == bytes
+      good = tiled_ ? TIFFReadEncodedTile(
+                          tiff, TIFFComputeTile(tiff, column * block_.width, y, 0, plane), block,
+                          static_cast<tmsize_t>(block_pitch_ * block_.height)) >= bytes
+             : planes_ > 1 ? TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, y, plane), block,
+                                                  bytes) == bytes
                            : TIFFReadScanline(tiff, block, y) > 0;
     }
     const std::string complaint = take_tiff_complaint();
-    if (!good || !complaint.empty()) file_.fail_damaged("TIFF", complaint.empty() ? "pixels are missing" : complaint);
+    if (!good || !complaint.empty())
+      file_.fail_damaged("TIFF", complaint.empty() ? "pixels are missing" : complaint);
   }
 
   /// For YCbCr, Lab and the like.
@@ -195,7 +234,8 @@ class TiffReader final : public RowSource {
     // Rows stay as they are stored, so that the orientation is applied once.
     image.req_orientation = image.orientation;
     image.row_offset = y;
-    const int good = TIFFRGBAImageGet(&image, reinterpret_cast<uint32_t*>(band_.data()), format_.size.width, rows);
+    const int good = TIFFRGBAImageGet(&image, reinterpret_cast<uint32_t*>(band_.data()),
+                                      format_.size.width, rows);
     TIFFRGBAImageEnd(&image);
     return good != 0;
   }
@@ -210,11 +250,13 @@ class TiffReader final : public RowSource {
       for (int c = 0; c < channels; ++c) {
         const bool indexed = c < colours && !palette_.empty();
         const int sample = indexed ? 0 : c < colours ? c : stored_colours_;
-        const uint8_t* row = block_at(column, planes_ > 1 ? sample : 0) + block_pitch_ * row_in_band;
+        const uint8_t* row =
+            block_at(column, planes_ > 1 ? sample : 0) + block_pitch_ * row_in_band;
         const uint32_t flip = c < colours && photometric_ == PHOTOMETRIC_MINISWHITE ? 65535 : 0;
         for (int x = 0; x < width; ++x) {
           const size_t index = size_t{1} * x * stride + (planes_ > 1 ? 0 : sample);
-          const uint32_t level = indexed ? palette_[3 * form_.integer(row, index) + c] : form_.level(row, index) ^ flip;
+          const uint32_t level = indexed ? palette_[3 * form_.integer(row, index) + c]
+                                         : form_.level(row, index) ^ flip;
           out[x * channels + c] = static_cast<Sample>(level >> (16 - 8 * sizeof(Sample)));
         }
       }
@@ -228,7 +270,8 @@ class TiffReader final : public RowSource {
   static void divide_by_alpha(Sample* pixel, int colours) {
     constexpr uint32_t kFull = (1U << (8 * sizeof(Sample))) - 1;
     const uint32_t alpha = std::max<uint32_t>(pixel[colours], 1);
-    for (int c = 0; c < colours; ++c) pixel[c] = static_cast<Sample>(std::min((pixel[c] * kFull + alpha / 2) / alpha, kFull));
+    for (int c = 0; c < colours; ++c)
+      pixel[c] = static_cast<Sample>(std::min((pixel[c] * kFull + alpha / 2) / alpha, kFull));
   }
 
   InputFile file_;

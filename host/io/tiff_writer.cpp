@@ -7,6 +7,7 @@
 #include <array>
 #include <cerrno>
 #include <optional>
+#include <span>
 
 #include "core/error.h"
 #include "io/output_file.h"
@@ -27,10 +28,11 @@ double worst_growth(const PictureFormat& format) {
 }
 
 void describe(TIFF* tiff, const PictureFormat& format, int rows, int strip_rows) {
-  const int photometric = is_bilevel(format) ? PHOTOMETRIC_MINISWHITE
+  const int photometric = is_bilevel(format)        ? PHOTOMETRIC_MINISWHITE
                           : !format.palette.empty() ? PHOTOMETRIC_PALETTE
-                          : format.cmyk ? PHOTOMETRIC_SEPARATED
-                          : format.colours() == 3 ? PHOTOMETRIC_RGB : PHOTOMETRIC_MINISBLACK;
+                          : format.cmyk             ? PHOTOMETRIC_SEPARATED
+                          : format.colours() == 3   ? PHOTOMETRIC_RGB
+                                                    : PHOTOMETRIC_MINISBLACK;
   TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, format.size.width);
   TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, rows);
   TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, strip_rows);
@@ -38,10 +40,12 @@ void describe(TIFF* tiff, const PictureFormat& format, int rows, int strip_rows)
   TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, format.channels);
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
   TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, photometric);
-  TIFFSetField(tiff, TIFFTAG_COMPRESSION, is_bilevel(format) ? COMPRESSION_CCITTFAX4 : COMPRESSION_LZW);
+  TIFFSetField(tiff, TIFFTAG_COMPRESSION,
+               is_bilevel(format) ? COMPRESSION_CCITTFAX4 : COMPRESSION_LZW);
   if (format.depth >= 8) TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
   if (format.cmyk) TIFFSetField(tiff, TIFFTAG_INKSET, INKSET_CMYK);
-  if (const uint16_t alpha = EXTRASAMPLE_UNASSALPHA; format.has_alpha()) TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &alpha);
+  if (const uint16_t alpha = EXTRASAMPLE_UNASSALPHA; format.has_alpha())
+    TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &alpha);
   if (format.palette.empty()) return;
   std::array<std::array<uint16_t, 256>, 3> maps{};
   for (size_t i = 0; i < format.palette.size(); ++i) {
@@ -59,22 +63,27 @@ class TiffWriter final : public RowSink {
 
   void begin(const PictureFormat& format) override {
     format_ = format;
-    pipe_.emplace(format.row_bytes(), worst_growth(format), [this](PiecePipe::Piece& piece) { pack(piece); },
-                  [this](PiecePipe::Piece& piece) {
-                    const auto bytes = static_cast<tmsize_t>(piece.packed.size());
-                    require(TIFFWriteRawStrip(tiff_.get(), next_strip_++, piece.packed.data(), bytes) == bytes);
-                  });
+    pipe_.emplace(
+        format.row_bytes(), worst_growth(format), [this](PiecePipe::Piece& piece) { pack(piece); },
+        [this](PiecePipe::Piece& piece) {
+          const auto bytes = static_cast<tmsize_t>(piece.packed.size());
+          require(TIFFWriteRawStrip(tiff_.get(), next_strip_++, piece.packed.data(), bytes) ==
+                  bytes);
+        });
     tiff_ = open_tiff(file_.descriptor(), needs_big_tiff(format) ? "w8" : "w");
     require(tiff_ != nullptr);
     TIFF* tiff = tiff_.get();
-    describe(tiff, format, format.size.height, std::min(pipe_->units_in_piece(), format.size.height));
+    describe(tiff, format, format.size.height,
+             std::min(pipe_->units_in_piece(), format.size.height));
     TIFFSetField(tiff, TIFFTAG_SOFTWARE, "morphogen");
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
     TIFFSetField(tiff, TIFFTAG_XRESOLUTION, format.dpi);
     TIFFSetField(tiff, TIFFTAG_YRESOLUTION, format.dpi);
-    if (!encoding_.recipe.empty()) TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, encoding_.recipe.c_str());
+    if (!encoding_.recipe.empty())
+      TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, encoding_.recipe.c_str());
     if (format.cmyk && !encoding_.profile.empty()) {
-      TIFFSetField(tiff, TIFFTAG_ICCPROFILE, static_cast<uint32_t>(encoding_.profile.size()), encoding_.profile.data());
+      TIFFSetField(tiff, TIFFTAG_ICCPROFILE, static_cast<uint32_t>(encoding_.profile.size()),
+                   encoding_.profile.data());
     }
   }
 
@@ -98,9 +107,11 @@ class TiffWriter final : public RowSink {
   /// memory.
   void pack(PiecePipe::Piece& piece) const {
     const std::span plain(piece.plain.data(), piece.filled);
-    if (is_bilevel(format_)) std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
+    if (is_bilevel(format_))
+      std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
     const int memory = memfd_create("strip", MFD_CLOEXEC);
-    const std::unique_ptr<const int, void (*)(const int*)> closer(&memory, [](const int* file) { close(*file); });
+    const std::unique_ptr<const int, void (*)(const int*)> closer(
+        &memory, [](const int* file) { close(*file); });
     const TiffHandle strip = open_tiff(memory, "w");
     require(strip != nullptr);
     const auto rows = static_cast<int>(plain.size() / format_.row_bytes());
@@ -108,7 +119,8 @@ class TiffWriter final : public RowSink {
     require(TIFFWriteEncodedStrip(strip.get(), 0, plain.data(), std::ssize(plain)) >= 0);
     piece.packed.resize(TIFFGetStrileByteCount(strip.get(), 0));
     const auto offset = static_cast<off_t>(TIFFGetStrileOffset(strip.get(), 0));
-    require(pread(memory, piece.packed.data(), piece.packed.size(), offset) == std::ssize(piece.packed));
+    require(pread(memory, piece.packed.data(), piece.packed.size(), offset) ==
+            std::ssize(piece.packed));
   }
 
   OutputFile file_;

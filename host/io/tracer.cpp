@@ -21,7 +21,11 @@ int crossing(int a, int b) {
 }  // namespace
 
 Tracer::Tracer(int width, std::function<void(const std::string&)> shape)
-    : width_(width), shape_(std::move(shape)), upper_(width + 2, kBeyond), lower_(upper_), waiting_(width + 2) {}
+    : width_(width),
+      shape_(std::move(shape)),
+      upper_(width + 2, kBeyond),
+      lower_(upper_),
+      waiting_(width + 2) {}
 
 void Tracer::add_row(std::span<const int> values) {
   std::copy(values.begin(), values.end(), lower_.begin() + 1);
@@ -69,7 +73,8 @@ void Tracer::march(int x) {
 }
 
 void Tracer::begin(Point front, int front_slot, Point back, int back_slot) {
-  waiting_[front_slot] = waiting_[back_slot] = std::make_shared<Chain>(Chain{{front, back}, {front_slot, back_slot}, {}});
+  waiting_[front_slot] = waiting_[back_slot] =
+      std::make_shared<Chain>(Chain{{front, back}, {front_slot, back_slot}, {}});
 }
 
 void Tracer::extend(std::shared_ptr<Chain> chain, int end, Point point, int slot) {
@@ -79,7 +84,8 @@ void Tracer::extend(std::shared_ptr<Chain> chain, int end, Point point, int slot
   waiting_[slot] = std::move(chain);
 }
 
-void Tracer::join(std::shared_ptr<Chain> a, int a_end, std::shared_ptr<Chain> b, int b_end, bool hole) {
+void Tracer::join(std::shared_ptr<Chain> a, int a_end, std::shared_ptr<Chain> b, int b_end,
+                  bool hole) {
   const auto absorb = [](std::string& into, std::string& from) {
     if (into.size() < from.size()) into.swap(from);
     into += from;

@@ -20,7 +20,8 @@ class UprightSource final : public RowSource {
         pixel_bytes_(format_.channels * format_.depth / 8),
         transposed_(orientation >= 5),
         columns_reversed_(orientation == 2 || orientation == 3 || orientation >= 7),
-        rows_reversed_(orientation == 3 || orientation == 4 || orientation == 6 || orientation == 7) {
+        rows_reversed_(orientation == 3 || orientation == 4 || orientation == 6 ||
+                       orientation == 7) {
     if (transposed_) format_.size = {stored_.height, stored_.width};
   }
 
@@ -35,7 +36,8 @@ class UprightSource final : public RowSource {
     if (!sheet_) store();
     // A line is a row of the stored picture, or if it is transposed a column.
     const int y = next_row_++;
-    const int line = (transposed_ ? columns_reversed_ : rows_reversed_) ? format_.size.height - 1 - y : y;
+    const int line =
+        (transposed_ ? columns_reversed_ : rows_reversed_) ? format_.size.height - 1 - y : y;
     if (line < lines_.begin || line >= lines_.end) fetch(line - line % kTurnedRows);
     const int width = format_.size.width;
     const bool backwards = transposed_ ? rows_reversed_ : columns_reversed_;
@@ -81,7 +83,8 @@ class UprightSource final : public RowSource {
 
 }  // namespace
 
-std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orientation, const Spill& spill) {
+std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orientation,
+                                   const Spill& spill) {
   if (orientation < 2 || orientation > 8) return source;
   return std::make_unique<UprightSource>(std::move(source), orientation, spill);
 }

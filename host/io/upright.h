@@ -8,6 +8,7 @@
 namespace morphogen {
 
 /// Turns and mirrors a picture as its EXIF orientation says.
-std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orientation, const Spill& spill);
+std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orientation,
+                                   const Spill& spill);
 
 }  // namespace morphogen

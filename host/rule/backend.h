@@ -29,6 +29,8 @@ struct PlaneCopy {
 class Simulation {
  public:
   virtual ~Simulation() = default;
+  /// Whether the next sweep carries on from the last one's marks, as the plan's `carry` says.
+  virtual void set_carrying(bool carrying) = 0;
   /// Takes the next rows of the source's tones. They may be overwritten once this returns.
   virtual void feed(const Plane& tones, Range rows) = 0;
   virtual void prepare(Range band) = 0;

@@ -66,6 +66,14 @@ struct FeedbackPlan {
   int first_step = 0;  ///< The first step that feels it, counting from 0.
 };
 
+/// Frames after the first start from the last one's marks, and leave them alone where the picture
+/// has not changed.
+struct CarryPlan {
+  int threshold = 0;  ///< The change of tone that counts.
+  int steps = 1;      ///< In such a frame; no more than in the first.
+  BlurTaps spread;    ///< On nodes: how far around a change the marks may move.
+};
+
 /// The classic rule weighs a second bank's sum against the first's, over a state with noise on it.
 struct ClassicPlan {
   /// The state is scaled by this, so that weak noise can be added in integers.
@@ -132,6 +140,7 @@ struct Plan {
   std::optional<FollowPlan> follow;
   std::optional<FeedbackPlan> feedback;
   std::optional<ClassicPlan> classic;
+  std::optional<CarryPlan> carry;
   DrawingPlan drawing;
 
   [[nodiscard]] int reach_x() const {

@@ -25,6 +25,7 @@ class Inputs {
   }
 
   [[nodiscard]] int convolve(const BankView& bank, int kernel, int x, int y) const {
+    if (kernel == stage::kNoKernel) return 0;
     const KernelShape& shape = bank.shapes[kernel];
     int sum = 0;
     for (int dy = -shape.reach_y; dy <= shape.reach_y; ++dy) {

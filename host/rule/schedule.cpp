@@ -34,6 +34,10 @@ Schedule::Schedule(const Plan& plan, Tiling tiling) : plan(plan), tiling(tiling)
     direction_lag = near_lag + lag_for(node * reach_of(plan.follow->far));
     setup_lag = std::max(setup_lag, direction_lag + lag_for(node));
   }
+  if (plan.carry) {
+    change_lag = soft_lag;
+    setup_lag = std::max(setup_lag, change_lag + lag_for(node * reach_of(plan.carry->spread)));
+  }
   const int feedback_reach = plan.feedback ? node * (reach_of(plan.feedback->blur) + 1) : 0;
   lag_per_step = lag_for(std::max(plan.reach_y(), feedback_reach));
   drawing_lag = step_lag(plan.steps - 1) + lag_for(reach_of(plan.drawing.soften));

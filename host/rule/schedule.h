@@ -35,6 +35,7 @@ struct Schedule {
   int tensor_lag = 0;
   int near_lag = 0;
   int direction_lag = 0;
+  int change_lag = 0;
   int setup_lag = 0;
   int lag_per_step = 0;
   int drawing_lag = 0;

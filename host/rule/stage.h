@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "rule/stages/blur.h"
+#include "rule/stages/carry.h"
 #include "rule/stages/draw.h"
 #include "rule/stages/feedback.h"
 #include "rule/stages/orientation.h"
@@ -20,7 +21,8 @@ using Stage =
                  stage::WhiteNoise, stage::SampleField, stage::AddMultiple,
                  stage::StartWherePositive, stage::PickKernel, stage::SetUpFromTone,
                  stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
-                 stage::Draw, stage::EdgeStrength, stage::Comb, stage::Impasto>;
+                 stage::FindChanges, stage::ChooseActivity, stage::CarryCells, stage::Draw,
+                 stage::EdgeStrength, stage::Comb, stage::Impasto>;
 
 /// Runs a stage in plain loops.
 template <class AnyStage>

@@ -36,6 +36,7 @@ void StagedSimulation::prepare(Range band) {
   if (plan_.follow) find_directions(band);
   if (work_.kernels) pick_kernels(band.shifted(-schedule_.setup_lag));
   if (plan_.pattern) set_up_pattern(band);
+  if (plan_.carry) carry_over(band);
 }
 
 void StagedSimulation::set_up_from_picture(Range band) {
@@ -108,20 +109,39 @@ void StagedSimulation::pick_kernels(Range rows) {
   }
 }
 
+void StagedSimulation::carry_over(Range band) {
+  const Workspace& w = work_;
+  const Rect leading = w.tone_now.strip(node_rows(band.shifted(-schedule_.change_lag)));
+  const Range rows = band.shifted(-schedule_.setup_lag);
+  run(stage::MeanTone{w.soft, w.tone_now, plan_.node_shift}, leading);
+  if (carrying_) {
+    run(stage::FindChanges{w.tone_now, w.tone_then, plan_.carry->threshold, w.changed}, leading);
+    blur(w.changed, w.node_scratch, w.changed_nearby, w.spread_taps, node_rows(rows));
+  }
+  run(stage::ChooseActivity{w.tone_now, carrying_ ? w.changed_nearby : Plane(), w.tone_then,
+                            w.feedback, w.activity},
+      w.activity.strip(node_rows(rows)));
+  if (carrying_) {
+    run(stage::CarryCells{w.activity, plan_.node_shift, w.field, w.kernels, w.bias, w.state_at(0)},
+        w.bias.strip(rows));
+  }
+}
+
 void StagedSimulation::advance(Range band, int step) {
   const Range rows = band.shifted(-schedule_.step_lag(step));
-  const bool last = step == plan_.steps - 1;
+  const bool last = step == (carrying_ ? plan_.carry->steps : plan_.steps) - 1;
   stage::Step work;
   work.index = step;
   work.earlier = work_.state_at(step - 1);
   work.state = work_.state_at(step);
   work.next = work_.state_at(step + 1);
   work.kernels = work_.kernels;
+  work.holding = carrying_;
   work.bias = work_.bias;
   work.node_shift = plan_.node_shift;
   work.bank = work_.bank;
   if (last) work.field = work_.field;
-  if (plan_.feedback && step >= plan_.feedback->first_step) {
+  if (plan_.feedback && (carrying_ || step >= plan_.feedback->first_step)) {
     update_feedback(rows, step);
     work.feedback = work_.spread_feedback;
   }
@@ -144,7 +164,7 @@ void StagedSimulation::update_feedback(Range rows, int step) {
         w.excess.strip(fresh.rows.grown(w.feedback_taps.reach)));
     blur(w.excess, w.node_scratch, w.blurred_excess, w.feedback_taps, fresh.rows);
     run(stage::Integrate{w.blurred_excess, w.feedback, plan_.feedback->gain,
-                         step == plan_.feedback->first_step},
+                         !carrying_ && step == plan_.feedback->first_step, w.activity},
         fresh);
   }
   run(stage::Spread{w.feedback, w.spread_feedback, plan_.node_shift},
@@ -167,8 +187,8 @@ void StagedSimulation::draw(Range rows, int slot) {
     run(stage::ResampleSlanted{w.softened ? w.softened : w.field, w.widened, *plan_.drawing.slant},
         w.widened.strip(rows.grown(1)));
   }
-  const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth, plan_.drawing.field,
-                         w.pixels[slot]};
+  const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth,
+                         plan_.drawing.field, w.pixels[slot]};
   run(draw, {{0, draw.columns()}, rows});
 }
 

@@ -14,6 +14,7 @@ namespace morphogen {
 /// the planes.
 class StagedSimulation : public Simulation {
  public:
+  void set_carrying(bool carrying) override { carrying_ = carrying; }
   void feed(const Plane& tones, Range rows) override;
   void prepare(Range band) override;
   void advance(Range band, int step) override;
@@ -43,6 +44,7 @@ class StagedSimulation : public Simulation {
   void pick_kernels(Range rows);
   void set_up_from_picture(Range band);
   void set_up_pattern(Range rows);
+  void carry_over(Range band);
   void update_feedback(Range rows, int step);
   void widen_field(Range rows);
 
@@ -51,6 +53,7 @@ class StagedSimulation : public Simulation {
   StateForm form_;
   std::unique_ptr<Memory> memory_;
   Workspace work_;
+  bool carrying_ = false;
 };
 
 }  // namespace morphogen

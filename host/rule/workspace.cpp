@@ -110,8 +110,19 @@ void carve_feedback(Workspace& w, const Schedule& s, Carver& carve, int in_fligh
   w.mean = carve.nodes(in_flight);
   w.excess = carve.nodes(2 * s.lag_per_step);
   w.blurred_excess = carve.nodes(0);
-  w.feedback = carve.nodes(in_flight);
+  w.feedback = carve.nodes(s.plan.carry ? kMaxSide : in_flight);
   w.spread_feedback = carve.spread(2 * kRowAlignment);
+}
+
+/// The last frame's field, feedback and tones are kept whole.
+void carve_carry(Workspace& w, const Schedule& s, Carver& carve, int in_flight) {
+  const int lead = s.setup_lag - s.change_lag;
+  w.spread_taps = carve.taps(s.plan.carry->spread);
+  w.tone_now = carve.nodes(lead);
+  w.tone_then = carve.nodes(kMaxSide);
+  w.changed = carve.nodes(2 * lead);
+  w.changed_nearby = carve.nodes(0);
+  w.activity = carve.nodes(in_flight);
 }
 
 void carve_classic(Workspace& w, const ClassicPlan& classic, Carver& carve, int in_flight) {
@@ -128,7 +139,8 @@ void carve_drawing(Workspace& w, const Schedule& s, Carver& carve) {
   w.soften_taps = carve.taps(drawing.soften);
   w.drawing_across = carve.axis(drawing.across);
   if (!drawing.slant) w.drawing_down = carve.axis(drawing.down);
-  w.field = carve.cells(2 * (s.drawing_lag - s.step_lag(s.plan.steps - 1)) + drawn_rows);
+  w.field = carve.cells(
+      s.plan.carry ? kMaxSide : 2 * (s.drawing_lag - s.step_lag(s.plan.steps - 1)) + drawn_rows);
   if (!drawing.soften.empty()) w.softened = carve.cells(drawn_rows);
   if (drawing.slant) {
     w.widened = carve.plane(drawing.size(), s.draw_rows + 2);
@@ -165,17 +177,18 @@ Workspace::Workspace(const Schedule& schedule, StateForm form, Memory& memory)
   Carver carve(schedule, memory);
 
   scratch = carve.cells(0);
-  if (plan.follow || plan.feedback) node_scratch = carve.nodes(0);
+  if (plan.follow || plan.feedback || plan.carry) node_scratch = carve.nodes(0);
   if (plan.picture) carve_picture(*this, schedule, carve);
   if (plan.pattern) carve_pattern(*this, *plan.pattern, carve);
   if (plan.follow) carve_orientation(*this, schedule, carve);
   if (plan.feedback) carve_feedback(*this, schedule, carve, in_flight);
   if (plan.classic) carve_classic(*this, *plan.classic, carve, in_flight);
+  if (plan.carry) carve_carry(*this, schedule, carve, in_flight);
   carve_drawing(*this, schedule, carve);
 
   bank = carve.bank(*plan.bank);
   angle = carve.field(plan.angle);
-  if (plan.bank->size() > 1) kernels = carve.cells(in_flight);
+  if (plan.bank->size() > 1 || plan.carry) kernels = carve.cells(in_flight);
   bias = carve.cells(in_flight);
   const int state_bytes = form == StateForm::bits ? divide_up(plan.grid.width, 8) : plan.grid.width;
   for (int i = 0; i < state_count; ++i) {

@@ -76,6 +76,10 @@ struct Workspace {
   stage::TapsView feedback_taps;
   Plane mean, excess, blurred_excess, feedback, spread_feedback;
 
+  // Carrying from frame to frame, on nodes.
+  stage::TapsView spread_taps;
+  Plane tone_now, tone_then, changed, changed_nearby, activity;
+
   // The rule.
   BankView bank, inhibitors;
   const int16_t* weight_curve = nullptr;

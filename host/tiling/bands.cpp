@@ -10,13 +10,18 @@
 #include "tiling/budget.h"
 
 namespace morphogen {
-namespace {
 
-/// A simulation for each channel, all on one schedule.
-struct Channels {
+/// A simulation for each channel, all on one schedule, and the rings in which its source rows wait.
+struct BandRenderer::Channels {
   std::vector<Schedule> schedules;
   std::vector<std::unique_ptr<Simulation>> simulations;
+  std::vector<Plane> rings;
+  std::unique_ptr<HostMemory> ring_memory;
 };
+
+namespace {
+
+using Channels = BandRenderer::Channels;
 
 /// Tries finer tilings until the device has room.
 Channels begin_channels(std::span<const Plan> plans, Backend& backend, Tiling tiling) {
@@ -41,10 +46,7 @@ class Feeder {
       : source_(source),
         channels_(channels),
         schedule_(channels.schedules.front()),
-        rings_(channels.simulations.size(), source_ring_shape(schedule_)),
-        memory_(static_cast<int64_t>(rings_.size() * window_bytes(rings_.front()))) {
-    for (Plane& ring : rings_)
-      ring.data = static_cast<int16_t*>(memory_.allocate(window_bytes(ring)));
+        rings_(channels.rings) {
     read_ahead();
   }
 
@@ -75,8 +77,7 @@ class Feeder {
   ToneSource& source_;
   const Channels& channels_;
   const Schedule& schedule_;
-  std::vector<Plane> rings_;
-  HostMemory memory_;
+  const std::vector<Plane>& rings_;
   int reading_band_ = 0;
   Range reading_;
   Background reader_;
@@ -119,20 +120,32 @@ class Drawer {
 
 }  // namespace
 
-void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink,
-                  const Run& run) {
-  const Tiling tiling =
-      choose_tiling(plans, run, (source != nullptr ? source->footprint() : 0) + sink.footprint());
-  const Channels channels = begin_channels(plans, *run.backend, tiling);
+BandRenderer::BandRenderer(std::span<const Plan> plans, const Run& run, int64_t other_bytes)
+    : channels_(std::make_unique<Channels>(
+          begin_channels(plans, *run.backend, choose_tiling(plans, run, other_bytes)))) {
+  Plane ring = source_ring_shape(channels_->schedules.front());
+  if (!ring) return;
+  channels_->ring_memory = std::make_unique<HostMemory>(plans.size() * window_bytes(ring));
+  while (channels_->rings.size() < plans.size()) {
+    ring.data = static_cast<int16_t*>(channels_->ring_memory->allocate(window_bytes(ring)));
+    channels_->rings.push_back(ring);
+  }
+}
+
+BandRenderer::~BandRenderer() = default;
+
+void BandRenderer::render(ToneSource* source, PlaneSink& sink, const Run& run, bool carrying) {
+  const Channels& channels = *channels_;
   const Schedule& schedule = channels.schedules.front();
-  const Plan& plan = plans.front();
+  const Plan& plan = schedule.plan;
+  const int steps = carrying ? plan.carry->steps : plan.steps;
+  for (const auto& simulation : channels.simulations) simulation->set_carrying(carrying);
   std::optional<Feeder> feeder;
   if (plan.picture) feeder.emplace(*source, channels);
   Drawer drawer(sink, channels);
 
   // Progress counts a cell's step and a drawn pixel alike.
-  const auto total =
-      static_cast<double>(plan.grid.area() * plan.steps + plan.drawing.size().area());
+  const auto total = static_cast<double>(plan.grid.area() * steps + plan.drawing.size().area());
   int64_t done = 0;
   const auto report = [&](int64_t work) {
     done += work;
@@ -143,7 +156,7 @@ void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& si
     const Range band = schedule.band(index);
     if (feeder) feeder->feed(index);
     for (const auto& simulation : channels.simulations) simulation->prepare(band);
-    for (int step = 0; step < plan.steps; ++step) {
+    for (int step = 0; step < steps; ++step) {
       for (const auto& simulation : channels.simulations) simulation->advance(band, step);
       const Range rows = band.shifted(-schedule.step_lag(step)).clipped(plan.grid.height);
       report(int64_t{rows.size()} * plan.grid.width);
@@ -156,6 +169,12 @@ void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& si
   }
   if (feeder) feeder->finish();
   drawer.finish();
+}
+
+void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink,
+                  const Run& run) {
+  BandRenderer(plans, run, (source != nullptr ? source->footprint() : 0) + sink.footprint())
+      .render(source, sink, run, false);
 }
 
 }  // namespace morphogen

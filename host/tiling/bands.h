@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "core/window.h"
@@ -30,7 +31,24 @@ class PlaneSink {
 };
 
 /// Renders a plan for each channel, band by band, within the run's memory. Reading, simulating and
-/// writing overlap. `source` is null for plans without a picture.
+/// writing overlap. It keeps its memory from one picture to the next.
+class BandRenderer {
+ public:
+  /// The source and the sink take `other_bytes`. The plans must outlive it.
+  BandRenderer(std::span<const Plan> plans, const Run& run, int64_t other_bytes);
+  ~BandRenderer();
+
+  /// `source` is null for plans without a picture. `carrying` goes on from the last picture's
+  /// marks.
+  void render(ToneSource* source, PlaneSink& sink, const Run& run, bool carrying);
+
+  struct Channels;
+
+ private:
+  std::unique_ptr<Channels> channels_;
+};
+
+/// Renders one picture.
 void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink, const Run& run);
 
 }  // namespace morphogen

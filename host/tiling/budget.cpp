@@ -20,7 +20,8 @@ int64_t peak_bytes(std::span<const Plan> plans, const Backend& backend, Tiling t
 }  // namespace
 
 int64_t resting_memory(const Run& run) {
-  return run.backend->overhead() + (int64_t{20} << 20) + (int64_t{thread_count()} << 19);
+  return run.reserved + run.backend->overhead() + (int64_t{20} << 20) +
+         (int64_t{thread_count()} << 19);
 }
 
 void require_memory(const Run& run, int64_t needed) {

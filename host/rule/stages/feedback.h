@@ -4,6 +4,7 @@
 #include "core/fixed.h"
 #include "core/window.h"
 #include "rule/plan.h"
+#include "rule/stages/carry.h"
 
 namespace morphogen::stage {
 
@@ -48,9 +49,11 @@ struct Integrate {
   Plane excess;
   Plane total;
   int gain;
-  bool first;  ///< `total` holds nothing yet.
+  bool first;      ///< `total` holds nothing yet.
+  Plane activity;  ///< If present, nodes that are held keep their total.
 
   MORPHOGEN_HD void operator()(int x, int y) const {
+    if (activity && activity.at(x, y) == kHeld) return;
     const int sum = (first ? 0 : total.at(x, y)) + mul15(excess.at(x, y), gain);
     total.at(x, y) = static_cast<int16_t>(limited(sum, -kMaxFeedback, kMaxFeedback));
   }

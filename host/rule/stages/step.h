@@ -6,6 +6,7 @@
 #include "core/window.h"
 #include "rule/bank.h"
 #include "rule/plan.h"
+#include "rule/stages/carry.h"
 #include "rule/stages/resample.h"
 
 namespace morphogen::stage {
@@ -31,7 +32,8 @@ struct Step {
   Window<uint8_t> earlier;  ///< The state before `state`, where the back end keeps three.
   Window<uint8_t> state;
   Window<uint8_t> next;
-  Plane kernels;  ///< Absent where the bank has one kernel.
+  Plane kernels;         ///< Absent where every cell takes the same.
+  bool holding = false;  ///< Whether any cell may be held.
   Plane bias;
   Plane feedback;  ///< The output of `Spread`, or absent.
   int node_shift = 0;
@@ -53,11 +55,12 @@ struct Step {
     return weight ? state.at(x, y) * ClassicPlan::kAlive + noise.at(x, y) : state.at(x, y);
   }
 
-  /// Decides a cell from its sums. `inhibition` counts only in the classic rule.
+  /// Decides a cell from its sums. `inhibition` counts only in the classic rule, and both are 0 for
+  /// a cell that is held.
   MORPHOGEN_HD void settle(int x, int y, int sum, int inhibition) const {
     if (weight) sum = (sum - (((inhibition >> 2) * weight.at(x, y)) >> 10)) >> 3;
     sum += bias.at(x, y);
-    if (feedback) sum -= between_rows(feedback, node_shift, x, y);
+    if (feedback && kernel_at(x, y) != kNoKernel) sum -= between_rows(feedback, node_shift, x, y);
     next.at(x, y) = sum > 0 ? 1 : 0;
     if (field) field.at(x, y) = static_cast<int16_t>(limited(sum, -kFieldLimit, kFieldLimit));
   }

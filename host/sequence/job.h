@@ -1,0 +1,66 @@
+// One command's whole work: a still, a part of one, an animation, a batch or a sequence.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "effects/effect.h"
+#include "io/pictures.h"
+#include "io/recipe.h"
+#include "io/y4m.h"
+
+namespace morphogen {
+
+struct Shard {
+  int index = 0;
+  int count = 1;
+  /// It came from the environment, so all the shards were given the same output.
+  bool automatic = false;
+};
+
+/// Both ends included.
+struct FrameRange {
+  int64_t first = 0;
+  int64_t last = INT64_MAX;
+
+  [[nodiscard]] bool holds(int64_t number) const { return number >= first && number <= last; }
+};
+
+/// Most members are the flags of the same name; docs/prints.md and docs/video.md explain them.
+struct Job {
+  std::string input;  ///< Empty for an effect that takes no picture.
+  std::string output;
+  Recipe recipe;
+  Decoding decoding;
+  int quality = Encoding().quality;
+  bool keep_alpha = false;
+  bool separations = false;
+
+  bool sequence = false;
+  double coherence = 0.6;
+  int keyframe = 250;
+  std::optional<FrameRange> frames;
+  bool resume = false;
+  std::optional<Shard> shard;
+  int animate = 0;
+  std::optional<Fraction> fps;
+
+  /// For what does not stop the job: a stray file, a gap.
+  std::function<void(const std::string&)> notice = [](const std::string& /*line*/) {};
+  /// For a batch's file that failed; the others go on.
+  std::function<void(const std::string&)> failure = [](const std::string& /*line*/) {};
+  /// In place of the run's progress, for a stream of unknown length.
+  std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
+};
+
+struct JobResult {
+  std::string written;              ///< The output's name.
+  std::optional<int64_t> frames{};  ///< How many were written, unless it was a still.
+  int failures = 0;
+};
+
+JobResult run_job(const Job& job, const Effect& effect, const Run& run);
+
+}  // namespace morphogen

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "effects/inker.h"
+#include "io/recipe.h"
+#include "tiling/run.h"
+
+namespace morphogen {
+
+/// The version of a part's `[part]` table.
+inline constexpr int kPartFormat = 1;
+
+/// That table, for a part of the picture made from `input`, which may be empty.
+std::map<std::string, std::string> describe_part(int index, int count, const std::string& input);
+
+/// All the parts of one picture, in order.
+struct Parts {
+  Recipe recipe;
+  std::vector<std::string> paths;
+};
+
+/// Takes them in any order. Throws an Error if one is missing, repeated or of another job.
+Parts gather_parts(const std::vector<std::string>& paths);
+
+/// How the parts were drawn, as their recipe says.
+struct PartForm {
+  int planes = 1;
+  bool two_level = false;
+  Inks inks;
+};
+
+/// Joins them as a stream, into what one run would have written.
+void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
+                 const Run& run);
+
+}  // namespace morphogen

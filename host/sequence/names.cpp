@@ -1,0 +1,73 @@
+#include "sequence/names.h"
+
+#include <algorithm>
+#include <filesystem>
+
+namespace morphogen {
+namespace {
+
+constexpr const char* kDigits = "0123456789";
+/// More would not fit the number.
+constexpr size_t kMostDigits = 18;
+
+/// Each run of digits is padded to one width.
+std::string sorting_key(const std::string& name) {
+  constexpr size_t kWidth = 40;
+  std::string key;
+  for (size_t at = 0; at < name.size();) {
+    const size_t length = std::min(name.find_first_not_of(kDigits, at), name.size()) - at;
+    if (length > 0) key.append(kWidth - std::min(length, kWidth), '0');
+    key += name.substr(at, std::max<size_t>(length, 1));
+    at += std::max<size_t>(length, 1);
+  }
+  return key;
+}
+
+}  // namespace
+
+std::optional<NamePattern> NamePattern::in(const std::string& path) {
+  NamePattern pattern;
+  pattern.folder_ = path.substr(0, path.rfind('/') + 1);
+  bool found = false;
+  for (size_t at = pattern.folder_.size(); at < path.size(); ++at) {
+    const size_t end = path.find_first_not_of(kDigits, at + 1);
+    if (!found && path[at] == '%' && end != std::string::npos && end <= at + 3 &&
+        path[end] == 'd') {
+      pattern.digits_ = std::atoi(path.substr(at + 1, end - at - 1).c_str());
+      found = true;
+      at = end;
+      continue;
+    }
+    (found ? pattern.after_ : pattern.before_) += path[at];
+    if (path.compare(at, 2, "%%") == 0) ++at;
+  }
+  return found ? std::optional(pattern) : std::nullopt;
+}
+
+std::string NamePattern::name(int64_t number) const {
+  const std::string digits = std::to_string(number);
+  return folder_ + before_ + std::string(digits_ - std::min(digits_, digits.size()), '0') + digits +
+         after_;
+}
+
+std::optional<int64_t> NamePattern::number_of(const std::string& file) const {
+  const size_t fixed = before_.size() + after_.size();
+  if (file.size() <= fixed || file.size() > fixed + kMostDigits) return std::nullopt;
+  const int64_t number = std::atoll(file.substr(before_.size(), file.size() - fixed).c_str());
+  return number >= 0 && name(number) == folder_ + file ? std::optional(number) : std::nullopt;
+}
+
+std::optional<int64_t> last_number_in(const std::string& name) {
+  const std::string stem = std::filesystem::path(name).stem();
+  const size_t last = stem.find_last_of(kDigits);
+  if (last == std::string::npos) return std::nullopt;
+  const size_t first = stem.find_last_not_of(kDigits, last) + 1;
+  if (last - first >= kMostDigits) return std::nullopt;
+  return std::stoll(stem.substr(first, last + 1 - first));
+}
+
+bool comes_before(const std::string& a, const std::string& b) {
+  return std::pair(sorting_key(a), a) < std::pair(sorting_key(b), b);
+}
+
+}  // namespace morphogen
