@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cv2
+import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = str(ROOT / "build" / "morphogen")
+
+CLIP_FRAMES = 60
 
 Command = list[str]
 
@@ -62,6 +65,32 @@ def growth(_: Path) -> tuple[Command, Command]:
     ]
 
 
+def large_print(photo: Path) -> tuple[Command, Command]:
+    source = square_photo(photo, 512)
+    grey = cv2.imread(source, cv2.IMREAD_GRAYSCALE)
+    assert grey is not None
+    cv2.imwrite("grey.png", grey)
+    return (
+        ours(f"halftone {source} -o ours.tif --size 32768x --radius 32 --depth 1 --memory 512M"),
+        ["vips", "resize", "grey.png", "peer.tif[compression=ccittfax4,bitdepth=1]", "64"],
+    )
+
+
+def clip(photo: Path) -> tuple[Command, Command]:
+    """The photograph at 1080p, drifting by a pixel a frame, with a camera's noise."""
+    still = cv2.imread(square_photo(photo, 2048))
+    assert still is not None
+    random = np.random.default_rng(0)
+    with open("clip.y4m", "wb") as file:
+        file.write(b"YUV4MPEG2 W1920 H1080 F30:1 C420jpeg\n")
+        for frame in range(CLIP_FRAMES):
+            view = still[200:1280, frame : frame + 1920] + random.normal(0, 2, (1080, 1920, 1))
+            planes = cv2.cvtColor(view.clip(0, 255).astype(np.uint8), cv2.COLOR_BGR2YUV_I420)
+            file.write(b"FRAME\n" + planes.tobytes())
+    command = "halftone clip.y4m -o ours.y4m"
+    return ours(command), ours(f"{command} --coherence 0")
+
+
 CASES = [
     Case(
         "oriented",
@@ -91,4 +120,6 @@ CASES = [
         ),
     ),
     Case("growth", "grow, 8192²", "a plain C++ loop", 1.5, 5, growth),
+    Case("print", "halftone, 32768², to Group 4 TIFF", "vips resize alone", 1, 4, large_print),
+    Case("video", f"halftone, {CLIP_FRAMES} frames of 1080p", "each frame afresh", 2, 2, clip),
 ]

@@ -35,7 +35,7 @@ def errors(flags: str, path: str) -> list[float]:
     for rotation in ROTATIONS:
         shape = f"--size {SIDE}x{SIDE} --inner 1.5,3 --outer 6,3 --rotate {rotation}"
         subprocess.run(ours(f"pattern -o {path} {shape} {flags}"), check=True)
-        found.append((stripe_rotation(path) - rotation + 90) % 180 - 90)
+        found.append((stripe_rotation(path) - float(rotation) + 90) % 180 - 90)
     return found
 
 

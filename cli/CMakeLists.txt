@@ -5,7 +5,7 @@ list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 add_library(morphogen_cli STATIC ${sources})
 target_include_directories(morphogen_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_cli
-  PUBLIC morphogen_selftest morphogen_io morphogen_backends
+  PUBLIC morphogen_selftest morphogen_sequence morphogen_backends
   PRIVATE CLI11::CLI11)
 
 add_executable(morphogen main.cpp)

@@ -4,6 +4,10 @@
 #include <string>
 #include <vector>
 
+namespace morphogen {
+struct Effect;
+}
+
 namespace morphogen::cli {
 
 class Arguments;
@@ -31,6 +35,8 @@ struct Command {
   std::vector<Flag> flags;
   /// Returns the exit status.
   int (*run)(const Arguments&) = nullptr;
+  /// In place of `run`, for the commands that render.
+  Effect (*effect)(const Arguments&) = nullptr;
 };
 
 Command halftone_command();
@@ -39,5 +45,6 @@ Command grow_command();
 Command paint_command();
 Command devices_command();
 Command selftest_command();
+Command merge_command();
 
 }  // namespace morphogen::cli

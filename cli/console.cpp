@@ -59,8 +59,21 @@ Progress::~Progress() {
   clear_bar();
 }
 
+double Progress::seconds() const {
+  return std::chrono::duration<double>(Clock::now() - start_).count();
+}
+
+void Progress::count(int64_t frames) {
+  if (seconds() < next_seconds_) return;
+  const std::string status = std::to_string(frames) + " frames in " + duration_text(seconds());
+  next_seconds_ = terminal_ ? seconds() + 0.1 : 2 * seconds();
+  if (!terminal_) return say(status);
+  std::fprintf(stderr, "\r%s\033[K", status.c_str());
+  bar_is_showing = true;
+}
+
 void Progress::show(double share) {
-  const double seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+  const double seconds = this->seconds();
   if (seconds < next_seconds_ || share <= next_share_ || share >= 1) return;
   const std::string status = std::to_string(static_cast<int>(100 * share)) + "%, " +
                              duration_text(seconds * (1 - share) / share) + " left";

@@ -24,6 +24,9 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
 
   void show(double share);
+  /// For a stream whose length is unknown.
+  void count(int64_t frames);
+  [[nodiscard]] double seconds() const;
 
  private:
   using Clock = std::chrono::steady_clock;

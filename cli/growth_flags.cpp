@@ -17,7 +17,8 @@ StartOption parse_start(const std::string& text) {
 
 }  // namespace
 
-std::vector<Flag> with_growth_flags(std::vector<Flag> own, const GrowthDefaults& defaults) {
+std::vector<Flag> with_growth_flags(std::vector<Flag> own, const GrowthDefaults& defaults,
+                                    bool reads_picture) {
   own.insert(
       own.end(),
       {{"start", "X,Y[,COLOUR]", "A living pixel, counted from the top left; may be repeated",
@@ -35,7 +36,7 @@ std::vector<Flag> with_growth_flags(std::vector<Flag> own, const GrowthDefaults&
        {"grown", "SHARE", "Stop once this share of the pixels is alive, 0 to 1", "1"},
        {"paper", "COLOUR", "Shows through transparency, and where nothing has grown", "#ffffff"},
        {"depth", "BITS", "1, 8 or 16 bits a channel", "8"}});
-  return with_shared_flags(own);
+  return with_shared_flags(own, reads_picture);
 }
 
 void read_growth_options(const Arguments& arguments, GrowthOptions& options) {

@@ -17,7 +17,8 @@ struct GrowthDefaults {
   std::string impasto;
 };
 
-std::vector<Flag> with_growth_flags(std::vector<Flag> own, const GrowthDefaults& defaults);
+std::vector<Flag> with_growth_flags(std::vector<Flag> own, const GrowthDefaults& defaults,
+                                    bool reads_picture);
 void read_growth_options(const Arguments& arguments, GrowthOptions& options);
 
 }  // namespace morphogen::cli

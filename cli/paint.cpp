@@ -1,7 +1,4 @@
-#include "effects/paint.h"
-
 #include "growth_flags.h"
-#include "io/pictures.h"
 #include "render.h"
 #include "values.h"
 
@@ -18,13 +15,8 @@ PaintOptions read_paint_options(const Arguments& arguments) {
   return options;
 }
 
-int run_paint(const Arguments& arguments) {
-  const PaintOptions options = read_paint_options(arguments);
-  with_run(arguments, [&](const Run& run) {
-    const auto sink = create_picture(arguments.output);
-    paint(*open_picture(arguments.inputs.front()), *sink, options, run);
-  });
-  return 0;
+Effect read_paint(const Arguments& arguments) {
+  return paint_effect(read_paint_options(arguments));
 }
 
 }  // namespace
@@ -40,8 +32,9 @@ Command paint_command() {
           {{"mix", "edges|FIELD", "How much of the picture each new pixel takes, 0 to 1", "edges"},
            {"stroke", "LENGTH", "A stroke's usual length, in pixels or with a unit",
             "follows the size"}},
-          {"placed by the picture", "0.008", "along the picture's forms", "1"}),
-      run_paint};
+          {"placed by the picture", "0.008", "along the picture's forms", "1"}, true),
+      nullptr,
+      read_paint};
 }
 
 }  // namespace morphogen::cli

@@ -4,6 +4,8 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "presets.h"
+
 namespace morphogen::cli {
 namespace {
 
@@ -14,13 +16,19 @@ constexpr const char* kFieldHelp =
 void declare(CLI::App& program, const Command& command) {
   CLI::App& app = *program.add_subcommand(command.name, command.summary);
   if (command.inputs != Command::Inputs::none) {
-    CLI::Option* input = app.add_option("INPUT", "What to read")->required();
+    const std::string help =
+        command.inputs == Command::Inputs::many
+            ? "The parts, in any order"
+            : "A PNG, JPEG or TIFF; a folder; a pattern such as in/%04d.png; a video; or - for Y4M";
+    CLI::Option* input = app.add_option("INPUT", help)->required();
     if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
   }
   if (command.has_output) {
-    app.add_option("-o,--output", "Where to write; the extension picks the format")
-        ->type_name("FILE")
-        ->required();
+    const std::string help =
+        command.effect == nullptr
+            ? "Where to write; the extension picks the format"
+            : "A .png, .tif, .jpg or .svg; or for frames a folder, a pattern, a video or -";
+    app.add_option("-o,--output", help)->type_name("FILE")->required();
   }
   bool has_field = false;
   for (const Flag& flag : command.flags) {
@@ -32,7 +40,9 @@ void declare(CLI::App& program, const Command& command) {
     option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
     has_field = has_field || flag.value.ends_with("FIELD");
   }
-  app.footer(std::string(has_field ? kFieldHelp : "") + "Example:\n  " + command.example);
+  const std::string presets = describe_presets(command.name);
+  app.footer((presets.empty() ? "" : "Presets:\n" + presets + "\n") +
+             (has_field ? kFieldHelp : "") + "Example:\n  " + command.example);
 }
 
 Arguments collect(const CLI::App& app, const Command& command) {

@@ -1,6 +1,3 @@
-#include "effects/pattern.h"
-
-#include "io/pictures.h"
 #include "render.h"
 #include "values.h"
 
@@ -39,11 +36,8 @@ PatternOptions read_pattern_options(const Arguments& arguments) {
   return options;
 }
 
-int run_pattern(const Arguments& arguments) {
-  const PatternOptions options = read_pattern_options(arguments);
-  with_run(arguments,
-           [&](const Run& run) { pattern(*create_picture(arguments.output), options, run); });
-  return 0;
+Effect read_pattern(const Arguments& arguments) {
+  return pattern_effect(read_pattern_options(arguments));
 }
 
 }  // namespace
@@ -55,24 +49,27 @@ Command pattern_command() {
       "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 --rotate x:0:180",
       Command::Inputs::none,
       true,
-      with_shared_flags(with_ink_flags({
-          {"inner", "RX[,RY]", "Radii of the inner ellipse, in pixels or with a unit", "3"},
-          {"outer", "RX[,RY]", "Radii of the outer ellipse, likewise", "6"},
-          {"ring", "", "Leave the inner ellipse out of the outer", "off"},
-          {"inner-bias", "FIELD", "Added to the inner mean, -1 to 1", "0"},
-          {"outer-bias", "FIELD", "Added to the outer mean, -1 to 1", "0"},
-          {"scale", "FIELD", "A factor on all the radii", "1"},
-          {"rotate", "FIELD", "Turns both ellipses, in degrees", "0"},
-          {"start", "PICTURE", "Start alive where this is lighter than mid-grey", "noise"},
-          {"iterations", "N", "Steps of the rule", "30"},
-          {"wrap", "", "Make a tile that repeats without a seam", "off"},
-          {"lattice", "NAME", "Where the cells lie: square, hex or random", "square"},
-          {"lattice-angle", "DEG", "Turns the lattice, in degrees", "0"},
-          {"mask-samples", "N", "A mask takes N x N samples in each cell, 1 to 64", "16"},
-          {"cell", "LENGTH", "Output pixels for each simulated cell",
-           "outer radius / 12, at least 1"},
-      })),
-      run_pattern};
+      with_shared_flags(
+          with_ink_flags({
+              {"inner", "RX[,RY]", "Radii of the inner ellipse, in pixels or with a unit", "3"},
+              {"outer", "RX[,RY]", "Radii of the outer ellipse, likewise", "6"},
+              {"ring", "", "Leave the inner ellipse out of the outer", "off"},
+              {"inner-bias", "FIELD", "Added to the inner mean, -1 to 1", "0"},
+              {"outer-bias", "FIELD", "Added to the outer mean, -1 to 1", "0"},
+              {"scale", "FIELD", "A factor on all the radii", "1"},
+              {"rotate", "FIELD", "Turns both ellipses, in degrees", "0"},
+              {"start", "PICTURE", "Start alive where this is lighter than mid-grey", "noise"},
+              {"iterations", "N", "Steps of the rule", "30"},
+              {"wrap", "", "Make a tile that repeats without a seam", "off"},
+              {"lattice", "NAME", "Where the cells lie: square, hex or random", "square"},
+              {"lattice-angle", "DEG", "Turns the lattice, in degrees", "0"},
+              {"mask-samples", "N", "A mask takes N x N samples in each cell, 1 to 64", "16"},
+              {"cell", "LENGTH", "Output pixels for each simulated cell",
+               "outer radius / 12, at least 1"},
+          }),
+          false),
+      nullptr,
+      read_pattern};
 }
 
 }  // namespace morphogen::cli

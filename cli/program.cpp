@@ -6,6 +6,7 @@
 
 #include "console.h"
 #include "io/output_file.h"
+#include "jobs.h"
 #include "parser.h"
 
 namespace morphogen::cli {
@@ -35,9 +36,12 @@ int run_program(int argc, const char* const* argv) {
   handle_signals();
   try {
     const std::vector<Command> commands{halftone_command(), pattern_command(), grow_command(),
-                                        paint_command(),    devices_command(), selftest_command()};
+                                        paint_command(),    devices_command(), selftest_command(),
+                                        merge_command()};
     const auto invocation = parse_command_line(commands, argc, argv);
-    return invocation ? invocation->command->run(invocation->arguments) : 0;
+    if (!invocation) return 0;
+    const auto& [command, arguments] = *invocation;
+    return command->run != nullptr ? command->run(arguments) : run_effect(*command, arguments);
   } catch (const UsageError& error) {
     say(error.what());
     return kWrongUsage;

@@ -1,24 +1,12 @@
 #include "render.h"
 
-#include <filesystem>
-
-#include "backends/backends.h"
-#include "console.h"
+#include "cluster.h"
 #include "core/threads.h"
 #include "cpu/instruction_sets.h"
 #include "values.h"
 
 namespace morphogen::cli {
 namespace {
-
-void refuse_to_overwrite_inputs(const Arguments& arguments) {
-  for (const std::string& input : arguments.inputs) {
-    std::error_code either_is_missing;
-    if (std::filesystem::equivalent(input, arguments.output, either_is_missing)) {
-      throw UsageError(arguments.output + ": this is also the input; give the output another name");
-    }
-  }
-}
 
 /// 0 if the flag was not given.
 int read_count(const Arguments& arguments, const std::string& flag, int least, int greatest) {
@@ -40,32 +28,61 @@ BackendChoice read_backend(const Arguments& arguments) {
                                       {"direct", Convolution::direct},
                                       {"fft", Convolution::fft}}));
   if (arguments.has("device")) choice.device = read_count(arguments, "device", 0, 1023);
+  if (arguments.has("shard") && arguments.all("shard", parse_shard).back().automatic)
+    choice.turn = local_rank().value_or(0);
   return choice;
 }
 
 }  // namespace
 
-std::vector<Flag> with_shared_flags(const std::vector<Flag>& own) {
+std::vector<Flag> hardware_flags() {
+  constexpr auto kRun = Flag::Role::run;
+  return {
+      {"backend", "NAME", "auto, cuda, cpu or reference", "auto", kRun},
+      {"device", "N", "The CUDA device, as 'morphogen devices' numbers them", "the first usable",
+       kRun},
+      {"convolution", "NAME", "On CUDA: auto, direct or fft", "auto", kRun},
+      {"threads", "N", "Threads to use", "one for each core", kRun},
+      {"instruction-set", "NAME", "The CPU's vector instructions, such as avx2", "the best", kRun}};
+}
+
+std::vector<Flag> with_shared_flags(const std::vector<Flag>& own, bool reads_picture) {
   constexpr auto kRun = Flag::Role::run;
   std::vector<Flag> flags{
-      {"size", "SIZE", "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in", "the input's"},
+      {"size", "SIZE",
+       reads_picture ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in"
+                     : "WxH in pixels, or physical: 60x40cm, 24x36in",
+       reads_picture ? "the input's" : "none; it is needed"},
       {"dpi", "N", "Dots per inch, for the file and for physical lengths",
-       "the input's, keeping its physical size; else 300"},
+       reads_picture ? "the input's, keeping its physical size; else 300" : "300"},
       {"region", "X,Y,W,H", "Render only this part of the output, in pixels", "all of it"},
-      {"seed", "N", "Picks the noise; the same seed gives the same pixels", "0"}};
-  flags.insert(flags.end(), own.begin(), own.end());
-  flags.insert(
-      flags.end(),
-      {{"backend", "NAME", "auto, cuda, cpu or reference", "auto", kRun},
-       {"device", "N", "The CUDA device, as 'morphogen devices' numbers them", "the first usable",
-        kRun},
-       {"convolution", "NAME", "On CUDA: auto, direct or fft", "auto", kRun},
-       {"threads", "N", "Threads to use", "one for each core", kRun},
-       {"tile", "N", "The side of a tile, in cells", "the back end's choice", kRun},
+      {"seed", "N", "Picks the noise; the same seed gives the same pixels", "0"},
+      {"preset", "NAME", "One of the looks below; other flags override it", "none"}};
+  const auto add = [&flags](const std::vector<Flag>& more) {
+    flags.insert(flags.end(), more.begin(), more.end());
+  };
+  add(own);
+  if (reads_picture) {
+    add({{"keep-alpha", "", "Keep the input's transparency", "off: it is laid over the paper"},
+         {"coherence", "N", "How firmly a frame holds on to the one before, 0 to 1", "0.6"},
+         {"keyframe", "N", "Start afresh after this many frames; 0 for only at cuts", "250"},
+         {"sequence", "", "Take a folder as frames, not as unrelated pictures", "off", kRun}});
+  }
+  add({{"quality", "N", "For JPEG, 1 to 100", "92"},
+       {"config", "FILE", "A recipe: TOML, or a PNG or TIFF that morphogen wrote", "none", kRun},
+       {"save-config", "FILE", "Write the recipe as TOML", "none", kRun},
+       {"animate", "N", "Write this many frames of the convergence or growth", "off", kRun},
+       {"frames", "A:B", "Only the frames with these numbers, both included", "all", kRun},
+       {"fps", "RATE", "Frames a second in a video; setting it drops the sound",
+        "the input's, else 25", kRun},
+       {"resume", "", "Pass over the frames that an earlier run finished", "off", kRun},
+       {"shard", "I/N|auto", "Do share I, from 0, of N; auto asks Open MPI or Slurm",
+        "all the work", kRun}});
+  add(hardware_flags());
+  add({{"tile", "N", "The side of a tile, in cells", "the back end's choice", kRun},
        {"memory", "BYTES", "The most memory to use, such as 512M", "1G", kRun},
        {"scratch", "FOLDER", "Where to keep what does not fit in memory", "$TMPDIR, else /var/tmp",
         kRun},
-       {"instruction-set", "NAME", "The CPU's vector instructions, such as avx2", "the best", kRun},
        {"quiet", "", "Say nothing but errors", "off", kRun}});
   return flags;
 }
@@ -94,7 +111,6 @@ Inks read_inks(const Arguments& arguments) {
 }
 
 void with_run(const Arguments& arguments, const std::function<void(const Run&)>& work) {
-  refuse_to_overwrite_inputs(arguments);
   Run run;
   run.tile = read_count(arguments, "tile", 1, kMaxSide);
   arguments.read("memory", run.memory, parse_bytes);
@@ -109,11 +125,7 @@ void with_run(const Arguments& arguments, const std::function<void(const Run&)>&
     const auto host_backend = make_backend({BackendKind::cpu});
     run.backend = backend.get();
     run.host_backend = host_backend.get();
-    const bool quiet = arguments.is_on("quiet");
-    Progress progress;
-    if (!quiet) run.progress = [&progress](double share) { progress.show(share); };
     work(run);
-    if (!quiet) say("wrote " + arguments.output + " on " + backend->description());
   });
 }
 

@@ -5,23 +5,25 @@
 #include <vector>
 
 #include "arguments.h"
+#include "backends/backends.h"
 #include "command.h"
-#include "effects/frame.h"
-#include "effects/inker.h"
-#include "tiling/run.h"
+#include "effects/effect.h"
 
 namespace morphogen::cli {
 
-/// A command's own flags, between those that all share.
-std::vector<Flag> with_shared_flags(const std::vector<Flag>& own);
+/// A command's own flags, between those that all share. `reads_picture` adds those for inputs.
+std::vector<Flag> with_shared_flags(const std::vector<Flag>& own, bool reads_picture);
 
 /// The flags of a two-level picture: --depth, --ink and --paper.
 std::vector<Flag> with_ink_flags(std::vector<Flag> own);
 
+/// The flags that choose the hardware.
+std::vector<Flag> hardware_flags();
+
 FrameRequest read_frame(const Arguments& arguments);
 Inks read_inks(const Arguments& arguments);
 
-/// Sets up the threads, the back end and the progress bar that the flags ask for, and runs `work`.
+/// Sets up the threads and the back end that the flags ask for, and runs `work`.
 void with_run(const Arguments& arguments, const std::function<void(const Run&)>& work);
 
 }  // namespace morphogen::cli

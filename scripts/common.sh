@@ -24,7 +24,7 @@ install_packages() {
     "${as_root[@]}" apt-get update -qq || true
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
       apt-get install -y -qq --no-install-recommends "${missing[@]}"
-  } </dev/null >&2
+  } </dev/null >/dev/null
 }
 
 # quietly COMMAND...: shows the command's output only if it fails.

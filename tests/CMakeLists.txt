@@ -8,7 +8,7 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(morphogen_test_support STATIC ${support})
 target_include_directories(morphogen_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_test_support PUBLIC
-  morphogen_selftest morphogen_io morphogen_backends morphogen_cuda_emulated GTest::gmock GTest::gtest
+  morphogen_selftest morphogen_sequence morphogen_backends morphogen_cuda_emulated GTest::gmock GTest::gtest
   PRIVATE ${FFTW_SINGLE})
 target_compile_definitions(morphogen_test_support PRIVATE
   MORPHOGEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MORPHOGEN_BINARY_DIR="${PROJECT_BINARY_DIR}")

@@ -1,0 +1,62 @@
+#include "cluster.h"
+
+#include <cstdlib>
+
+#include "values.h"
+
+namespace morphogen::cli {
+namespace {
+
+std::optional<int> variable(const char* name) {
+  const char* text = std::getenv(name);
+  return text != nullptr && *text != '\0' ? std::optional(parse_integer(text)) : std::nullopt;
+}
+
+std::optional<Shard> shard_from(const char* index, const char* count) {
+  if (!variable(index) || !variable(count)) return std::nullopt;
+  return Shard{*variable(index), *variable(count), true};
+}
+
+/// Each task of an array may itself have several ranks.
+Shard shard_from_environment() {
+  auto rank = shard_from("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE");
+  auto task = shard_from("SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT");
+  // A batch script has the variables of rank 0 even though it is the only process.
+  if (!rank) rank = shard_from("SLURM_PROCID", task ? "SLURM_STEP_NUM_TASKS" : "SLURM_NTASKS");
+  if (!rank && !task)
+    throw UsageError(
+        "'auto' finds no rank from Open MPI or Slurm; run under mpirun, srun or sbatch --array, or "
+        "give I/N");
+  if (!task) return *rank;
+  const int64_t place = (int64_t{task->index} - variable("SLURM_ARRAY_TASK_MIN").value_or(0)) /
+                        std::max(variable("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+  const Shard within = rank.value_or(Shard());
+  const auto bounded = [](int64_t value) {
+    return static_cast<int>(std::clamp<int64_t>(value, -1, INT32_MAX));
+  };
+  return {bounded(place * within.count + within.index),
+          bounded(int64_t{task->count} * within.count), true};
+}
+
+}  // namespace
+
+Shard parse_shard(const std::string& text) {
+  const size_t slash = text.find('/');
+  const bool automatic = lower_case(text) == "auto";
+  if (!automatic && slash == std::string::npos) reject(text, "I/N, as in 0/4, or auto");
+  const Shard shard = automatic ? shard_from_environment()
+                                : Shard{parse_integer(text.substr(0, slash)),
+                                        parse_integer(text.substr(slash + 1))};
+  if (shard.index < 0 || shard.index >= shard.count) {
+    reject(std::to_string(shard.index) + "/" + std::to_string(shard.count),
+           "I/N with I from 0 to N - 1");
+  }
+  return shard;
+}
+
+std::optional<int> local_rank() {
+  const auto rank = variable("OMPI_COMM_WORLD_LOCAL_RANK");
+  return rank ? rank : variable("SLURM_LOCALID");
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,17 @@
+// What Open MPI and Slurm tell a process about its place in a job.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sequence/job.h"
+
+namespace morphogen::cli {
+
+/// "I/N", or "auto" for the environment's.
+Shard parse_shard(const std::string& text);
+
+/// This process's number among the job's on this machine.
+std::optional<int> local_rank();
+
+}  // namespace morphogen::cli

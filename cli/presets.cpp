@@ -1,0 +1,69 @@
+#include "presets.h"
+
+#include <array>
+
+#include "values.h"
+
+namespace morphogen::cli {
+namespace {
+
+struct Preset {
+  std::string_view command;
+  std::string_view name;
+  std::string_view summary;
+  std::string_view recipe;
+};
+
+// None gives a halftone's radius or a painting's stroke, so those still follow the picture's size.
+constexpr std::array kPresets{
+    Preset{"halftone", "engraving", "Long, level lines in sepia, as on a banknote",
+           "angle = 20\nanisotropy = 0.35\ndetail = 1.4\niterations = 30\nink = '#2a1c12'\npaper = "
+           "'#f7f0e1'"},
+    Preset{"halftone", "stipple", "Small round dots and short worms",
+           "anisotropy = 1\nratio = 0.35\niterations = 8\ndetail = 1.2"},
+    Preset{"halftone", "fingerprint", "Ridges that flow round every form, in stamp-pad blue",
+           "anisotropy = 0.4\nangles = 16\niterations = 50\ndetail = 0.4\nink = '#14284f'\npaper = "
+           "'#f8f7f2'"},
+    Preset{"halftone", "coral", "A winding maze in red",
+           "anisotropy = 1\nratio = 0.7\niterations = 60\nink = '#8c1d18'\npaper = '#fff3e2'"},
+    Preset{"halftone", "tapestry", "Threads of red, green and blue",
+           "color = 'rgb'\nanisotropy = 0.4\ndetail = 1.2"},
+    Preset{"pattern", "zebra", "Stripes that bend across the picture",
+           "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
+           "'#17130f'\npaper = '#f6f0e4'"},
+    Preset{"pattern", "pufferfish", "Spots that run together into a maze",
+           "inner = 9\nouter = 18\ninner-bias = 'y:-0.2:0.03'\nink = '#10343c'\npaper = '#f2d479'"},
+    Preset{"grow", "agate", "Crystals of thick colour",
+           "starts = 12\ninherit = 'random'\nmutation = 0.008\nimpasto = 0.5"},
+    Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
+    Preset{"paint", "gouache", "Flat dabs, with no outlines",
+           "impasto = 0\nmix = 0.06\ninherit = 'random'\nmutation = 0.003"},
+};
+
+}  // namespace
+
+Recipe preset_recipe(const std::string& command, const std::string& name) {
+  std::string names;
+  for (const Preset& preset : kPresets) {
+    if (preset.name == lower_case(name)) {
+      Recipe recipe = parse_recipe(preset.recipe, "--preset");
+      recipe.command = preset.command;
+      return recipe;
+    }
+    if (preset.command == command) names += (names.empty() ? "" : ", ") + std::string(preset.name);
+  }
+  reject(name, "one of " + names);
+}
+
+std::string describe_presets(const std::string& command) {
+  std::string text;
+  for (const Preset& preset : kPresets) {
+    if (preset.command != command) continue;
+    std::string name(preset.name);
+    name.resize(14, ' ');
+    text += "  " + name + std::string(preset.summary) + "\n";
+  }
+  return text;
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "io/recipe.h"
+
+namespace morphogen::cli {
+
+/// Throws a UsageError that lists the command's presets unless it has this one.
+Recipe preset_recipe(const std::string& command, const std::string& name);
+
+/// A line for each of the command's presets, for --help.
+std::string describe_presets(const std::string& command);
+
+}  // namespace morphogen::cli
