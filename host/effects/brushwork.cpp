@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <mutex>
+#include <tuple>
 
 #include "core/exact_math.h"
 #include "core/threads.h"
@@ -15,9 +16,9 @@ namespace {
 constexpr int kGuideBand = 8 * kGrowthTile;
 /// The length of a step along a fibre, in cells.
 constexpr double kCombStep = 1.5;
-/// Starts in an area one stroke square, where it is flat and where it is busiest.
-constexpr double kFewestStarts = 1;
-constexpr double kMostStartsInSquare = 6;
+/// Strokes in an area one stroke square, where it is flat and where it is busiest.
+constexpr double kFewestStarts = 2;
+constexpr double kMostStartsInSquare = 7;
 /// The mix where the picture is flat, and what an edge adds to it.
 constexpr double kBaseMix = 0.012;
 constexpr double kEdgeMix = 0.98;
@@ -44,7 +45,8 @@ struct Brushwork::Maps {
         edges(bench, size),
         busyness(bench, size),
         lanes(bench, size),
-        bristles(bench, size) {
+        bristles(bench, size),
+        phase(bench, {divide_up(size.width, 2), size.height / 2}) {
     for (Plane& plane : cells) plane = bench.plane<int16_t>(size);
     for (Plane& plane : nodes)
       plane = bench.plane<int16_t>({divide_up(size.width, 2), size.height / 2});
@@ -52,9 +54,9 @@ struct Brushwork::Maps {
 
   Workbench& bench;
   std::array<SharedPlane<int16_t>, 3> colours;
-  SharedPlane<int16_t> edges, busyness, lanes, bristles;
+  SharedPlane<int16_t> edges, busyness, lanes, bristles, phase;
   std::array<Plane, 3> cells;
-  std::array<Plane, 7> nodes;
+  std::array<Plane, 6> nodes;
   stage::TapsView soft, area, near, far, bristle, lane;
   const stage::Comb::Heading* headings = nullptr;
 };
@@ -68,7 +70,7 @@ Brushwork::Brushwork(Size grid, double stroke, uint64_t key)
       near_(blur_taps(stroke * 0.1)),
       far_(blur_taps(stroke * 0.5)),
       bristle_(blur_taps(0.55)),
-      lane_(blur_taps(stroke * 0.06)),
+      lane_(blur_taps(stroke * 0.05)),
       comb_steps_(std::max(2, static_cast<int>(stroke / kCombStep))) {
   const auto reach = [](const BlurTaps& taps) { return static_cast<int>(taps.size()); };
   const int along_fibres = static_cast<int>(kCombStep * (comb_steps_ + 1));
@@ -99,7 +101,7 @@ int64_t Brushwork::footprint() const {
 
 int64_t Brushwork::most_starts() const {
   return 1 + static_cast<int64_t>(static_cast<double>(grid_.area()) *
-                                  std::min(1.0, kMostStartsInSquare / (stroke_ * stroke_)));
+                                  std::min(1.0, kMostStartsInSquare / stroke_));
 }
 
 void Brushwork::analyse(Maps& m, int top) const {
@@ -112,7 +114,8 @@ void Brushwork::analyse(Maps& m, int top) const {
     run(stage::BlurAcross{scratch, out, taps}, out);
   };
   const auto& [scratch, smooth, noise] = m.cells;
-  const auto& [node_scratch, part, cosine, sine, far_cosine, far_sine, phase] = m.nodes;
+  const auto& [node_scratch, part, cosine, sine, far_cosine, far_sine] = m.nodes;
+  const Plane& phase = m.phase.there();
 
   for (int c = 0; c < 3; ++c) {
     m.colours[c].send();
@@ -135,7 +138,36 @@ void Brushwork::analyse(Maps& m, int top) const {
     blur(noise, scratch, smooth, taps);
     m.bench.run(stage::Comb{smooth, phase, m.headings, comb_steps_, out->there()}, inner);
   }
-  for (const auto* map : {&m.edges, &m.busyness, &m.lanes, &m.bristles}) map->fetch();
+  for (const auto* map : {&m.edges, &m.busyness, &m.lanes, &m.bristles, &m.phase}) map->fetch();
+}
+
+void Brushwork::draw_spine(const Maps& m, const Start& middle, int middle_row, double reach,
+                           std::vector<Start>& starts) const {
+  constexpr int kMostColourChange = kWhite / 9;
+  const auto phase_at = [&](int x, int row) { return m.phase.here().at(x >> 1, row >> 1); };
+  starts.push_back(middle);
+  for (int way = 0; way < 2; ++way) {
+    stage::Comb::Walker walker(middle.x, middle_row, phase_at(middle.x, middle_row), way);
+    for (int x = middle.x, row = middle_row, steps = static_cast<int>(reach / kCombStep); steps > 0;
+         --steps) {
+      walker.step(phase_at(x, row), headings_.data());
+      const Cell last{x, middle.y + row - middle_row};
+      x = walker.x();
+      row = walker.y();
+      const int y = middle.y + row - middle_row;
+      const auto differs = [&](const SharedPlane<int16_t>& colour) {
+        return std::abs(colour.here().at(x, row) - colour.here().at(middle.x, middle_row)) >
+               kMostColourChange;
+      };
+      if (x < 0 || x >= grid_.width || y < 0 || y >= grid_.height ||
+          std::any_of(m.colours.begin(), m.colours.end(), differs))
+        break;
+      starts.push_back({x, y, middle.pigment});
+      // A step may pass over a cell, which would show in the relief as a row of stitches.
+      if (std::max(std::abs(x - last.x), std::abs(y - last.y)) > 1)
+        starts.push_back({(x + last.x) / 2, (y + last.y) / 2, middle.pigment});
+    }
+  }
 }
 
 Guide Brushwork::steer(const Maps& m, int x, int y, int row, std::vector<Start>& starts) const {
@@ -164,7 +196,7 @@ Guide Brushwork::steer(const Maps& m, int x, int y, int row, std::vector<Start>&
   const double wanted =
       kFewestStarts + (kMostStartsInSquare - kFewestStarts) * busyness / (busyness + 0.08);
   // Strokes start in the fast lanes, down which they then run.
-  const double chance = wanted / (stroke_ * stroke_) * (lane > 0.5 ? 3 : 0) * (1 - standing);
+  const double chance = wanted / (stroke_ * stroke_) * (lane > 0 ? 2 : 0) * (1 - standing);
   if (static_cast<double>(noise >> 40) < chance * (1 << 24)) {
     const auto jitter = [noise](int byte) {
       return static_cast<double>(noise >> (8 * byte) & 255) / 127.5 - 1;
@@ -175,8 +207,8 @@ Guide Brushwork::steer(const Maps& m, int x, int y, int row, std::vector<Start>&
           kStrokeVariety * (jitter(3) + 0.3 * jitter(c)) * (pigment[c] + kFullPigment / 4.0);
       pigment[c] = static_cast<uint16_t>(std::clamp(pigment[c] + change, 0.0, 1.0 * kFullPigment));
     }
-    pigment[kRelief] = static_cast<uint16_t>(kFullPigment * (0.55 + 0.4 * jitter(4)));
-    starts.push_back({x, y, pigment});
+    pigment[kRelief] = static_cast<uint16_t>(kFullPigment * (0.55 + 0.3 * jitter(4)));
+    draw_spine(m, {x, y, pigment}, row, stroke_ * (0.45 + 0.2 * jitter(0)), starts);
   }
   return guide;
 }
@@ -228,6 +260,10 @@ std::vector<Start> Brushwork::lay_out(const RowResampler& picture, const FieldGu
       starts.insert(starts.end(), found.begin(), found.end());
     });
   }
+  // Where spines cross, the first counts; which that is must not depend on the threads.
+  std::sort(starts.begin(), starts.end(), [](const Start& a, const Start& b) {
+    return std::tie(a.y, a.x, a.pigment) < std::tie(b.y, b.x, b.pigment);
+  });
   return starts;
 }
 

@@ -31,6 +31,10 @@ class Brushwork {
 
   [[nodiscard]] Size band_size() const;
   void analyse(Maps& maps, int top) const;
+  /// Adds a line of starts along the forms, each way from the stroke's middle, until the colour
+  /// changes.
+  void draw_spine(const Maps& maps, const Start& middle, int middle_row, double reach,
+                  std::vector<Start>& starts) const;
   /// Adds to `starts` if a stroke starts here. `row` is that of the band.
   Guide steer(const Maps& maps, int x, int y, int row, std::vector<Start>& starts) const;
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -49,15 +49,14 @@ void unpack_row(const SheetRows& rows, int y, uint16_t* colours, int16_t* relief
 
 }  // namespace
 
-void grow(RowSink& sink, const GrowthOptions& given, const Run& run) {
-  validate(given);
-  GrowthOptions options = given;
-  if (options.start.empty() && !options.starts) options.starts = 1;
+void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
+  validate(options);
   const Frame frame = fit_frame(options.frame, nullptr);
   const Field mutation = options.mutation.value_or(Field::constant(kGrowMutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr,
                            frame.size);
   GrowthPlan plan = plan_growth(options, frame, frame.size);
+  if (plan.starts.empty()) add_random_starts(plan, 1);
   plan.relief_mutation = kFullPigment / 32;
   plan.relief_mix = kFullMix / 400;
   fields.apply(plan.everywhere, 0, 0);

@@ -21,6 +21,11 @@ FieldView view_of(const Field& field, double factor, Size grid) {
   return {field.scaled(factor), Stretch::over(grid), field.map ? field.map->tones.data() : nullptr};
 }
 
+/// For the next start.
+uint64_t start_noise(const GrowthPlan& plan, int purpose) {
+  return pixel_noise(plan.key, static_cast<int>(plan.starts.size()), -purpose);
+}
+
 Pigment random_pigment(uint64_t noise) {
   Pigment pigment = std::bit_cast<Pigment>(noise);
   for (uint16_t& lane : pigment) lane = pigment_of(static_cast<uint8_t>(lane));
@@ -54,16 +59,13 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size gr
   }
   plan.most_births = std::llround(options.grown * static_cast<double>(grid.area()));
 
-  const auto noise = [&](int purpose) {
-    return pixel_noise(plan.key, static_cast<int>(plan.starts.size()), -purpose);
-  };
   for (const auto& [x, y, colour] : options.start) {
     if (x < 0 || y < 0 || x >= frame.size.width || y >= frame.size.height) {
       throw UsageError("--start: " + std::to_string(x) + "," + std::to_string(y) +
                        " is outside the " + text_of(frame.size) +
                        " picture; count from 0,0 at the top left");
     }
-    Pigment pigment = random_pigment(noise(1));
+    Pigment pigment = random_pigment(start_noise(plan, 1));
     if (colour)
       pigment = {pigment_of(colour->red), pigment_of(colour->green), pigment_of(colour->blue),
                  pigment[kRelief]};
@@ -73,13 +75,17 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size gr
     plan.starts.push_back(
         {cell(x, frame.size.width, grid.width), cell(y, frame.size.height, grid.height), pigment});
   }
-  for (int i = 0; i < options.starts.value_or(0); ++i) {
-    const uint64_t place = noise(2);
-    plan.starts.push_back({static_cast<int>((place >> 32) * grid.width >> 32),
-                           static_cast<int>((place & UINT32_MAX) * grid.height >> 32),
-                           random_pigment(noise(1))});
-  }
+  add_random_starts(plan, options.starts.value_or(0));
   return plan;
+}
+
+void add_random_starts(GrowthPlan& plan, int count) {
+  for (int i = 0; i < count; ++i) {
+    const uint64_t place = start_noise(plan, 2);
+    plan.starts.push_back({static_cast<int>((place >> 32) * plan.size.width >> 32),
+                           static_cast<int>((place & UINT32_MAX) * plan.size.height >> 32),
+                           random_pigment(start_noise(plan, 1))});
+  }
 }
 
 FieldGuides::FieldGuides(const Field& mutation, const Field* speed, const Field* mix, Size grid)
@@ -119,13 +125,15 @@ int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run) {
 
 void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes,
                 double from, double to) {
-  if (run.backend->is_reference()) {
-    grow_plainly(plan, sink);
-    return;
-  }
-  // A ninth of the frontier's share is left for its calendars.
-  grow_frontier(plan, sink, (run.memory - other_bytes) / 9 * 8,
-                [&](double share) { run.report(from + share * (to - from)); });
+  time_stage(run.stage_times, "frontier, on the CPU", [&] {
+    if (run.backend->is_reference()) {
+      grow_plainly(plan, sink);
+      return;
+    }
+    // A ninth of the frontier's share is left for its calendars.
+    grow_frontier(plan, sink, (run.memory - other_bytes) / 9 * 8,
+                  [&](double share) { run.report(from + share * (to - from)); });
+  });
 }
 
 }  // namespace morphogen

@@ -15,6 +15,8 @@ void validate(const GrowthOptions& options);
 /// has a random one.
 GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size grid);
 
+void add_random_starts(GrowthPlan& plan, int count);
+
 /// Sets the parts of guides that fields decide.
 class FieldGuides {
  public:

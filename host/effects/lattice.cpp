@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "core/error.h"
 #include "effects/drawing.h"
+#include "morphogen/error.h"
 #include "tiling/region.h"
 
 namespace morphogen {

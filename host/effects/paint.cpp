@@ -73,16 +73,16 @@ void lay_row(const RowResampler& picture, const RowResampler& painting, int widt
 }
 
 /// Gives the picture's colour to the starts that asked for none, and mixes it into them all as into
-/// any other pixel.
-void colour_starts(GrowthPlan& plan, const PaintOptions& options, const Sheet& guides) {
-  const bool asked = !options.start.empty() || options.starts;
+/// any other pixel. Those that the brushwork `placed` have colours of their own.
+void colour_starts(GrowthPlan& plan, bool placed, const PaintOptions& options,
+                   const Sheet& guides) {
   std::array<Guide, kGrowthTile> strip;
   for (size_t i = 0; i < plan.starts.size(); ++i) {
     auto& [x, y, pigment] = plan.starts[i];
     const int left = x - x % kGrowthTile;
     guides.read({{left, left + 1}, {y, y + 1}}, strip.data(), 0);
     const Guide& guide = strip[x - left];
-    const bool coloured = !asked || (i < options.start.size() && options.start[i].colour);
+    const bool coloured = placed || (i < options.start.size() && options.start[i].colour);
     for (int c = 0; c < 3; ++c) {
       pigment[c] += (guide.target[c] - pigment[c]) * (coloured ? guide.mix : kFullMix) / kFullMix;
     }
@@ -91,11 +91,11 @@ void colour_starts(GrowthPlan& plan, const PaintOptions& options, const Sheet& g
 
 }  // namespace
 
-void paint(RowSource& given, RowSink& sink, const PaintOptions& options, const Run& run) {
+void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const Run& run) {
   validate(options);
   if (options.mix) require_range("--mix", *options.mix, 0, 1);
-  OpaqueSource source(given, options.paper);
-  const PictureFormat& format = source.format();
+  OpaqueSource opaque(source, options.paper);
+  const PictureFormat& format = opaque.format();
   const Frame frame = fit_frame(options.frame, &format);
   const double stroke = options.stroke ? options.stroke->pixels(frame.dpi) : default_stroke(frame);
   require_range("--stroke (in pixels)", stroke, 2, kGreatestLength);
@@ -114,7 +114,7 @@ void paint(RowSource& given, RowSink& sink, const PaintOptions& options, const R
                      options.light, options.wrap});
 
   const int source_bytes = 3 * format.depth / 8;
-  const int64_t other = resting_memory(run) + source.footprint() + fields.footprint() +
+  const int64_t other = resting_memory(run) + opaque.footprint() + fields.footprint() +
                         finisher.footprint() + SheetRows::footprint(format.size, source_bytes) +
                         SheetRows::footprint(grid, sizeof(Dab)) +
                         int64_t{10} * (thread_count() + 4) * (frame.size.width + frame.size.height);
@@ -126,7 +126,7 @@ void paint(RowSource& given, RowSink& sink, const PaintOptions& options, const R
   const Spill spill = run.spill((run.memory - other - working) / 4);
 
   Sheet original(format.size, source_bytes, format.size.width, spill);
-  copy_to_sheet(source, original);
+  copy_to_sheet(opaque, original);
   const SheetRows original_rows(original);
   const auto picture_at = [&](Size size) {
     const auto [across, down] = fit_axes(frame, format.size, size);
@@ -134,15 +134,10 @@ void paint(RowSource& given, RowSink& sink, const PaintOptions& options, const R
   };
   Sheet guides(grid, sizeof(Guide), kGrowthTile, spill);
   std::vector<Start> starts = brushwork.lay_out(picture_at(grid), fields, *run.backend, guides);
-  if (plan.starts.empty()) plan.starts = std::move(starts);
-  if (plan.starts.empty()) {
-    PaintOptions one = options;
-    one.starts = 1;
-    plan.starts = plan_growth(one, frame, grid).starts;
-    colour_starts(plan, one, guides);
-  } else {
-    colour_starts(plan, options, guides);
-  }
+  const bool placed = plan.starts.empty() && !starts.empty();
+  if (placed) plan.starts = std::move(starts);
+  if (plan.starts.empty()) add_random_starts(plan, 1);
+  colour_starts(plan, placed, options, guides);
   plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
     guides.read(tile, to, sizeof(Guide) * pitch);
   };

@@ -49,9 +49,8 @@ class Projector {
       std::swap(frames[0], frames[1]);
       reader.start([&, place] { coming = read_from(place + 1, frames[1]); });
       const bool cut = cuts_.is_cut(frames[0]);
-      render(place, frames[0],
-             cut || place != std::exchange(last, place) + 1 || place % ledger_.run_length() == 0,
-             run);
+      const bool follows = place == std::exchange(last, place) + 1;
+      render(place, frames[0], cut || !follows || place % ledger_.run_length() == 0, run);
       if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
       if (done > total) job_.frames_done(done);
       reader.wait();

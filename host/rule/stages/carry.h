@@ -29,8 +29,10 @@ struct FindChanges {
 
 struct ChooseActivity {
   static constexpr const char* kName = "choose activity";
-  /// Marks cannot grow out of pure black or white, so beyond this change they start from noise.
-  static constexpr int kRestartingChange = kWhite / 3;
+  /// After a greater change, or from a tone this near to black or white, the old marks are of no
+  /// use, and they start from noise.
+  static constexpr int kRestartingChange = kWhite / 5;
+  static constexpr int kMarklessTone = kWhite / 40;
   Plane now;
   Plane nearby;  ///< The changes, blurred; absent in a frame that starts afresh.
   Plane then;
@@ -38,8 +40,11 @@ struct ChooseActivity {
   Plane activity;
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const bool restarted = !nearby || magnitude(now.at(x, y) - then.at(x, y)) > kRestartingChange;
-    const bool active = restarted || nearby.at(x, y) > kSignedLimit / 32;
+    const int before = nearby ? then.at(x, y) : 0;
+    const bool active = !nearby || nearby.at(x, y) > kSignedLimit / 32;
+    const bool markless = smaller(before, kWhite - before) < kMarklessTone;
+    const bool restarted =
+        active && (markless || magnitude(now.at(x, y) - before) > kRestartingChange);
     activity.at(x, y) = restarted ? kRestarted : active ? kCarried : kHeld;
     if (active) then.at(x, y) = now.at(x, y);
     if (restarted && feedback) feedback.at(x, y) = 0;

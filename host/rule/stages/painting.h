@@ -44,6 +44,27 @@ struct Comb {
     int16_t down;
   };
 
+  /// Follows the phases from a cell's centre, forwards (way 0) or back (way 1).
+  class Walker {
+   public:
+    MORPHOGEN_HD Walker(int x, int y, int16_t phase, int way)
+        : x_(256 * x + 128), y_(256 * y + 128), heading_(static_cast<Phase>(phase) + way * 65536) {}
+
+    MORPHOGEN_HD void step(int16_t phase, const Heading* headings) {
+      heading_ += static_cast<int16_t>(phase - heading_);
+      const Heading step = headings[((heading_ + 512) >> 10) & (kHeadings - 1)];
+      x_ += step.right;
+      y_ += step.down;
+    }
+    [[nodiscard]] MORPHOGEN_HD int x() const { return x_ >> 8; }
+    [[nodiscard]] MORPHOGEN_HD int y() const { return y_ >> 8; }
+
+   private:
+    int x_;
+    int y_;
+    int heading_;  ///< 2^17 to the turn. It always turns the shorter way to the next phase.
+  };
+
   Plane noise;
   Plane phase;              ///< On nodes of 2 × 2 cells.
   const Heading* headings;  ///< Over a whole turn.
@@ -53,19 +74,13 @@ struct Comb {
   MORPHOGEN_HD void operator()(int x, int y) const {
     int sum = (steps + 1) * noise.at(x, y);
     for (int way = 0; way < 2; ++way) {
-      int at_x = 256 * x + 128;
-      int at_y = 256 * y + 128;
+      Walker walker(x, y, phase.at(x >> 1, y >> 1), way);
       int here_x = x;
       int here_y = y;
-      // A heading counts 2^17 to the turn, and always turns the shorter way to the next phase.
-      int heading = static_cast<Phase>(phase.at(x >> 1, y >> 1)) + way * 65536;
       for (int weight = steps; weight > 0; --weight) {
-        heading += static_cast<int16_t>(phase.at(here_x >> 1, here_y >> 1) - heading);
-        const Heading step = headings[((heading + 512) >> 10) & (kHeadings - 1)];
-        at_x += step.right;
-        at_y += step.down;
-        here_x = limited(at_x >> 8, 0, noise.width - 1);
-        here_y = limited(at_y >> 8, 0, noise.height - 1);
+        walker.step(phase.at(here_x >> 1, here_y >> 1), headings);
+        here_x = limited(walker.x(), 0, noise.width - 1);
+        here_y = limited(walker.y(), 0, noise.height - 1);
         sum += weight * noise.at(here_x, here_y);
       }
     }
