@@ -14,18 +14,27 @@ target_compile_definitions(morphogen_test_support PRIVATE
   MORPHOGEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MORPHOGEN_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 if(MORPHOGEN_SANITIZE)
-  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
+       ${PROJECT_SOURCE_DIR}/cli/values.cpp)
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()
 add_executable(morphogen_tests ${sources})
 target_compile_options(morphogen_tests PRIVATE -O0)
 target_link_libraries(morphogen_tests PRIVATE morphogen_test_support GTest::gtest_main)
+target_include_directories(morphogen_tests PRIVATE ${PROJECT_SOURCE_DIR}/cli)
 if(NOT MORPHOGEN_SANITIZE)
   target_link_libraries(morphogen_tests PRIVATE morphogen_cli)
   add_dependencies(morphogen_tests morphogen morphogen-emulated)
+  add_test(NAME Docs.EveryPrintedCommandRuns
+    COMMAND python3 -B ${PROJECT_SOURCE_DIR}/scripts/doc_commands.py check $<TARGET_FILE:morphogen>)
+  add_test(NAME Install.DirectlyAndFromTheDeb
+    COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
 endif()
-# Only so that the compiler's warnings and the lint see the benchmark's peer.
-add_library(grow_plain OBJECT ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp)
+# Only so that the compiler's warnings and the lint see these two.
+add_library(outside_programs OBJECT
+  ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp ${PROJECT_SOURCE_DIR}/docs/example/example.cpp)
+set_target_properties(outside_programs PROPERTIES UNITY_BUILD OFF)
+target_include_directories(outside_programs PRIVATE ${PROJECT_SOURCE_DIR}/host/include)
 
 gtest_discover_tests(morphogen_tests DISCOVERY_MODE PRE_TEST)

@@ -76,6 +76,12 @@ TEST_P(AnyBackend, GrowthMatchesTheReferenceWithAnyThreads) {
   }
 }
 
+TEST_P(AnyBackend, CarriedFramesMatchTheReferenceWithAnyTilesAndThreads) {
+  for (int seed = 0; seed < effort(40, 12); ++seed) {
+    EXPECT_TRUE(matches_reference(random_clip(seed, effort(250, 90)), seed));
+  }
+}
+
 TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
   for (const HalftoneRule rule : {HalftoneRule::feedback, HalftoneRule::classic}) {
     HalftoneOptions options;

@@ -6,8 +6,8 @@
 
 #include <numeric>
 
-#include "core/error.h"
 #include "launch.h"
+#include "morphogen/error.h"
 #include "transforms.h"
 
 namespace morphogen::cuda {

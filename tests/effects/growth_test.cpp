@@ -149,7 +149,7 @@ TEST(Paint, StrokesRunWithThePicturesForms) {
     options.stroke = Length{24};
     options.impasto = 0;
     // Blurred, so that the strokes count and not their ragged rims.
-    EXPECT_GT(alignment(blurred(Grey(render(paint_job(faint, options))) - faint, 2), angle), 0.3)
+    EXPECT_GT(alignment(blurred(Grey(render(paint_job(faint, options))) - faint, 2), angle), 0.45)
         << angle;
   }
 }

@@ -28,7 +28,7 @@ Picture render_pattern(const PatternOptions& options) {
 
 std::shared_ptr<const ToneMap> map_of(const Picture& picture) {
   const Picture bytes = picture.cropped(whole(picture.size()));
-  PictureSource source(bytes);
+  RasterSource source(bytes);
   return std::make_shared<ToneMap>(read_tone_map(source, picture.size().area()));
 }
 

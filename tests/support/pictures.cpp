@@ -35,11 +35,6 @@ Picture Picture::cropped(Rect area) const {
                       });
 }
 
-void PictureSource::read(uint8_t* row) {
-  std::copy_n(&picture_.bytes.at(offset_), format().row_bytes(), row);
-  offset_ += format().row_bytes();
-}
-
 void PictureSink::write(const uint8_t* row) {
   picture_.bytes.insert(picture_.bytes.end(), row, row + picture_.format.row_bytes());
 }
@@ -85,20 +80,24 @@ Picture busy_picture(Size size, int channels, int depth, uint32_t seed) {
 }
 
 Picture load_picture(const std::string& path) {
-  const auto source = open_picture(path);
-  Picture picture{source->format(), {}};
-  const size_t row_bytes = picture.format.row_bytes();
-  picture.bytes.resize(row_bytes * picture.size().height);
-  for (int y = 0; y < picture.size().height; ++y) source->read(&picture.bytes[row_bytes * y]);
+  Picture picture;
+  picture.read_from(*open_picture(path));
   return picture;
 }
 
 void save_picture(const Picture& picture, const std::string& path) {
-  const auto sink = create_picture(path);
-  sink->begin(picture.format);
-  const size_t row_bytes = picture.format.row_bytes();
-  for (int y = 0; y < picture.size().height; ++y) sink->write(&picture.bytes[row_bytes * y]);
-  sink->finish();
+  picture.write_to(*create_picture(path));
+}
+
+double colour_difference(const Picture& a, const Picture& b) {
+  if (a.size() != b.size())
+    throw std::logic_error(text_of(a.size()) + " against " + text_of(b.size()));
+  double sum = 0;
+  for (int y = 0; y < a.size().height; ++y) {
+    for (int i = 0; i < 3 * a.size().width; ++i)
+      sum += std::fabs(a.at(i / 3, y, i % 3) - b.at(i / 3, y, i % 3));
+  }
+  return sum / static_cast<double>(3 * a.size().area());
 }
 
 testing::AssertionResult same_pixels(const Picture& a, const Picture& b) {

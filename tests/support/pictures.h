@@ -8,29 +8,19 @@
 #include <string>
 #include <vector>
 
-#include "core/picture.h"
+#include "core/raster.h"
 
 namespace morphogen::test {
 
-struct Picture {
-  PictureFormat format;
-  std::vector<uint8_t> bytes;
+struct Picture : Raster {
+  Picture() = default;
+  Picture(const PictureFormat& format, std::vector<uint8_t> bytes)
+      : Raster{format, std::move(bytes)} {}
 
   [[nodiscard]] Size size() const { return format.size; }
   /// From 0 to 1, through the palette if there is one. Grey gives its value for any channel.
   [[nodiscard]] double at(int x, int y, int channel = 0) const;
   [[nodiscard]] Picture cropped(Rect area) const;
-};
-
-class PictureSource final : public RowSource {
- public:
-  explicit PictureSource(const Picture& picture) : picture_(picture) {}
-  [[nodiscard]] const PictureFormat& format() const override { return picture_.format; }
-  void read(uint8_t* row) override;
-
- private:
-  const Picture& picture_;
-  size_t offset_ = 0;
 };
 
 class PictureSink final : public RowSink {
@@ -55,6 +45,9 @@ Picture busy_picture(Size size, int channels, int depth, uint32_t seed);
 
 Picture load_picture(const std::string& path);
 void save_picture(const Picture& picture, const std::string& path);
+
+/// The mean difference of red, green and blue.
+double colour_difference(const Picture& a, const Picture& b);
 
 /// The same size and the same values, however they are stored. Says where they first differ.
 testing::AssertionResult same_pixels(const Picture& a, const Picture& b);

@@ -19,7 +19,7 @@ Picture render(const Job& job, const Way& way) {
 
 Job halftone_job(const Picture& source, const HalftoneOptions& options) {
   return [source, options](RowSink& sink, const Run& run) {
-    PictureSource rows(source);
+    RasterSource rows(source);
     halftone(rows, sink, options, run);
   };
 }
@@ -38,7 +38,7 @@ Job grow_job(const GrowthOptions& options) {
 
 Job paint_job(const Picture& source, const PaintOptions& options) {
   return [source, options](RowSink& sink, const Run& run) {
-    PictureSource rows(source);
+    RasterSource rows(source);
     paint(rows, sink, options, run);
   };
 }
@@ -65,7 +65,7 @@ Field Dice::field(double least, double greatest) {
   if (field.kind == Field::Kind::constant) field.to = field.from;
   if (field.kind == Field::Kind::map) {
     const Picture picture = busy_picture(size(40), 1, 8, engine_());
-    PictureSource source(picture);
+    RasterSource source(picture);
     field.map = std::make_shared<ToneMap>(read_tone_map(source, picture.size().area()));
   }
   return field;
@@ -103,6 +103,30 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   }
   options.frame.region = region;
   return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
+}
+
+Job random_clip(uint32_t seed, int greatest_side) {
+  Dice dice(seed);
+  const Size size = dice.size(greatest_side);
+  HalftoneOptions options;
+  options.radius = Length{dice.real(1, 5)};
+  options.iterations = dice.between(1, 6);
+  options.anisotropy = dice.one_in(3) ? 1 : 0.6;
+  options.rule = dice.one_in(4) ? HalftoneRule::classic : HalftoneRule::feedback;
+  const double coherence = dice.real(0.1, 1);
+  const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
+  return [=](RowSink& sink, const Run& run) {
+    const Film film = halftone_effect(options).film({}, coherence);
+    for (int frame = 0; frame < 3; ++frame) {
+      const auto tone = [&](int x, int y, int /*channel*/) {
+        return x < size.width / 2 ? scene.at(x, y)
+               : y % 60 < 9       ? frame % 2
+                                  : scene.at(x + 2 * frame, y);
+      };
+      PictureSink earlier;
+      film(make_picture(size, 1, 8, tone), frame < 2 ? earlier : sink, frame == 0, run);
+    }
+  };
 }
 
 Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "backends/backends.h"
+#include "effects/effect.h"
 #include "effects/grow.h"
 #include "effects/halftone.h"
 #include "effects/paint.h"
@@ -61,6 +62,8 @@ class Dice {
 
 /// Any size, rule, bank, colour, depth and enlargement.
 Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
+/// The last of three frames in which parts stay, move and jump.
+Job random_clip(uint32_t seed, int greatest_side);
 /// `grow` or `paint`, with any starts, fields and impasto.
 Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
 /// Any size, regular lattice, fields and enlargement.

@@ -1,0 +1,108 @@
+// Seeded damage to good inputs of the parsers that the project wrote. A parser may accept or refuse
+// it; anything else, or a report from the sanitisers, fails.
+#include "io/exif.h"
+#include "io/pictures.h"
+#include "io/recipe.h"
+#include "io/y4m.h"
+#include "sequence/names.h"
+#include "support/program.h"
+#include "support/renders.h"
+#include "values.h"
+
+namespace morphogen::test {
+namespace {
+
+class Fuzz : public InFolder {
+ protected:
+  static void damage(const std::string& good, int trials,
+                     const std::function<void(const std::string&)>& parse) {
+    parse(good);
+    Dice dice(1);
+    int accepted = 0;
+    for (int trial = 0; trial < trials; ++trial) {
+      std::string bytes = good;
+      for (int edits = dice.between(1, 3); edits > 0 && !bytes.empty(); --edits) {
+        const size_t at = dice.between(0, static_cast<int>(bytes.size()) - 1);
+        const int kind = dice.between(0, 9);
+        if (kind < 5)
+          bytes[at] = static_cast<char>(
+              dice.one_in(2) ? dice.between(0, 255) : "\0\xFF\x01\x7F-9:x.%"[dice.between(0, 9)]);
+        if (kind == 5 || kind == 6) bytes[at] = static_cast<char>(bytes[at] + dice.between(-3, 3));
+        if (kind == 7) bytes.insert(at, dice.between(1, 12), dice.one_in(2) ? '9' : bytes[at]);
+        if (kind == 8) bytes.erase(at, dice.between(1, 4));
+        if (kind == 9) bytes.resize(at);
+      }
+      try {
+        parse(bytes);
+        ++accepted;
+      } catch (const Error& error) {
+        EXPECT_STRNE(error.what(), "");
+      }
+    }
+    EXPECT_GT(accepted, 0) << "the damage never gets past the first check";
+  }
+};
+
+TEST_F(Fuzz, Exif) {
+  const std::string good(
+      "Exif\0\0MM\0*"
+      "\0\0\0\x08\0\x02\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\x01\x1A\0\x05\0\0\0\x01\0\0\0\x22\0\0\x01"
+      "\x2C\0\0\0\x01",
+      48);
+  const auto parse = [](const std::string& bytes) {
+    return parse_exif(std::vector<uint8_t>(bytes.begin(), bytes.end()));
+  };
+  EXPECT_EQ(parse(good).orientation, 6);
+  EXPECT_EQ(parse(good).dpi, 300);
+  damage(good, 2000, [&](const std::string& bytes) {
+    EXPECT_THAT(parse(bytes).orientation, testing::AllOf(testing::Ge(1), testing::Le(8)));
+  });
+}
+
+TEST_F(Fuzz, Y4m) {
+  for (const std::string& good :
+       {"YUV4MPEG2 W5 H3 F25:1 A1:1 C420jpeg\nFRAME\n" + std::string(27, 'a'),
+        "YUV4MPEG2 W3 H2 C422p10 XCOLORRANGE=FULL\nFRAME x\n" + std::string(28, '\xFF')}) {
+    damage(good, 1500, [](const std::string& bytes) {
+      write_file("in", bytes);
+      Y4mReader reader(InputFile("in"), false);
+      for (Raster frame; reader.frame_bytes() < 1'000'000 && reader.read(&frame);) {
+      }
+    });
+  }
+}
+
+TEST_F(Fuzz, RecipesAndValues) {
+  const Recipe recipe{"grow",
+                      {{"size", {"60x40cm"}}, {"start", {"1,2,#fff", "3,4"}}, {"seed", {"5"}}},
+                      {{"index", "1"}}};
+  damage(recipe_text(recipe), 1500, [](const std::string& bytes) { parse_recipe(bytes, "fuzz"); });
+  damage("60.5x40cm", 1000,
+         [](const std::string& text) { fit_frame(cli::parse_size(text), nullptr); });
+  damage("x:-1.5:2", 1000, cli::parse_field);
+  damage("10,20,30,40", 1000, cli::parse_region);
+  damage("#1a2b3c", 500, cli::parse_colour);
+  damage("512M", 500, cli::parse_bytes);
+  damage("in/a%%b%04d.png", 1000, [](const std::string& text) {
+    if (const auto pattern = NamePattern::in(text)) static_cast<void>(pattern->number_of(text));
+    static_cast<void>(comes_before(text, "a10") + last_number_in(text).has_value());
+  });
+}
+
+TEST_F(Fuzz, WhatWrapsThePictureLibraries) {
+  for (const auto& [name, channels, depth] :
+       {std::tuple{"a.tif", 4, 16}, {"a.tif", 1, 8}, {"a.png", 2, 8}, {"a.jpg", 3, 8}}) {
+    Picture picture = busy_picture({5, 4}, channels, depth, 1);
+    picture.format.dpi = 300;
+    save_picture(picture, name);
+    damage(read_file(name), 1000, [](const std::string& bytes) {
+      write_file("in", bytes);
+      const auto source = open_picture("in");
+      if (source->footprint() < 10'000'000 && source->format().size.area() < 100'000)
+        Raster().read_from(*source);
+    });
+  }
+}
+
+}  // namespace
+}  // namespace morphogen::test

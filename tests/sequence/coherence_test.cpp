@@ -1,0 +1,83 @@
+#include "sequence/cuts.h"
+#include "support/measures.h"
+#include "support/program.h"
+#include "support/renders.h"
+
+namespace morphogen::test {
+namespace {
+
+constexpr double kUsualCoherence = 0.6;
+
+Picture scene() {
+  const std::string photo = shared_path("photos/astronaut.png");
+  return load_picture(std::filesystem::exists(photo) ? photo : source_path("docs/sample.png"));
+}
+
+std::vector<Picture> filmed(const Effect& effect, const std::vector<Picture>& frames) {
+  const Film film = effect.film(effect.frame, kUsualCoherence);
+  std::vector<Picture> results;
+  results.reserve(frames.size());
+  for (const Picture& frame : frames) {
+    results.push_back(
+        render([&](RowSink& sink, const Run& run) { film(frame, sink, results.empty(), run); }));
+  }
+  return results;
+}
+
+std::vector<Picture> noisy_still() {
+  const Picture still = scene();
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise(0, 2.0 / 255);
+  std::vector<Picture> frames(8);
+  for (Picture& frame : frames) {
+    double grain = 0;
+    frame = make_picture({400, 400}, 3, 8, [&](int x, int y, int c) {
+      return still.at(x, y, c) + (grain = c == 0 ? noise(random) : grain);
+    });
+  }
+  return frames;
+}
+
+double flicker(const std::vector<Picture>& frames) {
+  double sum = 0;
+  for (size_t i = 1; i < frames.size(); ++i) sum += mean_difference(frames[i], frames[i - 1]);
+  return sum / static_cast<double>(frames.size() - 1);
+}
+
+TEST(Coherence, ANoisyStillSceneDoesNotBoil) {
+  const std::vector<Picture> frames = noisy_still();
+  EXPECT_GT(mean_difference(render_halftone(frames[0], two_level(3)),
+                            render_halftone(frames[1], two_level(3))),
+            0.03);
+  EXPECT_LE(flicker(filmed(halftone_effect(two_level(3)), frames)), 0.005);
+  EXPECT_GT(mean_difference(render(paint_job(frames[0], {})), render(paint_job(frames[1], {}))),
+            0.01);
+  EXPECT_LE(flicker(filmed(paint_effect({}), frames)), 0.001);
+}
+
+TEST(Coherence, ToneHoldsThroughAPanAndAnUnnoticedCut) {
+  const Picture still = scene();
+  std::vector<Picture> frames;
+  for (int x = 0; x < 120; x += 6) frames.push_back(still.cropped({{x, x + 380}, {0, 500}}));
+  frames.push_back(
+      make_picture({380, 500}, 3, 8, [&](int x, int y, int c) { return still.at(y, x, c); }));
+  const std::vector<Picture> results = filmed(halftone_effect(two_level(3)), frames);
+  for (size_t i = 0; i < frames.size(); ++i)
+    EXPECT_LE(tone_error(frames[i], results[i], 3), 0.04) << i;
+
+  CutDetector cuts;
+  cuts.is_cut(frames[0]);
+  for (size_t i = 1; i < frames.size(); ++i)
+    EXPECT_EQ(cuts.is_cut(frames[i]), i + 1 == frames.size()) << i;
+}
+
+TEST(Coherence, ASlowFadeIsFollowed) {
+  std::vector<Picture> frames;
+  for (int level = 0; level < 120; level += 2) frames.push_back(flat_picture({160, 160}, level));
+  const std::vector<Picture> results = filmed(halftone_effect(two_level(3)), frames);
+  for (size_t i = 0; i < frames.size(); ++i)
+    EXPECT_NEAR(Grey(results[i]).mean(), Grey(frames[i]).mean(), 0.04) << i;
+}
+
+}  // namespace
+}  // namespace morphogen::test
