@@ -37,7 +37,16 @@ struct Command {
   int (*run)(const Arguments&) = nullptr;
   /// In place of `run`, for the commands that render.
   Effect (*effect)(const Arguments&) = nullptr;
+
+  /// Null if it has no such flag.
+  [[nodiscard]] const Flag* find(const std::string& flag) const;
 };
+
+inline constexpr const char* kFieldHelp =
+    "A FIELD is a number (0.5), a ramp (x:0:1.5, y:0:1), or a picture stretched over the output,\n"
+    "whose black and white stand for two values (map.png:0.5:3.5).";
+
+std::vector<Command> all_commands();
 
 Command halftone_command();
 Command pattern_command();
@@ -46,5 +55,6 @@ Command paint_command();
 Command devices_command();
 Command selftest_command();
 Command merge_command();
+Command bench_command();
 
 }  // namespace morphogen::cli

@@ -16,19 +16,13 @@
 namespace morphogen::cli {
 namespace {
 
-const Flag* find_flag(const Command& command, const std::string& name) {
-  const auto found = std::find_if(command.flags.begin(), command.flags.end(),
-                                  [&](const Flag& flag) { return flag.name == name; });
-  return found != command.flags.end() ? &*found : nullptr;
-}
-
 void lay_under(Arguments& arguments, const Command& command, const Recipe& recipe,
                const std::string& name) {
   if (!recipe.command.empty() && recipe.command != command.name) {
     throw UsageError(name + ": it is a recipe for '" + recipe.command + "'; use that command");
   }
   for (const auto& [key, values] : recipe.flags) {
-    const Flag* flag = find_flag(command, key);
+    const Flag* flag = command.find(key);
     // A picture may come from anyone, so its recipe decides only the look, and never a file to
     // write.
     const bool allowed = flag != nullptr && key != "config" && key != "save-config" &&
@@ -75,24 +69,6 @@ Fraction parse_rate(const std::string& text) {
   return {rate.numerator / common, rate.denominator / common};
 }
 
-/// Opened before the work, so that a bad name is an error at once.
-std::unique_ptr<OutputFile> prepare_config(const Arguments& arguments, const Job& job) {
-  if (!arguments.has("save-config")) return nullptr;
-  const std::string path = arguments.values.at("save-config").back();
-  std::error_code error;
-  const auto full = [&error](const std::string& name) {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, error), error);
-  };
-  if (full(path) == full(job.output) || full(path) == full(job.input)) {
-    throw UsageError("--save-config: " + path +
-                     " is also the input or the output; give it a name of its own");
-  }
-  auto file = std::make_unique<OutputFile>(path);
-  const std::string text = recipe_text(job.recipe);
-  file->write(text.data(), text.size());
-  return file;
-}
-
 std::string summary_of(const JobResult& result, double seconds) {
   std::string line = "wrote " + (result.written == "-" ? "standard output" : result.written);
   if (!result.frames) return line;
@@ -120,7 +96,7 @@ Recipe recipe_of(const Command& command, const Arguments& arguments) {
   for (const auto& [name, values] : arguments.values) {
     // A preset's flags are stored and not its name, so that the recipe outlives changes to the
     // preset.
-    if (find_flag(command, name)->role == Flag::Role::look && name != "preset")
+    if (command.find(name)->role == Flag::Role::look && name != "preset")
       recipe.flags[name] = values;
   }
   if (arguments.is_on("separations")) recipe.flags["color"] = {"cmyk"};
@@ -151,6 +127,23 @@ Job read_job(const Command& command, const Arguments& arguments) {
   arguments.read("animate", job.animate, parse_integer);
   if (arguments.has("animate")) require_range("--animate", job.animate, 1, 1e6);
   return job;
+}
+
+std::unique_ptr<OutputFile> prepare_config(const Arguments& arguments, const Job& job) {
+  if (!arguments.has("save-config")) return nullptr;
+  const std::string path = arguments.values.at("save-config").back();
+  std::error_code error;
+  const auto full = [&error](const std::string& name) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, error), error);
+  };
+  if (full(path) == full(job.output) || full(path) == full(job.input)) {
+    throw UsageError("--save-config: " + path +
+                     " is also the input or the output; give it a name of its own");
+  }
+  auto file = std::make_unique<OutputFile>(path);
+  const std::string text = recipe_text(job.recipe);
+  file->write(text.data(), text.size());
+  return file;
 }
 
 int run_effect(const Command& command, const Arguments& given) {

@@ -9,10 +9,6 @@
 namespace morphogen::cli {
 namespace {
 
-constexpr const char* kFieldHelp =
-    "A FIELD is a number (0.5), a ramp (x:0:1.5, y:0:1), or a picture stretched over the output,\n"
-    "whose black and white stand for two values (map.png:0.5:3.5).\n\n";
-
 void declare(CLI::App& program, const Command& command) {
   CLI::App& app = *program.add_subcommand(command.name, command.summary);
   if (command.inputs != Command::Inputs::none) {
@@ -42,7 +38,8 @@ void declare(CLI::App& program, const Command& command) {
   }
   const std::string presets = describe_presets(command.name);
   app.footer((presets.empty() ? "" : "Presets:\n" + presets + "\n") +
-             (has_field ? kFieldHelp : "") + "Example:\n  " + command.example);
+             (has_field ? std::string(kFieldHelp) + "\n\n" : "") + "Example:\n  " +
+             command.example);
 }
 
 Arguments collect(const CLI::App& app, const Command& command) {

@@ -43,16 +43,25 @@ constexpr std::array kPresets{
 }  // namespace
 
 Recipe preset_recipe(const std::string& command, const std::string& name) {
-  std::string names;
   for (const Preset& preset : kPresets) {
     if (preset.name == lower_case(name)) {
       Recipe recipe = parse_recipe(preset.recipe, "--preset");
       recipe.command = preset.command;
       return recipe;
     }
-    if (preset.command == command) names += (names.empty() ? "" : ", ") + std::string(preset.name);
   }
+  std::string names;
+  for (const std::string& known : preset_names(command))
+    names += (names.empty() ? "" : ", ") + known;
   reject(name, "one of " + names);
+}
+
+std::vector<std::string> preset_names(const std::string& command) {
+  std::vector<std::string> names;
+  for (const Preset& preset : kPresets) {
+    if (preset.command == command) names.emplace_back(preset.name);
+  }
+  return names;
 }
 
 std::string describe_presets(const std::string& command) {

@@ -35,9 +35,7 @@ void handle_signals() {
 int run_program(int argc, const char* const* argv) {
   handle_signals();
   try {
-    const std::vector<Command> commands{halftone_command(), pattern_command(), grow_command(),
-                                        paint_command(),    devices_command(), selftest_command(),
-                                        merge_command()};
+    const std::vector<Command> commands = all_commands();
     const auto invocation = parse_command_line(commands, argc, argv);
     if (!invocation) return 0;
     const auto& [command, arguments] = *invocation;

@@ -16,6 +16,8 @@ int read_count(const Arguments& arguments, const std::string& flag, int least, i
   return count;
 }
 
+}  // namespace
+
 BackendChoice read_backend(const Arguments& arguments) {
   BackendChoice choice;
   arguments.read("backend", choice.kind,
@@ -32,8 +34,6 @@ BackendChoice read_backend(const Arguments& arguments) {
     choice.turn = local_rank().value_or(0);
   return choice;
 }
-
-}  // namespace
 
 std::vector<Flag> hardware_flags() {
   constexpr auto kRun = Flag::Role::run;

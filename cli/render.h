@@ -20,6 +20,7 @@ std::vector<Flag> with_ink_flags(std::vector<Flag> own);
 /// The flags that choose the hardware.
 std::vector<Flag> hardware_flags();
 
+BackendChoice read_backend(const Arguments& arguments);
 FrameRequest read_frame(const Arguments& arguments);
 Inks read_inks(const Arguments& arguments);
 

@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/error.h"
 #include "core/picture.h"
 #include "core/text.h"
 #include "effects/frame.h"
+#include "morphogen/error.h"
 #include "rule/field.h"
 
 namespace morphogen::cli {

@@ -22,10 +22,11 @@ file(CONFIGURE OUTPUT all.cu CONTENT "${includes}")
 add_library(morphogen_cuda MODULE ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
 set_target_properties(morphogen_cuda PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  INSTALL_RPATH /usr/local/cuda/lib64
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)
-target_link_libraries(morphogen_cuda PRIVATE morphogen_rule CUDA::cufft)
+target_link_libraries(morphogen_cuda PRIVATE morphogen_rule CUDA::cufft ${CMAKE_DL_LIBS})
 target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
 
 target_compile_options(morphogen_cuda PRIVATE

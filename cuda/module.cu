@@ -2,6 +2,7 @@
 #include "fft_step.h"
 #include "rule/workbench.h"
 #include "simulation.h"
+#include "stage_timer.h"
 #include "stages.h"
 #include "survey.h"
 
@@ -21,7 +22,7 @@ class CudaWorkbench final : public Workbench {
   Memory& memory() override { return memory_; }
   void run(const Stage& stage, Rect area) override {
     MORPHOGEN_CHECKED(cudaSetDevice, device_);
-    launch_stage(stream_, stage, area);
+    StageTimer().time(name_of(stage), stream_, [&] { launch_stage(stream_, stage, area); });
   }
 
  private:
@@ -66,6 +67,27 @@ class CudaBackend final : public Backend {
   [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
     return make_simulation(schedule, device_.index,
                            choose_convolution(schedule.plan, convolution_));
+  }
+
+  [[nodiscard]] double copy_bandwidth() override {
+    constexpr size_t kBytes = size_t{kEmulated ? 1 : 256} << 20;
+    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
+    const DeviceArray<char> from(kBytes);
+    const DeviceArray<char> to(kBytes);
+    const Stream stream;
+    StageTimer timer;
+    double best = 0;
+    for (int round = 0; round < 8; ++round) {
+      StageTimes times;
+      timer.report_to(&times);
+      timer.time("copy", stream, [&] {
+        MORPHOGEN_CHECKED(cudaMemcpyAsync, to.get(), from.get(), kBytes, cudaMemcpyDeviceToDevice,
+                          stream.get());
+      });
+      timer.report_to(nullptr);
+      best = std::max(best, 2 * kBytes / times.entries().front().seconds);
+    }
+    return best;
   }
 
   [[nodiscard]] std::unique_ptr<Workbench> workbench() override {

@@ -35,9 +35,11 @@ class CudaSimulation final : public StagedSimulation {
     static_cast<void>(cudaDeviceSynchronize());
   }
 
+  void time_stages(StageTimes* times) override { timer_.report_to(times); }
+
   void feed(const Plane& tones, Range rows) override {
     MORPHOGEN_CHECKED(cudaSetDevice, device_);
-    uploader_.upload(tones, rows, compute_,
+    uploader_.upload(tones, rows, compute_, timer_,
                      [&](const Plane& on_device) { StagedSimulation::feed(on_device, rows); });
   }
 
@@ -55,7 +57,7 @@ class CudaSimulation final : public StagedSimulation {
 
   void draw(Range rows, int slot) override {
     MORPHOGEN_CHECKED(cudaSetDevice, device_);
-    downloads_[slot].start(rows, compute_, downloading_,
+    downloads_[slot].start(rows, compute_, downloading_, timer_,
                            [&] { StagedSimulation::draw(rows, slot); });
   }
 
@@ -67,12 +69,17 @@ class CudaSimulation final : public StagedSimulation {
   }
 
  private:
-  void run_stage(const Stage& stage, Rect area) override { launch_stage(compute_, stage, area); }
-  void run_step(const stage::Step& step, Rect area) override { stepper_->step(step, area); }
+  void run_stage(const Stage& stage, Rect area) override {
+    timer_.time(name_of(stage), compute_, [&] { launch_stage(compute_, stage, area); });
+  }
+  void run_step(const stage::Step& step, Rect area) override {
+    timer_.time(stage::Step::kName, compute_, [&] { stepper_->step(step, area); });
+  }
 
   int device_;
   Stream compute_;
   Stream downloading_;
+  StageTimer timer_;
   Uploader uploader_;
   std::vector<Download> downloads_;
   std::unique_ptr<Stepper> stepper_;

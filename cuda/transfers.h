@@ -6,6 +6,7 @@
 
 #include "resources.h"
 #include "rule/workspace.h"
+#include "stage_timer.h"
 
 namespace morphogen::cuda {
 
@@ -55,7 +56,8 @@ class Uploader {
 
   /// `use(plane)` queues, on `compute`, all the work that reads these rows on the device.
   template <class Use>
-  void upload(const Plane& from, Range rows, const Stream& compute, const Use& use) {
+  void upload(const Plane& from, Range rows, const Stream& compute, StageTimer& timer,
+              const Use& use) {
     const Buffer& buffer = buffers_[next_];
     next_ = (next_ + 1) % kBuffers;
     buffer.arrived.wait();
@@ -63,7 +65,9 @@ class Uploader {
       std::memcpy(buffer.host.get().row(y), from.row(y), sizeof(int16_t) * from.width);
     }
     buffer.used.hold(stream_);
-    copy_rows(buffer.device, buffer.host.get(), rows, cudaMemcpyHostToDevice, stream_);
+    timer.time("upload", stream_, [&] {
+      copy_rows(buffer.device, buffer.host.get(), rows, cudaMemcpyHostToDevice, stream_);
+    });
     buffer.arrived.mark(stream_);
     buffer.arrived.hold(compute);
     use(buffer.device);
@@ -91,12 +95,14 @@ class Download {
 
   /// `make()` queues, on `compute`, the work that writes these rows.
   template <class Make>
-  void start(Range rows, const Stream& compute, const Stream& stream, const Make& make) const {
+  void start(Range rows, const Stream& compute, const Stream& stream, StageTimer& timer,
+             const Make& make) const {
     arrived_.hold(compute);
     make();
     made_.mark(compute);
     made_.hold(stream);
-    copy_rows(host_.get(), device_, rows, cudaMemcpyDeviceToHost, stream);
+    timer.time("download", stream,
+               [&] { copy_rows(host_.get(), device_, rows, cudaMemcpyDeviceToHost, stream); });
     arrived_.mark(stream);
   }
 

@@ -7,7 +7,7 @@ build=$root/build
 build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
   libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
-  libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin)
+  libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base)
 
 # install_packages NAME...: installs the Debian packages among these that are missing.
 install_packages() {

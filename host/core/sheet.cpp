@@ -9,8 +9,8 @@
 #include <new>
 #include <vector>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -4,7 +4,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/error.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 

@@ -106,6 +106,8 @@ class CpuBackend final : public Backend {
     return std::make_unique<CpuSimulation>(schedule);
   }
 
+  [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
+
   [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
     return make_host_workbench(run_on_threads);
   }

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "morphogen/error.h"
 
 namespace morphogen::cpu {
 namespace {

@@ -3,7 +3,7 @@
 #include <new>
 #include <utility>
 
-#include "core/error.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -12,8 +12,8 @@
 #include <cstring>
 #include <utility>
 
-#include "core/error.h"
 #include "io/output_file.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 

@@ -7,8 +7,8 @@
 #include <cerrno>
 #include <cstring>
 
-#include "core/error.h"
 #include "core/text.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -11,11 +11,11 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "io/c_guard.h"
 #include "io/exif.h"
 #include "io/output_file.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

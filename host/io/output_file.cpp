@@ -10,7 +10,7 @@
 #include <cstring>
 #include <random>
 
-#include "core/error.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

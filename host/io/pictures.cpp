@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "core/unpacking_sink.h"
 #include "io/formats.h"
@@ -13,6 +12,7 @@
 #include "io/tiff_reader.h"
 #include "io/tiff_writer.h"
 #include "io/upright.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -11,10 +11,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/error.h"
 #include "io/c_guard.h"
 #include "io/output_file.h"
 #include "io/piece_pipe.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

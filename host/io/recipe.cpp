@@ -8,10 +8,10 @@
 #include <optional>
 #include <sstream>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "io/formats.h"
 #include "io/pictures.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <filesystem>
 
-#include "core/error.h"
 #include "io/pictures.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -4,10 +4,10 @@
 #include <cstring>
 #include <optional>
 
-#include "core/error.h"
 #include "core/text.h"
 #include "io/output_file.h"
 #include "io/tracer.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

@@ -9,10 +9,10 @@
 #include <optional>
 #include <span>
 
-#include "core/error.h"
 #include "io/output_file.h"
 #include "io/piece_pipe.h"
 #include "io/tiff_handle.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

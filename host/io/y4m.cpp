@@ -5,9 +5,9 @@
 #include <cmath>
 #include <sstream>
 
-#include "core/error.h"
 #include "core/threads.h"
 #include "core/unpacking_sink.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

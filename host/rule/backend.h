@@ -7,8 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "core/error.h"
+#include "core/stage_times.h"
 #include "core/window.h"
+#include "morphogen/error.h"
 #include "rule/schedule.h"
 
 namespace morphogen {
@@ -29,6 +30,9 @@ struct PlaneCopy {
 class Simulation {
  public:
   virtual ~Simulation() = default;
+  /// Adds the time of later work to `times`, or with null stops. It is all there after the next
+  /// call.
+  virtual void time_stages(StageTimes* times) = 0;
   /// Whether the next sweep carries on from the last one's marks, as the plan's `carry` says.
   virtual void set_carrying(bool carrying) = 0;
   /// Takes the next rows of the source's tones. They may be overwritten once this returns.
@@ -65,6 +69,8 @@ class Backend {
   /// Takes all the memory that the simulation will need. The schedule and its plan must outlive it.
   [[nodiscard]] virtual std::unique_ptr<Simulation> begin(const Schedule& schedule) = 0;
   [[nodiscard]] virtual std::unique_ptr<Workbench> workbench() = 0;
+  /// The bytes read and written in a second by a large copy within its memory, at best.
+  [[nodiscard]] virtual double copy_bandwidth() = 0;
   /// If so, colour growth takes its plain twin as well.
   [[nodiscard]] virtual bool is_reference() const { return false; }
 };

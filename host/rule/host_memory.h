@@ -25,4 +25,7 @@ class HostMemory final : public Memory {
   std::byte* block_;
 };
 
+/// As `Backend::copy_bandwidth`, on all threads.
+double host_copy_bandwidth();
+
 }  // namespace morphogen

@@ -88,6 +88,8 @@ class ReferenceBackend final : public Backend {
     return std::make_unique<ReferenceSimulation>(schedule);
   }
 
+  [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
+
   [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
     return make_host_workbench(run_stage_plainly);
   }

@@ -24,6 +24,10 @@ using Stage =
                  stage::FindChanges, stage::ChooseActivity, stage::CarryCells, stage::Draw,
                  stage::EdgeStrength, stage::Comb, stage::Impasto>;
 
+inline const char* name_of(const Stage& stage) {
+  return std::visit([](const auto& chosen) { return chosen.kName; }, stage);
+}
+
 /// Runs a stage in plain loops.
 template <class AnyStage>
 void run_plainly(const AnyStage& stage, Rect area) {

@@ -13,7 +13,7 @@ StagedSimulation::StagedSimulation(const Schedule& schedule, StateForm form,
       work_(schedule, form, *memory_) {}
 
 void StagedSimulation::run(const Stage& stage, Rect area) {
-  if (!area.empty()) run_stage(stage, area);
+  if (!area.empty()) time_stage(times_, name_of(stage), [&] { run_stage(stage, area); });
 }
 
 void StagedSimulation::blur(const Plane& in, const Plane& scratch, const Plane& out,
@@ -151,7 +151,9 @@ void StagedSimulation::advance(Range band, int step) {
     work.noise = {subkey(plan_.key, step), plan_.classic->noise_height, plan_.classic->noise_chance,
                   plan_.placement.origin};
   }
-  if (const Rect cells = work_.bias.strip(rows); !cells.empty()) run_step(work, cells);
+  if (const Rect cells = work_.bias.strip(rows); !cells.empty()) {
+    time_stage(times_, stage::Step::kName, [&] { run_step(work, cells); });
+  }
   if (last) widen_field(band.shifted(-schedule_.drawing_lag));
 }
 

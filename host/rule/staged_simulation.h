@@ -14,6 +14,7 @@ namespace morphogen {
 /// the planes.
 class StagedSimulation : public Simulation {
  public:
+  void time_stages(StageTimes* times) override { times_ = times; }
   void set_carrying(bool carrying) override { carrying_ = carrying; }
   void feed(const Plane& tones, Range rows) override;
   void prepare(Range band) override;
@@ -54,6 +55,7 @@ class StagedSimulation : public Simulation {
   std::unique_ptr<Memory> memory_;
   Workspace work_;
   bool carrying_ = false;
+  StageTimes* times_ = nullptr;
 };
 
 }  // namespace morphogen

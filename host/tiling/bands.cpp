@@ -139,7 +139,10 @@ void BandRenderer::render(ToneSource* source, PlaneSink& sink, const Run& run, b
   const Schedule& schedule = channels.schedules.front();
   const Plan& plan = schedule.plan;
   const int steps = carrying ? plan.carry->steps : plan.steps;
-  for (const auto& simulation : channels.simulations) simulation->set_carrying(carrying);
+  for (const auto& simulation : channels.simulations) {
+    simulation->set_carrying(carrying);
+    simulation->time_stages(run.stage_times);
+  }
   std::optional<Feeder> feeder;
   if (plan.picture) feeder.emplace(*source, channels);
   Drawer drawer(sink, channels);
@@ -169,6 +172,7 @@ void BandRenderer::render(ToneSource* source, PlaneSink& sink, const Run& run, b
   }
   if (feeder) feeder->finish();
   drawer.finish();
+  for (const auto& simulation : channels.simulations) simulation->time_stages(nullptr);
 }
 
 void render_bands(std::span<const Plan> plans, ToneSource* source, PlaneSink& sink,

@@ -20,8 +20,9 @@ struct Run {
   /// Told the share of the work that is done.
   std::function<void(double)> progress{};
 
-  int64_t reserved = 0;   ///< The part of `memory` that the caller holds.
-  std::string scratch{};  ///< The folder for scratch files.
+  StageTimes* stage_times = nullptr;  ///< For benchmarks.
+  int64_t reserved = 0;               ///< The part of `memory` that the caller holds.
+  std::string scratch{};              ///< The folder for scratch files.
 
   [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
   void report(double share) const {

@@ -5,13 +5,13 @@
 namespace morphogen {
 
 /// A failure. Its message is one line: the file or flag, the cause, and what to do.
-class Error : public std::runtime_error {
+class __attribute__((visibility("default"))) Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// A request that makes no sense, whatever the state of the machine.
-class UsageError : public Error {
+class __attribute__((visibility("default"))) UsageError : public Error {
  public:
   using Error::Error;
 };

@@ -1,0 +1,173 @@
+#include <array>
+#include <cstdio>
+
+#include "bench/measure.h"
+#include "console.h"
+#include "machine.h"
+#include "render.h"
+#include "values.h"
+
+namespace morphogen::cli {
+namespace {
+
+struct BenchRow {
+  Workload workload;
+  Measurement measured;
+
+  [[nodiscard]] double rate() const {
+    return static_cast<double>(workload.pixel_steps) / measured.median;
+  }
+  [[nodiscard]] double bandwidth() const { return rate() * workload.least_bytes; }
+};
+
+template <class... Values>
+std::string formatted(const char* format, Values... values) {
+  std::array<char, 256> text{};
+  std::snprintf(text.data(), text.size(), format, values...);
+  return text.data();
+}
+
+std::string json_text(const std::string& text) {
+  std::string quoted = "\"";
+  for (const unsigned char letter : text) {
+    quoted += letter < 0x20 || letter == '"' || letter == '\\'
+                  ? formatted("\\u%04x", letter)
+                  : std::string(1, static_cast<char>(letter));
+  }
+  return quoted + "\"";
+}
+
+std::string table_row(const BenchRow& row, double copy) {
+  const auto& [workload, measured] = row;
+  std::string text =
+      formatted("%-9s %6d %6s %10.1f %7.0f%% %11.0f %7.2f %7.1f%%  %s\n", workload.name.c_str(),
+                workload.side, workload.radius > 0 ? text_of(workload.radius).c_str() : "-",
+                1000 * measured.median,
+                100 * (measured.greatest - measured.least) / measured.median, row.rate() / 1e6,
+                row.bandwidth() / 1e9, 100 * row.bandwidth() / copy, measured.checksum.c_str());
+  std::string line;
+  for (const auto& [name, seconds] : measured.stages.entries()) {
+    if (seconds < 0.02 * measured.median && name != "upload" && name != "download") continue;
+    line += (line.empty() ? "" : ", ") + name + formatted(" %.1f", 1000 * seconds);
+  }
+  return text + "          ms: " + line + "\n";
+}
+
+std::string json_row(const BenchRow& row, double copy) {
+  const auto& [workload, measured] = row;
+  std::array<std::string, 2> groups;
+  for (const auto& [name, seconds] : measured.stages.entries()) {
+    std::string& group = groups[name == "upload" || name == "download" ? 1 : 0];
+    group += (group.empty() ? "" : ", ") + json_text(name) + ": " + text_of(seconds);
+  }
+  return "    {\"workload\": " + json_text(workload.name) +
+         ", \"size\": " + text_of(workload.side) + ", \"radius\": " + text_of(workload.radius) +
+         ", \"checksum\": " + json_text(measured.checksum) +
+         ",\n     \"median_seconds\": " + text_of(measured.median) +
+         ", \"least_seconds\": " + text_of(measured.least) +
+         ", \"greatest_seconds\": " + text_of(measured.greatest) +
+         ",\n     \"pixel_steps_per_second\": " + text_of(row.rate()) +
+         ", \"bytes_per_second\": " + text_of(row.bandwidth()) +
+         ", \"share_of_copy\": " + text_of(row.bandwidth() / copy) +
+         ",\n     \"stage_seconds\": {" + groups[0] + "},\n     \"transfer_seconds\": {" +
+         groups[1] + "}}";
+}
+
+std::string json_heading(const Backend& backend, double copy, int repeats) {
+  const CudaSurvey survey = survey_cuda(false);
+  std::string devices;
+  for (const CudaDevice& device : survey.devices)
+    devices += (devices.empty() ? "" : ", ") + json_text(device.name + ", " + device.details);
+  return "{\n  \"workloads_version\": " + text_of(kWorkloadsVersion) +
+         ",\n  \"morphogen\": \"" MORPHOGEN_VERSION "\",\n  \"compiler\": " +
+         json_text(__VERSION__) + ",\n  \"system\": " + json_text(system_name()) +
+         ",\n  \"processor\": " + json_text(processor_name()) +
+         ",\n  \"cuda_versions\": " + json_text(survey.versions) + ",\n  \"cuda_devices\": [" +
+         devices + "],\n  \"backend\": " + json_text(backend.description()) +
+         ",\n  \"copy_bytes_per_second\": " + text_of(copy) +
+         ",\n  \"repeats\": " + text_of(repeats) + ",\n  \"results\": [\n";
+}
+
+template <class Parse>
+auto list_flag(const Arguments& arguments, const std::string& flag, const std::string& otherwise,
+               const Parse& parse) {
+  Arguments list;
+  list.values[flag] =
+      split_at_commas(arguments.has(flag) ? arguments.values.at(flag).back() : otherwise);
+  return list.all(flag, parse);
+}
+
+constexpr const char* kAllWorkloads = "gaussian,bank,masks,growth,print,clip";
+constexpr const char* kUsualSizes = "512,2048";
+constexpr const char* kUsualRadii = "4,8";
+
+int run_bench(const Arguments& arguments) {
+  std::vector<std::pair<std::string, std::string>> choices;
+  for (const std::string& name : workload_names()) choices.emplace_back(name, name);
+  const auto names = list_flag(arguments, "workloads", kAllWorkloads, one_of(choices));
+  const auto sides = list_flag(arguments, "sizes", kUsualSizes, parse_integer);
+  const auto radii = list_flag(arguments, "radii", kUsualRadii, parse_number);
+  int repeats = 5;
+  arguments.read("repeats", repeats, parse_integer);
+  require_range("--repeats", repeats, 1, 1000);
+  for (const int side : sides) require_range("--sizes", side, 8, 32768);
+  for (const double radius : radii) require_range("--radii", radius, 1, 32);
+  const bool json = arguments.is_on("json");
+
+  with_run(arguments, [&](Run run) {
+    if (cuda_is_emulated() && run.backend->description().starts_with("cuda")) {
+      throw Error(
+          "bench: this CUDA is an emulator on the CPU, and its times would mislead; use the real "
+          "program, or --backend cpu");
+    }
+    run.memory = INT64_MAX / 2;
+    const double copy = run.backend->copy_bandwidth();
+    std::string report = json_heading(*run.backend, copy, repeats);
+    if (!json) {
+      print(describe_machine(survey_cuda(false)) + "Workloads version " +
+            text_of(kWorkloadsVersion) + " on " + run.backend->description() +
+            formatted("; a copy there moves %.1f GB/s.\n\n", copy / 1e9) +
+            "workload    size radius  median ms   spread  M steps/s     GB/s  of copy  checksum\n");
+    }
+    for (const std::string& name : names) {
+      for (const int side : sides) {
+        for (const double radius : radii) {
+          BenchRow row{make_workload(name, side, radius), {}};
+          if (row.workload.radius == 0 && radius != radii.front()) continue;
+          BackendChoice choice = read_backend(arguments);
+          if (!arguments.has("convolution")) choice.convolution = row.workload.convolution;
+          const auto backend = make_backend(choice);
+          Run own = run;
+          own.backend = backend.get();
+          row.measured = measure(row.workload, own, repeats);
+          if (!json) print(table_row(row, copy));
+          report += (report.ends_with("[\n") ? "" : ",\n") + json_row(row, copy);
+        }
+      }
+    }
+    if (json) print(report + "\n  ]\n}\n");
+  });
+  return 0;
+}
+
+}  // namespace
+
+Command bench_command() {
+  constexpr auto kRun = Flag::Role::run;
+  std::vector<Flag> flags{
+      {"workloads", "NAMES", "Which to run, with commas between", kAllWorkloads, kRun},
+      {"sizes", "SIDES", "Sides of the square grid, in cells", kUsualSizes, kRun},
+      {"radii", "RADII", "Radii of the marks, in cells", kUsualRadii, kRun},
+      {"repeats", "N", "Timed runs of each", "5", kRun},
+      {"json", "", "Print JSON, with hardware and versions", "off", kRun}};
+  for (const Flag& flag : hardware_flags()) flags.push_back(flag);
+  return {"bench",
+          "Time fixed workloads on a back end, after checking their pixels",
+          "morphogen bench --workloads bank,masks --sizes 1024,4096 --json",
+          Command::Inputs::none,
+          false,
+          flags,
+          run_bench};
+}
+
+}  // namespace morphogen::cli

@@ -1,0 +1,97 @@
+#include "bench/workloads.h"
+
+#include <memory>
+
+#include "core/noise.h"
+#include "effects/effect.h"
+
+namespace morphogen {
+namespace {
+
+constexpr int kPrintEnlargement = 8;
+constexpr int kClipFrames = 8;
+
+/// Rings of every direction and tone, with grain; `shift` moves them to the left.
+Raster rings(int side, int shift) {
+  Raster picture;
+  picture.reshape({{side, side}});
+  for (int y = 0; y < side; ++y) {
+    for (int x = 0; x < side; ++x) {
+      const int dx = (x + shift) % 384 - 192;
+      const int dy = y % 384 - 192;
+      const int ring = magnitude((dx * dx + dy * dy) / 64 % 440 - 220);
+      picture.row(y)[x] = static_cast<uint8_t>(12 + ring + noise_at(7, x + shift, y) % 8);
+    }
+  }
+  return picture;
+}
+
+std::function<void(RowSink&, const Run&)> still_of(const Effect& effect, int source_side) {
+  return [effect, picture = rings(source_side, 0)](RowSink& sink, const Run& run) {
+    RasterSource source(picture);
+    effect.still(effect.film ? &source : nullptr, sink, effect.frame, 1, run);
+  };
+}
+
+std::function<void(RowSink&, const Run&)> clip_of(const Effect& effect, int side) {
+  std::vector<Raster> frames(kClipFrames);
+  for (int i = 0; i < kClipFrames; ++i) frames[i] = rings(side, i);
+  return [effect, frames](RowSink& sink, const Run& run) {
+    constexpr double kCoherence = 0.6;
+    const Film film = effect.film(effect.frame, kCoherence);
+    for (const Raster& frame : frames) film(frame, sink, &frame == frames.data(), run);
+  };
+}
+
+}  // namespace
+
+const std::vector<std::string>& workload_names() {
+  static const std::vector<std::string> names{"gaussian", "bank",  "masks",
+                                              "growth",   "print", "clip"};
+  return names;
+}
+
+Workload make_workload(const std::string& name, int side, double radius) {
+  const Length length{1.0 * side};
+  const int64_t area = int64_t{side} * side;
+  if (name == "growth") {
+    GrowthOptions options;
+    options.frame = {length, length};
+    options.start = {{side / 2, side / 2}};
+    return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect(options), 1)};
+  }
+  if (name == "masks") {
+    PatternOptions options;
+    options.frame = {length, length};
+    options.depth = 1;
+    options.cell = Length{1};
+    options.scale = Field::constant(radius / 4);
+    return {name,
+            side,
+            radius,
+            Convolution::automatic,
+            area * options.iterations,
+            4,
+            still_of(pattern_effect(options), 1)};
+  }
+
+  HalftoneOptions options;
+  options.depth = name == "clip" ? 8 : 1;
+  const double cell = name == "print" ? kPrintEnlargement : 1;
+  options.frame.width = Length{side * cell};
+  options.radius = Length{radius * cell};
+  options.cell = Length{cell};
+  Workload workload{name, side, radius, Convolution::automatic, area * options.iterations, 6};
+  if (name == "gaussian") {
+    options.anisotropy = 1;
+    workload.least_bytes = 4;
+  }
+  if (name == "gaussian" || name == "bank") workload.convolution = Convolution::fft;
+  // The first frame takes all its steps, and the others six each.
+  if (name == "clip") workload.pixel_steps += area * 6 * (kClipFrames - 1);
+  workload.render = name == "clip" ? clip_of(halftone_effect(options), side)
+                                   : still_of(halftone_effect(options), side);
+  return workload;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,35 @@
+// The fixed jobs that `morphogen bench` times.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/picture.h"
+#include "rule/cuda_module.h"
+#include "tiling/run.h"
+
+namespace morphogen {
+
+/// It rises whenever a workload changes, so that only figures with the same number are compared.
+inline constexpr int kWorkloadsVersion = 1;
+
+struct Workload {
+  std::string name;
+  int side = 0;
+  double radius = 0;  ///< 0 if it has none.
+  Convolution convolution = Convolution::automatic;
+  int64_t pixel_steps = 0;
+  /// What any implementation must read and write for a pixel's step.
+  int least_bytes = 0;
+  /// Renders from memory, with no file.
+  std::function<void(RowSink&, const Run&)> render{};
+};
+
+const std::vector<std::string>& workload_names();
+
+/// `name` is one of those.
+Workload make_workload(const std::string& name, int side, double radius);
+
+}  // namespace morphogen
