@@ -6,6 +6,8 @@
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
 
+#include "morphogen/error.h"
+
 namespace morphogen {
 
 void with_threads(int threads, const std::function<void()>& work) {
@@ -40,14 +42,16 @@ void parallel_places(int count, const std::function<void(int)>& work) {
 }
 
 struct Background::Group {
-  tbb::task_group tasks;
+  // Otherwise it would belong to whichever task first started it, and be cancelled with that task:
+  // its work would then be dropped in silence.
+  tbb::task_group_context context{tbb::task_group_context::isolated};
+  tbb::task_group tasks{context};
 };
 
 Background::Background() : group_(std::make_unique<Group>()) {}
 
 Background::~Background() {
   try {
-    group_->tasks.cancel();
     group_->tasks.wait();
   } catch (...) {
     // Only an owner that is already failing leaves work unwaited for, and its error comes first.
@@ -60,7 +64,8 @@ void Background::start(std::function<void()> work) {
 }
 
 void Background::wait() {
-  group_->tasks.wait();
+  if (group_->tasks.wait() != tbb::complete)
+    throw Error("background work was dropped; please report it");
 }
 
 }  // namespace morphogen

@@ -178,6 +178,22 @@ TEST_F(Formats, ManyStripsAndMoreThanAMillionRows) {
   EXPECT_TRUE(failed_with(run_program(words("pattern --config tall.png -o tall.jpg")), 2, "65500"));
 }
 
+TEST_F(Formats, NoPieceIsLostWhereverThePictureEnds) {
+  PatternOptions options;
+  options.iterations = 1;
+  options.inks.ink = {0x11, 0x22, 0x33};
+  for (int height = 200; height < 1600; height += 170) {
+    options.frame = {Length{900}, Length{1.0 * height}};
+    const Picture expected = render(pattern_job(options));
+    for (const std::string flags :
+         {"--threads 1 -o out.png", "--threads 2 -o out.png", "--threads 1 -o out.tif"}) {
+      ours("pattern --iterations 1 --ink #123 --size 900x" + std::to_string(height) + " " + flags);
+      EXPECT_TRUE(load_picture(words(flags).back()).bytes == expected.bytes)
+          << height << " " << flags;
+    }
+  }
+}
+
 TEST_F(Formats, BigTiffIsChosenBeforehandFromTheWorstCase) {
   EXPECT_FALSE(needs_big_tiff({{32768, 32768}, 1, 1}));
   EXPECT_TRUE(needs_big_tiff({{32768, 32768}, 3, 8}));
