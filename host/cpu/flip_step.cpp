@@ -28,27 +28,43 @@ struct SourceRow {
   const uint8_t* before;
 };
 
-using Block = std::array<V16, kBlockRows>;
-using Offsets = std::span<const int32_t>;
+/// One changed cell.
+struct Change {
+  int32_t offset;  ///< Into a table.
+  int32_t dead;    ///< All ones if it died, and so counts negatively.
+};
 
-/// The hottest loop. It takes two changes at a time and is unrolled by hand, since GCC otherwise
-/// copies every sum from register to register for each change.
+/// The hottest loop, over `sizeof...(kRow)` rows of a block. It takes two changes at a time and is
+/// unrolled by hand, since GCC otherwise copies every sum from register to register for each
+/// change.
 template <class Pitch, size_t... kRow>
-HWY_INLINE Block sum_taps(const int16_t* centre, ptrdiff_t origin, Offsets offsets, Pitch pitch,
-                          std::index_sequence<kRow...> /*rows*/) {
-  Block sums{(static_cast<void>(kRow), splat(0))...};
-  size_t i = offsets.size() % 2;
-  if (i == 1) sums = {load(centre + (origin + offsets[0]) + kRow * pitch)...};
-  for (; i < offsets.size(); i += 2) {
-    const int16_t* first = centre + (origin + offsets[i]);
-    const int16_t* second = centre + (origin + offsets[i + 1]);
-    sums = {
-        hn::Add(sums[kRow], hn::Add(load(first + kRow * pitch), load(second + kRow * pitch)))...};
+HWY_INLINE auto sum_taps(const int16_t* centre, ptrdiff_t origin, std::span<const Change> changes,
+                         Pitch pitch, std::index_sequence<kRow...> /*rows*/) {
+  // Negating is inverting and adding one. The ones are added at the end; a second table of negated
+  // taps would push the first out of the cache.
+  const auto sign_of = [](const Change& change)
+                           HWY_ATTR { return hn::BitCast(D16(), hn::Set(D32(), change.dead)); };
+  std::array<V16, sizeof...(kRow)> sums{(static_cast<void>(kRow), splat(0))...};
+  V16 deaths = splat(0);
+  size_t i = changes.size() % 2;
+  if (i == 1) {
+    deaths = sign_of(changes[0]);
+    sums = {hn::Xor(load(centre + (origin + changes[0].offset) + kRow * pitch), deaths)...};
   }
+  for (; i < changes.size(); i += 2) {
+    const int16_t* first = centre + (origin + changes[i].offset);
+    const int16_t* second = centre + (origin + changes[i + 1].offset);
+    const V16 first_sign = sign_of(changes[i]);
+    const V16 second_sign = sign_of(changes[i + 1]);
+    deaths = hn::Add(deaths, hn::Add(first_sign, second_sign));
+    sums = {hn::Add(sums[kRow], hn::Add(hn::Xor(load(first + kRow * pitch), first_sign),
+                                        hn::Xor(load(second + kRow * pitch), second_sign)))...};
+  }
+  sums = {hn::Sub(sums[kRow], deaths)...};
   return sums;
 }
 
-/// The changes within reach of one column of blocks, top to bottom, as offsets into a table.
+/// The changes within reach of one column of blocks, top to bottom.
 class Changes {
  public:
   Changes(const stage::Step& step, const Bank& bank, const FlipTables& tables, Range rows)
@@ -56,12 +72,11 @@ class Changes {
         first_step_(step.index == 0),
         reach_x_(bank.reach_x()),
         pitch_(tables.pitch()),
-        negation_(tables.negation()),
         rows_(rows.grown(bank.reach_y())),
         sources_(scratch<SourceRow>(rows_.size())),
         runs_(scratch<Run>(size_t{1} * rows_.size() * divide_up(span(), kRunBits))),
-        starts_(scratch<int32_t>(size_t{1} * rows_.size() * (span() + 1) + 1)),
-        offsets_(starts_ + rows_.size() + 1) {
+        starts_(scratch<int32_t>(rows_.size() + 1)),
+        changes_(scratch<Change>(size_t{1} * rows_.size() * span())) {
     for (int i = 0; i < rows_.size(); ++i) {
       sources_[i] = {state_.folded_row(rows_.begin + i), step.earlier.folded_row(rows_.begin + i)};
     }
@@ -81,16 +96,19 @@ class Changes {
     }
   }
 
-  /// What the changes in `rows` add, through one kernel, to the block that starts at row `y`.
-  [[nodiscard]] HWY_INLINE Block sum(const int16_t* centre, Range rows, int y) const {
-    const Offsets offsets(offsets_ + starts_[rows.begin - rows_.begin],
-                          offsets_ + starts_[rows.end - rows_.begin]);
-    const ptrdiff_t origin = ptrdiff_t{y - rows_.begin} * pitch_;
-    constexpr auto kRows = std::make_index_sequence<kBlockRows>();
+  /// What the changes within `reach` rows add, through one kernel, to `kRows` rows from `y` on.
+  template <int kRows>
+  [[nodiscard]] HWY_INLINE std::array<V16, kRows> sum(const int16_t* centre, int reach,
+                                                      int y) const {
+    const int row = y - rows_.begin;
+    const std::span<const Change> near(changes_ + starts_[row - reach],
+                                       changes_ + starts_[row + kRows + reach]);
+    const ptrdiff_t origin = ptrdiff_t{row} * pitch_;
+    constexpr auto kEach = std::make_index_sequence<kRows>();
     // A pitch known to the compiler goes into the loads' displacements.
-    return pitch_ == kUsualPitch ? sum_taps(centre, origin, offsets,
-                                            std::integral_constant<int, kUsualPitch>(), kRows)
-                                 : sum_taps(centre, origin, offsets, pitch_, kRows);
+    return pitch_ == kUsualPitch
+               ? sum_taps(centre, origin, near, std::integral_constant<int, kUsualPitch>(), kEach)
+               : sum_taps(centre, origin, near, pitch_, kEach);
   }
 
  private:
@@ -131,16 +149,15 @@ class Changes {
   }
 
   void list(int run_count) {
-    const int negation = negation_;
-    int32_t* out = offsets_;
+    Change* out = changes_;
     for (const Run *run = runs_, *end = runs_ + run_count; run < end; ++run) {
       auto [changed, dead, offset] = *run;
-      int32_t* next = out + std::popcount(changed);
+      Change* next = out + std::popcount(changed);
       // A few at a time, whether or not they exist; the next run overwrites the surplus.
       do {
         for (int i = 0; i < 3; ++i) {
           const int bit = std::countr_zero(changed) & 63;
-          *out++ = offset - bit + (negation & -static_cast<int>(dead >> bit & 1));
+          *out++ = {offset - bit, -static_cast<int>(dead >> bit & 1)};
           changed &= changed - 1;
         }
       } while (changed != 0);
@@ -152,33 +169,42 @@ class Changes {
   bool first_step_;
   int reach_x_;
   int pitch_;
-  int negation_;
   Range rows_;
   SourceRow* sources_;
   Run* runs_;
-  int32_t* starts_;  ///< For each row, the index of its first offset.
-  int32_t* offsets_;
+  int32_t* starts_;  ///< For each row, the index of its first change.
+  Change* changes_;
 };
 
 HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const FlipTables& tables,
                              const Changes& changes, int x, int y) {
-  const Range block{y, y + kBlockRows};
+  const auto add_to_row = [&](int j, V16 sum) HWY_ATTR {
+    int16_t* total = step.bias.row(y + j) + x;
+    store(hn::Add(load(total), sum), total);
+  };
   if (!step.kernels) {
-    const Block sums = changes.sum(tables.centre(0), block.grown(bank.reach_y()), y);
-    for (int j = 0; j < kBlockRows; ++j) {
-      int16_t* total = step.bias.row(y + j) + x;
-      store(hn::Add(load(total), sums[j]), total);
-    }
+    const auto sums = changes.sum<kBlockRows>(tables.centre(0), bank.reach_y(), y);
+    for (int j = 0; j < kBlockRows; ++j) add_to_row(j, sums[j]);
     return;
   }
   for_each_kernel<kBlockRows>(step.kernels, x, y, [&](int kernel, const auto& picks) HWY_ATTR {
-    const Block sums =
-        changes.sum(tables.centre(kernel), block.grown(bank.shapes()[kernel].reach_y), y);
-    for (int j = 0; j < kBlockRows; ++j) {
-      int16_t* total = step.bias.row(y + j) + x;
-      store(hn::Add(load(total), hn::IfThenElseZero(hn::Eq(picks[j], splat(kernel)), sums[j])),
-            total);
+    constexpr int kHalf = kBlockRows / 2;
+    const auto picked = [&](int j) HWY_ATTR { return hn::Eq(picks[j], splat(kernel)); };
+    const auto in_half = [&](int first) HWY_ATTR {
+      return !hn::AllFalse(D16(), hn::Or(hn::Or(picked(first), picked(first + 1)),
+                                         hn::Or(picked(first + 2), picked(first + 3))));
+    };
+    const int reach = bank.shapes()[kernel].reach_y;
+    // A kernel often only clips a block's corner.
+    if (const bool upper = in_half(0); upper != in_half(kHalf)) {
+      const int first = upper ? 0 : kHalf;
+      const auto sums = changes.sum<kHalf>(tables.centre(kernel), reach, y + first);
+      for (int j = 0; j < kHalf; ++j)
+        add_to_row(first + j, hn::IfThenElseZero(picked(first + j), sums[j]));
+      return;
     }
+    const auto sums = changes.sum<kBlockRows>(tables.centre(kernel), reach, y);
+    for (int j = 0; j < kBlockRows; ++j) add_to_row(j, hn::IfThenElseZero(picked(j), sums[j]));
   });
 }
 
@@ -235,7 +261,7 @@ void flip_step(const stage::Step& step, const Bank& bank, const FlipTables& tabl
 }
 
 int64_t flip_step_scratch(const Bank& bank, int rows) {
-  return int64_t{5} * (rows + 2 * bank.reach_y()) * (2 * kMaxLanes + 2 * bank.reach_x());
+  return int64_t{9} * (rows + 2 * bank.reach_y()) * (2 * kMaxLanes + 2 * bank.reach_x());
 }
 
 }  // namespace morphogen::cpu

@@ -1,7 +1,6 @@
 #include "cpu/flip_tables.h"
 
 #include <algorithm>
-#include <functional>
 
 #include "cpu/scratch.h"
 
@@ -25,7 +24,7 @@ int rows_of(const KernelShape& shape) {
 int64_t FlipTables::bytes(const Bank& bank) {
   int64_t rows = 0;
   for (const KernelShape& shape : bank.shapes()) rows += rows_of(shape);
-  return 2 * rows * pitch_of(bank) * int64_t{sizeof(int16_t)};
+  return rows * pitch_of(bank) * int64_t{sizeof(int16_t)};
 }
 
 FlipTables::FlipTables(const Bank& bank, Kind kind)
@@ -44,8 +43,6 @@ FlipTables::FlipTables(const Bank& bank, Kind kind)
       }
     }
   }
-  const auto half = values_.begin() + negation();
-  std::transform(values_.begin(), half, half, std::negate<>());
 }
 
 }  // namespace morphogen::cpu

@@ -14,8 +14,7 @@ inline constexpr int kBlockRows = 8;
 inline constexpr int kUsualPitch = 112;
 
 /// A bank laid out so that what one changed cell adds to a block is kBlockRows unaligned loads.
-/// Each kernel is padded so that the loads need no bounds, and is there negated too, so that they
-/// need no sign.
+/// Each kernel is padded so that the loads need no bounds.
 class FlipTables {
  public:
   enum class Kind : uint8_t {
@@ -27,10 +26,9 @@ class FlipTables {
   static int64_t bytes(const Bank& bank);
 
   /// What a cell coming alive adds to its own sum. That for a cell dx to the right and dy below is
-  /// dy × pitch() + dx further on, and that for a death another negation() further.
+  /// dy × pitch() + dx further on.
   [[nodiscard]] const int16_t* centre(int kernel) const { return &values_[centres_[kernel]]; }
   [[nodiscard]] int pitch() const { return pitch_; }
-  [[nodiscard]] int negation() const { return static_cast<int>(values_.size() / 2); }
 
  private:
   int pitch_;

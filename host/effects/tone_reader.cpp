@@ -63,10 +63,14 @@ void ToneReader::finish() {
 
 void ToneReader::convert(std::span<const Plane> channels, int y) const {
   const PictureFormat& format = source_.format();
+  const auto* bytes = reinterpret_cast<const uint8_t*>(row_.data());
   if (format.depth == 16) {
     convert_samples<uint16_t>(channels, y);
+  } else if (format.channels == 1 && channels.size() == 1 && !linear_) {
+    std::transform(bytes, bytes + format.size.width, channels[0].row(y),
+                   [](int level) { return 64 * level; });
   } else if (format.channels == 3 && channels.size() == 1 && !linear_) {
-    luma_row(reinterpret_cast<const uint8_t*>(row_.data()), format.size.width, channels[0].row(y));
+    luma_row(bytes, format.size.width, channels[0].row(y));
   } else {
     convert_samples<uint8_t>(channels, y);
   }

@@ -141,8 +141,8 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
       factor_of(chroma_scale * (1 - weights.red) * weights.red / weights.green());
   const int64_t green_per_u =
       factor_of(chroma_scale * (1 - weights.blue) * weights.blue / weights.green());
-  const auto level = [](int64_t value) {
-    return static_cast<Sample>(std::clamp<int64_t>((value + 32768) >> 16, 0, kFull));
+  const auto level = []<class Product>(Product value) {
+    return static_cast<Sample>(std::clamp<Product>((value + 32768) >> 16, 0, kFull));
   };
 
   const auto* planes = reinterpret_cast<const Sample*>(planes_.data());
@@ -152,7 +152,11 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
     const Sample* luma = planes + size_t{1} * y * width;
     auto* out = reinterpret_cast<Sample*>(frame.row(y));
     if (format_.channels == 1) {
-      for (int x = 0; x < width; ++x) out[x] = level(per_luma * (luma[x] - black));
+      // At 8 bits, 32 are enough for the product, and vectorise much better.
+      using Product = std::conditional_t<sizeof(Sample) == 1, int32_t, int64_t>;
+      const auto factor = static_cast<Product>(per_luma);
+      MORPHOGEN_INDEPENDENT_ITERATIONS
+      for (int x = 0; x < width; ++x) out[x] = level(factor * (luma[x] - black));
       continue;
     }
     const Sample* us =
