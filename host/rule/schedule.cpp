@@ -5,6 +5,10 @@
 namespace morphogen {
 namespace {
 
+/// Decoding is serial, so it reads far ahead; what is drawn is encoded while it is in the cache.
+constexpr int64_t kFedBytes = int64_t{16} << 20;
+constexpr int64_t kDrawnBytes = int64_t{2} << 20;
+
 int lag_for(int reach) {
   return round_up(reach, kRowAlignment);
 }
@@ -14,9 +18,8 @@ int reach_of(const BlurTaps& taps) {
 }
 
 /// Where a band holds very many rows of the source or output, they are handed over in pieces.
-int piece_rows(int band, int rows_in_band, int64_t row_bytes) {
-  constexpr int64_t kPieceBytes = int64_t{16} << 20;
-  const int64_t most = std::min(kPieceBytes / row_bytes, int64_t{16} * band);
+int piece_rows(int band, int rows_in_band, int64_t row_bytes, int64_t piece_bytes) {
+  const int64_t most = std::min(std::max<int64_t>(piece_bytes / row_bytes, 32), int64_t{16} * band);
   return static_cast<int>(std::max<int64_t>(1, std::min<int64_t>(most, rows_in_band)));
 }
 
@@ -52,11 +55,12 @@ Schedule::Schedule(const Plan& plan, Tiling tiling) : plan(plan), tiling(tiling)
     most_output_rows = std::max(most_output_rows, output_rows(band(index)).size());
   }
   if (plan.picture) {
-    feed_rows = piece_rows(tiling.band, most_source_rows, int64_t{2} * plan.picture->source.width);
+    feed_rows = piece_rows(tiling.band, most_source_rows, int64_t{2} * plan.picture->source.width,
+                           kFedBytes);
   }
-  draw_rows =
-      piece_rows(tiling.band, most_output_rows,
-                 plan.drawing.slant ? 2 * plan.drawing.across.size() : plan.drawing.row_bytes());
+  draw_rows = piece_rows(
+      tiling.band, most_output_rows,
+      plan.drawing.slant ? 2 * plan.drawing.across.size() : plan.drawing.row_bytes(), kDrawnBytes);
 }
 
 Range Schedule::source_rows(Range band) const {

@@ -154,7 +154,10 @@ void StagedSimulation::advance(Range band, int step) {
   if (const Rect cells = work_.bias.strip(rows); !cells.empty()) {
     time_stage(times_, stage::Step::kName, [&] { run_step(work, cells); });
   }
-  if (last) widen_field(band.shifted(-schedule_.drawing_lag));
+  if (last && work_.softened) {
+    blur(work_.field, work_.scratch, work_.softened, work_.soften_taps,
+         band.shifted(-schedule_.drawing_lag));
+  }
 }
 
 void StagedSimulation::update_feedback(Range rows, int step) {
@@ -173,22 +176,25 @@ void StagedSimulation::update_feedback(Range rows, int step) {
       w.spread_feedback.strip(node_rows(rows).grown(1)));
 }
 
-void StagedSimulation::widen_field(Range rows) {
+void StagedSimulation::widen_field(Range pixel_rows) {
   const Workspace& w = work_;
-  if (w.softened) blur(w.field, w.scratch, w.softened, w.soften_taps, rows);
-  if (w.widened && !plan_.drawing.slant) {
-    run(stage::ResampleAcross{w.softened ? w.softened : w.field, w.widened, w.drawing_across,
-                              -kSignedLimit, kSignedLimit},
-        w.widened.strip(rows));
-  }
+  const Plane& field = w.softened ? w.softened : w.field;
+  // Anti-aliasing looks at the rows above and below.
+  const Range needed = pixel_rows.grown(1);
+  if (plan_.drawing.slant)
+    return run(stage::ResampleSlanted{field, w.widened, *plan_.drawing.slant},
+               w.widened.strip(needed));
+  const Axis& down = plan_.drawing.down;
+  // The last piece has already widened what its own last row needed.
+  const int begin =
+      pixel_rows.begin == 0 ? down.first.front() : down.inputs_for(pixel_rows.begin + 1);
+  run(stage::ResampleAcross{field, w.widened, w.drawing_across, -kSignedLimit, kSignedLimit},
+      w.widened.strip({begin, down.inputs_for(needed.end)}));
 }
 
 void StagedSimulation::draw(Range rows, int slot) {
   const Workspace& w = work_;
-  if (plan_.drawing.slant) {
-    run(stage::ResampleSlanted{w.softened ? w.softened : w.field, w.widened, *plan_.drawing.slant},
-        w.widened.strip(rows.grown(1)));
-  }
+  if (w.widened) widen_field(rows);
   const stage::Draw draw{w.widened ? w.widened : w.field, w.drawing_down, plan_.drawing.depth,
                          plan_.drawing.field, w.pixels[slot]};
   run(draw, {{0, draw.columns()}, rows});
@@ -223,8 +229,7 @@ std::vector<PlaneCopy> StagedSimulation::inspect(int steps_taken) {
             copy("start", w.state_at(0))};
   }
   return {copy("feedback", w.spread_feedback), copy("convolution", w.field),
-          copy("comparison", w.state_at(steps_taken)),
-          copy("enlargement", plan_.drawing.slant ? w.softened : w.widened)};
+          copy("comparison", w.state_at(steps_taken)), copy("softening", w.softened)};
 }
 
 }  // namespace morphogen

@@ -47,7 +47,7 @@ class StagedSimulation : public Simulation {
   void set_up_pattern(Range rows);
   void carry_over(Range band);
   void update_feedback(Range rows, int step);
-  void widen_field(Range rows);
+  void widen_field(Range pixel_rows);
 
   const Schedule& schedule_;
   const Plan& plan_;

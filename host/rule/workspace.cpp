@@ -145,8 +145,12 @@ void carve_drawing(Workspace& w, const Schedule& s, Carver& carve) {
   if (drawing.slant) {
     w.widened = carve.plane(drawing.size(), s.draw_rows + 2);
   } else if (!drawing.copies(s.plan.grid)) {
-    w.widened =
-        carve.plane({drawing.across.size(), s.plan.grid.height}, s.tiling.band + drawn_rows);
+    // Only one piece's rows, so that they are still in the cache when they are drawn.
+    const Axis& down = drawing.down;
+    int most = 0;
+    for (int y = 0; y < down.size(); ++y)
+      most = std::max(most, down.inputs_for(y + s.draw_rows + 2) - down.first[y]);
+    w.widened = carve.plane({drawing.across.size(), s.plan.grid.height}, most);
   }
   for (Window<uint8_t>& slot : w.pixels) {
     slot = carve.window<uint8_t>(drawing.size(), s.draw_rows, drawing.row_bytes());

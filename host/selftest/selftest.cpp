@@ -103,7 +103,7 @@ std::vector<PlaneCopy> observe(const Plan& plan, Backend& backend, int tile) {
   simulation->draw(rows, 0);
   const Window<uint8_t> pixels = simulation->collect(0);
   whole.write({&pixels, 1}, rows);
-  whole.copy.stage = "drawing";
+  whole.copy.stage = "enlargement and drawing";
   copies.push_back(whole.copy);
 
   PixelCollector tiled(plan.drawing.row_bytes());
