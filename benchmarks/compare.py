@@ -10,10 +10,14 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from cases import CASES, ROOT, Case, Command
 
 # These make NumPy use old kernels on some machines, which would be unfair to the peers.
 UNSET = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
+
+TABLE_START, TABLE_END = "<!-- benchmarks/run -->", "<!-- end -->"
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,32 @@ def table(results: list[Result]) -> str:
     return "\n".join(lines)
 
 
+def write_docs(results: list[Result]) -> None:
+    page = ROOT / "docs" / "performance.md"
+    before, rest = page.read_text().split(TABLE_START)
+    page.write_text(f"{before}{TABLE_START}\n{table(results)}\n{rest[rest.index(TABLE_END) :]}")
+
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
+    axes = figure.subplots()
+    labels = [f"{result.case.work}\nagainst {result.case.peer}" for result in results]
+    bars = axes.barh(labels, [result.ratio for result in results], color="#3a6ea5")
+    axes.bar_label(bars, fmt="%.1f×", padding=3)
+    targets = [result.case.target for result in results]
+    axes.scatter(targets, labels, marker="|", s=400, color="#e08a1e", label="target", zorder=3)
+    axes.set(xscale="log", xlim=(0.8, 200), xlabel="times as fast, whole process, on the CPU")
+    axes.tick_params(axis="y", labelsize=8)
+    axes.invert_yaxis()
+    axes.legend(loc="lower right", markerscale=0.5)
+    figure.savefig(ROOT / "docs" / "speed.png", dpi=110)
+
+
 def main() -> int:
     names = [case.name for case in CASES]
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
     parser.add_argument("--rounds", type=int, default=3, help="the median is reported")
+    parser.add_argument("--docs", action="store_true", help="write the table and plot to docs/")
     arguments = parser.parse_args()
     photo = arguments.photo.resolve()
 
@@ -66,6 +90,8 @@ def main() -> int:
         results = [measure(c, photo, arguments.rounds) for c in CASES if c.name in arguments.only]
         os.chdir(ROOT)
     print(table(results))
+    if arguments.docs:
+        write_docs(results)
     return 0 if all(result.ratio >= result.case.target for result in results) else 1
 
 

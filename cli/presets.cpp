@@ -31,10 +31,11 @@ constexpr std::array kPresets{
     Preset{"pattern", "zebra", "Stripes that bend across the picture",
            "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
            "'#17130f'\npaper = '#f6f0e4'"},
-    Preset{"pattern", "pufferfish", "Spots that run together into a maze",
-           "inner = 9\nouter = 18\ninner-bias = 'y:-0.2:0.03'\nink = '#10343c'\npaper = '#f2d479'"},
-    Preset{"grow", "agate", "Crystals of thick colour",
-           "starts = 12\ninherit = 'random'\nmutation = 0.008\nimpasto = 0.5"},
+    Preset{
+        "pattern", "pufferfish", "Spots that run together into a maze",
+        "inner = 9\nouter = 18\ninner-bias = 'y:-0.085:0.02'\nink = '#10343c'\npaper = '#f2d479'"},
+    Preset{"grow", "plumage", "Feathers of thick colour that fan out from a corner",
+           "start = '0,0,#2f7f8f'\nspeed = 'y:1:0.3'\nmutation = 0.009\nimpasto = 1"},
     Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
     Preset{"paint", "gouache", "Flat dabs, with no outlines",
            "impasto = 0\nmix = 0.06\ninherit = 'random'\nmutation = 0.003"},

@@ -72,10 +72,12 @@ use_python() {
   local stamp=$venv/${1//\//-}
   install_packages python3-venv
   [[ -x $venv/bin/python ]] || python3 -m venv "$venv"
-  if ! cmp -s "$root/$1" "$stamp"; then
+  local wanted
+  wanted=$(cat "$root"/*/requirements*.txt)
+  if [[ ! -e $stamp || $(<"$stamp") != "$wanted" ]]; then
     echo "Installing the Python packages of $1 into build/venv" >&2
     "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$root/$1" >&2
-    cp "$root/$1" "$stamp"
+    echo "$wanted" >"$stamp"
   fi
   export PATH=$venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1
 }

@@ -88,20 +88,15 @@ def check(program: str) -> None:
 def gallery(program: str, photos: Path) -> None:
     text = "".join(page.read_text() for page in PAGES)
     shown = set(re.findall(r"pictures/([\w-]+\.(?:png|jpg))", text))
-    makers = {
-        name: command
-        for page in PAGES
-        for command in commands_in(page)
-        for name in shown
-        if f"-o {name}" in command
-    }
-    if missing := shown - makers.keys():
-        raise SystemExit(f"no command in the docs makes {', '.join(sorted(missing))}")
+    commands = [command for page in PAGES for command in commands_in(page)]
+    makers = {name: [c for c in commands if f"-o {name}" in c] for name in shown}
+    if unclear := sorted(name for name, found in makers.items() if len(found) != 1):
+        raise SystemExit(f"exactly one command in the docs must make {', '.join(unclear)}")
     with tempfile.TemporaryDirectory() as folder:
         for photo in PHOTOS:
             shutil.copy(photos / photo, folder)
         wrapper = f'#!/bin/sh\nexec {shlex.quote(program)} "$@" --quiet\n'
-        run_all(list(makers.values()), wrapper, Path(folder))
+        run_all([found[0] for found in makers.values()], wrapper, Path(folder))
         (ROOT / "docs" / "pictures").mkdir(exist_ok=True)
         for name in shown:
             shutil.copy(Path(folder) / name, ROOT / "docs" / "pictures")

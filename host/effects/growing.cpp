@@ -28,7 +28,11 @@ uint64_t start_noise(const GrowthPlan& plan, int purpose) {
 
 Pigment random_pigment(uint64_t noise) {
   Pigment pigment = std::bit_cast<Pigment>(noise);
-  for (uint16_t& lane : pigment) lane = pigment_of(static_cast<uint8_t>(lane));
+  // Half of it is a lightness that the channels share: colours drawn evenly from the cube are
+  // garish.
+  const int lightness = pigment[kRelief] >> 8;
+  for (uint16_t& lane : pigment)
+    lane = pigment_of(static_cast<uint8_t>(((lane & 255) + lightness) / 2));
   pigment[kRelief] = static_cast<uint16_t>(kFullPigment / 4 + pigment[kRelief] / 2);
   return pigment;
 }

@@ -72,10 +72,10 @@ TEST_F(Formats, EveryPictureOfTheCorpusAgreesWithImageMagick) {
   int count = 0;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(shared_path("corpus"))) {
     if (!entry.is_regular_file() || entry.path().extension() == ".txt") continue;
-    // ImageMagick 6 misreads planar grey with alpha, so it gets libtiff's interleaved copy.
-    const bool planar_grey = entry.path().filename() == "minisblack-2c-8b-alpha.tiff";
-    if (planar_grey) run_command({"tiffcp", "-p", "contig", entry.path(), "interleaved.tif"});
-    expect_agreement(entry.path(), planar_grey ? "interleaved.tif" : entry.path());
+    // ImageMagick 6 misreads grey with premultiplied alpha, so it gets libtiff's reading as RGBA.
+    const bool premultiplied = entry.path().filename() == "minisblack-2c-8b-alpha.tiff";
+    if (premultiplied) run_command({"tiff2rgba", entry.path(), "rgba.tif"});
+    expect_agreement(entry.path(), premultiplied ? "rgba.tif" : entry.path());
     ++count;
   }
   EXPECT_GT(count, 200);
