@@ -38,7 +38,7 @@ HWY_INLINE WideSums convolve(const ClassicStepper::Kernel& kernel, const int16_t
   for (const auto& group : kernel.groups) {
     std::array<V16, kRows> partial;
     partial.fill(splat(0));
-    for (const ClassicStepper::TapPair& pair : group) {
+    for (const TapPair& pair : group) {
       const V16 weight = splat(pair.weight);
       for (int j = 0; j < kRows; ++j) {
         const int16_t* row = inputs + j * pitch;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "cpu/flip_tables.h"
 #include "rule/stages/step.h"
 
 namespace morphogen::cpu {
@@ -11,12 +12,6 @@ namespace morphogen::cpu {
 /// directly.
 class ClassicStepper {
  public:
-  /// Two opposite taps of a kernel.
-  struct TapPair {
-    int32_t offset;
-    int16_t weight;
-  };
-
   /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
   struct Kernel {
     int centre = 0;

@@ -82,17 +82,37 @@ class Changes {
     }
   }
 
-  void collect(int x) {
+  /// Finds the changes for the column of blocks at `x`, and returns how many there are.
+  int find(int x) {
     const int left = x - reach_x_;
     const bool inside = left >= 0 && left + span() <= state_.width;
     if (inside && !first_step_ && span() <= kRunBits) {
-      list(find_runs<true, false, 1>(left));
+      run_count_ = find_runs<true, false, 1>(left);
     } else if (inside && !first_step_ && span() <= 2 * kRunBits) {
-      list(find_runs<true, false, 2>(left));
+      run_count_ = find_runs<true, false, 2>(left);
     } else if (first_step_) {
-      list(inside ? find_runs<true, true, 0>(left) : find_runs<false, true, 0>(left));
+      run_count_ = inside ? find_runs<true, true, 0>(left) : find_runs<false, true, 0>(left);
     } else {
-      list(inside ? find_runs<true, false, 0>(left) : find_runs<false, false, 0>(left));
+      run_count_ = inside ? find_runs<true, false, 0>(left) : find_runs<false, false, 0>(left);
+    }
+    return starts_[rows_.size()];
+  }
+
+  /// Readies those that were found for `sum`.
+  void list() {
+    Change* out = changes_;
+    for (const Run *run = runs_, *end = runs_ + run_count_; run < end; ++run) {
+      auto [changed, dead, offset] = *run;
+      Change* next = out + std::popcount(changed);
+      // A few at a time, whether or not they exist; the next run overwrites the surplus.
+      do {
+        for (int i = 0; i < 3; ++i) {
+          const int bit = std::countr_zero(changed) & 63;
+          *out++ = {offset - bit, -static_cast<int>(dead >> bit & 1)};
+          changed &= changed - 1;
+        }
+      } while (changed != 0);
+      out = next;
     }
   }
 
@@ -148,23 +168,6 @@ class Changes {
     return static_cast<int>(run - runs_);
   }
 
-  void list(int run_count) {
-    Change* out = changes_;
-    for (const Run *run = runs_, *end = runs_ + run_count; run < end; ++run) {
-      auto [changed, dead, offset] = *run;
-      Change* next = out + std::popcount(changed);
-      // A few at a time, whether or not they exist; the next run overwrites the surplus.
-      do {
-        for (int i = 0; i < 3; ++i) {
-          const int bit = std::countr_zero(changed) & 63;
-          *out++ = {offset - bit, -static_cast<int>(dead >> bit & 1)};
-          changed &= changed - 1;
-        }
-      } while (changed != 0);
-      out = next;
-    }
-  }
-
   Window<uint8_t> state_;
   bool first_step_;
   int reach_x_;
@@ -172,6 +175,7 @@ class Changes {
   Range rows_;
   SourceRow* sources_;
   Run* runs_;
+  int run_count_ = 0;
   int32_t* starts_;  ///< For each row, the index of its first change.
   Change* changes_;
 };
@@ -208,6 +212,44 @@ HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const Fl
   });
 }
 
+/// In place of `update_block`, for a whole column of blocks in which most cells changed: convolves
+/// the state's change, which at the first step is the state itself.
+void update_column_directly(const stage::Step& step, const Bank& bank, const FlipTables& tables,
+                            int x, Range blocks) {
+  const Range rows = blocks.grown(bank.reach_y());
+  const int left = x - bank.reach_x();
+  const int width = step.state.width;
+  auto* const changes = scratch<int16_t>(size_t{kDensePitch} * rows.size());
+  for (int y = rows.begin; y < rows.end; ++y) {
+    for (int at = 0; at < kLanes + 2 * bank.reach_x(); at += kLanes) {
+      const auto alive = [&](const Window<uint8_t>& state) HWY_ATTR {
+        const uint8_t* row = state.folded_row(y);
+        const bool inside = left + at >= 0 && left + at + kLanes <= width;
+        const uint64_t bits = inside ? bits_from(row, left + at)
+                                     : folded_bits(row, width, state.edge_x, left + at, kLanes);
+        return hn::IfThenElseZero(load_bits(reinterpret_cast<const uint8_t*>(&bits), 0), splat(1));
+      };
+      store(step.index == 0 ? alive(step.state) : hn::Sub(alive(step.state), alive(step.earlier)),
+            changes + (y - rows.begin) * kDensePitch + at);
+    }
+  }
+  for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
+    const int16_t* block = changes + (y - rows.begin) * kDensePitch + bank.reach_x();
+    [&]<size_t... kRow>(std::index_sequence<kRow...>) HWY_ATTR {
+      const V16 centre = splat(bank.tap(0, 0, 0));
+      std::array<V16, kBlockRows> sums{hn::Mul(load(block + kRow * kDensePitch), centre)...};
+      for (const auto [offset, weight] : tables.pairs()) {
+        sums = {hn::Add(sums[kRow], hn::Mul(hn::Add(load(block + kRow * kDensePitch + offset),
+                                                    load(block + kRow * kDensePitch - offset)),
+                                            splat(weight)))...};
+      }
+      (store(hn::Add(load(step.bias.row(y + kRow) + x), sums[kRow]), step.bias.row(y + kRow) + x),
+       ...);
+    }
+    (std::make_index_sequence<kBlockRows>());
+  }
+}
+
 void settle_row(const stage::Step& step, Range columns, int y) {
   const bool fed_back = static_cast<bool>(step.feedback);
   const RowBetween feedback =
@@ -235,7 +277,15 @@ void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& ta
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
   Changes changes(step, bank, tables, blocks);
   for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
-    changes.collect(x);
+    // Each way's loads for a row of a block; listing a change costs about as much as eight.
+    const int64_t for_changes =
+        int64_t{changes.find(x)} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
+    const int64_t for_all = 2 * std::ssize(tables.pairs()) * (blocks.size() + 2 * bank.reach_y());
+    if (!step.kernels && for_all > 0 && for_all < for_changes) {
+      update_column_directly(step, bank, tables, x, blocks);
+      continue;
+    }
+    changes.list();
     for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
       // The hardware's prefetcher does not follow a walk down a column.
       for (int j = 0; j < kBlockRows; ++j) {

@@ -43,6 +43,13 @@ FlipTables::FlipTables(const Bank& bank, Kind kind)
       }
     }
   }
+  if (bank.size() > 1 || kMaxLanes + 2 * bank.reach_x() > kDensePitch) return;
+  for (int dy = 0; dy <= bank.reach_y(); ++dy) {
+    for (int dx = dy == 0 ? 1 : -bank.reach_x(); dx <= bank.reach_x(); ++dx) {
+      if (const int tap = bank.tap(0, dx, dy))
+        pairs_.push_back({dy * kDensePitch + dx, static_cast<int16_t>(tap)});
+    }
+  }
 }
 
 }  // namespace morphogen::cpu

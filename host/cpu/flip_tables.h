@@ -13,6 +13,15 @@ inline constexpr int kBlockRows = 8;
 /// The pitch of the tables of every bank that reaches up to 24 cells sideways.
 inline constexpr int kUsualPitch = 112;
 
+/// Where most cells changed, a small kernel is convolved directly, over rows of this pitch.
+inline constexpr int kDensePitch = 64;
+
+/// Two opposite taps of a kernel.
+struct TapPair {
+  int32_t offset;
+  int16_t weight;
+};
+
 /// A bank laid out so that what one changed cell adds to a block is kBlockRows unaligned loads.
 /// Each kernel is padded so that the loads need no bounds.
 class FlipTables {
@@ -29,11 +38,14 @@ class FlipTables {
   /// dy × pitch() + dx further on.
   [[nodiscard]] const int16_t* centre(int kernel) const { return &values_[centres_[kernel]]; }
   [[nodiscard]] int pitch() const { return pitch_; }
+  /// All taps but the centre, for kDensePitch. Empty unless the bank is one kernel that fits it.
+  [[nodiscard]] const std::vector<TapPair>& pairs() const { return pairs_; }
 
  private:
   int pitch_;
   std::vector<int16_t> values_;
   std::vector<size_t> centres_;
+  std::vector<TapPair> pairs_;
 };
 
 }  // namespace morphogen::cpu
