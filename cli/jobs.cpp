@@ -109,6 +109,7 @@ Job read_job(const Command& command, const Arguments& arguments) {
   job.output = arguments.output;
   job.recipe = recipe_of(command, arguments);
   job.keep_alpha = arguments.is_on("keep-alpha");
+  job.decoding.ignore_profile = arguments.is_on("ignore-profile");
   job.separations = arguments.is_on("separations");
   job.sequence = arguments.is_on("sequence");
   job.resume = arguments.is_on("resume");

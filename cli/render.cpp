@@ -64,6 +64,8 @@ std::vector<Flag> with_shared_flags(const std::vector<Flag>& own, bool reads_pic
   add(own);
   if (reads_picture) {
     add({{"keep-alpha", "", "Keep the input's transparency", "off: it is laid over the paper"},
+         {"ignore-profile", "", "Take the input's numbers as sRGB, whatever its ICC profile",
+          "off"},
          {"coherence", "N", "How firmly a frame holds on to the one before, 0 to 1", "0.6"},
          {"keyframe", "N", "Start afresh after this many frames; 0 for only at cuts", "250"},
          {"sequence", "", "Take a folder as frames, not as unrelated pictures", "off", kRun}});

@@ -50,6 +50,7 @@ Decoded decode(InputFile file, const Spill& spill) {
 std::unique_ptr<RowSource> open_picture(InputFile file, const Decoding& decoding) {
   const Spill spill{kMostHeldInput, decoding.scratch};
   Decoded decoded = decode(std::move(file), spill);
+  if (decoding.ignore_profile) decoded.profile.clear();
   auto rows = upright(std::move(decoded.rows), decoded.orientation, spill);
   return decoding.cmyk ? to_cmyk(std::move(rows), decoded.profile, decoding.press)
                        : to_srgb(std::move(rows), decoded.profile);

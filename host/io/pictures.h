@@ -15,6 +15,7 @@ struct Decoding {
   std::string scratch{};  ///< The folder for an interlaced or turned picture that is large.
   bool cmyk = false;      ///< Otherwise it comes as sRGB.
   Profile press{};
+  bool ignore_profile = false;
 };
 
 /// The format is recognised by the file's content. The picture comes upright.

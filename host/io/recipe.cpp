@@ -75,7 +75,7 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
     std::replace(flag.begin(), flag.end(), '_', '-');
     if (flag == "format") continue;
     if (flag == "command") {
-      recipe.command = typed_text(node, where);
+      recipe.command = lower_case(typed_text(node, where));
     } else if (flag == "part" && node.is_table()) {
       for (const auto& [field, value] : *node.as_table())
         recipe.part[std::string(field.str())] = typed_text(value, where);
@@ -114,10 +114,11 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
     throw UsageError(name + ", line " + std::to_string(error.source().begin.line) + ": not TOML (" +
                      std::string(error.description()) + "); write lines such as size = '800x600'");
   }
-  const int64_t format =
-      table.contains("format") ? table["format"].value_or(int64_t{0}) : kRecipeFormat;
-  if (format < 1 || format > kRecipeFormat) {
-    throw UsageError(name + ": this version reads recipes up to format " +
+  const toml::node* format = table.get("format");
+  if (const std::string version =
+          format != nullptr ? typed_text(*format, name + ": 'format'") : "1";
+      version != "1") {
+    throw UsageError(name + ": it says format " + version + ", and this version reads up to " +
                      std::to_string(kRecipeFormat) + "; use a newer morphogen");
   }
   Recipe recipe;

@@ -53,7 +53,8 @@ TEST_F(Recipes, AWindowsEditorChangesNothing) {
     big += {'\0', letter};
   }
   const std::string expected = rendered("pattern --size 50x40 --inner 1.5,3 --inner-bias 0.05");
-  for (const std::string& saved : {text, little, big, "\xEF\xBB\xBF" + text.substr(8)}) {
+  for (const std::string& saved : {text, little, big, "\xEF\xBB\xBF" + text.substr(8),
+                                   "format = '1'\r\ncommand = 'Pattern'\r\n" + text}) {
     write_file("a.toml", saved);
     EXPECT_TRUE(rendered("pattern --config a.toml") == expected);
   }

@@ -99,6 +99,16 @@ TEST_F(Formats, AllEightOrientationsComeOutUprightInEachFormat) {
   }
 }
 
+TEST_F(Formats, AProfileIsAppliedUnlessItIsIgnored) {
+  tool("vips icc_transform in.png wide.png p3");
+  const Picture original = load_picture("in.png");
+  EXPECT_LT(colour_difference(given_back("wide.png"), original), 0.004);
+  ours("paint wide.png -o raw.png --mix 1 --impasto 0 --ignore-profile");
+  EXPECT_TRUE(
+      same_pixels(load_picture("raw.png"), magick_view("wide.png", original.size(), false)));
+  EXPECT_GT(colour_difference(load_picture("raw.png"), original), 0.01);
+}
+
 TEST_F(Formats, KindsOfTiffThatTheCorpusLacks) {
   const Picture expected = load_picture("in.png");
   for (const std::string options :
