@@ -148,8 +148,9 @@ void carve_drawing(Workspace& w, const Schedule& s, Carver& carve) {
     // Only one piece's rows, so that they are still in the cache when they are drawn.
     const Axis& down = drawing.down;
     int most = 0;
-    for (int y = 0; y < down.size(); ++y)
+    for (int y = 0; y < down.size(); ++y) {
       most = std::max(most, down.inputs_for(y + s.draw_rows + 2) - down.first[y]);
+    }
     w.widened = carve.plane({drawing.across.size(), s.plan.grid.height}, most);
   }
   for (Window<uint8_t>& slot : w.pixels) {
