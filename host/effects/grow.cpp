@@ -15,7 +15,7 @@ constexpr double kGrowingShare = 0.7;
 /// An unlit 8-bit picture is kept in three bytes a pixel, and any other as its pigments.
 void store_tile(Sheet& sheet, Rect tile, const Pigment* pigments, int pitch, Colour paper) {
   const int width = tile.columns.size();
-  const Pigment bare{pigment_of(paper.red), pigment_of(paper.green), pigment_of(paper.blue), 0};
+  const Pigment bare = pigment_of(paper, 0);
   std::array<Pigment, kGrowthTile * kGrowthTile> buffer;
   auto* bytes = reinterpret_cast<uint8_t*>(buffer.data());
   for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch) {

@@ -70,9 +70,7 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size gr
                        " picture; count from 0,0 at the top left");
     }
     Pigment pigment = random_pigment(start_noise(plan, 1));
-    if (colour)
-      pigment = {pigment_of(colour->red), pigment_of(colour->green), pigment_of(colour->blue),
-                 pigment[kRelief]};
+    if (colour) pigment = pigment_of(*colour, pigment[kRelief]);
     const auto cell = [](int64_t pixel, int pixels, int cells) {
       return static_cast<int>((2 * pixel + 1) * cells / (2 * pixels));
     };

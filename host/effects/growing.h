@@ -46,4 +46,9 @@ inline uint16_t pigment_of(uint8_t level) {
   return static_cast<uint16_t>(level * (kFullPigment / 255));
 }
 
+/// Without relief, it is bare paper.
+inline Pigment pigment_of(Colour colour, uint16_t relief) {
+  return {pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue), relief};
+}
+
 }  // namespace morphogen

@@ -35,7 +35,7 @@ double default_stroke(const Frame& frame) {
 
 void store_dabs(Sheet& sheet, Rect tile, const Pigment* pigments, const Guide* guides, int pitch,
                 Colour paper) {
-  const Pigment bare{pigment_of(paper.red), pigment_of(paper.green), pigment_of(paper.blue), 0};
+  const Pigment bare = pigment_of(paper, 0);
   std::array<Dab, kGrowthTile * kGrowthTile> dabs;
   Dab* dab = dabs.data();
   for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch, guides += pitch) {
