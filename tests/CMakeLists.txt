@@ -28,6 +28,9 @@ if(NOT MORPHOGEN_SANITIZE)
   add_dependencies(morphogen_tests morphogen morphogen-emulated)
   add_test(NAME Docs.EveryPrintedCommandRuns
     COMMAND python3 -B ${PROJECT_SOURCE_DIR}/scripts/doc_commands.py check $<TARGET_FILE:morphogen>)
+  set(check_pins python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/pins/check.py)
+  add_test(NAME Pins.HoldOnTheCpu COMMAND ${check_pins} $<TARGET_FILE:morphogen> --backend cpu)
+  add_test(NAME Pins.HoldOnTheReference COMMAND ${check_pins} $<TARGET_FILE:morphogen> --backend reference)
   add_test(NAME Install.DirectlyAndFromTheDeb
     COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
 endif()
