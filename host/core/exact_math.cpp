@@ -60,6 +60,14 @@ Direction direction(double degrees) {
   return result;
 }
 
+double srgb_light(double encoded) {
+  return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);
+}
+
+double srgb_encoded(double light) {
+  return light <= 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055;
+}
+
 double normal_quantile(double p) {
   const double mass = std::clamp(p, 1e-9, 1 - 1e-9) - 0.5;
   // Newton's method from 0 cannot overshoot, since the distribution function bends away from it.

@@ -18,6 +18,10 @@ double log(double x);
 double pow(double base, double exponent);
 /// The cosine and sine of an angle, exact at multiples of 90 degrees.
 Direction direction(double degrees);
+/// The sRGB curve and its inverse, from 0 to 1.
+double srgb_light(double encoded);
+double srgb_encoded(double light);
+
 /// The value that a standard normal variable stays below with probability `p`, within ±6.
 double normal_quantile(double p);
 

@@ -40,6 +40,7 @@ struct Rect {
 
   [[nodiscard]] MORPHOGEN_HD bool empty() const { return columns.empty() || rows.empty(); }
   [[nodiscard]] int64_t area() const { return int64_t{columns.size()} * rows.size(); }
+  bool operator==(const Rect&) const = default;
 };
 
 inline Rect whole(Size size) {

@@ -40,13 +40,24 @@ struct PictureFormat {
   bool cmyk = false;       ///< Its samples are amounts of ink.
   bool two_level = false;  ///< Though it has 8 bits, each sample is none or all.
   std::optional<Outlines> outlines{};
+  double pixel_aspect = 1;  ///< A pixel's width over its height. `dpi` counts across.
 
   [[nodiscard]] int colours() const { return cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool has_alpha() const { return channels > colours(); }
   [[nodiscard]] size_t row_bytes() const {
     return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
   }
+  [[nodiscard]] int64_t bytes() const { return static_cast<int64_t>(row_bytes()) * size.height; }
 };
+
+/// For a pixel whose colours have been multiplied by the alpha that follows them.
+template <class Sample>
+void divide_by_alpha(Sample* pixel, int colours) {
+  constexpr uint32_t kFull = (1U << (8 * sizeof(Sample))) - 1;
+  const uint32_t alpha = std::max<uint32_t>(pixel[colours], 1);
+  for (int c = 0; c < colours; ++c)
+    pixel[c] = static_cast<Sample>(std::min((pixel[c] * kFull + alpha / 2) / alpha, kFull));
+}
 
 /// Gives 8 or 16 bits a sample, and never a palette.
 class RowSource {
@@ -68,7 +79,7 @@ class RowSink {
   /// The most memory that writing will take, once begun.
   [[nodiscard]] virtual int64_t footprint() const { return 0; }
   virtual void write(const uint8_t* row) = 0;
-  /// Called after the last row. A sink that is destroyed without it leaves no trace.
+  /// Called after the last row.
   virtual void finish() = 0;
 };
 

@@ -49,15 +49,10 @@ class RasterSource final : public RowSource {
 /// It takes its memory at the first row, so that a budget can refuse it first.
 class RasterSink final : public RowSink {
  public:
-  /// Its footprint is that of `copies` rasters.
-  explicit RasterSink(Raster& raster, int copies = 1, bool wants_field = false)
-      : raster_(raster), copies_(copies), wants_field_(wants_field) {}
+  explicit RasterSink(Raster& raster) : raster_(raster) {}
 
-  [[nodiscard]] bool wants_field() const override { return wants_field_; }
   void begin(const PictureFormat& format) override { format_ = format; }
-  [[nodiscard]] int64_t footprint() const override {
-    return static_cast<int64_t>(format_.row_bytes()) * format_.size.height * copies_;
-  }
+  [[nodiscard]] int64_t footprint() const override { return format_.bytes(); }
   void write(const uint8_t* row) override {
     if (next_row_ == 0) raster_.reshape(format_);
     std::copy_n(row, format_.row_bytes(), raster_.row(next_row_++));
@@ -66,8 +61,7 @@ class RasterSink final : public RowSink {
 
  private:
   Raster& raster_;
-  int copies_;
-  bool wants_field_;
+
   PictureFormat format_;
   int next_row_ = 0;
 };

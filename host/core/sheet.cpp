@@ -62,20 +62,14 @@ Sheet::Sheet(Size size, int pixel_bytes, int strip_width, const Spill& spill)
   }
   folder_ = scratch_folder(spill);
   std::string name = folder_ + "/.morphogen-XXXXXX";
-  file_ = mkostemp(name.data(), O_CLOEXEC);
-  if (file_ < 0) fail(errno);
+  file_ = Descriptor(mkostemp(name.data(), O_CLOEXEC));
+  if (!file_) fail(errno);
   unlink(name.c_str());
   // Reserving it now makes a disk that is too small an error at once, and not after hours.
   const int64_t bytes = size.area() * pixel_bytes;
-  if (fallocate(file_, 0, 0, bytes) != 0 && (errno != EOPNOTSUPP || ftruncate(file_, bytes) != 0)) {
-    const int error = errno;
-    close(file_);
-    fail(error);
-  }
-}
-
-Sheet::~Sheet() {
-  if (file_ >= 0) close(file_);
+  if (fallocate(file_.number(), 0, 0, bytes) != 0 &&
+      (errno != EOPNOTSUPP || ftruncate(file_.number(), bytes) != 0))
+    fail(errno);
 }
 
 void Sheet::fail(int error) const {
@@ -105,7 +99,8 @@ void Sheet::write(Rect area, const void* from, size_t pitch) {
       copy_rows(packed.data(), bytes, first, pitch, bytes, rows);
       first = packed.data();
     }
-    if (const int error = transfer_all(pwrite, file_, first, bytes * rows, offset)) fail(error);
+    if (const int error = transfer_all(pwrite, file_.number(), first, bytes * rows, offset))
+      fail(error);
   });
 }
 
@@ -117,7 +112,8 @@ void Sheet::read(Rect area, void* to, size_t pitch) const {
     if (memory_) return copy_rows(first, pitch, memory_.get() + offset, bytes, bytes, rows);
     if (pitch != bytes) packed.resize(bytes * rows);
     uint8_t* landing = pitch != bytes ? packed.data() : first;
-    if (const int error = transfer_all(pread, file_, landing, bytes * rows, offset)) fail(error);
+    if (const int error = transfer_all(pread, file_.number(), landing, bytes * rows, offset))
+      fail(error);
     if (pitch != bytes) copy_rows(first, pitch, landing, bytes, bytes, rows);
   });
 }

@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "core/descriptor.h"
 #include "core/geometry.h"
 
 namespace morphogen {
@@ -22,7 +23,7 @@ struct Spill {
 class Sheet {
  public:
   Sheet(Size size, int pixel_bytes, int strip_width, const Spill& spill);
-  ~Sheet();
+
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 
@@ -52,7 +53,7 @@ class Sheet {
   int strip_width_;
   std::unique_ptr<uint8_t, Freer> memory_;
   std::string folder_;
-  int file_ = -1;
+  Descriptor file_;
 };
 
 }  // namespace morphogen

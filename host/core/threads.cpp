@@ -15,8 +15,15 @@ void with_threads(int threads, const std::function<void()>& work) {
     work();
     return;
   }
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(threads).execute(work);
+  const size_t most =
+      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  tbb::task_arena(static_cast<int>(std::min<size_t>(threads, most))).execute(work);
+}
+
+ThreadLimit::ThreadLimit(int threads) {
+  if (threads > 0)
+    control_ = std::make_shared<tbb::global_control>(tbb::global_control::max_allowed_parallelism,
+                                                     threads);
 }
 
 int thread_count() {

@@ -8,8 +8,18 @@
 
 namespace morphogen {
 
-/// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core.
+/// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core. It
+/// takes no more than the process's limit, which it leaves as it is.
 void with_threads(int threads, const std::function<void()>& work);
+
+/// Sets that limit while it lives, unless `threads` is 0. Only a program may; a library must not.
+class ThreadLimit {
+ public:
+  explicit ThreadLimit(int threads);
+
+ private:
+  std::shared_ptr<void> control_;
+};
 
 int thread_count();
 

@@ -2,11 +2,16 @@
 
 namespace morphogen {
 
+PictureFormat unpacked_format(const PictureFormat& format) {
+  return format.depth >= 8
+             ? format
+             : PictureFormat{format.size, format.palette.empty() ? 1 : 3, 8, format.dpi};
+}
+
 void UnpackingSink::begin(const PictureFormat& format) {
   given_ = format;
-  if (format.depth >= 8) return sink_->begin(format);
-  const PictureFormat unpacked{format.size, format.palette.empty() ? 1 : 3, 8, format.dpi};
-  row_.resize(unpacked.row_bytes());
+  const PictureFormat unpacked = unpacked_format(format);
+  if (format.depth < 8) row_.resize(unpacked.row_bytes());
   sink_->begin(unpacked);
 }
 

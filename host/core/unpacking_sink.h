@@ -7,6 +7,9 @@
 
 namespace morphogen {
 
+/// The format in which an UnpackingSink passes a picture on.
+PictureFormat unpacked_format(const PictureFormat& format);
+
 /// Passes on two-level and palette pictures as 8-bit grey or RGB, and others as they are.
 class UnpackingSink final : public RowSink {
  public:

@@ -40,19 +40,23 @@ cmsUInt32Number layout_of(const PictureFormat& format) {
          EXTRA_SH(format.has_alpha() ? 1 : 0) | BYTES_SH(format.depth / 8);
 }
 
+/// Takes the transform over. Empty if it is null.
+Conversion conversion_by(void* made) {
+  if (made == nullptr) return {};
+  return
+      [transform = Transform(made, cmsDeleteTransform)](const uint8_t* a, uint8_t* b, int pixels) {
+        cmsDoTransform(transform.get(), a, b, pixels);
+      };
+}
+
 /// Empty if Little CMS cannot join the two.
 Conversion conversion_between(const ProfileHandle& from, const PictureFormat& in,
                               const ProfileHandle& to, const PictureFormat& out) {
   if (!from || !to) return {};
   // Its short cuts for 16 bits and for grey are off by several levels in the shadows.
   const cmsUInt32Number exactly = in.colours() == 1 ? cmsFLAGS_NOOPTIMIZE : cmsFLAGS_HIGHRESPRECALC;
-  void* made = cmsCreateTransform(from.get(), layout_of(in), to.get(), layout_of(out),
-                                  INTENT_PERCEPTUAL, cmsFLAGS_NOCACHE | exactly);
-  if (made == nullptr) return {};
-  return
-      [transform = Transform(made, cmsDeleteTransform)](const uint8_t* a, uint8_t* b, int pixels) {
-        cmsDoTransform(transform.get(), a, b, pixels);
-      };
+  return conversion_by(cmsCreateTransform(from.get(), layout_of(in), to.get(), layout_of(out),
+                                          INTENT_PERCEPTUAL, cmsFLAGS_NOCACHE | exactly));
 }
 
 /// There are many files of the sRGB profile. Converting by one would only add rounding errors.
@@ -148,6 +152,17 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
   if (!conversion && !in.cmyk) return source;
   if (!conversion) conversion = plain_conversion(in, out);
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
+}
+
+std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source) {
+  const PictureFormat format = source->format();
+  const ProfileHandle lab(cmsCreateLab4Profile(nullptr), cmsCloseProfile);
+  const cmsUInt32Number as_lab = layout_of(format) - COLORSPACE_SH(PT_RGB) + COLORSPACE_SH(PT_Lab);
+  return std::make_unique<ConvertedSource>(
+      std::move(source), format,
+      conversion_by(cmsCreateTransform(lab.get(), as_lab, srgb_profile(3).get(), layout_of(format),
+                                       INTENT_RELATIVE_COLORIMETRIC,
+                                       cmsFLAGS_NOCACHE | cmsFLAGS_NOOPTIMIZE)));
 }
 
 std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,

@@ -16,6 +16,9 @@ using Profile = std::vector<uint8_t>;
 /// over, as viewers do; CMYK without one is converted by the plain formula.
 std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Profile& profile);
 
+/// For three channels of CIE Lab, as ICC version 4 stores them. Lab's white becomes sRGB's.
+std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source);
+
 /// As CMYK for a press. Without the press's profile, CMYK stays as it is and any other picture is
 /// separated by the plain formula, with all its grey in the black.
 std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,

@@ -22,7 +22,13 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
   Exif exif;
   if (number(2, 2) != 42) return exif;
 
-  enum : uint16_t { kOrientation = 0x112, kResolution = 0x11A, kUnit = 0x128, kLong = 4 };
+  enum : uint16_t {
+    kOrientation = 0x112,
+    kAcross = 0x11A,
+    kDown = 0x11B,
+    kUnit = 0x128,
+    kLong = 4
+  };
   const uint64_t directory = number(4, 4);
   uint64_t unit = 2;
   for (uint64_t i = 0; i < number(directory, 2); ++i) {
@@ -31,11 +37,13 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
     const uint64_t value = number(entry + 8, number(entry + 2, 2) == kLong ? 4 : 2);
     if (tag == kOrientation && value >= 1 && value <= 8) exif.orientation = static_cast<int>(value);
     if (tag == kUnit) unit = value;
-    if (const uint64_t at = number(entry + 8, 4); tag == kResolution && number(at + 4, 4) != 0) {
-      exif.dpi = static_cast<double>(number(at, 4)) / static_cast<double>(number(at + 4, 4));
+    if (const uint64_t at = number(entry + 8, 4);
+        (tag == kAcross || tag == kDown) && number(at + 4, 4) != 0) {
+      (tag == kAcross ? exif.dpi : exif.dpi_down) =
+          static_cast<double>(number(at, 4)) / static_cast<double>(number(at + 4, 4));
     }
   }
-  exif.dpi *= unit == 2 ? 1 : unit == 3 ? 2.54 : 0;
+  for (double* dpi : {&exif.dpi, &exif.dpi_down}) *dpi *= unit == 2 ? 1 : unit == 3 ? 2.54 : 0;
   return exif;
 }
 

@@ -8,6 +8,7 @@ namespace morphogen {
 struct Exif {
   int orientation = 1;
   double dpi = 0;
+  double dpi_down = 0;
 };
 
 /// Reads the first directory of an EXIF block, with or without its "Exif" prefix. What is damaged

@@ -1,7 +1,11 @@
 #include "io/formats.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
+
+#include "io/pictures.h"
 
 namespace morphogen {
 namespace {
@@ -14,13 +18,15 @@ struct Signature {
   Recognised format;
 };
 
+constexpr std::string_view kByVips = "vips copy FILE photo.png";
 constexpr Recognised kTiff{FileKind::tiff, "TIFF"};
 constexpr Recognised kVideo{FileKind::video, "video"};
-constexpr Recognised kRaw{FileKind::other_picture, "camera raw", "dcraw -T -w FILE"};
-constexpr Recognised kHeic{FileKind::other_picture, "HEIC", "heif-convert FILE photo.png"};
+constexpr Recognised kRaw{FileKind::refused, "camera raw", "dcraw -T -w FILE"};
+constexpr Recognised kHeic{FileKind::heic, "HEIC", "heif-convert FILE photo.png"};
+constexpr Recognised kAvif{FileKind::avif, "AVIF", "avifdec FILE photo.png"};
 
-constexpr Recognised other(std::string_view name) {
-  return {FileKind::other_picture, name, "vips copy FILE photo.png"};
+constexpr Recognised by_ffmpeg(std::string_view name) {
+  return {FileKind::ffmpeg_picture, name};
 }
 
 /// The first that matches counts.
@@ -33,38 +39,40 @@ constexpr std::array kSignatures{
     Signature{0, "II+\0"sv, kTiff},
     Signature{0, "MM\0+"sv, kTiff},
     Signature{0, "YUV4MPEG2", {FileKind::y4m, "Y4M video"}},
+    Signature{0, "GIF8", {FileKind::gif, "GIF"}},
     Signature{0, "IIRO", kRaw},
     Signature{0, "IIU\0"sv, kRaw},
     Signature{0, "FUJIFILM", kRaw},
     Signature{4, "ftypcrx", kRaw},
     Signature{4, "ftyphei", kHeic},
-    Signature{4, "ftypmif1", kHeic},
-    Signature{4, "ftypavif", other("AVIF")},
-    Signature{8, "WEBP", {FileKind::other_picture, "WebP", "dwebp FILE -o photo.png"}},
-    Signature{4, "JXL ", other("JPEG XL")},
-    Signature{0, "\xFF\x0A", other("JPEG XL")},
-    Signature{4, "jP  ", other("JPEG 2000")},
-    Signature{0, "BM", other("BMP")},
-    Signature{0, "8BPS", other("Photoshop")},
-    Signature{0, "%PDF", other("PDF")},
-    Signature{0, "v/1\x01", other("OpenEXR")},
-    Signature{0, "<svg", other("SVG")},
-    Signature{0, "P6", other("PPM")},
-    Signature{0, "P5", other("PGM")},
-    Signature{0, "GIF8", {FileKind::video, "GIF"}},
+    Signature{4, "ftypmif", kHeic},
+    Signature{4, "ftypavif", kAvif},
+    Signature{4, "ftypavis", kAvif},
+    Signature{8, "WEBP", {FileKind::webp, "WebP", "dwebp FILE -o photo.png"}},
+    Signature{
+        0, "v/1\x01", {FileKind::exr, "OpenEXR", "oiiotool FILE --tocolorspace sRGB -o photo.png"}},
+    Signature{4, "JXL ", by_ffmpeg("JPEG XL")},
+    Signature{0, "\xFF\x0A", by_ffmpeg("JPEG XL")},
+    Signature{4, "jP  ", by_ffmpeg("JPEG 2000")},
+    Signature{0, "BM", by_ffmpeg("BMP")},
+    Signature{0, "SDPX", by_ffmpeg("DPX")},
+    Signature{0, "XPDS", by_ffmpeg("DPX")},
+    Signature{0, "8BPS", by_ffmpeg("Photoshop")},
+    Signature{0, "qoif", by_ffmpeg("QOI")},
+    Signature{0, "#?RADIANCE", by_ffmpeg("Radiance")},
+    Signature{0, "\x01\xDA", by_ffmpeg("SGI")},
+    Signature{0, "PF\n", by_ffmpeg("PFM")},
+    Signature{0, "P7\n", by_ffmpeg("PAM")},
+    Signature{0, "P6", by_ffmpeg("PPM")},
+    Signature{0, "P5", by_ffmpeg("PGM")},
+    Signature{0, "P4", by_ffmpeg("PBM")},
+    Signature{0, "%PDF", {FileKind::refused, "PDF", kByVips}},
+    Signature{0, "<svg", {FileKind::refused, "SVG", kByVips}},
     Signature{4, "ftyp", kVideo},
     Signature{4, "moov", kVideo},
     Signature{4, "mdat", kVideo},
-    Signature{4, "wide", kVideo},
     Signature{8, "AVI ", kVideo},
     Signature{0, "\x1A\x45\xDF\xA3", kVideo},
-    Signature{0, "\x06\x0E\x2B\x34", kVideo},
-    Signature{0, "\x30\x26\xB2\x75", kVideo},
-    Signature{0, "\0\0\x01\xBA"sv, kVideo},
-    Signature{0, "\x47\x40", kVideo},
-    Signature{4, "\x47\x40", kVideo},
-    Signature{0, "FLV\x01", kVideo},
-    Signature{0, "OggS", kVideo},
 };
 
 constexpr std::array kRawExtensions{".nef"sv, ".nrw"sv, ".arw"sv, ".dng"sv,
@@ -72,14 +80,36 @@ constexpr std::array kRawExtensions{".nef"sv, ".nrw"sv, ".arw"sv, ".dng"sv,
 
 }  // namespace
 
-Recognised recognise(std::string_view head, std::string_view extension) {
+Recognised recognise(const InputFile& file) {
+  const std::string_view head = file.head();
+  const std::string extension = extension_of(file.path());
   for (const auto& [offset, bytes, format] : kSignatures) {
     if (offset > head.size() || !head.substr(offset).starts_with(bytes)) continue;
-    const bool raw =
-        std::find(kRawExtensions.begin(), kRawExtensions.end(), extension) != kRawExtensions.end();
-    return format.kind == FileKind::tiff && raw ? kRaw : format;
+    if (format.kind == FileKind::tiff && std::ranges::count(kRawExtensions, extension) > 0)
+      return kRaw;
+    if (format.kind == FileKind::jpeg && extension.starts_with(".mj")) return kVideo;
+    // The two share their general brand, and an AVIF then names its own among the others.
+    if (format.kind == FileKind::heic && head.find("avif") != head.npos) return kAvif;
+    return format;
   }
-  return {};
+  return extension == ".tga" ? by_ffmpeg("Targa") : Recognised();
+}
+
+bool is_moving_png(const InputFile& file) {
+  // A chunk's length and name, and in an animation's control chunk the number of frames.
+  std::array<char, 12> chunk{};
+  const auto number = [&chunk](int at) {
+    uint32_t value = 0;
+    for (int i = at; i < at + 4; ++i) value = value << 8 | static_cast<uint8_t>(chunk[i]);
+    return value;
+  };
+  for (off_t at = 8; pread(file.descriptor(), chunk.data(), chunk.size(), at) == std::ssize(chunk);
+       at += off_t{12} + number(0)) {
+    const std::string_view name(&chunk[4], 4);
+    if (name == "acTL") return number(8) > 1;
+    if (name == "IDAT" || name.front() < 'A') break;
+  }
+  return false;
 }
 
 }  // namespace morphogen

@@ -3,17 +3,37 @@
 #include <cstdint>
 #include <string_view>
 
+#include "io/input_file.h"
+
 namespace morphogen {
 
-enum class FileKind : uint8_t { png, jpeg, tiff, y4m, video, other_picture, unknown };
+enum class FileKind : uint8_t {
+  png,
+  jpeg,
+  tiff,
+  gif,
+  heic,
+  avif,
+  webp,
+  exr,
+  ffmpeg_picture,  ///< A still that ffmpeg decodes.
+  y4m,
+  video,
+  refused,  ///< A picture that is not read.
+  unknown,  ///< Unless ffmpeg knows it.
+};
 
 struct Recognised {
   FileKind kind = FileKind::unknown;
   std::string_view name{};
-  std::string_view converter{};  ///< For a picture that is not read: a program that converts it.
+  std::string_view converter{};  ///< A command that converts it to something that is always read.
 };
 
-/// By a file's first bytes. Camera raw files look like TIFFs, so for those the name counts too.
-Recognised recognise(std::string_view head, std::string_view extension);
+/// By a file's first bytes. Camera raw files look like TIFFs, Motion JPEG like a JPEG and Targa
+/// like nothing, so for those the name counts too.
+Recognised recognise(const InputFile& file);
+
+/// Whether it is a PNG with more than one frame. One in a pipe never is.
+bool is_moving_png(const InputFile& file);
 
 }  // namespace morphogen

@@ -1,12 +1,14 @@
 #include "io/input_file.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstring>
 
+#include "core/descriptor.h"
 #include "core/text.h"
 #include "morphogen/error.h"
 
@@ -17,8 +19,10 @@ namespace {
 /// writer has gone.
 std::FILE* open_for_reading(const std::string& path) {
   const std::string prefix = "/dev/fd/";
-  if (!path.starts_with(prefix)) return std::fopen(path.c_str(), "rbe");
-  return fdopen(fcntl(std::atoi(path.c_str() + prefix.size()), F_DUPFD_CLOEXEC, 0), "rb");
+  const Descriptor file = path.starts_with(prefix)
+                              ? Descriptor::copy_of(std::atoi(path.c_str() + prefix.size()))
+                              : Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  return file ? fdopen(fcntl(file.number(), F_DUPFD_CLOEXEC, Descriptor::kLowest), "rb") : nullptr;
 }
 
 }  // namespace
@@ -42,6 +46,36 @@ size_t InputFile::read(std::span<uint8_t> bytes) {
   std::copy_n(head_.data() + head_read_, early, bytes.data());
   head_read_ += early;
   return early + read_from_file(bytes.data() + early, bytes.size() - early);
+}
+
+std::optional<std::string> InputFile::read_line() {
+  std::string line;
+  for (uint8_t letter = 0; read({&letter, 1}) == 1;) {
+    if (letter == '\n') return line;
+    line += static_cast<char>(letter);
+    if (line.size() == kLongestLine) return line;
+  }
+  if (!line.empty()) fail_truncated();
+  return std::nullopt;
+}
+
+bool InputFile::is_seekable() const {
+  struct stat facts {};
+  return fstat(descriptor(), &facts) == 0 && S_ISREG(facts.st_mode);
+}
+
+void InputFile::require_seekable() const {
+  if (!is_seekable()) fail("this kind of file cannot be read from a pipe; save it to a file");
+}
+
+std::string InputFile::seekable_name() const {
+  require_seekable();
+  return "/proc/self/fd/" + std::to_string(descriptor());
+}
+
+int64_t InputFile::size() const {
+  struct stat facts {};
+  return fstat(descriptor(), &facts) == 0 ? facts.st_size : 0;
 }
 
 std::string InputFile::read_rest(size_t most) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -10,6 +11,9 @@
 #include "core/geometry.h"
 
 namespace morphogen {
+
+/// The longest piece of a line that `read_line` gives.
+inline constexpr size_t kLongestLine = 4096;
 
 /// A file or pipe being read, whose first bytes can be looked at beforehand.
 class InputFile {
@@ -22,10 +26,18 @@ class InputFile {
   [[nodiscard]] std::string_view head() const { return head_; }
   /// Fills `bytes`, or as much of it as the file has left. Returns how much.
   size_t read(std::span<uint8_t> bytes);
+  /// Without its end; nothing at the end of the file. A very long line comes in pieces.
+  std::optional<std::string> read_line();
   /// Fails if there is more than `most`.
   std::string read_rest(size_t most);
   /// For a reader that seeks, in place of `read`.
   [[nodiscard]] int descriptor() const { return fileno(file_.get()); }
+  [[nodiscard]] bool is_seekable() const;
+  void require_seekable() const;
+  /// For a library that opens the file itself. Fails for a pipe.
+  [[nodiscard]] std::string seekable_name() const;
+  /// 0 for a pipe.
+  [[nodiscard]] int64_t size() const;
   /// Throws an Error that starts with the file's name.
   [[noreturn]] void fail(std::string_view cause) const;
   [[noreturn]] void fail_truncated() const;

@@ -2,13 +2,17 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstring>
 #include <random>
+#include <set>
+#include <vector>
 
 #include "morphogen/error.h"
 
@@ -18,7 +22,10 @@ namespace {
 namespace fs = std::filesystem;
 
 /// The hidden names in use, where a signal handler can find them without a lock.
-std::array<std::atomic<const char*>, 32> hidden_names;
+std::array<std::atomic<const char*>, 256> hidden_names;
+
+std::atomic<int> sets_moving_into_place;
+std::atomic<int> deferred_signal;
 
 void replace_hidden_name(const char* old_name, const char* new_name) {
   for (auto& slot : hidden_names) {
@@ -27,22 +34,24 @@ void replace_hidden_name(const char* old_name, const char* new_name) {
   }
 }
 
-std::string name_of_descriptor(int descriptor) {
-  return "/proc/self/fd/" + std::to_string(descriptor);
+struct SignalsDeferred {
+  SignalsDeferred() { ++sets_moving_into_place; }
+  ~SignalsDeferred() {
+    if (--sets_moving_into_place == 0 && deferred_signal != 0) std::raise(deferred_signal);
+  }
+  SignalsDeferred(const SignalsDeferred&) = delete;
+  SignalsDeferred& operator=(const SignalsDeferred&) = delete;
+};
+
+/// Returns 0, or the system's error. Some file systems, and folders that may not be listed, cannot
+/// be synced.
+int sync_folder(const fs::path& path) {
+  const Descriptor folder(open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  return !folder || fsync(folder.number()) == 0 || errno == EINVAL ? 0 : errno;
 }
 
-int open_nameless(const fs::path& folder) {
-  const int descriptor = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
-  if (descriptor < 0 || access(name_of_descriptor(descriptor).c_str(), F_OK) == 0)
-    return descriptor;
-  close(descriptor);
-  return -1;
-}
-
-}  // namespace
-
-int write_all(int descriptor, const void* bytes, size_t count) {
-  for (const auto* next = static_cast<const char*>(bytes); count > 0;) {
+int write_until_done(int descriptor, const char* next, size_t count) {
+  while (count > 0) {
     const ssize_t written = ::write(descriptor, next, count);
     if (written < 0 && errno == EINTR) continue;
     if (written < 0) return errno;
@@ -52,58 +61,98 @@ int write_all(int descriptor, const void* bytes, size_t count) {
   return 0;
 }
 
+}  // namespace
+
+int write_all(int descriptor, const void* bytes, size_t count) {
+  sigset_t broken_pipe;
+  sigset_t before;
+  sigemptyset(&broken_pipe);
+  sigaddset(&broken_pipe, SIGPIPE);
+  pthread_sigmask(SIG_BLOCK, &broken_pipe, &before);
+  const int error = write_until_done(descriptor, static_cast<const char*>(bytes), count);
+  if (const timespec at_once{}; error == EPIPE) sigtimedwait(&broken_pipe, nullptr, &at_once);
+  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  return error;
+}
+
+void make_folder(const std::string& path) {
+  std::error_code error;
+  std::vector<fs::path> missing;
+  for (fs::path folder = fs::absolute(path, error);
+       folder.has_relative_path() && !fs::exists(folder, error); folder = folder.parent_path()) {
+    missing.push_back(folder);
+  }
+  fs::create_directories(path, error);
+  if (error) throw Error(path + ": cannot make the folder (" + error.message() + "); name another");
+  for (const fs::path& folder : missing) sync_folder(folder.parent_path());
+}
+
+HiddenName::~HiddenName() {
+  if (path_.empty()) return;
+  unlink(path_.c_str());
+  replace_hidden_name(path_.c_str(), nullptr);
+}
+
+const char* HiddenName::choose(const fs::path& folder, const char* extension) {
+  std::random_device entropy;
+  path_ =
+      folder / (".morphogen-" + std::to_string(entropy()) + std::to_string(entropy()) + extension);
+  replace_hidden_name(nullptr, path_.c_str());
+  return path_.c_str();
+}
+
 OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   std::error_code error;
   target_ = fs::weakly_canonical(fs::absolute(path_, error), error);
   if (error) fail(error.value());
+  if (const auto older = fs::status(target_, error); fs::exists(older)) {
+    if (!fs::is_regular_file(older))
+      throw Error(path_ + ": it is a folder, a pipe or a device; give the name of a file");
+    if (access(target_.c_str(), W_OK) != 0) fail(errno);
+  }
+  const fs::path folder = target_.parent_path();
+  file_ = Descriptor(open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666));
+  if (!file_ || access(draft_name().c_str(), F_OK) != 0) {
+    file_ = Descriptor(
+        open(hidden_.choose(folder, ".part"), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666));
+    if (!file_) fail(errno);
+  }
+  inherit_from_older();
+}
+
+/// Only root may give a file away; anyone else keeps the group, if they belong to it.
+void OutputFile::inherit_from_older() const {
   struct stat older {};
-  const bool exists = stat(target_.c_str(), &older) == 0;
-  if (exists && !S_ISREG(older.st_mode)) {
-    throw Error(path_ + ": it is a folder or a device; give the name of a file");
+  if (stat(target_.c_str(), &older) != 0) return;
+  fchmod(descriptor(), older.st_mode & 0777);
+  constexpr const char* kAccessList = "system.posix_acl_access";
+  std::array<char, 4096> list{};
+  if (const ssize_t size = getxattr(target_.c_str(), kAccessList, list.data(), list.size());
+      size > 0)
+    fsetxattr(descriptor(), kAccessList, list.data(), size, 0);
+  for (const uid_t owner : {older.st_uid, static_cast<uid_t>(-1)}) {
+    if (fchown(descriptor(), owner, older.st_gid) == 0) return;
   }
-  if (exists && access(target_.c_str(), W_OK) != 0) fail(errno);
-
-  descriptor_ = open_nameless(target_.parent_path());
-  if (descriptor_ < 0) {
-    choose_hidden_name();
-    descriptor_ = open(hidden_.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) fail(errno);
-    replace_hidden_name(nullptr, hidden_.c_str());
-  }
-  if (exists) fchmod(descriptor_, older.st_mode & 0777);
 }
 
-OutputFile::~OutputFile() {
-  if (descriptor_ >= 0) close(descriptor_);
-  if (hidden_.empty()) return;
-  unlink(hidden_.c_str());
-  replace_hidden_name(hidden_.c_str(), nullptr);
-}
-
-void OutputFile::choose_hidden_name() {
-  std::random_device entropy;
-  hidden_ = target_.parent_path() /
-            (".morphogen-" + std::to_string(entropy()) + std::to_string(entropy()) + ".part");
+std::string OutputFile::draft_name() const {
+  return hidden_.path().empty() ? "/proc/self/fd/" + std::to_string(descriptor()) : hidden_.path();
 }
 
 void OutputFile::write(const void* bytes, size_t count) {
-  if (const int error = write_all(descriptor_, bytes, count)) fail(error);
+  if (const int error = write_until_done(descriptor(), static_cast<const char*>(bytes), count))
+    fail(error);
 }
 
-void OutputFile::commit() {
-  if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail(errno);
-  if (hidden_.empty()) {
-    // A link cannot replace a file, so it goes by way of a hidden name.
-    choose_hidden_name();
-    replace_hidden_name(nullptr, hidden_.c_str());
-    if (linkat(AT_FDCWD, name_of_descriptor(descriptor_).c_str(), AT_FDCWD, hidden_.c_str(),
-               AT_SYMLINK_FOLLOW) != 0) {
-      fail(errno);
-    }
+void OutputFile::put_on_disk() {
+  if (fdatasync(descriptor()) != 0 && errno != EINVAL) fail(errno);
+  if (!hidden_.path().empty()) return;
+  // A link cannot replace a file, so it goes by way of a hidden name.
+  const std::string draft = draft_name();
+  if (linkat(AT_FDCWD, draft.c_str(), AT_FDCWD, hidden_.choose(target_.parent_path(), ".part"),
+             AT_SYMLINK_FOLLOW) != 0) {
+    fail(errno);
   }
-  if (rename(hidden_.c_str(), target_.c_str()) != 0) fail(errno);
-  replace_hidden_name(hidden_.c_str(), nullptr);
-  hidden_.clear();
 }
 
 void OutputFile::fail(int error) const {
@@ -113,10 +162,51 @@ void OutputFile::fail(int error) const {
                     : "check that its folder exists and may be written to"));
 }
 
-void OutputFile::remove_unfinished() {
+void OutputSet::commit() {
+  struct Move {
+    const OutputFile* file = nullptr;
+    HiddenName older;  ///< A second link to the file that is replaced.
+    bool replaces = false;
+  };
+  std::vector<Move> moves(files_.size());
+  auto next = moves.begin();
+  for (OutputFile& file : files_) {
+    file.put_on_disk();
+    next->file = &file;
+    if (files_.size() > 1) {
+      const char* spare = next->older.choose(file.target_.parent_path(), ".old");
+      next->replaces = link(file.target_.c_str(), spare) == 0 || errno != ENOENT;
+    }
+    ++next;
+  }
+  {
+    const SignalsDeferred deferred;
+    for (auto move = moves.begin(); move != moves.end(); ++move) {
+      if (rename(move->file->hidden_.path().c_str(), move->file->target_.c_str()) == 0) continue;
+      const int error = errno;
+      for (auto done = moves.begin(); done != move; ++done) {
+        if (done->replaces) rename(done->older.path().c_str(), done->file->target_.c_str());
+        if (!done->replaces) unlink(done->file->target_.c_str());
+      }
+      move->file->fail(error);
+    }
+  }
+  moves.clear();
+  std::set<fs::path> synced;
+  for (const OutputFile& file : files_) {
+    if (!synced.insert(file.target_.parent_path()).second) continue;
+    if (const int error = sync_folder(file.target_.parent_path())) file.fail(error);
+  }
+  files_.clear();
+}
+
+bool OutputSet::abandon_all(int signal) {
+  deferred_signal = signal;
+  if (sets_moving_into_place > 0) return false;
   for (const auto& slot : hidden_names) {
     if (const char* name = slot.load()) unlink(name);
   }
+  return true;
 }
 
 }  // namespace morphogen

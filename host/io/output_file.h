@@ -2,41 +2,79 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <list>
 #include <string>
-#include <string_view>
+
+#include "core/descriptor.h"
 
 namespace morphogen {
 
-/// Returns 0, or the system's error.
+/// Returns 0, or the system's error. A pipe without a reader gives EPIPE, and no signal.
 int write_all(int descriptor, const void* bytes, size_t count);
 
-/// A file that appears whole or not at all. It is written without a name, so that even a kill
-/// leaves nothing behind; on a file system that cannot do that, under a hidden one.
+/// Makes a folder and any above it, and puts them on the disk.
+void make_folder(const std::string& path);
+
+/// A hidden file, which is removed with this object or by `OutputSet::abandon_all`.
+class HiddenName {
+ public:
+  HiddenName() = default;
+  ~HiddenName();
+  HiddenName(const HiddenName&) = delete;
+  HiddenName& operator=(const HiddenName&) = delete;
+
+  /// Picks an unused name in the folder. The caller makes the file.
+  const char* choose(const std::filesystem::path& folder, const char* extension);
+  [[nodiscard]] const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
+/// A file being written. It has no name, so that even a kill leaves nothing behind; on a file
+/// system that cannot do that, it has a hidden one. An `OutputSet` makes it, and gives it its name.
 class OutputFile {
  public:
   explicit OutputFile(std::string path);
-  ~OutputFile();
-  OutputFile(const OutputFile&) = delete;
-  OutputFile& operator=(const OutputFile&) = delete;
 
   [[nodiscard]] const std::string& path() const { return path_; }
-  [[nodiscard]] int descriptor() const { return descriptor_; }
+  [[nodiscard]] int descriptor() const { return file_.number(); }
+  /// A name by which what has been written can be read.
+  [[nodiscard]] std::string draft_name() const;
+
   void write(const void* bytes, size_t count);
-  /// Puts the file on the disk, then in the place of any older one.
-  void commit();
+
   /// Throws an Error that names the file and the system's error.
   [[noreturn]] void fail(int error) const;
 
-  /// Removes the hidden files of all that are open. A signal handler may call it.
-  static void remove_unfinished();
-
  private:
-  void choose_hidden_name();
+  friend class OutputSet;
+
+  void inherit_from_older() const;
+  void put_on_disk();
 
   std::string path_;
   std::filesystem::path target_;  ///< With symbolic links followed.
-  std::string hidden_;            ///< Empty while the file has no name.
-  int descriptor_ = -1;
+  HiddenName hidden_;
+  Descriptor file_;
+};
+
+/// Files that appear whole and together, or not at all.
+class OutputSet {
+ public:
+  OutputFile& create(const std::string& path) { return files_.emplace_back(path); }
+  [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
+
+  /// Puts all the files on the disk, and only then in the places of any older ones. If one cannot
+  /// take its place, the older ones are put back.
+  void commit();
+
+  /// For the handler of a signal that ends the process: removes every hidden file. While a set is
+  /// half way into place it returns false instead, and the signal is raised again afterwards.
+  static bool abandon_all(int signal);
+
+ private:
+  std::list<OutputFile> files_;
 };
 
 }  // namespace morphogen

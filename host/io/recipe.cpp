@@ -51,15 +51,36 @@ std::string toml_value(const std::string& text) {
   if (text == "true" || text == "false") return text;
   const double number = std::atof(text.c_str());
   if (text.size() < 16 && std::isfinite(number) && text_of(number) == text) return text;
-  // Only ASCII is safe in a TIFF's tag. A name that is not UTF-8 cannot be written in TOML at all.
-  const toml::value value(
-      to_utf8(text, "UTF-8").value_or(to_utf8(text, "ISO-8859-1").value_or("")));
+  // TOML's strings hold only Unicode, and a file's name may be any bytes.
+  if (!to_utf8(text, "UTF-8")) {
+    std::string digits;
+    for (const uint8_t byte : text) digits += hex_of({byte});
+    return "{ bytes = \"" + digits + "\" }";
+  }
+  // Only ASCII is safe in a TIFF's tag.
+  const toml::value value(text);
   std::ostringstream stream;
   stream << toml::toml_formatter(value, toml::format_flags::none);
   return stream.str();
 }
 
+/// The text of a value that `toml_value` wrote as bytes.
+std::optional<std::string> bytes_in(const toml::node& node) {
+  const toml::table* table = node.as_table();
+  const auto digits = table != nullptr && table->size() == 1
+                          ? (*table)["bytes"].value<std::string>()
+                          : std::nullopt;
+  if (!digits || digits->size() % 2 != 0 ||
+      digits->find_first_not_of("0123456789abcdef") != std::string::npos)
+    return std::nullopt;
+  std::string text;
+  for (size_t i = 0; i < digits->size(); i += 2)
+    text += static_cast<char>(std::stoi(digits->substr(i, 2), nullptr, 16));
+  return text;
+}
+
 std::string typed_text(const toml::node& node, const std::string& where) {
+  if (auto text = bytes_in(node)) return *text;
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
   if (const auto* number = node.as_floating_point()) return text_of(number->get());
@@ -83,7 +104,7 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
       throw UsageError(where + " is given twice; keep one");
     } else if (const auto* list = node.as_array()) {
       for (const toml::node& item : *list) recipe.flags[flag].push_back(typed_text(item, where));
-    } else if (node.is_table()) {
+    } else if (node.is_table() && !bytes_in(node)) {
       throw UsageError(where + " is a table; put the flags at the top level");
     } else {
       recipe.flags[flag] = {typed_text(node, where)};
@@ -128,11 +149,11 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
 
 Recipe read_recipe(const std::string& path) {
   InputFile file(path);
-  const FileKind kind = recognise(file.head(), "").kind;
+  const FileKind kind = recognise(file).kind;
   if (kind != FileKind::png && kind != FileKind::tiff && kind != FileKind::jpeg) {
     return parse_recipe(file.read_rest(kMostRecipeBytes), path);
   }
-  const std::string text = recipe_in(std::move(file));
+  const std::string text = decode_picture(std::move(file)).recipe;
   if (text.empty())
     throw Error(path + ": this picture holds no recipe; give a PNG or TIFF that morphogen wrote");
   Recipe recipe = parse_recipe(text, path);

@@ -12,13 +12,9 @@ namespace {
 
 class Separations final : public RowSink {
  public:
-  Separations(const std::string& path, const Encoding& encoding) {
-    for (const char* ink : {"-c", "-m", "-y", "-k"}) {
-      std::filesystem::path name(path);
-      name.replace_filename(name.stem().string() + ink + name.extension().string());
-      sinks_.push_back(create_picture(name, encoding));
-    }
-    if (extension_of(path).starts_with(".tif")) sinks_.push_back(create_picture(path, encoding));
+  Separations(const std::string& path, OutputSet& outputs, const Encoding& encoding) {
+    for (const std::string& name : separation_names(path))
+      sinks_.push_back(create_picture(name, outputs, encoding));
   }
 
   [[nodiscard]] bool wants_field() const override { return sinks_.front()->wants_field(); }
@@ -69,8 +65,19 @@ class Separations final : public RowSink {
 
 }  // namespace
 
-std::unique_ptr<RowSink> write_separations(const std::string& path, const Encoding& encoding) {
-  return std::make_unique<Separations>(path, encoding);
+std::vector<std::string> separation_names(const std::string& path) {
+  std::vector<std::string> names;
+  for (const char* ink : {"-c", "-m", "-y", "-k"}) {
+    std::filesystem::path name(path);
+    names.push_back(name.replace_filename(name.stem().string() + ink + name.extension().string()));
+  }
+  if (extension_of(path).starts_with(".tif")) names.push_back(path);
+  return names;
+}
+
+std::unique_ptr<RowSink> write_separations(const std::string& path, OutputSet& outputs,
+                                           const Encoding& encoding) {
+  return std::make_unique<Separations>(path, outputs, encoding);
 }
 
 }  // namespace morphogen

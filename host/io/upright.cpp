@@ -22,7 +22,10 @@ class UprightSource final : public RowSource {
         columns_reversed_(orientation == 2 || orientation == 3 || orientation >= 7),
         rows_reversed_(orientation == 3 || orientation == 4 || orientation == 6 ||
                        orientation == 7) {
-    if (transposed_) format_.size = {stored_.height, stored_.width};
+    if (!transposed_) return;
+    format_.size = {stored_.height, stored_.width};
+    format_.dpi *= format_.pixel_aspect;
+    format_.pixel_aspect = 1 / format_.pixel_aspect;
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }

@@ -1,0 +1,141 @@
+#include "io/codecs/palette.h"
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+namespace morphogen {
+namespace {
+
+Colour colour_at(const Raster& picture, int64_t pixel) {
+  const uint8_t* samples = &picture.bytes[pixel * picture.format.channels];
+  const int step = picture.format.colours() == 3 ? 1 : 0;
+  return {samples[0], samples[step], samples[2 * step]};
+}
+
+bool is_clear(const Raster& picture, int64_t pixel) {
+  return picture.format.has_alpha() &&
+         picture.bytes[(pixel + 1) * picture.format.channels - 1] < 128;
+}
+
+/// The colour's highest `bits` of each channel, as one number.
+uint32_t packed(Colour colour, int bits) {
+  const int spare = 8 - bits;
+  return (colour.red >> spare << bits | colour.green >> spare) << bits | colour.blue >> spare;
+}
+
+/// Pixels of nearly one colour.
+struct Bin {
+  std::array<int64_t, 3> sums{};
+  int64_t count = 0;
+
+  [[nodiscard]] int64_t mean(int channel) const { return (sums[channel] + count / 2) / count; }
+};
+
+/// Bins that will share an entry of the palette.
+struct Box {
+  std::span<Bin> bins;
+  Bin total;
+  int widest = 0;      ///< The channel that varies most.
+  int64_t spread = 0;  ///< Its sum of squared differences from the mean.
+
+  explicit Box(std::span<Bin> members) : bins(members) {
+    for (const Bin& bin : bins) {
+      total.count += bin.count;
+      for (int c = 0; c < 3; ++c) total.sums[c] += bin.sums[c];
+    }
+    for (int c = 0; c < 3; ++c) {
+      int64_t squares = 0;
+      for (const Bin& bin : bins)
+        squares += bin.count * (bin.mean(c) - total.mean(c)) * (bin.mean(c) - total.mean(c));
+      if (squares > spread) std::tie(spread, widest) = std::pair(squares, c);
+    }
+  }
+};
+
+}  // namespace
+
+Palette::Palette(const Raster& picture) {
+  const bool alpha = picture.format.has_alpha();
+  const size_t most = alpha ? 255 : 256;
+  if (!take_own_colours(picture, most)) cut_at_medians(picture, most);
+  if (alpha) clear_index_ = static_cast<int>(colours_.size());
+}
+
+bool Palette::take_own_colours(const Raster& picture, size_t most) {
+  for (int64_t i = 0; i < picture.format.size.area(); ++i) {
+    const Colour colour = colour_at(picture, i);
+    const auto place = std::lower_bound(own_.begin(), own_.end(), packed(colour, 8));
+    if (is_clear(picture, i) || (place != own_.end() && *place == packed(colour, 8))) continue;
+    if (own_.size() == most) return false;
+    colours_.insert(colours_.begin() + (place - own_.begin()), colour);
+    own_.insert(place, packed(colour, 8));
+  }
+  return true;
+}
+
+void Palette::cut_at_medians(const Raster& picture, size_t most) {
+  std::vector<Bin> bins(1 << 15);
+  for (int64_t i = 0; i < picture.format.size.area(); ++i) {
+    if (is_clear(picture, i)) continue;
+    const Colour colour = colour_at(picture, i);
+    Bin& bin = bins[packed(colour, 5)];
+    bin = {{bin.sums[0] + colour.red, bin.sums[1] + colour.green, bin.sums[2] + colour.blue},
+           bin.count + 1};
+  }
+  std::erase_if(bins, [](const Bin& bin) { return bin.count == 0; });
+  std::vector<Box> boxes{Box(bins)};
+  while (boxes.size() < most) {
+    Box& box = *std::max_element(boxes.begin(), boxes.end(),
+                                 [](const Box& a, const Box& b) { return a.spread < b.spread; });
+    if (box.spread == 0) break;
+    const std::span<Bin> all = box.bins;
+    std::stable_sort(all.begin(), all.end(), [c = box.widest](const Bin& a, const Bin& b) {
+      return a.mean(c) < b.mean(c);
+    });
+    size_t half = 1;
+    for (int64_t below = all[0].count; half + 1 < all.size() && 2 * below < box.total.count;)
+      below += all[half++].count;
+    box = Box(all.first(half));
+    boxes.emplace_back(all.subspan(half));
+  }
+  colours_.clear();
+  for (const Box& box : boxes) {
+    const auto level = [&box](int c) { return static_cast<uint8_t>(box.total.mean(c)); };
+    colours_.push_back({level(0), level(1), level(2)});
+  }
+  nearest_.assign(1 << 18, -1);
+}
+
+int Palette::nearest(Colour colour) {
+  int16_t& known = nearest_[packed(colour, 6)];
+  if (known >= 0) return known;
+  const auto distance = [colour](Colour other) {
+    const auto square = [](int level, int to) {
+      return ((level & ~3) + 2 - to) * ((level & ~3) + 2 - to);
+    };
+    return square(colour.red, other.red) + square(colour.green, other.green) +
+           square(colour.blue, other.blue);
+  };
+  const auto best = std::min_element(colours_.begin(), colours_.end(),
+                                     [&](Colour a, Colour b) { return distance(a) < distance(b); });
+  return known = static_cast<int16_t>(best - colours_.begin());
+}
+
+void Palette::index_row(const Raster& picture, int y, uint8_t* indices) {
+  constexpr std::array kBayer{0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5};
+  for (int x = 0; x < picture.format.size.width; ++x) {
+    const int64_t pixel = int64_t{y} * picture.format.size.width + x;
+    const Colour colour = colour_at(picture, pixel);
+    const auto dithered = [shift = kBayer[y % 4 * 4 + x % 4] / 2 - 4](int level) {
+      return static_cast<uint8_t>(std::clamp(level + shift, 0, 255));
+    };
+    indices[x] = static_cast<uint8_t>(
+        is_clear(picture, pixel) ? clear_index_
+        : nearest_.empty()
+            ? std::lower_bound(own_.begin(), own_.end(), packed(colour, 8)) - own_.begin()
+            : nearest({dithered(colour.red), dithered(colour.green), dithered(colour.blue)}));
+  }
+}
+
+}  // namespace morphogen

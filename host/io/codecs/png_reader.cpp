@@ -1,0 +1,153 @@
+#include "io/codecs/png_reader.h"
+
+#include <png.h>
+
+#include <algorithm>
+#include <cmath>
+#include <new>
+#include <optional>
+
+#include "io/codecs/c_guard.h"
+#include "io/exif.h"
+
+namespace morphogen {
+namespace {
+
+/// PNG stores whole pixels per metre, which is 0.0254 dpi: 300 comes back as 299.9994.
+double dpi_of(uint32_t per_metre) {
+  const double dpi = per_metre * 0.0254;
+  return std::fabs(dpi - std::round(dpi)) < 0.0254 ? std::round(dpi) : dpi;
+}
+
+class PngReader final : public RowSource {
+ public:
+  PngReader(InputFile file, Spill spill, Decoded& decoded)
+      : file_(std::move(file)), spill_(std::move(spill)) {
+    state_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
+    state_.info = png_create_info_struct(state_.png);
+    if (state_.info == nullptr) throw std::bad_alloc();
+    guarded([this] {
+      png_set_read_fn(state_.png, this, on_read);
+      png_set_user_limits(state_.png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+
+#ifdef PNG_IGNORE_ADLER32
+      // Each chunk's CRC already covers the same bytes.
+      png_set_option(state_.png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+#endif
+      png_read_info(state_.png, state_.info);
+    });
+    format_.size = {static_cast<int>(png_get_image_width(state_.png, state_.info)),
+                    static_cast<int>(png_get_image_height(state_.png, state_.info))};
+    file_.require_size(format_.size);
+    guarded([this] {
+      png_set_expand(state_.png);
+      png_set_swap(state_.png);
+      passes_ = png_set_interlace_handling(state_.png);
+      png_read_update_info(state_.png, state_.info);
+    });
+    format_.channels = png_get_channels(state_.png, state_.info);
+    format_.depth = png_get_bit_depth(state_.png, state_.info);
+    format_.dpi = dpi_of(png_get_x_pixels_per_meter(state_.png, state_.info));
+    format_.pixel_aspect = pixel_aspect_of(1, png_get_pixel_aspect_ratio(state_.png, state_.info));
+    read_metadata(decoded);
+  }
+
+  [[nodiscard]] const PictureFormat& format() const override {
+    return format_;
+  }
+
+  [[nodiscard]] int64_t footprint() const override {
+    return 4 * static_cast<int64_t>(format_.row_bytes()) +
+           (passes_ > 1 ? Sheet::footprint(format_.size, pixel_bytes(), spill_) : 0);
+  }
+
+  void read(uint8_t* row) override {
+    if (passes_ > 1) {
+      if (!whole_) read_whole(row);
+      whole_->read(row_area(next_row_), row, 0);
+    } else {
+      guarded([&] { png_read_row(state_.png, row, nullptr); });
+    }
+    if (++next_row_ == format_.size.height) guarded([this] { png_read_end(state_.png, nullptr); });
+  }
+
+ private:
+  struct State {
+    png_structp png = nullptr;
+    png_infop info = nullptr;
+    ~State() { png_destroy_read_struct(&png, &info, nullptr); }
+  };
+
+  static void on_error(png_structp png, png_const_charp message) {
+    static_cast<PngReader*>(png_get_error_ptr(png))->guard_.leave(message);
+  }
+
+  static void on_warning(png_structp /*png*/, png_const_charp /*message*/) {}
+
+  static void on_read(png_structp png, png_bytep bytes, size_t count) {
+    auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
+    self.guard_.callback([&] {
+      if (self.file_.read({bytes, count}) < count) self.file_.fail_truncated();
+    });
+  }
+
+  template <class Work>
+  void guarded(const Work& work) {
+    if (!guard_.call(work)) file_.fail_damaged("PNG", guard_.message());
+  }
+
+  void read_metadata(Decoded& decoded) const {
+    png_charp name = nullptr;
+    png_bytep bytes = nullptr;
+    png_uint_32 length = 0;
+    int compression = 0;
+    if (png_get_iCCP(state_.png, state_.info, &name, &compression, &bytes, &length) != 0)
+      decoded.profile.assign(bytes, bytes + length);
+    if (png_get_eXIf_1(state_.png, state_.info, &length, &bytes) != 0)
+      decoded.orientation = parse_exif({bytes, length}).orientation;
+    png_textp texts = nullptr;
+    const int count = png_get_text(state_.png, state_.info, &texts, nullptr);
+    for (const png_text& text : std::span(texts, count)) {
+      if (std::string_view(text.text).starts_with(kRecipeHeading)) decoded.recipe = text.text;
+    }
+  }
+
+  [[nodiscard]] int pixel_bytes() const {
+    return format_.channels * format_.depth / 8;
+  }
+  [[nodiscard]] Rect row_area(int y) const {
+    return {{0, format_.size.width}, {y, y + 1}};
+  }
+
+  /// An interlaced picture's first row is not complete until its last pass.
+  void read_whole(uint8_t* row) {
+    whole_.emplace(format_.size, pixel_bytes(), format_.size.width, spill_);
+    for (int pass = 0; pass < passes_; ++pass) {
+      for (int y = 0; y < format_.size.height; ++y) {
+        const bool touched = PNG_ROW_IN_INTERLACE_PASS(y, pass) != 0;
+        if (touched) whole_->read(row_area(y), row, 0);
+        guarded([&] { png_read_row(state_.png, row, nullptr); });
+        if (touched) whole_->write(row_area(y), row, 0);
+      }
+    }
+  }
+
+  InputFile file_;
+  Spill spill_;
+  CGuard guard_;
+  State state_;
+  PictureFormat format_;
+  int passes_ = 1;
+  int next_row_ = 0;
+  std::optional<Sheet> whole_;
+};
+
+}  // namespace
+
+Decoded read_png(InputFile file, const Spill& spill) {
+  Decoded decoded;
+  decoded.rows = std::make_unique<PngReader>(std::move(file), spill, decoded);
+  return decoded;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,106 @@
+#include <libheif/heif.h>
+
+#include <cstring>
+
+#include "io/optional/readers.h"
+
+namespace morphogen {
+namespace {
+
+/// libheif turns, mirrors and crops the picture as the file says; its EXIF tag only repeats that.
+class HeicFile {
+ public:
+  explicit HeicFile(InputFile file) : file_(std::move(file)) {
+    // It loads its decoders' plug-ins, which stay for the rest of the process.
+    [[maybe_unused]] static const heif_error loaded = heif_init(nullptr);
+    check(heif_context_read_from_file(context_.get(), file_.seekable_name().c_str(), nullptr));
+    heif_image_handle* handle = nullptr;
+    check(heif_context_get_primary_image_handle(context_.get(), &handle));
+    handle_.reset(handle);
+    bits_ = std::clamp(heif_image_handle_get_luma_bits_per_pixel(handle), 8, 16);
+    format_ = {{heif_image_handle_get_width(handle), heif_image_handle_get_height(handle)},
+               heif_image_handle_has_alpha_channel(handle) != 0 ? 4 : 3,
+               bits_ > 8 ? 16 : 8};
+    file_.require_size(format_.size);
+  }
+
+  [[nodiscard]] const PictureFormat& format() const { return format_; }
+
+  void read_colour(Decoded& decoded) const {
+    decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle_.get()));
+    if (!decoded.profile.empty())
+      check(heif_image_handle_get_raw_color_profile(handle_.get(), decoded.profile.data()));
+    heif_color_profile_nclx* codes = nullptr;
+    if (heif_image_handle_get_nclx_color_profile(handle_.get(), &codes).code != heif_error_Ok)
+      return;
+    decoded.colour = {codes->color_primaries, codes->transfer_characteristics};
+    heif_nclx_color_profile_free(codes);
+  }
+
+  void decode(Raster& raster) const {
+    const bool alpha = format_.has_alpha();
+    const heif_chroma layout =
+        bits_ > 8
+            ? (alpha ? heif_chroma_interleaved_RRGGBBAA_LE : heif_chroma_interleaved_RRGGBB_LE)
+            : (alpha ? heif_chroma_interleaved_RGBA : heif_chroma_interleaved_RGB);
+    heif_image* made = nullptr;
+    check(heif_decode_image(handle_.get(), &made, heif_colorspace_RGB, layout, nullptr));
+    const std::unique_ptr<heif_image, void (*)(const heif_image*)> image(made, heif_image_release);
+    if (Size{heif_image_get_width(made, heif_channel_interleaved),
+             heif_image_get_height(made, heif_channel_interleaved)} != format_.size) {
+      file_.fail_damaged("HEIC", "its picture is not of the size that it states");
+    }
+    int pitch = 0;
+    const uint8_t* pixels = heif_image_get_plane_readonly(made, heif_channel_interleaved, &pitch);
+    for (int y = 0; y < format_.size.height; ++y)
+      std::memcpy(raster.row(y), pixels + int64_t{y} * pitch, format_.row_bytes());
+    if (bits_ == 8) return straighten(raster.bytes.data());
+    const std::span samples(reinterpret_cast<uint16_t*>(raster.bytes.data()),
+                            raster.bytes.size() / 2);
+    const uint32_t full = (1U << bits_) - 1;
+    for (uint16_t& sample : samples)
+      sample = static_cast<uint16_t>((std::min<uint32_t>(sample, full) * 65535 + full / 2) / full);
+    straighten(samples.data());
+  }
+
+ private:
+  template <class Sample>
+  void straighten(Sample* pixels) const {
+    if (!format_.has_alpha() || heif_image_handle_is_premultiplied_alpha(handle_.get()) == 0)
+      return;
+    for (int64_t i = 0; i < format_.size.area(); ++i) divide_by_alpha(pixels + 4 * i, 3);
+  }
+
+  void check(const heif_error& error) const {
+    if (error.code == heif_error_Ok) return;
+    if (error.subcode == heif_suberror_Unsupported_codec ||
+        error.code == heif_error_Plugin_loading_error) {
+      file_.fail("libheif has no decoder for it; install libheif-plugin-libde265");
+    }
+    const std::string_view message = error.message;
+    file_.fail_damaged("HEIC", message.substr(0, message.find('\n')));
+  }
+
+  InputFile file_;
+  std::unique_ptr<heif_context, void (*)(heif_context*)> context_{heif_context_alloc(),
+                                                                  heif_context_free};
+  std::unique_ptr<heif_image_handle, void (*)(const heif_image_handle*)> handle_{
+      nullptr, heif_image_handle_release};
+  PictureFormat format_;
+  int bits_ = 8;
+};
+
+}  // namespace
+
+Decoded read_heic(InputFile file) {
+  const auto heic = std::make_shared<HeicFile>(std::move(file));
+  // The decoder's picture, and libheif's copies as it converts and turns it.
+  constexpr int kCopies = 4;
+  Decoded decoded{std::make_unique<WholePictures>(
+      heic->format(), kFormatsModuleBytes + kCopies * heic->format().bytes(),
+      [heic](Raster& raster) { heic->decode(raster); })};
+  heic->read_colour(decoded);
+  return decoded;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "core/raster.h"
+#include "io/video/timing.h"
+
+namespace morphogen {
+
+/// What a video says of all its frames, beside their format.
+struct VideoFormat {
+  Fraction rate{25, 1};
+  Fraction pixel_aspect{1, 1};
+  /// Whether colour is Rec. 709 and not 601. Y4M does not say, and players go by the size.
+  std::optional<bool> high_definition{};
+};
+
+/// How players guess the colour of a video that does not say.
+inline bool is_high_definition(Size size) {
+  return size.width >= 1280 || size.height > 576;
+}
+
+/// Takes a line that the user should see, though the work goes on.
+using Notice = std::function<void(const std::string&)>;
+
+struct MediaFile;
+
+/// A video's frames: upright, progressive, in sRGB and at a constant rate.
+class FrameSource {
+ public:
+  virtual ~FrameSource() = default;
+
+  [[nodiscard]] virtual const VideoFormat& video() const = 0;
+  [[nodiscard]] virtual const PictureFormat& format() const = 0;
+  /// An estimate, or 0.
+  [[nodiscard]] virtual int64_t frame_count() const = 0;
+  /// The most memory that reading takes in this process, beside the frame that it fills.
+  [[nodiscard]] virtual int64_t footprint() const = 0;
+  /// The file, if it may have sound and subtitles.
+  [[nodiscard]] virtual const MediaFile* media() const { return nullptr; }
+
+  /// Goes on to the next frame. Returns false at the end.
+  virtual bool advance() = 0;
+  /// These are of the frame that was last reached.
+  virtual void copy_to(Raster& frame) const = 0;
+  [[nodiscard]] virtual uint64_t digest(uint64_t before) const = 0;
+};
+
+}  // namespace morphogen

@@ -1,0 +1,211 @@
+#include "io/video/media_file.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <functional>
+
+#include "core/text.h"
+#include "io/formats.h"
+#include "morphogen/error.h"
+
+namespace morphogen {
+namespace {
+
+using SectionVisitor = std::function<void(const std::string& name, const Entries&)>;
+
+/// Calls `visit` for each stream, packet and the like. Returns ffprobe, finished.
+std::unique_ptr<Child> probe(const MediaFile& media, const std::string& entries,
+                             const SectionVisitor& visit) {
+  CommandLine command;
+  add_words(command, "ffprobe -v error -show_entries " + entries);
+  media.add_as_input(command, 0);
+  auto program = std::make_unique<Child>(media.file.path(), command, Child::Pipe::from_it,
+                                         std::vector{media.file.descriptor()});
+  InputFile output = program->output();
+  std::string section;
+  Entries found;
+  while (const auto line = output.read_line()) {
+    if (section.empty() && line->starts_with('[')) {
+      section = line->substr(1, line->size() - 2);
+    } else if (*line == "[/" + section + "]") {
+      visit(std::exchange(section, ""), std::exchange(found, {}));
+    } else if (const size_t equals = line->find('='); equals != std::string::npos) {
+      found.set(lower_case(line->substr(0, equals)), line->substr(equals + 1));
+    }
+  }
+  return program;
+}
+
+/// The times of a video's frames, from its packets in the order in which they are stored.
+class FrameTimes {
+ public:
+  explicit FrameTimes(bool from_first_key) : waiting_for_key_(from_first_key) {}
+
+  void add(const Entries& packet) {
+    const std::string flags = packet.text("flags");
+    waiting_for_key_ = waiting_for_key_ && !flags.starts_with('K');
+    // An edit list marks the packets that are decoded but not shown.
+    if (waiting_for_key_ || flags.find('D') != std::string::npos) return;
+    packets_.push_back({packet.number("pts_time", NAN), packet.number("dts_time", NAN),
+                        packet.number("duration_time")});
+  }
+
+  [[nodiscard]] bool empty() const { return packets_.empty(); }
+
+  [[nodiscard]] double start() const {
+    const Packet& first = packets_.front();
+    return !std::isnan(first.shown) ? first.shown : !std::isnan(first.decoded) ? first.decoded : 0;
+  }
+
+  /// How long each is shown. A raw stream has no times, and only says how long a frame lasts.
+  [[nodiscard]] std::vector<double> seconds() const {
+    for (const auto clock : {&Packet::shown, &Packet::decoded}) {
+      std::vector<std::pair<double, double>> times;
+      for (const Packet& packet : packets_) {
+        if (!std::isnan(packet.*clock)) times.emplace_back(packet.*clock, packet.length);
+      }
+      // The first and last few may lack a time.
+      if (times.size() < std::max<size_t>(packets_.size(), 4) - 3) continue;
+      std::sort(times.begin(), times.end());
+      std::vector<double> lengths;
+      for (size_t i = 1; i < times.size(); ++i)
+        lengths.push_back(times[i].first - times[i - 1].first);
+      // The last frame's own length is often missing, or one tick of the clock.
+      const double before = lengths.empty() ? 0 : lengths.back();
+      lengths.push_back(times.back().second > 0.0015 ? times.back().second : before);
+      return lengths;
+    }
+    std::vector<double> lengths;
+    for (const Packet& packet : packets_) lengths.push_back(packet.length);
+    return lengths;
+  }
+
+ private:
+  struct Packet {
+    double shown;
+    double decoded;
+    double length;
+  };
+
+  bool waiting_for_key_;
+  std::vector<Packet> packets_;
+};
+
+}  // namespace
+
+std::string Entries::text(const std::string& name) const {
+  const auto found = values_.find(name);
+  const bool known = found != values_.end() && found->second != "N/A" && found->second != "unknown";
+  return known ? found->second : "";
+}
+
+double Entries::number(const std::string& name, double otherwise) const {
+  const std::string value = text(name);
+  double read = NAN;
+  std::from_chars(value.data(), value.data() + value.size(), read);
+  return std::fabs(read) < 1e12 ? read : otherwise;
+}
+
+MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
+  if (!file.is_seekable())
+    file.fail("only Y4M, PNG, JPEG and WebP can be read from a pipe; save it to a file");
+  if (recognise(file).name == "Targa") {
+    // It alone has no signature, and ffprobe cannot be told what a file is.
+    container.set("format_name", "image2");
+    video.set("codec_name", "targa");
+    video.set("pix_fmt", "bgra");
+    return;
+  }
+  const auto program = probe(
+      *this,
+      "format=format_name,start_time,duration:format_tags=timecode:stream=index,codec_type,"
+      "codec_name,codec_tag_string,width,height,pix_fmt,sample_aspect_ratio,field_order,color_"
+      "space,color_transfer,"
+      "color_primaries,r_frame_rate,start_time,nb_frames,sample_fmt,sample_rate,channels:"
+      "stream_tags=timecode,alpha_mode:stream_disposition=attached_pic:stream_side_data=rotation",
+      [this](const std::string& name, const Entries& entries) {
+        if (name == "STREAM") streams.push_back(entries);
+        if (name == "FORMAT") container = entries;
+      });
+  // ffmpeg would draw text as a terminal does, and follow a playlist to other files.
+  const auto is_not_media = [this](const char* name) { return is_format(name); };
+  if (!program->wait() ||
+      std::ranges::any_of(std::array{"tty", "bin", "xbin", "concat", "hls", "dash", "imf"},
+                          is_not_media)) {
+    file.fail("it is damaged, or not a picture or video that morphogen or ffmpeg can read" +
+              (program->log().empty() ? "" : " (" + program->complaint() + ")") +
+              "; check the file");
+  }
+  const auto found = std::find_if(streams.begin(), streams.end(), [](const Entries& stream) {
+    return stream.text("codec_type") == "video" && stream.number("disposition:attached_pic") == 0;
+  });
+  if (found == streams.end()) file.fail("it holds no picture or video; check the name");
+  video = *found;
+  if (video.text("pix_fmt").empty() || video.number("width") < 1 || video.number("height") < 1) {
+    file.fail("ffmpeg cannot decode its pictures (" +
+              (program->log().empty() ? "it has no decoder for them" : program->complaint()) +
+              "); copy it again, or convert it");
+  }
+}
+
+void MediaFile::scan() {
+  FrameTimes times(is_endless());
+  double end = 0;
+  const auto program =
+      probe(*this, "packet=stream_index,pts_time,dts_time,duration_time,flags",
+            [&](const std::string& /*name*/, const Entries& packet) {
+              end = std::max(end, packet.number("pts_time", packet.number("dts_time")) +
+                                      packet.number("duration_time"));
+              if (packet.text("stream_index") == video.text("index")) times.add(packet);
+            });
+  program->finish();
+  if (times.empty()) file.fail("it holds no frames; check it");
+  timing = timing_of(times.seconds(), fraction_in(video.text("r_frame_rate"), {}));
+  video_start = times.start();
+  if (is_endless()) return;
+
+  // ffmpeg takes the end of a file for the end of its video, and at most mentions it. An AVI's
+  // stated length is scaled to what is left of the file, but its count of frames is not.
+  const double stated =
+      is_format("avi")
+          ? video.number("nb_frames") / fraction_in(video.text("r_frame_rate"), timing.rate).value()
+          : container.number("duration");
+  const double missing = stated - end;
+  const bool states_length = is_format("avi") || is_format("matroska") || is_format("mov") ||
+                             is_format("mxf") || is_format("ivf");
+  const std::string log = program->log();
+  const auto was_said = [&log](const char* words) { return log.find(words) != std::string::npos; };
+  if (std::ranges::any_of(std::array{"ended prematurely", "partial file"}, was_said) ||
+      (states_length && missing > std::max({0.5, 3 / timing.rate.value(), 0.02 * stated}))) {
+    file.fail(
+        "the file ends before the video does; copy it again, or keep what is there with 'ffmpeg -i "
+        "FILE -c copy mended.mkv'");
+  }
+}
+
+void MediaFile::add_as_input(CommandLine& command, int index) const {
+  if (is_format("image2") && video.text("codec_name") == "targa")
+    add_words(command, "-f image2 -c:v targa");
+  add_words(command, "-protocol_whitelist file -i " + Child::name_of_file(index));
+}
+
+bool MediaFile::is_format(std::string_view name) const {
+  return ("," + container.text("format_name") + ",").find("," + std::string(name) + ",") !=
+         std::string::npos;
+}
+
+bool MediaFile::is_still() const {
+  // Several JPEGs on end are a raw stream of Motion JPEG.
+  return (container.text("format_name").ends_with("_pipe") || is_format("image2") ||
+          is_format("ico") || is_format("fits")) &&
+         video.text("codec_name") != "mjpeg";
+}
+
+bool MediaFile::is_endless() const {
+  return std::ranges::any_of(
+      std::array{"mpegts", "mpeg", "mpegvideo", "h264", "hevc", "vvc", "m4v", "obu", "av1", "vc1"},
+      [this](const char* name) { return is_format(name); });
+}
+
+}  // namespace morphogen

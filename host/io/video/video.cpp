@@ -1,0 +1,164 @@
+#include "io/video/video.h"
+
+#include <unistd.h>
+
+#include <cmath>
+#include <cstring>
+
+#include "io/codecs/gif_writer.h"
+#include "io/digest.h"
+#include "io/formats.h"
+#include "io/video/ffmpeg_reader.h"
+#include "io/video/ffmpeg_writer.h"
+#include "io/video/y4m.h"
+#include "morphogen/error.h"
+
+namespace morphogen {
+namespace {
+
+/// Lends a source to something that wants to own one.
+class BorrowedSource final : public RowSource {
+ public:
+  explicit BorrowedSource(RowSource& source) : source_(source) {}
+
+  [[nodiscard]] const PictureFormat& format() const override { return source_.format(); }
+  [[nodiscard]] int64_t footprint() const override { return source_.footprint(); }
+  void read(uint8_t* row) override { source_.read(row); }
+
+ private:
+  RowSource& source_;
+};
+
+/// A GIF's, WebP's or AVIF's frames, each repeated for as long as it is shown.
+class Animation final : public FrameSource {
+ public:
+  Animation(Decoded decoded, Decoding decoding)
+      : decoded_(std::move(decoded)), decoding_(std::move(decoding)) {
+    if (decoded_.seconds.empty()) decoded_.seconds = {0};
+    timing_ = timing_of(decoded_.seconds);
+    video_.rate = timing_.rate;
+    const auto first = next_picture();
+    shown_.format = first->format();
+    footprint_ = first->footprint() + shown_.format.bytes();
+  }
+
+  [[nodiscard]] const VideoFormat& video() const override { return video_; }
+  [[nodiscard]] const PictureFormat& format() const override { return shown_.format; }
+  [[nodiscard]] int64_t frame_count() const override { return timing_.frames; }
+  [[nodiscard]] int64_t footprint() const override { return footprint_; }
+
+  bool advance() override {
+    if (given_ == timing_.frames) return false;
+    const double middle = (static_cast<double>(given_++) + 0.5) / timing_.rate.value();
+    while (next_ < decoded_.seconds.size() &&
+           (timing_.regular ? std::cmp_less(next_, given_) : shown_until_ <= middle)) {
+      shown_.read_from(*next_picture());
+      shown_until_ += decoded_.seconds[next_++];
+    }
+    return true;
+  }
+  void copy_to(Raster& frame) const override { frame = shown_; }
+  [[nodiscard]] uint64_t digest(uint64_t before) const override {
+    return digest_of(shown_.bytes.data(), shown_.bytes.size(), before);
+  }
+
+ private:
+  [[nodiscard]] std::unique_ptr<RowSource> next_picture() const {
+    return as_shown({std::make_unique<BorrowedSource>(*decoded_.rows), decoded_.profile,
+                     decoded_.colour, decoded_.orientation},
+                    decoding_);
+  }
+
+  Decoded decoded_;
+  Decoding decoding_;
+  Timing timing_;
+  VideoFormat video_;
+  int64_t footprint_ = 0;
+  Raster shown_;
+  double shown_until_ = 0;
+  size_t next_ = 0;
+  int64_t given_ = 0;
+};
+
+/// A GIF counts hundredths of a second, and browsers slow down a frame of fewer than two. So each
+/// frame ends at the nearest hundredth, and in a faster video some are left out.
+class GifSink final : public FrameSink {
+ public:
+  GifSink(OutputFile& file, Fraction rate) : writer_(file, true), rate_(rate) {}
+
+  [[nodiscard]] int64_t accept(const PictureFormat& format) const override {
+    return writer_.accept(format);
+  }
+
+  void write(const Raster& frame) override {
+    constexpr int64_t kShortest = 2;
+    const int64_t length =
+        std::llround(100 * static_cast<double>(++frames_) / rate_.value()) - written_;
+    if (length < kShortest && frames_ > 1) return;
+    const int64_t shown = std::clamp<int64_t>(length, kShortest, UINT16_MAX);
+    writer_.write(frame, static_cast<int>(shown));
+    written_ += shown;
+  }
+  void finish() override { writer_.finish(); }
+
+ private:
+  GifWriter writer_;
+  Fraction rate_;
+  int64_t frames_ = 0;
+  int64_t written_ = 0;  ///< In hundredths.
+};
+
+void write_to_standard_output(std::span<const uint8_t> bytes) {
+  if (const int error = write_all(STDOUT_FILENO, bytes.data(), bytes.size())) {
+    throw Error(std::string("standard output: cannot write it (") + std::strerror(error) +
+                "); check what reads it");
+  }
+}
+
+}  // namespace
+
+Input open_input(InputFile file, const InputRequest& request) {
+  const FileKind kind = recognise(file).kind;
+  if (kind == FileKind::y4m)
+    return {.frames = std::make_unique<Y4mReader>(std::move(file), request.luma_only)};
+  const bool moving_png = kind == FileKind::png && is_moving_png(file);
+  const bool for_ffmpeg =
+      kind == FileKind::video || (kind == FileKind::unknown && !file.head().empty());
+  if (for_ffmpeg || (moving_png && request.expectation == Expectation::frames)) {
+    MediaFile media(std::move(file));
+    if (media.is_still())
+      return {as_shown(read_still_with_ffmpeg(std::move(media)), request.decoding)};
+    return {.frames = read_with_ffmpeg(std::move(media), request.luma_only, request.notice)};
+  }
+  if (moving_png)
+    request.notice(
+        file.path() +
+        ": it moves, and only its first picture is taken; write a video or a pattern for all");
+  Decoded decoded = decode_picture(std::move(file), request.decoding);
+  if (decoded.moves() || (kind == FileKind::gif && request.expectation != Expectation::picture))
+    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding)};
+  return {as_shown(std::move(decoded), request.decoding)};
+}
+
+bool names_video(const std::string& path) {
+  const std::string extension = extension_of(path);
+  return path == "-" || extension == ".y4m" || extension == ".gif" || names_container(path);
+}
+
+std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outputs,
+                                        const VideoFormat& video, const Tracks& tracks,
+                                        const Notice& notice) {
+  if (path == "-") {
+    if (isatty(STDOUT_FILENO) != 0)
+      throw UsageError("-o -: video is not written to a terminal; pipe it, or name a file");
+    return std::make_unique<Y4mWriter>("standard output", video, write_to_standard_output);
+  }
+  OutputFile& file = outputs.create(path);
+  if (names_container(path)) return write_with_ffmpeg(file, video, tracks, notice);
+  if (extension_of(path) == ".gif") return std::make_unique<GifSink>(file, video.rate);
+  return std::make_unique<Y4mWriter>(path, video, [&file](std::span<const uint8_t> bytes) {
+    file.write(bytes.data(), bytes.size());
+  });
+}
+
+}  // namespace morphogen

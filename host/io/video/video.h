@@ -1,0 +1,62 @@
+// Opening and creating video: Y4M, GIF and moving pictures directly, and the rest through ffmpeg.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "io/output_file.h"
+#include "io/pictures.h"
+#include "io/video/frame_source.h"
+
+namespace morphogen {
+
+/// What the caller would like a GIF or an animated PNG to be.
+enum class Expectation : uint8_t {
+  picture,
+  either,  ///< A GIF is then frames, and a PNG a picture.
+  frames,
+};
+
+struct InputRequest {
+  Decoding decoding;
+  Expectation expectation = Expectation::picture;
+  bool luma_only = false;  ///< Frames may then come as grey.
+  Notice notice;
+};
+
+/// One of the two.
+struct Input {
+  std::unique_ptr<RowSource> still{};
+  std::unique_ptr<FrameSource> frames{};
+};
+
+/// Opens a file that may be a still or may move.
+Input open_input(InputFile file, const InputRequest& request);
+
+class FrameSink {
+ public:
+  virtual ~FrameSink() = default;
+
+  /// Throws a UsageError unless it can hold such frames. Returns the memory that writing them takes
+  /// in this process.
+  [[nodiscard]] virtual int64_t accept(const PictureFormat& format) const = 0;
+  /// A frame has 8 or 16 bits a sample.
+  virtual void write(const Raster& frame) = 0;
+  virtual void finish() {}
+};
+
+/// Where a video's sound, subtitles and timecode are taken from.
+struct Tracks {
+  const MediaFile* source = nullptr;
+  int64_t first_frame = 0;
+  int64_t frames = 0;  ///< 0 for all that are left.
+};
+
+/// Whether the name is "-", or has the extension of a video or a GIF.
+bool names_video(const std::string& path);
+
+std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outputs,
+                                        const VideoFormat& video, const Tracks& tracks,
+                                        const Notice& notice);
+
+}  // namespace morphogen

@@ -1,0 +1,257 @@
+#include "io/video/y4m.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+
+#include "core/text.h"
+#include "core/threads.h"
+#include "io/digest.h"
+#include "morphogen/error.h"
+
+namespace morphogen {
+namespace {
+
+constexpr int kLongestVideoSide = 65535;
+
+/// The shares of red and blue in luma.
+struct LumaWeights {
+  double red;
+  double blue;
+
+  LumaWeights(const VideoFormat& video, Size size) {
+    const bool high = video.high_definition.value_or(is_high_definition(size));
+    red = high ? 0.2126 : 0.299;
+    blue = high ? 0.0722 : 0.114;
+  }
+  [[nodiscard]] double green() const { return 1 - red - blue; }
+};
+
+/// Factors are over 2^16.
+int64_t factor_of(double value) {
+  return std::llround(65536 * value);
+}
+
+/// 0 unless it is all digits.
+int whole_number(std::string_view text) {
+  int value = 0;
+  const auto [rest, error] = std::from_chars(text.begin(), text.end(), value);
+  return error == std::errc() && rest == text.end() ? std::max(value, 0) : 0;
+}
+
+std::span<const uint8_t> bytes_of(std::string_view text) {
+  return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+
+}  // namespace
+
+Y4mReader::Y4mReader(InputFile file, bool luma_only, std::optional<bool> high_definition)
+    : file_(std::move(file)) {
+  if (!file_.head().starts_with("YUV4MPEG2 ")) {
+    file_.fail("it is not a Y4M stream; make one with 'ffmpeg -i FILE -f yuv4mpegpipe -'");
+  }
+  video_.high_definition = high_definition;
+  std::string colour_space = "420";
+  std::istringstream header(read_header().value_or(""));
+  for (std::string word; header >> word;) {
+    const std::string value = word.substr(1);
+    if (word[0] == 'W') format_.size.width = whole_number(value);
+    if (word[0] == 'H') format_.size.height = whole_number(value);
+    if (word[0] == 'F') video_.rate = fraction_in(value, video_.rate);
+    if (word[0] == 'A') video_.pixel_aspect = fraction_in(value, video_.pixel_aspect);
+    if (word[0] == 'C') colour_space = value;
+    if (word == "It" || word == "Ib" || word == "Im") second_field_ = word == "Ib" ? 0 : 1;
+    if (word == "XCOLORRANGE=FULL") full_range_ = true;
+  }
+  const auto [least, greatest] = std::minmax(format_.size.width, format_.size.height);
+  if (least < 1 || greatest > kLongestVideoSide)
+    file_.fail_damaged("Y4M", "its sides must be 1 to 65535");
+  parse_colour_space(colour_space);
+  format_.channels = luma_only || chroma_.width == 0 ? 1 : 3;
+  format_.depth = bits_ > 8 ? 16 : 8;
+  format_.pixel_aspect = video_.pixel_aspect.value();
+}
+
+void Y4mReader::parse_colour_space(const std::string& name) {
+  const bool mono = name.starts_with("mono");
+  const std::string kind = name.substr(0, mono ? 4 : 3);
+  const std::string rest = name.substr(kind.size());
+  if (!rest.empty() && rest != "jpeg" && rest != "mpeg2" && rest != "paldv")
+    bits_ = whole_number(rest.substr(mono ? 0 : 1));
+  if (bits_ < 8 || bits_ > 16 ||
+      (!mono && kind != "420" && kind != "422" && kind != "444" && kind != "411")) {
+    file_.fail("Y4M in the form '" + name + "' is not read; give ffmpeg '-pix_fmt yuv444p'");
+  }
+  subsampling_ = {kind == "444" ? 1 : kind == "411" ? 4 : 2, kind == "420" ? 2 : 1};
+  if (mono) return;
+  chroma_ = {divide_up(format_.size.width, subsampling_.width),
+             divide_up(format_.size.height, subsampling_.height)};
+}
+
+int64_t Y4mReader::frame_count() const {
+  return file_.size() / (footprint() + 6);
+}
+
+int64_t Y4mReader::footprint() const {
+  return (format_.size.area() + 2 * chroma_.area()) * (bits_ > 8 ? 2 : 1);
+}
+
+std::optional<std::string> Y4mReader::read_header() {
+  auto line = file_.read_line();
+  if (line && line->size() == kLongestLine) file_.fail_damaged("Y4M", "a header has no end");
+  return line;
+}
+
+bool Y4mReader::advance() {
+  const auto line = read_header();
+  if (!line) return false;
+  if (!line->starts_with("FRAME")) file_.fail_damaged("Y4M", "a frame has no header");
+  planes_.resize(footprint());
+  if (file_.read(planes_) < planes_.size()) file_.fail_truncated();
+  if (second_field_ && bits_ == 8) deinterlace<uint8_t>();
+  if (second_field_ && bits_ > 8) deinterlace<uint16_t>();
+  return true;
+}
+
+void Y4mReader::copy_to(Raster& frame) const {
+  frame.reshape(format_);
+  parallel_ranges({0, format_.size.height}, 64, [&](Range rows) {
+    if (bits_ == 8) convert<uint8_t>(frame, rows);
+    if (bits_ > 8) convert<uint16_t>(frame, rows);
+  });
+}
+
+uint64_t Y4mReader::digest(uint64_t before) const {
+  const std::string form =
+      text_of(format_.size) + text_of(video_.pixel_aspect, ':') + (full_range_ ? "F" : "");
+  return digest_of(planes_.data(), planes_.size(), digest_of_text(form, before));
+}
+
+/// A sample of the second field is kept where it lies between those above and below it, as it does
+/// where nothing moves. The teeth of a comb do not.
+template <class Sample>
+void Y4mReader::deinterlace() {
+  auto* plane = reinterpret_cast<Sample*>(planes_.data());
+  for (const Size size : {format_.size, chroma_, chroma_}) {
+    const auto row = [&](int y) { return plane + int64_t{y} * size.width; };
+    for (int y = *second_field_; y < size.height && size.height > 1; y += 2) {
+      const Sample* above = row(y > 0 ? y - 1 : 1);
+      const Sample* below = row(y + 1 < size.height ? y + 1 : y - 1);
+      for (int x = 0; x < size.width; ++x)
+        row(y)[x] =
+            std::clamp(row(y)[x], std::min(above[x], below[x]), std::max(above[x], below[x]));
+    }
+    plane += size.area();
+  }
+}
+
+template <class Sample>
+void Y4mReader::convert(Raster& frame, Range rows) const {
+  static constexpr int64_t kFull = (1 << (8 * sizeof(Sample))) - 1;
+  const int step = 1 << (bits_ - 8);
+  const int black = full_range_ ? 0 : 16 * step;
+  const double chroma_scale = 2.0 * kFull / (full_range_ ? 256 * step - 1 : 224 * step);
+  const LumaWeights weights(video_, format_.size);
+  const int64_t per_luma = factor_of(1.0 * kFull / (full_range_ ? 256 * step - 1 : 219 * step));
+  const int64_t red_per_v = factor_of(chroma_scale * (1 - weights.red));
+  const int64_t blue_per_u = factor_of(chroma_scale * (1 - weights.blue));
+  const int64_t green_per_v =
+      factor_of(chroma_scale * (1 - weights.red) * weights.red / weights.green());
+  const int64_t green_per_u =
+      factor_of(chroma_scale * (1 - weights.blue) * weights.blue / weights.green());
+  const auto level = []<class Product>(Product value) {
+    return static_cast<Sample>(std::clamp<Product>((value + 32768) >> 16, 0, kFull));
+  };
+
+  const auto* planes = reinterpret_cast<const Sample*>(planes_.data());
+  const int width = format_.size.width;
+  const int shift = subsampling_.width / 2;
+  for (int y = rows.begin; y < rows.end; ++y) {
+    const Sample* luma = planes + size_t{1} * y * width;
+    auto* out = reinterpret_cast<Sample*>(frame.row(y));
+    if (format_.channels == 1) {
+      // At 8 bits, 32 are enough for the product, and vectorise much better.
+      using Product = std::conditional_t<sizeof(Sample) == 1, int32_t, int64_t>;
+      const auto factor = static_cast<Product>(per_luma);
+      MORPHOGEN_INDEPENDENT_ITERATIONS
+      for (int x = 0; x < width; ++x) out[x] = level(factor * (luma[x] - black));
+      continue;
+    }
+    const Sample* us =
+        planes + format_.size.area() + size_t{1} * (y / subsampling_.height) * chroma_.width;
+    const Sample* vs = us + chroma_.area();
+    for (int x = 0; x < width; ++x) {
+      const int64_t light = per_luma * (luma[x] - black);
+      const int u = us[x >> shift] - 128 * step;
+      const int v = vs[x >> shift] - 128 * step;
+      *out++ = level(light + red_per_v * v);
+      *out++ = level(light - green_per_v * v - green_per_u * u);
+      *out++ = level(light + blue_per_u * u);
+    }
+  }
+}
+
+Y4mWriter::Y4mWriter(std::string name, const VideoFormat& video, Output output)
+    : name_(std::move(name)), video_(video), output_(std::move(output)) {}
+
+int64_t Y4mWriter::accept(const PictureFormat& format) const {
+  if (format.cmyk || format.has_alpha())
+    throw UsageError(name_ + ": video holds neither CMYK nor transparency; write numbered TIFFs");
+  return format.channels == 1 ? 2 * format.bytes() : format.bytes();
+}
+
+void Y4mWriter::write(const Raster& frame) {
+  const PictureFormat& format = frame.format;
+  if (planes_.empty()) {
+    const std::string space = format.channels == 3 ? (format.depth > 8 ? "444p10" : "444")
+                                                   : (format.depth > 8 ? "420p10" : "420jpeg");
+    output_(bytes_of("YUV4MPEG2 W" + std::to_string(format.size.width) + " H" +
+                     std::to_string(format.size.height) + " F" + text_of(video_.rate, ':') +
+                     " Ip A" + text_of(video_.pixel_aspect, ':') + " C" + space +
+                     " XCOLORRANGE=LIMITED\n"));
+  }
+  if (format.depth == 8) convert<uint8_t>(frame);
+  if (format.depth == 16) convert<uint16_t>(frame);
+  output_(bytes_of("FRAME\n"));
+  output_(planes_);
+}
+
+template <class Sample>
+void Y4mWriter::convert(const Raster& frame) {
+  constexpr int kStep = sizeof(Sample) == 1 ? 1 : 4;
+  constexpr int kFull = (1 << (8 * sizeof(Sample))) - 1;
+  const Size size = frame.format.size;
+  const int64_t area = size.area();
+  const bool grey = frame.format.channels == 1;
+  const int64_t chroma =
+      grey ? int64_t{divide_up(size.width, 2)} * divide_up(size.height, 2) : area;
+  planes_.resize(sizeof(Sample) * (area + 2 * chroma));
+  const auto* __restrict in = reinterpret_cast<const Sample*>(frame.bytes.data());
+  auto* __restrict out = reinterpret_cast<Sample*>(planes_.data());
+  if (grey) {
+    for (int64_t i = 0; i < area; ++i)
+      out[i] = static_cast<Sample>(16 * kStep + (in[i] * 219U * kStep + kFull / 2) / kFull);
+    std::fill_n(out + area, 2 * chroma, 128 * kStep);
+    return;
+  }
+  const LumaWeights weights(video_, size);
+  const std::array<int64_t, 3> shares{factor_of(weights.red),
+                                      65536 - factor_of(weights.red) - factor_of(weights.blue),
+                                      factor_of(weights.blue)};
+  // These are over 2^24, and multiply values that are over 2^16.
+  const auto scale = [](double range) { return factor_of(256 * range * kStep / kFull); };
+  const std::array<int64_t, 3> scales{scale(219), scale(112 / (1 - weights.blue)),
+                                      scale(112 / (1 - weights.red))};
+  const auto level = [](int zero, int64_t value) {
+    return static_cast<Sample>(zero * kStep + ((value + (int64_t{1} << 39)) >> 40));
+  };
+  for (int64_t i = 0; i < area; ++i, in += 3) {
+    const int64_t luma = shares[0] * in[0] + shares[1] * in[1] + shares[2] * in[2];
+    out[i] = level(16, scales[0] * luma);
+    out[area + i] = level(128, scales[1] * (int64_t{65536} * in[2] - luma));
+    out[2 * area + i] = level(128, scales[2] * (int64_t{65536} * in[0] - luma));
+  }
+}
+
+}  // namespace morphogen
