@@ -1,14 +1,20 @@
 #include <array>
 #include <cstdio>
 
+#include "api/engine.h"
+#include "api/values.h"
 #include "bench/measure.h"
+#include "command.h"
 #include "console.h"
+#include "core/threads.h"
 #include "machine.h"
-#include "render.h"
-#include "values.h"
 
 namespace morphogen::cli {
 namespace {
+
+bool is_transfer(const std::string& stage) {
+  return stage == "upload" || stage == "download";
+}
 
 struct BenchRow {
   Workload workload;
@@ -47,7 +53,7 @@ std::string table_row(const BenchRow& row, double copy) {
                 row.bandwidth() / 1e9, 100 * row.bandwidth() / copy, measured.checksum.c_str());
   std::string line;
   for (const auto& [name, seconds] : measured.stages.entries()) {
-    if (seconds < 0.02 * measured.median && name != "upload" && name != "download") continue;
+    if (seconds < 0.02 * measured.median && !is_transfer(name)) continue;
     line += (line.empty() ? "" : ", ") + name + formatted(" %.1f", 1000 * seconds);
   }
   return text + "          ms: " + line + "\n";
@@ -57,7 +63,7 @@ std::string json_row(const BenchRow& row, double copy) {
   const auto& [workload, measured] = row;
   std::array<std::string, 2> groups;
   for (const auto& [name, seconds] : measured.stages.entries()) {
-    std::string& group = groups[name == "upload" || name == "download" ? 1 : 0];
+    std::string& group = groups[is_transfer(name) ? 1 : 0];
     group += (group.empty() ? "" : ", ") + json_text(name) + ": " + text_of(seconds);
   }
   return "    {\"workload\": " + json_text(workload.name) +
@@ -97,14 +103,19 @@ auto list_flag(const Arguments& arguments, const std::string& flag, const std::s
   return list.all(flag, parse);
 }
 
-constexpr const char* kAllWorkloads = "gaussian,bank,masks,growth,print,clip";
+std::string all_workloads() {
+  std::string names;
+  for (const std::string& name : workload_names()) names += (names.empty() ? "" : ",") + name;
+  return names;
+}
+
 constexpr const char* kUsualSizes = "512,2048";
 constexpr const char* kUsualRadii = "4,8";
 
 int run_bench(const Arguments& arguments) {
   std::vector<std::pair<std::string, std::string>> choices;
   for (const std::string& name : workload_names()) choices.emplace_back(name, name);
-  const auto names = list_flag(arguments, "workloads", kAllWorkloads, one_of(choices));
+  const auto names = list_flag(arguments, "workloads", all_workloads(), one_of(choices));
   const auto sides = list_flag(arguments, "sizes", kUsualSizes, parse_integer);
   const auto radii = list_flag(arguments, "radii", kUsualRadii, parse_number);
   int repeats = 5;
@@ -114,7 +125,11 @@ int run_bench(const Arguments& arguments) {
   for (const double radius : radii) require_range("--radii", radius, 1, 32);
   const bool json = arguments.is_on("json");
 
-  with_run(arguments, [&](Run run) {
+  const Hardware hardware = read_settings(hardware_parameters(), arguments).hardware;
+  const ThreadLimit limit(hardware.threads.value_or(0));
+  Machine machine;
+  machine.configure(hardware);
+  machine.run([&](Run run) {
     if (cuda_is_emulated() && run.backend->description().starts_with("cuda")) {
       throw Error(
           "bench: this CUDA is an emulator on the CPU, and its times would mislead; use the real "
@@ -134,7 +149,7 @@ int run_bench(const Arguments& arguments) {
         for (const double radius : radii) {
           BenchRow row{make_workload(name, side, radius), {}};
           if (row.workload.radius == 0 && radius != radii.front()) continue;
-          BackendChoice choice = read_backend(arguments);
+          BackendChoice choice = hardware.backend;
           if (!arguments.has("convolution")) choice.convolution = row.workload.convolution;
           const auto backend = make_backend(choice);
           Run own = run;
@@ -153,14 +168,19 @@ int run_bench(const Arguments& arguments) {
 }  // namespace
 
 Command bench_command() {
-  constexpr auto kRun = Flag::Role::run;
-  std::vector<Flag> flags{
-      {"workloads", "NAMES", "Which to run, with commas between", kAllWorkloads, kRun},
-      {"sizes", "SIDES", "Sides of the square grid, in cells", kUsualSizes, kRun},
-      {"radii", "RADII", "Radii of the marks, in cells", kUsualRadii, kRun},
-      {"repeats", "N", "Timed runs of each", "5", kRun},
-      {"json", "", "Print JSON, with hardware and versions", "off", kRun}};
-  for (const Flag& flag : hardware_flags()) flags.push_back(flag);
+  std::vector<Parameter> flags{
+      {"workloads",
+       ValueType::text,
+       "NAMES",
+       "Which to run, with commas between",
+       {},
+       all_workloads()},
+      {"sizes", ValueType::text, "SIDES", "Sides of the square grid, in cells", {}, kUsualSizes},
+      {"radii", ValueType::text, "RADII", "Radii of the marks, in cells", {}, kUsualRadii},
+      {"repeats", ValueType::integer, "N", "Timed runs of each", {}, "5"},
+      {"json", ValueType::toggle, "", "Print JSON, with hardware and versions", {}, "off"}};
+  for (Parameter& flag : flags) flag.role = Parameter::Role::run;
+  for (const Parameter& flag : hardware_parameters()) flags.push_back(flag);
   return {"bench",
           "Time fixed workloads on a back end, after checking their pixels",
           "morphogen bench --workloads bank,masks --sizes 1024,4096 --json",

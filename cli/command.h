@@ -1,28 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <vector>
 
-namespace morphogen {
-struct Effect;
-}
+#include "api/parameter.h"
 
 namespace morphogen::cli {
-
-class Arguments;
-
-struct Flag {
-  /// What a flag changes. Only the look is part of a recipe.
-  enum class Role : uint8_t { look, run };
-
-  std::string name;   ///< Without its dashes.
-  std::string value;  ///< What --help calls its value; empty for a switch.
-  std::string help;
-  std::string default_value;
-  Role role = Role::look;
-  bool repeatable = false;
-};
 
 struct Command {
   enum class Inputs : uint8_t { none, one, many };
@@ -32,14 +17,9 @@ struct Command {
   std::string example;
   Inputs inputs = Inputs::none;
   bool has_output = false;
-  std::vector<Flag> flags;
+  std::vector<Parameter> parameters;
   /// Returns the exit status.
-  int (*run)(const Arguments&) = nullptr;
-  /// In place of `run`, for the commands that render.
-  Effect (*effect)(const Arguments&) = nullptr;
-
-  /// Null if it has no such flag.
-  [[nodiscard]] const Flag* find(const std::string& flag) const;
+  std::function<int(const Arguments&)> run;
 };
 
 inline constexpr const char* kFieldHelp =
@@ -48,10 +28,8 @@ inline constexpr const char* kFieldHelp =
 
 std::vector<Command> all_commands();
 
-Command halftone_command();
-Command pattern_command();
-Command grow_command();
-Command paint_command();
+/// halftone, pattern, grow and paint.
+std::vector<Command> render_commands();
 Command devices_command();
 Command selftest_command();
 Command merge_command();

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstring>
+#include <mutex>
 
 #include "core/text.h"
 #include "morphogen/error.h"
@@ -15,7 +16,11 @@ namespace {
 
 bool bar_is_showing = false;
 
+/// A notice may come from any thread.
+std::mutex console_mutex;
+
 void clear_bar() {
+  const std::lock_guard lock(console_mutex);
   if (bar_is_showing) std::fputs("\r\033[K", stderr);
   bar_is_showing = false;
 }
@@ -68,6 +73,7 @@ void Progress::count(int64_t frames) {
   const std::string status = std::to_string(frames) + " frames in " + duration_text(seconds());
   next_seconds_ = terminal_ ? seconds() + 0.1 : 2 * seconds();
   if (!terminal_) return say(status);
+  const std::lock_guard lock(console_mutex);
   std::fprintf(stderr, "\r%s\033[K", status.c_str());
   bar_is_showing = true;
 }
@@ -86,6 +92,7 @@ void Progress::show(double share) {
   constexpr size_t kWidth = 30;
   std::string bar(static_cast<size_t>(share * kWidth), '#');
   bar.resize(kWidth, '-');
+  const std::lock_guard lock(console_mutex);
   std::fprintf(stderr, "\r[%s] %s\033[K", bar.c_str(), status.c_str());
   bar_is_showing = true;
   next_seconds_ = seconds + 0.1;

@@ -27,7 +27,7 @@ std::string system_name() {
 std::string describe_machine(const CudaSurvey& survey) {
   std::string text = "morphogen " MORPHOGEN_VERSION " on " + system_name() + "\n";
   text += "cpu: " + processor_name() + ", " + std::to_string(thread_count()) + " threads,";
-  for (const std::string& name : cpu::instruction_sets()) text += " " + name;
+  for (const std::string& name : cpu::InstructionSet::names()) text += " " + name;
   text += "\ncuda: " + (survey.problem.empty() ? survey.versions : "not usable: " + survey.problem);
   for (const CudaDevice& device : survey.devices) {
     text +=

@@ -1,24 +1,22 @@
-#include "sequence/merge.h"
+#include "jobs/merge.h"
 
 #include <filesystem>
 
+#include "api/settings.h"
+#include "api/table.h"
+#include "command.h"
 #include "console.h"
-#include "core/text.h"
-#include "render.h"
 
 namespace morphogen::cli {
 namespace {
 
 PartForm form_of(const Recipe& recipe) {
-  Arguments flags;
-  flags.values = recipe.flags;
-  const auto text = [&](const std::string& flag) {
-    return flags.has(flag) ? lower_case(flags.values[flag].back()) : "";
-  };
-  return {text("color") == "cmyk"  ? 4
-          : text("color") == "rgb" ? 3
-                                   : 1,
-          text("depth") == "1", read_inks(flags)};
+  Arguments drawing;
+  for (const char* name : {"color", "depth", "ink", "paper"}) {
+    if (recipe.flags.contains(name)) drawing.values[name] = recipe.flags.at(name);
+  }
+  const Settings settings = read_settings(effect_command("halftone").parameters, drawing);
+  return {channels_of(settings.halftone.color), settings.picture.depth == 1, settings.inks};
 }
 
 int run_merge(const Arguments& arguments) {
@@ -47,7 +45,7 @@ Command merge_command() {
           "morphogen merge print.part-*.tif -o print.tif",
           Command::Inputs::many,
           true,
-          {{"quiet", "", "Say nothing but errors", "off", Flag::Role::run}},
+          {quiet_parameter()},
           run_merge};
 }
 

@@ -4,7 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "presets.h"
+#include "api/presets.h"
 
 namespace morphogen::cli {
 namespace {
@@ -15,26 +15,26 @@ void declare(CLI::App& program, const Command& command) {
     const std::string help =
         command.inputs == Command::Inputs::many
             ? "The parts, in any order"
-            : "A PNG, JPEG or TIFF; a folder; a pattern such as in/%04d.png; a video; or - for Y4M";
+            : "A picture; a folder; a pattern such as in/%04d.png; a video; or - for Y4M";
     CLI::Option* input = app.add_option("INPUT", help)->required();
     if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
   }
   if (command.has_output) {
     const std::string help =
-        command.effect == nullptr
+        command.inputs == Command::Inputs::many
             ? "Where to write; the extension picks the format"
-            : "A .png, .tif, .jpg or .svg; or for frames a folder, a pattern, a video or -";
+            : "A .png, .tif, .jpg, .gif or .svg; or for frames a folder, a pattern, a video or -";
     app.add_option("-o,--output", help)->type_name("FILE")->required();
   }
   bool has_field = false;
-  for (const Flag& flag : command.flags) {
-    const std::string help = flag.help + " [default: " + flag.default_value + "]";
-    CLI::Option* option = flag.value.empty()
+  for (const Parameter& flag : command.parameters) {
+    const std::string help = flag.help() + " [default: " + flag.default_text + "]";
+    CLI::Option* option = flag.placeholder.empty()
                               ? app.add_flag("--" + flag.name, help)
-                              : app.add_option("--" + flag.name, help)->type_name(flag.value);
-    option->group(flag.role == Flag::Role::look ? "The picture" : "The run");
+                              : app.add_option("--" + flag.name, help)->type_name(flag.placeholder);
+    option->group(flag.role == Parameter::Role::look ? "The picture" : "The run");
     option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-    has_field = has_field || flag.value.ends_with("FIELD");
+    has_field = has_field || flag.placeholder.ends_with("FIELD");
   }
   const std::string presets = describe_presets(command.name);
   app.footer((presets.empty() ? "" : "Presets:\n" + presets + "\n") +
@@ -46,7 +46,7 @@ Arguments collect(const CLI::App& app, const Command& command) {
   Arguments arguments;
   if (command.inputs != Command::Inputs::none) arguments.inputs = app["INPUT"]->results();
   if (command.has_output) arguments.output = app["--output"]->results().back();
-  for (const Flag& flag : command.flags) {
+  for (const Parameter& flag : command.parameters) {
     const std::vector<std::string>& given = app["--" + flag.name]->results();
     if (given.empty()) continue;
     arguments.values[flag.name] = flag.repeatable ? given : std::vector{given.back()};

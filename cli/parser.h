@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "arguments.h"
+#include "api/arguments.h"
 #include "command.h"
 
 namespace morphogen::cli {

@@ -27,9 +27,8 @@ int run_selftest(const Arguments& /*arguments*/) {
   const CudaSurvey survey = survey_cuda(true);
   print(describe_machine(survey));
   int failed = 0;
-  for (const std::string& name : cpu::instruction_sets()) {
-    cpu::use_instruction_set(name);
-    failed += report_on({BackendKind::cpu}, "") ? 0 : 1;
+  for (const std::string& name : cpu::InstructionSet::names()) {
+    failed += report_on({.kind = BackendKind::cpu, .instruction_set = name}, "") ? 0 : 1;
   }
   for (const CudaDevice& device : survey.devices) {
     if (!device.problem.empty()) continue;

@@ -1,45 +1,72 @@
-find_package(PNG REQUIRED)
+# The least versions are those of Debian 12.
+find_package(PNG 1.6.31 REQUIRED)
 find_package(JPEG REQUIRED)
-find_package(TIFF REQUIRED)
-find_package(tomlplusplus REQUIRED)
-find_library(LCMS_LIBRARY lcms2 REQUIRED)
-find_package(TBB REQUIRED)
-find_package(hwy REQUIRED)
-find_library(ISAL_LIBRARY isal REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+find_package(GIF 5.2 REQUIRED)
+find_package(tomlplusplus 3.0 REQUIRED)
+find_package(TBB 2021 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
+pkg_check_modules(LCMS REQUIRED IMPORTED_TARGET lcms2>=2.8)
+pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal>=2.30)
 
 # One library for each folder, linked only to the folders that it may include.
 function(morphogen_layer name)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/io/optional/|/api/library\\.cpp$")
   add_library(morphogen_${name} STATIC ${sources})
   target_include_directories(morphogen_${name} PUBLIC . include)
   target_link_libraries(morphogen_${name} ${ARGN})
 endfunction()
 
-morphogen_layer(core PRIVATE TBB::tbb)
+morphogen_layer(core PRIVATE TBB::tbb ${CMAKE_DL_LIBS})
+morphogen_layer(vector PUBLIC morphogen_core)
 morphogen_layer(rule PUBLIC morphogen_core)
-morphogen_layer(io PUBLIC morphogen_core PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF ${ISAL_LIBRARY} ${LCMS_LIBRARY} tomlplusplus::tomlplusplus)
-morphogen_layer(cpu PUBLIC morphogen_rule PRIVATE hwy::hwy)
-morphogen_layer(backends PUBLIC morphogen_cpu PRIVATE ${CMAKE_DL_LIBS})
+morphogen_layer(io PUBLIC morphogen_vector
+  PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF GIF::GIF PkgConfig::ISAL PkgConfig::LCMS tomlplusplus::tomlplusplus)
+morphogen_layer(cpu PUBLIC morphogen_rule PRIVATE PkgConfig::HIGHWAY)
+morphogen_layer(backends PUBLIC morphogen_cpu)
 morphogen_layer(tiling PUBLIC morphogen_rule)
 morphogen_layer(growth PUBLIC morphogen_rule)
 morphogen_layer(effects PUBLIC morphogen_tiling morphogen_growth)
-morphogen_layer(sequence PUBLIC morphogen_effects morphogen_io)
+morphogen_layer(jobs PUBLIC morphogen_effects morphogen_io)
+morphogen_layer(api PUBLIC morphogen_jobs morphogen_backends)
 morphogen_layer(selftest PUBLIC morphogen_effects)
 morphogen_layer(bench PUBLIC morphogen_effects)
+add_subdirectory(io/optional)
+
+# These run once for each picture or less, and take long to optimise.
+if(NOT MORPHOGEN_SANITIZE)
+  target_compile_options(morphogen_api PRIVATE -O1)
+  target_compile_options(morphogen_jobs PRIVATE -O1)
+endif()
 
 file(RELATIVE_PATH module_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/morphogen)
-target_compile_definitions(morphogen_backends PRIVATE MORPHOGEN_MODULE_FROM_PROGRAM="${module_from_program}")
+target_compile_definitions(morphogen_core PRIVATE MORPHOGEN_MODULE_FROM_PROGRAM="${module_from_program}")
 
 # The vector code keeps arrays of vectors and whole bytes of lanes, which rules out the targets
-# whose width is unknown at compile time and the one-lane fallback. Highway avoids its other
-# fallback under GCC 12 because of a fault in alias analysis, which is therefore turned off.
-target_compile_definitions(morphogen_cpu PRIVATE
-  HWY_BROKEN_EMU128=0
-  "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+# whose width is unknown at compile time and the one-lane fallback. It has no use for what the later
+# kinds of AVX-512 add. Highway avoids its other fallback under GCC 12 because of a fault in alias
+# analysis, which is therefore turned off.
+set(unused_targets HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL)
+if(HIGHWAY_VERSION VERSION_GREATER_EQUAL 1.0.5)
+  string(APPEND unused_targets |HWY_AVX3_ZEN4|HWY_AVX3_SPR)
+endif()
+target_compile_definitions(morphogen_cpu PRIVATE HWY_BROKEN_EMU128=0 "HWY_DISABLED_TARGETS=(${unused_targets})")
 target_compile_options(morphogen_cpu PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(cpu/stages.cpp cpu/flip_step.cpp cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(MORPHOGEN_SANITIZE)
   target_compile_options(morphogen_cpu PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC)
+  return()
 endif()
+
+add_library(morphogen_library SHARED api/library.cpp)
+set_target_properties(morphogen_library PROPERTIES
+  OUTPUT_NAME morphogen EXPORT_NAME morphogen VERSION ${PROJECT_VERSION} SOVERSION 0
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_features(morphogen_library INTERFACE cxx_std_17)
+target_link_libraries(morphogen_library PRIVATE morphogen_api)
+target_link_options(morphogen_library PRIVATE LINKER:--no-undefined)
+add_dependencies(morphogen_library morphogen_formats)

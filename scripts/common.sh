@@ -5,9 +5,11 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
-  libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev)
+  libgif-dev libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev pkgconf
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
-  libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base)
+  libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
+  libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace)
 
 # install_packages NAME...: installs the Debian packages among these that are missing.
 install_packages() {

@@ -9,7 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # Each folder may include those that it rests on, and all that they may.
 RESTS_ON = {
     "core": [],
-    "io": ["core"],
+    "vector": ["core"],
+    "io": ["vector"],
     "rule": ["core"],
     "cpu": ["rule"],
     "cuda": ["rule"],
@@ -17,7 +18,8 @@ RESTS_ON = {
     "growth": ["rule"],
     "tiling": ["rule"],
     "effects": ["tiling", "growth"],
-    "sequence": ["effects", "io"],
+    "jobs": ["effects", "io"],
+    "api": ["jobs", "backends"],
     "selftest": ["effects"],
     "bench": ["effects"],
 }

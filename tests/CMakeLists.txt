@@ -1,4 +1,6 @@
 find_package(GTest REQUIRED)
+find_package(TIFF REQUIRED)
+find_package(TBB REQUIRED)
 include(GoogleTest)
 
 add_subdirectory(cuda_emulator)
@@ -8,14 +10,13 @@ file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
 add_library(morphogen_test_support STATIC ${support})
 target_include_directories(morphogen_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_test_support PUBLIC
-  morphogen_selftest morphogen_sequence morphogen_backends morphogen_cuda_emulated GTest::gmock GTest::gtest
+  morphogen_selftest morphogen_api morphogen_cuda_emulated GTest::gmock GTest::gtest
   PRIVATE ${FFTW_SINGLE})
 target_compile_definitions(morphogen_test_support PRIVATE
   MORPHOGEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MORPHOGEN_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 if(MORPHOGEN_SANITIZE)
-  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
-       ${PROJECT_SOURCE_DIR}/cli/values.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp)
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()
@@ -24,7 +25,8 @@ target_compile_options(morphogen_tests PRIVATE -O0)
 target_link_libraries(morphogen_tests PRIVATE morphogen_test_support GTest::gtest_main)
 target_include_directories(morphogen_tests PRIVATE ${PROJECT_SOURCE_DIR}/cli)
 if(NOT MORPHOGEN_SANITIZE)
-  target_link_libraries(morphogen_tests PRIVATE morphogen_cli)
+  target_link_libraries(morphogen_tests PRIVATE morphogen_cli morphogen_library
+    TIFF::TIFF TBB::tbb ${HIGHWAY_LINK_LIBRARIES})
   add_dependencies(morphogen_tests morphogen morphogen-emulated)
   add_test(NAME Docs.EveryPrintedCommandRuns
     COMMAND python3 -B ${PROJECT_SOURCE_DIR}/scripts/doc_commands.py check $<TARGET_FILE:morphogen>)

@@ -2,8 +2,8 @@
 // Usage: morphogen_manual MAN_PAGE COMPLETION
 #include <fstream>
 
+#include "api/presets.h"
 #include "command.h"
-#include "presets.h"
 
 namespace morphogen::cli {
 namespace {
@@ -34,9 +34,9 @@ void write_man_page(std::ostream& page) {
     page << ".SS " << command.name << "\n"
          << roff(command.summary) << ".\n.PP\n.EX\n"
          << roff(command.example) << "\n.EE\n";
-    for (const Flag& flag : command.flags) {
-      page << ".TP\n\\fB" << roff("--" + flag.name) << "\\fR " << roff(flag.value) << "\n"
-           << roff(flag.help + ". Default: " + flag.default_value + ".") << "\n";
+    for (const Parameter& flag : command.parameters) {
+      page << ".TP\n\\fB" << roff("--" + flag.name) << "\\fR " << roff(flag.placeholder) << "\n"
+           << roff(flag.help() + ". Default: " + flag.default_text + ".") << "\n";
     }
     if (const std::string presets = describe_presets(command.name); !presets.empty()) {
       page << ".PP\nPresets:\n.EX\n" << roff(presets) << ".EE\n";
@@ -49,13 +49,17 @@ void write_completion(std::ostream& script) {
   script << "# Bash completion for morphogen.\n_morphogen() {\n  local words=\n"
             "  case $COMP_CWORD,${COMP_WORDS[1]},$3,$2 in\n    1,*) words='--help --version";
   for (const Command& command : all_commands()) script << " " << command.name;
-  script << "' ;;\n    *,--backend,*) words='auto cuda cpu reference' ;;\n";
+  script << "' ;;\n";
   for (const Command& command : all_commands()) {
-    script << "    *," << command.name << ",--preset,*) words='";
-    for (const std::string& name : preset_names(command.name)) script << name << " ";
-    script << "' ;;\n    *," << command.name << ",*,-*) words='--help"
+    for (const Parameter& flag : command.parameters) {
+      if (flag.type != ValueType::choice) continue;
+      script << "    *," << command.name << ",--" << flag.name << ",*) words='";
+      for (const std::string& choice : flag.choices) script << choice << " ";
+      script << "' ;;\n";
+    }
+    script << "    *," << command.name << ",*,-*) words='--help"
            << (command.has_output ? " --output" : "");
-    for (const Flag& flag : command.flags) script << " --" << flag.name;
+    for (const Parameter& flag : command.parameters) script << " --" << flag.name;
     script << "' ;;\n";
   }
   script << "  esac\n  mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"$2\")\n}\n"

@@ -1,13 +1,13 @@
-#include "arguments.h"
+#include "api/arguments.h"
 
-#include "values.h"
+#include "api/values.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 
 bool Arguments::is_on(const std::string& flag) const {
   bool on = false;
-  read(flag, on, one_of<bool>({{"true", true}, {"false", false}}));
+  read(flag, on, parse_toggle);
   return on;
 }
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

@@ -7,7 +7,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 
 /// What the user gave a command, still as text.
 class Arguments {
@@ -42,4 +42,4 @@ class Arguments {
   [[nodiscard]] bool is_on(const std::string& flag) const;
 };
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

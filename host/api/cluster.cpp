@@ -1,10 +1,10 @@
-#include "cluster.h"
+#include "api/cluster.h"
 
 #include <cstdlib>
 
-#include "values.h"
+#include "api/values.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 namespace {
 
 std::optional<int> variable(const char* name) {
@@ -17,19 +17,35 @@ std::optional<Shard> shard_from(const char* index, const char* count) {
   return Shard{*variable(index), *variable(count), true};
 }
 
+/// A batch script has the variables of rank 0 of all the job's tasks, though it is the only
+/// process. Only those that srun starts are in a step.
+std::optional<Shard> slurm_rank() {
+  if (const auto rank = shard_from("SLURM_PROCID", "SLURM_STEP_NUM_TASKS")) return rank;
+  if (!variable("SLURM_PROCID")) return std::nullopt;
+  return variable("SLURM_PROCID") == 0 ? Shard{0, 1, true}
+                                       : shard_from("SLURM_PROCID", "SLURM_NTASKS");
+}
+
 /// Each task of an array may itself have several ranks.
 Shard shard_from_environment() {
   auto rank = shard_from("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE");
-  auto task = shard_from("SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT");
-  // A batch script has the variables of rank 0 even though it is the only process.
-  if (!rank) rank = shard_from("SLURM_PROCID", task ? "SLURM_STEP_NUM_TASKS" : "SLURM_NTASKS");
+  if (!rank) rank = shard_from("PMI_RANK", "PMI_SIZE");
+  if (!rank) rank = slurm_rank();
+  const auto task = shard_from("SLURM_ARRAY_TASK_ID", "SLURM_ARRAY_TASK_COUNT");
   if (!rank && !task)
     throw UsageError(
-        "'auto' finds no rank from Open MPI or Slurm; run under mpirun, srun or sbatch --array, or "
-        "give I/N");
+        "'auto' finds no rank from MPI or Slurm; run under mpirun, srun or sbatch --array, or give "
+        "I/N");
   if (!task) return *rank;
-  const int64_t place = (int64_t{task->index} - variable("SLURM_ARRAY_TASK_MIN").value_or(0)) /
-                        std::max(variable("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+  const int64_t first = variable("SLURM_ARRAY_TASK_MIN").value_or(0);
+  const int step = std::max(variable("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+  if (const auto last = variable("SLURM_ARRAY_TASK_MAX");
+      last && (*last - first) / step + 1 != task->count) {
+    throw UsageError(
+        "'auto' cannot share the work among an array whose numbers have gaps; give "
+        "$SLURM_ARRAY_TASK_ID/N, with the N of the whole job");
+  }
+  const int64_t place = (task->index - first) / step;
   const Shard within = rank.value_or(Shard());
   const auto bounded = [](int64_t value) {
     return static_cast<int>(std::clamp<int64_t>(value, -1, INT32_MAX));
@@ -56,7 +72,9 @@ Shard parse_shard(const std::string& text) {
 
 std::optional<int> local_rank() {
   const auto rank = variable("OMPI_COMM_WORLD_LOCAL_RANK");
-  return rank ? rank : variable("SLURM_LOCALID");
+  if (rank) return rank;
+  const auto hydra = variable("MPI_LOCALRANKID");
+  return hydra ? hydra : variable("SLURM_LOCALID");
 }
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

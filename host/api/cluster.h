@@ -1,12 +1,12 @@
-// What Open MPI and Slurm tell a process about its place in a job.
+// What MPI and Slurm tell a process about its place in a job.
 #pragma once
 
 #include <optional>
 #include <string>
 
-#include "sequence/job.h"
+#include "jobs/job.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 
 /// "I/N", or "auto" for the environment's.
 Shard parse_shard(const std::string& text);
@@ -14,4 +14,4 @@ Shard parse_shard(const std::string& text);
 /// This process's number among the job's on this machine.
 std::optional<int> local_rank();
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

@@ -1,43 +1,94 @@
-#include "morphogen/morphogen.h"
-
+// The public functions.
 #include <algorithm>
+#include <cstring>
 
-#include "core/unpacking_sink.h"
-#include "jobs.h"
-#include "render.h"
-#include "sequence/still.h"
+#include "api/engine.h"
+#include "morphogen/morphogen.h"
 
 namespace morphogen {
 namespace {
 
-/// A command with its flags, checked and laid over any recipe.
-struct Call {
-  Call(const std::string& name, bool has_input, const Flags& flags) {
-    const std::vector<cli::Command> commands = cli::all_commands();
-    const auto found = std::find_if(commands.begin(), commands.end(), [&](const cli::Command& c) {
-      return c.name == name && c.effect != nullptr;
-    });
-    if (found == commands.end())
-      throw UsageError("there is no effect '" + name + "'; use halftone, pattern, grow or paint");
-    command = *found;
-    if (has_input != (command.inputs == cli::Command::Inputs::one)) {
-      throw UsageError(
-          name + (has_input ? " takes no input; give an empty one" : " needs an input; give one"));
-    }
-    for (const auto& [key, value] : flags) {
-      if (command.find(key) == nullptr)
-        throw UsageError("--" + key + ": " + name + " has no such flag");
-      if (!command.find(key)->repeatable) arguments.values[key].clear();
-      arguments.values[key].push_back(value);
-    }
-    arguments = cli::with_recipes(command, arguments);
+Arguments arguments_of(const EffectCommand& command, const Flags& flags) {
+  Arguments arguments;
+  for (const auto& [key, value] : flags) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    if (parameter == nullptr)
+      throw UsageError("--" + key + ": " + command.name + " has no such flag");
+    if (!parameter->repeatable) arguments.values[key].clear();
+    arguments.values[key].push_back(value);
   }
+  return arguments;
+}
 
-  cli::Command command;
-  cli::Arguments arguments;
-};
+template <class AnyImage>
+Raster render_in_memory(Engine& engine, const AnyImage& input, const ProgressCallback& progress) {
+  if (input.pixels.empty()) return engine.render_raster(nullptr, progress);
+  Raster picture{{{input.width, input.height}, input.channels, 8 * sizeof(input.pixels[0])}};
+  const bool whole = std::min({input.width, input.height, input.channels}) >= 1 &&
+                     input.channels <= 4 && std::max(input.width, input.height) <= kMaxSide &&
+                     picture.format.size.area() * input.channels == std::ssize(input.pixels);
+  if (!whole)
+    throw UsageError(
+        "the image's pixels do not match its size; give width x height x channels samples");
+  const auto* bytes = reinterpret_cast<const uint8_t*>(input.pixels.data());
+  picture.bytes.assign(bytes, bytes + picture.format.bytes());
+  return engine.render_raster(&picture, progress);
+}
 
 }  // namespace
+
+struct Renderer::State {
+  State(const std::string& name, const Flags& flags)
+      : command(effect_command(name)), engine(command, arguments_of(command, flags)) {}
+
+  const EffectCommand& command;
+  Engine engine;
+};
+
+Renderer::Renderer(const std::string& command, const Flags& flags)
+    : state_(std::make_unique<State>(command, flags)) {}
+Renderer::~Renderer() = default;
+Renderer::Renderer(Renderer&&) noexcept = default;
+Renderer& Renderer::operator=(Renderer&&) noexcept = default;
+
+void Renderer::set_flags(const Flags& flags) {
+  state_->engine.configure(state_->command, arguments_of(state_->command, flags));
+}
+
+Image Renderer::render(const Image& input, const ProgressCallback& progress) {
+  if (state_->engine.settings().picture.depth == 16)
+    throw UsageError("--depth: an Image has 8 bits; use an Image16 or render_file for 16");
+  Raster result = render_in_memory(state_->engine, input, progress);
+  return {result.format.size.width, result.format.size.height, result.format.channels,
+          std::move(result.bytes)};
+}
+
+Image16 Renderer::render16(const Image16& input, const ProgressCallback& progress) {
+  const Raster result = render_in_memory(state_->engine, input, progress);
+  const PictureFormat& format = result.format;
+  Image16 image{format.size.width, format.size.height, format.channels,
+                std::vector<uint16_t>(format.size.area() * format.channels)};
+  if (format.depth == 16) {
+    std::memcpy(image.pixels.data(), result.bytes.data(), result.bytes.size());
+  } else {
+    std::transform(result.bytes.begin(), result.bytes.end(), image.pixels.begin(),
+                   [](int level) { return 257 * level; });
+  }
+  return image;
+}
+
+void Renderer::render_file(const std::string& input, const std::string& output,
+                           const ProgressCallback& progress) {
+  std::vector<std::string> failures;
+  JobReports reports;
+  reports.failure = [&failures](const std::string& line) { failures.push_back(line); };
+  state_->engine.render_files(input, output, reports, progress);
+  if (!failures.empty()) throw Error(failures.front());
+}
+
+void Renderer::cancel() noexcept {
+  state_->engine.cancel();
+}
 
 std::string version() {
   return MORPHOGEN_VERSION;
@@ -45,49 +96,12 @@ std::string version() {
 
 void render_file(const std::string& command, const std::string& input, const std::string& output,
                  const Flags& flags, const ProgressCallback& progress) {
-  Call call(command, !input.empty(), flags);
-  call.arguments.inputs = {input};
-  call.arguments.output = output;
-  const Effect effect = call.command.effect(call.arguments);
-  Job job = cli::read_job(call.command, call.arguments);
-  const auto config = cli::prepare_config(call.arguments, job);
-  std::vector<std::string> failures;
-  job.failure = [&failures](const std::string& line) { failures.push_back(line); };
-  cli::with_run(call.arguments, [&](Run run) {
-    run.progress = progress;
-    run_job(job, effect, run);
-  });
-  if (config) config->commit();
-  if (!failures.empty()) throw Error(failures.front());
+  Renderer(command, flags).render_file(input, output, progress);
 }
 
 Image render_image(const std::string& command, const Image& input, const Flags& flags,
                    const ProgressCallback& progress) {
-  const Call call(command, !input.pixels.empty(), flags);
-  Raster picture;
-  picture.format.size = {input.width, input.height};
-  picture.format.channels = input.channels;
-  picture.bytes = input.pixels;
-  const bool whole = std::min({input.width, input.height, input.channels}) >= 1 &&
-                     input.channels <= 4 && std::max(input.width, input.height) <= kMaxSide &&
-                     picture.format.size.area() * input.channels == std::ssize(input.pixels);
-  if (!input.pixels.empty() && !whole)
-    throw UsageError(
-        "the image's pixels do not match its size; give width x height x channels bytes");
-  const Effect effect = call.command.effect(call.arguments);
-  const Job job = cli::read_job(call.command, call.arguments);
-
-  Raster result;
-  RasterSource source(picture);
-  UnpackingSink sink(std::make_unique<RasterSink>(result));
-  cli::with_run(call.arguments, [&](Run run) {
-    run.progress = progress;
-    render_still(job, effect, input.pixels.empty() ? nullptr : &source, sink, effect.frame, 1, run);
-  });
-  if (result.format.depth != 8)
-    throw UsageError("--depth: an Image has 8 bits; use render_file for 16");
-  return {result.format.size.width, result.format.size.height, result.format.channels,
-          std::move(result.bytes)};
+  return Renderer(command, flags).render(input, progress);
 }
 
 }  // namespace morphogen

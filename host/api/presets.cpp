@@ -1,10 +1,10 @@
-#include "presets.h"
+#include "api/presets.h"
 
 #include <array>
 
-#include "values.h"
+#include "api/values.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 namespace {
 
 struct Preset {
@@ -76,4 +76,4 @@ std::string describe_presets(const std::string& command) {
   return text;
 }
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

@@ -4,7 +4,7 @@
 
 #include "io/recipe.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 
 /// Throws a UsageError that lists the command's presets unless it has this one.
 Recipe preset_recipe(const std::string& command, const std::string& name);
@@ -14,4 +14,4 @@ std::vector<std::string> preset_names(const std::string& command);
 /// A line for each of the command's presets, for --help.
 std::string describe_presets(const std::string& command);
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

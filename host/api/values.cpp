@@ -1,18 +1,13 @@
-#include "values.h"
+#include "api/values.h"
 
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
-#include "effects/tone_reader.h"
-#include "io/pictures.h"
-
-namespace morphogen::cli {
+namespace morphogen {
 namespace {
-
-/// A FIELD's picture is averaged down to this many pixels.
-constexpr int64_t kMostMapPixels = int64_t{4096} * 4096;
 
 /// A number at the start of some text, and the rest in lower case.
 struct Quantity {
@@ -107,7 +102,7 @@ Length parse_length(const std::string& text) {
   reject(text, "pixels, such as 3, or a length in mm, cm, in or pt, such as 0.8mm");
 }
 
-FrameRequest parse_size(const std::string& text) {
+LayoutRequest parse_size(const std::string& text) {
   const std::string wanted = "WxH, Wx or xH in whole pixels, or a size such as 60x40cm or 24x36in";
   const std::string lower = lower_case(text);
   size_t cross = lower.find('x');
@@ -129,7 +124,7 @@ FrameRequest parse_size(const std::string& text) {
     }
     return *length;
   };
-  FrameRequest request;
+  LayoutRequest request;
   if (!first.empty()) request.width = side(first);
   if (unit_start > 0) request.height = side(second);
   if (!request.height && (!request.width || !(last_unit.empty() || number_in(first)))) {
@@ -162,11 +157,52 @@ Rect parse_region(const std::string& text) {
   return {{numbers[0], numbers[0] + numbers[2]}, {numbers[1], numbers[1] + numbers[3]}};
 }
 
-std::shared_ptr<const ToneMap> read_map(const std::string& path) {
-  return std::make_shared<ToneMap>(read_tone_map(*open_picture(path), kMostMapPixels));
+bool parse_toggle(const std::string& text) {
+  return one_of<bool>({{"true", true}, {"false", false}})(text);
 }
 
-Field parse_field(const std::string& text) {
+Radii parse_radii(const std::string& text) {
+  const std::vector<std::string> parts = split_at_commas(text);
+  if (parts.size() > 2) reject(text, "one radius, or two as in 6,3");
+  return {parse_length(parts.front()), parse_length(parts.back())};
+}
+
+StartOption parse_start(const std::string& text) {
+  const std::vector<std::string> parts = split_at_commas(text);
+  if (parts.size() < 2 || parts.size() > 3) reject(text, "X,Y or X,Y,#rrggbb");
+  StartOption start{parse_integer(parts[0]), parse_integer(parts[1])};
+  if (parts.size() == 3) start.colour = parse_colour(parts[2]);
+  return start;
+}
+
+FrameRange parse_frames(const std::string& text) {
+  const size_t colon = text.find(':');
+  const auto number = [&](const std::string& part, int64_t otherwise) {
+    if (part.size() > 18 || part.find_first_not_of("0123456789") != std::string::npos)
+      reject(text, "A:B, as in 10:20");
+    return part.empty() ? otherwise : std::stoll(part);
+  };
+  const FrameRange range{number(text.substr(0, colon), 0),
+                         number(text.substr(colon + 1), INT64_MAX)};
+  if (range.first > range.last) reject(text, "A:B with A no greater than B");
+  return range;
+}
+
+Fraction parse_rate(const std::string& text) {
+  const size_t slash = text.find_first_of("/:");
+  Fraction rate{0, 1000};
+  if (slash != std::string::npos) {
+    rate = {parse_integer(text.substr(0, slash)), parse_integer(text.substr(slash + 1))};
+  } else if (const double number = parse_number(text); std::fabs(number) <= 1e5) {
+    rate.numerator = static_cast<int>(std::lround(1000 * number));
+  }
+  if (rate.numerator <= 0 || rate.denominator <= 0)
+    reject(text, "frames a second, such as 25 or 30000/1001");
+  const int common = std::gcd(rate.numerator, rate.denominator);
+  return {rate.numerator / common, rate.denominator / common};
+}
+
+Field parse_field(const std::string& text, MapReader& maps) {
   if (const auto number = number_in(text)) return Field::constant(*number);
   // The values are taken from the right, so that a file's name may hold colons.
   const size_t last = text.rfind(':');
@@ -178,10 +214,10 @@ Field parse_field(const std::string& text) {
     if (from && to) {
       if (lower_case(name) == "x") return {Field::Kind::ramp_x, *from, *to};
       if (lower_case(name) == "y") return {Field::Kind::ramp_y, *from, *to};
-      return {Field::Kind::map, *from, *to, read_map(name)};
+      return {Field::Kind::map, *from, *to, maps.read(name)};
     }
   }
   reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
 }
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

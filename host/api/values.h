@@ -6,13 +6,15 @@
 #include <utility>
 #include <vector>
 
+#include "api/maps.h"
 #include "core/picture.h"
 #include "core/text.h"
-#include "effects/frame.h"
+#include "effects/layout.h"
+#include "jobs/job.h"
 #include "morphogen/error.h"
 #include "rule/field.h"
 
-namespace morphogen::cli {
+namespace morphogen {
 
 [[noreturn]] void reject(const std::string& text, const std::string& wanted);
 
@@ -27,15 +29,23 @@ int64_t parse_bytes(const std::string& text);
 /// "3", "3px", "0.8mm".
 Length parse_length(const std::string& text);
 /// "800x600", "800x", "x600", "60x40cm".
-FrameRequest parse_size(const std::string& text);
+LayoutRequest parse_size(const std::string& text);
 /// "#rrggbb", "#rgb", "black", "white".
 Colour parse_colour(const std::string& text);
 /// "X,Y,W,H".
 Rect parse_region(const std::string& text);
-/// Reads a picture whole, as grey.
-std::shared_ptr<const ToneMap> read_map(const std::string& path);
 /// "0.5", "x:0:1.5", "map.png:0.5:3.5". A picture is read at once.
-Field parse_field(const std::string& text);
+Field parse_field(const std::string& text, MapReader& maps);
+/// "true" or "false".
+bool parse_toggle(const std::string& text);
+/// "6", "6,3".
+Radii parse_radii(const std::string& text);
+/// "X,Y", "X,Y,#rrggbb".
+StartOption parse_start(const std::string& text);
+/// "10:20", "10:", ":20".
+FrameRange parse_frames(const std::string& text);
+/// "25", "29.97", "30000/1001".
+Fraction parse_rate(const std::string& text);
 
 /// A parser for one of these words, in any letter case.
 template <class T>
@@ -50,4 +60,4 @@ auto one_of(std::vector<std::pair<std::string, T>> choices) {
   };
 }
 
-}  // namespace morphogen::cli
+}  // namespace morphogen

@@ -43,7 +43,7 @@ CudaSurvey survey_cuda(bool thorough) {
 
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
   if (choice.kind == BackendKind::reference) return make_reference_backend();
-  if (choice.kind == BackendKind::cpu) return make_cpu_backend();
+  if (choice.kind == BackendKind::cpu) return make_cpu_backend(choice.instruction_set);
 
   CudaSurvey survey = survey_cuda(false);
   std::string problem = survey.problem;
@@ -56,7 +56,8 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
     if (auto backend = try_device(device, choice.convolution)) return backend;
     problem = "device " + std::to_string(device.index) + ": " + device.problem;
   }
-  if (choice.kind == BackendKind::automatic && !choice.device) return make_cpu_backend();
+  if (choice.kind == BackendKind::automatic && !choice.device)
+    return make_cpu_backend(choice.instruction_set);
   if (problem.empty()) {
     throw Error("--device: there is no device " + std::to_string(*choice.device) +
                 "; 'morphogen devices' lists them");

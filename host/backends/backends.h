@@ -18,6 +18,9 @@ struct BackendChoice {
   Convolution convolution = Convolution::automatic;
   /// The search for a usable device starts this many along, so that processes take one each.
   int turn = 0;
+  std::string instruction_set{};  ///< The CPU's; empty for the best.
+
+  bool operator==(const BackendChoice&) const = default;
 };
 
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice);

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/noise.h"
+#include "core/raster.h"
 #include "effects/effect.h"
 
 namespace morphogen {
@@ -26,20 +27,30 @@ Raster rings(int side, int shift) {
   return picture;
 }
 
-std::function<void(RowSink&, const Run&)> still_of(const Effect& effect, int source_side) {
-  return [effect, picture = rings(source_side, 0)](RowSink& sink, const Run& run) {
+/// Each render makes its effect anew, so that planning is timed too.
+template <class Options>
+auto still_of(std::unique_ptr<Effect> (*make)(const Options&), const Options& options,
+              int source_side) {
+  return [make, options, picture = rings(source_side, 0)](RowSink& sink, const Run& run) {
+    const auto effect = make(options);
     RasterSource source(picture);
-    effect.still(effect.film ? &source : nullptr, sink, effect.frame, 1, run);
+    effect->render(effect->traits().reads_picture ? &source : nullptr, sink, {effect->layout()},
+                   run);
   };
 }
 
-std::function<void(RowSink&, const Run&)> clip_of(const Effect& effect, int side) {
+auto clip_of(const HalftoneOptions& options, int side) {
   std::vector<Raster> frames(kClipFrames);
   for (int i = 0; i < kClipFrames; ++i) frames[i] = rings(side, i);
-  return [effect, frames](RowSink& sink, const Run& run) {
+  return [options, frames](RowSink& sink, const Run& run) {
     constexpr double kCoherence = 0.6;
-    const Film film = effect.film(effect.frame, kCoherence);
-    for (const Raster& frame : frames) film(frame, sink, &frame == frames.data(), run);
+    const auto effect = halftone_effect(options);
+    for (const Raster& frame : frames) {
+      RasterSource source(frame);
+      const Continuity continuity =
+          &frame == frames.data() ? Continuity::afresh : Continuity::carried;
+      effect->render(&source, sink, {effect->layout(), 1, continuity, kCoherence}, run);
+    }
   };
 }
 
@@ -56,13 +67,13 @@ Workload make_workload(const std::string& name, int side, double radius) {
   const int64_t area = int64_t{side} * side;
   if (name == "growth") {
     GrowthOptions options;
-    options.frame = {length, length};
+    options.layout = {length, length};
     options.start = {{side / 2, side / 2}};
-    return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect(options), 1)};
+    return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect, options, 1)};
   }
   if (name == "masks") {
     PatternOptions options;
-    options.frame = {length, length};
+    options.layout = {length, length};
     options.depth = 1;
     options.cell = Length{1};
     options.scale = Field::constant(radius / 4);
@@ -72,13 +83,13 @@ Workload make_workload(const std::string& name, int side, double radius) {
             Convolution::automatic,
             area * options.iterations,
             4,
-            still_of(pattern_effect(options), 1)};
+            still_of(pattern_effect, options, 1)};
   }
 
   HalftoneOptions options;
   options.depth = name == "clip" ? 8 : 1;
   const double cell = name == "print" ? kPrintEnlargement : 1;
-  options.frame.width = Length{side * cell};
+  options.layout.width = Length{side * cell};
   options.radius = Length{radius * cell};
   options.cell = Length{cell};
   Workload workload{name, side, radius, Convolution::automatic, area * options.iterations, 6};
@@ -89,8 +100,8 @@ Workload make_workload(const std::string& name, int side, double radius) {
   if (name == "gaussian" || name == "bank") workload.convolution = Convolution::fft;
   // The first frame takes all its steps, and the others six each.
   if (name == "clip") workload.pixel_steps += area * 6 * (kClipFrames - 1);
-  workload.render = name == "clip" ? clip_of(halftone_effect(options), side)
-                                   : still_of(halftone_effect(options), side);
+  if (name == "clip") workload.render = clip_of(options, side);
+  if (name != "clip") workload.render = still_of(halftone_effect, options, side);
   return workload;
 }
 

@@ -165,8 +165,9 @@ std::vector<ClassicStepper::Kernel> group_taps(const Bank& bank, int pitch, int 
 HWY_EXPORT(fill_input_row);
 HWY_EXPORT(classic_tile);
 
-ClassicStepper::ClassicStepper(const Plan& plan, int rows)
-    : reach_x_(plan.reach_x()),
+ClassicStepper::ClassicStepper(const InstructionSet& set, const Plan& plan, int rows)
+    : set_(set),
+      reach_x_(plan.reach_x()),
       reach_y_(plan.reach_y()),
       pitch_(input_pitch(plan)),
       inputs_(input_count(plan, rows)) {
@@ -190,14 +191,15 @@ ptrdiff_t ClassicStepper::input_index(Range band, int y) const {
 
 void ClassicStepper::fill_inputs(const stage::Step& step, Range band, Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) {
-    HWY_DYNAMIC_DISPATCH(fill_input_row)(step, y, reach_x_, &inputs_[input_index(band, y)]);
+    set_.pick(HWY_DISPATCH_TABLE(fill_input_row))(step, y, reach_x_,
+                                                  &inputs_[input_index(band, y)]);
   }
 }
 
 void ClassicStepper::step_tile(const stage::Step& step, Range band, Rect tile) const {
   const int16_t* inputs = &inputs_[input_index(band, tile.rows.begin)];
-  HWY_DYNAMIC_DISPATCH(classic_tile)
-  (step, activators_.data(), inhibitors_.data(), inputs, pitch_, tile);
+  set_.pick(HWY_DISPATCH_TABLE(classic_tile))(step, activators_.data(), inhibitors_.data(), inputs,
+                                              pitch_, tile);
 }
 
 }  // namespace morphogen::cpu

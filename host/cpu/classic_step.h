@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cpu/flip_tables.h"
+#include "cpu/instruction_sets.h"
 #include "rule/stages/step.h"
 
 namespace morphogen::cpu {
@@ -19,7 +20,7 @@ class ClassicStepper {
   };
 
   /// For bands of up to `rows` rows.
-  ClassicStepper(const Plan& plan, int rows);
+  ClassicStepper(const InstructionSet& set, const Plan& plan, int rows);
   static int64_t bytes(const Plan& plan, int rows);
 
   /// The rows of input that these rows of cells need.
@@ -33,6 +34,7 @@ class ClassicStepper {
  private:
   [[nodiscard]] ptrdiff_t input_index(Range band, int y) const;
 
+  InstructionSet set_;
   int reach_x_;
   int reach_y_;
   int pitch_;

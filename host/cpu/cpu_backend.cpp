@@ -28,18 +28,19 @@ void for_rows(Rect area, const Work& work) {
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
 }
 
-void run_on_threads(const Stage& stage, Rect area) {
-  for_rows(area, [&](Rect part) { cpu::run_stage(stage, part); });
+void run_on_threads(const cpu::InstructionSet& set, const Stage& stage, Rect area) {
+  for_rows(area, [&](Rect part) { cpu::run_stage(set, stage, part); });
 }
 
 class CpuSimulation final : public StagedSimulation {
  public:
-  explicit CpuSimulation(const Schedule& schedule)
+  CpuSimulation(const cpu::InstructionSet& set, const Schedule& schedule)
       : StagedSimulation(schedule, kForm,
-                         std::make_unique<HostMemory>(Workspace::measure(schedule, kForm).planes)) {
+                         std::make_unique<HostMemory>(Workspace::measure(schedule, kForm).planes)),
+        set_(set) {
     const Plan& plan = schedule.plan;
     if (plan.classic) {
-      classic_.emplace(plan, schedule.tiling.band);
+      classic_.emplace(set, plan, schedule.tiling.band);
     } else {
       runs_.emplace(*plan.bank, cpu::FlipTables::Kind::runs);
       flips_.emplace(*plan.bank, cpu::FlipTables::Kind::flips);
@@ -47,7 +48,7 @@ class CpuSimulation final : public StagedSimulation {
   }
 
  private:
-  void run_stage(const Stage& stage, Rect area) override { run_on_threads(stage, area); }
+  void run_stage(const Stage& stage, Rect area) override { run_on_threads(set_, stage, area); }
 
   void run_step(const stage::Step& step, Rect area) override {
     if (classic_) {
@@ -56,8 +57,9 @@ class CpuSimulation final : public StagedSimulation {
       for_tiles(area, [&](Rect tile) { classic_->step_tile(step, area.rows, tile); });
     } else {
       const cpu::FlipTables& tables = step.index == 0 ? *runs_ : *flips_;
-      for_tiles(area,
-                [&](Rect tile) { cpu::flip_step(step, *schedule().plan.bank, tables, tile); });
+      for_tiles(area, [&](Rect tile) {
+        cpu::flip_step(set_, step, *schedule().plan.bank, tables, tile);
+      });
     }
   }
 
@@ -72,6 +74,7 @@ class CpuSimulation final : public StagedSimulation {
     });
   }
 
+  cpu::InstructionSet set_;
   std::optional<cpu::ClassicStepper> classic_;
   std::optional<cpu::FlipTables> runs_;
   std::optional<cpu::FlipTables> flips_;
@@ -80,10 +83,12 @@ class CpuSimulation final : public StagedSimulation {
 
 class CpuBackend final : public Backend {
  public:
+  explicit CpuBackend(const std::string& instruction_set) : set_(instruction_set) {}
+
   [[nodiscard]] std::string description() const override {
     const int threads = thread_count();
     return "cpu (" + std::to_string(threads) + (threads == 1 ? " thread, " : " threads, ") +
-           cpu::instruction_set() + ")";
+           set_.name() + ")";
   }
 
   [[nodiscard]] int preferred_band(const Plan& plan, int /*channels*/) const override {
@@ -103,20 +108,23 @@ class CpuBackend final : public Backend {
   }
 
   [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
-    return std::make_unique<CpuSimulation>(schedule);
+    return std::make_unique<CpuSimulation>(set_, schedule);
   }
 
   [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
 
   [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
-    return make_host_workbench(run_on_threads);
+    return make_host_workbench(std::bind_front(run_on_threads, set_));
   }
+
+ private:
+  cpu::InstructionSet set_;
 };
 
 }  // namespace
 
-std::unique_ptr<Backend> make_cpu_backend() {
-  return std::make_unique<CpuBackend>();
+std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set) {
+  return std::make_unique<CpuBackend>(instruction_set);
 }
 
 }  // namespace morphogen

@@ -7,6 +7,6 @@
 namespace morphogen {
 
 /// Vectorised, and threaded in the oneTBB arena that it is called from.
-std::unique_ptr<Backend> make_cpu_backend();
+std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set);
 
 }  // namespace morphogen

@@ -306,8 +306,9 @@ namespace morphogen::cpu {
 
 HWY_EXPORT(step_tile);
 
-void flip_step(const stage::Step& step, const Bank& bank, const FlipTables& tables, Rect tile) {
-  HWY_DYNAMIC_DISPATCH(step_tile)(step, bank, tables, tile);
+void flip_step(const InstructionSet& set, const stage::Step& step, const Bank& bank,
+               const FlipTables& tables, Rect tile) {
+  set.pick(HWY_DISPATCH_TABLE(step_tile))(step, bank, tables, tile);
 }
 
 int64_t flip_step_scratch(const Bank& bank, int rows) {

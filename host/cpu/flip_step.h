@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cpu/flip_tables.h"
+#include "cpu/instruction_sets.h"
 #include "rule/stages/step.h"
 
 namespace morphogen::cpu {
@@ -12,7 +13,8 @@ namespace morphogen::cpu {
 /// from an empty plane and adds, from `runs` tables, each place where a row changes state.
 ///
 /// `tile` starts on a multiple of kMaxLanes columns and kBlockRows rows.
-void flip_step(const stage::Step& step, const Bank& bank, const FlipTables& tables, Rect tile);
+void flip_step(const InstructionSet& set, const stage::Step& step, const Bank& bank,
+               const FlipTables& tables, Rect tile);
 
 /// The most scratch memory that a thread takes for a tile with this many rows.
 int64_t flip_step_scratch(const Bank& bank, int rows);

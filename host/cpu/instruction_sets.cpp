@@ -17,41 +17,36 @@ std::string name_of(int64_t target) {
 }
 
 /// Highway's library may have been built with another fallback than this program was.
-std::vector<int64_t> usable_targets() {
-  std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
-  if (targets.empty() || targets.back() != HWY_STATIC_TARGET) targets.push_back(HWY_STATIC_TARGET);
-  return targets;
-}
-
-/// Found once, before any choice hides the others.
-const std::vector<int64_t>& all_targets() {
-  static const std::vector<int64_t> targets = usable_targets();
-  return targets;
+const std::vector<int64_t>& usable_targets() {
+  static const std::vector<int64_t> usable = [] {
+    std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    if (targets.empty() || targets.back() != HWY_STATIC_TARGET)
+      targets.push_back(HWY_STATIC_TARGET);
+    return targets;
+  }();
+  return usable;
 }
 
 }  // namespace
 
-std::vector<std::string> instruction_sets() {
-  std::vector<std::string> names(all_targets().size());
-  std::transform(all_targets().begin(), all_targets().end(), names.begin(), name_of);
-  return names;
-}
-
-std::string instruction_set() {
-  return name_of(usable_targets().front());
-}
-
-void use_instruction_set(const std::string& name) {
-  int64_t chosen = 0;
+InstructionSet::InstructionSet(const std::string& name) {
   std::string known;
-  for (const int64_t target : all_targets()) {
-    if (name_of(target) == name) chosen = target;
+  for (const int64_t target : usable_targets()) {
     known += (known.empty() ? "" : ", ") + name_of(target);
+    if (!name.empty() && name_of(target) != name) continue;
+    hwy::ChosenTarget own;
+    own.Update(target);
+    name_ = name_of(target);
+    index_ = own.GetIndex();
+    return;
   }
-  if (chosen == 0 && !name.empty()) {
-    throw UsageError("--instruction-set: this processor has no '" + name + "'; use " + known);
-  }
-  hwy::SetSupportedTargetsForTest(chosen);
+  throw UsageError("--instruction-set: this processor has no '" + name + "'; use " + known);
+}
+
+std::vector<std::string> InstructionSet::names() {
+  std::vector<std::string> names(usable_targets().size());
+  std::transform(usable_targets().begin(), usable_targets().end(), names.begin(), name_of);
+  return names;
 }
 
 }  // namespace morphogen::cpu

@@ -38,8 +38,8 @@ namespace morphogen::cpu {
 
 HWY_EXPORT(run_any_stage);
 
-void run_stage(const Stage& stage, Rect area) {
-  HWY_DYNAMIC_DISPATCH(run_any_stage)(stage, area);
+void run_stage(const InstructionSet& set, const Stage& stage, Rect area) {
+  set.pick(HWY_DISPATCH_TABLE(run_any_stage))(stage, area);
 }
 
 }  // namespace morphogen::cpu

@@ -63,7 +63,7 @@ std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size si
   Plan& plan = plans.front();
   plan.feedback.reset();
   const PictureFormat format{size};
-  fit_to_frame(plan, fit_frame({}, &format), size, 1, radius, 1);
+  fit_to_layout(plan, fit_layout({}, &format), size, 1, radius, 1);
   Ramp ramp;
   CoverageMeter meter(size);
   render_bands(plans, &ramp, meter, {.backend = &backend, .memory = INT64_MAX});
@@ -83,14 +83,12 @@ double drive_for(const std::vector<double>& coverage, double tone) {
   return drive(above - 1) + share * (drive(above) - drive(above - 1));
 }
 
-}  // namespace
-
-DriveCurve calibrate(const HalftoneOptions& options, double radius, Backend& backend) {
+std::vector<double> measure_coverage(const HalftoneOptions& options, double radius,
+                                     Backend& backend) {
   // Feedback mends what this measurement misses; the classic rule has only the measurement.
   const bool classic = options.rule == HalftoneRule::classic;
   const Size size = classic ? Size{1024, 192} : Size{512, 64};
-  std::vector<double> coverage =
-      measure_ramp(options, std::min(radius, kLargestRadius), size, backend);
+  std::vector<double> coverage = measure_ramp(options, radius, size, backend);
   if (!classic) {
     // The rule treats black and white alike, so each half of the ramp measures the other.
     for (size_t dark = 0, light = coverage.size() - 1; dark < light; ++dark, --light) {
@@ -99,6 +97,22 @@ DriveCurve calibrate(const HalftoneOptions& options, double radius, Backend& bac
     }
   }
   std::sort(coverage.begin(), coverage.end());
+  return coverage;
+}
+
+}  // namespace
+
+DriveCurve calibrate(const HalftoneOptions& options, double radius, const Run& run) {
+  // A slider that is dragged about must not fill the memory.
+  constexpr size_t kMostKept = 1000;
+  Calibrations unkept;
+  Calibrations& known = run.calibrations != nullptr ? *run.calibrations : unkept;
+  if (known.size() >= kMostKept) known.clear();
+  radius = std::min(radius, kLargestRadius);
+  std::vector<double>& coverage =
+      known[{static_cast<double>(options.rule), radius, options.ratio, options.anisotropy,
+             options.detail, options.noise, 1.0 * std::min(options.iterations, kMostSteps)}];
+  if (coverage.empty()) coverage = measure_coverage(options, radius, *run.host_backend);
   return [coverage](double tone) { return drive_for(coverage, tone); };
 }
 

@@ -3,14 +3,7 @@
 #include <cmath>
 #include <string>
 
-#include "morphogen/error.h"
-
 namespace morphogen {
-
-void require_depth(int depth) {
-  if (depth == 1 || depth == 8 || depth == 16) return;
-  throw UsageError("--depth: there is no depth " + std::to_string(depth) + "; use 1, 8 or 16");
-}
 
 namespace {
 

@@ -5,9 +5,6 @@
 
 namespace morphogen {
 
-/// Throws a UsageError unless --depth is 1, 8 or 16.
-void require_depth(int depth);
-
 /// If the grid is to be enlarged, its field first loses what is finer than about `softness` cells.
 DrawingPlan plan_drawing(Size grid, Size output, int depth, double softness);
 

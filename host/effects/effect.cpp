@@ -1,8 +1,7 @@
 #include "effects/effect.h"
 
-#include <cmath>
-
 #include "effects/grow.h"
+#include "effects/growing.h"
 #include "effects/halftone.h"
 #include "effects/held_picture.h"
 #include "effects/paint.h"
@@ -12,112 +11,123 @@
 namespace morphogen {
 namespace {
 
-/// At a coherence of 1, a change of tone up to this is ignored.
-constexpr double kMostHeldChange = 10.0 / 255;
-
-template <class Options>
-Options in_frame(Options options, const FrameRequest& frame) {
-  options.frame = frame;
-  return options;
-}
-
-template <class Options>
-Options after_steps(Options options, double stage) {
-  options.iterations =
-      std::min(options.iterations, static_cast<int>(std::ceil(options.iterations * stage - 1e-9)));
-  return options;
-}
-
-/// Makes its plans, banks and buffers at the first frame.
-class HalftoneFilm {
+class HalftoneEffect final : public Effect {
  public:
-  HalftoneFilm(HalftoneOptions options, double coherence)
-      : options_(std::move(options)), coherence_(coherence) {}
+  explicit HalftoneEffect(const HalftoneOptions& options)
+      : Effect({true, true, options.color == ColourMode::gray && !options.linear}, options.layout),
+        options_(options) {
+    validate(options);
+  }
 
-  void render(const Raster& frame, RowSink& sink, bool afresh, const Run& run) {
-    RasterSource source(frame);
-    ToneReader tones(source, options_.linear);
-    if (!renderer_) {
-      // The marks are nearly right already; the less they hold on, the longer they get to move.
+  void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
+    HalftoneOptions options = options_;
+    options.layout = pass.layout;
+    options.iterations = steps_taken(options.iterations, pass);
+    if (pass.continuity == Continuity::none) return halftone(*source, sink, options, run);
+    ToneReader tones(*source, options.linear);
+    if (pass.continuity == Continuity::afresh) {
+      renderer_.reset();
       constexpr int kFewestSteps = 4;
-      const double spare =
-          std::max(options_.iterations - kFewestSteps, 0) * (1 - coherence_) * (1 - coherence_);
-      const int steps = std::min(options_.iterations, kFewestSteps + static_cast<int>(spare));
-      marks_ = plan_halftone(options_, frame.format, *run.host_backend,
-                             CarryPlan{static_cast<int>(kWhite * kMostHeldChange * coherence_),
-                                       steps, blur_taps(1.5)});
+      const double spare = std::max(options.iterations - kFewestSteps, 0) * (1 - pass.coherence) *
+                           (1 - pass.coherence);
+      const int steps = std::min(options.iterations, kFewestSteps + static_cast<int>(spare));
+      marks_ = plan_halftone(
+          options, source->format(), run,
+          CarryPlan{static_cast<int>(kWhite * ignored_change(pass)), steps, blur_taps(1.5)});
       renderer_.emplace(marks_);
     }
-    renderer_->render(&tones, sink, run, !afresh);
+    renderer_->render(&tones, sink, run, pass.continuity == Continuity::carried);
   }
 
  private:
   HalftoneOptions options_;
-  double coherence_;
   Marks marks_;
   std::optional<MarksRenderer> renderer_;
 };
 
+LayoutRequest pattern_layout(const PatternOptions& options) {
+  LayoutRequest request = options.layout;
+  if (!options.start) return request;
+  const PictureFormat start{options.start->original};
+  const Size size = fit_layout(request, &start).size;
+  request.width = Length{1.0 * size.width};
+  request.height = Length{1.0 * size.height};
+  return request;
+}
+
+class PatternEffect final : public Effect {
+ public:
+  explicit PatternEffect(const PatternOptions& options)
+      : Effect({false, true}, pattern_layout(options)), options_(options) {}
+
+  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+    PatternOptions options = options_;
+    options.layout = pass.layout;
+    options.iterations = steps_taken(options.iterations, pass);
+    pattern(sink, options, run);
+  }
+
+ private:
+  PatternOptions options_;
+};
+
+class GrowEffect final : public Effect {
+ public:
+  explicit GrowEffect(const GrowthOptions& options)
+      : Effect({}, options.layout), options_(options) {
+    validate(options);
+  }
+
+  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+    GrowthOptions options = options_;
+    options.layout = pass.layout;
+    // A disc's area goes as the square of the time.
+    options.grown *= pass.completion * pass.completion;
+    grow(sink, options, run);
+  }
+
+ private:
+  GrowthOptions options_;
+};
+
+class PaintEffect final : public Effect {
+ public:
+  explicit PaintEffect(const PaintOptions& options)
+      : Effect({true}, options.layout), options_(options) {
+    validate(options);
+  }
+
+  void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
+    PaintOptions options = options_;
+    options.layout = pass.layout;
+    options.grown *= pass.completion;
+    if (pass.continuity == Continuity::none) return paint(*source, sink, options, run);
+    // Strokes depend only on the picture near them, so holding the picture holds them.
+    HeldPicture held(*source, held_, ignored_change(pass), pass.continuity == Continuity::afresh);
+    paint(held, sink, options, run);
+  }
+
+ private:
+  PaintOptions options_;
+  Raster held_;
+};
+
 }  // namespace
 
-Effect halftone_effect(const HalftoneOptions& options) {
-  return {options.frame,
-          [options](RowSource* source, RowSink& sink, const FrameRequest& frame, double stage,
-                    const Run& run) {
-            halftone(*source, sink, after_steps(in_frame(options, frame), stage), run);
-          },
-          [options](const FrameRequest& frame, double coherence) -> Film {
-            return std::bind_front(&HalftoneFilm::render, std::make_shared<HalftoneFilm>(
-                                                              in_frame(options, frame), coherence));
-          },
-          true, options.color == ColourMode::gray && !options.linear};
+std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
+  return std::make_unique<HalftoneEffect>(options);
 }
 
-Effect pattern_effect(const PatternOptions& options) {
-  FrameRequest request = options.frame;
-  if (options.start) {
-    const PictureFormat start{options.start->original};
-    const Size size = fit_frame(request, &start).size;
-    request.width = Length{1.0 * size.width};
-    request.height = Length{1.0 * size.height};
-  }
-  return {request,
-          [options](RowSource* /*source*/, RowSink& sink, const FrameRequest& frame, double stage,
-                    const Run& run) {
-            pattern(sink, after_steps(in_frame(options, frame), stage), run);
-          },
-          {},
-          true};
+std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
+  return std::make_unique<PatternEffect>(options);
 }
 
-Effect grow_effect(const GrowthOptions& options) {
-  return {options.frame, [options](RowSource* /*source*/, RowSink& sink, const FrameRequest& frame,
-                                   double stage, const Run& run) {
-            GrowthOptions staged = in_frame(options, frame);
-            // A disc's area goes as the square of the time.
-            staged.grown *= stage * stage;
-            grow(sink, staged, run);
-          }};
+std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
+  return std::make_unique<GrowEffect>(options);
 }
 
-Effect paint_effect(const PaintOptions& options) {
-  return {options.frame,
-          [options](RowSource* source, RowSink& sink, const FrameRequest& frame, double stage,
-                    const Run& run) {
-            PaintOptions staged = in_frame(options, frame);
-            staged.grown *= stage;
-            paint(*source, sink, staged, run);
-          },
-          // Strokes depend only on the picture near them, so holding the picture holds them.
-          [options](const FrameRequest& request, double coherence) -> Film {
-            return [options = in_frame(options, request),
-                    held = HeldPicture(kMostHeldChange * coherence)](
-                       const Raster& frame, RowSink& sink, bool afresh, Run run) mutable {
-              RasterSource source(held.update(frame, afresh));
-              run.reserved += std::ssize(frame.bytes);
-              paint(source, sink, options, run);
-            };
-          }};
+std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
+  return std::make_unique<PaintEffect>(options);
 }
 
 }  // namespace morphogen

@@ -1,9 +1,11 @@
 // The four effects in one shape, for the code that runs stills, batches and sequences.
 #pragma once
 
-#include <functional>
+#include <algorithm>
+#include <cmath>
+#include <memory>
 
-#include "core/raster.h"
+#include "core/picture.h"
 #include "effects/growth_options.h"
 #include "effects/halftone_options.h"
 #include "effects/pattern_options.h"
@@ -11,25 +13,63 @@
 
 namespace morphogen {
 
-/// Renders a sequence's frames, in order. They all have one size, and the first starts afresh.
-using Film = std::function<void(const Raster& frame, RowSink& sink, bool afresh, const Run& run)>;
-
-struct Effect {
-  FrameRequest frame;
-  /// `source` is null for an effect that takes no picture. `stage` is how far the convergence or
-  /// growth has come, above 0 and up to 1.
-  std::function<void(RowSource* source, RowSink& sink, const FrameRequest& frame, double stage,
-                     const Run& run)>
-      still;
-  /// For a coherence above 0. Empty for an effect that takes no picture.
-  std::function<Film(const FrameRequest& frame, double coherence)> film{};
-  bool draws_marks = false;  ///< If so, a region costs only its share of the whole.
-  bool needs_only_luma = false;
+/// How a picture stands to the one rendered before it.
+enum class Continuity : uint8_t {
+  none,     ///< It is a still.
+  afresh,   ///< It has a still's pixels, and the next may carry on from it.
+  carried,  ///< It carries on from the one before, which had the same size.
 };
 
-Effect halftone_effect(const HalftoneOptions& options);
-Effect pattern_effect(const PatternOptions& options);
-Effect grow_effect(const GrowthOptions& options);
-Effect paint_effect(const PaintOptions& options);
+/// What differs from one picture to the next that an effect renders.
+struct Pass {
+  LayoutRequest layout;
+  /// How far the convergence or growth has come, above 0 and up to 1.
+  double completion = 1;
+  Continuity continuity = Continuity::none;
+  double coherence = 0;  ///< The same for all the frames of a sequence.
+};
+
+/// An effect keeps its plans and buffers from one picture to the next, for as long as they fit.
+class Effect {
+ public:
+  struct Traits {
+    bool reads_picture = false;
+    bool draws_marks = false;  ///< If so, a region costs only its share of the whole.
+    bool needs_only_luma = false;
+  };
+
+  virtual ~Effect() = default;
+
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+  /// As the options ask for it.
+  [[nodiscard]] const LayoutRequest& layout() const { return layout_; }
+
+  /// `source` is null for an effect that takes no picture. Finishes the sink. If the budget is too
+  /// small it refuses before it reads a row. The run's back ends are the same at every call.
+  virtual void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) = 0;
+
+ protected:
+  Effect(Traits traits, const LayoutRequest& layout) : traits_(traits), layout_(layout) {}
+
+ private:
+  Traits traits_;
+  LayoutRequest layout_;
+};
+
+/// These throw a UsageError for options that contradict each other.
+std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options);
+std::unique_ptr<Effect> pattern_effect(const PatternOptions& options);
+std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
+std::unique_ptr<Effect> paint_effect(const PaintOptions& options);
+
+/// The steps that a rule has taken at a pass's completion.
+inline int steps_taken(int iterations, const Pass& pass) {
+  return std::min(iterations, static_cast<int>(std::ceil(iterations * pass.completion - 1e-9)));
+}
+
+/// A change of tone up to this share of white is taken for a camera's noise, and ignored.
+inline double ignored_change(const Pass& pass) {
+  return 10.0 / 255 * pass.coherence;
+}
 
 }  // namespace morphogen

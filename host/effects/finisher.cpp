@@ -9,13 +9,13 @@
 
 namespace morphogen {
 
-Finisher::Finisher(RowSink& sink, const Frame& frame, const Finish& finish)
+Finisher::Finisher(RowSink& sink, const Layout& layout, const Finish& finish)
     : trimmer_(std::make_unique<TrimmingSink>(
-          sink, Rect{frame.region.columns, {0, frame.region.rows.size()}})),
-      frame_(frame),
+          sink, Rect{layout.region.columns, {0, layout.region.rows.size()}})),
+      layout_(layout),
       finish_(finish),
       format_(inked_format(
-          {{frame.size.width, frame.region.rows.size()}, 3, finish.depth, frame.dpi}, {})) {
+          {{layout.size.width, layout.region.rows.size()}, 3, finish.depth, layout.dpi}, {})) {
   trimmer_->begin(format_);
 }
 
@@ -24,8 +24,8 @@ Finisher::~Finisher() = default;
 /// With a row above and below, for the relief's slope.
 Size Finisher::band_size() const {
   constexpr int kBandPixels = 1 << 20;
-  const int rows = std::clamp(kBandPixels / frame_.size.width, 8, 512);
-  return {frame_.size.width, std::min(rows, frame_.region.rows.size()) + 2};
+  const int rows = std::clamp(kBandPixels / layout_.size.width, 8, 512);
+  return {layout_.size.width, std::min(rows, layout_.region.rows.size()) + 2};
 }
 
 int64_t Finisher::footprint() const {
@@ -34,7 +34,7 @@ int64_t Finisher::footprint() const {
 }
 
 void Finisher::pack_row(const uint16_t* colours, uint8_t* out) const {
-  const int width = frame_.size.width;
+  const int width = layout_.size.width;
   if (finish_.depth == 16) {
     std::memcpy(out, colours, size_t{6} * width);
   } else if (finish_.depth == 8) {
@@ -64,12 +64,12 @@ void Finisher::write(const RowMaker& make_row, const Run& run, double from) {
 
   const size_t row_bytes = format_.row_bytes();
   std::vector<uint8_t> packed(row_bytes * size.height);
-  const Range all = frame_.region.rows;
+  const Range all = layout_.region.rows;
   for_each_tile({{0, 1}, all}, {1, size.height - 2}, [&](Rect band) {
     const Range inner{1, band.rows.size() + 1};
     parallel_ranges(inner.grown(lit ? 1 : 0), 4, [&](Range rows) {
       for (int i = rows.begin; i < rows.end; ++i) {
-        make_row(fold(band.rows.begin + i - 1, frame_.size.height, edge), colours.here().row(i),
+        make_row(fold(band.rows.begin + i - 1, layout_.size.height, edge), colours.here().row(i),
                  relief.here().row(i));
       }
     });

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "core/picture.h"
-#include "effects/frame.h"
+#include "effects/layout.h"
 #include "rule/workbench.h"
 #include "tiling/run.h"
 
@@ -19,7 +19,7 @@ struct Finish {
   bool wrap = false;
 };
 
-/// Writes a frame's region band by band, with impasto on the run's back end.
+/// Writes a layout's region band by band, with impasto on the run's back end.
 class Finisher {
  public:
   /// Fills one row of the picture, at full width: red, green and blue at 16 bits, and its relief.
@@ -27,7 +27,7 @@ class Finisher {
   using RowMaker = std::function<void(int y, uint16_t* colours, int16_t* relief)>;
 
   /// Begins the sink.
-  Finisher(RowSink& sink, const Frame& frame, const Finish& finish);
+  Finisher(RowSink& sink, const Layout& layout, const Finish& finish);
   ~Finisher();
 
   [[nodiscard]] int64_t footprint() const;
@@ -39,7 +39,7 @@ class Finisher {
   void pack_row(const uint16_t* colours, uint8_t* out) const;
 
   std::unique_ptr<RowSink> trimmer_;
-  Frame frame_;
+  Layout layout_;
   Finish finish_;
   PictureFormat format_;
 };

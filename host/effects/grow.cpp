@@ -8,7 +8,6 @@
 namespace morphogen {
 namespace {
 
-constexpr double kGrowMutation = 0.012;
 /// About the share of the time that growing takes; writing takes the rest.
 constexpr double kGrowingShare = 0.7;
 
@@ -50,12 +49,11 @@ void unpack_row(const SheetRows& rows, int y, uint16_t* colours, int16_t* relief
 }  // namespace
 
 void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
-  validate(options);
-  const Frame frame = fit_frame(options.frame, nullptr);
-  const Field mutation = options.mutation.value_or(Field::constant(kGrowMutation));
+  const Layout layout = fit_layout(options.layout, nullptr);
+  const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr,
-                           frame.size);
-  GrowthPlan plan = plan_growth(options, frame, frame.size);
+                           layout.size);
+  GrowthPlan plan = plan_growth(options, layout, layout.size);
   if (plan.starts.empty()) add_random_starts(plan, 1);
   plan.relief_mutation = kFullPigment / 32;
   plan.relief_mix = kFullMix / 400;
@@ -70,22 +68,22 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
     };
   }
 
-  const double impasto = options.impasto.value_or(0);
-  Finisher finisher(sink, frame, {options.depth, impasto / 2, options.light, options.wrap});
+  const double impasto = options.impasto.value_or(kGrowDefaults.impasto);
+  Finisher finisher(sink, layout, {options.depth, impasto / 2, options.light, options.wrap});
   const int pixel_bytes = options.depth <= 8 && impasto == 0 ? 3 : sizeof(Pigment);
-  const int64_t other = resting_memory(run) + fields.footprint() + finisher.footprint() +
-                        SheetRows::footprint(frame.size, pixel_bytes);
-  const int64_t growing = growth_bytes(frame.size, std::ssize(plan.starts), fields.varies(), run);
+  const int64_t other =
+      resting_memory(run) + finisher.footprint() + SheetRows::footprint(layout.size, pixel_bytes);
+  const int64_t growing = growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run);
   require_memory(run, other + growing);
   const Spill spill = run.spill((run.memory - other - growing) / 2);
 
-  Sheet sheet(frame.size, pixel_bytes, kGrowthTile, spill);
+  Sheet sheet(layout.size, pixel_bytes, kGrowthTile, spill);
   run_growth(
       plan,
       [&](Rect tile, const Pigment* pigments, const Guide* /*guides*/, int pitch) {
         store_tile(sheet, tile, pigments, pitch, options.paper);
       },
-      run, other + Sheet::footprint(frame.size, pixel_bytes, spill), 0, kGrowingShare);
+      run, other + Sheet::footprint(layout.size, pixel_bytes, spill), 0, kGrowingShare);
   const SheetRows rows(sheet);
   finisher.write(
       [&rows](int y, uint16_t* colours, int16_t* relief) { unpack_row(rows, y, colours, relief); },

@@ -11,7 +11,6 @@
 namespace morphogen {
 namespace {
 
-constexpr int kMostStarts = 10'000'000;
 /// Speeds are sampled as shares of the greatest, over this.
 constexpr int kFullSpeed = 1 << 20;
 /// The commonest number of living neighbours, at which crowding changes nothing.
@@ -40,18 +39,11 @@ Pigment random_pigment(uint64_t noise) {
 }  // namespace
 
 void validate(const GrowthOptions& options) {
-  require_depth(options.depth);
-  if (options.starts)
-    require_range("--starts", *options.starts, options.start.empty() ? 1 : 0, kMostStarts);
-  if (options.mutation) require_range("--mutation", *options.mutation, 0, 1);
-  if (options.speed) require_range("--speed", *options.speed, 0, 1e9);
-  if (options.impasto) require_range("--impasto", *options.impasto, 0, 100);
-  require_range("--crowding", options.crowding, -4, 4);
-  require_range("--light", options.light, -kGreatestAngle, kGreatestAngle);
-  require_range("--grown", options.grown, 0, 1);
+  if (options.starts == 0 && options.start.empty())
+    throw UsageError("--starts: with none, nothing would grow; give 1 or more, or --start");
 }
 
-GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size grid) {
+GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size grid) {
   GrowthPlan plan;
   plan.size = grid;
   plan.wrap = options.wrap;
@@ -64,9 +56,9 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size gr
   plan.most_births = std::llround(options.grown * static_cast<double>(grid.area()));
 
   for (const auto& [x, y, colour] : options.start) {
-    if (x < 0 || y < 0 || x >= frame.size.width || y >= frame.size.height) {
+    if (x < 0 || y < 0 || x >= layout.size.width || y >= layout.size.height) {
       throw UsageError("--start: " + std::to_string(x) + "," + std::to_string(y) +
-                       " is outside the " + text_of(frame.size) +
+                       " is outside the " + text_of(layout.size) +
                        " picture; count from 0,0 at the top left");
     }
     Pigment pigment = random_pigment(start_noise(plan, 1));
@@ -74,8 +66,8 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size gr
     const auto cell = [](int64_t pixel, int pixels, int cells) {
       return static_cast<int>((2 * pixel + 1) * cells / (2 * pixels));
     };
-    plan.starts.push_back(
-        {cell(x, frame.size.width, grid.width), cell(y, frame.size.height, grid.height), pigment});
+    plan.starts.push_back({cell(x, layout.size.width, grid.width),
+                           cell(y, layout.size.height, grid.height), pigment});
   }
   add_random_starts(plan, options.starts.value_or(0));
   return plan;
@@ -102,12 +94,6 @@ FieldGuides::FieldGuides(const Field& mutation, const Field* speed, const Field*
 
 bool FieldGuides::varies() const {
   return mutation_.span != 0 || (speed_ && speed_->span != 0) || (mix_ && mix_->span != 0);
-}
-
-int64_t FieldGuides::footprint() const {
-  const FieldView none;
-  return 2 * (mutation_.map_size.area() + speed_.value_or(none).map_size.area() +
-              mix_.value_or(none).map_size.area());
 }
 
 void FieldGuides::apply(Guide& guide, int x, int y) const {

@@ -8,12 +8,12 @@
 
 namespace morphogen {
 
-/// Throws a UsageError for any option that is senseless whatever the picture.
+/// Throws a UsageError for options that contradict each other.
 void validate(const GrowthOptions& options);
 
 /// All but the guides. The starts are those that the options ask for, if any; one without a colour
 /// has a random one.
-GrowthPlan plan_growth(const GrowthOptions& options, const Frame& frame, Size grid);
+GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size grid);
 
 void add_random_starts(GrowthPlan& plan, int count);
 
@@ -24,8 +24,7 @@ class FieldGuides {
   FieldGuides(const Field& mutation, const Field* speed, const Field* mix, Size grid);
 
   [[nodiscard]] bool varies() const;
-  /// The bytes of the fields' pictures.
-  [[nodiscard]] int64_t footprint() const;
+
   void apply(Guide& guide, int x, int y) const;
 
  private:

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "effects/frame.h"
+#include "effects/layout.h"
 #include "growth/growth_plan.h"
 #include "rule/field.h"
 
@@ -18,10 +18,7 @@ struct StartOption {
 
 /// Each member is the flag of the same name; docs/growth.md explains them. Those that are optional
 /// have one default for `grow` and another for `paint`.
-struct GrowthOptions {
-  FrameRequest frame;
-  uint64_t seed = 0;
-  int depth = 8;
+struct GrowthOptions : PictureOptions {
   std::vector<StartOption> start;
   std::optional<int> starts;
   Inheritance inherit = Inheritance::average;
@@ -35,6 +32,13 @@ struct GrowthOptions {
   /// Growth stops once this share of the pixels is alive, and the rest are paper.
   double grown = 1;
 };
+
+struct GrowthDefaults {
+  double mutation;
+  double impasto;
+};
+inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
+inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
 struct PaintOptions : GrowthOptions {
   std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.

@@ -17,8 +17,8 @@ namespace {
 constexpr double kLeastRadius = 0.5;
 
 /// About the same number of marks on any picture, but none too fine for its pixels.
-double default_radius(const Frame& frame) {
-  return std::max(1.2, std::sqrt(frame.across.exact * frame.down.exact) / 540);
+double default_radius(const Layout& layout) {
+  return std::max(1.2, std::sqrt(layout.across.exact * layout.down.exact) / 540);
 }
 
 void require_reach(double radius_in_cells, double radius, double anisotropy) {
@@ -37,56 +37,40 @@ void require_reach(double radius_in_cells, double radius, double anisotropy) {
 }  // namespace
 
 void validate(const HalftoneOptions& options) {
-  require_depth(options.depth);
-  require_range("--ratio", options.ratio, 0.1, 0.9);
-  require_range("--iterations", options.iterations, 1, 10'000);
-  require_range("--anisotropy", options.anisotropy, 0.1, 1);
-  require_range("--angles", options.angles, 1, 180);
-  require_range("--detail", options.detail, 0, 4);
-  require_range("--noise", options.noise, 0, 1);
-  if (options.angle) require_range("--angle", *options.angle, -kGreatestAngle, kGreatestAngle);
-  if (options.weight) {
-    require_range("--weight", *options.weight, 0, 4);
-    if (options.rule != HalftoneRule::classic) {
-      throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
-    }
-  }
+  if (options.weight && options.rule != HalftoneRule::classic)
+    throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
   if (options.color != ColourMode::gray && options.inks != Inks{}) {
     throw UsageError("--ink and --paper: they colour only a grey result; use --color gray");
   }
 }
 
-Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                    Backend& calibrator, const std::optional<CarryPlan>& carry) {
-  validate(options);
+Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source, const Run& run,
+                    const std::optional<CarryPlan>& carry) {
   if (source.cmyk != (options.color == ColourMode::cmyk))
     throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
-  Frame frame = fit_frame(options.frame, &source);
-  const double radius = options.radius ? options.radius->pixels(frame.dpi) : default_radius(frame);
+  Layout layout = fit_layout(options.layout, &source);
+  const double radius =
+      options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
   require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
   const double cell =
-      options.cell ? options.cell->pixels(frame.dpi) : std::max(1.0, radius / kCellsInRadius);
+      options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
   require_reach(radius / cell, radius, options.anisotropy);
 
-  frame.thin_for_tracing(cell);
-  Plan plan =
-      halftone_rule(options, radius / cell,
-                    options.weight ? DriveCurve() : calibrate(options, radius / cell, calibrator));
-  fit_to_frame(plan, frame, source.size, cell, radius / cell, options.depth);
+  layout.thin_for_tracing(cell);
+  Plan plan = halftone_rule(options, radius / cell,
+                            options.weight ? DriveCurve() : calibrate(options, radius / cell, run));
+  fit_to_layout(plan, layout, source.size, cell, radius / cell, options.depth);
   plan.carry = carry;
-  std::vector<Plan> plans(options.color == ColourMode::gray  ? 1
-                          : options.color == ColourMode::rgb ? 3
-                                                             : 4,
-                          plan);
+  std::vector<Plan> plans(channels_of(options.color), plan);
   for (size_t channel = 0; channel < plans.size(); ++channel) {
     plans[channel].key = subkey(seed_key(options.seed), static_cast<int>(channel));
   }
-  return frame_marks(std::move(plans), frame, options.inks);
+  return crop_marks(std::move(plans), layout, options.inks);
 }
 
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run) {
-  const Marks marks = plan_halftone(options, source.format(), *run.host_backend);
+  const Marks marks = plan_halftone(options, source.format(), run);
   ToneReader tones(source, options.linear);
   MarksRenderer(marks).render(&tones, sink, run);
 }

@@ -7,12 +7,12 @@
 
 namespace morphogen {
 
-/// Throws a UsageError for any option that is senseless whatever the picture.
+/// Throws a UsageError for options that contradict each other.
 void validate(const HalftoneOptions& options);
 
-/// `calibrator` runs a small measurement.
-Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source,
-                    Backend& calibrator, const std::optional<CarryPlan>& carry = {});
+/// It runs a small measurement on the host, unless the run has kept one.
+Marks plan_halftone(const HalftoneOptions& options, const PictureFormat& source, const Run& run,
+                    const std::optional<CarryPlan>& carry = {});
 
 /// Redraws a picture as reaction-diffusion marks.
 void halftone(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Run& run);

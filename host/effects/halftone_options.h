@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "effects/frame.h"
 #include "effects/inker.h"
+#include "effects/layout.h"
 #include "rule/field.h"
 
 namespace morphogen {
@@ -12,11 +12,12 @@ namespace morphogen {
 enum class HalftoneRule : uint8_t { feedback, classic };
 enum class ColourMode : uint8_t { gray, rgb, cmyk };
 
+inline int channels_of(ColourMode mode) {
+  return mode == ColourMode::gray ? 1 : mode == ColourMode::rgb ? 3 : 4;
+}
+
 /// Each member is the flag of the same name; docs/halftone.md explains them.
-struct HalftoneOptions {
-  FrameRequest frame;
-  uint64_t seed = 0;
-  int depth = 8;
+struct HalftoneOptions : PictureOptions {
   HalftoneRule rule = HalftoneRule::feedback;
   std::optional<Length> radius;
   std::optional<Length> cell;

@@ -170,17 +170,17 @@ Plan halftone_rule(const HalftoneOptions& options, double radius, const DriveCur
   return plan;
 }
 
-void fit_to_frame(Plan& plan, const Frame& frame, Size source, double cell, double radius,
-                  int depth) {
-  plan.grid = frame.grid(cell);
+void fit_to_layout(Plan& plan, const Layout& layout, Size source, double cell, double radius,
+                   int depth) {
+  plan.grid = layout.grid(cell);
   plan.stretch = Stretch::over(plan.grid);
   plan.picture->source = source;
   // Texture far finer than a mark would only fray its outline.
   const auto [across, down] =
-      fit_axes(frame, source, plan.grid, std::max(1.0, radius / kCellsInRadius));
+      fit_axes(layout, source, plan.grid, std::max(1.0, radius / kCellsInRadius));
   plan.picture->across = across;
   plan.picture->down = down;
-  plan.drawing = plan_drawing(plan.grid, frame.size, depth, kSoftness * radius);
+  plan.drawing = plan_drawing(plan.grid, layout.size, depth, kSoftness * radius);
 }
 
 }  // namespace morphogen

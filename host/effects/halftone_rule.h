@@ -23,7 +23,7 @@ Plan halftone_rule(const HalftoneOptions& options, double radius, const DriveCur
 
 /// Sets a plan's grid, and how the source is resampled to it and it to the output.
 /// `radius` is in cells.
-void fit_to_frame(Plan& plan, const Frame& frame, Size source, double cell, double radius,
-                  int depth);
+void fit_to_layout(Plan& plan, const Layout& layout, Size source, double cell, double radius,
+                   int depth);
 
 }  // namespace morphogen

@@ -70,8 +70,8 @@ class AlphaSplitter final : public RowSource {
 
 class AlphaJoiner final : public RowSink {
  public:
-  AlphaJoiner(RowSink& sink, const AlphaSplitter& source, const Frame& frame)
-      : sink_(sink), source_(source), frame_(frame) {}
+  AlphaJoiner(RowSink& sink, const AlphaSplitter& source, const Layout& layout)
+      : sink_(sink), source_(source), layout_(layout) {}
 
   void begin(const PictureFormat& format) override {
     format_ = format;
@@ -87,9 +87,9 @@ class AlphaJoiner final : public RowSink {
 
   void write(const uint8_t* row) override {
     if (!alpha_) {
-      const auto [across, down] = fit_axes(frame_, source_.format().size, frame_.size);
-      alpha_.emplace(source_.alpha(), source_.format().depth, across.part(frame_.region.columns, 0),
-                     down.part(frame_.region.rows, 0));
+      const auto [across, down] = fit_axes(layout_, source_.format().size, layout_.size);
+      alpha_.emplace(source_.alpha(), source_.format().depth,
+                     across.part(layout_.region.columns, 0), down.part(layout_.region.rows, 0));
     }
     alpha_->row(next_row_++, alphas_.data());
     const size_t colour_bytes = size_t{1} * (format_.channels - 1) * format_.depth / 8;
@@ -107,7 +107,7 @@ class AlphaJoiner final : public RowSink {
  private:
   RowSink& sink_;
   const AlphaSplitter& source_;
-  Frame frame_;
+  Layout layout_;
   PictureFormat format_;
   std::optional<RowResampler> alpha_;
   std::vector<uint16_t> alphas_;
@@ -117,13 +117,13 @@ class AlphaJoiner final : public RowSink {
 
 }  // namespace
 
-void with_kept_alpha(RowSource& source, RowSink& sink, const FrameRequest& request, const Run& run,
+void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& request, const Run& run,
                      const std::function<void(RowSource&, RowSink&)>& effect) {
   if (!source.format().has_alpha()) return effect(source, sink);
   constexpr int64_t kMostHeld = int64_t{16} << 20;
   AlphaSplitter colours(source, run.spill(kMostHeld));
   UnpackingSink joiner(
-      std::make_unique<AlphaJoiner>(sink, colours, fit_frame(request, &source.format())));
+      std::make_unique<AlphaJoiner>(sink, colours, fit_layout(request, &source.format())));
   effect(colours, joiner);
 }
 

@@ -27,14 +27,14 @@ void require_grid(double width, double height) {
 
 }  // namespace
 
-Lattice::Lattice(LatticeKind kind, double degrees, bool wrap, const Frame& frame, double cell)
-    : pixels_(frame.size), wrap_(wrap) {
+Lattice::Lattice(LatticeKind kind, double degrees, bool wrap, const Layout& layout, double cell)
+    : pixels_(layout.size), wrap_(wrap) {
   const bool hex = kind == LatticeKind::hex;
   // Of the turns that give the same lattice, take the one whose rows are nearest to level.
   const double turn = std::remainder(degrees, hex ? 60 : 90);
   upright_ = !hex && turn == 0;
   if (upright_) {
-    const Size grid = frame.grid(cell);
+    const Size grid = layout.grid(cell);
     sides_ = {{1.0 * grid.width, 0}, {0, 1.0 * grid.height}};
     return;
   }
@@ -46,7 +46,7 @@ Lattice::Lattice(LatticeKind kind, double degrees, bool wrap, const Frame& frame
   // Of a hexagon's two neighbours below, the one that leans against the turn keeps the grid narrow.
   basis_ = {step(turn), step(turn - (!hex ? 90 : turn > 0 ? 120 : 60))};
   const Basis indices = basis_.inverse();
-  sides_ = {indices.at(frame.across.exact / cell, 0), indices.at(0, frame.down.exact / cell)};
+  sides_ = {indices.at(layout.across.exact / cell, 0), indices.at(0, layout.down.exact / cell)};
   if (!wrap) return;
   const Cell across = nearest_cell(sides_.along_row);
   const Cell down = nearest_cell(sides_.along_column);

@@ -6,13 +6,13 @@
 
 namespace morphogen {
 
-/// A regular lattice laid over a frame. A turned or hexagonal one is the same grid of rows and
+/// A regular lattice laid over a layout. A turned or hexagonal one is the same grid of rows and
 /// columns as the square one, with other masks and another final sampling.
 class Lattice {
  public:
   /// `cell` is in pixels; a cell has the area of its square. With `wrap` the lattice is stretched,
   /// by up to a cell over the whole picture, so that it repeats exactly.
-  Lattice(LatticeKind kind, double degrees, bool wrap, const Frame& frame, double cell);
+  Lattice(LatticeKind kind, double degrees, bool wrap, const Layout& layout, double cell);
 
   [[nodiscard]] const Basis& basis() const { return basis_; }
 

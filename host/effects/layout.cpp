@@ -1,4 +1,4 @@
-#include "effects/frame.h"
+#include "effects/layout.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,9 +8,6 @@
 
 namespace morphogen {
 namespace {
-
-constexpr double kLeastDpi = 1;
-constexpr double kGreatestDpi = 1'000'000;
 
 int rounded_side(double length) {
   return std::max(1, static_cast<int>(std::lround(length)));
@@ -24,57 +21,60 @@ double given_pixels(const std::optional<Length>& side, double dpi) {
   return pixels;
 }
 
-Side centred(double exact, double source_length, double used) {
-  return {exact, (source_length - used) / 2, (source_length + used) / 2};
+/// `stretch` is how many of the lengths' units a source's pixel takes.
+Side centred(double exact, double source_length, double used, double stretch) {
+  return {exact, (source_length - used) / 2 / stretch, (source_length + used) / 2 / stretch};
 }
 
-void set_size(Frame& frame, const FrameRequest& request) {
-  frame.size = frame.grid(1);
-  frame.region = request.region.value_or(whole(frame.size));
-  const auto [columns, rows] = frame.region;
-  if (request.traced) frame.traced = Size{columns.size(), rows.size()};
-  if (frame.region.empty() || columns != columns.clipped(frame.size.width) ||
-      rows != rows.clipped(frame.size.height)) {
-    throw UsageError("--region: it must lie within the " + text_of(frame.size) +
+void set_size(Layout& layout, const LayoutRequest& request) {
+  layout.size = layout.grid(1);
+  layout.region = request.region.value_or(whole(layout.size));
+  const auto [columns, rows] = layout.region;
+  if (request.traced) layout.traced = Size{columns.size(), rows.size()};
+  if (layout.region.empty() || columns != columns.clipped(layout.size.width) ||
+      rows != rows.clipped(layout.size.height)) {
+    throw UsageError("--region: it must lie within the " + text_of(layout.size) +
                      " output and not be empty; give X,Y,W,H in pixels");
   }
 }
 
 }  // namespace
 
-Size Frame::grid(double cell) const {
+Size Layout::grid(double cell) const {
   return {rounded_side(across.exact / cell), rounded_side(down.exact / cell)};
 }
 
-void Frame::thin_for_tracing(double cell) {
+void Layout::thin_for_tracing(double cell) {
   if (traced != size || cell <= 2) return;
   size = grid(cell / 2);
   region = whole(size);
 }
 
-std::array<Axis, 2> fit_axes(const Frame& frame, Size source, Size grid, double coarseness) {
-  return {picture_axis(source.width, frame.across.source_begin, frame.across.source_end, grid.width,
-                       coarseness),
-          picture_axis(source.height, frame.down.source_begin, frame.down.source_end, grid.height,
+std::array<Axis, 2> fit_axes(const Layout& layout, Size source, Size grid, double coarseness) {
+  return {picture_axis(source.width, layout.across.source_begin, layout.across.source_end,
+                       grid.width, coarseness),
+          picture_axis(source.height, layout.down.source_begin, layout.down.source_end, grid.height,
                        coarseness)};
 }
 
-Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {
-  if (request.dpi) require_range("--dpi", *request.dpi, kLeastDpi, kGreatestDpi);
-  Frame frame;
-  frame.dpi = request.dpi.value_or(kDefaultDpi);
-  double width = given_pixels(request.width, frame.dpi);
-  double height = given_pixels(request.height, frame.dpi);
+Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
+  Layout layout;
+  layout.dpi = request.dpi.value_or(kDefaultDpi);
+  double width = given_pixels(request.width, layout.dpi);
+  double height = given_pixels(request.height, layout.dpi);
   if (source == nullptr) {
     if (width == 0 || height == 0) throw UsageError("--size: give both sides, as in 1024x768");
-    frame.across = {width, 0, width};
-    frame.down = {height, 0, height};
-    set_size(frame, request);
-    return frame;
+    layout.across = {width, 0, width};
+    layout.down = {height, 0, height};
+    set_size(layout, request);
+    return layout;
   }
 
-  const double source_width = source->size.width;
-  const double source_height = source->size.height;
+  // Pixels that are not square are counted in units of their shorter side, so that none is lost.
+  const double stretch_x = std::max(source->pixel_aspect, 1.0);
+  const double stretch_y = std::max(1 / source->pixel_aspect, 1.0);
+  const double source_width = source->size.width * stretch_x;
+  const double source_height = source->size.height * stretch_y;
   double used_width = source_width;
   double used_height = source_height;
   if (width > 0 && height > 0) {
@@ -87,15 +87,15 @@ Frame fit_frame(const FrameRequest& request, const PictureFormat* source) {
     height = width * source_height / source_width;
   }
   require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
-  frame.across = centred(width, source_width, used_width);
-  frame.down = centred(height, source_height, used_height);
-  set_size(frame, request);
+  layout.across = centred(width, source_width, used_width, stretch_x);
+  layout.down = centred(height, source_height, used_height, stretch_y);
+  set_size(layout, request);
 
   const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
   if (!request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height)) {
-    frame.dpi = std::clamp(source->dpi * width / used_width, kLeastDpi, kGreatestDpi);
+    layout.dpi = std::clamp(source->dpi * stretch_x * width / used_width, kLeastDpi, kGreatestDpi);
   }
-  return frame;
+  return layout;
 }
 
 }  // namespace morphogen

@@ -12,10 +12,11 @@ namespace morphogen {
 /// What is assumed where nothing gives a resolution.
 inline constexpr double kDefaultDpi = 300;
 
+inline constexpr double kLeastDpi = 1;
+inline constexpr double kGreatestDpi = 1'000'000;
+
 /// The longest radius, cell or stroke, in pixels.
 inline constexpr double kGreatestLength = 100'000;
-/// In degrees, either way.
-inline constexpr double kGreatestAngle = 360'000;
 
 /// A distance on the output.
 struct Length {
@@ -23,15 +24,25 @@ struct Length {
   bool inches = false;  ///< Otherwise pixels.
 
   [[nodiscard]] double pixels(double dpi) const { return inches ? value * dpi : value; }
+  bool operator==(const Length&) const = default;
 };
 
 /// What a user asks of the output. A missing side follows the source's shape.
-struct FrameRequest {
+struct LayoutRequest {
   std::optional<Length> width{};
   std::optional<Length> height{};
   std::optional<double> dpi{};
   std::optional<Rect> region{};
   bool traced = false;  ///< The output is outlines, and takes the smooth field.
+
+  bool operator==(const LayoutRequest&) const = default;
+};
+
+/// The options that every effect has. Each member is the flag of the same name.
+struct PictureOptions {
+  LayoutRequest layout;
+  uint64_t seed = 0;
+  int depth = 8;
 };
 
 /// The stretch of a source's axis that fills one side of the output.
@@ -41,7 +52,7 @@ struct Side {
   double source_end = 0;
 };
 
-struct Frame {
+struct Layout {
   Size size;
   double dpi = kDefaultDpi;
   Rect region;                 ///< The part to be rendered.
@@ -49,7 +60,7 @@ struct Frame {
   Side across;
   Side down;
 
-  /// The cells, each about `cell` pixels wide, that cover the frame. It comes from the unrounded
+  /// The cells, each about `cell` pixels wide, that cover the layout. It comes from the unrounded
   /// sides, so that a proof and its print get the same grid.
   [[nodiscard]] Size grid(double cell) const;
   /// Outlines need no more than two samples for each cell.
@@ -58,9 +69,9 @@ struct Frame {
 
 /// A source is never stretched: given both sides, it fills them and is cropped about its centre.
 /// Without a source (null) both sides are needed.
-Frame fit_frame(const FrameRequest& request, const PictureFormat* source);
+Layout fit_layout(const LayoutRequest& request, const PictureFormat* source);
 
-/// The resampling, across and down, from a source to a grid that covers the frame.
-std::array<Axis, 2> fit_axes(const Frame& frame, Size source, Size grid, double coarseness = 1);
+/// The resampling, across and down, from a source to a grid that covers the layout.
+std::array<Axis, 2> fit_axes(const Layout& layout, Size source, Size grid, double coarseness = 1);
 
 }  // namespace morphogen

@@ -5,25 +5,25 @@
 
 namespace morphogen {
 
-Marks frame_marks(std::vector<Plan> plans, const Frame& frame, Inks inks) {
+Marks crop_marks(std::vector<Plan> plans, const Layout& layout, Inks inks) {
   const Size drawn = plans.front().drawing.size();
-  const int border = (drawn.width - frame.size.width) / 2;
-  const Rect wanted{frame.region.columns.shifted(border), frame.region.rows.shifted(border)};
+  const int border = (drawn.width - layout.size.width) / 2;
+  const Rect wanted{layout.region.columns.shifted(border), layout.region.rows.shifted(border)};
   const Rect needed{wanted.columns.grown(1).clipped(drawn.width),
                     wanted.rows.grown(1).clipped(drawn.height)};
   for (Plan& plan : plans) {
-    plan.drawing.field = frame.traced.has_value();
-    if (frame.traced) plan.drawing.depth = 16;
+    plan.drawing.field = layout.traced.has_value();
+    if (layout.traced) plan.drawing.depth = 16;
   }
   // From frame to frame a change can travel any distance, so carried marks are simulated whole.
-  if (plans.front().carry) return {std::move(plans), frame.dpi, inks, frame.traced, wanted};
+  if (plans.front().carry) return {std::move(plans), layout.dpi, inks, layout.traced, wanted};
   if (needed.area() < drawn.area()) {
     for (Plan& plan : plans) plan = crop_plan(std::move(plan), needed);
   }
   return {std::move(plans),
-          frame.dpi,
+          layout.dpi,
           inks,
-          frame.traced,
+          layout.traced,
           {wanted.columns.shifted(-needed.columns.begin), wanted.rows.shifted(-needed.rows.begin)}};
 }
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "effects/frame.h"
 #include "effects/inker.h"
+#include "effects/layout.h"
 #include "rule/plan.h"
 #include "tiling/bands.h"
 
@@ -19,9 +19,9 @@ struct Marks {
   Rect kept;  ///< The part of what the plans draw that is the output.
 };
 
-/// Narrows the plans to the frame's region. Those that wrap draw a border of one pixel beyond the
-/// frame, so that anti-aliasing sees across the seam.
-Marks frame_marks(std::vector<Plan> plans, const Frame& frame, Inks inks);
+/// Narrows the plans to the layout's region. Those that wrap draw a border of one pixel beyond the
+/// layout, so that anti-aliasing sees across the seam.
+Marks crop_marks(std::vector<Plan> plans, const Layout& layout, Inks inks);
 
 /// It takes its memory at the first picture, and keeps it for the next.
 class MarksRenderer {

@@ -17,8 +17,6 @@ namespace {
 
 /// A longer stroke is grown as this many cells.
 constexpr double kCellsInStroke = 32;
-constexpr double kPaintMutation = 0.008;
-constexpr double kPaintImpasto = 1;
 
 /// A cell of the grown painting.
 struct Dab {
@@ -29,8 +27,8 @@ struct Dab {
 };
 constexpr int kNoResidue = 32768;
 
-double default_stroke(const Frame& frame) {
-  return std::max(12.0, std::sqrt(frame.across.exact * frame.down.exact) / 34);
+double default_stroke(const Layout& layout) {
+  return std::max(12.0, std::sqrt(layout.across.exact * layout.down.exact) / 34);
 }
 
 void store_dabs(Sheet& sheet, Rect tile, const Pigment* pigments, const Guide* guides, int pitch,
@@ -92,32 +90,31 @@ void colour_starts(GrowthPlan& plan, bool placed, const PaintOptions& options,
 }  // namespace
 
 void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const Run& run) {
-  validate(options);
-  if (options.mix) require_range("--mix", *options.mix, 0, 1);
   OpaqueSource opaque(source, options.paper);
   const PictureFormat& format = opaque.format();
-  const Frame frame = fit_frame(options.frame, &format);
-  const double stroke = options.stroke ? options.stroke->pixels(frame.dpi) : default_stroke(frame);
+  const Layout layout = fit_layout(options.layout, &format);
+  const double stroke =
+      options.stroke ? options.stroke->pixels(layout.dpi) : default_stroke(layout);
   require_range("--stroke (in pixels)", stroke, 2, kGreatestLength);
   const double cell = std::max(1.0, stroke / kCellsInStroke);
-  const Size grid = frame.grid(cell);
+  const Size grid = layout.grid(cell);
 
-  GrowthPlan plan = plan_growth(options, frame, grid);
+  GrowthPlan plan = plan_growth(options, layout, grid);
   plan.relief_mutation = kFullPigment / 50;
   plan.relief_mix = kFullMix / 5;
-  const Field mutation = options.mutation.value_or(Field::constant(kPaintMutation));
+  const Field mutation = options.mutation.value_or(Field::constant(kPaintDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
                            options.mix ? &*options.mix : nullptr, grid);
   const Brushwork brushwork(grid, stroke / cell, plan.key);
-  Finisher finisher(sink, frame,
-                    {options.depth, options.impasto.value_or(kPaintImpasto) * cell / 6,
+  Finisher finisher(sink, layout,
+                    {options.depth, options.impasto.value_or(kPaintDefaults.impasto) * cell / 6,
                      options.light, options.wrap});
 
   const int source_bytes = 3 * format.depth / 8;
-  const int64_t other = resting_memory(run) + opaque.footprint() + fields.footprint() +
-                        finisher.footprint() + SheetRows::footprint(format.size, source_bytes) +
-                        SheetRows::footprint(grid, sizeof(Dab)) +
-                        int64_t{10} * (thread_count() + 4) * (frame.size.width + frame.size.height);
+  const int64_t other =
+      resting_memory(run) + opaque.footprint() + finisher.footprint() +
+      SheetRows::footprint(format.size, source_bytes) + SheetRows::footprint(grid, sizeof(Dab)) +
+      int64_t{10} * (thread_count() + 4) * (layout.size.width + layout.size.height);
   const int64_t working = std::max(
       brushwork.footprint(),
       growth_bytes(grid, plan.starts.empty() ? brushwork.most_starts() : std::ssize(plan.starts),
@@ -129,7 +126,7 @@ void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const 
   copy_to_sheet(opaque, original);
   const SheetRows original_rows(original);
   const auto picture_at = [&](Size size) {
-    const auto [across, down] = fit_axes(frame, format.size, size);
+    const auto [across, down] = fit_axes(layout, format.size, size);
     return RowResampler(original_rows, format.depth, across, down);
   };
   Sheet guides(grid, sizeof(Guide), kGrowthTile, spill);
@@ -157,12 +154,12 @@ void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const 
 
   const SheetRows dab_rows(dabs);
   const RowResampler painting(dab_rows, 16,
-                              picture_axis(grid.width, 0, grid.width, frame.size.width),
-                              picture_axis(grid.height, 0, grid.height, frame.size.height));
-  const RowResampler picture = picture_at(frame.size);
+                              picture_axis(grid.width, 0, grid.width, layout.size.width),
+                              picture_axis(grid.height, 0, grid.height, layout.size.height));
+  const RowResampler picture = picture_at(layout.size);
   finisher.write(
       [&](int y, uint16_t* colours, int16_t* relief) {
-        lay_row(picture, painting, frame.size.width, y, colours, relief);
+        lay_row(picture, painting, layout.size.width, y, colours, relief);
       },
       run, grown);
 }

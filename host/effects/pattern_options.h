@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
-#include "effects/frame.h"
 #include "effects/inker.h"
+#include "effects/layout.h"
 #include "rule/field.h"
 
 namespace morphogen {
@@ -18,10 +18,7 @@ struct Radii {
 };
 
 /// Each member is the flag of the same name; docs/pattern.md explains them.
-struct PatternOptions {
-  FrameRequest frame;
-  uint64_t seed = 0;
-  int depth = 8;
+struct PatternOptions : PictureOptions {
   Radii inner{{3}, {3}};
   Radii outer{{6}, {6}};
   bool ring = false;

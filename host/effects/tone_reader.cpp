@@ -13,13 +13,19 @@ namespace {
 constexpr std::array<int, 3> kLuma{4899, 9617, 1868};
 constexpr std::array<int, 3> kLuminance{3483, 11718, 1183};
 
-double linear_light(double encoded) {
-  return encoded <= 0.04045 ? encoded / 12.92 : exact::pow((encoded + 0.055) / 1.055, 2.4);
-}
-
 int16_t grey_of(const std::array<int, 3>& shares, int red, int green, int blue) {
   return static_cast<int16_t>((shares[0] * red + shares[1] * green + shares[2] * blue + 8192) >>
                               14);
+}
+
+Size reduced(Size size, int factor) {
+  return {divide_up(size.width, factor), divide_up(size.height, factor)};
+}
+
+int reduction_for(Size size, int64_t most) {
+  int factor = 1;
+  while (reduced(size, factor).area() > most) ++factor;
+  return factor;
 }
 
 /// The commonest case, in a form that compilers vectorise.
@@ -41,7 +47,7 @@ ToneReader::ToneReader(RowSource& source, bool linear)
     const double share = static_cast<double>(sample) / static_cast<double>(tones_.size() - 1);
     const double encoded = source.format().cmyk ? 1 - share : share;
     tones_[sample] =
-        static_cast<int16_t>(std::lround(kWhite * (linear ? linear_light(encoded) : encoded)));
+        static_cast<int16_t>(std::lround(kWhite * (linear ? exact::srgb_light(encoded) : encoded)));
   }
 }
 
@@ -104,15 +110,14 @@ void ToneReader::convert_samples(std::span<const Plane> channels, int y) const {
   }
 }
 
+Size tone_map_size(Size source, int64_t most) {
+  return reduced(source, reduction_for(source, most));
+}
+
 ToneMap read_tone_map(RowSource& source, int64_t most) {
   const Size size = source.format().size;
-  const auto reduced = [size](int by) {
-    return Size{divide_up(size.width, by), divide_up(size.height, by)};
-  };
-  int factor = 1;
-  while (reduced(factor).area() > most) ++factor;
-
-  ToneMap map{reduced(factor), {}, size};
+  const int factor = reduction_for(size, most);
+  ToneMap map{reduced(size, factor), {}, size};
   map.tones.reserve(map.size.area());
   std::vector<int16_t> row(size.width);
   const Plane plane{.data = row.data(), .width = size.width, .height = size.height, .mask = 0};

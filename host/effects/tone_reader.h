@@ -34,6 +34,9 @@ class ToneReader final : public ToneSource {
   int next_row_ = 0;
 };
 
+/// The size of the map that `read_tone_map` makes.
+Size tone_map_size(Size source, int64_t most);
+
 /// The whole of a source as grey, averaged down by a whole factor to at most `most` pixels.
 ToneMap read_tone_map(RowSource& source, int64_t most);
 

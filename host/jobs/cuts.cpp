@@ -1,4 +1,4 @@
-#include "sequence/cuts.h"
+#include "jobs/cuts.h"
 
 #include <cstdlib>
 #include <utility>

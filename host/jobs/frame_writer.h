@@ -1,37 +1,43 @@
 #pragma once
 
-#include <array>
+#include <atomic>
+#include <memory>
 #include <optional>
 
 #include "core/threads.h"
-#include "io/video.h"
-#include "sequence/ledger.h"
+#include "io/video/video.h"
+#include "jobs/resume/checkpoint.h"
 
 namespace morphogen {
 
 /// Writes each frame, to a file of its own or into a video, while the next is being rendered.
 class FrameWriter {
  public:
-  /// `items` are those that are known beforehand.
-  FrameWriter(const Job& job, const std::vector<Item>& items, int64_t run_length, VideoFormat video,
-              const Sound& sound);
+  /// A video joins `outputs`.
+  FrameWriter(const Job& job, const ItemPlan& work, VideoFormat video, const Tracks& tracks,
+              OutputSet& outputs);
+  ~FrameWriter();
 
-  [[nodiscard]] const Ledger& ledger() const { return ledger_; }
-  [[nodiscard]] int64_t written() const { return written_; }
+  [[nodiscard]] Checkpoint& checkpoint() { return checkpoint_; }
 
-  /// For the next frame.
-  [[nodiscard]] RasterSink sink();
-  /// Writes the frame that the last sink was given.
-  void write(int64_t place, const Item& item);
-  void finish();
+  /// Where the next frame is to be rendered.
+  [[nodiscard]] RowSink& next(const Item& item);
+  /// Writes that frame. `source` is the digest of all that it was made from.
+  void write(int64_t place, uint64_t source);
+  /// Returns how many frames were written.
+  int64_t finish();
 
  private:
+  class Frame;
+
   const Job& job_;
   std::optional<OutputNames> names_;
-  Ledger ledger_;
-  std::optional<VideoWriter> video_;
-  std::array<Raster, 2> rasters_;  ///< The one being rendered, and the one being written.
-  int64_t written_ = 0;
+  Checkpoint checkpoint_;
+  std::unique_ptr<FrameSink> video_;
+  /// The one being rendered, and the one being written.
+  std::array<std::unique_ptr<Frame>, 2> frames_;
+  std::optional<PictureFormat> first_format_;
+  std::atomic<int64_t> written_ = 0;
   Background encoder_;
 };
 

@@ -9,7 +9,8 @@
 #include "effects/effect.h"
 #include "io/pictures.h"
 #include "io/recipe.h"
-#include "io/y4m.h"
+#include "io/video/frame_source.h"
+#include "jobs/read_files.h"
 
 namespace morphogen {
 
@@ -28,10 +29,21 @@ struct FrameRange {
   [[nodiscard]] bool holds(int64_t number) const { return number >= first && number <= last; }
 };
 
+/// What a job has to say while it runs.
+struct JobReports {
+  /// For what does not stop the job: a stray file, a gap.
+  Notice notice = [](const std::string& /*line*/) {};
+  /// For a batch's file that failed; the others go on.
+  Notice failure = [](const std::string& /*line*/) {};
+  /// In place of the run's progress, for a stream of unknown length.
+  std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
+};
+
 /// Most members are the flags of the same name; docs/prints.md and docs/video.md explain them.
 struct Job {
   std::string input;  ///< Empty for an effect that takes no picture.
   std::string output;
+  std::optional<std::string> save_config;
   Recipe recipe;
   Decoding decoding;
   int quality = Encoding().quality;
@@ -44,15 +56,15 @@ struct Job {
   std::optional<FrameRange> frames;
   bool resume = false;
   std::optional<Shard> shard;
-  int animate = 0;
+  std::optional<int> animate;
   std::optional<Fraction> fps;
 
-  /// For what does not stop the job: a stray file, a gap.
-  std::function<void(const std::string&)> notice = [](const std::string& /*line*/) {};
-  /// For a batch's file that failed; the others go on.
-  std::function<void(const std::string&)> failure = [](const std::string& /*line*/) {};
-  /// In place of the run's progress, for a stream of unknown length.
-  std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
+  /// The files that flags name. `run_job` adds the inputs.
+  ReadFiles reads;
+  /// Of the pictures and the profile that flags name, which a recipe knows only by name; or 0.
+  uint64_t named_files_digest = 0;
+
+  JobReports reports;
 };
 
 struct JobResult {
@@ -61,6 +73,6 @@ struct JobResult {
   int failures = 0;
 };
 
-JobResult run_job(const Job& job, const Effect& effect, const Run& run);
+JobResult run_job(Job job, Effect& effect, const Run& run);
 
 }  // namespace morphogen

@@ -1,4 +1,4 @@
-#include "sequence/listing.h"
+#include "jobs/listing.h"
 
 #include <algorithm>
 #include <filesystem>
@@ -6,6 +6,7 @@
 #include <set>
 
 #include "io/formats.h"
+#include "jobs/outputs.h"
 
 namespace morphogen {
 namespace {
@@ -24,40 +25,79 @@ std::vector<std::string> names_in(const std::string& folder) {
   return names;
 }
 
+/// How sure a folder's file is to be one of its pictures.
+enum class Standing : uint8_t {
+  stray,
+  /// Phones and editors leave such a file beside the picture itself, as its original or its
+  /// preview.
+  second,
+  first,  ///< A PNG, JPEG or TIFF.
+};
+
 /// One that is named as a picture counts even if it is damaged, so that it is reported as a
 /// failure.
-bool is_picture(const fs::path& path) {
+Standing standing_of(const fs::path& path) {
   std::error_code error;
-  if (path.filename().string().starts_with('.') || !fs::is_regular_file(path, error)) return false;
+  if (path.filename().string().starts_with('.') || !fs::is_regular_file(path, error))
+    return Standing::stray;
   const std::string extension = extension_of(path);
   if (std::set<std::string>{".png", ".jpg", ".jpeg", ".tif", ".tiff"}.contains(extension))
-    return true;
+    return Standing::first;
   try {
-    const FileKind kind = recognise(InputFile(path).head(), extension).kind;
-    return kind == FileKind::png || kind == FileKind::jpeg || kind == FileKind::tiff;
+    InputFile file(path);
+    switch (recognise(file).kind) {
+      case FileKind::png:
+      case FileKind::jpeg:
+      case FileKind::tiff:
+        return Standing::first;
+      case FileKind::gif:
+      case FileKind::webp:
+      case FileKind::avif:
+        return decode_picture(std::move(file)).moves() ? Standing::stray : Standing::second;
+      case FileKind::heic:
+      case FileKind::exr:
+        return Standing::second;
+      case FileKind::ffmpeg_picture:
+        // Some of these signatures are two letters, which a note may start with too.
+        return extension == ".txt" || extension == ".md" ? Standing::stray : Standing::second;
+      default:
+        break;
+    }
   } catch (const Error&) {
-    return false;
+    // Its name decides.
   }
+  const bool named =
+      std::set<std::string>{".heic", ".avif", ".webp", ".exr", ".gif", ".bmp", ".dpx"}.contains(
+          extension);
+  return named ? Standing::second : Standing::stray;
 }
 
 }  // namespace
 
 std::vector<Item> list_folder(const Job& job) {
+  std::vector<std::pair<fs::path, Standing>> files;
+  std::set<fs::path> first_stems;
+  for (const std::string& name : names_in(job.input)) {
+    if (name.starts_with(".morphogen")) continue;
+    const fs::path path = fs::path(job.input) / name;
+    if (files.emplace_back(path, standing_of(path)).second == Standing::first)
+      first_stems.insert(path.stem());
+  }
   std::vector<Item> items;
   bool numbered = true;
-  for (const std::string& name : names_in(job.input)) {
-    const fs::path path = fs::path(job.input) / name;
-    if (!is_picture(path)) {
-      if (!name.starts_with(".morphogen"))
-        job.notice(path.string() + ": passed over, as it is not a PNG, JPEG or TIFF picture");
+  for (const auto& [path, standing] : files) {
+    const bool outranked = job.sequence ? !first_stems.empty() : first_stems.contains(path.stem());
+    if (standing == Standing::stray || (standing == Standing::second && outranked)) {
+      job.reports.notice(path.string() + (standing == Standing::stray
+                                              ? ": passed over, as it is not a still picture"
+                                              : ": passed over in favour of a PNG, JPEG or TIFF"));
       continue;
     }
-    const int64_t number = last_number_in(name).value_or(-1);
+    const int64_t number = last_number_in(path.filename()).value_or(-1);
     numbered = numbered && number > (items.empty() ? -1 : items.back().number);
     items.push_back({number, path});
   }
-  if (items.empty())
-    throw Error(job.input + ": the folder holds no PNG, JPEG or TIFF picture; check the name");
+  if (items.empty()) throw Error(job.input + ": the folder holds no picture; check the name");
   for (size_t i = 0; !numbered && i < items.size(); ++i) items[i].number = static_cast<int64_t>(i);
   return items;
 }
@@ -87,36 +127,29 @@ void report_gaps(const Job& job, const std::vector<Item>& items) {
             (last > first ? " to " + std::to_string(last) : "");
   }
   if (gaps > kMostListed) list += ", and " + std::to_string(gaps - kMostListed) + " more";
-  if (gaps > 0) job.notice(job.input + ": there is a gap; frames are missing: " + list);
+  if (gaps > 0) job.reports.notice(job.input + ": there is a gap; frames are missing: " + list);
 }
 
 bool OutputNames::fit(const std::string& output) {
   std::error_code error;
-  return output != "-" && (NamePattern::in(output) || fs::is_directory(output, error) ||
+  return output != "-" && (output_pattern(output) || fs::is_directory(output, error) ||
                            extension_of(output).empty());
 }
 
-OutputNames::OutputNames(const Job& job, const std::vector<Item>& items)
-    : pattern_(NamePattern::in(job.output)), folder_(pattern_ ? pattern_->folder() : job.output) {
+OutputNames::OutputNames(const Job& job, std::span<const Item> items)
+    : pattern_(output_pattern(job.output)), folder_(pattern_ ? pattern_->folder() : job.output) {
   if (pattern_) require_picture_extension(job.output);
-  std::error_code error;
   std::map<std::string, const Item*> takers;
-  std::set<std::string> inputs;
-  for (const Item& item : items)
-    inputs.insert(fs::weakly_canonical(fs::absolute(item.path), error));
   for (const Item& item : items) {
-    const std::string name = of(item);
-    if (const auto [other, fresh] = takers.emplace(name, &item); !fresh) {
-      throw UsageError(other->second->path + " and " + item.path + " would both be written to " +
-                       name + "; rename one");
-    }
-    if (inputs.contains(fs::weakly_canonical(fs::absolute(name), error))) {
-      throw UsageError(name + ": this is also an input; write to another folder");
+    for (const std::string& name : files_of_picture(job, of(item))) {
+      if (const auto [other, fresh] = takers.emplace(name, &item); !fresh) {
+        throw UsageError(other->second->path + " and " + item.path + " would both be written to " +
+                         name + "; rename one");
+      }
+      require_free(job, name);
     }
   }
-  fs::create_directories(folder_, error);
-  if (error)
-    throw Error(folder_ + ": cannot make the folder (" + error.message() + "); name another");
+  make_folder(folder_);
 }
 
 std::string OutputNames::of(const Item& item) const {

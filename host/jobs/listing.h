@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "sequence/job.h"
-#include "sequence/names.h"
+#include "jobs/job.h"
+#include "jobs/names.h"
 
 namespace morphogen {
 
@@ -23,9 +24,10 @@ void report_gaps(const Job& job, const std::vector<Item>& items);
 /// The files of a folder or pattern that the job writes.
 class OutputNames {
  public:
-  /// Throws a UsageError if two of `items` would share a file or one would be overwritten. Then
+  /// Throws a UsageError if two of `items` would share a file or a file that the job reads
+  /// would be overwritten. Then
   /// makes the folder.
-  OutputNames(const Job& job, const std::vector<Item>& items);
+  OutputNames(const Job& job, std::span<const Item> items);
 
   /// Whether the output is a folder or a pattern.
   static bool fit(const std::string& output);

@@ -1,8 +1,9 @@
-#include "sequence/merge.h"
+#include "jobs/merge.h"
 
 #include <array>
 #include <cstdlib>
 
+#include "io/digest.h"
 #include "io/pictures.h"
 
 namespace morphogen {
@@ -57,19 +58,24 @@ class Repacker {
 
 }  // namespace
 
-std::map<std::string, std::string> describe_part(int index, int count, const std::string& input) {
-  return {{"format", std::to_string(kPartFormat)},
-          {"index", std::to_string(index)},
-          {"count", std::to_string(count)},
-          {"input", input.empty() ? "none" : fingerprint_of(input)},
-          {"program", "morphogen " MORPHOGEN_VERSION}};
+std::map<std::string, std::string> describe_part(int index, int count, const std::string& input,
+                                                 uint64_t named_files) {
+  std::map<std::string, std::string> part{{"format", std::to_string(kPartFormat)},
+                                          {"index", std::to_string(index)},
+                                          {"count", std::to_string(count)},
+                                          {"input", input.empty() ? "none" : fingerprint_of(input)},
+                                          {"program", "morphogen " MORPHOGEN_VERSION}};
+  if (named_files != 0) part["named-files"] = "d" + digest_text(named_files);
+  return part;
 }
 
 Parts gather_parts(const std::vector<std::string>& paths) {
   Parts parts;
   std::map<int, std::string> by_index;
   for (const std::string& path : paths) {
-    const std::string text = recipe_in(InputFile(path));
+    InputFile file(path);
+    file.require_seekable();
+    const std::string text = decode_picture(std::move(file)).recipe;
     Recipe recipe = text.empty() ? Recipe() : parse_recipe(text, path);
     if (!recipe.part.contains("index"))
       throw Error(path + ": it is not a part of a picture; give the files that --shard wrote");
@@ -112,8 +118,10 @@ void merge_parts(const Parts& parts, const PartForm& form, const std::string& ou
     }
   }
 
+  OutputSet outputs;
   const auto sink = create_picture(
-      output, {recipe_text(parts.recipe), profile_in(InputFile(parts.paths.front()))});
+      output, outputs,
+      {recipe_text(parts.recipe), decode_picture(InputFile(parts.paths.front())).profile});
   std::optional<Repacker> repacker;
   if (form.two_level && !format.has_alpha()) {
     repacker.emplace(*sink, format, form);
@@ -132,6 +140,7 @@ void merge_parts(const Parts& parts, const PartForm& form, const std::string& ou
     }
   }
   sink->finish();
+  outputs.commit();
 }
 
 }  // namespace morphogen

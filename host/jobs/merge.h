@@ -13,8 +13,10 @@ namespace morphogen {
 /// The version of a part's `[part]` table.
 inline constexpr int kPartFormat = 1;
 
-/// That table, for a part of the picture made from `input`, which may be empty.
-std::map<std::string, std::string> describe_part(int index, int count, const std::string& input);
+/// That table, for a part of the picture made from `input`, which may be empty. `named_files` is
+/// the job's digest of those.
+std::map<std::string, std::string> describe_part(int index, int count, const std::string& input,
+                                                 uint64_t named_files);
 
 /// All the parts of one picture, in order.
 struct Parts {

@@ -1,7 +1,9 @@
-#include "sequence/names.h"
+#include "jobs/names.h"
 
 #include <algorithm>
 #include <filesystem>
+
+#include "core/text.h"
 
 namespace morphogen {
 namespace {
@@ -9,6 +11,14 @@ namespace {
 constexpr const char* kDigits = "0123456789";
 /// More would not fit the number.
 constexpr size_t kMostDigits = 18;
+
+/// A folder that has `%%` in its name keeps it.
+std::string folder_meant_by(std::string folder) {
+  std::error_code error;
+  if (std::filesystem::exists(folder, error)) return folder;
+  for (size_t at = 0; (at = folder.find("%%", at)) != std::string::npos; ++at) folder.erase(at, 1);
+  return folder;
+}
 
 /// Each run of digits is padded to one width.
 std::string sorting_key(const std::string& name) {
@@ -26,12 +36,24 @@ std::string sorting_key(const std::string& name) {
 }  // namespace
 
 std::optional<NamePattern> NamePattern::in(const std::string& path) {
+  for (size_t from = path.find('%'); from != std::string::npos; from = path.find('%', from + 1)) {
+    if (auto pattern = in(path, from); pattern && pattern->is_unmistakable()) return pattern;
+  }
+  return in(path, 0);
+}
+
+bool NamePattern::is_unmistakable() const {
+  return after_.empty() || lower_case(after_)[0] < 'a' || lower_case(after_)[0] > 'z';
+}
+
+std::optional<NamePattern> NamePattern::in(const std::string& path, size_t from) {
   NamePattern pattern;
-  pattern.folder_ = path.substr(0, path.rfind('/') + 1);
+  const size_t start = path.rfind('/') + 1;
+  pattern.folder_ = folder_meant_by(path.substr(0, start));
   bool found = false;
-  for (size_t at = pattern.folder_.size(); at < path.size(); ++at) {
+  for (size_t at = start; at < path.size(); ++at) {
     const size_t end = path.find_first_not_of(kDigits, at + 1);
-    if (!found && path[at] == '%' && end != std::string::npos && end <= at + 3 &&
+    if (!found && at >= from && path[at] == '%' && end != std::string::npos && end <= at + 3 &&
         path[end] == 'd') {
       pattern.digits_ = std::atoi(path.substr(at + 1, end - at - 1).c_str());
       found = true;

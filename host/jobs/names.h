@@ -7,10 +7,15 @@
 
 namespace morphogen {
 
-/// A name with `%d` or `%04d` in its last part. It is never handed to printf.
+/// A name with `%d` or `%04d` in its last part, in which `%%` is a per cent sign. It is never
+/// handed to printf.
 class NamePattern {
  public:
   static std::optional<NamePattern> in(const std::string& path);
+
+  /// False where a letter follows, as in my%20dog.png or 50%dots.png. Those are patterns only if
+  /// there are many files to name.
+  [[nodiscard]] bool is_unmistakable() const;
 
   [[nodiscard]] std::string folder() const { return folder_.empty() ? "." : folder_; }
   [[nodiscard]] std::string name(int64_t number) const;
@@ -18,6 +23,9 @@ class NamePattern {
   [[nodiscard]] std::optional<int64_t> number_of(const std::string& file) const;
 
  private:
+  /// With the first place for a number that starts at or after `from`.
+  static std::optional<NamePattern> in(const std::string& path, size_t from);
+
   std::string folder_;
   std::string before_;
   std::string after_;

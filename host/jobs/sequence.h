@@ -1,15 +1,18 @@
+// Frames in order, each of which may carry on from the one before.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "sequence/job.h"
-#include "sequence/listing.h"
+#include "jobs/job.h"
+#include "jobs/listing.h"
 
 namespace morphogen {
 
-/// These return how many frames they wrote.
-int64_t render_numbered(const Job& job, const Effect& effect, const std::vector<Item>& items,
-                        const Run& run);
-int64_t render_video(const Job& job, const Effect& effect, InputFile file, const Run& run);
+/// These return how many frames they wrote. A video joins `outputs`.
+int64_t render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
+                        OutputSet& outputs, const Run& run);
+int64_t render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
+                     const Run& run);
 
 }  // namespace morphogen

@@ -17,6 +17,7 @@ class CountingMemory final : public Memory {
     return nullptr;
   }
 
+  [[nodiscard]] bool is_real() const override { return false; }
   Workspace::Bytes total;
 };
 
@@ -56,7 +57,9 @@ class Carver {
   AxisView axis(const Axis& axis) { return {table(axis.first), table(axis.weights), axis.taps}; }
   BankView bank(const Bank& bank) { return {table(bank.taps()), table(bank.shapes())}; }
   FieldView field(const Field& field) {
-    return {field, plan_.stretch, field.map ? table(field.map->tones) : nullptr};
+    // A map is counted by whoever read it.
+    return {field, plan_.stretch,
+            field.map && memory_.is_real() ? table(field.map->tones) : nullptr};
   }
 
  private:

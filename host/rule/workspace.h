@@ -23,6 +23,7 @@ class Memory {
   virtual void* allocate(size_t bytes) = 0;
   /// Makes a table of the plan readable by stages.
   virtual const void* share(const void* table, size_t bytes) = 0;
+  [[nodiscard]] virtual bool is_real() const { return true; }
   [[nodiscard]] virtual bool is_the_hosts() const { return true; }
   /// Copies from the host, for all later work to see.
   virtual void write(void* to, const void* from, size_t bytes) { std::memcpy(to, from, bytes); }

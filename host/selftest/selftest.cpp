@@ -54,32 +54,33 @@ std::vector<Plan> test_plans(Backend& calibrator) {
     job.radius = Length{2};
   }
   jobs[0].depth = 1;
-  jobs[1].frame.width = Length{171};
+  jobs[1].layout.width = Length{171};
   jobs[1].radius = Length{7};
   jobs[1].anisotropy = 1;
   jobs[2].rule = jobs[3].rule = HalftoneRule::classic;
   jobs[2].depth = 16;
   jobs[2].radius = Length{1};
   jobs[2].iterations = 2;
-  jobs[3].frame.width = Length{61};
+  jobs[3].layout.width = Length{61};
   jobs[3].angle = Field{Field::Kind::ramp_x, 0, 200};
   jobs[3].weight = Field{Field::Kind::ramp_y, 0.8, 1.4};
+  Run run{.host_backend = &calibrator};
   std::vector<Plan> plans;
   plans.reserve(jobs.size());
   for (const HalftoneOptions& job : jobs)
-    plans.push_back(plan_halftone(job, {kSource}, calibrator).plans.front());
+    plans.push_back(plan_halftone(job, {kSource}, run).plans.front());
 
   PatternOptions pattern;
-  pattern.frame = {Length{70}, Length{45}};
+  pattern.layout = {Length{70}, Length{45}};
   pattern.iterations = 4;
   pattern.wrap = true;
   pattern.outer_bias = {Field::Kind::ramp_y, -0.1, 0.1};
-  plans.push_back(plan_pattern(pattern, {}).plans.front());
+  plans.push_back(plan_pattern(pattern, run).plans.front());
   pattern.wrap = false;
   pattern.lattice = LatticeKind::hex;
   pattern.lattice_angle = 10;
   pattern.scale = {Field::Kind::ramp_x, 0.9, 1};
-  plans.push_back(plan_pattern(pattern, {}).plans.front());
+  plans.push_back(plan_pattern(pattern, run).plans.front());
   return plans;
 }
 

@@ -19,12 +19,16 @@ int64_t peak_bytes(std::span<const Plan> plans, const Backend& backend, Tiling t
 
 }  // namespace
 
+int64_t process_memory(int threads) {
+  return (int64_t{20} << 20) + (int64_t{threads} << 19);
+}
+
 int64_t resting_memory(const Run& run) {
-  return run.reserved + run.backend->overhead() + (int64_t{20} << 20) +
-         (int64_t{thread_count()} << 19);
+  return run.reserved + run.backend->overhead() + process_memory(thread_count());
 }
 
 void require_memory(const Run& run, int64_t needed) {
+  needed = std::max(needed, run.least_memory);
   if (needed <= run.memory) return;
   throw Error("--memory: " + megabytes(run.memory) + " is too little for this job; use --memory " +
               megabytes(needed) + " or more");
@@ -50,7 +54,7 @@ Tiling choose_tiling(std::span<const Plan> plans, const Run& run, int64_t other_
        tiling = finer(tiling)) {
     least = std::min(least,
                      resting_memory(run) + other_bytes + peak_bytes(plans, *run.backend, tiling));
-    if (least <= run.memory) return tiling;
+    if (std::max(least, run.least_memory) <= run.memory) return tiling;
   }
   require_memory(run, least);
   return {};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 
@@ -9,6 +10,8 @@
 namespace morphogen {
 
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
+
+class Calibrations;
 
 /// How to do the work. None of it changes a pixel.
 struct Run {
@@ -22,10 +25,16 @@ struct Run {
 
   StageTimes* stage_times = nullptr;  ///< For benchmarks.
   int64_t reserved = 0;               ///< The part of `memory` that the caller holds.
-  std::string scratch{};              ///< The folder for scratch files.
+  /// What reading or planning took before the render, and has since been given back.
+  int64_t least_memory = 0;
+  Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
+  const std::atomic<bool>* cancelled = nullptr;
+  std::string scratch{};  ///< The folder for scratch files.
 
   [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
+  /// Throws Cancelled if the work is to stop.
   void report(double share) const {
+    if (cancelled != nullptr && *cancelled) throw Cancelled();
     if (progress) progress(share);
   }
 };

@@ -26,20 +26,20 @@ TEST_F(HalftoneCommand, FlagsReachTheEffect) {
   ASSERT_TRUE(succeeded(outcome));
   EXPECT_THAT(outcome.error, testing::HasSubstr("cpu"));
   EXPECT_EQ(outcome.out, "");
-  const HalftoneOptions options{.frame = {Length{90}},
-                                .seed = 9,
-                                .depth = 16,
-                                .radius = Length{5},
-                                .cell = Length{2},
-                                .ratio = 0.4,
-                                .iterations = 7,
-                                .anisotropy = 0.6,
-                                .angle = Field{Field::Kind::ramp_y, -20, 100},
-                                .angles = 5,
-                                .detail = 1.5,
-                                .weight = {},
-                                .linear = true,
-                                .inks = {{0x10, 0x20, 0x30}, {0xFF, 0xEE, 0xDD}}};
+  HalftoneOptions options;
+  options.layout = {Length{90}};
+  options.seed = 9;
+  options.depth = 16;
+  options.radius = Length{5};
+  options.cell = Length{2};
+  options.ratio = 0.4;
+  options.iterations = 7;
+  options.anisotropy = 0.6;
+  options.angle = Field{Field::Kind::ramp_y, -20, 100};
+  options.angles = 5;
+  options.detail = 1.5;
+  options.linear = true;
+  options.inks = {{0x10, 0x20, 0x30}, {0xFF, 0xEE, 0xDD}};
   EXPECT_TRUE(
       same_pixels(load_picture("out.png"), render_halftone(load_picture("in.png"), options)));
 }
@@ -121,7 +121,7 @@ TEST_F(HalftoneCommand, ABadInputIsNamedAndTheOlderOutputSurvives) {
 TEST_F(HalftoneCommand, ABadOutputIsNamed) {
   EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o no/such.png")), 1, "no/such.png"));
   EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o out.bmp")), 2, "out.bmp"));
-  EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o ./in.png")), 2, "also the input"));
+  EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o ./in.png")), 2, "also an input"));
   EXPECT_TRUE(failed_with(run_program(words("halftone in.png")), 2, "--output"));
   EXPECT_TRUE(failed_with(run_program({}), 2, "--help"));
 }

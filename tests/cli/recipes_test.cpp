@@ -1,6 +1,6 @@
+#include "api/presets.h"
 #include "command.h"
 #include "io/pictures.h"
-#include "presets.h"
 #include "support/pictures.h"
 #include "support/program.h"
 
@@ -85,8 +85,10 @@ TEST_F(Recipes, MistakesAreNamed) {
 TEST_F(Recipes, OneFromAPictureNeverChoosesWhereToWrite) {
   for (const std::string line :
        {"output = 'x.png'", "save-config = 'x.png'", "scratch = '.'", "separations = true"}) {
+    OutputSet outputs;
     flat_picture({1, 1}, 0).write_to(
-        *create_picture("crafted.png", {std::string(kRecipeHeading) + "\n" + line}));
+        *create_picture("crafted.png", outputs, {std::string(kRecipeHeading) + "\n" + line}));
+    outputs.commit();
     EXPECT_TRUE(failed_with(run_program(words("halftone in.png -o out.png --config crafted.png")),
                             2, words(line)[0]));
   }
@@ -97,12 +99,12 @@ TEST_F(Recipes, HelpGivesEachFlagItsDefaultEachPresetAndAnExample) {
   for (const cli::Command& command : cli::all_commands()) {
     const std::string help = run_program({command.name, "--help"}).out;
     EXPECT_THAT(help, testing::HasSubstr("Example:\n  morphogen " + command.name));
-    for (const cli::Flag& flag : command.flags) {
+    for (const Parameter& flag : command.parameters) {
       EXPECT_THAT(help, testing::HasSubstr("--" + flag.name));
-      EXPECT_THAT(help, testing::HasSubstr("[default: " + flag.default_value + "]"));
-      EXPECT_NE(flag.default_value, "");
+      EXPECT_THAT(help, testing::HasSubstr("[default: " + flag.default_text + "]"));
+      EXPECT_NE(flag.default_text, "");
     }
-    for (const std::string& preset : cli::preset_names(command.name)) {
+    for (const std::string& preset : preset_names(command.name)) {
       EXPECT_THAT(help, testing::HasSubstr("\n  " + preset + " "));
       EXPECT_THAT(read_file(source_path("docs/gallery.md")),
                   testing::HasSubstr("--preset " + preset));

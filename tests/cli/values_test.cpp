@@ -1,4 +1,4 @@
-#include "values.h"
+#include "api/values.h"
 
 #include <gtest/gtest.h>
 
@@ -9,7 +9,7 @@ namespace {
 
 TEST(Values, Sizes) {
   const auto pixels = [](const std::string& text) {
-    const FrameRequest size = cli::parse_size(text);
+    const LayoutRequest size = parse_size(text);
     return Size{size.width ? static_cast<int>(std::lround(size.width->pixels(254))) : 0,
                 size.height ? static_cast<int>(std::lround(size.height->pixels(254))) : 0};
   };
@@ -24,23 +24,24 @@ TEST(Values, Sizes) {
   EXPECT_EQ(pixels("60xcm"), (Size{6000, 0}));
   EXPECT_EQ(pixels("1inx10mm"), (Size{254, 100}));
   for (const char* text : {"", "x", "800", "1.5x2", "axb", "8x6x4", "8x6ft", "8xcat", "nanx2"}) {
-    EXPECT_THROW(cli::parse_size(text), UsageError) << text;
+    EXPECT_THROW(parse_size(text), UsageError) << text;
   }
 }
 
 TEST(Values, AmountsColoursAndRamps) {
-  EXPECT_EQ(cli::parse_bytes("512M"), 512 << 20);
-  EXPECT_EQ(cli::parse_bytes("1.5gb"), int64_t{3} << 29);
-  EXPECT_THROW(cli::parse_bytes("-1G"), UsageError);
-  EXPECT_EQ(cli::parse_colour("#1A2b3c"), (Colour{0x1A, 0x2B, 0x3C}));
-  EXPECT_EQ(cli::parse_colour("#f80"), (Colour{255, 136, 0}));
-  EXPECT_THROW(cli::parse_colour("#12345"), UsageError);
-  const Field ramp = cli::parse_field("y:-1:2.5");
+  EXPECT_EQ(parse_bytes("512M"), 512 << 20);
+  EXPECT_EQ(parse_bytes("1.5gb"), int64_t{3} << 29);
+  EXPECT_THROW(parse_bytes("-1G"), UsageError);
+  EXPECT_EQ(parse_colour("#1A2b3c"), (Colour{0x1A, 0x2B, 0x3C}));
+  EXPECT_EQ(parse_colour("#f80"), (Colour{255, 136, 0}));
+  EXPECT_THROW(parse_colour("#12345"), UsageError);
+  MapReader maps(kDefaultMemory, 0, "");
+  const Field ramp = parse_field("y:-1:2.5", maps);
   EXPECT_EQ(ramp.kind, Field::Kind::ramp_y);
   EXPECT_EQ(ramp.from, -1);
   EXPECT_EQ(ramp.to, 2.5);
   for (const char* text : {"", "x:1", "x:a:b", ":1:2", "inf", "1,5"}) {
-    EXPECT_THROW(cli::parse_field(text), UsageError) << text;
+    EXPECT_THROW(parse_field(text, maps), UsageError) << text;
   }
 }
 

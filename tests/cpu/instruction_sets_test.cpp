@@ -12,12 +12,11 @@ TEST(InstructionSets, AllGiveTheReferencesPixels) {
     const Job job = std::array{random_halftone, random_pattern, random_halftone,
                                random_growth}[seed % 4](seed, 150, {});
     const Picture expected = render(job, kPlainest);
-    for (const std::string& name : cpu::instruction_sets()) {
-      cpu::use_instruction_set(name);
-      EXPECT_EQ(cpu::instruction_set(), name);
-      EXPECT_TRUE(same_pixels(render(job), expected)) << name << ", seed " << seed;
+    for (const std::string& name : cpu::InstructionSet::names()) {
+      const BackendChoice choice{.kind = BackendKind::cpu, .instruction_set = name};
+      EXPECT_TRUE(make_backend(choice)->description().ends_with(name + ")"));
+      EXPECT_TRUE(same_pixels(render(job, {choice}), expected)) << name << ", seed " << seed;
     }
-    cpu::use_instruction_set("");
   }
 }
 

@@ -28,8 +28,9 @@ TEST(ClassicRule, EachStepIsThePublishedFormulaInFloatingPoint) {
     const Grey after = render_halftone(source, options);
 
     // Only the noise is taken from the product, and its strength is checked.
+    const auto cpu = make_backend({BackendKind::cpu});
     const Plan plan =
-        plan_halftone(options, source.format, *make_backend({BackendKind::cpu})).plans.front();
+        plan_halftone(options, source.format, {.host_backend = cpu.get()}).plans.front();
     const stage::StepNoise noise{subkey(plan.key, 4), plan.classic->noise_height,
                                  plan.classic->noise_chance};
     const Grey noisy(size, [&](int x, int y) { return before.at(x, y) + noise.at(x, y) / 8.0; });

@@ -10,7 +10,7 @@ namespace {
 
 GrowthOptions growth_from(Colour colour, int side) {
   GrowthOptions options;
-  options.frame = {Length{1.0 * side}, Length{1.0 * side}};
+  options.layout = {Length{1.0 * side}, Length{1.0 * side}};
   options.start = {{side / 2, side / 2, colour}};
   return options;
 }
@@ -47,7 +47,7 @@ TEST(Grow, MeanBrightnessDoesNotDrift) {
 TEST(Grow, AMutationIsUniformWithinItsShareOfTheRange) {
   // In a single row each pixel has one parent: its neighbour towards the start.
   GrowthOptions options = growth_from({128, 128, 128}, 1);
-  options.frame.width = Length{3000};
+  options.layout.width = Length{3000};
   options.mutation = Field::constant(0.01);
   options.depth = 16;
   const Picture row = render(grow_job(options));
@@ -157,10 +157,10 @@ TEST(Paint, StrokesRunWithThePicturesForms) {
 TEST(Paint, APrintLooksLikeItsProof) {
   const Picture source = load_picture(source_path("docs/sample.png"));
   PaintOptions options;
-  options.frame.width = Length{400};
+  options.layout.width = Length{400};
   options.stroke = Length{32};
   const Grey proof = render(paint_job(source, options));
-  options.frame.width = Length{1200};
+  options.layout.width = Length{1200};
   options.stroke = Length{96};
   const Grey print = resized(render(paint_job(source, options)), proof.size);
   EXPECT_LT(mean_difference(print, proof),

@@ -18,7 +18,7 @@ TEST(Halftone, PhotographsKeepTheirToneAndDetail) {
     const Picture photo = load_picture(shared_path("photos/" + name));
     for (const double anisotropy : {1.0, 0.5}) {
       HalftoneOptions options = two_level(3);
-      options.frame.width = Length{1024};
+      options.layout.width = Length{1024};
       options.anisotropy = anisotropy;
       const Grey render = render_halftone(photo, options);
       const Grey source = resized(photo, render.size);
@@ -101,7 +101,7 @@ TEST(Halftone, NoAreaBlinksFromStepToStep) {
     HalftoneOptions options = two_level(3);
     options.anisotropy = anisotropy;
     options.ratio = ratio;
-    options.frame.width = Length{480};
+    options.layout.width = Length{480};
     std::vector<Grey> steps;
     for (options.iterations = 18; options.iterations <= 20; ++options.iterations) {
       steps.emplace_back(render_halftone(source, options));
@@ -115,9 +115,9 @@ TEST(Halftone, AProofAndItsPrintShowTheSameMarks) {
   // At 200 wide this is 133.47 tall, and at 1600 wide 1068: eight times 133.5.
   const Picture source = busy_picture({427, 285}, 1, 8, 3);
   HalftoneOptions options = two_level(4);
-  options.frame.width = Length{200};
+  options.layout.width = Length{200};
   const Grey proof = render_halftone(source, options);
-  options.frame.width = Length{1600};
+  options.layout.width = Length{1600};
   options.radius = Length{32};
   const Grey print = render_halftone(source, options);
   EXPECT_LT(mean_difference(resized(print, proof.size), proof), 0.03);
@@ -126,7 +126,7 @@ TEST(Halftone, AProofAndItsPrintShowTheSameMarks) {
 TEST(Halftone, AnEnlargedOutlineHasNoSteps) {
   // On a smooth outline a little blur and a new threshold move almost nothing; steps get cut off.
   HalftoneOptions options = two_level(48);
-  options.frame.width = Length{1200};
+  options.layout.width = Length{1200};
   options.angle = Field{Field::Kind::ramp_x, 0, 180};
   const Grey render = render_halftone(flat_picture({10, 5}, 128), options);
   const Grey smooth = blurred(render, 4);
@@ -198,13 +198,13 @@ TEST(Halftone, TheSeedChangesTheMarks) {
 
 TEST(Frame, FillsBothSidesAndCropsAboutTheCentre) {
   const PictureFormat source{{400, 200}, 1, 8, 100};
-  const Frame frame = fit_frame({Length{100}, Length{100}}, &source);
-  EXPECT_EQ(frame.across.source_begin, 100);
-  EXPECT_EQ(frame.across.source_end, 300);
-  EXPECT_EQ(frame.down.source_end, 200);
-  EXPECT_EQ(frame.dpi, 50);
-  EXPECT_EQ(fit_frame({std::nullopt, Length{50}}, &source).size, (Size{100, 50}));
-  EXPECT_EQ(fit_frame({Length{2, true}}, &source).size, (Size{600, 300}));
+  const Layout layout = fit_layout({Length{100}, Length{100}}, &source);
+  EXPECT_EQ(layout.across.source_begin, 100);
+  EXPECT_EQ(layout.across.source_end, 300);
+  EXPECT_EQ(layout.down.source_end, 200);
+  EXPECT_EQ(layout.dpi, 50);
+  EXPECT_EQ(fit_layout({std::nullopt, Length{50}}, &source).size, (Size{100, 50}));
+  EXPECT_EQ(fit_layout({Length{2, true}}, &source).size, (Size{600, 300}));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace {
 
 PatternOptions two_level_pattern(int width, int height) {
   PatternOptions options;
-  options.frame = {Length{1.0 * width}, Length{1.0 * height}};
+  options.layout = {Length{1.0 * width}, Length{1.0 * height}};
   options.depth = 1;
   return options;
 }
@@ -131,7 +131,7 @@ TEST(Pattern, StartingFromItsOwnResultCarriesOn) {
   const Picture expected = render_pattern(options);
   options.iterations = 5;
   options.start = map_of(render_pattern(options));
-  options.frame = {};
+  options.layout = {};
   options.iterations = 7;
   EXPECT_TRUE(same_pixels(render_pattern(options), expected));
 }

@@ -1,11 +1,12 @@
 // Inputs against independent decoders, and outputs in other people's programs.
 #include <zlib.h>
 
+#include "io/codecs/tiff_writer.h"
 #include "io/pictures.h"
-#include "io/tiff_writer.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"
+#include "support/tools.h"
 
 namespace morphogen::test {
 namespace {
@@ -25,13 +26,6 @@ class Formats : public InFolder {
  protected:
   Formats() { save_picture(busy_picture({101, 67}, 3, 8, 1), "in.png"); }
 
-  static void tool(const std::string& command) {
-    ASSERT_TRUE(succeeded(run_command(words(command)))) << command;
-  }
-  static void ours(const std::string& arguments) {
-    ASSERT_TRUE(succeeded(run_program(words(arguments)))) << arguments;
-  }
-
   /// One of libvips's own profiles, as a file.
   static void export_profile(const std::string& name) {
     tool("vips icc_transform in.png profiled.tif " + name);
@@ -50,15 +44,11 @@ class Formats : public InFolder {
     return {{size, 3, 8}, {outcome.out.begin(), outcome.out.end()}};
   }
 
-  static Picture given_back(const std::string& path) {
-    EXPECT_TRUE(succeeded(run_program(Words{"paint", path} +
-                                      words("-o back.png --mix 1 --impasto 0 --stroke 4000"))));
-    return load_picture("back.png");
-  }
-
   static void expect_agreement(const std::string& path, const std::string& same_picture = "") {
-    const Picture back = given_back(path);
-    const bool profiled = !profile_in(InputFile(path)).empty();
+    // ImageMagick leaves pixels that are not square as they are.
+    const Picture back =
+        open_picture(path)->format().pixel_aspect == 1 ? given_back(path) : load_picture(path);
+    const bool profiled = !decode_picture(InputFile(path)).profile.empty();
     EXPECT_LT(255 * colour_difference(back, magick_view(same_picture.empty() ? path : same_picture,
                                                         back.size(), profiled)),
               profiled ? 1.2 : 0.6)
@@ -131,11 +121,9 @@ TEST_F(Formats, KindsOfTiffThatTheCorpusLacks) {
 TEST_F(Formats, APictureIsRecognisedByItsContentAndOthersAreNamed) {
   tool("convert in.png jpeg:photo.png");
   expect_agreement("photo.png");
-  write_file("a.heic", std::string("\0\0\0\x18", 4) + "ftypheic");
-  write_file("a.webp", "RIFF....WEBPVP8 ");
+  write_file("a.pdf", "%PDF-1.4");
   tool("convert in.png tiff:a.nef");
-  for (const auto& [file, name] :
-       {std::pair{"a.heic", "HEIC"}, {"a.webp", "WebP"}, {"a.nef", "raw"}}) {
+  for (const auto& [file, name] : {std::pair{"a.pdf", "PDF"}, {"a.nef", "raw"}}) {
     EXPECT_TRUE(failed_with(run_program({"halftone", file, "-o", "out.png"}), 1,
                             std::string(name) + " is not read; convert it"));
   }
@@ -193,7 +181,7 @@ TEST_F(Formats, NoPieceIsLostWhereverThePictureEnds) {
   options.iterations = 1;
   options.inks.ink = {0x11, 0x22, 0x33};
   for (int height = 200; height < 1600; height += 170) {
-    options.frame = {Length{900}, Length{1.0 * height}};
+    options.layout = {Length{900}, Length{1.0 * height}};
     const Picture expected = render(pattern_job(options));
     for (const std::string flags :
          {"--threads 1 -o out.png", "--threads 2 -o out.png", "--threads 1 -o out.tif"}) {
@@ -283,13 +271,7 @@ TEST_F(Formats, WhatCannotStreamSpillsWithinTheBudgetAndChangesNoPixel) {
   tool("tiffset -s 274 6 large.tif");
   for (const std::string job : {"grow --size 3000x3000 --impasto 1",
                                 "halftone large.png --size 500x", "paint large.tif --size 700x"}) {
-    const Outcome refused = run_program(words(job + " -o tight.png --memory 10M"));
-    ASSERT_TRUE(failed_with(refused, 1, "use --memory "));
-    const int least = std::stoi(refused.error.substr(refused.error.rfind("--memory ") + 9));
-    const Outcome tight = run_program(
-        words(job + " -o tight.png --scratch . --memory " + std::to_string(least) + "M"));
-    ASSERT_TRUE(succeeded(tight));
-    EXPECT_LE(tight.peak_bytes, int64_t{least} << 20) << job;
+    expect_least_budget_suffices(job + " -o tight.png --scratch .");
     ours(job + " -o roomy.png --memory 4G");
     EXPECT_TRUE(read_file("tight.png") == read_file("roomy.png")) << job;
   }

@@ -1,13 +1,14 @@
 // Seeded damage to good inputs of the parsers that the project wrote. A parser may accept or refuse
 // it; anything else, or a report from the sanitisers, fails.
+#include "api/values.h"
 #include "io/exif.h"
+#include "io/formats.h"
 #include "io/pictures.h"
 #include "io/recipe.h"
-#include "io/y4m.h"
-#include "sequence/names.h"
+#include "io/video/y4m.h"
+#include "jobs/names.h"
 #include "support/program.h"
 #include "support/renders.h"
-#include "values.h"
 
 namespace morphogen::test {
 namespace {
@@ -66,8 +67,7 @@ TEST_F(Fuzz, Y4m) {
     damage(good, 1500, [](const std::string& bytes) {
       write_file("in", bytes);
       Y4mReader reader(InputFile("in"), false);
-      for (Raster frame; reader.frame_bytes() < 1'000'000 && reader.read(&frame);) {
-      }
+      for (Raster frame; reader.footprint() < 1'000'000 && reader.advance();) reader.copy_to(frame);
     });
   }
 }
@@ -77,12 +77,15 @@ TEST_F(Fuzz, RecipesAndValues) {
                       {{"size", {"60x40cm"}}, {"start", {"1,2,#fff", "3,4"}}, {"seed", {"5"}}},
                       {{"index", "1"}}};
   damage(recipe_text(recipe), 1500, [](const std::string& bytes) { parse_recipe(bytes, "fuzz"); });
-  damage("60.5x40cm", 1000,
-         [](const std::string& text) { fit_frame(cli::parse_size(text), nullptr); });
-  damage("x:-1.5:2", 1000, cli::parse_field);
-  damage("10,20,30,40", 1000, cli::parse_region);
-  damage("#1a2b3c", 500, cli::parse_colour);
-  damage("512M", 500, cli::parse_bytes);
+  damage("60.5x40cm", 1000, [](const std::string& text) { fit_layout(parse_size(text), nullptr); });
+  MapReader maps(kDefaultMemory, 0, "");
+  damage("x:-1.5:2", 1000, [&](const std::string& text) { parse_field(text, maps); });
+  damage("01:09:59;28", 1000, [](const std::string& text) {
+    later_timecode(text, 5, {30000, 1001});
+  });
+  damage("10,20,30,40", 1000, parse_region);
+  damage("#1a2b3c", 500, parse_colour);
+  damage("512M", 500, parse_bytes);
   damage("in/a%%b%04d.png", 1000, [](const std::string& text) {
     if (const auto pattern = NamePattern::in(text)) static_cast<void>(pattern->number_of(text));
     static_cast<void>(comes_before(text, "a10") + last_number_in(text).has_value());
@@ -90,13 +93,18 @@ TEST_F(Fuzz, RecipesAndValues) {
 }
 
 TEST_F(Fuzz, WhatWrapsThePictureLibraries) {
-  for (const auto& [name, channels, depth] :
-       {std::tuple{"a.tif", 4, 16}, {"a.tif", 1, 8}, {"a.png", 2, 8}, {"a.jpg", 3, 8}}) {
+  for (const auto& [name, channels, depth] : {std::tuple{"a.tif", 4, 16},
+                                              {"a.tif", 1, 8},
+                                              {"a.png", 2, 8},
+                                              {"a.jpg", 3, 8},
+                                              {"a.gif", 4, 8}}) {
     Picture picture = busy_picture({5, 4}, channels, depth, 1);
     picture.format.dpi = 300;
     save_picture(picture, name);
     damage(read_file(name), 1000, [](const std::string& bytes) {
       write_file("in", bytes);
+      // What has lost its signature goes to ffmpeg, which is not ours to fuzz.
+      if (recognise(InputFile("in")).kind >= FileKind::ffmpeg_picture) return;
       const auto source = open_picture("in");
       if (source->footprint() < 10'000'000 && source->format().size.area() < 100'000)
         Raster().read_from(*source);

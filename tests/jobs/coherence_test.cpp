@@ -1,4 +1,4 @@
-#include "sequence/cuts.h"
+#include "jobs/cuts.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"
@@ -13,13 +13,14 @@ Picture scene() {
   return load_picture(std::filesystem::exists(photo) ? photo : source_path("docs/sample.png"));
 }
 
-std::vector<Picture> filmed(const Effect& effect, const std::vector<Picture>& frames) {
-  const Film film = effect.film(effect.frame, kUsualCoherence);
+std::vector<Picture> filmed(const std::unique_ptr<Effect>& effect,
+                            const std::vector<Picture>& frames) {
   std::vector<Picture> results;
   results.reserve(frames.size());
   for (const Picture& frame : frames) {
-    results.push_back(
-        render([&](RowSink& sink, const Run& run) { film(frame, sink, results.empty(), run); }));
+    results.push_back(render([&](RowSink& sink, const Run& run) {
+      render_frame(*effect, frame, results.empty(), kUsualCoherence, sink, run);
+    }));
   }
   return results;
 }

@@ -1,9 +1,10 @@
-#include <csignal>
 
-#include "sequence/names.h"
+
+#include "jobs/names.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"
+#include "support/tools.h"
 
 namespace morphogen::test {
 namespace {
@@ -13,42 +14,7 @@ using testing::HasSubstr;
 
 class Sequences : public InFolder {
  protected:
-  /// A pan, as in/f8.png to in/f19.png.
-  Sequences() {
-    fs::create_directory("in");
-    const Picture scene = busy_picture({140, 61}, 3, 8, 2);
-    for (int i = 0; i < 12; ++i)
-      save_picture(scene.cropped({{i, i + 91}, {0, 61}}), "in/f" + std::to_string(i + 8) + ".png");
-  }
-
-  static Outcome run(const std::string& arguments) { return run_program(words(arguments)); }
-  static void ours(const std::string& arguments) {
-    ASSERT_TRUE(succeeded(run(arguments))) << arguments;
-  }
-  static void ffmpeg(const std::string& arguments) {
-    ASSERT_TRUE(succeeded(run_command(words("ffmpeg -v error -y " + arguments))));
-  }
-
-  static std::string probe(const std::string& file, const std::string& stream,
-                           const std::string& entries) {
-    return run_command(words("ffprobe -v error -count_frames -of csv=p=0 -select_streams " +
-                             stream + " -show_entries stream=" + entries) +
-                       Words{"file:" + file})
-        .out;
-  }
-
-  static Words pictures_in(const std::string& folder) {
-    Words names = files_in(folder);
-    std::erase_if(names, [](const std::string& name) { return name.starts_with('.'); });
-    return names;
-  }
-
-  static void expect_same_files(const std::string& folder, const std::string& expected) {
-    ASSERT_EQ(pictures_in(folder), pictures_in(expected));
-    for (const std::string& name : pictures_in(folder))
-      EXPECT_TRUE(read_file(fs::path(folder) / name) == read_file(fs::path(expected) / name))
-          << name;
-  }
+  Sequences() { save_pan("in"); }
 
   static Outcome three_ranks(const std::string& arguments) {
     return run_command(
@@ -64,6 +30,7 @@ TEST(Names, SortByNumberAndAreNeverGivenToPrintf) {
   EXPECT_EQ(NamePattern::in("in/%04d.png")->number_of("12345.png"), 12345);
   EXPECT_EQ(NamePattern::in("in/%04d.png")->number_of("12.png"), std::nullopt);
   EXPECT_FALSE(NamePattern::in("100%.png"));
+  EXPECT_EQ(NamePattern::in("100%%/my%20dog-%02d.png")->name(7), "100%/my%20dog-07.png");
 }
 
 TEST_F(Sequences, AtNoCoherenceEachFrameIsItsStill) {
@@ -79,7 +46,7 @@ TEST_F(Sequences, AFolderIsTakenInOrderOfNumberAndStartsAfreshAtKeyframesAndCuts
   save_picture(flat_picture({91, 61}, 250), "in/f18.png");
   fs::remove("in/f16.png");
   write_file("in/notes.txt", "stray");
-  const Outcome outcome = run("halftone in --sequence --keyframe 5 -o folder");
+  const Outcome outcome = try_ours("halftone in --sequence --keyframe 5 -o folder");
   EXPECT_THAT(outcome.error, AllOf(HasSubstr("notes.txt"), HasSubstr("missing: 16")));
   ours("halftone in/f%d.png --keyframe 5 -o pattern/f%d.png");
   expect_same_files("folder", "pattern");
@@ -101,15 +68,15 @@ TEST_F(Sequences, AFolderIsTakenInOrderOfNumberAndStartsAfreshAtKeyframesAndCuts
 
 TEST_F(Sequences, ABatchGoesOnPastABadFileButRefusesClashesBeforehand) {
   write_file("in/f9.png", "damaged");
-  EXPECT_TRUE(failed_with(run("paint in -o out --quiet"), 1, "f9.png"));
+  EXPECT_TRUE(failed_with(try_ours("paint in -o out --quiet"), 1, "f9.png"));
   EXPECT_EQ(pictures_in("out").size(), 11U);
   fs::copy("in/f8.png", "in/f8.jpg");
-  EXPECT_TRUE(failed_with(run("paint in -o other"), 2, "both be written"));
+  EXPECT_TRUE(failed_with(try_ours("paint in -o other"), 2, "both be written"));
   EXPECT_FALSE(fs::exists("other"));
-  EXPECT_TRUE(failed_with(run("paint in/f%d.png -o in/f%d.png"), 2, "also an input"));
+  EXPECT_TRUE(failed_with(try_ours("paint in/f%d.png -o in/f%d.png"), 2, "also an input"));
   save_picture(flat_picture({9, 9}, 0), "in/f9.png");
-  EXPECT_TRUE(failed_with(run("halftone in/f%d.png -o out.y4m"), 1, "one size"));
-  EXPECT_TRUE(failed_with(run("halftone in/f%d.png -o out.png"), 2, "many frames"));
+  EXPECT_TRUE(failed_with(try_ours("halftone in/f%d.png -o out.y4m"), 1, "one size"));
+  EXPECT_TRUE(failed_with(try_ours("halftone in/f%d.png -o out.png"), 2, "many frames"));
   EXPECT_FALSE(fs::exists("out.y4m"));
 }
 
@@ -148,7 +115,7 @@ TEST_F(Sequences, PipesCarryY4mAndACutOffStreamIsAnError) {
   EXPECT_EQ(probe("out.y4m", "v", "width,sample_aspect_ratio,r_frame_rate,nb_read_frames"),
             "91,4:3,24/1,12\n");
   write_file("cut.y4m", read_file("in.y4m").substr(0, 50'000));
-  EXPECT_TRUE(failed_with(run("halftone cut.y4m -o none.y4m"), 1, "cut.y4m"));
+  EXPECT_TRUE(failed_with(try_ours("halftone cut.y4m -o none.y4m"), 1, "cut.y4m"));
   EXPECT_FALSE(fs::exists("none.y4m"));
 }
 
@@ -166,9 +133,9 @@ TEST_F(Sequences, AnMp4KeepsItsFramesRateSoundAndShape) {
             probe(input, "a", "codec_name,duration,nb_read_frames"));
   EXPECT_FALSE(fs::exists("x") || fs::exists("y"));
 
-  ffmpeg("-i plain.mp4 -c copy -metadata:s:v rotate=90 turned.mp4");
+  turn_video("plain.mp4", "turned.mp4");
   ours("paint turned.mp4 -o out.mkv --size 51x --frames 10:19");
-  EXPECT_EQ(probe("out.mkv", "v", "width,height,nb_read_frames"), "52,92,10\n");
+  EXPECT_EQ(probe("out.mkv", "v", "width,height,nb_read_frames"), "52,122,10\n");
   EXPECT_EQ(probe("out.mkv", "a", "codec_name"), "aac\n");
 }
 
@@ -181,7 +148,7 @@ TEST_F(Sequences, AMissingOrFailingFfmpegIsNamed) {
                           "install ffmpeg"));
   for (const size_t tenths : {1, 8}) {
     write_file("cut.mp4", read_file("clip.mp4").substr(0, fs::file_size("clip.mp4") * tenths / 10));
-    EXPECT_TRUE(failed_with(run("halftone cut.mp4 -o out.mp4"), 1, "cut.mp4: ffmpeg failed"));
+    EXPECT_TRUE(failed_with(try_ours("halftone cut.mp4 -o out.mp4"), 1, "cut.mp4: "));
   }
   EXPECT_FALSE(fs::exists("out.mp4"));
 }
@@ -196,36 +163,6 @@ TEST_F(Sequences, AnAnimationEndsAtTheStill) {
     EXPECT_GT(mean_difference(load_picture("frames/0.png"), load_picture("still.png")),
               mean_difference(load_picture("frames/2.png"), load_picture("still.png")));
   }
-}
-
-TEST_F(Sequences, ARunKilledHalfWayResumesToTheSamePixels) {
-  const std::string job = "halftone in/f%d.png --size 1500x --keyframe 8 -o ";
-  ours(job + "whole");
-  {
-    Process process(Words{build_path("morphogen")} + words(job + "resumed"));
-    process.await_written(static_cast<int64_t>(4 * fs::file_size("whole/f8.png")));
-    process.send(SIGKILL);
-    process.wait();
-  }
-  ASSERT_THAT(pictures_in("resumed").size(), testing::AllOf(testing::Gt(1U), testing::Lt(12U)));
-  const auto written = fs::last_write_time("resumed/f8.png");
-  EXPECT_TRUE(failed_with(run(job + "resumed --resume --seed 1"), 1, "--resume"));
-  ours(job + "resumed --resume");
-  expect_same_files("resumed", "whole");
-  EXPECT_EQ(fs::last_write_time("resumed/f8.png"), written);
-  EXPECT_TRUE(failed_with(run(job + "out.mp4 --resume"), 2, "--resume"));
-}
-
-TEST_F(Sequences, ACheckpointOfFormat1IsRead) {
-  fs::create_directory("out");
-  write_file("out/f8.png", "kept");
-  write_file("out/f9.png", "stale");
-  write_file("out/.morphogen-0-of-1.checkpoint",
-             "format = 1\ncommand = \"halftone\"\nseed = 4\n[part]\nanimate = 0\ndone = \"0 1 "
-             "\"\nformat = 1\ninput = \"in\"\nrun = 1\n");
-  ours("halftone in -o out --seed 4 --resume");
-  EXPECT_EQ(read_file("out/f8.png"), "kept");
-  EXPECT_NE(read_file("out/f9.png"), "stale");
 }
 
 TEST_F(Sequences, ThreeRanksOfMpiGiveThePixelsOfOneRun) {
@@ -253,13 +190,13 @@ TEST_F(Sequences, MergeRestoresEveryFormAndRefusesAMissingOrForeignPart) {
     EXPECT_TRUE(read_file("merged.tif") == read_file("one.tif")) << job;
   }
   ours("halftone in/f9.png --config one.tif -o foreign.tif --shard 1/2");
-  EXPECT_TRUE(failed_with(run("merge a.tif foreign.tif -o out.tif"), 1, "another job"));
-  EXPECT_TRUE(failed_with(run("merge a.tif -o out.tif"), 1, "1/2 is missing"));
-  EXPECT_TRUE(failed_with(run("merge a.tif a.tif b.tif -o out.tif"), 1, "same part"));
-  EXPECT_TRUE(failed_with(run("merge a.tif one.tif -o out.tif"), 1, "not a part"));
+  EXPECT_TRUE(failed_with(try_ours("merge a.tif foreign.tif -o out.tif"), 1, "another job"));
+  EXPECT_TRUE(failed_with(try_ours("merge a.tif -o out.tif"), 1, "1/2 is missing"));
+  EXPECT_TRUE(failed_with(try_ours("merge a.tif a.tif b.tif -o out.tif"), 1, "same part"));
+  EXPECT_TRUE(failed_with(try_ours("merge a.tif one.tif -o out.tif"), 1, "not a part"));
   EXPECT_FALSE(fs::exists("out.tif"));
-  EXPECT_TRUE(failed_with(run("grow --size 9x9 -o out.tif --shard 0/2"), 2, "--shard"));
-  EXPECT_TRUE(failed_with(run("pattern --size 9x9 -o out.tif --shard 2/2"), 2, "--shard"));
+  EXPECT_TRUE(failed_with(try_ours("grow --size 9x9 -o out.tif --shard 0/2"), 2, "--shard"));
+  EXPECT_TRUE(failed_with(try_ours("pattern --size 9x9 -o out.tif --shard 2/2"), 2, "--shard"));
 }
 
 TEST_F(Sequences, SlurmsVariablesPickTheShardAndTheDevice) {
@@ -275,12 +212,22 @@ TEST_F(Sequences, SlurmsVariablesPickTheShardAndTheDevice) {
                   .error,
               HasSubstr("part-2-of-5"));
   EXPECT_TRUE(failed_with(under(""), 2, "--shard"));
+  // A batch script is one process, whatever tasks its job has room for.
+  EXPECT_THAT(under("SLURM_PROCID=0 SLURM_NTASKS=4").error,
+              HasSubstr("shard 0/1, which is all the work"));
+  EXPECT_THAT(under("SLURM_PROCID=0 SLURM_NTASKS=4 SLURM_STEP_NUM_TASKS=2").error,
+              HasSubstr("shard 0/2"));
+  EXPECT_THAT(under("SLURM_PROCID=0 SLURM_NTASKS=4 PMI_RANK=1 PMI_SIZE=3").error,
+              HasSubstr("shard 1/3"));
+  EXPECT_TRUE(failed_with(under("SLURM_ARRAY_TASK_ID=3 SLURM_ARRAY_TASK_MIN=3 "
+                                "SLURM_ARRAY_TASK_MAX=7 SLURM_ARRAY_TASK_COUNT=2"),
+                          2, "gaps"));
 }
 
 TEST_F(Sequences, MemoryDoesNotGrowWithLength) {
   ffmpeg("-f lavfi -i testsrc=320x180:25:12 -pix_fmt yuv420p long.y4m");
-  const Outcome brief = run("halftone long.y4m -o out.y4m --frames 0:9");
-  EXPECT_LT(run("halftone long.y4m -o out.y4m").peak_bytes, brief.peak_bytes + (3 << 20));
+  const Outcome brief = try_ours("halftone long.y4m -o out.y4m --frames 0:9");
+  EXPECT_LT(try_ours("halftone long.y4m -o out.y4m").peak_bytes, brief.peak_bytes + (3 << 20));
 }
 
 }  // namespace

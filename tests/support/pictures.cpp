@@ -86,7 +86,9 @@ Picture load_picture(const std::string& path) {
 }
 
 void save_picture(const Picture& picture, const std::string& path) {
-  picture.write_to(*create_picture(path));
+  OutputSet outputs;
+  picture.write_to(*create_picture(path, outputs));
+  outputs.commit();
 }
 
 double colour_difference(const Picture& a, const Picture& b) {

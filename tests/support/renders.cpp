@@ -9,12 +9,21 @@ namespace morphogen::test {
 
 Picture render(const Job& job, const Way& way) {
   PictureSink sink;
+  const ThreadLimit limit(way.threads);
   with_threads(way.threads, [&] {
     const auto backend = make_backend(way.backend);
     const auto host_backend = make_backend({BackendKind::cpu});
     job(sink, {backend.get(), host_backend.get(), way.tile, way.memory});
   });
   return sink.take();
+}
+
+void render_frame(Effect& effect, const Picture& frame, bool afresh, double coherence,
+                  RowSink& sink, const Run& run) {
+  RasterSource source(frame);
+  effect.render(&source, sink,
+                {effect.layout(), 1, afresh ? Continuity::afresh : Continuity::carried, coherence},
+                run);
 }
 
 Job halftone_job(const Picture& source, const HalftoneOptions& options) {
@@ -97,11 +106,11 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   if (seed > 0 && dice.one_in(2)) {
     const double cell = dice.one_in(2) ? 1 : dice.real(1, 4);
     const Size grid = dice.size(greatest_side);
-    options.frame = {Length{grid.width * cell}, Length{grid.height * cell}};
+    options.layout = {Length{grid.width * cell}, Length{grid.height * cell}};
     options.cell->value = cell;
     options.radius->value *= cell;
   }
-  options.frame.region = region;
+  options.layout.region = region;
   return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
 }
 
@@ -116,7 +125,7 @@ Job random_clip(uint32_t seed, int greatest_side) {
   const double coherence = dice.real(0.1, 1);
   const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
   return [=](RowSink& sink, const Run& run) {
-    const Film film = halftone_effect(options).film({}, coherence);
+    const auto effect = halftone_effect(options);
     for (int frame = 0; frame < 3; ++frame) {
       const auto tone = [&](int x, int y, int /*channel*/) {
         return x < size.width / 2 ? scene.at(x, y)
@@ -124,7 +133,8 @@ Job random_clip(uint32_t seed, int greatest_side) {
                                   : scene.at(x + 2 * frame, y);
       };
       PictureSink earlier;
-      film(make_picture(size, 1, 8, tone), frame < 2 ? earlier : sink, frame == 0, run);
+      render_frame(*effect, make_picture(size, 1, 8, tone), frame == 0, coherence,
+                   frame < 2 ? earlier : sink, run);
     }
   };
 }
@@ -135,7 +145,7 @@ Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) 
                     : seed % 7 == 1 ? Size{63, 124}
                                     : dice.size(greatest_side);
   PaintOptions options;
-  options.frame = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
+  options.layout = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
   options.seed = seed;
   options.depth = std::array{1, 8, 8, 16}[dice.between(0, 3)];
   options.wrap = dice.one_in(2);
@@ -163,7 +173,7 @@ Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region)
   const Size size = seed == 0 ? Size{1, 1} : dice.size(greatest_side);
   const double cell = dice.one_in(2) ? 1 : dice.real(1, 3);
   PatternOptions options;
-  options.frame = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
+  options.layout = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
   options.seed = seed;
   options.depth = std::array{1, 8, 16}[dice.between(0, 2)];
   options.cell = Length{cell};

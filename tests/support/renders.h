@@ -30,6 +30,8 @@ inline const Way kPlainest{{BackendKind::reference}, kMaxSide};
 using Job = std::function<void(RowSink&, const Run&)>;
 
 Picture render(const Job& job, const Way& way = {});
+void render_frame(Effect& effect, const Picture& frame, bool afresh, double coherence,
+                  RowSink& sink, const Run& run);
 Job halftone_job(const Picture& source, const HalftoneOptions& options);
 Picture render_halftone(const Picture& source, const HalftoneOptions& options);
 

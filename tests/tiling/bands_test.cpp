@@ -37,10 +37,10 @@ TEST(Bands, AFailingSinkStopsTheRenderWithItsError) {
 TEST(Bands, GreatReductionsAndEnlargementsAreHandedOverInPieces) {
   const Picture tall = busy_picture({90, 3000}, 1, 8, 2);
   HalftoneOptions reduced = two_level(1);
-  reduced.frame = {Length{3}, Length{70}};
+  reduced.layout = {Length{3}, Length{70}};
   HalftoneOptions enlarged = two_level(150);
   enlarged.depth = 8;
-  enlarged.frame = {Length{200}, Length{3000}};
+  enlarged.layout = {Length{200}, Length{3000}};
   for (const HalftoneOptions& options : {reduced, enlarged}) {
     const Job job = halftone_job(tall, options);
     EXPECT_TRUE(same_pixels(render(job, {.tile = 8}), render(job, {.tile = 4096})));

@@ -26,8 +26,8 @@ TEST(Region, IsExactAfterAllTheDefaultSteps) {
   options.radius = Length{1.5};
   const Picture source = busy_picture({1500, 1500}, 1, 8, 1);
   const Picture all = render_halftone(source, options);
-  options.frame.region = {{701, 790}, {733, 800}};
-  EXPECT_TRUE(same_pixels(render_halftone(source, options), all.cropped(*options.frame.region)));
+  options.layout.region = {{701, 790}, {733, 800}};
+  EXPECT_TRUE(same_pixels(render_halftone(source, options), all.cropped(*options.layout.region)));
 }
 
 }  // namespace

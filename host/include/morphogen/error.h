@@ -16,4 +16,10 @@ class __attribute__((visibility("default"))) UsageError : public Error {
   using Error::Error;
 };
 
+/// The work was stopped by `Renderer::cancel`. No unfinished file is left.
+class __attribute__((visibility("default"))) Cancelled : public Error {
+ public:
+  Cancelled() : Error("the render was cancelled") {}
+};
+
 }  // namespace morphogen

@@ -1,10 +1,15 @@
 // morphogen as a library. Commands and flags are those of the program, so `morphogen COMMAND
 // --help` documents them, and the pixels are the same. Nothing here prints or exits; failures are
-// thrown as morphogen::Error, or its subclass UsageError.
+// thrown as morphogen::Error, or one of its subclasses.
+//
+// Any threads may call the functions, and use different Renderers, at the same time. One Renderer
+// is for one thread at a time, except for its `cancel`. A progress callback is called on one thread
+// at a time, which may be any of those that do the work.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -29,12 +34,20 @@ struct Image {
   std::vector<std::uint8_t> pixels;
 };
 
+/// The same, with samples from 0 to 65535.
+struct Image16 {
+  int width = 0;
+  int height = 0;
+  int channels = 0;
+  std::vector<std::uint16_t> pixels;
+};
+
 /// Such as "0.1.0".
 std::string version();
 
 /// Runs "halftone", "pattern", "grow" or "paint" from file to file, at any size, as the program
 /// does. `input` is empty for "pattern" and "grow". If files of a batch fail, the rest are rendered
-/// and the first failure is then thrown. A program that writes video should ignore SIGPIPE.
+/// and the first failure is then thrown.
 void render_file(const std::string& command, const std::string& input, const std::string& output,
                  const Flags& flags = {}, const ProgressCallback& progress = {});
 
@@ -42,6 +55,36 @@ void render_file(const std::string& command, const std::string& input, const std
 /// "pattern" and "grow". Flags that concern files have no effect.
 Image render_image(const std::string& command, const Image& input, const Flags& flags = {},
                    const ProgressCallback& progress = {});
+
+/// Renders picture after picture with one command. It starts its back end once, measures each look
+/// once, and keeps its buffers for as long as the pictures have one size.
+class Renderer {
+ public:
+  /// Reads the files that the flags name, such as a FIELD's picture.
+  explicit Renderer(const std::string& command, const Flags& flags = {});
+  ~Renderer();
+  Renderer(Renderer&& other) noexcept;
+  Renderer& operator=(Renderer&& other) noexcept;
+
+  /// Replaces all the flags. If it throws, the old ones stay.
+  void set_flags(const Flags& flags);
+
+  /// As `render_image`.
+  Image render(const Image& input = {}, const ProgressCallback& progress = {});
+  /// The same with 16 bits. The result has all 16 only with {"depth", "16"}.
+  Image16 render16(const Image16& input = {}, const ProgressCallback& progress = {});
+  /// As the function of the same name.
+  void render_file(const std::string& input, const std::string& output,
+                   const ProgressCallback& progress = {});
+
+  /// Makes the render that is under way, if there is one, throw Cancelled soon. Later ones are not
+  /// affected.
+  void cancel() noexcept;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 }  // namespace morphogen
 #pragma GCC visibility pop

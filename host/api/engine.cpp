@@ -1,0 +1,84 @@
+#include "api/engine.h"
+
+#include "api/recipes.h"
+#include "core/threads.h"
+#include "core/unpacking_sink.h"
+#include "jobs/still.h"
+
+namespace morphogen {
+
+void Machine::configure(const Hardware& hardware) {
+  if (hardware.backend != hardware_.backend) backend_.reset();
+  hardware_ = hardware;
+}
+
+void Machine::run(const std::function<void(const Run&)>& work) {
+  with_threads(hardware_.threads.value_or(0), [&] {
+    if (!backend_) {
+      host_backend_ = make_backend(
+          {.kind = BackendKind::cpu, .instruction_set = hardware_.backend.instruction_set});
+      backend_ = make_backend(hardware_.backend);
+    }
+    work({.backend = backend_.get(),
+          .host_backend = host_backend_.get(),
+          .tile = hardware_.tile.value_or(0),
+          .memory = hardware_.memory,
+          .scratch = hardware_.scratch});
+  });
+}
+
+void Engine::configure(const EffectCommand& command, const Arguments& given) {
+  const Arguments arguments = with_recipes(command, given);
+  Settings settings = read_settings(command.parameters, arguments);
+  settings.job.recipe = recipe_of(command, arguments);
+  settings.job.decoding.cmyk = settings.halftone.color == ColourMode::cmyk;
+  // The old effect's buffers go before the back end that holds them may.
+  effect_ = command.make_effect(settings, arguments);
+  machine_.configure(settings.hardware);
+  settings_ = std::move(settings);
+  command_ = &command;
+}
+
+void Engine::run(const Progress& progress, bool has_input,
+                 const std::function<void(const Run&)>& work) {
+  if (has_input != command_->reads_picture) {
+    throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
+                                                 : " needs an input; give one"));
+  }
+  cancelled_ = false;
+  machine_.run([&](Run run) {
+    backend_description_ = run.backend->description();
+    run.progress = progress;
+    run.cancelled = &cancelled_;
+    run.calibrations = &calibrations_;
+    run.reserved = settings_.maps->held_bytes();
+    run.least_memory = settings_.maps->least_memory();
+    work(run);
+  });
+}
+
+JobResult Engine::render_files(const std::string& input, const std::string& output,
+                               const JobReports& reports, const Progress& progress) {
+  Job job = settings_.job;
+  job.input = input;
+  job.output = output;
+  job.reports = reports;
+  JobResult result;
+  run(progress, !input.empty(),
+      [&](const Run& run) { result = run_job(std::move(job), *effect_, run); });
+  return result;
+}
+
+Raster Engine::render_raster(const Raster* input, const Progress& progress) {
+  Raster result;
+  run(progress, input != nullptr, [&](const Run& run) {
+    std::optional<RasterSource> source;
+    if (input != nullptr) source.emplace(*input);
+    UnpackingSink sink(std::make_unique<RasterSink>(result));
+    render_picture(settings_.job, *effect_, source ? &*source : nullptr, sink, {effect_->layout()},
+                   run);
+  });
+  return result;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,49 @@
+#include "api/maps.h"
+
+#include <filesystem>
+
+#include "core/text.h"
+#include "effects/layout.h"
+#include "effects/tone_reader.h"
+#include "io/digest.h"
+#include "io/pictures.h"
+
+namespace morphogen {
+namespace {
+
+/// A picture is averaged down to this many pixels.
+constexpr int64_t kMostMapPixels = int64_t{4096} * 4096;
+
+/// Release 0.1.0 stored a name that was not UTF-8 as if it had been Latin-1. This undoes that, if
+/// only the undone name is that of a file.
+std::string existing_name(const std::string& path) {
+  std::error_code error;
+  if (std::filesystem::exists(path, error)) return path;
+  std::string bytes;
+  for (size_t i = 0; i < path.size(); ++i) {
+    const bool pair = (path[i] == '\xC2' || path[i] == '\xC3') && i + 1 < path.size();
+    bytes += pair ? static_cast<char>((path[i] & 3) << 6 | (path[i + 1] & 63)) : path[i];
+    i += pair ? 1 : 0;
+  }
+  return std::filesystem::exists(bytes, error) ? bytes : path;
+}
+
+}  // namespace
+
+std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
+  paths_.push_back(existing_name(path));
+  const auto source = open_picture(paths_.back(), {scratch_});
+  const PictureFormat& format = source->format();
+  held_bytes_ += int64_t{sizeof(int16_t)} * tone_map_size(format.size, kMostMapPixels).area();
+  // Beside the decoder, a row each of samples, tones and sums.
+  const int64_t rows = static_cast<int64_t>(format.row_bytes()) + int64_t{10} * format.size.width;
+  least_memory_ = std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + rows);
+  const auto map = std::make_shared<ToneMap>(
+      least_memory_ <= budget_ ? read_tone_map(*source, kMostMapPixels) : ToneMap{{1, 1}, {0}});
+  map->original = fit_layout({}, &format).size;
+  digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
+                      digest_of_text(text_of(map->original), digest_));
+  return map;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "rule/field.h"
+#include "tiling/run.h"
+
+namespace morphogen {
+
+/// Reads the pictures of FIELDs and of --start, within a memory budget.
+///
+/// One that does not fit is left blank, and `least_memory` then exceeds the budget. The render is
+/// thus refused once it has been planned, when the whole budget that it needs is known.
+class MapReader {
+ public:
+  /// The process already takes `resting` of the `budget`.
+  MapReader(int64_t budget, int64_t resting, std::string scratch)
+      : budget_(budget), resting_(resting), scratch_(std::move(scratch)) {}
+
+  /// As grey, averaged down if it is very large.
+  std::shared_ptr<const ToneMap> read(const std::string& path);
+
+  [[nodiscard]] const std::vector<std::string>& paths() const { return paths_; }
+  /// Of all their tones, or 0 if there are none.
+  [[nodiscard]] uint64_t digest() const { return digest_; }
+  /// What they take once read.
+  [[nodiscard]] int64_t held_bytes() const { return held_bytes_; }
+  /// The least budget within which they can be read.
+  [[nodiscard]] int64_t least_memory() const { return least_memory_; }
+
+ private:
+  int64_t budget_;
+  int64_t resting_;
+  std::string scratch_;
+  std::vector<std::string> paths_;
+  uint64_t digest_ = 0;
+  int64_t held_bytes_ = 0;
+  int64_t least_memory_ = 0;
+};
+
+}  // namespace morphogen

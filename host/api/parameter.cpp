@@ -1,0 +1,99 @@
+#include "api/parameter.h"
+
+#include <algorithm>
+
+#include "api/cluster.h"
+#include "api/settings.h"
+#include "core/text.h"
+#include "core/threads.h"
+#include "io/digest.h"
+#include "tiling/budget.h"
+
+namespace morphogen {
+namespace {
+
+void apply_all(const std::vector<Parameter>& parameters, Parameter::Role role,
+               const Arguments& arguments, Settings& settings) {
+  for (const Parameter& parameter : parameters) {
+    if (parameter.role != role || !parameter.apply) continue;
+    const auto apply = [&](const std::string& text) { return parameter.apply(settings, text); };
+    for (const std::optional<Bounds>& given : arguments.all(parameter.name, apply)) {
+      if (!given || !parameter.bounds) continue;
+      for (const double value : {given->least, given->greatest})
+        require_range("--" + parameter.name, value, parameter.bounds->least,
+                      parameter.bounds->greatest);
+    }
+  }
+}
+
+}  // namespace
+
+std::string Parameter::help() const {
+  // A bound that only keeps the arithmetic safe is of no help.
+  constexpr double kLargestShown = 1e5;
+  const bool shown = bounds && bounds->greatest < kLargestShown;
+  return summary + (unit.empty() ? "" : ", in " + unit) +
+         (shown ? "; " + text_of(bounds->least) + " to " + text_of(bounds->greatest) : "");
+}
+
+Parameter Parameter::within(double least, double greatest) && {
+  bounds = {least, greatest};
+  return std::move(*this);
+}
+
+Parameter Parameter::in(std::string unit_name) && {
+  unit = std::move(unit_name);
+  return std::move(*this);
+}
+
+Parameter Parameter::shown_as(std::string text) && {
+  placeholder = std::move(text);
+  return std::move(*this);
+}
+
+Parameter Parameter::by_default(std::string words) && {
+  default_text = std::move(words);
+  default_is_value = false;
+  return std::move(*this);
+}
+
+Parameter Parameter::defaulting_to(double value) && {
+  default_text = text_of(value);
+  return std::move(*this);
+}
+
+Parameter Parameter::of_the_run() && {
+  role = Role::run;
+  return std::move(*this);
+}
+
+Parameter Parameter::repeated() && {
+  repeatable = true;
+  return std::move(*this);
+}
+
+const Parameter* find_parameter(const std::vector<Parameter>& parameters, const std::string& name) {
+  const auto found = std::find_if(parameters.begin(), parameters.end(),
+                                  [&](const Parameter& one) { return one.name == name; });
+  return found != parameters.end() ? &*found : nullptr;
+}
+
+Settings read_settings(const std::vector<Parameter>& parameters, const Arguments& arguments) {
+  Settings settings;
+  // The run's come first, since its budget bounds the pictures that the look's name.
+  apply_all(parameters, Parameter::Role::run, arguments, settings);
+  const Hardware& hardware = settings.hardware;
+  const MapReader& maps = settings.maps.emplace(
+      hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
+  apply_all(parameters, Parameter::Role::look, arguments, settings);
+
+  Job& job = settings.job;
+  for (const std::string& path : maps.paths()) job.reads.add(path);
+  job.named_files_digest =
+      digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
+  job.decoding.scratch = hardware.scratch;
+  if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);
+  return settings;
+}
+
+}  // namespace morphogen

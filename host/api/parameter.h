@@ -1,0 +1,73 @@
+// A parameter: a flag of the program, a key of a recipe, and a name in the library's `Flags`.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/arguments.h"
+
+namespace morphogen {
+
+struct Settings;
+
+/// docs/usage.md gives each type's forms.
+enum class ValueType : uint8_t {
+  toggle,
+  integer,
+  number,
+  choice,
+  length,
+  field,
+  colour,
+  size,
+  file,  ///< The name of a file or folder.
+  text,  ///< Any other form, which the placeholder shows.
+};
+
+struct Bounds {
+  double least = 0;
+  double greatest = 0;
+};
+
+struct Parameter {
+  /// What it changes. Only the look is part of a recipe.
+  enum class Role : uint8_t { look, run };
+  /// Parses a value into the settings. Gives the span of the numbers in it, if it has any.
+  using Apply = std::function<std::optional<Bounds>(Settings&, const std::string&)>;
+
+  std::string name;  ///< Without dashes before it.
+  ValueType type = ValueType::text;
+  std::string placeholder;  ///< What --help calls its value; empty for a toggle.
+  std::string summary;
+  Apply apply{};  ///< Empty for one that its command reads by itself.
+  /// As it would be typed, or if `default_is_value` is false, in words.
+  std::string default_text{};
+  bool default_is_value = true;
+  std::string unit{};
+  std::optional<Bounds> bounds{};
+  std::vector<std::string> choices{};
+  Role role = Role::look;
+  bool repeatable = false;
+
+  /// The summary, with the unit and the range.
+  [[nodiscard]] std::string help() const;
+
+  // Each of these gives the parameter with one more fact.
+  [[nodiscard]] Parameter within(double least, double greatest) &&;
+  [[nodiscard]] Parameter in(std::string unit_name) &&;
+  [[nodiscard]] Parameter shown_as(std::string text) &&;
+  [[nodiscard]] Parameter by_default(std::string words) &&;
+  [[nodiscard]] Parameter defaulting_to(double value) &&;
+  [[nodiscard]] Parameter of_the_run() &&;
+  [[nodiscard]] Parameter repeated() &&;
+};
+
+/// Null if there is none of this name.
+const Parameter* find_parameter(const std::vector<Parameter>& parameters, const std::string& name);
+
+/// Parses and checks the arguments, and reads the files that they name.
+Settings read_settings(const std::vector<Parameter>& parameters, const Arguments& arguments);
+
+}  // namespace morphogen

@@ -1,0 +1,65 @@
+#include "api/recipes.h"
+
+#include "api/presets.h"
+#include "core/text.h"
+
+namespace morphogen {
+namespace {
+
+void lay_under(Arguments& arguments, const EffectCommand& command, const Recipe& recipe,
+               const std::string& name) {
+  if (!recipe.command.empty() && recipe.command != command.name) {
+    throw UsageError(name + ": it is a recipe for '" + recipe.command + "'; use that command");
+  }
+  for (const auto& [key, values] : recipe.flags) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    // A picture may come from anyone, so its recipe decides only the look, and never a file to
+    // write.
+    const bool allowed = parameter != nullptr && key != "config" && key != "save-config" &&
+                         (parameter->role == Parameter::Role::look || !recipe.from_picture);
+    if (!allowed) {
+      throw UsageError(name + ": '" + key + "' is not a key of a " + command.name +
+                       " recipe; see 'morphogen " + command.name + " --help'");
+    }
+    if (parameter->repeatable) {
+      arguments.values.emplace(key, values);
+      continue;
+    }
+    // So that inner = [1.5, 3] means 1.5,3.
+    std::string list;
+    for (size_t i = 0; i < values.size(); ++i) list += (i > 0 ? "," : "") + values[i];
+    arguments.values.emplace(key, std::vector{list});
+  }
+}
+
+}  // namespace
+
+Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
+  if (arguments.has("config")) {
+    const Recipe recipe = arguments.all("config", read_recipe).back();
+    lay_under(arguments, command, recipe, arguments.values.at("config").back());
+  }
+  if (arguments.has("preset")) {
+    const auto find = [&](const std::string& name) { return preset_recipe(command.name, name); };
+    lay_under(arguments, command, arguments.all("preset", find).back(), "--preset");
+  }
+  if (arguments.is_on("separations")) {
+    if (arguments.has("color") && lower_case(arguments.values["color"].back()) != "cmyk")
+      throw UsageError("--separations: plates are for CMYK; use --color cmyk");
+    arguments.values["color"] = {"cmyk"};
+  }
+  return arguments;
+}
+
+Recipe recipe_of(const EffectCommand& command, const Arguments& arguments) {
+  Recipe recipe{command.name};
+  for (const auto& [name, values] : arguments.values) {
+    // A preset's flags are stored and not its name, so that the recipe outlives changes to the
+    // preset.
+    if (find_parameter(command.parameters, name)->role == Parameter::Role::look && name != "preset")
+      recipe.flags[name] = values;
+  }
+  return recipe;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,15 @@
+// Between a command's arguments and recipes.
+#pragma once
+
+#include "api/table.h"
+#include "io/recipe.h"
+
+namespace morphogen {
+
+/// Lays the arguments over those of --config, and those over the --preset's.
+Arguments with_recipes(const EffectCommand& command, Arguments arguments);
+
+/// The arguments that decide the picture.
+Recipe recipe_of(const EffectCommand& command, const Arguments& arguments);
+
+}  // namespace morphogen

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "api/maps.h"
+#include "backends/backends.h"
+#include "effects/effect.h"
+#include "jobs/job.h"
+
+namespace morphogen {
+
+/// Where and how the work is done. None of it changes a pixel.
+struct Hardware {
+  BackendChoice backend;
+  std::optional<int> threads;
+  std::optional<int> tile;
+  int64_t memory = kDefaultMemory;
+  std::string scratch;
+};
+
+/// Everything that parameters set. A member's initial value is its parameter's default.
+struct Settings {
+  PictureOptions picture;
+  Inks inks;
+  HalftoneOptions halftone;
+  PatternOptions pattern;
+  PaintOptions growth;
+  Job job;
+  Hardware hardware;
+  bool quiet = false;
+
+  /// Present once the parameters of the run have been read.
+  std::optional<MapReader> maps;
+};
+
+}  // namespace morphogen

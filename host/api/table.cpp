@@ -1,0 +1,345 @@
+#include "api/table.h"
+
+#include "api/cluster.h"
+#include "api/declare.h"
+#include "api/presets.h"
+
+namespace morphogen {
+namespace {
+
+#define AT MORPHOGEN_MEMBER
+
+using Parameters = std::vector<Parameter>;
+using Text = const std::string&;
+
+/// In degrees, either way; a ramp may turn many times.
+constexpr double kMostDegrees = 360'000;
+constexpr double kMostSteps = 10'000;
+
+Parameters joined(std::initializer_list<Parameters> groups) {
+  Parameters all;
+  for (const Parameters& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+Parameter in_degrees(Parameter parameter) {
+  return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees);
+}
+
+Parameters picture_parameters(const std::string& command, bool reads_picture) {
+  Parameter preset = declare_form("preset", ValueType::choice, "NAME",
+                                  "One of the looks below; other flags override it", nullptr);
+  preset.choices = preset_names(command);
+  return {
+      declare_form("size", ValueType::size, "SIZE",
+                   reads_picture ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in"
+                                 : "WxH in pixels, or physical: 60x40cm, 24x36in",
+                   [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
+          .by_default(reads_picture ? "the input's" : "none; it is needed"),
+      declare("dpi", AT(picture.layout.dpi), "Dots per inch, for the file and for physical lengths")
+          .within(kLeastDpi, kGreatestDpi)
+          .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
+      declare_form("region", ValueType::text, "X,Y,W,H", "Render only this part of the output",
+                   [](Settings& s, Text text) { s.picture.layout.region = parse_region(text); })
+          .in("pixels")
+          .by_default("all of it"),
+      declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels"),
+      std::move(preset).by_default("none"),
+      declare_choice("depth", AT(picture.depth), "1 (two-level), 8 or 16 bits a channel",
+                     {{"1", 1}, {"8", 8}, {"16", 16}})
+          .shown_as("BITS")};
+}
+
+Parameters ink_parameters() {
+  return {declare("ink", AT(inks.ink), "The colour of black in a grey result"),
+          declare("paper", AT(inks.paper), "The colour of white in a grey result")};
+}
+
+Parameters halftone_parameters() {
+  return {
+      declare("radius", AT(halftone.radius),
+              "About the width of a mark, in pixels or with a unit: 0.8mm")
+          .by_default("follows the size"),
+      declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
+          .within(0.1, 0.9),
+      declare("iterations", AT(halftone.iterations), "Steps of the rule").within(1, kMostSteps),
+      declare("anisotropy", AT(halftone.anisotropy),
+              "A mark's width over its length, where 1 is round")
+          .within(0.1, 1)
+          .shown_as("S"),
+      in_degrees(declare_field_or("follow", "angle", AT(halftone.angle),
+                                  "Lay marks along the picture's edges, or at this angle")),
+      declare("angles", AT(halftone.angles), "Filters in the bank").within(1, 180),
+      declare_choice("color", AT(halftone.color), "gray, or rgb or cmyk to halftone each channel",
+                     {{"gray", ColourMode::gray},
+                      {"grey", ColourMode::gray},
+                      {"rgb", ColourMode::rgb},
+                      {"cmyk", ColourMode::cmyk}})
+          .shown_as("MODE"),
+      declare_form("profile", ValueType::file, "FILE", "The press's ICC profile, for cmyk",
+                   [](Settings& s, Text path) {
+                     if (s.halftone.color != ColourMode::cmyk)
+                       throw UsageError("it is a press's profile; give --color cmyk too");
+                     s.job.decoding.press = read_press_profile(path);
+                     s.job.reads.add(path);
+                   })
+          .by_default("a plain separation"),
+      declare("separations", AT(job.separations),
+              "Write a plate for each ink: NAME-c, -m, -y and -k")
+          .of_the_run(),
+      declare("linear", AT(halftone.linear),
+              "Match coverage to linear light, not to the encoded grey"),
+      declare_choice("rule", AT(halftone.rule), "feedback, or classic for the published rule",
+                     {{"feedback", HalftoneRule::feedback}, {"classic", HalftoneRule::classic}})
+          .by_default("feedback; classic with --weight"),
+      declare("detail", AT(halftone.detail), "Feedback rule: how firmly marks hold to fine detail")
+          .within(0, 4),
+      declare("weight", AT(halftone.weight), "Classic rule: the inhibitor's weight")
+          .within(0, 4)
+          .by_default("from the picture"),
+      declare("noise", AT(halftone.noise), "Classic rule: the deviation of the noise at each step")
+          .within(0, 1),
+      declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
+          .by_default("radius / 4, at least 1")};
+}
+
+Parameters pattern_parameters() {
+  return {
+      declare("inner", AT(pattern.inner), "Radii of the inner ellipse, in pixels or with a unit"),
+      declare("outer", AT(pattern.outer), "Radii of the outer ellipse, likewise"),
+      declare("ring", AT(pattern.ring), "Leave the inner ellipse out of the outer"),
+      declare("inner-bias", AT(pattern.inner_bias), "Added to the inner mean").within(-1, 1),
+      declare("outer-bias", AT(pattern.outer_bias), "Added to the outer mean").within(-1, 1),
+      declare("scale", AT(pattern.scale), "A factor on all the radii").within(0.01, 1000),
+      in_degrees(declare("rotate", AT(pattern.rotate), "Turns both ellipses")),
+      declare_form("start", ValueType::file, "PICTURE",
+                   "Start alive where this is lighter than mid-grey",
+                   [](Settings& s, Text path) { s.pattern.start = s.maps->read(path); })
+          .by_default("noise"),
+      declare("iterations", AT(pattern.iterations), "Steps of the rule").within(1, kMostSteps),
+      declare("wrap", AT(pattern.wrap), "Make a tile that repeats without a seam"),
+      declare_choice("lattice", AT(pattern.lattice), "Where the cells lie: square, hex or random",
+                     {{"square", LatticeKind::square},
+                      {"hex", LatticeKind::hex},
+                      {"random", LatticeKind::random}}),
+      in_degrees(declare("lattice-angle", AT(pattern.lattice_angle), "Turns the lattice"))
+          .shown_as("DEG"),
+      declare("mask-samples", AT(pattern.mask_samples), "A mask takes N x N samples in each cell")
+          .within(1, 64),
+      declare("cell", AT(pattern.cell), "Output pixels for each simulated cell")
+          .by_default("outer radius / 12, at least 1")};
+}
+
+Parameters paint_parameters() {
+  return {declare_field_or("edges", "mix", AT(growth.mix),
+                           "How much of the picture each new pixel takes")
+              .within(0, 1),
+          declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
+              .by_default("follows the size")};
+}
+
+Parameters growth_parameters(bool painting) {
+  const GrowthDefaults defaults = painting ? kPaintDefaults : kGrowDefaults;
+  return {declare_form("start", ValueType::text, "X,Y[,COLOUR]",
+                       "A living pixel, counted from the top left; may be repeated",
+                       [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
+              .by_default("none")
+              .repeated(),
+          declare("starts", AT(growth.starts), "Living pixels at random places")
+              .within(0, 10'000'000)
+              .by_default(painting ? "placed by the picture" : "1, without --start"),
+          declare_choice("inherit", AT(growth.inherit),
+                         "average, or random for one living neighbour's colour",
+                         {{"average", Inheritance::average}, {"random", Inheritance::random}})
+              .shown_as("MODE"),
+          declare("mutation", AT(growth.mutation), "The most that a channel changes at a birth")
+              .within(0, 1)
+              .defaulting_to(defaults.mutation),
+          declare("crowding", AT(growth.crowding),
+                  "Mutation grows as the living neighbours to this power")
+              .within(-4, 4)
+              .shown_as("K"),
+          declare("speed", AT(growth.speed),
+                  "A pixel's relative chance of being taken; 0 is taken last")
+              .within(0, 1e9)
+              .by_default(painting ? "along the picture's forms" : "1"),
+          declare("impasto", AT(growth.impasto),
+                  "The relative height of the paint's relief, where 0 is flat")
+              .within(0, 100)
+              .shown_as("H")
+              .defaulting_to(defaults.impasto),
+          in_degrees(declare("light", AT(growth.light), "Where the light on it comes from"))
+              .shown_as("DEG"),
+          declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
+          declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
+              .within(0, 1)
+              .shown_as("SHARE"),
+          declare("paper", AT(growth.paper),
+                  "Shows through transparency, and where nothing has grown")};
+}
+
+Parameters input_parameters() {
+  return {
+      declare("keep-alpha", AT(job.keep_alpha),
+              "Keep the input's transparency, and do not lay it over the paper"),
+      declare("ignore-profile", AT(job.decoding.ignore_profile),
+              "Take the input's numbers as sRGB, whatever its ICC profile"),
+      declare("coherence", AT(job.coherence), "How firmly a frame holds on to the one before")
+          .within(0, 1),
+      declare("keyframe", AT(job.keyframe),
+              "Start afresh after this many frames; 0 for only at cuts")
+          .within(0, 1e9),
+      declare("sequence", AT(job.sequence), "Take a folder as frames, not as unrelated pictures")
+          .of_the_run()};
+}
+
+Parameters output_parameters() {
+  return {declare("quality", AT(job.quality), "For JPEG").within(1, 100),
+          declare_form("config", ValueType::file, "FILE",
+                       "A recipe: TOML, or a PNG or TIFF that morphogen wrote",
+                       [](Settings& s, Text path) { s.job.reads.add(path); })
+              .by_default("none")
+              .of_the_run(),
+          declare("save-config", AT(job.save_config), "Write the recipe as TOML")
+              .by_default("none")
+              .of_the_run(),
+          declare("animate", AT(job.animate), "Write this many frames of the convergence or growth")
+              .within(1, 1e6)
+              .by_default("off")
+              .of_the_run(),
+          declare_form("frames", ValueType::text, "A:B",
+                       "Only the frames with these numbers, both included",
+                       [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
+              .by_default("all")
+              .of_the_run(),
+          declare_form("fps", ValueType::text, "RATE",
+                       "Frames a second in a video; setting it drops the sound",
+                       [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
+              .by_default("the input's, else 25")
+              .of_the_run(),
+          declare("resume", AT(job.resume), "Pass over the frames that an earlier run finished")
+              .of_the_run(),
+          declare_form("shard", ValueType::text, "I/N|auto",
+                       "Do share I, from 0, of N; auto asks MPI or Slurm",
+                       [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
+              .by_default("all the work")
+              .of_the_run()};
+}
+
+Parameters budget_parameters() {
+  return {declare("tile", AT(hardware.tile), "The side of a tile")
+              .in("cells")
+              .within(1, kMaxSide)
+              .by_default("the back end's choice")
+              .of_the_run(),
+          declare_form("memory", ValueType::text, "BYTES",
+                       "The most memory to use, such as 512M; ffmpeg's own is extra",
+                       [](Settings& s, Text text) { s.hardware.memory = parse_bytes(text); })
+              .by_default(std::to_string(kDefaultMemory >> 30) + "G")
+              .of_the_run(),
+          declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
+              .shown_as("FOLDER")
+              .by_default("$TMPDIR, else /var/tmp")
+              .of_the_run(),
+          quiet_parameter()};
+}
+
+/// Puts the parameters that all share around the command's own.
+EffectCommand completed(EffectCommand command) {
+  command.parameters =
+      joined({picture_parameters(command.name, command.reads_picture), command.parameters,
+              command.reads_picture ? input_parameters() : Parameters(), output_parameters(),
+              hardware_parameters(), budget_parameters()});
+  return command;
+}
+
+template <class Options>
+Options with_picture(Options options, const Settings& settings) {
+  static_cast<PictureOptions&>(options) = settings.picture;
+  if constexpr (requires { options.inks; }) options.inks = settings.inks;
+  return options;
+}
+
+std::vector<EffectCommand> make_commands() {
+  return {completed({"halftone", "Redraw a picture as reaction-diffusion marks",
+                     "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
+                     joined({halftone_parameters(), ink_parameters()}),
+                     [](const Settings& s, const Arguments& given) {
+                       HalftoneOptions options = with_picture(s.halftone, s);
+                       if (options.weight && !given.has("rule"))
+                         options.rule = HalftoneRule::classic;
+                       return halftone_effect(options);
+                     }}),
+          completed({"pattern", "Make a Turing pattern from two neighbourhoods",
+                     "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
+                     "--rotate x:0:180",
+                     false, joined({pattern_parameters(), ink_parameters()}),
+                     [](const Settings& s, const Arguments& /*given*/) {
+                       return pattern_effect(with_picture(s.pattern, s));
+                     }}),
+          completed(
+              {"grow", "Grow colour from living pixels",
+               "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
+               false, growth_parameters(false),
+               [](const Settings& s, const Arguments& /*given*/) {
+                 return grow_effect(with_picture(s.growth, s));
+               }}),
+          completed({"paint", "Repaint a picture by colour growth",
+                     "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
+                     joined({paint_parameters(), growth_parameters(true)}),
+                     [](const Settings& s, const Arguments& /*given*/) {
+                       return paint_effect(with_picture(s.growth, s));
+                     }})};
+}
+
+}  // namespace
+
+std::vector<Parameter> hardware_parameters() {
+  return {
+      declare_choice("backend", AT(hardware.backend.kind), "auto, cuda, cpu or reference",
+                     {{"auto", BackendKind::automatic},
+                      {"cuda", BackendKind::cuda},
+                      {"cpu", BackendKind::cpu},
+                      {"reference", BackendKind::reference}})
+          .of_the_run(),
+      declare("device", AT(hardware.backend.device),
+              "The CUDA device, as 'morphogen devices' numbers them")
+          .within(0, 1023)
+          .by_default("the first usable")
+          .of_the_run(),
+      declare_choice("convolution", AT(hardware.backend.convolution),
+                     "On CUDA: auto, direct or fft",
+                     {{"auto", Convolution::automatic},
+                      {"direct", Convolution::direct},
+                      {"fft", Convolution::fft}})
+          .of_the_run(),
+      declare("threads", AT(hardware.threads), "Threads to use")
+          .within(1, 1024)
+          .by_default("one for each core")
+          .of_the_run(),
+      declare_form(
+          "instruction-set", ValueType::text, "NAME", "The CPU's vector instructions, such as avx2",
+          [](Settings& s, Text name) { s.hardware.backend.instruction_set = lower_case(name); })
+          .by_default("the best")
+          .of_the_run()};
+}
+
+Parameter quiet_parameter() {
+  return declare("quiet", AT(quiet), "Say nothing but errors").of_the_run();
+}
+
+#undef AT
+
+const std::vector<EffectCommand>& effect_commands() {
+  static const std::vector<EffectCommand> commands = make_commands();
+  return commands;
+}
+
+const EffectCommand& effect_command(const std::string& name) {
+  for (const EffectCommand& command : effect_commands()) {
+    if (command.name == name) return command;
+  }
+  throw UsageError("there is no effect '" + name + "'; use halftone, pattern, grow or paint");
+}
+
+}  // namespace morphogen

@@ -1,0 +1,36 @@
+// The one table of parameters. The command line, recipes, the man page and the library are all made
+// from it.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "api/parameter.h"
+
+namespace morphogen {
+
+class Effect;
+
+/// A command that renders.
+struct EffectCommand {
+  std::string name;
+  std::string summary;
+  std::string example;
+  bool reads_picture = false;
+  std::vector<Parameter> parameters;
+  /// `arguments` tells what was given from what is only a default.
+  std::unique_ptr<Effect> (*make_effect)(const Settings& settings,
+                                         const Arguments& arguments) = nullptr;
+};
+
+/// halftone, pattern, grow and paint.
+const std::vector<EffectCommand>& effect_commands();
+/// Throws a UsageError if there is none of this name.
+const EffectCommand& effect_command(const std::string& name);
+
+/// Those that choose the hardware.
+std::vector<Parameter> hardware_parameters();
+Parameter quiet_parameter();
+
+}  // namespace morphogen

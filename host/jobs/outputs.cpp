@@ -1,0 +1,98 @@
+#include "jobs/outputs.h"
+
+#include <fcntl.h>
+
+#include <cstring>
+#include <filesystem>
+
+#include "io/separations.h"
+#include "io/video/video.h"
+
+namespace morphogen {
+namespace {
+
+std::filesystem::path full_name(const std::string& name) {
+  std::error_code error;
+  return std::filesystem::weakly_canonical(std::filesystem::absolute(name, error), error);
+}
+
+/// The descriptor that a name stands for. Opening the name again would lose its place in a file.
+std::optional<int> descriptor_named(const std::string& path) {
+  if (path == "/dev/stdout") return 1;
+  if (path == "/dev/stderr") return 2;
+  for (const std::string folder : {"/dev/fd/", "/proc/self/fd/"}) {
+    if (path.starts_with(folder)) return std::atoi(path.c_str() + folder.size());
+  }
+  return std::nullopt;
+}
+
+[[noreturn]] void fail_to_save(const std::string& path, int error) {
+  throw Error("--save-config: cannot write to " + path + " (" + std::strerror(error) +
+              "); name a file");
+}
+
+}  // namespace
+
+std::optional<NamePattern> output_pattern(const std::string& output) {
+  auto pattern = NamePattern::in(output);
+  if (!pattern || (names_video(output) && !names_picture(output))) return std::nullopt;
+  const bool only_a_still = names_picture(output) && !names_video(output);
+  return only_a_still || pattern->is_unmistakable() ? pattern : std::nullopt;
+}
+
+std::vector<std::string> files_of_picture(const Job& job, const std::string& path) {
+  return job.separations ? separation_names(path) : std::vector{path};
+}
+
+void require_free(const Job& job, const std::string& path) {
+  job.reads.require_unread(path);
+  if (job.save_config && full_name(*job.save_config) == full_name(path))
+    throw UsageError("--save-config: " + *job.save_config +
+                     " is also an output; give it a name of its own");
+}
+
+std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
+                                       const Recipe& recipe, OutputSet& outputs) {
+  for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
+  const Encoding encoding{recipe_text(recipe), job.decoding.press, job.quality};
+  return job.separations ? write_separations(path, outputs, encoding)
+                         : create_picture(path, outputs, encoding);
+}
+
+void announce_shard(const Job& job) {
+  if (!job.shard) return;
+  job.reports.notice("taking shard " + std::to_string(job.shard->index) + "/" +
+                     std::to_string(job.shard->count) +
+                     (job.shard->count == 1 ? ", which is all the work" : ""));
+}
+
+SavedRecipe::SavedRecipe(const Job& job, OutputSet& outputs) : job_(job) {
+  if (!job.save_config) return;
+  const std::string& path = *job.save_config;
+  try {
+    job.reads.require_unread(path);
+  } catch (const UsageError& error) {
+    throw UsageError(std::string("--save-config: ") + error.what());
+  }
+  std::error_code error;
+  const auto kind = std::filesystem::status(path, error).type();
+  const auto descriptor = descriptor_named(path);
+  if (descriptor || kind == std::filesystem::file_type::character ||
+      kind == std::filesystem::file_type::fifo) {
+    stream_ = descriptor ? Descriptor::copy_of(*descriptor)
+                         : Descriptor(open(path.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
+    if (!stream_) fail_to_save(path, errno);
+    return;
+  }
+  const std::string text = recipe_text(job.recipe);
+  outputs.create(path).write(text.data(), text.size());
+}
+
+void SavedRecipe::write_to_stream() const {
+  if (!stream_) return;
+  const std::string text = recipe_text(job_.recipe);
+  if (const int error = write_all(stream_.number(), text.data(), text.size()))
+    fail_to_save(*job_.save_config, error);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,36 @@
+#include "jobs/read_files.h"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include "morphogen/error.h"
+
+namespace morphogen {
+namespace {
+
+std::pair<int64_t, int64_t> change_time(const struct stat& facts) {
+  return {facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec};
+}
+
+}  // namespace
+
+void ReadFiles::add(const std::string& path) {
+  struct stat facts {};
+  if (stat(path.c_str(), &facts) != 0 || !S_ISREG(facts.st_mode)) return;
+  files_.emplace(facts.st_dev, facts.st_ino);
+  newest_ = std::max(newest_, change_time(facts));
+}
+
+void ReadFiles::require_unread(const std::string& output) const {
+  struct stat facts {};
+  if (stat(output.c_str(), &facts) == 0 && files_.contains({facts.st_dev, facts.st_ino}))
+    throw UsageError(output + ": this is also an input; write to another name or folder");
+}
+
+bool ReadFiles::any_newer_than(const std::string& path) const {
+  struct stat facts {};
+  return stat(path.c_str(), &facts) != 0 || newest_ > change_time(facts);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstdint>
+#include <set>
+#include <string>
+#include <utility>
+
+namespace morphogen {
+
+/// The files that a job reads, whatever names lead to them, so that it never writes one.
+class ReadFiles {
+ public:
+  /// Anything but a regular file is passed over.
+  void add(const std::string& path);
+
+  /// Throws a UsageError if `output` is one of them.
+  void require_unread(const std::string& output) const;
+
+  /// Whether any was changed after this file was.
+  [[nodiscard]] bool any_newer_than(const std::string& path) const;
+
+ private:
+  std::set<std::pair<dev_t, ino_t>> files_;
+  std::pair<int64_t, int64_t> newest_{INT64_MIN, 0};
+};
+
+}  // namespace morphogen

@@ -1,0 +1,172 @@
+#include "jobs/resume/checkpoint.h"
+
+#include <fcntl.h>
+
+#include <cstring>
+#include <filesystem>
+#include <sstream>
+
+#include "io/digest.h"
+#include "jobs/outputs.h"
+
+namespace morphogen {
+namespace {
+
+constexpr std::string_view kJournalHeading = "\n[done]";
+
+/// A stream of unknown length claims this many frames; a run that clashes does so at its start.
+constexpr int64_t kLeastClaimedFrames = 10'000;
+constexpr size_t kMostClaimedNames = 200'000;
+
+}  // namespace
+
+Checkpoint::Checkpoint(const Job& job, const OutputNames* names, const ItemPlan& work)
+    : job_(job), names_(names), shard_(job.shard.value_or(Shard())), run_length_(work.run_length) {
+  namespace fs = std::filesystem;
+  if (names == nullptr) {
+    if (!job.resume && !job.shard) return;
+    throw UsageError(std::string(job.resume ? "--resume" : "--shard") +
+                     ": a video cannot be written in pieces; write numbered frames, as in -o "
+                     "frames/%05d.png, and join them with ffmpeg");
+  }
+  claim_.emplace(names->folder(), claimed_names(work));
+  // Patterns may share a folder.
+  const std::string pattern =
+      output_pattern(job.output) ? "-" + fs::path(job.output).filename().string() : "";
+  path_ = fs::path(names->folder()) / (".morphogen" + pattern + "-" + std::to_string(shard_.index) +
+                                       "-of-" + std::to_string(shard_.count) + ".checkpoint");
+  Recipe recipe = job.recipe;
+  recipe.part = {{"format", std::to_string(kCheckpointFormat)},
+                 {"input", (fs::path(job.input) / "").parent_path().filename()},
+                 {"named-files", "d" + digest_text(job.named_files_digest)},
+                 {"run", std::to_string(run_length_)},
+                 {"animate", std::to_string(job.animate.value_or(0))}};
+  heading_ = recipe_text(recipe) + std::string(kJournalHeading);
+  std::error_code error;
+  const std::string found =
+      fs::is_regular_file(path_, error) ? InputFile(path_).read_rest(SIZE_MAX) : "";
+  if (job.resume && !found.empty()) load(found, recipe);
+  // Runs of other --frames may be adding to the same file.
+  if (!old_) open_journal(found.starts_with(heading_));
+  announce_shard(job);
+}
+
+std::vector<uint64_t> Checkpoint::claimed_names(const ItemPlan& work) const {
+  std::vector<uint64_t> names;
+  const auto claim = [&](int64_t place, const Item& item) {
+    if (owns(place, item) && names.size() < kMostClaimedNames) names.push_back(key_of(item));
+  };
+  for (int64_t place = 0; place < std::ssize(work.items); ++place) claim(place, work.items[place]);
+  if (!work.items.empty()) return names;
+  const int64_t first = job_.frames.value_or(FrameRange()).first;
+  const int64_t end = std::max(work.frames, first + kLeastClaimedFrames);
+  for (int64_t place = first; place < end && names.size() < kMostClaimedNames; ++place)
+    claim(place, {place});
+  return names;
+}
+
+void Checkpoint::load(const std::string& text, Recipe expected) {
+  const size_t journal = std::min(text.find(kJournalHeading), text.size());
+  Recipe found = parse_recipe(text.substr(0, journal), path_);
+  if (found.part["format"] == "1") {
+    old_.emplace(job_, found.part["done"], run_length_);
+    expected.part["format"] = "1";
+    expected.part["done"] = found.part["done"];
+    expected.part.erase("named-files");
+  } else if (found.part["format"] != expected.part["format"]) {
+    throw Error(path_ + ": this checkpoint is in a later format; use a newer morphogen");
+  }
+  // Through its text, so that both have been written and read alike.
+  if (recipe_text(found) != recipe_text(parse_recipe(recipe_text(expected), path_)))
+    throw CannotResume("the recipe, a picture that it names, or the input is not that of " + path_);
+  std::istringstream lines(text.substr(journal));
+  for (std::string line; std::getline(lines, line);) {
+    uint64_t key = 0;
+    Record record;
+    std::istringstream digests(line);
+    // A line that was cut off by a kill has digests that match nothing.
+    if (digests >> std::hex >> key >> record.source >> record.files) records_[key] = record;
+  }
+}
+
+void Checkpoint::open_journal(bool exists) {
+  if (!exists) {
+    OutputSet set;
+    set.create(path_).write(heading_.data(), heading_.size());
+    set.commit();
+  }
+  journal_ = Descriptor(open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+  if (!journal_)
+    throw Error(path_ + ": cannot write it (" + std::strerror(errno) + "); check who may");
+}
+
+/// It is not synced: a record that is lost only costs rendering its item again.
+void Checkpoint::record(const Item& item, Record record) {
+  unwritten_ += "\n" + digest_text(key_of(item)) + " " + digest_text(record.source) + " " +
+                digest_text(record.files);
+  if (old_ && witness_ && !old_is_proven_) return;
+  if (!journal_) open_journal(false);
+  if (const int error = write_all(journal_.number(), unwritten_.data(), unwritten_.size()))
+    throw Error(path_ + ": cannot write it (" + std::strerror(error) + "); make room");
+  unwritten_.clear();
+}
+
+uint64_t Checkpoint::key_of(const Item& item) const {
+  return digest_of_text(std::filesystem::path(names_->of(item)).filename().string());
+}
+
+uint64_t Checkpoint::digest_of_files(const Item& item) const {
+  uint64_t digest = 0;
+  for (const std::string& file : files_of_picture(job_, names_->of(item))) {
+    std::error_code error;
+    if (!std::filesystem::is_regular_file(file, error)) return 0;
+    digest = digest_of_file(file, digest_of_text("file", digest));
+  }
+  return digest;
+}
+
+bool Checkpoint::owns(int64_t place, const Item& item) const {
+  return owns_run(place) && job_.frames.value_or(FrameRange()).holds(item.number);
+}
+
+bool Checkpoint::is_finished(int64_t place, const Item& item) {
+  if (!job_.resume || !owns(place, item)) return false;
+  const auto [known, fresh] = finished_.try_emplace(place, false);
+  if (!fresh) return known->second;
+  if (!old_) {
+    const auto found = records_.find(key_of(item));
+    return known->second = found != records_.end() && found->second.files == digest_of_files(item);
+  }
+  if (!old_->vouches_for(place, files_of_picture(job_, names_->of(item)))) return false;
+  if (!witness_) witness_ = place;
+  return known->second = place != witness_;
+}
+
+bool Checkpoint::wants(int64_t place, const Item& item) {
+  const std::lock_guard lock(mutex_);
+  return owns(place, item) && !is_finished(place, item);
+}
+
+bool Checkpoint::confirm_source(int64_t place, const Item& item, uint64_t source) {
+  const std::lock_guard lock(mutex_);
+  if (!is_finished(place, item)) return true;
+  if (!old_) return records_.at(key_of(item)).source == source;
+  record(item, {source, digest_of_files(item)});
+  return true;
+}
+
+bool Checkpoint::commit(int64_t place, const Item& item, uint64_t source, OutputSet& outputs) {
+  std::unique_lock lock(mutex_);
+  const bool witness = place == witness_;
+  lock.unlock();
+  if (witness && !OldCheckpoint::repeats_what_is_there(outputs))
+    throw CannotResume(names_->of(item) + " is not what this job draws");
+  if (!witness) outputs.commit();
+  const uint64_t files = digest_of_files(item);
+  lock.lock();
+  old_is_proven_ = old_is_proven_ || witness;
+  record(item, {source, files});
+  return !witness;
+}
+
+}  // namespace morphogen
