@@ -33,6 +33,8 @@ if(MORPHOGEN_SANITIZE)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
+# The reference back end then checks each access of a stage against what the stage declared.
+add_compile_definitions($<$<OR:$<CONFIG:Debug>,$<BOOL:${MORPHOGEN_SANITIZE}>>:MORPHOGEN_CHECK_REACH>)
 add_compile_definitions(MORPHOGEN_VERSION="${PROJECT_VERSION}")
 include(GNUInstallDirs)
 

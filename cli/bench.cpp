@@ -80,15 +80,15 @@ std::string json_row(const BenchRow& row, double copy) {
 }
 
 std::string json_heading(const Backend& backend, double copy, int repeats) {
-  const CudaSurvey survey = survey_cuda(false);
+  const CudaInventory inventory = list_cuda_devices(false);
   std::string devices;
-  for (const CudaDevice& device : survey.devices)
+  for (const CudaDevice& device : inventory.devices)
     devices += (devices.empty() ? "" : ", ") + json_text(device.name + ", " + device.details);
   return "{\n  \"workloads_version\": " + text_of(kWorkloadsVersion) +
          ",\n  \"morphogen\": \"" MORPHOGEN_VERSION "\",\n  \"compiler\": " +
          json_text(__VERSION__) + ",\n  \"system\": " + json_text(system_name()) +
          ",\n  \"processor\": " + json_text(processor_name()) +
-         ",\n  \"cuda_versions\": " + json_text(survey.versions) + ",\n  \"cuda_devices\": [" +
+         ",\n  \"cuda_versions\": " + json_text(inventory.versions) + ",\n  \"cuda_devices\": [" +
          devices + "],\n  \"backend\": " + json_text(backend.description()) +
          ",\n  \"copy_bytes_per_second\": " + text_of(copy) +
          ",\n  \"repeats\": " + text_of(repeats) + ",\n  \"results\": [\n";
@@ -139,7 +139,7 @@ int run_bench(const Arguments& arguments) {
     const double copy = run.backend->copy_bandwidth();
     std::string report = json_heading(*run.backend, copy, repeats);
     if (!json) {
-      print(describe_machine(survey_cuda(false)) + "Workloads version " +
+      print(describe_machine(list_cuda_devices(false)) + "Workloads version " +
             text_of(kWorkloadsVersion) + " on " + run.backend->description() +
             formatted("; a copy there moves %.1f GB/s.\n\n", copy / 1e9) +
             "workload    size radius  median ms   spread  M steps/s     GB/s  of copy  checksum\n");

@@ -7,7 +7,7 @@ namespace morphogen::cli {
 namespace {
 
 int run_devices(const Arguments& /*arguments*/) {
-  print(describe_machine(survey_cuda(true)));
+  print(describe_machine(list_cuda_devices(true)));
   print("--backend auto takes " + make_backend({})->description() + "\n");
   return 0;
 }

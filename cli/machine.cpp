@@ -4,8 +4,8 @@
 
 #include <fstream>
 
+#include "backends/cpu/instruction_sets.h"
 #include "core/threads.h"
-#include "cpu/instruction_sets.h"
 
 namespace morphogen::cli {
 
@@ -24,12 +24,13 @@ std::string system_name() {
   return std::string(names.sysname) + " " + names.release + " " + names.machine;
 }
 
-std::string describe_machine(const CudaSurvey& survey) {
+std::string describe_machine(const CudaInventory& inventory) {
   std::string text = "morphogen " MORPHOGEN_VERSION " on " + system_name() + "\n";
   text += "cpu: " + processor_name() + ", " + std::to_string(thread_count()) + " threads,";
   for (const std::string& name : cpu::InstructionSet::names()) text += " " + name;
-  text += "\ncuda: " + (survey.problem.empty() ? survey.versions : "not usable: " + survey.problem);
-  for (const CudaDevice& device : survey.devices) {
+  text += "\ncuda: " +
+          (inventory.problem.empty() ? inventory.versions : "not usable: " + inventory.problem);
+  for (const CudaDevice& device : inventory.devices) {
     text +=
         "\n  device " + std::to_string(device.index) + ": " + device.name + ", " + device.details;
     if (!device.problem.empty()) text += "; not usable: " + device.problem;

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "rule/cuda_module.h"
+#include "pipeline/cuda_module.h"
 
 namespace morphogen::cli {
 
@@ -11,6 +11,6 @@ std::string processor_name();
 std::string system_name();
 
 /// A few lines on the program, the processor and what CUDA found.
-std::string describe_machine(const CudaSurvey& survey);
+std::string describe_machine(const CudaInventory& inventory);
 
 }  // namespace morphogen::cli

@@ -1,9 +1,9 @@
 #include "selftest/selftest.h"
 
 #include "backends/backends.h"
+#include "backends/cpu/instruction_sets.h"
 #include "command.h"
 #include "console.h"
-#include "cpu/instruction_sets.h"
 #include "machine.h"
 
 namespace morphogen::cli {
@@ -24,13 +24,13 @@ bool report_on(const BackendChoice& choice, const std::string& variant) {
 }
 
 int run_selftest(const Arguments& /*arguments*/) {
-  const CudaSurvey survey = survey_cuda(true);
-  print(describe_machine(survey));
+  const CudaInventory inventory = list_cuda_devices(true);
+  print(describe_machine(inventory));
   int failed = 0;
   for (const std::string& name : cpu::InstructionSet::names()) {
     failed += report_on({.kind = BackendKind::cpu, .instruction_set = name}, "") ? 0 : 1;
   }
-  for (const CudaDevice& device : survey.devices) {
+  for (const CudaDevice& device : inventory.devices) {
     if (!device.problem.empty()) continue;
     failed += report_on({BackendKind::cuda, device.index, Convolution::direct}, ", direct") ? 0 : 1;
     failed += report_on({BackendKind::cuda, device.index, Convolution::fft}, ", FFT") ? 0 : 1;

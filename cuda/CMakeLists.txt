@@ -26,7 +26,7 @@ set_target_properties(morphogen_cuda PROPERTIES
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)
-target_link_libraries(morphogen_cuda PRIVATE morphogen_rule CUDA::cufft ${CMAKE_DL_LIBS})
+target_link_libraries(morphogen_cuda PRIVATE morphogen_pipeline CUDA::cufft ${CMAKE_DL_LIBS})
 target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
 
 target_compile_options(morphogen_cuda PRIVATE

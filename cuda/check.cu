@@ -1,5 +1,5 @@
 #include "check.h"
-#include "rule/backend.h"
+#include "pipeline/backend.h"
 
 namespace morphogen::cuda {
 namespace {

@@ -58,11 +58,17 @@ struct Patch {
   }
 };
 
+/// A step has at most two banks.
+struct QuadBanks {
+  QuadBank of[2];
+};
+
+template <class AnyStep>
 __global__ void __launch_bounds__(kBlockThreads)
-    direct_step(Rect area, stage::Step step, Patch patch, QuadBank bank, QuadBank inhibitors) {
+    direct_step(Rect area, AnyStep step, Patch patch, QuadBanks banks) {
   const int left = area.columns.begin + static_cast<int>(blockIdx.x) * kPatchSide;
   const int top = area.rows.begin + static_cast<int>(blockIdx.y) * kPatchSide;
-  const int rows = smaller(kPatchSide, area.rows.end - top);
+  const int rows = min(kPatchSide, area.rows.end - top);
   const auto lane = static_cast<int>(threadIdx.x);
   const auto first_row = static_cast<int>(threadIdx.y);
 
@@ -78,14 +84,15 @@ __global__ void __launch_bounds__(kBlockThreads)
   if (left + lane >= area.columns.end) return;
   for (int y = first_row; y < rows; y += kBlockHeight) {
     const int kernel = step.kernel_at(left + lane, top + y);
-    step.settle(left + lane, top + y, patch.convolve(bank, kernel, lane, y),
-                step.weight ? patch.convolve(inhibitors, kernel, lane, y) : 0);
+    int sums[AnyStep::kBanks];
+    for (int i = 0; i < AnyStep::kBanks; ++i)
+      sums[i] = patch.convolve(banks.of[i], kernel, lane, y);
+    step.settle(left + lane, top + y, sums);
   }
 }
 
 class DeviceQuads {
  public:
-  DeviceQuads() = default;
   explicit DeviceQuads(const Bank& bank) {
     std::vector<Quad> quads;
     std::vector<KernelShape> shapes(bank.shapes().begin(), bank.shapes().end());
@@ -113,31 +120,34 @@ class DeviceQuads {
 
 class DirectStepper final : public Stepper {
  public:
-  DirectStepper(const Plan& plan, const Stream& stream)
-      : stream_(stream), patch_{plan.reach_x(), plan.reach_y()}, bank_(*plan.bank) {
-    if (plan.classic) inhibitors_ = DeviceQuads(*plan.classic->inhibitors);
+  DirectStepper(const BankSet& set, const Stream& stream)
+      : stream_(stream), patch_{set.reach.width, set.reach.height} {
+    for (size_t i = 0; i < set.banks.size(); ++i)
+      views_.of[i] = banks_.emplace_back(*set.banks[i]).view();
   }
 
-  void step(const stage::Step& step, Rect area) override {
-    launch("direct step", direct_step, stream_, area, {kPatchSide, kPatchSide}, patch_.bytes(),
-           step, patch_, bank_.view(), inhibitors_.view());
+  void run(const Stage& stage, Rect area) override {
+    visit_step(stage, [&](const auto& step) {
+      launch("direct step", direct_step<std::decay_t<decltype(step)>>, stream_, area,
+             {kPatchSide, kPatchSide}, patch_.bytes(), step, patch_, views_);
+    });
   }
 
  private:
   const Stream& stream_;
   Patch patch_;
-  DeviceQuads bank_;
-  DeviceQuads inhibitors_;
+  std::vector<DeviceQuads> banks_;
+  QuadBanks views_;
 };
 
 }  // namespace
 
-bool direct_step_fits(const Plan& plan) {
-  return Patch{plan.reach_x(), plan.reach_y()}.bytes() <= kMostSharedBytes;
+bool direct_step_fits(const BankSet& set) {
+  return Patch{set.reach.width, set.reach.height}.bytes() <= kMostSharedBytes;
 }
 
-std::unique_ptr<Stepper> make_direct_stepper(const Plan& plan, const Stream& stream) {
-  return std::make_unique<DirectStepper>(plan, stream);
+std::unique_ptr<Stepper> make_direct_stepper(const BankSet& set, const Stream& stream) {
+  return std::make_unique<DirectStepper>(set, stream);
 }
 
 }  // namespace morphogen::cuda

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "launch.h"
-#include "rule/stages/step.h"
+#include "stages/stage.h"
 
 namespace morphogen::cuda {
 
@@ -45,9 +45,10 @@ struct KeepGains {
 };
 
 /// A tile and its halo, centred on zero, which halves the rounding error.
+template <class AnyStep>
 struct GatherTile {
   static constexpr const char* kName = "gather tile";
-  stage::Step step;
+  AnyStep step;
   Rect source;
   float centre;
   int width;
@@ -82,24 +83,27 @@ struct ApplyGains {
   }
 };
 
+template <class AnyStep>
 struct SettleHeld {
   static constexpr const char* kName = "settle held cells";
-  stage::Step step;
+  AnyStep step;
 
   __device__ void operator()(int x, int y) const {
-    if (step.kernel_at(x, y) == stage::kNoKernel) step.settle(x, y, 0, 0);
+    const int sums[AnyStep::kBanks]{};
+    if (step.kernel_at(x, y) == stage::kNoKernel) step.settle(x, y, sums);
   }
 };
 
 /// Decides the cells whose kernels are in this batch: selects, rounds, checks and compares.
+template <class AnyStep>
 struct SelectAndCompare {
   static constexpr const char* kName = "select and compare";
-  stage::Step step;
+  AnyStep step;
   Rect source;
   Size size;
   const float* planes;
   int count;
-  /// For each plane; the classic rule's come in pairs, activator then inhibitor.
+  /// For each plane; a kernel has one from each bank in turn.
   int kernels[kMostInverses];
   float offsets[kMostInverses];  ///< What centring took from each sum.
   int* misses;
@@ -119,17 +123,15 @@ struct SelectAndCompare {
 
   __device__ void operator()(int x, int y) const {
     const int kernel = step.kernel_at(x, y);
-    int last = -1;
-    float offset = 0;
+    int sums[AnyStep::kBanks]{};
+    bool found = false;
+    MORPHOGEN_UNROLLED
     for (int i = 0; i < kMostInverses; ++i) {
       if (i >= count || kernels[i] != kernel) continue;
-      last = i;
-      offset = offsets[i];
+      found = true;
+      sums[i % AnyStep::kBanks] = rounded(i, offsets[i], x, y);
     }
-    if (last < 0) return;
-    // The two kernels of a pair have the same sum.
-    const int sum = rounded(last, offset, x, y);
-    step.settle(x, y, step.weight ? rounded(last - 1, offset, x, y) : sum, sum);
+    if (found) step.settle(x, y, sums);
   }
 };
 

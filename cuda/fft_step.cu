@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <bit>
+#include <map>
 #include <numeric>
-#include <optional>
 #include <vector>
 
 #include "fft_kernels.h"
 #include "fft_step.h"
-#include "kernel_census.h"
+#include "kernel_usage.h"
 #include "transforms.h"
 
 namespace morphogen::cuda {
@@ -24,21 +24,21 @@ int usual_tile(int reach) {
 }
 
 struct FftLayout {
-  explicit FftLayout(const Schedule& schedule) {
-    const Plan& plan = schedule.plan;
+  FftLayout(const Plan& plan, const BankSet& set) {
+    const Size grid = plan.graph.grid();
     const auto side = [&](int length, int reach) {
-      const int asked = schedule.tiling.tile > 0 ? schedule.tiling.tile : usual_tile(reach);
+      const int asked = plan.tiling.tile > 0 ? plan.tiling.tile : usual_tile(reach);
       // A band that had to be lowered to fit the memory takes narrower tiles too.
-      const int most = std::min({asked, 4 * schedule.tiling.band, kGreatestTile});
+      const int most = std::min({asked, 4 * plan.tiling.band, kGreatestTile});
       return divide_up(length, divide_up(length, most));
     };
-    tile = {side(plan.grid.width, plan.reach_x()),
-            side(std::min(schedule.tiling.band, plan.grid.height), plan.reach_y())};
-    plane = {fast_fft_size(tile.width + 2 * plan.reach_x()),
-             fast_fft_size(tile.height + 2 * plan.reach_y())};
+    tile = {side(grid.width, set.reach.width),
+            side(std::min(plan.tiling.band, grid.height), set.reach.height)};
+    plane = {fast_fft_size(tile.width + 2 * set.reach.width),
+             fast_fft_size(tile.height + 2 * set.reach.height)};
     spectrum = Transforms::spectrum_of(plane);
-    banks = plan.classic ? 2 : 1;
-    const int filters = banks * plan.bank->size();
+    banks = static_cast<int>(set.banks.size());
+    const int filters = banks * set.banks.front()->size();
     inverses = std::min(kMostInverses, static_cast<int>(std::bit_floor(unsigned(filters))));
     cached = std::min(filters, kMostCachedSpectra);
   }
@@ -51,8 +51,8 @@ struct FftLayout {
   int cached;
 };
 
-/// The spectra of the filters last used. A filter is a kernel of the bank, or for the classic rule
-/// each kernel of its two banks in turn.
+/// The spectra of the filters last used. A filter is a kernel of the bank, or where there are two
+/// banks each kernel of both in turn.
 class SpectrumCache {
  public:
   SpectrumCache(const FftLayout& layout, const Transforms& transforms, const Stream& stream)
@@ -63,7 +63,7 @@ class SpectrumCache {
         entries_(layout.cached) {}
 
   /// Valid until as many others as the cache holds have been asked for. May overwrite the scratch.
-  const float* gains(const stage::Step& step, int filter, float* scratch_plane,
+  const float* gains(const BankView* banks, int filter, float* scratch_plane,
                      cufftComplex* scratch_spectrum) {
     auto entry = std::find_if(entries_.begin(), entries_.end(),
                               [filter](const Entry& e) { return e.filter == filter; });
@@ -75,7 +75,7 @@ class SpectrumCache {
     *entry = {filter, ++clock_};
     float* gains = gains_.get() + (entry - entries_.begin()) * layout_.spectrum.area();
     if (missing) {
-      const BankView& bank = filter % layout_.banks == 0 ? step.bank : step.inhibitors;
+      const BankView& bank = banks[filter % layout_.banks];
       launch_over(stream_, whole(layout_.plane),
                   PlaceKernel{bank, filter / layout_.banks, layout_.plane, scratch_plane});
       transforms_.forward(scratch_plane, scratch_spectrum);
@@ -102,48 +102,36 @@ class SpectrumCache {
 
 class FftStepper final : public Stepper {
  public:
-  FftStepper(const Schedule& schedule, const Stream& stream)
-      : plan_(schedule.plan),
+  FftStepper(const Plan& plan, const BankSet& set, const Stream& stream)
+      : reach_(set.reach),
         stream_(stream),
-        layout_(schedule),
-        centre_(plan_.classic ? ClassicPlan::kAlive / 2.0F : 0.5F),
+        layout_(plan, set),
+        centre_(static_cast<float>(set.alive) / 2),
         planes_(layout_.inverses * layout_.plane.area()),
         spectrum_(layout_.spectrum.area()),
         products_(layout_.inverses * layout_.spectrum.area()),
         misses_(std::vector<int>(kMissPlaces)),
         transforms_(layout_.plane, layout_.inverses, stream),
         cache_(layout_, transforms_, stream) {
-    for (const KernelShape& shape : plan_.bank->shapes()) {
-      const auto taps =
-          plan_.bank->taps().subspan(shape.offset, size_t{1} * shape.width() * shape.height());
-      offsets_.push_back(centre_ *
-                         static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0)));
-    }
-    if (plan_.bank->size() > 1 || plan_.carry) {
-      census_.emplace(plan_.grid, layout_.tile.width, schedule.tiling.band, plan_.bank->size());
-    }
-  }
-
-  void kernels_picked(const Plane& kernels, Range rows) override {
-    census_->count(stream_, kernels, rows);
-  }
-
-  void step(const stage::Step& step, Rect area) override {
-    if (step.holding) launch_over(stream_, area, SettleHeld{step});
-    for_each_tile(area, layout_.tile, [&](Rect tile) {
-      const std::vector<int> kernels = census_ ? census_->kernels_in(tile) : std::vector<int>{0};
-      if (kernels.empty()) return;
-      const Rect source{tile.columns.grown(plan_.reach_x()), tile.rows.grown(plan_.reach_y())};
-      launch_over(stream_, whole(layout_.plane),
-                  GatherTile{step, source, centre_, layout_.plane.width, planes_.get()});
-      transforms_.forward(planes_.get(), spectrum_.get());
-      for (std::span rest(kernels); !rest.empty();) {
-        const size_t count =
-            std::min<size_t>(std::bit_floor(rest.size()), layout_.inverses / layout_.banks);
-        finish_batch(step, tile, source, rest.first(count));
-        rest = rest.subspan(count);
+    const Bank& first = *set.banks.front();
+    for (int kernel = 0; kernel < first.size(); ++kernel) {
+      for (const Bank* bank : set.banks) {
+        const KernelShape& shape = bank->shapes()[kernel];
+        const auto taps =
+            bank->taps().subspan(shape.offset, size_t{1} * shape.width() * shape.height());
+        offsets_.push_back(centre_ *
+                           static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0)));
       }
+    }
+    plan.graph.for_each_step([&](const auto& step) {
+      if (step.kernels && step.banks[0].bank == &first)
+        usage_.try_emplace(step.kernels.id, plan.graph.grid(), layout_.tile.width, plan.tiling.band,
+                           first.size());
     });
+  }
+
+  void run(const Stage& stage, Rect area) override {
+    visit_step(stage, [&](const auto& step) { run_step(step, area); });
   }
 
   void verify() override {
@@ -154,24 +142,48 @@ class FftStepper final : public Stepper {
   }
 
  private:
-  void finish_batch(const stage::Step& step, Rect tile, Rect source, std::span<const int> kernels) {
+  template <class AnyStep>
+  void run_step(const AnyStep& step, Rect area) {
+    KernelUsage* usage = step.kernels ? &usage_.at(step.kernels.id) : nullptr;
+    // The first step reaches each row before the others do.
+    if (usage != nullptr && step.index == 0) usage->count(stream_, step.kernels, area.rows);
+    if (step.holding) launch_over(stream_, area, SettleHeld<AnyStep>{step});
+    for_each_tile(area, layout_.tile, [&](Rect tile) {
+      const std::vector<int> kernels =
+          usage != nullptr ? usage->kernels_in(tile) : std::vector<int>{0};
+      if (kernels.empty()) return;
+      const Rect source{tile.columns.grown(reach_.width), tile.rows.grown(reach_.height)};
+      launch_over(stream_, whole(layout_.plane),
+                  GatherTile<AnyStep>{step, source, centre_, layout_.plane.width, planes_.get()});
+      transforms_.forward(planes_.get(), spectrum_.get());
+      for (std::span rest(kernels); !rest.empty();) {
+        const size_t count =
+            std::min<size_t>(std::bit_floor(rest.size()), layout_.inverses / layout_.banks);
+        finish_batch(step, tile, source, rest.first(count));
+        rest = rest.subspan(count);
+      }
+    });
+  }
+
+  template <class AnyStep>
+  void finish_batch(const AnyStep& step, Rect tile, Rect source, std::span<const int> kernels) {
     const int count = static_cast<int>(kernels.size()) * layout_.banks;
     ApplyGains apply{spectrum_.get(), layout_.spectrum, count, {}, products_.get()};
-    SelectAndCompare select{step, source, layout_.plane, planes_.get(), count,
-                            {},   {},     misses_.get()};
+    SelectAndCompare<AnyStep> select{step, source, layout_.plane, planes_.get(), count,
+                                     {},   {},     misses_.get()};
     for (int i = 0; i < count; ++i) {
       const int kernel = kernels[i / layout_.banks];
-      apply.gains[i] = cache_.gains(step, kernel * layout_.banks + i % layout_.banks, planes_.get(),
-                                    products_.get());
+      const int filter = kernel * layout_.banks + i % layout_.banks;
+      apply.gains[i] = cache_.gains(step.banks, filter, planes_.get(), products_.get());
       select.kernels[i] = kernel;
-      select.offsets[i] = offsets_[kernel];
+      select.offsets[i] = offsets_[filter];
     }
     launch_over(stream_, whole(layout_.spectrum), apply);
     transforms_.inverse(products_.get(), planes_.get(), count);
     launch_over(stream_, tile, select);
   }
 
-  const Plan& plan_;
+  Size reach_;
   const Stream& stream_;
   Stream checking_;  ///< So that checking one band does not wait for the next.
   FftLayout layout_;
@@ -184,25 +196,26 @@ class FftStepper final : public Stepper {
   Transforms transforms_;
   SpectrumCache cache_;
   Algorithms algorithms_{kMissPlaces};
-  std::optional<KernelCensus> census_;
+  std::map<int, KernelUsage> usage_;  ///< For each plane of kernels.
 };
 
 }  // namespace
 
-int fft_band(const Plan& plan) {
-  return usual_tile(plan.reach_y()) / kRowAlignment * kRowAlignment;
+int fft_band(int reach) {
+  return usual_tile(reach) / kRowAlignment * kRowAlignment;
 }
 
-int64_t fft_step_bytes(const Schedule& schedule) {
+int64_t fft_step_bytes(const Plan& plan, const BankSet& set) {
   constexpr int kWorstWorkArea = 8;
-  const FftLayout layout(schedule);
+  const FftLayout layout(plan, set);
   const int64_t floats = layout.inverses * layout.plane.area() * (1 + 2 * kWorstWorkArea) +
                          (2 * (layout.inverses + 1) + layout.cached) * layout.spectrum.area();
   return floats * int64_t{sizeof(float)};
 }
 
-std::unique_ptr<Stepper> make_fft_stepper(const Schedule& schedule, const Stream& stream) {
-  return std::make_unique<FftStepper>(schedule, stream);
+std::unique_ptr<Stepper> make_fft_stepper(const Plan& plan, const BankSet& set,
+                                          const Stream& stream) {
+  return std::make_unique<FftStepper>(plan, set, stream);
 }
 
 }  // namespace morphogen::cuda

@@ -1,10 +1,10 @@
-#include "device_memory.h"
+
 #include "fft_step.h"
-#include "rule/workbench.h"
-#include "simulation.h"
+
+#include "executor.h"
 #include "stage_timer.h"
-#include "stages.h"
-#include "survey.h"
+
+#include "devices.h"
 
 namespace morphogen::cuda {
 namespace {
@@ -15,22 +15,6 @@ constexpr bool kEmulated = true;
 constexpr bool kEmulated = false;
 #endif
 
-class CudaWorkbench final : public Workbench {
- public:
-  explicit CudaWorkbench(int device) : device_(device), memory_(device) {}
-
-  Memory& memory() override { return memory_; }
-  void run(const Stage& stage, Rect area) override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
-    StageTimer().time(name_of(stage), stream_, [&] { launch_stage(stream_, stage, area); });
-  }
-
- private:
-  int device_;
-  DeviceMemory memory_;
-  Stream stream_;
-};
-
 class CudaBackend final : public Backend {
  public:
   CudaBackend(int device, Convolution convolution)
@@ -40,18 +24,19 @@ class CudaBackend final : public Backend {
     return "cuda (device " + std::to_string(device_.index) + ", " + device_.name + ")";
   }
 
-  [[nodiscard]] int preferred_band(const Plan& plan, int channels) const override {
+  [[nodiscard]] int preferred_band(const Graph& graph) const override {
     // Enough cells for a launch to outlast its overhead, in whole transforms.
     constexpr int64_t kLeastCells = int64_t{2} << 20;
-    const int unit = fft_band(plan);
-    int band = unit * static_cast<int>(divide_up(kLeastCells, int64_t{unit} * plan.grid.width));
+    const int unit = fft_band(graph.step_reach().height);
+    int band = unit * static_cast<int>(divide_up(kLeastCells, int64_t{unit} * graph.grid().width));
 
     size_t free = 0;
     size_t total = 0;
     MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
     MORPHOGEN_CHECKED(cudaMemGetInfo, &free, &total);
-    const auto room = static_cast<int64_t>(free - free / 8) / channels;
-    while (band > kRowAlignment && bytes(Schedule(plan, {band, 0})).device > room) {
+    const auto room = static_cast<int64_t>(free - free / 8);
+    while (band > kRowAlignment &&
+           device_bytes(Plan(graph, {band, 0}, false), convolution_) > room) {
       band = round_up(band / 2, kRowAlignment);
     }
     return band;
@@ -60,13 +45,10 @@ class CudaBackend final : public Backend {
   /// An allowance for the driver's context and cuFFT, which no call reports.
   [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : int64_t{320} << 20; }
 
-  [[nodiscard]] int64_t footprint(const Schedule& schedule) const override {
-    return bytes(schedule).host;
-  }
+  [[nodiscard]] int64_t footprint(const Plan& plan) const override { return plan.crossing_bytes(); }
 
-  [[nodiscard]] std::unique_ptr<Simulation> begin(const Schedule& schedule) override {
-    return make_simulation(schedule, device_.index,
-                           choose_convolution(schedule.plan, convolution_));
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
+    return make_executor(plan, device_.index, convolution_);
   }
 
   [[nodiscard]] double copy_bandwidth() override {
@@ -90,16 +72,7 @@ class CudaBackend final : public Backend {
     return best;
   }
 
-  [[nodiscard]] std::unique_ptr<Workbench> workbench() override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
-    return std::make_unique<CudaWorkbench>(device_.index);
-  }
-
  private:
-  [[nodiscard]] SimulationBytes bytes(const Schedule& schedule) const {
-    return simulation_bytes(schedule, choose_convolution(schedule.plan, convolution_));
-  }
-
   CudaDevice device_;
   Convolution convolution_;
 };
@@ -113,7 +86,7 @@ std::unique_ptr<Backend> make_cuda_backend(int device, Convolution convolution) 
 
 const morphogen::CudaModule* morphogen_cuda_module() {
   namespace ours = morphogen::cuda;
-  static const morphogen::CudaModule module{MORPHOGEN_VERSION, ours::kEmulated, ours::survey,
+  static const morphogen::CudaModule module{MORPHOGEN_VERSION, ours::kEmulated, ours::inventory,
                                             ours::make_cuda_backend};
   return &module;
 }

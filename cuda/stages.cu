@@ -4,7 +4,11 @@
 namespace morphogen::cuda {
 
 void launch_stage(const Stream& stream, const Stage& stage, Rect area) {
-  std::visit([&](const auto& chosen) { launch_over(stream, area, chosen); }, stage);
+  std::visit(
+      [&](const auto& chosen) {
+        if constexpr (!IsStep<std::decay_t<decltype(chosen)>>) launch_over(stream, area, chosen);
+      },
+      stage);
 }
 
 cudaError_t find_kernel_image() {

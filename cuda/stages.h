@@ -1,7 +1,7 @@
 #pragma once
 
 #include "resources.h"
-#include "rule/stage.h"
+#include "stages/stage.h"
 
 namespace morphogen::cuda {
 

@@ -15,16 +15,30 @@ double mean_taps(const Bank& bank) {
 
 }  // namespace
 
-Convolution choose_convolution(const Plan& plan, Convolution asked) {
-  if (!direct_step_fits(plan)) {
+std::vector<BankSet> bank_sets_of(const Graph& graph) {
+  std::vector<BankSet> sets;
+  graph.for_each_step([&](const auto& step) {
+    const auto is_its = [&](const BankSet& set) { return set.banks.front() == step.banks[0].bank; };
+    if (std::any_of(sets.begin(), sets.end(), is_its)) return;
+    BankSet& set = sets.emplace_back(BankSet{{}, step.reach(), step.kAlive});
+    for (const BankView& view : step.banks) set.banks.push_back(view.bank);
+  });
+  return sets;
+}
+
+Convolution choose_convolution(const BankSet& set, Convolution asked) {
+  if (!direct_step_fits(set)) {
     if (asked != Convolution::direct) return Convolution::fft;
     throw UsageError(
         "--convolution: these kernels are too large for 'direct'; use fft, or a larger --cell");
   }
   if (asked != Convolution::automatic) return asked;
-  const double taps =
-      mean_taps(*plan.bank) + (plan.classic ? mean_taps(*plan.classic->inhibitors) : 0);
-  const int inverses = plan.bank->size() * (plan.classic ? 2 : 1);
+  double taps = 0;
+  int inverses = 0;
+  for (const Bank* bank : set.banks) {
+    taps += mean_taps(*bank);
+    inverses += bank->size();
+  }
   return kBytesForATap * taps < kBytesForAForward + kBytesForAnInverse * inverses
              ? Convolution::direct
              : Convolution::fft;

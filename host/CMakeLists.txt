@@ -21,17 +21,18 @@ endfunction()
 
 morphogen_layer(core PRIVATE TBB::tbb ${CMAKE_DL_LIBS})
 morphogen_layer(vector PUBLIC morphogen_core)
-morphogen_layer(rule PUBLIC morphogen_core)
-morphogen_layer(io PUBLIC morphogen_vector
+morphogen_layer(filters PUBLIC morphogen_core)
+morphogen_layer(image PUBLIC morphogen_filters)
+morphogen_layer(io PUBLIC morphogen_image morphogen_vector
   PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF GIF::GIF PkgConfig::ISAL PkgConfig::LCMS tomlplusplus::tomlplusplus)
-morphogen_layer(cpu PUBLIC morphogen_rule PRIVATE PkgConfig::HIGHWAY)
-morphogen_layer(backends PUBLIC morphogen_cpu)
-morphogen_layer(tiling PUBLIC morphogen_rule)
-morphogen_layer(growth PUBLIC morphogen_rule)
-morphogen_layer(effects PUBLIC morphogen_tiling morphogen_growth)
+morphogen_layer(pipeline PUBLIC morphogen_image)
+morphogen_layer(backends PUBLIC morphogen_pipeline PRIVATE PkgConfig::HIGHWAY)
+morphogen_layer(rules PUBLIC morphogen_pipeline)
+morphogen_layer(growth PUBLIC morphogen_core)
+morphogen_layer(effects PUBLIC morphogen_rules morphogen_growth)
 morphogen_layer(jobs PUBLIC morphogen_effects morphogen_io)
 morphogen_layer(api PUBLIC morphogen_jobs morphogen_backends)
-morphogen_layer(selftest PUBLIC morphogen_effects)
+morphogen_layer(selftest PUBLIC morphogen_effects morphogen_backends)
 morphogen_layer(bench PUBLIC morphogen_effects)
 add_subdirectory(io/optional)
 
@@ -52,13 +53,13 @@ set(unused_targets HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|H
 if(HIGHWAY_VERSION VERSION_GREATER_EQUAL 1.0.5)
   string(APPEND unused_targets |HWY_AVX3_ZEN4|HWY_AVX3_SPR)
 endif()
-target_compile_definitions(morphogen_cpu PRIVATE HWY_BROKEN_EMU128=0 "HWY_DISABLED_TARGETS=(${unused_targets})")
-target_compile_options(morphogen_cpu PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
+target_compile_definitions(morphogen_backends PRIVATE HWY_BROKEN_EMU128=0 "HWY_DISABLED_TARGETS=(${unused_targets})")
+target_compile_options(morphogen_backends PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
 # Highway includes each of these files again for every instruction set.
-set_source_files_properties(cpu/stages.cpp cpu/flip_step.cpp cpu/classic_step.cpp
+set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(MORPHOGEN_SANITIZE)
-  target_compile_options(morphogen_cpu PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC)
+  target_compile_options(morphogen_backends PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC)
   return()
 endif()
 

@@ -1,4 +1,4 @@
-"""Checks that includes point one way, as docs/architecture.md says."""
+"""Checks that includes point one way and no folder is a heap, as docs/architecture.md says."""
 
 import re
 import sys
@@ -10,19 +10,23 @@ ROOT = Path(__file__).resolve().parent.parent
 RESTS_ON = {
     "core": [],
     "vector": ["core"],
-    "io": ["vector"],
-    "rule": ["core"],
-    "cpu": ["rule"],
-    "cuda": ["rule"],
-    "backends": ["cpu"],
-    "growth": ["rule"],
-    "tiling": ["rule"],
-    "effects": ["tiling", "growth"],
+    "filters": ["core"],
+    "image": ["filters"],
+    "io": ["image", "vector"],
+    "stages": ["filters"],
+    "pipeline": ["stages", "image"],
+    "backends": ["pipeline"],
+    "cuda": ["pipeline"],
+    "rules": ["pipeline"],
+    "growth": ["core"],
+    "effects": ["rules", "growth"],
     "jobs": ["effects", "io"],
     "api": ["jobs", "backends"],
-    "selftest": ["effects"],
+    "selftest": ["effects", "backends"],
     "bench": ["effects"],
 }
+
+MOST_FILES = 30
 
 
 def allowed(layer: str) -> set[str]:
@@ -36,6 +40,12 @@ def main() -> int:
         for path in (ROOT / ("cuda" if layer == "cuda" else f"host/{layer}")).rglob("*.*")
         for included in re.findall(r'#include "(\w+)/', path.read_text())
         if included not in allowed(layer)
+    ]
+    wrong += [
+        f"{folder.relative_to(ROOT)}: it holds more than {MOST_FILES} files"
+        for top in ("host", "cuda", "cli", "tests")
+        for folder in (ROOT / top).glob("**")
+        if sum(path.is_file() for path in folder.iterdir()) > MOST_FILES
     ]
     print("\n".join(wrong) or "Includes point one way.")
     return 1 if wrong else 0

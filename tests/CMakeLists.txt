@@ -16,7 +16,8 @@ target_compile_definitions(morphogen_test_support PRIVATE
   MORPHOGEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MORPHOGEN_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 if(MORPHOGEN_SANITIZE)
-  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
+       pipeline/planner_test.cpp)
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()

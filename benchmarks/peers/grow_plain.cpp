@@ -36,7 +36,7 @@ int main(int argc, char** argv) {
 
   uint64_t random = 88172645463325252U;
   std::vector<int> frontier;
-  const auto bear = [&](int at, std::array<uint8_t, 3> colour) {
+  const auto store_births = [&](int at, std::array<uint8_t, 3> colour) {
     pixels[at] = {colour, kAlive};
     for (const int offset : offsets) {
       if (pixels[at + offset].state != kDead) continue;
@@ -44,7 +44,7 @@ int main(int argc, char** argv) {
       frontier.push_back(at + offset);
     }
   };
-  bear(pitch * (pitch / 2) + pitch / 2, {200, 80, 60});
+  store_births(pitch * (pitch / 2) + pitch / 2, {200, 80, 60});
   while (!frontier.empty()) {
     const uint64_t bits = next_random(random);
     int& picked = frontier[(bits >> 32) * frontier.size() >> 32];
@@ -64,7 +64,7 @@ int main(int argc, char** argv) {
       colour[c] = static_cast<uint8_t>(
           std::clamp(static_cast<float>(sums[c]) * share + mutation, 0.0F, 255.0F));
     }
-    bear(at, colour);
+    store_births(at, colour);
   }
 
   std::FILE* file = std::fopen(argv[1], "wb");

@@ -2,7 +2,7 @@
 
 #include "api/recipes.h"
 #include "core/threads.h"
-#include "core/unpacking_sink.h"
+#include "image/unpacking_sink.h"
 #include "jobs/still.h"
 
 namespace morphogen {

@@ -8,8 +8,8 @@
 
 #include "api/settings.h"
 #include "api/table.h"
-#include "core/raster.h"
-#include "effects/calibration.h"
+#include "effects/halftone/calibration.h"
+#include "image/raster.h"
 
 namespace morphogen {
 

@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "core/text.h"
-#include "effects/layout.h"
-#include "effects/tone_reader.h"
+#include "image/layout.h"
+#include "image/tone_reader.h"
 #include "io/digest.h"
 #include "io/pictures.h"
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "rule/field.h"
-#include "tiling/run.h"
+#include "filters/field.h"
+#include "pipeline/run.h"
 
 namespace morphogen {
 

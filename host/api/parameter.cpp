@@ -7,7 +7,7 @@
 #include "core/text.h"
 #include "core/threads.h"
 #include "io/digest.h"
-#include "tiling/budget.h"
+#include "pipeline/budget.h"
 
 namespace morphogen {
 namespace {

@@ -90,7 +90,7 @@ Parameters halftone_parameters() {
       declare("linear", AT(halftone.linear),
               "Match coverage to linear light, not to the encoded grey"),
       declare_choice("rule", AT(halftone.rule), "feedback, or classic for the published rule",
-                     {{"feedback", HalftoneRule::feedback}, {"classic", HalftoneRule::classic}})
+                     {{"feedback", RuleKind::feedback}, {"classic", RuleKind::classic}})
           .by_default("feedback; classic with --weight"),
       declare("detail", AT(halftone.detail), "Feedback rule: how firmly marks hold to fine detail")
           .within(0, 4),
@@ -266,8 +266,7 @@ std::vector<EffectCommand> make_commands() {
                      joined({halftone_parameters(), ink_parameters()}),
                      [](const Settings& s, const Arguments& given) {
                        HalftoneOptions options = with_picture(s.halftone, s);
-                       if (options.weight && !given.has("rule"))
-                         options.rule = HalftoneRule::classic;
+                       if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
                        return halftone_effect(options);
                      }}),
           completed({"pattern", "Make a Turing pattern from two neighbourhoods",

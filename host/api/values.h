@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "api/maps.h"
-#include "core/picture.h"
 #include "core/text.h"
-#include "effects/layout.h"
+#include "filters/field.h"
+#include "image/layout.h"
+#include "image/picture.h"
 #include "jobs/job.h"
 #include "morphogen/error.h"
-#include "rule/field.h"
 
 namespace morphogen {
 

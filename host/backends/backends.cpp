@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "backends/cpu/cpu_backend.h"
 #include "backends/cuda_loader.h"
-#include "cpu/cpu_backend.h"
-#include "rule/reference.h"
+#include "backends/reference/reference.h"
 
 namespace morphogen {
 namespace {
@@ -29,13 +29,13 @@ std::unique_ptr<Backend> try_device(CudaDevice& device, Convolution convolution)
 
 }  // namespace
 
-CudaSurvey survey_cuda(bool thorough) {
+CudaInventory list_cuda_devices(bool thorough) {
   try {
-    CudaSurvey survey = cuda_module().survey();
-    for (CudaDevice& device : survey.devices) {
+    CudaInventory inventory = cuda_module().inventory();
+    for (CudaDevice& device : inventory.devices) {
       if (thorough) try_device(device, Convolution::automatic);
     }
-    return survey;
+    return inventory;
   } catch (const Error& error) {
     return {"", {}, error.what()};
   }
@@ -45,13 +45,13 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
   if (choice.kind == BackendKind::reference) return make_reference_backend();
   if (choice.kind == BackendKind::cpu) return make_cpu_backend(choice.instruction_set);
 
-  CudaSurvey survey = survey_cuda(false);
-  std::string problem = survey.problem;
-  if (const auto count = static_cast<int>(survey.devices.size()); count > 0) {
-    std::rotate(survey.devices.begin(), survey.devices.begin() + modulo(choice.turn, count),
-                survey.devices.end());
+  CudaInventory inventory = list_cuda_devices(false);
+  std::string problem = inventory.problem;
+  if (const auto count = static_cast<int>(inventory.devices.size()); count > 0) {
+    std::rotate(inventory.devices.begin(), inventory.devices.begin() + modulo(choice.turn, count),
+                inventory.devices.end());
   }
-  for (CudaDevice& device : survey.devices) {
+  for (CudaDevice& device : inventory.devices) {
     if (choice.device && *choice.device != device.index) continue;
     if (auto backend = try_device(device, choice.convolution)) return backend;
     problem = "device " + std::to_string(device.index) + ": " + device.problem;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "rule/cuda_module.h"
+#include "pipeline/cuda_module.h"
 
 namespace morphogen {
 
@@ -26,7 +26,7 @@ struct BackendChoice {
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice);
 
 /// The devices, or why there are none. With `thorough`, each is also started to see that it works.
-CudaSurvey survey_cuda(bool thorough);
+CudaInventory list_cuda_devices(bool thorough);
 
 /// For tests: uses this module, or with null the real one again.
 void substitute_cuda_module(const CudaModule* module);

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "rule/cuda_module.h"
+#include "pipeline/cuda_module.h"
 
 namespace morphogen {
 

@@ -2,9 +2,9 @@
 
 #include <cstring>
 
+#include "backends/reference/reference.h"
 #include "core/text.h"
 #include "growth/birth.h"
-#include "rule/reference.h"
 
 namespace morphogen {
 namespace {
@@ -24,7 +24,7 @@ class ChecksumSink final : public RowSink {
     size_t at = 0;
     for (; at + 4 <= row_bytes_; at += 4) add(at, 4);
     add(at, row_bytes_ - at);
-    hash_ = stir(stir(hash_ + sum) + weighted + 1);
+    hash_ = splitmix64(splitmix64(hash_ + sum) + weighted + 1);
   }
   void finish() override {}
 

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "core/noise.h"
-#include "core/raster.h"
 #include "effects/effect.h"
+#include "image/raster.h"
 
 namespace morphogen {
 namespace {

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "core/picture.h"
-#include "rule/cuda_module.h"
-#include "tiling/run.h"
+#include "image/picture.h"
+#include "pipeline/cuda_module.h"
+#include "pipeline/run.h"
 
 namespace morphogen {
 

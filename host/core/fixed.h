@@ -13,22 +13,26 @@ inline constexpr int kWhite = 16320;
 /// Signed planes that get blurred stay within this, so that a second difference fits 16 bits.
 inline constexpr int kSignedLimit = 8191;
 
+/// In Q15, as in any Qn, a whole number stands for itself over 2 to that power.
+inline constexpr int kQ15 = 1 << 15;
+
 /// A direction without a sense, in 65536ths of a half turn. It wraps as 16-bit arithmetic does.
 using Phase = uint16_t;
+inline constexpr double kPhasesInDegree = 65536.0 / 180;
 
 template <class T>
-MORPHOGEN_HD constexpr T smaller(T a, T b) {
+MORPHOGEN_HD constexpr T min(T a, T b) {
   return b < a ? b : a;
 }
 
 template <class T>
-MORPHOGEN_HD constexpr T larger(T a, T b) {
+MORPHOGEN_HD constexpr T max(T a, T b) {
   return a < b ? b : a;
 }
 
 template <class T>
-MORPHOGEN_HD constexpr T limited(T value, T low, T high) {
-  return smaller(larger(value, low), high);
+MORPHOGEN_HD constexpr T clamp(T value, T low, T high) {
+  return min(max(value, low), high);
 }
 
 MORPHOGEN_HD constexpr int magnitude(int value) {
@@ -57,16 +61,16 @@ MORPHOGEN_HD constexpr int16_t lerp15(int16_t a, int16_t b, int weight) {
 
 /// The length of (x, y), within 3%, and never less than either component.
 MORPHOGEN_HD constexpr int rough_length(int x, int y) {
-  const int major = larger(magnitude(x), magnitude(y));
-  const int minor = smaller(magnitude(x), magnitude(y));
-  return larger(major, major - (major >> 3) + (minor >> 1));
+  const int major = max(magnitude(x), magnitude(y));
+  const int minor = min(magnitude(x), magnitude(y));
+  return max(major, major - (major >> 3) + (minor >> 1));
 }
 
 /// The angle of (x, y) in 65536ths of a turn, within a quarter of a degree. Each is below 2^16.
 MORPHOGEN_HD constexpr Phase turn_of(int x, int y) {
-  const int major = larger(magnitude(x), magnitude(y));
-  const int minor = smaller(magnitude(x), magnitude(y));
-  const int slope = quotient(minor << 13, larger(major, 1));
+  const int major = max(magnitude(x), magnitude(y));
+  const int minor = min(magnitude(x), magnitude(y));
+  const int slope = quotient(minor << 13, max(major, 1));
   // atan(t) is close to t·π/4 + 0.273·t·(1 − t) on [0, 1].
   int turn = slope + ((((slope * (8192 - slope)) >> 13) * 2847) >> 13);
   if (magnitude(y) > magnitude(x)) turn = 16384 - turn;

@@ -7,6 +7,13 @@
 #define MORPHOGEN_HD
 #endif
 
+/// Unrolls the next loop on a device, which keeps the arrays that it indexes in registers.
+#ifdef __CUDA_ARCH__
+#define MORPHOGEN_UNROLLED _Pragma("unroll")
+#else
+#define MORPHOGEN_UNROLLED
+#endif
+
 /// Tells the compiler that the next loop's iterations may run side by side in a vector.
 #if defined(__clang__)
 #define MORPHOGEN_INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")

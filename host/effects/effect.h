@@ -5,11 +5,11 @@
 #include <cmath>
 #include <memory>
 
-#include "core/picture.h"
-#include "effects/growth_options.h"
-#include "effects/halftone_options.h"
-#include "effects/pattern_options.h"
-#include "tiling/run.h"
+#include "effects/grow/growth_options.h"
+#include "effects/halftone/halftone_options.h"
+#include "effects/pattern/pattern_options.h"
+#include "image/picture.h"
+#include "pipeline/run.h"
 
 namespace morphogen {
 

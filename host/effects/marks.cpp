@@ -1,43 +1,55 @@
 #include "effects/marks.h"
 
-#include "effects/trimming_sink.h"
-#include "tiling/region.h"
+#include "image/trimming_sink.h"
 
 namespace morphogen {
+namespace {
 
-Marks crop_marks(std::vector<Plan> plans, const Layout& layout, Inks inks) {
-  const Size drawn = plans.front().drawing.size();
-  const int border = (drawn.width - layout.size.width) / 2;
-  const Rect wanted{layout.region.columns.shifted(border), layout.region.rows.shifted(border)};
-  const Rect needed{wanted.columns.grown(1).clipped(drawn.width),
-                    wanted.rows.grown(1).clipped(drawn.height)};
-  for (Plan& plan : plans) {
-    plan.drawing.field = layout.traced.has_value();
-    if (layout.traced) plan.drawing.depth = 16;
-  }
-  // From frame to frame a change can travel any distance, so carried marks are simulated whole.
-  if (plans.front().carry) return {std::move(plans), layout.dpi, inks, layout.traced, wanted};
-  if (needed.area() < drawn.area()) {
-    for (Plan& plan : plans) plan = crop_plan(std::move(plan), needed);
-  }
-  return {std::move(plans),
-          layout.dpi,
-          inks,
-          layout.traced,
-          {wanted.columns.shifted(-needed.columns.begin), wanted.rows.shifted(-needed.rows.begin)}};
+Graph graph_of(const MarksBuilder& build, const Geometry& geometry) {
+  Graph graph(geometry.grid, geometry.edge_x);
+  build(graph, geometry);
+  return graph;
 }
 
-void MarksRenderer::render(ToneSource* tones, RowSink& sink, const Run& run, bool carrying) {
-  const DrawingPlan& drawing = marks_.plans.front().drawing;
-  TrimmingSink trimmer(sink, marks_.kept);
-  PictureFormat planes{drawing.size(), static_cast<int>(marks_.plans.size()), drawing.depth,
-                       marks_.dpi};
-  if (marks_.traced) planes.outlines = {*marks_.traced, marks_.inks.ink, marks_.inks.paper};
-  Inker inker(trimmer, planes, marks_.traced ? Inks{} : marks_.inks);
-  if (!bands_)
-    bands_.emplace(marks_.plans, run,
-                   (tones != nullptr ? tones->footprint() : 0) + inker.footprint());
-  bands_->render(tones, inker, run, carrying);
+}  // namespace
+
+Cell margin_of(const MarksBuilder& build, const Geometry& geometry) {
+  return margin_of(graph_of(build, geometry));
+}
+
+MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, Inks inks,
+                             const MarksBuilder& build)
+    : geometry_(std::move(geometry)), layout_(layout), inks_(inks), pipeline_(build_graph(build)) {}
+
+Graph MarksRenderer::build_graph(const MarksBuilder& build) {
+  Drawing& drawing = geometry_.drawing;
+  drawing.as_level_set = layout_.traced.has_value();
+  if (layout_.traced) drawing.depth = 16;
+  const Size drawn = drawing.size();
+  const int border = (drawn.width - layout_.size.width) / 2;
+  kept_ = {layout_.region.columns.shifted(border), layout_.region.rows.shifted(border)};
+  const Rect needed{kept_.columns.grown(1).clipped(drawn.width),
+                    kept_.rows.grown(1).clipped(drawn.height)};
+
+  Graph graph = graph_of(build, geometry_);
+  channels_ = static_cast<int>(graph.programs().front().back().ports.size());
+  if (graph.programs().size() > 1 || needed.area() == drawn.area()) return graph;
+  const Cell margin = margin_of(graph);
+  geometry_ = cropped(std::move(geometry_), needed, margin);
+  kept_ = {kept_.columns.shifted(-needed.columns.begin), kept_.rows.shifted(-needed.rows.begin)};
+  return graph_of(build, geometry_);
+}
+
+void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, int program) {
+  const Drawing& drawing = geometry_.drawing;
+  TrimmingSink trimmer(sink, kept_);
+  PictureFormat planes{drawing.size(), channels_, drawing.depth, layout_.dpi};
+  if (layout_.traced) planes.outlines = {*layout_.traced, inks_.ink, inks_.paper};
+  Inker inker(trimmer, planes, layout_.traced ? Inks{} : inks_);
+  // A later frame must find the planes as the last one left them.
+  if (program == 0)
+    pipeline_.prepare(run, (tones != nullptr ? tones->footprint() : 0) + inker.footprint());
+  pipeline_.run(tones, inker, run, program);
   sink.finish();
 }
 

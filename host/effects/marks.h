@@ -1,39 +1,41 @@
-// Running the plans of a halftone or a pattern, through to a sink.
+// Running the graph of a halftone or a pattern, through to a sink.
 #pragma once
 
-#include <vector>
+#include <functional>
 
-#include "effects/inker.h"
-#include "effects/layout.h"
-#include "rule/plan.h"
-#include "tiling/bands.h"
+#include "image/inker.h"
+#include "image/layout.h"
+#include "pipeline/pipeline.h"
+#include "rules/geometry.h"
 
 namespace morphogen {
 
-/// Plans, one for each channel, and what becomes of their pixels.
-struct Marks {
-  std::vector<Plan> plans;
-  double dpi = kDefaultDpi;
-  Inks inks;
-  std::optional<Size> traced;
-  Rect kept;  ///< The part of what the plans draw that is the output.
-};
+/// Adds an effect's programs to a graph of the geometry's grid.
+using MarksBuilder = std::function<void(Graph&, const Geometry&)>;
 
-/// Narrows the plans to the layout's region. Those that wrap draw a border of one pixel beyond the
-/// layout, so that anti-aliasing sees across the seam.
-Marks crop_marks(std::vector<Plan> plans, const Layout& layout, Inks inks);
+/// How far a cell's last value can depend on other cells' noise and tones.
+Cell margin_of(const MarksBuilder& build, const Geometry& geometry);
 
 /// It takes its memory at the first picture, and keeps it for the next.
 class MarksRenderer {
  public:
-  explicit MarksRenderer(const Marks& marks) : marks_(marks) {}
+  /// Only the cells that the layout's region depends on are simulated, unless the graph has a
+  /// program for later frames: from frame to frame a change can travel any distance. A geometry
+  /// that wraps draws a border of one pixel, so that anti-aliasing sees across the seam.
+  MarksRenderer(Geometry geometry, const Layout& layout, Inks inks, const MarksBuilder& build);
 
-  /// As `BandRenderer::render`. Finishes the sink.
-  void render(ToneSource* tones, RowSink& sink, const Run& run, bool carrying = false);
+  /// `tones` is null for an effect without a picture. Finishes the sink.
+  void render(PlaneSource* tones, RowSink& sink, const Run& run, int program = 0);
 
  private:
-  const Marks& marks_;
-  std::optional<BandRenderer> bands_;
+  [[nodiscard]] Graph build_graph(const MarksBuilder& build);
+
+  Geometry geometry_;
+  Layout layout_;
+  Inks inks_;
+  Rect kept_;  ///< The part of what is drawn that is the output.
+  int channels_ = 1;
+  Pipeline pipeline_;
 };
 
 }  // namespace morphogen

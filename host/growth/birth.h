@@ -14,15 +14,15 @@ inline constexpr int kMeanWait = 32;
 inline constexpr int kLastSlowness = 4 * kLeastSlowness;
 
 /// SplitMix64's finaliser.
-inline uint64_t stir(uint64_t bits) {
+inline uint64_t splitmix64(uint64_t bits) {
   bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9U;
   bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBU;
   return bits ^ (bits >> 31);
 }
 
 inline uint64_t pixel_noise(uint64_t key, int x, int y) {
-  return stir(key +
-              (static_cast<uint64_t>(y) << 32 | static_cast<uint32_t>(x)) * 0x9E3779B97F4A7C15U);
+  return splitmix64(key + (static_cast<uint64_t>(y) << 32 | static_cast<uint32_t>(x)) *
+                              0x9E3779B97F4A7C15U);
 }
 
 /// Quantiles of the exponential distribution, times 2^8.

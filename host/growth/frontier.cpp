@@ -3,7 +3,7 @@
 
 #include "core/threads.h"
 #include "growth/growth.h"
-#include "growth/territory.h"
+#include "growth/partition.h"
 
 namespace morphogen {
 namespace {
@@ -11,56 +11,56 @@ namespace {
 /// A tick with fewer births than this for each thread is not worth sharing.
 constexpr int64_t kLeastShare = 48;
 /// Threads meet at every tick, so more than this many would mostly wait.
-constexpr int kMostTerritories = 16;
+constexpr int kMostPartitions = 16;
 
-int territories_for(Size size) {
+int partitions_for(Size size) {
   const int64_t rim = int64_t{size.width} + size.height;
   return static_cast<int>(
-      std::clamp<int64_t>(rim / 128, 1, std::min(thread_count(), kMostTerritories)));
+      std::clamp<int64_t>(rim / 128, 1, std::min(thread_count(), kMostPartitions)));
 }
 
 }  // namespace
 
 int64_t grow_frontier(const GrowthPlan& plan, const TileSink& sink, int64_t memory,
                       const std::function<void(double)>& progress) {
-  Land land(plan, sink, territories_for(plan.size), memory);
-  std::vector<std::unique_ptr<Territory>> all(land.territories);
-  for (int i = 0; i < land.territories; ++i) all[i] = std::make_unique<Territory>(land, i);
+  TileGrid grid(plan, sink, partitions_for(plan.size), memory);
+  std::vector<std::unique_ptr<Partition>> all(grid.partitions);
+  for (int i = 0; i < grid.partitions; ++i) all[i] = std::make_unique<Partition>(grid, i);
   const auto each = [&all](bool in_parallel, const auto& work) {
     const auto count = static_cast<int>(all.size());
     if (in_parallel) return parallel_places(count, [&](int i) { work(*all[i]); });
-    for (const auto& territory : all) work(*territory);
+    for (const auto& partition : all) work(*partition);
   };
 
-  each(true, [](Territory& territory) { territory.plant(); });
+  each(true, [](Partition& partition) { partition.place_starts(); });
   const int64_t wanted = std::min(plan.most_births, plan.size.area());
   int64_t born = 0;
   int64_t last_birth = 0;
   for (int64_t now = 0;;) {
     int64_t total = 0;
-    int64_t next = Calendar::kNever;
-    bool mail = false;
-    for (const auto& territory : all) {
-      total += territory->births();
-      next = std::min(next, territory->next_after(now));
-      mail = mail || territory->has_mail();
+    int64_t next = CalendarQueue::kNever;
+    bool sent = false;
+    for (const auto& partition : all) {
+      total += partition->births();
+      next = std::min(next, partition->next_after(now));
+      sent = sent || partition->has_sent_borders();
     }
     const int64_t recent = total - std::exchange(born, total);
     if (recent > 0) last_birth = now;
     if (born >= wanted) break;
     if (progress) progress(static_cast<double>(born) / static_cast<double>(wanted));
 
-    if (next == Calendar::kNever && !mail) {
+    if (next == CalendarQueue::kNever && !sent) {
       now = last_birth;
-      each(false, [now](Territory& territory) { territory.release(now); });
+      each(false, [now](Partition& partition) { partition.release(now); });
       continue;
     }
-    // Mail may bring a birth at the very next tick.
-    const int64_t last = std::exchange(now, mail ? now + 1 : next);
-    each(recent >= kLeastShare * land.territories,
-         [&](Territory& territory) { territory.advance(all, last, now); });
+    // A border that was sent may bring a birth at the very next tick.
+    const int64_t last = std::exchange(now, sent ? now + 1 : next);
+    each(recent >= kLeastShare * grid.partitions,
+         [&](Partition& partition) { partition.advance(all, last, now); });
   }
-  each(true, [](Territory& territory) { territory.abandon(); });
+  each(true, [](Partition& partition) { partition.abandon(); });
   return born;
 }
 
@@ -71,10 +71,10 @@ int64_t frontier_bytes(Size size, int64_t starts, bool guided) {
   const double rims =
       3.5 * std::sqrt(static_cast<double>(starts) * static_cast<double>(tiles.area()));
   const int64_t in_use = std::min(tiles.area(), static_cast<int64_t>(2.5 * rims) + 4 * starts);
-  const auto tile_bytes = static_cast<int64_t>(Territory::tile_bytes(guided));
-  // The calendar holds the pixels on the rims; each territory has a block of tiles partly used.
+  const auto tile_bytes = static_cast<int64_t>(Partition::tile_bytes(guided));
+  // The queue holds the pixels on the rims; each partition has a block of tiles partly used.
   return in_use * (tile_bytes + tile_bytes / 8) + 4 * tiles.area() +
-         territories_for(size) * 80 * tile_bytes;
+         partitions_for(size) * 80 * tile_bytes;
 }
 
 }  // namespace morphogen

@@ -7,7 +7,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/picture.h"
+#include "image/picture.h"
 
 namespace morphogen {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/picture.h"
+#include "image/picture.h"
 
 namespace morphogen {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/raster.h"
+#include "image/raster.h"
 #include "io/cicp.h"
 
 namespace morphogen {

@@ -6,7 +6,7 @@
 
 #include "core/modules.h"
 #include "core/text.h"
-#include "core/unpacking_sink.h"
+#include "image/unpacking_sink.h"
 #include "io/codecs/gif_reader.h"
 #include "io/codecs/gif_writer.h"
 #include "io/codecs/jpeg.h"

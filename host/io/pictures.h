@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "core/picture.h"
+#include "image/picture.h"
 #include "io/colour.h"
 #include "io/decoded.h"
 #include "io/input_file.h"

@@ -17,7 +17,7 @@ class Separations final : public RowSink {
       sinks_.push_back(create_picture(name, outputs, encoding));
   }
 
-  [[nodiscard]] bool wants_field() const override { return sinks_.front()->wants_field(); }
+  [[nodiscard]] bool wants_level_set() const override { return sinks_.front()->wants_level_set(); }
 
   void begin(const PictureFormat& format) override {
     if (!format.cmyk || format.has_alpha())

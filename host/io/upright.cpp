@@ -31,12 +31,12 @@ class UprightSource final : public RowSource {
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
 
   [[nodiscard]] int64_t footprint() const override {
-    return source_->footprint() + Sheet::footprint(stored_, pixel_bytes_, spill_) +
+    return source_->footprint() + ScratchImage::footprint(stored_, pixel_bytes_, spill_) +
            int64_t{kTurnedRows} * pixel_bytes_ * std::max(stored_.width, stored_.height);
   }
 
   void read(uint8_t* row) override {
-    if (!sheet_) store();
+    if (!image_) store();
     // A line is a row of the stored picture, or if it is transposed a column.
     const int y = next_row_++;
     const int line =
@@ -54,12 +54,12 @@ class UprightSource final : public RowSource {
 
  private:
   void store() {
-    sheet_.emplace(stored_, pixel_bytes_, transposed_ ? kTurnedRows : stored_.width, spill_);
+    image_.emplace(stored_, pixel_bytes_, transposed_ ? kTurnedRows : stored_.width, spill_);
     block_.resize(size_t{kTurnedRows} * pixel_bytes_ * std::max(stored_.width, stored_.height));
     const size_t row_bytes = source_->format().row_bytes();
     for_each_tile(whole(stored_), {stored_.width, kTurnedRows}, [&](Rect band) {
       for (int i = 0; i < band.rows.size(); ++i) source_->read(&block_[i * row_bytes]);
-      sheet_->write(band, block_.data(), row_bytes);
+      image_->write(band, block_.data(), row_bytes);
     });
   }
 
@@ -67,7 +67,7 @@ class UprightSource final : public RowSource {
     lines_ = Range{first, first + kTurnedRows}.clipped(format_.size.height);
     const Range all{0, format_.size.width};
     const Rect area = transposed_ ? Rect{lines_, all} : Rect{all, lines_};
-    sheet_->read(area, block_.data(), size_t{1} * area.columns.size() * pixel_bytes_);
+    image_->read(area, block_.data(), size_t{1} * area.columns.size() * pixel_bytes_);
   }
 
   std::unique_ptr<RowSource> source_;
@@ -78,7 +78,7 @@ class UprightSource final : public RowSource {
   bool transposed_;
   bool columns_reversed_;
   bool rows_reversed_;
-  std::optional<Sheet> sheet_;
+  std::optional<ScratchImage> image_;
   std::vector<uint8_t> block_;
   Range lines_;
   int next_row_ = 0;

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "core/picture.h"
-#include "core/sheet.h"
+#include "image/picture.h"
+#include "image/scratch_image.h"
 
 namespace morphogen {
 

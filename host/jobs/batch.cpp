@@ -10,11 +10,8 @@ namespace {
 
 /// Reports its progress as that of one of `count` equal parts.
 Run part_of(const Run& run, size_t index, size_t count) {
-  Run part = run;
-  part.progress = [&run, index, count](double share) {
-    run.report((static_cast<double>(index) + share) / static_cast<double>(count));
-  };
-  return part;
+  const double share = 1 / static_cast<double>(count);
+  return run.part(share * static_cast<double>(index), share * static_cast<double>(index + 1));
 }
 
 /// `source` gives the digest of what an item is made from.

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include "core/raster.h"
+#include "image/raster.h"
 
 namespace morphogen {
 

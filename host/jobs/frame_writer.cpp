@@ -1,6 +1,6 @@
 #include "jobs/frame_writer.h"
 
-#include "core/unpacking_sink.h"
+#include "image/unpacking_sink.h"
 #include "jobs/outputs.h"
 
 namespace morphogen {
@@ -32,7 +32,7 @@ class FrameWriter::Frame final : public RowSink {
     if (video != nullptr) rows_ = std::make_unique<UnpackingSink>(std::move(rows_));
   }
 
-  [[nodiscard]] bool wants_field() const override { return file_ && file_->wants_field(); }
+  [[nodiscard]] bool wants_level_set() const override { return file_ && file_->wants_level_set(); }
 
   void begin(const PictureFormat& format) override {
     rows_->begin(format);

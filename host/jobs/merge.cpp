@@ -53,7 +53,7 @@ class Repacker {
   Inker inker_;
   int pitch_;
   std::vector<uint8_t> bits_;
-  std::vector<Window<uint8_t>> planes_;
+  std::vector<BytePlane> planes_;
 };
 
 }  // namespace

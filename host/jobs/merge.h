@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "effects/inker.h"
+#include "image/inker.h"
 #include "io/recipe.h"
-#include "tiling/run.h"
+#include "pipeline/run.h"
 
 namespace morphogen {
 

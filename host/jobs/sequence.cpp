@@ -9,7 +9,7 @@
 #include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/still.h"
-#include "tiling/budget.h"
+#include "pipeline/budget.h"
 
 namespace morphogen {
 namespace {

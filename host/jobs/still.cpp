@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "effects/kept_alpha.h"
+#include "image/kept_alpha.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
 
@@ -22,11 +22,11 @@ std::string part_name(const std::string& output, const Shard& shard) {
 
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink, Pass pass,
                     const Run& run) {
-  pass.layout.traced = sink.wants_field();
+  pass.layout.traced = sink.wants_level_set();
   if (source == nullptr || !job.keep_alpha) return effect.render(source, sink, pass, run);
-  with_kept_alpha(*source, sink, pass.layout, run, [&](RowSource& colours, RowSink& joined) {
-    effect.render(&colours, joined, pass, run);
-  });
+  with_kept_alpha(
+      *source, sink, pass.layout, run.scratch,
+      [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, pass, run); });
 }
 
 std::string render_part(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,

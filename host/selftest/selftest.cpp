@@ -2,177 +2,165 @@
 
 #include <algorithm>
 
+#include "backends/reference/reference.h"
 #include "core/noise.h"
-#include "effects/halftone.h"
-#include "effects/paint.h"
-#include "effects/pattern.h"
-#include "rule/reference.h"
-#include "rule/stage.h"
-#include "tiling/bands.h"
+#include "effects/effect.h"
+#include "effects/halftone/calibration.h"
+#include "image/raster.h"
 
 namespace morphogen {
 namespace {
 
 constexpr Size kSource{83, 59};
+/// Low enough that every ring goes round, and every halo crosses a border.
+constexpr int kSmallTile = 24;
 
-/// Rings and grain, with patches of pure black and white.
-int16_t card_tone(int x, int y) {
-  const int ring = magnitude(((x - 30) * (x - 30) + (y - 20) * (y - 20)) % 1600 - 800);
-  const auto grain = static_cast<int>(noise_at(1, x, y) % 1000);
-  return static_cast<int16_t>(limited(26 * ring - 2500 + grain, 0, kWhite));
+/// Rings and grain, with patches of pure black and white. `frame` moves its left half.
+Raster test_card(int channels, int frame) {
+  Raster card;
+  card.reshape({kSource, channels});
+  for (int y = 0; y < kSource.height; ++y) {
+    for (int i = 0; i < channels * kSource.width; ++i) {
+      const int x =
+          i / channels + 5 * (i % channels) + (2 * i < channels * kSource.width ? 2 * frame : 0);
+      const int ring = magnitude(((x - 30) * (x - 30) + (y - 20) * (y - 20)) % 1600 - 800);
+      card.row(y)[i] = static_cast<uint8_t>(
+          clamp(ring * 2 / 5 - 40 + static_cast<int>(noise_at(1, x, y) % 16), 0, 255));
+    }
+  }
+  return card;
 }
 
-class TestCard final : public ToneSource {
- public:
-  [[nodiscard]] int64_t footprint() const override { return 0; }
-  void read(std::span<const Plane> channels, Range rows) override {
-    for (const Plane& plane : channels) {
-      run_plainly([&](int x, int y) { plane.at(x, y) = card_tone(x, y); }, plane.strip(rows));
-    }
-  }
-  void finish() override {}
+struct TestJob {
+  std::function<std::unique_ptr<Effect>()> make;
+  int channels = 1;
+  int frames = 1;
 };
 
-class PixelCollector final : public PlaneSink {
- public:
-  explicit PixelCollector(int row_bytes) : copy{"whole renders in many tiles", row_bytes} {}
-  [[nodiscard]] int64_t footprint() const override { return 0; }
-  void write(std::span<const Window<uint8_t>> channels, Range rows) override {
-    for (int y = rows.begin; y < rows.end; ++y) {
-      const uint8_t* row = channels.front().row(y);
-      copy.values.insert(copy.values.end(), row, row + copy.width);
-    }
-  }
-
-  PlaneCopy copy;
-};
-
-std::vector<Plan> test_plans(Backend& calibrator) {
-  std::vector<HalftoneOptions> jobs(4);
-  for (HalftoneOptions& job : jobs) {
-    job.iterations = 5;
-    job.radius = Length{2};
-  }
-  jobs[0].depth = 1;
-  jobs[1].layout.width = Length{171};
-  jobs[1].radius = Length{7};
-  jobs[1].anisotropy = 1;
-  jobs[2].rule = jobs[3].rule = HalftoneRule::classic;
-  jobs[2].depth = 16;
-  jobs[2].radius = Length{1};
-  jobs[2].iterations = 2;
-  jobs[3].layout.width = Length{61};
-  jobs[3].angle = Field{Field::Kind::ramp_x, 0, 200};
-  jobs[3].weight = Field{Field::Kind::ramp_y, 0.8, 1.4};
-  Run run{.host_backend = &calibrator};
-  std::vector<Plan> plans;
-  plans.reserve(jobs.size());
-  for (const HalftoneOptions& job : jobs)
-    plans.push_back(plan_halftone(job, {kSource}, run).plans.front());
+std::vector<TestJob> test_jobs() {
+  std::vector<TestJob> jobs;
+  const auto halftone = [&](int frames, void (*change)(HalftoneOptions&)) {
+    HalftoneOptions options;
+    options.iterations = 5;
+    options.radius = Length{2};
+    change(options);
+    jobs.push_back({[options] { return halftone_effect(options); }, 1, frames});
+  };
+  halftone(2, [](HalftoneOptions& o) { o.depth = 1; });
+  halftone(1, [](HalftoneOptions& o) {
+    o.layout.width = Length{171};
+    o.radius = Length{7};
+    o.anisotropy = 1;
+  });
+  halftone(2, [](HalftoneOptions& o) {
+    o.rule = RuleKind::classic;
+    o.depth = 16;
+    o.radius = Length{1};
+    o.iterations = 2;
+  });
+  halftone(1, [](HalftoneOptions& o) {
+    o.rule = RuleKind::classic;
+    o.layout.width = Length{61};
+    o.angle = Field{Field::Kind::ramp_x, 0, 200};
+    o.weight = Field{Field::Kind::ramp_y, 0.8, 1.4};
+  });
 
   PatternOptions pattern;
   pattern.layout = {Length{70}, Length{45}};
   pattern.iterations = 4;
   pattern.wrap = true;
   pattern.outer_bias = {Field::Kind::ramp_y, -0.1, 0.1};
-  plans.push_back(plan_pattern(pattern, run).plans.front());
+  jobs.push_back({[pattern] { return pattern_effect(pattern); }});
   pattern.wrap = false;
   pattern.lattice = LatticeKind::hex;
   pattern.lattice_angle = 10;
   pattern.scale = {Field::Kind::ramp_x, 0.9, 1};
-  plans.push_back(plan_pattern(pattern, run).plans.front());
-  return plans;
+  jobs.push_back({[pattern] { return pattern_effect(pattern); }});
+
+  jobs.push_back({[] { return paint_effect({}); }, 3});
+  return jobs;
 }
+
+/// What a stage wrote in one call.
+struct Sample {
+  std::string stage;
+  Rect area;
+  std::vector<int16_t> values;
+};
 
 /// What each stage makes when the whole grid is one band, then the pixels from small tiles.
-std::vector<PlaneCopy> observe(const Plan& plan, Backend& backend, int tile) {
-  const Schedule schedule(plan, {kMaxSide, 0});
-  const Range band = schedule.band(0);
-  const auto simulation = backend.begin(schedule);
-  std::vector<int16_t> tones((kSource.width + 64) * (kSource.height + 1));
-  const Plane source{tones.data(), kSource.width, kSource.height, kSource.width + 64};
-  TestCard card;
-  card.read({&source, 1}, {0, kSource.height});
-  if (const Range rows = schedule.source_rows(band); !rows.empty()) simulation->feed(source, rows);
-  simulation->prepare(band);
-  std::vector<PlaneCopy> copies = simulation->inspect(0);
-  for (int step = 0; step < plan.steps; ++step) simulation->advance(band, step);
-  for (PlaneCopy& copy : simulation->inspect(plan.steps)) copies.push_back(std::move(copy));
-
-  PixelCollector whole(plan.drawing.row_bytes());
-  const Range rows = schedule.output_rows(band);
-  simulation->draw(rows, 0);
-  const Window<uint8_t> pixels = simulation->collect(0);
-  whole.write({&pixels, 1}, rows);
-  whole.copy.stage = "enlargement and drawing";
-  copies.push_back(whole.copy);
-
-  PixelCollector tiled(plan.drawing.row_bytes());
-  render_bands({&plan, 1}, &card, tiled, {.backend = &backend, .tile = tile, .memory = INT64_MAX});
-  copies.push_back(tiled.copy);
-  return copies;
+std::vector<Sample> observe(const TestJob& job, Run run) {
+  std::vector<Sample> samples;
+  const auto render = [&] {
+    const auto effect = job.make();
+    Raster result;
+    for (int frame = 0; frame < job.frames; ++frame) {
+      const Raster card = test_card(job.channels, frame);
+      RasterSource source(card);
+      RasterSink sink(result);
+      const Continuity continuity = job.frames == 1 ? Continuity::none
+                                    : frame == 0    ? Continuity::afresh
+                                                    : Continuity::carried;
+      effect->render(effect->traits().reads_picture ? &source : nullptr, sink,
+                     {effect->layout(), 1, continuity, 0.6}, run);
+    }
+    return result;
+  };
+  run.tile = kMaxSide;
+  run.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& values) {
+    samples.push_back({stage, area, values});
+  };
+  render();
+  run.tile = kSmallTile;
+  run.inspect = {};
+  const Raster tiled = render();
+  samples.push_back({"whole renders in many tiles",
+                     whole({static_cast<int>(tiled.format.row_bytes()), tiled.format.size.height}),
+                     {tiled.bytes.begin(), tiled.bytes.end()}});
+  return samples;
 }
 
-PlaneCopy observe_painting(const char* stage, double impasto, Backend& backend) {
-  class Ends final : public RowSource, public RowSink {
-   public:
-    [[nodiscard]] const PictureFormat& format() const override { return format_; }
-    [[nodiscard]] int64_t footprint() const override { return 0; }
-    void read(uint8_t* row) override {
-      for (int i = 0; i < 3 * kSource.width; ++i)
-        row[i] = card_tone(i / 3 + 5 * (i % 3), next_row_) >> 6;
-      ++next_row_;
-    }
-    void begin(const PictureFormat& /*format*/) override {}
-    void write(const uint8_t* row) override {
-      values.insert(values.end(), row, row + 3 * kSource.width);
-    }
-    void finish() override {}
-
-    std::vector<int16_t> values;
-
-   private:
-    PictureFormat format_{kSource, 3};
-    int next_row_ = 0;
-  } ends;
-  PaintOptions options;
-  options.impasto = impasto;
-  paint(ends, ends, options, {.backend = &backend, .host_backend = &backend, .memory = INT64_MAX});
-  return {stage, 3 * kSource.width, ends.values};
-}
-
-void compare(const PlaneCopy& ours, const PlaneCopy& expected, Finding& finding) {
+/// Returns whether they agree.
+bool compare(const Sample& ours, const Sample& expected, Finding& finding) {
   finding.values += std::ssize(expected.values);
   const auto [wanted, got] = std::mismatch(expected.values.begin(), expected.values.end(),
                                            ours.values.begin(), ours.values.end());
-  if (wanted == expected.values.end() || !finding.problem.empty()) return;
+  if (wanted == expected.values.end()) return true;
   const auto index = wanted - expected.values.begin();
-  finding.problem = "at " + std::to_string(index % expected.width) + "," +
-                    std::to_string(index / expected.width) + " it gave " +
+  const int width = expected.area.columns.size();
+  finding.problem = "at " + std::to_string(index % width) + "," +
+                    std::to_string(expected.area.rows.begin + index / width) + " it gave " +
                     (got == ours.values.end() ? "nothing" : std::to_string(*got)) + ", not " +
                     std::to_string(*wanted);
+  return false;
 }
 
 }  // namespace
 
 std::vector<Finding> test_backend(Backend& backend) {
   const auto reference = make_reference_backend();
+  // The same for every back end, and most of the reference's work.
+  static Calibrations calibrations;
+  const auto run_on = [&](Backend& chosen) {
+    return Run{.backend = &chosen,
+               .host_backend = reference.get(),
+               .memory = INT64_MAX / 2,
+               .calibrations = &calibrations};
+  };
   std::vector<Finding> findings;
+  const auto finding_for = [&findings](const std::string& stage) -> Finding& {
+    const auto found = std::find_if(findings.begin(), findings.end(),
+                                    [&](const Finding& one) { return one.stage == stage; });
+    return found != findings.end() ? *found : findings.emplace_back(Finding{stage});
+  };
   try {
-    static const std::vector<Plan> plans = test_plans(*reference);
-    for (const Plan& plan : plans) {
-      const std::vector<PlaneCopy> expected = observe(plan, *reference, kMaxSide);
-      const std::vector<PlaneCopy> ours = observe(plan, backend, 24);
-      findings.resize(expected.size());
-      for (size_t i = 0; i < expected.size(); ++i) {
-        findings[i].stage = expected[i].stage;
-        compare(ours.at(i), expected[i], findings[i]);
-      }
-    }
-    for (const auto& [stage, impasto] : {std::pair{"edge maps and growth", 0}, {"impasto", 2}}) {
-      findings.push_back({stage});
-      compare(observe_painting(stage, impasto, backend),
-              observe_painting(stage, impasto, *reference), findings.back());
+    for (const TestJob& job : test_jobs()) {
+      const std::vector<Sample> expected = observe(job, run_on(*reference));
+      const std::vector<Sample> ours = observe(job, run_on(backend));
+      // Once a stage is wrong, so are those that read it.
+      for (size_t i = 0;
+           i < expected.size() && compare(ours.at(i), expected[i], finding_for(expected[i].stage));)
+        ++i;
     }
   } catch (const Error& error) {
     findings.push_back({"running", 0, error.what()});

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "rule/backend.h"
+#include "pipeline/backend.h"
 
 namespace morphogen {
 

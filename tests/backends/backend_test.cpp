@@ -83,7 +83,7 @@ TEST_P(AnyBackend, CarriedFramesMatchTheReferenceWithAnyTilesAndThreads) {
 }
 
 TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
-  for (const HalftoneRule rule : {HalftoneRule::feedback, HalftoneRule::classic}) {
+  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
     HalftoneOptions options;
     options.rule = rule;
     options.iterations = 6;

@@ -48,7 +48,7 @@ TEST_F(CudaCommands, SelftestPassesAndCanFail) {
   // An error of a whole step passes the check of the margin, and only a comparison finds it.
   const Outcome bad = emulated("fft_error=1", "selftest");
   EXPECT_EQ(bad.status, 1);
-  EXPECT_THAT(bad.out, HasSubstr("FAILED  convolution: at "));
+  EXPECT_THAT(bad.out, HasSubstr("FAILED  step: at "));
 }
 
 TEST_F(CudaCommands, WithoutADriverCudaSaysSoAndAutoRendersOnTheCpu) {
@@ -67,7 +67,7 @@ TEST_F(CudaCommands, TheRealModuleLoadsAndItsErrorsReachTheProgram) {
   EXPECT_FALSE(module.emulated);
   EXPECT_THROW(module.make_backend(1000, Convolution::automatic), Error);
   if (!has_driver()) {
-    EXPECT_EQ(module.survey().problem, kMissingDriver);
+    EXPECT_EQ(module.inventory().problem, kMissingDriver);
   }
 }
 

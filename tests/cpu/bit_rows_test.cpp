@@ -1,4 +1,4 @@
-#include "cpu/bit_rows.h"
+#include "backends/cpu/bit_rows.h"
 
 #include <gtest/gtest.h>
 

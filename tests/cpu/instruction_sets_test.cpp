@@ -1,4 +1,4 @@
-#include "cpu/instruction_sets.h"
+#include "backends/cpu/instruction_sets.h"
 
 #include <gtest/gtest.h>
 

@@ -5,7 +5,7 @@ find_path(THRUST_HEADERS thrust/reduce.h REQUIRED)
 
 add_library(cuda_emulator STATIC machine.cpp memory.cpp streams.cpp kernels.cpp cufft.cpp)
 target_include_directories(cuda_emulator PUBLIC . include ${PROJECT_SOURCE_DIR}/cuda)
-target_link_libraries(cuda_emulator PUBLIC morphogen_rule PRIVATE Boost::context ${FFTW_SINGLE})
+target_link_libraries(cuda_emulator PUBLIC morphogen_pipeline PRIVATE Boost::context ${FFTW_SINGLE})
 
 # The back end's own files, as plain C++. None is installed, so FFTW's licence reaches no user.
 file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cu)

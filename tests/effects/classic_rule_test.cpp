@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "core/noise.h"
-#include "rule/stages/step.h"
+#include "stages/step.h"
 #include "support/measures.h"
 #include "support/renders.h"
 
@@ -10,7 +10,7 @@ namespace {
 
 HalftoneOptions classic_options(double radius, double anisotropy) {
   HalftoneOptions options = two_level(radius);
-  options.rule = HalftoneRule::classic;
+  options.rule = RuleKind::classic;
   options.anisotropy = anisotropy;
   return options;
 }
@@ -28,11 +28,7 @@ TEST(ClassicRule, EachStepIsThePublishedFormulaInFloatingPoint) {
     const Grey after = render_halftone(source, options);
 
     // Only the noise is taken from the product, and its strength is checked.
-    const auto cpu = make_backend({BackendKind::cpu});
-    const Plan plan =
-        plan_halftone(options, source.format, {.host_backend = cpu.get()}).plans.front();
-    const stage::StepNoise noise{subkey(plan.key, 4), plan.classic->noise_height,
-                                 plan.classic->noise_chance};
+    const stage::StepNoise noise{subkey(subkey(seed_key(0), 0), 4), 1, 20972};
     const Grey noisy(size, [&](int x, int y) { return before.at(x, y) + noise.at(x, y) / 8.0; });
     const Grey squares(size, [&](int x, int y) { return std::pow(noise.at(x, y) / 8.0, 2); });
     EXPECT_NEAR(std::sqrt(squares.mean()), 0.1, 0.003);

@@ -50,7 +50,7 @@ TEST(Halftone, PureBlackAndWhiteHaveNoMarksEvenBesideGrey) {
   const Picture stripes = make_picture({300, 90}, 1, 8, [](int x, int, int) {
     return x < 100 ? 0 : x < 200 ? 0.5 : 1;
   });
-  for (const HalftoneRule rule : {HalftoneRule::feedback, HalftoneRule::classic}) {
+  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
     for (const double radius : {3, 6}) {
       HalftoneOptions options = two_level(radius);
       options.rule = rule;

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "effects/tone_reader.h"
+#include "image/tone_reader.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"

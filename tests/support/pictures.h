@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "core/raster.h"
+#include "image/raster.h"
 
 namespace morphogen::test {
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "core/threads.h"
-#include "effects/tone_reader.h"
+#include "image/tone_reader.h"
 
 namespace morphogen::test {
 
@@ -29,7 +29,7 @@ void render_frame(Effect& effect, const Picture& frame, bool afresh, double cohe
 Job halftone_job(const Picture& source, const HalftoneOptions& options) {
   return [source, options](RowSink& sink, const Run& run) {
     RasterSource rows(source);
-    halftone(rows, sink, options, run);
+    halftone_effect(options)->render(&rows, sink, {options.layout}, run);
   };
 }
 
@@ -38,17 +38,21 @@ Picture render_halftone(const Picture& source, const HalftoneOptions& options) {
 }
 
 Job pattern_job(const PatternOptions& options) {
-  return [options](RowSink& sink, const Run& run) { pattern(sink, options, run); };
+  return [options](RowSink& sink, const Run& run) {
+    pattern_effect(options)->render(nullptr, sink, {options.layout}, run);
+  };
 }
 
 Job grow_job(const GrowthOptions& options) {
-  return [options](RowSink& sink, const Run& run) { grow(sink, options, run); };
+  return [options](RowSink& sink, const Run& run) {
+    grow_effect(options)->render(nullptr, sink, {options.layout}, run);
+  };
 }
 
 Job paint_job(const Picture& source, const PaintOptions& options) {
   return [source, options](RowSink& sink, const Run& run) {
     RasterSource rows(source);
-    paint(rows, sink, options, run);
+    paint_effect(options)->render(&rows, sink, {options.layout}, run);
   };
 }
 
@@ -98,7 +102,7 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   if (dice.one_in(3)) options.angle = dice.field(-400, 400);
   if (dice.one_in(4)) options.color = ColourMode::rgb;
   if (dice.one_in(3)) {
-    options.rule = HalftoneRule::classic;
+    options.rule = RuleKind::classic;
     options.noise = dice.one_in(3) ? dice.real(0, 1) : 0.1;
     options.iterations = dice.between(1, 3);
     if (dice.one_in(2)) options.weight = dice.field(0, dice.one_in(2) ? 4 : 1.5);
@@ -121,7 +125,7 @@ Job random_clip(uint32_t seed, int greatest_side) {
   options.radius = Length{dice.real(1, 5)};
   options.iterations = dice.between(1, 6);
   options.anisotropy = dice.one_in(3) ? 1 : 0.6;
-  options.rule = dice.one_in(4) ? HalftoneRule::classic : HalftoneRule::feedback;
+  options.rule = dice.one_in(4) ? RuleKind::classic : RuleKind::feedback;
   const double coherence = dice.real(0.1, 1);
   const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
   return [=](RowSink& sink, const Run& run) {

@@ -7,10 +7,6 @@
 
 #include "backends/backends.h"
 #include "effects/effect.h"
-#include "effects/grow.h"
-#include "effects/halftone.h"
-#include "effects/paint.h"
-#include "effects/pattern.h"
 #include "support/pictures.h"
 
 namespace morphogen::test {

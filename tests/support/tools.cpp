@@ -74,13 +74,14 @@ void expect_same_files(const std::string& folder, const std::string& expected) {
     EXPECT_TRUE(read_file(folder + "/" + name) == read_file(expected + "/" + name)) << name;
 }
 
-void expect_least_budget_suffices(const std::string& arguments) {
+std::pair<int64_t, int64_t> expect_least_budget_suffices(const std::string& arguments) {
   const Outcome refused = try_ours(arguments + " --quiet --memory 10M");
-  ASSERT_TRUE(failed_with(refused, 1, "use --memory ")) << arguments;
+  EXPECT_TRUE(failed_with(refused, 1, "use --memory ")) << arguments;
   const int least = std::stoi(refused.error.substr(refused.error.rfind("--memory ") + 9));
   const Outcome tight = try_ours(arguments + " --memory " + std::to_string(least) + "M");
-  ASSERT_TRUE(succeeded(tight)) << arguments;
+  EXPECT_TRUE(succeeded(tight)) << arguments;
   EXPECT_LE(tight.peak_bytes, int64_t{least} << 20) << arguments;
+  return {int64_t{least} << 20, tight.peak_bytes};
 }
 
 }  // namespace morphogen::test

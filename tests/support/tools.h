@@ -39,6 +39,7 @@ Words pictures_in(const std::string& folder);
 void expect_same_files(const std::string& folder, const std::string& expected);
 
 /// Asks for too little memory, and then runs the job within the budget that the refusal names.
-void expect_least_budget_suffices(const std::string& arguments);
+/// Returns that budget and the peak, in bytes.
+std::pair<int64_t, int64_t> expect_least_budget_suffices(const std::string& arguments);
 
 }  // namespace morphogen::test

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/raster.h"
+#include "image/raster.h"
 #include "io/output_file.h"
 
 struct GifFileType;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/raster.h"
+#include "image/raster.h"
 
 namespace morphogen {
 

@@ -58,7 +58,7 @@ class PngReader final : public RowSource {
 
   [[nodiscard]] int64_t footprint() const override {
     return 4 * static_cast<int64_t>(format_.row_bytes()) +
-           (passes_ > 1 ? Sheet::footprint(format_.size, pixel_bytes(), spill_) : 0);
+           (passes_ > 1 ? ScratchImage::footprint(format_.size, pixel_bytes(), spill_) : 0);
   }
 
   void read(uint8_t* row) override {
@@ -139,7 +139,7 @@ class PngReader final : public RowSource {
   PictureFormat format_;
   int passes_ = 1;
   int next_row_ = 0;
-  std::optional<Sheet> whole_;
+  std::optional<ScratchImage> whole_;
 };
 
 }  // namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/sheet.h"
+#include "image/scratch_image.h"
 #include "io/decoded.h"
 #include "io/input_file.h"
 

@@ -27,7 +27,7 @@ class SvgWriter final : public RowSink {
  public:
   explicit SvgWriter(OutputFile& file) : file_(file) {}
 
-  [[nodiscard]] bool wants_field() const override { return true; }
+  [[nodiscard]] bool wants_level_set() const override { return true; }
 
   void begin(const PictureFormat& format) override {
     if (!format.outlines || format.channels != 1) {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/picture.h"
+#include "image/picture.h"
 #include "io/output_file.h"
 
 namespace morphogen {

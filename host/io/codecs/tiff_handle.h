@@ -18,7 +18,7 @@ TiffHandle open_tiff(int descriptor, const char* mode);
 std::string take_tiff_complaint();
 
 template <class T>
-T tiff_field(TIFF* tiff, uint32_t tag, T otherwise = {}) {
+T tiff_tag(TIFF* tiff, uint32_t tag, T otherwise = {}) {
   TIFFGetFieldDefaulted(tiff, tag, &otherwise);
   return otherwise;
 }

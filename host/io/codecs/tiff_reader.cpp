@@ -107,7 +107,7 @@ class TiffReader final : public RowSource {
  private:
   template <class T>
   [[nodiscard]] T field(uint32_t tag, T otherwise = {}) const {
-    return tiff_field(tiff_.get(), tag, otherwise);
+    return tiff_tag(tiff_.get(), tag, otherwise);
   }
 
   void choose_format() {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "core/raster.h"
+#include "image/raster.h"
 #include "io/video/timing.h"
 
 namespace morphogen {

@@ -1,0 +1,81 @@
+#include "devices.h"
+#include "stages.h"
+
+namespace morphogen::cuda {
+namespace {
+
+/// 7.5, which is Turing.
+constexpr int kLeastCapability = 75;
+
+std::string version_text(int version) {
+  return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
+}
+
+/// Why the runtime or a device could not be started, and what to do.
+std::string explain(cudaError_t status) {
+  static_cast<void>(cudaGetLastError());
+  int driver = 0;
+  MORPHOGEN_CHECKED(cudaDriverGetVersion, &driver);
+  switch (status) {
+    case cudaErrorInsufficientDriver:
+      if (driver == 0) return kMissingDriver;
+      [[fallthrough]];
+    case cudaErrorUnsupportedPtxVersion:
+      return "the NVIDIA driver is too old (it has CUDA " + version_text(driver) +
+             ", and this build needs " + version_text(CUDART_VERSION) + "); update it";
+    case cudaErrorStubLibrary:
+      return "the NVIDIA driver is missing and the toolkit's stub was loaded; install the driver, "
+             "and take the stubs folder off LD_LIBRARY_PATH";
+    case cudaErrorNoDevice:
+      return "the driver sees no device; check nvidia-smi and CUDA_VISIBLE_DEVICES";
+    case cudaErrorNoKernelImageForDevice:
+    case cudaErrorInvalidDeviceFunction:
+      return "this build has no code for the device; build with -DCMAKE_CUDA_ARCHITECTURES=native";
+    default:
+      return "CUDA failed to start with error " + std::to_string(status) + " (" +
+             cudaGetErrorString(status) + "); check nvidia-smi";
+  }
+}
+
+CudaDevice describe(int index) {
+  cudaDeviceProp properties{};
+  MORPHOGEN_CHECKED(cudaGetDeviceProperties, &properties, index);
+  const std::string capability =
+      std::to_string(properties.major) + "." + std::to_string(properties.minor);
+  CudaDevice device{index, properties.name,
+                    "compute capability " + capability + ", " +
+                        std::to_string(properties.totalGlobalMem >> 20) + " MB",
+                    ""};
+  if (10 * properties.major + properties.minor < kLeastCapability) {
+    device.problem = "its compute capability is " + capability + "; use a device with 7.5 or more";
+  }
+  return device;
+}
+
+}  // namespace
+
+CudaInventory inventory() {
+  CudaInventory found;
+  int count = 0;
+  if (const cudaError_t status = cudaGetDeviceCount(&count); status != cudaSuccess || count == 0) {
+    found.problem = explain(status == cudaSuccess ? cudaErrorNoDevice : status);
+    return found;
+  }
+  int driver = 0;
+  int cufft = 0;
+  MORPHOGEN_CHECKED(cudaDriverGetVersion, &driver);
+  MORPHOGEN_CHECKED(cufftGetVersion, &cufft);
+  found.versions = "driver " + version_text(driver) + ", runtime " + version_text(CUDART_VERSION) +
+                   ", cuFFT " + std::to_string(cufft);
+  for (int index = 0; index < count; ++index) found.devices.push_back(describe(index));
+  return found;
+}
+
+CudaDevice open_device(int index) {
+  cudaError_t status = cudaSetDevice(index);
+  if (status == cudaSuccess) status = find_kernel_image();
+  if (status != cudaSuccess) throw Error(explain(status));
+  return describe(index);
+}
+
+}  // namespace morphogen::cuda

@@ -1,0 +1,135 @@
+#include "executor.h"
+
+#include <map>
+
+#include "direct_step.h"
+#include "fft_step.h"
+#include "stage_timer.h"
+#include "stages.h"
+
+namespace morphogen::cuda {
+namespace {
+
+/// Queues a copy between two rings of the same shape.
+void copy_rows(const BytePlane& to, const BytePlane& from, Range rows, cudaMemcpyKind kind,
+               const Stream& stream) {
+  while (!rows.empty()) {
+    const int before_wrapping =
+        from.mask < 0 ? rows.size() : from.mask + 1 - (rows.begin & from.mask);
+    const int count = std::min(rows.size(), before_wrapping);
+    MORPHOGEN_CHECKED(cudaMemcpyAsync, to.row(rows.begin), from.row(rows.begin),
+                      size_t{1} * from.pitch * count, kind, stream.get());
+    rows.begin += count;
+  }
+}
+
+/// Transfers go between pinned memory and the device on streams of their own, so that they overlap
+/// the work. Calls may come from any thread, and the current device is a thread's own; so each sets
+/// it.
+class CudaExecutor final : public Executor {
+ public:
+  CudaExecutor(const Plan& plan, int device, Convolution asked) : device_(device) {
+    for (const BankSet& set : bank_sets_of(plan.graph)) {
+      steppers_[set.banks.front()] = choose_convolution(set, asked) == Convolution::fft
+                                         ? make_fft_stepper(plan, set, compute_)
+                                         : make_direct_stepper(set, compute_);
+    }
+  }
+
+  ~CudaExecutor() override {
+    // Nothing may be freed under queued work. An error here has been reported, or concerns no
+    // output.
+    static_cast<void>(cudaSetDevice(device_));
+    static_cast<void>(cudaDeviceSynchronize());
+  }
+
+  void* allocate(size_t bytes) override { return arrays_.emplace_back(bytes).get(); }
+  void* host_copy_of(void* /*block*/, size_t bytes) override {
+    return pinned_.emplace_back(bytes).get();
+  }
+  const void* share(const void* table, size_t bytes) override {
+    return arrays_.emplace_back(std::span(static_cast<const std::byte*>(table), bytes)).get();
+  }
+
+  void time_stages(StageTimes* times) override { timer_.report_to(times); }
+
+  void run(const Stage& stage, Rect area) override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    Stepper* stepper = nullptr;
+    visit_step(stage, [&](const auto& step) { stepper = steppers_.at(step.banks[0].bank).get(); });
+    timer_.time(name_of(stage), compute_, [&] {
+      if (stepper != nullptr) return stepper->run(stage, area);
+      launch_stage(compute_, stage, area);
+    });
+  }
+
+  void upload(std::span<const Transfer> transfers) override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    uploaded_.wait();
+    work_at_last_upload_.hold(uploading_);
+    work_at_last_upload_.mark(compute_);
+    timer_.time("upload", uploading_, [&] {
+      for (const auto& [device, host, rows] : transfers)
+        copy_rows(device, host, rows, cudaMemcpyHostToDevice, uploading_);
+    });
+    uploaded_.mark(uploading_);
+    uploaded_.hold(compute_);
+  }
+
+  void start_download(std::span<const Transfer> transfers) override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    made_.mark(compute_);
+    made_.hold(downloading_);
+    timer_.time("download", downloading_, [&] {
+      for (const auto& [device, host, rows] : transfers)
+        copy_rows(host, device, rows, cudaMemcpyDeviceToHost, downloading_);
+    });
+    downloaded_[downloads_started_++ % downloaded_.size()].mark(downloading_);
+  }
+
+  void await_download() override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    downloaded_[downloads_awaited_++ % downloaded_.size()].wait();
+    for (const auto& [bank, stepper] : steppers_) stepper->verify();
+  }
+
+  void read(void* to, const void* from, size_t bytes) override {
+    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
+    MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, cudaMemcpyDeviceToHost);
+  }
+
+ private:
+  int device_;
+  Stream compute_;
+  Stream uploading_;
+  Stream downloading_;
+  Event uploaded_;
+  Event work_at_last_upload_;
+  Event made_;
+  std::array<Event, 2> downloaded_;
+  size_t downloads_started_ = 0;
+  size_t downloads_awaited_ = 0;
+  StageTimer timer_;
+  std::vector<DeviceArray<std::byte>> arrays_;
+  std::vector<PinnedArray<std::byte>> pinned_;
+  std::map<const Bank*, std::unique_ptr<Stepper>> steppers_;
+};
+
+}  // namespace
+
+int64_t device_bytes(const Plan& plan, Convolution asked) {
+  // The direct way keeps the banks again, padded.
+  int64_t bytes = plan.block_bytes() + 2 * plan.table_bytes();
+  for (const BankSet& set : bank_sets_of(plan.graph)) {
+    if (choose_convolution(set, asked) == Convolution::fft) bytes += fft_step_bytes(plan, set);
+  }
+  return bytes;
+}
+
+std::unique_ptr<Executor> make_executor(const Plan& plan, int device, Convolution asked) {
+  MORPHOGEN_CHECKED(cudaSetDevice, device);
+  return std::make_unique<CudaExecutor>(plan, device, asked);
+}
+
+}  // namespace morphogen::cuda

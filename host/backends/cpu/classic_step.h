@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "backends/cpu/flip_tables.h"
+#include "backends/cpu/instruction_sets.h"
+#include "stages/classic_step.h"
+
+namespace morphogen::cpu {
+
+/// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
+/// directly.
+class ClassicStepper {
+ public:
+  /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
+  struct Kernel {
+    int centre = 0;
+    std::vector<std::vector<TapPair>> groups;
+  };
+
+  /// For bands of up to `rows` rows.
+  ClassicStepper(const InstructionSet& set, const stage::ClassicStep& step, int rows);
+  static int64_t bytes(const stage::ClassicStep& step, int rows);
+
+  /// The rows of input that these rows of cells need.
+  [[nodiscard]] Range input_rows(Range rows) const;
+  /// Fills some of `input_rows(band)`.
+  void fill_inputs(const stage::ClassicStep& step, Range band, Range rows);
+  /// `tile` lies in `band`, all of whose inputs are filled, and starts on a multiple of kMaxLanes
+  /// columns.
+  void step_tile(const stage::ClassicStep& step, Range band, Rect tile) const;
+
+ private:
+  [[nodiscard]] ptrdiff_t input_index(Range band, int y) const;
+
+  InstructionSet set_;
+  int reach_x_;
+  int reach_y_;
+  int pitch_;
+  std::vector<int16_t> inputs_;
+  std::vector<Kernel> activators_;
+  std::vector<Kernel> inhibitors_;
+};
+
+}  // namespace morphogen::cpu

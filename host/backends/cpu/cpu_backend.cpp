@@ -1,0 +1,155 @@
+#include "backends/cpu/cpu_backend.h"
+
+#include <map>
+
+#include "backends/cpu/classic_step.h"
+#include "backends/cpu/flip_step.h"
+#include "backends/cpu/scratch.h"
+#include "backends/cpu/stages.h"
+#include "backends/host_executor.h"
+#include "core/threads.h"
+
+namespace morphogen {
+namespace {
+
+/// A step's tile: its sums and its changes stay in the second-level cache.
+constexpr Size kTile{128, 256};
+
+static_assert(kRowAlignment % cpu::kBlockRows == 0);
+
+/// Shares rows among threads, in pieces large enough to be worth handing over.
+template <class Work>
+void for_rows(Rect area, const Work& work) {
+  constexpr int kLeastValues = 1 << 15;
+  const int grain = divide_up(kLeastValues, area.columns.size());
+  parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
+}
+
+/// A bank as the first step and the later ones want it.
+struct StepTables {
+  explicit StepTables(const Bank& bank)
+      : runs(bank, cpu::FlipTables::Kind::runs), flips(bank, cpu::FlipTables::Kind::flips) {}
+
+  cpu::FlipTables runs;
+  cpu::FlipTables flips;
+};
+
+int64_t step_bytes(const stage::Step& step, int /*band*/) {
+  const Bank& bank = *step.banks[0].bank;
+  return 2 * cpu::FlipTables::bytes(bank) +
+         thread_count() * cpu::flip_step_scratch(bank, kTile.height);
+}
+
+int64_t step_bytes(const stage::ClassicStep& step, int band) {
+  return cpu::ClassicStepper::bytes(step, band);
+}
+
+class CpuExecutor final : public HostExecutor {
+ public:
+  CpuExecutor(cpu::InstructionSet set, const Plan& plan)
+      : HostExecutor(plan), set_(std::move(set)), tiling_(plan.tiling) {}
+
+ private:
+  void compute(const Stage& stage, Rect area) override {
+    std::visit(
+        [&]<class Any>(const Any& chosen) {
+          if constexpr (IsStep<Any>) {
+            run_step(chosen, area);
+          } else {
+            for_rows(area, [&](Rect part) { cpu::run_stage(set_, stage, part); });
+          }
+        },
+        stage);
+  }
+
+  void run_step(const stage::Step& step, Rect area) {
+    const Bank& bank = *step.banks[0].bank;
+    const StepTables& tables = tables_.try_emplace(&bank, bank).first->second;
+    for_tiles(area, [&](Rect tile) {
+      cpu::flip_step(set_, step, bank, step.index == 0 ? tables.runs : tables.flips, tile);
+    });
+  }
+
+  void run_step(const stage::ClassicStep& step, Rect area) {
+    cpu::ClassicStepper& stepper =
+        classic_.try_emplace(step.banks[0].bank, set_, step, tiling_.band).first->second;
+    for_rows({area.columns, stepper.input_rows(area.rows)},
+             [&](Rect part) { stepper.fill_inputs(step, area.rows, part.rows); });
+    for_tiles(area, [&](Rect tile) { stepper.step_tile(step, area.rows, tile); });
+  }
+
+  template <class Work>
+  void for_tiles(Rect area, const Work& work) {
+    tiles_.clear();
+    for_each_tile(
+        area,
+        {tiling_.tile > 0 ? round_up(tiling_.tile, cpu::kMaxLanes) : kTile.width, kTile.height},
+        [this](Rect tile) { tiles_.push_back(tile); });
+    parallel_ranges({0, static_cast<int>(tiles_.size())}, 1, [&](Range part) {
+      for (int i = part.begin; i < part.end; ++i) work(tiles_[i]);
+    });
+  }
+
+  cpu::InstructionSet set_;
+  Tiling tiling_;
+  std::map<const Bank*, StepTables> tables_;
+  std::map<const Bank*, cpu::ClassicStepper> classic_;
+  std::vector<Rect> tiles_;
+};
+
+class CpuBackend final : public Backend {
+ public:
+  explicit CpuBackend(const std::string& instruction_set) : set_(instruction_set) {}
+
+  [[nodiscard]] std::string description() const override {
+    const int threads = thread_count();
+    return "cpu (" + std::to_string(threads) + (threads == 1 ? " thread, " : " threads, ") +
+           set_.name() + ")";
+  }
+
+  [[nodiscard]] bool packs_states() const override { return true; }
+
+  [[nodiscard]] int preferred_band(const Graph& graph) const override {
+    const int reach = graph.step_reach().height;
+    // Without steps, enough cells that handing them out costs little.
+    constexpr int kCellsInBand = 1 << 19;
+    if (reach == 0)
+      return std::clamp(kCellsInBand / graph.grid().width, 8 * thread_count(),
+                        std::max(256, 8 * thread_count()));
+    // Enough tiles for every thread, and halos that are a small part of the band.
+    const int tiles_across = divide_up(graph.grid().width, kTile.width);
+    const int tiles_down = divide_up(4 * thread_count(), tiles_across);
+    return std::max(tiles_down > 1 ? tiles_down * kTile.height : kTile.height / 2, 4 * reach);
+  }
+
+  [[nodiscard]] int64_t footprint(const Plan& plan) const override {
+    std::map<const Bank*, int64_t> steps;
+    plan.graph.for_each_step([&](const auto& step) {
+      if (!steps.contains(step.banks[0].bank))
+        steps[step.banks[0].bank] = step_bytes(step, plan.tiling.band);
+    });
+    int64_t widest = 0;
+    for (const PlaneInfo& plane : plan.graph.planes())
+      widest = std::max<int64_t>(widest, plane.size.width);
+    // A stage's twin may keep a few rows of its own.
+    int64_t bytes = plan.block_bytes() + thread_count() * 10 * widest;
+    for (const auto& [bank, tables] : steps) bytes += tables;
+    return bytes;
+  }
+
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
+    return std::make_unique<CpuExecutor>(set_, plan);
+  }
+  [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
+
+ private:
+  cpu::InstructionSet set_;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set) {
+  return std::make_unique<CpuBackend>(instruction_set);
+}
+
+}  // namespace morphogen

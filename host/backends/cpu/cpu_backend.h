@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "pipeline/backend.h"
+
+namespace morphogen {
+
+/// Vectorised, and threaded in the oneTBB arena that it is called from.
+std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set);
+
+}  // namespace morphogen

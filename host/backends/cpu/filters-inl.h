@@ -1,0 +1,157 @@
+// Vector twins of the resampling and blurring stages.
+#if defined(MORPHOGEN_CPU_FILTERS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MORPHOGEN_CPU_FILTERS_INL_H
+#undef MORPHOGEN_CPU_FILTERS_INL_H
+#else
+#define MORPHOGEN_CPU_FILTERS_INL_H
+#endif
+
+#include "backends/cpu/vectors-inl.h"
+#include "stages/stage.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace morphogen::cpu::HWY_NAMESPACE {
+
+HWY_INLINE V32 resampled(V32 sum) {
+  return hn::ShiftRight<kAxisBits>(hn::Add(sum, hn::Set(D32(), 1 << (kAxisBits - 1))));
+}
+
+/// Each 32-bit lane holds two 16-bit values; gives their products with two weights, summed.
+HWY_INLINE V32 dot_pairs(V32 values, V32 weights) {
+  V32 odd = hn::Zero(D32());
+  const V32 even = hn::ReorderWidenMulAccumulate(D32(), hn::BitCast(D16(), values),
+                                                 hn::BitCast(D16(), weights), hn::Zero(D32()), odd);
+  return hn::RearrangeToOddPlusEven(even, odd);
+}
+
+inline void run_row(const stage::ResampleAcross& s, int width, int y) {
+  const int16_t* in = s.in.row(y);
+  int16_t* out = s.out.row(y);
+  // Only an axis that wraps reads beyond the row, and only at its ends.
+  int x = 0;
+  int inside = width;
+  for (; x < width && s.axis.first[x] < 0; ++x) s(x, y);
+  while (inside > x && s.axis.first[inside - 1] + s.axis.taps > s.in.width) --inside;
+
+  if (s.axis.taps == 1 && s.in.width > 1) {
+    for (; x + kLanes <= inside; x += kLanes) {
+      store(clamp(load(in + s.axis.first[x]), s.low, s.high), out + x);
+    }
+  } else if (s.axis.taps == 4) {
+    const D32 d;
+    const auto* pairs = reinterpret_cast<const int32_t*>(in);
+    for (; x + kLanes / 2 <= inside; x += kLanes / 2) {
+      const V32 offsets = hn::ShiftLeft<1>(hn::LoadU(d, s.axis.first + x));
+      V32 front;
+      V32 back;
+      hn::LoadInterleaved2(d, reinterpret_cast<const int32_t*>(s.axis.weights_of(x)), front, back);
+      const V32 sum = hn::Add(dot_pairs(hn::GatherOffset(d, pairs, offsets), front),
+                              dot_pairs(hn::GatherOffset(d, pairs + 1, offsets), back));
+      hn::StoreU(hn::DemoteTo(DHalf(), clamp(resampled(sum), s.low, s.high)), DHalf(), out + x);
+    }
+  }
+  for (; x < width; ++x) s(x, y);
+}
+
+inline void run_row(const stage::ResampleDown& s, int width, int y) {
+  const int first = s.axis.first[y];
+  int16_t* out = s.out.row(y);
+  if (s.axis.taps == 1) {
+    std::memcpy(out, s.in.row(first), sizeof(int16_t) * width);
+    return;
+  }
+  const int16_t* weights = s.axis.weights_of(y);
+  for (int x = 0; x < width; x += kLanes) {
+    V32 low = hn::Zero(D32());
+    V32 high = low;
+    for (int i = 0; i < s.axis.taps; ++i) {
+      const int16_t* in = s.in.row(first + i) + x;
+      const V32 weight = hn::Set(D32(), weights[i]);
+      low = hn::Add(low, hn::Mul(load_wide(in), weight));
+      high = hn::Add(high, hn::Mul(load_wide(in + kLanes / 2), weight));
+    }
+    store(clamp(narrow(resampled(low), resampled(high)), 0, kWhite), out + x);
+  }
+}
+
+/// Fills the cells between the centres of node i and each of the next kLanes nodes.
+template <int kShift>
+HWY_INLINE void spread_nodes(const int16_t* in, int i, int16_t* out) {
+  const V16 low = load(in + i);
+  const V16 rise = hn::Sub(load(in + i + 1), low);
+  std::array<V16, 1 << kShift> cells;
+  for (int f = 0; f < 1 << kShift; ++f) {
+    cells[f] = hn::Add(low, hn::MulFixedPoint15(rise, splat((2 * f + 1) << (14 - kShift))));
+  }
+  int16_t* to = out + (i << kShift) + (1 << (kShift - 1));
+  if constexpr (kShift == 1) {
+    hn::StoreInterleaved2(cells[0], cells[1], D16(), to);
+  } else {
+    hn::StoreInterleaved4(cells[0], cells[1], cells[2], cells[3], D16(), to);
+  }
+}
+
+inline void run_row(const stage::UpsampleRow& s, int width, int y) {
+  const int gaps = s.in.width - 1;
+  int x = 0;
+  if (s.shift <= 2 && gaps >= kLanes) {
+    for (; x < 1 << (s.shift - 1); ++x) s(x, y);
+    for (int i = 0; i < gaps; i += kLanes) {
+      const int from = std::min(i, gaps - kLanes);
+      if (s.shift == 1) spread_nodes<1>(s.in.row(y), from, s.out.row(y));
+      if (s.shift == 2) spread_nodes<2>(s.in.row(y), from, s.out.row(y));
+    }
+    x += gaps << s.shift;
+  }
+  for (; x < width; ++x) s(x, y);
+}
+
+/// `lines[reach + d]` points to the values at distance d from those being blurred.
+HWY_INLINE void blur_row(const int16_t* const* lines, TapsView taps, int width, int16_t* out) {
+  const int16_t* const* centre = lines + taps.reach;
+  for (int x = 0; x < width; x += 2 * kLanes) {
+    std::array<V16, 2> sums{load(*centre + x), load(*centre + x + kLanes)};
+    const std::array<V16, 2> twice{hn::Add(sums[0], sums[0]), hn::Add(sums[1], sums[1])};
+    for (int d = 1; d <= taps.reach; ++d) {
+      const V16 weight = splat(taps.weights[d - 1]);
+      for (int i = 0; i < 2; ++i) {
+        const int at = x + i * kLanes;
+        const V16 pair = hn::Add(load(centre[-d] + at), load(centre[d] + at));
+        sums[i] = hn::Add(sums[i], hn::MulFixedPoint15(hn::Sub(pair, twice[i]), weight));
+      }
+    }
+    store(sums[0], out + x);
+    store(sums[1], out + x + kLanes);
+  }
+}
+
+/// Writes the `reach` values that lie beyond each end of a row.
+template <class T>
+HWY_INLINE void fold_ends(T* row, int width, int reach, Edge edge) {
+  for (int d = 1; d <= reach; ++d) {
+    row[-d] = row[fold(-d, width, edge)];
+    row[width - 1 + d] = row[fold(width - 1 + d, width, edge)];
+  }
+}
+
+inline void run_row(const stage::BlurDown& s, int width, int y) {
+  const int reach = s.taps.reach;
+  const auto** lines = scratch<const int16_t*>(2 * reach + 1);
+  for (int d = -reach; d <= reach; ++d) lines[reach + d] = s.in.folded_row(y + d);
+  blur_row(lines, s.taps, width, s.out.row(y));
+}
+
+inline void run_row(const stage::BlurAcross& s, int width, int y) {
+  const int reach = s.taps.reach;
+  int16_t* padded = scratch<int16_t>(width + 2 * reach) + reach;
+  std::memcpy(padded, s.in.row(y), sizeof(int16_t) * width);
+  fold_ends(padded, width, reach, s.in.edge_x);
+  const auto** lines = scratch<const int16_t*>(2 * reach + 1);
+  for (int d = -reach; d <= reach; ++d) lines[reach + d] = padded + d;
+  blur_row(lines, s.taps, width, s.out.row(y));
+}
+
+}  // namespace morphogen::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,110 @@
+// Vector twins of the stages that set cells up.
+#if defined(MORPHOGEN_CPU_SETUP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MORPHOGEN_CPU_SETUP_INL_H
+#undef MORPHOGEN_CPU_SETUP_INL_H
+#else
+#define MORPHOGEN_CPU_SETUP_INL_H
+#endif
+
+#include "backends/cpu/vectors-inl.h"
+#include "stages/stage.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace morphogen::cpu::HWY_NAMESPACE {
+
+inline void run_row(const stage::WhiteNoise& s, int width, int y) {
+  if (!s.placement.keeps_rows(width)) {
+    for (int x = 0; x < width; ++x) s(x, y);
+    return;
+  }
+  const Cell first = s.placement(0, y);
+  const uint32_t row_key = subkey(s.key, first.y);
+  for (int x = 0; x < width; x += kLanes) {
+    const V32 low = hn::ShiftRight<stage::WhiteNoise::kDroppedBits>(
+        hn::BitCast(D32(), noise_from(row_key, first.x + x)));
+    const V32 high = hn::ShiftRight<stage::WhiteNoise::kDroppedBits>(
+        hn::BitCast(D32(), noise_from(row_key, first.x + x + kLanes / 2)));
+    store(hn::Or(narrow(low, high), splat(1)), s.out.row(y) + x);
+  }
+}
+
+inline void run_rows(const stage::SampleField& s, Rect area) {
+  const int width = area.columns.end;
+  const Field::Kind kind = s.field.kind;
+  const bool upright = s.placement.keeps_rows(width) && s.field.stretch.across.per_y == 0 &&
+                       s.field.stretch.down.per_x == 0;
+  for (int y = area.rows.begin; y < area.rows.end; ++y) {
+    if (kind == Field::Kind::constant || (upright && kind == Field::Kind::ramp_y)) {
+      s(0, y);
+      std::fill_n(s.out.row(y), width, int16_t{s.out.at(0, y)});
+    } else if (upright && kind == Field::Kind::ramp_x && y > area.rows.begin) {
+      std::copy_n(s.out.row(y - 1), width, s.out.row(y));
+    } else {
+      for (int x = 0; x < width; ++x) s(x, y);
+    }
+  }
+}
+
+inline void run_row(const stage::StartWherePositive& s, int width, int y) {
+  for (int x = 0; x < width; x += kLanes) {
+    store_bits(hn::Gt(load(s.in.row(y) + x), splat(0)), s.state.row(y), x);
+  }
+}
+
+inline void run_row(const stage::CarryCells& s, int width, int y) {
+  auto* activities = scratch<int16_t>(width);
+  const int16_t* nodes = s.activity.row(y >> s.shift);
+  for (int x = 0; x < width; x += 2) activities[x] = activities[x + 1] = nodes[x >> s.shift];
+  for (int x = 0; x < width; x += kLanes) {
+    const V16 activity = load(activities + x);
+    const V16 field = load(s.level_set.row(y) + x);
+    const auto held = hn::Eq(activity, splat(stage::kHeld));
+    const auto restarted = hn::Eq(activity, splat(stage::kRestarted));
+    store_bits(hn::Or(hn::And(restarted, load_bits(s.state.row(y), x)),
+                      hn::AndNot(restarted, hn::Gt(field, splat(0)))),
+               s.state.row(y), x);
+    store(hn::IfThenElse(held, splat(stage::kNoKernel), load(s.kernels.row(y) + x)),
+          s.kernels.row(y) + x);
+    store(hn::IfThenElse(held, field, load(s.bias.row(y) + x)), s.bias.row(y) + x);
+  }
+}
+
+inline void run_row(const stage::PickKernel& s, int width, int y) {
+  const hn::RebindToUnsigned<D16> du;
+  const RowBetween between = s.shift > 0 ? RowBetween(s.phase, s.shift, y) : RowBetween();
+  for (int x = 0; x < width; x += kLanes) {
+    const V16 phase = s.shift > 0 ? between.at(x) : load(s.phase.row(y) + x);
+    const auto rounded = hn::BitCast(du, hn::Add(phase, splat(32768 / s.angles)));
+    store(hn::BitCast(D16(), hn::MulHigh(rounded, hn::BitCast(du, splat(s.angles)))),
+          s.kernels.row(y) + x);
+  }
+}
+
+inline void run_row(const stage::SetUpFromTone& s, int width, int y) {
+  const D32 d;
+  for (int x = 0; x < width; x += kLanes) {
+    std::array<V32, 2> bias;
+    std::array<V32, 2> start;
+    for (int i = 0; i < 2; ++i) {
+      const int at = x + i * kLanes / 2;
+      const V32 soft =
+          hn::Add(load_wide(s.soft.row(y) + at), hn::Set(d, 1 << (stage::kCurveShift - 1)));
+      const V32 entry = hn::GatherIndex(
+          d, reinterpret_cast<const int32_t*>(s.curve),
+          clamp(hn::ShiftRight<stage::kCurveShift>(soft), 0, stage::kCurveSize - 1));
+      const V32 detail = hn::Sub(load_wide(s.tones.row(y) + at), load_wide(s.broad.row(y) + at));
+      const V32 extra = hn::Add(hn::Mul(detail, hn::Set(d, s.detail_gain)),
+                                hn::Mul(load_wide(s.noise.row(y) + at), hn::Set(d, s.noise_gain)));
+      bias[i] = hn::Add(hn::ShiftRight<16>(hn::ShiftLeft<16>(entry)),
+                        hn::ShiftRight<stage::SetUpFromTone::kGainBits>(extra));
+      start[i] = hn::ShiftRight<16>(entry);
+    }
+    store(clamp(narrow(bias[0], bias[1]), s.least_bias, s.greatest_bias), s.bias.row(y) + x);
+    store_bits(hn::Gt(load(s.noise.row(y) + x), narrow(start[0], start[1])), s.state.row(y), x);
+  }
+}
+
+}  // namespace morphogen::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

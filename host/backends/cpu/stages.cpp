@@ -1,0 +1,50 @@
+#include "backends/cpu/stages.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "backends/cpu/stages.cpp"
+#include <hwy/foreach_target.h>
+
+#include "backends/cpu/draw-inl.h"
+#include "backends/cpu/filters-inl.h"
+#include "backends/cpu/nodes-inl.h"
+#include "backends/cpu/setup-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace morphogen::cpu::HWY_NAMESPACE {
+
+/// A stage without a twin is left to the compiler to vectorise.
+template <class AnyStage>
+void run_row(const AnyStage& stage, int width, int y) {
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int x = 0; x < width; ++x) stage(x, y);
+}
+
+template <class AnyStage>
+HWY_FLATTEN void run_rows(const AnyStage& shared, Rect area) {
+  // A copy that no store can alias, so that its members stay in registers.
+  const AnyStage stage = shared;
+  for (int y = area.rows.begin; y < area.rows.end; ++y) run_row(stage, area.columns.end, y);
+}
+
+void run_any_stage(const Stage& stage, Rect area) {
+  std::visit(
+      [area](const auto& chosen) {
+        if constexpr (!IsStep<std::decay_t<decltype(chosen)>>) run_rows(chosen, area);
+      },
+      stage);
+}
+
+}  // namespace morphogen::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace morphogen::cpu {
+
+HWY_EXPORT(run_any_stage);
+
+void run_stage(const InstructionSet& set, const Stage& stage, Rect area) {
+  set.pick(HWY_DISPATCH_TABLE(run_any_stage))(stage, area);
+}
+
+}  // namespace morphogen::cpu
+#endif

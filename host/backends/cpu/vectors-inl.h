@@ -1,0 +1,130 @@
+// Helpers for the files that Highway compiles once for each instruction set.
+#if defined(MORPHOGEN_CPU_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MORPHOGEN_CPU_VECTORS_INL_H
+#undef MORPHOGEN_CPU_VECTORS_INL_H
+#else
+#define MORPHOGEN_CPU_VECTORS_INL_H
+#endif
+
+#include <hwy/cache_control.h>
+#include <hwy/highway.h>
+
+#include <array>
+#include <cstring>
+
+#include "backends/cpu/scratch.h"
+#include "core/noise.h"
+#include "core/ring_buffer.h"
+#include "stages/resample.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace morphogen::cpu::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using D16 = hn::CappedTag<int16_t, kMaxLanes>;
+using D32 = hn::Repartition<int32_t, D16>;
+using DU32 = hn::Repartition<uint32_t, D16>;
+using DHalf = hn::Half<D16>;
+using V16 = hn::Vec<D16>;
+using V32 = hn::Vec<D32>;
+using VU32 = hn::Vec<DU32>;
+
+inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(D16()));
+static_assert(kLanes % 8 == 0, "a vector of cells must fill whole bytes of a row of bits");
+
+HWY_INLINE V16 load(const int16_t* from) {
+  return hn::LoadU(D16(), from);
+}
+
+HWY_INLINE void store(V16 values, int16_t* to) {
+  hn::StoreU(values, D16(), to);
+}
+
+HWY_INLINE V16 splat(int value) {
+  return hn::Set(D16(), static_cast<int16_t>(value));
+}
+
+/// Half a vector's worth of 16-bit values, widened.
+HWY_INLINE V32 load_wide(const int16_t* from) {
+  return hn::PromoteTo(D32(), hn::LoadU(DHalf(), from));
+}
+
+HWY_INLINE V16 narrow(V32 low, V32 high) {
+  return hn::Combine(D16(), hn::DemoteTo(DHalf(), high), hn::DemoteTo(DHalf(), low));
+}
+
+HWY_INLINE V16 clamp(V16 values, int low, int high) {
+  return hn::Min(hn::Max(values, splat(low)), splat(high));
+}
+
+HWY_INLINE V32 clamp(V32 values, int low, int high) {
+  return hn::Min(hn::Max(values, hn::Set(D32(), low)), hn::Set(D32(), high));
+}
+
+/// `x` is a multiple of kLanes.
+HWY_INLINE hn::Mask<D16> load_bits(const uint8_t* row, int x) {
+  return hn::LoadMaskBits(D16(), row + x / 8);
+}
+
+/// Touches no byte but those of these lanes, which other threads may be writing beside.
+HWY_INLINE void store_bits(hn::Mask<D16> mask, uint8_t* row, int x) {
+  std::array<uint8_t, 8> bytes{};
+  hn::StoreMaskBits(D16(), mask, bytes.data());
+  std::memcpy(row + x / 8, bytes.data(), kLanes / 8);
+}
+
+/// `subkey(row_key, x)` and the half vector of keys after it.
+HWY_INLINE VU32 noise_from(uint32_t row_key, int x) {
+  const DU32 d;
+  VU32 bits = hn::Add(hn::Mul(hn::Iota(d, 1), hn::Set(d, kGolden)),
+                      hn::Set(d, row_key + static_cast<uint32_t>(x) * kGolden));
+  bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<16>(bits)), hn::Set(d, kMurmurFirst));
+  bits = hn::Mul(hn::Xor(bits, hn::ShiftRight<13>(bits)), hn::Set(d, kMurmurSecond));
+  return hn::Xor(bits, hn::ShiftRight<16>(bits));
+}
+
+/// The vector twin of `stage::between_rows`, for one row of cells.
+class RowBetween {
+ public:
+  RowBetween() = default;
+  RowBetween(const Plane& spread, int shift, int y) {
+    const stage::Between row(y, shift, spread.height);
+    low_ = spread.row(row.low);
+    high_ = spread.row(row.high);
+    weight_ = row.weight;
+  }
+
+  [[nodiscard]] HWY_INLINE V16 at(int x) const {
+    const V16 low = load(low_ + x);
+    return hn::Add(low, hn::MulFixedPoint15(hn::Sub(load(high_ + x), low), splat(weight_)));
+  }
+
+ private:
+  const int16_t* low_ = nullptr;
+  const int16_t* high_ = nullptr;
+  int weight_ = 0;
+};
+
+/// Calls `visit(kernel, picks)` once for each kernel that a block of cells picks. `picks` holds the
+/// block's rows of kernel numbers; those of held cells are passed over, and so is
+/// whatever lies beyond the plane and is not below `count`.
+template <size_t kRows, class Visit>
+HWY_INLINE void for_each_kernel(const Plane& kernels, int count, int x, int y, const Visit& visit) {
+  std::array<V16, kRows> picks;
+  for (size_t j = 0; j < kRows; ++j) picks[j] = load(kernels.row(y + static_cast<int>(j)) + x);
+  for (int done = -1;;) {
+    V16 least = splat(count);
+    for (const V16& row : picks) {
+      least = hn::Min(least, hn::IfThenElse(hn::Gt(row, splat(done)), row, least));
+    }
+    if (hn::AllTrue(D16(), hn::Eq(least, splat(count)))) return;
+    done = hn::GetLane(hn::MinOfLanes(D16(), least));
+    visit(done, picks);
+  }
+}
+
+}  // namespace morphogen::cpu::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

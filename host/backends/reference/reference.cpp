@@ -1,0 +1,140 @@
+#include "backends/reference/reference.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <vector>
+
+#include "backends/host_executor.h"
+
+namespace morphogen {
+namespace {
+
+/// While it lives, throws a logic_error if a stage touches what it has not declared. It sees
+/// accesses only in a build with MORPHOGEN_CHECK_REACH.
+class DeclaredReach final : public AccessCheck {
+ public:
+  DeclaredReach(const Graph& graph, const Stage& stage)
+      : graph_(graph), entry_(graph.entry_of(stage)) {
+    current = this;
+  }
+  ~DeclaredReach() override { current = nullptr; }
+  DeclaredReach(const DeclaredReach&) = delete;
+  DeclaredReach& operator=(const DeclaredReach&) = delete;
+
+  /// The positions that are being worked on.
+  void move_to(Rect area) { area_ = area; }
+
+  void check(int plane, std::optional<int> x, int y) const override {
+    const auto holds = [](Range range, int at) { return at >= range.begin && at < range.end; };
+    for (const Port& port : entry_.ports) {
+      if (port.plane == plane && holds(graph_.rows_needed(entry_, port, area_.rows), y) &&
+          (!x || holds(graph_.columns_needed(entry_, port, area_.columns), *x))) {
+        return;
+      }
+    }
+    throw std::logic_error(
+        std::string("'") + name_of(entry_.stage) + "' at " + std::to_string(area_.columns.begin) +
+        "," + std::to_string(area_.rows.begin) + " goes beyond its declared reach, to " +
+        (x ? std::to_string(*x) + "," : "row ") + std::to_string(y));
+  }
+
+ private:
+  const Graph& graph_;
+  Entry entry_;
+  Rect area_;
+};
+
+/// A step's input over an area and its halo.
+class Inputs {
+ public:
+  template <class AnyStep>
+  Inputs(const AnyStep& step, Rect cells)
+      : area_{cells.columns.grown(step.reach().width), cells.rows.grown(step.reach().height)} {
+    values_.reserve(area_.area());
+    run_plainly([&](int x, int y) { values_.push_back(static_cast<int16_t>(step.input(x, y))); },
+                area_);
+  }
+
+  [[nodiscard]] int convolve(const BankView& bank, int kernel, int x, int y) const {
+    if (kernel == stage::kNoKernel) return 0;
+    const KernelShape& shape = bank.shapes[kernel];
+    int sum = 0;
+    for (int dy = -shape.reach_y; dy <= shape.reach_y; ++dy) {
+      for (int dx = -shape.reach_x; dx <= shape.reach_x; ++dx)
+        sum += bank.taps[shape.index(dx, dy)] * at(x + dx, y + dy);
+    }
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] int16_t at(int x, int y) const {
+    return values_[int64_t{y - area_.rows.begin} * area_.columns.size() + x - area_.columns.begin];
+  }
+
+  Rect area_;
+  std::vector<int16_t> values_;
+};
+
+class ReferenceExecutor final : public HostExecutor {
+ public:
+  explicit ReferenceExecutor(const Plan& plan) : HostExecutor(plan), graph_(plan.graph) {}
+
+ private:
+  void compute(const Stage& stage, Rect area) override {
+    DeclaredReach reach(graph_, stage);
+    const auto at_each_position = [&](const auto& function) {
+      run_plainly(
+          [&](int x, int y) {
+            reach.move_to({{x, x + 1}, {y, y + 1}});
+            function(x, y);
+          },
+          area);
+    };
+    std::visit(
+        [&]<class Any>(const Any& chosen) {
+          if constexpr (IsStep<Any>) {
+            reach.move_to(area);
+            const Inputs inputs(chosen, area);
+            at_each_position([&](int x, int y) {
+              std::array<int, Any::kBanks> sums{};
+              for (int i = 0; i < Any::kBanks; ++i)
+                sums[i] = inputs.convolve(chosen.banks[i], chosen.kernel_at(x, y), x, y);
+              chosen.settle(x, y, sums.data());
+            });
+          } else {
+            at_each_position(chosen);
+          }
+        },
+        stage);
+  }
+
+  const Graph& graph_;
+};
+
+class ReferenceBackend final : public Backend {
+ public:
+  [[nodiscard]] std::string description() const override { return "reference (plain loops)"; }
+  [[nodiscard]] int preferred_band(const Graph& /*graph*/) const override { return 256; }
+
+  [[nodiscard]] int64_t footprint(const Plan& plan) const override {
+    const Size grid = plan.graph.grid();
+    const Size reach = plan.graph.step_reach();
+    const Size inputs{grid.width + 2 * reach.width,
+                      std::min(plan.tiling.band, grid.height) + 2 * reach.height};
+    return plan.block_bytes() + int64_t{sizeof(int16_t)} * inputs.area();
+  }
+
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
+    return std::make_unique<ReferenceExecutor>(plan);
+  }
+  [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
+  [[nodiscard]] bool grows_plainly() const override { return true; }
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_reference_backend() {
+  return std::make_unique<ReferenceBackend>();
+}
+
+}  // namespace morphogen

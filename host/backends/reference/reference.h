@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "pipeline/backend.h"
+
+namespace morphogen {
+
+/// The rule in plain loops on one thread: the twin that the other back ends are tested against.
+std::unique_ptr<Backend> make_reference_backend();
+
+}  // namespace morphogen

@@ -1,0 +1,120 @@
+
+#include "effects/effect.h"
+#include "effects/grow/growing.h"
+#include "effects/grow/lighting.h"
+#include "image/scratch_rows.h"
+#include "pipeline/budget.h"
+
+namespace morphogen {
+namespace {
+
+/// About the share of the time that growing takes; writing takes the rest.
+constexpr double kGrowingShare = 0.7;
+
+/// An unlit 8-bit picture is kept in three bytes a pixel, and any other as its pigments.
+void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments, int pitch, Colour paper) {
+  const int width = tile.columns.size();
+  const Pigment bare = pigment_of(paper, 0);
+  std::array<Pigment, kGrowthTile * kGrowthTile> buffer;
+  auto* bytes = reinterpret_cast<uint8_t*>(buffer.data());
+  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch) {
+    for (int x = 0; x < width; ++x) {
+      const Pigment& pigment = pigments[x][kRelief] > 0 ? pigments[x] : bare;
+      if (image.pixel_bytes() == 3) {
+        for (int c = 0; c < 3; ++c) *bytes++ = static_cast<uint8_t>((pigment[c] + 16) >> 5);
+      } else {
+        buffer[y * width + x] = pigment;
+      }
+    }
+  }
+  image.write(tile, buffer.data(), size_t{1} * width * image.pixel_bytes());
+}
+
+void unpack_row(const ScratchRows& rows, int y, uint16_t* colours, int16_t* relief) {
+  const auto row = rows.row(y);
+  const int width = rows.size().width;
+  if (rows.pixel_bytes() == 3) {
+    std::transform(row.get(), row.get() + 3 * width, colours,
+                   [](int level) { return 257 * level; });
+    return;
+  }
+  const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
+  for (int x = 0; x < width; ++x) {
+    for (int c = 0; c < 3; ++c)
+      *colours++ = static_cast<uint16_t>((257 * pigments[x][c] + 16) >> 5);
+    relief[x] = static_cast<int16_t>(pigments[x][kRelief]);
+  }
+}
+
+void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
+  const Layout layout = fit_layout(options.layout, nullptr);
+  const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
+  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr,
+                           layout.size);
+  GrowthPlan plan = plan_growth(options, layout, layout.size);
+  if (plan.starts.empty()) add_random_starts(plan, 1);
+  // The relief wanders freely, and is pulled back just enough to stay off its limits.
+  plan.relief_mutation = kFullPigment / 32;
+  plan.relief_mix = kFullMix / 400;
+  fields.apply(plan.everywhere, 0, 0);
+  if (fields.varies()) {
+    plan.guides = [&fields](Rect tile, Guide* guides, int pitch) {
+      for (int y = 0; y < tile.rows.size(); ++y) {
+        for (int x = 0; x < tile.columns.size(); ++x) {
+          fields.apply(guides[y * pitch + x] = {}, tile.columns.begin + x, tile.rows.begin + y);
+        }
+      }
+    };
+  }
+
+  const double impasto = options.impasto.value_or(kGrowDefaults.impasto);
+  Lighting lighting(layout, {options.depth, impasto / 2, options.light, options.wrap});
+  RgbWriter writer(sink, layout, options.depth);
+  const int pixel_bytes = options.depth <= 8 && impasto == 0 ? 3 : sizeof(Pigment);
+  const int64_t other = writer.footprint() + ScratchRows::footprint(layout.size, pixel_bytes);
+  const int64_t needed =
+      resting_memory(run) + other +
+      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run),
+               lighting.least_bytes(run));
+  require_memory(run, needed);
+  const Spill spill = run.spill((run.memory - needed) / 2);
+  const int64_t held = other + ScratchImage::footprint(layout.size, pixel_bytes, spill);
+
+  ScratchImage image(layout.size, pixel_bytes, kGrowthTile, spill);
+  run_growth(
+      plan,
+      [&](Rect tile, const Pigment* pigments, const Guide* /*guides*/, int pitch) {
+        store_tile(image, tile, pigments, pitch, options.paper);
+      },
+      run.part(0, kGrowingShare), resting_memory(run) + held);
+  const ScratchRows rows(image);
+  lighting.write(
+      [&rows](int y, uint16_t* colours, int16_t* relief) { unpack_row(rows, y, colours, relief); },
+      writer, run.part(kGrowingShare, 1), held);
+}
+
+class GrowEffect final : public Effect {
+ public:
+  explicit GrowEffect(const GrowthOptions& options)
+      : Effect({}, options.layout), options_(options) {}
+
+  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+    GrowthOptions options = options_;
+    options.layout = pass.layout;
+    // A disc's area goes as the square of the time.
+    options.grown *= pass.completion * pass.completion;
+    grow(sink, options, run);
+  }
+
+ private:
+  GrowthOptions options_;
+};
+
+}  // namespace
+
+std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
+  validate(options);
+  return std::make_unique<GrowEffect>(options);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "filters/field.h"
+#include "growth/growth_plan.h"
+#include "image/layout.h"
+
+namespace morphogen {
+
+struct StartOption {
+  int x = 0;
+  int y = 0;
+  std::optional<Colour> colour{};
+};
+
+/// Each member is the flag of the same name; docs/growth.md explains them. Those that are optional
+/// have one default for `grow` and another for `paint`.
+struct GrowthOptions : PictureOptions {
+  std::vector<StartOption> start;
+  std::optional<int> starts;
+  Inheritance inherit = Inheritance::average;
+  std::optional<Field> mutation;
+  double crowding = 0;
+  std::optional<Field> speed;
+  std::optional<double> impasto;
+  double light = 135;
+  bool wrap = false;
+  Colour paper = kWhiteColour;
+  /// Growth stops once this share of the pixels is alive, and the rest are paper.
+  double grown = 1;
+};
+
+struct GrowthDefaults {
+  double mutation;
+  double impasto;
+};
+inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
+inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
+
+struct PaintOptions : GrowthOptions {
+  std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
+  std::optional<Length> stroke;
+};
+
+}  // namespace morphogen

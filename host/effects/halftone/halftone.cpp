@@ -1,0 +1,145 @@
+// Redraws a picture as reaction-diffusion marks.
+
+#include <cmath>
+
+#include "core/text.h"
+#include "effects/effect.h"
+#include "effects/halftone/calibration.h"
+#include "effects/halftone/halftone_geometry.h"
+#include "effects/kept.h"
+#include "effects/marks.h"
+#include "image/tone_reader.h"
+
+namespace morphogen {
+namespace {
+
+constexpr double kLeastRadius = 0.5;
+
+/// About the same number of marks on any picture, but none too fine for its pixels.
+double default_radius(const Layout& layout) {
+  constexpr double kRadiiInSide = 540;
+  constexpr double kFinest = 1.2;
+  return std::max(kFinest, std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
+}
+
+void require_reach(double radius_in_cells, double radius, double anisotropy) {
+  const double most = std::floor(kMaxReach * anisotropy / kGreatestCutoff);
+  if (radius_in_cells > most) {
+    throw UsageError("--cell: the radius may span at most " + text_of(most) +
+                     " cells at this anisotropy; use --cell " + text_of(std::ceil(radius / most)) +
+                     " or more, or leave it out");
+  }
+  if (radius_in_cells < kLeastRadius) {
+    throw UsageError("--cell: a cell may be at most twice the radius; use --cell " +
+                     text_of(radius / kLeastRadius) + " or less, or leave it out");
+  }
+}
+
+/// `radius` is in cells.
+std::unique_ptr<HalftoneRule> make_rule(const HalftoneOptions& options, double radius,
+                                        const Run& run) {
+  const DriveCurve drive = options.weight ? DriveCurve() : calibrate(options, radius, run);
+  return options.rule == RuleKind::classic ? classic_rule(options, radius, drive)
+                                           : feedback_rule(options, radius, drive, true);
+}
+
+Carry carry_for(const Pass& pass, int iterations) {
+  // The marks are nearly right already; the less they hold on, the longer they get to move.
+  constexpr int kFewestSteps = 4;
+  // In nodes: a mark's neighbours must be free to make room for it.
+  constexpr double kSpread = 1.5;
+  const double spare =
+      std::max(iterations - kFewestSteps, 0) * (1 - pass.coherence) * (1 - pass.coherence);
+  return {static_cast<int>(kWhite * ignored_change(pass)),
+          std::min(iterations, kFewestSteps + static_cast<int>(spare)), blur_taps(kSpread)};
+}
+
+/// A halftone of pictures of one size.
+class Halftone {
+ public:
+  /// With `carry` it has a second program, for frames that go on from the one before.
+  Halftone(const HalftoneOptions& options, const PictureFormat& source, std::optional<Carry> carry,
+           const Run& run)
+      : carry_(std::move(carry)) {
+    Layout layout = fit_layout(options.layout, &source);
+    const double radius =
+        options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
+    require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
+    const double cell =
+        options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
+    require_range("--cell (in pixels)", cell, 1, kGreatestLength);
+    require_reach(radius / cell, radius, options.anisotropy);
+    layout.thin_for_tracing(cell);
+    rule_ = make_rule(options, radius / cell, run);
+    marks_.emplace(halftone_geometry(layout, source.size, cell, radius / cell, options.depth),
+                   layout, options.inks, [&](Graph& graph, const Geometry& geometry) {
+                     add_programs(graph, geometry, options);
+                   });
+  }
+
+  MarksRenderer& marks() { return *marks_; }
+
+ private:
+  void add_programs(Graph& graph, const Geometry& geometry, const HalftoneOptions& options) const {
+    const int channels = channels_of(options.color);
+    std::vector<History> histories(channels, carry_ ? History(*carry_) : History());
+    const auto add_program = [&] {
+      const std::vector<Plane> tones = source_tones(graph, *geometry.sampling, channels);
+      std::vector<BytePlane> pixels(channels);
+      for (int c = 0; c < channels; ++c)
+        pixels[c] = rule_->add(graph, geometry,
+                               {tones[c], subkey(seed_key(options.seed), c), histories[c]});
+      output_pixels(graph, pixels);
+    };
+    add_program();
+    if (!carry_) return;
+    graph.next_program();
+    for (History& history : histories) history.begin_carrying();
+    add_program();
+  }
+
+  std::optional<Carry> carry_;
+  std::unique_ptr<HalftoneRule> rule_;
+  std::optional<MarksRenderer> marks_;
+};
+
+class HalftoneEffect final : public Effect {
+ public:
+  explicit HalftoneEffect(const HalftoneOptions& options)
+      : Effect({true, true, options.color == ColourMode::gray && !options.linear}, options.layout),
+        options_(options) {}
+
+  void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
+    const PictureFormat& format = source->format();
+    if (format.cmyk != (options_.color == ColourMode::cmyk))
+      throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
+    HalftoneOptions options = options_;
+    options.layout = pass.layout;
+    options.iterations = steps_taken(options.iterations, pass);
+    const bool sequence = pass.continuity != Continuity::none;
+    Halftone& halftone = halftone_.get(
+        {layout_key(pass.layout, format), options.iterations, sequence ? pass.coherence : 0}, [&] {
+          return std::make_unique<Halftone>(
+              options, format,
+              sequence ? std::optional(carry_for(pass, options.iterations)) : std::nullopt, run);
+        });
+    ToneReader tones(*source, options.linear);
+    halftone.marks().render(&tones, sink, run, pass.continuity == Continuity::carried ? 1 : 0);
+  }
+
+ private:
+  HalftoneOptions options_;
+  Kept<std::tuple<LayoutKey, int, double>, Halftone> halftone_;
+};
+
+}  // namespace
+
+std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
+  if (options.weight && options.rule != RuleKind::classic)
+    throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
+  if (options.color != ColourMode::gray && options.inks != Inks{})
+    throw UsageError("--ink and --paper: they colour only a grey result; use --color gray");
+  return std::make_unique<HalftoneEffect>(options);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "image/inker.h"
+#include "image/layout.h"
+#include "rules/halftone_rule.h"
+
+namespace morphogen {
+
+enum class RuleKind : uint8_t { feedback, classic };
+enum class ColourMode : uint8_t { gray, rgb, cmyk };
+
+inline int channels_of(ColourMode mode) {
+  return mode == ColourMode::gray ? 1 : mode == ColourMode::rgb ? 3 : 4;
+}
+
+/// Each member is the flag of the same name; docs/halftone.md explains them.
+struct HalftoneOptions : PictureOptions, MarkOptions {
+  RuleKind rule = RuleKind::feedback;
+  std::optional<Length> radius;
+  std::optional<Length> cell;
+  ColourMode color = ColourMode::gray;
+  bool linear = false;
+  Inks inks;
+};
+
+}  // namespace morphogen

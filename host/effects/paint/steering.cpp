@@ -1,0 +1,321 @@
+#include "effects/paint/steering.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <tuple>
+
+#include "core/exact_math.h"
+#include "core/threads.h"
+#include "growth/birth.h"
+
+namespace morphogen {
+namespace {
+
+using Fibres = stage::LineIntegralConvolution;
+
+// Blurs. The first two are in cells: enough to quiet a sensor's noise, and the finest line that
+// survives being drawn out. The rest are in strokes; those of the direction are on nodes.
+constexpr double kSoftSigma = 0.9;
+constexpr double kBristleSigma = 0.55;
+constexpr double kLaneSigma = 0.05;
+constexpr double kNearSigma = 0.1;
+constexpr double kFarSigma = 0.5;
+constexpr double kStrokesInAreaSigma = 3;
+
+/// The length of a step along a fibre, in cells.
+constexpr double kFibreStep = 1.5;
+
+/// Strokes in an area one stroke square, where it is flat and where it is busiest; and the busyness
+/// that is half way.
+constexpr double kFewestStarts = 2;
+constexpr double kMostStartsInSquare = 7;
+constexpr double kMiddlingBusyness = 0.08;
+
+/// An edge of this strength half stands out on a flat ground, and must be stronger by this share of
+/// the busyness around it. So texture becomes brushwork, and outlines stay.
+constexpr double kLoneEdge = 0.07;
+constexpr double kBusynessDiscount = 0.4;
+
+/// The mix where the picture is flat, and what an edge adds to it.
+constexpr double kBaseMix = 0.012;
+constexpr double kEdgeMix = 0.98;
+
+/// The relief of a bristle and of a lane, for each of their deviations, about a middle height. An
+/// edge flattens this much of it, so that no ridge runs across an outline.
+constexpr double kBristleRelief = 0.09;
+constexpr double kLaneRelief = 0.1;
+constexpr double kEdgeFlattening = 0.8;
+/// No living cell's relief is 0.
+constexpr double kLeastRelief = 0.01;
+
+/// The logarithm of the slowness is this, less so much for each deviation of lane and bristle:
+/// growth is some ten times as fast along the best of them.
+constexpr double kLogSlowness = 2.6;
+constexpr double kLaneSpeed = 1.7;
+constexpr double kBristleSpeed = 0.6;
+/// An edge is this many times slower again, so that strokes meet there.
+constexpr double kEdgeSlowness = 8;
+constexpr double kGreatestSlowness = 16000;
+
+/// A stroke's colour is this much lighter or darker than the picture's, at most, and this share of
+/// that differs between its channels.
+constexpr double kStrokeVariety = 0.15;
+constexpr double kHueVariety = 0.3;
+/// A stroke's height, and its spine's reach each way in strokes: each a mean and the most either
+/// side.
+constexpr std::array kStrokeHeight{0.55, 0.3};
+constexpr std::array kSpineReach{0.45, 0.2};
+/// A spine ends where a channel has changed this much from its middle.
+constexpr int kMostColourChange = kWhite / 9;
+
+double smooth_step(double value) {
+  const double t = std::clamp(value, 0.0, 1.0);
+  return t * t * (3 - 2 * t);
+}
+
+/// Close to e^x within ±3, positive and rising everywhere, and cheap.
+double rising(double x) {
+  const double root = 1 + std::fabs(x) / 4 + x * x / 32;
+  return x >= 0 ? root * root * root * root : 1 / (root * root * root * root);
+}
+
+std::vector<Fibres::Heading> fibre_headings() {
+  std::vector<Fibres::Heading> headings;
+  for (int i = 0; i < Fibres::kHeadings; ++i) {
+    const auto [right, up] = exact::direction(360.0 * i / Fibres::kHeadings);
+    headings.push_back({static_cast<int16_t>(std::lround(Fibres::kCell * kFibreStep * right)),
+                        static_cast<int16_t>(std::lround(-Fibres::kCell * kFibreStep * up))});
+  }
+  return headings;
+}
+
+/// Of noise that is blurred and then drawn out. That averages about as many independent values as
+/// fit along a fibre, under weights that make one and a half of each step.
+double fibre_deviation(const BlurTaps& taps, int steps) {
+  const double attenuation = noise_attenuation(taps);
+  const double values = 1.5 * (steps + 1) * std::min(1.0, kFibreStep * attenuation);
+  return kSignedLimit / std::sqrt(3.0) * attenuation / std::sqrt(std::max(values, 1.0));
+}
+
+int cells_in(double steps) {
+  return static_cast<int>(kFibreStep * steps) + 1;
+}
+
+/// The picture's channels as tones, mirrored above and below.
+class MirroredTones final : public PlaneSource {
+ public:
+  MirroredTones(const RowResampler& picture, int height, int halo)
+      : picture_(picture), height_(height), halo_(halo) {}
+
+  void read(std::span<const Plane> planes, Range rows) override {
+    const int width = planes.front().width;
+    parallel_ranges(rows, 16, [&](Range part) {
+      std::vector<uint16_t> samples(size_t{3} * width);
+      for (int row = part.begin; row < part.end; ++row) {
+        picture_.row(fold(row - halo_, height_, Edge::mirror), samples.data());
+        for (int c = 0; c < 3; ++c) {
+          int16_t* tones = planes[c].row(row);
+          for (int x = 0; x < width; ++x)
+            tones[x] = static_cast<int16_t>((samples[3 * x + c] * kWhite + 32767) / 65535);
+        }
+      }
+    });
+  }
+
+ private:
+  const RowResampler& picture_;
+  int height_;
+  int halo_;
+};
+
+}  // namespace
+
+/// The analysis's outputs, in order.
+struct Steering::Maps {
+  explicit Maps(std::span<const BytePlane> planes)
+      : edges(planes[0].as<int16_t>()),
+        busyness(planes[1].as<int16_t>()),
+        lanes(planes[2].as<int16_t>()),
+        bristles(planes[3].as<int16_t>()),
+        phase(planes[4].as<int16_t>()),
+        colours{planes[5].as<int16_t>(), planes[6].as<int16_t>(), planes[7].as<int16_t>()} {}
+
+  Plane edges;
+  Plane busyness;  ///< The mean of the edges nearby.
+  Plane lanes;     ///< Broad fibres, down which growth runs.
+  Plane bristles;  ///< Fine ones.
+  Plane phase;     ///< On nodes of 2 × 2 cells.
+  std::array<Plane, 3> colours;
+};
+
+class Steering::GuideWriter final : public PlaneSink {
+ public:
+  GuideWriter(const Steering& steering, const FieldGuides& fields, ScratchImage& guides)
+      : steering_(steering), fields_(fields), guides_(guides) {}
+
+  void write(std::span<const BytePlane> planes, Range rows) override {
+    const Maps maps(planes);
+    const int width = steering_.grid_.width;
+    parallel_ranges(rows.shifted(-steering_.halo_), 8, [&](Range part) {
+      std::vector<Guide> line(width);
+      std::vector<Start> found;
+      for (int y = part.begin; y < part.end; ++y) {
+        for (int x = 0; x < width; ++x) {
+          line[x] = steering_.steer(maps, x, y, found);
+          fields_.apply(line[x], x, y);
+        }
+        guides_.write({{0, width}, {y, y + 1}}, line.data(), 0);
+      }
+      const std::lock_guard lock(mutex_);
+      starts.insert(starts.end(), found.begin(), found.end());
+    });
+  }
+
+  std::vector<Start> starts;
+
+ private:
+  const Steering& steering_;
+  const FieldGuides& fields_;
+  ScratchImage& guides_;
+  std::mutex mutex_;
+};
+
+Steering::Steering(Size grid, double stroke, uint64_t key)
+    : grid_(grid),
+      stroke_(stroke),
+      key_(key),
+      soft_(blur_taps(kSoftSigma)),
+      area_(blur_taps(stroke / kStrokesInAreaSigma)),
+      bristle_(blur_taps(kBristleSigma)),
+      lane_(blur_taps(stroke * kLaneSigma)),
+      direction_{blur_taps(stroke * kNearSigma), blur_taps(stroke * kFarSigma)},
+      fibre_steps_(std::max(2, static_cast<int>(stroke / kFibreStep))),
+      headings_(fibre_headings()),
+      bristle_deviation_(fibre_deviation(bristle_, fibre_steps_)),
+      lane_deviation_(fibre_deviation(lane_, fibre_steps_)),
+      halo_(round_up(margin_of(analysis(0)).y, kLargestNode)),
+      pipeline_(analysis(halo_)) {}
+
+Graph Steering::analysis(int halo) const {
+  Graph graph({grid_.width, grid_.height + 2 * halo}, Edge::mirror);
+  const std::array colours{graph.cells(), graph.cells(), graph.cells()};
+  graph.input(colours);
+  const Plane edges = graph.cells();
+  for (int c = 0; c < 3; ++c) graph.add(stage::EdgeStrength{colours[c], edges, c == 0});
+  const Plane busyness = blurred(graph, edges, area_);
+  // Green stands for lightness in finding the direction of the forms.
+  const Plane phase = edge_directions(graph, blurred(graph, colours[1], soft_), 1, direction_);
+  const auto fibres = [&](int purpose, const BlurTaps& taps) {
+    const Plane noise =
+        white_noise(graph, static_cast<uint32_t>(splitmix64(key_ + purpose)), {{0, -halo}, {}, {}});
+    const Plane out = graph.cells();
+    graph.add(Fibres{blurred(graph, noise, taps), phase, headings_.data(), fibre_steps_,
+                     cells_in(fibre_steps_), out});
+    return out;
+  };
+  const Plane lanes = fibres(1, lane_);
+  const Plane bristles = fibres(2, bristle_);
+
+  const int spine = cells_in(stroke_ * (kSpineReach[0] + kSpineReach[1]) / kFibreStep);
+  const auto output = [](const Plane& plane, int reach = 0) {
+    return Graph::Output{plane.as<uint8_t>(), around(reach, reach)};
+  };
+  graph.output(std::array{output(edges), output(busyness), output(lanes), output(bristles),
+                          output(phase, spine / 2 + 1), output(colours[0], spine),
+                          output(colours[1], spine), output(colours[2], spine)},
+               {halo, halo + grid_.height});
+  return graph;
+}
+
+int64_t Steering::most_starts() const {
+  return 1 + static_cast<int64_t>(static_cast<double>(grid_.area()) *
+                                  std::min(1.0, kMostStartsInSquare / stroke_));
+}
+
+void Steering::draw_spine(const Maps& m, const Start& middle, double reach,
+                          std::vector<Start>& starts) const {
+  const auto phase_at = [&](int x, int y) { return m.phase.at(x >> 1, (y + halo_) >> 1); };
+  starts.push_back(middle);
+  for (int way = 0; way < 2; ++way) {
+    Fibres::Walker walker(middle.x, middle.y, phase_at(middle.x, middle.y), way);
+    for (int x = middle.x, y = middle.y, steps = static_cast<int>(reach / kFibreStep); steps > 0;
+         --steps) {
+      walker.step(phase_at(x, y), headings_.data());
+      const Cell last{std::exchange(x, walker.x()), std::exchange(y, walker.y())};
+      const auto differs = [&](const Plane& colour) {
+        return std::abs(colour.at(x, y + halo_) - colour.at(middle.x, middle.y + halo_)) >
+               kMostColourChange;
+      };
+      if (x < 0 || x >= grid_.width || y < 0 || y >= grid_.height ||
+          std::any_of(m.colours.begin(), m.colours.end(), differs))
+        break;
+      starts.push_back({x, y, middle.pigment});
+      // A step may pass over a cell, which would show in the relief as a row of stitches.
+      if (std::max(std::abs(x - last.x), std::abs(y - last.y)) > 1)
+        starts.push_back({(x + last.x) / 2, (y + last.y) / 2, middle.pigment});
+    }
+  }
+}
+
+Guide Steering::steer(const Maps& m, int x, int y, std::vector<Start>& starts) const {
+  const int row = y + halo_;
+  const double edge = 1.0 * m.edges.at(x, row) / kWhite;
+  const double busyness = 1.0 * m.busyness.at(x, row) / kWhite;
+  const double lane = m.lanes.at(x, row) / lane_deviation_;
+  const double bristle = m.bristles.at(x, row) / bristle_deviation_;
+  const double standing = smooth_step(edge / (kLoneEdge + kBusynessDiscount * busyness) - 0.5);
+
+  Guide guide;
+  static_assert(kWhite == 2 * kFullPigment);
+  for (int c = 0; c < 3; ++c)
+    guide.target[c] = static_cast<uint16_t>((m.colours[c].at(x, row) + 1) / 2);
+  const double relief =
+      0.5 + (kBristleRelief * bristle + kLaneRelief * lane) * (1 - kEdgeFlattening * standing);
+  guide.target[kRelief] =
+      static_cast<uint16_t>(kFullPigment * std::clamp(relief, kLeastRelief, 1.0));
+  guide.mix = static_cast<uint16_t>(kFullMix * (kBaseMix + kEdgeMix * standing * standing));
+  const double slowness =
+      rising(std::max(0.0, kLogSlowness - kLaneSpeed * lane - kBristleSpeed * bristle)) *
+      (1 + kEdgeSlowness * standing);
+  guide.slowness = static_cast<uint16_t>(
+      std::min(kLeastSlowness * slowness / 2 + kLeastSlowness / 2.0, kGreatestSlowness));
+
+  // The top 24 bits of the noise decide whether a stroke starts, and each lower byte varies it.
+  constexpr int kChanceBits = 24;
+  const uint64_t noise = pixel_noise(key_ + 3, x, y);
+  const double wanted = kFewestStarts + (kMostStartsInSquare - kFewestStarts) * busyness /
+                                            (busyness + kMiddlingBusyness);
+  // Strokes start in the fast half of the lanes, down which they then run.
+  const double chance = wanted / (stroke_ * stroke_) * (lane > 0 ? 2 : 0) * (1 - standing);
+  if (static_cast<double>(noise >> (64 - kChanceBits)) < chance * (1 << kChanceBits)) {
+    const auto jitter = [noise](int byte) {
+      return static_cast<double>(noise >> (8 * byte) & 255) / 127.5 - 1;
+    };
+    Pigment pigment = guide.target;
+    for (int c = 0; c < 3; ++c) {
+      // Even black varies, by a quarter of what white would.
+      const double change = kStrokeVariety * (jitter(3) + kHueVariety * jitter(c)) *
+                            (pigment[c] + kFullPigment / 4.0);
+      pigment[c] = static_cast<uint16_t>(std::clamp(pigment[c] + change, 0.0, 1.0 * kFullPigment));
+    }
+    pigment[kRelief] =
+        static_cast<uint16_t>(kFullPigment * (kStrokeHeight[0] + kStrokeHeight[1] * jitter(4)));
+    draw_spine(m, {x, y, pigment}, stroke_ * (kSpineReach[0] + kSpineReach[1] * jitter(0)), starts);
+  }
+  return guide;
+}
+
+std::vector<Start> Steering::lay_out(const RowResampler& picture, const FieldGuides& fields,
+                                     const Run& run, ScratchImage& guides) {
+  MirroredTones tones(picture, grid_.height, halo_);
+  GuideWriter writer(*this, fields, guides);
+  pipeline_.run(&tones, writer, run);
+  // Where spines cross, the first counts; which that is must not depend on the threads.
+  std::sort(writer.starts.begin(), writer.starts.end(), [](const Start& a, const Start& b) {
+    return std::tie(a.y, a.x, a.pigment) < std::tie(b.y, b.x, b.pigment);
+  });
+  return std::move(writer.starts);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "effects/grow/growing.h"
+#include "image/scratch_rows.h"
+#include "pipeline/pipeline.h"
+#include "rules/chains.h"
+
+namespace morphogen {
+
+/// Reads a picture as a painter would, and steers a growth by it: colour is mixed in at edges,
+/// growth runs along the forms and stops at edges, and strokes start closer where there is detail.
+class Steering {
+ public:
+  /// `stroke` is a stroke's usual length, in cells.
+  Steering(Size grid, double stroke, uint64_t key);
+
+  [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
+  [[nodiscard]] int64_t most_starts() const;
+
+  /// Writes a guide for each cell of the picture, with `fields` applied last, and returns the
+  /// starts. The pipeline has been prepared.
+  std::vector<Start> lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
+                             ScratchImage& guides);
+
+ private:
+  struct Maps;
+  class GuideWriter;
+
+  /// The grid goes on for `halo` rows above and below the picture, which is mirrored there.
+  [[nodiscard]] Graph analysis(int halo) const;
+  /// Adds a line of starts along the forms, each way from the stroke's middle, until the colour
+  /// changes.
+  void draw_spine(const Maps& maps, const Start& middle, double reach,
+                  std::vector<Start>& starts) const;
+  /// Adds to `starts` if a stroke starts here.
+  Guide steer(const Maps& maps, int x, int y, std::vector<Start>& starts) const;
+
+  Size grid_;
+  double stroke_;
+  uint64_t key_;
+  BlurTaps soft_, area_, bristle_, lane_;
+  DirectionBlurs direction_;
+  int fibre_steps_;
+  std::vector<stage::LineIntegralConvolution::Heading> headings_;
+  double bristle_deviation_;
+  double lane_deviation_;
+  int halo_;
+  Pipeline pipeline_;
+};
+
+}  // namespace morphogen

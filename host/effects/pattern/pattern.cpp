@@ -1,0 +1,122 @@
+// Makes a Turing pattern from two neighbourhoods.
+
+#include "effects/effect.h"
+#include "effects/kept.h"
+#include "effects/marks.h"
+#include "effects/pattern/lattice.h"
+#include "effects/pattern/neighbourhoods.h"
+#include "effects/pattern/scattered_cells.h"
+#include "pipeline/budget.h"
+
+namespace morphogen {
+namespace {
+
+/// A mask's hard rim leaves ripples in the level set. This much of the outer radius removes them.
+constexpr double kPatternSoftness = 0.14;
+
+NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& shapes,
+                           const Basis& basis) {
+  NeighbourhoodRule rule;
+  shapes.fill_bank(rule, basis);
+  rule.biases = {options.inner_bias.scaled(kPatternUnit), options.outer_bias.scaled(-kPatternUnit)};
+  if (options.start)
+    rule.start = Field{Field::Kind::map, -kSignedLimit, kSignedLimit, options.start};
+  rule.key = seed_key(options.seed);
+  rule.steps = options.iterations;
+  return rule;
+}
+
+class Pattern {
+ public:
+  Pattern(const PatternOptions& options, const Run& run) {
+    const PictureFormat start{options.start ? options.start->original : Size{}};
+    Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+    const Neighbourhoods shapes(options, layout.dpi);
+    layout.thin_for_tracing(shapes.cell());
+    const bool scattered = options.lattice == LatticeKind::random;
+    const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
+                          scattered ? 0 : options.lattice_angle, options.wrap, layout,
+                          shapes.cell());
+    if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), run);
+    if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
+
+    const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
+      const Plane level_set =
+          scattered ? sampled(graph, geometry, scattered_result_) : rule_.add(graph, geometry);
+      output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
+    };
+    const double softness =
+        kPatternSoftness * shapes.outer(options.scale.least(), {1, 0}).least_radius();
+    marks_.emplace(lattice.lay_out(options.depth, softness, rule_.bank.reach(), build), layout,
+                   options.inks, build);
+  }
+
+  void render(RowSink& sink, Run run) {
+    run.reserved += held_bytes_;
+    run.least_memory = std::max(run.least_memory, least_memory_);
+    marks_->render(nullptr, sink, run);
+  }
+
+ private:
+  /// Scattered cells are run whole, on the host, and the graph only draws their level set. If they
+  /// do not fit they are not run, and the render is refused once its whole need is known.
+  void run_scattered(const PatternOptions& options, const Neighbourhoods& shapes, Size grid,
+                     const Run& run) {
+    if (grid.area() > INT32_MAX)
+      throw UsageError("--lattice random: it takes at most 2147483647 cells; use a larger --cell");
+    least_memory_ = resting_memory(run) + ScatteredCells::bytes(grid);
+    held_bytes_ = int64_t{sizeof(int16_t)} * grid.area();
+    const auto map = std::make_shared<ToneMap>(ToneMap{{1, 1}, {0}});
+    if (std::max(least_memory_, run.least_memory) <= run.memory) {
+      ScatteredCells cells(options, shapes, grid);
+      cells.run(run);
+      *map = cells.level_set();
+    }
+    scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, map};
+  }
+
+  NeighbourhoodRule rule_;
+  Field scattered_result_;
+  int64_t held_bytes_ = 0;
+  int64_t least_memory_ = 0;
+  std::optional<MarksRenderer> marks_;
+};
+
+/// A picture to start from gives the size, as an input would.
+LayoutRequest pattern_layout(const PatternOptions& options) {
+  LayoutRequest request = options.layout;
+  if (!options.start) return request;
+  const PictureFormat start{options.start->original};
+  const Size size = fit_layout(request, &start).size;
+  request.width = Length{1.0 * size.width};
+  request.height = Length{1.0 * size.height};
+  return request;
+}
+
+class PatternEffect final : public Effect {
+ public:
+  explicit PatternEffect(const PatternOptions& options)
+      : Effect({false, true}, pattern_layout(options)), options_(options) {}
+
+  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+    PatternOptions options = options_;
+    options.layout = pass.layout;
+    options.iterations = steps_taken(options.iterations, pass);
+    pattern_
+        .get({pass.layout, options.iterations},
+             [&] { return std::make_unique<Pattern>(options, run); })
+        .render(sink, run);
+  }
+
+ private:
+  PatternOptions options_;
+  Kept<std::pair<LayoutRequest, int>, Pattern> pattern_;
+};
+
+}  // namespace
+
+std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
+  return std::make_unique<PatternEffect>(options);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,101 @@
+#include "image/inker.h"
+
+#include <array>
+
+namespace morphogen {
+PictureFormat inked_format(PictureFormat format, Inks inks) {
+  if (format.channels == 4) {
+    // Few programs read CMYK with fewer than 8 bits.
+    format.cmyk = true;
+    format.two_level = format.depth == 1;
+    format.depth = std::max(format.depth, 8);
+  } else if (format.channels == 3 && format.depth == 1) {
+    format.channels = 1;
+    format.depth = 4;
+    for (int index = 0; index < 8; ++index) {
+      const auto level = [index](int bit) {
+        return static_cast<uint8_t>(255 * (index >> bit & 1));
+      };
+      format.palette.push_back({level(2), level(1), level(0)});
+    }
+  } else if (format.channels == 1 && inks != Inks{}) {
+    if (format.depth == 1) {
+      format.palette = {inks.ink, inks.paper};
+    } else {
+      format.channels = 3;
+    }
+  }
+  return format;
+}
+
+Inker::Inker(RowSink& sink, const PictureFormat& planes, Inks inks)
+    : sink_(sink),
+      format_(inked_format(planes, inks)),
+      inks_(inks),
+      row_(divide_up<size_t>(format_.row_bytes(), 2)) {
+  sink_.begin(format_);
+}
+
+int64_t Inker::footprint() const {
+  return sink_.footprint() + 2 * std::ssize(row_);
+}
+
+void Inker::write(std::span<const BytePlane> channels, Range rows) {
+  for (int y = rows.begin; y < rows.end; ++y) {
+    if (channels.size() == 1 && format_.channels == 1) {
+      sink_.write(channels[0].row(y));
+      continue;
+    }
+    if (format_.depth == 4) index_row(channels, y);
+    if (format_.depth == 8) colour_row<uint8_t>(channels, y);
+    if (format_.depth == 16) colour_row<uint16_t>(channels, y);
+    sink_.write(reinterpret_cast<const uint8_t*>(row_.data()));
+  }
+}
+
+void Inker::index_row(std::span<const BytePlane> channels, int y) {
+  const std::array<const uint8_t*, 3> bits{channels[0].row(y), channels[1].row(y),
+                                           channels[2].row(y)};
+  auto* out = reinterpret_cast<uint8_t*>(row_.data());
+  for (int pair = 0; pair < divide_up(format_.size.width, 2); ++pair) {
+    int indices = 0;
+    for (const uint8_t* plane : bits) {
+      const int two = plane[pair / 4] >> (6 - 2 * (pair % 4));
+      indices = indices << 1 | (two & 2) << 3 | (two & 1);
+    }
+    out[pair] = static_cast<uint8_t>(indices);
+  }
+}
+
+template <class Sample>
+void Inker::colour_row(std::span<const BytePlane> channels, int y) {
+  constexpr uint32_t kPaper = (1U << (8 * sizeof(Sample))) - 1;
+  const auto samples = [&](size_t i) {
+    return reinterpret_cast<const Sample*>(channels[i].row(y));
+  };
+  auto* out = reinterpret_cast<Sample*>(row_.data());
+  const int64_t width = format_.size.width;
+  if (channels.size() > 1) {
+    for (size_t i = 0; i < channels.size(); ++i) {
+      const Sample* in = samples(i);
+      const uint32_t inversion = format_.cmyk ? kPaper : 0;
+      for (int64_t x = 0; x < width; ++x) {
+        const uint32_t light = format_.two_level ? kPaper * (in[x / 8] >> (7 - x % 8) & 1) : in[x];
+        out[x * channels.size() + i] = static_cast<Sample>(light ^ inversion);
+      }
+    }
+    return;
+  }
+  const Sample* in = samples(0);
+  const auto [ink, paper] = inks_;
+  for (int64_t x = 0; x < width; ++x) {
+    const auto mix = [share = uint32_t{in[x]}](uint32_t dark, uint32_t light) {
+      return static_cast<Sample>((dark * (kPaper - share) + light * share + 127) / 255);
+    };
+    out[3 * x] = mix(ink.red, paper.red);
+    out[3 * x + 1] = mix(ink.green, paper.green);
+    out[3 * x + 2] = mix(ink.blue, paper.blue);
+  }
+}
+
+}  // namespace morphogen

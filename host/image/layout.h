@@ -1,0 +1,77 @@
+// The output's size, and how a source is fitted to it.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "filters/axis.h"
+#include "image/picture.h"
+
+namespace morphogen {
+
+/// What is assumed where nothing gives a resolution.
+inline constexpr double kDefaultDpi = 300;
+
+inline constexpr double kLeastDpi = 1;
+inline constexpr double kGreatestDpi = 1'000'000;
+
+/// The longest radius, cell or stroke, in pixels.
+inline constexpr double kGreatestLength = 100'000;
+
+/// A distance on the output.
+struct Length {
+  double value = 0;
+  bool inches = false;  ///< Otherwise pixels.
+
+  [[nodiscard]] double pixels(double dpi) const { return inches ? value * dpi : value; }
+  bool operator==(const Length&) const = default;
+};
+
+/// What a user asks of the output. A missing side follows the source's shape.
+struct LayoutRequest {
+  std::optional<Length> width{};
+  std::optional<Length> height{};
+  std::optional<double> dpi{};
+  std::optional<Rect> region{};
+  bool traced = false;  ///< The output is outlines, and takes the level set.
+
+  bool operator==(const LayoutRequest&) const = default;
+};
+
+/// The options that every effect has. Each member is the flag of the same name.
+struct PictureOptions {
+  LayoutRequest layout;
+  uint64_t seed = 0;
+  int depth = 8;
+};
+
+/// The stretch of a source's axis that fills one side of the output.
+struct Side {
+  double exact = 0;  ///< The side's length in pixels, before rounding.
+  double source_begin = 0;
+  double source_end = 0;
+};
+
+struct Layout {
+  Size size;
+  double dpi = kDefaultDpi;
+  Rect region;                 ///< The part to be rendered.
+  std::optional<Size> traced;  ///< If outlines are wanted, the size that they stand for.
+  Side across;
+  Side down;
+
+  /// The cells, each about `cell` pixels wide, that cover the layout. It comes from the unrounded
+  /// sides, so that a proof and its print get the same grid.
+  [[nodiscard]] Size grid(double cell) const;
+  /// Outlines need no more than two samples for each cell.
+  void thin_for_tracing(double cell);
+};
+
+/// A source is never stretched: given both sides, it fills them and is cropped about its centre.
+/// Without a source (null) both sides are needed.
+Layout fit_layout(const LayoutRequest& request, const PictureFormat* source);
+
+/// The resampling, across and down, from a source to a grid that covers the layout.
+std::array<Axis, 2> fit_axes(const Layout& layout, Size source, Size grid, double coarseness = 1);
+
+}  // namespace morphogen

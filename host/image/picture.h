@@ -1,0 +1,86 @@
+// Pictures as streams of rows, top first. This is all that effects know of files.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/geometry.h"
+
+namespace morphogen {
+
+struct Colour {
+  uint8_t red = 0;
+  uint8_t green = 0;
+  uint8_t blue = 0;
+
+  bool operator==(const Colour&) const = default;
+};
+
+inline constexpr Colour kBlackColour{0, 0, 0};
+inline constexpr Colour kWhiteColour{255, 255, 255};
+
+/// Marks that are to be traced: the samples are the level set, with ink below half of full.
+struct Outlines {
+  Size size;  ///< In the pixels that the resolution counts; the level set may have fewer samples.
+  Colour ink;
+  Colour paper;
+};
+
+/// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
+/// packed, the leftmost pixel in a byte's highest bits.
+struct PictureFormat {
+  Size size;
+  int channels = 1;  ///< Grey, RGB or CMYK, then perhaps alpha.
+  int depth = 8;
+  double dpi = 0;                 ///< 0 where unknown.
+  std::vector<Colour> palette{};  ///< If not empty, the one channel indexes it.
+
+  bool cmyk = false;       ///< Its samples are amounts of ink.
+  bool two_level = false;  ///< Though it has 8 bits, each sample is none or all.
+  std::optional<Outlines> outlines{};
+  double pixel_aspect = 1;  ///< A pixel's width over its height. `dpi` counts across.
+
+  [[nodiscard]] int colours() const { return cmyk ? 4 : channels >= 3 ? 3 : 1; }
+  [[nodiscard]] bool has_alpha() const { return channels > colours(); }
+  [[nodiscard]] size_t row_bytes() const {
+    return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
+  }
+  [[nodiscard]] int64_t bytes() const { return static_cast<int64_t>(row_bytes()) * size.height; }
+};
+
+/// For a pixel whose colours have been multiplied by the alpha that follows them.
+template <class Sample>
+void divide_by_alpha(Sample* pixel, int colours) {
+  constexpr uint32_t kFull = (1U << (8 * sizeof(Sample))) - 1;
+  const uint32_t alpha = std::max<uint32_t>(pixel[colours], 1);
+  for (int c = 0; c < colours; ++c)
+    pixel[c] = static_cast<Sample>(std::min((pixel[c] * kFull + alpha / 2) / alpha, kFull));
+}
+
+/// Gives 8 or 16 bits a sample, and never a palette.
+class RowSource {
+ public:
+  virtual ~RowSource() = default;
+  [[nodiscard]] virtual const PictureFormat& format() const = 0;
+  /// The most memory that reading will take.
+  [[nodiscard]] virtual int64_t footprint() const { return 0; }
+  /// Fills `row` with the next row's `format().row_bytes()` bytes.
+  virtual void read(uint8_t* row) = 0;
+};
+
+class RowSink {
+ public:
+  virtual ~RowSink() = default;
+  /// If so, marks come as `Outlines`.
+  [[nodiscard]] virtual bool wants_level_set() const { return false; }
+  virtual void begin(const PictureFormat& format) = 0;
+  /// The most memory that writing will take, once begun.
+  [[nodiscard]] virtual int64_t footprint() const { return 0; }
+  virtual void write(const uint8_t* row) = 0;
+  /// Called after the last row.
+  virtual void finish() = 0;
+};
+
+}  // namespace morphogen

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "image/layout.h"
+#include "image/planes.h"
+#include "image/trimming_sink.h"
+
+namespace morphogen {
+
+/// Writes a layout's region from rows of 16-bit red, green and blue that span the whole width.
+class RgbWriter final : public PlaneSink {
+ public:
+  /// Begins the sink.
+  RgbWriter(RowSink& sink, const Layout& layout, int depth);
+
+  [[nodiscard]] int64_t footprint() const override;
+  void write(std::span<const BytePlane> planes, Range rows) override;
+  void finish() { trimmer_.finish(); }
+
+ private:
+  void pack(const uint16_t* colours);
+
+  TrimmingSink trimmer_;
+  int depth_;
+  int width_;
+  std::vector<uint8_t> row_;
+};
+
+}  // namespace morphogen

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "core/descriptor.h"
+#include "core/geometry.h"
+
+namespace morphogen {
+
+/// Where what cannot stream is kept.
+struct Spill {
+  /// A scratch image larger than this goes to a scratch file.
+  int64_t most_in_memory = INT64_MAX;
+  std::string folder{};  ///< Empty for $TMPDIR, or without that /var/tmp.
+};
+
+/// A whole picture that can be written and read in any order, in memory or in a nameless scratch
+/// file. It is stored as upright strips, so that a tile as wide as a strip is one transfer. Threads
+/// may use different parts at once.
+class ScratchImage {
+ public:
+  ScratchImage(Size size, int pixel_bytes, int strip_width, const Spill& spill);
+
+  ScratchImage(const ScratchImage&) = delete;
+  ScratchImage& operator=(const ScratchImage&) = delete;
+
+  /// The memory that a scratch image of this size takes.
+  static int64_t footprint(Size size, int pixel_bytes, const Spill& spill);
+
+  [[nodiscard]] Size size() const { return size_; }
+  [[nodiscard]] int pixel_bytes() const { return pixel_bytes_; }
+
+  /// The area's columns start and end with strips. `pitch` is in bytes.
+  void write(Rect area, const void* from, size_t pitch);
+  void read(Rect area, void* to, size_t pitch) const;
+
+ private:
+  /// Calls `visit(offset in the scratch image, offset in a row of the area, bytes in a row)` for
+  /// each strip.
+  template <class Visit>
+  void for_each_strip(Rect area, const Visit& visit) const;
+  [[noreturn]] void fail(int error) const;
+
+  struct Freer {
+    void operator()(void* memory) const;
+  };
+
+  Size size_;
+  int pixel_bytes_;
+  int strip_width_;
+  std::unique_ptr<uint8_t, Freer> memory_;
+  std::string folder_;
+  Descriptor file_;
+};
+
+}  // namespace morphogen

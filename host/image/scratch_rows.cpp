@@ -1,0 +1,116 @@
+#include "image/scratch_rows.h"
+
+#include <algorithm>
+
+#include "core/threads.h"
+
+namespace morphogen {
+namespace {
+
+int rows_in_block(Size size, int pixel_bytes) {
+  constexpr int64_t kBlockBytes = int64_t{2} << 20;
+  return static_cast<int>(
+      std::clamp<int64_t>(kBlockBytes / (int64_t{size.width} * pixel_bytes), 4, 64));
+}
+
+size_t blocks_kept() {
+  return 2 * thread_count() + 1;
+}
+
+uint16_t rounded_sample(int32_t weighted_sum) {
+  return static_cast<uint16_t>(
+      std::clamp((weighted_sum + (1 << (kAxisBits - 1))) >> kAxisBits, 0, 65535));
+}
+
+template <int kChannels>
+MORPHOGEN_CLONED_FOR_AVX2 void resample_across(const uint16_t* in, const Axis& axis,
+                                               uint16_t* out) {
+  const int16_t* weight = axis.weights.data();
+  for (const int64_t first : axis.first) {
+    std::array<int32_t, kChannels> sums{};
+    for (int tap = 0; tap < axis.taps; ++tap, ++weight) {
+      for (int c = 0; c < kChannels; ++c) sums[c] += *weight * in[(first + tap) * kChannels + c];
+    }
+    for (const int32_t sum : sums) *out++ = rounded_sample(sum);
+  }
+}
+
+template <class Sample>
+MORPHOGEN_CLONED_FOR_AVX2 void add_weighted(const uint8_t* row, int weight,
+                                            std::vector<int32_t>& sums) {
+  const auto* samples = reinterpret_cast<const Sample*>(row);
+  const int factor = sizeof(Sample) == 1 ? 257 * weight : weight;
+  int32_t* __restrict out = sums.data();
+  for (size_t i = 0, count = sums.size(); i < count; ++i) out[i] += factor * samples[i];
+}
+
+}  // namespace
+
+ScratchRows::ScratchRows(const ScratchImage& image)
+    : image_(image), block_rows_(rows_in_block(image.size(), image.pixel_bytes())) {}
+
+int64_t ScratchRows::footprint(Size size, int pixel_bytes) {
+  const int64_t rows = std::min<int64_t>(
+      size.height, rows_in_block(size, pixel_bytes) * (blocks_kept() + thread_count()));
+  // Each thread's resampling also has a row of sums and one of samples.
+  return (rows + 6 * thread_count()) * size.width * pixel_bytes;
+}
+
+std::shared_ptr<const uint8_t> ScratchRows::row(int y) const {
+  const int first = y - y % block_rows_;
+  std::shared_ptr<Block> block;
+  {
+    const std::lock_guard lock(mutex_);
+    auto found = std::find_if(blocks_.begin(), blocks_.end(),
+                              [first](const auto& kept) { return kept->first == first; });
+    if (found == blocks_.end()) {
+      if (blocks_.size() >= blocks_kept()) blocks_.erase(blocks_.begin());
+      blocks_.push_back(std::make_shared<Block>());
+      blocks_.back()->first = first;
+    } else {
+      std::rotate(found, found + 1, blocks_.end());
+    }
+    block = blocks_.back();
+  }
+  const size_t row_bytes = size_t{1} * size().width * pixel_bytes();
+  std::call_once(block->loaded, [&] {
+    const Range rows = Range{first, first + block_rows_}.clipped(size().height);
+    block->bytes.resize(row_bytes * rows.size());
+    image_.read({{0, size().width}, rows}, block->bytes.data(), row_bytes);
+  });
+  return {block, &block->bytes[row_bytes * (y - first)]};
+}
+
+RowResampler::RowResampler(const ScratchRows& rows, int depth, Axis across, Axis down)
+    : rows_(rows),
+      depth_(depth),
+      channels_(rows.pixel_bytes() * 8 / depth),
+      across_(std::move(across)),
+      down_(std::move(down)) {}
+
+void RowResampler::row(int y, uint16_t* out) const {
+  thread_local std::vector<int32_t> sums;
+  thread_local std::vector<uint16_t> samples;
+  sums.assign(size_t{1} * rows_.size().width * channels_, 0);
+  for (int tap = 0; tap < down_.taps; ++tap) {
+    const auto row = rows_.row(down_.first[y] + tap);
+    const int weight = down_.weights[size_t{1} * y * down_.taps + tap];
+    (depth_ == 8 ? add_weighted<uint8_t> : add_weighted<uint16_t>)(row.get(), weight, sums);
+  }
+  samples.resize(sums.size());
+  std::transform(sums.begin(), sums.end(), samples.begin(), rounded_sample);
+  if (channels_ == 1) resample_across<1>(samples.data(), across_, out);
+  if (channels_ == 3) resample_across<3>(samples.data(), across_, out);
+  if (channels_ == 5) resample_across<5>(samples.data(), across_, out);
+}
+
+void copy_to_scratch(RowSource& source, ScratchImage& image) {
+  const auto [width, height] = image.size();
+  std::vector<uint8_t> row(source.format().row_bytes());
+  for (int y = 0; y < height; ++y) {
+    source.read(row.data());
+    image.write({{0, width}, {y, y + 1}}, row.data(), row.size());
+  }
+}
+
+}  // namespace morphogen

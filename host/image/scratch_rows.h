@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "filters/axis.h"
+#include "image/picture.h"
+#include "image/scratch_image.h"
+
+namespace morphogen {
+
+/// A scratch image's rows, for threads that work their way down it together. It reads blocks of
+/// rows, and keeps the last few.
+class ScratchRows {
+ public:
+  explicit ScratchRows(const ScratchImage& image);
+  static int64_t footprint(Size size, int pixel_bytes);
+
+  [[nodiscard]] Size size() const { return image_.size(); }
+  [[nodiscard]] int pixel_bytes() const { return image_.pixel_bytes(); }
+  [[nodiscard]] std::shared_ptr<const uint8_t> row(int y) const;
+
+ private:
+  struct Block {
+    int first = 0;
+    std::once_flag loaded;
+    std::vector<uint8_t> bytes;
+  };
+
+  const ScratchImage& image_;
+  int block_rows_;
+  mutable std::mutex mutex_;
+  mutable std::vector<std::shared_ptr<Block>> blocks_;  ///< The last used comes last.
+};
+
+/// Resamples interleaved 8-bit or 16-bit samples to 16 bits, one row at a time.
+class RowResampler {
+ public:
+  RowResampler(const ScratchRows& rows, int depth, Axis across, Axis down);
+
+  /// Any thread may call it.
+  void row(int y, uint16_t* out) const;
+
+ private:
+  const ScratchRows& rows_;
+  int depth_;
+  int channels_;
+  Axis across_;
+  Axis down_;
+};
+
+/// Copies the whole of a source to a scratch image whose pixels are the source's.
+void copy_to_scratch(RowSource& source, ScratchImage& image);
+
+}  // namespace morphogen

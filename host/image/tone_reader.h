@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "filters/field.h"
+#include "image/picture.h"
+#include "image/planes.h"
+
+namespace morphogen {
+
+/// Turns a source's rows into tones: one plane of grey (Rec. 601 luma, or with `linear` Rec. 709
+/// luminance), or one for each of its colours. An ink's tone is dark where there is much of it.
+/// Transparency is laid over white.
+class ToneReader final : public PlaneSource {
+ public:
+  /// `linear` undoes the sRGB curve.
+  ToneReader(RowSource& source, bool linear);
+
+  [[nodiscard]] int64_t footprint() const override;
+  void read(std::span<const Plane> channels, Range rows) override;
+  /// Reads the rest, so that a damaged file is noticed wherever the damage is.
+  void finish() override;
+
+ private:
+  void convert(std::span<const Plane> channels, int y) const;
+  template <class Sample>
+  void convert_samples(std::span<const Plane> channels, int y) const;
+
+  RowSource& source_;
+  std::vector<int16_t> tones_;  ///< For each value of a sample.
+  bool linear_;
+  std::vector<uint16_t> row_;
+  int next_row_ = 0;
+};
+
+/// The size of the map that `read_tone_map` makes.
+Size tone_map_size(Size source, int64_t most);
+
+/// The whole of a source as grey, averaged down by a whole factor to at most `most` pixels.
+ToneMap read_tone_map(RowSource& source, int64_t most);
+
+}  // namespace morphogen

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "image/picture.h"
+
+namespace morphogen {
+
+/// The format in which an UnpackingSink passes a picture on.
+PictureFormat unpacked_format(const PictureFormat& format);
+
+/// Passes on two-level and palette pictures as 8-bit grey or RGB, and others as they are.
+class UnpackingSink final : public RowSink {
+ public:
+  explicit UnpackingSink(std::unique_ptr<RowSink> sink) : sink_(std::move(sink)) {}
+
+  void begin(const PictureFormat& format) override;
+  [[nodiscard]] int64_t footprint() const override { return sink_->footprint() + std::ssize(row_); }
+  void write(const uint8_t* row) override;
+  void finish() override { sink_->finish(); }
+
+ private:
+  std::unique_ptr<RowSink> sink_;
+  PictureFormat given_;
+  std::vector<uint8_t> row_;
+};
+
+}  // namespace morphogen

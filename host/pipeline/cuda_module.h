@@ -1,0 +1,43 @@
+// What the CUDA back end exports. It is loaded at run time, so that the program starts where CUDA's
+// libraries do not exist; no CUDA type appears here.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "pipeline/backend.h"
+
+namespace morphogen {
+
+enum class Convolution : uint8_t { automatic, direct, fft };
+
+struct CudaDevice {
+  int index = 0;
+  std::string name;
+  std::string details;  ///< Compute capability and memory.
+  std::string problem;  ///< Why it cannot be used, and what to do; empty if it can.
+};
+
+struct CudaInventory {
+  std::string versions;
+  std::vector<CudaDevice> devices;
+  std::string problem;  ///< Why there are no devices, and what to do.
+};
+
+struct CudaModule {
+  /// C++ objects cross this boundary, so the program takes only a module of its own version.
+  const char* version;
+  bool emulated;
+  CudaInventory (*inventory)();
+  std::unique_ptr<Backend> (*make_backend)(int device, Convolution convolution);
+};
+
+inline constexpr const char* kMissingDriver =
+    "the NVIDIA driver is missing (no libcuda.so.1); install driver 580 or later";
+
+}  // namespace morphogen
+
+extern "C" __attribute__((visibility("default"))) const morphogen::CudaModule*
+morphogen_cuda_module();

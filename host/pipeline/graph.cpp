@@ -1,0 +1,133 @@
+#include "pipeline/graph.h"
+
+#include <algorithm>
+
+namespace morphogen {
+namespace {
+
+class Recorder final : public Ports {
+ public:
+  explicit Recorder(Stage stage) {
+    std::visit([this](auto& chosen) { chosen.declare(*this); }, stage);
+  }
+
+  std::vector<Port> ports;
+  std::vector<Table> tables;
+
+ private:
+  BytePlane on_plane(const BytePlane& plane, Use use, const Reach& reach) override {
+    ports.push_back({plane.id, use, reach});
+    return plane;
+  }
+  const void* on_table(const void* values, size_t bytes, bool counted) override {
+    tables.push_back({values, bytes, counted});
+    return values;
+  }
+};
+
+}  // namespace
+
+BytePlane Graph::make(const PlaneInfo& info) {
+  planes_.push_back(info);
+  return {.width = info.size.width,
+          .height = info.size.height,
+          .edge_x = edge_x_,
+          .id = static_cast<int>(planes_.size()) - 1};
+}
+
+Plane Graph::on_grid(Cell shift) {
+  const Size size{divide_up(grid_.width, 1 << shift.x), divide_up(grid_.height, 1 << shift.y)};
+  return make({.size = size, .row_bytes = int64_t{2} * size.width, .shift = shift}).as<int16_t>();
+}
+
+Plane Graph::interleaved(int values) {
+  return make({{values * grid_.width, grid_.height}, int64_t{2} * values * grid_.width})
+      .as<int16_t>();
+}
+
+BytePlane Graph::states() {
+  return make({.size = grid_, .row_bytes = grid_.width, .value_bytes = 1, .is_state = true});
+}
+
+Plane Graph::off_grid(Size size) {
+  return make({.size = size, .row_bytes = int64_t{2} * size.width, .on_grid = false}).as<int16_t>();
+}
+
+BytePlane Graph::pixels(Size size, int64_t row_bytes) {
+  return make({.size = size, .row_bytes = row_bytes, .value_bytes = 1, .on_grid = false});
+}
+
+Plane Graph::like(const Plane& other) {
+  PlaneInfo info = planes_.at(other.id);
+  info.lasts = false;
+  return make(info).as<int16_t>();
+}
+
+Plane Graph::lasting(const Plane& plane) {
+  planes_.at(plane.id).lasts = true;
+  return plane;
+}
+
+Entry Graph::entry_of(const Stage& stage) const {
+  Entry entry{Entry::Kind::stage, stage, Recorder(stage).ports};
+  const auto written = std::find_if(entry.ports.begin(), entry.ports.end(), [](const Port& port) {
+    return port.use == Use::write || port.use == Use::update;
+  });
+  entry.domain = written->plane;
+  entry.columns = planes_.at(entry.domain).size.width;
+  std::visit(
+      [&]<class Any>(const Any& chosen) {
+        entry.is_step = IsStep<Any>;
+        if constexpr (requires { chosen.columns(); }) entry.columns = chosen.columns();
+      },
+      stage);
+  return entry;
+}
+
+void Graph::add(const Stage& stage) {
+  programs_.back().push_back(entry_of(stage));
+  for (const Table& table : Recorder(stage).tables) {
+    const auto same = [&](const Table& known) { return known.values == table.values; };
+    if (std::none_of(tables_.begin(), tables_.end(), same)) tables_.push_back(table);
+  }
+}
+
+void Graph::input(std::span<const Plane> planes) {
+  Entry entry{
+      .kind = Entry::Kind::input, .domain = planes.front().id, .columns = planes.front().width};
+  for (const Plane& plane : planes) entry.ports.push_back({plane.id, Use::write});
+  programs_.back().push_back(entry);
+}
+
+void Graph::output(std::span<const Output> planes, Range rows) {
+  const BytePlane& first = planes.front().plane;
+  Entry entry{
+      .kind = Entry::Kind::output, .domain = first.id, .columns = first.width, .rows = rows};
+  for (const auto& [plane, reach] : planes) entry.ports.push_back({plane.id, Use::read, reach});
+  programs_.back().push_back(entry);
+}
+
+Cell Graph::finer_by(const Entry& entry, const Port& port) const {
+  const Cell own = planes_[entry.domain].shift;
+  const Cell other = planes_[port.plane].shift;
+  return {own.x - other.x, own.y - other.y};
+}
+
+Range Graph::rows_needed(const Entry& entry, const Port& port, Range rows) const {
+  return port.reach.down.of(rows, finer_by(entry, port).y);
+}
+
+Range Graph::columns_needed(const Entry& entry, const Port& port, Range columns) const {
+  return port.reach.across.of(columns, finer_by(entry, port).x);
+}
+
+Size Graph::step_reach() const {
+  Size reach;
+  for_each_step([&](const auto& step) {
+    reach = {std::max(reach.width, step.reach().width),
+             std::max(reach.height, step.reach().height)};
+  });
+  return reach;
+}
+
+}  // namespace morphogen

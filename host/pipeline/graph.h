@@ -1,0 +1,139 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "stages/stage.h"
+
+namespace morphogen {
+
+struct PlaneInfo {
+  Size size;
+  int64_t row_bytes = 0;
+  int value_bytes = 2;
+  /// A plane on the grid has a value for every 2^shift cells, across and down. The rows of one that
+  /// is not, such as the source or the output, are tied to the grid's only by an axis.
+  bool on_grid = true;
+  Cell shift{};
+  bool is_state = false;
+  bool lasts = false;  ///< It is kept whole, for the next frame.
+};
+
+struct Port {
+  int plane = 0;
+  Use use = Use::read;
+  Reach reach{};
+};
+
+/// A stage in a graph; or where rows come from the host, or go to it.
+struct Entry {
+  enum class Kind : uint8_t { stage, input, output };
+
+  Kind kind = Kind::stage;
+  Stage stage{};
+  std::vector<Port> ports{};
+  int domain = -1;  ///< The plane whose positions are the entry's.
+  int columns = 0;
+  Range rows{};  ///< For an output, those that are wanted.
+  bool is_step = false;
+};
+
+struct Table {
+  const void* values = nullptr;
+  size_t bytes = 0;
+  bool counted = true;
+};
+
+/// What is to be computed: planes, and stages in an order that would be right if each were run over
+/// its whole plane before the next. The planner finds an order that gives the same values while
+/// only some rows of each plane exist.
+///
+/// A graph may have several programs, such as one for a first frame and one for the rest. Only
+/// lasting planes belong to more than one.
+class Graph {
+ public:
+  Graph(Size grid, Edge edge_x) : grid_(grid), edge_x_(edge_x), programs_(1) {}
+
+  [[nodiscard]] Size grid() const { return grid_; }
+
+  // New planes. Those that these return have a size and a number, and are given memory only when
+  // a stage is run.
+  Plane cells() { return nodes(0); }
+  /// A value for each square of 2^shift cells.
+  Plane nodes(int shift) { return on_grid({shift, shift}); }
+  Plane on_grid(Cell shift);
+  /// Several values for each cell, side by side.
+  Plane interleaved(int values);
+  BytePlane states();
+  Plane off_grid(Size size);
+  BytePlane pixels(Size size, int64_t row_bytes);
+  /// One of the same size and resolution.
+  Plane like(const Plane& other);
+  /// Marks a plane as kept from one run to the next.
+  Plane lasting(const Plane& plane);
+
+  /// Keeps a table alive for the stages that point into it.
+  template <class T>
+  const T& keep(T table) {
+    auto owned = std::make_shared<T>(std::move(table));
+    kept_.push_back(owned);
+    return *owned;
+  }
+
+  void add(const Stage& stage);
+  /// Planes of one size, whose rows a `PlaneSource` gives. A program has at most one such group.
+  void input(std::span<const Plane> planes);
+
+  struct Output {
+    BytePlane plane;
+    Reach reach{};
+  };
+  /// Ends a program. A `PlaneSink` gets these `rows` of the first plane, and what they reach of
+  /// all.
+  void output(std::span<const Output> planes, Range rows);
+  /// Later stages go to a new program.
+  void next_program() { programs_.emplace_back(); }
+
+  [[nodiscard]] const std::vector<PlaneInfo>& planes() const { return planes_; }
+  [[nodiscard]] const std::vector<std::vector<Entry>>& programs() const { return programs_; }
+  [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
+  [[nodiscard]] Edge edge_x() const { return edge_x_; }
+
+  /// The part of a port's plane that an entry needs for some of its positions. It is not clipped.
+  [[nodiscard]] Range rows_needed(const Entry& entry, const Port& port, Range rows) const;
+  [[nodiscard]] Range columns_needed(const Entry& entry, const Port& port, Range columns) const;
+
+  /// A stage with its ports, as `add` records it.
+  [[nodiscard]] Entry entry_of(const Stage& stage) const;
+
+  /// Calls `visit(step)` for each step of each program.
+  template <class Visit>
+  void for_each_step(const Visit& visit) const {
+    for (const std::vector<Entry>& program : programs_) {
+      for (const Entry& entry : program) {
+        std::visit(
+            [&]<class Any>(const Any& stage) {
+              if constexpr (IsStep<Any>) visit(stage);
+            },
+            entry.stage);
+      }
+    }
+  }
+  /// How far the furthest step reads; 0 by 0 if there is none.
+  [[nodiscard]] Size step_reach() const;
+
+ private:
+  BytePlane make(const PlaneInfo& info);
+  [[nodiscard]] Cell finer_by(const Entry& entry, const Port& port) const;
+
+  Size grid_;
+  Edge edge_x_;
+  std::vector<PlaneInfo> planes_;
+  std::vector<std::vector<Entry>> programs_;
+  std::vector<Table> tables_;
+  std::vector<std::shared_ptr<const void>> kept_;
+};
+
+}  // namespace morphogen

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+
+#include "image/scratch_image.h"
+#include "pipeline/backend.h"
+
+namespace morphogen {
+
+inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
+
+class Calibrations;
+
+/// How to do the work. None of it changes a pixel.
+struct Run {
+  Backend* backend = nullptr;
+  /// For measurements on patches too small to be worth a device.
+  Backend* host_backend = nullptr;
+  int tile = 0;  ///< In cells; 0 leaves it to the back end.
+  int64_t memory = kDefaultMemory;
+  /// Told the share of the work that is done.
+  std::function<void(double)> progress{};
+
+  StageTimes* stage_times = nullptr;  ///< For benchmarks.
+  int64_t reserved = 0;               ///< The part of `memory` that the caller holds.
+  /// What reading or planning took before the render, and has since been given back.
+  int64_t least_memory = 0;
+  Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
+  const std::atomic<bool>* cancelled = nullptr;
+  /// For the self-test: is shown what each stage writes, row by row.
+  std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
+  std::string scratch{};  ///< The folder for scratch files.
+
+  [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
+  /// The same, with its progress as the part of this one's from `from` to `to`. This must outlive
+  /// it.
+  [[nodiscard]] Run part(double from, double to) const {
+    Run run = *this;
+    run.progress = [this, from, to](double share) { report(from + share * (to - from)); };
+    return run;
+  }
+
+  /// Throws Cancelled if the work is to stop.
+  void report(double share) const {
+    if (cancelled != nullptr && *cancelled) throw Cancelled();
+    if (progress) progress(share);
+  }
+};
+
+}  // namespace morphogen

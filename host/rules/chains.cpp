@@ -1,0 +1,94 @@
+#include "rules/chains.h"
+
+namespace morphogen {
+
+Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out) {
+  const Plane half = graph.like(in);
+  if (!out) out = graph.like(in);
+  graph.add(stage::BlurDown{in, half, view_of(taps)});
+  graph.add(stage::BlurAcross{half, out, view_of(taps)});
+  return out;
+}
+
+Plane white_noise(Graph& graph, uint32_t key, const Placement& placement) {
+  const Plane noise = graph.cells();
+  graph.add(stage::WhiteNoise{noise, key, placement});
+  return noise;
+}
+
+Plane sampled(Graph& graph, const Geometry& geometry, const Field& field) {
+  const Plane values = graph.cells();
+  graph.add(stage::SampleField{{field, geometry.stretch}, geometry.placement, values});
+  return values;
+}
+
+Plane node_means(Graph& graph, const Plane& cells, int shift) {
+  const Plane means = graph.nodes(shift);
+  graph.add(stage::MeanTone{cells, means, shift});
+  return means;
+}
+
+Plane upsampled_rows(Graph& graph, const Plane& nodes, int shift, Plane out) {
+  if (!out) out = graph.on_grid({0, shift});
+  graph.add(stage::UpsampleRow{nodes, out, shift});
+  return out;
+}
+
+std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels) {
+  std::vector<Plane> sources(channels);
+  for (Plane& source : sources) source = graph.off_grid(sampling.source);
+  graph.input(sources);
+  std::vector<Plane> tones;
+  for (const Plane& source : sources) {
+    const Plane narrowed = graph.off_grid({graph.grid().width, sampling.source.height});
+    graph.add(stage::ResampleAcross{source, narrowed, sampling.across.view(), 0, kWhite});
+    graph.add(
+        stage::ResampleDown{narrowed, tones.emplace_back(graph.cells()), sampling.down.view()});
+  }
+  return tones;
+}
+
+Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs) {
+  const Plane cosine = graph.nodes(shift);
+  const Plane sine = graph.nodes(shift);
+  graph.add(stage::Tensor{tones, cosine, sine, shift});
+  const Plane near_cosine = blurred(graph, cosine, blurs.near);
+  const Plane near_sine = blurred(graph, sine, blurs.near);
+  const Plane far_cosine = blurred(graph, near_cosine, blurs.far);
+  const Plane far_sine = blurred(graph, near_sine, blurs.far);
+  const Plane phase = graph.nodes(shift);
+  graph.add(stage::Direction{near_cosine, near_sine, far_cosine, far_sine, phase});
+  return phase;
+}
+
+BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set) {
+  const Size size = drawing.size();
+  const Plane smooth =
+      drawing.soften.empty() ? level_set : blurred(graph, level_set, drawing.soften);
+  stage::Draw draw{smooth,
+                   {},
+                   drawing.depth,
+                   drawing.as_level_set,
+                   graph.pixels(size, divide_up<int64_t>(int64_t{size.width} * drawing.depth, 8))};
+  const bool cells_are_pixels =
+      size == graph.grid() && drawing.across.taps == 1 && drawing.across.first.front() == 0;
+  if (drawing.slant) {
+    draw.level_set = graph.off_grid(size);
+    graph.add(stage::ResampleSlanted{smooth, draw.level_set, *drawing.slant, drawing.down.view()});
+  } else if (!cells_are_pixels || drawing.down.taps != 1) {
+    draw.level_set = graph.off_grid({size.width, graph.grid().height});
+    draw.down = drawing.down.view();
+    graph.add(stage::ResampleAcross{smooth, draw.level_set, drawing.across.view(), -kSignedLimit,
+                                    kSignedLimit});
+  }
+  graph.add(draw);
+  return draw.out;
+}
+
+void output_pixels(Graph& graph, const std::vector<BytePlane>& channels) {
+  std::vector<Graph::Output> outputs(channels.size());
+  for (size_t i = 0; i < channels.size(); ++i) outputs[i].plane = channels[i];
+  graph.output(outputs, {0, channels.front().height});
+}
+
+}  // namespace morphogen

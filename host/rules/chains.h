@@ -1,0 +1,41 @@
+// Short chains of stages that several rules and effects use. Each adds them to a graph and returns
+// the plane that they make. Taps, fields and axes must outlive the graph.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "rules/geometry.h"
+
+namespace morphogen {
+
+/// Into `out` if that is given, and otherwise into a new plane.
+Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out = {});
+
+Plane white_noise(Graph& graph, uint32_t key, const Placement& placement);
+Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
+/// The mean of each node's cells.
+Plane node_means(Graph& graph, const Plane& cells, int shift);
+/// Rows of nodes with a value for each column of cells, for `stage::between_rows`.
+Plane upsampled_rows(Graph& graph, const Plane& nodes, int shift, Plane out = {});
+
+/// The program's input: the source's tones on cells, with a plane for each channel.
+std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels);
+
+/// How far the direction of a picture's edges is smoothed, on nodes: over the nearby edges, and
+/// where there are none, over those further off.
+struct DirectionBlurs {
+  BlurTaps near;
+  BlurTaps far;  ///< Applied to the result of `near`.
+};
+
+/// The direction of the edges in some smoothed tones, as phases on nodes.
+Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs);
+
+/// Pixels that are white where the level set is positive.
+BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set);
+
+/// Ends the program, with a plane of pixels for each channel as its output.
+void output_pixels(Graph& graph, const std::vector<BytePlane>& channels);
+
+}  // namespace morphogen

@@ -1,0 +1,103 @@
+// Esteban Hufstedler's rule; docs/halftone.md gives its formula.
+#include <algorithm>
+#include <cmath>
+
+#include "core/exact_math.h"
+#include "rules/halftone_rule.h"
+
+namespace morphogen {
+namespace {
+
+using stage::ClassicStep;
+
+constexpr int kWeightOne = 1 << ClassicStep::kWeightBits;
+
+/// The drive at which the weight reaches that where the rule begins to oscillate. Darker greys keep
+/// that weight, and raise a threshold this steeply instead.
+constexpr double kDarkestDrive = 0.22;
+constexpr double kShadowSlope = 0.7;
+
+/// The article's fit of coverage to weight, solved for the weight.
+double weight_for(double coverage) {
+  return (2 - exact::log(coverage)) / 2.6;
+}
+
+class ClassicRule final : public HalftoneRule {
+ public:
+  ClassicRule(const MarkOptions& options, double radius, const DriveCurve& drive)
+      : steps_(options.iterations),
+        node_shift_(node_shift_for(radius)),
+        orientation_(options, radius),
+        response_(radius) {
+    for (const double angle : orientation_.angles()) {
+      const auto gaussian = [&](double sigma) {
+        return gaussian_stencil(sigma / options.anisotropy, sigma, angle, kGreatestCutoff);
+      };
+      activators_.add(gaussian(radius * options.ratio), ClassicStep::kUnit);
+      inhibitors_.add(gaussian(radius), ClassicStep::kUnit);
+    }
+    const double deviation = options.noise * ClassicStep::kAlive;
+    noise_height_ = std::max(1, static_cast<int>(std::ceil(deviation)));
+    const double fill = deviation / noise_height_;
+    noise_chance_ = static_cast<int>(std::lround(kQ15 * fill * fill));
+
+    if (options.weight) {
+      weight_ = options.weight->scaled(kWeightOne);
+      // The start is white noise, half of it alive.
+      response_.grain.clear();
+      return;
+    }
+    for (int i = 0; i < stage::kCurveSize; ++i) {
+      const double u =
+          std::max(drive(static_cast<double>(i) / (stage::kCurveSize - 1)), kDarkestDrive);
+      weight_curve_.push_back(to_int16(kWeightOne * weight_for(u)));
+    }
+    response_.set_curve(drive, [](double u) {
+      return ClassicStep::kUnit * kShadowSlope * std::min(0.0, u - kDarkestDrive);
+    });
+  }
+
+  BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
+    History& history = channel.history;
+    const Plane soft = blurred(graph, channel.tones, response_.soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, soft);
+    Cells cells = response_.set_up(graph, geometry, channel, soft);
+    cells.kernels = kernels;
+    history.carry_over(graph, geometry, soft, node_shift_, cells);
+    const Plane weight = weight_ ? sampled(graph, geometry, *weight_) : graph.cells();
+    if (!weight_) graph.add(stage::WeightFromTone{soft, weight_curve_.data(), weight});
+
+    const int steps = history.steps(steps_);
+    const Plane level_set = history.level_set(graph);
+    const StepChain chain(graph, cells, steps, level_set);
+    for (int index = 0; index < steps; ++index) {
+      graph.add(ClassicStep{
+          chain.step(index),
+          {activators_.view(), inhibitors_.view()},
+          weight,
+          {subkey(channel.key, index), noise_height_, noise_chance_, geometry.placement.origin}});
+    }
+    return drawn(graph, geometry.drawing, level_set);
+  }
+
+ private:
+  int steps_;
+  int node_shift_;
+  Orientation orientation_;
+  ToneResponse response_;
+  Bank activators_;
+  Bank inhibitors_;
+  std::vector<int16_t> weight_curve_;  ///< Indexed as the tone curve is.
+  std::optional<Field> weight_;        ///< In place of the curve.
+  int noise_height_ = 0;
+  int noise_chance_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<HalftoneRule> classic_rule(const MarkOptions& options, double radius,
+                                           const DriveCurve& drive) {
+  return std::make_unique<ClassicRule>(options, radius, drive);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,124 @@
+// The feedback rule; docs/halftone.md gives its formula.
+#include <algorithm>
+#include <cmath>
+
+#include "core/exact_math.h"
+#include "rules/halftone_rule.h"
+
+namespace morphogen {
+namespace {
+
+/// How far the inhibitor outweighs the activator, when marks are round. More holds tone better.
+constexpr double kExcessInhibition = 0.3;
+/// The share of the inhibition that lies only beside a mark.
+constexpr double kSideShare = 0.5;
+/// The threshold at black and white, against a kernel of unit strength.
+constexpr double kThreshold = 0.065;
+/// Fixed noise, which breaks the ties of a flat grey.
+constexpr double kFixedNoise = 0.02;
+/// The share of the tone's error that each step takes up, and the blur of that error in radii: wide
+/// enough to merge the marks.
+constexpr double kFeedbackGain = 0.3;
+constexpr double kFeedbackRadii = 2.5;
+/// Before this step the state is still too like noise for its coverage to mean anything.
+constexpr int kFirstFeedbackStep = 3;
+/// In sigmas. The feedback mends what the tails would have added.
+constexpr double kFeedbackCutoff = 3;
+/// A little of a kernel's allowed mass is left over for the taps' rounding.
+constexpr double kMassUsed = 0.95;
+
+class FeedbackRule final : public HalftoneRule {
+ public:
+  FeedbackRule(const MarkOptions& options, double radius, const DriveCurve& drive,
+               bool with_feedback)
+      : steps_(options.iterations),
+        node_shift_(node_shift_for(radius)),
+        with_feedback_(with_feedback),
+        orientation_(options, radius),
+        response_(radius),
+        feedback_blur_(node_blur(kFeedbackRadii * radius, node_shift_)) {
+    // As the ratio nears 1 the two Gaussians nearly cancel, and the other terms must shrink with
+    // them. The power fits the kernel's peak gain.
+    const double strength = std::min(1.0, exact::pow(2 * (1 - options.ratio), 1.15));
+    // Too much inhibition makes whole areas blink from step to step. Long kernels average away the
+    // noise that would break those areas up, so they bear less.
+    const double excess = kExcessInhibition * exact::pow(options.anisotropy, 0.3);
+    const double unit = fill_bank(options, radius, 1 + excess * strength, strength) * strength;
+
+    // The threshold levels off within the noise's reach. Past it, the last marks in a shadow would
+    // all die, and the feedback would bring too many back at once.
+    response_.set_curve(drive, [&](double u) {
+      const double t = 2 * u - 1;
+      return unit * (excess * u + kThreshold * t * (2 - t * t));
+    });
+    constexpr double kGainOne = 1 << stage::SetUpFromTone::kGainBits;
+    response_.detail_gain =
+        static_cast<int>(std::lround(kGainOne * options.detail * unit / kWhite));
+    response_.noise_gain =
+        static_cast<int>(std::lround(kGainOne * kFixedNoise * unit / response_.noise_deviation()));
+    response_.least_bias = -bank_.greatest_sum() - stage::kMaxFeedback;
+    response_.greatest_bias = 1 - bank_.least_sum() + stage::kMaxFeedback;
+
+    // Marks longer than the feedback's blur overshoot unless it is gentler.
+    const double gain = kFeedbackGain * std::min(1.0, std::sqrt(2 * options.anisotropy));
+    feedback_gain_ = to_int16(kQ15 * gain * unit / (kWhite / 2.0));
+  }
+
+  BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
+    History& history = channel.history;
+    const Plane soft = blurred(graph, channel.tones, response_.soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, soft);
+    Cells cells = response_.set_up(graph, geometry, channel, soft);
+    cells.kernels = kernels;
+    const Feedback feedback{
+        channel.tones,  history.feedback(graph, node_shift_),
+        node_shift_,    &feedback_blur_,
+        feedback_gain_, history.is_carrying() ? std::nullopt : std::optional(kFirstFeedbackStep)};
+    history.carry_over(graph, geometry, soft, node_shift_, cells);
+    const Plane level_set = history.level_set(graph);
+    add_steps(graph, bank_, cells, history.steps(steps_), level_set,
+              with_feedback_ ? &feedback : nullptr);
+    return drawn(graph, geometry.drawing, level_set);
+  }
+
+ private:
+  /// Returns what a weight of 1 is in the taps.
+  int fill_bank(const MarkOptions& options, double radius, double inhibition, double strength) {
+    const double along = radius / options.anisotropy;
+    std::vector<Stencil> stencils;
+    double mass = 0;
+    for (const double angle : orientation_.angles()) {
+      const auto gaussian = [angle](double length, double width) {
+        return gaussian_stencil(length, width, angle, kFeedbackCutoff);
+      };
+      // Stretching both Gaussians alike only stretches a maze. Inhibition that is no longer than
+      // the activator lies beside a mark and not at its ends, so marks join up into lines.
+      stencils.push_back(gaussian(along * options.ratio, radius * options.ratio)
+                             .minus(gaussian(along, radius), inhibition * (1 - kSideShare))
+                             .minus(gaussian(std::max(along * options.ratio, radius), radius),
+                                    inhibition * kSideShare));
+      mass = std::max(mass, stencils.back().mass());
+    }
+    const int unit = static_cast<int>(kMassUsed * kMaxKernelMass / std::max(mass, strength));
+    for (const Stencil& stencil : stencils) bank_.add(stencil, unit);
+    return unit;
+  }
+
+  int steps_;
+  int node_shift_;
+  bool with_feedback_;
+  Orientation orientation_;
+  ToneResponse response_;
+  Bank bank_;
+  BlurTaps feedback_blur_;
+  int feedback_gain_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<HalftoneRule> feedback_rule(const MarkOptions& options, double radius,
+                                            const DriveCurve& drive, bool with_feedback) {
+  return std::make_unique<FeedbackRule>(options, radius, drive, with_feedback);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,62 @@
+#include "rules/geometry.h"
+
+#include <cmath>
+
+namespace morphogen {
+namespace {
+
+/// A Gaussian less a wider one, in the proportion that also undoes the spline's blurring. A plain
+/// blur would shrink the smallest marks, and so change the tone of shadows and highlights.
+BlurTaps tone_keeping_taps(double sigma) {
+  constexpr double kSplineVariance = 1.0 / 3;
+  const double overshoot = 1 + kSplineVariance / (sigma * sigma);
+  BlurTaps narrow = blur_taps(sigma);
+  BlurTaps taps = blur_taps(sigma * std::sqrt(2.0));
+  narrow.resize(taps.size());
+  for (size_t i = 0; i < taps.size(); ++i) {
+    taps[i] = static_cast<int16_t>(std::lround((1 + overshoot) * narrow[i] - overshoot * taps[i]));
+  }
+  return taps;
+}
+
+/// Starts on a node, so that nodes stand for the same cells as in the whole.
+Range cells_for(const Axis& axis, Range pixels, int margin, int limit) {
+  const Range range =
+      Range{axis.first[pixels.begin], axis.inputs_for(pixels.end)}.grown(margin).clipped(limit);
+  return {range.begin / kLargestNode * kLargestNode, range.end};
+}
+
+}  // namespace
+
+Drawing plan_drawing(Size grid, Size output, int depth, double softness) {
+  // The spline blurs about this much by itself.
+  constexpr double kLeastSoftness = 0.5;
+  return {softness > kLeastSoftness && grid != output ? tone_keeping_taps(softness) : BlurTaps{},
+          spline_axis(grid.width, output.width), spline_axis(grid.height, output.height), depth};
+}
+
+Geometry cropped(Geometry geometry, Rect pixels, Cell margin) {
+  Drawing& drawing = geometry.drawing;
+  Rect cells{{0, geometry.grid.width},
+             cells_for(drawing.down, pixels.rows, margin.y, geometry.grid.height)};
+  if (geometry.edge_x == Edge::mirror && !drawing.slant)
+    cells.columns = cells_for(drawing.across, pixels.columns, margin.x, geometry.grid.width);
+  geometry.grid = {cells.columns.size(), cells.rows.size()};
+  geometry.placement.origin.x += cells.columns.begin;
+  geometry.placement.origin.y += cells.rows.begin;
+  if (geometry.sampling) {
+    geometry.sampling->across = geometry.sampling->across.part(cells.columns, 0);
+    geometry.sampling->down = geometry.sampling->down.part(cells.rows, 0);
+  }
+  drawing.across = drawing.across.part(pixels.columns, cells.columns.begin);
+  drawing.down = drawing.down.part(pixels.rows, cells.rows.begin);
+  if (drawing.slant) {
+    for (Linear* index : {&drawing.slant->column, &drawing.slant->row}) {
+      index->offset = index->at(pixels.columns.begin, pixels.rows.begin);
+    }
+    drawing.slant->row.offset -= int64_t{cells.rows.begin} << Slant::kBits;
+  }
+  return geometry;
+}
+
+}  // namespace morphogen

@@ -1,0 +1,94 @@
+#include "rules/halftone_rule.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/exact_math.h"
+
+namespace morphogen {
+namespace {
+
+/// The structure tensor's two smoothings, in radii.
+constexpr double kNearRadii = 2.5;
+constexpr double kFarRadii = 12;
+
+/// The deviation of the WhiteNoise stage's values, which are uniform: their limit over √3.
+constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
+
+}  // namespace
+
+int node_shift_for(double radius) {
+  return radius >= 7 ? 3 : radius >= 3.5 ? 2 : 1;
+}
+
+BlurTaps node_blur(double sigma, int node_shift) {
+  // In nodes: 1/12 for the averaging, and 1/6 for the interpolation.
+  constexpr double kResamplingVariance = 0.25;
+  constexpr double kLeastVariance = 0.1;
+  const double nodes = sigma / (1 << node_shift);
+  return blur_taps(std::sqrt(std::max(nodes * nodes - kResamplingVariance, kLeastVariance)));
+}
+
+int16_t to_int16(double value) {
+  return static_cast<int16_t>(std::lround(std::clamp(value, -32768.0, 32767.0)));
+}
+
+Orientation::Orientation(const MarkOptions& options, double radius)
+    : node_shift_(node_shift_for(radius)),
+      blurs_{node_blur(kNearRadii * radius, node_shift_),
+             node_blur(kFarRadii * radius, node_shift_)} {
+  if (options.anisotropy == 1) {
+    angles_ = {0};
+  } else if (options.angle && !options.angle->varies()) {
+    angles_ = {options.angle->from};
+  } else {
+    for (int i = 0; i < options.angles; ++i) angles_.push_back(180.0 * i / options.angles);
+    if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
+  }
+}
+
+Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Plane& soft) const {
+  if (angles_.size() == 1) return {};
+  const int shift = phases_ ? 0 : node_shift_;
+  const Plane phase =
+      phases_ ? sampled(graph, geometry, *phases_)
+              : upsampled_rows(graph, edge_directions(graph, soft, shift, blurs_), shift);
+  const Plane kernels = graph.cells();
+  graph.add(stage::PickKernel{phase, shift, static_cast<int>(angles_.size()), kernels});
+  return kernels;
+}
+
+ToneResponse::ToneResponse(double radius)
+    : soft(blur_taps(radius / 2)),
+      grain(soft),
+      broad(blur_taps(radius)),
+      curve(stage::kCurveSize) {}
+
+double ToneResponse::noise_deviation() const {
+  return kWhiteNoiseDeviation * noise_attenuation(grain);
+}
+
+void ToneResponse::set_curve(const DriveCurve& drive, const std::function<double(double)>& bias) {
+  const double deviation = noise_deviation();
+  for (int i = 1; i < stage::kCurveSize - 1; ++i) {
+    const double u = drive(static_cast<double>(i) / (stage::kCurveSize - 1));
+    curve[i] = {to_int16(bias(u)), to_int16(-deviation * exact::normal_quantile(u))};
+  }
+  curve.front() = {INT16_MIN, INT16_MAX};
+  curve.back() = {INT16_MAX, INT16_MIN};
+}
+
+Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel& channel,
+                           const Plane& soft_tones) const {
+  // The steps' own noise takes the keys from 0 up.
+  const Plane noise =
+      blurred(graph, white_noise(graph, subkey(channel.key, -1), geometry.placement), grain);
+  const Plane broad_tones = blurred(graph, channel.tones, broad);
+  const Cells cells{graph.states(), graph.cells()};
+  graph.add(stage::SetUpFromTone{channel.tones, soft_tones, broad_tones, noise, curve.data(),
+                                 detail_gain, noise_gain, least_bias, greatest_bias, cells.bias,
+                                 cells.state});
+  return cells;
+}
+
+}  // namespace morphogen

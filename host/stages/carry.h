@@ -1,0 +1,96 @@
+// Carrying a halftone from one frame to the next. Where the picture has not changed, cells are
+// held: they take no kernel, and their old level set as their bias, so they come out exactly as
+// they were.
+#pragma once
+
+#include "core/fixed.h"
+#include "stages/ports.h"
+
+namespace morphogen::stage {
+
+/// The kernel of a cell that is held.
+inline constexpr int kNoKernel = -1;
+
+/// What a node does in a frame.
+enum Activity : int16_t { kHeld = 0, kCarried = 1, kRestarted = 2 };
+
+/// Marks the nodes that have drifted from the tone at which they were last simulated.
+struct FindChanges {
+  static constexpr const char* kName = "find changes";
+  Plane now;
+  Plane then;
+  int threshold;
+  Plane changed;
+
+  void declare(Ports& ports) {
+    ports.writes(changed);
+    ports.reads(now);
+    ports.reads(then);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    changed.at(x, y) = magnitude(now.at(x, y) - then.at(x, y)) > threshold ? kSignedLimit : 0;
+  }
+};
+
+struct ChooseActivity {
+  static constexpr const char* kName = "choose activity";
+  /// After a greater change, or from a tone this near to black or white, the old marks are of no
+  /// use, and they start from noise.
+  static constexpr int kRestartingChange = kWhite / 5;
+  static constexpr int kMarklessTone = kWhite / 40;
+  /// A node is active if this much of the blurred changes reaches it.
+  static constexpr int kNearAChange = kSignedLimit / 32;
+  Plane now;
+  Plane nearby;  ///< The changes, blurred; absent in a frame that starts afresh.
+  Plane then;
+  Plane feedback;  ///< Or absent.
+  Plane activity;
+
+  void declare(Ports& ports) {
+    ports.writes(activity);
+    ports.reads(now);
+    ports.reads(nearby);
+    ports.updates(then);
+    ports.updates(feedback);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int before = nearby ? then.at(x, y) : 0;
+    const bool active = !nearby || nearby.at(x, y) > kNearAChange;
+    const bool markless = min(before, kWhite - before) < kMarklessTone;
+    const bool restarted =
+        active && (markless || magnitude(now.at(x, y) - before) > kRestartingChange);
+    activity.at(x, y) = restarted ? kRestarted : active ? kCarried : kHeld;
+    if (active) then.at(x, y) = now.at(x, y);
+    if (restarted && feedback) feedback.at(x, y) = 0;
+  }
+};
+
+struct CarryCells {
+  static constexpr const char* kName = "carry cells";
+  Plane activity;
+  int shift;
+  Plane level_set;
+  Plane kernels;
+  Plane bias;
+  BytePlane state;
+
+  void declare(Ports& ports) {
+    ports.updates(bias);
+    ports.updates(kernels);
+    ports.updates(state);
+    ports.reads(activity);
+    ports.reads(level_set);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int activity_here = activity.at(x >> shift, y >> shift);
+    if (activity_here != kRestarted) state.at(x, y) = level_set.at(x, y) > 0 ? 1 : 0;
+    if (activity_here != kHeld) return;
+    kernels.at(x, y) = kNoKernel;
+    bias.at(x, y) = level_set.at(x, y);
+  }
+};
+
+}  // namespace morphogen::stage

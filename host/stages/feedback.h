@@ -1,0 +1,82 @@
+// The feedback term, on nodes: the running sum of the blurred excess of coverage over tone.
+#pragma once
+
+#include "core/fixed.h"
+#include "stages/carry.h"
+#include "stages/ports.h"
+
+namespace morphogen::stage {
+
+/// Feedback never moves a cell's threshold by more than this.
+inline constexpr int kMaxFeedback = 8000;
+
+template <class T>
+MORPHOGEN_HD int node_sum(const RingBuffer<T>& cells, int shift, int x, int y) {
+  int sum = 0;
+  for (int dy = 0; dy < 1 << shift; ++dy) {
+    for (int dx = 0; dx < 1 << shift; ++dx) {
+      sum += cells.folded((x << shift) + dx, (y << shift) + dy);
+    }
+  }
+  return sum;
+}
+
+struct MeanTone {
+  static constexpr const char* kName = "mean tone";
+  Plane tones;
+  Plane mean;
+  int shift;
+
+  void declare(Ports& ports) {
+    ports.writes(mean);
+    ports.reads(tones);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    mean.at(x, y) = static_cast<int16_t>(node_sum(tones, shift, x, y) >> (2 * shift));
+  }
+};
+
+/// Half of coverage less tone.
+struct Excess {
+  static constexpr const char* kName = "excess";
+  BytePlane state;
+  Plane mean;
+  Plane excess;
+  int shift;
+
+  void declare(Ports& ports) {
+    ports.writes(excess);
+    ports.reads(state);
+    ports.reads(mean);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int coverage = node_sum(state, shift, x, y) * (kWhite >> (2 * shift));
+    excess.at(x, y) = static_cast<int16_t>((coverage - mean.at(x, y)) >> 1);
+  }
+};
+
+struct Integrate {
+  static constexpr const char* kName = "integrate";
+  Plane excess;
+  Plane total;
+  int gain;
+  bool first;      ///< `total` holds nothing yet.
+  Plane activity;  ///< If present, nodes that are held keep their total.
+
+  void declare(Ports& ports) {
+    if (first) ports.writes(total);
+    if (!first) ports.updates(total);
+    ports.reads(excess);
+    ports.reads(activity);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    if (activity && activity.at(x, y) == kHeld) return;
+    const int sum = (first ? 0 : total.at(x, y)) + mul15(excess.at(x, y), gain);
+    total.at(x, y) = static_cast<int16_t>(clamp(sum, -kMaxFeedback, kMaxFeedback));
+  }
+};
+
+}  // namespace morphogen::stage

@@ -1,0 +1,110 @@
+// How a stage declares the planes and tables that it uses. The planner derives all else from this.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/ring_buffer.h"
+#include "filters/axis.h"
+#include "filters/bank.h"
+#include "filters/field.h"
+#include "filters/gaussian.h"
+
+namespace morphogen {
+
+/// Along one axis, the part of a plane that a stage reads for its positions.
+///
+/// A position stands for the values at the same place: one of the same resolution, all that it
+/// covers in a finer plane, or the one that covers it in a coarser. `margin` more are read on each
+/// side. With an axis, the margin counts positions, and the axis says what each of those reads.
+struct Span {
+  static constexpr int kAnywhere = 1 << 26;
+
+  int margin = 0;
+  AxisView axis{};
+
+  /// `finer_by` is the power of two by which the plane's resolution exceeds the positions'.
+  [[nodiscard]] Range of(Range positions, int finer_by) const {
+    if (axis.taps > 0) {
+      const Range outputs = positions.grown(margin).clipped(axis.size);
+      return {axis.first[outputs.begin], axis.first[outputs.end - 1] + axis.taps};
+    }
+    const Range covered =
+        finer_by >= 0
+            ? Range{positions.begin << finer_by, positions.end << finer_by}
+            : Range{positions.begin >> -finer_by, divide_up(positions.end, 1 << -finer_by)};
+    return covered.grown(margin);
+  }
+};
+
+struct Reach {
+  Span across{};
+  Span down{};
+};
+
+inline Reach around(int across, int down) {
+  return {{across}, {down}};
+}
+
+enum class Use : uint8_t {
+  read,
+  write,     ///< At the stage's own position, whatever was there.
+  update,    ///< Reads and writes there.
+  scribble,  ///< Reads there; a back end may leave notes of its own for the next such stage.
+};
+
+/// What a stage's `declare` tells. The first plane that it writes or updates gives its positions.
+/// A plane that is absent is passed over.
+class Ports {
+ public:
+  virtual ~Ports() = default;
+
+  template <class T>
+  void reads(RingBuffer<T>& plane, const Reach& reach = {}) {
+    use(plane, Use::read, reach);
+  }
+  template <class T>
+  void writes(RingBuffer<T>& plane) {
+    use(plane, Use::write, {});
+  }
+  /// `across` is for a plane that has several values for each position.
+  template <class T>
+  void updates(RingBuffer<T>& plane, Span across = {}) {
+    use(plane, Use::update, {across});
+  }
+  void scribbles(Plane& plane) { use(plane, Use::scribble, {}); }
+
+  template <class T>
+  void table(const T*& values, int64_t count) {
+    if (values != nullptr && count > 0)
+      values = static_cast<const T*>(on_table(values, count * sizeof(T), true));
+  }
+  void table(TapsView& taps) { table(taps.weights, taps.reach); }
+  void table(AxisView& axis) {
+    table(axis.first, axis.size);
+    table(axis.weights, int64_t{axis.size} * axis.taps);
+  }
+  void table(BankView& view) {
+    table(view.taps, std::ssize(view.bank->taps()));
+    table(view.shapes, view.bank->size());
+  }
+  void table(FieldView& field) {
+    // A map is counted by whoever read it.
+    if (field.tones != nullptr)
+      field.tones = static_cast<const int16_t*>(
+          on_table(field.tones, field.map_size.area() * sizeof(int16_t), false));
+  }
+
+ protected:
+  /// These give what the stage is to use instead.
+  virtual BytePlane on_plane(const BytePlane& plane, Use use, const Reach& reach) = 0;
+  virtual const void* on_table(const void* values, size_t bytes, bool counted) = 0;
+
+ private:
+  template <class T>
+  void use(RingBuffer<T>& plane, Use how, const Reach& reach) {
+    if (plane) plane = on_plane(plane.template as<uint8_t>(), how, reach).template as<T>();
+  }
+};
+
+}  // namespace morphogen

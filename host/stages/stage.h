@@ -1,0 +1,51 @@
+// The one list of stages.
+#pragma once
+
+#include <variant>
+
+#include "stages/blur.h"
+#include "stages/carry.h"
+#include "stages/classic_step.h"
+#include "stages/draw.h"
+#include "stages/feedback.h"
+#include "stages/orientation.h"
+#include "stages/painting.h"
+#include "stages/resample.h"
+#include "stages/setup.h"
+#include "stages/step.h"
+
+namespace morphogen {
+
+/// A stage is a function of a position, written once for host and device. It writes only at that
+/// position and reads nothing that it writes elsewhere, so positions may be taken in any order. It
+/// has:
+///
+///     kName                  for timings and the self-test
+///     declare(Ports&)        the planes and tables that it uses, and how far it reads
+///     operator()(x, y)       its formula; a step has `input` and `settle` instead
+///     columns()              only if it has fewer positions in a row than its plane has values
+using Stage = std::variant<
+    stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::UpsampleRow,
+    stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
+    stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
+    stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
+    stage::FindChanges, stage::ChooseActivity, stage::CarryCells, stage::Draw, stage::EdgeStrength,
+    stage::LineIntegralConvolution, stage::Impasto, stage::Step, stage::ClassicStep>;
+
+inline const char* name_of(const Stage& stage) {
+  return std::visit([](const auto& chosen) { return chosen.kName; }, stage);
+}
+
+/// A step convolves the state with banks of kernels, which each back end does in its own way.
+template <class AnyStage>
+concept IsStep = std::is_base_of_v<stage::StepBase, AnyStage>;
+
+/// Runs a function of a position in plain loops.
+template <class Function>
+void run_plainly(const Function& function, Rect area) {
+  for (int y = area.rows.begin; y < area.rows.end; ++y) {
+    for (int x = area.columns.begin; x < area.columns.end; ++x) function(x, y);
+  }
+}
+
+}  // namespace morphogen

@@ -1,0 +1,47 @@
+// The planner's figure for memory, as a refusal names it, against the peak that the system
+// measures.
+#include "support/renders.h"
+#include "support/tools.h"
+
+namespace morphogen::test {
+namespace {
+
+class MemoryFigure : public InFolder {
+ protected:
+  MemoryFigure() { save_picture(busy_picture({300, 200}, 3, 8, 1), "in.png"); }
+};
+
+TEST_F(MemoryFigure, IsNeverUnderThePeak) {
+  const std::array jobs{"halftone in.png --radius 3",
+                        "halftone in.png --radius 2 --rule classic --iterations 2",
+                        "halftone in.png --radius 20 --color rgb",
+                        "halftone in.png --radius 1 --iterations 60 --anisotropy 1",
+                        "pattern --lattice hex --wrap --iterations 6",
+                        "pattern --scale x:1:2 --iterations 3",
+                        "paint in.png --stroke 90",
+                        "grow --starts 30 --impasto 1"};
+  for (uint32_t seed = 0; seed < 16; ++seed) {
+    Dice dice(seed);
+    const int width = dice.between(1, 150) * dice.between(1, 150) + 30;
+    expect_least_budget_suffices(
+        std::string(jobs[seed % jobs.size()]) + " --size " + std::to_string(width) + "x" +
+        std::to_string(30 + std::min(dice.between(0, 2'000'000 / width), 3000)) + " --depth " +
+        std::array{"1", "8", "16"}[dice.between(0, 2)] + " --threads " +
+        std::to_string(dice.between(1, 6)) + (dice.one_in(2) ? " -o out.png" : " -o out.tif"));
+  }
+}
+
+TEST_F(MemoryFigure, IsWithinAFifthOfThePeakOfALargeJob) {
+  for (const std::string job :
+       {"halftone in.png --size 60000x700 --radius 3 --anisotropy 1",
+        "pattern --size 150000x520 --iterations 50",
+        "halftone in.png --size 24000x600 --radius 2 --color rgb --iterations 12"}) {
+    const auto [figure, peak] = expect_least_budget_suffices(job + " --depth 1 -o out.png");
+    EXPECT_GT(figure, 100 << 20) << job;
+    EXPECT_LT(figure, 1.2 * peak) << job;
+  }
+}
+
+}  // namespace
+
+}  // namespace morphogen::test
