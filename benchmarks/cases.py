@@ -26,6 +26,8 @@ class Case:
     aim: float
     # Given the photograph, makes the inputs in the working folder; returns ours and the peer's.
     commands: Callable[[Path], tuple[Command, Command]]
+    # Whether release 0.1.0 can run it.
+    released: bool = True
 
 
 def ours(arguments: str) -> Command:
@@ -93,17 +95,33 @@ def clip(photo: Path) -> tuple[Command, Command]:
 
 CASES = [
     Case(
+        "classic-oriented",
+        "halftone, 2048², eight angles, classic rule",
+        "the same rule on SciPy",
+        10,
+        20,
+        lambda photo: halftone(photo, "--rule classic", "halftone_scipy.py"),
+    ),
+    Case(
+        "classic-round",
+        "halftone, 2048², round, classic rule",
+        "the same rule on OpenCV",
+        2.5,
+        5,
+        lambda photo: halftone(photo, "--rule classic --anisotropy 1", "halftone_opencv.py"),
+    ),
+    Case(
         "oriented",
-        "halftone, 2048², eight angles",
-        "SciPy FFT",
+        "halftone, 2048², eight angles, default rule",
+        "the classic rule on SciPy",
         25,
         100,
         lambda photo: halftone(photo, "", "halftone_scipy.py"),
     ),
     Case(
         "round",
-        "halftone, 2048², round",
-        "OpenCV GaussianBlur",
+        "halftone, 2048², round, default rule",
+        "the classic rule on OpenCV",
         4,
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),

@@ -46,7 +46,7 @@ def measure(case: Case, photo: Path, rounds: int) -> Result:
 
 
 def table(results: list[Result]) -> str:
-    lines = ["| Work | morphogen | Peer | Ratio | Target | Aim |", "|---|---|---|---|---|---|"]
+    lines = ["| Work | morphogen | Peer | Ratio |", "|---|---|---|---|"]
     for result in results:
         case = result.case
         lines.append(
@@ -61,17 +61,14 @@ def write_docs(results: list[Result]) -> None:
     before, rest = page.read_text().split(TABLE_START)
     page.write_text(f"{before}{TABLE_START}\n{table(results)}\n{rest[rest.index(TABLE_END) :]}")
 
-    figure = Figure(figsize=(8, 3.2), layout="constrained")
+    figure = Figure(figsize=(8, 0.5 * len(results) + 0.4), layout="constrained")
     axes = figure.subplots()
     labels = [f"{result.case.work}\nagainst {result.case.peer}" for result in results]
     bars = axes.barh(labels, [result.ratio for result in results], color="#3a6ea5")
     axes.bar_label(bars, fmt="%.1f×", padding=3)
-    targets = [result.case.target for result in results]
-    axes.scatter(targets, labels, marker="|", s=400, color="#e08a1e", label="target", zorder=3)
-    axes.set(xscale="log", xlim=(0.8, 200), xlabel="times as fast, whole process, on the CPU")
+    axes.set(xscale="log", xlim=(0.5, 200), xlabel="times as fast, whole process, on the CPU")
     axes.tick_params(axis="y", labelsize=8)
     axes.invert_yaxis()
-    axes.legend(loc="lower right", markerscale=0.5)
     figure.savefig(ROOT / "docs" / "speed.png", dpi=110)
 
 
@@ -92,7 +89,10 @@ def main() -> int:
     print(table(results))
     if arguments.docs:
         write_docs(results)
-    return 0 if all(result.ratio >= result.case.target for result in results) else 1
+    missed = [result.case for result in results if result.ratio < result.case.target]
+    for case in missed:
+        print(f"{case.work}: under its target of {case.target:g}×; the aim is {case.aim:g}×")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
