@@ -1,6 +1,7 @@
 #include "executor.h"
 
 #include <map>
+#include <set>
 
 #include "direct_step.h"
 #include "fft_step.h"
@@ -56,9 +57,14 @@ class CudaExecutor final : public Executor {
   void run(const Stage& stage, Rect area) override {
     MORPHOGEN_CHECKED(cudaSetDevice, device_);
     Stepper* stepper = nullptr;
-    visit_step(stage, [&](const auto& step) { stepper = steppers_.at(step.banks[0].bank).get(); });
+    Stage for_device = stage;
+    visit_step(for_device, [&](auto& step) {
+      stepper = steppers_.at(step.banks[0].bank).get();
+      // No kernel is to be given a pointer to the host.
+      for (BankView& view : step.banks) view.bank = nullptr;
+    });
     timer_.time(name_of(stage), compute_, [&] {
-      if (stepper != nullptr) return stepper->run(stage, area);
+      if (stepper != nullptr) return stepper->run(for_device, area);
       launch_stage(compute_, stage, area);
     });
   }
@@ -72,12 +78,17 @@ class CudaExecutor final : public Executor {
       for (const auto& [device, host, rows] : transfers)
         copy_rows(device, host, rows, cudaMemcpyHostToDevice, uploading_);
     });
+    for (const Transfer& transfer : transfers) upload_sources_.insert(transfer.host.data);
     uploaded_.mark(uploading_);
     uploaded_.hold(compute_);
   }
 
   void start_download(std::span<const Transfer> transfers) override {
     MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    // A plane that is changed in place comes back into the memory that it went up from.
+    for (const Transfer& transfer : transfers) {
+      if (upload_sources_.contains(transfer.host.data)) uploaded_.wait();
+    }
     made_.mark(compute_);
     made_.hold(downloading_);
     timer_.time("download", downloading_, [&] {
@@ -108,6 +119,7 @@ class CudaExecutor final : public Executor {
   Event work_at_last_upload_;
   Event made_;
   std::array<Event, 2> downloaded_;
+  std::set<const void*> upload_sources_;
   size_t downloads_started_ = 0;
   size_t downloads_awaited_ = 0;
   StageTimer timer_;

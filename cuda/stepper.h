@@ -29,10 +29,10 @@ class Stepper {
 };
 
 /// Calls `visit` with the step that a stage is, if it is one.
-template <class Visit>
-void visit_step(const Stage& stage, const Visit& visit) {
+template <class AnyStage, class Visit>
+void visit_step(AnyStage& stage, const Visit& visit) {
   std::visit(
-      [&](const auto& chosen) {
+      [&](auto& chosen) {
         if constexpr (IsStep<std::decay_t<decltype(chosen)>>) visit(chosen);
       },
       stage);

@@ -149,12 +149,14 @@ void Schedule::work_backwards() {
     for (const Port& port : entry.ports) {
       if (port.use != Use::read && planes[port.plane].lasts) slot.rows = {0, height};
     }
-    if (slot.rows.empty()) continue;
-    slot.rows =
-        Range{slot.rows.begin / block * block, round_up(slot.rows.end, block)}.clipped(height);
     slot.lead = round_up(slot.lead, block << slot.shift);
-    for (int port = 0; port < std::ssize(entry.ports); ++port) pass_demand_on(i, port);
-    // Whatever used the old values must be done with a row before this entry overwrites it.
+    if (!slot.rows.empty()) {
+      slot.rows =
+          Range{slot.rows.begin / block * block, round_up(slot.rows.end, block)}.clipped(height);
+      for (int port = 0; port < std::ssize(entry.ports); ++port) pass_demand_on(i, port);
+    }
+    // Whatever used the old values must be done with a row before this entry overwrites it. An
+    // entry that never runs still passes that on, for those that overwrite the plane after it.
     for (const auto& [user, port] : slot.overwritten) {
       const Port& used = entries_[user].ports[port];
       const int shift = planes[used.plane].shift.y;
