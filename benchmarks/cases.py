@@ -57,6 +57,11 @@ def halftone(photo: Path, flags: str, script: str) -> tuple[Command, Command]:
     )
 
 
+def lines(photo: Path) -> tuple[Command, Command]:
+    command = f"halftone {square_photo(photo, 2048)} -o ours.png --radius 4"
+    return ours(f"{command} --rule lines"), ours(command)
+
+
 def growth(_: Path) -> tuple[Command, Command]:
     source = ROOT / "benchmarks" / "peers" / "grow_plain.cpp"
     subprocess.run(["g++", "-std=c++20", "-O3", "-march=native", source, "-o", "plain"], check=True)
@@ -126,7 +131,8 @@ CASES = [
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
-    Case(
+        Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines, released=False),
+Case(
         "pattern",
         "pattern, 4096², 30 steps",
         "OpenCV filter2D",

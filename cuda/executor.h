@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "pipeline/cuda_module.h"
+#include "pipeline/executor.h"
 
 namespace morphogen::cuda {
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "pipeline/cuda_module.h"
+#include "pipeline/executor.h"
 #include "resources.h"
 
 namespace morphogen::cuda {

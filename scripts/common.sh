@@ -10,6 +10,11 @@ build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace)
+# From version 1.16 on, libheif's codecs are packages of their own.
+if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
+  build_packages+=(libheif-plugin-libde265)
+  test_packages+=(libheif-plugin-x265 libheif-plugin-aomenc)
+fi
 
 # install_packages NAME...: installs the Debian packages among these that are missing.
 install_packages() {

@@ -41,7 +41,7 @@ CLUSTER = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "SLURM_ARRAY_TASK_ID": "0",
     "SLURM_ARRAY_TASK_COUNT": "1",
 }

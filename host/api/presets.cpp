@@ -28,6 +28,15 @@ constexpr std::array kPresets{
            "anisotropy = 1\nratio = 0.7\niterations = 60\nink = '#8c1d18'\npaper = '#fff3e2'"},
     Preset{"halftone", "tapestry", "Threads of red, green and blue",
            "color = 'rgb'\nanisotropy = 0.4\ndetail = 1.2"},
+    Preset{"halftone", "banknote", "Sweeping lines, crossed in the shadows, in green",
+           "rule = 'lines'\ncrosshatch = true\nhatch-angle = 60\nsmooth = 9\ndetail = "
+           "0.45\niterations = 40\nink = '#12352b'\npaper = '#f1f0df'"},
+    Preset{"halftone", "woodcut", "Bold cuts that follow every form",
+           "rule = 'lines'\nsmooth = 3\ndetail = 1.6\nanisotropy = 0.3\nink = '#16110d'\npaper = "
+           "'#f3e9d2'"},
+    Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
+           "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
+           "'#fbfaf5'"},
     Preset{"pattern", "zebra", "Stripes that bend across the picture",
            "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
            "'#17130f'\npaper = '#f6f0e4'"},

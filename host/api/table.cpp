@@ -69,6 +69,11 @@ Parameters halftone_parameters() {
           .shown_as("S"),
       in_degrees(declare_field_or("follow", "angle", AT(halftone.angle),
                                   "Lay marks along the picture's edges, or at this angle")),
+      declare("smooth", AT(halftone.smooth),
+              "How far the edges' direction is averaged; more is calmer")
+          .in("radii")
+          .within(0, 32)
+          .by_default(text_of(kMarksSmooth) + "; " + text_of(kLinesSmooth) + " for lines"),
       declare("angles", AT(halftone.angles), "Filters in the bank").within(1, 180),
       declare_choice("color", AT(halftone.color), "gray, or rgb or cmyk to halftone each channel",
                      {{"gray", ColourMode::gray},
@@ -89,16 +94,27 @@ Parameters halftone_parameters() {
           .of_the_run(),
       declare("linear", AT(halftone.linear),
               "Match coverage to linear light, not to the encoded grey"),
-      declare_choice("rule", AT(halftone.rule), "feedback, or classic for the published rule",
-                     {{"feedback", RuleKind::feedback}, {"classic", RuleKind::classic}})
-          .by_default("feedback; classic with --weight"),
-      declare("detail", AT(halftone.detail), "Feedback rule: how firmly marks hold to fine detail")
+      declare_choice("rule", AT(halftone.rule),
+                     "feedback; lines for an engraving; or classic, the published rule",
+                     {{"feedback", RuleKind::feedback},
+                      {"lines", RuleKind::lines},
+                      {"classic", RuleKind::classic}})
+          .by_default("feedback; lines with --crosshatch; classic with --weight"),
+      declare("crosshatch", AT(halftone.crosshatch),
+              "Lines rule: cross the shadows with a second set of lines"),
+      declare("hatch-angle", AT(halftone.hatch_angle), "Lines rule: the angle between the two sets")
+          .in("degrees")
+          .within(20, 160)
+          .shown_as("DEG"),
+      declare("detail", AT(halftone.detail),
+              "Feedback and lines rules: how firmly marks hold to fine detail")
           .within(0, 4),
       declare("weight", AT(halftone.weight), "Classic rule: the inhibitor's weight")
           .within(0, 4)
           .by_default("from the picture"),
       declare("noise", AT(halftone.noise), "Classic rule: the deviation of the noise at each step")
           .within(0, 1),
+      declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
       declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
           .by_default("radius / 4, at least 1")};
 }
@@ -267,6 +283,7 @@ std::vector<EffectCommand> make_commands() {
                      [](const Settings& s, const Arguments& given) {
                        HalftoneOptions options = with_picture(s.halftone, s);
                        if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
+                       if (options.crosshatch && !given.has("rule")) options.rule = RuleKind::lines;
                        return halftone_effect(options);
                      }}),
           completed({"pattern", "Make a Turing pattern from two neighbourhoods",

@@ -5,6 +5,7 @@
 #include "backends/cpu/cpu_backend.h"
 #include "backends/cuda_loader.h"
 #include "backends/reference/reference.h"
+#include "core/geometry.h"
 
 namespace morphogen {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/host_memory.h"
-#include "pipeline/backend.h"
+#include "pipeline/executor.h"
 
 namespace morphogen {
 

@@ -1,6 +1,7 @@
 // Fixed-point arithmetic that gives the same result on every processor and GPU.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "core/portable.h"
@@ -15,6 +16,8 @@ inline constexpr int kSignedLimit = 8191;
 
 /// In Q15, as in any Qn, a whole number stands for itself over 2 to that power.
 inline constexpr int kQ15 = 1 << 15;
+inline constexpr int kQ14Bits = 14;
+inline constexpr int kQ14 = 1 << kQ14Bits;
 
 /// A direction without a sense, in 65536ths of a half turn. It wraps as 16-bit arithmetic does.
 using Phase = uint16_t;
@@ -52,6 +55,29 @@ MORPHOGEN_HD constexpr int quotient(int a, int b) {
 /// `value` × `weight` / 2^15, rounded: one instruction on every vector unit.
 MORPHOGEN_HD constexpr int mul15(int value, int weight) {
   return (value * weight + (1 << 14)) >> 15;
+}
+
+MORPHOGEN_HD constexpr int mul14(int value, int weight) {
+  return (value * weight + kQ14 / 2) >> kQ14Bits;
+}
+
+/// The whole part of the square root of a number from 0 to 2^30. A float's root is never off by
+/// more than one.
+MORPHOGEN_HD inline int root(int square) {
+  const auto near = static_cast<int>(sqrtf(static_cast<float>(square)));
+  return near - (near * near > square ? 1 : 0) + ((near + 1) * (near + 1) <= square ? 1 : 0);
+}
+
+/// In Q14, to within 3, of an angle in 65536ths of a turn.
+MORPHOGEN_HD constexpr int sine_of(int turn) {
+  // The angle, folded to within a quarter turn of 0, is x quarter turns in Q14.
+  const int x = magnitude(((turn + 49152) & 65535) - 32768) - 16384;
+  const int squared = mul14(x, x);
+  return mul14(x, 25733 - mul14(squared, 10539 - mul14(squared, 1190)));
+}
+
+MORPHOGEN_HD constexpr int cosine_of(int turn) {
+  return sine_of(turn + 16384);
 }
 
 /// From `a` towards `b` by `weight` / 2^15, the shorter way round if they are phases.

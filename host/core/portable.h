@@ -7,11 +7,13 @@
 #define MORPHOGEN_HD
 #endif
 
-/// Unrolls the next loop on a device, which keeps the arrays that it indexes in registers.
+/// Unrolls the next loop, which keeps the arrays that it indexes in registers.
 #ifdef __CUDA_ARCH__
 #define MORPHOGEN_UNROLLED _Pragma("unroll")
-#else
+#elif defined(__CUDACC__)
 #define MORPHOGEN_UNROLLED
+#else
+#define MORPHOGEN_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
 /// Tells the compiler that the next loop's iterations may run side by side in a vector.
@@ -21,8 +23,8 @@
 #define MORPHOGEN_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
 #endif
 
-/// For a plain loop outside host/cpu/ that gains much from wider vectors: the loader picks the
-/// copy.
+/// For a plain loop outside the CPU back end that gains much from wider vectors: the loader picks
+/// the copy.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else

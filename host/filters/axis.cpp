@@ -55,6 +55,22 @@ Axis cubic_axis(int inputs, double begin, double end, int outputs, double coarse
   return axis;
 }
 
+/// The `wanted` outputs of a `period` that repeats after `inputs`, with `offset` added to each
+/// input.
+Axis repeated(const Axis& period, int inputs, Range wanted, int offset) {
+  Axis axis{{}, {}, period.taps};
+  for (int i = wanted.begin; i < wanted.end; ++i) {
+    const int copy = modulo(i, period.size());
+    const Axis one = period.part({copy, copy + 1}, -offset - (i - copy) / period.size() * inputs);
+    axis.first.push_back(one.first.front());
+    axis.weights.insert(axis.weights.end(), one.weights.begin(), one.weights.end());
+  }
+  return axis;
+}
+
+/// Beyond each end of the inputs, for a spline's taps.
+constexpr int kSplineRoom = 4;
+
 }  // namespace
 
 Axis Axis::part(Range outputs, int first_input) const {
@@ -77,6 +93,16 @@ Axis picture_axis(int inputs, double begin, double end, int outputs, double coar
   return cubic_axis(inputs, begin, end, outputs, coarseness, catmull_rom);
 }
 
+Axis cubic_picture_axis(int inputs, double begin, double end, int outputs) {
+  return cubic_axis(inputs, begin, end, outputs, 1, catmull_rom);
+}
+
+Axis repeating_picture_axis(int inputs, int outputs, Range wanted, double coarseness) {
+  const int room = static_cast<int>(2 * coarseness * inputs / outputs) + kSplineRoom;
+  return repeated(picture_axis(inputs + 2 * room, room, room + inputs, outputs, coarseness), inputs,
+                  wanted, -room);
+}
+
 Axis spline_axis(int inputs, int outputs) {
   if (inputs == outputs) return copying_axis(0, outputs);
   return cubic_axis(inputs, 0, inputs, outputs, 1, b_spline);
@@ -84,16 +110,18 @@ Axis spline_axis(int inputs, int outputs) {
 
 Axis repeating_spline_axis(int inputs, int outputs, int margin) {
   if (inputs == outputs) return copying_axis(margin - 1, outputs + 2);
-  constexpr int kRoom = 4;
-  const Axis period = cubic_axis(inputs + 2 * kRoom, kRoom, kRoom + inputs, outputs, 1, b_spline);
-  Axis axis{{}, {}, period.taps};
-  for (int i = -1; i <= outputs; ++i) {
-    const int copy = modulo(i, outputs);
-    const Axis one = period.part({copy, copy + 1}, kRoom - margin - (i - copy) / outputs * inputs);
-    axis.first.push_back(one.first.front());
-    axis.weights.insert(axis.weights.end(), one.weights.begin(), one.weights.end());
-  }
-  return axis;
+  return repeated(
+      cubic_axis(inputs + 2 * kSplineRoom, kSplineRoom, kSplineRoom + inputs, outputs, 1, b_spline),
+      inputs, {-1, outputs + 1}, margin - kSplineRoom);
+}
+
+Axis inner_spline_axis(int inputs, int outputs, int margin) {
+  return cubic_axis(inputs + 2 * margin, margin, margin + inputs, outputs, 0, b_spline);
+}
+
+Axis repeating_inner_spline_axis(int inputs, int outputs, int margin) {
+  return repeated(inner_spline_axis(inputs, outputs, kSplineRoom), inputs, {-1, outputs + 1},
+                  margin - kSplineRoom);
 }
 
 }  // namespace morphogen

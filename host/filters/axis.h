@@ -43,6 +43,13 @@ struct Axis {
 /// that is 1 and the samples coincide.
 Axis picture_axis(int inputs, double begin, double end, int outputs, double coarseness = 1);
 
+/// The same without ever copying, so the stretch may go beyond the inputs, whose ends are repeated.
+Axis cubic_picture_axis(int inputs, double begin, double end, int outputs);
+
+/// As `picture_axis` for inputs and outputs that both repeat. It has the `wanted` outputs, and
+/// reads beyond the inputs.
+Axis repeating_picture_axis(int inputs, int outputs, Range wanted, double coarseness);
+
 /// Cubic B-spline enlargement, whose contours have continuous curvature. It copies where there are
 /// as many outputs as inputs.
 Axis spline_axis(int inputs, int outputs);
@@ -50,5 +57,10 @@ Axis spline_axis(int inputs, int outputs);
 /// As `spline_axis` for inputs that repeat, with one more output at each end. It reads beyond the
 /// inputs, which are counted from `-margin`.
 Axis repeating_spline_axis(int inputs, int outputs, int margin);
+
+/// As the two above, for inputs that are smooth and have a `margin` of two or more at each end.
+/// They always have four taps, and neither copy nor average.
+Axis inner_spline_axis(int inputs, int outputs, int margin);
+Axis repeating_inner_spline_axis(int inputs, int outputs, int margin);
 
 }  // namespace morphogen

@@ -45,8 +45,12 @@ Size Layout::grid(double cell) const {
 }
 
 void Layout::thin_for_tracing(double cell) {
-  if (traced != size || cell <= 2) return;
-  size = grid(cell / 2);
+  if (cell > 2) sample_for_tracing(cell / 2);
+}
+
+void Layout::sample_for_tracing(double spacing) {
+  if (traced != size) return;
+  size = grid(std::max(spacing, std::max(across.exact, down.exact) / kMaxSide));
   region = whole(size);
 }
 

@@ -65,6 +65,8 @@ struct Layout {
   [[nodiscard]] Size grid(double cell) const;
   /// Outlines need no more than two samples for each cell.
   void thin_for_tracing(double cell);
+  /// Outlines are traced from samples this many pixels apart, unless they are of a region.
+  void sample_for_tracing(double spacing);
 };
 
 /// A source is never stretched: given both sides, it fills them and is cropped about its centre.

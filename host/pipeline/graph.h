@@ -71,6 +71,7 @@ class Graph {
   BytePlane pixels(Size size, int64_t row_bytes);
   /// One of the same size and resolution.
   Plane like(const Plane& other);
+  [[nodiscard]] Cell shift_of(const Plane& plane) const { return planes_.at(plane.id).shift; }
   /// Marks a plane as kept from one run to the next.
   Plane lasting(const Plane& plane);
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "image/planes.h"
+#include "pipeline/executor.h"
 #include "pipeline/run.h"
 
 namespace morphogen {

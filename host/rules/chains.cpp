@@ -22,15 +22,36 @@ Plane sampled(Graph& graph, const Geometry& geometry, const Field& field) {
   return values;
 }
 
+Plane filled(Graph& graph, const Plane& plane, int value) {
+  graph.add(stage::Fill{value, plane});
+  return plane;
+}
+
 Plane node_means(Graph& graph, const Plane& cells, int shift) {
-  const Plane means = graph.nodes(shift);
+  const Plane means = graph.nodes(graph.shift_of(cells).y + shift);
   graph.add(stage::MeanTone{cells, means, shift});
   return means;
 }
 
 Plane upsampled_rows(Graph& graph, const Plane& nodes, int shift, Plane out) {
-  if (!out) out = graph.on_grid({0, shift});
+  const int own = graph.shift_of(nodes).y;
+  if (!out) out = graph.on_grid({own - shift, own});
   graph.add(stage::UpsampleRow{nodes, out, shift});
+  return out;
+}
+
+Plane upsampled(Graph& graph, const Plane& nodes, int shift) {
+  const Plane out = graph.nodes(graph.shift_of(nodes).y - shift);
+  graph.add(stage::UpsampleColumn{upsampled_rows(graph, nodes, shift), out, shift});
+  return out;
+}
+
+Plane doubled(Graph& graph, const Plane& nodes) {
+  const int shift = graph.shift_of(nodes).y;
+  const Plane wide = graph.on_grid({shift - 1, shift});
+  const Plane out = graph.nodes(shift - 1);
+  graph.add(stage::Double<true>{nodes, wide});
+  graph.add(stage::Double<false>{wide, out});
   return out;
 }
 
@@ -61,25 +82,31 @@ Plane edge_directions(Graph& graph, const Plane& tones, int shift, const Directi
   return phase;
 }
 
+Plane on_pixel_columns(Graph& graph, const Drawing& drawing, const Plane& cells, int low,
+                       int high) {
+  const Plane out = graph.off_grid({drawing.size().width, graph.grid().height});
+  graph.add(stage::ResampleAcross{cells, out, drawing.across.view(), low, high});
+  return out;
+}
+
+BytePlane drawn_pixels(Graph& graph, const Drawing& drawing) {
+  const Size size = drawing.size();
+  return graph.pixels(size, divide_up<int64_t>(int64_t{size.width} * drawing.depth, 8));
+}
+
 BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set) {
   const Size size = drawing.size();
   const Plane smooth =
       drawing.soften.empty() ? level_set : blurred(graph, level_set, drawing.soften);
-  stage::Draw draw{smooth,
-                   {},
-                   drawing.depth,
-                   drawing.as_level_set,
-                   graph.pixels(size, divide_up<int64_t>(int64_t{size.width} * drawing.depth, 8))};
+  stage::Draw draw{smooth, {}, drawing.depth, drawing.as_level_set, drawn_pixels(graph, drawing)};
   const bool cells_are_pixels =
       size == graph.grid() && drawing.across.taps == 1 && drawing.across.first.front() == 0;
   if (drawing.slant) {
     draw.level_set = graph.off_grid(size);
     graph.add(stage::ResampleSlanted{smooth, draw.level_set, *drawing.slant, drawing.down.view()});
   } else if (!cells_are_pixels || drawing.down.taps != 1) {
-    draw.level_set = graph.off_grid({size.width, graph.grid().height});
+    draw.level_set = on_pixel_columns(graph, drawing, smooth, -kSignedLimit, kSignedLimit);
     draw.down = drawing.down.view();
-    graph.add(stage::ResampleAcross{smooth, draw.level_set, drawing.across.view(), -kSignedLimit,
-                                    kSignedLimit});
   }
   graph.add(draw);
   return draw.out;

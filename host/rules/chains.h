@@ -14,10 +14,15 @@ Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out = {
 
 Plane white_noise(Graph& graph, uint32_t key, const Placement& placement);
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
-/// The mean of each node's cells.
+Plane filled(Graph& graph, const Plane& plane, int value);
+/// The mean of each square of 2^shift values.
 Plane node_means(Graph& graph, const Plane& cells, int shift);
 /// Rows of nodes with a value for each column of cells, for `stage::between_rows`.
 Plane upsampled_rows(Graph& graph, const Plane& nodes, int shift, Plane out = {});
+/// With 2^shift times the resolution, by straight lines.
+Plane upsampled(Graph& graph, const Plane& nodes, int shift);
+/// With twice the resolution, and its short waves whole.
+Plane doubled(Graph& graph, const Plane& nodes);
 
 /// The program's input: the source's tones on cells, with a plane for each channel.
 std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels);
@@ -32,6 +37,10 @@ struct DirectionBlurs {
 /// The direction of the edges in some smoothed tones, as phases on nodes.
 Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs);
 
+/// Rows of cells with a value, from `low` to `high`, for each column of pixels.
+Plane on_pixel_columns(Graph& graph, const Drawing& drawing, const Plane& cells, int low, int high);
+/// A plane for a channel's pixels.
+BytePlane drawn_pixels(Graph& graph, const Drawing& drawing);
 /// Pixels that are white where the level set is positive.
 BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set);
 

@@ -63,19 +63,20 @@ class ClassicRule final : public HalftoneRule {
     const Plane kernels = orientation_.kernels(graph, geometry, soft);
     Cells cells = response_.set_up(graph, geometry, channel, soft);
     cells.kernels = kernels;
-    history.carry_over(graph, geometry, soft, node_shift_, cells);
+    const Plane level_set = history.lasting(graph, 0);
+    carry_cells(graph, history.activity(graph, soft, node_shift_), node_shift_, level_set, cells);
     const Plane weight = weight_ ? sampled(graph, geometry, *weight_) : graph.cells();
     if (!weight_) graph.add(stage::WeightFromTone{soft, weight_curve_.data(), weight});
 
     const int steps = history.steps(steps_);
-    const Plane level_set = history.level_set(graph);
+
     const StepChain chain(graph, cells, steps, level_set);
     for (int index = 0; index < steps; ++index) {
-      graph.add(ClassicStep{
-          chain.step(index),
-          {activators_.view(), inhibitors_.view()},
-          weight,
-          {subkey(channel.key, index), noise_height_, noise_chance_, geometry.placement.origin}});
+      graph.add(ClassicStep{chain.step(index),
+                            {activators_.view(), inhibitors_.view()},
+                            weight,
+                            {subkey(channel.key, index), noise_height_, noise_chance_,
+                             geometry.placement.origin, geometry.placement.period_down.y}});
     }
     return drawn(graph, geometry.drawing, level_set);
   }

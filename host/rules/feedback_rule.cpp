@@ -71,11 +71,12 @@ class FeedbackRule final : public HalftoneRule {
     Cells cells = response_.set_up(graph, geometry, channel, soft);
     cells.kernels = kernels;
     const Feedback feedback{
-        channel.tones,  history.feedback(graph, node_shift_),
+        channel.tones,  history.lasting(graph, node_shift_),
         node_shift_,    &feedback_blur_,
         feedback_gain_, history.is_carrying() ? std::nullopt : std::optional(kFirstFeedbackStep)};
-    history.carry_over(graph, geometry, soft, node_shift_, cells);
-    const Plane level_set = history.level_set(graph);
+    const Plane level_set = history.lasting(graph, 0);
+    carry_cells(graph, history.activity(graph, soft, node_shift_, feedback.total), node_shift_,
+                level_set, cells);
     add_steps(graph, bank_, cells, history.steps(steps_), level_set,
               with_feedback_ ? &feedback : nullptr);
     return drawn(graph, geometry.drawing, level_set);

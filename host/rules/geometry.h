@@ -16,12 +16,13 @@ struct Sampling {
 
 /// How a level set becomes pixels.
 struct Drawing {
-  BlurTaps soften;  ///< Rounds off the level set's jumps between kernels. May be empty.
-  Axis across;      ///< From cells to pixels.
+  BlurTaps soften{};  ///< Rounds off the level set's jumps between kernels. May be empty.
+  Axis across;        ///< From cells to pixels.
   Axis down;
   int depth = 8;
-  bool as_level_set =
-      false;  ///< Draws the level set itself, at 16 bits, with half of full for zero.
+  double cell = 1;  ///< A cell's width in pixels, for the rules that ask.
+  /// Draws the level set itself, at 16 bits, with half of full for zero.
+  bool as_level_set = false;
   /// With it, `across` gives only the width, and `down` only which rows each row of pixels reads.
   std::optional<Slant> slant{};
 

@@ -8,14 +8,17 @@
 namespace morphogen {
 namespace {
 
-/// The structure tensor's two smoothings, in radii.
-constexpr double kNearRadii = 2.5;
-constexpr double kFarRadii = 12;
-
 /// The deviation of the WhiteNoise stage's values, which are uniform: their limit over √3.
 constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
 
 }  // namespace
+
+std::vector<BytePlane> HalftoneRule::add_all(Graph& graph, const Geometry& geometry,
+                                             std::span<const Channel> channels) const {
+  std::vector<BytePlane> pixels;
+  for (const Channel& channel : channels) pixels.push_back(add(graph, geometry, channel));
+  return pixels;
+}
 
 int node_shift_for(double radius) {
   return radius >= 7 ? 3 : radius >= 3.5 ? 2 : 1;
@@ -35,8 +38,9 @@ int16_t to_int16(double value) {
 
 Orientation::Orientation(const MarkOptions& options, double radius)
     : node_shift_(node_shift_for(radius)),
-      blurs_{node_blur(kNearRadii * radius, node_shift_),
-             node_blur(kFarRadii * radius, node_shift_)} {
+      blurs_{
+          node_blur(options.smooth.value_or(kMarksSmooth) * radius, node_shift_),
+          node_blur(far_smoothing(options.smooth.value_or(kMarksSmooth)) * radius, node_shift_)} {
   if (options.anisotropy == 1) {
     angles_ = {0};
   } else if (options.angle && !options.angle->varies()) {

@@ -7,23 +7,12 @@
 #include <vector>
 
 #include "rules/history.h"
+#include "rules/mark_options.h"
 
 namespace morphogen {
 
 /// The most sigmas that any of a halftone's kernels reaches.
 inline constexpr double kGreatestCutoff = 3.5;
-
-/// Each member is the flag of the same name; docs/halftone.md explains them.
-struct MarkOptions {
-  double ratio = 0.5;
-  int iterations = 20;
-  double anisotropy = 0.5;
-  std::optional<Field> angle;  ///< Without it, marks follow the picture's edges.
-  int angles = 8;
-  double detail = 0.7;
-  double noise = 0.1;
-  std::optional<Field> weight;
-};
 
 /// Gives, for a tone, the drive at which a rule gives that coverage. Both run from 0 to 1. A drive
 /// is the tone that an uncalibrated rule is given.
@@ -44,6 +33,10 @@ class HalftoneRule {
 
   /// Adds the stages that halftone a channel, and returns its pixels.
   virtual BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const = 0;
+  /// The same for grey, RGB or CMYK. Unless a rule says otherwise, channels know nothing of each
+  /// other.
+  virtual std::vector<BytePlane> add_all(Graph& graph, const Geometry& geometry,
+                                         std::span<const Channel> channels) const;
 };
 
 /// Radii are in cells. Without feedback it is the rule that calibration measures.
@@ -52,6 +45,9 @@ std::unique_ptr<HalftoneRule> feedback_rule(const MarkOptions& options, double r
 /// `drive` is not used if the options have a weight.
 std::unique_ptr<HalftoneRule> classic_rule(const MarkOptions& options, double radius,
                                            const DriveCurve& drive);
+
+/// Its radius is always kLineCellsInRadius.
+std::unique_ptr<HalftoneRule> lines_rule(const MarkOptions& options);
 
 /// Smooth terms live on nodes, each for a square of 2 to this power of cells: about a radius.
 int node_shift_for(double radius);

@@ -18,30 +18,33 @@ class History {
  public:
   History() = default;
   /// `carry` must outlive the graph.
-  explicit History(const Carry& carry) : carry_(&carry) {}
+  History(const Carry& carry, const Placement& placement) : carry_(&carry), placement_(placement) {}
 
+  [[nodiscard]] bool is_kept() const { return carry_ != nullptr; }
   /// Later calls are for the program of the frames that carry on.
-  void begin_carrying() { carrying_ = true; }
+  void begin_carrying(Graph& graph);
   [[nodiscard]] bool is_carrying() const { return carrying_; }
   [[nodiscard]] int steps(int afresh) const { return carrying_ ? carry_->steps : afresh; }
 
-  /// The same planes in both programs.
-  Plane level_set(Graph& graph) { return kept(graph, level_set_, 0); }
-  Plane feedback(Graph& graph, int shift) { return kept(graph, feedback_, shift); }
+  /// A plane on nodes that the next frame finds again. Both programs must ask for theirs in the
+  /// same order.
+  Plane lasting(Graph& graph, int shift);
 
-  /// Starts the cells from the last frame's marks, and holds those where the `soft` tones have not
-  /// changed. The feedback, if the rule has any, must have been asked for.
-  void carry_over(Graph& graph, const Geometry& geometry, const Plane& soft, int shift,
-                  Cells& cells);
+  /// What each node does in a frame that carries on, by how its `soft` tones have changed; and
+  /// otherwise absent. It resets the `feedback` of those that start again.
+  Plane activity(Graph& graph, const Plane& soft, int shift, const Plane& feedback = {});
 
  private:
-  Plane kept(Graph& graph, Plane& plane, int shift);
-
   const Carry* carry_ = nullptr;
+  Placement placement_;
   bool carrying_ = false;
-  Plane level_set_;
-  Plane feedback_;
-  Plane tones_;  ///< Those at which each node was last simulated.
+  std::vector<Plane> planes_;
+  size_t asked_ = 0;
 };
+
+/// Starts a two-level rule's cells from the last frame's level set, and holds some. It does nothing
+/// without an `activity`.
+void carry_cells(Graph& graph, const Plane& activity, int shift, const Plane& level_set,
+                 Cells& cells);
 
 }  // namespace morphogen

@@ -65,6 +65,29 @@ std::vector<TestJob> test_jobs() {
     o.weight = Field{Field::Kind::ramp_y, 0.8, 1.4};
   });
 
+  halftone(2, [](HalftoneOptions& o) {
+    o.rule = RuleKind::lines;
+    o.radius = Length{4};
+    o.iterations = 2;
+    o.color = ColourMode::rgb;
+  });
+  halftone(1, [](HalftoneOptions& o) {
+    o.rule = RuleKind::lines;
+    o.radius = Length{4};
+    o.iterations = 1;
+    o.angle = Field::constant(20);
+    o.crosshatch = true;
+    o.depth = 16;
+  });
+  halftone(2, [](HalftoneOptions& o) {
+    o.rule = RuleKind::lines;
+    o.radius = Length{9};
+    o.iterations = 1;
+    o.angle = Field{Field::Kind::ramp_y, 0, 200};
+    o.crosshatch = o.wrap = true;
+    o.depth = 1;
+  });
+
   PatternOptions pattern;
   pattern.layout = {Length{70}, Length{45}};
   pattern.iterations = 4;

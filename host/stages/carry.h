@@ -93,4 +93,43 @@ struct CarryCells {
   }
 };
 
+/// Copies a plane into one that lasts, except at nodes that are held.
+struct KeepUnlessHeld {
+  static constexpr const char* kName = "keep unless held";
+  Plane in;
+  Plane activity;  ///< Absent if none is held.
+  int shift;       ///< Of the activity's nodes, against the plane's.
+  Plane kept;
+
+  void declare(Ports& ports) {
+    if (activity) ports.updates(kept);
+    if (!activity) ports.writes(kept);
+    ports.reads(in);
+    ports.reads(activity);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    if (!activity || activity.at(x >> shift, y >> shift) != kHeld) kept.at(x, y) = in.at(x, y);
+  }
+};
+
+/// Makes the rest of a lasting plane repeat the `period` rows from `first` on.
+struct RepeatRows {
+  static constexpr const char* kName = "repeat rows";
+  Plane plane;
+  Plane same;  ///< The same plane, of which it reads only the rows that it leaves alone.
+  int first;
+  int period;
+
+  void declare(Ports& ports) {
+    ports.updates(plane);
+    ports.reads(same, around(0, Span::kAnywhere));
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int original = first + modulo(y - first, period);
+    if (original != y) plane.at(x, y) = same.at(x, original);
+  }
+};
+
 }  // namespace morphogen::stage

@@ -15,9 +15,14 @@ struct StepNoise {
   int height = 0;
   int chance = 0;  ///< That it is not 0, in Q15.
   Cell origin{};
+  int period = 0;  ///< In rows, if the grid repeats.
+
+  [[nodiscard]] MORPHOGEN_HD uint32_t row_key(int y) const {
+    return subkey(key, period > 0 ? modulo(y + origin.y, period) : y + origin.y);
+  }
 
   [[nodiscard]] MORPHOGEN_HD int at(int x, int y) const {
-    const uint32_t bits = noise_at(key, x + origin.x, y + origin.y);
+    const uint32_t bits = subkey(row_key(y), x + origin.x);
     if (static_cast<int>(bits >> (32 - kChanceBits)) >= chance) return 0;
     return (bits & 1) != 0 ? height : -height;
   }

@@ -42,7 +42,7 @@ struct EdgeStrength {
 
 /// Averages noise along the curve that follows the picture's forms, which draws it out into fibres.
 struct LineIntegralConvolution {
-  static constexpr const char* kName = "comb";
+  static constexpr const char* kName = "line integral";
   static constexpr int kHeadings = 128;
   /// Positions are Q8.
   static constexpr int kCellBits = 8;

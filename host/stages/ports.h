@@ -76,8 +76,9 @@ class Ports {
 
   template <class T>
   void table(const T*& values, int64_t count) {
-    if (values != nullptr && count > 0)
-      values = static_cast<const T*>(on_table(values, count * sizeof(T), true));
+    values = values != nullptr && count > 0
+                 ? static_cast<const T*>(on_table(values, count * sizeof(T), true))
+                 : nullptr;
   }
   void table(TapsView& taps) { table(taps.weights, taps.reach); }
   void table(AxisView& axis) {

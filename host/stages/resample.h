@@ -82,6 +82,7 @@ struct ResampleSlanted {
   void declare(Ports& ports) {
     ports.writes(out);
     ports.reads(in, {{Span::kAnywhere}, {0, rows}});
+    ports.table(rows);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -113,7 +114,7 @@ struct Between {
 
 /// Interpolates each row of nodes to a value for every column of cells.
 struct UpsampleRow {
-  static constexpr const char* kName = "spread";
+  static constexpr const char* kName = "upsample row";
   Plane in;
   Plane out;
   int shift;
@@ -134,5 +135,51 @@ MORPHOGEN_HD inline int16_t between_rows(const Plane& spread, int shift, int x, 
   const Between row(y, shift, spread.height);
   return lerp15(spread.at(x, row.low), spread.at(x, row.high), row.weight);
 }
+
+struct UpsampleColumn {
+  static constexpr const char* kName = "upsample column";
+  Plane in;  ///< The output of `UpsampleRow`.
+  Plane out;
+  int shift;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(in, around(0, 1));
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const { out.at(x, y) = between_rows(in, shift, x, y); }
+};
+
+/// Doubles the resolution along one axis, keeping waves as short as two and a half values.
+template <bool kAcross>
+struct Double {
+  static constexpr const char* kName = kAcross ? "double across" : "double down";
+  static constexpr int kReach = 6;
+  Plane in;  ///< Within kSignedLimit, as is `out`.
+  Plane out;
+
+  /// In Q15, for the value `i` places towards the side on which the new one lies: a sinc under a
+  /// Kaiser window of β = 5.5.
+  static MORPHOGEN_HD constexpr int weight(int i) {
+    constexpr int kWeights[2 * kReach] = {-123, 415,   -1037, 2286, -5294, 29391,
+                                          9464, -3399, 1550,  -672, 239,   -52};
+    return kWeights[i + kReach - 1];
+  }
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(in, kAcross ? around(kReach, 0) : around(0, kReach));
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int side = 2 * ((kAcross ? x : y) & 1) - 1;
+    int sum = 0;
+    MORPHOGEN_UNROLLED
+    for (int i = 1 - kReach; i <= kReach; ++i)
+      sum += mul15(kAcross ? in.folded((x >> 1) + side * i, y) : in.folded(x, (y >> 1) + side * i),
+                   weight(i));
+    out.at(x, y) = static_cast<int16_t>(clamp(sum, -kSignedLimit, kSignedLimit));
+  }
+};
 
 }  // namespace morphogen::stage

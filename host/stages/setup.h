@@ -44,6 +44,36 @@ struct SampleField {
   }
 };
 
+struct Fill {
+  static constexpr const char* kName = "fill";
+  int value;
+  Plane out;
+
+  void declare(Ports& ports) { ports.writes(out); }
+
+  MORPHOGEN_HD void operator()(int x, int y) const { out.at(x, y) = static_cast<int16_t>(value); }
+};
+
+/// Near enough to guide by: half green, and a quarter of each of the others.
+struct Luma {
+  static constexpr const char* kName = "luma";
+  Plane red;
+  Plane green;
+  Plane blue;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(red);
+    ports.reads(green);
+    ports.reads(blue);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    out.at(x, y) = static_cast<int16_t>((red.at(x, y) + 2 * green.at(x, y) + blue.at(x, y)) >> 2);
+  }
+};
+
 struct AddMultiple {
   static constexpr const char* kName = "add multiple";
   Plane in;

@@ -7,6 +7,7 @@
 #include "stages/carry.h"
 #include "stages/classic_step.h"
 #include "stages/draw.h"
+#include "stages/engrave.h"
 #include "stages/feedback.h"
 #include "stages/orientation.h"
 #include "stages/painting.h"
@@ -24,13 +25,20 @@ namespace morphogen {
 ///     declare(Ports&)        the planes and tables that it uses, and how far it reads
 ///     operator()(x, y)       its formula; a step has `input` and `settle` instead
 ///     columns()              only if it has fewer positions in a row than its plane has values
+///     kBorder, along_row(y)  only to help the CPU vectorise it; see `Inside` and `Engrave`
 using Stage = std::variant<
     stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::UpsampleRow,
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
     stage::FindChanges, stage::ChooseActivity, stage::CarryCells, stage::Draw, stage::EdgeStrength,
-    stage::LineIntegralConvolution, stage::Impasto, stage::Step, stage::ClassicStep>;
+    stage::LineIntegralConvolution, stage::Impasto, stage::Step, stage::ClassicStep,
+    stage::UpsampleColumn, stage::Double<true>, stage::Double<false>, stage::Fill, stage::Luma,
+    stage::KeepUnlessHeld, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
+    stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
+    stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
+    stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
+    stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

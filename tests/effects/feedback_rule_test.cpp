@@ -21,7 +21,7 @@ std::vector<Grey> states_of(const Picture& source, const MarkOptions& options, d
   const auto rule = feedback_rule(
       options, radius, [](double tone) { return tone; }, true);
   const Geometry geometry =
-      halftone_geometry(fit_layout({}, &source.format), source.size(), 1, radius, 1);
+      halftone_geometry(fit_layout({}, &source.format), source.size(), {1, radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
   output_pixels(graph, {rule->add(graph, geometry,

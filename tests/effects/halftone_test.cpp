@@ -28,6 +28,21 @@ TEST(Halftone, PhotographsKeepTheirToneAndDetail) {
   }
 }
 
+TEST(Halftone, EngravedPhotographsKeepTheirToneAndDetail) {
+  SKIP_WITHOUT_SHARED_FILES();
+  for (const std::string name : {"astronaut.png", "coffee.png"}) {
+    const Picture photo = load_picture(shared_path("photos/" + name));
+    HalftoneOptions options;
+    options.rule = RuleKind::lines;
+    options.radius = Length{3};
+    options.layout.width = Length{1024};
+    const Grey render = render_halftone(photo, options);
+    const Grey source = resized(photo, render.size);
+    EXPECT_LE(tone_error(source, render, 3), 0.012) << name;
+    EXPECT_GE(detail(source, render, 3), 0.35) << name;
+  }
+}
+
 TEST(Halftone, FlatGreysGetTheirCoverage) {
   for (const double anisotropy : {1.0, 0.5}) {
     for (int level = 1; level < 255; level += level < 12 || level > 240 ? 1 : 7) {

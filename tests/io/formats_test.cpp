@@ -202,6 +202,7 @@ TEST_F(Formats, SvgDrawsAsTheRasterDoes) {
   for (const std::string job :
        {"halftone in.png --size 700x --radius 12",
         "halftone in.png --size 400x --radius 3 --region 50,60,300,170",
+        "halftone in.png --size 700x --radius 14 --crosshatch",
         "pattern --size 300x200 --scale 2 --lattice hex --wrap --ink #204080 --paper #ffeecc"}) {
     ours(job + " --dpi 254 -o out.png");
     ours(job + " --dpi 254 -o out.svg");

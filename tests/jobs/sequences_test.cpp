@@ -17,9 +17,8 @@ class Sequences : public InFolder {
   Sequences() { save_pan("in"); }
 
   static Outcome three_ranks(const std::string& arguments) {
-    return run_command(
-        words("mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -np 3") +
-        Words{build_path("morphogen")} + words(arguments + " --shard auto"));
+    return run_command(words("mpirun --allow-run-as-root --oversubscribe  -np 3") +
+                       Words{build_path("morphogen")} + words(arguments + " --shard auto"));
   }
 };
 

@@ -114,6 +114,15 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
     options.cell->value = cell;
     options.radius->value *= cell;
   }
+  if (dice.one_in(4)) options.smooth = dice.real(0, 8);
+  if (!options.weight && seed % 3 == 2) {
+    options.rule = RuleKind::lines;
+    options.crosshatch = dice.one_in(3);
+    options.radius->value = std::max(options.radius->value, 1.8);
+  }
+  // A tile is simulated with its margins, which few steps keep short.
+  options.wrap = seed % 5 == 4;
+  if (options.wrap) options.iterations = std::min(options.iterations, 2);
   options.layout.region = region;
   return halftone_job(busy_picture(size, channels, dice.one_in(3) ? 16 : 8, seed), options);
 }
@@ -126,6 +135,9 @@ Job random_clip(uint32_t seed, int greatest_side) {
   options.iterations = dice.between(1, 6);
   options.anisotropy = dice.one_in(3) ? 1 : 0.6;
   options.rule = dice.one_in(4) ? RuleKind::classic : RuleKind::feedback;
+  if (seed % 3 == 2) options.rule = RuleKind::lines;
+  options.wrap = seed % 7 == 3;
+  if (options.wrap) options.iterations = std::min(options.iterations, 2);
   const double coherence = dice.real(0.1, 1);
   const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
   return [=](RowSink& sink, const Run& run) {

@@ -76,7 +76,7 @@ HWY_INLINE V16 level_set_of(const stage::ClassicStep& step, const std::array<V32
 
 void fill_input_row(const stage::ClassicStep& step, int any_y, int reach, int16_t* out) {
   const int y = fold(any_y, step.state.height, Edge::mirror);
-  const uint32_t row_key = subkey(step.noise.key, y + step.noise.origin.y);
+  const uint32_t row_key = step.noise.row_key(y);
   for (int x = 0; x < step.state.width; x += kLanes) {
     const V16 noise = narrow(noise_values(step.noise, row_key, x),
                              noise_values(step.noise, row_key, x + kLanes / 2));

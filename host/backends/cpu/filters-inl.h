@@ -134,6 +134,43 @@ HWY_INLINE void fold_ends(T* row, int width, int reach, Edge edge) {
   }
 }
 
+inline void run_row(const stage::UpsampleColumn& s, int width, int y) {
+  const RowBetween between(s.in, s.shift, y);
+  for (int x = 0; x < width; x += kLanes) store(between.at(x), s.out.row(y) + x);
+}
+
+/// `value(i)` gives the vector that takes the weight for `i`.
+template <class Value>
+HWY_INLINE V16 doubled(const Value& value) {
+  using Double = stage::Double<true>;
+  V16 sum = splat(0);
+  MORPHOGEN_UNROLLED
+  for (int i = 1 - Double::kReach; i <= Double::kReach; ++i)
+    sum = hn::Add(sum, hn::MulFixedPoint15(value(i), splat(Double::weight(i))));
+  return clamp(sum, -kSignedLimit, kSignedLimit);
+}
+
+inline void run_row(const stage::Double<false>& s, int width, int y) {
+  constexpr int kReach = stage::Double<false>::kReach;
+  std::array<const int16_t*, 2 * kReach + 1> rows{};
+  for (int i = 1 - kReach; i <= kReach; ++i)
+    rows[kReach + i] = s.in.folded_row((y >> 1) + (2 * (y & 1) - 1) * i);
+  for (int x = 0; x < width; x += kLanes)
+    store(doubled([&](int i) HWY_ATTR { return load(rows[kReach + i] + x); }), s.out.row(y) + x);
+}
+
+inline void run_row(const stage::Double<true>& s, int /*width*/, int y) {
+  constexpr int kReach = stage::Double<true>::kReach;
+  int16_t* padded = scratch<int16_t>(s.in.width + 2 * kReach) + kReach;
+  std::memcpy(padded, s.in.row(y), sizeof(int16_t) * s.in.width);
+  fold_ends(padded, s.in.width, kReach, s.in.edge_x);
+  for (int x = 0; x < s.in.width; x += kLanes) {
+    hn::StoreInterleaved2(doubled([&](int i) HWY_ATTR { return load(padded + x - i); }),
+                          doubled([&](int i) HWY_ATTR { return load(padded + x + i); }), D16(),
+                          s.out.row(y) + ptrdiff_t{2} * x);
+  }
+}
+
 inline void run_row(const stage::BlurDown& s, int width, int y) {
   const int reach = s.taps.reach;
   const auto** lines = scratch<const int16_t*>(2 * reach + 1);

@@ -13,6 +13,10 @@ namespace {
 std::string name_of(int64_t target) {
   if (target == HWY_AVX3) return "avx512";
   if (target == HWY_EMU128) return "portable";
+#ifdef HWY_SSE2
+  // Later versions of Highway fall back on what every x86-64 processor has.
+  if (target == HWY_SSE2) return "portable";
+#endif
   return lower_case(hwy::TargetName(target));
 }
 

@@ -15,8 +15,41 @@ namespace morphogen::cpu::HWY_NAMESPACE {
 /// A stage without a twin is left to the compiler to vectorise.
 template <class AnyStage>
 void run_row(const AnyStage& stage, int width, int y) {
-  MORPHOGEN_INDEPENDENT_ITERATIONS
-  for (int x = 0; x < width; ++x) stage(x, y);
+  if constexpr (requires { stage.along_row(y); }) {
+    const auto at = stage.along_row(y);
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < width; ++x) at(x);
+  } else {
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < width; ++x) stage(x, y);
+  }
+}
+
+template <class AnyStage>
+concept HasBorder = requires {
+  AnyStage::kBorder;
+};
+
+template <HasBorder AnyStage>
+HWY_NOINLINE void run_near_edge(const AnyStage& stage, Range columns, int y) {
+  for (int x = columns.begin; x < columns.end; ++x) stage(x, y);
+}
+
+template <HasBorder AnyStage>
+HWY_FLATTEN void run_rows(const AnyStage& shared, Rect area) {
+  constexpr int kBorder = AnyStage::kBorder;
+  const AnyStage stage = shared;
+  const int width = area.columns.end;
+  for (int y = area.rows.begin; y < area.rows.end; ++y) {
+    if (y < kBorder || y >= shared.rows() - kBorder || width < 2 * kBorder) {
+      run_near_edge(shared, area.columns, y);
+      continue;
+    }
+    run_near_edge(shared, {0, kBorder}, y);
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = kBorder; x < width - kBorder; ++x) stage(x, y, stage::Inside());
+    run_near_edge(shared, {width - kBorder, width}, y);
+  }
 }
 
 template <class AnyStage>

@@ -62,7 +62,7 @@ std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size si
                         ? classic_rule(options, radius, unchanged)
                         : feedback_rule(options, radius, unchanged, false);
   const PictureFormat format{size};
-  const Geometry geometry = halftone_geometry(fit_layout({}, &format), size, 1, radius, 1);
+  const Geometry geometry = halftone_geometry(fit_layout({}, &format), size, {1, radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
   output_pixels(graph, {rule->add(graph, geometry,

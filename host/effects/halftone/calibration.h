@@ -5,6 +5,7 @@
 
 #include "effects/halftone/halftone_options.h"
 #include "pipeline/run.h"
+#include "rules/halftone_rule.h"
 
 namespace morphogen {
 

@@ -8,12 +8,15 @@
 #include "effects/halftone/halftone_geometry.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
+#include "image/tiled_tones.h"
 #include "image/tone_reader.h"
+#include "rules/waves.h"
 
 namespace morphogen {
 namespace {
 
 constexpr double kLeastRadius = 0.5;
+constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
 /// About the same number of marks on any picture, but none too fine for its pixels.
 double default_radius(const Layout& layout) {
@@ -35,9 +38,26 @@ void require_reach(double radius_in_cells, double radius, double anisotropy) {
   }
 }
 
+CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layout) {
+  const double cell =
+      options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
+  require_range("--cell (in pixels)", cell, 1, kGreatestLength);
+  require_reach(radius / cell, radius, options.anisotropy);
+  layout.thin_for_tracing(cell);
+  return {cell, radius / cell, options.depth};
+}
+
+CellPlan plan_lines(const HalftoneOptions& options, double radius, Layout& layout) {
+  // Enough for a hairline of a twenty-fifth of the spacing.
+  constexpr double kSamplesInRadius = 10;
+  layout.sample_for_tracing(radius / kSamplesInRadius);
+  return {radius / kLineCellsInRadius, kLineCellsInRadius, options.depth, true};
+}
+
 /// `radius` is in cells.
 std::unique_ptr<HalftoneRule> make_rule(const HalftoneOptions& options, double radius,
                                         const Run& run) {
+  if (options.rule == RuleKind::lines) return lines_rule(options);
   const DriveCurve drive = options.weight ? DriveCurve() : calibrate(options, radius, run);
   return options.rule == RuleKind::classic ? classic_rule(options, radius, drive)
                                            : feedback_rule(options, radius, drive, true);
@@ -65,42 +85,57 @@ class Halftone {
     const double radius =
         options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
     require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
-    const double cell =
-        options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
-    require_range("--cell (in pixels)", cell, 1, kGreatestLength);
-    require_reach(radius / cell, radius, options.anisotropy);
-    layout.thin_for_tracing(cell);
-    rule_ = make_rule(options, radius / cell, run);
-    marks_.emplace(halftone_geometry(layout, source.size, cell, radius / cell, options.depth),
-                   layout, options.inks, [&](Graph& graph, const Geometry& geometry) {
-                     add_programs(graph, geometry, options);
-                   });
+    const CellPlan plan = options.rule == RuleKind::lines ? plan_lines(options, radius, layout)
+                                                          : plan_marks(options, radius, layout);
+    rule_ = make_rule(options, plan.radius, run);
+    const auto build = [&](Graph& graph, const Geometry& geometry) {
+      add_programs(graph, geometry, options);
+    };
+    if (!options.wrap) {
+      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, options.inks, build);
+      return;
+    }
+    TiledGeometry tiled = tiled_geometry(layout, source.size, plan, build);
+    tile_ = tiled.tile;
+    first_row_ = tiled.first_row;
+    marks_.emplace(std::move(tiled.geometry), layout, options.inks, build);
   }
 
-  MarksRenderer& marks() { return *marks_; }
+  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, bool carried,
+              const Run& run) {
+    ToneReader tones(source, options.linear);
+    // A large tile goes to a scratch file.
+    TiledTones tiled(tones, source.format().size, channels_of(options.color), tile_, first_row_,
+                     run.spill(kMostTileBytes));
+    marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, run,
+                   carried ? 1 : 0);
+  }
 
  private:
   void add_programs(Graph& graph, const Geometry& geometry, const HalftoneOptions& options) const {
     const int channels = channels_of(options.color);
-    std::vector<History> histories(channels, carry_ ? History(*carry_) : History());
+    std::vector<History> histories(channels,
+                                   carry_ ? History(*carry_, geometry.placement) : History());
     const auto add_program = [&] {
       const std::vector<Plane> tones = source_tones(graph, *geometry.sampling, channels);
-      std::vector<BytePlane> pixels(channels);
+      std::vector<Channel> all;
+      all.reserve(channels);
       for (int c = 0; c < channels; ++c)
-        pixels[c] = rule_->add(graph, geometry,
-                               {tones[c], subkey(seed_key(options.seed), c), histories[c]});
-      output_pixels(graph, pixels);
+        all.push_back({tones[c], subkey(seed_key(options.seed), c), histories[c]});
+      output_pixels(graph, rule_->add_all(graph, geometry, all));
     };
     add_program();
     if (!carry_) return;
     graph.next_program();
-    for (History& history : histories) history.begin_carrying();
+    for (History& history : histories) history.begin_carrying(graph);
     add_program();
   }
 
   std::optional<Carry> carry_;
   std::unique_ptr<HalftoneRule> rule_;
   std::optional<MarksRenderer> marks_;
+  Rect tile_;
+  int first_row_ = 0;
 };
 
 class HalftoneEffect final : public Effect {
@@ -123,8 +158,7 @@ class HalftoneEffect final : public Effect {
               options, format,
               sequence ? std::optional(carry_for(pass, options.iterations)) : std::nullopt, run);
         });
-    ToneReader tones(*source, options.linear);
-    halftone.marks().render(&tones, sink, run, pass.continuity == Continuity::carried ? 1 : 0);
+    halftone.render(*source, sink, options, pass.continuity == Continuity::carried, run);
   }
 
  private:
@@ -137,6 +171,8 @@ class HalftoneEffect final : public Effect {
 std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
   if (options.weight && options.rule != RuleKind::classic)
     throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
+  if (options.crosshatch && options.rule != RuleKind::lines)
+    throw UsageError("--crosshatch: only the lines rule has it; use --rule lines");
   if (options.color != ColourMode::gray && options.inks != Inks{})
     throw UsageError("--ink and --paper: they colour only a grey result; use --color gray");
   return std::make_unique<HalftoneEffect>(options);

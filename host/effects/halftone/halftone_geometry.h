@@ -1,15 +1,30 @@
 #pragma once
 
-#include "image/layout.h"
-#include "rules/geometry.h"
+#include "effects/marks.h"
 
 namespace morphogen {
 
 /// Unless told otherwise, a larger radius is simulated as this many cells.
 inline constexpr double kCellsInRadius = 4;
 
-/// A grid of cells that are `cell` pixels wide, for marks whose `radius` is in cells.
-Geometry halftone_geometry(const Layout& layout, Size source, double cell, double radius,
-                           int depth);
+/// Where a halftone's cells lie.
+struct CellPlan {
+  double cell = 1;    ///< In pixels.
+  double radius = 1;  ///< In cells.
+  int depth = 8;
+  bool lines = false;
+};
+
+Geometry halftone_geometry(const Layout& layout, Size source, const CellPlan& plan);
+
+/// The same for a picture that repeats.
+struct TiledGeometry {
+  Geometry geometry;
+  Rect tile;          ///< The part of the source that repeats.
+  int first_row = 0;  ///< Of the tile, for the first row that is sampled.
+};
+
+TiledGeometry tiled_geometry(const Layout& layout, Size source, const CellPlan& plan,
+                             const MarksBuilder& build);
 
 }  // namespace morphogen

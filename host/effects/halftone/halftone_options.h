@@ -4,11 +4,11 @@
 
 #include "image/inker.h"
 #include "image/layout.h"
-#include "rules/halftone_rule.h"
+#include "rules/mark_options.h"
 
 namespace morphogen {
 
-enum class RuleKind : uint8_t { feedback, classic };
+enum class RuleKind : uint8_t { feedback, classic, lines };
 enum class ColourMode : uint8_t { gray, rgb, cmyk };
 
 inline int channels_of(ColourMode mode) {
@@ -22,6 +22,7 @@ struct HalftoneOptions : PictureOptions, MarkOptions {
   std::optional<Length> cell;
   ColourMode color = ColourMode::gray;
   bool linear = false;
+  bool wrap = false;
   Inks inks;
 };
 

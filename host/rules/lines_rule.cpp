@@ -1,0 +1,267 @@
+// The lines rule; docs/halftone.md describes it.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "rules/halftone_rule.h"
+#include "rules/waves.h"
+
+namespace morphogen {
+namespace {
+
+/// Blurs, in radii. The lines are drawn to what lies between the first two, and swell with it.
+constexpr double kSoftRadii = 0.5;
+constexpr double kBroadRadii = 1.5;
+constexpr double kTrimRadii = 2;
+constexpr int kTrimmingRounds = 4;
+constexpr int kSmoothingRounds = 4;
+/// The far direction is smooth enough for nodes this much coarser than the wave's.
+constexpr int kFarShift = 2;
+/// It counts this many times, so that faint grain does not set a plain area swirling.
+constexpr int kFarWeight = 3;
+/// At the default `detail`. Above the greatest, lines would only be all or nothing.
+constexpr double kSharpening = 1.4;
+constexpr double kGreatestSharpening = 3;
+/// How firmly a wave holds together across its lines at an anisotropy of 1.
+constexpr double kMostAcross = 0.8;
+/// In degrees, for cyan, magenta, yellow and black. Lines at one angle would make moiré.
+constexpr std::array kInkTurns{45.0, 135.0, 90.0, 0.0};
+/// A line is traced if it is this many samples wide, whatever its angle.
+constexpr double kThinnestTraced = 1.2;
+
+/// One set of lines, before it has widths.
+struct LineSet {
+  stage::Lines on_pixel_columns;
+  Plane cosine;
+  Plane taper;
+};
+
+/// All the lines for a channel, or for several that share them.
+struct Plate {
+  std::vector<LineSet> sets;
+  stage::ComplexPlane direction;  ///< On cells.
+};
+
+class LinesRule final : public HalftoneRule {
+ public:
+  explicit LinesRule(const MarkOptions& options)
+      : options_(options),
+        detail_(options.detail / MarkOptions().detail),
+        soft_(blur_taps(kSoftRadii * kLineCellsInRadius)),
+        broad_(blur_taps(kBroadRadii * kLineCellsInRadius)),
+        trim_(node_blur(kTrimRadii * kLineCellsInRadius, kWaveShift)) {
+    const double near = options.smooth.value_or(kLinesSmooth) * kLineCellsInRadius;
+    near_ = node_blur(near, kWaveShift);
+    far_ = node_blur(far_smoothing(near), kWaveShift + kFarShift);
+    if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
+  }
+
+  BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
+    const Steady steady = steadied(graph, channel);
+    return engraved(graph, geometry, lay_out(graph, geometry, channel, steady, 0), steady.tones);
+  }
+
+  std::vector<BytePlane> add_all(Graph& graph, const Geometry& geometry,
+                                 std::span<const Channel> channels) const override {
+    if (channels.size() == 1) return {add(graph, geometry, channels.front())};
+    if (channels.size() == kInkTurns.size()) return add_inks(graph, geometry, channels);
+    std::vector<BytePlane> pixels;
+    // Red, green and blue share their lines, so that a grey stays grey.
+    const Plane luma = graph.cells();
+    graph.add(stage::Luma{channels[0].tones, channels[1].tones, channels[2].tones, luma});
+    const Channel shared{luma, channels[0].key, channels[0].history};
+    const Plate plate = lay_out(graph, geometry, shared, steadied(graph, shared), 0);
+    for (const Channel& channel : channels)
+      pixels.push_back(engraved(graph, geometry, plate, steadied(graph, channel).tones));
+    return pixels;
+  }
+
+ private:
+  /// In a video, the tones change only where the picture has.
+  struct Steady {
+    Plane tones;
+    Plane activity;
+  };
+
+  [[nodiscard]] Steady steadied(Graph& graph, const Channel& channel) const {
+    if (!channel.history.is_kept()) return {channel.tones, {}};
+    const Steady steady{
+        channel.history.lasting(graph, 0),
+        channel.history.activity(graph, blurred(graph, channel.tones, soft_), kWaveShift)};
+    graph.add(stage::KeepUnlessHeld{channel.tones, steady.activity, kWaveShift, steady.tones});
+    return steady;
+  }
+
+  /// The inks share one direction, each turned from it by its own angle.
+  std::vector<BytePlane> add_inks(Graph& graph, const Geometry& geometry,
+                                  std::span<const Channel> inks) const {
+    std::vector<Steady> steady;
+    for (const Channel& ink : inks) steady.push_back(steadied(graph, ink));
+    // Black holds most of the drawing, and yellow the least.
+    const Plane guide = graph.cells();
+    graph.add(stage::Luma{steady[0].tones, steady[3].tones, steady[1].tones, guide});
+    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_));
+    std::vector<BytePlane> pixels;
+    for (size_t i = 0; i < inks.size(); ++i)
+      pixels.push_back(engraved(graph, geometry,
+                                lay_out(graph, geometry, inks[i], steady[i], kInkTurns[i], phase),
+                                steady[i].tones));
+    return pixels;
+  }
+
+  /// On nodes if it follows the picture, and otherwise on cells.
+  [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft) const {
+    if (phases_) return sampled(graph, geometry, *phases_);
+    const Plane cosine = graph.nodes(kWaveShift);
+    const Plane sine = graph.nodes(kWaveShift);
+    graph.add(stage::Tensor{soft, cosine, sine, kWaveShift});
+    const Plane near_cosine = blurred(graph, cosine, near_);
+    const Plane near_sine = blurred(graph, sine, near_);
+    const auto far = [&](const Plane& near) {
+      const Plane once =
+          upsampled(graph, blurred(graph, node_means(graph, near, kFarShift), far_), kFarShift);
+      const Plane weighted = filled(graph, graph.like(once), 0);
+      graph.add(stage::AddMultiple{once, kFarWeight, weighted});
+      return weighted;
+    };
+    const Plane far_cosine = far(near_cosine);
+    const Plane far_sine = far(near_sine);
+    const Plane phase = graph.nodes(kWaveShift);
+    graph.add(stage::Direction{near_cosine, near_sine, far_cosine, far_sine, phase});
+    return phase;
+  }
+
+  [[nodiscard]] stage::ComplexPlane direction(Graph& graph, const Plane& phase,
+                                              double degrees) const {
+    const stage::ComplexPlane vector{graph.like(phase), graph.like(phase)};
+    graph.add(stage::DirectionVector{
+        phase, static_cast<int>(std::lround(degrees * kPhasesInDegree)), vector});
+    if (!phases_) return vector;
+    return {node_means(graph, vector.real, kWaveShift),
+            node_means(graph, vector.imaginary, kWaveShift)};
+  }
+
+  /// Without a `phase`, it finds the channel's own.
+  [[nodiscard]] Plate lay_out(Graph& graph, const Geometry& geometry, const Channel& channel,
+                              const Steady& steady, double degrees, Plane phase = {}) const {
+    const Plane soft = blurred(graph, steady.tones, soft_);
+    const Plane broad = blurred(graph, steady.tones, broad_);
+    if (!phase) phase = phases(graph, geometry, soft);
+    Plate plate;
+    for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
+      const double turn = degrees + set * options_.hatch_angle;
+      WaveOptions wave{options_.iterations,
+                       kMostAcross * options_.anisotropy * options_.anisotropy,
+                       set == 0 ? detail_ : 0,
+                       {},
+                       subkey(channel.key, set)};
+      if (options_.angle && !options_.angle->varies()) wave.straight = options_.angle->from + turn;
+      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.activity};
+      const stage::Lines lines = grow_lines(graph, geometry, guide, wave, channel.history);
+      const auto widened = [&](const Plane& part) {
+        return on_pixel_columns(graph, geometry.drawing, part, -kSignedLimit, kSignedLimit);
+      };
+      const LineSet& made = plate.sets.emplace_back(
+          LineSet{{widened(lines.crest), widened(lines.right), widened(lines.down)},
+                  graph.cells(),
+                  graph.cells()});
+      graph.add(stage::PlaceInWave{lines, made.cosine, made.taper});
+      if (set == 0)
+        plate.direction = {upsampled(graph, guide.direction.real, kWaveShift),
+                           upsampled(graph, guide.direction.imaginary, kWaveShift)};
+    }
+    return plate;
+  }
+
+  /// The widths of each set, on cells.
+  template <int kSets>
+  [[nodiscard]] std::vector<Plane> widths(Graph& graph, const Plate& plate, const Plane& tones,
+                                          int thinnest) const {
+    Plane smooth = tones;
+    for (int round = 0; round < kSmoothingRounds; ++round) {
+      const Plane before = std::exchange(smooth, graph.cells());
+      graph.add(stage::SmoothAlong{before, plate.direction, smooth});
+    }
+    stage::LineWidths<kSets> lay{
+        tones,
+        smooth,
+        blurred(graph, smooth, broad_),
+        static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
+        filled(graph, graph.cells(), 0),
+        thinnest,
+        {},
+        {}};
+    const Plane total = graph.nodes(kWaveShift);
+    std::vector<Plane> widths(kSets);
+    for (int round = 0;; ++round) {
+      for (int i = 0; i < kSets; ++i)
+        lay.sets[i] = {plate.sets[i].cosine, plate.sets[i].taper, widths[i] = graph.cells()};
+      lay.excess = graph.cells();
+      graph.add(lay);
+      if (round == kTrimmingRounds) return widths;
+      graph.add(stage::Integrate{blurred(graph, node_means(graph, lay.excess, kWaveShift), trim_),
+                                 total,
+                                 kQ15 - 1,
+                                 round == 0,
+                                 {}});
+      lay.feedback = upsampled(graph, total, kWaveShift);
+    }
+  }
+
+  [[nodiscard]] BytePlane engraved(Graph& graph, const Geometry& geometry, const Plate& plate,
+                                   const Plane& tones) const {
+    const Drawing& drawing = geometry.drawing;
+    // The share of the way from one line to the next that a pixel spans.
+    const double pixel = 1 / (drawing.cell * kLineCellsInRadius * kLineSpacingRadii);
+    const int thinnest =
+        drawing.as_level_set
+            ? static_cast<int>(stage::kAllWhite * std::min(kThinnestTraced * pixel, 0.25))
+            : 0;
+    const std::vector<Plane> on_cells = plate.sets.size() == 1
+                                            ? widths<1>(graph, plate, tones, thinnest)
+                                            : widths<2>(graph, plate, tones, thinnest);
+    const Size size = drawing.size();
+    const bool two_level = drawing.as_level_set || drawing.depth == 1;
+    std::array<Plane, 2> drawn;
+    for (size_t i = 0; i < on_cells.size(); ++i) {
+      const stage::Engrave engrave{
+          plate.sets[i].on_pixel_columns,
+          on_pixel_columns(graph, drawing, on_cells[i], 0, stage::kAllWhite), drawing.down.view(),
+          graph.off_grid(size), graph.off_grid(size)};
+      graph.add(engrave);
+      drawn[i] = two_level ? engrave.level_set : graph.off_grid(size);
+      // With four pixels or fewer to a line, the measured slope is no guide at all.
+      const int least_span =
+          static_cast<int>(2 * stage::kAllWhite * pixel * std::min(4 * pixel, 1.0)) + 1;
+      if (!two_level)
+        graph.add(stage::LineCoverage{engrave.level_set, engrave.pixel_widths,
+                                      std::min(least_span, 2 * stage::kAllWhite), drawn[i]});
+    }
+    const BytePlane pixels = drawn_pixels(graph, drawing);
+    if (two_level && drawn[1]) {
+      const Plane first = std::exchange(drawn[0], graph.off_grid(size));
+      graph.add(stage::Intersect{first, drawn[1], drawn[0]});
+    }
+    if (two_level) {
+      graph.add(stage::Draw{drawn[0], {}, drawing.depth, drawing.as_level_set, pixels});
+    } else if (drawing.depth == 8) {
+      graph.add(stage::ShareToSamples<uint8_t>{drawn[0], drawn[1], pixels});
+    } else {
+      graph.add(stage::ShareToSamples<uint16_t>{drawn[0], drawn[1], pixels.as<uint16_t>()});
+    }
+    return pixels;
+  }
+
+  MarkOptions options_;
+  double detail_;  ///< Against the default.
+  std::optional<Field> phases_;
+  BlurTaps soft_, broad_, trim_, near_, far_;
+};
+
+}  // namespace
+
+std::unique_ptr<HalftoneRule> lines_rule(const MarkOptions& options) {
+  return std::make_unique<LinesRule>(options);
+}
+
+}  // namespace morphogen

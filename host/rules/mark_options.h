@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "filters/field.h"
+
+namespace morphogen {
+
+/// Each member is the flag of the same name; docs/halftone.md explains them.
+struct MarkOptions {
+  double ratio = 0.5;
+  int iterations = 20;
+  double anisotropy = 0.5;
+  std::optional<Field> angle;  ///< Without it, marks follow the picture's edges.
+  int angles = 8;
+  double detail = 0.7;
+  double noise = 0.1;
+  std::optional<Field> weight;
+  std::optional<double> smooth;
+  bool crosshatch = false;
+  double hatch_angle = 90;
+};
+
+/// The defaults of `smooth`.
+inline constexpr double kMarksSmooth = 2.5;
+inline constexpr double kLinesSmooth = 4;
+
+/// Where there is no edge within `near`, the direction comes from those within this.
+inline double far_smoothing(double near) {
+  return near * 12 / kMarksSmooth;
+}
+
+}  // namespace morphogen

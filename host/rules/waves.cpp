@@ -1,0 +1,162 @@
+#include "rules/waves.h"
+
+#include <cmath>
+
+#include "core/exact_math.h"
+
+namespace morphogen {
+namespace {
+
+using stage::ComplexPlane;
+
+/// The wave starts on nodes of this shift, where a step carries it furthest.
+constexpr int kCoarsestShift = 3;
+static_assert(1 << kCoarsestShift <= kLargestNode);
+/// Steps without the reaction, which iron out the last kinks and let the height sink near line
+/// ends.
+constexpr int kRelaxingSteps = 3;
+/// At a `pull` of 1: the picture's wave counts this many times a node's whole weight, up to a share
+/// of that weight which stops it from tearing the lines.
+constexpr double kPullGain = 4.8;
+constexpr double kStrongestPull = 0.29;
+
+ComplexPlane complex_nodes(Graph& graph, int shift) {
+  return {graph.nodes(shift), graph.nodes(shift)};
+}
+
+/// The nodes of one size.
+class WaveLevel {
+ public:
+  WaveLevel(Graph& graph, const ComplexPlane& direction, int shift, double across)
+      : graph_(graph),
+        shift_(shift),
+        phase_(graph.nodes(shift)),
+        node_turn_(static_cast<int>(
+            std::lround((1024 << shift) / (kLineCellsInRadius * kLineSpacingRadii)))),
+        own_(graph.nodes(shift)) {
+    const auto mean = [&](const Plane& part) {
+      return shift == kWaveShift ? part : node_means(graph, part, shift - kWaveShift);
+    };
+    const Plane cosine = mean(direction.real);
+    const Plane sine = mean(direction.imaginary);
+    graph.add(stage::Direction{cosine, sine, cosine, sine, phase_});
+    // The eight neighbours' weights come to at most 2.5 + 3.5 across, and the node keeps 1.
+    const double along = kQ14 / (3.5 + 3.5 * across);
+    stage::OwnWeight own{{}, own_};
+    for (int i = 0; i < stage::kLinks; ++i) {
+      links_[i] = complex_nodes(graph, shift);
+      own.weights[i] = graph.nodes(shift);
+      graph.add(stage::LinkNodes{phase_, stage::link_step(i), node_turn_,
+                                 static_cast<int>(along * across), static_cast<int>(along),
+                                 links_[i], own.weights[i]});
+    }
+    graph.add(own);
+  }
+
+  [[nodiscard]] const Plane& phase() const { return phase_; }
+
+  /// From nodes of the same size, or twice as wide.
+  [[nodiscard]] ComplexPlane take(const ComplexPlane& wave, const Plane& wave_phase,
+                                  bool halving) const {
+    const ComplexPlane out = complex_nodes(graph_, shift_);
+    graph_.add(stage::HandOnWave{wave, wave_phase, halving, node_turn_, phase_, out});
+    return out;
+  }
+
+  template <class Step>
+  [[nodiscard]] ComplexPlane run(ComplexPlane wave, int steps,
+                                 const ComplexPlane& pull = {}) const {
+    const std::array turns{complex_nodes(graph_, shift_), complex_nodes(graph_, shift_)};
+    for (int i = 0; i < steps; ++i) {
+      graph_.add(
+          Step{wave, {links_[0], links_[1], links_[2], links_[3]}, own_, pull, turns[i % 2]});
+      wave = turns[i % 2];
+    }
+    return wave;
+  }
+
+  [[nodiscard]] ComplexPlane no_pull() const {
+    const Plane zero = filled(graph_, graph_.nodes(shift_), 0);
+    return {zero, zero};
+  }
+
+ private:
+  Graph& graph_;
+  int shift_;
+  Plane phase_;
+  int node_turn_;
+  std::array<ComplexPlane, stage::kLinks> links_;
+  Plane own_;
+};
+
+/// The turn of straight lines from cell to cell along one axis, over 2^32. A grid that repeats
+/// after `period` cells gets a whole number of them.
+uint32_t straight_turn(double normal, int period) {
+  double turns = normal / (kLineCellsInRadius * kLineSpacingRadii);
+  if (period > 0) turns = std::round(turns * period) / period;
+  return static_cast<uint32_t>(std::llround(std::ldexp(turns, 32)));
+}
+
+ComplexPlane first_wave(Graph& graph, const Geometry& geometry, const WaveOptions& options,
+                        const Plane& phase) {
+  const double degrees = options.straight.value_or(0);
+  const auto [right, up] = exact::direction(degrees - 180 * std::floor(degrees / 180));
+  const ComplexPlane start = complex_nodes(graph, kCoarsestShift);
+  const Placement& placement = geometry.placement;
+  graph.add(stage::StartWave{options.key, placement, kCoarsestShift, options.straight.has_value(),
+                             straight_turn(up, placement.period_across.x),
+                             straight_turn(right, placement.period_down.y), start});
+  // Rounding may have taken the nodes' direction to the other side of half a turn.
+  const int exact_phase =
+      static_cast<int>((degrees - 180 * std::floor(degrees / 180)) * kPhasesInDegree);
+  const ComplexPlane wave = complex_nodes(graph, kCoarsestShift);
+  graph.add(stage::HandOnWave{start, filled(graph, graph.nodes(kCoarsestShift), exact_phase), false,
+                              0, phase, wave});
+  return wave;
+}
+
+/// The wave for the `finest` nodes to start from.
+ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide& guide,
+                         const WaveOptions& options, const WaveLevel& finest) {
+  ComplexPlane wave;
+  Plane phase;
+  for (int shift = kCoarsestShift; shift > kWaveShift; --shift) {
+    const WaveLevel level(graph, guide.direction, shift, options.across);
+    const bool first = shift == kCoarsestShift;
+    wave = level.run<stage::GrowWave>(
+        first ? first_wave(graph, geometry, options, level.phase()) : level.take(wave, phase, true),
+        first ? 2 * options.steps : options.steps, level.no_pull());
+    phase = level.phase();
+  }
+  return finest.take(wave, phase, true);
+}
+
+}  // namespace
+
+stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide& guide,
+                        const WaveOptions& options, History& history) {
+  const WaveLevel finest(graph, guide.direction, kWaveShift, options.across);
+  const ComplexPlane kept{history.lasting(graph, kWaveShift), history.lasting(graph, kWaveShift)};
+  const Plane kept_phase = history.lasting(graph, kWaveShift);
+  const ComplexPlane start = history.is_carrying()
+                                 ? finest.take(kept, kept_phase, false)
+                                 : coarse_wave(graph, geometry, guide, options, finest);
+
+  const ComplexPlane pull = complex_nodes(graph, kWaveShift);
+  graph.add(stage::PictureWave{
+      guide.soft, guide.broad, finest.phase(),
+      static_cast<int>(256 * kPullGain * options.pull * stage::kWaveOne / kWhite),
+      static_cast<int>(kStrongestPull * stage::kWaveOne), pull});
+  const ComplexPlane wave = finest.run<stage::RelaxWave>(
+      finest.run<stage::GrowWave>(start, history.steps(options.steps), pull), kRelaxingSteps);
+
+  graph.add(stage::KeepUnlessHeld{wave.real, guide.activity, 0, kept.real});
+  graph.add(stage::KeepUnlessHeld{wave.imaginary, guide.activity, 0, kept.imaginary});
+  graph.add(stage::KeepUnlessHeld{finest.phase(), guide.activity, 0, kept_phase});
+  const Plane right = graph.nodes(kWaveShift);
+  const Plane down = graph.nodes(kWaveShift);
+  graph.add(stage::WaveSlope{kept.imaginary, kept_phase, right, down});
+  return {doubled(graph, kept.real), doubled(graph, right), doubled(graph, down)};
+}
+
+}  // namespace morphogen
