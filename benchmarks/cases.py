@@ -83,6 +83,11 @@ def large_print(photo: Path) -> tuple[Command, Command]:
     )
 
 
+def painted_print(photo: Path) -> tuple[Command, Command]:
+    command = f"paint {square_photo(photo, 512)} -o ours.tif --size 10000x"
+    return ours(command), ours(f"{command} --finish soft")
+
+
 def clip(photo: Path) -> tuple[Command, Command]:
     """The photograph at 1080p, drifting by a pixel a frame, with a camera's noise."""
     still = cv2.imread(square_photo(photo, 2048))
@@ -131,8 +136,8 @@ CASES = [
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
-        Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines, released=False),
-Case(
+    Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines, released=False),
+    Case(
         "pattern",
         "pattern, 4096², 30 steps",
         "OpenCV filter2D",
@@ -145,5 +150,14 @@ Case(
     ),
     Case("growth", "grow, 8192²", "a plain C++ loop", 1.5, 5, growth),
     Case("print", "halftone, 32768², to Group 4 TIFF", "vips resize alone", 1, 4, large_print),
+    Case(
+        "painting",
+        "paint, 10000², with brush marks",
+        "--finish soft, which only enlarges",
+        1 / 3,
+        1,
+        painted_print,
+        released=False,
+    ),
     Case("video", f"halftone, {CLIP_FRAMES} frames of 1080p", "each frame afresh", 2, 2, clip),
 ]

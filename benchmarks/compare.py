@@ -51,7 +51,7 @@ def table(results: list[Result]) -> str:
         case = result.case
         lines.append(
             f"| {case.work} | {result.seconds:.2f} s | {case.peer}, {result.peer_seconds:.2f} s "
-            f"| **{result.ratio:.1f}×** | {case.target:g}× | {case.aim:g}× |"
+            f"| **{result.ratio:.1f}×** |"
         )
     return "\n".join(lines)
 
@@ -66,7 +66,7 @@ def write_docs(results: list[Result]) -> None:
     labels = [f"{result.case.work}\nagainst {result.case.peer}" for result in results]
     bars = axes.barh(labels, [result.ratio for result in results], color="#3a6ea5")
     axes.bar_label(bars, fmt="%.1f×", padding=3)
-    axes.set(xscale="log", xlim=(0.5, 200), xlabel="times as fast, whole process, on the CPU")
+    axes.set(xscale="log", xlim=(0.2, 200), xlabel="times as fast, whole process, on the CPU")
     axes.tick_params(axis="y", labelsize=8)
     axes.invert_yaxis()
     figure.savefig(ROOT / "docs" / "speed.png", dpi=110)
@@ -91,7 +91,7 @@ def main() -> int:
         write_docs(results)
     missed = [result.case for result in results if result.ratio < result.case.target]
     for case in missed:
-        print(f"{case.work}: under its target of {case.target:g}×; the aim is {case.aim:g}×")
+        print(f"{case.work}: under its target of {case.target:.2g}×; the aim is {case.aim:g}×")
     return 1 if missed else 0
 
 

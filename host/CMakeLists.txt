@@ -33,7 +33,7 @@ morphogen_layer(effects PUBLIC morphogen_rules morphogen_growth)
 morphogen_layer(jobs PUBLIC morphogen_effects morphogen_io)
 morphogen_layer(api PUBLIC morphogen_jobs morphogen_backends)
 morphogen_layer(selftest PUBLIC morphogen_effects morphogen_backends)
-morphogen_layer(bench PUBLIC morphogen_effects)
+morphogen_layer(bench PUBLIC morphogen_effects morphogen_backends)
 add_subdirectory(io/optional)
 
 # These run once for each picture or less, and take long to optimise.

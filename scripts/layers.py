@@ -23,7 +23,7 @@ RESTS_ON = {
     "jobs": ["effects", "io"],
     "api": ["jobs", "backends"],
     "selftest": ["effects", "backends"],
-    "bench": ["effects"],
+    "bench": ["effects", "backends"],
 }
 
 MOST_FILES = 30

@@ -16,10 +16,13 @@ namespace morphogen {
 template <class T>
 using Member = T& (*)(Settings&);
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot be put in any.
 #define MORPHOGEN_MEMBER(path) \
   +[](Settings & s) -> auto& { \
     return s.path;             \
   }
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 /// How values of a type are read and shown.
 template <class T>

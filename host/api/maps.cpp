@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/text.h"
+#include "image/chief_colours.h"
 #include "image/layout.h"
 #include "image/tone_reader.h"
 #include "io/digest.h"
@@ -44,6 +45,20 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
   digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
                       digest_of_text(text_of(map->original), digest_));
   return map;
+}
+
+std::vector<Colour> MapReader::read_colours(const std::string& path, int count) {
+  paths_.push_back(existing_name(path));
+  const auto source = open_picture(paths_.back(), {scratch_});
+  least_memory_ =
+      std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + kChiefColoursBytes +
+                                  static_cast<int64_t>(source->format().row_bytes()));
+  if (least_memory_ > budget_) return {};
+  std::vector<Colour> colours = chief_colours(*source, count);
+  if (colours.empty())
+    throw UsageError(path + " is all transparent; give a picture with some colours");
+  digest_ = digest_of(colours.data(), sizeof(Colour) * colours.size(), digest_);
+  return colours;
 }
 
 }  // namespace morphogen

@@ -6,11 +6,12 @@
 #include <vector>
 
 #include "filters/field.h"
+#include "image/picture.h"
 #include "pipeline/run.h"
 
 namespace morphogen {
 
-/// Reads the pictures of FIELDs and of --start, within a memory budget.
+/// Reads the pictures of FIELDs, --start and --palette, within a memory budget.
 ///
 /// One that does not fit is left blank, and `least_memory` then exceeds the budget. The render is
 /// thus refused once it has been planned, when the whole budget that it needs is known.
@@ -22,6 +23,9 @@ class MapReader {
 
   /// As grey, averaged down if it is very large.
   std::shared_ptr<const ToneMap> read(const std::string& path);
+
+  /// At most `count`, and none if it does not fit.
+  std::vector<Colour> read_colours(const std::string& path, int count);
 
   [[nodiscard]] const std::vector<std::string>& paths() const { return paths_; }
   /// Of all their tones, or 0 if there are none.

@@ -45,6 +45,13 @@ constexpr std::array kPresets{
         "inner = 9\nouter = 18\ninner-bias = 'y:-0.085:0.02'\nink = '#10343c'\npaper = '#f2d479'"},
     Preset{"grow", "plumage", "Feathers of thick colour that fan out from a corner",
            "start = '0,0,#2f7f8f'\nspeed = 'y:1:0.3'\nmutation = 0.009\nimpasto = 1"},
+    Preset{"grow", "agate", "Rays of ochre, rust and slate, at any size",
+           "palette = '#1d2a35,#4b6670,#d9cdb4,#c98f45,#8a3d22'\nmutation = 0.035\nimpasto = 0.5"},
+    Preset{"grow", "lichen", "Many rosettes of grey, green and gold",
+           "palette = '#22301f,#5c7243,#a9b387,#e3e0c8,#c9a23a'\nstarts = 40\nmutation = "
+           "0.04\nimpasto = 1"},
+    Preset{"paint", "earth", "A portrait painter's few earth colours, on a coarse canvas",
+           "palette = '#17130f,#4a3222,#9c3d24,#c8914b,#e0b592,#6f7478,#f4ecdc'\ncanvas = 0.6"},
     Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
     Preset{"paint", "gouache", "Flat dabs, with no outlines",
            "impasto = 0\nmix = 0.06\ninherit = 'random'\nmutation = 0.003"},
@@ -56,6 +63,7 @@ Recipe preset_recipe(const std::string& command, const std::string& name) {
   for (const Preset& preset : kPresets) {
     if (preset.name == lower_case(name)) {
       Recipe recipe = parse_recipe(preset.recipe, "--preset");
+      recipe.format = kRecipeFormat;
       recipe.command = preset.command;
       return recipe;
     }

@@ -36,7 +36,7 @@ void lay_under(Arguments& arguments, const EffectCommand& command, const Recipe&
 
 Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.has("config")) {
-    const Recipe recipe = arguments.all("config", read_recipe).back();
+    const Recipe recipe = migrated(arguments.all("config", read_recipe).back(), command.name);
     lay_under(arguments, command, recipe, arguments.values.at("config").back());
   }
   if (arguments.has("preset")) {

@@ -147,51 +147,63 @@ Parameters pattern_parameters() {
 }
 
 Parameters paint_parameters() {
-  return {declare_field_or("edges", "mix", AT(growth.mix),
-                           "How much of the picture each new pixel takes")
-              .within(0, 1),
-          declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
-              .by_default("follows the size")};
+  return {
+      declare_field_or("edges", "mix", AT(growth.mix),
+                       "How much of the picture each new pixel takes")
+          .within(0, 1),
+      declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
+          .by_default("follows the size"),
+      declare_choice("finish", AT(growth.finish),
+                     "Enlarged strokes are drawn with a brush, or left soft",
+                     {{"brush", PaintFinish::brush}, {"soft", PaintFinish::soft}}),
+      declare("canvas", AT(growth.canvas), "How much canvas shows where a brush's paint is thin")
+          .within(0, 1)
+          .shown_as("SHARE")};
 }
 
 Parameters growth_parameters(bool painting) {
   const GrowthDefaults defaults = painting ? kPaintDefaults : kGrowDefaults;
-  return {declare_form("start", ValueType::text, "X,Y[,COLOUR]",
-                       "A living pixel, counted from the top left; may be repeated",
-                       [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
-              .by_default("none")
-              .repeated(),
-          declare("starts", AT(growth.starts), "Living pixels at random places")
-              .within(0, 10'000'000)
-              .by_default(painting ? "placed by the picture" : "1, without --start"),
-          declare_choice("inherit", AT(growth.inherit),
-                         "average, or random for one living neighbour's colour",
-                         {{"average", Inheritance::average}, {"random", Inheritance::random}})
-              .shown_as("MODE"),
-          declare("mutation", AT(growth.mutation), "The most that a channel changes at a birth")
-              .within(0, 1)
-              .defaulting_to(defaults.mutation),
-          declare("crowding", AT(growth.crowding),
-                  "Mutation grows as the living neighbours to this power")
-              .within(-4, 4)
-              .shown_as("K"),
-          declare("speed", AT(growth.speed),
-                  "A pixel's relative chance of being taken; 0 is taken last")
-              .within(0, 1e9)
-              .by_default(painting ? "along the picture's forms" : "1"),
-          declare("impasto", AT(growth.impasto),
-                  "The relative height of the paint's relief, where 0 is flat")
-              .within(0, 100)
-              .shown_as("H")
-              .defaulting_to(defaults.impasto),
-          in_degrees(declare("light", AT(growth.light), "Where the light on it comes from"))
-              .shown_as("DEG"),
-          declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
-          declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
-              .within(0, 1)
-              .shown_as("SHARE"),
-          declare("paper", AT(growth.paper),
-                  "Shows through transparency, and where nothing has grown")};
+  return {
+      declare_form("start", ValueType::text, "X,Y[,COLOUR]",
+                   "A living pixel, counted from the top left; may be repeated",
+                   [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
+          .by_default("none")
+          .repeated(),
+      declare("starts", AT(growth.starts), "Living pixels at random places")
+          .within(0, 10'000'000)
+          .by_default(painting ? "placed by the picture" : "1, without --start"),
+      declare_choice("inherit", AT(growth.inherit),
+                     "average, or random for one living neighbour's colour",
+                     {{"average", Inheritance::average}, {"random", Inheritance::random}})
+          .shown_as("MODE"),
+      declare("mutation", AT(growth.mutation), "The most that a channel changes at a birth")
+          .within(0, 1)
+          .defaulting_to(defaults.mutation),
+      declare_form("palette", ValueType::text, "COLOURS|PICTURE",
+                   "Keep to these colours and their blends, or to a picture's",
+                   [](Settings& s, Text text) { s.growth.palette = parse_palette(text, *s.maps); })
+          .by_default("any colour"),
+      declare("crowding", AT(growth.crowding),
+              "Mutation grows as the living neighbours to this power")
+          .within(-4, 4)
+          .shown_as("K"),
+      declare("speed", AT(growth.speed),
+              "A pixel's relative chance of being taken; 0 is taken last")
+          .within(0, 1e9)
+          .by_default(painting ? "along the picture's forms" : "1"),
+      declare("impasto", AT(growth.impasto),
+              "The relative height of the paint's relief, where 0 is flat")
+          .within(0, 100)
+          .shown_as("H")
+          .defaulting_to(defaults.impasto),
+      in_degrees(declare("light", AT(growth.light), "Where the light on it comes from"))
+          .shown_as("DEG"),
+      declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
+      declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
+          .within(0, 1)
+          .shown_as("SHARE"),
+      declare("paper", AT(growth.paper),
+              "Shows through transparency, and where nothing has grown")};
 }
 
 Parameters input_parameters() {

@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <numeric>
 #include <optional>
 
@@ -145,6 +146,24 @@ Colour parse_colour(const std::string& text) {
   if (!value || digits.size() != 6) reject(text, "a colour such as '#1a2b3c'");
   return {static_cast<uint8_t>(*value >> 16), static_cast<uint8_t>(*value >> 8),
           static_cast<uint8_t>(*value)};
+}
+
+std::vector<Colour> parse_palette(const std::string& text, MapReader& maps) {
+  // More would only repeat a photograph's mixtures.
+  constexpr int kColoursOfAPicture = 12;
+  const std::vector<std::string> words = split_at_commas(text);
+  const auto is_colour = [](const std::string& word) {
+    return word.starts_with('#') || lower_case(word) == "black" || lower_case(word) == "white";
+  };
+  std::error_code error;
+  if (std::filesystem::is_regular_file(text, error) ||
+      (words.size() == 1 && !text.empty() && !is_colour(text)))
+    return maps.read_colours(text, kColoursOfAPicture);
+  if (std::ssize(words) > Palette::kMostShades)
+    reject(text, "at most " + text_of(Palette::kMostShades) + " colours");
+  std::vector<Colour> colours(words.size());
+  std::transform(words.begin(), words.end(), colours.begin(), parse_colour);
+  return colours;
 }
 
 Rect parse_region(const std::string& text) {

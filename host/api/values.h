@@ -32,6 +32,8 @@ Length parse_length(const std::string& text);
 LayoutRequest parse_size(const std::string& text);
 /// "#rrggbb", "#rgb", "black", "white".
 Colour parse_colour(const std::string& text);
+/// "#203040,#e0c080,white", or a picture, which is read at once.
+std::vector<Colour> parse_palette(const std::string& text, MapReader& maps);
 /// "X,Y,W,H".
 Rect parse_region(const std::string& text);
 /// "0.5", "x:0:1.5", "map.png:0.5:3.5". A picture is read at once.

@@ -18,6 +18,11 @@ struct Size {
   bool operator==(const Size&) const = default;
 };
 
+struct Cell {
+  int x = 0;
+  int y = 0;
+};
+
 /// The integers from `begin` up to, but not including, `end`.
 struct Range {
   int begin = 0;
@@ -40,6 +45,9 @@ struct Rect {
 
   [[nodiscard]] MORPHOGEN_HD bool empty() const { return columns.empty() || rows.empty(); }
   [[nodiscard]] int64_t area() const { return int64_t{columns.size()} * rows.size(); }
+  [[nodiscard]] bool holds(int x, int y) const {
+    return x >= columns.begin && x < columns.end && y >= rows.begin && y < rows.end;
+  }
   bool operator==(const Rect&) const = default;
 };
 

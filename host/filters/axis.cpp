@@ -24,8 +24,9 @@ Axis copying_axis(int from, int outputs) {
 }
 
 /// `cubic` is a function of distance that is 0 from 2 on.
+template <class Cubic>
 Axis cubic_axis(int inputs, double begin, double end, int outputs, double coarseness,
-                double (*cubic)(double)) {
+                const Cubic& cubic) {
   const double stride = (end - begin) / outputs;
   const double width = std::max(stride * coarseness, 1.0);
   const int span = static_cast<int>(std::ceil(4 * width));
@@ -110,9 +111,17 @@ Axis spline_axis(int inputs, int outputs) {
 
 Axis repeating_spline_axis(int inputs, int outputs, int margin) {
   if (inputs == outputs) return copying_axis(margin - 1, outputs + 2);
+  return repeating_inner_spline_axis(inputs, outputs, margin);
+}
+
+Axis blended_axis(int inputs, int outputs, double smoothness, Edge edge) {
+  const auto cubic = [smoothness](double t) {
+    return catmull_rom(t) + smoothness * (b_spline(t) - catmull_rom(t));
+  };
+  if (edge == Edge::mirror) return cubic_axis(inputs, 0, inputs, outputs, 0, cubic);
   return repeated(
-      cubic_axis(inputs + 2 * kSplineRoom, kSplineRoom, kSplineRoom + inputs, outputs, 1, b_spline),
-      inputs, {-1, outputs + 1}, margin - kSplineRoom);
+      cubic_axis(inputs + 2 * kSplineRoom, kSplineRoom, kSplineRoom + inputs, outputs, 0, cubic),
+      inputs, {0, outputs}, -kSplineRoom);
 }
 
 Axis inner_spline_axis(int inputs, int outputs, int margin) {

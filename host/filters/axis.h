@@ -54,6 +54,10 @@ Axis repeating_picture_axis(int inputs, int outputs, Range wanted, double coarse
 /// as many outputs as inputs.
 Axis spline_axis(int inputs, int outputs);
 
+/// An enlargement `smoothness` of the way from `picture_axis` to `spline_axis`. With `Edge::wrap`
+/// it reads beyond the inputs.
+Axis blended_axis(int inputs, int outputs, double smoothness, Edge edge);
+
 /// As `spline_axis` for inputs that repeat, with one more output at each end. It reads beyond the
 /// inputs, which are counted from `-margin`.
 Axis repeating_spline_axis(int inputs, int outputs, int margin);

@@ -6,11 +6,6 @@
 
 namespace morphogen {
 
-struct Cell {
-  int x = 0;
-  int y = 0;
-};
-
 /// The most cells on the side of a node. A part of a grid starts on a multiple of it.
 inline constexpr int kLargestNode = 8;
 

@@ -44,6 +44,13 @@ inline int draw_below(uint64_t noise, int count) {
   return static_cast<int>((noise * 0xD6E8FEB86659FD93U >> 48) * count >> 16);
 }
 
+inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
+  if (!plan.palette) return pigment;
+  const auto [red, green, blue] = plan.palette->kept({pigment[0], pigment[1], pigment[2]});
+  return {static_cast<uint16_t>(red), static_cast<uint16_t>(green), static_cast<uint16_t>(blue),
+          pigment[kRelief]};
+}
+
 /// A new pixel's pigment. `sum` is that of `count` neighbours, out of `living`.
 inline Pigment offspring(const GrowthPlan& plan, const Guide& guide, uint64_t noise, uint64_t sum,
                          int count, int living) {
@@ -75,7 +82,7 @@ inline Pigment offspring(const GrowthPlan& plan, const Guide& guide, uint64_t no
                 Lanes{mix, mix, mix, std::max(mix, plan.relief_mix)} +
             kFullMix / 2) >>
            12;
-  return std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow));
+  return within_palette(plan, std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow)));
 }
 
 }  // namespace morphogen

@@ -8,9 +8,11 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "core/geometry.h"
+#include "growth/palette.h"
 
 namespace morphogen {
 
@@ -55,6 +57,10 @@ struct GrowthPlan {
   int relief_mix = 0;  ///< The least mix of the relief.
   /// Of several at one pixel, the first counts.
   std::vector<Start> starts;
+  /// More of them, where they are too many to hold: those of a tile. Any thread may call it.
+  std::function<std::vector<Start>(Rect tile)> tile_starts;
+  int64_t tile_start_count = 0;
+  std::shared_ptr<const Palette> palette;  ///< Every pixel keeps to it, starts too; or null.
   /// Growth stops after the tick at which this many pixels are alive.
   int64_t most_births = INT64_MAX;
 
@@ -62,9 +68,12 @@ struct GrowthPlan {
   /// In place of `everywhere`: fills a tile's guides, whose rows are `pitch` apart. Any thread may
   /// call it.
   std::function<void(Rect tile, Guide* guides, int pitch)> guides;
+
+  [[nodiscard]] int64_t start_count() const { return std::ssize(starts) + tile_start_count; }
 };
 
-/// Takes each tile once, from any thread. `guides` is null unless the plan has them.
+/// Takes each tile, from any thread, and perhaps again with the same pixels. `guides` is null
+/// unless the plan has them.
 using TileSink =
     std::function<void(Rect tile, const Pigment* pigments, const Guide* guides, int pitch)>;
 

@@ -3,7 +3,7 @@
 #include <new>
 #include <utility>
 
-#include "morphogen/error.h"
+#include "growth/window.h"
 
 namespace morphogen {
 namespace {
@@ -67,9 +67,9 @@ int32_t Partition::slot_for(int tile) {
   if (free_slots_.empty()) {
     const size_t bytes = tile_bytes(static_cast<bool>(plan_.guides));
     if (tiles_.size() % kTilesInBlock == 0) {
-      if ((grid_.memory_left -= static_cast<int64_t>(bytes * kTilesInBlock)) < 0) {
-        throw Error("--memory: the frontier has grown too long for the budget; use a larger one");
-      }
+      // An eighth more is for the queues.
+      if ((grid_.memory_left -= static_cast<int64_t>(bytes * kTilesInBlock / 8 * 9)) < 0)
+        throw FrontierTooLong();
       blocks_.push_back(std::make_unique<HostMemory>(bytes * kTilesInBlock));
     }
     free_slots_.push_back(tiles_.size());
@@ -165,6 +165,7 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
     const uint64_t noise = pixel_noise(plan_.key, tile.area.columns.begin + cell % kPitch - 1,
                                        tile.area.rows.begin + cell / kPitch - 1);
     uint64_t sum = 0;
+    uint64_t any = 0;
     int living = 0;
     std::array<uint64_t, 9> parents;
     for (const int offset : kNeighbours) {
@@ -172,12 +173,14 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
       parents[living] = parent;
       living += parent != 0 ? 1 : 0;
       sum += parent;
+      any |= parent;
     }
     const Guide& guide = tile.guides != nullptr ? tile.guides[cell] : plan_.everywhere;
     new_pigments_[i] =
         plan_.inheritance == Inheritance::average
             ? offspring(plan_, guide, noise, sum, living, living)
             : offspring(plan_, guide, noise, parents[draw_below(noise, living)], 1, living);
+    new_pigments_[i][kRelief] |= std::bit_cast<Pigment>(any)[kRelief] & kUncertain;
   }
 }
 
@@ -214,6 +217,11 @@ void Partition::send_border(const GrowthTile& tile, int cell, Pigment pigment) {
 }
 
 MORPHOGEN_CLONED_FOR_AVX2 void Partition::store_births() {
+  if (!grid_.counted.empty()) {
+    core_births_ += std::count_if(due_.begin(), due_.end(), [this](uint32_t pixel) {
+      return grid_.counted.holds(tile_of(pixel).area.columns.begin, tile_of(pixel).area.rows.begin);
+    });
+  }
   reserve_discoveries(due_.size());
   for (size_t i = 0; i < due_.size(); ++i) {
     const uint32_t pixel = due_[i];
@@ -231,18 +239,26 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::store_births() {
   births_ += std::ssize(due_);
 }
 
+void Partition::place(const Start& start) {
+  const int index = start.y / kGrowthTile * grid_.tiles.width + start.x / kGrowthTile;
+  if (grid_.owner_of(index) != number_) return;
+  const int32_t slot = slot_for(index);
+  if (slot == TileGrid::kFinished) return;
+  const int x = start.x % kGrowthTile + 1;
+  const int y = start.y % kGrowthTile + 1;
+  uint64_t& unseen = tiles_[slot]->unseen[y + 1];
+  if ((unseen >> x & 1) == 0) return;
+  unseen &= ~(uint64_t{1} << x);
+  due_.push_back(slot * GrowthTile::kCells + y * kPitch + x);
+  new_pigments_.push_back(within_palette(plan_, start.pigment));
+}
+
 void Partition::place_starts() {
-  for (const Start& start : plan_.starts) {
-    const int index = start.y / kGrowthTile * grid_.tiles.width + start.x / kGrowthTile;
-    if (grid_.owner_of(index) != number_) continue;
-    const int32_t slot = slot_for(index);
-    const int x = start.x % kGrowthTile + 1;
-    const int y = start.y % kGrowthTile + 1;
-    uint64_t& unseen = tiles_[slot]->unseen[y + 1];
-    if ((unseen >> x & 1) == 0) continue;
-    unseen &= ~(uint64_t{1} << x);
-    due_.push_back(slot * GrowthTile::kCells + y * kPitch + x);
-    new_pigments_.push_back(start.pigment);
+  for (const Start& start : grid_.cut_edges) place(start);
+  for (const Start& start : plan_.starts) place(start);
+  for (int tile = 0; plan_.tile_starts && tile < std::ssize(grid_.slots); ++tile) {
+    if (grid_.owner_of(tile) != number_ || grid_.slots[tile] == TileGrid::kFinished) continue;
+    for (const Start& start : plan_.tile_starts(grid_.area_of(tile))) place(start);
   }
   store_births();
   schedule_discoveries(0);

@@ -49,6 +49,8 @@ struct TileGrid {
   /// For each tile, its slot with its owner, who alone reads and writes it.
   std::vector<int32_t> slots;
   std::atomic<int64_t> memory_left;
+  std::vector<Start> cut_edges;  ///< They count before any other start.
+  Rect counted;                  ///< The cells whose births are counted apart.
 };
 
 /// The tiles that one thread grows, with their own queue. Partitions meet only through the births
@@ -73,6 +75,7 @@ class Partition {
   [[nodiscard]] int64_t next_after(int64_t now) const { return queue_.next_after(now); }
   [[nodiscard]] bool has_sent_borders() const;
   [[nodiscard]] int64_t births() const { return births_; }
+  [[nodiscard]] int64_t core_births() const { return core_births_; }
 
  private:
   /// A pixel is a tile's slot and a cell of it, in one number.
@@ -83,6 +86,7 @@ class Partition {
 
   int32_t slot_for(int tile);
   void retire(uint32_t slot);
+  void place(const Start& start);
   void receive_borders(const std::vector<BorderBirth>& borders);
   void compute_pigments();
   void store_births();
@@ -106,6 +110,7 @@ class Partition {
   std::vector<uint32_t> parked_;
   bool released_ = false;
   int64_t births_ = 0;
+  int64_t core_births_ = 0;
 
   /// For each partition. One set is written while the other is read.
   std::array<std::vector<std::vector<BorderBirth>>, 2> outboxes_;

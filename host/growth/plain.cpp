@@ -21,11 +21,17 @@ class PlainGrowth {
 
   int64_t grow() {
     Births births;
-    for (const Start& start : plan_.starts) {
-      if (!seen_[index_of({start.x, start.y})])
-        births.push_back({{start.x, start.y}, start.pigment});
-      seen_[index_of({start.x, start.y})] = true;
-    }
+    const auto begin = [&](const std::vector<Start>& starts) {
+      for (const Start& start : starts) {
+        if (!seen_[index_of({start.x, start.y})])
+          births.push_back({{start.x, start.y}, within_palette(plan_, start.pigment)});
+        seen_[index_of({start.x, start.y})] = true;
+      }
+    };
+    begin(plan_.starts);
+    if (plan_.tile_starts)
+      for_each_tile(whole(plan_.size), {kGrowthTile, kGrowthTile},
+                    [&](Rect tile) { begin(plan_.tile_starts(tile)); });
     int64_t born = 0;
     for (;; births = next_births()) {
       for (const auto& [place, pigment] : births) pigments_[index_of(place)] = pigment;
@@ -128,8 +134,8 @@ int64_t grow_plainly(const GrowthPlan& plan, const TileSink& sink) {
   return born;
 }
 
-int64_t plain_growth_bytes(Size size) {
-  return size.area() * int64_t{sizeof(Pigment) + sizeof(Guide) + 8};
+int64_t plain_growth_bytes(Size size, int64_t starts) {
+  return size.area() * int64_t{sizeof(Pigment) + sizeof(Guide) + 8} + 64 * starts;
 }
 
 }  // namespace morphogen

@@ -86,22 +86,28 @@ RowResampler::RowResampler(const ScratchRows& rows, int depth, Axis across, Axis
       depth_(depth),
       channels_(rows.pixel_bytes() * 8 / depth),
       across_(std::move(across)),
-      down_(std::move(down)) {}
+      down_(std::move(down)),
+      before_(std::max(-across_.first.front(), 0)),
+      after_(std::max(across_.inputs_for(across_.size()) - rows.size().width, 0)) {}
 
 void RowResampler::row(int y, uint16_t* out) const {
   thread_local std::vector<int32_t> sums;
   thread_local std::vector<uint16_t> samples;
   sums.assign(size_t{1} * rows_.size().width * channels_, 0);
   for (int tap = 0; tap < down_.taps; ++tap) {
-    const auto row = rows_.row(down_.first[y] + tap);
+    const auto row = rows_.row(modulo(down_.first[y] + tap, rows_.size().height));
     const int weight = down_.weights[size_t{1} * y * down_.taps + tap];
     (depth_ == 8 ? add_weighted<uint8_t> : add_weighted<uint16_t>)(row.get(), weight, sums);
   }
-  samples.resize(sums.size());
-  std::transform(sums.begin(), sums.end(), samples.begin(), rounded_sample);
-  if (channels_ == 1) resample_across<1>(samples.data(), across_, out);
-  if (channels_ == 3) resample_across<3>(samples.data(), across_, out);
-  if (channels_ == 5) resample_across<5>(samples.data(), across_, out);
+  const auto count = std::ssize(sums);
+  samples.resize(count + ptrdiff_t{before_ + after_} * channels_);
+  uint16_t* row = samples.data() + ptrdiff_t{before_} * channels_;
+  std::transform(sums.begin(), sums.end(), row, rounded_sample);
+  for (ptrdiff_t i = -ptrdiff_t{before_} * channels_; i < 0; ++i) row[i] = row[modulo(i, count)];
+  for (ptrdiff_t i = 0; i < ptrdiff_t{after_} * channels_; ++i) row[count + i] = row[i % count];
+  if (channels_ == 1) resample_across<1>(row, across_, out);
+  if (channels_ == 3) resample_across<3>(row, across_, out);
+  if (channels_ == 5) resample_across<5>(row, across_, out);
 }
 
 void copy_to_scratch(RowSource& source, ScratchImage& image) {

@@ -35,7 +35,8 @@ class ScratchRows {
   mutable std::vector<std::shared_ptr<Block>> blocks_;  ///< The last used comes last.
 };
 
-/// Resamples interleaved 8-bit or 16-bit samples to 16 bits, one row at a time.
+/// Resamples interleaved 8-bit or 16-bit samples to 16 bits, one row at a time. An axis that reads
+/// beyond the image finds it repeated.
 class RowResampler {
  public:
   RowResampler(const ScratchRows& rows, int depth, Axis across, Axis down);
@@ -49,6 +50,8 @@ class RowResampler {
   int channels_;
   Axis across_;
   Axis down_;
+  int before_;  ///< How far `across_` reads beyond each end.
+  int after_;
 };
 
 /// Copies the whole of a source to a scratch image whose pixels are the source's.

@@ -36,6 +36,7 @@ class LightEncoder {
   [[nodiscard]] std::array<float, 3> in_srgb_primaries(const std::array<float, 3>& light) const;
   /// Clips what is out of range.
   [[nodiscard]] uint16_t encoded(float light) const {
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is positive, and lround is a slow call.
     return levels_[light > 0 ? static_cast<int>(65535 * (light < 1 ? light : 1) + 0.5F) : 0];
   }
 

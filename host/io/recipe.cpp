@@ -114,8 +114,16 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
 
 }  // namespace
 
+Recipe migrated(Recipe recipe, const std::string& command) {
+  if (recipe.format == 1 && command == "paint")
+    recipe.flags.try_emplace("finish", std::vector<std::string>{"soft"});
+  recipe.format = kRecipeFormat;
+  return recipe;
+}
+
 std::string recipe_text(const Recipe& recipe) {
-  std::string text = std::string(kRecipeHeading) + "\nformat = " + std::to_string(kRecipeFormat) +
+  std::string text = std::string(kRecipeHeading) +
+                     "\nformat = " + std::to_string(recipe.command == "paint" ? recipe.format : 1) +
                      "\ncommand = " + toml_value(recipe.command) + "\n";
   for (const auto& [flag, values] : recipe.flags) {
     std::string list;
@@ -136,13 +144,13 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
                      std::string(error.description()) + "); write lines such as size = '800x600'");
   }
   const toml::node* format = table.get("format");
-  if (const std::string version =
-          format != nullptr ? typed_text(*format, name + ": 'format'") : "1";
-      version != "1") {
+  const std::string version = format != nullptr ? typed_text(*format, name + ": 'format'") : "1";
+  if (version != "1" && version != "2") {
     throw UsageError(name + ": it says format " + version + ", and this version reads up to " +
                      std::to_string(kRecipeFormat) + "; use a newer morphogen");
   }
   Recipe recipe;
+  recipe.format = version == "1" ? 1 : 2;
   read_flags(table, name, recipe);
   return recipe;
 }

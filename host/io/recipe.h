@@ -8,8 +8,9 @@
 
 namespace morphogen {
 
-/// The version of the format that is written, and the latest that is read.
-inline constexpr int kRecipeFormat = 1;
+/// The latest format. Format 2 differs from 1 only in the default of paint's `finish`, so the other
+/// commands' recipes are still written as format 1.
+inline constexpr int kRecipeFormat = 2;
 
 struct Recipe {
   std::string command{};  ///< Empty if the recipe does not say.
@@ -18,7 +19,11 @@ struct Recipe {
   /// The table `[part]`, which tells `merge` what part of which job a picture is.
   std::map<std::string, std::string> part{};
   bool from_picture = false;
+  int format = kRecipeFormat;
 };
+
+/// Brings a recipe for this command to the latest format, in which it gives the same pixels.
+Recipe migrated(Recipe recipe, const std::string& command);
 
 std::string recipe_text(const Recipe& recipe);
 

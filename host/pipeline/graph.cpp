@@ -41,8 +41,11 @@ Plane Graph::on_grid(Cell shift) {
 }
 
 Plane Graph::interleaved(int values) {
-  return make({{values * grid_.width, grid_.height}, int64_t{2} * values * grid_.width})
-      .as<int16_t>();
+  return rows_of(values * grid_.width);
+}
+
+Plane Graph::rows_of(int values) {
+  return make({{values, grid_.height}, int64_t{2} * values}).as<int16_t>();
 }
 
 BytePlane Graph::states() {

@@ -66,6 +66,8 @@ class Graph {
   Plane on_grid(Cell shift);
   /// Several values for each cell, side by side.
   Plane interleaved(int values);
+  /// Any number of values for each row of cells.
+  Plane rows_of(int values);
   BytePlane states();
   Plane off_grid(Size size);
   BytePlane pixels(Size size, int64_t row_bytes);

@@ -101,6 +101,10 @@ std::vector<TestJob> test_jobs() {
   jobs.push_back({[pattern] { return pattern_effect(pattern); }});
 
   jobs.push_back({[] { return paint_effect({}); }, 3});
+  PaintOptions enlarged;
+  enlarged.layout.width = Length{150};
+  enlarged.stroke = Length{170};
+  jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
   return jobs;
 }
 

@@ -126,7 +126,8 @@ struct UpsampleRow {
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const Between column(x, shift, in.width);
-    out.at(x, y) = lerp15(in.at(column.low, y), in.at(column.high, y), column.weight);
+    const int low = (x - (1 << (shift - 1))) >> shift;
+    out.at(x, y) = lerp15(in.folded(low, y), in.folded(low + 1, y), column.weight);
   }
 };
 

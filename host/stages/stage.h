@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "stages/blur.h"
+#include "stages/brushwork.h"
 #include "stages/carry.h"
 #include "stages/classic_step.h"
 #include "stages/draw.h"
@@ -32,11 +33,11 @@ using Stage = std::variant<
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
     stage::FindChanges, stage::ChooseActivity, stage::CarryCells, stage::Draw, stage::EdgeStrength,
-    stage::LineIntegralConvolution, stage::Impasto, stage::Step, stage::ClassicStep,
-    stage::UpsampleColumn, stage::Double<true>, stage::Double<false>, stage::Fill, stage::Luma,
-    stage::KeepUnlessHeld, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
-    stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
-    stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
+    stage::LineIntegralConvolution, stage::Impasto, stage::LayMarks, stage::LightMarks, stage::Step,
+    stage::ClassicStep, stage::UpsampleColumn, stage::Double<true>, stage::Double<false>,
+    stage::Fill, stage::Luma, stage::KeepUnlessHeld, stage::RepeatRows, stage::DirectionVector,
+    stage::StartWave, stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave,
+    stage::RelaxWave, stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
     stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
     stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>>;
 

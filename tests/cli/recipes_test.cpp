@@ -17,11 +17,32 @@ class Recipes : public InFolder {
   }
 };
 
+TEST_F(Recipes, APaintingsRecipeOfFormat1KeepsTheSoftFinish) {
+  const auto pixels = [](const std::string& flags) {
+    rendered("paint in.png " + flags);
+    return load_picture("out.png");
+  };
+  const Picture soft = pixels("--stroke 99 --finish soft");
+  const Picture brushed = pixels("--stroke 99 --save-config new.toml");
+  EXPECT_FALSE(same_pixels(soft, brushed));
+  EXPECT_TRUE(same_pixels(pixels("--config new.toml"), brushed));
+  for (const std::string heading : {"format = 1\ncommand = 'paint'\n", ""}) {
+    write_file("old.toml", heading + "stroke = 99\n");
+    EXPECT_TRUE(same_pixels(pixels("--config old.toml --save-config again.toml"), soft));
+    EXPECT_TRUE(same_pixels(pixels("--config again.toml"), soft));
+    EXPECT_TRUE(same_pixels(pixels("--config old.toml --finish brush"), brushed));
+  }
+  EXPECT_TRUE(same_pixels(pixels("--stroke 99 --preset oil"),
+                          pixels("--stroke 99 --impasto 2 --mutation 0.012")));
+}
+
 TEST_F(Recipes, APictureOrASavedRecipeRepeatsItsRender) {
   for (const std::string job : {"halftone in.png|--radius 0.2mm --seed 18446744073709551615 "
                                 "--linear --angle x:0:90 --ink #123",
                                 "pattern|--size 50x40 --inner 1.5,3 --wrap --region 1,2,30,20",
                                 "grow|--size 50x40 --start 1,2,#ff0000 --start 30,30",
+                                "grow|--size 50x40 --palette #123,white,#c04020",
+                                "paint in.png|--palette in.png --stroke 120 --canvas 1",
                                 "paint in.png|--preset oil --stroke 9"}) {
     const std::string command = job.substr(0, job.find('|'));
     const std::string first = rendered(command + " " + job.substr(job.find('|') + 1) +
@@ -65,7 +86,7 @@ TEST_F(Recipes, MistakesAreNamed) {
                                         {"output = 'x.png'", "'output'"},
                                         {"radius = 'wide'", "--radius"},
                                         {"\nradius = = 3", "line 2"},
-                                        {"format = 2", "newer"},
+                                        {"format = 3", "newer"},
                                         {"command = 'grow'", "'grow'"},
                                         {"linear = 'maybe'", "--linear"},
                                         {"[halftone]\nradius = 3", "top level"}}) {

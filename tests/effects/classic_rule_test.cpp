@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/noise.h"
+#include "stages/classic_step.h"
 #include "stages/step.h"
 #include "support/measures.h"
 #include "support/renders.h"

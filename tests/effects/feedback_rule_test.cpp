@@ -6,6 +6,7 @@
 #include "effects/halftone/halftone_geometry.h"
 #include "image/tone_reader.h"
 #include "pipeline/pipeline.h"
+#include "rules/halftone_rule.h"
 #include "support/measures.h"
 #include "support/renders.h"
 

@@ -25,7 +25,7 @@ GrowthPlan from_the_middle(uint64_t key, int64_t births) {
 /// 1 where a pixel is alive.
 Grey cluster_of(const GrowthPlan& plan, int64_t* births = nullptr) {
   Grey alive(plan.size, [](int, int) { return -1; });
-  const int64_t born = grow_frontier(
+  grow_frontier(
       plan,
       [&](Rect tile, const Pigment* pigments, const Guide*, int pitch) {
         for (int y = 0; y < tile.rows.size(); ++y) {
@@ -37,7 +37,7 @@ Grey cluster_of(const GrowthPlan& plan, int64_t* births = nullptr) {
         }
       },
       INT64_MAX, {});
-  if (births != nullptr) *births = born;
+  if (births != nullptr) *births = std::count(alive.values.begin(), alive.values.end(), 1);
   return alive;
 }
 
@@ -150,6 +150,59 @@ TEST(Frontier, HalfTheSpeedCoversHalfTheDistanceAndNoSpeedComesLast) {
   EXPECT_NEAR(slow_over_fast(cluster_of(with_a_slow_half(2 * kLeastSlowness, 200'000))), 0.5, 0.04);
   EXPECT_EQ(slow_over_fast(cluster_of(with_a_slow_half(0, 601 * 300))), 0);
   EXPECT_EQ(cluster_of(with_a_slow_half(0, INT64_MAX)).mean(), 1);
+}
+
+/// With patches that are slow, and some that have no speed.
+GrowthPlan crowded_plan(uint32_t seed) {
+  Dice dice(seed);
+  GrowthPlan plan;
+  plan.size = {dice.between(1300, 1500), dice.between(1300, 1500)};
+  plan.key = seed;
+  plan.wrap = seed % 2 == 1;
+  plan.inheritance = seed == 2 ? Inheritance::random : Inheritance::average;
+  plan.starts.resize(4000);
+  for (Start& start : plan.starts) {
+    start = {dice.between(0, plan.size.width - 1),
+             dice.between(0, plan.size.height - 1),
+             {static_cast<uint16_t>(dice.between(0, 8000)), 2000, 3000, 4000}};
+    // A gap that the usual margin is too narrow for.
+    if (start.x < 400 && start.y > 500 && start.y < 900) start.x += 400;
+  }
+  if (seed > 0) plan.most_births = plan.size.area() / 100 * (seed == 1 ? 40 : 98);
+  plan.guides = [](Rect tile, Guide* guides, int pitch) {
+    for_each_tile(tile, {1, 1}, [&](Rect cell) {
+      const int x = cell.columns.begin;
+      const int y = cell.rows.begin;
+      const int patch = (x / 23 * 7 + y / 19 * 3) % 20;
+      guides[(y - tile.rows.begin) * pitch + x - tile.columns.begin] = {
+          .mutation = 90,
+          .slowness = static_cast<uint16_t>(patch == 0   ? 0
+                                            : patch == 9 ? 900
+                                                         : 64)};
+    });
+  };
+  return plan;
+}
+
+TEST(Frontier, WindowsGiveThePixelsOfTheWhole) {
+  for (uint32_t seed = 0; seed < 3; ++seed) {
+    const GrowthPlan plan = crowded_plan(seed);
+    const auto into = [&](std::vector<Pigment>& all) {
+      all.assign(plan.size.area(), {1, 1, 1, 1});
+      return [&all, &plan](Rect tile, const Pigment* pigments, const Guide*, int pitch) {
+        for (int y = tile.rows.begin; y < tile.rows.end; ++y, pigments += pitch)
+          std::copy_n(pigments, tile.columns.size(),
+                      &all[y * plan.size.width + tile.columns.begin]);
+      };
+    };
+    const int64_t memory = least_frontier_bytes(plan.size, plan.start_count(), true);
+    ASSERT_LT(memory, frontier_bytes(plan.size, plan.start_count(), true));
+    std::vector<Pigment> whole;
+    std::vector<Pigment> windowed;
+    grow_frontier(plan, into(whole), INT64_MAX, {});
+    grow_frontier(plan, into(windowed), memory, {});
+    EXPECT_TRUE(whole == windowed) << seed;
+  }
 }
 
 TEST(Frontier, StopsWithAnErrorRatherThanPassItsMemory) {

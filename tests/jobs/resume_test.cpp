@@ -138,6 +138,15 @@ TEST_F(Resume, ACheckpointOfFormat1RefusesAnotherShotAndIsKept) {
   EXPECT_EQ(read_file("out/.morphogen-%d.png-0-of-1.checkpoint"), checkpoint);
 }
 
+TEST_F(Resume, AnEnlargedPaintingOfFormat1ResumesWithItsSoftFinish) {
+  lay_out_old_run();
+  tool("rm -r out");
+  tool("cp -r " + source_path("tests/pins/stored/painted") + " out");
+  const std::string job = "paint frames/%d.png --size 40x --stroke 80 --keyframe 2 -o out/%d.png";
+  EXPECT_TRUE(failed_with(try_ours(job + " --resume --quiet"), 1, "--finish soft"));
+  EXPECT_THAT(try_ours(job + " --resume --finish soft").error, testing::HasSubstr("(2 pictures"));
+}
+
 TEST_F(Resume, TwoRunsMayShareAFolderButNotAFile) {
   ffmpeg("-start_number 8 -i in/f%d.png -pix_fmt yuv420p clip.y4m");
   // The first run stays alive for as long as its pipe is held open.

@@ -19,8 +19,10 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
                         "pattern --lattice hex --wrap --iterations 6",
                         "pattern --scale x:1:2 --iterations 3",
                         "paint in.png --stroke 90",
-                        "grow --starts 30 --impasto 1"};
-  for (uint32_t seed = 0; seed < 16; ++seed) {
+                        "grow --starts 30 --impasto 1",
+                        "halftone in.png --radius 2.5 --crosshatch",
+                        "halftone in.png --radius 5 --rule lines --wrap --color rgb"};
+  for (uint32_t seed = 0; seed < 20; ++seed) {
     Dice dice(seed);
     const int width = dice.between(1, 150) * dice.between(1, 150) + 30;
     expect_least_budget_suffices(
@@ -28,6 +30,16 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
         std::to_string(30 + std::min(dice.between(0, 2'000'000 / width), 3000)) + " --depth " +
         std::array{"1", "8", "16"}[dice.between(0, 2)] + " --threads " +
         std::to_string(dice.between(1, 6)) + (dice.one_in(2) ? " -o out.png" : " -o out.tif"));
+  }
+}
+
+TEST_F(MemoryFigure, ShortStrokesAndVeryManyStartsFitASmallBudgetWithTheSamePixels) {
+  for (const std::string job : {"paint in.png --size 2400x1800 --stroke 6",
+                                "grow --size 3500x3000 --starts 300000 --wrap"}) {
+    const auto [figure, peak] = expect_least_budget_suffices(job + " --threads 2 -o tight.png");
+    EXPECT_LT(figure, 130 << 20) << job;
+    ours(job + " --memory 4G -o roomy.png");
+    EXPECT_TRUE(same_pixels(load_picture("tight.png"), load_picture("roomy.png"))) << job;
   }
 }
 

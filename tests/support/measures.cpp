@@ -148,6 +148,60 @@ double period(const Grey& render) {
   return total / moment;
 }
 
+double correlation(const Grey& a, const Grey& b) {
+  const double mean_a = a.mean();
+  const double mean_b = b.mean();
+  const auto product = [](const Grey& p, double mean_p, const Grey& q, double mean_q) {
+    return Grey(p.size, [&](int x, int y) { return (p.at(x, y) - mean_p) * (q.at(x, y) - mean_q); })
+        .mean();
+  };
+  return product(a, mean_a, b, mean_b) /
+         std::sqrt(product(a, mean_a, a, mean_a) * product(b, mean_b, b, mean_b));
+}
+
+double crispness(const Grey& render) {
+  const auto power_above = [&](double sigma) {
+    const Grey rest = render - blurred(render, sigma);
+    return std::inner_product(rest.values.begin(), rest.values.end(), rest.values.begin(), 0.0);
+  };
+  return std::sqrt(power_above(1.5) / power_above(12));
+}
+
+double grain(const Grey& render) {
+  const Grey fine = render - blurred(render, 1.5);
+  const auto doubled = [&](int x, int y) {
+    const auto scharr = [&](int dx, int dy) {
+      const auto across = [&](int side) {
+        return fine.at(x + dx + side * dy, y + dy + side * dx) -
+               fine.at(x - dx + side * dy, y - dy + side * dx);
+      };
+      return 10 * across(0) + 3 * (across(-1) + across(1));
+    };
+    return std::complex(scharr(1, 0), scharr(0, 1)) * std::complex(scharr(1, 0), scharr(0, 1));
+  };
+  const Grey real = blurred({fine.size, [&](int x, int y) { return doubled(x, y).real(); }}, 6);
+  const Grey imaginary =
+      blurred({fine.size, [&](int x, int y) { return doubled(x, y).imag(); }}, 6);
+  return Grey(fine.size,
+              [&](int x, int y) { return std::hypot(real.at(x, y), imaginary.at(x, y)); })
+             .mean() /
+         Grey(fine.size, [&](int x, int y) { return std::abs(doubled(x, y)); }).mean();
+}
+
+double seam_of(const Grey& render, bool across) {
+  const int length = across ? render.size.width : render.size.height;
+  const int breadth = across ? render.size.height : render.size.width;
+  std::vector<double> changes(length);
+  for (int i = 0; i < length; ++i) {
+    for (int j = 0; j < breadth; ++j) {
+      const int next = (i + 1) % length;
+      changes[i] += std::abs(across ? render.at(i, j) - render.at(next, j)
+                                    : render.at(j, i) - render.at(j, next));
+    }
+  }
+  return changes.back() * length / std::accumulate(changes.begin(), changes.end(), 0.0);
+}
+
 int count_patches(const Grey& render, bool white) {
   const auto [width, height] = render.size;
   std::vector<bool> seen(render.values.size());

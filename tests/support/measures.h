@@ -35,6 +35,13 @@ double alignment(const Grey& render, const std::function<double(int, int)>& degr
 double alignment(const Grey& render, double degrees);
 /// The dominant wavelength, in pixels.
 double period(const Grey& render);
+/// How much of the texture is as fine as the pixels. An enlargement scores low.
+double crispness(const Grey& render);
+/// 1 where the finest texture is all lines and edges, and near 0 where it is noise.
+double grain(const Grey& render);
+double correlation(const Grey& a, const Grey& b);
+/// The mean change from the last column to the first, or row, over that between any two.
+double seam_of(const Grey& render, bool across);
 /// How many separate patches of white (or of black) there are.
 int count_patches(const Grey& render, bool white);
 

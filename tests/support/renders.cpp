@@ -176,8 +176,10 @@ Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) 
   if (dice.one_in(2)) options.impasto = dice.real(0, 5);
   if (dice.one_in(3)) options.crowding = dice.real(-4, 4);
   if (dice.one_in(5)) options.grown = dice.real(0, 1);
+  if (seed % 5 == 3) options.palette = {{20, 30, 90}, {240, 200, 40}, {200, 40, 40}};
   if (!dice.one_in(3)) return grow_job(options);
-  options.stroke = Length{dice.one_in(2) ? dice.real(2, 20) : dice.real(30, 90)};
+  options.stroke =
+      Length{dice.one_in(2) ? dice.real(2, 20) : dice.real(30, seed % 2 == 0 ? 90 : 700)};
   if (dice.one_in(3)) options.mix = dice.field(0, 1);
   const Size source = dice.size(greatest_side);
   const int channels = dice.between(1, 4);

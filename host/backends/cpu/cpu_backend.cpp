@@ -113,9 +113,14 @@ class CpuBackend final : public Backend {
     const int reach = graph.step_reach().height;
     // Without steps, enough cells that handing them out costs little.
     constexpr int kCellsInBand = 1 << 19;
-    if (reach == 0)
-      return std::clamp(kCellsInBand / graph.grid().width, 8 * thread_count(),
-                        std::max(256, 8 * thread_count()));
+    // And no plane so large that it leaves the last-level cache.
+    constexpr int64_t kBytesInBand = 4 << 20;
+    int rows = kCellsInBand / graph.grid().width;
+    for (const PlaneInfo& plane : graph.planes()) {
+      if (plane.on_grid)
+        rows = static_cast<int>(std::min<int64_t>(rows, kBytesInBand / plane.row_bytes));
+    }
+    if (reach == 0) return std::clamp(rows, 8 * thread_count(), std::max(256, 8 * thread_count()));
     // Enough tiles for every thread, and halos that are a small part of the band.
     const int tiles_across = divide_up(graph.grid().width, kTile.width);
     const int tiles_down = divide_up(4 * thread_count(), tiles_across);

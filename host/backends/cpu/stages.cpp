@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "backends/cpu/stages.cpp"
 #include <hwy/foreach_target.h>
 
+#include "backends/cpu/brushwork-inl.h"
 #include "backends/cpu/draw-inl.h"
 #include "backends/cpu/filters-inl.h"
 #include "backends/cpu/nodes-inl.h"

@@ -30,21 +30,31 @@ void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments, int pit
   image.write(tile, buffer.data(), size_t{1} * width * image.pixel_bytes());
 }
 
-void unpack_row(const ScratchRows& rows, int y, uint16_t* colours, int16_t* relief) {
-  const auto row = rows.row(y);
-  const int width = rows.size().width;
-  if (rows.pixel_bytes() == 3) {
-    std::transform(row.get(), row.get() + 3 * width, colours,
-                   [](int level) { return 257 * level; });
-    return;
+class StoredRows final : public PaintRows {
+ public:
+  explicit StoredRows(const ScratchImage& image) : rows_(image) {}
+
+  void fill(int y, std::span<const Plane> planes, int at) const override {
+    uint16_t* colours = planes[0].as<uint16_t>().row(at);
+    int16_t* relief = planes[1].row(at);
+    const auto row = rows_.row(y);
+    const int width = rows_.size().width;
+    if (rows_.pixel_bytes() == 3) {
+      std::transform(row.get(), row.get() + 3 * width, colours,
+                     [](int level) { return 257 * level; });
+      return;
+    }
+    const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
+    for (int x = 0; x < width; ++x) {
+      for (int c = 0; c < 3; ++c)
+        *colours++ = static_cast<uint16_t>((257 * pigments[x][c] + 16) >> 5);
+      relief[x] = static_cast<int16_t>(pigments[x][kRelief]);
+    }
   }
-  const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
-  for (int x = 0; x < width; ++x) {
-    for (int c = 0; c < 3; ++c)
-      *colours++ = static_cast<uint16_t>((257 * pigments[x][c] + 16) >> 5);
-    relief[x] = static_cast<int16_t>(pigments[x][kRelief]);
-  }
-}
+
+ private:
+  ScratchRows rows_;
+};
 
 void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
   const Layout layout = fit_layout(options.layout, nullptr);
@@ -68,13 +78,17 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
   }
 
   const double impasto = options.impasto.value_or(kGrowDefaults.impasto);
-  Lighting lighting(layout, {options.depth, impasto / 2, options.light, options.wrap});
+  Lighting lighting(
+      layout, options.wrap,
+      lighting_graph(layout, {options.depth, impasto / 2, options.light, options.wrap}));
   RgbWriter writer(sink, layout, options.depth);
   const int pixel_bytes = options.depth <= 8 && impasto == 0 ? 3 : sizeof(Pigment);
-  const int64_t other = writer.footprint() + ScratchRows::footprint(layout.size, pixel_bytes);
+  const int64_t other = writer.footprint() + ScratchRows::footprint(layout.size, pixel_bytes) +
+                        int64_t{sizeof(Start)} * std::ssize(plan.starts);
   const int64_t needed =
       resting_memory(run) + other +
-      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run),
+      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run,
+                            run.memory - resting_memory(run) - other),
                lighting.least_bytes(run));
   require_memory(run, needed);
   const Spill spill = run.spill((run.memory - needed) / 2);
@@ -87,10 +101,8 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
         store_tile(image, tile, pigments, pitch, options.paper);
       },
       run.part(0, kGrowingShare), resting_memory(run) + held);
-  const ScratchRows rows(image);
-  lighting.write(
-      [&rows](int y, uint16_t* colours, int16_t* relief) { unpack_row(rows, y, colours, relief); },
-      writer, run.part(kGrowingShare, 1), held);
+  StoredRows rows(image);
+  lighting.write(rows, writer, run.part(kGrowingShare, 1), held);
 }
 
 class GrowEffect final : public Effect {

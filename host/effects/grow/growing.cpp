@@ -25,7 +25,8 @@ uint64_t start_noise(const GrowthPlan& plan, int purpose) {
   return pixel_noise(plan.key, static_cast<int>(plan.starts.size()), -purpose);
 }
 
-Pigment random_pigment(uint64_t noise) {
+Pigment random_pigment(const GrowthPlan& plan) {
+  const uint64_t noise = start_noise(plan, 1);
   Pigment pigment = std::bit_cast<Pigment>(noise);
   // Half of it is a lightness that the channels share: colours drawn evenly from the cube are
   // garish.
@@ -33,6 +34,11 @@ Pigment random_pigment(uint64_t noise) {
   for (uint16_t& lane : pigment)
     lane = pigment_of(static_cast<uint8_t>(((lane & 255) + lightness) / 2));
   pigment[kRelief] = static_cast<uint16_t>(kFullPigment / 4 + pigment[kRelief] / 2);
+  if (plan.palette) {
+    const auto& shades = plan.palette->shades();
+    std::copy_n(shades[draw_below(noise, static_cast<int>(shades.size()))].begin(), 3,
+                pigment.begin());
+  }
   return pigment;
 }
 
@@ -53,6 +59,10 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size 
   plan.wrap = options.wrap;
   plan.key = growth_key(options.seed);
   plan.inheritance = options.inherit;
+  std::vector<Palette::Shade> shades;
+  for (const Colour colour : options.palette)
+    shades.push_back({pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue)});
+  if (!shades.empty()) plan.palette = std::make_shared<Palette>(std::move(shades));
   for (int living = 1; living <= 8; ++living) {
     const double factor = exact::pow(living / kUsualNeighbours, options.crowding);
     plan.crowding[living] = static_cast<uint16_t>(std::min(std::lround(256 * factor), 65535L));
@@ -65,7 +75,7 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size 
                        " is outside the " + text_of(layout.size) +
                        " picture; count from 0,0 at the top left");
     }
-    Pigment pigment = random_pigment(start_noise(plan, 1));
+    Pigment pigment = random_pigment(plan);
     if (colour) pigment = pigment_of(*colour, pigment[kRelief]);
     const auto cell = [](int64_t pixel, int pixels, int cells) {
       return static_cast<int>((2 * pixel + 1) * cells / (2 * pixels));
@@ -78,11 +88,12 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size 
 }
 
 void add_random_starts(GrowthPlan& plan, int count) {
+  plan.starts.reserve(plan.starts.size() + count);
   for (int i = 0; i < count; ++i) {
     const uint64_t place = start_noise(plan, 2);
     plan.starts.push_back({static_cast<int>((place >> 32) * plan.size.width >> 32),
                            static_cast<int>((place & UINT32_MAX) * plan.size.height >> 32),
-                           random_pigment(start_noise(plan, 1))});
+                           random_pigment(plan)});
   }
 }
 
@@ -109,10 +120,12 @@ void FieldGuides::apply(Guide& guide, int x, int y) const {
       speed <= 0 ? 0 : static_cast<uint16_t>(std::min(kLeastSlowness * kFullSpeed / speed, 65535));
 }
 
-int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run) {
-  return starts * int64_t{sizeof(Start) + 64} + (run.backend->grows_plainly()
-                                                     ? plain_growth_bytes(grid)
-                                                     : frontier_bytes(grid, starts, guided));
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run, int64_t available) {
+  if (run.backend->grows_plainly()) return plain_growth_bytes(grid, starts);
+  const int64_t at_once = frontier_bytes(grid, starts, guided);
+  return at_once <= available
+             ? at_once
+             : std::max(least_frontier_bytes(grid, starts, guided), available / 4 * 3);
 }
 
 void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes) {
@@ -121,9 +134,8 @@ void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, in
       grow_plainly(plan, sink);
       return;
     }
-    // A ninth of the frontier's share is left for its queues.
-    grow_frontier(plan, sink, (run.memory - other_bytes) / 9 * 8,
-                  [&](double share) { run.report(share); });
+
+    grow_frontier(plan, sink, run.memory - other_bytes, [&](double share) { run.report(share); });
   });
 }
 

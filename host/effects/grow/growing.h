@@ -35,8 +35,9 @@ class FieldGuides {
   std::optional<FieldView> mix_;
 };
 
-/// The memory that growing this many starts is expected to take on the run's back end.
-int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run);
+/// The memory to set aside for growing this many starts on the run's back end. It exceeds what is
+/// `available` only if no less will do.
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run, int64_t available);
 
 /// The rest of the process takes `other_bytes`.
 void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes);

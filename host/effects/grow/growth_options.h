@@ -31,6 +31,7 @@ struct GrowthOptions : PictureOptions {
   Colour paper = kWhiteColour;
   /// Growth stops once this share of the pixels is alive, and the rest are paper.
   double grown = 1;
+  std::vector<Colour> palette;  ///< Empty for any colour.
 };
 
 struct GrowthDefaults {
@@ -40,9 +41,13 @@ struct GrowthDefaults {
 inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
 inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
+enum class PaintFinish : uint8_t { brush, soft };
+
 struct PaintOptions : GrowthOptions {
   std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
   std::optional<Length> stroke;
+  PaintFinish finish = PaintFinish::brush;
+  double canvas = 0.3;
 };
 
 }  // namespace morphogen

@@ -8,52 +8,69 @@
 namespace morphogen {
 namespace {
 
-/// The grid has a row above the region and one below, for the relief's slope.
-Graph lighting_graph(const Layout& layout, const Finish& finish) {
-  const int rows = layout.region.rows.size();
-  Graph graph({layout.size.width, rows + 2}, finish.wrap ? Edge::wrap : Edge::mirror);
-  const Plane colours = graph.interleaved(3);
-  const Plane relief = graph.cells();
-  graph.input(std::array{colours, relief});
-  if (finish.steepness > 0) {
-    const auto fixed = [](double value) {
-      return static_cast<int>(std::lround(std::min(stage::Impasto::kOne * value, 1e9)));
-    };
-    const auto [right, up] = exact::direction(finish.light);
-    graph.add(stage::Impasto{relief, colours.as<uint16_t>(), fixed(finish.steepness), fixed(right),
-                             fixed(up)});
-  }
-  graph.output(std::array{Graph::Output{colours.as<uint8_t>()}}, {1, rows + 1});
-  return graph;
-}
-
 class MadeRows final : public PlaneSource {
  public:
-  MadeRows(const Lighting::RowMaker& make_row, const Layout& layout, Edge edge)
-      : make_row_(make_row), layout_(layout), edge_(edge) {}
+  MadeRows(PaintRows& rows, const Layout& layout, Edge edge)
+      : rows_(rows), layout_(layout), edge_(edge) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
-    parallel_ranges(rows, 2, [&](Range part) {
-      for (int i = part.begin; i < part.end; ++i) {
-        make_row_(fold(layout_.region.rows.begin + i - 1, layout_.size.height, edge_),
-                  planes[0].as<uint16_t>().row(i), planes[1].row(i));
-      }
-    });
+    const auto y_of = [this](int row) {
+      return fold(layout_.region.rows.begin + row - 1, layout_.size.height, edge_);
+    };
+    for (Range ready{rows.begin, rows.begin}; ready.end < rows.end; ready.begin = ready.end) {
+      rows_.make_ready(y_of(ready.begin));
+      while (ready.end < rows.end && rows_.is_ready(y_of(ready.end))) ++ready.end;
+      parallel_ranges(ready, 2, [&](Range part) {
+        for (int row = part.begin; row < part.end; ++row) rows_.fill(y_of(row), planes, row);
+      });
+    }
   }
 
  private:
-  const Lighting::RowMaker& make_row_;
+  PaintRows& rows_;
   const Layout& layout_;
   Edge edge_;
 };
 
 }  // namespace
 
-Lighting::Lighting(const Layout& layout, const Finish& finish)
-    : layout_(layout), finish_(finish), pipeline_(lighting_graph(layout, finish)) {}
+Graph painted_rows(const Layout& layout, const Finish& finish) {
+  return {{layout.size.width, layout.region.rows.size() + 2},
+          finish.wrap ? Edge::wrap : Edge::mirror};
+}
+
+void add_impasto(Graph& graph, const Finish& finish, const Plane& relief, const Plane& colours) {
+  if (finish.steepness <= 0) return;
+  const auto fixed = [](double value) {
+    return static_cast<int>(std::lround(std::min(stage::Impasto::kOne * value, 1e9)));
+  };
+  const auto [right, up] = exact::direction(finish.light);
+  graph.add(stage::Impasto{relief, colours.as<uint16_t>(), fixed(finish.steepness), fixed(right),
+                           fixed(up)});
+}
+
+void output_colours(Graph& graph, const Plane& colours) {
+  graph.output(std::array{Graph::Output{colours.as<uint8_t>()}}, {1, graph.grid().height - 1});
+}
+
+Graph lighting_graph(const Layout& layout, const Finish& finish) {
+  Graph graph = painted_rows(layout, finish);
+  const Plane colours = graph.interleaved(3);
+  const Plane relief = graph.cells();
+  graph.input(std::array{colours, relief});
+  add_impasto(graph, finish, relief, colours);
+  output_colours(graph, colours);
+  return graph;
+}
+
+Lighting::Lighting(const Layout& layout, bool wrap, Graph graph)
+    : layout_(layout),
+      wrap_(wrap),
+      has_stages_(graph.programs().front().size() > 2),
+      pipeline_(std::move(graph)) {}
 
 Run Lighting::on_its_backend(Run run) const {
-  if (finish_.steepness > 0) return run;
+  if (has_stages_) return run;
   run.reserved += run.backend->overhead();
   run.backend = run.host_backend;
   return run;
@@ -63,12 +80,11 @@ int64_t Lighting::least_bytes(const Run& run) const {
   return pipeline_.least_bytes(on_its_backend(run));
 }
 
-void Lighting::write(const RowMaker& make_row, RgbWriter& rows, const Run& run,
-                     int64_t other_bytes) {
-  MadeRows source(make_row, layout_, finish_.wrap ? Edge::wrap : Edge::mirror);
+void Lighting::write(PaintRows& rows, RgbWriter& writer, const Run& run, int64_t other_bytes) {
+  MadeRows source(rows, layout_, wrap_ ? Edge::wrap : Edge::mirror);
   pipeline_.prepare(on_its_backend(run), other_bytes);
-  pipeline_.run(&source, rows, run);
-  rows.finish();
+  pipeline_.run(&source, writer, run);
+  writer.finish();
 }
 
 }  // namespace morphogen

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 
 #include "image/layout.h"
 #include "image/rgb_writer.h"
@@ -17,27 +16,47 @@ struct Finish {
   bool wrap = false;
 };
 
-/// Lights the relief of a layout's region, on the run's back end, and writes it.
+/// Gives a lighting graph its rows, at full width.
+class PaintRows {
+ public:
+  virtual ~PaintRows() = default;
+
+  /// Puts row `y` of the picture into row `at` of the graph's inputs. Any thread may call it, for a
+  /// row that is ready.
+  virtual void fill(int y, std::span<const Plane> planes, int at) const = 0;
+
+  [[nodiscard]] virtual bool is_ready(int /*y*/) const { return true; }
+  /// Others may then no longer be.
+  virtual void make_ready(int /*y*/) {}
+};
+
+// The parts of a lighting graph. Its grid is the region's rows, with one more above and below for
+// the relief's slope. Colours are red, green and blue in turn, at 16 bits.
+Graph painted_rows(const Layout& layout, const Finish& finish);
+void add_impasto(Graph& graph, const Finish& finish, const Plane& relief, const Plane& colours);
+void output_colours(Graph& graph, const Plane& colours);
+
+/// Those alone. Its inputs are the colours and the relief.
+Graph lighting_graph(const Layout& layout, const Finish& finish);
+
+/// Runs such a graph on the run's back end, and writes the region.
 class Lighting {
  public:
-  /// Fills one row of the picture, at full width: red, green and blue at 16 bits, and its relief.
-  /// Any thread may call it.
-  using RowMaker = std::function<void(int y, uint16_t* colours, int16_t* relief)>;
-
-  Lighting(const Layout& layout, const Finish& finish);
+  Lighting(const Layout& layout, bool wrap, Graph graph);
 
   [[nodiscard]] int64_t least_bytes(const Run& run) const;
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
 
-  /// The rest of the process takes `other_bytes`. `rows` has been begun, and is finished.
-  void write(const RowMaker& make_row, RgbWriter& rows, const Run& run, int64_t other_bytes);
+  /// The rest of the process takes `other_bytes`. `writer` has been begun, and is finished.
+  void write(PaintRows& rows, RgbWriter& writer, const Run& run, int64_t other_bytes);
 
  private:
   /// An unlit picture has no stage, and so no use for a device.
   [[nodiscard]] Run on_its_backend(Run run) const;
 
   Layout layout_;
-  Finish finish_;
+  bool wrap_;
+  bool has_stages_;
   Pipeline pipeline_;
 };
 

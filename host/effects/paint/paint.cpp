@@ -1,6 +1,5 @@
 // The strokes grow on a grid of cells, whose size follows the stroke's, so that a print looks like
-// its proof. What is enlarged to the output is the paint less its share of the picture; that share
-// is then added back from the picture at full resolution, so edges stay sharp.
+// its proof. Where a cell is several pixels wide, they are then drawn as brush marks.
 
 #include <cmath>
 
@@ -9,7 +8,9 @@
 #include "effects/effect.h"
 #include "effects/grow/lighting.h"
 #include "effects/kept.h"
+#include "effects/paint/brushwork.h"
 #include "effects/paint/steering.h"
+#include "growth/birth.h"
 #include "image/held_picture.h"
 #include "image/opaque_source.h"
 #include "pipeline/budget.h"
@@ -26,15 +27,6 @@ constexpr int kReliefMix = kFullMix / 5;
 /// At an impasto of 1, the lighting's steepness is a cell's width in pixels over this.
 constexpr double kCellsOfRelief = 6;
 
-/// A cell of the grown painting.
-struct Dab {
-  /// Its colour less `mix` of the picture's, times 4 and offset by kNoResidue.
-  std::array<uint16_t, 3> residue;
-  uint16_t mix;     ///< Times 8.
-  uint16_t relief;  ///< Times 4.
-};
-constexpr int kNoResidue = 32768;
-
 double default_stroke(const Layout& layout) {
   // About the same number of strokes on any picture, but none too short to have a direction.
   constexpr double kStrokesInSide = 34;
@@ -49,62 +41,17 @@ double checked_stroke(const PaintOptions& options, const Layout& layout) {
   return stroke;
 }
 
-void store_dabs(ScratchImage& image, Rect tile, const Pigment* pigments, const Guide* guides,
-                int pitch, Colour paper) {
-  const Pigment bare = pigment_of(paper, 0);
-  std::array<Dab, kGrowthTile * kGrowthTile> dabs;
-  Dab* dab = dabs.data();
-  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch, guides += pitch) {
-    for (int x = 0; x < tile.columns.size(); ++x, ++dab) {
-      const bool alive = pigments[x][kRelief] > 0;
-      const Pigment& pigment = alive ? pigments[x] : bare;
-      const int mix = alive ? guides[x].mix : 0;
-      for (int c = 0; c < 3; ++c) {
-        dab->residue[c] =
-            static_cast<uint16_t>(kNoResidue + 4 * pigment[c] -
-                                  (4 * guides[x].target[c] * mix + kFullMix / 2) / kFullMix);
-      }
-      dab->mix = static_cast<uint16_t>(8 * mix);
-      dab->relief = static_cast<uint16_t>(4 * pigment[kRelief]);
-    }
-  }
-  image.write(tile, dabs.data(), sizeof(Dab) * tile.columns.size());
-}
-
-void lay_row(const RowResampler& picture, const RowResampler& painting, int width, int y,
-             uint16_t* colours, int16_t* relief) {
-  thread_local std::vector<Dab> dabs;
-  dabs.resize(width);
-  painting.row(y, reinterpret_cast<uint16_t*>(dabs.data()));
-  picture.row(y, colours);
-  for (const Dab& dab : dabs) {
-    const uint32_t mix = std::min<uint32_t>(dab.mix, 8 * kFullMix);
-    for (const int residue : dab.residue) {
-      const auto share = static_cast<int>((*colours * mix + 16384) >> 15);
-      *colours++ = static_cast<uint16_t>(
-          std::clamp(share + (((residue - kNoResidue) * 257 + 64) >> 7), 0, 65535));
-    }
-    *relief++ = static_cast<int16_t>(std::min(dab.relief, uint16_t{INT16_MAX}));
-  }
-}
-
-/// Gives the picture's colour to the starts that asked for none, and mixes it into them all as into
-/// any other pixel. Those that the steering `placed` have colours of their own.
-void colour_starts(GrowthPlan& plan, bool placed, const PaintOptions& options,
-                   const ScratchImage& guides) {
+/// Gives the picture's colour to the starts that asked for none, and mixes it into the others as
+/// into any other cell.
+void colour_starts(GrowthPlan& plan, const PaintOptions& options, const ScratchImage& guides) {
   std::array<Guide, kGrowthTile> strip;
-  Rect in_strip;
   for (size_t i = 0; i < plan.starts.size(); ++i) {
-    auto& [x, y, pigment] = plan.starts[i];
-    const int left = x - x % kGrowthTile;
-    const Rect wanted{{left, left + 1}, {y, y + 1}};
-    // Starts that were placed are sorted, and often share a strip.
-    if (std::exchange(in_strip, wanted) != wanted) guides.read(wanted, strip.data(), 0);
-    const Guide& guide = strip[x - left];
-    const bool coloured = placed || (i < options.start.size() && options.start[i].colour);
-    for (int c = 0; c < 3; ++c) {
-      pigment[c] += (guide.target[c] - pigment[c]) * (coloured ? guide.mix : kFullMix) / kFullMix;
-    }
+    Start& start = plan.starts[i];
+    const int left = start.x - start.x % kGrowthTile;
+    guides.read({{left, left + 1}, {start.y, start.y + 1}}, strip.data(), 0);
+    const Guide& guide = strip[start.x - left];
+    mix_into(start, guide,
+             i < options.start.size() && options.start[i].colour ? guide.mix : kFullMix);
   }
 }
 
@@ -115,18 +62,86 @@ struct PaintPlan {
         stroke(checked_stroke(options, layout)),
         cell(std::max(1.0, stroke / kCellsInStroke)),
         grid(layout.grid(cell)),
+        strength(options.finish == PaintFinish::brush ? Brushwork::strength_at(cell) : 0),
         steering(grid, stroke / cell, growth_key(options.seed)),
-        lighting(layout, {options.depth,
-                          options.impasto.value_or(kPaintDefaults.impasto) * cell / kCellsOfRelief,
-                          options.light, options.wrap}) {}
+        brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
+                               : nullptr),
+        finish{options.depth,
+               options.impasto.value_or(kPaintDefaults.impasto) * cell / kCellsOfRelief,
+               options.light, options.wrap},
+        lighting(layout, options.wrap,
+                 brushwork ? brushwork->graph(finish) : lighting_graph(layout, finish)) {}
 
   Layout layout;
   double stroke;  ///< In pixels, as is `cell`.
   double cell;
   Size grid;
+  double strength;  ///< Of the brushwork.
   Steering steering;
+  std::unique_ptr<Brushwork> brushwork;
+  Finish finish;
   Lighting lighting;
 };
+
+/// How the budget is shared out for one picture.
+struct PaintMemory {
+  /// Throws if it is too small. `buffers` is what the source and the writer take.
+  PaintMemory(PaintPlan& setup, const PictureFormat& format, const GrowthPlan& plan,
+              int64_t buffers, const Run& run) {
+    const Size grid = setup.grid;
+    const int source_bytes = 3 * format.depth / 8;
+    const Size size = setup.layout.size;
+    // The last term is the resamplers' axes, and a row of dabs for each thread.
+    held = buffers + ScratchRows::footprint(format.size, source_bytes) +
+           ScratchRows::footprint(grid, sizeof(Dab)) +
+           int64_t{sizeof(Start)} * std::ssize(plan.starts) +
+           int64_t{10} * (thread_count() + 4) * (size.width + size.height);
+    analysis = setup.steering.footprint();
+    marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
+    const int64_t starts =
+        plan.starts.empty() ? setup.steering.most_starts() : std::ssize(plan.starts);
+    const int64_t resting = resting_memory(run) + held;
+    const int64_t needed =
+        resting + std::max({setup.steering.pipeline().least_bytes(run) + analysis,
+                            growth_bytes(grid, starts, true, run, run.memory - resting),
+                            setup.lighting.least_bytes(run) + marks});
+    require_memory(run, needed);
+
+    std::vector<int> cell_bytes{sizeof(Guide), sizeof(Dab)};
+    if (plan.starts.empty()) cell_bytes.push_back(sizeof(Pigment));
+    if (setup.brushwork) cell_bytes.insert(cell_bytes.end(), {sizeof(Pigment), sizeof(Phase)});
+    // What is spare goes in equal shares to the source, each image of cells, and the buffers that
+    // the pipelines may keep for the next picture.
+    spill = run.spill((run.memory - needed) / (std::ssize(cell_bytes) + 2));
+    held += ScratchImage::footprint(format.size, source_bytes, spill);
+    for (const int bytes : cell_bytes) held += ScratchImage::footprint(grid, bytes, spill);
+  }
+
+  Spill spill;
+  int64_t held = 0;      ///< All the time, beside the pipelines.
+  int64_t analysis = 0;  ///< More, only while the picture is analysed.
+  int64_t marks = 0;     ///< And only while it is finished.
+};
+
+/// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
+std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, PaintFinish finish) {
+  const auto axis = [&](int cells, int pixels) {
+    if (finish == PaintFinish::soft || cells == pixels)
+      return picture_axis(cells, 0, cells, pixels);
+    return blended_axis(cells, pixels, setup.strength,
+                        setup.finish.wrap ? Edge::wrap : Edge::mirror);
+  };
+  return {axis(setup.grid.width, setup.layout.size.width),
+          axis(setup.grid.height, setup.layout.size.height)};
+}
+
+/// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
+/// given; edges stay only if the source has the pixels for them, and otherwise are painted.
+double picture_kept(const PaintOptions& options, const Layout& layout) {
+  const double source_in_pixel =
+      (layout.across.source_end - layout.across.source_begin) / layout.across.exact;
+  return options.mix ? 1 : std::clamp(2 * source_in_pixel - 1, 0.0, 1.0);
+}
 
 void paint(RowSource& source, RowSink& sink, const PaintOptions& options, PaintPlan& setup,
            const Run& run) {
@@ -144,28 +159,8 @@ void paint(RowSource& source, RowSink& sink, const PaintOptions& options, PaintP
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
                            options.mix ? &*options.mix : nullptr, grid);
   RgbWriter writer(sink, layout, options.depth);
-
-  const int source_bytes = 3 * format.depth / 8;
-  const int64_t starts =
-      plan.starts.empty() ? setup.steering.most_starts() : std::ssize(plan.starts);
-  // The last term is the resamplers' axes, and a row of dabs for each thread.
-  const int64_t other =
-      opaque.footprint() + writer.footprint() + ScratchRows::footprint(format.size, source_bytes) +
-      ScratchRows::footprint(grid, sizeof(Dab)) +
-      int64_t{10} * (thread_count() + 4) * (layout.size.width + layout.size.height);
-  // The starts pile up during the analysis, in a vector that may be half empty.
-  const int64_t start_bytes = 2 * setup.steering.most_starts() * int64_t{sizeof(Start)};
-  const int64_t needed =
-      resting_memory(run) + other +
-      std::max({analysis.least_bytes(run) + start_bytes, growth_bytes(grid, starts, true, run),
-                setup.lighting.least_bytes(run) + start_bytes});
-  require_memory(run, needed);
-  const Spill spill = run.spill((run.memory - needed) / 4);
-  const int64_t held = other + ScratchImage::footprint(format.size, source_bytes, spill) +
-                       ScratchImage::footprint(grid, sizeof(Guide), spill) +
-                       ScratchImage::footprint(grid, sizeof(Dab), spill);
-  // The three images take at most three quarters of what is spare. The pipelines keep their buffers
-  // for the next picture only within the last quarter.
+  const PaintMemory memory(setup, format, plan, opaque.footprint() + writer.footprint(), run);
+  const Spill& spill = memory.spill;
   const auto release_unless_spare = [&] {
     if (analysis.bytes() + lighting.bytes() <= spill.most_in_memory) return;
     analysis.release();
@@ -173,7 +168,7 @@ void paint(RowSource& source, RowSink& sink, const PaintOptions& options, PaintP
   };
   release_unless_spare();
 
-  ScratchImage original(format.size, source_bytes, format.size.width, spill);
+  ScratchImage original(format.size, 3 * format.depth / 8, format.size.width, spill);
   copy_to_scratch(opaque, original);
   const ScratchRows original_rows(original);
   const auto picture_at = [&](Size size) {
@@ -184,37 +179,44 @@ void paint(RowSource& source, RowSink& sink, const PaintOptions& options, PaintP
   // A cell takes about as long to analyse and grow as eight pixels take to finish.
   const double grown = 1 / (1 + setup.cell * setup.cell / 8);
   ScratchImage guides(grid, sizeof(Guide), kGrowthTile, spill);
-  analysis.prepare(run, held + start_bytes + lighting.bytes());
-  std::vector<Start> spines =
-      setup.steering.lay_out(picture_at(grid), fields, run.part(0, grown / 2), guides);
+  const auto placed = plan.starts.empty() ? std::make_unique<PlacedStarts>(grid, spill) : nullptr;
+  const auto for_marks = [&](int bytes, int strip) {
+    return setup.brushwork ? std::make_unique<ScratchImage>(grid, bytes, strip, spill) : nullptr;
+  };
+  const auto phases = for_marks(sizeof(Phase), grid.width);
+  analysis.prepare(run, memory.held + memory.analysis + lighting.bytes());
+  setup.steering.lay_out(picture_at(grid), fields, run.part(0, grown / 2),
+                         {guides, placed.get(), phases.get()});
   release_unless_spare();
-  const bool placed = plan.starts.empty() && !spines.empty();
-  if (placed) plan.starts = std::move(spines);
-  spines = {};
-  if (plan.starts.empty()) add_random_starts(plan, 1);
-  colour_starts(plan, placed, options, guides);
+  if (placed && placed->count() > 0) {
+    plan.tile_start_count = placed->count();
+    plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, guides); };
+  }
+  if (plan.start_count() == 0) add_random_starts(plan, 1);
+  colour_starts(plan, options, guides);
   plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
     guides.read(tile, to, sizeof(Guide) * pitch);
   };
 
   ScratchImage dabs(grid, sizeof(Dab), kGrowthTile, spill);
+  const auto colours = for_marks(sizeof(Pigment), kGrowthTile);
   run_growth(
       plan,
       [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
         store_dabs(dabs, tile, pigments, steered, pitch, options.paper);
+        if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
       },
-      run.part(grown / 2, grown), resting_memory(run) + held + analysis.bytes() + lighting.bytes());
+      run.part(grown / 2, grown),
+      resting_memory(run) + memory.held + analysis.bytes() + lighting.bytes());
 
-  const ScratchRows dab_rows(dabs);
-  const RowResampler painting(dab_rows, 16,
-                              picture_axis(grid.width, 0, grid.width, layout.size.width),
-                              picture_axis(grid.height, 0, grid.height, layout.size.height));
-  const RowResampler picture = picture_at(layout.size);
-  setup.lighting.write(
-      [&](int y, uint16_t* colours, int16_t* relief) {
-        lay_row(picture, painting, layout.size.width, y, colours, relief);
-      },
-      writer, run.part(grown, 1), held + start_bytes + analysis.bytes());
+  SoftPainting soft(dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
+  const auto finish = [&](PaintRows& rows) {
+    setup.lighting.write(rows, writer, run.part(grown, 1),
+                         memory.held + memory.marks + analysis.bytes());
+  };
+  if (!setup.brushwork) return finish(soft);
+  BrushMarks marks(*colours, *phases, options.wrap, splitmix64(plan.key), options.canvas);
+  finish(*setup.brushwork->rows(soft, marks, picture_kept(options, layout)));
 }
 
 class PaintEffect final : public Effect {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <mutex>
-#include <tuple>
 
 #include "core/exact_math.h"
 #include "core/threads.h"
@@ -151,8 +150,8 @@ struct Steering::Maps {
 
 class Steering::GuideWriter final : public PlaneSink {
  public:
-  GuideWriter(const Steering& steering, const FieldGuides& fields, ScratchImage& guides)
-      : steering_(steering), fields_(fields), guides_(guides) {}
+  GuideWriter(const Steering& steering, const FieldGuides& fields, const Findings& findings)
+      : steering_(steering), fields_(fields), findings_(findings) {}
 
   void write(std::span<const BytePlane> planes, Range rows) override {
     const Maps maps(planes);
@@ -165,19 +164,24 @@ class Steering::GuideWriter final : public PlaneSink {
           line[x] = steering_.steer(maps, x, y, found);
           fields_.apply(line[x], x, y);
         }
-        guides_.write({{0, width}, {y, y + 1}}, line.data(), 0);
+        findings_.guides.write({{0, width}, {y, y + 1}}, line.data(), 0);
+        if (findings_.phases == nullptr) continue;
+        std::vector<int16_t> phases(width);
+        for (int x = 0; x < width; ++x)
+          phases[x] = maps.phase.at(x >> 1, (y + steering_.halo_) >> 1);
+        findings_.phases->write({{0, width}, {y, y + 1}}, phases.data(), 0);
       }
       const std::lock_guard lock(mutex_);
-      starts.insert(starts.end(), found.begin(), found.end());
+      if (findings_.starts != nullptr) findings_.starts->add(found);
     });
+    if (findings_.starts != nullptr)
+      findings_.starts->settle(rows.end - steering_.halo_ - steering_.spine_reach());
   }
-
-  std::vector<Start> starts;
 
  private:
   const Steering& steering_;
   const FieldGuides& fields_;
-  ScratchImage& guides_;
+  const Findings& findings_;
   std::mutex mutex_;
 };
 
@@ -217,7 +221,7 @@ Graph Steering::analysis(int halo) const {
   const Plane lanes = fibres(1, lane_);
   const Plane bristles = fibres(2, bristle_);
 
-  const int spine = cells_in(stroke_ * (kSpineReach[0] + kSpineReach[1]) / kFibreStep);
+  const int spine = spine_reach();
   const auto output = [](const Plane& plane, int reach = 0) {
     return Graph::Output{plane.as<uint8_t>(), around(reach, reach)};
   };
@@ -226,6 +230,20 @@ Graph Steering::analysis(int halo) const {
                           output(colours[1], spine), output(colours[2], spine)},
                {halo, halo + grid_.height});
   return graph;
+}
+
+int Steering::spine_reach() const {
+  return cells_in(stroke_ * (kSpineReach[0] + kSpineReach[1]) / kFibreStep);
+}
+
+int64_t Steering::footprint() const {
+  // Starts wait for a piece of the output, which has up to this many cells or 32 rows. They are in
+  // two vectors, which may be half empty.
+  constexpr int64_t kCellsInPiece = 1 << 20;
+  const int64_t cells =
+      std::min(grid_.area(), kCellsInPiece + int64_t{32 + 2 * spine_reach()} * grid_.width);
+  return PlacedStarts::footprint(grid_) +
+         2 * int64_t{sizeof(Start)} * (most_starts() / divide_up(grid_.area(), cells));
 }
 
 int64_t Steering::most_starts() const {
@@ -306,16 +324,12 @@ Guide Steering::steer(const Maps& m, int x, int y, std::vector<Start>& starts) c
   return guide;
 }
 
-std::vector<Start> Steering::lay_out(const RowResampler& picture, const FieldGuides& fields,
-                                     const Run& run, ScratchImage& guides) {
+void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
+                       const Findings& findings) {
   MirroredTones tones(picture, grid_.height, halo_);
-  GuideWriter writer(*this, fields, guides);
+  GuideWriter writer(*this, fields, findings);
   pipeline_.run(&tones, writer, run);
-  // Where spines cross, the first counts; which that is must not depend on the threads.
-  std::sort(writer.starts.begin(), writer.starts.end(), [](const Start& a, const Start& b) {
-    return std::tie(a.y, a.x, a.pigment) < std::tie(b.y, b.x, b.pigment);
-  });
-  return std::move(writer.starts);
+  if (findings.starts != nullptr) findings.starts->settle(grid_.height);
 }
 
 }  // namespace morphogen

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "effects/grow/growing.h"
+#include "effects/paint/placed_starts.h"
 #include "image/scratch_rows.h"
 #include "pipeline/pipeline.h"
 #include "rules/chains.h"
@@ -20,10 +21,19 @@ class Steering {
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
   [[nodiscard]] int64_t most_starts() const;
 
-  /// Writes a guide for each cell of the picture, with `fields` applied last, and returns the
-  /// starts. The pipeline has been prepared.
-  std::vector<Start> lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
-                             ScratchImage& guides);
+  /// Beside the pipeline and the images that `lay_out` fills.
+  [[nodiscard]] int64_t footprint() const;
+
+  /// The last two are null if they are not wanted.
+  struct Findings {
+    ScratchImage& guides;
+    PlacedStarts* starts;
+    ScratchImage* phases;
+  };
+  /// Finds a guide for each cell of the picture, with `fields` applied last. The pipeline has been
+  /// prepared.
+  void lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
+               const Findings& findings);
 
  private:
   struct Maps;
@@ -31,6 +41,8 @@ class Steering {
 
   /// The grid goes on for `halo` rows above and below the picture, which is mirrored there.
   [[nodiscard]] Graph analysis(int halo) const;
+  /// How far from its middle a spine may reach, in cells.
+  [[nodiscard]] int spine_reach() const;
   /// Adds a line of starts along the forms, each way from the stroke's middle, until the colour
   /// changes.
   void draw_spine(const Maps& maps, const Start& middle, double reach,

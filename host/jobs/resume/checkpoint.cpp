@@ -70,6 +70,7 @@ void Checkpoint::load(const std::string& text, Recipe expected) {
   Recipe found = parse_recipe(text.substr(0, journal), path_);
   if (found.part["format"] == "1") {
     old_.emplace(job_, found.part["done"], run_length_);
+    expected = OldCheckpoint::as_then_written(std::move(expected));
     expected.part["format"] = "1";
     expected.part["done"] = found.part["done"];
     expected.part.erase("named-files");
@@ -160,7 +161,9 @@ bool Checkpoint::commit(int64_t place, const Item& item, uint64_t source, Output
   const bool witness = place == witness_;
   lock.unlock();
   if (witness && !OldCheckpoint::repeats_what_is_there(outputs))
-    throw CannotResume(names_->of(item) + " is not what this job draws");
+    throw CannotResume(
+        names_->of(item) + " is not what this job draws" +
+        (job_.recipe.command == "paint" ? " (0.1.0 painted with --finish soft)" : ""));
   if (!witness) outputs.commit();
   const uint64_t files = digest_of_files(item);
   lock.lock();

@@ -28,6 +28,12 @@ OldCheckpoint::OldCheckpoint(const Job& job, const std::string& ranges, int64_t 
   for (int64_t begin = 0, end = 0; numbers >> begin >> end;) done_[begin] = end;
 }
 
+Recipe OldCheckpoint::as_then_written(Recipe recipe) {
+  recipe.format = 1;
+  recipe.flags.erase("finish");
+  return recipe;
+}
+
 bool OldCheckpoint::vouches_for(int64_t place, const std::vector<std::string>& files) const {
   const int64_t own =
       place / run_length_ / job_.shard.value_or(Shard()).count * run_length_ + place % run_length_;
@@ -43,7 +49,8 @@ bool OldCheckpoint::is_sound(const std::string& file) const {
   try {
     const Decoded picture = decode_picture(InputFile(file));
     digest_of_pixels(*picture.rows);
-    return extension_of(file).starts_with(".jp") || picture.recipe == recipe_text(job_.recipe);
+    return extension_of(file).starts_with(".jp") ||
+           picture.recipe == recipe_text(as_then_written(job_.recipe));
   } catch (const Error&) {
     return false;
   }

@@ -24,6 +24,9 @@ class OldCheckpoint {
   /// Whether each file of the set, which is finished, shows what the one of its name already does.
   static bool repeats_what_is_there(const OutputSet& outputs);
 
+  /// In recipe format 1, which has no `finish`. Whether that is right shows in the pixels.
+  static Recipe as_then_written(Recipe recipe);
+
  private:
   [[nodiscard]] bool is_sound(const std::string& file) const;
 

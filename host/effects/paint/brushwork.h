@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "effects/grow/lighting.h"
+#include "effects/paint/brush_marks.h"
+#include "effects/paint/soft_painting.h"
+
+namespace morphogen {
+
+/// The graph that lays brush marks over an enlarged painting and lights both.
+class Brushwork {
+ public:
+  /// How far a painting with cells of this many pixels is drawn with marks, from 0 to 1. It rises
+  /// gently from nothing.
+  static double strength_at(double cell);
+
+  Brushwork(const Layout& layout, Size grid, const PaintOptions& options, double strength);
+
+  /// This must outlive it.
+  [[nodiscard]] Graph graph(const Finish& finish) const;
+
+  /// `picture_kept` is how far the picture itself stays where the mix is full, from 0 to 1.
+  [[nodiscard]] std::unique_ptr<PaintRows> rows(const SoftPainting& soft, BrushMarks& marks,
+                                                double picture_kept) const;
+
+ private:
+  class Rows;
+
+  Layout layout_;
+  Size grid_;
+  double strength_;
+  double impasto_;
+  double canvas_;
+  Colour paper_;
+  double cell_;  ///< In pixels.
+  std::vector<stage::BrushPlace> columns_;
+  std::vector<int32_t> bristles_;
+};
+
+}  // namespace morphogen
