@@ -68,7 +68,7 @@ MORPHOGEN_HD inline int root(int square) {
   return near - (near * near > square ? 1 : 0) + ((near + 1) * (near + 1) <= square ? 1 : 0);
 }
 
-/// In Q14, to within 4, of an angle in 65536ths of a turn.
+/// In Q14, to within 5, of an angle in 65536ths of a turn.
 MORPHOGEN_HD constexpr int sine_of(int turn) {
   // The angle, folded to within a quarter turn of 0, is x quarter turns in Q14.
   const int x = magnitude(((turn + 49152) & 65535) - 32768) - 16384;

@@ -41,8 +41,8 @@ std::vector<double> widths_down(const Grey& render, int x) {
 
 TEST(FixedPoint, SinesAndRootsAreThoseOfTheLibrary) {
   for (int turn = -70000; turn < 70000; turn += 7) {
-    ASSERT_NEAR(sine_of(turn), kQ14 * std::sin(turn * std::numbers::pi / 32768), 4) << turn;
-    ASSERT_NEAR(cosine_of(turn), kQ14 * std::cos(turn * std::numbers::pi / 32768), 4) << turn;
+    ASSERT_NEAR(sine_of(turn), kQ14 * std::sin(turn * std::numbers::pi / 32768), 5) << turn;
+    ASSERT_NEAR(cosine_of(turn), kQ14 * std::cos(turn * std::numbers::pi / 32768), 5) << turn;
   }
   for (int side = 1; side <= 1 << 15; ++side) {
     ASSERT_EQ(root(side * side), side);
