@@ -37,8 +37,8 @@ TEST_F(Recipes, APaintingsRecipeOfFormat1KeepsTheSoftFinish) {
 }
 
 TEST_F(Recipes, APictureOrASavedRecipeRepeatsItsRender) {
-  for (const std::string job : {"halftone in.png|--radius 0.2mm --seed 18446744073709551615 "
-                                "--linear --angle x:0:90 --ink #123",
+  for (const std::string job : {"halftone in.png|--radius 0.2mm --seed 18446744073709551615",
+                                "halftone in.png|--linear --angle x:0:90 --ink #123",
                                 "pattern|--size 50x40 --inner 1.5,3 --wrap --region 1,2,30,20",
                                 "grow|--size 50x40 --start 1,2,#ff0000 --start 30,30",
                                 "grow|--size 50x40 --palette #123,white,#c04020",

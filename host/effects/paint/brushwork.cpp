@@ -161,7 +161,7 @@ Graph Brushwork::graph(const Finish& finish) const {
                             columns_.data(),
                             bristles_.data(),
                             static_cast<int>(kBristlesInPixel * cell_),
-                            static_cast<int>(cell_ + 0.5),
+                            static_cast<int>(std::lround(cell_)),
                             static_cast<int>(kBrushOne * weave),
                             {level(paper_.red), level(paper_.green), level(paper_.blue)},
                             colours.as<uint16_t>(),
