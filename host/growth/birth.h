@@ -51,7 +51,8 @@ inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
           pigment[kRelief]};
 }
 
-/// A new pixel's pigment. `sum` is that of `count` neighbours, out of `living`.
+/// A new pixel's pigment, before `within_palette`. `sum` is that of `count` neighbours, out of
+/// `living`.
 inline Pigment offspring(const GrowthPlan& plan, const Guide& guide, uint64_t noise, uint64_t sum,
                          int count, int living) {
   using Narrow = uint16_t __attribute__((vector_size(8)));
@@ -82,7 +83,7 @@ inline Pigment offspring(const GrowthPlan& plan, const Guide& guide, uint64_t no
                 Lanes{mix, mix, mix, std::max(mix, plan.relief_mix)} +
             kFullMix / 2) >>
            12;
-  return within_palette(plan, std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow)));
+  return std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow));
 }
 
 }  // namespace morphogen

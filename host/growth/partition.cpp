@@ -165,7 +165,7 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
     const uint64_t noise = pixel_noise(plan_.key, tile.area.columns.begin + cell % kPitch - 1,
                                        tile.area.rows.begin + cell / kPitch - 1);
     uint64_t sum = 0;
-    uint64_t any = 0;
+
     int living = 0;
     std::array<uint64_t, 9> parents;
     for (const int offset : kNeighbours) {
@@ -173,14 +173,20 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
       parents[living] = parent;
       living += parent != 0 ? 1 : 0;
       sum += parent;
-      any |= parent;
     }
     const Guide& guide = tile.guides != nullptr ? tile.guides[cell] : plan_.everywhere;
     new_pigments_[i] =
         plan_.inheritance == Inheritance::average
             ? offspring(plan_, guide, noise, sum, living, living)
             : offspring(plan_, guide, noise, parents[draw_below(noise, living)], 1, living);
-    new_pigments_[i][kRelief] |= std::bit_cast<Pigment>(any)[kRelief] & kUncertain;
+  }
+}
+
+void Partition::pass_on_uncertainty() {
+  for (size_t i = 0; i < due_.size(); ++i) {
+    const Pigment* cell = &tile_of(due_[i]).pigments[cell_of(due_[i])];
+    for (const int offset : kNeighbours)
+      new_pigments_[i][kRelief] |= cell[offset][kRelief] & kUncertain;
   }
 }
 
@@ -272,6 +278,11 @@ void Partition::advance(std::span<const std::unique_ptr<Partition>> all, int64_t
   for (auto& box : outboxes_[rounds_ % 2]) box.clear();
   queue_.take(tick, due_);
   compute_pigments();
+  // Loops of their own, so that a growth which needs neither pays nothing for them.
+  if (plan_.palette) {
+    for (Pigment& pigment : new_pigments_) pigment = within_palette(plan_, pigment);
+  }
+  if (!grid_.cut_edges.empty()) pass_on_uncertainty();
   store_births();
   schedule_discoveries(tick);
 }

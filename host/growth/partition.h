@@ -89,6 +89,7 @@ class Partition {
   void place(const Start& start);
   void receive_borders(const std::vector<BorderBirth>& borders);
   void compute_pigments();
+  void pass_on_uncertainty();
   void store_births();
   void send_border(const GrowthTile& tile, int cell, Pigment pigment);
   void discover(uint32_t pixel);

@@ -109,8 +109,9 @@ class PlainGrowth {
         parents = {parents.at(draw_below(noise, living))};
       uint64_t sum = 0;
       for (const uint64_t parent : parents) sum += parent;
-      births.emplace_back(place, offspring(plan_, guides_[index_of(place)], noise, sum,
-                                           static_cast<int>(parents.size()), living));
+      births.emplace_back(
+          place, within_palette(plan_, offspring(plan_, guides_[index_of(place)], noise, sum,
+                                                 static_cast<int>(parents.size()), living)));
     }
     return births;
   }
