@@ -5,11 +5,13 @@
 #include <cmath>
 #include <memory>
 
+#include "core/fixed.h"
 #include "effects/grow/growth_options.h"
 #include "effects/halftone/halftone_options.h"
 #include "effects/pattern/pattern_options.h"
 #include "image/picture.h"
 #include "pipeline/run.h"
+#include "stages/ports.h"
 
 namespace morphogen {
 
@@ -20,6 +22,13 @@ enum class Continuity : uint8_t {
   carried,  ///< It carries on from the one before, which had the same size.
 };
 
+/// In the frames before a keyframe, a new run is rendered beside the one that is shown, and the
+/// shown marks are steered into its marks. The keyframe then carries on from the new run alone.
+struct Handover {
+  int step = 0;   ///< From 1, where the new run starts afresh; 0 in any other frame.
+  int steps = 0;  ///< The same for all the frames of a sequence; 0 if it has no keyframes.
+};
+
 /// What differs from one picture to the next that an effect renders.
 struct Pass {
   LayoutRequest layout;
@@ -27,6 +36,14 @@ struct Pass {
   double completion = 1;
   Continuity continuity = Continuity::none;
   double coherence = 0;  ///< The same for all the frames of a sequence.
+  int64_t place = 0;     ///< In its sequence.
+  Handover handover{};
+
+  [[nodiscard]] FrameValues frame_values() const {
+    if (continuity != Continuity::carried) return {};
+    return {static_cast<int>(place % INT32_MAX),
+            handover.step * kQ15 / std::max(handover.steps, 1)};
+  }
 };
 
 /// An effect keeps its plans and buffers from one picture to the next, for as long as they fit.

@@ -40,7 +40,8 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   return graph_of(build, geometry_);
 }
 
-void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, int program) {
+void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, int program,
+                           FrameValues frame) {
   const Drawing& drawing = geometry_.drawing;
   TrimmingSink trimmer(sink, kept_);
   PictureFormat planes{drawing.size(), channels_, drawing.depth, layout_.dpi};
@@ -49,7 +50,7 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, in
   // A later frame must find the planes as the last one left them.
   if (program == 0)
     pipeline_.prepare(run, (tones != nullptr ? tones->footprint() : 0) + inker.footprint());
-  pipeline_.run(tones, inker, run, program);
+  pipeline_.run(tones, inker, run, program, frame);
   sink.finish();
 }
 

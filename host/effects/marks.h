@@ -25,7 +25,8 @@ class MarksRenderer {
   MarksRenderer(Geometry geometry, const Layout& layout, Inks inks, const MarksBuilder& build);
 
   /// `tones` is null for an effect without a picture. Finishes the sink.
-  void render(PlaneSource* tones, RowSink& sink, const Run& run, int program = 0);
+  void render(PlaneSource* tones, RowSink& sink, const Run& run, int program = 0,
+              FrameValues frame = {});
 
  private:
   [[nodiscard]] Graph build_graph(const MarksBuilder& build);

@@ -49,21 +49,25 @@ class SequenceRenderer {
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
     if (resting_memory(run) > run.memory)
-      render({Item(), Raster{input_.format}}, Continuity::afresh, run);
+      render({Item(), Raster{input_.format}}, Continuity::afresh, 0, run);
     int64_t total = 0;
     for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
 
     std::array<InputFrame, 2> frames;
     bool more = read_from(0, frames[1]);
     Background reader;
+    bool handing_over = false;
     for (int64_t done = 1, last = -1; more; ++done) {
       std::swap(frames[0], frames[1]);
       const InputFrame& frame = frames[0];
       reader.start([&] { more = read_from(frame.place + 1, frames[1]); });
       const bool cut = cuts_.is_cut(frame.raster);
       const bool follows = frame.place == std::exchange(last, frame.place) + 1;
-      const bool afresh = cut || !follows || frame.place % run_length_ == 0;
-      render(frame, afresh ? Continuity::afresh : Continuity::carried, run);
+      const int64_t step = (frame.place + lead_in_) % run_length_ + 1;
+      // After a cut, the run that is shown is already the next one.
+      handing_over = follows && !cut && step <= lead_in_ && (step == 1 || handing_over);
+      render(frame, cut || !follows || frame.place == 0 ? Continuity::afresh : Continuity::carried,
+             handing_over ? static_cast<int>(step) : 0, run);
       if (checkpoint_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
       if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
       if (done > total) job_.reports.frames_done(done);
@@ -117,10 +121,11 @@ class SequenceRenderer {
     return false;
   }
 
-  void render(const InputFrame& frame, Continuity continuity, const Run& run) {
+  void render(const InputFrame& frame, Continuity continuity, int handover, const Run& run) {
     RasterSource source(frame.raster);
-    const Pass pass{effect_.layout(), 1, job_.coherence > 0 ? continuity : Continuity::none,
-                    job_.coherence};
+    const Pass pass{
+        effect_.layout(), 1,           job_.coherence > 0 ? continuity : Continuity::none,
+        job_.coherence,   frame.place, {handover, lead_in_}};
     render_picture(job_, effect_, &source, writer_.next(frame.item), pass, run);
   }
 
@@ -130,6 +135,7 @@ class SequenceRenderer {
   FrameWriter& writer_;
   Checkpoint& checkpoint_;
   int64_t run_length_;
+  int lead_in_ = job_.coherence > 0 ? std::min(job_.keyframe, 24) : 0;
   CutDetector cuts_;
   uint64_t source_ = 0;
   // What the last search for a wanted frame found: one, or none before the end of the run.

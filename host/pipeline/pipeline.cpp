@@ -26,13 +26,14 @@ int64_t work_of(const Entry& entry, Range rows) {
 class Pipeline::Pass final : private Ports {
  public:
   Pass(Pipeline& pipeline, const Schedule& schedule, PlaneSource* source, PlaneSink& sink,
-       const Run& run)
+       const Run& run, FrameValues frame)
       : pipeline_(pipeline),
         executor_(*pipeline.executor_),
         schedule_(schedule),
         source_(source),
         sink_(sink),
-        run_(run) {}
+        run_(run),
+        frame_(frame) {}
 
   void run() {
     const std::vector<Entry>& entries = schedule_.entries();
@@ -71,6 +72,7 @@ class Pipeline::Pass final : private Ports {
   const void* on_table(const void* values, size_t /*bytes*/, bool /*counted*/) override {
     return pipeline_.tables_.at(values);
   }
+  void takes(FrameValues& frame) override { frame = frame_; }
 
   void run_stage(const Entry& entry, Range rows) {
     Stage stage = entry.stage;
@@ -150,6 +152,7 @@ class Pipeline::Pass final : private Ports {
   PlaneSource* source_;
   PlaneSink& sink_;
   const Run& run_;
+  FrameValues frame_;
   std::vector<Plane> inputs_;
   std::vector<Range> input_pieces_;
   size_t next_input_ = 0;
@@ -215,10 +218,11 @@ void Pipeline::start(Backend& backend) {
   executor_ = std::move(executor);
 }
 
-void Pipeline::run(PlaneSource* source, PlaneSink& sink, const Run& run, int program) {
+void Pipeline::run(PlaneSource* source, PlaneSink& sink, const Run& run, int program,
+                   FrameValues frame) {
   try {
     executor_->time_stages(run.stage_times);
-    Pass(*this, plan_->schedules.at(program), source, sink, run).run();
+    Pass(*this, plan_->schedules.at(program), source, sink, run, frame).run();
     executor_->time_stages(nullptr);
   } catch (...) {
     // A device may be left with work and transfers half done.

@@ -30,7 +30,8 @@ class Pipeline {
   void release() { executor_.reset(); }
 
   /// Reading, computing and writing overlap. `source` is null for a program without input.
-  void run(PlaneSource* source, PlaneSink& sink, const Run& run, int program = 0);
+  void run(PlaneSource* source, PlaneSink& sink, const Run& run, int program = 0,
+           FrameValues frame = {});
 
  private:
   class Pass;

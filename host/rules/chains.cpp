@@ -10,10 +10,14 @@ Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out) {
   return out;
 }
 
-Plane white_noise(Graph& graph, uint32_t key, const Placement& placement) {
+Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame) {
   const Plane noise = graph.cells();
-  graph.add(stage::WhiteNoise{noise, key, placement});
+  graph.add(stage::WhiteNoise{noise, key, placement, each_frame});
   return noise;
+}
+
+void copy(Graph& graph, const Plane& from, const Plane& to) {
+  graph.add(stage::Settle{from, {}, {}, 0, false, to});
 }
 
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field) {
@@ -69,15 +73,28 @@ std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int chan
   return tones;
 }
 
+Plane guiding_tones(Graph& graph, std::span<const Plane> channels) {
+  if (channels.size() == 1) return channels[0];
+  const Plane guide = graph.cells();
+  // Among inks, black holds most of the drawing, and yellow the least.
+  const bool inks = channels.size() == 4;
+  graph.add(stage::Luma{channels[0], channels[inks ? 3 : 1], channels[inks ? 1 : 2], guide});
+  return guide;
+}
+
 Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs) {
   const Plane cosine = graph.nodes(shift);
   const Plane sine = graph.nodes(shift);
   graph.add(stage::Tensor{tones, cosine, sine, shift});
-  const Plane near_cosine = blurred(graph, cosine, blurs.near);
-  const Plane near_sine = blurred(graph, sine, blurs.near);
+  const auto near = [&](const Plane& part) {
+    return blurred(graph, blurs.coarser_by > 0 ? node_means(graph, part, blurs.coarser_by) : part,
+                   blurs.near);
+  };
+  const Plane near_cosine = near(cosine);
+  const Plane near_sine = near(sine);
   const Plane far_cosine = blurred(graph, near_cosine, blurs.far);
   const Plane far_sine = blurred(graph, near_sine, blurs.far);
-  const Plane phase = graph.nodes(shift);
+  const Plane phase = graph.like(near_sine);
   graph.add(stage::Direction{near_cosine, near_sine, far_cosine, far_sine, phase});
   return phase;
 }

@@ -12,7 +12,10 @@ namespace morphogen {
 /// Into `out` if that is given, and otherwise into a new plane.
 Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out = {});
 
-Plane white_noise(Graph& graph, uint32_t key, const Placement& placement);
+/// The deviation of white noise, whose values are uniform: their limit over √3.
+inline constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
+Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame = false);
+void copy(Graph& graph, const Plane& from, const Plane& to);
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
 Plane filled(Graph& graph, const Plane& plane, int value);
 /// The mean of each square of 2^shift values.
@@ -27,11 +30,15 @@ Plane doubled(Graph& graph, const Plane& nodes);
 /// The program's input: the source's tones on cells, with a plane for each channel.
 std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels);
 
+/// One plane that holds most of the drawing in grey, RGB or CMYK tones.
+Plane guiding_tones(Graph& graph, std::span<const Plane> channels);
+
 /// How far the direction of a picture's edges is smoothed, on nodes: over the nearby edges, and
 /// where there are none, over those further off.
 struct DirectionBlurs {
   BlurTaps near;
-  BlurTaps far;  ///< Applied to the result of `near`.
+  BlurTaps far;        ///< Applied to the result of `near`.
+  int coarser_by = 0;  ///< The shift of their nodes, and the result's, less that of the edges'.
 };
 
 /// The direction of the edges in some smoothed tones, as phases on nodes.

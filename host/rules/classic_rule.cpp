@@ -60,16 +60,17 @@ class ClassicRule final : public HalftoneRule {
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     History& history = channel.history;
     const Plane soft = blurred(graph, channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, soft, history.is_carrying());
     Cells cells = response_.set_up(graph, geometry, channel, soft);
     cells.kernels = kernels;
-    const Plane level_set = history.lasting(graph, 0);
-    carry_cells(graph, history.activity(graph, soft, node_shift_), node_shift_, level_set, cells);
+    const History::Grip grip = history.grip(graph, soft, node_shift_);
+    const auto marks = history.recall(graph, 0, -stage::kLevelSetLimit, stage::kLevelSetLimit);
+    carry_cells(graph, grip, marks.before, cells);
     const Plane weight = weight_ ? sampled(graph, geometry, *weight_) : graph.cells();
     if (!weight_) graph.add(stage::WeightFromTone{soft, weight_curve_.data(), weight});
 
     const int steps = history.steps(steps_);
-
+    const Plane level_set = graph.cells();
     const StepChain chain(graph, cells, steps, level_set);
     for (int index = 0; index < steps; ++index) {
       graph.add(ClassicStep{chain.step(index),
@@ -78,7 +79,7 @@ class ClassicRule final : public HalftoneRule {
                             {subkey(channel.key, index), noise_height_, noise_chance_,
                              geometry.placement.origin, geometry.placement.period_down.y}});
     }
-    return drawn(graph, geometry.drawing, level_set);
+    return drawn(graph, geometry.drawing, history.settle(graph, marks, level_set, grip));
   }
 
  private:

@@ -20,6 +20,13 @@ constexpr double kFixedNoise = 0.02;
 /// enough to merge the marks.
 constexpr double kFeedbackGain = 0.3;
 constexpr double kFeedbackRadii = 2.5;
+/// A frame that carries on takes up the error once, with this share of the gain.
+constexpr double kCarriedGain = 0.85;
+/// For `stage::ResistStretch`: its narrow blur in radii, and the gains that keep the marks' mean
+/// size through a zoom.
+constexpr double kMarkRadii = 0.85;
+constexpr double kSplittingGain = 0.36;
+constexpr double kMergingGain = 0.08;
 /// Before this step the state is still too like noise for its coverage to mean anything.
 constexpr int kFirstFeedbackStep = 3;
 /// In sigmas. The feedback mends what the tails would have added.
@@ -36,7 +43,8 @@ class FeedbackRule final : public HalftoneRule {
         with_feedback_(with_feedback),
         orientation_(options, radius),
         response_(radius),
-        feedback_blur_(node_blur(kFeedbackRadii * radius, node_shift_)) {
+        feedback_blur_(node_blur(kFeedbackRadii * radius, node_shift_)),
+        mark_blur_(node_blur(kMarkRadii * radius, node_shift_)) {
     // As the ratio nears 1 the two Gaussians nearly cancel, and the other terms must shrink with
     // them. The power fits the kernel's peak gain.
     const double strength = std::min(1.0, exact::pow(2 * (1 - options.ratio), 1.15));
@@ -61,25 +69,42 @@ class FeedbackRule final : public HalftoneRule {
 
     // Marks longer than the feedback's blur overshoot unless it is gentler.
     const double gain = kFeedbackGain * std::min(1.0, std::sqrt(2 * options.anisotropy));
+    splitting_gain_ = static_cast<int>(kQ15 * kSplittingGain * unit / (kWhite / 2.0));
+    merging_gain_ = static_cast<int>(kQ15 * kMergingGain * unit / (kWhite / 2.0));
     feedback_gain_ = to_int16(kQ15 * gain * unit / (kWhite / 2.0));
   }
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     History& history = channel.history;
     const Plane soft = blurred(graph, channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, soft, history.is_carrying());
     Cells cells = response_.set_up(graph, geometry, channel, soft);
     cells.kernels = kernels;
-    const Feedback feedback{
-        channel.tones,  history.lasting(graph, node_shift_),
-        node_shift_,    &feedback_blur_,
-        feedback_gain_, history.is_carrying() ? std::nullopt : std::optional(kFirstFeedbackStep)};
-    const Plane level_set = history.lasting(graph, 0);
-    carry_cells(graph, history.activity(graph, soft, node_shift_, feedback.total), node_shift_,
-                level_set, cells);
+    const History::Grip grip = history.grip(graph, soft, node_shift_);
+    const auto marks = history.recall(graph, 0, -stage::kLevelSetLimit, stage::kLevelSetLimit);
+    const auto total =
+        history.recall(graph, node_shift_, -stage::kMaxFeedback, stage::kMaxFeedback);
+    Feedback feedback{channel.tones,   graph.nodes(node_shift_), node_shift_,
+                      &feedback_blur_, feedback_gain_,           kFirstFeedbackStep};
+
+    feedback.stretch = history.stretch(graph, node_shift_);
+    if (history.is_carrying()) {
+      feedback.mark_blur = &mark_blur_;
+      feedback.splitting = splitting_gain_;
+      feedback.merging = merging_gain_;
+      graph.add(stage::ClearRestarted{grip.nodes, total.before});
+      feedback.total = total.before;
+      feedback.first_step.reset();
+      feedback.gain = static_cast<int>(kCarriedGain * feedback_gain_);
+    } else if (history.is_kept() && steps_ <= kFirstFeedbackStep) {
+      filled(graph, feedback.total, 0);
+    }
+    carry_cells(graph, grip, marks.before, cells);
+    const Plane level_set = graph.cells();
     add_steps(graph, bank_, cells, history.steps(steps_), level_set,
               with_feedback_ ? &feedback : nullptr);
-    return drawn(graph, geometry.drawing, level_set);
+    history.keep(graph, total, feedback.total);
+    return drawn(graph, geometry.drawing, history.settle(graph, marks, level_set, grip));
   }
 
  private:
@@ -112,7 +137,11 @@ class FeedbackRule final : public HalftoneRule {
   ToneResponse response_;
   Bank bank_;
   BlurTaps feedback_blur_;
+  BlurTaps mark_blur_;
+
   int feedback_gain_ = 0;
+  int splitting_gain_ = 0;
+  int merging_gain_ = 0;
 };
 
 }  // namespace

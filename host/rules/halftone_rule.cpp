@@ -8,8 +8,12 @@
 namespace morphogen {
 namespace {
 
-/// The deviation of the WhiteNoise stage's values, which are uniform: their limit over √3.
-constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
+DirectionBlurs direction_blurs(const MarkOptions& options, double radius, int shift,
+                               int coarser_by) {
+  const double smooth = options.smooth.value_or(kMarksSmooth);
+  return {node_blur(smooth * radius, shift + coarser_by),
+          node_blur(far_smoothing(smooth) * radius, shift + coarser_by), coarser_by};
+}
 
 }  // namespace
 
@@ -38,9 +42,9 @@ int16_t to_int16(double value) {
 
 Orientation::Orientation(const MarkOptions& options, double radius)
     : node_shift_(node_shift_for(radius)),
-      blurs_{
-          node_blur(options.smooth.value_or(kMarksSmooth) * radius, node_shift_),
-          node_blur(far_smoothing(options.smooth.value_or(kMarksSmooth)) * radius, node_shift_)} {
+      blurs_(direction_blurs(options, radius, node_shift_, 0)),
+      rough_blurs_(
+          direction_blurs(options, radius, node_shift_, 1 << node_shift_ < kLargestNode ? 1 : 0)) {
   if (options.anisotropy == 1) {
     angles_ = {0};
   } else if (options.angle && !options.angle->varies()) {
@@ -51,12 +55,14 @@ Orientation::Orientation(const MarkOptions& options, double radius)
   }
 }
 
-Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Plane& soft) const {
+Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Plane& soft,
+                           bool rough) const {
   if (angles_.size() == 1) return {};
-  const int shift = phases_ ? 0 : node_shift_;
+  const DirectionBlurs& blurs = rough ? rough_blurs_ : blurs_;
+  const int shift = phases_ ? 0 : node_shift_ + blurs.coarser_by;
   const Plane phase =
       phases_ ? sampled(graph, geometry, *phases_)
-              : upsampled_rows(graph, edge_directions(graph, soft, shift, blurs_), shift);
+              : upsampled_rows(graph, edge_directions(graph, soft, node_shift_, blurs), shift);
   const Plane kernels = graph.cells();
   graph.add(stage::PickKernel{phase, shift, static_cast<int>(angles_.size()), kernels});
   return kernels;
@@ -85,12 +91,16 @@ void ToneResponse::set_curve(const DriveCurve& drive, const std::function<double
 Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel& channel,
                            const Plane& soft_tones) const {
   // The steps' own noise takes the keys from 0 up.
-  const Plane noise =
-      blurred(graph, white_noise(graph, subkey(channel.key, -1), geometry.placement), grain);
+  const Plane noise = blurred(graph,
+                              white_noise(graph, subkey(channel.key, -1), geometry.placement,
+                                          channel.history.is_carrying()),
+                              grain);
   const Plane broad_tones = blurred(graph, channel.tones, broad);
   const Cells cells{graph.states(), graph.cells()};
+  // Noise that lay still would hold moving marks back, and noise that changed would shake them.
+  const int fixed_noise = channel.history.is_carrying() ? 0 : noise_gain;
   graph.add(stage::SetUpFromTone{channel.tones, soft_tones, broad_tones, noise, curve.data(),
-                                 detail_gain, noise_gain, least_bias, greatest_bias, cells.bias,
+                                 detail_gain, fixed_noise, least_bias, greatest_bias, cells.bias,
                                  cells.state});
   return cells;
 }

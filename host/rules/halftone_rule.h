@@ -65,14 +65,17 @@ class Orientation {
 
   /// The angles, in degrees, that the bank needs.
   [[nodiscard]] const std::vector<double>& angles() const { return angles_; }
-  /// Absent if there is only one.
-  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Plane& soft) const;
+  /// Absent if there is only one. A `rough` direction is smoothed on coarser nodes, at an eighth of
+  /// the cost.
+  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Plane& soft,
+                              bool rough) const;
 
  private:
   std::vector<double> angles_;
   std::optional<Field> phases_;
   int node_shift_;
   DirectionBlurs blurs_;
+  DirectionBlurs rough_blurs_;
 };
 
 /// How tones set the cells' thresholds and their start.

@@ -1,11 +1,33 @@
 #include "rules/history.h"
 
+#include <cmath>
+
 namespace morphogen {
 
-void History::begin_carrying(Graph& graph) {
-  carrying_ = true;
-  asked_ = 0;
-  if (!placement_.repeats()) return;
+HandoverTurns::HandoverTurns(Graph& graph, uint32_t key, const Placement& placement) {
+  // In the coarsest nodes: patches a few marks wide.
+  constexpr double kPatchSigma = 1.5;
+  // The first and last turns lie this many deviations of the noise from its mean.
+  constexpr double kDeviations = 1.8;
+  constexpr int kShift = stage::kFlowShift;
+  const BlurTaps& taps = graph.keep(blur_taps(kPatchSigma));
+  turns_[kShift] =
+      blurred(graph, node_means(graph, white_noise(graph, key, placement), kShift), taps);
+  for (int shift = kShift; shift > 0; --shift)
+    turns_[shift - 1] = upsampled(graph, turns_[shift], 1);
+  const double deviation = kWhiteNoiseDeviation / (1 << kShift) * noise_attenuation(taps);
+  gain_ = static_cast<int>(256 * stage::HandOver::kLastTurn / (kDeviations * deviation));
+}
+
+void HandoverTurns::steer(Graph& graph, const Plane& kept, const Plane& next) const {
+  graph.add(stage::HandOver{next, turns_.at(graph.shift_of(kept).y), gain_, kept});
+}
+
+void History::begin(Graph& graph, const stage::FlowPlanes& flow) {
+  flow_ = flow;
+  next_ = nullptr;
+  recalled_ = 0;
+  if (!is_carrying() || !placement_.repeats()) return;
   // The margins above and below a tile go wrong from their outer edges, a little in each frame.
   for (const Plane& plane : planes_) {
     const int shift = graph.shift_of(plane).y;
@@ -14,34 +36,80 @@ void History::begin_carrying(Graph& graph) {
   }
 }
 
-Plane History::lasting(Graph& graph, int shift) {
-  if (carry_ == nullptr) return graph.nodes(shift);
-  if (!carrying_) planes_.push_back(graph.lasting(graph.nodes(shift)));
-  return planes_.at(asked_++);
+void History::hand_over(const History& next, const HandoverTurns& turns) {
+  next_ = &next;
+  turns_ = &turns;
 }
 
-Plane History::activity(Graph& graph, const Plane& soft, int shift, const Plane& feedback) {
-  if (carry_ == nullptr) return {};
+History::Memory History::recall(Graph& graph, int shift, int low, int high) {
+  if (!is_kept()) return {};
+  if (recalled_ == planes_.size()) planes_.push_back(graph.lasting(graph.nodes(shift)));
+  const Memory memory{recalled_++, is_carrying() ? graph.nodes(shift) : Plane()};
+  if (memory.before)
+    graph.add(stage::Warp{planes_[memory.index], flow_, shift, low, high, memory.before});
+  return memory;
+}
+
+History::Grip History::grip(Graph& graph, const Plane& soft, int shift) {
+  if (!is_kept()) return {};
   const Plane now = node_means(graph, soft, shift);
-  // The tones at which each node was last simulated.
-  const Plane then = lasting(graph, shift);
-  Plane changed_nearby;
-  if (carrying_) {
-    const Plane changed = graph.nodes(shift);
-    graph.add(stage::FindChanges{now, then, carry_->threshold, changed});
-    changed_nearby = blurred(graph, changed, carry_->spread);
+  const Memory then = recall(graph, shift, 0, kWhite);
+  const Memory last_unrest = recall(graph, shift, 0, stage::kLostUnrest);
+  const Plane unrest = graph.nodes(shift);
+  const Grip grip{is_carrying() ? graph.nodes(shift) : Plane(), shift};
+  if (is_carrying()) {
+    graph.add(stage::FindUnrest{now, then.before, last_unrest.before, flow_, shift,
+                                carry_->threshold, unrest});
+    graph.add(stage::ChooseGrip{unrest, blurred(graph, unrest, carry_->spread), carry_->grip,
+                                grip.nodes});
+  } else {
+    filled(graph, unrest, 0);
   }
-  const Plane activity = graph.nodes(shift);
-  graph.add(stage::ChooseActivity{now, changed_nearby, then, feedback, activity});
-  return carrying_ ? activity : Plane();
+  keep(graph, last_unrest, unrest);
+  settle(graph, then, now, grip);
+  return grip;
 }
 
-void carry_cells(Graph& graph, const Plane& activity, int shift, const Plane& level_set,
-                 Cells& cells) {
-  if (!activity) return;
-  cells.activity = activity;
+Plane History::stretch(Graph& graph, int shift) {
+  // In the flow's nodes. It evens out the flow's noise.
+  constexpr double kSigma = 1.5;
+  if (!is_kept()) return {};
+  const Memory memory = recall(graph, stage::kFlowShift, -kWhite / 2, kWhite / 2);
+  const Plane now = graph.nodes(stage::kFlowShift);
+  if (!is_carrying()) {
+    keep(graph, memory, filled(graph, now, 0));
+    return {};
+  }
+  graph.add(stage::TrackStretch{flow_, memory.before, now});
+  const Plane smooth = blurred(graph, keep(graph, memory, now), graph.keep(blur_taps(kSigma)));
+  return shift < stage::kFlowShift ? upsampled(graph, smooth, stage::kFlowShift - shift) : smooth;
+}
+
+Plane History::keep(Graph& graph, const Memory& memory, const Plane& now) const {
+  return settle(graph, {memory.index, {}}, now, {});
+}
+
+Plane History::keep_unless_held(Graph& graph, const Memory& memory, const Plane& now,
+                                const Grip& grip) const {
+  return settle(graph, memory, now, grip, true);
+}
+
+Plane History::settle(Graph& graph, const Memory& memory, const Plane& now, const Grip& grip,
+                      bool only_held) const {
+  if (!is_kept()) return now;
+  const Plane& kept = planes_[memory.index];
+  graph.add(stage::Settle{now, memory.before, grip.nodes, grip.shift - graph.shift_of(kept).y,
+                          only_held, kept});
+  if (next_ != nullptr) turns_->steer(graph, kept, next_->planes_[memory.index]);
+  return kept;
+}
+
+void carry_cells(Graph& graph, const History::Grip& grip, const Plane& level_set, Cells& cells) {
+  if (!grip.nodes) return;
+  cells.grip = grip.nodes;
   if (!cells.kernels) cells.kernels = filled(graph, graph.cells(), 0);
-  graph.add(stage::CarryCells{activity, shift, level_set, cells.kernels, cells.bias, cells.state});
+  graph.add(
+      stage::CarryCells{grip.nodes, grip.shift, level_set, cells.kernels, cells.bias, cells.state});
 }
 
 }  // namespace morphogen

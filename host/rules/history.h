@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "rules/steps.h"
@@ -10,41 +11,82 @@ namespace morphogen {
 struct Carry {
   int threshold = 0;  ///< The change of tone that counts.
   int steps = 1;      ///< In such a frame; no more than in the first.
-  BlurTaps spread;    ///< On nodes: how far around a change the marks may move.
+  int grip = 0;       ///< Q15: the firmest, short of holding.
+
+  BlurTaps spread;  ///< On nodes: how far around a change the marks may move.
+};
+
+/// When each place goes over to the next run's marks.
+class HandoverTurns {
+ public:
+  HandoverTurns(Graph& graph, uint32_t key, const Placement& placement);
+
+  /// Adds the stage that steers one lasting plane into another.
+  void steer(Graph& graph, const Plane& kept, const Plane& next) const;
+
+ private:
+  std::array<Plane, stage::kFlowShift + 1> turns_;  ///< By their nodes' shift.
+  int gain_ = 0;
 };
 
 /// What one channel of a halftone keeps from frame to frame. For a still it keeps nothing.
 class History {
  public:
+  /// A plane that the next frame finds again.
+  struct Memory {
+    size_t index = 0;
+    Plane before;  ///< In a frame that carries on: what the last one kept, moved along the flow.
+  };
+
+  /// How each node of this frame stands to the last.
+  struct Grip {
+    Plane nodes;  ///< Absent unless the frame carries on.
+    int shift = 0;
+  };
+
   History() = default;
   /// `carry` must outlive the graph.
   History(const Carry& carry, const Placement& placement) : carry_(&carry), placement_(placement) {}
 
+  /// Later calls are for a new program, which carries on if it has a flow. Every program must
+  /// recall its planes in the same order.
+  void begin(Graph& graph, const stage::FlowPlanes& flow);
+  /// In this program, all that it keeps is steered into what `next` has already kept.
+  void hand_over(const History& next, const HandoverTurns& turns);
+
   [[nodiscard]] bool is_kept() const { return carry_ != nullptr; }
-  /// Later calls are for the program of the frames that carry on.
-  void begin_carrying(Graph& graph);
-  [[nodiscard]] bool is_carrying() const { return carrying_; }
-  [[nodiscard]] int steps(int afresh) const { return carrying_ ? carry_->steps : afresh; }
+  [[nodiscard]] bool is_carrying() const { return static_cast<bool>(flow_.right); }
+  [[nodiscard]] int steps(int afresh) const { return is_carrying() ? carry_->steps : afresh; }
 
-  /// A plane on nodes that the next frame finds again. Both programs must ask for theirs in the
-  /// same order.
-  Plane lasting(Graph& graph, int shift);
+  /// A plane on nodes, with values from `low` to `high`.
+  Memory recall(Graph& graph, int shift, int low, int high);
+  /// Finds the grip by how the `soft` tones have changed.
+  Grip grip(Graph& graph, const Plane& soft, int shift);
 
-  /// What each node does in a frame that carries on, by how its `soft` tones have changed; and
-  /// otherwise absent. It resets the `feedback` of those that start again.
-  Plane activity(Graph& graph, const Plane& soft, int shift, const Plane& feedback = {});
+  /// From `stage::TrackStretch`, on nodes; absent unless the frame carries on.
+  Plane stretch(Graph& graph, int shift);
+
+  // These keep this frame's values, and return the plane that holds them.
+  Plane keep(Graph& graph, const Memory& memory, const Plane& now) const;
+  /// Except at nodes that are held.
+  Plane keep_unless_held(Graph& graph, const Memory& memory, const Plane& now,
+                         const Grip& grip) const;
+  /// Drawn towards the last frame's by the grip.
+  Plane settle(Graph& graph, const Memory& memory, const Plane& now, const Grip& grip,
+               bool only_held = false) const;
 
  private:
   const Carry* carry_ = nullptr;
   Placement placement_;
-  bool carrying_ = false;
+  stage::FlowPlanes flow_;
+  const History* next_ = nullptr;
+  const HandoverTurns* turns_ = nullptr;
   std::vector<Plane> planes_;
-  size_t asked_ = 0;
+  size_t recalled_ = 0;
 };
 
 /// Starts a two-level rule's cells from the last frame's level set, and holds some. It does nothing
-/// without an `activity`.
-void carry_cells(Graph& graph, const Plane& activity, int shift, const Plane& level_set,
-                 Cells& cells);
+/// unless the frame carries on.
+void carry_cells(Graph& graph, const History::Grip& grip, const Plane& level_set, Cells& cells);
 
 }  // namespace morphogen

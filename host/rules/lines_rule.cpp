@@ -67,8 +67,8 @@ class LinesRule final : public HalftoneRule {
     if (channels.size() == kInkTurns.size()) return add_inks(graph, geometry, channels);
     std::vector<BytePlane> pixels;
     // Red, green and blue share their lines, so that a grey stays grey.
-    const Plane luma = graph.cells();
-    graph.add(stage::Luma{channels[0].tones, channels[1].tones, channels[2].tones, luma});
+    const Plane luma =
+        guiding_tones(graph, std::array{channels[0].tones, channels[1].tones, channels[2].tones});
     const Channel shared{luma, channels[0].key, channels[0].history};
     const Plate plate = lay_out(graph, geometry, shared, steadied(graph, shared), 0);
     for (const Channel& channel : channels)
@@ -80,16 +80,17 @@ class LinesRule final : public HalftoneRule {
   /// In a video, the tones change only where the picture has.
   struct Steady {
     Plane tones;
-    Plane activity;
+    History::Grip grip;
   };
 
   [[nodiscard]] Steady steadied(Graph& graph, const Channel& channel) const {
-    if (!channel.history.is_kept()) return {channel.tones, {}};
-    const Steady steady{
-        channel.history.lasting(graph, 0),
-        channel.history.activity(graph, blurred(graph, channel.tones, soft_), kWaveShift)};
-    graph.add(stage::KeepUnlessHeld{channel.tones, steady.activity, kWaveShift, steady.tones});
-    return steady;
+    History& history = channel.history;
+    if (!history.is_kept()) return {channel.tones, {}};
+    const History::Grip grip =
+        history.grip(graph, blurred(graph, channel.tones, soft_), kWaveShift);
+    return {
+        history.keep_unless_held(graph, history.recall(graph, 0, 0, kWhite), channel.tones, grip),
+        grip};
   }
 
   /// The inks share one direction, each turned from it by its own angle.
@@ -97,9 +98,8 @@ class LinesRule final : public HalftoneRule {
                                   std::span<const Channel> inks) const {
     std::vector<Steady> steady;
     for (const Channel& ink : inks) steady.push_back(steadied(graph, ink));
-    // Black holds most of the drawing, and yellow the least.
-    const Plane guide = graph.cells();
-    graph.add(stage::Luma{steady[0].tones, steady[3].tones, steady[1].tones, guide});
+    const Plane guide = guiding_tones(
+        graph, std::array{steady[0].tones, steady[1].tones, steady[2].tones, steady[3].tones});
     const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_));
     std::vector<BytePlane> pixels;
     for (size_t i = 0; i < inks.size(); ++i)
@@ -150,13 +150,12 @@ class LinesRule final : public HalftoneRule {
     Plate plate;
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
       const double turn = degrees + set * options_.hatch_angle;
-      WaveOptions wave{options_.iterations,
-                       kMostAcross * options_.anisotropy * options_.anisotropy,
-                       set == 0 ? detail_ : 0,
-                       {},
-                       subkey(channel.key, set)};
+      WaveOptions wave{
+          options_.iterations,      kMostAcross * options_.anisotropy * options_.anisotropy,
+          set == 0 ? detail_ : 0,   {},
+          subkey(channel.key, set), channel.history.is_carrying()};
       if (options_.angle && !options_.angle->varies()) wave.straight = options_.angle->from + turn;
-      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.activity};
+      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.grip};
       const stage::Lines lines = grow_lines(graph, geometry, guide, wave, channel.history);
       const auto widened = [&](const Plane& part) {
         return on_pixel_columns(graph, geometry.drawing, part, -kSignedLimit, kSignedLimit);

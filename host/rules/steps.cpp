@@ -1,6 +1,22 @@
 #include "rules/steps.h"
 
 namespace morphogen {
+namespace {
+
+/// How far the thresholds have moved, on nodes.
+Plane fed_back(Graph& graph, const Feedback& feedback, const Plane& excess, int step,
+               const Plane& grip) {
+  const Plane far = blurred(graph, excess, *feedback.blur);
+  graph.add(
+      stage::Integrate{far, feedback.total, feedback.gain, step == feedback.first_step, grip});
+  if (!feedback.stretch) return feedback.total;
+  const Plane moved = graph.like(far);
+  graph.add(stage::ResistStretch{blurred(graph, excess, *feedback.mark_blur), far, feedback.stretch,
+                                 feedback.splitting, feedback.merging, feedback.total, moved});
+  return moved;
+}
+
+}  // namespace
 
 void add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
                const Plane& level_set, const Feedback* feedback) {
@@ -13,11 +29,14 @@ void add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
   for (int index = 0; index < steps; ++index) {
     stage::Step step{chain.step(index), {bank.view()}, chain.state(index - 1), {}, shift};
     if (feedback != nullptr && index >= feedback->first_step.value_or(0)) {
-      const Plane& excess = excesses[index % excesses.size()];
-      graph.add(stage::Excess{step.state, mean, excess, shift});
-      graph.add(stage::Integrate{blurred(graph, excess, *feedback->blur), feedback->total,
-                                 feedback->gain, index == feedback->first_step, cells.activity});
-      step.feedback = upsampled_rows(graph, feedback->total, shift, thresholds);
+      // A frame that carries on moves its thresholds once.
+      if (feedback->first_step || index == 0) {
+        const Plane& excess = excesses[index % excesses.size()];
+        graph.add(stage::Excess{step.state, mean, excess, shift});
+        upsampled_rows(graph, fed_back(graph, *feedback, excess, index, cells.grip), shift,
+                       thresholds);
+      }
+      step.feedback = thresholds;
     }
     graph.add(step);
   }

@@ -11,8 +11,8 @@ namespace morphogen {
 struct Cells {
   BytePlane state;
   Plane bias;
-  Plane kernels{};   ///< Absent where every cell takes the same.
-  Plane activity{};  ///< On nodes; present if some cells may be held from the frame before.
+  Plane kernels{};  ///< Absent where every cell takes the same.
+  Plane grip{};     ///< On nodes; present if some cells may be held from the frame before.
 };
 
 /// Hands out a rule's steps, each joined to the one before.
@@ -35,7 +35,7 @@ class StepChain {
             state(index),
             state(index + 1),
             cells_.kernels,
-            static_cast<bool>(cells_.activity),
+            static_cast<bool>(cells_.grip),
             cells_.bias,
             index == steps_ - 1 ? level_set_ : Plane()};
   }
@@ -57,6 +57,12 @@ struct Feedback {
   /// The first step that feels it, from a total of 0. Without it, all go on from the total as it
   /// is.
   std::optional<int> first_step;
+
+  /// These are for `stage::ResistStretch`, in a frame that carries on.
+  Plane stretch{};
+  const BlurTaps* mark_blur = nullptr;
+  int splitting = 0;
+  int merging = 0;
 };
 
 /// Adds `steps` of `stage::Step`. `feedback` may be null.

@@ -1,6 +1,7 @@
 #include "rules/waves.h"
 
 #include <cmath>
+#include <utility>
 
 #include "core/exact_math.h"
 
@@ -15,10 +16,15 @@ static_assert(1 << kCoarsestShift <= kLargestNode);
 /// Steps without the reaction, which iron out the last kinks and let the height sink near line
 /// ends.
 constexpr int kRelaxingSteps = 3;
+/// A carried wave first takes these. Without the reaction to pin them, forks slide along the lines
+/// until the spacing is right again.
+constexpr int kEasingSteps = 12;
 /// At a `pull` of 1: the picture's wave counts this many times a node's whole weight, up to a share
 /// of that weight which stops it from tearing the lines.
 constexpr double kPullGain = 4.8;
 constexpr double kStrongestPull = 0.29;
+/// No part of a wave comes near this.
+constexpr int kKeptWave = kWhite / 2;
 
 ComplexPlane complex_nodes(Graph& graph, int shift) {
   return {graph.nodes(shift), graph.nodes(shift)};
@@ -105,7 +111,8 @@ ComplexPlane first_wave(Graph& graph, const Geometry& geometry, const WaveOption
   const Placement& placement = geometry.placement;
   graph.add(stage::StartWave{options.key, placement, kCoarsestShift, options.straight.has_value(),
                              straight_turn(up, placement.period_across.x),
-                             straight_turn(right, placement.period_down.y), start});
+                             straight_turn(right, placement.period_down.y), start,
+                             options.each_frame});
   // Rounding may have taken the nodes' direction to the other side of half a turn.
   const int exact_phase =
       static_cast<int>((degrees - 180 * std::floor(degrees / 180)) * kPhasesInDegree);
@@ -136,11 +143,16 @@ ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide
 stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide& guide,
                         const WaveOptions& options, History& history) {
   const WaveLevel finest(graph, guide.direction, kWaveShift, options.across);
-  const ComplexPlane kept{history.lasting(graph, kWaveShift), history.lasting(graph, kWaveShift)};
-  const Plane kept_phase = history.lasting(graph, kWaveShift);
-  const ComplexPlane start = history.is_carrying()
-                                 ? finest.take(kept, kept_phase, false)
-                                 : coarse_wave(graph, geometry, guide, options, finest);
+  std::array<History::Memory, 3> kept;
+  for (History::Memory& part : kept) part = history.recall(graph, 0, -kKeptWave, kKeptWave);
+  ComplexPlane start = coarse_wave(graph, geometry, guide, options, finest);
+  if (history.is_carrying()) {
+    const ComplexPlane fresh = std::exchange(start, complex_nodes(graph, kWaveShift));
+    const auto mean = [&](size_t part) { return node_means(graph, kept[part].before, kWaveShift); };
+    graph.add(stage::WaveFromLines{mean(0), mean(1), mean(2), finest.phase(), guide.grip.nodes,
+                                   fresh, start});
+    start = finest.run<stage::RelaxWave>(start, kEasingSteps);
+  }
 
   const ComplexPlane pull = complex_nodes(graph, kWaveShift);
   graph.add(stage::PictureWave{
@@ -150,13 +162,13 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
   const ComplexPlane wave = finest.run<stage::RelaxWave>(
       finest.run<stage::GrowWave>(start, history.steps(options.steps), pull), kRelaxingSteps);
 
-  graph.add(stage::KeepUnlessHeld{wave.real, guide.activity, 0, kept.real});
-  graph.add(stage::KeepUnlessHeld{wave.imaginary, guide.activity, 0, kept.imaginary});
-  graph.add(stage::KeepUnlessHeld{finest.phase(), guide.activity, 0, kept_phase});
   const Plane right = graph.nodes(kWaveShift);
   const Plane down = graph.nodes(kWaveShift);
-  graph.add(stage::WaveSlope{kept.imaginary, kept_phase, right, down});
-  return {doubled(graph, kept.real), doubled(graph, right), doubled(graph, down)};
+  graph.add(stage::WaveSlope{wave.imaginary, finest.phase(), right, down});
+  const auto settled = [&](size_t part, const Plane& nodes) {
+    return history.settle(graph, kept[part], doubled(graph, nodes), guide.grip);
+  };
+  return {settled(0, wave.real), settled(1, right), settled(2, down)};
 }
 
 }  // namespace morphogen

@@ -21,6 +21,7 @@ struct WaveOptions {
   double pull = 0;                   ///< Of the picture's own wave; 1 is the usual.
   std::optional<double> straight{};  ///< The angle in degrees, if it is the same everywhere.
   uint32_t key = 0;
+  bool each_frame = false;  ///< Whether every frame starts from noise of its own.
 };
 
 /// The picture that a wave follows.
@@ -28,7 +29,7 @@ struct WaveGuide {
   stage::ComplexPlane direction;  ///< From `stage::DirectionVector`, on the wave's nodes.
   Plane soft;                     ///< Tones on cells, less and more blurred.
   Plane broad;
-  Plane activity;  ///< Present in a frame that carries on.
+  History::Grip grip;
 };
 
 /// Returns the wave on cells.

@@ -1,9 +1,12 @@
-// Carrying a halftone from one frame to the next. Where the picture has not changed, cells are
-// held: they take no kernel, and their old level set as their bias, so they come out exactly as
-// they were.
+// Carrying a halftone from one frame to the next.
+//
+// Each node has a grip: the share of the last frame's marks, moved along the flow, that stays in
+// this frame's. Where nothing has moved or changed the grip is whole, and the cells are held: they
+// take no kernel, and come out exactly as they were.
 #pragma once
 
 #include "core/fixed.h"
+#include "stages/flow.h"
 #include "stages/ports.h"
 
 namespace morphogen::stage {
@@ -11,65 +14,90 @@ namespace morphogen::stage {
 /// The kernel of a cell that is held.
 inline constexpr int kNoKernel = -1;
 
-/// What a node does in a frame.
-enum Activity : int16_t { kHeld = 0, kCarried = 1, kRestarted = 2 };
+/// A grip is Q15, or one of these.
+inline constexpr int kHeld = kQ15 - 1;
 
-/// Marks the nodes that have drifted from the tone at which they were last simulated.
-struct FindChanges {
-  static constexpr const char* kName = "find changes";
+inline constexpr int kRestarted = -1;
+
+/// Unrest says how far a node's marks are from suiting the picture. It dies away over a few frames.
+inline constexpr int kMovingUnrest = 64;
+/// The flow has failed here, or the picture was hidden: the marks start from noise.
+inline constexpr int kLostUnrest = kSignedLimit;
+
+struct FindUnrest {
+  static constexpr const char* kName = "find unrest";
+  /// After a greater change, or any from a tone this near to black or white, the old marks are of
+  /// no use.
+  static constexpr int kRestartingChange = kWhite / 4;
+  static constexpr int kMarklessTone = kWhite / 40;
   Plane now;
-  Plane then;
-  int threshold;
-  Plane changed;
+  Plane then;    ///< The tones that the marks stand for, moved along the flow.
+  Plane before;  ///< The last frame's unrest, likewise.
+  FlowPlanes flow;
+  int shift;
+  int threshold;  ///< The change of tone that counts.
+  Plane unrest;
 
   void declare(Ports& ports) {
-    ports.writes(changed);
+    ports.writes(unrest);
     ports.reads(now);
     ports.reads(then);
+    ports.reads(before);
+    flow.is_read(ports);
+  }
+
+  MORPHOGEN_HD void find(int x, int y, Cell moved) const {
+    const auto outside = [&](int at, int by, int size) {
+      return static_cast<unsigned>(at + ((by + (1 << (kFlowBits + shift - 1))) >>
+                                         (kFlowBits + shift))) >= static_cast<unsigned>(size);
+    };
+    const int old = then.at(x, y);
+    const int change = magnitude(now.at(x, y) - old);
+    const int restarting = min(old, kWhite - old) < kMarklessTone ? threshold : kRestartingChange;
+    int value =
+        max(before.at(x, y) * 3 / 4 - kMovingUnrest, (moved.x | moved.y) != 0 ? kMovingUnrest : 0);
+    value = change > threshold ? max(value, change) : value;
+    value = change > restarting ? kLostUnrest : value;
+    value = outside(x, moved.x, now.width) ? kLostUnrest : value;
+    value = outside(y, moved.y, now.height) ? kLostUnrest : value;
+    unrest.at(x, y) = static_cast<int16_t>(value);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    changed.at(x, y) = magnitude(now.at(x, y) - then.at(x, y)) > threshold ? kSignedLimit : 0;
+    find(x, y, flow.at(x >> (kFlowShift - shift), y >> (kFlowShift - shift)));
   }
 };
 
-struct ChooseActivity {
-  static constexpr const char* kName = "choose activity";
-  /// After a greater change, or from a tone this near to black or white, the old marks are of no
-  /// use, and they start from noise.
-  static constexpr int kRestartingChange = kWhite / 5;
-  static constexpr int kMarklessTone = kWhite / 40;
-  /// A node is active if this much of the blurred changes reaches it.
-  static constexpr int kNearAChange = kSignedLimit / 32;
-  Plane now;
-  Plane nearby;  ///< The changes, blurred; absent in a frame that starts afresh.
-  Plane then;
-  Plane feedback;  ///< Or absent.
-  Plane activity;
+struct ChooseGrip {
+  static constexpr const char* kName = "choose grip";
+  /// A node is held unless this much of the blurred unrest reaches it.
+  static constexpr int kWaking = kMovingUnrest / 3;
+
+  /// The grip lost for each unit of it.
+  static constexpr int kLoosening = 12;
+  Plane unrest;
+  Plane nearby;  ///< The unrest, blurred.
+
+  int firmest;  ///< The grip of a node at rest that is not held.
+  Plane grip;
 
   void declare(Ports& ports) {
-    ports.writes(activity);
-    ports.reads(now);
+    ports.writes(grip);
+    ports.reads(unrest);
     ports.reads(nearby);
-    ports.updates(then);
-    ports.updates(feedback);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const int before = nearby ? then.at(x, y) : 0;
-    const bool active = !nearby || nearby.at(x, y) > kNearAChange;
-    const bool markless = min(before, kWhite - before) < kMarklessTone;
-    const bool restarted =
-        active && (markless || magnitude(now.at(x, y) - before) > kRestartingChange);
-    activity.at(x, y) = restarted ? kRestarted : active ? kCarried : kHeld;
-    if (active) then.at(x, y) = now.at(x, y);
-    if (restarted && feedback) feedback.at(x, y) = 0;
+    const int near = nearby.at(x, y);
+    const int loosened = near < kWaking ? kHeld : max(firmest - kLoosening * near, 0);
+    grip.at(x, y) = static_cast<int16_t>(unrest.at(x, y) == kLostUnrest ? kRestarted : loosened);
   }
 };
 
+/// Starts cells from the last frame's level set, unless they are restarted, and holds some.
 struct CarryCells {
   static constexpr const char* kName = "carry cells";
-  Plane activity;
+  Plane grip;
   int shift;
   Plane level_set;
   Plane kernels;
@@ -80,36 +108,119 @@ struct CarryCells {
     ports.updates(bias);
     ports.updates(kernels);
     ports.updates(state);
-    ports.reads(activity);
+    ports.reads(grip);
     ports.reads(level_set);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const int activity_here = activity.at(x >> shift, y >> shift);
-    if (activity_here != kRestarted) state.at(x, y) = level_set.at(x, y) > 0 ? 1 : 0;
-    if (activity_here != kHeld) return;
+    const int grip_here = grip.at(x >> shift, y >> shift);
+    if (grip_here != kRestarted) state.at(x, y) = level_set.at(x, y) > 0 ? 1 : 0;
+    if (grip_here != kHeld) return;
     kernels.at(x, y) = kNoKernel;
     bias.at(x, y) = level_set.at(x, y);
   }
 };
 
-/// Copies a plane into one that lasts, except at nodes that are held.
-struct KeepUnlessHeld {
-  static constexpr const char* kName = "keep unless held";
-  Plane in;
-  Plane activity;  ///< Absent if none is held.
-  int shift;       ///< Of the activity's nodes, against the plane's.
-  Plane kept;
+/// This frame's values, drawn towards the last one's by the grip.
+struct Settle {
+  static constexpr const char* kName = "settle";
+  Plane now;
+  Plane before;
+  Plane grip;      ///< Without it, this is a copy of `now`.
+  int shift;       ///< Of the grip's nodes, against the plane's.
+  bool only_held;  ///< If so, nothing stays except where a node is held.
+  Plane out;
 
   void declare(Ports& ports) {
-    if (activity) ports.updates(kept);
-    if (!activity) ports.writes(kept);
-    ports.reads(in);
-    ports.reads(activity);
+    ports.writes(out);
+    ports.reads(now);
+    ports.reads(before);
+    ports.reads(grip);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    if (!activity || activity.at(x >> shift, y >> shift) != kHeld) kept.at(x, y) = in.at(x, y);
+    out.at(x, y) =
+        grip ? lerp15(now.at(x, y), before.at(x, y), share(grip.at(x >> shift, y >> shift)))
+             : now.at(x, y);
+  }
+
+ private:
+  [[nodiscard]] MORPHOGEN_HD int share(int grip_here) const {
+    return grip_here == kHeld ? kQ15 : only_held ? 0 : max(grip_here, 0);
+  }
+};
+
+struct ClearRestarted {
+  static constexpr const char* kName = "clear restarted";
+  Plane grip;
+  Plane values;  ///< On the same nodes.
+
+  void declare(Ports& ports) {
+    ports.updates(values);
+    ports.reads(grip);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int16_t value = values.at(x, y);
+    values.at(x, y) = grip.at(x, y) == kRestarted ? int16_t{0} : value;
+  }
+};
+
+/// How far the scene has lately been drawn out, by a zoom or by something that comes nearer.
+struct TrackStretch {
+  static constexpr const char* kName = "track stretch";
+  static constexpr int kBorder = 1;
+  /// A zoom of 1% a frame gives a divergence of about 20, and leads to the greatest stretch. One
+  /// beyond this is the border between two things.
+  static constexpr int kSteepest = 64;
+  static constexpr int kGain = 40;
+  FlowPlanes flow;
+  Plane before;  ///< The last frame's, moved along the flow.
+  Plane stretch;
+
+  [[nodiscard]] int rows() const { return stretch.height; }
+
+  void declare(Ports& ports) {
+    ports.writes(stretch);
+    ports.reads(before);
+    flow.is_read(ports, around(1, 1));
+  }
+
+  template <class Read = NearEdge>
+  MORPHOGEN_HD void operator()(int x, int y, Read read = {}) const {
+    const int divergence = read(flow.right, x - 1, y) - read(flow.right, x + 1, y) +
+                           read(flow.down, x, y - 1) - read(flow.down, x, y + 1);
+    const int sum =
+        before.at(x, y) * 15 / 16 + kGain * (magnitude(divergence) > kSteepest ? 0 : divergence);
+    stretch.at(x, y) = static_cast<int16_t>(clamp(sum, -kWhite / 2, kWhite / 2));
+  }
+};
+
+/// Steers what one run of frames keeps into what the next run keeps, a patch at a time, so that the
+/// two are the same once the handover is complete.
+struct HandOver {
+  static constexpr const char* kName = "hand over";
+  /// A place's turn is within this of 0, and its change lasts as long.
+  static constexpr int kTurnBits = 11;
+  static constexpr int kLastTurn = 1 << kTurnBits;
+  Plane next;
+  Plane turns;    ///< Smooth noise.
+  int turn_gain;  ///< Q8.
+  Plane kept;
+  FrameValues frame{};
+
+  void declare(Ports& ports) {
+    ports.updates(kept);
+    ports.reads(next);
+    ports.reads(turns);
+    ports.takes(frame);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int turn = clamp(turns.at(x, y) * turn_gain >> 8, -kLastTurn, kLastTurn);
+    const int clock = (3 * kLastTurn * frame.handover >> 15) - kLastTurn;
+    kept.at(x, y) =
+        lerp15(kept.at(x, y), next.at(x, y), clamp(clock - turn, 0, kLastTurn) << (15 - kTurnBits));
   }
 };
 

@@ -62,20 +62,49 @@ struct Integrate {
   Plane excess;
   Plane total;
   int gain;
-  bool first;      ///< `total` holds nothing yet.
-  Plane activity;  ///< If present, nodes that are held keep their total.
+  bool first;  ///< `total` holds nothing yet.
+  Plane grip;  ///< If present, nodes that are held keep their total.
 
   void declare(Ports& ports) {
     if (first) ports.writes(total);
     if (!first) ports.updates(total);
     ports.reads(excess);
-    ports.reads(activity);
+    ports.reads(grip);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    if (activity && activity.at(x, y) == kHeld) return;
+    if (grip && grip.at(x, y) == kHeld) return;
     const int sum = (first ? 0 : total.at(x, y)) + mul15(excess.at(x, y), gain);
     total.at(x, y) = static_cast<int16_t>(clamp(sum, -kMaxFeedback, kMaxFeedback));
+  }
+};
+
+/// Marks can be drawn out or squeezed a long way before they split or merge of themselves. So where
+/// the scene is stretched, the middle of each mark and gap is inhibited, until it splits; and where
+/// it is squeezed, thin ones are starved.
+struct ResistStretch {
+  static constexpr const char* kName = "resist stretch";
+  Plane near;  ///< The excess, blurred over about a mark's width.
+  Plane far;   ///< And over several.
+  Plane stretch;
+  int splitting;  ///< Q15, at the greatest stretch.
+  int merging;
+  Plane total;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(near);
+    ports.reads(far);
+    ports.reads(stretch);
+    ports.reads(total);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int amount = stretch.at(x, y);
+    const int gain = amount * (amount > 0 ? splitting : merging) / (kSignedLimit + 1);
+    out.at(x, y) = static_cast<int16_t>(clamp(
+        total.at(x, y) + mul15(near.at(x, y) - far.at(x, y), gain), -kMaxFeedback, kMaxFeedback));
   }
 };
 

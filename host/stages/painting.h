@@ -82,16 +82,22 @@ struct LineIntegralConvolution {
   const Heading* headings;  ///< Over a whole turn.
   int steps;                ///< Each way.
   int reach;                ///< The furthest that those lead, in cells.
+  Plane wanted;             ///< If present, the noise is only made fainter wherever this is 0.
   Plane out;
 
   void declare(Ports& ports) {
     ports.writes(out);
+    ports.reads(wanted);
     ports.reads(noise, around(reach, reach));
     ports.reads(phase, around(reach / 2 + 1, reach / 2 + 1));
     ports.table(headings, kHeadings);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
+    if (wanted && wanted.at(x, y) == 0) {
+      out.at(x, y) = static_cast<int16_t>(noise.at(x, y) >> 2);
+      return;
+    }
     int sum = (steps + 1) * noise.at(x, y);
     for (int way = 0; way < 2; ++way) {
       Walker walker(x, y, phase.at(x >> 1, y >> 1), way);

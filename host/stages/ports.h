@@ -46,6 +46,12 @@ inline Reach around(int across, int down) {
   return {{across}, {down}};
 }
 
+/// What differs from one run of a program to the next.
+struct FrameValues {
+  int number = 0;    ///< 0 for a frame that starts afresh.
+  int handover = 0;  ///< Q15: how far the marks have gone over to the next run's.
+};
+
 enum class Use : uint8_t {
   read,
   write,     ///< At the stage's own position, whatever was there.
@@ -73,6 +79,7 @@ class Ports {
     use(plane, Use::update, {across});
   }
   void scribbles(Plane& plane) { use(plane, Use::scribble, {}); }
+  virtual void takes(FrameValues& /*frame*/) {}
 
   template <class T>
   void table(const T*& values, int64_t count) {

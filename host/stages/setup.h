@@ -16,13 +16,22 @@ struct WhiteNoise {
   Plane out;
   uint32_t key;
   Placement placement;
+  bool each_frame = false;  ///< Whether every frame has noise of its own.
+  FrameValues frame{};
 
-  void declare(Ports& ports) { ports.writes(out); }
+  void declare(Ports& ports) {
+    ports.writes(out);
+    if (each_frame) ports.takes(frame);
+  }
+
+  [[nodiscard]] MORPHOGEN_HD uint32_t key_now() const {
+    return frame.number == 0 ? key : subkey(key, frame.number);
+  }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const Cell cell = placement(x, y);
     out.at(x, y) = static_cast<int16_t>(
-        (static_cast<int32_t>(noise_at(key, cell.x, cell.y)) >> kDroppedBits) | 1);
+        (static_cast<int32_t>(noise_at(key_now(), cell.x, cell.y)) >> kDroppedBits) | 1);
   }
 };
 

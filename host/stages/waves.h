@@ -109,14 +109,20 @@ struct StartWave {
   uint32_t per_x;
   uint32_t per_y;
   ComplexPlane out;
+  bool each_frame = false;  ///< Whether every frame has noise of its own.
+  FrameValues frame{};
 
-  void declare(Ports& ports) { out.is_written(ports); }
+  void declare(Ports& ports) {
+    out.is_written(ports);
+    if (each_frame) ports.takes(frame);
+  }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const Cell cell = placement(x << shift, y << shift);
-    const uint32_t turn = straight ? key + per_x * static_cast<uint32_t>(cell.x) +
-                                         per_y * static_cast<uint32_t>(cell.y)
-                                   : noise_at(key, cell.x, cell.y);
+    const uint32_t turn =
+        straight
+            ? key + per_x * static_cast<uint32_t>(cell.x) + per_y * static_cast<uint32_t>(cell.y)
+            : noise_at(each_frame ? subkey(key, frame.number) : key, cell.x, cell.y);
     out.set(x, y, Complex::at_turn(static_cast<int>(turn >> 16)) >> (kQ14Bits - kWaveBits));
   }
 };
@@ -289,8 +295,7 @@ struct WaveStep {
 using GrowWave = WaveStep<true>;
 using RelaxWave = WaveStep<false>;
 
-/// Hands a wave on to nodes with directions of their own: those of the next frame, or with
-/// `halving` nodes half as wide.
+/// Hands a wave on to nodes with directions of their own, and with `halving` half as wide.
 struct HandOnWave {
   static constexpr const char* kName = "hand on wave";
   ComplexPlane wave;
@@ -340,6 +345,33 @@ struct WaveSlope {
     const Normal normal(phase.at(x, y));
     right.at(x, y) = static_cast<int16_t>(mul14(imaginary.at(x, y), normal.right));
     down.at(x, y) = static_cast<int16_t>(mul14(imaginary.at(x, y), normal.down));
+  }
+};
+
+/// Undoes `WaveSlope` for nodes with new directions. Nodes that are restarted take a fresh wave.
+struct WaveFromLines {
+  static constexpr const char* kName = "wave from lines";
+  Plane crest;
+  Plane right;
+  Plane down;
+  Plane phase;
+  Plane grip;
+  ComplexPlane fresh;
+  ComplexPlane out;
+
+  void declare(Ports& ports) {
+    out.is_written(ports);
+    for (Plane* plane : {&crest, &right, &down, &phase, &grip}) ports.reads(*plane);
+    fresh.is_read(ports);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const Normal normal(phase.at(x, y));
+    const int flank = mul14(right.at(x, y), normal.right) + mul14(down.at(x, y), normal.down);
+    const Complex wave{clamp<int>(crest.at(x, y), -kWaveOne, kWaveOne),
+                       clamp(flank, -kWaveOne, kWaveOne)};
+    const int restarted = grip.at(x, y) == kRestarted ? 1 : 0;
+    out.set(x, y, wave * (1 - restarted) + fresh.at(x, y) * restarted);
   }
 };
 

@@ -109,20 +109,27 @@ inline void run_row(const stage::UpsampleRow& s, int width, int y) {
 /// `lines[reach + d]` points to the values at distance d from those being blurred.
 HWY_INLINE void blur_row(const int16_t* const* lines, TapsView taps, int width, int16_t* out) {
   const int16_t* const* centre = lines + taps.reach;
-  for (int x = 0; x < width; x += 2 * kLanes) {
-    std::array<V16, 2> sums{load(*centre + x), load(*centre + x + kLanes)};
-    const std::array<V16, 2> twice{hn::Add(sums[0], sums[0]), hn::Add(sums[1], sums[1])};
+  const auto blur = [&]<size_t... kVector>(int x, std::index_sequence<kVector...>) HWY_ATTR {
+    std::array<V16, sizeof...(kVector)> sums{load(*centre + x + kVector * kLanes)...};
+    const std::array<V16, sizeof...(kVector)> twice{hn::Add(sums[kVector], sums[kVector])...};
     for (int d = 1; d <= taps.reach; ++d) {
       const V16 weight = splat(taps.weights[d - 1]);
-      for (int i = 0; i < 2; ++i) {
-        const int at = x + i * kLanes;
-        const V16 pair = hn::Add(load(centre[-d] + at), load(centre[d] + at));
-        sums[i] = hn::Add(sums[i], hn::MulFixedPoint15(hn::Sub(pair, twice[i]), weight));
-      }
+      const int16_t* before = centre[-d] + x;
+      const int16_t* after = centre[d] + x;
+      sums = {hn::Add(sums[kVector],
+                      hn::MulFixedPoint15(hn::Sub(hn::Add(load(before + kVector * kLanes),
+                                                          load(after + kVector * kLanes)),
+                                                  twice[kVector]),
+                                          weight))...};
     }
-    store(sums[0], out + x);
-    store(sums[1], out + x + kLanes);
-  }
+    (store(sums[kVector], out + x + kVector * kLanes), ...);
+  };
+  // As many vectors at once as sixteen registers hold.
+  constexpr int kVectors = 6;
+  int x = 0;
+  for (; x + kVectors * kLanes <= width; x += kVectors * kLanes)
+    blur(x, std::make_index_sequence<kVectors>());
+  for (; x < width; x += 2 * kLanes) blur(x, std::make_index_sequence<2>());
 }
 
 /// Writes the `reach` values that lie beyond each end of a row.

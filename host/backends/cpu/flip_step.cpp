@@ -251,6 +251,13 @@ void update_column_directly(const stage::Step& step, const Bank& bank, const Fli
   }
 }
 
+bool is_all_held(const Plane& kernels, int x, Range rows) {
+  for (int y = rows.begin; y < rows.end; ++y) {
+    if (!hn::AllTrue(D16(), hn::Lt(load(kernels.row(y) + x), splat(0)))) return false;
+  }
+  return true;
+}
+
 void settle_row(const stage::Step& step, Range columns, int y) {
   const bool fed_back = static_cast<bool>(step.feedback);
   const RowBetween feedback =
@@ -279,6 +286,7 @@ void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& ta
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
   Changes changes(step, bank, tables, blocks);
   for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
+    if (step.holding && is_all_held(step.kernels, x, tile.rows)) continue;
     // Each way's loads for a row of a block; listing a change costs about as much as eight.
     const int64_t for_changes =
         int64_t{changes.find(x)} * (2 * bank.reach_y() + 1 + kBlockRows + 8);

@@ -18,7 +18,7 @@ inline void run_row(const stage::WhiteNoise& s, int width, int y) {
     return;
   }
   const Cell first = s.placement(0, y);
-  const uint32_t row_key = subkey(s.key, first.y);
+  const uint32_t row_key = subkey(s.key_now(), first.y);
   for (int x = 0; x < width; x += kLanes) {
     const V32 low = hn::ShiftRight<stage::WhiteNoise::kDroppedBits>(
         hn::BitCast(D32(), noise_from(row_key, first.x + x)));
@@ -48,24 +48,6 @@ inline void run_rows(const stage::SampleField& s, Rect area) {
 inline void run_row(const stage::StartWherePositive& s, int width, int y) {
   for (int x = 0; x < width; x += kLanes) {
     store_bits(hn::Gt(load(s.in.row(y) + x), splat(0)), s.state.row(y), x);
-  }
-}
-
-inline void run_row(const stage::CarryCells& s, int width, int y) {
-  auto* activities = scratch<int16_t>(width);
-  const int16_t* nodes = s.activity.row(y >> s.shift);
-  for (int x = 0; x < width; x += 2) activities[x] = activities[x + 1] = nodes[x >> s.shift];
-  for (int x = 0; x < width; x += kLanes) {
-    const V16 activity = load(activities + x);
-    const V16 field = load(s.level_set.row(y) + x);
-    const auto held = hn::Eq(activity, splat(stage::kHeld));
-    const auto restarted = hn::Eq(activity, splat(stage::kRestarted));
-    store_bits(hn::Or(hn::And(restarted, load_bits(s.state.row(y), x)),
-                      hn::AndNot(restarted, hn::Gt(field, splat(0)))),
-               s.state.row(y), x);
-    store(hn::IfThenElse(held, splat(stage::kNoKernel), load(s.kernels.row(y) + x)),
-          s.kernels.row(y) + x);
-    store(hn::IfThenElse(held, field, load(s.bias.row(y) + x)), s.bias.row(y) + x);
   }
 }
 

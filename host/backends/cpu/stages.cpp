@@ -5,6 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "backends/cpu/brushwork-inl.h"
+#include "backends/cpu/carry-inl.h"
 #include "backends/cpu/draw-inl.h"
 #include "backends/cpu/filters-inl.h"
 #include "backends/cpu/nodes-inl.h"
@@ -60,12 +61,14 @@ HWY_FLATTEN void run_rows(const AnyStage& shared, Rect area) {
   for (int y = area.rows.begin; y < area.rows.end; ++y) run_row(stage, area.columns.end, y);
 }
 
+/// Kept apart, so that a profile names the stage.
+template <class AnyStage>
+HWY_NOINLINE void run_one_stage(const AnyStage& stage, Rect area) {
+  if constexpr (!IsStep<AnyStage>) run_rows(stage, area);
+}
+
 void run_any_stage(const Stage& stage, Rect area) {
-  std::visit(
-      [area](const auto& chosen) {
-        if constexpr (!IsStep<std::decay_t<decltype(chosen)>>) run_rows(chosen, area);
-      },
-      stage);
+  std::visit([area](const auto& chosen) { run_one_stage(chosen, area); }, stage);
 }
 
 }  // namespace morphogen::cpu::HWY_NAMESPACE

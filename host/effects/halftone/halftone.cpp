@@ -6,6 +6,7 @@
 #include "effects/effect.h"
 #include "effects/halftone/calibration.h"
 #include "effects/halftone/halftone_geometry.h"
+#include "effects/halftone/halftone_programs.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
 #include "image/tiled_tones.h"
@@ -63,24 +64,13 @@ std::unique_ptr<HalftoneRule> make_rule(const HalftoneOptions& options, double r
                                            : feedback_rule(options, radius, drive, true);
 }
 
-Carry carry_for(const Pass& pass, int iterations) {
-  // The marks are nearly right already; the less they hold on, the longer they get to move.
-  constexpr int kFewestSteps = 4;
-  // In nodes: a mark's neighbours must be free to make room for it.
-  constexpr double kSpread = 1.5;
-  const double spare =
-      std::max(iterations - kFewestSteps, 0) * (1 - pass.coherence) * (1 - pass.coherence);
-  return {static_cast<int>(kWhite * ignored_change(pass)),
-          std::min(iterations, kFewestSteps + static_cast<int>(spare)), blur_taps(kSpread)};
-}
-
 /// A halftone of pictures of one size.
 class Halftone {
  public:
-  /// With `carry` it has a second program, for frames that go on from the one before.
-  Halftone(const HalftoneOptions& options, const PictureFormat& source, std::optional<Carry> carry,
-           const Run& run)
-      : carry_(std::move(carry)) {
+  /// If the pass is a sequence's, it can render all that sequence's frames.
+  Halftone(const HalftoneOptions& options, const PictureFormat& source, const Pass& pass,
+           const Run& run) {
+    if (pass.continuity != Continuity::none) carry_ = carry_for(options, pass);
     Layout layout = fit_layout(options.layout, &source);
     const double radius =
         options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
@@ -89,7 +79,8 @@ class Halftone {
                                                           : plan_marks(options, radius, layout);
     rule_ = make_rule(options, plan.radius, run);
     const auto build = [&](Graph& graph, const Geometry& geometry) {
-      add_programs(graph, geometry, options);
+      add_programs(graph, geometry, *rule_, options, carry_ ? &*carry_ : nullptr,
+                   pass.handover.steps > 0);
     };
     if (!options.wrap) {
       marks_.emplace(halftone_geometry(layout, source.size, plan), layout, options.inks, build);
@@ -101,36 +92,17 @@ class Halftone {
     marks_.emplace(std::move(tiled.geometry), layout, options.inks, build);
   }
 
-  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, bool carried,
+  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Pass& pass,
               const Run& run) {
     ToneReader tones(source, options.linear);
     // A large tile goes to a scratch file.
     TiledTones tiled(tones, source.format().size, channels_of(options.color), tile_, first_row_,
                      run.spill(kMostTileBytes));
     marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, run,
-                   carried ? 1 : 0);
+                   program_for(pass), pass.frame_values());
   }
 
  private:
-  void add_programs(Graph& graph, const Geometry& geometry, const HalftoneOptions& options) const {
-    const int channels = channels_of(options.color);
-    std::vector<History> histories(channels,
-                                   carry_ ? History(*carry_, geometry.placement) : History());
-    const auto add_program = [&] {
-      const std::vector<Plane> tones = source_tones(graph, *geometry.sampling, channels);
-      std::vector<Channel> all;
-      all.reserve(channels);
-      for (int c = 0; c < channels; ++c)
-        all.push_back({tones[c], subkey(seed_key(options.seed), c), histories[c]});
-      output_pixels(graph, rule_->add_all(graph, geometry, all));
-    };
-    add_program();
-    if (!carry_) return;
-    graph.next_program();
-    for (History& history : histories) history.begin_carrying(graph);
-    add_program();
-  }
-
   std::optional<Carry> carry_;
   std::unique_ptr<HalftoneRule> rule_;
   std::optional<MarksRenderer> marks_;
@@ -152,18 +124,16 @@ class HalftoneEffect final : public Effect {
     options.layout = pass.layout;
     options.iterations = steps_taken(options.iterations, pass);
     const bool sequence = pass.continuity != Continuity::none;
-    Halftone& halftone = halftone_.get(
-        {layout_key(pass.layout, format), options.iterations, sequence ? pass.coherence : 0}, [&] {
-          return std::make_unique<Halftone>(
-              options, format,
-              sequence ? std::optional(carry_for(pass, options.iterations)) : std::nullopt, run);
-        });
-    halftone.render(*source, sink, options, pass.continuity == Continuity::carried, run);
+    Halftone& halftone =
+        halftone_.get({layout_key(pass.layout, format), options.iterations,
+                       sequence ? pass.coherence : 0, pass.handover.steps > 0},
+                      [&] { return std::make_unique<Halftone>(options, format, pass, run); });
+    halftone.render(*source, sink, options, pass, run);
   }
 
  private:
   HalftoneOptions options_;
-  Kept<std::tuple<LayoutKey, int, double>, Halftone> halftone_;
+  Kept<std::tuple<LayoutKey, int, double, bool>, Halftone> halftone_;
 };
 
 }  // namespace

@@ -1,222 +1,21 @@
-// The strokes grow on a grid of cells, whose size follows the stroke's, so that a print looks like
-// its proof. Where a cell is several pixels wide, they are then drawn as brush marks.
-
-#include <cmath>
-
-#include "core/text.h"
-#include "core/threads.h"
+// Paints stills, and the frames of a sequence.
 #include "effects/effect.h"
-#include "effects/grow/lighting.h"
+#include "effects/grow/growing.h"
 #include "effects/kept.h"
-#include "effects/paint/brushwork.h"
-#include "effects/paint/steering.h"
-#include "growth/birth.h"
+#include "effects/paint/moving/moving_painting.h"
+#include "effects/paint/painter.h"
 #include "image/held_picture.h"
-#include "image/opaque_source.h"
-#include "pipeline/budget.h"
 
 namespace morphogen {
 namespace {
 
-/// A longer stroke is grown as this many cells.
-constexpr double kCellsInStroke = 32;
-
-/// At each birth the relief wanders a little, and moves this far towards its bristles and lanes.
-constexpr int kReliefMutation = kFullPigment / 50;
-constexpr int kReliefMix = kFullMix / 5;
-/// At an impasto of 1, the lighting's steepness is a cell's width in pixels over this.
-constexpr double kCellsOfRelief = 6;
-
-double default_stroke(const Layout& layout) {
-  // About the same number of strokes on any picture, but none too short to have a direction.
-  constexpr double kStrokesInSide = 34;
-  constexpr double kShortest = 12;
-  return std::max(kShortest, std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
-}
-
-double checked_stroke(const PaintOptions& options, const Layout& layout) {
-  const double stroke =
-      options.stroke ? options.stroke->pixels(layout.dpi) : default_stroke(layout);
-  require_range("--stroke (in pixels)", stroke, 2, kGreatestLength);
-  return stroke;
-}
-
-/// Gives the picture's colour to the starts that asked for none, and mixes it into the others as
-/// into any other cell.
-void colour_starts(GrowthPlan& plan, const PaintOptions& options, const ScratchImage& guides) {
-  std::array<Guide, kGrowthTile> strip;
-  for (size_t i = 0; i < plan.starts.size(); ++i) {
-    Start& start = plan.starts[i];
-    const int left = start.x - start.x % kGrowthTile;
-    guides.read({{left, left + 1}, {start.y, start.y + 1}}, strip.data(), 0);
-    const Guide& guide = strip[start.x - left];
-    mix_into(start, guide,
-             i < options.start.size() && options.start[i].colour ? guide.mix : kFullMix);
-  }
-}
-
-/// What stays the same from one picture to the next of its size.
-struct PaintPlan {
-  PaintPlan(const PaintOptions& options, const PictureFormat& source)
-      : layout(fit_layout(options.layout, &source)),
-        stroke(checked_stroke(options, layout)),
-        cell(std::max(1.0, stroke / kCellsInStroke)),
-        grid(layout.grid(cell)),
-        strength(options.finish == PaintFinish::brush ? Brushwork::strength_at(cell) : 0),
-        steering(grid, stroke / cell, growth_key(options.seed)),
-        brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
-                               : nullptr),
-        finish{options.depth,
-               options.impasto.value_or(kPaintDefaults.impasto) * cell / kCellsOfRelief,
-               options.light, options.wrap},
-        lighting(layout, options.wrap,
-                 brushwork ? brushwork->graph(finish) : lighting_graph(layout, finish)) {}
-
-  Layout layout;
-  double stroke;  ///< In pixels, as is `cell`.
-  double cell;
-  Size grid;
-  double strength;  ///< Of the brushwork.
-  Steering steering;
-  std::unique_ptr<Brushwork> brushwork;
-  Finish finish;
-  Lighting lighting;
-};
-
-/// How the budget is shared out for one picture.
-struct PaintMemory {
-  /// Throws if it is too small. `buffers` is what the source and the writer take.
-  PaintMemory(PaintPlan& setup, const PictureFormat& format, const GrowthPlan& plan,
-              int64_t buffers, const Run& run) {
-    const Size grid = setup.grid;
-    const int source_bytes = 3 * format.depth / 8;
-    const Size size = setup.layout.size;
-    // The last term is the resamplers' axes, and a row of dabs for each thread.
-    held = buffers + ScratchRows::footprint(format.size, source_bytes) +
-           ScratchRows::footprint(grid, sizeof(Dab)) +
-           int64_t{sizeof(Start)} * std::ssize(plan.starts) +
-           int64_t{10} * (thread_count() + 4) * (size.width + size.height);
-    analysis = setup.steering.footprint();
-    marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
-    const int64_t starts =
-        plan.starts.empty() ? setup.steering.most_starts() : std::ssize(plan.starts);
-    const int64_t resting = resting_memory(run) + held;
-    const int64_t needed =
-        resting + std::max({setup.steering.pipeline().least_bytes(run) + analysis,
-                            growth_bytes(grid, starts, true, run, run.memory - resting),
-                            setup.lighting.least_bytes(run) + marks});
-    require_memory(run, needed);
-
-    std::vector<int> cell_bytes{sizeof(Guide), sizeof(Dab)};
-    if (plan.starts.empty()) cell_bytes.push_back(sizeof(Pigment));
-    if (setup.brushwork) cell_bytes.insert(cell_bytes.end(), {sizeof(Pigment), sizeof(Phase)});
-    // What is spare goes in equal shares to the source, each image of cells, and the buffers that
-    // the pipelines may keep for the next picture.
-    spill = run.spill((run.memory - needed) / (std::ssize(cell_bytes) + 2));
-    held += ScratchImage::footprint(format.size, source_bytes, spill);
-    for (const int bytes : cell_bytes) held += ScratchImage::footprint(grid, bytes, spill);
-  }
-
-  Spill spill;
-  int64_t held = 0;      ///< All the time, beside the pipelines.
-  int64_t analysis = 0;  ///< More, only while the picture is analysed.
-  int64_t marks = 0;     ///< And only while it is finished.
-};
-
-/// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
-std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, PaintFinish finish) {
-  const auto axis = [&](int cells, int pixels) {
-    if (finish == PaintFinish::soft || cells == pixels)
-      return picture_axis(cells, 0, cells, pixels);
-    return blended_axis(cells, pixels, setup.strength,
-                        setup.finish.wrap ? Edge::wrap : Edge::mirror);
-  };
-  return {axis(setup.grid.width, setup.layout.size.width),
-          axis(setup.grid.height, setup.layout.size.height)};
-}
-
-/// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
-/// given; edges stay only if the source has the pixels for them, and otherwise are painted.
-double picture_kept(const PaintOptions& options, const Layout& layout) {
-  const double source_in_pixel =
-      (layout.across.source_end - layout.across.source_begin) / layout.across.exact;
-  return options.mix ? 1 : std::clamp(2 * source_in_pixel - 1, 0.0, 1.0);
-}
-
-void paint(RowSource& source, RowSink& sink, const PaintOptions& options, PaintPlan& setup,
-           const Run& run) {
-  OpaqueSource opaque(source, options.paper);
-  const PictureFormat& format = opaque.format();
-  const Layout& layout = setup.layout;
-  const Size grid = setup.grid;
-  Pipeline& analysis = setup.steering.pipeline();
-  Pipeline& lighting = setup.lighting.pipeline();
-
-  GrowthPlan plan = plan_growth(options, layout, grid);
-  plan.relief_mutation = kReliefMutation;
-  plan.relief_mix = kReliefMix;
-  const Field mutation = options.mutation.value_or(Field::constant(kPaintDefaults.mutation));
-  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
-                           options.mix ? &*options.mix : nullptr, grid);
-  RgbWriter writer(sink, layout, options.depth);
-  const PaintMemory memory(setup, format, plan, opaque.footprint() + writer.footprint(), run);
-  const Spill& spill = memory.spill;
-  const auto release_unless_spare = [&] {
-    if (analysis.bytes() + lighting.bytes() <= spill.most_in_memory) return;
-    analysis.release();
-    lighting.release();
-  };
-  release_unless_spare();
-
-  ScratchImage original(format.size, 3 * format.depth / 8, format.size.width, spill);
-  copy_to_scratch(opaque, original);
-  const ScratchRows original_rows(original);
-  const auto picture_at = [&](Size size) {
-    const auto [across, down] = fit_axes(layout, format.size, size);
-    return RowResampler(original_rows, format.depth, across, down);
-  };
-
-  // A cell takes about as long to analyse and grow as eight pixels take to finish.
-  const double grown = 1 / (1 + setup.cell * setup.cell / 8);
-  ScratchImage guides(grid, sizeof(Guide), kGrowthTile, spill);
-  const auto placed = plan.starts.empty() ? std::make_unique<PlacedStarts>(grid, spill) : nullptr;
-  const auto for_marks = [&](int bytes, int strip) {
-    return setup.brushwork ? std::make_unique<ScratchImage>(grid, bytes, strip, spill) : nullptr;
-  };
-  const auto phases = for_marks(sizeof(Phase), grid.width);
-  analysis.prepare(run, memory.held + memory.analysis + lighting.bytes());
-  setup.steering.lay_out(picture_at(grid), fields, run.part(0, grown / 2),
-                         {guides, placed.get(), phases.get()});
-  release_unless_spare();
-  if (placed && placed->count() > 0) {
-    plan.tile_start_count = placed->count();
-    plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, guides); };
-  }
-  if (plan.start_count() == 0) add_random_starts(plan, 1);
-  colour_starts(plan, options, guides);
-  plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
-    guides.read(tile, to, sizeof(Guide) * pitch);
-  };
-
-  ScratchImage dabs(grid, sizeof(Dab), kGrowthTile, spill);
-  const auto colours = for_marks(sizeof(Pigment), kGrowthTile);
-  run_growth(
-      plan,
-      [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
-        store_dabs(dabs, tile, pigments, steered, pitch, options.paper);
-        if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
-      },
-      run.part(grown / 2, grown),
-      resting_memory(run) + memory.held + analysis.bytes() + lighting.bytes());
-
-  SoftPainting soft(dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
-  const auto finish = [&](PaintRows& rows) {
-    setup.lighting.write(rows, writer, run.part(grown, 1),
-                         memory.held + memory.marks + analysis.bytes());
-  };
-  if (!setup.brushwork) return finish(soft);
-  BrushMarks marks(*colours, *phases, options.wrap, splitmix64(plan.key), options.canvas);
-  finish(*setup.brushwork->rows(soft, marks, picture_kept(options, layout)));
+/// Whether the options tie the painting to places in the frame or to exact colours, so that its
+/// strokes must not wander.
+bool is_tied_to_frame(const PaintOptions& options) {
+  const auto varies = [](const std::optional<Field>& field) { return field && field->varies(); };
+  return options.wrap || !options.start.empty() || options.starts || options.grown < 1 ||
+         !options.palette.empty() || varies(options.mutation) || varies(options.speed) ||
+         varies(options.mix);
 }
 
 class PaintEffect final : public Effect {
@@ -228,18 +27,26 @@ class PaintEffect final : public Effect {
     PaintOptions options = options_;
     options.layout = pass.layout;
     options.grown *= pass.completion;
-    PaintPlan& setup = setup_.get(layout_key(pass.layout, source->format()), [&] {
-      return std::make_unique<PaintPlan>(options, source->format());
-    });
-    if (pass.continuity == Continuity::none) return paint(*source, sink, options, setup, run);
-    // Strokes depend only on the picture near them, so holding the picture holds them.
-    HeldPicture held(*source, held_, ignored_change(pass), pass.continuity == Continuity::afresh);
-    paint(held, sink, options, setup, run);
+    const PictureFormat& format = source->format();
+    const LayoutKey key = layout_key(pass.layout, format);
+    if (pass.continuity != Continuity::none && !is_tied_to_frame(options)) {
+      return moving_.get(key, [&] { return std::make_unique<MovingPainting>(options, format); })
+          .render(*source, sink, pass, run);
+    }
+    Painter& painter =
+        painter_.get(key, [&] { return std::make_unique<Painter>(options, format, false); });
+    if (pass.continuity == Continuity::none) return painter.paint(*source, sink, options, run);
+    // Strokes depend only on the picture near them, so holding the picture holds them. What is held
+    // differs from the frame so little that a new run can take over at once.
+    HeldPicture held(*source, held_, ignored_change(pass),
+                     pass.continuity == Continuity::afresh || pass.handover.step == 1);
+    painter.paint(held, sink, options, run);
   }
 
  private:
   PaintOptions options_;
-  Kept<LayoutKey, PaintPlan> setup_;
+  Kept<LayoutKey, Painter> painter_;
+  Kept<LayoutKey, MovingPainting> moving_;
   Raster held_;
 };
 

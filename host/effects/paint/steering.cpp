@@ -101,18 +101,22 @@ int cells_in(double steps) {
   return static_cast<int>(kFibreStep * steps) + 1;
 }
 
-/// The picture's channels as tones, mirrored above and below.
+/// The picture's channels as tones, mirrored above and below; and in a fourth plane, if there is
+/// one, where strokes are wanted.
 class MirroredTones final : public PlaneSource {
  public:
-  MirroredTones(const RowResampler& picture, int height, int halo)
-      : picture_(picture), height_(height), halo_(halo) {}
+  MirroredTones(const RowResampler& picture, int height, int halo, const Retouch* retouch)
+      : picture_(picture), height_(height), halo_(halo), retouch_(retouch) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
     const int width = planes.front().width;
     parallel_ranges(rows, 16, [&](Range part) {
       std::vector<uint16_t> samples(size_t{3} * width);
       for (int row = part.begin; row < part.end; ++row) {
-        picture_.row(fold(row - halo_, height_, Edge::mirror), samples.data());
+        const int y = fold(row - halo_, height_, Edge::mirror);
+        picture_.row(y, samples.data());
+        for (int x = 0; planes.size() > 3 && x < width; ++x)
+          planes[3].at(x, row) = retouch_ == nullptr || retouch_->wants(x, y) ? 1 : 0;
         for (int c = 0; c < 3; ++c) {
           int16_t* tones = planes[c].row(row);
           for (int x = 0; x < width; ++x)
@@ -126,6 +130,7 @@ class MirroredTones final : public PlaneSource {
   const RowResampler& picture_;
   int height_;
   int halo_;
+  const Retouch* retouch_;
 };
 
 }  // namespace
@@ -185,10 +190,11 @@ class Steering::GuideWriter final : public PlaneSink {
   std::mutex mutex_;
 };
 
-Steering::Steering(Size grid, double stroke, uint64_t key)
+Steering::Steering(Size grid, double stroke, uint64_t key, bool retouches)
     : grid_(grid),
       stroke_(stroke),
       key_(key),
+      retouches_(retouches),
       soft_(blur_taps(kSoftSigma)),
       area_(blur_taps(stroke / kStrokesInAreaSigma)),
       bristle_(blur_taps(kBristleSigma)),
@@ -204,18 +210,20 @@ Steering::Steering(Size grid, double stroke, uint64_t key)
 Graph Steering::analysis(int halo) const {
   Graph graph({grid_.width, grid_.height + 2 * halo}, Edge::mirror);
   const std::array colours{graph.cells(), graph.cells(), graph.cells()};
-  graph.input(colours);
+  std::vector<Plane> inputs(colours.begin(), colours.end());
+  const Plane wanted = retouches_ ? inputs.emplace_back(graph.cells()) : Plane();
+  graph.input(inputs);
   const Plane edges = graph.cells();
   for (int c = 0; c < 3; ++c) graph.add(stage::EdgeStrength{colours[c], edges, c == 0});
   const Plane busyness = blurred(graph, edges, area_);
   // Green stands for lightness in finding the direction of the forms.
   const Plane phase = edge_directions(graph, blurred(graph, colours[1], soft_), 1, direction_);
   const auto fibres = [&](int purpose, const BlurTaps& taps) {
-    const Plane noise =
-        white_noise(graph, static_cast<uint32_t>(splitmix64(key_ + purpose)), {{0, -halo}, {}, {}});
+    const Plane noise = white_noise(graph, static_cast<uint32_t>(splitmix64(key_ + purpose)),
+                                    {{0, -halo}, {}, {}}, retouches_);
     const Plane out = graph.cells();
     graph.add(Fibres{blurred(graph, noise, taps), phase, headings_.data(), fibre_steps_,
-                     cells_in(fibre_steps_), out});
+                     cells_in(fibre_steps_), wanted, out});
     return out;
   };
   const Plane lanes = fibres(1, lane_);
@@ -301,7 +309,7 @@ Guide Steering::steer(const Maps& m, int x, int y, std::vector<Start>& starts) c
 
   // The top 24 bits of the noise decide whether a stroke starts, and each lower byte varies it.
   constexpr int kChanceBits = 24;
-  const uint64_t noise = pixel_noise(key_ + 3, x, y);
+  const uint64_t noise = pixel_noise(start_key_, x, y);
   const double wanted = kFewestStarts + (kMostStartsInSquare - kFewestStarts) * busyness /
                                             (busyness + kMiddlingBusyness);
   // Strokes start in the fast half of the lanes, down which they then run.
@@ -325,10 +333,12 @@ Guide Steering::steer(const Maps& m, int x, int y, std::vector<Start>& starts) c
 }
 
 void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
-                       const Findings& findings) {
-  MirroredTones tones(picture, grid_.height, halo_);
+                       const Findings& findings, const Retouch* retouch) {
+  const int frame = retouch != nullptr ? retouch->frame() : 0;
+  start_key_ = (frame == 0 ? key_ : splitmix64(key_ + frame)) + 3;
+  MirroredTones tones(picture, grid_.height, halo_, retouch);
   GuideWriter writer(*this, fields, findings);
-  pipeline_.run(&tones, writer, run);
+  pipeline_.run(&tones, writer, run, 0, {frame});
   if (findings.starts != nullptr) findings.starts->settle(grid_.height);
 }
 

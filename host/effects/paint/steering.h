@@ -5,6 +5,7 @@
 
 #include "effects/grow/growing.h"
 #include "effects/paint/placed_starts.h"
+#include "effects/paint/retouch.h"
 #include "image/scratch_rows.h"
 #include "pipeline/pipeline.h"
 #include "rules/chains.h"
@@ -16,7 +17,7 @@ namespace morphogen {
 class Steering {
  public:
   /// `stroke` is a stroke's usual length, in cells.
-  Steering(Size grid, double stroke, uint64_t key);
+  Steering(Size grid, double stroke, uint64_t key, bool retouches);
 
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
   [[nodiscard]] int64_t most_starts() const;
@@ -33,7 +34,7 @@ class Steering {
   /// Finds a guide for each cell of the picture, with `fields` applied last. The pipeline has been
   /// prepared.
   void lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
-               const Findings& findings);
+               const Findings& findings, const Retouch* retouch);
 
  private:
   struct Maps;
@@ -53,6 +54,8 @@ class Steering {
   Size grid_;
   double stroke_;
   uint64_t key_;
+  uint64_t start_key_ = 0;  ///< For this picture.
+  bool retouches_;
   BlurTaps soft_, area_, bristle_, lane_;
   DirectionBlurs direction_;
   int fibre_steps_;

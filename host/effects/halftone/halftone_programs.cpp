@@ -1,0 +1,113 @@
+#include "effects/halftone/halftone_programs.h"
+
+#include "rules/flow.h"
+
+namespace morphogen {
+namespace {
+
+enum Program : uint8_t { kAfresh, kCarried, kHandoverBegins, kHandoverGoesOn };
+
+/// The key of the handover's noise, beside those of the channels.
+constexpr int kHandoverKey = -1;
+
+/// A carried frame's steps and grip at a coherence of 1.
+std::pair<int, double> pace_of(RuleKind rule) {
+  // The classic rule has no feedback to mend its tone, and must keep up by itself.
+  return rule == RuleKind::feedback ? std::pair(2, 0.7)
+         : rule == RuleKind::lines  ? std::pair(4, 0.4)
+                                    : std::pair(6, 0.0);
+}
+
+class ProgramBuilder {
+ public:
+  ProgramBuilder(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+                 const HalftoneOptions& options, const Carry* carry)
+      : graph_(graph),
+        geometry_(geometry),
+        rule_(rule),
+        key_(seed_key(options.seed)),
+        shown_(channels_of(options.color),
+               carry != nullptr ? History(*carry, geometry.placement) : History()),
+        next_(shown_) {}
+
+  void add(Program program) {
+    if (program != kAfresh) graph_.next_program();
+    const std::vector<Plane> tones =
+        source_tones(graph_, *geometry_.sampling, static_cast<int>(shown_.size()));
+    const stage::FlowPlanes flow =
+        shown_[0].is_kept() ? flow_of(tones, program) : stage::FlowPlanes();
+    for (History& history : shown_) history.begin(graph_, flow);
+    std::optional<HandoverTurns> turns;
+    if (program >= kHandoverBegins) {
+      for (History& history : next_)
+        history.begin(graph_, program == kHandoverBegins ? stage::FlowPlanes() : flow);
+      // Nothing asks for its pixels, so they are not drawn.
+      halftoned(tones, next_);
+      turns.emplace(graph_, subkey(key_, kHandoverKey), geometry_.placement);
+      for (size_t c = 0; c < shown_.size(); ++c) shown_[c].hand_over(next_[c], *turns);
+    }
+    output_pixels(graph_, halftoned(tones, shown_));
+  }
+
+ private:
+  /// A tile has none: its marks must meet themselves across its seams.
+  stage::FlowPlanes flow_of(const std::vector<Plane>& tones, Program program) {
+    if (geometry_.placement.repeats()) {
+      const Plane zero =
+          program == kAfresh ? Plane() : filled(graph_, graph_.nodes(stage::kFlowShift), 0);
+      return {zero, zero};
+    }
+    return flow_.add(graph_, guiding_tones(graph_, tones));
+  }
+
+  std::vector<BytePlane> halftoned(const std::vector<Plane>& tones,
+                                   std::vector<History>& histories) {
+    std::vector<Channel> channels;
+    channels.reserve(tones.size());
+    for (int c = 0; c < std::ssize(tones); ++c)
+      channels.push_back({tones[c], subkey(key_, c), histories[c]});
+    return rule_.add_all(graph_, geometry_, channels);
+  }
+
+  Graph& graph_;
+  const Geometry& geometry_;
+  const HalftoneRule& rule_;
+  uint32_t key_;
+  FlowFinder flow_;
+  std::vector<History> shown_;  ///< For each channel.
+  std::vector<History> next_;   ///< The same, for the run that begins at the next keyframe.
+};
+
+}  // namespace
+
+Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
+  // In nodes: a mark's neighbours must be free to make room for it.
+  constexpr double kSpread = 1.5;
+  // The marks are nearly right already; the less they hold on, the longer they get to move.
+  const auto [fewest_steps, firmest_grip] = pace_of(options.rule);
+  const double loose = (1 - pass.coherence) * (1 - pass.coherence);
+  const double spare = std::max(options.iterations - fewest_steps, 0) * loose * loose;
+  return {static_cast<int>(kWhite * ignored_change(pass)),
+          std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
+          static_cast<int>(kQ15 * firmest_grip * (1 - loose)), blur_taps(kSpread)};
+}
+
+void add_programs(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+                  const HalftoneOptions& options, const Carry* carry, bool hands_over) {
+  ProgramBuilder builder(graph, geometry, rule, options, carry);
+  builder.add(kAfresh);
+  if (carry == nullptr) return;
+  builder.add(kCarried);
+  if (!hands_over) return;
+  builder.add(kHandoverBegins);
+  builder.add(kHandoverGoesOn);
+}
+
+int program_for(const Pass& pass) {
+  if (pass.continuity != Continuity::carried) return kAfresh;
+  return pass.handover.step == 0   ? kCarried
+         : pass.handover.step == 1 ? kHandoverBegins
+                                   : kHandoverGoesOn;
+}
+
+}  // namespace morphogen

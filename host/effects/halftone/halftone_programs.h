@@ -1,0 +1,20 @@
+// A halftone's graph: one program for a still, and for a sequence one for each kind of frame.
+#pragma once
+
+#include "effects/effect.h"
+#include "rules/halftone_rule.h"
+
+namespace morphogen {
+
+/// How a sequence's frames go on from one another.
+Carry carry_for(const HalftoneOptions& options, const Pass& pass);
+
+/// `carry` is null for a still, and otherwise must outlive the graph. With `hands_over` there are
+/// also the programs for the frames before a keyframe.
+void add_programs(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+                  const HalftoneOptions& options, const Carry* carry, bool hands_over);
+
+/// Which of those renders a pass.
+int program_for(const Pass& pass);
+
+}  // namespace morphogen

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "effects/effect.h"
+#include "effects/paint/moving/coat.h"
+#include "effects/paint/painter.h"
+
+namespace morphogen {
+
+/// Paints a sequence whose strokes move with the scene. A frame that starts afresh is its still
+/// painting, from which the strokes are then lifted.
+class MovingPainting {
+ public:
+  MovingPainting(const PaintOptions& options, const PictureFormat& source);
+
+  void render(RowSource& source, RowSink& sink, const Pass& pass, const Run& run);
+
+ private:
+  /// Into `painting_`.
+  const Raster& paint(const Run& run, const Retouch* retouch);
+  void advance(Coat& coat, const Pass& pass, const Run& run);
+  /// `handed_over` is from 0 to 1.
+  void draw(double handed_over);
+  void draw_rows(Range rows, std::span<const std::pair<const Stroke*, double>> strokes);
+
+  Rect region_;
+  PaintOptions options_;  ///< For the whole picture.
+  Painter painter_;
+  Scene scene_;
+  Coat shown_;
+  Coat next_;  ///< That of the run which begins at the next keyframe.
+  Raster frame_;
+  Raster painting_;
+};
+
+}  // namespace morphogen
