@@ -1,11 +1,14 @@
 #include "jobs/merge.h"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "api/settings.h"
 #include "api/table.h"
 #include "command.h"
 #include "console.h"
+#include "io/video/pieces.h"
+#include "jobs/video_parts.h"
 
 namespace morphogen::cli {
 namespace {
@@ -26,14 +29,20 @@ int run_merge(const Arguments& arguments) {
       throw UsageError(arguments.output + ": this is also a part; give the output another name");
     }
   }
-  const Parts parts = gather_parts(arguments.inputs);
   const bool quiet = arguments.is_on("quiet");
-  Progress progress;
-  Run run;
-  if (!quiet) run.progress = [&progress](double share) { progress.show(share); };
-  merge_parts(parts, form_of(parts.recipe), arguments.output, run);
+  if (std::any_of(arguments.inputs.begin(), arguments.inputs.end(), can_be_pieced)) {
+    merge_video_parts(arguments.inputs, arguments.output,
+                      [](const std::string& line) { say(line); });
+  } else {
+    const Parts parts = gather_parts(arguments.inputs);
+    Progress progress;
+    Run run;
+    if (!quiet) run.progress = [&progress](double share) { progress.show(share); };
+    merge_parts(parts, form_of(parts.recipe), arguments.output, run);
+  }
   if (!quiet)
-    say("wrote " + arguments.output + " from " + std::to_string(parts.paths.size()) + " parts");
+    say("wrote " + arguments.output + " from " + std::to_string(arguments.inputs.size()) +
+        " parts");
   return 0;
 }
 
@@ -41,7 +50,7 @@ int run_merge(const Arguments& arguments) {
 
 Command merge_command() {
   return {"merge",
-          "Join the parts of a picture that --shard wrote",
+          "Join the parts of a picture or a video that --shard wrote",
           "morphogen merge print.part-*.tif -o print.tif",
           Command::Inputs::many,
           true,

@@ -3,6 +3,8 @@
 doc_commands.py check PROGRAM            all of them, at small sizes, on made-up inputs
 doc_commands.py gallery PROGRAM PHOTOS   those whose pictures the docs show, into docs/pictures
 
+The clip is clips/bunny.mp4, beside PHOTOS.
+
 A command is an `sh` block, or a `morphogen ... -o ...` in backticks. Blocks marked `bash` build or
 install, and are not run.
 """
@@ -34,6 +36,7 @@ vips thumbnail docs/sample.png photo.png 150
 for name in photo.jpg map.png {photos}; do vips copy photo.png "$name"; done
 vips icc_transform photo.png inks.tif cmyk && convert inks.tif press.icc
 ffmpeg -v error -f lavfi -i testsrc=96x64:25:0.2 -f lavfi -i sine=d=0.2 clip.mp4
+cp clip.mp4 bunny.mp4
 mkdir in photos && ffmpeg -v error -i clip.mp4 in/%04d.png && cp photo.jpg map.png photos
 """
 
@@ -87,7 +90,7 @@ def check(program: str) -> None:
 
 def gallery(program: str, photos: Path) -> None:
     text = "".join(page.read_text() for page in PAGES)
-    shown = set(re.findall(r"pictures/([\w-]+\.(?:png|jpg))", text))
+    shown = set(re.findall(r"pictures/([\w-]+\.(?:png|jpg|gif))", text))
     commands = [command for page in PAGES for command in commands_in(page)]
     makers = {name: [c for c in commands if f"-o {name}" in c] for name in shown}
     if unclear := sorted(name for name, found in makers.items() if len(found) != 1):
@@ -95,6 +98,7 @@ def gallery(program: str, photos: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for photo in PHOTOS:
             shutil.copy(photos / photo, folder)
+        shutil.copy(photos.parent / "clips" / "bunny.mp4", folder)
         wrapper = f'#!/bin/sh\nexec {shlex.quote(program)} "$@" --quiet\n'
         run_all([found[0] for found in makers.values()], wrapper, Path(folder))
         (ROOT / "docs" / "pictures").mkdir(exist_ok=True)

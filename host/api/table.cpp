@@ -215,14 +215,24 @@ Parameters input_parameters() {
       declare("coherence", AT(job.coherence), "How firmly a frame holds on to the one before")
           .within(0, 1),
       declare("keyframe", AT(job.keyframe),
-              "Start afresh after this many frames; 0 for only at cuts")
+              "Frames in each run, by which work is shared and resumed; 0 for one run")
           .within(0, 1e9),
       declare("sequence", AT(job.sequence), "Take a folder as frames, not as unrelated pictures")
           .of_the_run()};
 }
 
 Parameters output_parameters() {
-  return {declare("quality", AT(job.quality), "For JPEG").within(1, 100),
+  return {declare("quality", AT(job.quality), "For JPEG and video").within(1, 100),
+          declare_choice("encoder", AT(job.encoder),
+                         "For a video file; auto is VP9 in WebM, and otherwise H.264",
+                         {{"auto", VideoEncoder::usual},
+                          {"h264", VideoEncoder::h264},
+                          {"hevc", VideoEncoder::hevc},
+                          {"h265", VideoEncoder::hevc},
+                          {"vp9", VideoEncoder::vp9},
+                          {"prores", VideoEncoder::prores},
+                          {"lossless", VideoEncoder::lossless}})
+              .of_the_run(),
           declare_form("config", ValueType::file, "FILE",
                        "A recipe: TOML, or a PNG or TIFF that morphogen wrote",
                        [](Settings& s, Text path) { s.job.reads.add(path); })
@@ -262,8 +272,11 @@ Parameters budget_parameters() {
               .of_the_run(),
           declare_form("memory", ValueType::text, "BYTES",
                        "The most memory to use, such as 512M; ffmpeg's own is extra",
-                       [](Settings& s, Text text) { s.hardware.memory = parse_bytes(text); })
-              .by_default(std::to_string(kDefaultMemory >> 30) + "G")
+                       [](Settings& s, Text text) {
+                         s.hardware.memory = parse_bytes(text);
+                         s.job.budget_given = true;
+                       })
+              .by_default(std::to_string(kDefaultMemory >> 30) + "G, or more for large frames")
               .of_the_run(),
           declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
               .shown_as("FOLDER")

@@ -198,6 +198,8 @@ void OutputSet::commit() {
     if (const int error = sync_folder(file.target_.parent_path())) file.fail(error);
   }
   files_.clear();
+  std::error_code stays;
+  for (const std::string& folder : spent_) fs::remove_all(folder, stays);
 }
 
 bool OutputSet::abandon_all(int signal) {

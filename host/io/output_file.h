@@ -65,6 +65,9 @@ class OutputSet {
   OutputFile& create(const std::string& path) { return files_.emplace_back(path); }
   [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
 
+  /// A folder to be removed, with all that is in it, once the files are in place.
+  void remove_afterwards(const std::string& folder) { spent_.push_back(folder); }
+
   /// Puts all the files on the disk, and only then in the places of any older ones. If one cannot
   /// take its place, the older ones are put back.
   void commit();
@@ -75,6 +78,7 @@ class OutputSet {
 
  private:
   std::list<OutputFile> files_;
+  std::list<std::string> spent_;
 };
 
 }  // namespace morphogen

@@ -15,13 +15,13 @@ Run part_of(const Run& run, size_t index, size_t count) {
 }
 
 /// `source` gives the digest of what an item is made from.
-std::vector<int64_t> places_to_render(Checkpoint& checkpoint, const std::vector<Item>& items,
+std::vector<int64_t> places_to_render(Share& share, const std::vector<Item>& items,
                                       const std::function<uint64_t(const Item&)>& source) {
   std::vector<int64_t> places;
   for (int64_t place = 0; place < std::ssize(items); ++place) {
     const Item& item = items[place];
-    if (!checkpoint.owns(place, item)) continue;
-    if (checkpoint.wants(place, item) || !checkpoint.confirm_source(place, item, source(item)))
+    if (!share.owns(place, item)) continue;
+    if (share.wants(place, item) || !share.confirm_source(place, item, source(item)))
       places.push_back(place);
   }
   return places;
@@ -46,7 +46,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
         ": a batch is written to a folder or a pattern; name one, or give --sequence for a video");
   }
   const OutputNames names(job, items);
-  Checkpoint checkpoint(job, &names, {items});
+  Checkpoint checkpoint(job, names, {items});
   JobResult result{job.output, 0};
   const std::vector<int64_t> places = places_to_render(checkpoint, items, digest_of_item);
   for (size_t i = 0; i < places.size(); ++i) {
@@ -77,8 +77,8 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, c
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
   FrameWriter writer(job, {items}, {}, {}, outputs);
   const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
-  const std::vector<int64_t> places = places_to_render(
-      writer.checkpoint(), items, [digest](const Item& /*item*/) { return digest; });
+  const std::vector<int64_t> places =
+      places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
   for (size_t i = 0; i < places.size(); ++i) {
     const auto source = job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
     const Pass pass{effect.layout(), static_cast<double>(places[i] + 1) / *job.animate};
@@ -86,7 +86,7 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, c
                    part_of(run, i, places.size()));
     writer.write(places[i], digest);
   }
-  return {job.output, writer.finish()};
+  return {writer.name(), writer.finish()};
 }
 
 }  // namespace morphogen

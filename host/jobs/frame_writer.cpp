@@ -1,6 +1,7 @@
 #include "jobs/frame_writer.h"
 
 #include "image/unpacking_sink.h"
+#include "io/video/pieces.h"
 #include "jobs/outputs.h"
 
 namespace morphogen {
@@ -15,21 +16,35 @@ std::optional<OutputNames> names_for_frames(const Job& job, std::span<const Item
       "pattern such as out/%04d.png");
 }
 
+/// A video that may be longer than a piece is always written in pieces, so that any run of it can
+/// be resumed.
+bool needs_pieces(const Job& job, const ItemPlan& work) {
+  if (!can_be_pieced(job.output)) {
+    if (!job.resume && !job.shard) return false;
+    throw UsageError(std::string(job.resume ? "--resume" : "--shard") +
+                     ": a GIF or a pipe cannot be written in pieces; name another kind of video, "
+                     "or numbered frames");
+  }
+  const int64_t frames = std::max(work.frames, std::ssize(work.items));
+  return job.shard || frames == 0 || frames > PiecedVideo::piece_length(job, work);
+}
+
 }  // namespace
 
 /// Holds a frame whole until it is encoded. Its encoder is begun with it, so that a format which
 /// cannot be written is refused at once, and so that the budget knows what encoding will take.
 class FrameWriter::Frame final : public RowSink {
  public:
-  /// It goes to `video`, or if that is null to a file.
-  void reset(const Job& job, const Item& new_item, const OutputNames* names, FrameSink* video) {
+  explicit Frame(FrameWriter& writer) : writer_(writer) {}
+
+  void reset(const Item& new_item) {
     item = new_item;
-    video_ = video;
     file_.reset();
     outputs.emplace();
-    if (video == nullptr) file_ = create_output(job, names->of(item), job.recipe, *outputs);
+    if (writer_.names_)
+      file_ = create_output(writer_.job_, writer_.names_->of(item), writer_.job_.recipe, *outputs);
     rows_ = std::make_unique<RasterSink>(raster);
-    if (video != nullptr) rows_ = std::make_unique<UnpackingSink>(std::move(rows_));
+    if (!file_) rows_ = std::make_unique<UnpackingSink>(std::move(rows_));
   }
 
   [[nodiscard]] bool wants_level_set() const override { return file_ && file_->wants_level_set(); }
@@ -37,7 +52,9 @@ class FrameWriter::Frame final : public RowSink {
   void begin(const PictureFormat& format) override {
     rows_->begin(format);
     if (file_) file_->begin(format);
-    encoder_bytes_ = file_ ? file_->footprint() : video_->accept(unpacked_format(format));
+    encoder_bytes_ = file_                        ? file_->footprint()
+                     : writer_.pieces_ != nullptr ? writer_.pieces_->accept(unpacked_format(format))
+                                                  : writer_.video_->accept(unpacked_format(format));
   }
 
   /// With the frame before, which is being encoded meanwhile.
@@ -47,8 +64,7 @@ class FrameWriter::Frame final : public RowSink {
   void write(const uint8_t* row) override { rows_->write(row); }
   void finish() override {}
 
-  void encode() {
-    if (!file_) return video_->write(raster);
+  void encode_file() {
     for (int y = 0; y < raster.format.size.height; ++y) file_->write(raster.row(y));
     file_->finish();
     file_.reset();
@@ -59,7 +75,7 @@ class FrameWriter::Frame final : public RowSink {
   std::optional<OutputSet> outputs;
 
  private:
-  FrameSink* video_ = nullptr;
+  FrameWriter& writer_;
   std::unique_ptr<RowSink> file_;
   std::unique_ptr<RowSink> rows_;
   int64_t encoder_bytes_ = 0;
@@ -69,19 +85,36 @@ FrameWriter::FrameWriter(const Job& job, const ItemPlan& work, VideoFormat video
                          const Tracks& tracks, OutputSet& outputs)
     : job_(job),
       names_(names_for_frames(job, work.items)),
-      checkpoint_(job, names_ ? &*names_ : nullptr, work),
-      frames_{std::make_unique<Frame>(), std::make_unique<Frame>()} {
-  if (names_) return;
-  require_free(job, job.output == "-" ? "/dev/stdout" : job.output);
+      frames_{std::make_unique<Frame>(*this), std::make_unique<Frame>(*this)} {
+  if (names_) {
+    auto checkpoint = std::make_unique<Checkpoint>(job, *names_, work);
+    checkpoint_ = checkpoint.get();
+    share_ = std::move(checkpoint);
+    return;
+  }
+  require_encoder_fits(job.output, job.encoder);
+  video.encoding = {job.encoder, job.quality};
   if (job.fps) video.rate = *job.fps;
-  video_ =
-      create_video(job.output, outputs, video, job.fps ? Tracks() : tracks, job.reports.notice);
+  const Tracks kept = job.fps ? Tracks() : tracks;
+  if (needs_pieces(job, work)) {
+    auto pieces = std::make_unique<PiecedVideo>(job, work, video, kept, outputs);
+    pieces_ = pieces.get();
+    share_ = std::move(pieces);
+    return;
+  }
+  require_free(job, job.output == "-" ? "/dev/stdout" : job.output);
+  share_ = std::make_unique<Share>(job, work.run_length);
+  video_ = create_video(job.output, outputs, video, kept, job.reports.notice);
+}
+
+std::string FrameWriter::name() const {
+  return pieces_ != nullptr && job_.shard ? part_name(job_.output, *job_.shard) : job_.output;
 }
 
 FrameWriter::~FrameWriter() = default;
 
 RowSink& FrameWriter::next(const Item& item) {
-  frames_[0]->reset(job_, item, names_ ? &*names_ : nullptr, video_.get());
+  frames_[0]->reset(item);
   return *frames_[0];
 }
 
@@ -97,14 +130,18 @@ void FrameWriter::write(int64_t place, uint64_t source) {
                 "transparency, or none");
   }
   encoder_.start([this, &frame, place, source] {
-    frame.encode();
-    if (video_ || checkpoint_.commit(place, frame.item, source, *frame.outputs)) ++written_;
+    if (video_) video_->write(frame.raster);
+    if (pieces_ != nullptr) pieces_->write(place, source, frame.raster);
+    if (checkpoint_ != nullptr) frame.encode_file();
+    if (checkpoint_ == nullptr || checkpoint_->commit(place, frame.item, source, *frame.outputs))
+      ++written_;
   });
 }
 
 int64_t FrameWriter::finish() {
   encoder_.wait();
-  if (written_ == 0 && !job_.resume && !job_.shard) {
+  const int64_t in_video = pieces_ != nullptr ? pieces_->finish() : written_.load();
+  if (in_video == 0 && !(job_.resume && names_) && !job_.shard) {
     throw Error(job_.frames
                     ? "--frames: no frame has a number in that range; check the input's numbers"
                     : job_.input + ": it holds no frames; check it");

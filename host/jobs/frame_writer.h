@@ -7,6 +7,7 @@
 #include "core/threads.h"
 #include "io/video/video.h"
 #include "jobs/resume/checkpoint.h"
+#include "jobs/resume/pieced_video.h"
 
 namespace morphogen {
 
@@ -18,7 +19,9 @@ class FrameWriter {
               OutputSet& outputs);
   ~FrameWriter();
 
-  [[nodiscard]] Checkpoint& checkpoint() { return checkpoint_; }
+  [[nodiscard]] Share& share() { return *share_; }
+  /// The name of what is written.
+  [[nodiscard]] std::string name() const;
 
   /// Where the next frame is to be rendered.
   [[nodiscard]] RowSink& next(const Item& item);
@@ -32,7 +35,10 @@ class FrameWriter {
 
   const Job& job_;
   std::optional<OutputNames> names_;
-  Checkpoint checkpoint_;
+  std::unique_ptr<Share> share_;
+  /// One of these three takes the frames. The first two are `share_`.
+  Checkpoint* checkpoint_ = nullptr;
+  PiecedVideo* pieces_ = nullptr;
   std::unique_ptr<FrameSink> video_;
   /// The one being rendered, and the one being written.
   std::array<std::unique_ptr<Frame>, 2> frames_;

@@ -64,7 +64,7 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
       {job.decoding, expectation_of(job), effect.traits().needs_only_luma, job.reports.notice});
   if (input.frames) {
     refuse_animation(job);
-    return {job.output, render_video(job, effect, *input.frames, outputs, run)};
+    return render_video(job, effect, *input.frames, outputs, run);
   }
   if (!seekable && (job.animate || job.shard || names_folder(job.output)))
     throw Error(job.input +
@@ -78,7 +78,7 @@ JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& it
   if (!effect.traits().reads_picture) return render_one(job, effect, nullptr, outputs, run);
   if (items.empty()) return render_file_input(job, effect, outputs, run);
   if (is_folder(job.input) && !job.sequence) return render_batch(job, effect, items, run);
-  return {job.output, render_numbered(job, effect, items, outputs, run)};
+  return render_numbered(job, effect, items, outputs, run);
 }
 
 /// The files of a folder or a pattern, or none for any other input.

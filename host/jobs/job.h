@@ -47,6 +47,7 @@ struct Job {
   Recipe recipe;
   Decoding decoding;
   int quality = Encoding().quality;
+  VideoEncoder encoder = VideoEncoder::usual;
   bool keep_alpha = false;
   bool separations = false;
 
@@ -58,6 +59,9 @@ struct Job {
   std::optional<Shard> shard;
   std::optional<int> animate;
   std::optional<Fraction> fps;
+
+  /// Without --memory, a sequence of large frames takes the budget that they need.
+  bool budget_given = false;
 
   /// The files that flags name. `run_job` adds the inputs.
   ReadFiles reads;

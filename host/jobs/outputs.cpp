@@ -59,6 +59,15 @@ std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                          : create_picture(path, outputs, encoding);
 }
 
+std::string part_name(const std::string& output, const Shard& shard) {
+  if (const auto pattern = NamePattern::in(output); pattern && pattern->is_unmistakable())
+    return pattern->name(shard.index);
+  if (!shard.automatic) return output;
+  std::filesystem::path path(output);
+  return path.replace_filename(path.stem().string() + ".part-" + std::to_string(shard.index) +
+                               "-of-" + std::to_string(shard.count) + path.extension().string());
+}
+
 void announce_shard(const Job& job) {
   if (!job.shard) return;
   job.reports.notice("taking shard " + std::to_string(job.shard->index) + "/" +

@@ -24,6 +24,9 @@ void require_free(const Job& job, const std::string& path);
 std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                                        const Recipe& recipe, OutputSet& outputs);
 
+/// The file that a shard writes, where all of them make one picture or one video.
+std::string part_name(const std::string& output, const Shard& shard);
+
 /// Tells which shard this is, if the job has one.
 void announce_shard(const Job& job);
 

@@ -27,24 +27,38 @@ struct FrameInput {
   std::function<void(int64_t place, Raster& frame)> decode;
 };
 
-int64_t run_length_of(const Job& job) {
-  return job.coherence == 0 ? 1 : job.keyframe > 0 ? job.keyframe : INT64_MAX / 2;
+/// The most frames before a keyframe in which the marks go over to the next run's.
+constexpr int kLongestLeadIn = 24;
+/// The default budget is at least this much for each pixel of a frame, which is held whole.
+constexpr int64_t kBytesForAPixel = 256;
+
+ItemPlan plan_runs(const Job& job, std::span<const Item> items, int64_t frames) {
+  if (job.coherence == 0) return {items, frames};
+  return {items, frames, job.keyframe > 0 ? job.keyframe : INT64_MAX / 4,
+          std::min(job.keyframe, kLongestLeadIn)};
 }
 
 /// Decodes a frame while the one before is rendered and the one before that is written.
 class SequenceRenderer {
  public:
-  SequenceRenderer(const Job& job, Effect& effect, const FrameInput& input, FrameWriter& writer)
+  SequenceRenderer(const Job& job, Effect& effect, const ItemPlan& work, const FrameInput& input,
+                   FrameWriter& writer)
       : job_(job),
         effect_(effect),
         input_(input),
         writer_(writer),
-        checkpoint_(writer.checkpoint()),
-        run_length_(run_length_of(job)) {}
+        share_(writer.share()),
+        run_length_(work.run_length),
+        lead_in_(work.lead_in) {}
 
-  int64_t render_all(const Run& whole) {
+  JobResult render_all(const Run& whole) {
     Run run = whole;
     run.progress = {};
+    if (!job_.budget_given) {
+      const Size size = fit_layout(effect_.layout(), &input_.format).size;
+      run.memory =
+          std::max(run.memory, kBytesForAPixel * std::max(size.area(), input_.format.size.area()));
+    }
     run.reserved += input_.bytes + 2 * input_.format.bytes();
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
@@ -52,6 +66,8 @@ class SequenceRenderer {
       render({Item(), Raster{input_.format}}, Continuity::afresh, 0, run);
     int64_t total = 0;
     for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
+    scanned_to_ = 0;
+    wanted_ = -1;
 
     std::array<InputFrame, 2> frames;
     bool more = read_from(0, frames[1]);
@@ -64,16 +80,17 @@ class SequenceRenderer {
       const bool cut = cuts_.is_cut(frame.raster);
       const bool follows = frame.place == std::exchange(last, frame.place) + 1;
       const int64_t step = (frame.place + lead_in_) % run_length_ + 1;
-      // After a cut, the run that is shown is already the next one.
-      handing_over = follows && !cut && step <= lead_in_ && (step == 1 || handing_over);
-      render(frame, cut || !follows || frame.place == 0 ? Continuity::afresh : Continuity::carried,
+      const bool afresh = cut || !follows || share_.is_witness(frame.place) || frame.place == 0;
+      // After a frame that starts afresh, the run that is shown is already the next one.
+      handing_over = !afresh && step <= lead_in_ && (step == 1 || handing_over);
+      render(frame, afresh ? Continuity::afresh : Continuity::carried,
              handing_over ? static_cast<int>(step) : 0, run);
-      if (checkpoint_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
+      if (share_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
       if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
       if (done > total) job_.reports.frames_done(done);
       reader.wait();
     }
-    return writer_.finish();
+    return {writer_.name(), writer_.finish()};
   }
 
  private:
@@ -81,34 +98,40 @@ class SequenceRenderer {
     Item item;
     Raster raster;
     int64_t place = 0;
-    uint64_t source = 0;  ///< The digest of this frame and those before it in its run.
+    uint64_t source = 0;  ///< The digest of this frame and all that it depends on.
   };
 
-  /// A frame is rendered if it, or a later one of its run, is to be written.
+  /// A frame is rendered if it or a later one is to be written, in its run or in the run that it
+  /// leads into. It is asked of places in their order.
   bool is_needed(int64_t place) {
-    if (place >= scanned_from_ && place <= wanted_) return true;
-    const int64_t end = place - place % run_length_ + run_length_;
-    if (place >= scanned_from_ && end == barren_end_) return false;
-    scanned_from_ = place;
-    wanted_ = barren_end_ = -1;
-    for (int64_t later = place; later < end && checkpoint_.owns_run(place); ++later) {
-      const auto item = input_.item(later);
+    const int64_t end = ((place + lead_in_) / run_length_ + 1) * run_length_;
+    for (scanned_to_ = std::max(scanned_to_, place); wanted_ < place && scanned_to_ < end;
+         ++scanned_to_) {
+      const auto item = input_.item(scanned_to_);
       if (!item) break;
-      if (!checkpoint_.wants(later, *item)) continue;
-      wanted_ = later;
-      return true;
+      if (share_.wants(scanned_to_, *item)) wanted_ = scanned_to_;
     }
-    barren_end_ = end;
-    return false;
+    return wanted_ >= place;
+  }
+
+  /// Keeps the digests of the hand that this frame is in, and of the one that it leads into.
+  void add_to_digests(int64_t place) {
+    const int64_t hand = share_.hand_length();
+    if (place % hand == 0) source_ = std::exchange(next_source_, 0);
+    source_ = input_.digest(place, source_);
+    const int64_t step = (place + lead_in_) % hand;
+    if (step < lead_in_) next_source_ = input_.digest(place, step == 0 ? 0 : next_source_);
   }
 
   /// Reads the next frame that is needed, and checks the finished ones on the way.
   bool read_from(int64_t place, InputFrame& frame) {
     for (std::optional<Item> item; (item = input_.item(place)) && input_.advance(); ++place) {
       const bool needed = is_needed(place);
-      if (checkpoint_.is_kept() && (needed || (job_.resume && checkpoint_.owns_run(place)))) {
-        source_ = input_.digest(place, place % run_length_ == 0 ? 0 : source_);
-        if (!checkpoint_.confirm_source(place, *item, source_)) {
+      const bool dealt = share_.is_dealt(place) || share_.is_dealt(place + lead_in_);
+      if (needed ? share_.digests() != Share::Digests::none
+                 : dealt && share_.digests() == Share::Digests::of_all) {
+        add_to_digests(place);
+        if (!share_.confirm_source(place, *item, source_)) {
           throw CannotResume("frame " + std::to_string(item->number) + " of " + job_.input +
                              ", or one before it, is not what the earlier run read");
         }
@@ -133,15 +156,15 @@ class SequenceRenderer {
   Effect& effect_;
   const FrameInput& input_;
   FrameWriter& writer_;
-  Checkpoint& checkpoint_;
+  Share& share_;
   int64_t run_length_;
-  int lead_in_ = job_.coherence > 0 ? std::min(job_.keyframe, 24) : 0;
+  int lead_in_;
   CutDetector cuts_;
   uint64_t source_ = 0;
-  // What the last search for a wanted frame found: one, or none before the end of the run.
-  int64_t scanned_from_ = 0;
+  uint64_t next_source_ = 0;
+  int64_t scanned_to_ =
+      0;  ///< In the search for wanted frames, of which `wanted_` is the last found.
   int64_t wanted_ = -1;
-  int64_t barren_end_ = -1;
 };
 
 /// Pixels that are not square stay so in a video of the same size. Anywhere else they are made
@@ -153,12 +176,13 @@ bool keeps_pixel_aspect(const Job& job, const Effect& effect) {
 
 }  // namespace
 
-int64_t render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
-                        OutputSet& outputs, const Run& run) {
+JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
+                          OutputSet& outputs, const Run& run) {
   report_gaps(job, items);
   const auto first = open_picture(items.front().path, job.decoding);
   const PictureFormat format = first->format();
-  FrameWriter writer(job, {items, 0, run_length_of(job)}, {}, {}, outputs);
+  const ItemPlan work = plan_runs(job, items, 0);
+  FrameWriter writer(job, work, {}, {}, outputs);
   const FrameInput input{
       format,
       std::ssize(items),
@@ -181,11 +205,11 @@ int64_t render_numbered(const Job& job, Effect& effect, const std::vector<Item>&
         frame.format.dpi = format.dpi;
         frame.format.pixel_aspect = format.pixel_aspect;
       }};
-  return SequenceRenderer(job, effect, input, writer).render_all(run);
+  return SequenceRenderer(job, effect, work, input, writer).render_all(run);
 }
 
-int64_t render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
-                     const Run& run) {
+JobResult render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
+                       const Run& run) {
   if (job.decoding.cmyk)
     throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
   PictureFormat format = video.format();
@@ -196,8 +220,9 @@ int64_t render_video(const Job& job, Effect& effect, FrameSource& video, OutputS
     written.pixel_aspect = {1, 1};
   }
   const FrameRange range = job.frames.value_or(FrameRange());
+  const ItemPlan work = plan_runs(job, {}, video.frame_count());
   FrameWriter writer(
-      job, {{}, video.frame_count(), run_length_of(job)}, written,
+      job, work, written,
       {video.media(), range.first, range.last < INT64_MAX ? range.last - range.first + 1 : 0},
       outputs);
   // With one endless run, every shard but the first has nothing to do, and would look for ever.
@@ -215,7 +240,7 @@ int64_t render_video(const Job& job, Effect& effect, FrameSource& video, OutputS
                            video.copy_to(frame);
                            frame.format.pixel_aspect = format.pixel_aspect;
                          }};
-  return SequenceRenderer(job, effect, input, writer).render_all(run);
+  return SequenceRenderer(job, effect, work, input, writer).render_all(run);
 }
 
 }  // namespace morphogen

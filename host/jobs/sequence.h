@@ -9,10 +9,10 @@
 
 namespace morphogen {
 
-/// These return how many frames they wrote. A video joins `outputs`.
-int64_t render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
-                        OutputSet& outputs, const Run& run);
-int64_t render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
-                     const Run& run);
+/// A video joins `outputs`.
+JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
+                          OutputSet& outputs, const Run& run);
+JobResult render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
+                       const Run& run);
 
 }  // namespace morphogen

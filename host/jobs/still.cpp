@@ -1,24 +1,10 @@
 #include "jobs/still.h"
 
-#include <filesystem>
-
 #include "image/kept_alpha.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
 
 namespace morphogen {
-namespace {
-
-std::string part_name(const std::string& output, const Shard& shard) {
-  if (const auto pattern = NamePattern::in(output); pattern && pattern->is_unmistakable())
-    return pattern->name(shard.index);
-  if (!shard.automatic) return output;
-  std::filesystem::path path(output);
-  return path.replace_filename(path.stem().string() + ".part-" + std::to_string(shard.index) +
-                               "-of-" + std::to_string(shard.count) + path.extension().string());
-}
-
-}  // namespace
 
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink, Pass pass,
                     const Run& run) {

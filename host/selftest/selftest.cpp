@@ -46,7 +46,7 @@ std::vector<TestJob> test_jobs() {
     change(options);
     jobs.push_back({[options] { return halftone_effect(options); }, 1, frames});
   };
-  halftone(2, [](HalftoneOptions& o) { o.depth = 1; });
+  halftone(3, [](HalftoneOptions& o) { o.depth = 1; });
   halftone(1, [](HalftoneOptions& o) {
     o.layout.width = Length{171};
     o.radius = Length{7};
@@ -100,7 +100,7 @@ std::vector<TestJob> test_jobs() {
   pattern.scale = {Field::Kind::ramp_x, 0.9, 1};
   jobs.push_back({[pattern] { return pattern_effect(pattern); }});
 
-  jobs.push_back({[] { return paint_effect({}); }, 3});
+  jobs.push_back({[] { return paint_effect({}); }, 3, 2});
   PaintOptions enlarged;
   enlarged.layout.width = Length{150};
   enlarged.stroke = Length{170};
@@ -129,7 +129,9 @@ std::vector<Sample> observe(const TestJob& job, Run run) {
                                     : frame == 0    ? Continuity::afresh
                                                     : Continuity::carried;
       effect->render(effect->traits().reads_picture ? &source : nullptr, sink,
-                     {effect->layout(), 1, continuity, 0.6}, run);
+                     {effect->layout(), 1, continuity, 0.6, frame,
+                      job.frames > 2 ? Handover{frame, 3} : Handover()},
+                     run);
     }
     return result;
   };

@@ -197,7 +197,7 @@ TEST(WrappedHalftone, StaysSeamlessFromFrameToFrame) {
       const auto effect = halftone_effect(options);
       for (int frame = 0; frame <= 60; ++frame) {
         PictureSink earlier;
-        render_frame(*effect, tile_of({240, 96}, 9.0 * frame), frame == 0, 0.5,
+        render_frame(*effect, tile_of({240, 96}, 9.0 * frame), {frame, 0.5},
                      frame < 60 ? earlier : sink, run);
       }
     });
@@ -214,7 +214,7 @@ TEST(Lines, AStillSceneKeepsItsFirstFrameWhichIsTheStill) {
     const auto effect = halftone_effect(engraving(3));
     for (int frame = 0; frame < 3; ++frame) {
       PictureSink earlier;
-      render_frame(*effect, frame == 0 ? scene : noisy, frame == 0, 0.5, frame < 2 ? earlier : sink,
+      render_frame(*effect, frame == 0 ? scene : noisy, {frame, 0.5}, frame < 2 ? earlier : sink,
                    run);
     }
   });

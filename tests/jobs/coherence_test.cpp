@@ -1,4 +1,5 @@
 #include "jobs/cuts.h"
+#include "support/footage.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"
@@ -6,23 +7,14 @@
 namespace morphogen::test {
 namespace {
 
-constexpr double kUsualCoherence = 0.6;
-
 Picture scene() {
   const std::string photo = shared_path("photos/astronaut.png");
   return load_picture(std::filesystem::exists(photo) ? photo : source_path("docs/sample.png"));
 }
 
-std::vector<Picture> filmed(const std::unique_ptr<Effect>& effect,
-                            const std::vector<Picture>& frames) {
-  std::vector<Picture> results;
-  results.reserve(frames.size());
-  for (const Picture& frame : frames) {
-    results.push_back(render([&](RowSink& sink, const Run& run) {
-      render_frame(*effect, frame, results.empty(), kUsualCoherence, sink, run);
-    }));
-  }
-  return results;
+std::vector<Picture> film_of(const std::unique_ptr<Effect>& effect,
+                             const std::vector<Picture>& frames) {
+  return filmed(*effect, static_cast<int>(frames.size()), [&](int i) { return frames[i]; });
 }
 
 std::vector<Picture> noisy_still() {
@@ -50,10 +42,10 @@ TEST(Coherence, ANoisyStillSceneDoesNotBoil) {
   EXPECT_GT(mean_difference(render_halftone(frames[0], two_level(3)),
                             render_halftone(frames[1], two_level(3))),
             0.03);
-  EXPECT_LE(flicker(filmed(halftone_effect(two_level(3)), frames)), 0.005);
+  EXPECT_LE(flicker(film_of(halftone_effect(two_level(3)), frames)), 0.005);
   EXPECT_GT(mean_difference(render(paint_job(frames[0], {})), render(paint_job(frames[1], {}))),
             0.01);
-  EXPECT_LE(flicker(filmed(paint_effect({}), frames)), 0.001);
+  EXPECT_LE(flicker(film_of(paint_effect({}), frames)), 0.001);
 }
 
 TEST(Coherence, ToneHoldsThroughAPanAndAnUnnoticedCut) {
@@ -62,7 +54,7 @@ TEST(Coherence, ToneHoldsThroughAPanAndAnUnnoticedCut) {
   for (int x = 0; x < 120; x += 6) frames.push_back(still.cropped({{x, x + 380}, {0, 500}}));
   frames.push_back(
       make_picture({380, 500}, 3, 8, [&](int x, int y, int c) { return still.at(y, x, c); }));
-  const std::vector<Picture> results = filmed(halftone_effect(two_level(3)), frames);
+  const std::vector<Picture> results = film_of(halftone_effect(two_level(3)), frames);
   for (size_t i = 0; i < frames.size(); ++i)
     EXPECT_LE(tone_error(frames[i], results[i], 3), 0.04) << i;
 
@@ -75,7 +67,7 @@ TEST(Coherence, ToneHoldsThroughAPanAndAnUnnoticedCut) {
 TEST(Coherence, ASlowFadeIsFollowed) {
   std::vector<Picture> frames;
   for (int level = 0; level < 120; level += 2) frames.push_back(flat_picture({160, 160}, level));
-  const std::vector<Picture> results = filmed(halftone_effect(two_level(3)), frames);
+  const std::vector<Picture> results = film_of(halftone_effect(two_level(3)), frames);
   for (size_t i = 0; i < frames.size(); ++i)
     EXPECT_NEAR(Grey(results[i]).mean(), Grey(frames[i]).mean(), 0.04) << i;
 }

@@ -18,11 +18,12 @@ Picture render(const Job& job, const Way& way) {
   return sink.take();
 }
 
-void render_frame(Effect& effect, const Picture& frame, bool afresh, double coherence,
-                  RowSink& sink, const Run& run) {
+void render_frame(Effect& effect, const Picture& frame, FramePlace where, RowSink& sink,
+                  const Run& run) {
   RasterSource source(frame);
   effect.render(&source, sink,
-                {effect.layout(), 1, afresh ? Continuity::afresh : Continuity::carried, coherence},
+                {effect.layout(), 1, where.place == 0 ? Continuity::afresh : Continuity::carried,
+                 where.coherence, where.place, where.handover},
                 run);
 }
 
@@ -141,7 +142,7 @@ Job random_clip(uint32_t seed, int greatest_side) {
   const double coherence = dice.real(0.1, 1);
   const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
   return [=](RowSink& sink, const Run& run) {
-    const auto effect = halftone_effect(options);
+    const auto effect = seed % 5 == 4 ? paint_effect({}) : halftone_effect(options);
     for (int frame = 0; frame < 3; ++frame) {
       const auto tone = [&](int x, int y, int /*channel*/) {
         return x < size.width / 2 ? scene.at(x, y)
@@ -149,7 +150,8 @@ Job random_clip(uint32_t seed, int greatest_side) {
                                   : scene.at(x + 2 * frame, y);
       };
       PictureSink earlier;
-      render_frame(*effect, make_picture(size, 1, 8, tone), frame == 0, coherence,
+      render_frame(*effect, make_picture(size, 1, 8, tone),
+                   {frame, coherence, seed % 4 == 1 ? Handover{frame, 3} : Handover()},
                    frame < 2 ? earlier : sink, run);
     }
   };

@@ -26,8 +26,14 @@ inline const Way kPlainest{{BackendKind::reference}, kMaxSide};
 using Job = std::function<void(RowSink&, const Run&)>;
 
 Picture render(const Job& job, const Way& way = {});
-void render_frame(Effect& effect, const Picture& frame, bool afresh, double coherence,
-                  RowSink& sink, const Run& run);
+/// Place 0 starts afresh.
+struct FramePlace {
+  int place = 0;
+  double coherence = 0;
+  Handover handover{};
+};
+void render_frame(Effect& effect, const Picture& frame, FramePlace where, RowSink& sink,
+                  const Run& run);
 Job halftone_job(const Picture& source, const HalftoneOptions& options);
 Picture render_halftone(const Picture& source, const HalftoneOptions& options);
 
@@ -60,7 +66,7 @@ class Dice {
 
 /// Any size, rule, bank, colour, depth and enlargement.
 Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region = {});
-/// The last of three frames in which parts stay, move and jump.
+/// The last of three frames in which parts stay, move and jump, perhaps in a handover.
 Job random_clip(uint32_t seed, int greatest_side);
 /// `grow` or `paint`, with any starts, fields and impasto.
 Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region = {});

@@ -60,7 +60,7 @@ class VectorPatch {
   using Patch = stage::Patch;
   static constexpr int kSide = Patch::kSide;
 
-  HWY_INLINE VectorPatch(const Plane& now, const Plane& before, Cell corner)
+  VectorPatch(const Plane& now, const Plane& before, Cell corner)
       : before_(before), corner_(corner) {
     const Block<kSide + 2> block(now, corner.x - 1, corner.y - 1);
     for (int j = 0; j < kSide; ++j) {
@@ -70,12 +70,12 @@ class VectorPatch {
     }
   }
 
-  [[nodiscard]] HWY_INLINE Patch::Slopes slopes() const {
+  [[nodiscard]] Patch::Slopes slopes() const {
     return {sum(across_), sum(down_), dot(across_, across_), dot(across_, down_),
             dot(down_, down_)};
   }
 
-  [[nodiscard]] HWY_INLINE int distance(Cell offset) const {
+  [[nodiscard]] int distance(Cell offset) const {
     const Block<kSide> block(before_, corner_.x + offset.x, corner_.y + offset.y);
     Rows distances;
     for (int j = 0; j < kSide; ++j)
@@ -84,7 +84,7 @@ class VectorPatch {
     return sum(distances);
   }
 
-  [[nodiscard]] HWY_INLINE Patch::Errors errors(Cell offset) const {
+  [[nodiscard]] Patch::Errors errors(Cell offset) const {
     const Block<kSide + 1> block(before_, corner_.x + (offset.x >> Patch::kOffsetBits),
                                  corner_.y + (offset.y >> Patch::kOffsetBits));
     const V8 right = splat8(Patch::weight_of(offset.x));

@@ -1,175 +1,23 @@
 #include "io/video/ffmpeg_writer.h"
 
-#include <algorithm>
-#include <array>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <cerrno>
 #include <cmath>
+#include <cstring>
+#include <optional>
 
 #include "core/text.h"
-#include "io/pictures.h"
-#include "io/video/media_file.h"
+#include "io/video/track_plan.h"
 #include "io/video/y4m.h"
 
 namespace morphogen {
 namespace {
 
-struct Container {
-  std::string_view extension;
-  std::string_view format;  ///< As ffprobe names it.
-  const char* options;
-  const char* sound_codec;
-  const char* subtitle_codec;  ///< Null if it holds none.
-};
-
-// A low rate factor, and no deblocking, keep fine marks; 4:2:0 at 8 bits plays everywhere.
-#define MORPHOGEN_H264 "-c:v libx264 -preset medium -crf 15 -x264-params no-deblock=1 "
-constexpr std::array kContainers{
-    Container{".mp4", "mp4", MORPHOGEN_H264 "-movflags +faststart -f mp4", "aac", "mov_text"},
-    Container{".m4v", "mp4", MORPHOGEN_H264 "-movflags +faststart -f mp4", "aac", "mov_text"},
-    Container{".mov", "mov", MORPHOGEN_H264 "-movflags +faststart -f mov", "aac", "mov_text"},
-    Container{".mkv", "matroska", MORPHOGEN_H264 "-f matroska", "aac", "ass"},
-    Container{".avi", "avi", MORPHOGEN_H264 "-f avi", "aac", nullptr},
-    Container{".webm", "webm", "-c:v libvpx-vp9 -crf 18 -b:v 0 -row-mt 1 -cpu-used 4 -f webm",
-              "libopus", "webvtt"}};
-#undef MORPHOGEN_H264
-
-const Container* container_for(const std::string& path) {
-  const auto* found = std::find_if(
-      kContainers.begin(), kContainers.end(),
-      [extension = extension_of(path)](const Container& c) { return c.extension == extension; });
-  return found != kContainers.end() ? found : nullptr;
-}
-
-std::string microseconds(double seconds) {
-  return std::to_string(std::llround(1e6 * seconds)) + "us";
-}
-
-bool is_among(const std::string& word, std::initializer_list<const char*> words) {
-  return std::find(words.begin(), words.end(), word) != words.end();
-}
-
-/// Chooses what becomes of a source's sound, subtitles and timecode, and says what is lost.
-class TrackPlan {
- public:
-  TrackPlan(const Tracks& tracks, const Container& container, const Notice& notice)
-      : tracks_(tracks), media_(*tracks.source), container_(container), notice_(notice) {
-    for (const Entries& stream : media_.streams) {
-      if (stream.text("codec_type") == "audio") add_sound(stream);
-      if (stream.text("codec_type") == "subtitle") add_subtitles(stream);
-    }
-    // Fonts for the subtitles.
-    if (subtitles_ > 0 && container.format == "matroska") options_ += " -map 1:t? -c:t copy";
-    add_timecode();
-  }
-
-  /// Adds the frames' pipe and the source as inputs, each shifted so that they stay in step.
-  void add_inputs(CommandLine& command, const std::string& frames) const {
-    const double rate = media_.timing.rate.value();
-    const double file_start = media_.container.number("start_time");
-    const double first_frame = media_.video_start + static_cast<double>(tracks_.first_frame) / rate;
-    const double lead =
-        sounds_ + subtitles_ == 0 ? 0 : first_frame - (is_broadcast() ? earliest_ : file_start);
-    const bool whole = is_whole();
-    if (const double delay = std::round(lead * rate) / rate; whole && delay > 0)
-      add_words(command, "-itsoffset " + microseconds(delay));
-    add_words(command, frames);
-
-    if (!whole && lead > 0) add_words(command, "-ss " + microseconds(first_frame - file_start));
-    if (tracks_.frames > 0)
-      add_words(command, "-t " + microseconds(static_cast<double>(tracks_.frames) / rate));
-    media_.add_as_input(command, 1);
-    // ffmpeg counts a broadcast's time from the first of the streams that it uses, and its versions
-    // disagree on how. They agree once the source's video is one of those.
-    if (is_broadcast()) add_words(command, "-map 1:V:0 -c copy -frames:v 1 -f null -");
-  }
-
-  [[nodiscard]] const std::string& options() const { return options_; }
-
- private:
-  [[nodiscard]] bool is_broadcast() const {
-    return media_.is_format("mpegts") || media_.is_format("mpeg") || media_.is_format("ogg");
-  }
-  [[nodiscard]] bool is_whole() const { return tracks_.first_frame == 0 && tracks_.frames == 0; }
-
-  /// Returns how the stream is named among the output's.
-  std::string map(const Entries& stream, const char* kind, int& count) {
-    options_ += " -map 1:" + text_of(stream.number("index"));
-    earliest_ = std::min(earliest_, stream.number("start_time", earliest_));
-    return std::string(":") + kind + ":" + std::to_string(count++) + " ";
-  }
-
-  void tell(const Entries& stream, const std::string& what) const {
-    const std::string codec = stream.text("codec_name");
-    notice_(media_.file.path() + ": track " + stream.text("index") + " (" +
-            (codec.empty() ? stream.text("codec_tag_string") : codec) + ") " + what);
-  }
-
-  void add_sound(const Entries& stream) {
-    const std::string codec = stream.text("codec_name");
-    const double channels = stream.number("channels");
-    if (codec.empty() || stream.text("sample_fmt").empty() || channels < 1 ||
-        stream.number("sample_rate") < 1)
-      return tell(stream, "is left out, as ffmpeg cannot decode this sound");
-    const std::string which = map(stream, "a", sounds_);
-    // Sound that is whole, and going into the same kind of file, is copied without loss.
-    const bool same_kind = extension_of(media_.file.path()) == container_.extension &&
-                           media_.is_format(container_.format);
-    const bool fits = container_.format == "webm"
-                          ? is_among(codec, {"opus", "vorbis"})
-                          : container_.format != "mp4" ||
-                                is_among(codec, {"aac", "mp3", "ac3", "eac3", "alac", "opus"});
-    if (is_whole() && same_kind && fits) {
-      options_ += " -c" + which + "copy";
-      return;
-    }
-    if (channels > 8) tell(stream, "keeps only its first two channels");
-    // Gaps are filled with silence, and the channels put in an order that every encoder takes.
-    options_ +=
-        " -c" + which + container_.sound_codec + " -filter" + which +
-        (channels > 8 ? "pan=stereo|c0=c0|c1=c1," : "") +
-        "aresample=async=1:first_pts=0,aformat=channel_layouts=mono|stereo|3.0|quad|5.0|5.1|7.1";
-  }
-
-  void add_subtitles(const Entries& stream) {
-    const std::string codec = stream.text("codec_name");
-    const bool text =
-        is_among(codec, {"ass", "ssa", "subrip", "srt", "webvtt", "mov_text", "text"});
-    const bool copied = container_.format == "matroska" &&
-                        is_among(codec, {"ass", "subrip", "webvtt", "dvd_subtitle", "dvb_subtitle",
-                                         "hdmv_pgs_subtitle"});
-    if (!copied && (!text || container_.subtitle_codec == nullptr))
-      return tell(stream, "is left out, as " + std::string(container_.extension) +
-                              " cannot hold these subtitles");
-    const std::string which = map(stream, "s", subtitles_);
-    options_ += " -c" + which + (copied ? "copy" : container_.subtitle_codec);
-  }
-
-  void add_timecode() {
-    std::string timecode = media_.container.text("tag:timecode");
-    for (const Entries& stream : media_.streams) {
-      if (timecode.empty()) timecode = stream.text("tag:timecode");
-    }
-    if (timecode.empty()) return;
-    const auto first = later_timecode(timecode, tracks_.first_frame, media_.timing.rate);
-    if (first && container_.format != "avi") {
-      options_ += " -timecode " + *first;
-    } else {
-      notice_(media_.file.path() + ": its timecode is left out, as it does not fit this file");
-    }
-  }
-
-  const Tracks& tracks_;
-  const MediaFile& media_;
-  const Container& container_;
-  const Notice& notice_;
-  std::string options_;
-  int sounds_ = 0;
-  int subtitles_ = 0;
-  double earliest_ = media_.video.number("start_time", media_.video_start);
-};
-
-CommandLine encoding_command(const Container& container, const Tracks& tracks,
-                             const Notice& notice) {
-  const std::string frames = "-f yuv4mpegpipe -i pipe:0";
+/// Up to the options of the output's video, which comes from the input that `frames` gives. The
+/// program's first file is the output, and its second the source of any tracks.
+CommandLine muxing_command(const Container& container, const std::string& frames,
+                           const Tracks& tracks, const Notice& notice) {
   CommandLine command;
   add_words(command, "ffmpeg -v error -y");
   if (tracks.source == nullptr || !tracks.source->is_endless()) add_words(command, "-xerror");
@@ -180,57 +28,137 @@ CommandLine encoding_command(const Container& container, const Tracks& tracks,
   } else {
     add_words(command, frames);
   }
-  // Y4M cannot say that its colour is Rec. 709, and ffmpeg 7.1 and later would convert it from 601.
-  // 4:2:0 needs even sides; an odd one gets a copy of its last line.
-  add_words(command,
-            "-vf setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv,"
-            "format=yuv444p,pad=iw+2:ih+2,fillborders=right=2:bottom=2:mode=smear,"
-            "crop=trunc((iw-1)/2)*2:trunc((ih-1)/2)*2:0:0 -pix_fmt yuv420p "
-            "-colorspace bt709 -color_primaries bt709 -color_trc bt709 -color_range tv");
-  add_words(command, container.options);
-  command.push_back(Child::name_of_file(0));
   return command;
+}
+
+std::vector<int> files_for(const OutputFile& file, const Tracks& tracks) {
+  std::vector<int> files{file.descriptor()};
+  if (tracks.source != nullptr) files.push_back(tracks.source->file.descriptor());
+  return files;
+}
+
+void finish_file(Child& program) {
+  program.finish();
+  // Without -xerror, ffmpeg 5 succeeds even though it could not finish the file.
+  for (const char* words : {"Error writing trailer", "Error closing file"}) {
+    if (program.log().find(words) != std::string::npos) program.fail();
+  }
+}
+
+Descriptor open_folder(const std::string& folder) {
+  Descriptor opened(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (!opened)
+    throw Error(folder + ": cannot open it (" + std::strerror(errno) + "); check who may");
+  return opened;
 }
 
 class FfmpegSink final : public FrameSink {
  public:
-  FfmpegSink(OutputFile& file, const VideoFormat& video, const Tracks& tracks, const Notice& notice)
-      : program_(file.path(), encoding_command(*container_for(file.path()), tracks, notice),
-                 Child::Pipe::to_it,
-                 tracks.source != nullptr
-                     ? std::vector{file.descriptor(), tracks.source->file.descriptor()}
-                     : std::vector{file.descriptor()}),
+  FfmpegSink(OutputFile& file, const VideoFormat& video, const Tracks& tracks, Notice notice)
+      : file_(file),
+        video_(video),
+        tracks_(tracks),
+        notice_(std::move(notice)),
         stream_(file.path(), video,
-                [this](std::span<const uint8_t> bytes) { program_.write(bytes); }) {}
+                [this](std::span<const uint8_t> bytes) { program_->write(bytes); }) {}
 
-  [[nodiscard]] int64_t accept(const PictureFormat& format) const override {
-    return stream_.accept(format);
+  [[nodiscard]] int64_t accept(const PictureFormat& format) override {
+    const int64_t bytes = stream_.accept(format);
+    if (!program_) start(format);
+    return bytes;
   }
-  void write(const Raster& frame) override { stream_.write(frame); }
 
-  void finish() override {
-    program_.finish();
-    // Without -xerror, ffmpeg 5 succeeds even though it could not finish the file.
-    for (const char* words : {"Error writing trailer", "Error closing file"}) {
-      if (program_.log().find(words) != std::string::npos) program_.fail();
-    }
+  void write(const Raster& frame) override {
+    if (!program_) start(frame.format);
+    is_lossless() ? program_->write(frame.bytes) : stream_.write(frame);
   }
+
+  void finish() override { finish_file(*program_); }
 
  private:
-  Child program_;
+  [[nodiscard]] bool is_lossless() const {
+    return video_.encoding.encoder == VideoEncoder::lossless;
+  }
+
+  void start(const PictureFormat& format) {
+    const Container& container = *container_for(file_.path());
+    const std::string frames = is_lossless() ? "-f rawvideo -pix_fmt " + raw_pixel_format(format) +
+                                                   " -s " + std::to_string(format.size.width) +
+                                                   "x" + std::to_string(format.size.height) +
+                                                   " -framerate " + text_of(video_.rate, '/')
+                                             : "-f yuv4mpegpipe";
+    CommandLine command = muxing_command(container, frames + " -i pipe:0", tracks_, notice_);
+    if (is_lossless())
+      add_words(command, "-vf setsar=" + text_of(video_.pixel_aspect, '/') + ":max=65535");
+    add_words(command, encoder_options(file_.path(), video_.encoding, format) + " " +
+                           container.options() + " " + Child::name_of_file(0));
+    program_.emplace(file_.path(), command, Child::Pipe::to_it, files_for(file_, tracks_));
+  }
+
+  OutputFile& file_;
+  VideoFormat video_;
+  Tracks tracks_;
+  Notice notice_;
+  std::optional<Child> program_;
   Y4mWriter stream_;
 };
 
 }  // namespace
 
-bool names_container(const std::string& path) {
-  return container_for(path) != nullptr;
-}
-
 std::unique_ptr<FrameSink> write_with_ffmpeg(OutputFile& file, VideoFormat video,
                                              const Tracks& tracks, const Notice& notice) {
   video.high_definition = true;
   return std::make_unique<FfmpegSink>(file, video, tracks, notice);
+}
+
+void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& notice) {
+  const Container& container = *container_for(file.path());
+  std::vector<int> files = files_for(file, joining.tracks);
+  const Descriptor folder = open_folder(joining.folder);
+  const Descriptor list(memfd_create("pieces", MFD_CLOEXEC));
+  const auto folder_index = static_cast<int>(files.size());
+  files.insert(files.end(), {folder.number(), list.number()});
+
+  // Each length is the difference of two rounded times, so that rounding does not add up.
+  const auto microseconds = [&](int64_t frames) {
+    return std::llround(1e6 * static_cast<double>(frames) / joining.rate.value());
+  };
+  std::string text = "ffconcat version 1.0\n";
+  int64_t frames = 0;
+  for (const VideoPiece& piece : joining.pieces) {
+    text += "file " + Child::name_of_file(folder_index) + "/" + piece.name + "\nduration " +
+            std::to_string(microseconds(frames + piece.frames) - microseconds(frames)) + "us\n";
+    frames += piece.frames;
+  }
+  if (const int error = write_all(list.number(), text.data(), text.size())) file.fail(error);
+
+  CommandLine command =
+      muxing_command(container,
+                     "-f concat -safe 0 -auto_convert 0 -protocol_whitelist file -i " +
+                         Child::name_of_file(folder_index + 1),
+                     joining.tracks, notice);
+  add_words(command, "-c:v copy -r " + text_of(joining.rate, '/'));
+  if (!joining.label.empty()) add_words(command, "-metadata comment=" + joining.label);
+  add_words(command, container.options() + " " + Child::name_of_file(0));
+  Child program(file.path(), command, Child::Pipe::to_it, files);
+  finish_file(program);
+}
+
+void split_with_ffmpeg(const MediaFile& video, std::span<const int64_t> cuts,
+                       const std::string& folder) {
+  const Descriptor opened = open_folder(folder);
+  std::string frames;
+  for (const int64_t cut : cuts) frames += std::to_string(cut) + ",";
+  CommandLine command;
+  add_words(command, "ffmpeg -v error -y -xerror");
+  video.add_as_input(command, 0);
+  add_words(command, "-map 0:v:0 -c copy -f segment -reset_timestamps 1 -segment_frames " + frames +
+                         std::to_string(INT32_MAX - 1) + " -segment_format " +
+                         std::string(container_for(video.file.path())->format) + " " +
+                         Child::name_of_file(1) + "/%d");
+  Child program(video.file.path(), command, Child::Pipe::to_it,
+                {video.file.descriptor(), opened.number()});
+  finish_file(program);
 }
 
 }  // namespace morphogen

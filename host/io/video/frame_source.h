@@ -6,6 +6,7 @@
 #include <string>
 
 #include "image/raster.h"
+#include "io/video/encoders.h"
 #include "io/video/timing.h"
 
 namespace morphogen {
@@ -16,6 +17,7 @@ struct VideoFormat {
   Fraction pixel_aspect{1, 1};
   /// Whether colour is Rec. 709 and not 601. Y4M does not say, and players go by the size.
   std::optional<bool> high_definition{};
+  VideoEncoding encoding{};  ///< For writing.
 };
 
 /// How players guess the colour of a video that does not say.

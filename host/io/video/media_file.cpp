@@ -51,6 +51,7 @@ class FrameTimes {
                         packet.number("duration_time")});
   }
 
+  [[nodiscard]] int64_t count() const { return std::ssize(packets_); }
   [[nodiscard]] bool empty() const { return packets_.empty(); }
 
   [[nodiscard]] double start() const {
@@ -119,7 +120,7 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
   }
   const auto program = probe(
       *this,
-      "format=format_name,start_time,duration:format_tags=timecode:stream=index,codec_type,"
+      "format=format_name,start_time,duration:format_tags=timecode,comment:stream=index,codec_type,"
       "codec_name,codec_tag_string,width,height,pix_fmt,sample_aspect_ratio,field_order,color_"
       "space,color_transfer,"
       "color_primaries,r_frame_rate,start_time,nb_frames,sample_fmt,sample_rate,channels:"
@@ -163,6 +164,7 @@ void MediaFile::scan() {
   if (times.empty()) file.fail("it holds no frames; check it");
   timing = timing_of(times.seconds(), fraction_in(video.text("r_frame_rate"), {}));
   video_start = times.start();
+  packets = times.count();
   if (is_endless()) return;
 
   // ffmpeg takes the end of a file for the end of its video, and at most mentions it. An AVI's

@@ -27,7 +27,7 @@ struct MediaFile {
   /// Throws an Error unless ffmpeg finds a picture or a video in it.
   explicit MediaFile(InputFile opened);
 
-  /// Reads through the file without decoding it, and fills in `timing` and `video_start`. Throws an
+  /// Reads through the file without decoding it, and fills in the last three members. Throws an
   /// Error if it is cut short.
   void scan();
 
@@ -44,6 +44,7 @@ struct MediaFile {
   std::vector<Entries> streams;
   Entries video;  ///< The first stream of moving pictures.
   Timing timing;
+  int64_t packets = 0;     ///< Of the video.
   double video_start = 0;  ///< The time of the first frame that can be decoded.
 };
 

@@ -86,7 +86,7 @@ class GifSink final : public FrameSink {
  public:
   GifSink(OutputFile& file, Fraction rate) : writer_(file, true), rate_(rate) {}
 
-  [[nodiscard]] int64_t accept(const PictureFormat& format) const override {
+  [[nodiscard]] int64_t accept(const PictureFormat& format) override {
     return writer_.accept(format);
   }
 
@@ -142,7 +142,8 @@ Input open_input(InputFile file, const InputRequest& request) {
 
 bool names_video(const std::string& path) {
   const std::string extension = extension_of(path);
-  return path == "-" || extension == ".y4m" || extension == ".gif" || names_container(path);
+  return path == "-" || extension == ".y4m" || extension == ".gif" ||
+         container_for(path) != nullptr;
 }
 
 std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outputs,
@@ -153,8 +154,13 @@ std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outp
       throw UsageError("-o -: video is not written to a terminal; pipe it, or name a file");
     return std::make_unique<Y4mWriter>("standard output", video, write_to_standard_output);
   }
-  OutputFile& file = outputs.create(path);
-  if (names_container(path)) return write_with_ffmpeg(file, video, tracks, notice);
+  return write_video(outputs.create(path), video, tracks, notice);
+}
+
+std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& video,
+                                       const Tracks& tracks, const Notice& notice) {
+  const std::string& path = file.path();
+  if (container_for(path) != nullptr) return write_with_ffmpeg(file, video, tracks, notice);
   if (extension_of(path) == ".gif") return std::make_unique<GifSink>(file, video.rate);
   return std::make_unique<Y4mWriter>(path, video, [&file](std::span<const uint8_t> bytes) {
     file.write(bytes.data(), bytes.size());

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "io/output_file.h"
 #include "io/pictures.h"
@@ -39,7 +40,7 @@ class FrameSink {
 
   /// Throws a UsageError unless it can hold such frames. Returns the memory that writing them takes
   /// in this process.
-  [[nodiscard]] virtual int64_t accept(const PictureFormat& format) const = 0;
+  [[nodiscard]] virtual int64_t accept(const PictureFormat& format) = 0;
   /// A frame has 8 or 16 bits a sample.
   virtual void write(const Raster& frame) = 0;
   virtual void finish() {}
@@ -52,9 +53,26 @@ struct Tracks {
   int64_t frames = 0;  ///< 0 for all that are left.
 };
 
+/// A file in which a run of frames was encoded by itself.
+struct VideoPiece {
+  std::string name;  ///< In its folder. It is the project's own word, and never a user's.
+  int64_t frames = 0;
+};
+
+struct Joining {
+  std::string folder;
+  std::vector<VideoPiece> pieces;
+  Fraction rate;
+  Tracks tracks;
+  std::string label{};  ///< One word to be stored in the video, or none.
+};
+
 /// Whether the name is "-", or has the extension of a video or a GIF.
 bool names_video(const std::string& path);
 
+std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& video,
+                                       const Tracks& tracks, const Notice& notice);
+/// The same for a name, which may be "-".
 std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outputs,
                                         const VideoFormat& video, const Tracks& tracks,
                                         const Notice& notice);

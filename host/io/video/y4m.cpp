@@ -195,7 +195,7 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
 Y4mWriter::Y4mWriter(std::string name, const VideoFormat& video, Output output)
     : name_(std::move(name)), video_(video), output_(std::move(output)) {}
 
-int64_t Y4mWriter::accept(const PictureFormat& format) const {
+int64_t Y4mWriter::accept(const PictureFormat& format) {
   if (format.cmyk || format.has_alpha())
     throw UsageError(name_ + ": video holds neither CMYK nor transparency; write numbered TIFFs");
   return format.channels == 1 ? 2 * format.bytes() : format.bytes();

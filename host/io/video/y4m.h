@@ -56,7 +56,7 @@ class Y4mWriter final : public FrameSink {
   /// `name` is for errors.
   Y4mWriter(std::string name, const VideoFormat& video, Output output);
 
-  [[nodiscard]] int64_t accept(const PictureFormat& format) const override;
+  [[nodiscard]] int64_t accept(const PictureFormat& format) override;
   void write(const Raster& frame) override;
 
  private:

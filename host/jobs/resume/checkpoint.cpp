@@ -20,27 +20,27 @@ constexpr size_t kMostClaimedNames = 200'000;
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Job& job, const OutputNames* names, const ItemPlan& work)
-    : job_(job), names_(names), shard_(job.shard.value_or(Shard())), run_length_(work.run_length) {
+Recipe described_work(const Job& job, const ItemPlan& work) {
+  Recipe recipe = job.recipe;
+  recipe.part = {{"input", (std::filesystem::path(job.input) / "").parent_path().filename()},
+                 {"named-files", "d" + digest_text(job.named_files_digest)},
+                 {"run", std::to_string(work.run_length)},
+                 {"lead-in", std::to_string(work.lead_in)},
+                 {"animate", std::to_string(job.animate.value_or(0))}};
+  return recipe;
+}
+
+Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
+    : Share(job, work.run_length), names_(names) {
   namespace fs = std::filesystem;
-  if (names == nullptr) {
-    if (!job.resume && !job.shard) return;
-    throw UsageError(std::string(job.resume ? "--resume" : "--shard") +
-                     ": a video cannot be written in pieces; write numbered frames, as in -o "
-                     "frames/%05d.png, and join them with ffmpeg");
-  }
-  claim_.emplace(names->folder(), claimed_names(work));
+  claim_.emplace(names.folder(), claimed_names(work));
   // Patterns may share a folder.
   const std::string pattern =
       output_pattern(job.output) ? "-" + fs::path(job.output).filename().string() : "";
-  path_ = fs::path(names->folder()) / (".morphogen" + pattern + "-" + std::to_string(shard_.index) +
-                                       "-of-" + std::to_string(shard_.count) + ".checkpoint");
-  Recipe recipe = job.recipe;
-  recipe.part = {{"format", std::to_string(kCheckpointFormat)},
-                 {"input", (fs::path(job.input) / "").parent_path().filename()},
-                 {"named-files", "d" + digest_text(job.named_files_digest)},
-                 {"run", std::to_string(run_length_)},
-                 {"animate", std::to_string(job.animate.value_or(0))}};
+  path_ = fs::path(names.folder()) / (".morphogen" + pattern + "-" + std::to_string(shard_.index) +
+                                      "-of-" + std::to_string(shard_.count) + ".checkpoint");
+  Recipe recipe = described_work(job, work);
+  recipe.part["format"] = std::to_string(kCheckpointFormat);
   heading_ = recipe_text(recipe) + std::string(kJournalHeading);
   std::error_code error;
   const std::string found =
@@ -69,11 +69,17 @@ void Checkpoint::load(const std::string& text, Recipe expected) {
   const size_t journal = std::min(text.find(kJournalHeading), text.size());
   Recipe found = parse_recipe(text.substr(0, journal), path_);
   if (found.part["format"] == "1") {
-    old_.emplace(job_, found.part["done"], run_length_);
+    old_.emplace(job_, found.part["done"], hand_length());
     expected = OldCheckpoint::as_then_written(std::move(expected));
     expected.part["format"] = "1";
     expected.part["done"] = found.part["done"];
     expected.part.erase("named-files");
+    expected.part.erase("lead-in");
+    if (hand_length() > 1) {
+      job_.reports.notice(
+          "the frames that 0.1.0 finished are kept, and their marks do not move with the scene; "
+          "leave --resume out to render them again");
+    }
   } else if (found.part["format"] != expected.part["format"]) {
     throw Error(path_ + ": this checkpoint is in a later format; use a newer morphogen");
   }
@@ -113,12 +119,12 @@ void Checkpoint::record(const Item& item, Record record) {
 }
 
 uint64_t Checkpoint::key_of(const Item& item) const {
-  return digest_of_text(std::filesystem::path(names_->of(item)).filename().string());
+  return digest_of_text(std::filesystem::path(names_.of(item)).filename().string());
 }
 
 uint64_t Checkpoint::digest_of_files(const Item& item) const {
   uint64_t digest = 0;
-  for (const std::string& file : files_of_picture(job_, names_->of(item))) {
+  for (const std::string& file : files_of_picture(job_, names_.of(item))) {
     std::error_code error;
     if (!std::filesystem::is_regular_file(file, error)) return 0;
     digest = digest_of_file(file, digest_of_text("file", digest));
@@ -126,8 +132,9 @@ uint64_t Checkpoint::digest_of_files(const Item& item) const {
   return digest;
 }
 
-bool Checkpoint::owns(int64_t place, const Item& item) const {
-  return owns_run(place) && job_.frames.value_or(FrameRange()).holds(item.number);
+bool Checkpoint::is_witness(int64_t place) {
+  const std::lock_guard lock(mutex_);
+  return place == witness_;
 }
 
 bool Checkpoint::is_finished(int64_t place, const Item& item) {
@@ -138,7 +145,9 @@ bool Checkpoint::is_finished(int64_t place, const Item& item) {
     const auto found = records_.find(key_of(item));
     return known->second = found != records_.end() && found->second.files == digest_of_files(item);
   }
-  if (!old_->vouches_for(place, files_of_picture(job_, names_->of(item)))) return false;
+  if (!old_->vouches_for(place, files_of_picture(job_, names_.of(item)))) return false;
+  // Only the first frame of a run was a still, and so can be made again as it then was.
+  if (!witness_ && place % hand_length() != 0) return false;
   if (!witness_) witness_ = place;
   return known->second = place != witness_;
 }
@@ -162,7 +171,7 @@ bool Checkpoint::commit(int64_t place, const Item& item, uint64_t source, Output
   lock.unlock();
   if (witness && !OldCheckpoint::repeats_what_is_there(outputs))
     throw CannotResume(
-        names_->of(item) + " is not what this job draws" +
+        names_.of(item) + " is not what this job draws" +
         (job_.recipe.command == "paint" ? " (0.1.0 painted with --finish soft)" : ""));
   if (!witness) outputs.commit();
   const uint64_t files = digest_of_files(item);

@@ -11,48 +11,32 @@
 #include "jobs/listing.h"
 #include "jobs/resume/claim.h"
 #include "jobs/resume/old_checkpoint.h"
+#include "jobs/resume/share.h"
 
 namespace morphogen {
 
 /// The version of a checkpoint's `[part]` table.
 inline constexpr int kCheckpointFormat = 2;
 
-/// --resume could not leave what a fresh run would.
-class CannotResume : public Error {
- public:
-  explicit CannotResume(const std::string& why)
-      : Error("--resume: " + why +
-              "; give the same flags and files as before, or leave --resume out to start again") {}
-};
+/// The job's recipe, with a `[part]` table of what else decides its pixels.
+Recipe described_work(const Job& job, const ItemPlan& work);
 
-/// What there is to render. A place counts its items from 0.
-struct ItemPlan {
-  std::span<const Item> items;  ///< Empty for a video, whose frames are numbered by their places.
-  int64_t frames = 0;           ///< A video's, roughly.
-  /// Items are dealt to shards in runs this long, at the start of which state starts afresh.
-  int64_t run_length = 1;
-};
-
-/// Which items this run is to write, given --frames, --shard and --resume.
+/// The share of a job that writes a file for each item.
 ///
 /// Its file lies hidden beside the outputs. It holds the recipe, and then a line for each finished
 /// item with digests of its name, of what it was made from, and of the files that were written. An
 /// item counts as finished only while all three still agree. State needs no saving, since it can be
-/// made again from the last frame at which it started afresh. Any thread may call it.
-class Checkpoint {
+/// made again from the lead-in of its run.
+class Checkpoint final : public Share {
  public:
-  /// `names` is null for a video, which has no checkpoint.
-  Checkpoint(const Job& job, const OutputNames* names, const ItemPlan& work);
+  Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work);
 
-  [[nodiscard]] bool is_kept() const { return names_ != nullptr; }
-  [[nodiscard]] bool owns_run(int64_t place) const {
-    return place / run_length_ % shard_.count == shard_.index;
+  [[nodiscard]] bool wants(int64_t place, const Item& item) override;
+  [[nodiscard]] Digests digests() const override {
+    return job_.resume ? Digests::of_all : Digests::of_what_is_rendered;
   }
-  [[nodiscard]] bool owns(int64_t place, const Item& item) const;
-  /// Whether it is this run's, and its files are not yet there as they were written.
-  [[nodiscard]] bool wants(int64_t place, const Item& item);
-  /// False if the item is finished but was made from something whose digest was not `source`.
-  [[nodiscard]] bool confirm_source(int64_t place, const Item& item, uint64_t source);
+  [[nodiscard]] bool confirm_source(int64_t place, const Item& item, uint64_t source) override;
+  [[nodiscard]] bool is_witness(int64_t place) override;
 
   /// Commits the item's files and records them. Returns false if they were there already.
   bool commit(int64_t place, const Item& item, uint64_t source, OutputSet& outputs);
@@ -71,10 +55,7 @@ class Checkpoint {
   void open_journal(bool exists);
   void record(const Item& item, Record record);
 
-  const Job& job_;
-  const OutputNames* names_;
-  Shard shard_;
-  int64_t run_length_;
+  const OutputNames& names_;
   std::string path_;
   std::string heading_;
   std::optional<Claim> claim_;
@@ -86,8 +67,8 @@ class Checkpoint {
   std::string unwritten_;
 
   std::optional<OldCheckpoint> old_;
-  /// The first item that an old checkpoint vouches for is rendered again, to see that the input is
-  /// the same. Until then the old file stays as it is.
+  /// The first start of a run that an old checkpoint vouches for is rendered again, to see that the
+  /// input is the same. Until then the old file stays as it is.
   std::optional<int64_t> witness_;
   bool old_is_proven_ = false;
 };

@@ -16,7 +16,7 @@ namespace {
 constexpr int kDrawnRows = 32;
 /// The mismatch that a stroke bears at a coherence of 0, and how much more at 1.
 constexpr double kLeastTolerance = 0.01;
-constexpr double kMoreTolerance = 0.045;
+constexpr double kMoreTolerance = 0.03;
 /// In a handover, a stroke comes or goes in this share of the time. The old ones start to go when
 /// the new ones have had this share.
 constexpr double kChangeover = 0.25;

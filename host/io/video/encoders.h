@@ -1,0 +1,44 @@
+// The kinds of video file that ffmpeg writes for us, and the encoders that go into them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "image/picture.h"
+#include "io/decoded.h"
+
+namespace morphogen {
+
+struct Container {
+  std::string_view extension;
+  std::string_view format;  ///< As ffmpeg names it.
+  const char* sound_codec;
+  const char* subtitle_codec;  ///< Null if it holds none.
+
+  /// The last of ffmpeg's options before the file's name.
+  [[nodiscard]] std::string options() const;
+};
+
+/// Null if the name has none of their extensions.
+const Container* container_for(const std::string& path);
+
+enum class VideoEncoder : uint8_t { usual, h264, hevc, vp9, prores, lossless };
+
+struct VideoEncoding {
+  VideoEncoder encoder = VideoEncoder::usual;
+  int quality = Encoding().quality;
+};
+
+/// Throws a UsageError unless a file of this name can hold the encoder's frames.
+void require_encoder_fits(const std::string& path, VideoEncoder encoder);
+
+/// ffmpeg's options for encoding frames of this format, as the stream of a file of this name. A
+/// lossless encoder is given the pixels themselves, and any other Y4M.
+std::string encoder_options(const std::string& path, const VideoEncoding& encoding,
+                            const PictureFormat& format);
+
+/// ffmpeg's name for the format of the pixels themselves.
+std::string raw_pixel_format(const PictureFormat& format);
+
+}  // namespace morphogen

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+
+#include "io/video/media_file.h"
+#include "io/video/video.h"
+
+namespace morphogen {
+
+/// Chooses what becomes of a source's sound, subtitles and timecode, and says what is lost.
+class TrackPlan {
+ public:
+  TrackPlan(const Tracks& tracks, const Container& container, const Notice& notice);
+
+  /// Adds the frames and the source as inputs, each shifted so that they stay in step. The source
+  /// is the program's second file.
+  void add_inputs(CommandLine& command, const std::string& frames) const;
+  [[nodiscard]] const std::string& options() const { return options_; }
+
+ private:
+  [[nodiscard]] bool is_broadcast() const;
+  [[nodiscard]] bool is_whole() const;
+  /// Returns how the stream is named among the output's.
+  std::string map(const Entries& stream, const char* kind, int& count);
+  void tell(const Entries& stream, const std::string& what) const;
+  void add_sound(const Entries& stream);
+  void add_subtitles(const Entries& stream);
+  void add_timecode();
+
+  const Tracks& tracks_;
+  const MediaFile& media_;
+  const Container& container_;
+  const Notice& notice_;
+  std::string options_;
+  int sounds_ = 0;
+  int subtitles_ = 0;
+  double earliest_ = media_.video.number("start_time", media_.video_start);
+};
+
+}  // namespace morphogen
