@@ -1,4 +1,5 @@
 find_package(CLI11 2.1 REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
@@ -6,7 +7,7 @@ add_library(morphogen_cli STATIC ${sources})
 target_include_directories(morphogen_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_cli
   PUBLIC morphogen_bench morphogen_selftest morphogen_api
-  PRIVATE CLI11::CLI11)
+  PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 add_executable(morphogen main.cpp)
 target_link_libraries(morphogen PRIVATE morphogen_cli)

@@ -8,6 +8,7 @@
 #include "console.h"
 #include "core/threads.h"
 #include "machine.h"
+#include "saved_bench.h"
 
 namespace morphogen::cli {
 namespace {
@@ -19,6 +20,7 @@ bool is_transfer(const std::string& stage) {
 struct BenchRow {
   Workload workload;
   Measurement measured;
+  std::optional<double> speed_up{};  ///< Against a saved run.
 
   [[nodiscard]] double rate() const {
     return static_cast<double>(workload.pixel_steps) / measured.median;
@@ -44,7 +46,7 @@ std::string json_text(const std::string& text) {
 }
 
 std::string table_row(const BenchRow& row, double copy) {
-  const auto& [workload, measured] = row;
+  const auto& [workload, measured, speed_up] = row;
   std::string text =
       formatted("%-9s %6d %6s %10.1f %7.0f%% %11.0f %7.2f %7.1f%%  %s\n", workload.name.c_str(),
                 workload.side, workload.radius > 0 ? text_of(workload.radius).c_str() : "-",
@@ -56,11 +58,12 @@ std::string table_row(const BenchRow& row, double copy) {
     if (seconds < 0.02 * measured.median && !is_transfer(name)) continue;
     line += (line.empty() ? "" : ", ") + name + formatted(" %.1f", 1000 * seconds);
   }
+  if (speed_up) text += formatted("          %.2f times as fast as the saved run\n", *speed_up);
   return text + "          ms: " + line + "\n";
 }
 
 std::string json_row(const BenchRow& row, double copy) {
-  const auto& [workload, measured] = row;
+  const auto& [workload, measured, speed_up] = row;
   std::array<std::string, 2> groups;
   for (const auto& [name, seconds] : measured.stages.entries()) {
     std::string& group = groups[is_transfer(name) ? 1 : 0];
@@ -75,6 +78,7 @@ std::string json_row(const BenchRow& row, double copy) {
          ",\n     \"pixel_steps_per_second\": " + text_of(row.rate()) +
          ", \"bytes_per_second\": " + text_of(row.bandwidth()) +
          ", \"share_of_copy\": " + text_of(row.bandwidth() / copy) +
+         (speed_up ? ", \"speed_up\": " + text_of(*speed_up) : "") +
          ",\n     \"stage_seconds\": {" + groups[0] + "},\n     \"transfer_seconds\": {" +
          groups[1] + "}}";
 }
@@ -124,12 +128,19 @@ int run_bench(const Arguments& arguments) {
   for (const int side : sides) require_range("--sizes", side, 8, 32768);
   for (const double radius : radii) require_range("--radii", radius, 1, 32);
   const bool json = arguments.is_on("json");
+  std::optional<SavedBench> saved;
+  if (arguments.has("against")) saved.emplace(arguments.values.at("against").back());
 
   const Hardware hardware = read_settings(hardware_parameters(), arguments).hardware;
   const ThreadLimit limit(hardware.threads.value_or(0));
-  Machine machine;
-  machine.configure(hardware);
-  machine.run([&](Run run) {
+  with_threads(hardware.threads.value_or(0), [&] {
+    const auto chosen = make_backend(hardware.backend);
+    const auto host = make_backend(
+        {.kind = BackendKind::cpu, .instruction_set = hardware.backend.instruction_set});
+    Run run{.backend = chosen.get(),
+            .host_backend = host.get(),
+            .tile = hardware.tile.value_or(0),
+            .scratch = hardware.scratch};
     if (cuda_is_emulated() && run.backend->description().starts_with("cuda")) {
       throw Error(
           "bench: this CUDA is an emulator on the CPU, and its times would mislead; use the real "
@@ -141,7 +152,8 @@ int run_bench(const Arguments& arguments) {
     if (!json) {
       print(describe_machine(list_cuda_devices(false)) + "Workloads version " +
             text_of(kWorkloadsVersion) + " on " + run.backend->description() +
-            formatted("; a copy there moves %.1f GB/s.\n\n", copy / 1e9) +
+            formatted("; a copy there moves %.1f GB/s.\n", copy / 1e9) +
+            (saved ? "The saved run was on " + json_text(saved->backend()) + ".\n\n" : "\n") +
             "workload    size radius  median ms   spread  M steps/s     GB/s  of copy  checksum\n");
     }
     for (const std::string& name : names) {
@@ -155,6 +167,7 @@ int run_bench(const Arguments& arguments) {
           Run own = run;
           own.backend = backend.get();
           row.measured = measure(row.workload, own, repeats);
+          if (saved) row.speed_up = saved->speed_up(row.workload, row.measured);
           if (!json) print(table_row(row, copy));
           report += (report.ends_with("[\n") ? "" : ",\n") + json_row(row, copy);
         }
@@ -178,6 +191,12 @@ Command bench_command() {
       {"sizes", ValueType::text, "SIDES", "Sides of the square grid, in cells", {}, kUsualSizes},
       {"radii", ValueType::text, "RADII", "Radii of the marks, in cells", {}, kUsualRadii},
       {"repeats", ValueType::integer, "N", "Timed runs of each", {}, "5"},
+      {"against",
+       ValueType::file,
+       "FILE",
+       "Compare with what an earlier --json printed",
+       {},
+       "none"},
       {"json", ValueType::toggle, "", "Print JSON, with hardware and versions", {}, "off"}};
   for (Parameter& flag : flags) flag.role = Parameter::Role::run;
   for (const Parameter& flag : hardware_parameters()) flags.push_back(flag);

@@ -1,9 +1,11 @@
 #include "selftest/selftest.h"
 
+#include <cmath>
 #include "backends/backends.h"
 #include "backends/cpu/instruction_sets.h"
 #include "command.h"
 #include "console.h"
+#include "core/text.h"
 #include "machine.h"
 
 namespace morphogen::cli {
@@ -20,6 +22,9 @@ bool report_on(const BackendChoice& choice, const std::string& variant) {
               ? "  ok      " + finding.stage + " (" + std::to_string(finding.values) + " values)\n"
               : "  FAILED  " + finding.stage + ": " + finding.problem + "\n");
   }
+  if (const auto miss = backend->worst_miss())
+    print("  The worst sum missed a whole number by " + text_of(std::ceil(1000 * *miss) / 1000) +
+          "; 0.25 would end a render.\n");
   return passed;
 }
 

@@ -1,9 +1,20 @@
-# Machine code for one architecture takes seconds, and its PTX runs on all later ones; packages ship
-# machine code for each.
+# Machine code for one architecture takes seconds, and its PTX runs on all later ones, though the
+# driver must then compile it. So the cards at hand get machine code too; and packages ship it for each.
 if(MORPHOGEN_PACKAGE)
   set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120-real 75-virtual)
 elseif(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
   set(CMAKE_CUDA_ARCHITECTURES 75)
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                  OUTPUT_VARIABLE cards ERROR_QUIET)
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known ERROR_QUIET)
+  string(REGEX MATCHALL "[0-9]+\\.[0-9]" cards "${cards}")
+  list(REMOVE_DUPLICATES cards)
+  foreach(card IN LISTS cards)
+    string(REPLACE "." "" card ${card})
+    if(card GREATER 75 AND known MATCHES "sm_${card}\n")
+      list(APPEND CMAKE_CUDA_ARCHITECTURES ${card}-real)
+    endif()
+  endforeach()
 endif()
 enable_language(CUDA)
 # CMake before 3.25.2 does not know that nvcc has C++20.
@@ -22,7 +33,7 @@ file(CONFIGURE OUTPUT all.cu CONTENT "${includes}")
 add_library(morphogen_cuda MODULE ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
 set_target_properties(morphogen_cuda PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-  INSTALL_RPATH /usr/local/cuda/lib64
+  INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR};/usr/local/cuda/lib64"
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)
@@ -32,6 +43,15 @@ target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclud
 target_compile_options(morphogen_cuda PRIVATE
   --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
   -Xcompiler=-Wall,-Wextra,-Wno-restrict)
+# The tests run the PTX for the oldest architecture, which nvcc names only if there are several.
+if(MORPHOGEN_TESTS AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)75(-virtual)?(;|$)")
+  target_compile_options(morphogen_cuda PRIVATE --keep --keep-dir=${CMAKE_CURRENT_BINARY_DIR})
+  set(ptx all.ptx)
+  if(CMAKE_CUDA_ARCHITECTURES MATCHES ";")
+    set(ptx all.compute_75.ptx)
+  endif()
+  set(MORPHOGEN_PTX_FILE ${CMAKE_CURRENT_BINARY_DIR}/${ptx} PARENT_SCOPE)
+endif()
 if(MORPHOGEN_WERROR)
   target_compile_options(morphogen_cuda PRIVATE -Werror=all-warnings -Xptxas=--warning-as-error)
 endif()

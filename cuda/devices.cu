@@ -1,3 +1,4 @@
+#include <dlfcn.h>
 #include "devices.h"
 #include "stages.h"
 
@@ -52,7 +53,33 @@ CudaDevice describe(int index) {
   return device;
 }
 
+/// A thread that has never used CUDA is said to be on device 0, and setting that again would start
+/// it. Only the driver can tell.
+bool thread_has_context() {
+  static const auto get_current = [] {
+    void* driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
+    return reinterpret_cast<int (*)(void**)>(driver != nullptr ? dlsym(driver, "cuCtxGetCurrent")
+                                                               : nullptr);
+  }();
+  void* context = nullptr;
+  return get_current == nullptr || (get_current(&context) == 0 && context != nullptr);
+}
+
 }  // namespace
+
+OnDevice::OnDevice(int device, std::nothrow_t) {
+  if (thread_has_context()) status_ = cudaGetDevice(&before_);
+  if (status_ == cudaSuccess && before_ != device) status_ = cudaSetDevice(device);
+  if (before_ == device) before_ = -1;
+}
+
+OnDevice::OnDevice(int device) : OnDevice(device, std::nothrow) {
+  check(status_, "cudaSetDevice");
+}
+
+OnDevice::~OnDevice() {
+  if (before_ >= 0) static_cast<void>(cudaSetDevice(before_));
+}
 
 CudaInventory inventory() {
   CudaInventory found;
@@ -72,8 +99,8 @@ CudaInventory inventory() {
 }
 
 CudaDevice open_device(int index) {
-  cudaError_t status = cudaSetDevice(index);
-  if (status == cudaSuccess) status = find_kernel_image();
+  const OnDevice ours(index, std::nothrow);
+  const cudaError_t status = ours.status() == cudaSuccess ? find_kernel_image() : ours.status();
   if (status != cudaSuccess) throw Error(explain(status));
   return describe(index);
 }

@@ -1,12 +1,15 @@
 #include "executor.h"
 
 #include <map>
+#include <optional>
 #include <set>
+#include <utility>
 
-#include "direct_step.h"
-#include "fft_step.h"
+#include "devices.h"
+#include "fused_blur.h"
 #include "stage_timer.h"
 #include "stages.h"
+#include "stepper.h"
 
 namespace morphogen::cuda {
 namespace {
@@ -25,37 +28,55 @@ void copy_rows(const BytePlane& to, const BytePlane& from, Range rows, cudaMemcp
 }
 
 /// Transfers go between pinned memory and the device on streams of their own, so that they overlap
-/// the work. Calls may come from any thread, and the current device is a thread's own; so each sets
-/// it.
+/// the work. Calls may come from any thread, and the current device is a thread's own; so each
+/// makes it ours for as long as it lasts.
 class CudaExecutor final : public Executor {
  public:
-  CudaExecutor(const Plan& plan, int device, Convolution asked) : device_(device) {
-    for (const BankSet& set : bank_sets_of(plan.graph)) {
-      steppers_[set.banks.front()] = choose_convolution(set, asked) == Convolution::fft
-                                         ? make_fft_stepper(plan, set, compute_)
-                                         : make_direct_stepper(set, compute_);
-    }
+  CudaExecutor(const Plan& plan, int device, Convolution asked, std::optional<double>& worst_miss)
+      : device_(device), worst_miss_(worst_miss) {
+    for (const BankSet& set : bank_sets_of(plan.graph))
+      steppers_[set.banks.front()] = make_stepper(plan, set, asked, compute_);
   }
 
   ~CudaExecutor() override {
     // Nothing may be freed under queued work. An error here has been reported, or concerns no
     // output.
-    static_cast<void>(cudaSetDevice(device_));
+    ending_.emplace(device_, std::nothrow);
     static_cast<void>(cudaDeviceSynchronize());
   }
 
-  void* allocate(size_t bytes) override { return arrays_.emplace_back(bytes).get(); }
+  void* allocate(size_t bytes) override {
+    const OnDevice ours(device_);
+    return arrays_.emplace_back(bytes).get();
+  }
   void* host_copy_of(void* /*block*/, size_t bytes) override {
+    const OnDevice ours(device_);
     return pinned_.emplace_back(bytes).get();
   }
   const void* share(const void* table, size_t bytes) override {
+    const OnDevice ours(device_);
     return arrays_.emplace_back(std::span(static_cast<const std::byte*>(table), bytes)).get();
   }
 
-  void time_stages(StageTimes* times) override { timer_.report_to(times); }
+  void time_stages(StageTimes* times) override {
+    const OnDevice ours(device_);
+    run_waiting_blur();
+    timer_.report_to(times);
+  }
 
   void run(const Stage& stage, Rect area) override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    const OnDevice ours(device_);
+    // The first half of a blur waits for the second.
+    if (const auto* across = std::get_if<stage::BlurAcross>(&stage);
+        across != nullptr && blur_ && blur_->second == area && can_fuse(blur_->first, *across)) {
+      const stage::BlurDown down = std::exchange(blur_, std::nullopt)->first;
+      return timer_.time("blur", compute_, [&] { launch_blur(compute_, down, *across, area); });
+    }
+    run_waiting_blur();
+    if (const auto* down = std::get_if<stage::BlurDown>(&stage)) {
+      blur_ = {*down, area};
+      return;
+    }
     Stepper* stepper = nullptr;
     Stage for_device = stage;
     visit_step(for_device, [&](auto& step) {
@@ -70,7 +91,8 @@ class CudaExecutor final : public Executor {
   }
 
   void upload(std::span<const Transfer> transfers) override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    const OnDevice ours(device_);
+    run_waiting_blur();
     uploaded_.wait();
     work_at_last_upload_.hold(uploading_);
     work_at_last_upload_.mark(compute_);
@@ -84,7 +106,8 @@ class CudaExecutor final : public Executor {
   }
 
   void start_download(std::span<const Transfer> transfers) override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    const OnDevice ours(device_);
+    run_waiting_blur();
     // A plane that is changed in place comes back into the memory that it went up from.
     for (const Transfer& transfer : transfers) {
       if (upload_sources_.contains(transfer.host.data)) uploaded_.wait();
@@ -99,19 +122,32 @@ class CudaExecutor final : public Executor {
   }
 
   void await_download() override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    const OnDevice ours(device_);
     downloaded_[downloads_awaited_++ % downloaded_.size()].wait();
-    for (const auto& [bank, stepper] : steppers_) stepper->verify();
+    for (const auto& [bank, stepper] : steppers_) {
+      if (const auto miss = stepper->verify())
+        worst_miss_ = std::max(worst_miss_.value_or(0), *miss);
+    }
   }
 
   void read(void* to, const void* from, size_t bytes) override {
-    MORPHOGEN_CHECKED(cudaSetDevice, device_);
+    const OnDevice ours(device_);
+    run_waiting_blur();
     check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
     MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, cudaMemcpyDeviceToHost);
   }
 
  private:
+  void run_waiting_blur() {
+    if (const auto blur = std::exchange(blur_, std::nullopt))
+      timer_.time(stage::BlurDown::kName, compute_,
+                  [&] { launch_stage(compute_, blur->first, blur->second); });
+  }
+
   int device_;
+  std::optional<OnDevice> ending_;  ///< While the members after it are destroyed.
+  std::optional<double>& worst_miss_;
+  std::optional<std::pair<stage::BlurDown, Rect>> blur_;
   Stream compute_;
   Stream uploading_;
   Stream downloading_;
@@ -131,17 +167,15 @@ class CudaExecutor final : public Executor {
 }  // namespace
 
 int64_t device_bytes(const Plan& plan, Convolution asked) {
-  // The direct way keeps the banks again, padded.
-  int64_t bytes = plan.block_bytes() + 2 * plan.table_bytes();
-  for (const BankSet& set : bank_sets_of(plan.graph)) {
-    if (choose_convolution(set, asked) == Convolution::fft) bytes += fft_step_bytes(plan, set);
-  }
+  int64_t bytes = plan.block_bytes() + plan.table_bytes();
+  for (const BankSet& set : bank_sets_of(plan.graph)) bytes += stepper_bytes(plan, set, asked);
   return bytes;
 }
 
-std::unique_ptr<Executor> make_executor(const Plan& plan, int device, Convolution asked) {
-  MORPHOGEN_CHECKED(cudaSetDevice, device);
-  return std::make_unique<CudaExecutor>(plan, device, asked);
+std::unique_ptr<Executor> make_executor(const Plan& plan, int device, Convolution asked,
+                                        std::optional<double>& worst_miss) {
+  const OnDevice ours(device);
+  return std::make_unique<CudaExecutor>(plan, device, asked, worst_miss);
 }
 
 }  // namespace morphogen::cuda

@@ -12,7 +12,7 @@ inline constexpr int kMostInverses = 8;
 /// The worst distances from a whole number are kept in this many places, so that threads seldom
 /// wait for each other, and in units of 1 / kMissUnit.
 inline constexpr int kMissPlaces = 256;
-inline constexpr int kMissUnit = 1024;
+inline constexpr int kMissUnit = 4096;
 
 /// A kernel with its centre at the origin and its negative half wrapped round.
 struct PlaceKernel {
@@ -44,41 +44,45 @@ struct KeepGains {
   }
 };
 
-/// A tile and its halo, centred on zero, which halves the rounding error.
+/// One part of the input of a tile and its halo, centred on zero, which halves the rounding error.
 template <class AnyStep>
 struct GatherTile {
   static constexpr const char* kName = "gather tile";
   AnyStep step;
   Rect source;
-  float centre;
+  int part;
   int width;
   float* plane;
 
   __device__ void operator()(int x, int y) const {
     const bool inside = x < source.columns.size() && y < source.rows.size();
     plane[y * width + x] =
-        inside ? static_cast<float>(step.input(source.columns.begin + x, source.rows.begin + y)) -
-                     centre
-               : 0.0F;
+        inside
+            ? static_cast<float>(step.part(part, source.columns.begin + x, source.rows.begin + y)) -
+                  step.mean_of(part)
+            : 0.0F;
   }
 };
 
 struct ApplyGains {
   static constexpr const char* kName = "apply gains";
-  const cufftComplex* spectrum;
+  const cufftComplex* spectra;  ///< Of each part.
+  int parts;
   Size size;
   int count;
-  const float* gains[kMostInverses];
+  const float* gains[kMostInverses];  ///< A filter's, once for each part.
   cufftComplex* products;
 
   __device__ void operator()(int x, int y) const {
+    const int area = size.width * size.height;
     const int index = y * size.width + x;
-    const cufftComplex value = spectrum[index];
-    // A fixed number of rounds unrolls, which keeps the array out of local memory.
+    const cufftComplex values[]{spectra[index], spectra[(parts - 1) * area + index]};
+    // A fixed number of rounds unrolls, which keeps the arrays out of local memory.
+    MORPHOGEN_UNROLLED
     for (int i = 0; i < kMostInverses; ++i) {
-      if (i >= count) continue;
+      if (i >= count) break;
       const float gain = gains[i][index];
-      products[i * size.area() + index] = {value.x * gain, value.y * gain};
+      products[i * area + index] = {values[i % 2].x * gain, values[i % 2].y * gain};
     }
   }
 };
@@ -103,7 +107,7 @@ struct SelectAndCompare {
   Size size;
   const float* planes;
   int count;
-  /// For each plane; a kernel has one from each bank in turn.
+  /// For each plane; a kernel has one for each part of each bank in turn.
   int kernels[kMostInverses];
   float offsets[kMostInverses];  ///< What centring took from each sum.
   int* misses;
@@ -115,23 +119,31 @@ struct SelectAndCompare {
     const float miss = fabsf(value - whole);
     // Written so that what is not a number counts as the worst.
     const bool sane = miss <= 0.5F && fabsf(value) < 1e6F;
-    if (!sane || miss > 0.0625F) {
-      atomicMax(misses + x % kMissPlaces, sane ? static_cast<int>(miss * kMissUnit) : kMissUnit);
-    }
+    const int missed = sane ? static_cast<int>(miss * kMissUnit) : kMissUnit;
+    // Seldom true, once the first few cells have been seen.
+    if (int* worst = misses + x % kMissPlaces; missed > *worst) atomicMax(worst, missed);
     return sane ? static_cast<int>(whole) : 0;
   }
 
   __device__ void operator()(int x, int y) const {
     const int kernel = step.kernel_at(x, y);
     int sums[AnyStep::kBanks]{};
-    bool found = false;
+
+    constexpr int kPlanes = AnyStep::kBanks * AnyStep::kParts;
+    int first = -1;
+    float own_offsets[kPlanes]{};
     MORPHOGEN_UNROLLED
     for (int i = 0; i < kMostInverses; ++i) {
-      if (i >= count || kernels[i] != kernel) continue;
-      found = true;
-      sums[i % AnyStep::kBanks] = rounded(i, offsets[i], x, y);
+      const bool own = i < count && kernels[i] == kernel;
+      first = own && i % kPlanes == 0 ? i : first;
+      own_offsets[i % kPlanes] = own ? offsets[i] : own_offsets[i % kPlanes];
     }
-    if (found) step.settle(x, y, sums);
+    if (first < 0) return;
+    MORPHOGEN_UNROLLED
+    for (int i = 0; i < kPlanes; ++i)
+      sums[i / AnyStep::kParts] +=
+          step.scale_of(i % AnyStep::kParts) * rounded(first + i, own_offsets[i], x, y);
+    step.settle(x, y, sums);
   }
 };
 

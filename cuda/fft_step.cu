@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <bit>
+#include <list>
 #include <map>
 #include <numeric>
 #include <vector>
@@ -34,33 +35,43 @@ struct FftLayout {
     };
     tile = {side(grid.width, set.reach.width),
             side(std::min(plan.tiling.band, grid.height), set.reach.height)};
-    plane = {fast_fft_size(tile.width + 2 * set.reach.width),
-             fast_fft_size(tile.height + 2 * set.reach.height)};
-    spectrum = Transforms::spectrum_of(plane);
+    // Where a step works on a band at a time, its first and last rows make lower tiles.
+    const int lowest = plan.tiling.band < grid.height ? std::max(tile.height / 4, 1) : tile.height;
+    for (int rows = tile.height; rows >= lowest; rows /= 2) {
+      planes.push_back({fast_fft_size(tile.width + 2 * set.reach.width),
+                        fast_fft_size(rows + 2 * set.reach.height)});
+    }
     banks = static_cast<int>(set.banks.size());
+    parts = set.parts;
     const int filters = banks * set.banks.front()->size();
-    inverses = std::min(kMostInverses, static_cast<int>(std::bit_floor(unsigned(filters))));
+    inverses = std::min(kMostInverses, static_cast<int>(std::bit_floor(unsigned(filters * parts))));
     cached = std::min(filters, kMostCachedSpectra);
   }
 
   Size tile;
-  Size plane;
-  Size spectrum;
+  std::vector<Size> planes;  ///< From the tallest down.
   int banks;
+  int parts;
   int inverses;
   int cached;
 };
 
-/// The spectra of the filters last used. A filter is a kernel of the bank, or where there are two
-/// banks each kernel of both in turn.
-class SpectrumCache {
+/// One size of plane, with its transforms and the spectra of the filters last used. A filter is a
+/// kernel of the bank, or where there are two banks each kernel of both in turn.
+class PlaneSize {
  public:
-  SpectrumCache(const FftLayout& layout, const Transforms& transforms, const Stream& stream)
-      : layout_(layout),
-        transforms_(transforms),
+  PlaneSize(const FftLayout& layout, Size size, const Stream& stream)
+      : plane(size),
+        spectrum(Transforms::spectrum_of(size)),
+        transforms(size, layout.inverses, stream),
+        banks_(layout.banks),
         stream_(stream),
-        gains_(layout.cached * layout.spectrum.area()),
+        gains_(layout.cached * spectrum.area()),
         entries_(layout.cached) {}
+
+  const Size plane;
+  const Size spectrum;
+  const Transforms transforms;
 
   /// Valid until as many others as the cache holds have been asked for. May overwrite the scratch.
   const float* gains(const BankView* banks, int filter, float* scratch_plane,
@@ -73,15 +84,14 @@ class SpectrumCache {
                                [](const Entry& a, const Entry& b) { return a.used < b.used; });
     }
     *entry = {filter, ++clock_};
-    float* gains = gains_.get() + (entry - entries_.begin()) * layout_.spectrum.area();
+    float* gains = gains_.get() + (entry - entries_.begin()) * spectrum.area();
     if (missing) {
-      const BankView& bank = banks[filter % layout_.banks];
-      launch_over(stream_, whole(layout_.plane),
-                  PlaceKernel{bank, filter / layout_.banks, layout_.plane, scratch_plane});
-      transforms_.forward(scratch_plane, scratch_spectrum);
-      launch_over(stream_, whole(layout_.spectrum),
-                  KeepGains{scratch_spectrum, layout_.spectrum.width,
-                            1.0F / static_cast<float>(layout_.plane.area()), gains});
+      const BankView& bank = banks[filter % banks_];
+      launch_over(stream_, whole(plane), PlaceKernel{bank, filter / banks_, plane, scratch_plane});
+      transforms.forward(scratch_plane, scratch_spectrum);
+      launch_over(stream_, whole(spectrum),
+                  KeepGains{scratch_spectrum, spectrum.width,
+                            1.0F / static_cast<float>(plane.area()), gains});
     }
     return gains;
   }
@@ -92,8 +102,7 @@ class SpectrumCache {
     int64_t used = 0;
   };
 
-  const FftLayout& layout_;
-  const Transforms& transforms_;
+  int banks_;
   const Stream& stream_;
   DeviceArray<float> gains_;
   std::vector<Entry> entries_;
@@ -106,21 +115,18 @@ class FftStepper final : public Stepper {
       : reach_(set.reach),
         stream_(stream),
         layout_(plan, set),
-        centre_(static_cast<float>(set.alive) / 2),
-        planes_(layout_.inverses * layout_.plane.area()),
-        spectrum_(layout_.spectrum.area()),
-        products_(layout_.inverses * layout_.spectrum.area()),
-        misses_(std::vector<int>(kMissPlaces)),
-        transforms_(layout_.plane, layout_.inverses, stream),
-        cache_(layout_, transforms_, stream) {
+        planes_(layout_.inverses * layout_.planes[0].area()),
+        spectra_(layout_.parts * Transforms::spectrum_of(layout_.planes[0]).area()),
+        products_(layout_.inverses * Transforms::spectrum_of(layout_.planes[0]).area()),
+        misses_(std::vector<int>(kMissPlaces)) {
+    for (const Size plane : layout_.planes) sizes_.emplace_back(layout_, plane, stream);
     const Bank& first = *set.banks.front();
     for (int kernel = 0; kernel < first.size(); ++kernel) {
       for (const Bank* bank : set.banks) {
         const KernelShape& shape = bank->shapes()[kernel];
         const auto taps =
             bank->taps().subspan(shape.offset, size_t{1} * shape.width() * shape.height());
-        offsets_.push_back(centre_ *
-                           static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0)));
+        tap_sums_.push_back(std::accumulate(taps.begin(), taps.end(), 0));
       }
     }
     plan.graph.for_each_step([&](const auto& step) {
@@ -134,9 +140,9 @@ class FftStepper final : public Stepper {
     visit_step(stage, [&](const auto& step) { run_step(step, area); });
   }
 
-  void verify() override {
+  std::optional<double> verify() override {
     const int miss = algorithms_.greatest(checking_, misses_.get(), kMissPlaces);
-    if (miss < kGreatestMiss) return;
+    if (miss < kGreatestMiss) return 1.0 * (miss + 1) / kMissUnit;
     fail("cuFFT's sums missed the exact integers by " + std::to_string(100 * miss / kMissUnit) +
          "% of a step, so pixels could be wrong (--convolution direct avoids it)");
   }
@@ -153,33 +159,39 @@ class FftStepper final : public Stepper {
           usage != nullptr ? usage->kernels_in(tile) : std::vector<int>{0};
       if (kernels.empty()) return;
       const Rect source{tile.columns.grown(reach_.width), tile.rows.grown(reach_.height)};
-      launch_over(stream_, whole(layout_.plane),
-                  GatherTile<AnyStep>{step, source, centre_, layout_.plane.width, planes_.get()});
-      transforms_.forward(planes_.get(), spectrum_.get());
+      PlaneSize& size = *std::find_if(sizes_.rbegin(), sizes_.rend(), [&](const PlaneSize& one) {
+        return one.plane.height >= source.rows.size();
+      });
+      for (int part = 0; part < layout_.parts; ++part) {
+        launch_over(stream_, whole(size.plane),
+                    GatherTile<AnyStep>{step, source, part, size.plane.width, planes_.get()});
+        size.transforms.forward(planes_.get(), spectra_.get() + part * size.spectrum.area());
+      }
       for (std::span rest(kernels); !rest.empty();) {
-        const size_t count =
-            std::min<size_t>(std::bit_floor(rest.size()), layout_.inverses / layout_.banks);
-        finish_batch(step, tile, source, rest.first(count));
+        const size_t count = std::min<size_t>(std::bit_floor(rest.size()),
+                                              layout_.inverses / (layout_.banks * layout_.parts));
+        finish_batch(step, size, tile, source, rest.first(count));
         rest = rest.subspan(count);
       }
     });
   }
 
   template <class AnyStep>
-  void finish_batch(const AnyStep& step, Rect tile, Rect source, std::span<const int> kernels) {
-    const int count = static_cast<int>(kernels.size()) * layout_.banks;
-    ApplyGains apply{spectrum_.get(), layout_.spectrum, count, {}, products_.get()};
-    SelectAndCompare<AnyStep> select{step, source, layout_.plane, planes_.get(), count,
-                                     {},   {},     misses_.get()};
+  void finish_batch(const AnyStep& step, PlaneSize& size, Rect tile, Rect source,
+                    std::span<const int> kernels) {
+    const int count = static_cast<int>(kernels.size()) * layout_.banks * layout_.parts;
+    ApplyGains apply{spectra_.get(), layout_.parts, size.spectrum, count, {}, products_.get()};
+    SelectAndCompare<AnyStep> select{step,  source, size.plane, planes_.get(),
+                                     count, {},     {},         misses_.get()};
     for (int i = 0; i < count; ++i) {
-      const int kernel = kernels[i / layout_.banks];
-      const int filter = kernel * layout_.banks + i % layout_.banks;
-      apply.gains[i] = cache_.gains(step.banks, filter, planes_.get(), products_.get());
+      const int kernel = kernels[i / layout_.parts / layout_.banks];
+      const int filter = kernel * layout_.banks + i / layout_.parts % layout_.banks;
+      apply.gains[i] = size.gains(step.banks, filter, planes_.get(), products_.get());
       select.kernels[i] = kernel;
-      select.offsets[i] = offsets_[filter];
+      select.offsets[i] = step.mean_of(i % layout_.parts) * static_cast<float>(tap_sums_[filter]);
     }
-    launch_over(stream_, whole(layout_.spectrum), apply);
-    transforms_.inverse(products_.get(), planes_.get(), count);
+    launch_over(stream_, whole(size.spectrum), apply);
+    size.transforms.inverse(products_.get(), planes_.get(), count);
     launch_over(stream_, tile, select);
   }
 
@@ -187,14 +199,12 @@ class FftStepper final : public Stepper {
   const Stream& stream_;
   Stream checking_;  ///< So that checking one band does not wait for the next.
   FftLayout layout_;
-  float centre_;
-  std::vector<float> offsets_;
+  std::vector<int> tap_sums_;  ///< Of each filter.
   DeviceArray<float> planes_;
-  DeviceArray<cufftComplex> spectrum_;
+  DeviceArray<cufftComplex> spectra_;
   DeviceArray<cufftComplex> products_;
   DeviceArray<int> misses_;
-  Transforms transforms_;
-  SpectrumCache cache_;
+  std::list<PlaneSize> sizes_;
   Algorithms algorithms_{kMissPlaces};
   std::map<int, KernelUsage> usage_;  ///< For each plane of kernels.
 };
@@ -208,8 +218,12 @@ int fft_band(int reach) {
 int64_t fft_step_bytes(const Plan& plan, const BankSet& set) {
   constexpr int kWorstWorkArea = 8;
   const FftLayout layout(plan, set);
-  const int64_t floats = layout.inverses * layout.plane.area() * (1 + 2 * kWorstWorkArea) +
-                         (2 * (layout.inverses + 1) + layout.cached) * layout.spectrum.area();
+  int64_t floats =
+      layout.inverses * layout.planes[0].area() +
+      2 * (layout.inverses + layout.parts) * Transforms::spectrum_of(layout.planes[0]).area();
+  for (const Size plane : layout.planes)
+    floats += 2 * kWorstWorkArea * layout.inverses * plane.area() +
+              layout.cached * Transforms::spectrum_of(plane).area();
   return floats * int64_t{sizeof(float)};
 }
 

@@ -27,12 +27,16 @@ class CudaBackend final : public Backend {
   [[nodiscard]] int preferred_band(const Graph& graph) const override {
     // Enough cells for a launch to outlast its overhead, in whole transforms.
     constexpr int64_t kLeastCells = int64_t{2} << 20;
+    constexpr int kMostLead = 8192;
     const int unit = fft_band(graph.step_reach().height);
     int band = unit * static_cast<int>(divide_up(kLeastCells, int64_t{unit} * graph.grid().width));
+    // A small grid is one band, so that no step has a few rows left over.
+    if (graph.grid().area() <= 4 * kLeastCells)
+      band = round_up(graph.grid().height + kMostLead, kRowAlignment);
 
     size_t free = 0;
     size_t total = 0;
-    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
+    const OnDevice ours(device_.index);
     MORPHOGEN_CHECKED(cudaMemGetInfo, &free, &total);
     const auto room = static_cast<int64_t>(free - free / 8);
     while (band > kRowAlignment &&
@@ -42,18 +46,19 @@ class CudaBackend final : public Backend {
     return band;
   }
 
-  /// An allowance for the driver's context and cuFFT, which no call reports.
-  [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : int64_t{320} << 20; }
+  [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : kDriverBytes; }
+
+  [[nodiscard]] std::optional<double> worst_miss() const override { return worst_miss_; }
 
   [[nodiscard]] int64_t footprint(const Plan& plan) const override { return plan.crossing_bytes(); }
 
   [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
-    return make_executor(plan, device_.index, convolution_);
+    return make_executor(plan, device_.index, convolution_, worst_miss_);
   }
 
   [[nodiscard]] double copy_bandwidth() override {
     constexpr size_t kBytes = size_t{kEmulated ? 1 : 256} << 20;
-    MORPHOGEN_CHECKED(cudaSetDevice, device_.index);
+    const OnDevice ours(device_.index);
     const DeviceArray<char> from(kBytes);
     const DeviceArray<char> to(kBytes);
     const Stream stream;
@@ -75,6 +80,7 @@ class CudaBackend final : public Backend {
  private:
   CudaDevice device_;
   Convolution convolution_;
+  std::optional<double> worst_miss_;
 };
 
 std::unique_ptr<Backend> make_cuda_backend(int device, Convolution convolution) {

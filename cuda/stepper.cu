@@ -1,47 +1,76 @@
-#include "direct_step.h"
+#include <algorithm>
+
+#include "dense_step.h"
+#include "fft_step.h"
+#include "flip_step.h"
 #include "stepper.h"
 
 namespace morphogen::cuda {
 namespace {
 
-// Estimates, in bytes of device memory for a cell's step; docs/gpu.md derives them.
-constexpr double kBytesForATap = 0.1;
-constexpr double kBytesForAForward = 23;
-constexpr double kBytesForAnInverse = 33;
+// Instructions of a thread for one cell's step; docs/gpu.md says where each comes from.
+constexpr double kFlipsAtLeast = 100;
+constexpr double kFlipsForACellInReach = 0.08;
+constexpr double kDenseAtLeast = 200;
+constexpr double kDenseForATap = 1.5;
+constexpr double kFftForAForward = 160;
+constexpr double kFftForAnInverse = 140;
 
-double mean_taps(const Bank& bank) {
-  return static_cast<double>(bank.taps().size()) / bank.size();
+double instructions_of(Method method, const BankSet& set) {
+  double taps = 0;
+  int inverses = 0;
+  for (const Bank* bank : set.banks) {
+    taps += static_cast<double>(std::count_if(bank->taps().begin(), bank->taps().end(),
+                                              [](int tap) { return tap != 0; })) /
+            bank->size();
+    inverses += bank->size();
+  }
+  if (method == Method::fft) return set.parts * (kFftForAForward + kFftForAnInverse * inverses);
+  if (method == Method::dense) return kDenseAtLeast + kDenseForATap * taps;
+  return kFlipsAtLeast +
+         kFlipsForACellInReach * (32 + 2 * set.reach.width) * (1 + 2 * set.reach.height);
 }
 
 }  // namespace
 
 std::vector<BankSet> bank_sets_of(const Graph& graph) {
   std::vector<BankSet> sets;
-  graph.for_each_step([&](const auto& step) {
+  graph.for_each_step([&]<class AnyStep>(const AnyStep& step) {
     const auto is_its = [&](const BankSet& set) { return set.banks.front() == step.banks[0].bank; };
     if (std::any_of(sets.begin(), sets.end(), is_its)) return;
-    BankSet& set = sets.emplace_back(BankSet{{}, step.reach(), step.kAlive});
+    BankSet& set = sets.emplace_back(
+        BankSet{{}, step.reach(), AnyStep::kParts, std::is_same_v<AnyStep, stage::Step>});
     for (const BankView& view : step.banks) set.banks.push_back(view.bank);
   });
   return sets;
 }
 
-Convolution choose_convolution(const BankSet& set, Convolution asked) {
-  if (!direct_step_fits(set)) {
-    if (asked != Convolution::direct) return Convolution::fft;
+Method choose_method(const BankSet& set, Convolution asked) {
+  const Method direct = flip_step_fits(set)    ? Method::flips
+                        : dense_step_fits(set) ? Method::dense
+                                               : Method::fft;
+  if (asked == Convolution::direct && direct == Method::fft) {
     throw UsageError(
         "--convolution: these kernels are too large for 'direct'; use fft, or a larger --cell");
   }
-  if (asked != Convolution::automatic) return asked;
-  double taps = 0;
-  int inverses = 0;
-  for (const Bank* bank : set.banks) {
-    taps += mean_taps(*bank);
-    inverses += bank->size();
-  }
-  return kBytesForATap * taps < kBytesForAForward + kBytesForAnInverse * inverses
-             ? Convolution::direct
-             : Convolution::fft;
+  if (asked != Convolution::automatic) return asked == Convolution::fft ? Method::fft : direct;
+  return instructions_of(direct, set) < instructions_of(Method::fft, set) ? direct : Method::fft;
+}
+
+int64_t stepper_bytes(const Plan& plan, const BankSet& set, Convolution asked) {
+  const Method method = choose_method(set, asked);
+  // The dense way keeps the banks again, padded.
+  return method == Method::fft     ? fft_step_bytes(plan, set)
+         : method == Method::flips ? flip_step_bytes(set)
+                                   : plan.table_bytes();
+}
+
+std::unique_ptr<Stepper> make_stepper(const Plan& plan, const BankSet& set, Convolution asked,
+                                      const Stream& stream) {
+  const Method method = choose_method(set, asked);
+  return method == Method::fft     ? make_fft_stepper(plan, set, stream)
+         : method == Method::flips ? make_flip_stepper(set, stream)
+                                   : make_dense_stepper(set, stream);
 }
 
 }  // namespace morphogen::cuda

@@ -12,21 +12,23 @@ namespace morphogen::cuda {
 struct BankSet {
   std::vector<const Bank*> banks;
   Size reach;
-  int alive = 1;  ///< A living cell's input.
+  int parts = 1;            ///< Of their input.
+  bool keeps_sums = false;  ///< Whether they may keep their sums in their bias.
 };
 
 /// Each once.
 std::vector<BankSet> bank_sets_of(const Graph& graph);
 
-/// One of the two ways to find the sums of the steps that have one set of banks.
+/// One of the ways to find the sums of the steps that have one set of banks.
 class Stepper {
  public:
   virtual ~Stepper() = default;
 
   /// `step` is one of the steps.
   virtual void run(const Stage& step, Rect area) = 0;
-  /// Throws unless all the steps that have finished were exact.
-  virtual void verify() {}
+  /// Throws unless all the steps that have finished were exact. If it rounds, it returns its worst
+  /// miss.
+  virtual std::optional<double> verify() { return std::nullopt; }
 };
 
 /// Calls `visit` with the step that a stage is, if it is one.
@@ -39,7 +41,13 @@ void visit_step(AnyStage& stage, const Visit& visit) {
       stage);
 }
 
-/// Gives `direct` or `fft`: the one asked for, or the one that should move fewer bytes.
-Convolution choose_convolution(const BankSet& set, Convolution asked);
+enum class Method : uint8_t { flips, dense, fft };
+
+/// Of those that `asked` allows, the one that should take the fewest instructions.
+Method choose_method(const BankSet& set, Convolution asked);
+/// The device memory that it takes.
+int64_t stepper_bytes(const Plan& plan, const BankSet& set, Convolution asked);
+std::unique_ptr<Stepper> make_stepper(const Plan& plan, const BankSet& set, Convolution asked,
+                                      const Stream& stream);
 
 }  // namespace morphogen::cuda

@@ -6,7 +6,7 @@ build=$root/build
 
 build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
   libgif-dev libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev pkgconf
-  libheif-dev libavif-dev libwebp-dev libopenexr-dev)
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev nlohmann-json3-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace)

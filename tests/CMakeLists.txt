@@ -4,6 +4,9 @@ find_package(TBB REQUIRED)
 include(GoogleTest)
 
 add_subdirectory(cuda_emulator)
+if(MORPHOGEN_PTX_FILE)
+  add_subdirectory(ptx_runner)
+endif()
 
 # The tests' own arithmetic needs the optimiser; their bodies only compile slowly under it.
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
@@ -18,6 +21,8 @@ target_compile_definitions(morphogen_test_support PRIVATE
 if(MORPHOGEN_SANITIZE)
   file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
        pipeline/planner_test.cpp)
+  # These run the whole program.
+  list(FILTER sources EXCLUDE REGEX "automatic_test|ptx_test")
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()
@@ -31,6 +36,10 @@ if(NOT MORPHOGEN_SANITIZE)
   add_dependencies(morphogen_tests morphogen morphogen-emulated)
   add_test(NAME Docs.EveryPrintedCommandRuns
     COMMAND python3 -B ${PROJECT_SOURCE_DIR}/scripts/doc_commands.py check $<TARGET_FILE:morphogen>)
+  if(TARGET morphogen-ptx)
+    add_dependencies(morphogen_tests morphogen-ptx)
+    target_compile_definitions(morphogen_tests PRIVATE MORPHOGEN_PTX_FILE="${MORPHOGEN_PTX_FILE}")
+  endif()
   set(check_pins python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/pins/check.py)
   add_test(NAME Pins.HoldOnTheCpu COMMAND ${check_pins} $<TARGET_FILE:morphogen> --backend cpu)
   add_test(NAME Pins.HoldOnTheReference COMMAND ${check_pins} $<TARGET_FILE:morphogen> --backend reference)

@@ -1,31 +1,11 @@
 #include "api/engine.h"
 
 #include "api/recipes.h"
-#include "core/threads.h"
+
 #include "image/unpacking_sink.h"
 #include "jobs/still.h"
 
 namespace morphogen {
-
-void Machine::configure(const Hardware& hardware) {
-  if (hardware.backend != hardware_.backend) backend_.reset();
-  hardware_ = hardware;
-}
-
-void Machine::run(const std::function<void(const Run&)>& work) {
-  with_threads(hardware_.threads.value_or(0), [&] {
-    if (!backend_) {
-      host_backend_ = make_backend(
-          {.kind = BackendKind::cpu, .instruction_set = hardware_.backend.instruction_set});
-      backend_ = make_backend(hardware_.backend);
-    }
-    work({.backend = backend_.get(),
-          .host_backend = host_backend_.get(),
-          .tile = hardware_.tile.value_or(0),
-          .memory = hardware_.memory,
-          .scratch = hardware_.scratch});
-  });
-}
 
 void Engine::configure(const EffectCommand& command, const Arguments& given) {
   const Arguments arguments = with_recipes(command, given);
@@ -37,24 +17,27 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
+  arguments_ = arguments;
 }
 
-void Engine::run(const Progress& progress, bool has_input,
+void Engine::run(const Progress& progress, bool has_input, const Notice& notice,
                  const std::function<void(const Run&)>& work) {
   if (has_input != command_->reads_picture) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
                                                  : " needs an input; give one"));
   }
   cancelled_ = false;
-  machine_.run([&](Run run) {
-    backend_description_ = run.backend->description();
-    run.progress = progress;
-    run.cancelled = &cancelled_;
-    run.calibrations = &calibrations_;
-    run.reserved = settings_.maps->held_bytes();
-    run.least_memory = settings_.maps->least_memory();
-    work(run);
-  });
+  machine_.run(
+      [&](Run run) {
+        run.progress = progress;
+        run.cancelled = &cancelled_;
+        run.calibrations = &calibrations_;
+        run.reserved = settings_.maps->held_bytes();
+        run.least_memory = settings_.maps->least_memory();
+        work(run);
+        backend_description_ = run.backend->description();
+      },
+      [&] { effect_ = command_->make_effect(settings_, arguments_); }, notice);
 }
 
 JobResult Engine::render_files(const std::string& input, const std::string& output,
@@ -64,14 +47,15 @@ JobResult Engine::render_files(const std::string& input, const std::string& outp
   job.output = output;
   job.reports = reports;
   JobResult result;
-  run(progress, !input.empty(),
-      [&](const Run& run) { result = run_job(std::move(job), *effect_, run); });
+  run(progress, !input.empty(), reports.notice,
+      [&](const Run& run) { result = run_job(job, *effect_, run); });
   return result;
 }
 
 Raster Engine::render_raster(const Raster* input, const Progress& progress) {
   Raster result;
-  run(progress, input != nullptr, [&](const Run& run) {
+  run(progress, input != nullptr, {}, [&](const Run& run) {
+    announce_effort(*effect_, input != nullptr ? &input->format : nullptr, 1, true, run);
     std::optional<RasterSource> source;
     if (input != nullptr) source.emplace(*input);
     UnpackingSink sink(std::make_unique<RasterSink>(result));

@@ -6,26 +6,13 @@
 #include <optional>
 #include <string>
 
+#include "api/machine.h"
 #include "api/settings.h"
 #include "api/table.h"
 #include "effects/halftone/calibration.h"
 #include "image/raster.h"
 
 namespace morphogen {
-
-/// The back ends and threads that some hardware settings ask for.
-class Machine {
- public:
-  /// Keeps the back ends unless the settings ask for others.
-  void configure(const Hardware& hardware);
-  /// Runs `work` on the threads, starting the back ends if need be.
-  void run(const std::function<void(const Run&)>& work);
-
- private:
-  Hardware hardware_;
-  std::unique_ptr<Backend> backend_;
-  std::unique_ptr<Backend> host_backend_;
-};
 
 /// Runs an effect on picture after picture: all of the program's rendering, and the library's
 /// `Renderer`. It keeps its back end and its calibrations for as long as it lives, and the effect's
@@ -54,9 +41,11 @@ class Engine {
   void cancel() { cancelled_ = true; }
 
  private:
-  void run(const Progress& progress, bool has_input, const std::function<void(const Run&)>& work);
+  void run(const Progress& progress, bool has_input, const Notice& notice,
+           const std::function<void(const Run&)>& work);
 
   const EffectCommand* command_ = nullptr;
+  Arguments arguments_;
   Settings settings_;
   Machine machine_;
   Calibrations calibrations_;

@@ -66,6 +66,10 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
   throw Error((choice.kind == BackendKind::cuda ? "--backend cuda: " : "--device: ") + problem);
 }
 
+bool has_cuda_driver() {
+  return substitute != nullptr || finds_cuda_driver();
+}
+
 void substitute_cuda_module(const CudaModule* module) {
   substitute = module;
 }

@@ -23,10 +23,15 @@ struct BackendChoice {
   bool operator==(const BackendChoice&) const = default;
 };
 
+/// For `automatic`, the first usable device whatever the job, or else the CPU. `AutomaticBackend`
+/// is the one that weighs the job.
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice);
 
 /// The devices, or why there are none. With `thorough`, each is also started to see that it works.
 CudaInventory list_cuda_devices(bool thorough);
+
+/// Quickly, without starting it.
+bool has_cuda_driver();
 
 /// For tests: uses this module, or with null the real one again.
 void substitute_cuda_module(const CudaModule* module);

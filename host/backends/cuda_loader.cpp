@@ -9,13 +9,17 @@ namespace {
 
 const CudaModule& find_cuda_module() {
   // Looking for the driver first spares a machine without one the loading of cuFFT.
-  if (dlopen("libcuda.so.1", RTLD_LAZY) == nullptr) throw Error(kMissingDriver);
+  if (!finds_cuda_driver()) throw Error(kMissingDriver);
   if (const std::string path = find_module("libmorphogen_cuda.so"); !path.empty())
     return open_cuda_module(path);
   throw Error("this copy was built without CUDA; install the CUDA Toolkit and build it again");
 }
 
 }  // namespace
+
+bool finds_cuda_driver() {
+  return dlopen("libcuda.so.1", RTLD_LAZY) != nullptr;
+}
 
 const CudaModule& open_cuda_module(const std::string& path) {
   void* entry = load_module(path, "morphogen_cuda_module");

@@ -13,4 +13,6 @@ const CudaModule& load_cuda_module();
 /// Loads this file as the module, whether or not there is a driver.
 const CudaModule& open_cuda_module(const std::string& path);
 
+bool finds_cuda_driver();
+
 }  // namespace morphogen

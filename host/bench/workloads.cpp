@@ -49,7 +49,8 @@ auto clip_of(const HalftoneOptions& options, int side) {
       RasterSource source(frame);
       const Continuity continuity =
           &frame == frames.data() ? Continuity::afresh : Continuity::carried;
-      effect->render(&source, sink, {effect->layout(), 1, continuity, kCoherence}, run);
+      effect->render(&source, sink,
+                     {effect->layout(), 1, continuity, kCoherence, &frame - frames.data()}, run);
     }
   };
 }
@@ -57,8 +58,8 @@ auto clip_of(const HalftoneOptions& options, int side) {
 }  // namespace
 
 const std::vector<std::string>& workload_names() {
-  static const std::vector<std::string> names{"gaussian", "bank",  "masks",
-                                              "growth",   "print", "clip"};
+  static const std::vector<std::string> names{"gaussian", "bank",    "masks", "growth",  "print",
+                                              "clip",     "classic", "lines", "painting"};
   return names;
 }
 
@@ -70,6 +71,13 @@ Workload make_workload(const std::string& name, int side, double radius) {
     options.layout = {length, length};
     options.start = {{side / 2, side / 2}};
     return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect, options, 1)};
+  }
+  if (name == "painting") {
+    PaintOptions options;
+    options.layout.width = length;
+    options.stroke = Length{128};
+    return {
+        name, side, 0, Convolution::automatic, area, 3, still_of(paint_effect, options, side / 4)};
   }
   if (name == "masks") {
     PatternOptions options;
@@ -92,14 +100,16 @@ Workload make_workload(const std::string& name, int side, double radius) {
   options.layout.width = Length{side * cell};
   options.radius = Length{radius * cell};
   options.cell = Length{cell};
+  if (name == "classic") options.rule = RuleKind::classic;
+  if (name == "lines") options.rule = RuleKind::lines;
   Workload workload{name, side, radius, Convolution::automatic, area * options.iterations, 6};
   if (name == "gaussian") {
     options.anisotropy = 1;
     workload.least_bytes = 4;
   }
   if (name == "gaussian" || name == "bank") workload.convolution = Convolution::fft;
-  // The first frame takes all its steps, and the others six each.
-  if (name == "clip") workload.pixel_steps += area * 6 * (kClipFrames - 1);
+  // The first frame takes all its steps, and the others two each.
+  if (name == "clip") workload.pixel_steps += area * 2 * (kClipFrames - 1);
   if (name == "clip") workload.render = clip_of(options, side);
   if (name != "clip") workload.render = still_of(halftone_effect, options, side);
   return workload;

@@ -13,7 +13,7 @@
 namespace morphogen {
 
 /// It rises whenever a workload changes, so that only figures with the same number are compared.
-inline constexpr int kWorkloadsVersion = 1;
+inline constexpr int kWorkloadsVersion = 2;
 
 struct Workload {
   std::string name;

@@ -61,6 +61,9 @@ class Effect {
   /// As the options ask for it.
   [[nodiscard]] const LayoutRequest& layout() const { return layout_; }
 
+  /// Roughly the seconds that the stages of one still take one core.
+  [[nodiscard]] virtual double effort(const Layout& /*layout*/) const { return 0; }
+
   /// `source` is null for an effect that takes no picture. Finishes the sink. If the budget is too
   /// small it refuses before it reads a row. The run's back ends are the same at every call.
   virtual void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) = 0;

@@ -9,6 +9,7 @@
 #include <functional>
 #include <map>
 
+#include "core/shortfall.h"
 #include "growth/growth_plan.h"
 #include "morphogen/error.h"
 
@@ -22,10 +23,10 @@ using Moment = int64_t;
 inline constexpr Moment kAfterRelease = int64_t{1} << 48;
 
 /// The tiles that the frontier is crossing have come to more than its memory.
-class FrontierTooLong : public Error {
+class FrontierTooLong : public Shortfall {
  public:
   FrontierTooLong()
-      : Error("--memory: the frontier has grown too long for the budget; use a larger one") {}
+      : Shortfall("--memory: the frontier has grown too long for the budget; use a larger one") {}
 };
 
 struct Window {

@@ -54,6 +54,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
     try {
       const uint64_t digest = digest_of_item(item);
       const auto source = open_picture(item.path, job.decoding);
+      announce_effort(effect, &source->format(), static_cast<double>(places.size() - i), true, run);
       OutputSet outputs;
       const auto sink = create_output(job, names.of(item), job.recipe, outputs);
       render_picture(job, effect, source.get(), *sink, {effect.layout()},
@@ -64,6 +65,8 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
     } catch (const CannotResume&) {
       throw;
     } catch (const Error& error) {
+      // The CPU may yet do what a device could not.
+      if (dynamic_cast<const Shortfall*>(&error) != nullptr && run.backend->has_fallback()) throw;
       const std::string line = error.what();
       job.reports.failure(line.starts_with(item.path) ? line : item.path + ": " + line);
       ++result.failures;

@@ -57,9 +57,10 @@ class FrameWriter::Frame final : public RowSink {
                                                   : writer_.video_->accept(unpacked_format(format));
   }
 
-  /// With the frame before, which is being encoded meanwhile.
+  /// With the frames before, which are being encoded meanwhile.
   [[nodiscard]] int64_t footprint() const override {
-    return 2 * rows_->footprint() + encoder_bytes_;
+    const auto frames = std::ssize(writer_.frames_);
+    return frames * rows_->footprint() + (frames - 1) * encoder_bytes_;
   }
   void write(const uint8_t* row) override { rows_->write(row); }
   void finish() override {}
@@ -79,13 +80,15 @@ class FrameWriter::Frame final : public RowSink {
   std::unique_ptr<RowSink> file_;
   std::unique_ptr<RowSink> rows_;
   int64_t encoder_bytes_ = 0;
+
+ public:
+  Background encoder;  ///< Last, so that it ends before what it uses.
 };
 
 FrameWriter::FrameWriter(const Job& job, const ItemPlan& work, VideoFormat video,
                          const Tracks& tracks, OutputSet& outputs)
-    : job_(job),
-      names_(names_for_frames(job, work.items)),
-      frames_{std::make_unique<Frame>(*this), std::make_unique<Frame>(*this)} {
+    : job_(job), names_(names_for_frames(job, work.items)) {
+  for (int i = 0; i < 2; ++i) frames_.push_back(std::make_unique<Frame>(*this));
   if (names_) {
     auto checkpoint = std::make_unique<Checkpoint>(job, *names_, work);
     checkpoint_ = checkpoint.get();
@@ -113,15 +116,19 @@ std::string FrameWriter::name() const {
 
 FrameWriter::~FrameWriter() = default;
 
+void FrameWriter::encode_side_by_side(int count) {
+  while (names_ && std::ssize(frames_) <= count) frames_.push_back(std::make_unique<Frame>(*this));
+}
+
 RowSink& FrameWriter::next(const Item& item) {
   frames_[0]->reset(item);
   return *frames_[0];
 }
 
 void FrameWriter::write(int64_t place, uint64_t source) {
-  encoder_.wait();
-  std::swap(frames_[0], frames_[1]);
-  Frame& frame = *frames_[1];
+  frames_[1]->encoder.wait();
+  std::rotate(frames_.begin(), frames_.begin() + 1, frames_.end());
+  Frame& frame = *frames_.back();
   const PictureFormat& format = frame.raster.format;
   if (!first_format_) first_format_ = format;
   if (format.channels != first_format_->channels || format.size != first_format_->size) {
@@ -129,17 +136,19 @@ void FrameWriter::write(int64_t place, uint64_t source) {
                 ": it would give another pixel format than the frames before; give all frames "
                 "transparency, or none");
   }
-  encoder_.start([this, &frame, place, source] {
+  frame.encoder.start([this, &frame, place, source] {
     if (video_) video_->write(frame.raster);
     if (pieces_ != nullptr) pieces_->write(place, source, frame.raster);
     if (checkpoint_ != nullptr) frame.encode_file();
     if (checkpoint_ == nullptr || checkpoint_->commit(place, frame.item, source, *frame.outputs))
       ++written_;
   });
+  // Nothing may be replaced before it has been seen to match.
+  if (share_->is_witness(place)) frame.encoder.wait();
 }
 
 int64_t FrameWriter::finish() {
-  encoder_.wait();
+  for (const auto& frame : frames_) frame->encoder.wait();
   const int64_t in_video = pieces_ != nullptr ? pieces_->finish() : written_.load();
   if (in_video == 0 && !(job_.resume && names_) && !job_.shard) {
     throw Error(job_.frames

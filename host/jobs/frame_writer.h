@@ -23,6 +23,10 @@ class FrameWriter {
   /// The name of what is written.
   [[nodiscard]] std::string name() const;
 
+  /// Lets so many files be encoded at once, before the first frame. A video takes its frames in
+  /// turn.
+  void encode_side_by_side(int count);
+
   /// Where the next frame is to be rendered.
   [[nodiscard]] RowSink& next(const Item& item);
   /// Writes that frame. `source` is the digest of all that it was made from.
@@ -40,11 +44,11 @@ class FrameWriter {
   Checkpoint* checkpoint_ = nullptr;
   PiecedVideo* pieces_ = nullptr;
   std::unique_ptr<FrameSink> video_;
-  /// The one being rendered, and the one being written.
-  std::array<std::unique_ptr<Frame>, 2> frames_;
+
   std::optional<PictureFormat> first_format_;
   std::atomic<int64_t> written_ = 0;
-  Background encoder_;
+  /// The one being rendered, and then those being written, from the oldest on.
+  std::vector<std::unique_ptr<Frame>> frames_;
 };
 
 }  // namespace morphogen

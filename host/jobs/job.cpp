@@ -37,6 +37,9 @@ Expectation expectation_of(const Job& job) {
 /// `source` is null for an effect that takes no picture.
 JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
                      const Run& run) {
+  const double share = job.shard ? 1.0 / job.shard->count : 1;
+  const bool starting = announce_effort(effect, source != nullptr ? &source->format() : nullptr,
+                                        share * job.animate.value_or(1), job.can_repeat, run);
   if (job.animate) return render_animation(job, effect, outputs, run);
   if (job.frames)
     throw UsageError("--frames: there is only one picture here; give a sequence, or --animate N");
@@ -49,7 +52,18 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   require_picture_extension(job.output);
   if (job.shard) return {render_part(job, effect, source, outputs, run)};
   const auto sink = create_output(job, job.output, job.recipe, outputs);
-  render_picture(job, effect, source, *sink, {effect.layout()}, run);
+  // While a device starts, the picture is decoded, if there is room to hold it.
+  if (starting && source != nullptr &&
+      source->format().bytes() + source->footprint() < run.memory / 4) {
+    Raster picture;
+    picture.read_from(*source);
+    RasterSource rows(picture);
+    Run beside = run;
+    beside.reserved += picture.format.bytes() + source->footprint();
+    render_picture(job, effect, &rows, *sink, {effect.layout()}, beside);
+  } else {
+    render_picture(job, effect, source, *sink, {effect.layout()}, run);
+  }
   return {job.output};
 }
 
@@ -99,6 +113,9 @@ JobResult run_job(Job job, Effect& effect, const Run& run) {
   const std::vector<Item> items = list_input(job);
   job.reads.add(job.input == "-" ? "/dev/stdin" : job.input);
   for (const Item& item : items) job.reads.add(item.path);
+  std::error_code error;
+  job.can_repeat =
+      job.input != "-" && job.output != "-" && !std::filesystem::is_other(job.input, error);
   OutputSet outputs;
   const SavedRecipe saved(job, outputs);
   JobResult result = render_any(job, effect, items, outputs, run);

@@ -63,6 +63,9 @@ struct Job {
   /// Without --memory, a sequence of large frames takes the budget that they need.
   bool budget_given = false;
 
+  /// False where it reads or writes a pipe. `run_job` finds out.
+  bool can_repeat = true;
+
   /// The files that flags name. `run_job` adds the inputs.
   ReadFiles reads;
   /// Of the pictures and the profile that flags name, which a recipe knows only by name; or 0.

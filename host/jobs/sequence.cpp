@@ -1,6 +1,6 @@
 #include "jobs/sequence.h"
 
-#include <array>
+#include <algorithm>
 #include <utility>
 
 #include "core/text.h"
@@ -25,12 +25,15 @@ struct FrameInput {
   std::function<bool()> advance;
   std::function<uint64_t(int64_t place, uint64_t before)> digest;
   std::function<void(int64_t place, Raster& frame)> decode;
+  bool is_files = false;  ///< If so, any frames may be decoded at once.
 };
 
 /// The most frames before a keyframe in which the marks go over to the next run's.
 constexpr int kLongestLeadIn = 24;
 /// The default budget is at least this much for each pixel of a frame, which is held whole.
 constexpr int64_t kBytesForAPixel = 256;
+
+constexpr int kMostSideBySide = 8;
 
 ItemPlan plan_runs(const Job& job, std::span<const Item> items, int64_t frames) {
   if (job.coherence == 0) return {items, frames};
@@ -54,29 +57,43 @@ class SequenceRenderer {
   JobResult render_all(const Run& whole) {
     Run run = whole;
     run.progress = {};
-    if (!job_.budget_given) {
-      const Size size = fit_layout(effect_.layout(), &input_.format).size;
-      run.memory =
-          std::max(run.memory, kBytesForAPixel * std::max(size.area(), input_.format.size.area()));
-    }
-    run.reserved += input_.bytes + 2 * input_.format.bytes();
+    const Size size = fit_layout(effect_.layout(), &input_.format).size;
+    const int64_t ample = kBytesForAPixel * std::max(size.area(), input_.format.size.area());
+    if (!job_.budget_given) run.memory = std::max(run.memory, ample);
+    // One thread in four decodes, and another encodes, where there is memory to spare.
+    const int side_by_side =
+        run.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
+    writer_.encode_side_by_side(side_by_side);
+    const int ahead = input_.is_files ? side_by_side : 1;
+    run.reserved += ahead * input_.bytes + (ahead + 1) * input_.format.bytes();
+    // A frame that carries on takes about a third of a still's time. A stream may be of any length.
+    const double length = input_.count > 0 ? static_cast<double>(input_.count) : 1e6;
+    announce_effort(effect_, &input_.format,
+                    length / (job_.coherence > 0 ? 3 : 1) / job_.shard.value_or(Shard()).count,
+                    job_.can_repeat, run);
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
     if (resting_memory(run) > run.memory)
-      render({Item(), Raster{input_.format}}, Continuity::afresh, 0, run);
+      render(InputFrame{Item(), Raster{input_.format}}, Continuity::afresh, 0, run);
     int64_t total = 0;
     for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
     scanned_to_ = 0;
     wanted_ = -1;
 
-    std::array<InputFrame, 2> frames;
-    bool more = read_from(0, frames[1]);
+    std::vector<InputFrame> frames(ahead + 1);
+    int64_t read = 0;
+    const auto read_next = [&] {
+      const int64_t place = read == 0 ? 0 : frames[(read - 1) % std::ssize(frames)].place + 1;
+      ended_ = ended_ || !read_from(place, frames[read % std::ssize(frames)]);
+      read += ended_ ? 0 : 1;
+    };
+    for (int i = 0; i < ahead; ++i) read_next();
     Background reader;
     bool handing_over = false;
-    for (int64_t done = 1, last = -1; more; ++done) {
-      std::swap(frames[0], frames[1]);
-      const InputFrame& frame = frames[0];
-      reader.start([&] { more = read_from(frame.place + 1, frames[1]); });
+    for (int64_t done = 1, last = -1; done <= read; ++done) {
+      InputFrame& frame = frames[(done - 1) % std::ssize(frames)];
+      reader.start(read_next);
+      frame.decoder->wait();
       const bool cut = cuts_.is_cut(frame.raster);
       const bool follows = frame.place == std::exchange(last, frame.place) + 1;
       const int64_t step = (frame.place + lead_in_) % run_length_ + 1;
@@ -99,6 +116,7 @@ class SequenceRenderer {
     Raster raster;
     int64_t place = 0;
     uint64_t source = 0;  ///< The digest of this frame and all that it depends on.
+    std::unique_ptr<Background> decoder = std::make_unique<Background>();
   };
 
   /// A frame is rendered if it or a later one is to be written, in its run or in the run that it
@@ -137,8 +155,11 @@ class SequenceRenderer {
         }
       }
       if (!needed) continue;
-      input_.decode(place, frame.raster);
-      frame = {*item, std::move(frame.raster), place, source_};
+      frame.item = *item;
+      frame.place = place;
+      frame.source = source_;
+      frame.decoder->start([this, &frame] { input_.decode(frame.place, frame.raster); });
+      if (!input_.is_files) frame.decoder->wait();
       return true;
     }
     return false;
@@ -160,6 +181,7 @@ class SequenceRenderer {
   int64_t run_length_;
   int lead_in_;
   CutDetector cuts_;
+  bool ended_ = false;
   uint64_t source_ = 0;
   uint64_t next_source_ = 0;
   int64_t scanned_to_ =
@@ -204,7 +226,8 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
         frame.read_from(*source);
         frame.format.dpi = format.dpi;
         frame.format.pixel_aspect = format.pixel_aspect;
-      }};
+      },
+      true};
   return SequenceRenderer(job, effect, work, input, writer).render_all(run);
 }
 

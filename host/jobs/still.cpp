@@ -15,6 +15,12 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
       [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, pass, run); });
 }
 
+bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,
+                     bool can_repeat, const Run& run) {
+  return run.backend->expect(
+      {pictures * effect.effort(fit_layout(effect.layout(), source)), can_repeat});
+}
+
 std::string render_part(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
                         const Run& run) {
   const Shard& shard = *job.shard;

@@ -14,4 +14,9 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
 std::string render_part(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
                         const Run& run);
 
+/// Tells the back end of a job of so many pictures from such a source, which may be null. Returns
+/// whether a device has begun to start.
+bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,
+                     bool can_repeat, const Run& run);
+
 }  // namespace morphogen

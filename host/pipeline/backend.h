@@ -4,8 +4,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "core/shortfall.h"
 #include "core/stage_times.h"
 #include "morphogen/error.h"
 
@@ -17,9 +19,15 @@ class Graph;
 struct Plan;
 
 /// A device has too little memory for this plan; a finer one may do.
-class OutOfDeviceMemory : public Error {
+class OutOfDeviceMemory : public Shortfall {
  public:
-  using Error::Error;
+  using Shortfall::Shortfall;
+};
+
+/// A job that is about to begin.
+struct Effort {
+  double seconds = 0;      ///< Roughly what its stages take one core.
+  bool can_repeat = true;  ///< Whether it could be run again from its start.
 };
 
 class Backend {
@@ -29,6 +37,12 @@ class Backend {
   /// For people: the back end's name, and what it runs on.
   [[nodiscard]] virtual std::string description() const = 0;
   [[nodiscard]] virtual bool packs_states() const { return false; }
+
+  /// Returns whether a device has begun to start, which the other calls then wait for.
+  virtual bool expect(const Effort& /*effort*/) { return false; }
+
+  /// Whether the job will be run again on the CPU if it ends in a Shortfall.
+  [[nodiscard]] virtual bool has_fallback() const { return false; }
 
   /// The height of band that it works fastest on.
   [[nodiscard]] virtual int preferred_band(const Graph& graph) const = 0;
@@ -42,6 +56,9 @@ class Backend {
 
   /// The bytes read and written in a second by a large copy within its memory, at best.
   [[nodiscard]] virtual double copy_bandwidth() = 0;
+
+  /// The furthest that a sum found by FFT has been from a whole number, if there has been one.
+  [[nodiscard]] virtual std::optional<double> worst_miss() const { return std::nullopt; }
 
   /// Whether colour growth, which is no stage, is to take its plain twin.
   [[nodiscard]] virtual bool grows_plainly() const { return false; }

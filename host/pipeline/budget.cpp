@@ -20,8 +20,8 @@ int64_t resting_memory(const Run& run) {
 void require_memory(const Run& run, int64_t needed) {
   needed = std::max(needed, run.least_memory);
   if (needed <= run.memory) return;
-  throw Error("--memory: " + megabytes(run.memory) + " is too little for this job; use --memory " +
-              megabytes(needed) + " or more");
+  throw Shortfall("--memory: " + megabytes(run.memory) +
+                  " is too little for this job; use --memory " + megabytes(needed) + " or more");
 }
 
 }  // namespace morphogen

@@ -34,6 +34,9 @@ struct CudaModule {
   std::unique_ptr<Backend> (*make_backend)(int device, Convolution convolution);
 };
 
+/// An allowance of the host's memory for the driver's context and cuFFT, which no call reports.
+inline constexpr int64_t kDriverBytes = int64_t{320} << 20;
+
 inline constexpr const char* kMissingDriver =
     "the NVIDIA driver is missing (no libcuda.so.1); install driver 580 or later";
 

@@ -21,7 +21,7 @@ constexpr double kFixedNoise = 0.02;
 constexpr double kFeedbackGain = 0.3;
 constexpr double kFeedbackRadii = 2.5;
 /// A frame that carries on takes up the error once, with this share of the gain.
-constexpr double kCarriedGain = 0.85;
+constexpr double kCarriedGain = 0.8;
 /// For `stage::ResistStretch`: its narrow blur in radii, and the gains that keep the marks' mean
 /// size through a zoom.
 constexpr double kMarkRadii = 0.85;

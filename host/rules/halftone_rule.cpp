@@ -58,7 +58,7 @@ Orientation::Orientation(const MarkOptions& options, double radius)
 Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Plane& soft,
                            bool rough) const {
   if (angles_.size() == 1) return {};
-  const DirectionBlurs& blurs = rough ? rough_blurs_ : blurs_;
+  const DirectionBlurs& blurs = rough && !geometry.placement.repeats() ? rough_blurs_ : blurs_;
   const int shift = phases_ ? 0 : node_shift_ + blurs.coarser_by;
   const Plane phase =
       phases_ ? sampled(graph, geometry, *phases_)
@@ -97,8 +97,8 @@ Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel
                               grain);
   const Plane broad_tones = blurred(graph, channel.tones, broad);
   const Cells cells{graph.states(), graph.cells()};
-  // Noise that lay still would hold moving marks back, and noise that changed would shake them.
-  const int fixed_noise = channel.history.is_carrying() ? 0 : noise_gain;
+  // In a frame that carries on the noise is new, and at full strength would shake the marks.
+  const int fixed_noise = channel.history.is_carrying() ? noise_gain * 3 / 4 : noise_gain;
   graph.add(stage::SetUpFromTone{channel.tones, soft_tones, broad_tones, noise, curve.data(),
                                  detail_gain, fixed_noise, least_bias, greatest_bias, cells.bias,
                                  cells.state});

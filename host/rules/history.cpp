@@ -16,7 +16,9 @@ HandoverTurns::HandoverTurns(Graph& graph, uint32_t key, const Placement& placem
   for (int shift = kShift; shift > 0; --shift)
     turns_[shift - 1] = upsampled(graph, turns_[shift], 1);
   const double deviation = kWhiteNoiseDeviation / (1 << kShift) * noise_attenuation(taps);
-  gain_ = static_cast<int>(256 * stage::HandOver::kLastTurn / (kDeviations * deviation));
+  // The coarsest nodes need not repeat with a tile, so all of a tile goes over at once.
+  if (!placement.repeats())
+    gain_ = static_cast<int>(256 * stage::HandOver::kLastTurn / (kDeviations * deviation));
 }
 
 void HandoverTurns::steer(Graph& graph, const Plane& kept, const Plane& next) const {
@@ -73,7 +75,7 @@ History::Grip History::grip(Graph& graph, const Plane& soft, int shift) {
 Plane History::stretch(Graph& graph, int shift) {
   // In the flow's nodes. It evens out the flow's noise.
   constexpr double kSigma = 1.5;
-  if (!is_kept()) return {};
+  if (!is_kept() || placement_.repeats()) return {};
   const Memory memory = recall(graph, stage::kFlowShift, -kWhite / 2, kWhite / 2);
   const Plane now = graph.nodes(stage::kFlowShift);
   if (!is_carrying()) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "backends/cpu/cpu_backend.h"
 #include "backends/reference/reference.h"
 #include "core/noise.h"
 #include "effects/effect.h"
@@ -88,6 +89,14 @@ std::vector<TestJob> test_jobs() {
     o.depth = 1;
   });
 
+  // Kernels too wide for a list of flips.
+  halftone(1, [](HalftoneOptions& o) {
+    o.radius = Length{2};
+    o.anisotropy = 0.15;
+    o.angle = Field::constant(0);
+    o.iterations = 1;
+  });
+
   PatternOptions pattern;
   pattern.layout = {Length{70}, Length{45}};
   pattern.iterations = 4;
@@ -149,6 +158,23 @@ std::vector<Sample> observe(const TestJob& job, Run run) {
   return samples;
 }
 
+constexpr const char* kLargeTile = "a tile of full size";
+
+/// One step of a pattern, on as large a tile as an FFT usually takes: rounding errors grow with it.
+Sample large_tile(const Run& run) {
+  PatternOptions options;
+  options.layout = {Length{1000}, Length{1000}};
+  options.cell = Length{1};
+  options.iterations = 1;
+  options.depth = 1;
+  Raster result;
+  RasterSink sink(result);
+  pattern_effect(options)->render(nullptr, sink, {options.layout}, run);
+  return {kLargeTile,
+          whole({static_cast<int>(result.format.row_bytes()), result.format.size.height}),
+          {result.bytes.begin(), result.bytes.end()}};
+}
+
 /// Returns whether they agree.
 bool compare(const Sample& ours, const Sample& expected, Finding& finding) {
   finding.values += std::ssize(expected.values);
@@ -168,6 +194,7 @@ bool compare(const Sample& ours, const Sample& expected, Finding& finding) {
 
 std::vector<Finding> test_backend(Backend& backend) {
   const auto reference = make_reference_backend();
+  const auto fast = make_cpu_backend("");
   // The same for every back end, and most of the reference's work.
   static Calibrations calibrations;
   const auto run_on = [&](Backend& chosen) {
@@ -191,6 +218,8 @@ std::vector<Finding> test_backend(Backend& backend) {
            i < expected.size() && compare(ours.at(i), expected[i], finding_for(expected[i].stage));)
         ++i;
     }
+    if (backend.worst_miss())
+      compare(large_tile(run_on(backend)), large_tile(run_on(*fast)), finding_for(kLargeTile));
   } catch (const Error& error) {
     findings.push_back({"running", 0, error.what()});
   }

@@ -32,6 +32,7 @@ struct StepNoise {
 struct ClassicStep : StepBase {
   static constexpr const char* kName = "classic step";
   static constexpr int kBanks = 2;
+  static constexpr int kParts = 2;
 
   /// Inputs are Q3, so that weak noise can be added in integers.
   static constexpr int kInputBits = 3;
@@ -63,6 +64,17 @@ struct ClassicStep : StepBase {
     return state.folded(x, y) * kAlive +
            noise.at(fold(x, state.width, state.edge_x), fold(y, state.height, Edge::mirror));
   }
+
+  /// The state, and the sign of the noise.
+  [[nodiscard]] MORPHOGEN_HD int part(int index, int x, int y) const {
+    if (index == 0) return state.folded(x, y);
+    return clamp(noise.at(fold(x, state.width, state.edge_x), fold(y, state.height, Edge::mirror)),
+                 -1, 1);
+  }
+  [[nodiscard]] MORPHOGEN_HD int scale_of(int part) const {
+    return part == 0 ? kAlive : noise.height;
+  }
+  static MORPHOGEN_HD float mean_of(int part) { return part == 0 ? 0.5F : 0; }
 
   MORPHOGEN_HD void settle(int x, int y, const int* sums) const {
     const int inhibition =

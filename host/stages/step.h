@@ -51,7 +51,7 @@ struct StepBase {
 struct Step : StepBase {
   static constexpr const char* kName = "step";
   static constexpr int kBanks = 1;
-  static constexpr int kAlive = 1;  ///< A living cell's input.
+  static constexpr int kParts = 1;
 
   BankView banks[kBanks];
   BytePlane earlier;  ///< The state before `state`, for a back end that works from what changed.
@@ -70,6 +70,12 @@ struct Step : StepBase {
 
   /// The position may lie outside the grid.
   [[nodiscard]] MORPHOGEN_HD int input(int x, int y) const { return state.folded(x, y); }
+
+  /// For a way of summing that is not exact: the input is the sum of its parts times their scales.
+  /// A part is −1, 0 or 1, and has about this mean.
+  [[nodiscard]] MORPHOGEN_HD int part(int /*index*/, int x, int y) const { return input(x, y); }
+  static MORPHOGEN_HD int scale_of(int /*part*/) { return 1; }
+  static MORPHOGEN_HD float mean_of(int /*part*/) { return 0.5F; }
 
   MORPHOGEN_HD void settle(int x, int y, const int* sums) const {
     const bool fed_back = feedback && kernel_at(x, y) != kNoKernel;

@@ -1,4 +1,5 @@
 // How the CUDA back end chooses, shrinks and fails, on the emulator.
+#include <cuda_runtime.h>
 #include <gmock/gmock.h>
 
 #include "emulator.h"
@@ -105,6 +106,32 @@ TEST_F(EmulatedCuda, AnInaccurateTransformIsRoundedAwayOrRefused) {
     emulator::reset({.fft_error = error});
     expect_error([&] { render(job({40, 40}), fft); }, "missed the exact integers");
   }
+}
+
+TEST_F(EmulatedCuda, EveryRulesSumsHaveATenfoldMargin) {
+  // The narrowest kernels and the most noise give the largest sums.
+  options = two_level(0.5);
+  options.ratio = 0.1;
+  options.noise = 1;
+  options.anisotropy = 1;
+  options.iterations = 1;
+  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
+    options.rule = rule;
+    const auto backend = make_backend(fft.backend);
+    const auto host = make_backend({BackendKind::cpu});
+    PictureSink sink;
+    job({1000, 1000})(sink, {.backend = backend.get(), .host_backend = host.get()});
+    EXPECT_LE(backend->worst_miss().value_or(1), 0.025) << static_cast<int>(rule);
+  }
+}
+
+TEST_F(EmulatedCuda, TheCallersDeviceStaysAsItWas) {
+  emulator::reset({.devices = 3});
+  ASSERT_EQ(cudaSetDevice(2), cudaSuccess);
+  render(job({20, 20}), {{BackendKind::cuda, 1}, 0, 1});
+  int device = 0;
+  ASSERT_EQ(cudaGetDevice(&device), cudaSuccess);
+  EXPECT_EQ(device, 2);
 }
 
 TEST_F(EmulatedCuda, ASecondDeviceWorksFromAnyThread) {

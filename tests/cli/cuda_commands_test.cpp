@@ -35,9 +35,10 @@ TEST_F(CudaCommands, TheEmulatedProgramGivesTheReferencesFileAndClaimsNoGpu) {
 }
 
 TEST_F(CudaCommands, AFaultHalfWayLeavesNoOutput) {
-  EXPECT_TRUE(failed_with(emulated("fail_call=cudaLaunchKernelEx,fail_at=900,fail_with=700",
-                                   "halftone in.png -o out.png --tile 8 --size 40x600"),
-                          1, "error 700"));
+  EXPECT_TRUE(
+      failed_with(emulated("fail_call=cudaLaunchKernelEx,fail_at=900,fail_with=700",
+                           "halftone in.png -o out.png --tile 8 --size 40x600 --backend cuda"),
+                  1, "error 700"));
   EXPECT_EQ(files_in("."), Words{"in.png"});
 }
 

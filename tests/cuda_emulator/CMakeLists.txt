@@ -15,7 +15,7 @@ target_include_directories(morphogen_cuda_emulated SYSTEM PRIVATE ${THRUST_HEADE
 target_compile_definitions(morphogen_cuda_emulated PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 target_link_libraries(morphogen_cuda_emulated PUBLIC cuda_emulator)
 # nvcc fuses multiply-adds, so no pixel may depend on their absence here.
-target_compile_options(morphogen_cuda_emulated PRIVATE -ffp-contract=fast)
+target_compile_options(morphogen_cuda_emulated PRIVATE -ffp-contract=fast -fno-strict-aliasing)
 
 if(TARGET morphogen_cli)
   add_executable(morphogen-emulated main.cpp)

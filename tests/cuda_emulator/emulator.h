@@ -1,8 +1,11 @@
 // What tests can tell the emulator, and ask it.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <span>
 #include <string>
 
 namespace emulator {
@@ -16,6 +19,9 @@ struct Settings {
   /// Taken by another program: cudaMemGetInfo counts it as free, and cudaMalloc does not.
   size_t hidden_memory = 0;
   float fft_error = 0;  ///< Added to each value that an inverse transform gives.
+
+  /// Takes an asynchronous copy to memory that is not pinned, as Thrust makes, and waits for it.
+  bool pageable_copies = false;
 
   /// The `fail_at`th call (from 1) with this name, or of all calls for "*", gives `fail_with`.
   std::string fail_call{};
@@ -35,5 +41,22 @@ int calls(const std::string& name);
 int live_objects();
 /// The last broken rule, or nothing.
 std::string complaint();
+
+// For the runner of PTX, which cannot include the stand-ins for the toolkit's headers.
+
+struct Launch {
+  std::array<unsigned, 3> grid{};
+  std::array<unsigned, 3> block{};
+  size_t shared_bytes = 0;
+  size_t parameter_bytes = 0;
+  void* stream = nullptr;
+};
+
+/// Checks it against the limits, and puts `run` in its stream. Returns the runtime's status.
+int queue_launch(const Launch& launch, std::function<void()> run);
+/// From `run`: ends the use of the device.
+void fail_launch(const std::string& why);
+/// The allocation that holds an address; empty if none does.
+std::span<uint8_t> allocation_at(uintptr_t address);
 
 }  // namespace emulator

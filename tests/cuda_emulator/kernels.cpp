@@ -127,27 +127,38 @@ bool holds_foreign_address(Parameter parameter) {
 
 }  // namespace
 
-cudaError_t queue_kernel(const cudaLaunchConfig_t& config, const std::vector<Parameter>& parameters,
-                         std::function<void()> thread) {
+int queue_launch(const Launch& launch, std::function<void()> run) {
   return api_call("cudaLaunchKernelEx", [&] {
-    const dim3 block = config.blockDim;
-    if (!is_within(config.gridDim, {INT32_MAX, 65535, 65535}) ||
-        !is_within(block, {1024, 1024, 64}) || size_t{block.x} * block.y * block.z > kMostThreads) {
+    const auto [width, height, depth] = launch.block;
+    if (!is_within({launch.grid[0], launch.grid[1], launch.grid[2]}, {INT32_MAX, 65535, 65535}) ||
+        !is_within({width, height, depth}, {1024, 1024, 64}) ||
+        size_t{width} * height * depth > kMostThreads) {
       return refuse(cudaErrorInvalidConfiguration, "a grid or block that is empty or too large");
     }
-    size_t parameter_bytes = 0;
-    for (const Parameter parameter : parameters) parameter_bytes += parameter.size();
-    if (config.dynamicSmemBytes > kSharedBytes || parameter_bytes > kMostParameterBytes) {
+    if (launch.shared_bytes > kSharedBytes || launch.parameter_bytes > kMostParameterBytes) {
       return refuse(cudaErrorInvalidValue, "too much shared memory, or too many parameters");
     }
-    if (std::any_of(parameters.begin(), parameters.end(), holds_foreign_address)) {
-      return enqueue(config.stream, [] {
-        fault(cudaErrorIllegalAddress, "a kernel was given a host pointer, or another device's");
-      });
-    }
-    return enqueue(config.stream,
-                   [config, thread = std::move(thread)] { run_grid(config, thread); });
+    return enqueue(static_cast<cudaStream_t>(launch.stream), std::move(run));
   });
+}
+
+void fail_launch(const std::string& why) {
+  fault(cudaErrorIllegalAddress, why);
+}
+
+cudaError_t queue_kernel(const cudaLaunchConfig_t& config, const std::vector<Parameter>& parameters,
+                         std::function<void()> thread) {
+  const std::lock_guard lock(machine().mutex);
+  const auto sides = [](dim3 size) { return std::array{size.x, size.y, size.z}; };
+  Launch launch{sides(config.gridDim), sides(config.blockDim), config.dynamicSmemBytes, 0,
+                config.stream};
+  for (const Parameter parameter : parameters) launch.parameter_bytes += parameter.size();
+  const bool foreign = std::any_of(parameters.begin(), parameters.end(), holds_foreign_address);
+  return static_cast<cudaError_t>(
+      queue_launch(launch, [foreign, config, thread = std::move(thread)] {
+        foreign ? fail_launch("a kernel was given a host pointer, or another device's")
+                : run_grid(config, thread);
+      }));
 }
 
 }  // namespace emulator

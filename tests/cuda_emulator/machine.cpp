@@ -113,6 +113,10 @@ cudaError_t cudaGetLastError() {
   return std::exchange(emulator::last_error, emulator::machine().sticky);
 }
 
+cudaError_t cudaPeekAtLastError() {
+  return emulator::last_error;
+}
+
 const char* cudaGetErrorString(cudaError_t /*status*/) {
   const std::string& complaint = emulator::machine().complaint;
   return complaint.empty() ? "an emulated error" : complaint.c_str();
@@ -137,6 +141,11 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
                    settings.capability % 10};
     return emulator::require_device(device);
   });
+}
+
+cudaError_t cudaGetDevice(int* device) {
+  *device = emulator::current_device();
+  return cudaSuccess;
 }
 
 cudaError_t cudaSetDevice(int device) {

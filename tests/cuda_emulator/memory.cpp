@@ -84,6 +84,12 @@ bool is_device_memory(const void* start, size_t bytes) {
   return allocation != nullptr && allocation->device == current_device();
 }
 
+std::span<uint8_t> allocation_at(uintptr_t address) {
+  const Allocation* allocation = allocation_holding(address, 1);
+  return allocation != nullptr ? std::span(allocation->start, allocation->bytes)
+                               : std::span<uint8_t>();
+}
+
 bool is_foreign_address(uintptr_t value) {
   if (const Allocation* allocation = allocation_holding(value, 0)) {
     return allocation->device != current_device();
@@ -203,6 +209,11 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpy
                             cudaStream_t stream) {
   return api_call(__func__, [&] {
     if (const cudaError_t status = check_copy(to, from, bytes, kind)) return status;
+    if (kind == cudaMemcpyDeviceToHost && machine().settings.pageable_copies &&
+        !is_pinned(to, bytes)) {
+      static_cast<void>(enqueue(stream, [=] { std::memcpy(to, from, bytes); }));
+      return drain(stream);
+    }
     if (kind != cudaMemcpyDeviceToDevice &&
         !is_pinned(kind == cudaMemcpyHostToDevice ? from : to, bytes)) {
       return refuse(cudaErrorInvalidValue, "an asynchronous copy without pinned memory");

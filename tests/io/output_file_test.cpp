@@ -58,9 +58,9 @@ TEST_F(SafeOutput, IfOneFileOfASetCannotTakeItsPlaceNoneDoes) {
 }
 
 TEST_F(SafeOutput, TheFileIsSyncedBeforeItIsNamedAndTheFolderAfter) {
-  const Outcome traced =
-      run_command(words("strace -f -y -e trace=fsync,fdatasync,rename,renameat,renameat2") +
-                  Words{build_path("morphogen")} + words("pattern --size 9x9 -o a.png"));
+  const Outcome traced = run_command(
+      words("strace -f -y -e trace=fsync,fdatasync,rename,renameat,renameat2") +
+      Words{build_path("morphogen")} + words("pattern --size 9x9 -o a.png --threads 1"));
   if (traced.error.find("ptrace") != std::string::npos)
     GTEST_SKIP() << "this machine forbids tracing";
   const std::string folder = std::filesystem::current_path();

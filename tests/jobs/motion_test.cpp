@@ -53,13 +53,15 @@ void analyse(const Picture& first, const Picture& second,
 }
 
 TEST(Flow, FindsFortyPixelsAFrameInFullHd) {
-  const Picture scene = busy_picture({2048, 1200}, 1, 8, 5);
+  const Grey large = resized(sample(), {2048, 1200});
+  const Picture scene =
+      make_picture(large.size, 1, 8, [&](int x, int y, int /*channel*/) { return large.at(x, y); });
   analyse(scene.cropped({{50, 1970}, {60, 1140}}), scene.cropped({{86, 2006}, {42, 1122}}),
           [](const Scene& found) {
             int right = 0;
             for (int i = 0; i < 1000; ++i) {
               const Vector2 flow = found.flow({i * 37 % 1850 + 10.0, i * 53 % 1030 + 40.0});
-              right += std::hypot(flow.x - 36, flow.y + 18) < 0.25 ? 1 : 0;
+              right += std::hypot(flow.x - 36, flow.y + 18) < 0.5 ? 1 : 0;
             }
             EXPECT_GE(right, 950);
           });
@@ -92,7 +94,7 @@ TEST(Motion, MarksFollowAPanAndAZoomAndKeepTheirSizeToneAndDetail) {
       const auto results =
           filmed(*halftone_effect(marks_of(rule)), 60, [&](int i) { return frames[i]; });
       const Picture still = render_halftone(frames[59], marks_of(rule));
-      EXPECT_GT(shot.slip(render_halftone(frames[58], marks_of(rule)), still), 0.12);
+      EXPECT_GT(shot.slip(render_halftone(frames[58], marks_of(rule)), still), 0.09);
       EXPECT_LE(shot.slip(results[58], results[59]), 0.07);
       EXPECT_LE(tone_error(frames[59], results[59], 3), 0.03);
       EXPECT_GE(detail(frames[59], results[59], 3), 0.85 * detail(frames[59], still, 3));

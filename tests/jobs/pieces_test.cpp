@@ -31,8 +31,8 @@ TEST_F(Pieces, MergedShardsAreTheVideoOfOneRunWithItsSound) {
     const std::string joined = pixels("joined" + kind);
     EXPECT_EQ(joined.size(), 30U * 96 * 64 * 3) << kind;
     EXPECT_TRUE(joined == pixels("one" + kind)) << kind;
-    EXPECT_EQ(probe("joined" + kind, "v", "r_frame_rate"), "30000/1001") << kind;
-    EXPECT_EQ(probe("joined" + kind, "a", "codec_type"), kind == ".y4m" ? "" : "audio");
+    EXPECT_EQ(probe("joined" + kind, "v", "r_frame_rate"), "30000/1001\n") << kind;
+    EXPECT_EQ(probe("joined" + kind, "a", "codec_type"), kind == ".y4m" ? "" : "audio\n");
   }
 
   EXPECT_FALSE(files_in(".").front().starts_with('.')) << "no pieces are left";
@@ -44,7 +44,7 @@ TEST_F(Pieces, MergeTakesIdleShardsAndRefusesWhatDoesNotBelong) {
   ours("merge p0.mkv p1.mkv p2.mkv -o joined.mkv");
   ours(job_ + " --frames 9:20 -o one.mkv");
   EXPECT_TRUE(pixels("joined.mkv") == pixels("one.mkv"));
-  EXPECT_EQ(probe("joined.mkv", "a", "codec_type"), "audio");
+  EXPECT_EQ(probe("joined.mkv", "a", "codec_type"), "audio\n");
 
   ours(job_ + " --frames 9:20 -o other.mkv --shard 2/3 --seed 1");
   for (const auto& [parts, text] : {std::pair<std::string, std::string>{"p0.mkv p1.mkv", "missing"},
@@ -93,9 +93,9 @@ TEST_F(Pieces, TheLosslessEncoderKeepsEveryPixel) {
 TEST_F(Pieces, EncodersAndQualityAreAsAsked) {
   const std::string job = "halftone clip.mp4 --frames 0:3 --quiet";
   ours(job + " --encoder prores -o out.mov");
-  EXPECT_EQ(probe("out.mov", "v", "codec_name,profile"), "prores,HQ");
+  EXPECT_EQ(probe("out.mov", "v", "codec_name,profile"), "prores,HQ\n");
   ours(job + " --encoder hevc -o out.mp4");
-  EXPECT_EQ(probe("out.mp4", "v", "codec_name"), "hevc");
+  EXPECT_EQ(probe("out.mp4", "v", "codec_name"), "hevc\n");
   ours(job + " -o usual.mp4");
   ours(job + " -o small.mp4 --quality 50");
   EXPECT_LT(std::filesystem::file_size("small.mp4"),

@@ -126,7 +126,9 @@ TEST_F(Resume, ACheckpointOfFormat1ResumesAndBecomesFormat2) {
               testing::HasSubstr("format = 2"));
   EXPECT_THAT(try_ours(job + " -o out/%d.png --resume").error, testing::HasSubstr("(0 pictures"));
   ours(job + " -o fresh/%d.png");
-  for (const std::string name : {"/0.png", "/1.png", "/2.png", "/3.png"})
+  // The keyframe that 0.1.0 finished stays as it drew it.
+  EXPECT_TRUE(read_file("out/2.png") == read_file(source_path("tests/pins/stored/resumed/2.png")));
+  for (const std::string name : {"/0.png", "/1.png", "/3.png"})
     EXPECT_TRUE(same_pixels(load_picture("out" + name), load_picture("fresh" + name))) << name;
 }
 

@@ -41,18 +41,18 @@ TEST_F(Sequences, AtNoCoherenceEachFrameIsItsStill) {
   }
 }
 
-TEST_F(Sequences, AFolderIsTakenInOrderOfNumberAndStartsAfreshAtKeyframesAndCuts) {
+TEST_F(Sequences, AFolderIsTakenInOrderOfNumberAndStartsAfreshOnlyAtCuts) {
   save_picture(flat_picture({91, 61}, 250), "in/f18.png");
   fs::remove("in/f16.png");
   write_file("in/notes.txt", "stray");
   const Outcome outcome = try_ours("halftone in --sequence --keyframe 5 -o folder");
   EXPECT_THAT(outcome.error, AllOf(HasSubstr("notes.txt"), HasSubstr("missing: 16")));
-  ours("halftone in/f%d.png --keyframe 5 -o pattern/f%d.png");
+  ours("halftone in/f%d.png --keyframe 5 -o pattern/f%d.png --threads 13");
   expect_same_files("folder", "pattern");
   ours("halftone in -o batch");
   for (const auto& [name, afresh] : {std::pair{"f8.png", true},
                                      {"f10.png", false},
-                                     {"f13.png", true},
+                                     {"f13.png", false},
                                      {"f14.png", false},
                                      {"f18.png", true}}) {
     EXPECT_EQ(static_cast<bool>(same_pixels(load_picture(fs::path("folder") / name),

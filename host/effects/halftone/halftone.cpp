@@ -39,9 +39,16 @@ void require_reach(double radius_in_cells, double radius, double anisotropy) {
   }
 }
 
+double radius_of(const HalftoneOptions& options, const Layout& layout) {
+  return options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
+}
+
+double cell_of(const HalftoneOptions& options, double radius, const Layout& layout) {
+  return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
+}
+
 CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layout) {
-  const double cell =
-      options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
+  const double cell = cell_of(options, radius, layout);
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
   require_reach(radius / cell, radius, options.anisotropy);
   layout.thin_for_tracing(cell);
@@ -72,8 +79,7 @@ class Halftone {
            const Run& run) {
     if (pass.continuity != Continuity::none) carry_ = carry_for(options, pass);
     Layout layout = fit_layout(options.layout, &source);
-    const double radius =
-        options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
+    const double radius = radius_of(options, layout);
     require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
     const CellPlan plan = options.rule == RuleKind::lines ? plan_lines(options, radius, layout)
                                                           : plan_marks(options, radius, layout);
@@ -115,6 +121,15 @@ class HalftoneEffect final : public Effect {
   explicit HalftoneEffect(const HalftoneOptions& options)
       : Effect({true, true, options.color == ColourMode::gray && !options.linear}, options.layout),
         options_(options) {}
+
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    const bool lines = options_.rule == RuleKind::lines;
+    const double radius = radius_of(options_, layout);
+    const double cell = lines ? radius / kLineCellsInRadius : cell_of(options_, radius, layout);
+    const double for_a_cell = options_.rule == RuleKind::classic ? 1e-6 : 2e-7;
+    return channels_of(options_.color) * static_cast<double>(layout.region.area()) *
+           (for_a_cell / (cell * cell) + (lines ? 5e-9 : 2e-9));
+  }
 
   void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
     const PictureFormat& format = source->format();

@@ -23,6 +23,11 @@ class PaintEffect final : public Effect {
   explicit PaintEffect(const PaintOptions& options)
       : Effect({true}, options.layout), options_(options) {}
 
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    // Two line integrals for each cell, of which there are about a million; then the brush marks.
+    return 0.5 + 1e-7 * static_cast<double>(layout.region.area());
+  }
+
   void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
     PaintOptions options = options_;
     options.layout = pass.layout;

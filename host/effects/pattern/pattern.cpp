@@ -98,6 +98,13 @@ class PatternEffect final : public Effect {
   explicit PatternEffect(const PatternOptions& options)
       : Effect({false, true}, pattern_layout(options)), options_(options) {}
 
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    const double cell = Neighbourhoods(options_, layout.dpi).cell();
+    const double for_a_cell =
+        options_.lattice == LatticeKind::random ? 0 : 2e-9 * options_.iterations;
+    return static_cast<double>(layout.region.area()) * (for_a_cell / (cell * cell) + 2e-9);
+  }
+
   void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
     PatternOptions options = options_;
     options.layout = pass.layout;

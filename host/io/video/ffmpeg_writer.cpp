@@ -138,6 +138,9 @@ void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& no
                          Child::name_of_file(folder_index + 1),
                      joining.tracks, notice);
   add_words(command, "-c:v copy -r " + text_of(joining.rate, '/'));
+  // An AVI makes room for the start of its sound with empty frames, which a piece must not repeat.
+  if (container.format == "avi")
+    add_words(command, "-bsf:v setts=ts=STARTDTS+round(N/(" + text_of(joining.rate, '/') + ")/TB)");
   if (!joining.label.empty()) add_words(command, "-metadata comment=" + joining.label);
   add_words(command, container.options() + " " + Child::name_of_file(0));
   Child program(file.path(), command, Child::Pipe::to_it, files);

@@ -174,6 +174,7 @@ int64_t PiecedVideo::finish() {
   if (part.frames > 0) {
     join_pieces(file_, joining, job_.reports.notice);
   } else {
+    joining.label += "\n";
     file_.write(joining.label.data(), joining.label.size());
   }
   return part.frames;

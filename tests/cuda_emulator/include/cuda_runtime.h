@@ -9,6 +9,7 @@
 #include <span>
 #include <tuple>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #define MORPHOGEN_CUDA_EMULATOR
@@ -76,11 +77,16 @@ struct cudaDeviceProp {
 
 struct cudaFuncAttributes {};
 
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+
+// These have the real calls' linkage, so that nvcc's own object can use them too.
+extern "C" {
 cudaError_t cudaGetLastError();
+cudaError_t cudaPeekAtLastError();
 const char* cudaGetErrorString(cudaError_t status);
 cudaError_t cudaDriverGetVersion(int* version);
 cudaError_t cudaGetDeviceCount(int* count);
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device);
+cudaError_t cudaGetDevice(int* device);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaDeviceSynchronize();
 
@@ -103,6 +109,7 @@ cudaError_t cudaEventDestroy(cudaEvent_t event);
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
 cudaError_t cudaEventSynchronize(cudaEvent_t event);
 cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEvent_t end);
+}
 
 inline dim3 threadIdx;
 inline dim3 blockIdx;
@@ -115,6 +122,25 @@ inline int atomicMax(int* place, int value) {
   const int old = *place;
   if (value > old) *place = value;
   return old;
+}
+
+inline int atomicAdd(int* place, int value) {
+  return std::exchange(*place, *place + value);
+}
+
+inline int __popc(unsigned bits) {
+  return __builtin_popcount(bits);
+}
+
+/// From 1, or 0 if none is set.
+inline int __ffs(int bits) {
+  return __builtin_ffs(bits);
+}
+
+inline unsigned __brev(unsigned bits) {
+  unsigned reversed = 0;
+  for (int i = 0; i < 32; ++i) reversed |= (bits >> i & 1) << (31 - i);
+  return reversed;
 }
 
 inline unsigned __funnelshift_r(unsigned low, unsigned high, unsigned shift) {

@@ -24,6 +24,7 @@ struct alignas(8) cufftComplex {
   float y;
 };
 
+extern "C" {
 cufftResult cufftGetVersion(int* version);
 cufftResult cufftCreate(cufftHandle* plan);
 cufftResult cufftDestroy(cufftHandle plan);
@@ -35,3 +36,4 @@ cufftResult cufftSetStream(cufftHandle plan, cudaStream_t stream);
 cufftResult cufftSetWorkArea(cufftHandle plan, void* area);
 cufftResult cufftExecR2C(cufftHandle plan, float* in, cufftComplex* out);
 cufftResult cufftExecC2R(cufftHandle plan, cufftComplex* in, float* out);
+}

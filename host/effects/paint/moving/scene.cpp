@@ -80,14 +80,11 @@ Graph Scene::analysis(double stroke) {
   return graph;
 }
 
-int64_t Scene::bytes() const {
-  int64_t bytes = pipeline_.bytes();
+int64_t Scene::own_bytes() const {
+  // A row of the source, as it is read.
+  int64_t bytes = int64_t{8} * sampling_.source.width;
   for (const Map& map : maps_) bytes += int64_t{sizeof(int16_t)} * map.size.area();
   return bytes;
-}
-
-int64_t Scene::least_bytes(const Run& run) const {
-  return bytes() - pipeline_.bytes() + pipeline_.least_bytes(run);
 }
 
 void Scene::analyse(const Raster& frame, bool follows, const Run& run) {
@@ -95,7 +92,7 @@ void Scene::analyse(const Raster& frame, bool follows, const Run& run) {
   ToneReader tones(source, false);
   Collector collector(maps_);
   // A later frame must find the pyramid as the last one left it.
-  if (!follows) pipeline_.prepare(run, tones.footprint());
+  if (!follows) pipeline_.prepare(run, own_bytes());
   pipeline_.run(&tones, collector, run, follows ? 1 : 0);
 }
 

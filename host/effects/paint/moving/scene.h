@@ -32,8 +32,10 @@ class Scene {
   Scene(const Layout& layout, Size source, Size grid, double stroke);
 
   /// What it takes now, and the least that it can work in.
-  [[nodiscard]] int64_t bytes() const;
-  [[nodiscard]] int64_t least_bytes(const Run& run) const;
+  [[nodiscard]] int64_t bytes() const { return own_bytes() + pipeline_.bytes(); }
+  [[nodiscard]] int64_t least_bytes(const Run& run) const {
+    return own_bytes() + pipeline_.least_bytes(run);
+  }
 
   /// The flow is zero unless the frame `follows` the last that was analysed.
   void analyse(const Raster& frame, bool follows, const Run& run);
@@ -56,6 +58,7 @@ class Scene {
   };
   enum Which : uint8_t { kRed, kGreen, kBlue, kRight, kDown, kPhase, kMaps };
 
+  [[nodiscard]] int64_t own_bytes() const;
   [[nodiscard]] Graph analysis(double stroke);
   template <size_t kCount>
   [[nodiscard]] std::array<double, kCount> interpolated(Which first, Vector2 at) const;

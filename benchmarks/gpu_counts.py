@@ -1,0 +1,113 @@
+"""Counts the PTX instructions of some jobs on the runner, and prints a Markdown table.
+
+Usage: benchmarks/run gpu_counts [--release COMMIT] [--side N] [--only NAME...] [--kernels]
+
+These are counts, and say nothing certain of time. With --release, that commit's own nvcc output is
+run on this runner instead.
+"""
+
+import argparse
+import os
+import re
+import shlex
+import subprocess
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from against_release import build_of
+from cases import ROOT, square_photo
+
+BUILD = ROOT / "build"
+HALFTONE = "halftone {photo} --radius 4 --cell 1 --depth 1"
+JOBS = {
+    "direct": f"{HALFTONE} --convolution direct",
+    "fft": f"{HALFTONE} --convolution fft",
+    "round": f"{HALFTONE} --convolution direct --anisotropy 1",
+    "classic": f"{HALFTONE} --convolution direct --rule classic",
+    "lines": f"{HALFTONE} --rule lines",
+    "pattern": "pattern --size {side}x{side} --inner 3 --outer 6 --depth 1 --convolution direct",
+    "paint": "paint {photo} --stroke 96",
+}
+
+MAIN = """
+#include <cstdlib>
+#include <fstream>
+#include "backends/backends.h"
+#include "emulator.h"
+#include "runtime.h"
+namespace morphogen::cli { int run_program(int, char**); }
+int main(int argc, char** argv) {
+  ptx::load(PTX);
+  emulator::reset({.pageable_copies = true});
+  morphogen::substitute_cuda_module(morphogen_cuda_module());
+  const int status = morphogen::cli::run_program(argc, argv);
+  std::ofstream file(std::getenv("MORPHOGEN_PTX_COUNTS"));
+  ptx::report(file);
+  return status;
+}
+"""
+
+
+def runner_for(commit: str) -> Path:
+    """Links a release's program, with its own object from nvcc, to this runner."""
+    build = Path(build_of(commit)).parent
+    commands = subprocess.check_output(["ninja", "-t", "commands", "morphogen"], cwd=build, text=True)
+    (nvcc,) = (line for line in commands.splitlines() if "nvcc" in line and "all.cu" in line)
+    subprocess.run([*shlex.split(nvcc), "--keep", "--keep-dir=cuda"], cwd=build, check=True)
+    (build / "on_runner.cpp").write_text(MAIN)
+    runner = [*BUILD.glob("tests/*/lib*_runner.a"), *BUILD.glob("tests/*/libcuda_emulator.a")]
+    objects = [*build.glob("cuda/**/all.cu.o"), *BUILD.glob("tests/**/ptx_runtime.dir/**/*.o")]
+    libraries = re.findall(r"\S+\.(?:a|so[.\d]*)(?=\s)", commands.splitlines()[-1] + " ")
+    includes = [build.parent / "host", build.parent / "host" / "include"]
+    includes += [ROOT / "tests" / "cuda_emulator", ROOT / "tests" / "ptx_runner"]
+    compiler = ["g++", "-std=c++20", f'-DPTX="{build}/cuda/all.ptx"', *(f"-I{i}" for i in includes)]
+    others = ["-lfftw3f", "-lboost_context", "-o", "morphogen-ptx"]
+    linked = ["-Wl,--start-group", *runner, *libraries, "-Wl,--end-group"]
+    subprocess.run([*compiler, "on_runner.cpp", *objects, *linked, *others], cwd=build, check=True)
+    return build / "morphogen-ptx"
+
+
+def counts_of(program: Path, job: str) -> list[tuple[list[int], str]]:
+    """For each kernel: launches, instructions of warps and of threads, and bytes; and its name."""
+    command = [str(program), *job.split(), "-o", "out.png", "--backend", "cuda", "--quiet"]
+    subprocess.run(command, check=True, env=os.environ | {"MORPHOGEN_PTX_COUNTS": "counts"})
+    rows = (line.split("\t") for line in Path("counts").read_text().splitlines())
+    return [([int(field) for field in row[:-1]], row[-1]) for row in rows]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release")
+    parser.add_argument("--side", type=int, default=2048)
+    parser.add_argument("--only", nargs="+", choices=JOBS, default=list(JOBS))
+    parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
+    parser.add_argument("--kernels", action="store_true", help="also list the largest kernels")
+    arguments = parser.parse_args()
+    if not (BUILD / "morphogen-ptx").exists():
+        raise SystemExit("there is no build/morphogen-ptx; run scripts/test on a machine with nvcc")
+    program = runner_for(arguments.release) if arguments.release else BUILD / "morphogen-ptx"
+    source = arguments.photo.resolve()
+    print("| Job | Launches | Warp instructions | In blurs | Thread instructions | Global memory |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        photo = square_photo(source, arguments.side)
+        for name in arguments.only:
+            kernels = counts_of(program, JOBS[name].format(photo=photo, side=arguments.side))
+            launches, warps, threads, size = (sum(row[i] for row, _ in kernels) for i in range(4))
+            blurs = sum(row[1] for row, kernel in kernels if "blur" in kernel.lower())
+            print(
+                f"| {name} | {launches} | {warps / 1e6:.0f} M | {blurs / 1e6:.1f} M "
+                f"| {threads / 1e9:.1f} G | {size / 1e9:.1f} GB |",
+                flush=True,
+            )
+            largest = Counter({kernel: row[1] for row, kernel in kernels}).most_common(8)
+            for kernel, count in largest if arguments.kernels else []:
+                short = re.sub(r"void |morphogen::|cuda::|\(anonymous namespace\)::", "", kernel)
+                print(f"    {count / warps:4.0%}  {short.split('(')[0]}")
+        os.chdir(ROOT)
+
+
+if __name__ == "__main__":
+    main()

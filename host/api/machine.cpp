@@ -1,0 +1,76 @@
+#include "api/machine.h"
+
+#include "core/noise.h"
+#include "core/threads.h"
+#include "image/raster.h"
+
+namespace morphogen {
+namespace {
+
+/// A small halftone, by each way of convolving that the choice allows.
+void check_device(BackendChoice choice) {
+  Raster tile;
+  tile.reshape({{72, 56}});
+  for (size_t i = 0; i < tile.bytes.size(); ++i)
+    tile.bytes[i] = static_cast<uint8_t>(i % 72 * 3 + subkey(0, static_cast<int>(i)) % 32);
+  HalftoneOptions options;
+  options.radius = Length{2};
+  options.iterations = 5;
+  const auto cpu =
+      make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
+  const auto pixels_on = [&](Backend& backend) {
+    Raster result;
+    RasterSource source(tile);
+    RasterSink sink(result);
+    halftone_effect(options)->render(&source, sink, {},
+                                     {.backend = &backend, .host_backend = cpu.get()});
+    return result.bytes;
+  };
+  const std::vector<uint8_t> expected = pixels_on(*cpu);
+  const Convolution asked = choice.convolution;
+  for (const Convolution way : {Convolution::direct, Convolution::fft}) {
+    choice.convolution = way;
+    if ((asked == way || asked == Convolution::automatic) &&
+        pixels_on(*make_backend(choice)) != expected)
+      throw Error("the device gave wrong pixels in a check; run 'morphogen selftest'");
+  }
+}
+
+}  // namespace
+
+void Machine::configure(const Hardware& hardware) {
+  if (hardware.backend != hardware_.backend) backend_.reset();
+  hardware_ = hardware;
+}
+
+void Machine::run(const std::function<void(const Run&)>& work, const std::function<void()>& forget,
+                  const Notice& notice) {
+  with_threads(hardware_.threads.value_or(0), [&] {
+    const BackendChoice& choice = hardware_.backend;
+    if (!backend_) {
+      host_backend_ =
+          make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
+      const bool weighs = choice.kind == BackendKind::automatic && !choice.device;
+      backend_ =
+          weighs ? std::make_unique<AutomaticBackend>(choice, check_device) : make_backend(choice);
+      automatic_ = dynamic_cast<AutomaticBackend*>(backend_.get());
+    }
+    const Run run{.backend = backend_.get(),
+                  .host_backend = host_backend_.get(),
+                  .tile = hardware_.tile.value_or(0),
+                  .memory = hardware_.memory,
+                  .scratch = hardware_.scratch};
+    if (automatic_ == nullptr) return work(run);
+    automatic_->begin_job(hardware_.memory, notice);
+    try {
+      return work(run);
+    } catch (const Shortfall& error) {
+      if (!automatic_->has_fallback()) throw;
+      forget();
+      automatic_->give_up(error.what());
+    }
+    work(run);
+  });
+}
+
+}  // namespace morphogen

@@ -1,0 +1,90 @@
+#include "backends/automatic.h"
+
+#include "backends/cpu/cpu_backend.h"
+#include "core/threads.h"
+#include "pipeline/executor.h"
+
+namespace morphogen {
+namespace {
+
+/// Public reports put the start of CUDA at a quarter to a half of a second, and the check takes
+/// some more. A job that the CPU ends in this many seconds gains nothing.
+constexpr double kLeastSeconds = 1;
+
+/// An error's cause, without the flag before it or the remedy after it.
+std::string cause_in(std::string message) {
+  if (message.starts_with("--")) message.erase(0, message.find(": ") + 2);
+  return message.substr(0, message.rfind("; "));
+}
+
+}  // namespace
+
+AutomaticBackend::AutomaticBackend(BackendChoice choice, Check check)
+    : choice_(std::move(choice)),
+      check_(std::move(check)),
+      cpu_(make_cpu_backend(choice_.instruction_set)) {
+  choice_.kind = BackendKind::cuda;
+}
+
+void AutomaticBackend::begin_job(int64_t memory, Notice notice) {
+  memory_ = memory;
+  expecting_ = &current() != cpu_.get();
+  notice_ = std::move(notice);
+}
+
+bool AutomaticBackend::expect(const Effort& effort) {
+  if (has_tried_ || !has_cuda_driver()) return false;
+  if (effort.seconds < kLeastSeconds * thread_count()) {
+    reason_ = effort.seconds == 0 ? "a GPU has no part in this job"
+                                  : "this job is too small to repay starting CUDA";
+    return false;
+  }
+  if (!effort.can_repeat) {
+    reason_ = "a pipe could not start again if the device failed; --backend cuda takes that risk";
+    return false;
+  }
+  if (memory_ < kDriverBytes + kDriverBytes / 4) {
+    fall_back("the budget is too small for the driver");
+    return false;
+  }
+  has_tried_ = expecting_ = true;
+  reason_.clear();
+  starting_ = std::async(std::launch::async, [choice = choice_, check = check_] {
+    auto device = make_backend(choice);
+    check(choice);
+    return device;
+  });
+  return true;
+}
+
+void AutomaticBackend::fall_back(const std::string& why) const {
+  reason_ = "CUDA could not be used";
+  if (notice_) notice_(cause_in(why) + "; the CPU does the job");
+}
+
+void AutomaticBackend::give_up(const std::string& why) {
+  // One that could not start has been reported.
+  if (&current() != cpu_.get()) fall_back(why);
+  device_.reset();
+  expecting_ = false;
+}
+
+Backend& AutomaticBackend::current() const {
+  try {
+    if (starting_.valid()) device_ = starting_.get();
+  } catch (const Error& error) {
+    fall_back(error.what());
+  }
+  return device_ ? *device_ : *cpu_;
+}
+
+std::string AutomaticBackend::description() const {
+  const std::string name = current().description();
+  return reason_.empty() ? name : name + ", as " + reason_;
+}
+
+int64_t AutomaticBackend::overhead() const {
+  return starting_.valid() ? kDriverBytes : current().overhead();
+}
+
+}  // namespace morphogen

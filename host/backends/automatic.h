@@ -1,0 +1,64 @@
+#pragma once
+
+#include <functional>
+#include <future>
+#include <memory>
+#include <string>
+
+#include "backends/backends.h"
+#include "pipeline/executor.h"
+
+namespace morphogen {
+
+/// The CPU, until a job comes that is worth starting CUDA for. A device is used only once it has
+/// passed a check.
+class AutomaticBackend final : public Backend {
+ public:
+  /// Throws an Error unless a device, opened with this choice, gives the CPU's pixels.
+  using Check = std::function<void(const BackendChoice&)>;
+  using Notice = std::function<void(const std::string&)>;
+
+  AutomaticBackend(BackendChoice choice, Check check);
+
+  /// For the notices of the next job, which has this budget.
+  void begin_job(int64_t memory, Notice notice);
+  bool expect(const Effort& effort) override;
+
+  /// Whether this job has used a device, or set memory aside for one.
+  [[nodiscard]] bool has_fallback() const override { return expecting_; }
+  /// From now on it is the CPU. No executor of the device may be left.
+  void give_up(const std::string& why);
+
+  [[nodiscard]] std::string description() const override;
+  [[nodiscard]] bool packs_states() const override { return current().packs_states(); }
+  [[nodiscard]] int preferred_band(const Graph& graph) const override {
+    return current().preferred_band(graph);
+  }
+  /// While a device is starting, this does not wait for it.
+  [[nodiscard]] int64_t overhead() const override;
+  [[nodiscard]] int64_t footprint(const Plan& plan) const override {
+    return current().footprint(plan);
+  }
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
+    return current().begin(plan);
+  }
+  [[nodiscard]] double copy_bandwidth() override { return current().copy_bandwidth(); }
+
+ private:
+  /// Waits for a device that is starting.
+  [[nodiscard]] Backend& current() const;
+  void fall_back(const std::string& why) const;
+
+  BackendChoice choice_;
+  Check check_;
+  int64_t memory_ = 0;
+  Notice notice_;
+  std::unique_ptr<Backend> cpu_;
+  bool has_tried_ = false;
+  bool expecting_ = false;
+  mutable std::string reason_;  ///< For staying on the CPU, on a machine that has a driver.
+  mutable std::future<std::unique_ptr<Backend>> starting_;
+  mutable std::unique_ptr<Backend> device_;
+};
+
+}  // namespace morphogen
