@@ -88,19 +88,29 @@ def painted_print(photo: Path) -> tuple[Command, Command]:
     return ours(command), ours(f"{command} --finish soft")
 
 
-def clip(photo: Path) -> tuple[Command, Command]:
-    """The photograph at 1080p, drifting by a pixel a frame, with a camera's noise."""
+def painting(photo: Path) -> tuple[Command, Command]:
+    still = cv2.imread(square_photo(photo, 2048))
+    assert still is not None
+    cv2.imwrite("frame.png", still[200:1280, :1920], [cv2.IMWRITE_PNG_COMPRESSION, 6])
+    return ours("paint frame.png -o ours.png"), python_peer("paint_opencv.py", "frame.png peer.png")
+
+
+def footage(photo: Path, frames: int, command: str) -> tuple[Command, Command]:
+    """The photograph at 1080p, in a pan with a slow zoom and turn, with a camera's noise."""
     still = cv2.imread(square_photo(photo, 2048))
     assert still is not None
     random = np.random.default_rng(0)
     with open("clip.y4m", "wb") as file:
         file.write(b"YUV4MPEG2 W1920 H1080 F30:1 C420jpeg\n")
-        for frame in range(CLIP_FRAMES):
-            view = still[200:1280, frame : frame + 1920] + random.normal(0, 2, (1080, 1920, 1))
-            planes = cv2.cvtColor(view.clip(0, 255).astype(np.uint8), cv2.COLOR_BGR2YUV_I420)
+        for frame in range(frames):
+            camera = cv2.getRotationMatrix2D((1024, 740), 0.05 * frame, 1.002**frame)
+            camera[:, 2] -= (2.7 * frame, 200)
+            view = cv2.warpAffine(still, camera, (1920, 1080), None, cv2.INTER_CUBIC, cv2.BORDER_REFLECT)
+            noisy = view + random.normal(0, 2, (1080, 1920, 1))
+            planes = cv2.cvtColor(noisy.clip(0, 255).astype(np.uint8), cv2.COLOR_BGR2YUV_I420)
             file.write(b"FRAME\n" + planes.tobytes())
-    command = "halftone clip.y4m -o ours.y4m"
-    return ours(command), ours(f"{command} --coherence 0")
+    job = f"{command} clip.y4m -o ours.y4m"
+    return ours(job), ours(f"{job} --coherence 0")
 
 
 CASES = [
@@ -124,7 +134,7 @@ CASES = [
         "oriented",
         "halftone, 2048², eight angles, default rule",
         "the classic rule on SciPy",
-        25,
+        60,
         100,
         lambda photo: halftone(photo, "", "halftone_scipy.py"),
     ),
@@ -132,7 +142,7 @@ CASES = [
         "round",
         "halftone, 2048², round, default rule",
         "the classic rule on OpenCV",
-        4,
+        8,
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
@@ -141,14 +151,15 @@ CASES = [
         "pattern",
         "pattern, 4096², 30 steps",
         "OpenCV filter2D",
-        10,
+        20,
         40,
         lambda _: (
             ours("pattern --size 4096x4096 -o ours.png --inner 3 --outer 6 --depth 1"),
             python_peer("pattern_opencv.py", "peer.png 4096 3 6 30"),
         ),
     ),
-    Case("growth", "grow, 8192²", "a plain C++ loop", 1.5, 5, growth),
+    Case("paint", "paint, 1080p", "OpenCV stylization, a different look", 3, 6, painting),
+    Case("growth", "grow, 8192²", "a plain C++ loop", 4, 6, growth),
     Case("print", "halftone, 32768², to Group 4 TIFF", "vips resize alone", 1, 4, large_print),
     Case(
         "painting",
@@ -159,5 +170,20 @@ CASES = [
         painted_print,
         released=False,
     ),
-    Case("video", f"halftone, {CLIP_FRAMES} frames of 1080p", "each frame afresh", 2, 2, clip),
+    Case(
+        "video",
+        f"halftone, {CLIP_FRAMES} moving frames of 1080p",
+        "each frame afresh",
+        2.5,
+        4,
+        lambda photo: footage(photo, CLIP_FRAMES, "halftone"),
+    ),
+    Case(
+        "painted-video",
+        f"paint, {CLIP_FRAMES // 5} moving frames of 1080p",
+        "each frame afresh",
+        1,
+        2,
+        lambda photo: footage(photo, CLIP_FRAMES // 5, "paint"),
+    ),
 ]

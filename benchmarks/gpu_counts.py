@@ -36,7 +36,7 @@ MAIN = """
 #include "backends/backends.h"
 #include "emulator.h"
 #include "runtime.h"
-namespace morphogen::cli { int run_program(int, char**); }
+#include "program.h"
 int main(int argc, char** argv) {
   ptx::load(PTX);
   emulator::reset({.pageable_copies = true});
@@ -59,7 +59,7 @@ def runner_for(commit: str) -> Path:
     runner = [*BUILD.glob("tests/*/lib*_runner.a"), *BUILD.glob("tests/*/libcuda_emulator.a")]
     objects = [*build.glob("cuda/**/all.cu.o"), *BUILD.glob("tests/**/ptx_runtime.dir/**/*.o")]
     libraries = re.findall(r"\S+\.(?:a|so[.\d]*)(?=\s)", commands.splitlines()[-1] + " ")
-    includes = [build.parent / "host", build.parent / "host" / "include"]
+    includes = [build.parent / folder for folder in ("cli", "host", "host/include")]
     includes += [ROOT / "tests" / "cuda_emulator", ROOT / "tests" / "ptx_runner"]
     compiler = ["g++", "-std=c++20", f'-DPTX="{build}/cuda/all.ptx"', *(f"-I{i}" for i in includes)]
     others = ["-lfftw3f", "-lboost_context", "-o", "morphogen-ptx"]

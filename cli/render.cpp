@@ -1,6 +1,7 @@
 // The four commands that render.
 
 #include <cmath>
+#include <cstdlib>
 
 #include "api/engine.h"
 #include "command.h"
@@ -35,6 +36,8 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
   const JobResult result = engine.render_files(input, arguments.output, reports, show);
   if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
+  // For benchmarks/scaling.py.
+  if (std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr) say(text_of(divisible_seconds()));
   return result.failures > 0 ? 1 : 0;
 }
 

@@ -10,11 +10,11 @@ namespace {
 
 // Instructions of a thread for one cell's step; docs/gpu.md says where each comes from.
 constexpr double kFlipsAtLeast = 100;
-constexpr double kFlipsForACellInReach = 0.08;
+constexpr double kFlipsForACellInReach = 0.05;
 constexpr double kDenseAtLeast = 200;
-constexpr double kDenseForATap = 1.5;
-constexpr double kFftForAForward = 160;
-constexpr double kFftForAnInverse = 140;
+constexpr double kDenseForATap = 2.8;
+constexpr double kFftForAForward = 190;
+constexpr double kFftForAnInverse = 150;
 
 double instructions_of(Method method, const BankSet& set) {
   double taps = 0;
@@ -27,8 +27,9 @@ double instructions_of(Method method, const BankSet& set) {
   }
   if (method == Method::fft) return set.parts * (kFftForAForward + kFftForAnInverse * inverses);
   if (method == Method::dense) return kDenseAtLeast + kDenseForATap * taps;
-  return kFlipsAtLeast +
-         kFlipsForACellInReach * (32 + 2 * set.reach.width) * (1 + 2 * set.reach.height);
+  // Eight cells are summed again for each kernel that they pick.
+  return kFlipsAtLeast + (inverses > 1 ? 2 : 1) * kFlipsForACellInReach *
+                             (32 + 2 * set.reach.width) * (1 + 2 * set.reach.height);
 }
 
 }  // namespace

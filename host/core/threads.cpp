@@ -5,10 +5,38 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#include <chrono>
 
 #include "morphogen/error.h"
 
 namespace morphogen {
+
+namespace {
+
+thread_local double divisible_so_far = 0;
+
+/// Adds its life to `divisible_so_far`, in place of what any within it add.
+class Divisible {
+ public:
+  Divisible() = default;
+  ~Divisible() {
+    divisible_so_far = before_ + std::chrono::duration<double>(Clock::now() - start_).count();
+  }
+  Divisible(const Divisible&) = delete;
+  Divisible& operator=(const Divisible&) = delete;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  double before_ = divisible_so_far;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace
+
+double divisible_seconds() {
+  return divisible_so_far;
+}
 
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads == 0) {
@@ -35,6 +63,7 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
     if (!range.empty()) work(range);
     return;
   }
+  const Divisible timed;
   // Isolated, so that a caller waiting for the last piece does not pick up long background work.
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(tbb::blocked_range<int>(range.begin, range.end, grain),
@@ -45,6 +74,7 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
 }
 
 void parallel_places(int count, const std::function<void(int)>& work) {
+  const Divisible timed;
   tbb::parallel_for(0, count, work, tbb::static_partitioner());
 }
 

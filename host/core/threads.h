@@ -30,6 +30,9 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
 /// same thread as last time, whose cache then still holds that number's data.
 void parallel_places(int count, const std::function<void(int)>& work);
 
+/// On one thread, the time so far spent in work that more threads would have shared.
+double divisible_seconds();
+
 /// Work that runs beside its owner's, on the same threads. The destructor waits for it.
 class Background {
  public:

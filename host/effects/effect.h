@@ -61,6 +61,9 @@ class Effect {
   /// As the options ask for it.
   [[nodiscard]] const LayoutRequest& layout() const { return layout_; }
 
+  /// Another with the same options, which shares nothing with this.
+  [[nodiscard]] virtual std::unique_ptr<Effect> twin() const = 0;
+
   /// Roughly the seconds that the stages of one still take one core.
   [[nodiscard]] virtual double effort(const Layout& /*layout*/) const { return 0; }
 

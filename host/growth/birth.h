@@ -53,8 +53,9 @@ inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
 
 /// A new pixel's pigment, before `within_palette`. `sum` is that of `count` neighbours, out of
 /// `living`.
-inline Pigment offspring(const GrowthPlan& plan, const Guide& guide, uint64_t noise, uint64_t sum,
-                         int count, int living) {
+[[gnu::always_inline]] inline Pigment offspring(const GrowthPlan& plan, const Guide& guide,
+                                                uint64_t noise, uint64_t sum, int count,
+                                                int living) {
   using Narrow = uint16_t __attribute__((vector_size(8)));
   using Lanes = int32_t __attribute__((vector_size(16)));
   using Unsigned = uint32_t __attribute__((vector_size(16)));

@@ -17,13 +17,11 @@ class CalendarQueue {
   CalendarQueue() : ring_(kRing) {}
 
   /// `wait` is at least 1, and `now` is the last tick that was taken, or later.
-  void add(uint32_t pixel, int64_t now, int wait) {
-    if (wait < kRing) {
-      ring_[(now + wait) % kRing].push_back(pixel);
-      ++in_ring_;
-    } else {
-      distant_.emplace(now + wait, pixel);
-    }
+  [[gnu::always_inline]] void add(uint32_t pixel, int64_t now, int wait) {
+    std::vector<uint32_t>& bucket = ring_[static_cast<uint64_t>(now + wait) % kRing];
+    if (wait >= kRing || bucket.size() == bucket.capacity()) return add_slowly(pixel, now, wait);
+    bucket.emplace_back(pixel);
+    ++in_ring_;
   }
 
   /// The first tick after `now` that has any.
@@ -52,6 +50,12 @@ class CalendarQueue {
   }
 
  private:
+  [[gnu::noinline]] void add_slowly(uint32_t pixel, int64_t now, int wait) {
+    if (wait >= kRing) return distant_.emplace(now + wait, pixel);
+    ring_[(now + wait) % kRing].push_back(pixel);
+    ++in_ring_;
+  }
+
   static constexpr int kRing = 4096;
   static constexpr int kSoon = 100;
   using Entry = std::pair<int64_t, uint32_t>;

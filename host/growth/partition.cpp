@@ -30,6 +30,17 @@ constexpr auto kOffsetsOfSet = [] {
   return table;
 }();
 
+/// Of those that live, in reading order.
+uint64_t living_neighbour(const Pigment* cell, int index) {
+  std::array<uint64_t, 9> parents{};
+  int living = 0;
+  for (const int offset : kNeighbours) {
+    parents[living] = packed(cell[offset]);
+    living += parents[living] != 0 ? 1 : 0;
+  }
+  return parents[index];
+}
+
 }  // namespace
 
 TileGrid::TileGrid(const GrowthPlan& plan, const TileSink& sink, int partitions, int64_t memory)
@@ -107,7 +118,7 @@ void Partition::reserve_discoveries(size_t births) {
 }
 
 /// Notes the unseen neighbours of a new pixel, without a branch: which they are is unpredictable.
-inline void Partition::discover(uint32_t pixel) {
+[[gnu::always_inline]] inline void Partition::discover(uint32_t pixel) {
   const int x = cell_of(pixel) % kPitch;
   uint64_t* rows = &tile_of(pixel).unseen[cell_of(pixel) / kPitch];
   // A border's bits are never set, so turning a row brings nothing round from its other end.
@@ -123,7 +134,7 @@ inline void Partition::discover(uint32_t pixel) {
   discovered_ += std::popcount(set);
 }
 
-MORPHOGEN_CLONED_FOR_AVX2 void Partition::schedule_discoveries(int64_t now) {
+[[gnu::flatten]] MORPHOGEN_CLONED_FOR_AVX2 void Partition::schedule_discoveries(int64_t now) {
   const WaitTable& waits = wait_table();
   for (const uint32_t pixel : std::span(discoveries_).first(std::exchange(discovered_, 0))) {
     const GrowthTile& tile = tile_of(pixel);
@@ -165,20 +176,17 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
     const uint64_t noise = pixel_noise(plan_.key, tile.area.columns.begin + cell % kPitch - 1,
                                        tile.area.rows.begin + cell / kPitch - 1);
     uint64_t sum = 0;
-
     int living = 0;
-    std::array<uint64_t, 9> parents;
+    MORPHOGEN_UNROLLED
     for (const int offset : kNeighbours) {
       const uint64_t parent = packed(tile.pigments[cell + offset]);
-      parents[living] = parent;
       living += parent != 0 ? 1 : 0;
       sum += parent;
     }
+    const bool averages = plan_.inheritance == Inheritance::average;
+    if (!averages) sum = living_neighbour(&tile.pigments[cell], draw_below(noise, living));
     const Guide& guide = tile.guides != nullptr ? tile.guides[cell] : plan_.everywhere;
-    new_pigments_[i] =
-        plan_.inheritance == Inheritance::average
-            ? offspring(plan_, guide, noise, sum, living, living)
-            : offspring(plan_, guide, noise, parents[draw_below(noise, living)], 1, living);
+    new_pigments_[i] = offspring(plan_, guide, noise, sum, averages ? living : 1, living);
   }
 }
 

@@ -1,6 +1,7 @@
 #include "image/scratch_rows.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/threads.h"
 
@@ -22,17 +23,31 @@ uint16_t rounded_sample(int32_t weighted_sum) {
       std::clamp((weighted_sum + (1 << (kAxisBits - 1))) >> kAxisBits, 0, 65535));
 }
 
-template <int kChannels>
-MORPHOGEN_CLONED_FOR_AVX2 void resample_across(const uint16_t* in, const Axis& axis,
-                                               uint16_t* out) {
+/// A pixel's channels lie side by side in one vector, which reads this many samples.
+constexpr int kPixelLanes = 8;
+
+template <int kTaps>
+MORPHOGEN_CLONED_FOR_AVX2 void resample_across(const int32_t* in, int channels, const Axis& axis,
+                                               int32_t* out) {
+  using Lanes = int32_t __attribute__((vector_size(4 * kPixelLanes)));
+  const int taps = kTaps > 0 ? kTaps : axis.taps;
   const int16_t* weight = axis.weights.data();
   for (const int64_t first : axis.first) {
-    std::array<int32_t, kChannels> sums{};
-    for (int tap = 0; tap < axis.taps; ++tap, ++weight) {
-      for (int c = 0; c < kChannels; ++c) sums[c] += *weight * in[(first + tap) * kChannels + c];
+    Lanes sums{};
+    for (int tap = 0; tap < taps; ++tap, ++weight) {
+      Lanes samples;
+      std::memcpy(&samples, in + (first + tap) * channels, sizeof samples);
+      sums += samples * int32_t{*weight};
     }
-    for (const int32_t sum : sums) *out++ = rounded_sample(sum);
+    std::memcpy(out, &sums, sizeof sums);
+    out += channels;
   }
+}
+
+template <class Sample>
+MORPHOGEN_CLONED_FOR_AVX2 void round_sums(const int32_t* sums, ptrdiff_t count, Sample* out) {
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (ptrdiff_t i = 0; i < count; ++i) out[i] = rounded_sample(sums[i]);
 }
 
 template <class Sample>
@@ -53,7 +68,7 @@ int64_t ScratchRows::footprint(Size size, int pixel_bytes) {
   const int64_t rows = std::min<int64_t>(
       size.height, rows_in_block(size, pixel_bytes) * (blocks_kept() + thread_count()));
   // Each thread's resampling also has a row of sums and one of samples.
-  return (rows + 6 * thread_count()) * size.width * pixel_bytes;
+  return (rows + 8 * thread_count()) * size.width * pixel_bytes;
 }
 
 std::shared_ptr<const uint8_t> ScratchRows::row(int y) const {
@@ -92,7 +107,7 @@ RowResampler::RowResampler(const ScratchRows& rows, int depth, Axis across, Axis
 
 void RowResampler::row(int y, uint16_t* out) const {
   thread_local std::vector<int32_t> sums;
-  thread_local std::vector<uint16_t> samples;
+  thread_local std::vector<int32_t> samples;
   sums.assign(size_t{1} * rows_.size().width * channels_, 0);
   for (int tap = 0; tap < down_.taps; ++tap) {
     const auto row = rows_.row(modulo(down_.first[y] + tap, rows_.size().height));
@@ -100,14 +115,16 @@ void RowResampler::row(int y, uint16_t* out) const {
     (depth_ == 8 ? add_weighted<uint8_t> : add_weighted<uint16_t>)(row.get(), weight, sums);
   }
   const auto count = std::ssize(sums);
-  samples.resize(count + ptrdiff_t{before_ + after_} * channels_);
-  uint16_t* row = samples.data() + ptrdiff_t{before_} * channels_;
-  std::transform(sums.begin(), sums.end(), row, rounded_sample);
+  samples.resize(count + ptrdiff_t{before_ + after_} * channels_ + kPixelLanes);
+  int32_t* row = samples.data() + ptrdiff_t{before_} * channels_;
+  round_sums(sums.data(), count, row);
   for (ptrdiff_t i = -ptrdiff_t{before_} * channels_; i < 0; ++i) row[i] = row[modulo(i, count)];
   for (ptrdiff_t i = 0; i < ptrdiff_t{after_} * channels_; ++i) row[count + i] = row[i % count];
-  if (channels_ == 1) resample_across<1>(row, across_, out);
-  if (channels_ == 3) resample_across<3>(row, across_, out);
-  if (channels_ == 5) resample_across<5>(row, across_, out);
+  const ptrdiff_t wanted = ptrdiff_t{across_.size()} * channels_;
+  sums.resize(wanted + kPixelLanes);
+  (across_.taps == 4 ? resample_across<4> : resample_across<0>)(row, channels_, across_,
+                                                                sums.data());
+  round_sums(sums.data(), wanted, out);
 }
 
 void copy_to_scratch(RowSource& source, ScratchImage& image) {

@@ -1,9 +1,14 @@
 #include "jobs/batch.h"
 
+#include <atomic>
+#include "core/threads.h"
+#include "effects/halftone/calibration.h"
 #include "io/digest.h"
 #include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/still.h"
+
+#include <thread>
 
 namespace morphogen {
 namespace {
@@ -36,6 +41,133 @@ uint64_t digest_of_item(const Item& item) {
   }
 }
 
+class Batch {
+ public:
+  Batch(const Job& job, const std::vector<Item>& items, const OutputNames& names,
+        Checkpoint& checkpoint)
+      : job_(job),
+        items_(items),
+        names_(names),
+        checkpoint_(checkpoint),
+        left_(places_to_render(checkpoint, items, digest_of_item)),
+        count_(left_.size()) {}
+
+  /// The CPU takes several pictures side by side, since much of one's decoding and planning is
+  /// serial.
+  JobResult render(Effect& effect, const Run& run) {
+    const auto workers =
+        std::min<int64_t>({thread_count(), std::ssize(left_), run.memory / kLeastShare});
+    const bool has_witness = std::any_of(
+        left_.begin(), left_.end(), [&](int64_t place) { return checkpoint_.is_witness(place); });
+    announce(effect, run);
+    if (workers > 1 && !has_witness && run.backend->description().starts_with("cpu"))
+      render_side_by_side(static_cast<int>(workers), effect, run);
+    for (const int64_t place : left_) {
+      if (const auto failure = try_one(place, effect, part_of(run, done_, count_), false))
+        report(*failure);
+    }
+    return {job_.output, written_, failures_};
+  }
+
+ private:
+  /// Of the budget, for each picture that is rendered beside others.
+  static constexpr int64_t kLeastShare = int64_t{128} << 20;
+
+  /// The first picture that opens stands for them all.
+  void announce(const Effect& effect, const Run& run) const {
+    for (const int64_t place : left_) {
+      try {
+        const auto source = open_picture(items_[place].path, job_.decoding);
+        announce_effort(effect, &source->format(), static_cast<double>(count_), true, run);
+        return;
+      } catch (const Error&) {
+        // It is reported when its turn comes.
+      }
+    }
+  }
+
+  void report(const std::string& line) {
+    job_.reports.failure(line);
+    ++failures_;
+  }
+
+  /// Returns what went wrong, if anything did. With only a share of the budget, it throws if that
+  /// is too little.
+  std::optional<std::string> try_one(int64_t place, Effect& effect, const Run& run,
+                                     bool has_a_share) {
+    const Item& item = items_[place];
+    std::optional<std::string> failure;
+    try {
+      const uint64_t digest = digest_of_item(item);
+      const auto source = open_picture(item.path, job_.decoding);
+
+      OutputSet outputs;
+      const auto sink = create_output(job_, names_.of(item), job_.recipe, outputs);
+      render_picture(job_, effect, source.get(), *sink, {effect.layout()}, run);
+      written_ += checkpoint_.commit(place, item, digest, outputs) ? 1 : 0;
+    } catch (const Cancelled&) {
+      throw;
+    } catch (const CannotResume&) {
+      throw;
+    } catch (const Error& error) {
+      // The whole budget may yet do what a share could not, and the CPU what a device could not.
+      if (dynamic_cast<const Shortfall*>(&error) != nullptr &&
+          (has_a_share || run.backend->has_fallback()))
+        throw;
+      const std::string line = error.what();
+      failure = line.starts_with(item.path) ? line : item.path + ": " + line;
+    }
+    ++done_;
+    return failure;
+  }
+
+  /// Leaves those that need more than a share of the budget.
+  void render_side_by_side(int workers, const Effect& effect, const Run& run) {
+    const std::vector<int64_t> places = std::exchange(left_, {});
+    std::vector<std::optional<std::string>> failures(places.size());
+    std::vector<uint8_t> too_large(places.size());
+    std::atomic<size_t> next = 0;
+    const auto caller = std::this_thread::get_id();
+    parallel_ranges({0, workers}, 1, [&](Range /*one*/) {
+      const auto own = effect.twin();
+      Calibrations calibrations = run.calibrations != nullptr ? *run.calibrations : Calibrations();
+      Run share = run;
+      share.backend = run.host_backend;
+      share.memory = run.memory / workers;
+      share.calibrations = &calibrations;
+      share.progress = [&](double /*share*/) {
+        if (std::this_thread::get_id() == caller)
+          run.report(static_cast<double>(done_) / static_cast<double>(count_));
+      };
+      for (size_t i = 0; (i = next++) < places.size();) {
+        try {
+          failures[i] = try_one(places[i], *own, share, true);
+        } catch (const Shortfall&) {
+          too_large[i] = 1;
+        } catch (...) {
+          next = places.size();
+          throw;
+        }
+      }
+    });
+    for (size_t i = 0; i < places.size(); ++i) {
+      if (failures[i]) report(*failures[i]);
+      if (too_large[i] != 0) left_.push_back(places[i]);
+    }
+    run.report(static_cast<double>(done_) / static_cast<double>(count_));
+  }
+
+  const Job& job_;
+  const std::vector<Item>& items_;
+  const OutputNames& names_;
+  Checkpoint& checkpoint_;
+  std::vector<int64_t> left_;
+  size_t count_;
+  std::atomic<size_t> done_ = 0;
+  std::atomic<int64_t> written_ = 0;
+  int failures_ = 0;
+};
+
 }  // namespace
 
 JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& items,
@@ -47,32 +179,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
   }
   const OutputNames names(job, items);
   Checkpoint checkpoint(job, names, {items});
-  JobResult result{job.output, 0};
-  const std::vector<int64_t> places = places_to_render(checkpoint, items, digest_of_item);
-  for (size_t i = 0; i < places.size(); ++i) {
-    const Item& item = items[places[i]];
-    try {
-      const uint64_t digest = digest_of_item(item);
-      const auto source = open_picture(item.path, job.decoding);
-      announce_effort(effect, &source->format(), static_cast<double>(places.size() - i), true, run);
-      OutputSet outputs;
-      const auto sink = create_output(job, names.of(item), job.recipe, outputs);
-      render_picture(job, effect, source.get(), *sink, {effect.layout()},
-                     part_of(run, i, places.size()));
-      *result.frames += checkpoint.commit(places[i], item, digest, outputs) ? 1 : 0;
-    } catch (const Cancelled&) {
-      throw;
-    } catch (const CannotResume&) {
-      throw;
-    } catch (const Error& error) {
-      // The CPU may yet do what a device could not.
-      if (dynamic_cast<const Shortfall*>(&error) != nullptr && run.backend->has_fallback()) throw;
-      const std::string line = error.what();
-      job.reports.failure(line.starts_with(item.path) ? line : item.path + ": " + line);
-      ++result.failures;
-    }
-  }
-  return result;
+  return Batch(job, items, names, checkpoint).render(effect, run);
 }
 
 JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, const Run& run) {

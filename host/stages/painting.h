@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/fixed.h"
+#include "stages/neighbours.h"
 #include "stages/ports.h"
 
 namespace morphogen::stage {
@@ -11,8 +12,9 @@ struct Slope {
   int right;
   int up;
 
-  MORPHOGEN_HD Slope(const Plane& plane, int x, int y) {
-    const auto at = [&](int dx, int dy) { return plane.folded(x + dx, y + dy); };
+  template <class Read = NearEdge>
+  MORPHOGEN_HD Slope(const Plane& plane, int x, int y, Read read = {}) {
+    const auto at = [&](int dx, int dy) { return read(plane, x + dx, y + dy); };
     const int rising = at(1, -1) - at(-1, 1);
     const int falling = at(1, 1) - at(-1, -1);
     right = 2 * (at(1, 0) - at(-1, 0)) + rising + falling;
@@ -23,9 +25,12 @@ struct Slope {
 /// Raises `edges` to twice the steepness of one channel, so that the steepest channel counts.
 struct EdgeStrength {
   static constexpr const char* kName = "edge strength";
+  static constexpr int kBorder = 1;
   Plane tones;
   Plane edges;
   bool first;  ///< `edges` holds nothing yet.
+
+  [[nodiscard]] int rows() const { return edges.height; }
 
   void declare(Ports& ports) {
     if (first) ports.writes(edges);
@@ -33,14 +38,16 @@ struct EdgeStrength {
     ports.reads(tones, around(1, 1));
   }
 
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const Slope slope(tones, x, y);
+  template <class Read = NearEdge>
+  MORPHOGEN_HD void operator()(int x, int y, Read read = {}) const {
+    const Slope slope(tones, x, y, read);
     const int strength = min(rough_length(slope.right, slope.up) / 4, kWhite);
     edges.at(x, y) = static_cast<int16_t>(first ? strength : max<int>(strength, edges.at(x, y)));
   }
 };
 
-/// Averages noise along the curve that follows the picture's forms, which draws it out into fibres.
+/// Averages two noises along the curve that follows the picture's forms, which draws them out into
+/// fibres.
 struct LineIntegralConvolution {
   static constexpr const char* kName = "line integral";
   static constexpr int kHeadings = 128;
@@ -77,40 +84,51 @@ struct LineIntegralConvolution {
     int heading_;  ///< 2^17 to the turn. It always turns the shorter way to the next phase.
   };
 
-  Plane noise;
+  Plane noises[2];          ///< Within kSignedLimit.
   Plane phase;              ///< On nodes of 2 × 2 cells.
   const Heading* headings;  ///< Over a whole turn.
   int steps;                ///< Each way.
   int reach;                ///< The furthest that those lead, in cells.
   Plane wanted;             ///< If present, the noise is only made fainter wherever this is 0.
-  Plane out;
+  Plane outs[2];
 
   void declare(Ports& ports) {
-    ports.writes(out);
+    for (Plane& out : outs) ports.writes(out);
     ports.reads(wanted);
-    ports.reads(noise, around(reach, reach));
+    for (Plane& noise : noises) ports.reads(noise, around(reach, reach));
     ports.reads(phase, around(reach / 2 + 1, reach / 2 + 1));
     ports.table(headings, kHeadings);
   }
 
+  [[nodiscard]] MORPHOGEN_HD bool is_wanted(int x, int y) const {
+    return !wanted || wanted.at(x, y) != 0;
+  }
+
+  MORPHOGEN_HD void finish(int x, int y, int first_sum, int second_sum) const {
+    const int weights = (steps + 1) * (steps + 1);
+    const bool drawn = is_wanted(x, y);
+    outs[0].at(x, y) =
+        static_cast<int16_t>(drawn ? quotient(first_sum, weights) : noises[0].at(x, y) >> 2);
+    outs[1].at(x, y) =
+        static_cast<int16_t>(drawn ? quotient(second_sum, weights) : noises[1].at(x, y) >> 2);
+  }
+
   MORPHOGEN_HD void operator()(int x, int y) const {
-    if (wanted && wanted.at(x, y) == 0) {
-      out.at(x, y) = static_cast<int16_t>(noise.at(x, y) >> 2);
-      return;
-    }
-    int sum = (steps + 1) * noise.at(x, y);
-    for (int way = 0; way < 2; ++way) {
+    int first = (steps + 1) * noises[0].at(x, y);
+    int second = (steps + 1) * noises[1].at(x, y);
+    for (int way = is_wanted(x, y) ? 0 : 2; way < 2; ++way) {
       Walker walker(x, y, phase.at(x >> 1, y >> 1), way);
       int here_x = x;
       int here_y = y;
       for (int weight = steps; weight > 0; --weight) {
         walker.step(phase.at(here_x >> 1, here_y >> 1), headings);
-        here_x = clamp(walker.x(), 0, noise.width - 1);
-        here_y = clamp(walker.y(), 0, noise.height - 1);
-        sum += weight * noise.at(here_x, here_y);
+        here_x = clamp(walker.x(), 0, noises[0].width - 1);
+        here_y = clamp(walker.y(), 0, noises[0].height - 1);
+        first += weight * noises[0].at(here_x, here_y);
+        second += weight * noises[1].at(here_x, here_y);
       }
     }
-    out.at(x, y) = static_cast<int16_t>(sum / ((steps + 1) * (steps + 1)));
+    finish(x, y, first, second);
   }
 };
 
@@ -118,6 +136,7 @@ struct LineIntegralConvolution {
 /// keeps its colour.
 struct Impasto {
   static constexpr const char* kName = "impasto";
+  static constexpr int kBorder = 1;
   /// Q8, for the steepness and the light's direction.
   static constexpr int kOne = 256;
   /// Slopes are Q12, and cut off here so that their products fit 32 bits.
@@ -136,17 +155,20 @@ struct Impasto {
   int light_up;
 
   [[nodiscard]] int columns() const { return relief.width; }
+  [[nodiscard]] int rows() const { return relief.height; }
 
   void declare(Ports& ports) {
     ports.updates(colours, {Span::kAnywhere});
     ports.reads(relief, around(1, 1));
   }
 
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const Slope slope(relief, x, y);
-    const auto scaled = [this](int rise) {
-      return static_cast<int>(
-          clamp<int64_t>(int64_t{rise} * steepness / kOne, -kSteepest, kSteepest));
+  template <class Read = NearEdge>
+  MORPHOGEN_HD void operator()(int x, int y, Read read = {}) const {
+    const Slope slope(relief, x, y, read);
+    // Any steeper rise gives the steepest slope, and so the product fits 32 bits.
+    const int highest = kSteepest * kOne / max(steepness, 1) + 1;
+    const auto scaled = [&](int rise) {
+      return clamp(clamp(rise, -highest, highest) * steepness / kOne, -kSteepest, kSteepest);
     };
     const int right = scaled(slope.right);
     const int up = scaled(slope.up);
@@ -154,6 +176,7 @@ struct Impasto {
     const int facing = quotient(-(right * light_right + up * light_up) * (kSlopeOne / kOne),
                                 kSlopeOne + rough_length(right, up));
     const int shine = max(facing - kGlintFrom, 0);
+    MORPHOGEN_UNROLLED
     for (int channel = 0; channel < 3; ++channel) {
       uint16_t& colour = colours.at(3 * x + channel, y);
       const int lit = colour + colour * facing / kShadingDivisor + shine * shine / kGlintDivisor;

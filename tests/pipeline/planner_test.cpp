@@ -119,7 +119,13 @@ TEST(Planner, AStageThatDeclaresTooShortAReachIsCaught) {
     Graph graph({20, 40}, Edge::mirror);
     const Plane noise = white_noise(graph, 1, {});
     const Plane out = graph.cells();
-    graph.add(Fibres{noise, node_means(graph, noise, 1), headings.data(), 5, reach, {}, out});
+    graph.add(Fibres{{noise, noise},
+                     node_means(graph, noise, 1),
+                     headings.data(),
+                     5,
+                     reach,
+                     {},
+                     {out, graph.cells()}});
     output_all(graph, out);
     values_of(std::move(graph), BackendKind::reference, 8);
   };

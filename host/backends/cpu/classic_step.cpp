@@ -6,6 +6,7 @@
 
 #include "backends/cpu/filters-inl.h"
 #include "backends/cpu/vectors-inl.h"
+#include "core/threads.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
@@ -29,30 +30,73 @@ HWY_INLINE V32 noise_values(const stage::StepNoise& noise, uint32_t row_key, int
   return hn::IfThenElseZero(present, signed_height);
 }
 
-HWY_INLINE WideSums convolve(const ClassicStepper::Kernel& kernel, const int16_t* inputs,
-                             ptrdiff_t pitch) {
+/// In each lane: two unsigned bytes times two signed ones, summed.
+HWY_INLINE V16 dot_bytes(V16 values, V16 weights) {
+#if HWY_TARGET <= HWY_AVX3 && HWY_ARCH_X86
+  return V16{_mm512_maddubs_epi16(values.raw, weights.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return V16{_mm256_maddubs_epi16(values.raw, weights.raw)};
+#elif HWY_TARGET == HWY_SSE4
+  return V16{_mm_maddubs_epi16(values.raw, weights.raw)};
+#else
+  // No byte here has its top bit set.
+  const V16 low = splat(255);
+  return hn::Add(hn::Mul(hn::And(values, low), hn::And(weights, low)),
+                 hn::Mul(hn::ShiftRight<8>(values), hn::ShiftRight<8>(weights)));
+#endif
+}
+
+/// The hottest loop. Going down a column, the block's rows of input slide through registers, so
+/// each row of taps takes only two new ones. Four rounds bring each back to its first place.
+HWY_INLINE void add_column(const ClassicStepper::Column& column, const int16_t* inputs,
+                           ptrdiff_t pitch, std::array<V16, kRows>& sums) {
+  static_assert(kRows == 4);
+  const int16_t* ahead = inputs + column.offset;
+  const int16_t* behind = inputs + pitch / 2 - column.offset;
+  V16 a0 = load(ahead), a1 = load(ahead + pitch), a2 = load(ahead + 2 * pitch), a3 = a2;
+  V16 b1 = load(behind + pitch), b2 = load(behind + 2 * pitch), b3 = load(behind + 3 * pitch),
+      b0 = b1;
+  ahead += 3 * pitch;
+  const int32_t* weight = column.weights.data();
+  const int32_t* const end = weight + column.weights.size();
+  const auto add_row = [&](V16 first, V16 second, V16 third, V16& newest, V16& newest_behind,
+                           V16 second_behind, V16 third_behind, V16 last_behind) HWY_ATTR {
+    newest = load(ahead);
+    newest_behind = load(behind);
+    ahead += pitch;
+    behind -= pitch;
+    const V16 taps = hn::BitCast(D16(), hn::Set(D32(), *weight));
+    sums = {hn::Add(sums[0], dot_bytes(hn::Add(first, newest_behind), taps)),
+            hn::Add(sums[1], dot_bytes(hn::Add(second, second_behind), taps)),
+            hn::Add(sums[2], dot_bytes(hn::Add(third, third_behind), taps)),
+            hn::Add(sums[3], dot_bytes(hn::Add(newest, last_behind), taps))};
+    return ++weight != end;
+  };
+  while (add_row(a0, a1, a2, a3, b0, b1, b2, b3) && add_row(a1, a2, a3, a0, b3, b0, b1, b2) &&
+         add_row(a2, a3, a0, a1, b2, b3, b0, b1) && add_row(a3, a0, a1, a2, b1, b2, b3, b0)) {
+  }
+}
+
+HWY_NOINLINE HWY_FLATTEN WideSums convolve(const ClassicStepper::Kernel& kernel,
+                                           const int16_t* inputs, ptrdiff_t pitch) {
   const D32 d;
+  const hn::RebindToUnsigned<DHalf> unsigned_half;
   WideSums sums;
   for (int j = 0; j < kRows; ++j) {
     for (int i = 0; i < 2; ++i) {
-      sums[j][i] =
-          hn::Mul(load_wide(inputs + j * pitch + i * kLanes / 2), hn::Set(d, kernel.centre));
+      const V32 own = hn::And(load_wide(inputs + j * pitch + i * kLanes / 2), hn::Set(d, 255));
+      sums[j][i] = hn::Sub(hn::Mul(own, hn::Set(d, kernel.centre)), hn::Set(d, kernel.excess));
     }
   }
   for (const auto& group : kernel.groups) {
-    std::array<V16, kRows> partial;
-    partial.fill(splat(0));
-    for (const TapPair& pair : group) {
-      const V16 weight = splat(pair.weight);
-      for (int j = 0; j < kRows; ++j) {
-        const int16_t* row = inputs + j * pitch;
-        const V16 both = hn::Add(load(row + pair.offset), load(row - pair.offset));
-        partial[j] = hn::Add(partial[j], hn::Mul(both, weight));
-      }
-    }
+    std::array<V16, kRows> partial{splat(0), splat(0), splat(0), splat(0)};
+    for (const ClassicStepper::Column& column : group) add_column(column, inputs, pitch, partial);
     for (int j = 0; j < kRows; ++j) {
-      sums[j][0] = hn::Add(sums[j][0], hn::PromoteTo(d, hn::LowerHalf(DHalf(), partial[j])));
-      sums[j][1] = hn::Add(sums[j][1], hn::PromoteTo(d, hn::UpperHalf(DHalf(), partial[j])));
+      sums[j] = {
+          hn::Add(sums[j][0],
+                  hn::PromoteTo(d, hn::BitCast(unsigned_half, hn::LowerHalf(DHalf(), partial[j])))),
+          hn::Add(sums[j][1], hn::PromoteTo(d, hn::BitCast(unsigned_half,
+                                                           hn::UpperHalf(DHalf(), partial[j]))))};
     }
   }
   return sums;
@@ -82,24 +126,45 @@ void fill_input_row(const stage::ClassicStep& step, int any_y, int reach, int16_
                              noise_values(step.noise, row_key, x + kLanes / 2));
     const V16 alive =
         hn::IfThenElseZero(load_bits(step.state.row(y), x), splat(stage::ClassicStep::kAlive));
-    store(hn::Add(alive, noise), out + x);
+    store(hn::Add(hn::Add(alive, noise), splat(step.noise.height)), out + x);
   }
-  fold_ends(out, step.state.width, reach, step.state.edge_x);
+  fold_ends(out, step.state.width, reach + 1, step.state.edge_x);
 }
 
-/// `inputs` points to column 0 of the tile's first row.
-void classic_tile(const stage::ClassicStep& step, const ClassicStepper::Kernel* activators,
-                  const ClassicStepper::Kernel* inhibitors, const int16_t* inputs, ptrdiff_t pitch,
-                  Rect tile) {
-  for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
-    for (int y = tile.rows.begin; y < tile.rows.end; y += kRows) {
-      const int16_t* block = inputs + (y - tile.rows.begin) * pitch + x;
+/// A strip's inputs as pairs of bytes, in rows short enough for the first-level cache to hold all
+/// that a block reads. In the first half of a row, a value holds a cell's input and that on its
+/// right; in the second half, that on its left. Returns the place of the strip's first cell.
+const int16_t* pair_inputs(const int16_t* inputs, ptrdiff_t input_pitch, Size reach, Size strip) {
+  const ptrdiff_t pitch = pair_pitch(reach.width);
+  const int rows = round_up(strip.height, kRows) + 2 * reach.height;
+  int16_t* first = scratch<int16_t>(pitch * rows + kMaxLanes);
+  first += modulo<intptr_t>(-reinterpret_cast<intptr_t>(first) / 2, kMaxLanes);
+  for (int j = 0; j < rows; ++j) {
+    const int16_t* from = inputs + (j - reach.height) * input_pitch - reach.width;
+    for (int x = 0; x < strip.width + 2 * reach.width; x += kLanes) {
+      store(hn::Or(load(from + x), hn::ShiftLeft<8>(load(from + x + 1))), first + j * pitch + x);
+      store(hn::Or(load(from + x), hn::ShiftLeft<8>(load(from + x - 1))),
+            first + j * pitch + pitch / 2 + x);
+    }
+  }
+  return first + reach.height * pitch + reach.width;
+}
+
+/// `inputs` points to column 0 of the strip's first row.
+void classic_strip(const stage::ClassicStep& step, const ClassicStepper::Kernel* kernels,
+                   const int16_t* inputs, ptrdiff_t input_pitch, Rect tile) {
+  const ptrdiff_t pitch = pair_pitch(step.reach().width);
+  const int16_t* pairs = pair_inputs(inputs + tile.columns.begin, input_pitch, step.reach(),
+                                     {tile.columns.size(), tile.rows.size()});
+  for (int y = tile.rows.begin; y < tile.rows.end; y += kRows) {
+    for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
+      const int16_t* block = pairs + (y - tile.rows.begin) * pitch + x - tile.columns.begin;
       std::array<V16, kRows> level_set;
       // A cell that is held has its level set in its bias.
       for (int j = 0; j < kRows; ++j) level_set[j] = load(step.bias.row(y + j) + x);
       const auto apply = [&](int kernel, const std::array<V16, kRows>& picks) HWY_ATTR {
-        const WideSums activation = convolve(activators[kernel], block, pitch);
-        const WideSums inhibition = convolve(inhibitors[kernel], block, pitch);
+        const WideSums activation = convolve(kernels[2 * kernel], block, pitch);
+        const WideSums inhibition = convolve(kernels[2 * kernel + 1], block, pitch);
         for (int j = 0; j < kRows; ++j) {
           level_set[j] = hn::IfThenElse(hn::Eq(picks[j], splat(kernel)),
                                         level_set_of(step, activation[j], inhibition[j], x, y + j),
@@ -128,7 +193,8 @@ namespace morphogen::cpu {
 namespace {
 
 int input_pitch(const stage::ClassicStep& step) {
-  return ((divide_up(step.state.width + 2 * step.reach().width, kMaxLanes) + 1) | 1) * kMaxLanes;
+  return ((divide_up(step.state.width + 2 * step.reach().width + 2, kMaxLanes) + 1) | 1) *
+         kMaxLanes;
 }
 
 int64_t input_count(const stage::ClassicStep& step, int rows) {
@@ -136,37 +202,44 @@ int64_t input_count(const stage::ClassicStep& step, int rows) {
   return int64_t{input_pitch(step)} * (most + 2 * step.reach().height);
 }
 
-/// No tap is negative, and no input's magnitude exceeds `greatest_input`.
-std::vector<ClassicStepper::Kernel> group_taps(const Bank& bank, int pitch, int greatest_input) {
-  const int capacity = INT16_MAX / (2 * greatest_input);
-  std::vector<ClassicStepper::Kernel> kernels(bank.size());
-  for (int k = 0; k < bank.size(); ++k) {
-    const KernelShape& shape = bank.shapes()[k];
-    ClassicStepper::Kernel& kernel = kernels[k];
-    kernel.centre = bank.tap(k, 0, 0);
-    int room = 0;
-    for (int dy = 0; dy <= shape.reach_y; ++dy) {
-      for (int dx = dy == 0 ? 1 : -shape.reach_x; dx <= shape.reach_x; ++dx) {
-        for (int rest = bank.tap(k, dx, dy); rest > 0;) {
-          if (room == 0) {
-            kernel.groups.emplace_back();
-            room = capacity;
-          }
-          const int weight = std::min(rest, room);
-          kernel.groups.back().push_back({dy * pitch + dx, static_cast<int16_t>(weight)});
-          room -= weight;
-          rest -= weight;
+/// No tap is negative. One that is too large for a byte is taken in layers.
+ClassicStepper::Kernel group_taps(const Bank& bank, int index, int pitch, int noise_height) {
+  // Two opposite inputs are added before they are multiplied.
+  const int capacity = UINT16_MAX / (2 * (stage::ClassicStep::kAlive + 2 * noise_height));
+  const KernelShape& shape = bank.shapes()[index];
+  ClassicStepper::Kernel kernel{bank.tap(index, 0, 0), noise_height * bank.tap(index, 0, 0), {}};
+  int room = 0;
+  for (int dx = 0; dx <= shape.reach_x; dx += 2) {
+    for (int taken = 0, any = 1; any > 0; taken += INT8_MAX) {
+      const auto part = [&](int x, int y) {
+        const bool in_half = x <= shape.reach_x && (x > 0 || y > 0);
+        return in_half ? std::clamp<int>(bank.tap(index, x, y) - taken, 0, INT8_MAX) : 0;
+      };
+      const auto mass = [&](int y) { return part(dx, y) + part(dx + 1, y); };
+      Range rows{-shape.reach_y, shape.reach_y + 1};
+      while (!rows.empty() && mass(rows.begin) == 0) ++rows.begin;
+      while (!rows.empty() && mass(rows.end - 1) == 0) --rows.end;
+      any = rows.size();
+      for (int dy = rows.begin; dy < rows.end; ++dy) {
+        if (mass(dy) > room) {
+          kernel.groups.emplace_back();
+          room = capacity;
         }
+        auto& group = kernel.groups.back();
+        if (group.empty() || dy == rows.begin) group.push_back({dy * pitch + dx, {}});
+        group.back().weights.push_back(0x10001 * (part(dx, dy) + 256 * part(dx + 1, dy)));
+        room -= mass(dy);
+        kernel.excess += 2 * noise_height * mass(dy);
       }
     }
   }
-  return kernels;
+  return kernel;
 }
 
 }  // namespace
 
 HWY_EXPORT(fill_input_row);
-HWY_EXPORT(classic_tile);
+HWY_EXPORT(classic_strip);
 
 ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicStep& step, int rows)
     : set_(set),
@@ -174,14 +247,18 @@ ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicSt
       reach_y_(step.reach().height),
       pitch_(input_pitch(step)),
       inputs_(input_count(step, rows)) {
-  const int greatest_input = stage::ClassicStep::kAlive + step.noise.height;
-  activators_ = group_taps(*step.banks[0].bank, pitch_, greatest_input);
-  inhibitors_ = group_taps(*step.banks[1].bank, pitch_, greatest_input);
+  for (int k = 0; k < step.banks[0].bank->size(); ++k) {
+    for (const BankView& view : step.banks)
+      kernels_.push_back(group_taps(*view.bank, k, pair_pitch(reach_x_), step.noise.height));
+  }
 }
 
 int64_t ClassicStepper::bytes(const stage::ClassicStep& step, int rows) {
   const size_t taps = step.banks[0].bank->taps().size() + step.banks[1].bank->taps().size();
-  return 2 * input_count(step, rows) + static_cast<int64_t>(taps * sizeof(TapPair));
+  const int64_t pairs =
+      int64_t{pair_pitch(step.reach().width)} * (kClassicStrip.height + 2 * step.reach().height);
+  return 2 * (input_count(step, rows) + thread_count() * pairs) +
+         static_cast<int64_t>(taps * sizeof(int32_t));
 }
 
 Range ClassicStepper::input_rows(Range rows) const {
@@ -189,7 +266,7 @@ Range ClassicStepper::input_rows(Range rows) const {
 }
 
 ptrdiff_t ClassicStepper::input_index(Range band, int y) const {
-  return ptrdiff_t{y - band.begin + reach_y_} * pitch_ + reach_x_;
+  return ptrdiff_t{y - band.begin + reach_y_} * pitch_ + reach_x_ + 1;
 }
 
 void ClassicStepper::fill_inputs(const stage::ClassicStep& step, Range band, Range rows) {
@@ -200,9 +277,10 @@ void ClassicStepper::fill_inputs(const stage::ClassicStep& step, Range band, Ran
 }
 
 void ClassicStepper::step_tile(const stage::ClassicStep& step, Range band, Rect tile) const {
-  const int16_t* inputs = &inputs_[input_index(band, tile.rows.begin)];
-  set_.pick(HWY_DISPATCH_TABLE(classic_tile))(step, activators_.data(), inhibitors_.data(), inputs,
-                                              pitch_, tile);
+  for_each_tile(tile, kClassicStrip, [&](Rect strip) {
+    set_.pick(HWY_DISPATCH_TABLE(classic_strip))(
+        step, kernels_.data(), &inputs_[input_index(band, strip.rows.begin)], pitch_, strip);
+  });
 }
 
 }  // namespace morphogen::cpu

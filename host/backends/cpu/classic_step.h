@@ -1,22 +1,36 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
-#include "backends/cpu/flip_tables.h"
 #include "backends/cpu/instruction_sets.h"
+#include "backends/cpu/scratch.h"
 #include "stages/classic_step.h"
 
 namespace morphogen::cpu {
+
+/// The cells whose inputs are paired up at once.
+inline constexpr Size kClassicStrip{128, 256};
+
+inline int pair_pitch(int reach) {
+  return 2 * round_up(kClassicStrip.width + 2 * reach, kMaxLanes);
+}
 
 /// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
 /// directly.
 class ClassicStepper {
  public:
-  /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
+  /// Taps down two neighbouring columns. The opposite ones have the same weights.
+  struct Column {
+    int offset = 0;
+    std::vector<int32_t> weights;  ///< For each row, the two taps as bytes, twice over.
+  };
   struct Kernel {
     int centre = 0;
-    std::vector<std::vector<TapPair>> groups;
+    int excess = 0;  ///< What making the inputs positive adds to a sum.
+    /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
+    std::vector<std::vector<Column>> groups;
   };
 
   /// For bands of up to `rows` rows.
@@ -38,9 +52,9 @@ class ClassicStepper {
   int reach_x_;
   int reach_y_;
   int pitch_;
+  /// With the height of the noise added, so that none is negative.
   std::vector<int16_t> inputs_;
-  std::vector<Kernel> activators_;
-  std::vector<Kernel> inhibitors_;
+  std::vector<Kernel> kernels_;  ///< Each activator, and then its inhibitor.
 };
 
 }  // namespace morphogen::cpu

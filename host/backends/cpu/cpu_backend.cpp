@@ -138,6 +138,10 @@ class CpuBackend final : public Backend {
       widest = std::max<int64_t>(widest, plane.size.width);
     // A stage's twin may keep a few rows of its own.
     int64_t bytes = plan.block_bytes() + thread_count() * 10 * widest;
+    for (const Entry& entry : plan.graph.programs().front()) {
+      if (const auto* fibres = std::get_if<stage::LineIntegralConvolution>(&entry.stage))
+        bytes += int64_t{8} * thread_count() * (160 + 2 * fibres->reach) * (64 + 2 * fibres->reach);
+    }
     for (const auto& [bank, tables] : steps) bytes += tables;
     return bytes;
   }

@@ -37,16 +37,31 @@ inline void run_row(const stage::ResampleAcross& s, int width, int y) {
     for (; x + kLanes <= inside; x += kLanes) {
       store(clamp(load(in + s.axis.first[x]), s.low, s.high), out + x);
     }
-  } else if (s.axis.taps == 4) {
+  } else if (s.axis.taps > 1) {
+    // Two taps to a lane. With an odd number, the last pair's second weight is masked off.
     const D32 d;
-    const auto* pairs = reinterpret_cast<const int32_t*>(in);
-    for (; x + kLanes / 2 <= inside; x += kLanes / 2) {
+    const V32 starts = hn::Mul(hn::Iota(d, 0), hn::Set(d, 2 * s.axis.taps));
+    const int last = s.axis.taps % 2 == 0 ? inside : std::min(inside, s.axis.size - 1);
+    for (; x + kLanes / 2 <= last; x += kLanes / 2) {
       const V32 offsets = hn::ShiftLeft<1>(hn::LoadU(d, s.axis.first + x));
-      V32 front;
-      V32 back;
-      hn::LoadInterleaved2(d, reinterpret_cast<const int32_t*>(s.axis.weights_of(x)), front, back);
-      const V32 sum = hn::Add(dot_pairs(hn::GatherOffset(d, pairs, offsets), front),
-                              dot_pairs(hn::GatherOffset(d, pairs + 1, offsets), back));
+      const auto values = [&](int tap) HWY_ATTR {
+        return hn::GatherOffset(d, reinterpret_cast<const int32_t*>(in + tap), offsets);
+      };
+      const int16_t* weights = s.axis.weights_of(x);
+      V32 sum = hn::Zero(d);
+      if (s.axis.taps == 4) {
+        V32 front;
+        V32 back;
+        hn::LoadInterleaved2(d, reinterpret_cast<const int32_t*>(weights), front, back);
+        sum = hn::Add(dot_pairs(values(0), front), dot_pairs(values(2), back));
+      }
+      for (int tap = 0; s.axis.taps != 4 && tap < s.axis.taps; tap += 2) {
+        const V32 pair =
+            hn::GatherOffset(d, reinterpret_cast<const int32_t*>(weights + tap), starts);
+        sum = hn::Add(
+            sum,
+            dot_pairs(values(tap), hn::And(pair, hn::Set(d, tap + 1 < s.axis.taps ? -1 : 65535))));
+      }
       hn::StoreU(hn::DemoteTo(DHalf(), clamp(resampled(sum), s.low, s.high)), DHalf(), out + x);
     }
   }

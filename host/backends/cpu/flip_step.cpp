@@ -83,7 +83,7 @@ class Changes {
   }
 
   /// Finds the changes for the column of blocks at `x`, and returns how many there are.
-  int find(int x) {
+  HWY_NOINLINE int find(int x) {
     const int left = x - reach_x_;
     const bool inside = left >= 0 && left + span() <= state_.width;
     if (inside && !first_step_ && span() <= kRunBits) {
@@ -99,7 +99,7 @@ class Changes {
   }
 
   /// Readies those that were found for `sum`.
-  void list() {
+  HWY_NOINLINE void list() {
     Change* out = changes_;
     for (const Run *run = runs_, *end = runs_ + run_count_; run < end; ++run) {
       auto [changed, dead, offset] = *run;
@@ -114,6 +114,10 @@ class Changes {
       } while (changed != 0);
       out = next;
     }
+  }
+
+  [[nodiscard]] bool reach_block(int y, int reach) const {
+    return starts_[y - rows_.begin - reach] != starts_[y - rows_.begin + kBlockRows + reach];
   }
 
   /// What the changes within `reach` rows add, through one kernel, to `kRows` rows from `y` on.
@@ -215,8 +219,8 @@ HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const Fl
 
 /// In place of `update_block`, for a whole column of blocks in which most cells changed: convolves
 /// the state's change, which at the first step is the state itself.
-void update_column_directly(const stage::Step& step, const Bank& bank, const FlipTables& tables,
-                            int x, Range blocks) {
+HWY_NOINLINE void update_column_directly(const stage::Step& step, const Bank& bank,
+                                         const FlipTables& tables, int x, Range blocks) {
   const Range rows = blocks.grown(bank.reach_y());
   const int left = x - bank.reach_x();
   const int width = step.state.width;
@@ -258,7 +262,7 @@ bool is_all_held(const Plane& kernels, int x, Range rows) {
   return true;
 }
 
-void settle_row(const stage::Step& step, Range columns, int y) {
+HWY_NOINLINE void settle_row(const stage::Step& step, Range columns, int y) {
   const bool fed_back = static_cast<bool>(step.feedback);
   const RowBetween feedback =
       fed_back ? RowBetween(step.feedback, step.node_shift, y) : RowBetween();
@@ -285,6 +289,10 @@ void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& ta
   const stage::Step step = shared;
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
   Changes changes(step, bank, tables, blocks);
+  // A row of blocks whose sums and thresholds stay as they were keeps its state.
+  const bool all_move = step.index == 0 || step.feedback || step.level_set;
+  auto* const moved = scratch<uint8_t>(blocks.size() / kBlockRows);
+  std::fill_n(moved, blocks.size() / kBlockRows, all_move ? 1 : 0);
   for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
     if (step.holding && is_all_held(step.kernels, x, tile.rows)) continue;
     // Each way's loads for a row of a block; listing a change costs about as much as eight.
@@ -293,19 +301,29 @@ void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& ta
     const int64_t for_all = 2 * std::ssize(tables.pairs()) * (blocks.size() + 2 * bank.reach_y());
     if (!step.kernels && for_all > 0 && for_all < for_changes) {
       update_column_directly(step, bank, tables, x, blocks);
+      std::fill_n(moved, blocks.size() / kBlockRows, 1);
       continue;
     }
     changes.list();
     for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
+      if (!changes.reach_block(y, bank.reach_y())) continue;
       // The hardware's prefetcher does not follow a walk down a column.
       for (int j = 0; j < kBlockRows; ++j) {
         hwy::Prefetch(step.bias.row(y + j) + x + kMaxLanes);
         if (step.kernels) hwy::Prefetch(step.kernels.row(y + j) + x + kMaxLanes);
       }
       update_block(step, bank, tables, changes, x, y);
+      moved[(y - blocks.begin) / kBlockRows] = 1;
     }
   }
-  for (int y = tile.rows.begin; y < tile.rows.end; ++y) settle_row(step, tile.columns, y);
+  for (int y = tile.rows.begin; y < tile.rows.end; ++y) {
+    if (moved[(y - blocks.begin) / kBlockRows] != 0) {
+      settle_row(step, tile.columns, y);
+    } else {
+      std::copy_n(step.state.row(y) + tile.columns.begin / 8, divide_up(tile.columns.size(), 8),
+                  step.next.row(y) + tile.columns.begin / 8);
+    }
+  }
 }
 
 }  // namespace morphogen::cpu::HWY_NAMESPACE

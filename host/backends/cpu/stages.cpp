@@ -9,6 +9,7 @@
 #include "backends/cpu/draw-inl.h"
 #include "backends/cpu/filters-inl.h"
 #include "backends/cpu/nodes-inl.h"
+#include "backends/cpu/painting-inl.h"
 #include "backends/cpu/setup-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -110,6 +110,10 @@ class GrowEffect final : public Effect {
   explicit GrowEffect(const GrowthOptions& options)
       : Effect({}, options.layout), options_(options) {}
 
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
+    return std::make_unique<GrowEffect>(options_);
+  }
+
   void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
     GrowthOptions options = options_;
     options.layout = pass.layout;

@@ -122,6 +122,10 @@ class HalftoneEffect final : public Effect {
       : Effect({true, true, options.color == ColourMode::gray && !options.linear}, options.layout),
         options_(options) {}
 
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
+    return std::make_unique<HalftoneEffect>(options_);
+  }
+
   [[nodiscard]] double effort(const Layout& layout) const override {
     const bool lines = options_.rule == RuleKind::lines;
     const double radius = radius_of(options_, layout);

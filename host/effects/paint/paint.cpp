@@ -23,6 +23,10 @@ class PaintEffect final : public Effect {
   explicit PaintEffect(const PaintOptions& options)
       : Effect({true}, options.layout), options_(options) {}
 
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
+    return std::make_unique<PaintEffect>(options_);
+  }
+
   [[nodiscard]] double effort(const Layout& layout) const override {
     // Two line integrals for each cell, of which there are about a million; then the brush marks.
     return 0.5 + 1e-7 * static_cast<double>(layout.region.area());

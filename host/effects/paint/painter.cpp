@@ -98,11 +98,11 @@ struct PaintMemory {
     const Size grid = setup.grid;
     const int source_bytes = 3 * format.depth / 8;
     const Size size = setup.layout.size;
-    // The last term is the resamplers' axes, and a row of dabs for each thread.
+    // The last term is the resamplers' axes, and a row of dabs and of their sums for each thread.
     held = buffers + ScratchRows::footprint(format.size, source_bytes) +
            ScratchRows::footprint(grid, sizeof(Dab)) +
            int64_t{sizeof(Start)} * std::ssize(plan.starts) +
-           int64_t{10} * (thread_count() + 4) * (size.width + size.height);
+           int64_t{30} * (thread_count() + 2) * (size.width + size.height);
     analysis = setup.steering.footprint();
     marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
     const int64_t starts =

@@ -69,14 +69,14 @@ constexpr std::array kSpineReach{0.45, 0.2};
 constexpr int kMostColourChange = kWhite / 9;
 
 double smooth_step(double value) {
-  const double t = std::clamp(value, 0.0, 1.0);
+  const double t = clamp(value, 0.0, 1.0);
   return t * t * (3 - 2 * t);
 }
 
-/// Close to e^x within ±3, positive and rising everywhere, and cheap.
+/// Close to e^x from 0 to 3, rising beyond, and cheap.
 double rising(double x) {
-  const double root = 1 + std::fabs(x) / 4 + x * x / 32;
-  return x >= 0 ? root * root * root * root : 1 / (root * root * root * root);
+  const double root = 1 + x / 4 + x * x / 32;
+  return root * root * root * root;
 }
 
 std::vector<Fibres::Heading> fibre_headings() {
@@ -153,6 +153,57 @@ struct Steering::Maps {
   std::array<Plane, 3> colours;
 };
 
+MORPHOGEN_CLONED_FOR_AVX2 void Steering::steer_row(const Maps& m, int y, Guide* guides,
+                                                   double* chances) const {
+  const int row = y + halo_;
+  const int16_t* edges = m.edges.row(row);
+  const int16_t* busynesses = m.busyness.row(row);
+  const int16_t* lanes = m.lanes.row(row);
+  const int16_t* bristles = m.bristles.row(row);
+  const double lane_deviation = lane_deviation_;
+  const double bristle_deviation = bristle_deviation_;
+  const double square = stroke_ * stroke_;
+  // A few cells at a time into arrays of their own, which the compiler fills with vectors.
+  constexpr int kCells = 64;
+  std::array<int, kCells> reliefs{};
+  std::array<int, kCells> mixes{};
+  std::array<int, kCells> slownesses{};
+  for (int first = 0; first < grid_.width; first += kCells) {
+    const int count = std::min(kCells, grid_.width - first);
+    for (int i = 0; i < count; ++i) {
+      const int x = first + i;
+      const double edge = 1.0 * edges[x] / kWhite;
+      const double busyness = 1.0 * busynesses[x] / kWhite;
+      const double lane = lanes[x] / lane_deviation;
+      const double bristle = bristles[x] / bristle_deviation;
+      const double standing = smooth_step(edge / (kLoneEdge + kBusynessDiscount * busyness) - 0.5);
+      const double relief =
+          0.5 + (kBristleRelief * bristle + kLaneRelief * lane) * (1 - kEdgeFlattening * standing);
+      reliefs[i] = static_cast<int>(kFullPigment * clamp(relief, kLeastRelief, 1.0));
+      mixes[i] = static_cast<int>(kFullMix * (kBaseMix + kEdgeMix * standing * standing));
+      const double slowness =
+          rising(max(0.0, kLogSlowness - kLaneSpeed * lane - kBristleSpeed * bristle)) *
+          (1 + kEdgeSlowness * standing);
+      slownesses[i] = static_cast<int>(
+          min(kLeastSlowness * slowness / 2 + kLeastSlowness / 2.0, kGreatestSlowness));
+      const double wanted = kFewestStarts + (kMostStartsInSquare - kFewestStarts) * busyness /
+                                                (busyness + kMiddlingBusyness);
+      // Strokes start in the fast half of the lanes, down which they then run.
+      chances[x] = wanted / square * (lane > 0 ? 2.0 : 0.0) * (1 - standing);
+    }
+    for (int i = 0; i < count; ++i) {
+      static_assert(kWhite == 2 * kFullPigment);
+      const auto colour = [&](int c) {
+        return static_cast<uint16_t>((m.colours[c].at(first + i, row) + 1) / 2);
+      };
+      guides[first + i] = {{colour(0), colour(1), colour(2), static_cast<uint16_t>(reliefs[i])},
+                           static_cast<uint16_t>(mixes[i]),
+                           0,
+                           static_cast<uint16_t>(slownesses[i])};
+    }
+  }
+}
+
 class Steering::GuideWriter final : public PlaneSink {
  public:
   GuideWriter(const Steering& steering, const FieldGuides& fields, const Findings& findings)
@@ -163,10 +214,12 @@ class Steering::GuideWriter final : public PlaneSink {
     const int width = steering_.grid_.width;
     parallel_ranges(rows.shifted(-steering_.halo_), 8, [&](Range part) {
       std::vector<Guide> line(width);
+      std::vector<double> chances(width);
       std::vector<Start> found;
       for (int y = part.begin; y < part.end; ++y) {
+        steering_.steer_row(maps, y, line.data(), chances.data());
         for (int x = 0; x < width; ++x) {
-          line[x] = steering_.steer(maps, x, y, found);
+          if (chances[x] > 0) steering_.try_start(maps, {x, y, line[x].target}, chances[x], found);
           fields_.apply(line[x], x, y);
         }
         findings_.guides.write({{0, width}, {y, y + 1}}, line.data(), 0);
@@ -218,16 +271,19 @@ Graph Steering::analysis(int halo) const {
   const Plane busyness = blurred(graph, edges, area_);
   // Green stands for lightness in finding the direction of the forms.
   const Plane phase = edge_directions(graph, blurred(graph, colours[1], soft_), 1, direction_);
-  const auto fibres = [&](int purpose, const BlurTaps& taps) {
-    const Plane noise = white_noise(graph, static_cast<uint32_t>(splitmix64(key_ + purpose)),
-                                    {{0, -halo}, {}, {}}, retouches_);
-    const Plane out = graph.cells();
-    graph.add(Fibres{blurred(graph, noise, taps), phase, headings_.data(), fibre_steps_,
-                     cells_in(fibre_steps_), wanted, out});
-    return out;
+  const auto noise = [&](int purpose, const BlurTaps& taps) {
+    const auto key = static_cast<uint32_t>(splitmix64(key_ + purpose));
+    return blurred(graph, white_noise(graph, key, {{0, -halo}, {}, {}}, retouches_), taps);
   };
-  const Plane lanes = fibres(1, lane_);
-  const Plane bristles = fibres(2, bristle_);
+  const Plane lanes = graph.cells();
+  const Plane bristles = graph.cells();
+  graph.add(Fibres{{noise(1, lane_), noise(2, bristle_)},
+                   phase,
+                   headings_.data(),
+                   fibre_steps_,
+                   cells_in(fibre_steps_),
+                   wanted,
+                   {lanes, bristles}});
 
   const int spine = spine_reach();
   const auto output = [](const Plane& plane, int reach = 0) {
@@ -284,52 +340,25 @@ void Steering::draw_spine(const Maps& m, const Start& middle, double reach,
   }
 }
 
-Guide Steering::steer(const Maps& m, int x, int y, std::vector<Start>& starts) const {
-  const int row = y + halo_;
-  const double edge = 1.0 * m.edges.at(x, row) / kWhite;
-  const double busyness = 1.0 * m.busyness.at(x, row) / kWhite;
-  const double lane = m.lanes.at(x, row) / lane_deviation_;
-  const double bristle = m.bristles.at(x, row) / bristle_deviation_;
-  const double standing = smooth_step(edge / (kLoneEdge + kBusynessDiscount * busyness) - 0.5);
-
-  Guide guide;
-  static_assert(kWhite == 2 * kFullPigment);
-  for (int c = 0; c < 3; ++c)
-    guide.target[c] = static_cast<uint16_t>((m.colours[c].at(x, row) + 1) / 2);
-  const double relief =
-      0.5 + (kBristleRelief * bristle + kLaneRelief * lane) * (1 - kEdgeFlattening * standing);
-  guide.target[kRelief] =
-      static_cast<uint16_t>(kFullPigment * std::clamp(relief, kLeastRelief, 1.0));
-  guide.mix = static_cast<uint16_t>(kFullMix * (kBaseMix + kEdgeMix * standing * standing));
-  const double slowness =
-      rising(std::max(0.0, kLogSlowness - kLaneSpeed * lane - kBristleSpeed * bristle)) *
-      (1 + kEdgeSlowness * standing);
-  guide.slowness = static_cast<uint16_t>(
-      std::min(kLeastSlowness * slowness / 2 + kLeastSlowness / 2.0, kGreatestSlowness));
-
+void Steering::try_start(const Maps& m, Start start, double chance,
+                         std::vector<Start>& starts) const {
   // The top 24 bits of the noise decide whether a stroke starts, and each lower byte varies it.
   constexpr int kChanceBits = 24;
-  const uint64_t noise = pixel_noise(start_key_, x, y);
-  const double wanted = kFewestStarts + (kMostStartsInSquare - kFewestStarts) * busyness /
-                                            (busyness + kMiddlingBusyness);
-  // Strokes start in the fast half of the lanes, down which they then run.
-  const double chance = wanted / (stroke_ * stroke_) * (lane > 0 ? 2 : 0) * (1 - standing);
-  if (static_cast<double>(noise >> (64 - kChanceBits)) < chance * (1 << kChanceBits)) {
-    const auto jitter = [noise](int byte) {
-      return static_cast<double>(noise >> (8 * byte) & 255) / 127.5 - 1;
-    };
-    Pigment pigment = guide.target;
-    for (int c = 0; c < 3; ++c) {
-      // Even black varies, by a quarter of what white would.
-      const double change = kStrokeVariety * (jitter(3) + kHueVariety * jitter(c)) *
-                            (pigment[c] + kFullPigment / 4.0);
-      pigment[c] = static_cast<uint16_t>(std::clamp(pigment[c] + change, 0.0, 1.0 * kFullPigment));
-    }
-    pigment[kRelief] =
-        static_cast<uint16_t>(kFullPigment * (kStrokeHeight[0] + kStrokeHeight[1] * jitter(4)));
-    draw_spine(m, {x, y, pigment}, stroke_ * (kSpineReach[0] + kSpineReach[1] * jitter(0)), starts);
+  const uint64_t noise = pixel_noise(start_key_, start.x, start.y);
+  if (static_cast<int>(noise >> (64 - kChanceBits)) >= chance * (1 << kChanceBits)) return;
+  const auto jitter = [noise](int byte) {
+    return static_cast<double>(noise >> (8 * byte) & 255) / 127.5 - 1;
+  };
+  Pigment& pigment = start.pigment;
+  for (int c = 0; c < 3; ++c) {
+    // Even black varies, by a quarter of what white would.
+    const double change =
+        kStrokeVariety * (jitter(3) + kHueVariety * jitter(c)) * (pigment[c] + kFullPigment / 4.0);
+    pigment[c] = static_cast<uint16_t>(std::clamp(pigment[c] + change, 0.0, 1.0 * kFullPigment));
   }
-  return guide;
+  pigment[kRelief] =
+      static_cast<uint16_t>(kFullPigment * (kStrokeHeight[0] + kStrokeHeight[1] * jitter(4)));
+  draw_spine(m, start, stroke_ * (kSpineReach[0] + kSpineReach[1] * jitter(0)), starts);
 }
 
 void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,

@@ -48,8 +48,9 @@ class Steering {
   /// changes.
   void draw_spine(const Maps& maps, const Start& middle, double reach,
                   std::vector<Start>& starts) const;
-  /// Adds to `starts` if a stroke starts here.
-  Guide steer(const Maps& maps, int x, int y, std::vector<Start>& starts) const;
+  /// Gives each cell its guide, and the chance that a stroke starts there.
+  void steer_row(const Maps& maps, int y, Guide* guides, double* chances) const;
+  void try_start(const Maps& maps, Start start, double chance, std::vector<Start>& starts) const;
 
   Size grid_;
   double stroke_;

@@ -98,6 +98,10 @@ class PatternEffect final : public Effect {
   explicit PatternEffect(const PatternOptions& options)
       : Effect({false, true}, pattern_layout(options)), options_(options) {}
 
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
+    return std::make_unique<PatternEffect>(options_);
+  }
+
   [[nodiscard]] double effort(const Layout& layout) const override {
     const double cell = Neighbourhoods(options_, layout.dpi).cell();
     const double for_a_cell =

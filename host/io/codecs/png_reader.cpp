@@ -3,11 +3,13 @@
 #include <png.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <new>
 #include <optional>
 
 #include "io/codecs/c_guard.h"
+#include "io/codecs/png_rows.h"
 #include "io/exif.h"
 
 namespace morphogen {
@@ -39,6 +41,9 @@ class PngReader final : public RowSource {
     format_.size = {static_cast<int>(png_get_image_width(state_.png, state_.info)),
                     static_cast<int>(png_get_image_height(state_.png, state_.info))};
     file_.require_size(format_.size);
+    const bool is_plain = png_get_bit_depth(state_.png, state_.info) >= 8 &&
+                          png_get_color_type(state_.png, state_.info) != PNG_COLOR_TYPE_PALETTE &&
+                          png_get_valid(state_.png, state_.info, PNG_INFO_tRNS) == 0;
     guarded([this] {
       png_set_expand(state_.png);
       png_set_swap(state_.png);
@@ -50,6 +55,9 @@ class PngReader final : public RowSource {
     format_.dpi = dpi_of(png_get_x_pixels_per_meter(state_.png, state_.info));
     format_.pixel_aspect = pixel_aspect_of(1, png_get_pixel_aspect_ratio(state_.png, state_.info));
     read_metadata(decoded);
+    // libpng has stopped just after the header of the first chunk of rows.
+    if (is_plain && passes_ == 1)
+      rows_.emplace(file_, format_, png_get_uint_32(last_header_.data()));
   }
 
   [[nodiscard]] const PictureFormat& format() const override {
@@ -57,11 +65,16 @@ class PngReader final : public RowSource {
   }
 
   [[nodiscard]] int64_t footprint() const override {
-    return 4 * static_cast<int64_t>(format_.row_bytes()) +
+    return PngRows::kFootprint + 5 * static_cast<int64_t>(format_.row_bytes()) +
            (passes_ > 1 ? ScratchImage::footprint(format_.size, pixel_bytes(), spill_) : 0);
   }
 
   void read(uint8_t* row) override {
+    if (rows_) {
+      rows_->read(row);
+      if (++next_row_ == format_.size.height) rows_->finish();
+      return;
+    }
     if (passes_ > 1) {
       if (!whole_) read_whole(row);
       whole_->read(row_area(next_row_), row, 0);
@@ -88,6 +101,7 @@ class PngReader final : public RowSource {
     auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
     self.guard_.callback([&] {
       if (self.file_.read({bytes, count}) < count) self.file_.fail_truncated();
+      if (count == self.last_header_.size()) std::copy_n(bytes, count, self.last_header_.begin());
     });
   }
 
@@ -140,6 +154,8 @@ class PngReader final : public RowSource {
   int passes_ = 1;
   int next_row_ = 0;
   std::optional<ScratchImage> whole_;
+  std::array<uint8_t, 8> last_header_{};
+  std::optional<PngRows> rows_;
 };
 
 }  // namespace

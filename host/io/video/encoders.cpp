@@ -97,6 +97,7 @@ std::string encoder_options(const std::string& path, const VideoEncoding& encodi
   const auto [encoder, quality] = encoding;
   if (encoder == VideoEncoder::lossless) return lossless_options(path, format);
   if (encoder == VideoEncoder::prores) return prores_options(quality);
+  // On marks, a slower preset takes three times as long to save a sixth of the size.
   // A low rate factor, and no deblocking, keep fine marks; 4:2:0 at 8 bits plays everywhere.
   if (encoder == VideoEncoder::vp9 || container == "webm")
     return from_y4m("yuv420p") + " -c:v libvpx-vp9 -b:v 0 -row-mt 1 -cpu-used 4" +
@@ -106,7 +107,7 @@ std::string encoder_options(const std::string& path, const VideoEncoding& encodi
            " -c:v libx265 -preset veryfast -x265-params log-level=error:no-deblock=1:no-sao=1" +
            (container == "matroska" ? "" : " -tag:v hvc1") + rate_factor(17, quality);
   }
-  return from_y4m("yuv420p") + " -c:v libx264 -preset medium -x264-params no-deblock=1" +
+  return from_y4m("yuv420p") + " -c:v libx264 -preset superfast -x264-params no-deblock=1" +
          // An AVI cannot say when a frame is shown, so its frames stay in order.
          (container == "avi" ? " -bf 0" : "") + rate_factor(15, quality);
 }
