@@ -105,7 +105,9 @@ def footage(photo: Path, frames: int, command: str) -> tuple[Command, Command]:
         for frame in range(frames):
             camera = cv2.getRotationMatrix2D((1024, 740), 0.05 * frame, 1.002**frame)
             camera[:, 2] -= (2.7 * frame, 200)
-            view = cv2.warpAffine(still, camera, (1920, 1080), None, cv2.INTER_CUBIC, cv2.BORDER_REFLECT)
+            view = cv2.warpAffine(
+                still, camera, (1920, 1080), None, cv2.INTER_CUBIC, cv2.BORDER_REFLECT
+            )
             noisy = view + random.normal(0, 2, (1080, 1920, 1))
             planes = cv2.cvtColor(noisy.clip(0, 255).astype(np.uint8), cv2.COLOR_BGR2YUV_I420)
             file.write(b"FRAME\n" + planes.tobytes())

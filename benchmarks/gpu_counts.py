@@ -52,7 +52,9 @@ int main(int argc, char** argv) {
 def runner_for(commit: str) -> Path:
     """Links a release's program, with its own object from nvcc, to this runner."""
     build = Path(build_of(commit)).parent
-    commands = subprocess.check_output(["ninja", "-t", "commands", "morphogen"], cwd=build, text=True)
+    commands = subprocess.check_output(
+        ["ninja", "-t", "commands", "morphogen"], cwd=build, text=True
+    )
     (nvcc,) = (line for line in commands.splitlines() if "nvcc" in line and "all.cu" in line)
     subprocess.run([*shlex.split(nvcc), "--keep", "--keep-dir=cuda"], cwd=build, check=True)
     (build / "on_runner.cpp").write_text(MAIN)

@@ -29,7 +29,9 @@ SIZES = {
 def serial_share(command: Command) -> float:
     environment = os.environ | {"MORPHOGEN_DIVISIBLE_SECONDS": "1"}
     start = time.perf_counter()
-    done = subprocess.run([*command, "--threads", "1"], env=environment, capture_output=True, check=True)
+    done = subprocess.run(
+        [*command, "--threads", "1"], env=environment, capture_output=True, check=True
+    )
     return 1 - float(done.stderr.split()[-1]) / (time.perf_counter() - start)
 
 
@@ -46,13 +48,18 @@ def main() -> int:
         print(f"| Work | Serial share | Estimate for {CORES} cores |\n|---|---|---|")
         for case in (case for case in CASES if case.name in arguments.only):
             share = serial_share(case.commands(photo)[0])
-            print(f"| {case.work} | {share:.0%} | {1 / (share + (1 - share) / CORES):.1f}× |", flush=True)
+            print(
+                f"| {case.work} | {share:.0%} | {1 / (share + (1 - share) / CORES):.1f}× |",
+                flush=True,
+            )
         print("\n| Work | Time | With ten times the pixels |\n|---|---|---|")
         for work, (flags, side) in SIZES.items():
             job = f"halftone {square_photo(photo, 512)} -o ours.tif --memory 512M {flags} --size"
             small, large = (seconds_of(ours(f"{job} {round(side * k**0.5)}x")) for k in (1, 10))
             ratios.append(large / small)
-            print(f"| {work}, {side}² | {small:.2f} s | {ratios[-1]:.1f} times as long |", flush=True)
+            print(
+                f"| {work}, {side}² | {small:.2f} s | {ratios[-1]:.1f} times as long |", flush=True
+            )
         os.chdir(ROOT)
     return 0 if max(ratios) <= MOST_FOR_TEN_TIMES else 1
 

@@ -33,6 +33,8 @@ void AutomaticBackend::begin_job(int64_t memory, Notice notice) {
 }
 
 bool AutomaticBackend::expect(const Effort& effort) {
+  // A device that an earlier job started stays, but what a pipe gave cannot be asked for again.
+  expecting_ = expecting_ && effort.can_repeat;
   if (has_tried_ || !has_cuda_driver()) return false;
   if (effort.seconds < kLeastSeconds * thread_count()) {
     reason_ = effort.seconds == 0 ? "a GPU has no part in this job"

@@ -33,7 +33,7 @@ class PlainGrowth {
       for_each_tile(whole(plan_.size), {kGrowthTile, kGrowthTile},
                     [&](Rect tile) { begin(plan_.tile_starts(tile)); });
     int64_t born = 0;
-    for (;; births = next_births()) {
+    for (; !births.empty(); births = next_births()) {
       for (const auto& [place, pigment] : births) pigments_[index_of(place)] = pigment;
       for (const auto& [place, pigment] : births) {
         for (const Place neighbour : neighbours_of(place)) {
@@ -41,8 +41,9 @@ class PlainGrowth {
         }
       }
       born += std::ssize(births);
-      if (born >= std::min(plan_.most_births, plan_.size.area())) return born;
+      if (born >= std::min(plan_.most_births, plan_.size.area())) break;
     }
+    return born;
   }
 
   void hand_over(const TileSink& sink) const {
@@ -91,6 +92,7 @@ class PlainGrowth {
 
   Births next_births() {
     if (due_.empty()) {
+      if (plan_.leaves_stopped) return {};
       released_ = true;
       for (const Place place : parked_) schedule(place);
     }

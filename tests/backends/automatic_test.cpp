@@ -21,15 +21,16 @@ class Automatic : public InFolder {
   ~Automatic() override { substitute_cuda_module(nullptr); }
 
   /// Renders in.png to out.png as if it took so many seconds. Returns the back end's description.
-  std::string render(Hardware hardware, double seconds) {
+  std::string render(const BackendChoice& choice, double seconds, int64_t memory = kDefaultMemory) {
     HalftoneOptions options;
     options.iterations = 2;
     options.angles = 2;
     Machine machine;
     auto effect = halftone_effect(options);
-    hardware.threads = 1;
-    machine.configure(hardware);
-    morphogen::Job job{.input = "in.png", .output = "out.png"};
+    machine.configure({choice, 1, {}, memory, ""});
+    morphogen::Job job;
+    job.input = "in.png";
+    job.output = "out.png";
     std::string description;
     notices.clear();
     machine.run(
@@ -62,7 +63,7 @@ TEST_F(Automatic, SmallJobsAndPlainGrowthStayOnTheCpuAndSaySo) {
 }
 
 TEST_F(Automatic, AFailureOfAnyCallStillGivesTheCpusPixels) {
-  render({{BackendKind::cpu}}, 100);
+  render({BackendKind::cpu}, 100);
   const std::string expected = read_file("out.png");
   ASSERT_THAT(render({}, 100), testing::StartsWith("cuda"));
   const int calls = emulator::calls("*");
@@ -90,11 +91,11 @@ TEST_F(Automatic, WrongSumsAMissedMarginAndTooLittleMemoryEachFallBackWithANotic
            {{.driver = 12040}, kDefaultMemory, "too old"},
            {{}, 200 << 20, "too small for the driver"}}) {
     emulator::reset(settings);
-    EXPECT_THAT(render({.memory = memory}, 100), testing::StartsWith("cpu")) << notice;
+    EXPECT_THAT(render({}, 100, memory), testing::StartsWith("cpu")) << notice;
     EXPECT_THAT(notices, HasSubstr(notice));
   }
   emulator::reset({.fft_error = 0.4F});
-  EXPECT_THROW(render({{BackendKind::cuda, {}, Convolution::fft}}, 100), Error);
+  EXPECT_THROW(render({BackendKind::cuda, {}, Convolution::fft}, 100), Error);
 }
 
 TEST_F(Automatic, BuffersAndPlansLastThroughABatchAndASequence) {

@@ -34,7 +34,7 @@ TEST_F(EmulatedCuda, SmallKernelsGoDirectAndLargeOnesThroughTheFft) {
   render(job({40, 40}), {{BackendKind::cuda}});
   EXPECT_EQ(emulator::calls("cufftExecR2C"), 0);
 
-  options.radius = Length{33};
+  options.radius = Length{40};
   options.cell = Length{1};
   const Picture picture = render(job({40, 40}), {{BackendKind::cuda}});
   EXPECT_GT(emulator::calls("cufftExecR2C"), 0);
@@ -69,8 +69,9 @@ TEST_F(EmulatedCuda, TilesFitTheFreeMemoryAndShrinkWhenThatWasWrong) {
     return emulator::calls("cudaMalloc");
   };
   const int at_once = allocations_with({});
-  EXPECT_EQ(allocations_with({.memory = 16 << 20}), at_once);
-  EXPECT_GT(allocations_with({.memory = 1 << 30, .hidden_memory = 1008 << 20}), at_once);
+  // Lower bands add two sizes of plane, each with a work area and a cache.
+  EXPECT_EQ(allocations_with({.memory = 16 << 20}), at_once + 4);
+  EXPECT_GT(allocations_with({.memory = 1 << 30, .hidden_memory = 1008 << 20}), at_once + 4);
   emulator::reset({.memory = 100'000});
   expect_error([&] { render(large, fft); }, "out of memory");
   EXPECT_EQ(emulator::live_objects(), 0);

@@ -16,13 +16,30 @@ TEST_F(Bench, PrintsJsonForEveryWorkload) {
   const char* check = R"(
 import json
 report = json.load(open("bench.json"))
-assert report["workloads_version"] == 1 and report["copy_bytes_per_second"] > 0 and report["processor"]
-assert len({(r["workload"], r["size"]) for r in report["results"]}) == 12
+assert report["workloads_version"] == 2 and report["copy_bytes_per_second"] > 0 and report["processor"]
+assert len({(r["workload"], r["size"]) for r in report["results"]}) == 18
 for r in report["results"]:
     assert 0 < r["least_seconds"] <= r["median_seconds"] <= r["greatest_seconds"] and r["stage_seconds"]
 )";
   EXPECT_TRUE(succeeded(run_command({"python3", "-c", check})));
   EXPECT_TRUE(failed_with(run_program(words("bench --workloads all")), 2, "--workloads"));
+}
+
+TEST_F(Bench, ComparesWithASavedRunOfTheSameWorkloadsAndPixels) {
+  const std::string job = "bench --backend cpu --workloads masks --sizes 40 --radii 2 --repeats 1 ";
+  const std::string saved = run_program(words(job + "--json")).out;
+  const auto against = [&](const std::string& key, const std::string& start) {
+    std::string changed = saved;
+    write_file("saved.json", changed.insert(saved.find(key + "\": ") + key.size() + 3, start));
+    return run_program(words(job + "--json --against saved.json"));
+  };
+  // The saved run now took over 1000 seconds.
+  const std::string out = against("median_seconds", "1000, \"was\": ").out;
+  ASSERT_THAT(out, testing::HasSubstr("speed_up"));
+  EXPECT_GT(std::stod(out.substr(out.find("speed_up") + 11)), 1000);
+  EXPECT_TRUE(failed_with(against("checksum", "\"0\", \"was\": "), 1, "other pixels"));
+  EXPECT_TRUE(failed_with(against("workloads_version", "9"), 1, "version 92"));
+  EXPECT_TRUE(failed_with(against("size", "]"), 1, "not a saved benchmark"));
 }
 
 TEST_F(Bench, RefusesTheEmulatorsTimes) {

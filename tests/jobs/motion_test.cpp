@@ -1,6 +1,7 @@
 // Marks and strokes move with the scene. Slip is measured against the true motion.
 #include <cmath>
 
+#include "core/noise.h"
 #include "effects/paint/moving/scene.h"
 #include "support/footage.h"
 #include "support/renders.h"
@@ -53,15 +54,22 @@ void analyse(const Picture& first, const Picture& second,
 }
 
 TEST(Flow, FindsFortyPixelsAFrameInFullHd) {
-  const Grey large = resized(sample(), {2048, 1200});
-  const Picture scene =
-      make_picture(large.size, 1, 8, [&](int x, int y, int /*channel*/) { return large.at(x, y); });
+  // Clouds: noise at three scales.
+  const auto octave = [](int scale) {
+    const Grey noise({2048 / scale, 1200 / scale},
+                     [&](int x, int y) { return noise_at(scale, x, y) % 256 / 255.0; });
+    return resized(noise, {2048, 1200});
+  };
+  const std::array octaves{octave(80), octave(20), octave(5)};
+  const Picture scene = make_picture({2048, 1200}, 1, 8, [&](int x, int y, int /*channel*/) {
+    return 0.55 * octaves[0].at(x, y) + 0.3 * octaves[1].at(x, y) + 0.15 * octaves[2].at(x, y);
+  });
   analyse(scene.cropped({{50, 1970}, {60, 1140}}), scene.cropped({{86, 2006}, {42, 1122}}),
           [](const Scene& found) {
             int right = 0;
             for (int i = 0; i < 1000; ++i) {
               const Vector2 flow = found.flow({i * 37 % 1850 + 10.0, i * 53 % 1030 + 40.0});
-              right += std::hypot(flow.x - 36, flow.y + 18) < 0.5 ? 1 : 0;
+              right += std::hypot(flow.x - 36, flow.y + 18) < 0.25 ? 1 : 0;
             }
             EXPECT_GE(right, 950);
           });

@@ -202,7 +202,7 @@ TEST_F(Sequences, SlurmsVariablesPickTheShardAndTheDevice) {
   const auto under = [](const std::string& variables) {
     return run_command(words("env MORPHOGEN_EMULATOR=devices=2 " + variables) +
                        Words{build_path("morphogen-emulated")} +
-                       words("pattern --size 20x20 -o p.png --shard auto"));
+                       words("pattern --size 20x20 -o p.png --shard auto --backend cuda"));
   };
   EXPECT_THAT(under("SLURM_PROCID=3 SLURM_NTASKS=4 SLURM_LOCALID=3").error,
               AllOf(HasSubstr("part-3-of-4"), HasSubstr("device 1")));

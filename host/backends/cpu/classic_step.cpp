@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "backends/cpu/classic_step.cpp"
 #include <hwy/foreach_target.h>
 
+#include "backends/cpu/columns-inl.h"
 #include "backends/cpu/filters-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
@@ -46,37 +47,6 @@ HWY_INLINE V16 dot_bytes(V16 values, V16 weights) {
 #endif
 }
 
-/// The hottest loop. Going down a column, the block's rows of input slide through registers, so
-/// each row of taps takes only two new ones. Four rounds bring each back to its first place.
-HWY_INLINE void add_column(const ClassicStepper::Column& column, const int16_t* inputs,
-                           ptrdiff_t pitch, std::array<V16, kRows>& sums) {
-  static_assert(kRows == 4);
-  const int16_t* ahead = inputs + column.offset;
-  const int16_t* behind = inputs + pitch / 2 - column.offset;
-  V16 a0 = load(ahead), a1 = load(ahead + pitch), a2 = load(ahead + 2 * pitch), a3 = a2;
-  V16 b1 = load(behind + pitch), b2 = load(behind + 2 * pitch), b3 = load(behind + 3 * pitch),
-      b0 = b1;
-  ahead += 3 * pitch;
-  const int32_t* weight = column.weights.data();
-  const int32_t* const end = weight + column.weights.size();
-  const auto add_row = [&](V16 first, V16 second, V16 third, V16& newest, V16& newest_behind,
-                           V16 second_behind, V16 third_behind, V16 last_behind) HWY_ATTR {
-    newest = load(ahead);
-    newest_behind = load(behind);
-    ahead += pitch;
-    behind -= pitch;
-    const V16 taps = hn::BitCast(D16(), hn::Set(D32(), *weight));
-    sums = {hn::Add(sums[0], dot_bytes(hn::Add(first, newest_behind), taps)),
-            hn::Add(sums[1], dot_bytes(hn::Add(second, second_behind), taps)),
-            hn::Add(sums[2], dot_bytes(hn::Add(third, third_behind), taps)),
-            hn::Add(sums[3], dot_bytes(hn::Add(newest, last_behind), taps))};
-    return ++weight != end;
-  };
-  while (add_row(a0, a1, a2, a3, b0, b1, b2, b3) && add_row(a1, a2, a3, a0, b3, b0, b1, b2) &&
-         add_row(a2, a3, a0, a1, b2, b3, b0, b1) && add_row(a3, a0, a1, a2, b1, b2, b3, b0)) {
-  }
-}
-
 HWY_NOINLINE HWY_FLATTEN WideSums convolve(const ClassicStepper::Kernel& kernel,
                                            const int16_t* inputs, ptrdiff_t pitch) {
   const D32 d;
@@ -90,7 +60,10 @@ HWY_NOINLINE HWY_FLATTEN WideSums convolve(const ClassicStepper::Kernel& kernel,
   }
   for (const auto& group : kernel.groups) {
     std::array<V16, kRows> partial{splat(0), splat(0), splat(0), splat(0)};
-    for (const ClassicStepper::Column& column : group) add_column(column, inputs, pitch, partial);
+    for (const TapColumn& column : group)
+      add_column(
+          column, inputs, inputs + pitch / 2, pitch,
+          [](V16 a, V16 b) HWY_ATTR { return dot_bytes(a, b); }, partial);
     for (int j = 0; j < kRows; ++j) {
       sums[j] = {
           hn::Add(sums[j][0],

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
+#include "backends/cpu/flip_tables.h"
 #include "backends/cpu/instruction_sets.h"
 #include "backends/cpu/scratch.h"
 #include "stages/classic_step.h"
@@ -21,16 +21,12 @@ inline int pair_pitch(int reach) {
 /// directly.
 class ClassicStepper {
  public:
-  /// Taps down two neighbouring columns. The opposite ones have the same weights.
-  struct Column {
-    int offset = 0;
-    std::vector<int32_t> weights;  ///< For each row, the two taps as bytes, twice over.
-  };
   struct Kernel {
     int centre = 0;
     int excess = 0;  ///< What making the inputs positive adds to a sum.
-    /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
-    std::vector<std::vector<Column>> groups;
+                     /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
+                     /// A weight holds the taps of two neighbouring columns, as bytes.
+    std::vector<std::vector<TapColumn>> groups;
   };
 
   /// For bands of up to `rows` rows.

@@ -10,6 +10,7 @@
 #define HWY_TARGET_INCLUDE "backends/cpu/flip_step.cpp"
 #include <hwy/foreach_target.h>
 
+#include "backends/cpu/columns-inl.h"
 #include "backends/cpu/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -26,6 +27,7 @@ struct Run {
 struct SourceRow {
   const uint8_t* now;
   const uint8_t* before;
+  int index;  ///< Among the rows within reach.
 };
 
 /// One changed cell.
@@ -67,7 +69,8 @@ HWY_INLINE auto sum_taps(const int16_t* centre, ptrdiff_t origin, std::span<cons
 /// The changes within reach of one column of blocks, top to bottom.
 class Changes {
  public:
-  Changes(const stage::Step& step, const Bank& bank, const FlipTables& tables, Range rows)
+  Changes(const stage::Step& step, const Bank& bank, const FlipTables& tables, Range columns,
+          Range rows)
       : state_(step.state),
         first_step_(step.index == 0),
         reach_x_(bank.reach_x()),
@@ -77,8 +80,17 @@ class Changes {
         runs_(scratch<Run>(size_t{1} * rows_.size() * divide_up(span(), kRunBits))),
         starts_(scratch<int32_t>(rows_.size() + 1)),
         changes_(scratch<Change>(size_t{1} * rows_.size() * span())) {
+    // Late in a rule most rows of a tile have no change at all, and are left out here.
+    const Range near = columns.grown(reach_x_ + kLanes);
+    const bool sifts = !first_step_ && near == near.clipped(state_.width);
     for (int i = 0; i < rows_.size(); ++i) {
-      sources_[i] = {state_.folded_row(rows_.begin + i), step.earlier.folded_row(rows_.begin + i)};
+      const SourceRow row{state_.folded_row(rows_.begin + i),
+                          step.earlier.folded_row(rows_.begin + i), i};
+      uint64_t changed = sifts ? 0 : 1;
+      for (int x = near.begin / 8 * 8; sifts && x < near.end; x += 64)
+        changed |= bits_from(row.now, x) ^ bits_from(row.before, x);
+      sources_[source_count_] = row;
+      source_count_ += changed != 0 ? 1 : 0;
     }
   }
 
@@ -149,8 +161,11 @@ class Changes {
     int32_t* const starts = starts_;
     Run* run = runs_;
     int total = 0;
-    for (int i = 0, offset = reach_x_, pitch = pitch_; i < rows; ++i, offset -= pitch) {
-      starts[i] = total;
+    const bool sifted = source_count_ < rows;
+    if (sifted) std::fill_n(starts, rows + 1, 0);
+    starts[0] = 0;
+    for (int i = 0, end = source_count_, pitch = pitch_, reach = reach_x_; i < end; ++i) {
+      const int offset = reach - sources[i].index * pitch;
       uint64_t carry = 0;
       for (int piece = 0; piece < pieces; ++piece) {
         const int skipped = piece * kRunBits;
@@ -167,8 +182,10 @@ class Changes {
         run += changed != 0 ? 1 : 0;
         total += std::popcount(changed);
       }
+      starts[sources[i].index + 1] = total;
     }
-    starts[rows] = total;
+    for (int i = 1, most = 0; sifted && i <= rows; ++i)
+      starts[i] = most = std::max(most, starts[i]);
     return static_cast<int>(run - runs_);
   }
 
@@ -178,6 +195,7 @@ class Changes {
   int pitch_;
   Range rows_;
   SourceRow* sources_;
+  int source_count_ = 0;
   Run* runs_;
   int run_count_ = 0;
   int32_t* starts_;  ///< For each row, the index of its first change.
@@ -219,8 +237,9 @@ HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const Fl
 
 /// In place of `update_block`, for a whole column of blocks in which most cells changed: convolves
 /// the state's change, which at the first step is the state itself.
-HWY_NOINLINE void update_column_directly(const stage::Step& step, const Bank& bank,
-                                         const FlipTables& tables, int x, Range blocks) {
+HWY_NOINLINE HWY_FLATTEN void update_column_directly(const stage::Step& step, const Bank& bank,
+                                                     const FlipTables& tables, int x,
+                                                     Range blocks) {
   const Range rows = blocks.grown(bank.reach_y());
   const int left = x - bank.reach_x();
   const int width = step.state.width;
@@ -238,20 +257,17 @@ HWY_NOINLINE void update_column_directly(const stage::Step& step, const Bank& ba
             changes + (y - rows.begin) * kDensePitch + at);
     }
   }
-  for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
+  const auto multiply = [](V16 a, V16 b) HWY_ATTR { return hn::Mul(a, b); };
+  for (int y = blocks.begin; y < blocks.end; y += 4) {
     const int16_t* block = changes + (y - rows.begin) * kDensePitch + bank.reach_x();
-    [&]<size_t... kRow>(std::index_sequence<kRow...>) HWY_ATTR {
-      const V16 centre = splat(bank.tap(0, 0, 0));
-      std::array<V16, kBlockRows> sums{hn::Mul(load(block + kRow * kDensePitch), centre)...};
-      for (const auto [offset, weight] : tables.pairs()) {
-        sums = {hn::Add(sums[kRow], hn::Mul(hn::Add(load(block + kRow * kDensePitch + offset),
-                                                    load(block + kRow * kDensePitch - offset)),
-                                            splat(weight)))...};
-      }
-      (store(hn::Add(load(step.bias.row(y + kRow) + x), sums[kRow]), step.bias.row(y + kRow) + x),
-       ...);
-    }
-    (std::make_index_sequence<kBlockRows>());
+    const auto start = [&](int j) HWY_ATTR {
+      return hn::Add(load(step.bias.row(y + j) + x),
+                     multiply(load(block + ptrdiff_t{j} * kDensePitch), splat(bank.tap(0, 0, 0))));
+    };
+    std::array sums{start(0), start(1), start(2), start(3)};
+    for (const TapColumn& column : tables.columns())
+      add_column(column, block, block, kDensePitch, multiply, sums);
+    for (int j = 0; j < 4; ++j) store(sums[j], step.bias.row(y + j) + x);
   }
 }
 
@@ -288,17 +304,21 @@ HWY_NOINLINE void settle_row(const stage::Step& step, Range columns, int y) {
 void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& tables, Rect tile) {
   const stage::Step step = shared;
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
-  Changes changes(step, bank, tables, blocks);
+  Changes changes(step, bank, tables, tile.columns, blocks);
   // A row of blocks whose sums and thresholds stay as they were keeps its state.
   const bool all_move = step.index == 0 || step.feedback || step.level_set;
   auto* const moved = scratch<uint8_t>(blocks.size() / kBlockRows);
   std::fill_n(moved, blocks.size() / kBlockRows, all_move ? 1 : 0);
   for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
     if (step.holding && is_all_held(step.kernels, x, tile.rows)) continue;
-    // Each way's loads for a row of a block; listing a change costs about as much as eight.
-    const int64_t for_changes =
-        int64_t{changes.find(x)} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
-    const int64_t for_all = 2 * std::ssize(tables.pairs()) * (blocks.size() + 2 * bank.reach_y());
+
+    const int found = changes.find(x);
+    if (found == 0) continue;
+    // Each way's cycles for a row of a block; listing a change costs about as much as eight.
+    const int64_t for_changes = int64_t{found} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
+    const int64_t for_all =
+        tables.pairs() == 0 ? 0
+                            : int64_t{tables.pairs() + 8} * (blocks.size() + 2 * bank.reach_y());
     if (!step.kernels && for_all > 0 && for_all < for_changes) {
       update_column_directly(step, bank, tables, x, blocks);
       std::fill_n(moved, blocks.size() / kBlockRows, 1);

@@ -44,11 +44,16 @@ FlipTables::FlipTables(const Bank& bank, Kind kind)
     }
   }
   if (bank.size() > 1 || kMaxLanes + 2 * bank.reach_x() > kDensePitch) return;
-  for (int dy = 0; dy <= bank.reach_y(); ++dy) {
-    for (int dx = dy == 0 ? 1 : -bank.reach_x(); dx <= bank.reach_x(); ++dx) {
-      if (const int tap = bank.tap(0, dx, dy))
-        pairs_.push_back({dy * kDensePitch + dx, static_cast<int16_t>(tap)});
-    }
+  for (int dx = 0; dx <= bank.reach_x(); ++dx) {
+    Range rows{dx == 0 ? 1 : -bank.reach_y(), bank.reach_y() + 1};
+    while (!rows.empty() && bank.tap(0, dx, rows.begin) == 0) ++rows.begin;
+    while (!rows.empty() && bank.tap(0, dx, rows.end - 1) == 0) --rows.end;
+    if (rows.empty()) continue;
+    TapColumn& column = columns_.emplace_back(TapColumn{rows.begin * kDensePitch + dx, {}});
+    for (int dy = rows.begin; dy < rows.end; ++dy)
+      column.weights.push_back(
+          static_cast<int32_t>(0x10001U * static_cast<uint16_t>(bank.tap(0, dx, dy))));
+    pairs_ += rows.size();
   }
 }
 

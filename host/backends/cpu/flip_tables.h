@@ -16,10 +16,10 @@ inline constexpr int kUsualPitch = 112;
 /// Where most cells changed, a small kernel is convolved directly, over rows of this pitch.
 inline constexpr int kDensePitch = 64;
 
-/// Two opposite taps of a kernel.
-struct TapPair {
-  int32_t offset;
-  int16_t weight;
+/// Taps down a column of a kernel. The opposite ones have the same weights.
+struct TapColumn {
+  int offset = 0;                ///< Of the first.
+  std::vector<int32_t> weights;  ///< Each is 16 bits, twice over.
 };
 
 /// A bank laid out so that what one changed cell adds to a block is kBlockRows unaligned loads.
@@ -38,14 +38,18 @@ class FlipTables {
   /// dy × pitch() + dx further on.
   [[nodiscard]] const int16_t* centre(int kernel) const { return &values_[centres_[kernel]]; }
   [[nodiscard]] int pitch() const { return pitch_; }
-  /// All taps but the centre, for kDensePitch. Empty unless the bank is one kernel that fits it.
-  [[nodiscard]] const std::vector<TapPair>& pairs() const { return pairs_; }
+  /// Half of the taps but the centre, for kDensePitch. Empty unless the bank is one kernel that
+  /// fits it.
+  [[nodiscard]] const std::vector<TapColumn>& columns() const { return columns_; }
+  /// How many taps those hold.
+  [[nodiscard]] int pairs() const { return pairs_; }
 
  private:
   int pitch_;
   std::vector<int16_t> values_;
   std::vector<size_t> centres_;
-  std::vector<TapPair> pairs_;
+  std::vector<TapColumn> columns_;
+  int pairs_ = 0;
 };
 
 }  // namespace morphogen::cpu

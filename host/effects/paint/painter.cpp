@@ -4,6 +4,7 @@
 #include "effects/paint/painter.h"
 
 #include <cmath>
+#include <map>
 
 #include "core/text.h"
 #include "core/threads.h"
@@ -141,6 +142,30 @@ std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, PaintFinish finish) {
           axis(setup.grid.height, setup.layout.size.height)};
 }
 
+/// Paint grows only where it is wanted, so each such area needs a start of its own.
+void confine_growth(GrowthPlan& plan, const Retouch& retouch) {
+  plan.leaves_stopped = true;
+  std::map<std::pair<int, int>, std::vector<Start>> by_tile;
+  for (const Rect& area : retouch.areas()) {
+    const Rect cells{area.columns.clipped(plan.size.width), area.rows.clipped(plan.size.height)};
+    const Cell middle{(cells.columns.begin + cells.columns.end) / 2,
+                      (cells.rows.begin + cells.rows.end) / 2};
+    const auto tile = [](int at, int limit) {
+      return Range{at / kGrowthTile * kGrowthTile, (at / kGrowthTile + 1) * kGrowthTile}.clipped(
+          limit);
+    };
+    const auto [found, fresh] =
+        by_tile.try_emplace({middle.x / kGrowthTile, middle.y / kGrowthTile});
+    std::vector<Start>& near = found->second;
+    if (fresh && plan.tile_starts)
+      near = plan.tile_starts({tile(middle.x, plan.size.width), tile(middle.y, plan.size.height)});
+    if (std::none_of(near.begin(), near.end(),
+                     [&](const Start& start) { return cells.holds(start.x, start.y); }))
+      near.push_back(
+          plan.starts.emplace_back(Start{middle.x, middle.y, {0, 0, 0, kFullPigment / 2}}));
+  }
+}
+
 /// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
 /// given; edges stay only if the source has the pixels for them, and otherwise are painted.
 double picture_kept(const PaintOptions& options, const Layout& layout) {
@@ -229,6 +254,7 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
     plan.tile_start_count = placed->count();
     plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, guides); };
   }
+  if (retouch != nullptr) confine_growth(plan, *retouch);
   if (plan.start_count() == 0) add_random_starts(plan, 1);
   colour_starts(plan, options, guides);
   plan.guides = [&guides](Rect tile, Guide* to, int pitch) {

@@ -7,7 +7,7 @@
 
 namespace morphogen {
 
-/// Asks for new strokes in parts of a frame. The rest of that painting is made in haste.
+/// Asks for new strokes in parts of a frame. The rest of that painting is left bare.
 class Retouch {
  public:
   /// Each `frame` above 0 has strokes of its own.
@@ -19,6 +19,7 @@ class Retouch {
   [[nodiscard]] int frame() const { return frame_; }
 
   void want(Rect cells) {
+    areas_.push_back(cells);
     const auto blocks = [](Range range, int count) {
       return Range{range.begin / kBlock, divide_up(range.end, kBlock)}.clipped(count);
     };
@@ -28,6 +29,7 @@ class Retouch {
       for (int x = columns.begin; x < columns.end; ++x) wanted_[index(x, y)] = 1;
     }
   }
+  [[nodiscard]] const std::vector<Rect>& areas() const { return areas_; }
   [[nodiscard]] bool wants(int x, int y) const {
     return wanted_[index(x / kBlock, y / kBlock)] != 0;
   }
@@ -40,6 +42,7 @@ class Retouch {
   int frame_;
   Size blocks_;
   std::vector<uint8_t> wanted_;
+  std::vector<Rect> areas_;
 };
 
 }  // namespace morphogen

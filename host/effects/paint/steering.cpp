@@ -206,8 +206,9 @@ MORPHOGEN_CLONED_FOR_AVX2 void Steering::steer_row(const Maps& m, int y, Guide* 
 
 class Steering::GuideWriter final : public PlaneSink {
  public:
-  GuideWriter(const Steering& steering, const FieldGuides& fields, const Findings& findings)
-      : steering_(steering), fields_(fields), findings_(findings) {}
+  GuideWriter(const Steering& steering, const FieldGuides& fields, const Findings& findings,
+              const Retouch* retouch)
+      : steering_(steering), fields_(fields), findings_(findings), retouch_(retouch) {}
 
   void write(std::span<const BytePlane> planes, Range rows) override {
     const Maps maps(planes);
@@ -219,8 +220,12 @@ class Steering::GuideWriter final : public PlaneSink {
       for (int y = part.begin; y < part.end; ++y) {
         steering_.steer_row(maps, y, line.data(), chances.data());
         for (int x = 0; x < width; ++x) {
-          if (chances[x] > 0) steering_.try_start(maps, {x, y, line[x].target}, chances[x], found);
+          const bool wanted = retouch_ == nullptr || retouch_->wants(x, y);
+          if (wanted && chances[x] > 0)
+            steering_.try_start(maps, {x, y, line[x].target}, chances[x], found);
           fields_.apply(line[x], x, y);
+          if (retouch_ != nullptr && (!wanted || line[x].slowness == 0))
+            line[x].slowness = wanted ? kLastSlowness : 0;
         }
         findings_.guides.write({{0, width}, {y, y + 1}}, line.data(), 0);
         if (findings_.phases == nullptr) continue;
@@ -240,6 +245,7 @@ class Steering::GuideWriter final : public PlaneSink {
   const Steering& steering_;
   const FieldGuides& fields_;
   const Findings& findings_;
+  const Retouch* retouch_;
   std::mutex mutex_;
 };
 
@@ -366,7 +372,7 @@ void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields, c
   const int frame = retouch != nullptr ? retouch->frame() : 0;
   start_key_ = (frame == 0 ? key_ : splitmix64(key_ + frame)) + 3;
   MirroredTones tones(picture, grid_.height, halo_, retouch);
-  GuideWriter writer(*this, fields, findings);
+  GuideWriter writer(*this, fields, findings, retouch);
   pipeline_.run(&tones, writer, run, 0, {frame});
   if (findings.starts != nullptr) findings.starts->settle(grid_.height);
 }
