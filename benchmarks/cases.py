@@ -104,7 +104,7 @@ def footage(photo: Path, frames: int, command: str) -> tuple[Command, Command]:
         file.write(b"YUV4MPEG2 W1920 H1080 F30:1 C420jpeg\n")
         for frame in range(frames):
             camera = cv2.getRotationMatrix2D((1024, 740), 0.05 * frame, 1.002**frame)
-            camera[:, 2] -= (2.7 * frame, 200)
+            camera[:, 2] = camera[:, 2] - np.array([2.7 * frame, 200])
             view = cv2.warpAffine(
                 still, camera, (1920, 1080), None, cv2.INTER_CUBIC, cv2.BORDER_REFLECT
             )

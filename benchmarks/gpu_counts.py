@@ -65,7 +65,7 @@ def runner_for(commit: str) -> Path:
     includes += [ROOT / "tests" / "cuda_emulator", ROOT / "tests" / "ptx_runner"]
     compiler = ["g++", "-std=c++20", f'-DPTX="{build}/cuda/all.ptx"', *(f"-I{i}" for i in includes)]
     others = ["-lfftw3f", "-lboost_context", "-o", "morphogen-ptx"]
-    linked = ["-Wl,--start-group", *runner, *libraries, "-Wl,--end-group"]
+    linked = ["-Wl,--start-group", *map(str, runner), *libraries, "-Wl,--end-group"]
     subprocess.run([*compiler, "on_runner.cpp", *objects, *linked, *others], cwd=build, check=True)
     return build / "morphogen-ptx"
 

@@ -2,9 +2,9 @@
 
 Usage: benchmarks/run scaling [--photo FILE] [--only NAME...]
 
-A job runs on one thread, and the program says how long it spent in work that more threads would have
-shared. The rest is its serial share, and Amdahl's law gives the speed-up on 16 cores. That is an
-estimate: decoding and encoding really run beside the rest, and memory has its own limits.
+A job runs on one thread, and the program says how long it spent in work that more threads would
+have shared. The rest is its serial share, and Amdahl's law gives the speed-up on 16 cores. That is
+an estimate: decoding and encoding really run beside the rest, and memory has its own limits.
 """
 
 import argparse

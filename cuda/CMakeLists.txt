@@ -25,7 +25,7 @@ endif()
 find_package(CUDAToolkit REQUIRED)
 
 # Each start of nvcc costs seconds, so it compiles one file that includes the rest.
-file(GLOB sources CONFIGURE_DEPENDS *.cu)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cu)
 list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${sources})
 file(CONFIGURE OUTPUT all.cu CONTENT "${includes}")
@@ -37,6 +37,7 @@ set_target_properties(morphogen_cuda PROPERTIES
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)
+target_include_directories(morphogen_cuda PRIVATE .)
 target_link_libraries(morphogen_cuda PRIVATE morphogen_pipeline CUDA::cufft ${CMAKE_DL_LIBS})
 target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
 

@@ -9,7 +9,7 @@
 #include "fused_blur.h"
 #include "stage_timer.h"
 #include "stages.h"
-#include "stepper.h"
+#include "steps/stepper.h"
 
 namespace morphogen::cuda {
 namespace {

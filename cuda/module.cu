@@ -1,5 +1,5 @@
 
-#include "fft_step.h"
+#include "steps/fft_step.h"
 
 #include "executor.h"
 #include "stage_timer.h"

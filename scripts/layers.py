@@ -39,7 +39,7 @@ def main() -> int:
         for layer in RESTS_ON
         for path in (ROOT / ("cuda" if layer == "cuda" else f"host/{layer}")).rglob("*.*")
         for included in re.findall(r'#include "(\w+)/', path.read_text())
-        if included not in allowed(layer)
+        if included not in allowed(layer) and not (ROOT / layer / included).is_dir()
     ]
     wrong += [
         f"{folder.relative_to(ROOT)}: it holds more than {MOST_FILES} files"

@@ -8,7 +8,7 @@ target_include_directories(cuda_emulator PUBLIC . include ${PROJECT_SOURCE_DIR}/
 target_link_libraries(cuda_emulator PUBLIC morphogen_pipeline PRIVATE Boost::context ${FFTW_SINGLE})
 
 # The back end's own files, as plain C++. None is installed, so FFTW's licence reaches no user.
-file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cu)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/cuda/*.cu)
 set_source_files_properties(${sources} PROPERTIES LANGUAGE CXX)
 add_library(morphogen_cuda_emulated STATIC ${sources})
 target_include_directories(morphogen_cuda_emulated SYSTEM PRIVATE ${THRUST_HEADERS})

@@ -8,7 +8,7 @@
 
 #include "launch.h"
 #include "morphogen/error.h"
-#include "transforms.h"
+#include "steps/transforms.h"
 
 namespace morphogen::cuda {
 namespace {

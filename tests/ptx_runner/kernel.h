@@ -68,7 +68,7 @@ struct Kernel {
 };
 
 /// By their mangled names. Throws a Failure at anything that it does not know.
-std::map<std::string, Kernel> parse(const std::string& text);
+std::map<std::string, Kernel> parse(const std::string& ptx);
 
 /// For an opcode with all its suffixes, such as "mad.lo.s32"; or null.
 Operation arithmetic_operation(const std::string& opcode);

@@ -12,7 +12,7 @@ class MovingPainting {
  public:
   MovingPainting(const PaintOptions& options, const PictureFormat& source);
 
-  void render(RowSource& source, RowSink& sink, const Pass& pass, const Run& run);
+  void render(RowSource& source, RowSink& sink, const Pass& pass, const Run& whole);
 
  private:
   /// Into `painting_`.
