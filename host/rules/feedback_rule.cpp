@@ -25,7 +25,7 @@ constexpr double kCarriedGain = 0.8;
 /// For `stage::ResistStretch`: its narrow blur in radii, and the gains that keep the marks' mean
 /// size through a zoom.
 constexpr double kMarkRadii = 0.85;
-constexpr double kSplittingGain = 0.36;
+constexpr double kSplittingGain = 0.26;
 constexpr double kMergingGain = 0.08;
 /// Before this step the state is still too like noise for its coverage to mean anything.
 constexpr int kFirstFeedbackStep = 3;
