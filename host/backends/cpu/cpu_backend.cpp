@@ -17,11 +17,19 @@ constexpr Size kTile{128, 256};
 
 static_assert(kRowAlignment % cpu::kBlockRows == 0);
 
+/// Roughly how many plain values one of a stage's positions is worth.
+template <class AnyStage>
+constexpr int weight_of() {
+  if (std::is_same_v<AnyStage, stage::MatchPatches>) return stage::Patch::kArea;
+  return std::is_same_v<AnyStage, stage::SmoothFlow> || std::is_same_v<AnyStage, stage::Tensor> ? 4
+                                                                                                : 1;
+}
+
 /// Shares rows among threads, in pieces large enough to be worth handing over.
 template <class Work>
-void for_rows(Rect area, const Work& work) {
+void for_rows(Rect area, const Work& work, int values_for_each = 1) {
   constexpr int kLeastValues = 1 << 15;
-  const int grain = divide_up(kLeastValues, area.columns.size());
+  const int grain = divide_up(kLeastValues / values_for_each, area.columns.size());
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
 }
 
@@ -56,7 +64,8 @@ class CpuExecutor final : public HostExecutor {
           if constexpr (IsStep<Any>) {
             run_step(chosen, area);
           } else {
-            for_rows(area, [&](Rect part) { cpu::run_stage(set_, stage, part); });
+            for_rows(
+                area, [&](Rect part) { cpu::run_stage(set_, stage, part); }, weight_of<Any>());
           }
         },
         stage);
