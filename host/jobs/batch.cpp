@@ -127,6 +127,8 @@ class Batch {
     std::vector<std::optional<std::string>> failures(places.size());
     std::vector<uint8_t> too_large(places.size());
     std::atomic<size_t> next = 0;
+    run.report(0);
+    // Only the caller's thread reports progress.
     const auto caller = std::this_thread::get_id();
     parallel_ranges({0, workers}, 1, [&](Range /*one*/) {
       const auto own = effect.twin();
