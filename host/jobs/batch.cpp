@@ -1,14 +1,14 @@
 #include "jobs/batch.h"
 
 #include <atomic>
+#include <thread>
+
 #include "core/threads.h"
 #include "effects/halftone/calibration.h"
 #include "io/digest.h"
 #include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/still.h"
-
-#include <thread>
 
 namespace morphogen {
 namespace {

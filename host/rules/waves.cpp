@@ -61,11 +61,10 @@ class WaveLevel {
 
   [[nodiscard]] const Plane& phase() const { return phase_; }
 
-  /// From nodes of the same size, or twice as wide.
-  [[nodiscard]] ComplexPlane take(const ComplexPlane& wave, const Plane& wave_phase,
-                                  bool halving) const {
+  /// From nodes twice as wide.
+  [[nodiscard]] ComplexPlane take(const ComplexPlane& wave, const Plane& wave_phase) const {
     const ComplexPlane out = complex_nodes(graph_, shift_);
-    graph_.add(stage::HandOnWave{wave, wave_phase, halving, node_turn_, phase_, out});
+    graph_.add(stage::HandOnWave{wave, wave_phase, true, node_turn_, phase_, out});
     return out;
   }
 
@@ -131,11 +130,11 @@ ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide
     const WaveLevel level(graph, guide.direction, shift, options.across);
     const bool first = shift == kCoarsestShift;
     wave = level.run<stage::GrowWave>(
-        first ? first_wave(graph, geometry, options, level.phase()) : level.take(wave, phase, true),
+        first ? first_wave(graph, geometry, options, level.phase()) : level.take(wave, phase),
         first ? 2 * options.steps : options.steps, level.no_pull());
     phase = level.phase();
   }
-  return finest.take(wave, phase, true);
+  return finest.take(wave, phase);
 }
 
 }  // namespace
