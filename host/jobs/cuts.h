@@ -1,21 +1,20 @@
 #pragma once
 
-#include <array>
-#include <cstdint>
+#include <vector>
 
 #include "image/raster.h"
 
 namespace morphogen {
 
-/// Tells a cut from motion by a very small copy of each frame, in which motion changes little.
+/// Tells a cut from motion by a small copy of each frame. After a cut, either its parts have very
+/// different means, or many of them are nowhere to be found in the frame before.
 class CutDetector {
  public:
   /// Whether this frame is unlike the one given before.
   bool is_cut(const Raster& frame);
 
  private:
-  static constexpr int kSide = 8;
-  std::array<int, size_t{kSide} * kSide> before_{};
+  std::vector<int> before_;
 };
 
 }  // namespace morphogen

@@ -34,7 +34,7 @@ FlowPlanes flow_at(Graph& graph, const Plane& now, const Plane& before, const Fl
   Plane trust = nodes();
   graph.add(MatchPatches{now, before, level, coarser, search, flow, trust});
   // Coarse levels cost little, and must carry the flow far into plain areas.
-  for (int left = level == kFinestLevel ? 2 : 6; left > 0; --left) {
+  for (int left = level == kFinestLevel ? 2 : 10; left > 0; --left) {
     const int stillest = level == kFinestLevel && left == 1 ? kStillest : 0;
     const stage::SmoothFlow smooth{flow, trust, level, stillest, {nodes(), nodes()}, nodes()};
     graph.add(smooth);

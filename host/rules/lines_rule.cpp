@@ -187,7 +187,7 @@ class LinesRule final : public HalftoneRule {
         blurred(graph, smooth, broad_),
         static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
         filled(graph, graph.cells(), 0),
-        thinnest,
+        {thinnest, thinnest},
         {},
         {}};
     const Plane total = graph.nodes(kWaveShift);

@@ -331,6 +331,10 @@ struct CubicTaps {
 /// Moves a plane of the last frame to where the flow says that it now lies.
 struct Warp {
   static constexpr const char* kName = "warp";
+  /// Neighbouring flows that differ by more than this would tear a mark.
+  static constexpr int kTearing = (1 << kFlowBits) / 2;
+  /// Between those the flow is interpolated, for each square of this many cells a side.
+  static constexpr int kPiece = 2;
   Plane in;  ///< From `low` to `high`, which are at most kWhite apart; and so is `out`.
   FlowPlanes flow;
   int shift;  ///< Of the plane's nodes.
@@ -342,7 +346,36 @@ struct Warp {
     ports.writes(out);
     const int reach = (kMostFlow >> shift) + 3;
     ports.reads(in, around(reach, reach));
-    flow.is_read(ports);
+    flow.is_read(ports, around(1, 1));
+  }
+
+  /// Of the flow's node at this position. A plane on nodes is too smooth to show a tear.
+  [[nodiscard]] MORPHOGEN_HD bool is_sheared(int x, int y) const {
+    if (shift > 0) return false;
+    const Cell own = flow.at(x, y);
+    const auto apart = [&](int dx, int dy) {
+      const Cell other = flow.folded(x + dx, y + dy);
+      return magnitude(other.x - own.x) + magnitude(other.y - own.y);
+    };
+    return max(max(apart(-1, 0), apart(1, 0)), max(apart(0, -1), apart(0, 1))) > kTearing;
+  }
+
+  /// At the middle of a cell's piece.
+  [[nodiscard]] MORPHOGEN_HD Cell flow_between(int x, int y) const {
+    constexpr int kSide = 1 << kFlowShift;
+    const Cell from{(x | kPiece / 2) - kSide / 2, (y | kPiece / 2) - kSide / 2};
+    const Cell node{from.x >> kFlowShift, from.y >> kFlowShift};
+    const Cell share{from.x & (kSide - 1), from.y & (kSide - 1)};
+    const auto of = [&](const Plane& part) {
+      const auto along = [&](int row) {
+        return (kSide - share.x) * part.folded(node.x, row) +
+               share.x * part.folded(node.x + 1, row);
+      };
+      return ((kSide - share.y) * along(node.y) + share.y * along(node.y + 1) +
+              kSide * kSide / 2) >>
+             (2 * kFlowShift);
+    };
+    return {of(flow.right), of(flow.down)};
   }
 
   [[nodiscard]] MORPHOGEN_HD CubicTaps taps(int flow_here) const {
@@ -350,7 +383,8 @@ struct Warp {
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const Cell here = flow.at(x >> (kFlowShift - shift), y >> (kFlowShift - shift));
+    const Cell node{x >> (kFlowShift - shift), y >> (kFlowShift - shift)};
+    const Cell here = is_sheared(node.x, node.y) ? flow_between(x, y) : flow.at(node.x, node.y);
     const CubicTaps across = taps(here.x);
     const int value = taps(here.y).of(
         [&](int dy) { return across.of([&](int dx) { return in.folded(x + dx, y + dy); }); });

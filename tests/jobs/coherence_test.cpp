@@ -48,20 +48,43 @@ TEST(Coherence, ANoisyStillSceneDoesNotBoil) {
   EXPECT_LE(flicker(film_of(paint_effect({}), frames)), 0.001);
 }
 
-TEST(Coherence, ToneHoldsThroughAPanAndAnUnnoticedCut) {
+TEST(Coherence, ToneHoldsThroughAPanAndRecoversFromAJump) {
   const Picture still = scene();
   std::vector<Picture> frames;
   for (int x = 0; x < 120; x += 6) frames.push_back(still.cropped({{x, x + 380}, {0, 500}}));
-  frames.push_back(
-      make_picture({380, 500}, 3, 8, [&](int x, int y, int c) { return still.at(y, x, c); }));
+  // A quarter of the picture jumps, which is no cut; and later all of it, which is not announced.
+  const Picture panned = frames.back();
+  frames.push_back(make_picture({380, 500}, 3, 8, [&](int x, int y, int c) {
+    return x < 190 && y < 250 ? still.at(y, x, c) : panned.at(x, y, c);
+  }));
+  const size_t jump = frames.size();
+  frames.resize(jump + 4, make_picture({380, 500}, 3, 8, [&](int x, int y, int c) {
+                  return still.at(511 - y, x, c);
+                }));
   const std::vector<Picture> results = film_of(halftone_effect(two_level(3)), frames);
-  for (size_t i = 0; i < frames.size(); ++i)
-    EXPECT_LE(tone_error(frames[i], results[i], 3), i + 1 < frames.size() ? 0.04 : 0.08) << i;
-
   CutDetector cuts;
-  cuts.is_cut(frames[0]);
-  for (size_t i = 1; i < frames.size(); ++i)
-    EXPECT_EQ(cuts.is_cut(frames[i]), i + 1 == frames.size()) << i;
+  for (size_t i = 0; i < frames.size(); ++i) {
+    EXPECT_EQ(cuts.is_cut(frames[i]), i == 0 || i == jump) << i;
+    const bool recovering = i >= jump && i + 1 < frames.size();
+    EXPECT_LE(tone_error(frames[i], results[i], 3), recovering ? 0.08 : 0.04) << i;
+  }
+}
+
+TEST(Coherence, ACutThatKeepsTheBroadTonesIsNoticedButAFastPanIsNone) {
+  const Picture first = busy_picture({640, 400}, 1, 8, 1);
+  const Picture second = busy_picture({640, 400}, 1, 8, 2);
+  // Both have their broad tones taken out.
+  const auto texture = [](const Picture& picture, int left) {
+    const Grey broad = blurred(picture, 14);
+    return make_picture({512, 384}, 1, 8, [&](int x, int y, int /*channel*/) {
+      return 0.5 + picture.at(x + left, y) - broad.at(x + left, y);
+    });
+  };
+  CutDetector cuts;
+  cuts.is_cut(texture(first, 0));
+  EXPECT_FALSE(cuts.is_cut(texture(first, 3)));
+  EXPECT_FALSE(cuts.is_cut(texture(first, 27)));
+  EXPECT_TRUE(cuts.is_cut(texture(second, 0)));
 }
 
 TEST(Coherence, ASlowFadeIsFollowed) {

@@ -154,27 +154,47 @@ class VectorTaps {
   V8 beyond_;
 };
 
-/// Up to kSide rows that share a row of the flow. A narrow block writes past its right side, and
-/// the next block writes over that.
+/// Up to kSide rows of values that share a flow. A narrow block writes past its right side, and the
+/// next block writes over that.
+template <int kSide>
+HWY_INLINE void warp_block(const stage::Warp& s, Cell flow, Cell corner, int rows,
+                           int16_t* const* out) {
+  const stage::CubicTaps right = s.taps(flow.x);
+  const stage::CubicTaps below = s.taps(flow.y);
+  const Block<kSide + 3> block(s.in, corner.x + right.first - 1, corner.y + below.first - 1,
+                               rows + 3);
+  const VectorTaps across(right);
+  const VectorTaps down(below);
+  std::array<V8, kSide + 3> lines;
+  for (int j = 0; j < rows + 3; ++j)
+    lines[j] = across.of(block.at(0, j), block.at(1, j), block.at(2, j), block.at(3, j));
+  for (int j = 0; j < rows; ++j) {
+    const V8 value = down.of(lines[j], lines[j + 1], lines[j + 2], lines[j + 3]);
+    hn::StoreU(hn::Min(hn::Max(value, splat8(s.low)), splat8(s.high)), D8(), out[j] + corner.x);
+  }
+}
+
+HWY_NOINLINE HWY_FLATTEN inline void warp_pieces(const stage::Warp& s, Rect block,
+                                                 int16_t* const* out) {
+  constexpr int kPiece = stage::Warp::kPiece;
+  for (int y = block.rows.begin; y < block.rows.end;) {
+    const int rows = std::min(kPiece - y % kPiece, block.rows.end - y);
+    for (int x = block.columns.begin; x < block.columns.end; x += kPiece)
+      warp_block<kPiece>(s, s.flow_between(x, y), {x, y}, rows, out + (y - block.rows.begin));
+    y += rows;
+  }
+}
+
+/// Up to kSide rows that share a row of the flow.
 template <int kSide>
 HWY_INLINE void warp_blocks(const stage::Warp& s, int width, int top, int rows) {
-  const V8 low = splat8(s.low);
-  const V8 high = splat8(s.high);
   std::array<int16_t*, kSide> out{};
   for (int j = 0; j < rows; ++j) out[j] = s.out.row(top + j);
   for (int x = 0; x < width; x += kSide) {
-    const Cell flow = s.flow.at(x / kSide, top / kSide);
-    const stage::CubicTaps right = s.taps(flow.x);
-    const stage::CubicTaps below = s.taps(flow.y);
-    const Block<kSide + 3> block(s.in, x + right.first - 1, top + below.first - 1, rows + 3);
-    const VectorTaps across(right);
-    const VectorTaps down(below);
-    std::array<V8, kSide + 3> lines;
-    for (int j = 0; j < rows + 3; ++j)
-      lines[j] = across.of(block.at(0, j), block.at(1, j), block.at(2, j), block.at(3, j));
-    for (int j = 0; j < rows; ++j) {
-      const V8 value = down.of(lines[j], lines[j + 1], lines[j + 2], lines[j + 3]);
-      hn::StoreU(hn::Min(hn::Max(value, low), high), D8(), out[j] + x);
+    if (kSide == 1 << stage::kFlowShift && s.is_sheared(x / kSide, top / kSide)) {
+      warp_pieces(s, {{x, std::min(x + kSide, width)}, {top, top + rows}}, out.data());
+    } else {
+      warp_block<kSide>(s, s.flow.at(x / kSide, top / kSide), {x, top}, rows, out.data());
     }
   }
 }

@@ -13,7 +13,7 @@ constexpr int kHandoverKey = -1;
 /// A carried frame's steps and grip at a coherence of 1.
 std::pair<int, double> pace_of(RuleKind rule) {
   // The classic rule has no feedback to mend its tone, and must keep up by itself.
-  return rule == RuleKind::feedback ? std::pair(2, 0.82)
+  return rule == RuleKind::feedback ? std::pair(2, 0.86)
          : rule == RuleKind::lines  ? std::pair(4, 0.4)
                                     : std::pair(6, 0.0);
 }
