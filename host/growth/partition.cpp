@@ -1,6 +1,7 @@
 #include "growth/partition.h"
 
 #include <new>
+#include <numeric>
 #include <utility>
 
 #include "growth/window.h"
@@ -161,6 +162,16 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::receive_borders(const std::vector<Bord
   }
 }
 
+/// A tick's births may come in any order. Tile by tile, they miss the caches and the TLB less.
+void Partition::group_by_tile() {
+  if (due_.size() < tiles_.size()) return;
+  tile_ends_.assign(tiles_.size() + 1, 0);
+  for (const uint32_t pixel : due_) ++tile_ends_[pixel / GrowthTile::kCells + 1];
+  std::partial_sum(tile_ends_.begin(), tile_ends_.end(), tile_ends_.begin());
+  ungrouped_.assign(due_.begin(), due_.end());
+  for (const uint32_t pixel : ungrouped_) due_[tile_ends_[pixel / GrowthTile::kCells]++] = pixel;
+}
+
 /// All of a tick's pigments are found before any is stored, so that none inherits from another.
 MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
   new_pigments_.resize(due_.size());
@@ -169,7 +180,6 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
     const Pigment* wanted = &tile_of(ahead).pigments[cell_of(ahead)];
     for (const int corner : {-kPitch - 1, -kPitch + 1, -1, 1, kPitch - 1, kPitch + 1})
       __builtin_prefetch(wanted + corner);
-    __builtin_prefetch(&tile_of(ahead).unseen[cell_of(ahead) / kPitch + 1]);
 
     const GrowthTile& tile = tile_of(due_[i]);
     const int cell = cell_of(due_[i]);
@@ -238,6 +248,10 @@ MORPHOGEN_CLONED_FOR_AVX2 void Partition::store_births() {
   }
   reserve_discoveries(due_.size());
   for (size_t i = 0; i < due_.size(); ++i) {
+    const uint32_t ahead = due_[std::min(i + kPrefetchDistance, due_.size() - 1)];
+    __builtin_prefetch(&tile_of(ahead).pigments[cell_of(ahead)], 1);
+    __builtin_prefetch(&tile_of(ahead).unseen[cell_of(ahead) / kPitch + 1], 1);
+
     const uint32_t pixel = due_[i];
     GrowthTile& tile = tile_of(pixel);
     const int cell = cell_of(pixel);
@@ -285,6 +299,7 @@ void Partition::advance(std::span<const std::unique_ptr<Partition>> all, int64_t
   ++rounds_;
   for (auto& box : outboxes_[rounds_ % 2]) box.clear();
   queue_.take(tick, due_);
+  group_by_tile();
   compute_pigments();
   // Loops of their own, so that a growth which needs neither pays nothing for them.
   if (plan_.palette) {

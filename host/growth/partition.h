@@ -88,6 +88,7 @@ class Partition {
   void retire(uint32_t slot);
   void place(const Start& start);
   void receive_borders(const std::vector<BorderBirth>& borders);
+  void group_by_tile();
   void compute_pigments();
   void pass_on_uncertainty();
   void store_births();
@@ -105,6 +106,8 @@ class Partition {
   std::vector<uint32_t> free_slots_;
 
   std::vector<uint32_t> due_;
+  std::vector<uint32_t> ungrouped_;
+  std::vector<uint32_t> tile_ends_;
   std::vector<Pigment> new_pigments_;
   std::vector<uint32_t> discoveries_;
   size_t discovered_ = 0;

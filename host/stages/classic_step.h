@@ -76,11 +76,14 @@ struct ClassicStep : StepBase {
   }
   static MORPHOGEN_HD float mean_of(int part) { return part == 0 ? 0.5F : 0; }
 
-  MORPHOGEN_HD void settle(int x, int y, const int* sums) const {
+  /// In Q14; the cell lives if it is positive.
+  [[nodiscard]] MORPHOGEN_HD int value(int x, int y, const int* sums) const {
     const int inhibition =
         ((sums[1] >> kDroppedBits) * weight.at(x, y)) >> (kWeightBits - kDroppedBits);  // Q17
-    decide(x, y, ((sums[0] - inhibition) >> kInputBits) + bias.at(x, y));               // Q14
+    return ((sums[0] - inhibition) >> kInputBits) + bias.at(x, y);
   }
+
+  MORPHOGEN_HD void settle(int x, int y, const int* sums) const { decide(x, y, value(x, y, sums)); }
 };
 
 }  // namespace morphogen::stage

@@ -89,6 +89,13 @@ struct PlaceInWave {
   }
 };
 
+/// A thinner line, or gap, is widened to these; but one of under half of them is left out.
+struct LeastWidths {
+  int line = 0;
+  int gap = 0;
+  bool keeps_gaps = false;  ///< If so no gap is left out, and lines never merge.
+};
+
 /// One set of lines, as `LineWidths` sees it.
 struct Hatch {
   Plane cosine;  ///< These two are from `PlaceInWave`.
@@ -97,15 +104,18 @@ struct Hatch {
 
   /// Writes the width, and returns the white share around the cell, as a width. That is the first
   /// terms of the lines' Fourier series, which unlike the lines themselves the cells can hold.
-  [[nodiscard]] MORPHOGEN_HD int lay(int x, int y, int wanted, int thinnest) const {
+  [[nodiscard]] MORPHOGEN_HD int lay(int x, int y, int wanted, const LeastWidths& least) const {
     constexpr int kOverPi = 2608;  // kAllWhite / π
     // It is the narrower colour that tapers.
     const int lean = clamp(4 * (wanted - kAllWhite / 2), -kAllWhite, kAllWhite);
     const int room = min(wanted, kAllWhite - wanted) * lean >> kWidthBits;
     const int white = wanted + (room * taper.at(x, y) >> kWaveBits);
     const int narrow = min(white, kAllWhite - white);
-    const int kept = 2 * narrow < thinnest ? 0 : max(narrow, thinnest);
-    width.at(x, y) = static_cast<int16_t>(2 * white < kAllWhite ? kept : kAllWhite - kept);
+    const bool dark = 2 * white < kAllWhite;
+    const int thinnest = dark ? least.gap : least.line;
+    const int kept =
+        2 * narrow < thinnest && !(dark && least.keeps_gaps) ? 0 : max(narrow, thinnest);
+    width.at(x, y) = static_cast<int16_t>(dark ? kept : kAllWhite - kept);
 
     const int first = cosine.at(x, y);
     const int second = 2 * mul14(first, first) - kQ14;
@@ -127,7 +137,7 @@ struct LineWidths {
   Plane broad;     ///< Those, blurred.
   int sharpening;  ///< Q8.
   Plane feedback;  ///< Half the correction, in tones.
-  int thinnest;    ///< A thinner line or gap becomes this, or nothing.
+  LeastWidths thinnest;
   Hatch sets[kSets];
   Plane excess;  ///< Half of coverage less tone.
 

@@ -10,6 +10,7 @@
 #include "stages/draw.h"
 #include "stages/engrave.h"
 #include "stages/feedback.h"
+#include "stages/inks.h"
 #include "stages/orientation.h"
 #include "stages/painting.h"
 #include "stages/resample.h"
@@ -41,7 +42,8 @@ using Stage = std::variant<
     stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
     stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
     stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
-    stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>>;
+    stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>,
+    stage::ApplyCurve, stage::SeparateInk, stage::LimitInks>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -6,6 +6,7 @@
 
 #include "backends/cpu/columns-inl.h"
 #include "backends/cpu/filters-inl.h"
+#include "backends/cpu/separable-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
 
@@ -123,9 +124,11 @@ const int16_t* pair_inputs(const int16_t* inputs, ptrdiff_t input_pitch, Size re
   return first + reach.height * pitch + reach.width;
 }
 
-/// `inputs` points to column 0 of the strip's first row.
+/// `inputs` points to column 0 of the strip's first row. `fits` may be null.
 void classic_strip(const stage::ClassicStep& step, const ClassicStepper::Kernel* kernels,
-                   const int16_t* inputs, ptrdiff_t input_pitch, Rect tile) {
+                   const SeparableFit* fits, const int16_t* inputs, ptrdiff_t input_pitch,
+                   Rect tile) {
+  if (fits != nullptr && separable_strip(step, fits, inputs, input_pitch, tile)) return;
   const ptrdiff_t pitch = pair_pitch(step.reach().width);
   const int16_t* pairs = pair_inputs(inputs + tile.columns.begin, input_pitch, step.reach(),
                                      {tile.columns.size(), tile.rows.size()});
@@ -224,6 +227,10 @@ ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicSt
     for (const BankView& view : step.banks)
       kernels_.push_back(group_taps(*view.bank, k, pair_pitch(reach_x_), step.noise.height));
   }
+  for (const BankView& view : step.banks) {
+    if (auto fit = fit_separable(*view.bank, step.noise.height)) fits_.push_back(std::move(*fit));
+  }
+  if (fits_.size() < stage::ClassicStep::kBanks) fits_.clear();
 }
 
 int64_t ClassicStepper::bytes(const stage::ClassicStep& step, int rows) {
@@ -250,9 +257,12 @@ void ClassicStepper::fill_inputs(const stage::ClassicStep& step, Range band, Ran
 }
 
 void ClassicStepper::step_tile(const stage::ClassicStep& step, Range band, Rect tile) const {
+  // A fit gives only the sign of the level set, and knows nothing of held cells.
+  const SeparableFit* fits =
+      fits_.empty() || step.level_set || step.kernels ? nullptr : fits_.data();
   for_each_tile(tile, kClassicStrip, [&](Rect strip) {
     set_.pick(HWY_DISPATCH_TABLE(classic_strip))(
-        step, kernels_.data(), &inputs_[input_index(band, strip.rows.begin)], pitch_, strip);
+        step, kernels_.data(), fits, &inputs_[input_index(band, strip.rows.begin)], pitch_, strip);
   });
 }
 

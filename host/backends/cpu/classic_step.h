@@ -6,6 +6,7 @@
 #include "backends/cpu/flip_tables.h"
 #include "backends/cpu/instruction_sets.h"
 #include "backends/cpu/scratch.h"
+#include "backends/cpu/separable_fit.h"
 #include "stages/classic_step.h"
 
 namespace morphogen::cpu {
@@ -18,7 +19,7 @@ inline int pair_pitch(int reach) {
 }
 
 /// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
-/// directly.
+/// directly, unless a `SeparableFit` can decide most cells.
 class ClassicStepper {
  public:
   struct Kernel {
@@ -50,7 +51,8 @@ class ClassicStepper {
   int pitch_;
   /// With the height of the noise added, so that none is negative.
   std::vector<int16_t> inputs_;
-  std::vector<Kernel> kernels_;  ///< Each activator, and then its inhibitor.
+  std::vector<Kernel> kernels_;     ///< Each activator, and then its inhibitor.
+  std::vector<SeparableFit> fits_;  ///< For both, or none.
 };
 
 }  // namespace morphogen::cpu

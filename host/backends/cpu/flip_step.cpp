@@ -278,25 +278,34 @@ bool is_all_held(const Plane& kernels, int x, Range rows) {
   return true;
 }
 
-HWY_NOINLINE void settle_row(const stage::Step& step, Range columns, int y) {
-  const bool fed_back = static_cast<bool>(step.feedback);
-  const RowBetween feedback =
-      fed_back ? RowBetween(step.feedback, step.node_shift, y) : RowBetween();
-  const int16_t* totals = step.bias.row(y);
-  const int16_t* picks = step.holding ? step.kernels.row(y) : nullptr;
-  uint8_t* next = step.next.row(y);
-  int16_t* level_set = step.level_set ? step.level_set.row(y) : nullptr;
-  for (int x = columns.begin; x < columns.end; x += kLanes) {
-    V16 value = load(totals + x);
-    if (fed_back) {
-      const V16 moved = hn::SaturatedSub(value, feedback.at(x));
-      value = picks != nullptr ? hn::IfThenElse(hn::Lt(load(picks + x), splat(0)), value, moved)
-                               : moved;
+/// Each of the flags says whether the step has that plane.
+template <bool kFeedback, bool kHolding, bool kLevelSet>
+HWY_NOINLINE void settle_rows(const stage::Step& step, Range columns, Range rows) {
+  for (int y = rows.begin; y < rows.end; ++y) {
+    const RowBetween feedback =
+        kFeedback ? RowBetween(step.feedback, step.node_shift, y) : RowBetween();
+    const int16_t* totals = step.bias.row(y);
+    const int16_t* picks = kHolding ? step.kernels.row(y) : nullptr;
+    uint8_t* next = step.next.row(y);
+    int16_t* level_set = kLevelSet ? step.level_set.row(y) : nullptr;
+    for (size_t x = columns.begin; x < static_cast<size_t>(columns.end); x += kLanes) {
+      V16 value = load(totals + x);
+      if constexpr (kFeedback) {
+        const V16 moved = hn::SaturatedSub(value, feedback.at(static_cast<int>(x)));
+        value = kHolding ? hn::IfThenElse(hn::Lt(load(picks + x), splat(0)), value, moved) : moved;
+      }
+      store_bits(hn::Gt(value, splat(0)), next + x / 8, 0);
+      if constexpr (kLevelSet)
+        store(clamp(value, -stage::kLevelSetLimit, stage::kLevelSetLimit), level_set + x);
     }
-    store_bits(hn::Gt(value, splat(0)), next, x);
-    if (level_set != nullptr)
-      store(clamp(value, -stage::kLevelSetLimit, stage::kLevelSetLimit), level_set + x);
   }
+}
+
+template <bool kLevelSet>
+auto settler_for(const stage::Step& step) {
+  return !step.feedback ? settle_rows<false, false, kLevelSet>
+         : step.holding ? settle_rows<true, true, kLevelSet>
+                        : settle_rows<true, false, kLevelSet>;
 }
 
 }  // namespace
@@ -336,10 +345,14 @@ void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& ta
       moved[(y - blocks.begin) / kBlockRows] = 1;
     }
   }
-  for (int y = tile.rows.begin; y < tile.rows.end; ++y) {
-    if (moved[(y - blocks.begin) / kBlockRows] != 0) {
-      settle_row(step, tile.columns, y);
-    } else {
+  const auto settle = step.level_set ? settler_for<true>(step) : settler_for<false>(step);
+  for (int top = tile.rows.begin; top < tile.rows.end; top += kBlockRows) {
+    const Range rows{top, std::min(top + kBlockRows, tile.rows.end)};
+    if (moved[(top - blocks.begin) / kBlockRows] != 0) {
+      settle(step, tile.columns, rows);
+      continue;
+    }
+    for (int y = rows.begin; y < rows.end; ++y) {
       std::copy_n(step.state.row(y) + tile.columns.begin / 8, divide_up(tile.columns.size(), 8),
                   step.next.row(y) + tile.columns.begin / 8);
     }

@@ -67,11 +67,23 @@ HWY_INLINE hn::Mask<D16> load_bits(const uint8_t* row, int x) {
   return hn::LoadMaskBits(D16(), row + x / 8);
 }
 
+/// A bit for each lane, the first lowest.
+HWY_INLINE uint32_t bits_of(hn::Mask<D16> mask) {
+#if HWY_TARGET == HWY_AVX2
+  // Highway's way uses `pext`, which takes over a hundred cycles on AMD's processors before Zen 3.
+  return _mm_movemask_epi8(
+      _mm_packs_epi16(_mm256_castsi256_si128(mask.raw), _mm256_extracti128_si256(mask.raw, 1)));
+#else
+  uint64_t bits = 0;
+  hn::StoreMaskBits(D16(), mask, reinterpret_cast<uint8_t*>(&bits));
+  return static_cast<uint32_t>(bits);
+#endif
+}
+
 /// Touches no byte but those of these lanes, which other threads may be writing beside.
 HWY_INLINE void store_bits(hn::Mask<D16> mask, uint8_t* row, int x) {
-  std::array<uint8_t, 8> bytes{};
-  hn::StoreMaskBits(D16(), mask, bytes.data());
-  std::memcpy(row + x / 8, bytes.data(), kLanes / 8);
+  const uint32_t bits = bits_of(mask);
+  std::memcpy(row + x / 8, &bits, kLanes / 8);
 }
 
 /// `subkey(row_key, x)` and the half vector of keys after it.
