@@ -28,7 +28,7 @@ inline constexpr const char* kFieldHelp =
 
 std::vector<Command> all_commands();
 
-/// halftone, pattern, grow and paint.
+/// halftone, pattern, grow, paint and wedge.
 std::vector<Command> render_commands();
 Command devices_command();
 Command selftest_command();

@@ -19,7 +19,10 @@ PartForm form_of(const Recipe& recipe) {
     if (recipe.flags.contains(name)) drawing.values[name] = recipe.flags.at(name);
   }
   const Settings settings = read_settings(effect_command("halftone").parameters, drawing);
-  return {channels_of(settings.halftone.color), settings.picture.depth == 1, settings.inks};
+  // The print of spot inks is plain RGB.
+  if (recipe.flags.contains("inks")) return {3, false, {}};
+  return {channels_of(settings.halftone.color), settings.picture.depth == 1,
+          settings.finishing.inks};
 }
 
 int run_merge(const Arguments& arguments) {

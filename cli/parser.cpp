@@ -20,10 +20,10 @@ void declare(CLI::App& program, const Command& command) {
     if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
   }
   if (command.has_output) {
-    const std::string help =
-        command.inputs == Command::Inputs::many
-            ? "Where to write; the extension picks the format"
-            : "A .png, .tif, .jpg, .gif or .svg; or for frames a folder, a pattern, a video or -";
+    const std::string help = command.inputs == Command::Inputs::many
+                                 ? "Where to write; the extension picks the format"
+                                 : "A .png, .tif, .jpg, .gif, .svg or .pdf; or for frames a "
+                                   "folder, a pattern, a video or -";
     app.add_option("-o,--output", help)->type_name("FILE")->required();
   }
   bool has_field = false;

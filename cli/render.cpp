@@ -1,4 +1,4 @@
-// The four commands that render.
+// The commands that render.
 
 #include <cmath>
 #include <cstdlib>

@@ -12,6 +12,8 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   Settings settings = read_settings(command.parameters, arguments);
   settings.job.recipe = recipe_of(command, arguments);
   settings.job.decoding.cmyk = settings.halftone.color == ColourMode::cmyk;
+  // Without a paper, what a painting's input leaves transparent stays so.
+  if (settings.growth.no_paper) settings.job.keep_alpha = true;
   // The old effect's buffers go before the back end that holds them may.
   effect_ = command.make_effect(settings, arguments);
   machine_.configure(settings.hardware);

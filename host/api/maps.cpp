@@ -6,6 +6,7 @@
 #include "image/chief_colours.h"
 #include "image/layout.h"
 #include "image/tone_reader.h"
+#include "io/curve_file.h"
 #include "io/digest.h"
 #include "io/pictures.h"
 
@@ -45,6 +46,13 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
   digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
                       digest_of_text(text_of(map->original), digest_));
   return map;
+}
+
+std::vector<PressCurve> MapReader::read_curves(const std::string& path) {
+  constexpr size_t kMostBytes = size_t{1} << 20;
+  const std::string bytes = InputFile(paths_.emplace_back(path)).read_rest(kMostBytes);
+  digest_ = digest_of_text(bytes, digest_);
+  return parse_curves(bytes, path);
 }
 
 std::vector<Colour> MapReader::read_colours(const std::string& path, int count) {

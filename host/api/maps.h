@@ -8,10 +8,12 @@
 #include "filters/field.h"
 #include "image/picture.h"
 #include "pipeline/run.h"
+#include "press/press_curve.h"
 
 namespace morphogen {
 
-/// Reads the pictures of FIELDs, --start and --palette, within a memory budget.
+/// Reads the pictures of FIELDs, --start and --palette, and the tables of --curve, within a memory
+/// budget.
 ///
 /// One that does not fit is left blank, and `least_memory` then exceeds the budget. The render is
 /// thus refused once it has been planned, when the whole budget that it needs is known.
@@ -26,6 +28,8 @@ class MapReader {
 
   /// At most `count`, and none if it does not fit.
   std::vector<Colour> read_colours(const std::string& path, int count);
+
+  std::vector<PressCurve> read_curves(const std::string& path);
 
   [[nodiscard]] const std::vector<std::string>& paths() const { return paths_; }
   /// Of all their tones, or 0 if there are none.

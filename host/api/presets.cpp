@@ -37,6 +37,11 @@ constexpr std::array kPresets{
     Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
            "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
            "'#fbfaf5'"},
+    Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
+           "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
+    Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
+           "inks = 'Yellow=#ffe800,Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = "
+           "'#fbf8f1'\ndetail = 1.1"},
     Preset{"pattern", "zebra", "Stripes that bend across the picture",
            "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
            "'#17130f'\npaper = '#f6f0e4'"},

@@ -6,11 +6,29 @@
 namespace morphogen {
 namespace {
 
-void lay_under(Arguments& arguments, const EffectCommand& command, const Recipe& recipe,
+/// What a command can use of a recipe for the one whose look it borrows: the marks, and not the
+/// picture.
+Recipe borrowed(Recipe recipe, const EffectCommand& command, const Arguments& given) {
+  if (recipe.flags.contains("size") && !recipe.flags.contains("radius") && !given.has("radius"))
+    throw UsageError(
+        "--config: its marks follow its picture's size; give --radius, to both commands");
+  std::erase_if(recipe.flags, [&](const auto& flag) {
+    return flag.first == "size" || flag.first == "region" ||
+           (find_parameter(command.parameters, flag.first) == nullptr &&
+            find_parameter(effect_command(command.borrows).parameters, flag.first) != nullptr);
+  });
+  recipe.command = command.name;
+  return recipe;
+}
+
+void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe,
                const std::string& name) {
+  if (!command.borrows.empty() && recipe.command == command.borrows)
+    recipe = borrowed(std::move(recipe), command, arguments);
   if (!recipe.command.empty() && recipe.command != command.name) {
     throw UsageError(name + ": it is a recipe for '" + recipe.command + "'; use that command");
   }
+  const Arguments given = arguments;
   for (const auto& [key, values] : recipe.flags) {
     const Parameter* parameter = find_parameter(command.parameters, key);
     // A picture may come from anyone, so its recipe decides only the look, and never a file to
@@ -21,6 +39,9 @@ void lay_under(Arguments& arguments, const EffectCommand& command, const Recipe&
       throw UsageError(name + ": '" + key + "' is not a key of a " + command.name +
                        " recipe; see 'morphogen " + command.name + " --help'");
     }
+    // Either of these describes the press, so the one that was given replaces the other.
+    if ((key == "curve" && given.has("dot-gain")) || (key == "dot-gain" && given.has("curve")))
+      continue;
     if (parameter->repeatable) {
       arguments.values.emplace(key, values);
       continue;
@@ -40,12 +61,12 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     lay_under(arguments, command, recipe, arguments.values.at("config").back());
   }
   if (arguments.has("preset")) {
-    const auto find = [&](const std::string& name) { return preset_recipe(command.name, name); };
+    const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };
     lay_under(arguments, command, arguments.all("preset", find).back(), "--preset");
   }
-  if (arguments.is_on("separations")) {
+  if (arguments.is_on("separations") && !arguments.has("inks")) {
     if (arguments.has("color") && lower_case(arguments.values["color"].back()) != "cmyk")
-      throw UsageError("--separations: plates are for CMYK; use --color cmyk");
+      throw UsageError("--separations: plates are for inks; use --color cmyk, or --inks");
     arguments.values["color"] = {"cmyk"};
   }
   return arguments;

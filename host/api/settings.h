@@ -22,7 +22,7 @@ struct Hardware {
 /// Everything that parameters set. A member's initial value is its parameter's default.
 struct Settings {
   PictureOptions picture;
-  Inks inks;
+  Finishing finishing;
   HalftoneOptions halftone;
   PatternOptions pattern;
   PaintOptions growth;

@@ -50,9 +50,59 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
           .shown_as("BITS")};
 }
 
-Parameters ink_parameters() {
-  return {declare("ink", AT(inks.ink), "The colour of black in a grey result"),
-          declare("paper", AT(inks.paper), "The colour of white in a grey result")};
+Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {
+  Parameter paper =
+      declare_form("paper", ValueType::colour, "COLOUR|none", std::move(summary), set);
+  paper.default_text = "#ffffff";
+  paper.choices = {"none"};
+  return paper;
+}
+
+Parameters finishing_parameters() {
+  return {
+      declare("ink", AT(finishing.inks.ink), "The colour of black in a grey result"),
+      paper_parameter("The colour of white in a grey result, or under spot inks",
+                      [](Settings& s, Text text) { s.finishing.inks.paper = parse_paper(text); }),
+      declare("min-mark", AT(finishing.min_mark),
+              "No speck of ink or of paper is smaller than a disc this wide")
+          .by_default("any size"),
+      declare("centerlines", AT(finishing.centerlines),
+              "Write strokes along the middle of each mark, for a pen, to an SVG or a PDF"),
+      declare("pen", AT(finishing.pen), "The width of those strokes")
+          .by_default("follows the marks")};
+}
+
+Parameters press_parameters() {
+  Parameter limit = declare("ink-limit", AT(halftone.ink_limit),
+                            "The most ink in one place, for cmyk and spot inks")
+                        .within(1, 800)
+                        .shown_as("PERCENT")
+                        .by_default("none");
+  limit.apply = [number = limit.apply](Settings& s, Text text) {
+    return number(s, text_of(parse_percentage(text)));
+  };
+  return {declare_form("inks", ValueType::text, "[NAME=]COLOUR,...",
+                       "Separate the picture into one to eight spot inks, in the order of printing",
+                       [](Settings& s, Text text) {
+                         s.finishing.inks.spots = parse_inks(text);
+                         s.job.spot_inks = static_cast<int>(s.finishing.inks.spots.size());
+                       })
+              .by_default("none"),
+          declare_form(
+              "dot-gain", ValueType::text, "PERCENT[,...]",
+              "Compensate for ink that spreads by this much at mid-grey; one for all inks, or each",
+              [](Settings& s, Text text) { s.halftone.curves = parse_dot_gains(text); })
+              .by_default("0"),
+          declare_form(
+              "curve", ValueType::file, "FILE",
+              "The same from a CSV of coverage sent and measured; may be repeated for each ink",
+              [](Settings& s, Text path) {
+                for (const PressCurve& curve : s.maps->read_curves(path))
+                  s.halftone.curves.push_back(curve);
+              })
+              .by_default("none")
+              .repeated(),
+          limit};
 }
 
 Parameters halftone_parameters() {
@@ -90,7 +140,7 @@ Parameters halftone_parameters() {
                    })
           .by_default("a plain separation"),
       declare("separations", AT(job.separations),
-              "Write a plate for each ink: NAME-c, -m, -y and -k")
+              "Write a plate for each ink: NAME-c, -m, -y and -k, or NAME-1 and so on")
           .of_the_run(),
       declare("linear", AT(halftone.linear),
               "Match coverage to linear light, not to the encoded grey"),
@@ -202,8 +252,12 @@ Parameters growth_parameters(bool painting) {
       declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
           .within(0, 1)
           .shown_as("SHARE"),
-      declare("paper", AT(growth.paper),
-              "Shows through transparency, and where nothing has grown")};
+      paper_parameter("Shows through transparency, and where nothing has grown",
+                      [](Settings& s, Text text) {
+                        const std::optional<Colour> paper = parse_paper(text);
+                        s.growth.paper = paper.value_or(kWhiteColour);
+                        s.growth.no_paper = !paper;
+                      })};
 }
 
 Parameters input_parameters() {
@@ -234,7 +288,7 @@ Parameters output_parameters() {
                           {"lossless", VideoEncoder::lossless}})
               .of_the_run(),
           declare_form("config", ValueType::file, "FILE",
-                       "A recipe: TOML, or a PNG or TIFF that morphogen wrote",
+                       "A recipe: TOML, or a PNG, TIFF or PDF that morphogen wrote",
                        [](Settings& s, Text path) { s.job.reads.add(path); })
               .by_default("none")
               .of_the_run(),
@@ -288,7 +342,7 @@ Parameters budget_parameters() {
 /// Puts the parameters that all share around the command's own.
 EffectCommand completed(EffectCommand command) {
   command.parameters =
-      joined({picture_parameters(command.name, command.reads_picture), command.parameters,
+      joined({picture_parameters(command.look(), command.reads_picture), command.parameters,
               command.reads_picture ? input_parameters() : Parameters(), output_parameters(),
               hardware_parameters(), budget_parameters()});
   return command;
@@ -297,40 +351,67 @@ EffectCommand completed(EffectCommand command) {
 template <class Options>
 Options with_picture(Options options, const Settings& settings) {
   static_cast<PictureOptions&>(options) = settings.picture;
-  if constexpr (requires { options.inks; }) options.inks = settings.inks;
+  if constexpr (std::is_base_of_v<Finishing, Options>)
+    static_cast<Finishing&>(options) = settings.finishing;
   return options;
 }
 
+HalftoneOptions halftone_options(const Settings& settings, const Arguments& given) {
+  if (given.has("dot-gain") && given.has("curve"))
+    throw UsageError("--dot-gain and --curve: each describes the whole press; give one");
+  HalftoneOptions options = with_picture(settings.halftone, settings);
+  if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
+  if (options.crosshatch && !given.has("rule")) options.rule = RuleKind::lines;
+  return options;
+}
+
+/// It takes a halftone's flags, presets and recipes.
+EffectCommand wedge_command() {
+  EffectCommand wedge =
+      completed({"wedge", "Write a step chart in a halftone's marks, to measure for --curve",
+                 "morphogen wedge -o wedge.tif --radius 0.3mm --dpi 600 --depth 1", false,
+                 joined({halftone_parameters(), finishing_parameters(), press_parameters()}),
+                 [](const Settings& s, const Arguments& given) {
+                   return wedge_effect(halftone_options(s, given));
+                 },
+                 "halftone"});
+  wedge.parameters.front().default_text = "patches of an inch, or of 48 radii";
+  return wedge;
+}
+
 std::vector<EffectCommand> make_commands() {
-  return {completed({"halftone", "Redraw a picture as reaction-diffusion marks",
-                     "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
-                     joined({halftone_parameters(), ink_parameters()}),
-                     [](const Settings& s, const Arguments& given) {
-                       HalftoneOptions options = with_picture(s.halftone, s);
-                       if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
-                       if (options.crosshatch && !given.has("rule")) options.rule = RuleKind::lines;
-                       return halftone_effect(options);
-                     }}),
-          completed({"pattern", "Make a Turing pattern from two neighbourhoods",
-                     "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
-                     "--rotate x:0:180",
-                     false, joined({pattern_parameters(), ink_parameters()}),
-                     [](const Settings& s, const Arguments& /*given*/) {
-                       return pattern_effect(with_picture(s.pattern, s));
-                     }}),
-          completed(
-              {"grow", "Grow colour from living pixels",
-               "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
-               false, growth_parameters(false),
-               [](const Settings& s, const Arguments& /*given*/) {
-                 return grow_effect(with_picture(s.growth, s));
-               }}),
-          completed({"paint", "Repaint a picture by colour growth",
-                     "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
-                     joined({paint_parameters(), growth_parameters(true)}),
-                     [](const Settings& s, const Arguments& /*given*/) {
-                       return paint_effect(with_picture(s.growth, s));
-                     }})};
+  return {
+      completed({"halftone", "Redraw a picture as reaction-diffusion marks",
+                 "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
+                 joined({halftone_parameters(), finishing_parameters(), press_parameters()}),
+                 [](const Settings& s, const Arguments& given) {
+                   return halftone_effect(halftone_options(s, given));
+                 }}),
+      completed({"pattern", "Make a Turing pattern from two neighbourhoods",
+                 "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
+                 "--rotate x:0:180",
+                 false, joined({pattern_parameters(), finishing_parameters()}),
+                 [](const Settings& s, const Arguments& /*given*/) {
+                   return pattern_effect(with_picture(s.pattern, s));
+                 }}),
+      completed(
+          {"grow", "Grow colour from living pixels",
+           "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
+           false, growth_parameters(false),
+           [](const Settings& s, const Arguments& /*given*/) {
+             return grow_effect(with_picture(s.growth, s));
+           }}),
+      completed(
+          {"paint", "Repaint a picture by colour growth",
+           "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
+           joined({paint_parameters(), growth_parameters(true)}),
+           [](const Settings& s, const Arguments& /*given*/) {
+             if (s.growth.no_paper && s.growth.grown < 1)
+               throw UsageError(
+                   "--paper none: a painting that is partly grown needs a paper; give a colour");
+             return paint_effect(with_picture(s.growth, s));
+           }}),
+      wedge_command()};
 }
 
 }  // namespace

@@ -22,9 +22,12 @@ struct EffectCommand {
   /// `arguments` tells what was given from what is only a default.
   std::unique_ptr<Effect> (*make_effect)(const Settings& settings,
                                          const Arguments& arguments) = nullptr;
+  std::string borrows{};  ///< The command whose presets and recipes it takes, if not its own.
+
+  [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
 };
 
-/// halftone, pattern, grow and paint.
+/// halftone, pattern, grow, paint and wedge.
 const std::vector<EffectCommand>& effect_commands();
 /// Throws a UsageError if there is none of this name.
 const EffectCommand& effect_command(const std::string& name);

@@ -1,4 +1,6 @@
 #include "api/values.h"
+#include "io/plain_text.h"
+#include "stages/inks.h"
 
 #include <array>
 #include <charconv>
@@ -146,6 +148,48 @@ Colour parse_colour(const std::string& text) {
   if (!value || digits.size() != 6) reject(text, "a colour such as '#1a2b3c'");
   return {static_cast<uint8_t>(*value >> 16), static_cast<uint8_t>(*value >> 8),
           static_cast<uint8_t>(*value)};
+}
+
+std::optional<Colour> parse_paper(const std::string& text) {
+  return lower_case(text) == "none" ? std::nullopt : std::optional(parse_colour(text));
+}
+
+std::vector<Ink> parse_inks(const std::string& text) {
+  // PDF allows a name 127 bytes.
+  constexpr size_t kLongestName = 100;
+  std::vector<Ink> inks;
+  for (const std::string& word : split_at_commas(text)) {
+    const size_t equals = word.rfind('=');
+    const Ink ink{equals == word.npos ? "" : word.substr(0, equals),
+                  parse_colour(word.substr(equals + 1))};
+    const std::string& name = ink.name;
+    if (name.size() > kLongestName || !is_utf8(name) ||
+        std::any_of(name.begin(), name.end(), [](uint8_t c) { return c < ' '; }))
+      reject(name,
+             "a name of up to " + std::to_string(kLongestName) + " bytes of UTF-8, on one line");
+    const bool taken =
+        name == "All" || name == "None" || name == "Paper" ||
+        std::any_of(inks.begin(), inks.end(), [&](const Ink& other) { return other.name == name; });
+    if (taken && !name.empty())
+      throw UsageError("the name '" + name + "' is taken; give the ink another");
+    inks.push_back(ink);
+  }
+  if (inks.size() > stage::kMostInks) reject(text, "one to eight colours");
+  return inks;
+}
+
+std::vector<PressCurve> parse_dot_gains(const std::string& text) {
+  std::vector<PressCurve> curves;
+  for (const std::string& word : split_at_commas(text)) {
+    const double gain = parse_percentage(word);
+    if (gain < -25 || gain > 45) reject(word, "a gain from -25 to 45 per cent");
+    curves.push_back(PressCurve::of_gain(gain / 100));
+  }
+  return curves;
+}
+
+double parse_percentage(const std::string& text) {
+  return parse_number(text.substr(0, text.size() - (text.ends_with('%') ? 1 : 0)));
 }
 
 std::vector<Colour> parse_palette(const std::string& text, MapReader& maps) {

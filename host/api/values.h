@@ -22,6 +22,8 @@ namespace morphogen {
 std::vector<std::string> split_at_commas(const std::string& text);
 
 double parse_number(const std::string& text);
+/// "20" or "20%" gives 20.
+double parse_percentage(const std::string& text);
 int parse_integer(const std::string& text);
 uint64_t parse_seed(const std::string& text);
 /// "512M", "1.5G".
@@ -32,6 +34,12 @@ Length parse_length(const std::string& text);
 LayoutRequest parse_size(const std::string& text);
 /// "#rrggbb", "#rgb", "black", "white".
 Colour parse_colour(const std::string& text);
+/// A colour, or "none".
+std::optional<Colour> parse_paper(const std::string& text);
+/// "#ff48b0,#0078bf", "Pink=#ff48b0,black".
+std::vector<Ink> parse_inks(const std::string& text);
+/// "20", "20%", "18,20,16,22".
+std::vector<PressCurve> parse_dot_gains(const std::string& text);
 /// "#203040,#e0c080,white", or a picture, which is read at once.
 std::vector<Colour> parse_palette(const std::string& text, MapReader& maps);
 /// "X,Y,W,H".

@@ -81,6 +81,8 @@ class Effect {
 
 /// These throw a UsageError for options that contradict each other.
 std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options);
+/// A labelled step chart, halftoned with these options.
+std::unique_ptr<Effect> wedge_effect(HalftoneOptions options);
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options);
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options);

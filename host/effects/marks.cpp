@@ -1,6 +1,8 @@
 #include "effects/marks.h"
 
+#include "core/text.h"
 #include "image/trimming_sink.h"
+#include "press/overprint_sink.h"
 
 namespace morphogen {
 namespace {
@@ -11,15 +13,48 @@ Graph graph_of(const MarksBuilder& build, const Geometry& geometry) {
   return graph;
 }
 
+/// The samples that are drawn for each of the pixels that lengths count.
+double samples_in_pixel(const Layout& layout) {
+  return layout.size.width / layout.across.exact;
+}
+
+std::optional<Outlines> outlines_for(const Layout& layout, const Finishing& finishing,
+                                     double mark) {
+  if (finishing.pen && !finishing.centerlines)
+    throw UsageError("--pen: it is the width of centre lines; give --centerlines too");
+  if (finishing.centerlines && !layout.traced)
+    throw UsageError("--centerlines: strokes go in a vector file; name an .svg or a .pdf");
+  if (!layout.traced) return std::nullopt;
+  const double pen = finishing.pen_width(mark, layout.dpi);
+  require_range("--pen (in pixels)", pen, 0.01, kGreatestLength);
+  const double scale = samples_in_pixel(layout);
+  return Outlines{*layout.traced, mark * scale, finishing.centerlines ? pen * scale : 0};
+}
+
+/// In samples; 0 for none.
+double least_speck(const Layout& layout, const Finishing& finishing) {
+  constexpr double kGreatestSpeck = 1000;
+  const double pixels = finishing.min_mark ? finishing.min_mark->pixels(layout.dpi) : 0;
+  require_range("--min-mark (in pixels)", pixels, 0, kGreatestSpeck);
+  if (pixels == 0 || !layout.traced) return pixels;
+  // An outline may run half a sample inside the area that its samples stand for.
+  return pixels * samples_in_pixel(layout) + 1;
+}
+
 }  // namespace
 
 Cell margin_of(const MarksBuilder& build, const Geometry& geometry) {
   return margin_of(graph_of(build, geometry));
 }
 
-MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, Inks inks,
-                             const MarksBuilder& build)
-    : geometry_(std::move(geometry)), layout_(layout), inks_(inks), pipeline_(build_graph(build)) {}
+MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const Finishing& finishing,
+                             double mark, const MarksBuilder& build)
+    : geometry_(std::move(geometry)),
+      layout_(layout),
+      inks_(finishing.inks),
+      outlines_(outlines_for(layout, finishing, mark)),
+      specks_{least_speck(layout, finishing), {}},
+      pipeline_(build_graph(build)) {}
 
 Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   Drawing& drawing = geometry_.drawing;
@@ -28,8 +63,10 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   const Size drawn = drawing.size();
   const int border = (drawn.width - layout_.size.width) / 2;
   kept_ = {layout_.region.columns.shifted(border), layout_.region.rows.shifted(border)};
-  const Rect needed{kept_.columns.grown(1).clipped(drawn.width),
-                    kept_.rows.grown(1).clipped(drawn.height)};
+  specks_.wraps = border > 0;
+  const int around = 1 + (specks_.diameter > 0 ? Despeckler::reach(specks_.diameter) : 0);
+  const Rect needed{kept_.columns.grown(around).clipped(drawn.width),
+                    kept_.rows.grown(around).clipped(drawn.height)};
 
   Graph graph = graph_of(build, geometry_);
   channels_ = static_cast<int>(graph.programs().front().back().ports.size());
@@ -37,20 +74,25 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   const Cell margin = margin_of(graph);
   geometry_ = cropped(std::move(geometry_), needed, margin);
   kept_ = {kept_.columns.shifted(-needed.columns.begin), kept_.rows.shifted(-needed.rows.begin)};
+  specks_.origin = {needed.columns.begin, needed.rows.begin};
   return graph_of(build, geometry_);
 }
 
 void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, int program,
                            FrameValues frame) {
   const Drawing& drawing = geometry_.drawing;
-  TrimmingSink trimmer(sink, kept_);
+  OverprintSink print(sink);
+  TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
   PictureFormat planes{drawing.size(), channels_, drawing.depth, layout_.dpi};
-  if (layout_.traced) planes.outlines = {*layout_.traced, inks_.ink, inks_.paper};
-  Inker inker(trimmer, planes, layout_.traced ? Inks{} : inks_);
+  planes.outlines = outlines_;
+  Inker inker(trimmer, planes, inks_);
+  std::optional<Despeckler> despeckler;
+  PlaneSink& first = specks_.diameter > 0 ? despeckler.emplace(inker, planes, specks_)
+                                          : static_cast<PlaneSink&>(inker);
   // A later frame must find the planes as the last one left them.
   if (program == 0)
-    pipeline_.prepare(run, (tones != nullptr ? tones->footprint() : 0) + inker.footprint());
-  pipeline_.run(tones, inker, run, program, frame);
+    pipeline_.prepare(run, (tones != nullptr ? tones->footprint() : 0) + first.footprint());
+  pipeline_.run(tones, first, run, program, frame);
   sink.finish();
 }
 

@@ -3,9 +3,11 @@
 
 #include <functional>
 
+#include "effects/finishing.h"
 #include "image/inker.h"
 #include "image/layout.h"
 #include "pipeline/pipeline.h"
+#include "press/despeckler.h"
 #include "rules/geometry.h"
 
 namespace morphogen {
@@ -22,7 +24,9 @@ class MarksRenderer {
   /// Only the cells that the layout's region depends on are simulated, unless the graph has a
   /// program for later frames: from frame to frame a change can travel any distance. A geometry
   /// that wraps draws a border of one pixel, so that anti-aliasing sees across the seam.
-  MarksRenderer(Geometry geometry, const Layout& layout, Inks inks, const MarksBuilder& build);
+  /// `mark` is about a mark's width, in the pixels that lengths count.
+  MarksRenderer(Geometry geometry, const Layout& layout, const Finishing& finishing, double mark,
+                const MarksBuilder& build);
 
   /// `tones` is null for an effect without a picture. Finishes the sink.
   void render(PlaneSource* tones, RowSink& sink, const Run& run, int program = 0,
@@ -34,6 +38,8 @@ class MarksRenderer {
   Geometry geometry_;
   Layout layout_;
   Inks inks_;
+  std::optional<Outlines> outlines_;
+  Despeckler::Plan specks_;
   Rect kept_;  ///< The part of what is drawn that is the output.
   int channels_ = 1;
   Pipeline pipeline_;

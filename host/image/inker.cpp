@@ -1,12 +1,43 @@
 #include "image/inker.h"
+#include "core/text.h"
 
 #include <array>
 
 namespace morphogen {
-PictureFormat inked_format(PictureFormat format, Inks inks) {
-  if (format.channels == 4) {
+
+Inking inking_of(const Inks& inks, int planes) {
+  const auto spot_name = [](size_t index, Colour colour) {
+    return "Ink " + std::to_string(index + 1) + " " +
+           hex_of({colour.red, colour.green, colour.blue});
+  };
+  const auto luma = [](Colour colour) {
+    return 77 * colour.red + 150 * colour.green + 29 * colour.blue;
+  };
+  Inking inking{inks.spots, inks.paper};
+  for (size_t i = 0; i < inking.inks.size(); ++i) {
+    Ink& ink = inking.inks[i];
+    if (ink.name.empty()) ink.name = spot_name(i, ink.colour);
+    ink.opaque = luma(ink.colour) > luma(inks.paper.value_or(kWhiteColour));
+  }
+  if (!inks.spots.empty()) return inking;
+  if (planes == 1) {
+    inking.inks = {{inks.ink == kBlackColour ? "Black" : spot_name(0, inks.ink), inks.ink, true}};
+    return inking;
+  }
+  inking.inks = {{"Cyan", {0, 255, 255}},
+                 {"Magenta", {255, 0, 255}},
+                 {"Yellow", {255, 255, 0}},
+                 {"Black", kBlackColour}};
+  inking.inks.resize(planes);
+  return inking;
+}
+
+PictureFormat inked_format(PictureFormat format, const Inks& inks) {
+  if (format.outlines || !inks.spots.empty() || (format.channels == 1 && !inks.paper))
+    format.inking = inking_of(inks, format.channels);
+  format.cmyk = format.channels == 4 && inks.spots.empty();
+  if (format.is_ink()) {
     // Few programs read CMYK with fewer than 8 bits.
-    format.cmyk = true;
     format.two_level = format.depth == 1;
     format.depth = std::max(format.depth, 8);
   } else if (format.channels == 3 && format.depth == 1) {
@@ -20,7 +51,7 @@ PictureFormat inked_format(PictureFormat format, Inks inks) {
     }
   } else if (format.channels == 1 && inks != Inks{}) {
     if (format.depth == 1) {
-      format.palette = {inks.ink, inks.paper};
+      format.palette = {inks.ink, *inks.paper};
     } else {
       format.channels = 3;
     }
@@ -28,7 +59,7 @@ PictureFormat inked_format(PictureFormat format, Inks inks) {
   return format;
 }
 
-Inker::Inker(RowSink& sink, const PictureFormat& planes, Inks inks)
+Inker::Inker(RowSink& sink, const PictureFormat& planes, const Inks& inks)
     : sink_(sink),
       format_(inked_format(planes, inks)),
       inks_(inks),
@@ -42,7 +73,7 @@ int64_t Inker::footprint() const {
 
 void Inker::write(std::span<const BytePlane> channels, Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) {
-    if (channels.size() == 1 && format_.channels == 1) {
+    if (channels.size() == 1 && format_.channels == 1 && !format_.is_ink()) {
       sink_.write(channels[0].row(y));
       continue;
     }
@@ -75,19 +106,24 @@ void Inker::colour_row(std::span<const BytePlane> channels, int y) {
   };
   auto* out = reinterpret_cast<Sample*>(row_.data());
   const int64_t width = format_.size.width;
-  if (channels.size() > 1) {
-    for (size_t i = 0; i < channels.size(); ++i) {
+  if (channels.size() > 1 || format_.is_ink()) {
+    const auto count = std::ssize(channels);
+    const uint32_t inversion = format_.is_ink() ? kPaper : 0;
+    for (int i = 0; i < count; ++i) {
       const Sample* in = samples(i);
-      const uint32_t inversion = format_.cmyk ? kPaper : 0;
-      for (int64_t x = 0; x < width; ++x) {
-        const uint32_t light = format_.two_level ? kPaper * (in[x / 8] >> (7 - x % 8) & 1) : in[x];
-        out[x * channels.size() + i] = static_cast<Sample>(light ^ inversion);
+      if (!format_.two_level) {
+        for (int64_t x = 0; x < width; ++x)
+          out[x * count + i] = static_cast<Sample>(in[x] ^ inversion);
+        continue;
       }
+      for (int64_t x = 0; x < width; ++x)
+        out[x * count + i] = static_cast<Sample>((in[x >> 3] >> (~x & 7) & 1) - 1);
     }
     return;
   }
   const Sample* in = samples(0);
-  const auto [ink, paper] = inks_;
+  const Colour ink = inks_.ink;
+  const Colour paper = *inks_.paper;
   for (int64_t x = 0; x < width; ++x) {
     const auto mix = [share = uint32_t{in[x]}](uint32_t dark, uint32_t light) {
       return static_cast<Sample>((dark * (kPaper - share) + light * share + 127) / 255);

@@ -8,23 +8,28 @@
 
 namespace morphogen {
 
-/// The colours that a grey result's black and white become.
+/// The colours that a grey result's black and white become, or spot inks in place of its black.
 struct Inks {
   Colour ink = kBlackColour;
-  Colour paper = kWhiteColour;
+  std::optional<Colour> paper = kWhiteColour;
+  std::vector<Ink> spots{};
 
   bool operator==(const Inks&) const = default;
 };
 
+/// What so many planes are printed with. Red, green and blue count as inks that take them away.
+Inking inking_of(const Inks& inks, int planes);
+
 /// What the file holds for these planes.
-PictureFormat inked_format(PictureFormat format, Inks inks);
+PictureFormat inked_format(PictureFormat format, const Inks& inks);
 
 /// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB;
-/// four into CMYK. Two-level colour goes out with a palette.
+/// four into CMYK. Two-level colour goes out with a palette. Spot inks, an ink without paper and
+/// outlines go out as amounts of ink.
 class Inker final : public PlaneSink {
  public:
   /// `planes` says how many there are, and their size, depth and resolution. Begins the sink.
-  Inker(RowSink& sink, const PictureFormat& planes, Inks inks);
+  Inker(RowSink& sink, const PictureFormat& planes, const Inks& inks);
 
   [[nodiscard]] int64_t footprint() const override;
   void write(std::span<const BytePlane> channels, Range rows) override;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "image/alpha_sink.h"
 #include "image/scratch_rows.h"
 #include "image/unpacking_sink.h"
 
@@ -68,53 +69,6 @@ class AlphaSplitter final : public RowSource {
   int next_row_ = 0;
 };
 
-class AlphaJoiner final : public RowSink {
- public:
-  AlphaJoiner(RowSink& sink, const AlphaSplitter& source, const Layout& layout)
-      : sink_(sink), source_(source), layout_(layout) {}
-
-  void begin(const PictureFormat& format) override {
-    format_ = format;
-    ++format_.channels;
-    row_.resize(format_.row_bytes());
-    alphas_.resize(format.size.width);
-    sink_.begin(format_);
-  }
-
-  [[nodiscard]] int64_t footprint() const override {
-    return sink_.footprint() + 8 * std::ssize(row_);
-  }
-
-  void write(const uint8_t* row) override {
-    if (!alpha_) {
-      const auto [across, down] = fit_axes(layout_, source_.format().size, layout_.size);
-      alpha_.emplace(source_.alpha(), source_.format().depth,
-                     across.part(layout_.region.columns, 0), down.part(layout_.region.rows, 0));
-    }
-    alpha_->row(next_row_++, alphas_.data());
-    const size_t colour_bytes = size_t{1} * (format_.channels - 1) * format_.depth / 8;
-    uint8_t* out = row_.data();
-    for (const uint16_t alpha : alphas_) {
-      out = std::copy_n(std::exchange(row, row + colour_bytes), colour_bytes, out);
-      if (format_.depth == 8) *out++ = static_cast<uint8_t>((alpha + 128) / 257);
-      if (format_.depth == 16) out = std::copy_n(reinterpret_cast<const uint8_t*>(&alpha), 2, out);
-    }
-    sink_.write(row_.data());
-  }
-
-  void finish() override { sink_.finish(); }
-
- private:
-  RowSink& sink_;
-  const AlphaSplitter& source_;
-  Layout layout_;
-  PictureFormat format_;
-  std::optional<RowResampler> alpha_;
-  std::vector<uint16_t> alphas_;
-  std::vector<uint8_t> row_;
-  int next_row_ = 0;
-};
-
 }  // namespace
 
 void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& request,
@@ -123,8 +77,16 @@ void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& requ
   if (!source.format().has_alpha()) return effect(source, sink);
   constexpr int64_t kMostHeld = int64_t{16} << 20;
   AlphaSplitter colours(source, {kMostHeld, scratch});
-  UnpackingSink joiner(
-      std::make_unique<AlphaJoiner>(sink, colours, fit_layout(request, &source.format())));
+  const Layout layout = fit_layout(request, &source.format());
+  std::optional<RowResampler> alpha;
+  UnpackingSink joiner(std::make_unique<AlphaSink>(sink, [&](int y, uint16_t* alphas) {
+    if (!alpha) {
+      const auto [across, down] = fit_axes(layout, colours.format().size, layout.size);
+      alpha.emplace(colours.alpha(), colours.format().depth, across.part(layout.region.columns, 0),
+                    down.part(layout.region.rows, 0));
+    }
+    alpha->row(y, alphas);
+  }));
   effect(colours, joiner);
 }
 

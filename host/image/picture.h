@@ -7,25 +7,16 @@
 #include <vector>
 
 #include "core/geometry.h"
+#include "image/inking.h"
 
 namespace morphogen {
 
-struct Colour {
-  uint8_t red = 0;
-  uint8_t green = 0;
-  uint8_t blue = 0;
-
-  bool operator==(const Colour&) const = default;
-};
-
-inline constexpr Colour kBlackColour{0, 0, 0};
-inline constexpr Colour kWhiteColour{255, 255, 255};
-
-/// Marks that are to be traced: the samples are the level set, with ink below half of full.
+/// Marks that are to be traced: the samples are the level set, with ink from half of full up.
 struct Outlines {
   Size size;  ///< In the pixels that the resolution counts; the level set may have fewer samples.
-  Colour ink;
-  Colour paper;
+  double mark = 1;  ///< About a mark's width, in samples.
+  /// If not 0, marks become strokes along their middles, this many samples wide.
+  double pen = 0;
 };
 
 /// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
@@ -40,9 +31,11 @@ struct PictureFormat {
   bool cmyk = false;       ///< Its samples are amounts of ink.
   bool two_level = false;  ///< Though it has 8 bits, each sample is none or all.
   std::optional<Outlines> outlines{};
-  double pixel_aspect = 1;  ///< A pixel's width over its height. `dpi` counts across.
+  double pixel_aspect = 1;         ///< A pixel's width over its height. `dpi` counts across.
+  std::optional<Inking> inking{};  ///< If present, each channel is the amount of one of its inks.
 
-  [[nodiscard]] int colours() const { return cmyk ? 4 : channels >= 3 ? 3 : 1; }
+  [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
+  [[nodiscard]] bool is_ink() const { return cmyk || inking; }
   [[nodiscard]] bool has_alpha() const { return channels > colours(); }
   [[nodiscard]] size_t row_bytes() const {
     return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
@@ -75,6 +68,8 @@ class RowSink {
   virtual ~RowSink() = default;
   /// If so, marks come as `Outlines`.
   [[nodiscard]] virtual bool wants_level_set() const { return false; }
+  /// If so, spot inks come as their amounts, and not as the print that they would make.
+  [[nodiscard]] virtual bool wants_inks() const { return wants_level_set(); }
   virtual void begin(const PictureFormat& format) = 0;
   /// The most memory that writing will take, once begun.
   [[nodiscard]] virtual int64_t footprint() const { return 0; }

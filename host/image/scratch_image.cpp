@@ -10,17 +10,11 @@
 #include <vector>
 
 #include "core/text.h"
+#include "image/spool.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
 namespace {
-
-/// Not /tmp, which is often memory.
-std::string scratch_folder(const Spill& spill) {
-  if (!spill.folder.empty()) return spill.folder;
-  const char* folder = std::getenv("TMPDIR");
-  return folder != nullptr && *folder != '\0' ? folder : "/var/tmp";
-}
 
 void copy_rows(uint8_t* to, size_t to_pitch, const uint8_t* from, size_t from_pitch, size_t bytes,
                int rows) {
@@ -60,11 +54,9 @@ ScratchImage::ScratchImage(Size size, int pixel_bytes, int strip_width, const Sp
     if (!memory_) throw std::bad_alloc();
     return;
   }
-  folder_ = scratch_folder(spill);
-  std::string name = folder_ + "/.morphogen-XXXXXX";
-  file_ = Descriptor(mkostemp(name.data(), O_CLOEXEC));
+  folder_ = scratch_folder(spill.folder);
+  file_ = create_scratch_file(folder_);
   if (!file_) fail(errno);
-  unlink(name.c_str());
   // Reserving it now makes a disk that is too small an error at once, and not after hours.
   const int64_t bytes = size.area() * pixel_bytes;
   if (fallocate(file_.number(), 0, 0, bytes) != 0 &&

@@ -45,7 +45,7 @@ ToneReader::ToneReader(RowSource& source, bool linear)
       row_(divide_up<size_t>(source.format().row_bytes(), 2)) {
   for (size_t sample = 0; sample < tones_.size(); ++sample) {
     const double share = static_cast<double>(sample) / static_cast<double>(tones_.size() - 1);
-    const double encoded = source.format().cmyk ? 1 - share : share;
+    const double encoded = source.format().is_ink() ? 1 - share : share;
     tones_[sample] =
         static_cast<int16_t>(std::lround(kWhite * (linear ? exact::srgb_light(encoded) : encoded)));
   }
@@ -72,7 +72,7 @@ void ToneReader::convert(std::span<const Plane> channels, int y) const {
   const auto* bytes = reinterpret_cast<const uint8_t*>(row_.data());
   if (format.depth == 16) {
     convert_samples<uint16_t>(channels, y);
-  } else if (format.channels == 1 && channels.size() == 1 && !linear_) {
+  } else if (format.channels == 1 && channels.size() == 1 && !linear_ && !format.is_ink()) {
     std::transform(bytes, bytes + format.size.width, channels[0].row(y),
                    [](int level) { return 64 * level; });
   } else if (format.channels == 3 && channels.size() == 1 && !linear_) {
@@ -99,7 +99,7 @@ void ToneReader::convert_samples(std::span<const Plane> channels, int y) const {
                          tones[pixel[2]]);
       }
     } else {
-      const Sample* first = pixels + (colour ? channel : 0);
+      const Sample* first = pixels + (source_.format().colours() > 1 ? channel : 0);
       for (int x = 0; x < width; ++x) out[x] = tones[first[x * samples]];
     }
     if (!source_.format().has_alpha()) continue;

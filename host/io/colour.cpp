@@ -181,6 +181,19 @@ std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Prof
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
 }
 
+Profile srgb_profile() {
+  const std::unique_ptr<void, decltype(&cmsCloseProfile)> made(cmsCreate_sRGBProfile(),
+                                                               cmsCloseProfile);
+  cmsUInt32Number size = 0;
+  if (!made || cmsSaveProfileToMem(made.get(), nullptr, &size) == 0) throw std::bad_alloc();
+  Profile bytes(size);
+  cmsSaveProfileToMem(made.get(), bytes.data(), &size);
+  // The header holds the time at which it was made; this is the start of 2000.
+  constexpr std::array<uint8_t, 12> kDate{7, 208, 0, 1, 0, 1};
+  std::copy(kDate.begin(), kDate.end(), bytes.begin() + 24);
+  return bytes;
+}
+
 Profile read_press_profile(const std::string& path) {
   InputFile file(path);
   const std::string bytes = file.read_rest(size_t{64} << 20);

@@ -24,6 +24,9 @@ std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source);
 std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,
                                    const Profile& press);
 
+/// The same bytes at every call.
+Profile srgb_profile();
+
 /// Throws an Error unless the file is a profile that can separate to CMYK.
 Profile read_press_profile(const std::string& path);
 

@@ -72,6 +72,7 @@ struct Encoding {
   std::string recipe{};
   std::vector<uint8_t> profile{};  ///< The press's, for CMYK.
   int quality = 92;                ///< For JPEG.
+  std::string scratch{};           ///< The folder for what must wait its turn in the file.
 };
 
 /// Every recipe that morphogen writes starts with this.

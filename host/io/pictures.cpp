@@ -7,12 +7,12 @@
 #include "core/modules.h"
 #include "core/text.h"
 #include "image/unpacking_sink.h"
+#include "io/artwork/artwork.h"
 #include "io/codecs/gif_reader.h"
 #include "io/codecs/gif_writer.h"
 #include "io/codecs/jpeg.h"
 #include "io/codecs/png_reader.h"
 #include "io/codecs/png_writer.h"
-#include "io/codecs/svg_writer.h"
 #include "io/codecs/tiff_reader.h"
 #include "io/codecs/tiff_writer.h"
 #include "io/formats.h"
@@ -109,14 +109,14 @@ std::unique_ptr<RowSource> open_picture(const std::string& path, const Decoding&
 }
 
 bool names_picture(const std::string& path) {
-  constexpr std::array kWritten{".png", ".tif", ".tiff", ".jpg", ".jpeg", ".gif", ".svg"};
+  constexpr std::array kWritten{".png", ".tif", ".tiff", ".jpg", ".jpeg", ".gif", ".svg", ".pdf"};
   return std::find(kWritten.begin(), kWritten.end(), extension_of(path)) != kWritten.end();
 }
 
 void require_picture_extension(const std::string& path) {
   if (names_picture(path)) return;
-  throw UsageError(path +
-                   ": the extension picks the output's format; use .png, .tif, .jpg, .gif or .svg");
+  throw UsageError(
+      path + ": the extension picks the output's format; use .png, .tif, .jpg, .gif, .svg or .pdf");
 }
 
 std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outputs,
@@ -125,7 +125,8 @@ std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outp
   const std::string extension = extension_of(path);
   OutputFile& file = outputs.create(path);
   if (extension == ".png") return write_png(file, encoding);
-  if (extension == ".svg") return write_svg(file);
+  if (extension == ".svg" || extension == ".pdf")
+    return write_artwork(file, encoding, extension == ".svg");
   if (extension.starts_with(".tif")) return write_tiff(file, encoding);
   return std::make_unique<UnpackingSink>(extension == ".gif" ? write_gif(file)
                                                              : write_jpeg(file, encoding));

@@ -1,6 +1,5 @@
 #include "io/recipe.h"
 
-#include <iconv.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -9,8 +8,10 @@
 #include <sstream>
 
 #include "core/text.h"
+#include "io/artwork/pdf_file.h"
 #include "io/formats.h"
 #include "io/pictures.h"
+#include "io/plain_text.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
@@ -18,41 +19,13 @@ namespace {
 
 constexpr size_t kMostRecipeBytes = size_t{4} << 20;
 
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(3 * bytes.size(), '\0');
-  char* in = const_cast<char*>(bytes.data());
-  char* out = text.data();
-  size_t in_left = bytes.size();
-  size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  text.resize(text.size() - out_left);
-  return in_left == 0 ? std::optional(text) : std::nullopt;
-}
-
-/// As UTF-8 with plain line feeds, however an editor saved it.
-std::string plain_text(std::string_view bytes, const std::string& name) {
-  const bool wide = bytes.size() >= 2;
-  const bool little = bytes.starts_with("\xFF\xFE") || (wide && bytes[1] == '\0');
-  const bool big = bytes.starts_with("\xFE\xFF") || (wide && bytes[0] == '\0');
-  auto text = to_utf8(bytes, little ? "UTF-16LE" : big ? "UTF-16BE" : "UTF-8");
-  if (!text && !little && !big) text = to_utf8(bytes, "CP1252");
-  if (!text) throw UsageError(name + ": it is not text; save it as UTF-8");
-  if (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
-  if (text->ends_with('\x1A')) text->pop_back();
-  if (text->find('\n') == std::string::npos) std::replace(text->begin(), text->end(), '\r', '\n');
-  return *text;
-}
-
 /// Numbers and switches go bare, as a person would write them.
 std::string toml_value(const std::string& text) {
   if (text == "true" || text == "false") return text;
   const double number = std::atof(text.c_str());
   if (text.size() < 16 && std::isfinite(number) && text_of(number) == text) return text;
   // TOML's strings hold only Unicode, and a file's name may be any bytes.
-  if (!to_utf8(text, "UTF-8")) {
+  if (!is_utf8(text)) {
     std::string digits;
     for (const uint8_t byte : text) digits += hex_of({byte});
     return "{ bytes = \"" + digits + "\" }";
@@ -158,12 +131,19 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
 Recipe read_recipe(const std::string& path) {
   InputFile file(path);
   const FileKind kind = recognise(file).kind;
-  if (kind != FileKind::png && kind != FileKind::tiff && kind != FileKind::jpeg) {
+  std::string text;
+  if (file.head().starts_with("%PDF")) {
+    std::string head(kMostRecipeBytes, '\0');
+    head.resize(file.read({reinterpret_cast<uint8_t*>(head.data()), head.size()}));
+    text = recipe_in_pdf(head);
+  } else if (kind == FileKind::png || kind == FileKind::tiff || kind == FileKind::jpeg) {
+    text = decode_picture(std::move(file)).recipe;
+  } else {
     return parse_recipe(file.read_rest(kMostRecipeBytes), path);
   }
-  const std::string text = decode_picture(std::move(file)).recipe;
   if (text.empty())
-    throw Error(path + ": this picture holds no recipe; give a PNG or TIFF that morphogen wrote");
+    throw Error(path +
+                ": this picture holds no recipe; give a PNG, TIFF or PDF that morphogen wrote");
   Recipe recipe = parse_recipe(text, path);
   recipe.from_picture = true;
   return recipe;

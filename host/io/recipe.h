@@ -30,7 +30,7 @@ std::string recipe_text(const Recipe& recipe);
 /// Takes UTF-8, UTF-16 or Windows-1252, with any line endings. `name` is for errors.
 Recipe parse_recipe(std::string_view bytes, const std::string& name);
 
-/// From a TOML file, or from a PNG or TIFF that morphogen wrote.
+/// From a TOML file, or from a PNG, TIFF or PDF that morphogen wrote.
 Recipe read_recipe(const std::string& path);
 
 }  // namespace morphogen

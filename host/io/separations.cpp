@@ -1,83 +1,108 @@
 #include "io/separations.h"
 
-#include <algorithm>
-#include <array>
 #include <filesystem>
 
 #include "io/pictures.h"
 #include "morphogen/error.h"
+#include "press/overprint_sink.h"
 
 namespace morphogen {
 namespace {
 
 class Separations final : public RowSink {
  public:
-  Separations(const std::string& path, OutputSet& outputs, const Encoding& encoding) {
-    for (const std::string& name : separation_names(path))
-      sinks_.push_back(create_picture(name, outputs, encoding));
+  Separations(const std::string& path, int spots, OutputSet& outputs, const Encoding& encoding) {
+    for (const std::string& name : separation_names(path, spots))
+      files_.push_back(create_picture(name, outputs, encoding));
   }
 
-  [[nodiscard]] bool wants_level_set() const override { return sinks_.front()->wants_level_set(); }
+  [[nodiscard]] bool wants_level_set() const override { return files_.front()->wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return true; }
 
   void begin(const PictureFormat& format) override {
-    if (!format.cmyk || format.has_alpha())
-      throw UsageError("--separations: it needs --color cmyk, without --keep-alpha");
-    sample_bytes_ = format.depth / 8;
+    if (!format.is_ink() || format.has_alpha())
+      throw UsageError("--separations: it needs --color cmyk or --inks, without --keep-alpha");
+    format_ = format;
     plate_ = {format.size, 1, format.two_level ? 1 : format.depth, format.dpi};
     plate_.outlines = format.outlines;
-    row_.resize(plate_.row_bytes());
-    for (size_t i = 0; i < sinks_.size(); ++i) sinks_[i]->begin(i < kInks ? plate_ : format);
+    if (format.outlines) {
+      plate_.inking = {{{"Black", kBlackColour, true}}};
+      if (!format.inking->paper) plate_.inking->paper.reset();
+    }
+    row_.resize(divide_up<size_t>(plate_.row_bytes(), 2));
+    for (int ink = 0; ink < format.channels; ++ink) files_[ink]->begin(plate_);
+    if (std::ssize(files_) == format.channels) return;
+    RowSink& last = *files_.back();
+    composite_ = last.wants_inks() ? &last : &print_.emplace(last);
+    composite_->begin(format);
   }
 
   [[nodiscard]] int64_t footprint() const override {
-    int64_t bytes = std::ssize(row_);
-    for (const auto& sink : sinks_) bytes += sink->footprint();
+    int64_t bytes = 2 * std::ssize(row_) + (composite_ != nullptr ? composite_->footprint() : 0);
+    for (int ink = 0; ink < format_.channels; ++ink) bytes += files_[ink]->footprint();
     return bytes;
   }
 
   void write(const uint8_t* row) override {
-    for (size_t ink = 0; ink < kInks; ++ink) {
-      std::fill(row_.begin(), row_.end(), 0);
-      for (size_t x = 0; x < static_cast<size_t>(plate_.size.width); ++x) {
-        const uint8_t* sample = row + (kInks * x + ink) * sample_bytes_;
-        if (plate_.depth == 1) row_[x / 8] |= (~*sample & 0x80) >> (x % 8);
-        if (plate_.depth > 1)
-          std::transform(sample, sample + sample_bytes_, &row_[x * sample_bytes_],
-                         std::bit_not<>());
-      }
-      sinks_[ink]->write(row_.data());
+    for (int ink = 0; ink < format_.channels; ++ink) {
+      if (plate_.depth == 1) pack_bits(row + ink);
+      if (plate_.depth == 8) copy_samples(row + ink);
+      if (plate_.depth == 16) copy_samples(reinterpret_cast<const uint16_t*>(row) + ink);
+      files_[ink]->write(reinterpret_cast<const uint8_t*>(row_.data()));
     }
-    if (sinks_.size() > kInks) sinks_.back()->write(row);
+    if (composite_ != nullptr) composite_->write(row);
   }
 
   void finish() override {
-    for (const auto& sink : sinks_) sink->finish();
+    for (const auto& file : files_) file->finish();
   }
 
  private:
-  static constexpr size_t kInks = 4;
+  void pack_bits(const uint8_t* amounts) {
+    auto* out = reinterpret_cast<uint8_t*>(row_.data());
+    const int64_t step = format_.channels;
+    for (int left = plate_.size.width; left > 0; left -= 8, amounts += 8 * step) {
+      int bits = 0;
+      for (int i = 0, count = std::min(left, 8); i < count; ++i)
+        bits |= ~amounts[i * step] & 0x80 >> i;
+      *out++ = static_cast<uint8_t>(bits);
+    }
+  }
 
-  std::vector<std::unique_ptr<RowSink>> sinks_;
+  template <class Sample>
+  void copy_samples(const Sample* amounts) {
+    auto* out = reinterpret_cast<Sample*>(row_.data());
+    const int inversion = plate_.inking ? 0 : -1;
+    for (int64_t x = 0; x < plate_.size.width; ++x)
+      out[x] = static_cast<Sample>(amounts[x * format_.channels] ^ inversion);
+  }
+
+  std::vector<std::unique_ptr<RowSink>> files_;
+  std::optional<OverprintSink> print_;
+  RowSink* composite_ = nullptr;
+  PictureFormat format_;
   PictureFormat plate_;
-  size_t sample_bytes_ = 1;
-  std::vector<uint8_t> row_;
+  std::vector<uint16_t> row_;
 };
 
 }  // namespace
 
-std::vector<std::string> separation_names(const std::string& path) {
+std::vector<std::string> separation_names(const std::string& path, int spots) {
   std::vector<std::string> names;
-  for (const char* ink : {"-c", "-m", "-y", "-k"}) {
+  for (int ink = 0; ink < (spots > 0 ? spots : 4); ++ink) {
     std::filesystem::path name(path);
-    names.push_back(name.replace_filename(name.stem().string() + ink + name.extension().string()));
+    const std::string suffix = spots > 0 ? std::to_string(ink + 1) : std::string(1, "cmyk"[ink]);
+    names.push_back(
+        name.replace_filename(name.stem().string() + "-" + suffix + name.extension().string()));
   }
-  if (extension_of(path).starts_with(".tif")) names.push_back(path);
+  const std::string extension = extension_of(path);
+  if (spots > 0 || extension.starts_with(".tif") || extension == ".pdf") names.push_back(path);
   return names;
 }
 
-std::unique_ptr<RowSink> write_separations(const std::string& path, OutputSet& outputs,
+std::unique_ptr<RowSink> write_separations(const std::string& path, int spots, OutputSet& outputs,
                                            const Encoding& encoding) {
-  return std::make_unique<Separations>(path, outputs, encoding);
+  return std::make_unique<Separations>(path, spots, outputs, encoding);
 }
 
 }  // namespace morphogen

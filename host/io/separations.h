@@ -9,12 +9,13 @@
 
 namespace morphogen {
 
-/// The plates' names: print-c.tif, print-m.tif, print-y.tif and print-k.tif for print.tif. A TIFF
-/// of that name gets all four inks too, and comes last.
-std::vector<std::string> separation_names(const std::string& path);
+/// The plates' names: for print.tif, print-1.tif and so on for `spots` spot inks, or without any
+/// print-c.tif, print-m.tif, print-y.tif and print-k.tif. Last comes the name itself, for all the
+/// inks together; except with CMYK, unless it is a TIFF or a PDF.
+std::vector<std::string> separation_names(const std::string& path, int spots);
 
-/// Writes those files for a CMYK picture. A plate is grey, and black where the ink goes.
-std::unique_ptr<RowSink> write_separations(const std::string& path, OutputSet& outputs,
+/// Writes those files. A plate is grey, and black where the ink goes.
+std::unique_ptr<RowSink> write_separations(const std::string& path, int spots, OutputSet& outputs,
                                            const Encoding& encoding);
 
 }  // namespace morphogen

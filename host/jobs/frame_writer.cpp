@@ -48,6 +48,7 @@ class FrameWriter::Frame final : public RowSink {
   }
 
   [[nodiscard]] bool wants_level_set() const override { return file_ && file_->wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return file_ && file_->wants_inks(); }
 
   void begin(const PictureFormat& format) override {
     rows_->begin(format);

@@ -50,6 +50,7 @@ struct Job {
   VideoEncoder encoder = VideoEncoder::usual;
   bool keep_alpha = false;
   bool separations = false;
+  int spot_inks = 0;
 
   bool sequence = false;
   double coherence = 0.6;

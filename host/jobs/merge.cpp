@@ -39,7 +39,7 @@ class Repacker {
     for (int x = 0; x < read_.size.width; ++x, row += step * read_.channels) {
       const bool inked = form_.planes == 1 && read_.channels == 3;
       for (int plane = 0; plane < form_.planes; ++plane) {
-        const bool light = inked ? Colour{row[0], row[step], row[2 * step]} == form_.inks.paper
+        const bool light = inked ? Colour{row[0], row[step], row[2 * step]} == *form_.inks.paper
                                  : (row[plane * step] != 0) != read_.cmyk;
         planes_[plane].data[x / 8] |= light ? 0x80 >> (x % 8) : 0;
       }

@@ -41,7 +41,7 @@ std::optional<NamePattern> output_pattern(const std::string& output) {
 }
 
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path) {
-  return job.separations ? separation_names(path) : std::vector{path};
+  return job.separations ? separation_names(path, job.spot_inks) : std::vector{path};
 }
 
 void require_free(const Job& job, const std::string& path) {
@@ -54,8 +54,9 @@ void require_free(const Job& job, const std::string& path) {
 std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                                        const Recipe& recipe, OutputSet& outputs) {
   for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
-  const Encoding encoding{recipe_text(recipe), job.decoding.press, job.quality};
-  return job.separations ? write_separations(path, outputs, encoding)
+  const Encoding encoding{recipe_text(recipe), job.decoding.press, job.quality,
+                          job.decoding.scratch};
+  return job.separations ? write_separations(path, job.spot_inks, outputs, encoding)
                          : create_picture(path, outputs, encoding);
 }
 

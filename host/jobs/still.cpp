@@ -10,6 +10,8 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
                     const Run& run) {
   pass.layout.traced = sink.wants_level_set();
   if (source == nullptr || !job.keep_alpha) return effect.render(source, sink, pass, run);
+  if (pass.layout.traced && effect.traits().draws_marks && source->format().has_alpha())
+    throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
   with_kept_alpha(
       *source, sink, pass.layout, run.scratch,
       [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, pass, run); });

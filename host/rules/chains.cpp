@@ -74,7 +74,7 @@ std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int chan
 }
 
 Plane guiding_tones(Graph& graph, std::span<const Plane> channels) {
-  if (channels.size() == 1) return channels[0];
+  if (channels.size() < 3) return channels[0];
   const Plane guide = graph.cells();
   // Among inks, black holds most of the drawing, and yellow the least.
   const bool inks = channels.size() == 4;

@@ -60,7 +60,7 @@ class ClassicRule final : public HalftoneRule {
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     History& history = channel.history;
     const Plane soft = blurred(graph, channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, soft, history.is_carrying());
+    const Plane kernels = orientation_.kernels(graph, geometry, channel, soft);
     Cells cells = response_.set_up(graph, geometry, channel, soft);
     cells.kernels = kernels;
     const History::Grip grip = history.grip(graph, soft, node_shift_);

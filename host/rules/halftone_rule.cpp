@@ -42,6 +42,7 @@ int16_t to_int16(double value) {
 
 Orientation::Orientation(const MarkOptions& options, double radius)
     : node_shift_(node_shift_for(radius)),
+      soft_(blur_taps(radius / 2)),
       blurs_(direction_blurs(options, radius, node_shift_, 0)),
       rough_blurs_(
           direction_blurs(options, radius, node_shift_, 1 << node_shift_ < kLargestNode ? 1 : 0)) {
@@ -53,16 +54,19 @@ Orientation::Orientation(const MarkOptions& options, double radius)
     for (int i = 0; i < options.angles; ++i) angles_.push_back(180.0 * i / options.angles);
     if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
   }
+  for (double& angle : angles_) angle += options.turn;
 }
 
-Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Plane& soft,
-                           bool rough) const {
+Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Channel& channel,
+                           const Plane& soft) const {
   if (angles_.size() == 1) return {};
+  const bool rough = channel.history.is_carrying();
+  const Plane guide = channel.guide && !phases_ ? blurred(graph, channel.guide, soft_) : soft;
   const DirectionBlurs& blurs = rough && !geometry.placement.repeats() ? rough_blurs_ : blurs_;
   const int shift = phases_ ? 0 : node_shift_ + blurs.coarser_by;
   const Plane phase =
       phases_ ? sampled(graph, geometry, *phases_)
-              : upsampled_rows(graph, edge_directions(graph, soft, node_shift_, blurs), shift);
+              : upsampled_rows(graph, edge_directions(graph, guide, node_shift_, blurs), shift);
   const Plane kernels = graph.cells();
   graph.add(stage::PickKernel{phase, shift, static_cast<int>(angles_.size()), kernels});
   return kernels;

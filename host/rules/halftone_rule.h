@@ -23,6 +23,7 @@ struct Channel {
   Plane tones;       ///< On cells.
   uint32_t key = 0;  ///< Of all its noise.
   History& history;
+  Plane guide{};  ///< If present, marks follow its edges and not those of `tones`.
 };
 
 /// A rule's real numbers, turned into integer taps and curves. It owns them, so it must outlive any
@@ -65,15 +66,16 @@ class Orientation {
 
   /// The angles, in degrees, that the bank needs.
   [[nodiscard]] const std::vector<double>& angles() const { return angles_; }
-  /// Absent if there is only one. A `rough` direction is smoothed on coarser nodes, at an eighth of
-  /// the cost.
-  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Plane& soft,
-                              bool rough) const;
+  /// Absent if there is only one. In a frame that carries on, the direction is smoothed on coarser
+  /// nodes, at an eighth of the cost.
+  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Channel& channel,
+                              const Plane& soft) const;
 
  private:
   std::vector<double> angles_;
   std::optional<Field> phases_;
   int node_shift_;
+  BlurTaps soft_;
   DirectionBlurs blurs_;
   DirectionBlurs rough_blurs_;
 };

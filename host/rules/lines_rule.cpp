@@ -28,6 +28,8 @@ constexpr double kMostAcross = 0.8;
 constexpr std::array kInkTurns{45.0, 135.0, 90.0, 0.0};
 /// A line is traced if it is this many samples wide, whatever its angle.
 constexpr double kThinnestTraced = 1.2;
+/// The least gap between lines that must stay apart, as a share of their spacing.
+constexpr double kGapBetweenStrokes = 0.45;
 
 /// One set of lines, before it has widths.
 struct LineSet {
@@ -58,7 +60,15 @@ class LinesRule final : public HalftoneRule {
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     const Steady steady = steadied(graph, channel);
-    return engraved(graph, geometry, lay_out(graph, geometry, channel, steady, 0), steady.tones);
+    const Plane phase =
+        channel.guide
+            ? phases(graph, geometry,
+                     blurred(graph,
+                             steadied(graph, {channel.guide, channel.key, channel.history}).tones,
+                             soft_))
+            : Plane();
+    return engraved(graph, geometry,
+                    lay_out(graph, geometry, channel, steady, options_.turn, phase), steady.tones);
   }
 
   std::vector<BytePlane> add_all(Graph& graph, const Geometry& geometry,
@@ -175,7 +185,7 @@ class LinesRule final : public HalftoneRule {
   /// The widths of each set, on cells.
   template <int kSets>
   [[nodiscard]] std::vector<Plane> widths(Graph& graph, const Plate& plate, const Plane& tones,
-                                          int thinnest) const {
+                                          const stage::LeastWidths& thinnest) const {
     Plane smooth = tones;
     for (int round = 0; round < kSmoothingRounds; ++round) {
       const Plane before = std::exchange(smooth, graph.cells());
@@ -187,7 +197,7 @@ class LinesRule final : public HalftoneRule {
         blurred(graph, smooth, broad_),
         static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
         filled(graph, graph.cells(), 0),
-        {thinnest, thinnest},
+        thinnest,
         {},
         {}};
     const Plane total = graph.nodes(kWaveShift);
@@ -207,15 +217,21 @@ class LinesRule final : public HalftoneRule {
     }
   }
 
+  /// `sample` is the share of the way from one line to the next that a traced sample spans, or 0.
+  [[nodiscard]] stage::LeastWidths least_widths(double sample) const {
+    const auto width = [](double share) { return static_cast<int>(stage::kAllWhite * share); };
+    const double traced = std::min(kThinnestTraced * sample, 0.25);
+    const int line = width(std::clamp(options_.thinnest / kLineSpacingRadii, traced, 0.5));
+    return {line, options_.lines_stay_apart ? width(kGapBetweenStrokes) : line,
+            options_.lines_stay_apart};
+  }
+
   [[nodiscard]] BytePlane engraved(Graph& graph, const Geometry& geometry, const Plate& plate,
                                    const Plane& tones) const {
     const Drawing& drawing = geometry.drawing;
     // The share of the way from one line to the next that a pixel spans.
     const double pixel = 1 / (drawing.cell * kLineCellsInRadius * kLineSpacingRadii);
-    const int thinnest =
-        drawing.as_level_set
-            ? static_cast<int>(stage::kAllWhite * std::min(kThinnestTraced * pixel, 0.25))
-            : 0;
+    const stage::LeastWidths thinnest = least_widths(drawing.as_level_set ? pixel : 0);
     const std::vector<Plane> on_cells = plate.sets.size() == 1
                                             ? widths<1>(graph, plate, tones, thinnest)
                                             : widths<2>(graph, plate, tones, thinnest);

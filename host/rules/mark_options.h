@@ -19,6 +19,12 @@ struct MarkOptions {
   std::optional<double> smooth;
   bool crosshatch = false;
   double hatch_angle = 90;
+
+  // These are no flags.
+  double turn = 0;  ///< Degrees by which all marks are turned.
+  /// The lines rule's thinnest line and gap, in radii; a thinner one is widened or left out.
+  double thinnest = 0;
+  bool lines_stay_apart = false;
 };
 
 /// The defaults of `smooth`.

@@ -89,6 +89,14 @@ std::vector<TestJob> test_jobs() {
     o.depth = 1;
   });
 
+  halftone(1, [](HalftoneOptions& o) {
+    o.iterations = 1;
+    o.anisotropy = 1;
+    o.inks.spots = {{"", {255, 72, 176}}, {"", {0, 120, 191}}};
+    o.curves = {PressCurve::of_gain(0.15)};
+    o.ink_limit = 130;
+  });
+
   // Kernels too wide for a list of flips.
   halftone(1, [](HalftoneOptions& o) {
     o.radius = Length{2};

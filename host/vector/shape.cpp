@@ -1,7 +1,6 @@
 #include "vector/shape.h"
 
 #include <algorithm>
-#include <tuple>
 #include <utility>
 
 namespace morphogen {
@@ -19,41 +18,11 @@ void Polygons::absorb(Polygons& other) {
   other = {};
 }
 
-std::vector<Point> simplified(std::span<const Point> polygon, double tolerance, bool clockwise) {
-  // Douglas and Peucker's simplification, in order along the outline.
-  constexpr size_t kLongStretch = 256;
-  const size_t count = polygon.size();
-  std::vector<Point> kept{polygon[0]};
-  std::vector<size_t> ends{count, count / 2};
-  for (size_t from = 0; !ends.empty();) {
-    const Point a = polygon[from];
-    const Point b = polygon[ends.back() % count];
-    const double dx = b.x - a.x;
-    const double dy = b.y - a.y;
-    double worst = tolerance * tolerance;
-    size_t split = 0;
-    for (size_t i = from + 1; i < ends.back(); ++i) {
-      const double px = polygon[i].x - a.x;
-      const double py = polygon[i].y - a.y;
-      const double t = std::clamp((px * dx + py * dy) / std::max(dx * dx + dy * dy, 1.0), 0.0, 1.0);
-      const double stray = (px - t * dx) * (px - t * dx) + (py - t * dy) * (py - t * dy);
-      if (stray > worst) std::tie(worst, split) = std::pair(stray, i);
-    }
-    if (split > 0) {
-      // Halving a long stretch keeps the work from growing as its square.
-      ends.push_back(ends.back() - from > kLongStretch ? (from + ends.back()) / 2 : split);
-      continue;
-    }
-    from = ends.back();
-    ends.pop_back();
-    if (from < count) kept.push_back(b);
-  }
-  if (kept.size() < 3) return {};
+void orient(std::vector<Point>& polygon, bool clockwise) {
   int64_t area = 0;
-  for (size_t i = 0, before = kept.size() - 1; i < kept.size(); before = i++)
-    area += int64_t{kept[before].x + kept[i].x} * (kept[i].y - kept[before].y);
-  if ((area > 0) != clockwise) std::reverse(kept.begin(), kept.end());
-  return kept;
+  for (size_t i = 0, before = polygon.size() - 1; i < polygon.size(); before = i++)
+    area += int64_t{polygon[before].x + polygon[i].x} * (polygon[i].y - polygon[before].y);
+  if ((area > 0) != clockwise) std::reverse(polygon.begin(), polygon.end());
 }
 
 }  // namespace morphogen

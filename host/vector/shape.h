@@ -10,6 +10,8 @@ namespace morphogen {
 struct Point {
   int32_t x;
   int32_t y;
+
+  bool operator==(const Point&) const = default;
 };
 
 /// Closed polygons, stored end to end.
@@ -42,8 +44,7 @@ struct Shape {
   Polygons holes;
 };
 
-/// Drops the points of a closed polygon that lie within `tolerance` of what is left, and makes it
-/// run the given way. Empty if nothing with an area is left.
-std::vector<Point> simplified(std::span<const Point> polygon, double tolerance, bool clockwise);
+/// Makes a closed polygon run the given way.
+void orient(std::vector<Point>& polygon, bool clockwise);
 
 }  // namespace morphogen

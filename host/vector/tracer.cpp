@@ -11,9 +11,6 @@ namespace {
 /// Stands for what lies beyond the picture: paper, with the outline exactly on the picture's edge.
 constexpr int kBeyond = INT32_MAX;
 
-/// How far, in units, a straight piece may stray from the points that it replaces.
-constexpr double kTolerance = 1.5;
-
 /// With these a shape, as text, stays well under the 10 MB that XML parsers allow an attribute.
 constexpr int kWidestStrip = 32768;
 constexpr int64_t kMostOpenPoints = 500'000;
@@ -121,8 +118,8 @@ class Tracer::Strip {
   }
 
   void close(Chain& chain, bool hole) {
-    std::vector<Point> polygon =
-        simplified(std::vector(chain.points.begin(), chain.points.end()), kTolerance, !hole);
+    std::vector polygon(chain.points.begin(), chain.points.end());
+    orient(polygon, !hole);
     open_points_ -= std::ssize(chain.points);
     if (hole) {
       open_points_ += std::ssize(polygon);
@@ -131,7 +128,7 @@ class Tracer::Strip {
       return waiting_[last_crossing_]->holes.absorb(chain.holes);
     }
     open_points_ -= chain.holes.points();
-    if (!polygon.empty()) sink_({std::move(polygon), std::move(chain.holes)});
+    sink_({std::move(polygon), std::move(chain.holes)});
   }
 
   Range columns_;

@@ -22,7 +22,7 @@ class Tracer {
   /// Coordinates count this many to a sample, from the picture's corner.
   static constexpr int kUnits = 32;
 
-  using ShapeSink = std::function<void(const Shape&)>;
+  using ShapeSink = std::function<void(Shape)>;
 
   Tracer(int width, ShapeSink sink);
   ~Tracer();

@@ -2,7 +2,9 @@
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/grow/lighting.h"
+#include "image/alpha_sink.h"
 #include "image/scratch_rows.h"
+#include "image/unpacking_sink.h"
 #include "pipeline/budget.h"
 
 namespace morphogen {
@@ -81,10 +83,21 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
   Lighting lighting(
       layout, options.wrap,
       lighting_graph(layout, {options.depth, impasto / 2, options.light, options.wrap}));
-  RgbWriter writer(sink, layout, options.depth);
-  const int pixel_bytes = options.depth <= 8 && impasto == 0 ? 3 : sizeof(Pigment);
-  const int64_t other = writer.footprint() + ScratchRows::footprint(layout.size, pixel_bytes) +
-                        int64_t{sizeof(Start)} * std::ssize(plan.starts);
+  std::optional<ScratchRows> living;
+  UnpackingSink cut_out(std::make_unique<AlphaSink>(sink, [&](int y, uint16_t* alphas) {
+    const auto row = living->row(layout.region.rows.begin + y);
+    const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
+    std::transform(pigments + layout.region.columns.begin, pigments + layout.region.columns.end,
+                   alphas,
+                   [](const Pigment& pigment) { return pigment[kRelief] > 0 ? UINT16_MAX : 0; });
+  }));
+  RgbWriter writer(options.no_paper ? cut_out : sink, layout, options.depth);
+  const int pixel_bytes =
+      options.depth <= 8 && impasto == 0 && !options.no_paper ? 3 : sizeof(Pigment);
+  const int64_t other =
+      writer.footprint() +
+      (options.no_paper ? 2 : 1) * ScratchRows::footprint(layout.size, pixel_bytes) +
+      int64_t{sizeof(Start)} * std::ssize(plan.starts);
   const int64_t needed =
       resting_memory(run) + other +
       std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run,
@@ -102,6 +115,7 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
       },
       run.part(0, kGrowingShare), resting_memory(run) + held);
   StoredRows rows(image);
+  if (options.no_paper) living.emplace(image);
   lighting.write(rows, writer, run.part(kGrowingShare, 1), held);
 }
 

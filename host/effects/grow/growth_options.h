@@ -29,6 +29,7 @@ struct GrowthOptions : PictureOptions {
   double light = 135;
   bool wrap = false;
   Colour paper = kWhiteColour;
+  bool no_paper = false;  ///< What has not grown is then transparent.
   /// Growth stops once this share of the pixels is alive, and the rest are paper.
   double grown = 1;
   std::vector<Colour> palette;  ///< Empty for any colour.

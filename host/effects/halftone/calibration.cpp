@@ -57,6 +57,7 @@ std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size si
   options.iterations = std::min(options.iterations, kMostSteps);
   // Marks that cross the ramp steeply, on no axis of the grid.
   options.angle = Field::constant(67.5);
+  options.turn = 0;
   const DriveCurve unchanged = [](double tone) { return tone; };
   const auto rule = options.rule == RuleKind::classic
                         ? classic_rule(options, radius, unchanged)

@@ -17,6 +17,8 @@ namespace morphogen {
 namespace {
 
 constexpr double kLeastRadius = 0.5;
+/// A pen of this width covers about half of the paper in the shadows.
+constexpr double kPenInRadii = 1.5;
 constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
 /// About the same number of marks on any picture, but none too fine for its pixels.
@@ -40,7 +42,12 @@ void require_reach(double radius_in_cells, double radius, double anisotropy) {
 }
 
 double radius_of(const HalftoneOptions& options, const Layout& layout) {
-  return options.radius ? options.radius->pixels(layout.dpi) : default_radius(layout);
+  if (options.radius) return options.radius->pixels(layout.dpi);
+  const auto pixels = [&](const std::optional<Length>& length) {
+    return length ? length->pixels(layout.dpi) : 0;
+  };
+  if (pixels(options.pen) > 0) return std::max(kLeastRadius, pixels(options.pen) / kPenInRadii);
+  return std::max(default_radius(layout), pixels(options.min_mark));
 }
 
 double cell_of(const HalftoneOptions& options, double radius, const Layout& layout) {
@@ -51,14 +58,14 @@ CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layou
   const double cell = cell_of(options, radius, layout);
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
   require_reach(radius / cell, radius, options.anisotropy);
-  layout.thin_for_tracing(cell);
+  if (!options.centerlines) layout.thin_for_tracing(cell);
   return {cell, radius / cell, options.depth};
 }
 
 CellPlan plan_lines(const HalftoneOptions& options, double radius, Layout& layout) {
   // Enough for a hairline of a twenty-fifth of the spacing.
   constexpr double kSamplesInRadius = 10;
-  layout.sample_for_tracing(radius / kSamplesInRadius);
+  if (!options.centerlines) layout.sample_for_tracing(radius / kSamplesInRadius);
   return {radius / kLineCellsInRadius, kLineCellsInRadius, options.depth, true};
 }
 
@@ -71,38 +78,76 @@ std::unique_ptr<HalftoneRule> make_rule(const HalftoneOptions& options, double r
                                            : feedback_rule(options, radius, drive, true);
 }
 
+/// `radius` is in pixels.
+std::vector<std::unique_ptr<HalftoneRule>> make_rules(HalftoneOptions options, const CellPlan& plan,
+                                                      double radius, double dpi, const Run& run) {
+  // A thinner line breaks into specks, or cannot be followed by a pen.
+  constexpr double kUnbrokenPixels = 1.5;
+  constexpr double kThinnestStroked = 2 / kSamplesInStrokedMark;
+  if (options.min_mark) options.thinnest = kUnbrokenPixels / radius;
+  if (options.centerlines)
+    options.thinnest =
+        std::max(options.pen_width(kPenInRadii * radius, dpi) / radius, kThinnestStroked);
+  options.lines_stay_apart = options.centerlines;
+
+  // The darkest ink follows the picture's edges, and the others are turned evenly from it.
+  const std::vector<Ink>& spots = options.inks.spots;
+  const auto weight = [](const Ink& ink) {
+    return ink.colour.red + 2 * ink.colour.green + ink.colour.blue;
+  };
+  const auto darkest =
+      std::min_element(spots.begin(), spots.end(),
+                       [&](const Ink& a, const Ink& b) { return weight(a) < weight(b); }) -
+      spots.begin();
+  std::vector<std::unique_ptr<HalftoneRule>> rules(std::max<size_t>(spots.size(), 1));
+  const auto count = std::ssize(rules);
+  for (int i = 0; i < count; ++i) {
+    // Crossed lines take two of the angles.
+    options.turn = (options.crosshatch ? 90.0 : 180.0) *
+                   static_cast<double>((i + count - darkest) % count) / static_cast<double>(count);
+    rules[i] = make_rule(options, plan.radius, run);
+  }
+  return rules;
+}
+
 /// A halftone of pictures of one size.
 class Halftone {
  public:
   /// If the pass is a sequence's, it can render all that sequence's frames.
   Halftone(const HalftoneOptions& options, const PictureFormat& source, const Pass& pass,
-           const Run& run) {
+           const Run& run)
+      : parts_{{options, source}, {}} {
     if (pass.continuity != Continuity::none) carry_ = carry_for(options, pass);
     Layout layout = fit_layout(options.layout, &source);
     const double radius = radius_of(options, layout);
     require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
     const CellPlan plan = options.rule == RuleKind::lines ? plan_lines(options, radius, layout)
                                                           : plan_marks(options, radius, layout);
-    rule_ = make_rule(options, plan.radius, run);
+    if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);
+    parts_.rules = make_rules(options, plan, radius, layout.dpi, run);
+    Finishing finishing = options;
+    if (options.centerlines && !options.pen) finishing.pen = Length{kPenInRadii * radius};
     const auto build = [&](Graph& graph, const Geometry& geometry) {
-      add_programs(graph, geometry, *rule_, options, carry_ ? &*carry_ : nullptr,
+      add_programs(graph, geometry, parts_, options, carry_ ? &*carry_ : nullptr,
                    pass.handover.steps > 0);
     };
     if (!options.wrap) {
-      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, options.inks, build);
+      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, finishing, radius,
+                     build);
       return;
     }
     TiledGeometry tiled = tiled_geometry(layout, source.size, plan, build);
     tile_ = tiled.tile;
     first_row_ = tiled.first_row;
-    marks_.emplace(std::move(tiled.geometry), layout, options.inks, build);
+    marks_.emplace(std::move(tiled.geometry), layout, finishing, radius, build);
   }
 
   void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Pass& pass,
               const Run& run) {
-    ToneReader tones(source, options.linear);
+    // Separating starts from encoded colours, and sees to linear light itself.
+    ToneReader tones(source, options.linear && !parts_.plates.separates());
     // A large tile goes to a scratch file.
-    TiledTones tiled(tones, source.format().size, channels_of(options.color), tile_, first_row_,
+    TiledTones tiled(tones, source.format().size, parts_.plates.channels(), tile_, first_row_,
                      run.spill(kMostTileBytes));
     marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, run,
                    program_for(pass), pass.frame_values());
@@ -110,7 +155,7 @@ class Halftone {
 
  private:
   std::optional<Carry> carry_;
-  std::unique_ptr<HalftoneRule> rule_;
+  HalftoneParts parts_;
   std::optional<MarksRenderer> marks_;
   Rect tile_;
   int first_row_ = 0;
@@ -119,7 +164,9 @@ class Halftone {
 class HalftoneEffect final : public Effect {
  public:
   explicit HalftoneEffect(const HalftoneOptions& options)
-      : Effect({true, true, options.color == ColourMode::gray && !options.linear}, options.layout),
+      : Effect({true, true,
+                options.color == ColourMode::gray && !options.linear && options.inks.spots.empty()},
+               options.layout),
         options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override {
@@ -131,7 +178,7 @@ class HalftoneEffect final : public Effect {
     const double radius = radius_of(options_, layout);
     const double cell = lines ? radius / kLineCellsInRadius : cell_of(options_, radius, layout);
     const double for_a_cell = options_.rule == RuleKind::classic ? 1e-6 : 2e-7;
-    return channels_of(options_.color) * static_cast<double>(layout.region.area()) *
+    return options_.planes() * static_cast<double>(layout.region.area()) *
            (for_a_cell / (cell * cell) + (lines ? 5e-9 : 2e-9));
   }
 
@@ -162,8 +209,20 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
     throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
   if (options.crosshatch && options.rule != RuleKind::lines)
     throw UsageError("--crosshatch: only the lines rule has it; use --rule lines");
-  if (options.color != ColourMode::gray && options.inks != Inks{})
+  const Inks& inks = options.inks;
+  if (!inks.spots.empty() && (options.color != ColourMode::gray || inks.ink != kBlackColour))
+    throw UsageError("--inks: they take the place of --color and --ink; leave those out");
+  const bool bare_cmyk = options.color == ColourMode::cmyk && inks == Inks{kBlackColour, {}};
+  if (options.color != ColourMode::gray && inks != Inks{} && !bare_cmyk)
     throw UsageError("--ink and --paper: they colour only a grey result; use --color gray");
+  if (options.ink_limit && inks.spots.empty() && options.color != ColourMode::cmyk)
+    throw UsageError("--ink-limit: it is for several inks; give --color cmyk or --inks");
+  if (options.curves.size() > 1 && std::ssize(options.curves) != options.planes()) {
+    throw UsageError("--dot-gain or --curve: there are " + std::to_string(options.curves.size()) +
+                     " for " + std::to_string(options.planes()) +
+                     (options.planes() == 1 ? " ink" : " inks") +
+                     "; give one for all, or one for each");
+  }
   return std::make_unique<HalftoneEffect>(options);
 }
 

@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "image/inker.h"
+#include "effects/finishing.h"
 #include "image/layout.h"
+#include "press/press_curve.h"
 #include "rules/mark_options.h"
 
 namespace morphogen {
@@ -16,14 +17,20 @@ inline int channels_of(ColourMode mode) {
 }
 
 /// Each member is the flag of the same name; docs/halftone.md explains them.
-struct HalftoneOptions : PictureOptions, MarkOptions {
+struct HalftoneOptions : PictureOptions, MarkOptions, Finishing {
   RuleKind rule = RuleKind::feedback;
   std::optional<Length> radius;
   std::optional<Length> cell;
   ColourMode color = ColourMode::gray;
   bool linear = false;
   bool wrap = false;
-  Inks inks;
+  std::vector<PressCurve> curves;  ///< From --dot-gain or --curve: one for all inks, or for each.
+  std::optional<double> ink_limit;
+
+  /// How many planes are halftoned.
+  [[nodiscard]] int planes() const {
+    return inks.spots.empty() ? channels_of(color) : static_cast<int>(inks.spots.size());
+  }
 };
 
 }  // namespace morphogen

@@ -20,58 +20,68 @@ std::pair<int, double> pace_of(RuleKind rule) {
 
 class ProgramBuilder {
  public:
-  ProgramBuilder(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+  ProgramBuilder(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,
                  const HalftoneOptions& options, const Carry* carry)
       : graph_(graph),
         geometry_(geometry),
-        rule_(rule),
+        parts_(parts),
         key_(seed_key(options.seed)),
-        shown_(channels_of(options.color),
+        shown_(options.planes(),
                carry != nullptr ? History(*carry, geometry.placement) : History()),
         next_(shown_) {}
 
   void add(Program program) {
     if (program != kAfresh) graph_.next_program();
-    const std::vector<Plane> tones =
-        source_tones(graph_, *geometry_.sampling, static_cast<int>(shown_.size()));
+    const std::vector<Plane> source =
+        source_tones(graph_, *geometry_.sampling, parts_.plates.channels());
+    const std::vector<Plane> tones = parts_.plates.add(graph_, source);
+    const bool several_spots = parts_.rules.size() > 1;
+    const Plane guide =
+        shown_[0].is_kept() || several_spots ? guiding_tones(graph_, source) : Plane();
     const stage::FlowPlanes flow =
-        shown_[0].is_kept() ? flow_of(tones, program) : stage::FlowPlanes();
+        shown_[0].is_kept() ? flow_of(guide, program) : stage::FlowPlanes();
     for (History& history : shown_) history.begin(graph_, flow);
     std::optional<HandoverTurns> turns;
     if (program >= kHandoverBegins) {
       for (History& history : next_)
         history.begin(graph_, program == kHandoverBegins ? stage::FlowPlanes() : flow);
       // Nothing asks for its pixels, so they are not drawn.
-      halftoned(tones, next_);
+      halftoned(tones, guide, next_);
       turns.emplace(graph_, subkey(key_, kHandoverKey), geometry_.placement);
       for (size_t c = 0; c < shown_.size(); ++c) shown_[c].hand_over(next_[c], *turns);
     }
-    output_pixels(graph_, halftoned(tones, shown_));
+    output_pixels(graph_, halftoned(tones, guide, shown_));
   }
 
  private:
   /// A tile has none: its marks must meet themselves across its seams.
-  stage::FlowPlanes flow_of(const std::vector<Plane>& tones, Program program) {
+  stage::FlowPlanes flow_of(const Plane& guide, Program program) {
     if (geometry_.placement.repeats()) {
       const Plane zero =
           program == kAfresh ? Plane() : filled(graph_, graph_.nodes(stage::kFlowShift), 0);
       return {zero, zero};
     }
-    return flow_.add(graph_, guiding_tones(graph_, tones));
+    return flow_.add(graph_, guide);
   }
 
-  std::vector<BytePlane> halftoned(const std::vector<Plane>& tones,
+  std::vector<BytePlane> halftoned(const std::vector<Plane>& tones, const Plane& guide,
                                    std::vector<History>& histories) {
     std::vector<Channel> channels;
     channels.reserve(tones.size());
     for (int c = 0; c < std::ssize(tones); ++c)
       channels.push_back({tones[c], subkey(key_, c), histories[c]});
-    return rule_.add_all(graph_, geometry_, channels);
+    if (parts_.rules.size() == 1) return parts_.rules[0]->add_all(graph_, geometry_, channels);
+    std::vector<BytePlane> pixels(channels.size());
+    for (size_t c = 0; c < channels.size(); ++c) {
+      channels[c].guide = guide;
+      pixels[c] = parts_.rules[c]->add(graph_, geometry_, channels[c]);
+    }
+    return pixels;
   }
 
   Graph& graph_;
   const Geometry& geometry_;
-  const HalftoneRule& rule_;
+  const HalftoneParts& parts_;
   uint32_t key_;
   FlowFinder flow_;
   std::vector<History> shown_;  ///< For each channel.
@@ -92,9 +102,9 @@ Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
           static_cast<int>(kQ15 * firmest_grip * (1 - loose)), blur_taps(kSpread)};
 }
 
-void add_programs(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,
                   const HalftoneOptions& options, const Carry* carry, bool hands_over) {
-  ProgramBuilder builder(graph, geometry, rule, options, carry);
+  ProgramBuilder builder(graph, geometry, parts, options, carry);
   builder.add(kAfresh);
   if (carry == nullptr) return;
   builder.add(kCarried);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "effects/effect.h"
+#include "effects/halftone/plates.h"
 #include "rules/halftone_rule.h"
 
 namespace morphogen {
@@ -9,9 +10,16 @@ namespace morphogen {
 /// How a sequence's frames go on from one another.
 Carry carry_for(const HalftoneOptions& options, const Pass& pass);
 
+/// What a halftone's graph is made from. It must outlive the graph.
+struct HalftoneParts {
+  Plates plates;
+  /// One for all planes; or one for each spot ink, whose marks lie at an angle of their own.
+  std::vector<std::unique_ptr<HalftoneRule>> rules;
+};
+
 /// `carry` is null for a still, and otherwise must outlive the graph. With `hands_over` there are
 /// also the programs for the frames before a keyframe.
-void add_programs(Graph& graph, const Geometry& geometry, const HalftoneRule& rule,
+void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,
                   const HalftoneOptions& options, const Carry* carry, bool hands_over);
 
 /// Which of those renders a pass.

@@ -13,6 +13,8 @@ namespace {
 
 /// A mask's hard rim leaves ripples in the level set. This much of the outer radius removes them.
 constexpr double kPatternSoftness = 0.14;
+/// What counts as a mark's width: about two thirds of a stripe, as a halftone's radius is.
+constexpr double kMarkInOuterRadii = 0.5;
 
 NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& shapes,
                            const Basis& basis) {
@@ -32,7 +34,10 @@ class Pattern {
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
     const Neighbourhoods shapes(options, layout.dpi);
-    layout.thin_for_tracing(shapes.cell());
+    const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
+    const double mark = kMarkInOuterRadii * outer * shapes.cell();
+    if (options.centerlines) layout.sample_for_tracing(mark / kSamplesInStrokedMark);
+    if (!options.centerlines) layout.thin_for_tracing(shapes.cell());
     const bool scattered = options.lattice == LatticeKind::random;
     const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
                           scattered ? 0 : options.lattice_angle, options.wrap, layout,
@@ -45,10 +50,9 @@ class Pattern {
           scattered ? sampled(graph, geometry, scattered_result_) : rule_.add(graph, geometry);
       output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
     };
-    const double softness =
-        kPatternSoftness * shapes.outer(options.scale.least(), {1, 0}).least_radius();
-    marks_.emplace(lattice.lay_out(options.depth, softness, rule_.bank.reach(), build), layout,
-                   options.inks, build);
+    marks_.emplace(
+        lattice.lay_out(options.depth, kPatternSoftness * outer, rule_.bank.reach(), build), layout,
+        options, mark, build);
   }
 
   void render(RowSink& sink, Run run) {

@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
+#include "effects/finishing.h"
 #include "filters/field.h"
-#include "image/inker.h"
 #include "image/layout.h"
 
 namespace morphogen {
@@ -18,7 +18,7 @@ struct Radii {
 };
 
 /// Each member is the flag of the same name; docs/pattern.md explains them.
-struct PatternOptions : PictureOptions {
+struct PatternOptions : PictureOptions, Finishing {
   Radii inner{{3}, {3}};
   Radii outer{{6}, {6}};
   bool ring = false;
@@ -33,7 +33,6 @@ struct PatternOptions : PictureOptions {
   double lattice_angle = 0;
   int mask_samples = 16;
   std::optional<Length> cell;
-  Inks inks;
 };
 
 }  // namespace morphogen

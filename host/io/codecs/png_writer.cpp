@@ -1,8 +1,6 @@
 #include "io/codecs/png_writer.h"
 
-#include <isa-l/igzip_lib.h>
 #include <png.h>
-#include <zlib.h>
 
 #include <array>
 #include <cmath>
@@ -12,7 +10,7 @@
 #include <vector>
 
 #include "io/codecs/c_guard.h"
-#include "io/codecs/piece_pipe.h"
+#include "io/codecs/deflated_rows.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
@@ -22,27 +20,6 @@ int colour_type(const PictureFormat& format) {
   constexpr std::array kTypes{PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY_ALPHA, PNG_COLOR_TYPE_RGB,
                               PNG_COLOR_TYPE_RGB_ALPHA};
   return format.palette.empty() ? kTypes.at(format.channels - 1) : PNG_COLOR_TYPE_PALETTE;
-}
-
-void deflate_piece(PiecePipe::Piece& piece) {
-  thread_local std::vector<uint8_t> tables(ISAL_DEF_LVL1_DEFAULT);
-  const auto stream = std::make_unique<isal_zstream>();
-  isal_deflate_stateless_init(stream.get());
-  piece.packed.resize(piece.filled + piece.filled / 8 + 1024);
-  stream->level = 1;
-  stream->level_buf = tables.data();
-  stream->level_buf_size = tables.size();
-  stream->next_in = piece.plain.data();
-  stream->avail_in = piece.filled;
-  stream->next_out = piece.packed.data();
-  stream->avail_out = piece.packed.size();
-  // A flushed piece ends on a byte and refers to nothing before it, so pieces can be joined.
-  stream->flush = FULL_FLUSH;
-  stream->end_of_stream = 0;
-  if (isal_deflate_stateless(stream.get()) != COMP_OK)
-    throw Error("compression failed; please report it");
-  piece.packed.resize(stream->total_out);
-  piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
 }
 
 /// libpng writes the chunks. The pixels are compressed beside it, since it would use one thread.
@@ -57,8 +34,6 @@ class PngWriter final : public RowSink {
   void begin(const PictureFormat& format) override {
     if (format.cmyk)
       throw UsageError(file_.path() + ": PNG cannot hold CMYK; use .tif, or --separations");
-    above_.resize(format.row_bytes());
-    sixteen_bits_ = format.depth == 16;
     std::vector<png_color> palette;
     for (const Colour& colour : format.palette) {
       palette.push_back({colour.red, colour.green, colour.blue});
@@ -82,30 +57,14 @@ class PngWriter final : public RowSink {
       if (!recipe_.empty()) png_set_text(png, state_.info, &text, 1);
       png_write_info(png, state_.info);
     });
-    pipe_.emplace(above_.size() + 1, 1.13, deflate_piece,
-                  [this](PiecePipe::Piece& piece) { emit(piece); });
+    rows_.emplace(format, [this](std::span<const uint8_t> bytes) { write_chunk("IDAT", bytes); });
   }
 
-  [[nodiscard]] int64_t footprint() const override {
-    return std::ssize(above_) + pipe_->footprint();
-  }
-
-  void write(const uint8_t* row) override {
-    // Each row is stored as its difference from the one above, with 16-bit samples high byte first.
-    const size_t count = above_.size();
-    uint8_t* __restrict out = pipe_->next();
-    const uint8_t* above = above_.data();
-    *out++ = PNG_FILTER_VALUE_UP;
-    for (size_t i = 0; i < count; ++i) out[i] = static_cast<uint8_t>(row[i] - above[i]);
-    for (size_t i = 0; sixteen_bits_ && i < count; i += 2) std::swap(out[i], out[i + 1]);
-    std::copy_n(row, count, above_.begin());
-  }
+  [[nodiscard]] int64_t footprint() const override { return rows_->footprint(); }
+  void write(const uint8_t* row) override { rows_->write(row); }
 
   void finish() override {
-    pipe_->finish();
-    // An empty last block, then the checksum.
-    const auto byte = [this](int shift) { return static_cast<uint8_t>(checksum_ >> shift); };
-    write_chunk("IDAT", std::array<uint8_t, 6>{0x03, 0x00, byte(24), byte(16), byte(8), byte(0)});
+    rows_->finish();
     write_chunk("IEND", {});
   }
 
@@ -133,13 +92,6 @@ class PngWriter final : public RowSink {
       throw Error(file_.path() + ": libpng failed (" + guard_.message() + ")");
   }
 
-  void emit(PiecePipe::Piece& piece) {
-    // zlib's header: deflate with a 32 KB window.
-    if (!std::exchange(begun_, true)) piece.packed.insert(piece.packed.begin(), {0x78, 0x01});
-    write_chunk("IDAT", piece.packed);
-    checksum_ = adler32_combine(checksum_, piece.checksum, static_cast<z_off_t>(piece.filled));
-  }
-
   void write_chunk(const char* name, std::span<const uint8_t> bytes) {
     guarded([&] {
       png_write_chunk(state_.png, reinterpret_cast<png_const_bytep>(name), bytes.data(),
@@ -151,11 +103,7 @@ class PngWriter final : public RowSink {
   std::string recipe_;
   CGuard guard_;
   State state_;
-  std::vector<uint8_t> above_;
-  bool sixteen_bits_ = false;
-  bool begun_ = false;
-  uint32_t checksum_ = 1;
-  std::optional<PiecePipe> pipe_;
+  std::optional<DeflatedRows> rows_;
 };
 
 }  // namespace

@@ -1,0 +1,148 @@
+#include "io/artwork/pdf_file.h"
+#include "io/artwork/pdf_writer.h"
+
+namespace morphogen {
+namespace {
+
+/// An ink's paths go into a stream of their own whenever they are this long. The page then lists
+/// the streams ink by ink, in whatever order they lie in the file.
+constexpr int64_t kContentBytes = 1 << 19;
+
+/// From no ink to a solid of this colour, as a screen shows it.
+std::string separation(const std::string& name, const std::string& space, const std::string& none,
+                       const std::string& solid) {
+  return "[/Separation " + PdfFile::name(name) + " " + space +
+         " << /FunctionType 2 /Domain [0 1] /N 1 /C0 [" + none + "] /C1 [" + solid + "] >>]";
+}
+
+std::string spot_colour(const std::string& name, Colour colour) {
+  std::string solid;
+  for (int c = 0; c < 3; ++c) solid += PdfFile::number(colour[c] / 255.0) + " ";
+  return separation(name, "/DeviceRGB", "1 1 1", solid);
+}
+
+std::string process_colour(const std::string& name, size_t index) {
+  std::string solid = "0 0 0 0";
+  solid[2 * index] = '1';
+  return separation(name, "/DeviceCMYK", "0 0 0 0", solid);
+}
+
+class PdfPaths final : public PathWriter {
+ public:
+  PdfPaths(OutputFile& file, const Encoding& encoding)
+      : file_(file, encoding.recipe), profile_(encoding.profile) {}
+
+  void begin(const Artwork& artwork) override {
+    artwork_ = artwork;
+    plates_.resize(artwork.inking.inks.size());
+  }
+
+  [[nodiscard]] int64_t footprint() const override {
+    return 2 * kContentBytes * (std::ssize(plates_) + 2);
+  }
+
+  void add(int ink, std::span<const Curve> path) override {
+    Plate& plate = plates_[ink];
+    const auto put = [&plate](Point point) {
+      plate.text += std::to_string(point.x) + ' ' + std::to_string(point.y) + ' ';
+    };
+    for (const Curve& curve : path) {
+      if (curve.segments.empty()) continue;
+      put(curve.start);
+      plate.text += "m\n";
+      for (const Segment& segment : curve.segments) {
+        if (!segment.straight) {
+          put(segment.first);
+          put(segment.second);
+        }
+        put(segment.end);
+        plate.text += segment.straight ? "l\n" : "c\n";
+        if (std::ssize(plate.text) >= kContentBytes) flush(plate);
+      }
+    }
+    plate.text += artwork_.pen > 0 ? "S\n" : "f\n";
+  }
+
+  void finish() override {
+    const Inking& inking = artwork_.inking;
+    const bool tinted = inking.paper.value_or(kWhiteColour) != kWhiteColour;
+    std::string contents = file_.add_stream("", setting_up(tinted));
+    std::string spaces = tinted ? "/Paper " + spot_colour("Paper", *inking.paper) : "";
+    bool blends = false;
+    for (size_t i = 0; i < plates_.size(); ++i) {
+      const Ink& ink = inking.inks[i];
+      const std::string space = "/Ink" + std::to_string(i + 1);
+      spaces +=
+          " " + space + " " +
+          (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, inking.layer(i)));
+      // Overprinting is for the press. Few viewers show it, so the inks also multiply.
+      const bool multiplies = !ink.opaque && (tinted || i > 0);
+      blends = blends || multiplies;
+      flush(plates_[i]);
+      contents += " " +
+                  file_.add_stream("", std::string(multiplies ? "/Filter" : "/Cover") + " gs " +
+                                           space + " cs 1 scn " + space + " CS 1 SCN\n") +
+                  plates_[i].streams;
+    }
+    const std::string overprint = "/OP true /op true /OPM 1 /BM ";
+    std::string resources = "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " +
+                            overprint + "/Normal >>" +
+                            (blends ? " /Filter << " + overprint + "/Multiply >>" : "") + " >>";
+    std::string catalogue = output_intent();
+    if (tinted) {
+      // The paper is shown, and never printed.
+      const std::string layer =
+          file_.add("<< /Type /OCG /Name (Paper) /Usage << /Print << /PrintState /OFF >> >> >>");
+      resources += " /Properties << /Paper " + layer + " >>";
+      catalogue += " /OCProperties << /OCGs [" + layer + "] /D << /Order [" + layer +
+                   "] /AS [<< /Event /Print /Category [/Print] /OCGs [" + layer + "] >>] >> >>";
+    }
+    file_.finish(artwork_.width_inches, artwork_.height_inches,
+                 "/Resources << " + resources + " >> /Contents [" + contents + "]", catalogue);
+  }
+
+ private:
+  struct Plate {
+    std::string text;
+    std::string streams;
+  };
+
+  void flush(Plate& plate) {
+    if (!plate.text.empty()) plate.streams += " " + file_.add_deflated("", plate.text);
+    plate.text.clear();
+  }
+
+  [[nodiscard]] std::string setting_up(bool tinted) const {
+    const double units = PdfFile::units_in_inch(artwork_.width_inches, artwork_.height_inches);
+    const auto [width, height] = artwork_.size;
+    std::string text = PdfFile::number(units * artwork_.width_inches / width) + " 0 0 " +
+                       PdfFile::number(-units * artwork_.height_inches / height) + " 0 " +
+                       PdfFile::number(units * artwork_.height_inches) + " cm\n";
+    if (tinted)
+      text += "/OC /Paper BDC /Paper cs 1 scn 0 0 " + std::to_string(width) + " " +
+              std::to_string(height) + " re f EMC\n";
+    return artwork_.pen > 0 ? text + PdfFile::number(artwork_.pen) + " w 1 J 1 j\n" : text;
+  }
+
+  std::string output_intent() {
+    if (!artwork_.cmyk || profile_.empty()) return "";
+    return "/OutputIntents [<< /Type /OutputIntent /S /GTS_PDFX /OutputConditionIdentifier "
+           "(Custom) /DestOutputProfile " +
+           file_.add_deflated("/N 4",
+                              {reinterpret_cast<const char*>(profile_.data()), profile_.size()}) +
+           " >>]";
+  }
+
+  PdfFile file_;
+  std::vector<uint8_t> profile_;
+  Artwork artwork_;
+  std::vector<Plate> plates_;
+};
+
+}  // namespace
+
+std::unique_ptr<PathWriter> pdf_paths(OutputFile& file, const Encoding& encoding) {
+  return std::make_unique<PdfPaths>(file, encoding);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,101 @@
+#include <cstring>
+
+#include "image/spool.h"
+#include "io/artwork/pdf_file.h"
+#include "io/artwork/pdf_writer.h"
+#include "io/codecs/deflated_rows.h"
+#include "io/colour.h"
+
+namespace morphogen {
+namespace {
+
+std::string_view as_text(std::span<const uint8_t> bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+/// It takes RGB at 8 or 16 bits. Alpha is a second picture, which waits until the first is written.
+class PdfRaster final : public RowSink {
+ public:
+  PdfRaster(OutputFile& file, const Encoding& encoding)
+      : file_(file, encoding.recipe), waiting_alpha_(encoding.scratch) {}
+
+  void begin(const PictureFormat& format) override {
+    format_ = format;
+    const std::string profile = file_.add_deflated("/N 3", as_text(srgb_profile()));
+    // The mask follows the picture and its length.
+    const std::string mask = format.has_alpha() ? " /SMask " + file_.reference_ahead(3) : "";
+    image_ =
+        file_.begin_stream(image_entries(3) + " /ColorSpace [/ICCBased " + profile + "]" + mask);
+    colours_.emplace(PictureFormat{format.size, 3, format.depth},
+                     [this](std::span<const uint8_t> bytes) { file_.write(as_text(bytes)); });
+    if (!format.has_alpha()) return;
+    row_.resize(format.row_bytes());
+    alphas_.emplace(
+        PictureFormat{format.size, 1, format.depth},
+        [this](std::span<const uint8_t> bytes) { waiting_alpha_.write(as_text(bytes)); });
+  }
+
+  [[nodiscard]] int64_t footprint() const override {
+    return colours_->footprint() +
+           (alphas_ ? alphas_->footprint() + std::ssize(row_) + 4 * Spool::kMostHeld : 0);
+  }
+
+  void write(const uint8_t* row) override {
+    if (!alphas_) return colours_->write(row);
+    const size_t sample = format_.depth / 8;
+    const size_t width = format_.size.width;
+    uint8_t* alphas = &row_[3 * sample * width];
+    for (size_t x = 0; x < width; ++x, row += 4 * sample) {
+      std::memcpy(&row_[3 * sample * x], row, 3 * sample);
+      std::memcpy(alphas + sample * x, row + 3 * sample, sample);
+    }
+    colours_->write(row_.data());
+    alphas_->write(alphas);
+  }
+
+  void finish() override {
+    colours_->finish();
+    file_.end_stream();
+    if (alphas_) {
+      alphas_->finish();
+      file_.begin_stream(image_entries(1) + " /ColorSpace /DeviceGray");
+      waiting_alpha_.drain([this](std::string_view bytes) { file_.write(bytes); });
+      file_.end_stream();
+    }
+    const double width = format_.size.width / format_.dpi;
+    const double height = format_.size.height / format_.dpi;
+    const double units = PdfFile::units_in_inch(width, height);
+    const std::string content =
+        file_.add_stream("", PdfFile::number(width * units) + " 0 0 " +
+                                 PdfFile::number(height * units) + " 0 0 cm /Picture Do");
+    file_.finish(width, height,
+                 "/Resources << /XObject << /Picture " + image_ + " >> >> /Contents " + content,
+                 "");
+  }
+
+ private:
+  [[nodiscard]] std::string image_entries(int channels) const {
+    const std::string width = std::to_string(format_.size.width);
+    const std::string depth = " /BitsPerComponent " + std::to_string(format_.depth);
+    return "/Type /XObject /Subtype /Image /Width " + width + " /Height " +
+           std::to_string(format_.size.height) + depth +
+           " /Filter /FlateDecode /DecodeParms << /Predictor 12 /Columns " + width + " /Colors " +
+           std::to_string(channels) + depth + " >>";
+  }
+
+  PdfFile file_;
+  Spool waiting_alpha_;
+  PictureFormat format_;
+  std::string image_;
+  std::vector<uint8_t> row_;
+  std::optional<DeflatedRows> colours_;
+  std::optional<DeflatedRows> alphas_;
+};
+
+}  // namespace
+
+std::unique_ptr<RowSink> write_pdf_raster(OutputFile& file, const Encoding& encoding) {
+  return std::make_unique<PdfRaster>(file, encoding);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,169 @@
+#include "io/artwork/svg_writer.h"
+
+#include <cmath>
+#include <utility>
+
+#include "core/text.h"
+#include "image/spool.h"
+
+namespace morphogen {
+namespace {
+
+/// librsvg loads at most a million elements. Past this many, marks share paths.
+constexpr int64_t kMostLonePaths = 200'000;
+constexpr int64_t kSharedPathBytes = 1 << 18;
+
+/// libxml2 lets go of what it has parsed only where its buffer ends between elements, and gives up
+/// once it holds 10 MB. Blank runs longer than that buffer make sure of it.
+constexpr int64_t kBytesBetweenBlanks = 1 << 20;
+constexpr size_t kBlankBytes = 8192;
+
+std::string attribute(const std::string& name, const std::string& value) {
+  std::string text = " " + name + "=\"";
+  for (const char c : value)
+    text += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '"' ? "&quot;" : std::string(1, c);
+  return text + '"';
+}
+
+std::string svg_colour(Colour colour) {
+  return "#" + hex_of({colour.red, colour.green, colour.blue});
+}
+
+std::string path_data(const Curve& curve, bool closed) {
+  std::string text = "M" + std::to_string(curve.start.x) + " " + std::to_string(curve.start.y);
+  Point from = curve.start;
+  char command = 'M';
+  const auto add = [&](Point point) {
+    for (const int number : {point.x - from.x, point.y - from.y}) {
+      if (number >= 0 && text.back() != command) text += ' ';
+      text += std::to_string(number);
+    }
+  };
+  for (const Segment& segment : curve.segments) {
+    if (closed && segment.straight && &segment == &curve.segments.back()) break;
+    if (const char wanted = segment.straight ? 'l' : 'c'; wanted != command)
+      text += command = wanted;
+    if (!segment.straight) {
+      add(segment.first);
+      add(segment.second);
+    }
+    add(segment.end);
+    from = segment.end;
+  }
+  return closed ? text + 'z' : text;
+}
+
+class SvgWriter final : public PathWriter {
+ public:
+  SvgWriter(OutputFile& file, std::string scratch) : file_(file), scratch_(std::move(scratch)) {}
+
+  void begin(const Artwork& artwork) override {
+    artwork_ = artwork;
+    for (size_t ink = 0; ink < artwork.inking.inks.size(); ++ink)
+      layers_.push_back({Spool(scratch_)});
+  }
+
+  [[nodiscard]] int64_t footprint() const override {
+    return 2 * Spool::kMostHeld * (std::ssize(layers_) + 1);
+  }
+
+  void add(int ink, std::span<const Curve> path) override {
+    Layer& layer = layers_[ink];
+    if (!layer.path_start) {
+      layer.path_start = layer.bytes;
+      layer.write("<path d=\"");
+    }
+    for (const Curve& curve : path) {
+      if (!curve.segments.empty()) layer.write(path_data(curve, artwork_.pen == 0));
+    }
+    if (++paths_ <= kMostLonePaths || layer.bytes - *layer.path_start > kSharedPathBytes)
+      layer.end_path();
+  }
+
+  void finish() override {
+    const auto put = [this](std::string_view text) { file_.write(text.data(), text.size()); };
+    put(heading());
+    for (size_t ink = 0; ink < layers_.size(); ++ink) {
+      layers_[ink].end_path();
+      put(layer_tag(ink));
+      layers_[ink].paths.drain(put);
+      put("</g>\n");
+    }
+    put("</svg>\n");
+  }
+
+ private:
+  struct Layer {
+    Spool paths;
+    int64_t bytes = 0;
+    int64_t last_blank = 0;
+    std::optional<int64_t> path_start{};
+
+    void write(std::string_view text) {
+      paths.write(text);
+      bytes += std::ssize(text);
+    }
+
+    void end_path() {
+      if (!std::exchange(path_start, std::nullopt)) return;
+      write("\"/>\n");
+      if (bytes - last_blank < kBytesBetweenBlanks) return;
+      write(std::string(kBlankBytes, ' ') + "\n");
+      last_blank = bytes;
+    }
+  };
+
+  [[nodiscard]] std::string heading() const {
+    const auto millimetres = [](double inches) {
+      return text_of(std::round(inches * 25400) / 1000) + "mm";
+    };
+    const std::string width = std::to_string(artwork_.size.width);
+    const std::string height = std::to_string(artwork_.size.height);
+    const std::string text =
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg" +
+        attribute("xmlns", "http://www.w3.org/2000/svg") +
+        attribute("xmlns:inkscape", "http://www.inkscape.org/namespaces/inkscape") +
+        attribute("width", millimetres(artwork_.width_inches)) +
+        attribute("height", millimetres(artwork_.height_inches)) +
+        attribute("viewBox", "0 0 " + width + " " + height) +
+        attribute("preserveAspectRatio", "none");
+    if (!artwork_.inking.paper) return text + ">\n";
+    const std::string paper = svg_colour(*artwork_.inking.paper);
+    // A plotter would draw round a rectangle.
+    if (artwork_.pen > 0) return text + attribute("style", "background-color:" + paper) + ">\n";
+    return text + ">\n<rect" + attribute("id", "paper") + attribute("width", width) +
+           attribute("height", height) + attribute("fill", paper) + "/>\n";
+  }
+
+  /// Plotting programs take a layer's number from the start of its label.
+  [[nodiscard]] std::string layer_tag(size_t index) const {
+    const Inking& inking = artwork_.inking;
+    const Ink& ink = inking.inks[index];
+    const std::string number = std::to_string(index + 1);
+    std::string text = "<g" + attribute("id", layers_.size() == 1 ? "ink" : "ink-" + number) +
+                       attribute("inkscape:groupmode", "layer") +
+                       attribute("inkscape:label", number + " " + ink.name);
+    if (artwork_.pen > 0) {
+      text += attribute("fill", "none") + attribute("stroke", svg_colour(ink.colour)) +
+              attribute("stroke-width", text_of(std::round(artwork_.pen * 100) / 100)) +
+              attribute("stroke-linecap", "round") + attribute("stroke-linejoin", "round");
+    } else {
+      text += attribute("fill", svg_colour(inking.layer(index)));
+    }
+    return text + (ink.opaque ? "" : attribute("style", "mix-blend-mode:multiply")) + ">\n";
+  }
+
+  OutputFile& file_;
+  std::string scratch_;
+  Artwork artwork_;
+  std::vector<Layer> layers_;
+  int64_t paths_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<PathWriter> svg_paths(OutputFile& file, const Encoding& encoding) {
+  return std::make_unique<SvgWriter>(file, encoding.scratch);
+}
+
+}  // namespace morphogen

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "image/picture.h"
+#include "io/codecs/piece_pipe.h"
+
+namespace morphogen {
+
+/// A picture's rows as one zlib stream, compressed on all threads. As PNG and PDF both allow, each
+/// row is stored as its difference from the one above, with 16-bit samples high byte first.
+class DeflatedRows {
+ public:
+  /// Gets the stream, in order, from any thread.
+  using Emit = std::function<void(std::span<const uint8_t>)>;
+
+  DeflatedRows(const PictureFormat& format, Emit emit);
+
+  [[nodiscard]] int64_t footprint() const { return std::ssize(above_) + pipe_.footprint(); }
+  void write(const uint8_t* row);
+  void finish();
+
+ private:
+  Emit emit_;
+  std::vector<uint8_t> above_;
+  bool sixteen_bits_;
+  bool begun_ = false;
+  uint32_t checksum_ = 1;
+  PiecePipe pipe_;
+};
+
+}  // namespace morphogen

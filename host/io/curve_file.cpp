@@ -1,0 +1,217 @@
+#include "io/curve_file.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <optional>
+#include <span>
+
+#include "core/text.h"
+#include "io/plain_text.h"
+#include "morphogen/error.h"
+
+namespace morphogen {
+namespace {
+
+struct TableRow {
+  int line = 0;
+  std::vector<std::string> cells{""};
+};
+
+/// A separator of ' ' stands for any run of blanks.
+std::vector<TableRow> split_table(const std::string& text, char separator) {
+  std::vector<TableRow> rows{{1}};
+  bool quoted = false;
+  int line = 1;
+  for (const char c : text) {
+    std::vector<std::string>& cells = rows.back().cells;
+    line += c == '\n' ? 1 : 0;
+    if (c == '"') {
+      // A quote within a cell, as in 5" wide, starts nothing.
+      quoted = !quoted && cells.back().find_first_not_of(" =") == std::string::npos;
+    } else if (c == '\n' && !quoted) {
+      rows.push_back({line});
+    } else if (c != separator || quoted) {
+      if (c != '\r') cells.back() += c;
+    } else if (separator != ' ' || !cells.back().empty()) {
+      cells.emplace_back();
+    }
+  }
+  return rows;
+}
+
+/// Without blanks of any kind, or a per cent sign.
+std::string bare_cell(std::string cell) {
+  for (const std::string_view blank : {" ", "\t", "%", "\u00A0", "\u202F", "\u200B", "\uFEFF"}) {
+    for (size_t at = 0; (at = cell.find(blank, at)) != cell.npos;) {
+      const bool within = at > 0 && at + blank.size() < cell.size() &&
+                          std::isdigit(static_cast<uint8_t>(cell[at - 1])) != 0 &&
+                          std::isdigit(static_cast<uint8_t>(cell[at + blank.size()])) != 0;
+      if (within) return cell;
+      cell.erase(at, blank.size());
+    }
+  }
+  return cell;
+}
+
+/// With a decimal point or comma.
+std::optional<double> number_in(const std::string& cell) {
+  std::string text = bare_cell(cell);
+  text.erase(0, text.find_first_not_of("='+"));
+  std::replace(text.begin(), text.end(), ',', '.');
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value))
+    return std::nullopt;
+  return value;
+}
+
+int numbers_in(const TableRow& row) {
+  return static_cast<int>(
+      std::count_if(row.cells.begin(), row.cells.end(),
+                    [](const std::string& cell) { return number_in(cell).has_value(); }));
+}
+
+/// By the first separator with which most rows have two numbers. So 50;62,5 is two numbers, and
+/// not three.
+std::vector<TableRow> table_in(const std::string& text) {
+  std::vector<TableRow> best;
+  ptrdiff_t most = -1;
+  for (const char separator : {'\t', ';', '|', ' ', ','}) {
+    std::vector<TableRow> rows = split_table(text, separator);
+    const auto count = std::count_if(rows.begin(), rows.end(),
+                                     [](const TableRow& row) { return numbers_in(row) >= 2; });
+    if (count <= most) continue;
+    most = count;
+    best = std::move(rows);
+  }
+  return best;
+}
+
+class CurveTable {
+ public:
+  CurveTable(const std::string& text, std::string name) : name_(std::move(name)) {
+    const std::vector<TableRow> rows = table_in(text);
+    const auto has_readings = [](const TableRow& row) { return numbers_in(row) >= 2; };
+    const auto first = std::find_if(rows.begin(), rows.end(), has_readings);
+    if (first == rows.end())
+      throw UsageError(
+          name_ +
+          ": no line has two numbers; write the coverage sent and that measured, as in 50,68");
+    const auto last = std::find_if(rows.rbegin(), rows.rend(), has_readings).base();
+    find_columns({first, last});
+    if (first != rows.begin()) heed_heading(first[-1]);
+    readings_.resize(columns_.size() - 1);
+    // A title or a note may lie above and below; but a line there that starts like a reading is
+    // one.
+    for (auto row = rows.begin(); row != rows.end(); ++row) {
+      const bool within = row >= first && row < last;
+      if (number_in(cell(*row, 0)) || (within && numbers_in(*row) > 0)) add(*row);
+    }
+  }
+
+  [[nodiscard]] std::vector<PressCurve> curves() const {
+    // Spreadsheets keep per cents as fractions, and save them so unless they are formatted.
+    double greatest = 0;
+    for (const auto& readings : readings_) {
+      for (const auto reading : readings) greatest = std::max(greatest, reading.sent);
+    }
+    const double full = greatest <= 1 && !has_signs_ ? 1 : 100;
+    std::vector<PressCurve> made;
+    for (std::vector<PressCurve::Reading> readings : readings_) {
+      for (auto& [sent, measured] : readings) {
+        // An instrument strays a little past the ends, and no press turns a tone into its opposite.
+        if (sent < 0 || sent > full || measured < -0.05 * full || measured > 1.1 * full ||
+            std::abs(measured - sent) > 0.6 * full) {
+          throw UsageError(name_ + ": " + text_of(sent) + " cannot print as " + text_of(measured) +
+                           "; give both as the coverage of ink in per cent, and not as a density "
+                           "or a lightness");
+        }
+        sent /= full;
+        measured = std::clamp(measured / full, 0.0, 1.0);
+      }
+      if (std::none_of(readings.begin(), readings.end(), [](auto r) { return r.measured > 0.05; }))
+        throw UsageError(name_ +
+                         ": a column has no coverage over 5%; give both columns in per cent");
+      made.push_back(PressCurve::through(std::move(readings)));
+    }
+    return made;
+  }
+
+ private:
+  /// Those that have a number in at least half of the rows; others are names and notes.
+  void find_columns(std::span<const TableRow> rows) {
+    std::vector<int> counts;
+    int total = 0;
+    for (const TableRow& row : rows) {
+      counts.resize(std::max(counts.size(), row.cells.size()));
+      for (size_t i = 0; i < row.cells.size(); ++i) counts[i] += number_in(row.cells[i]) ? 1 : 0;
+      total += numbers_in(row) >= 2 ? 1 : 0;
+    }
+    for (size_t i = 0; i < counts.size(); ++i) {
+      if (2 * counts[i] >= total) columns_.push_back(i);
+    }
+    if (columns_.size() < 2)
+      throw UsageError(name_ + ": its numbers are not in columns; save it as CSV");
+  }
+
+  /// Where a heading names both columns, they may be anywhere and in either order.
+  void heed_heading(const TableRow& heading) {
+    const auto named = [&](const char* word) {
+      std::vector<size_t> found;
+      for (size_t i = 0; i < columns_.size(); ++i) {
+        if (lower_case(cell(heading, i)).find(word) != std::string::npos)
+          found.push_back(columns_[i]);
+      }
+      return found;
+    };
+    std::vector<size_t> sent = named("sent");
+    const std::vector<size_t> measured = named("measured");
+    if (sent.size() != 1 || measured.empty()) return;
+    sent.insert(sent.end(), measured.begin(), measured.end());
+    columns_ = sent;
+    is_named_ = true;
+  }
+
+  [[nodiscard]] std::string cell(const TableRow& row, size_t column) const {
+    return columns_[column] < row.cells.size() ? row.cells[columns_[column]] : "";
+  }
+
+  void add(const TableRow& row) {
+    const auto fail = [&](const std::string& cause) {
+      throw UsageError(name_ + ", line " + std::to_string(row.line) + ": " + cause);
+    };
+    if (std::any_of(row.cells.begin() +
+                        static_cast<ptrdiff_t>(std::min(columns_.back() + 1, row.cells.size())),
+                    row.cells.end(),
+                    [](const std::string& extra) { return number_in(extra).has_value(); }) &&
+        !is_named_)
+      fail("it has more numbers than the other lines; put quotes round one with a decimal comma");
+    for (size_t i = 0; i < columns_.size(); ++i) {
+      const std::string text = cell(row, i);
+      // A patch that was not measured.
+      if (i > 0 && bare_cell(text).empty()) continue;
+      const std::optional<double> value = number_in(text);
+      if (!value)
+        fail("'" + text.substr(0, 40) + "' is not a number; mend it, or leave the line out");
+      if (i > 0) readings_[i - 1].push_back({*number_in(cell(row, 0)), *value});
+      has_signs_ = has_signs_ || text.find('%') != text.npos;
+    }
+  }
+
+  std::string name_;
+  std::vector<size_t> columns_;  ///< What was sent, and then what was measured.
+  bool is_named_ = false;
+  bool has_signs_ = false;
+  std::vector<std::vector<PressCurve::Reading>> readings_;
+};
+
+}  // namespace
+
+std::vector<PressCurve> parse_curves(std::string_view bytes, const std::string& name) {
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0"))
+    throw UsageError(name + ": it is a whole workbook; save its sheet as CSV");
+  return CurveTable(plain_text(bytes, name), name).curves();
+}
+
+}  // namespace morphogen

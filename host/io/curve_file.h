@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "press/press_curve.h"
+
+namespace morphogen {
+
+/// A table as a spreadsheet saves it: a column of coverages that were sent, and then one of those
+/// that were measured for each curve. docs/press.md has the forms. `name` is for errors.
+std::vector<PressCurve> parse_curves(std::string_view bytes, const std::string& name);
+
+}  // namespace morphogen

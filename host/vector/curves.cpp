@@ -1,0 +1,232 @@
+// Schneider's fitting of cubics to points with given end tangents. Each segment is made as long as
+// it can be, and distances are taken across the curve, so that few rounds are needed.
+#include "vector/curves.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "vector/tracer.h"
+
+namespace morphogen {
+namespace {
+
+struct Vector {
+  double x = 0;
+  double y = 0;
+
+  Vector operator+(Vector other) const { return {x + other.x, y + other.y}; }
+  Vector operator-(Vector other) const { return {x - other.x, y - other.y}; }
+  Vector operator*(double factor) const { return {x * factor, y * factor}; }
+  [[nodiscard]] double dot(Vector other) const { return x * other.x + y * other.y; }
+  [[nodiscard]] double cross(Vector other) const { return x * other.y - y * other.x; }
+  [[nodiscard]] double length() const { return std::sqrt(dot(*this)); }
+  [[nodiscard]] Vector unit() const { return *this * (1 / std::max(length(), 1e-12)); }
+};
+
+Point in_curve_units(Vector samples) {
+  return {static_cast<int32_t>(std::floor(samples.x * kCurveUnits + 0.5)),
+          static_cast<int32_t>(std::floor(samples.y * kCurveUnits + 0.5))};
+}
+
+/// A traced point, and the directions in which the curve comes to it and leaves it.
+struct Knot {
+  Vector at;
+  double along = 0;  ///< The length of the polygon so far.
+  Vector in{};
+  Vector out{};
+  bool is_corner = false;
+};
+
+/// Tangents are measured over at least this many samples each way.
+constexpr double kTangentReach = 0.7;
+/// The cosine of the turn, over that distance, that makes a corner.
+constexpr double kCornerCosine = 0.1;
+/// A segment has no more points than this, which bounds the work for each.
+constexpr int kMostKnots = 400;
+
+std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size picture) {
+  std::vector<Knot> knots;
+  knots.reserve(points.size() + 1);
+  for (size_t i = 0; i < points.size(); ++i) {
+    const bool repeats = i > 0 ? points[i] == points[i - 1] : closed && points[0] == points.back();
+    if (!repeats)
+      knots.push_back({Vector{1.0 * points[i].x, 1.0 * points[i].y} * (1.0 / Tracer::kUnits)});
+  }
+  const auto count = static_cast<int>(knots.size());
+  const auto knot = [&](int i) -> const Knot& {
+    return knots[closed ? (i + count) % count : std::clamp(i, 0, count - 1)];
+  };
+  const auto chord = [&](int from, int way) {
+    Vector found;
+    for (int i = 1; i <= std::min(count / 2, 4) && found.dot(found) < kTangentReach * kTangentReach;
+         ++i)
+      found = (knot(from + way * i).at - knots[from].at) * way;
+    return found;
+  };
+  const auto side_of = [&](int i) {
+    const Vector at = knot(i).at;
+    return at.x <= 0                ? 1
+           : at.y <= 0              ? 2
+           : at.x >= picture.width  ? 3
+           : at.y >= picture.height ? 4
+                                    : 0;
+  };
+  for (int i = 0; i < count; ++i) {
+    const Vector in = chord(i, -1);
+    const Vector out = chord(i, 1);
+    Knot& here = knots[i];
+    const int side = closed ? side_of(i) : 0;
+    here.is_corner = (!closed && (i == 0 || i == count - 1)) ||
+                     in.dot(out) < kCornerCosine * std::sqrt(in.dot(in) * out.dot(out)) ||
+                     (side != 0 && (side_of(i - 1) != side || side_of(i + 1) != side));
+    // The tangent of the circle through the three points.
+    const Vector smooth = (in * out.dot(out) + out * in.dot(in)).unit();
+    here.in = here.is_corner ? in.unit() : smooth;
+    here.out = here.is_corner ? out.unit() : smooth;
+  }
+  if (closed && count > 0) {
+    const auto corner =
+        std::find_if(knots.begin(), knots.end(), [](const Knot& k) { return k.is_corner; });
+    std::rotate(knots.begin(), corner == knots.end() ? knots.begin() : corner, knots.end());
+    knots.push_back(knots.front());
+  }
+  for (size_t i = 1; i < knots.size(); ++i)
+    knots[i].along = knots[i - 1].along + (knots[i].at - knots[i - 1].at).length();
+  return knots;
+}
+
+class SegmentFitter {
+ public:
+  explicit SegmentFitter(double tolerance) : tolerance_(tolerance) {}
+
+  /// From the first knot to the last, if a segment can pass them all.
+  std::optional<Segment> fit(std::span<const Knot> knots) {
+    constexpr int kRounds = 4;
+    const Knot& from = knots.front();
+    const Knot& to = knots.back();
+    const double length = to.along - from.along;
+    places_.resize(knots.size());
+    for (size_t i = 0; i < knots.size(); ++i) places_[i] = (knots[i].along - from.along) / length;
+    std::array handles{length / 3, length / 3};
+    for (int round = 0; knots.size() > 2; ++round) {
+      const Miss miss = measure(knots, handles);
+      // On the whole it must keep much closer than the tolerance.
+      const double mean = std::sqrt(miss.squares / static_cast<double>(knots.size()));
+      if (miss.worst <= tolerance_ && mean <= tolerance_ * kMeanShare && round > 0) break;
+      if (round == kRounds || (round > 1 && miss.worst > 3 * tolerance_)) return std::nullopt;
+      for (int k = 0; k < 2; ++k)
+        handles[k] = std::clamp(handles[k] + miss.changes[k], length / 20, length * 0.9);
+    }
+    return Segment{in_curve_units(from.at + from.out * handles[0]),
+                   in_curve_units(to.at - to.in * handles[1]), in_curve_units(to.at)};
+  }
+
+ private:
+  static constexpr double kMeanShare = 0.5;
+
+  struct Miss {
+    double worst = 0;
+    double squares = 0;
+    std::array<double, 2> changes{};  ///< To the handles' lengths, for the least squares.
+  };
+
+  /// Also moves each knot's place on the curve nearer to it.
+  Miss measure(std::span<const Knot> knots, std::array<double, 2> handles) {
+    constexpr double kDamping = 0.002;
+    const Vector out = knots.front().out;
+    const Vector in = knots.back().in;
+    // The curve, from its start, is a t + b t² + c t³.
+    const Vector whole = knots.back().at - knots.front().at;
+    const Vector a = out * (3 * handles[0]);
+    const Vector b = (whole - in * handles[1]) * 3 - a * 2;
+    const Vector c = whole - a - b;
+    Miss miss;
+    double first = kDamping * static_cast<double>(knots.size()), second = first, both = 0;
+    std::array<double, 2> pulls{};
+    for (size_t i = 1; i + 1 < knots.size(); ++i) {
+      double& t = places_[i];
+      const auto offset = [&] {
+        return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t;
+      };
+      const Vector speed = a + (b * 2 + c * (3 * t)) * t;
+      const double inverse = 1 / (speed.dot(speed) + 1e-9);
+      t = std::clamp(t + std::clamp(offset().dot(speed) * inverse, -0.25, 0.25), 0.0, 1.0);
+      const Vector away = offset();
+      miss.worst = std::max(miss.worst, away.dot(away));
+      miss.squares += away.dot(away);
+      const double p = 3 * t * (1 - t) * (1 - t) * speed.cross(out);
+      const double q = -3 * t * t * (1 - t) * speed.cross(in);
+      first += p * p * inverse;
+      second += q * q * inverse;
+      both += p * q * inverse;
+      pulls[0] += p * speed.cross(away) * inverse;
+      pulls[1] += q * speed.cross(away) * inverse;
+    }
+    const double determinant = first * second - both * both;
+    miss.worst = std::sqrt(miss.worst);
+    miss.changes = {(second * pulls[0] - both * pulls[1]) / determinant,
+                    (first * pulls[1] - both * pulls[0]) / determinant};
+    return miss;
+  }
+
+  double tolerance_;
+  std::vector<double> places_;
+};
+
+bool is_straight(std::span<const Knot> knots, double tolerance) {
+  const Vector way = (knots.back().at - knots.front().at).unit();
+  return way.dot(way) > 0.5 && std::all_of(knots.begin(), knots.end(), [&](const Knot& knot) {
+           return std::abs(way.cross(knot.at - knots.front().at)) <= tolerance / 2;
+         });
+}
+
+/// For knots with no corner between the first and the last.
+void add_segments(std::span<const Knot> knots, double tolerance, Curve& curve) {
+  if (is_straight(knots, tolerance))
+    return curve.segments.push_back({{}, {}, in_curve_units(knots.back().at), true});
+  SegmentFitter fitter(tolerance);
+  for (int guess = 12; knots.size() > 1;) {
+    const int most = std::min(static_cast<int>(knots.size()) - 1, kMostKnots);
+    int fits = 1;
+    int fails = most + 1;
+    Segment best = *fitter.fit(knots.first(2));
+    for (int tried = std::min(guess, most);
+         fails - fits > 1 + fits / 16 || (fails > most && fits < most);) {
+      const std::optional<Segment> found = fitter.fit(knots.first(tried + 1));
+      best = found.value_or(best);
+      (found ? fits : fails) = tried;
+      tried = fails > most ? std::min(2 * fits, most) : (fits + fails) / 2;
+    }
+    curve.segments.push_back(best);
+    knots = knots.subspan(fits);
+    guess = std::max(fits + fits / 4, 8);
+  }
+}
+
+Curve fitted(std::span<const Knot> knots, double tolerance) {
+  Curve curve{in_curve_units(knots.front().at)};
+  for (size_t from = 0, to = 1; to < knots.size(); ++to) {
+    if (!knots[to].is_corner && to + 1 < knots.size()) continue;
+    add_segments(knots.subspan(from, to - from + 1), tolerance, curve);
+    from = to;
+  }
+  return curve;
+}
+
+}  // namespace
+
+Curve fit_outline(std::span<const Point> points, const Fitting& fitting) {
+  const std::vector<Knot> knots = knots_of(points, true, fitting.picture);
+  return knots.size() > 3 ? fitted(knots, fitting.tolerance) : Curve();
+}
+
+Curve fit_stroke(std::span<const Point> points, const Fitting& fitting) {
+  Curve curve = fitted(knots_of(points, false, fitting.picture), fitting.tolerance);
+  // Some programs drop a stroke that has no length.
+  if (curve.segments.empty()) curve.segments = {{{}, {}, {curve.start.x + 1, curve.start.y}, true}};
+  return curve;
+}
+
+}  // namespace morphogen
