@@ -9,7 +9,8 @@ build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-
   libheif-dev libavif-dev libwebp-dev libopenexr-dev nlohmann-json3-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
-  libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace)
+  libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace
+  qpdf ghostscript poppler-utils)
 # From version 1.16 on, libheif's codecs are packages of their own.
 if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
   build_packages+=(libheif-plugin-libde265)

@@ -18,6 +18,9 @@ constexpr double kThrift = 4;
 /// Likewise for passing the limit.
 constexpr double kLimitStiffness = 1e5;
 constexpr int kMostRounds = 30;
+/// Lightness holds the drawing. Where few inks cannot match a hue, a plain ΔE would give that up too,
+/// and wash out a face.
+constexpr double kLightnessWeight = 2.5;
 
 /// A function on 0 to 1, tabulated since the exact ones are slow.
 class Tabulated {
@@ -44,7 +47,7 @@ const Tabulated& light_of() {
   return table;
 }
 
-/// CIELAB of some light, and of small changes to it.
+/// CIELAB of some light, with its lightness weighted; and of small changes to it.
 class LabNear {
  public:
   explicit LabNear(const Triple& light) {
@@ -57,7 +60,7 @@ class LabNear {
 
   [[nodiscard]] Triple lab() const {
     Triple lab = opposed(values_);
-    lab[0] -= 16;
+    lab[0] -= 16 * kLightnessWeight;
     return lab;
   }
 
@@ -74,7 +77,7 @@ class LabNear {
             0.01776 * rgb[0] + 0.10947 * rgb[1] + 0.87277 * rgb[2]};
   }
   static Triple opposed(const Triple& f) {
-    return {116 * f[1], 500 * (f[0] - f[1]), 200 * (f[1] - f[2])};
+    return {116 * kLightnessWeight * f[1], 500 * (f[0] - f[1]), 200 * (f[1] - f[2])};
   }
 
   Triple values_{};

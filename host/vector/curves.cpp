@@ -12,6 +12,7 @@
 namespace morphogen {
 namespace {
 
+extern const double CC;
 struct Vector {
   double x = 0;
   double y = 0;
@@ -22,6 +23,7 @@ struct Vector {
   [[nodiscard]] double dot(Vector other) const { return x * other.x + y * other.y; }
   [[nodiscard]] double cross(Vector other) const { return x * other.y - y * other.x; }
   [[nodiscard]] double length() const { return std::sqrt(dot(*this)); }
+  [[nodiscard]] Vector turned() const { return {-y, x}; }
   [[nodiscard]] Vector unit() const { return *this * (1 / std::max(length(), 1e-12)); }
 };
 
@@ -73,13 +75,17 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
            : at.y >= picture.height ? 4
                                     : 0;
   };
+  std::vector<double> cosines(count);
+  for (int i = 0; i < count; ++i) cosines[i] = chord(i, -1).unit().dot(chord(i, 1).unit());
+  const auto is_sharpest = [&](int i) {
+    return cosines[i] < CC && cosines[i] < cosines[(i + count - 1) % count] && cosines[i] <= cosines[(i + 1) % count];
+  };
   for (int i = 0; i < count; ++i) {
     const Vector in = chord(i, -1);
     const Vector out = chord(i, 1);
     Knot& here = knots[i];
     const int side = closed ? side_of(i) : 0;
-    here.is_corner = (!closed && (i == 0 || i == count - 1)) ||
-                     in.dot(out) < kCornerCosine * std::sqrt(in.dot(in) * out.dot(out)) ||
+    here.is_corner = (!closed && (i == 0 || i == count - 1)) || is_sharpest(i) ||
                      (side != 0 && (side_of(i - 1) != side || side_of(i + 1) != side));
     // The tangent of the circle through the three points.
     const Vector smooth = (in * out.dot(out) + out * in.dot(in)).unit();
@@ -97,77 +103,102 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
   return knots;
 }
 
+inline double knob(const char* n,double d){const char*v=std::getenv(n);return v?std::atof(v):d;}
+const double W0=knob("W0",1e6),W1=knob("W1",0.01),TOL=knob("TOL",1),MS=knob("MS",0.5),CC=knob("CC",0.1),ST=knob("ST",0.7);
+/// A segment's two handles, each as its length along the tangent and its swing away from it.
+using Handles = std::array<double, 4>;
+
+/// The normal equations of least squares.
+struct Equations {
+  std::array<Handles, 4> products{};
+  Handles pulls{};
+
+  void add(const Handles& slopes, double miss, double weight) {
+    for (int i = 0; i < 4; ++i) {
+      pulls[i] += weight * slopes[i] * miss;
+      for (int j = 0; j < 4; ++j) products[i][j] += weight * slopes[i] * slopes[j];
+    }
+  }
+
+  Handles solved() && {
+    for (int i = 0; i < 4; ++i) {
+      for (int j = 0; j < 4; ++j) {
+        const double share = j == i ? 0 : products[j][i] / products[i][i];
+        for (int k = i; k < 4; ++k) products[j][k] -= share * products[i][k];
+        pulls[j] -= share * pulls[i];
+      }
+    }
+    for (int i = 0; i < 4; ++i) pulls[i] /= products[i][i];
+    return pulls;
+  }
+};
+
+struct Fit {
+  Vector first;  ///< From the start to its control point.
+  Vector last;   ///< From the other control point to the end.
+};
+
 class SegmentFitter {
  public:
   explicit SegmentFitter(double tolerance) : tolerance_(tolerance) {}
 
-  /// From the first knot to the last, if a segment can pass them all.
-  std::optional<Segment> fit(std::span<const Knot> knots) {
-    constexpr int kRounds = 4;
+  /// From the first knot, in the direction `out`, to the last; if a segment can pass them all.
+  std::optional<Fit> fit(std::span<const Knot> knots, Vector out) {
+    constexpr int kRounds = 5;
     const Knot& from = knots.front();
     const Knot& to = knots.back();
     const double length = to.along - from.along;
     places_.resize(knots.size());
     for (size_t i = 0; i < knots.size(); ++i) places_[i] = (knots[i].along - from.along) / length;
-    std::array handles{length / 3, length / 3};
-    for (int round = 0; knots.size() > 2; ++round) {
-      const Miss miss = measure(knots, handles);
+    const std::array ways{out, out.turned(), to.in, to.in.turned()};
+    Handles handles{length / 3, 0, length / 3, 0};
+    for (int round = 0;; ++round) {
+      const Fit fit{ways[0] * handles[0] + ways[1] * handles[1], ways[2] * handles[2] + ways[3] * handles[3]};
+      if (knots.size() == 2) return fit;
+      Equations equations;
+      const Miss miss = measure(knots, fit, ways, equations);
       // On the whole it must keep much closer than the tolerance.
       const double mean = std::sqrt(miss.squares / static_cast<double>(knots.size()));
-      if (miss.worst <= tolerance_ && mean <= tolerance_ * kMeanShare && round > 0) break;
+      if (miss.worst <= tolerance_ && mean <= tolerance_ * MS && round > 0) return fit;
       if (round == kRounds || (round > 1 && miss.worst > 3 * tolerance_)) return std::nullopt;
-      for (int k = 0; k < 2; ++k)
-        handles[k] = std::clamp(handles[k] + miss.changes[k], length / 20, length * 0.9);
+      for (int i = 0; i < 4; ++i) equations.products[i][i] += knots.size()*0.0005;
+      equations.add({0, 1, 0, 0}, -handles[1], from.is_corner ? 0.001 : W0);
+      equations.add({0, 0, 0, 1}, -handles[3], to.is_corner ? 0.001 : W1);
+      const Handles changes = std::move(equations).solved();
+      for (int i = 0; i < 4; ++i)
+        handles[i] = std::clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2, length * 0.9);
     }
-    return Segment{in_curve_units(from.at + from.out * handles[0]),
-                   in_curve_units(to.at - to.in * handles[1]), in_curve_units(to.at)};
   }
 
  private:
-  static constexpr double kMeanShare = 0.5;
-
   struct Miss {
     double worst = 0;
     double squares = 0;
-    std::array<double, 2> changes{};  ///< To the handles' lengths, for the least squares.
   };
 
   /// Also moves each knot's place on the curve nearer to it.
-  Miss measure(std::span<const Knot> knots, std::array<double, 2> handles) {
-    constexpr double kDamping = 0.002;
-    const Vector out = knots.front().out;
-    const Vector in = knots.back().in;
+  Miss measure(std::span<const Knot> knots, const Fit& fit, const std::array<Vector, 4>& ways, Equations& equations) {
     // The curve, from its start, is a t + b t² + c t³.
     const Vector whole = knots.back().at - knots.front().at;
-    const Vector a = out * (3 * handles[0]);
-    const Vector b = (whole - in * handles[1]) * 3 - a * 2;
+    const Vector a = fit.first * 3;
+    const Vector b = (whole - fit.last) * 3 - a * 2;
     const Vector c = whole - a - b;
     Miss miss;
-    double first = kDamping * static_cast<double>(knots.size()), second = first, both = 0;
-    std::array<double, 2> pulls{};
     for (size_t i = 1; i + 1 < knots.size(); ++i) {
       double& t = places_[i];
-      const auto offset = [&] {
-        return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t;
-      };
+      const auto offset = [&] { return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t; };
       const Vector speed = a + (b * 2 + c * (3 * t)) * t;
       const double inverse = 1 / (speed.dot(speed) + 1e-9);
       t = std::clamp(t + std::clamp(offset().dot(speed) * inverse, -0.25, 0.25), 0.0, 1.0);
       const Vector away = offset();
       miss.worst = std::max(miss.worst, away.dot(away));
       miss.squares += away.dot(away);
-      const double p = 3 * t * (1 - t) * (1 - t) * speed.cross(out);
-      const double q = -3 * t * t * (1 - t) * speed.cross(in);
-      first += p * p * inverse;
-      second += q * q * inverse;
-      both += p * q * inverse;
-      pulls[0] += p * speed.cross(away) * inverse;
-      pulls[1] += q * speed.cross(away) * inverse;
+      const double p = 3 * t * (1 - t) * (1 - t);
+      const double q = -3 * t * t * (1 - t);
+      equations.add({p * speed.cross(ways[0]), p * speed.cross(ways[1]), q * speed.cross(ways[2]), q * speed.cross(ways[3])},
+                    speed.cross(away), inverse);
     }
-    const double determinant = first * second - both * both;
     miss.worst = std::sqrt(miss.worst);
-    miss.changes = {(second * pulls[0] - both * pulls[1]) / determinant,
-                    (first * pulls[1] - both * pulls[0]) / determinant};
     return miss;
   }
 
@@ -186,20 +217,23 @@ bool is_straight(std::span<const Knot> knots, double tolerance) {
 void add_segments(std::span<const Knot> knots, double tolerance, Curve& curve) {
   if (is_straight(knots, tolerance))
     return curve.segments.push_back({{}, {}, in_curve_units(knots.back().at), true});
-  SegmentFitter fitter(tolerance);
+  SegmentFitter fitter(tolerance*TOL);
+  Vector out = knots.front().out;
   for (int guess = 12; knots.size() > 1;) {
     const int most = std::min(static_cast<int>(knots.size()) - 1, kMostKnots);
     int fits = 1;
     int fails = most + 1;
-    Segment best = *fitter.fit(knots.first(2));
+    Fit best = *fitter.fit(knots.first(2), out);
     for (int tried = std::min(guess, most);
          fails - fits > 1 + fits / 16 || (fails > most && fits < most);) {
-      const std::optional<Segment> found = fitter.fit(knots.first(tried + 1));
+      const std::optional<Fit> found = fitter.fit(knots.first(tried + 1), out);
       best = found.value_or(best);
       (found ? fits : fails) = tried;
       tried = fails > most ? std::min(2 * fits, most) : (fits + fails) / 2;
     }
-    curve.segments.push_back(best);
+    const Vector end = knots[fits].at;
+    curve.segments.push_back({in_curve_units(knots.front().at + best.first), in_curve_units(end - best.last), in_curve_units(end), is_straight(knots.first(fits + 1), tolerance * TOL * ST)});
+    out = best.last.unit();
     knots = knots.subspan(fits);
     guess = std::max(fits + fits / 4, 8);
   }

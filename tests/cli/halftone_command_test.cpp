@@ -39,7 +39,7 @@ TEST_F(HalftoneCommand, FlagsReachTheEffect) {
   options.angles = 5;
   options.detail = 1.5;
   options.linear = true;
-  options.inks = {{0x10, 0x20, 0x30}, {0xFF, 0xEE, 0xDD}};
+  options.inks = {{0x10, 0x20, 0x30}, Colour{0xFF, 0xEE, 0xDD}};
   EXPECT_TRUE(
       same_pixels(load_picture("out.png"), render_halftone(load_picture("in.png"), options)));
 }

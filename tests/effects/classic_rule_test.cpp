@@ -51,6 +51,20 @@ TEST(ClassicRule, EachStepIsThePublishedFormulaInFloatingPoint) {
   }
 }
 
+TEST(ClassicRule, RoundMarksFromTwoBlursAreThoseOfTheFullSums) {
+  // With no noise and a weight of 1, whole areas lie at the threshold.
+  for (uint32_t seed = 0; seed < 12; ++seed) {
+    Dice dice(seed);
+    HalftoneOptions options = classic_options(dice.real(1, 4), 1);
+    options.iterations = 6;
+    options.ratio = dice.real(0.2, 0.8);
+    if (seed % 3 == 0) options.noise = 0;
+    if (seed % 2 == 0) options.weight = seed % 4 == 0 ? Field::constant(1) : dice.field(0, 2);
+    const Job job = halftone_job(busy_picture({dice.between(40, 200), 60}, 1, 8, seed), options);
+    EXPECT_TRUE(same_pixels(render(job), render(job, kPlainest))) << seed;
+  }
+}
+
 TEST(ClassicRule, ConstantWeightsGiveTheSharesMeasuredInFloatingPoint) {
   for (const auto& [weight, share] :
        {std::pair{0.8, 0.99}, {0.9, 0.69}, {1, 0.5}, {1.1, 0.38}, {1.25, 0.3}, {1.5, 0.21}}) {

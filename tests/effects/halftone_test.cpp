@@ -190,7 +190,7 @@ TEST(Halftone, InkAndPaperReplaceBlackAndWhite) {
     HalftoneOptions options = two_level(3);
     options.depth = depth;
     const Picture grey = render_halftone(source, options);
-    options.inks = {{10, 20, 200}, {250, 240, 100}};
+    options.inks = {{10, 20, 200}, Colour{250, 240, 100}};
     const Picture inked = render_halftone(source, options);
     for (int x = 0; x < 61; ++x) {
       EXPECT_NEAR(255 * inked.at(x, 20, 0), 10 + 240 * grey.at(x, 20), 0.51);

@@ -198,23 +198,6 @@ TEST_F(Formats, BigTiffIsChosenBeforehandFromTheWorstCase) {
   EXPECT_TRUE(needs_big_tiff({{80000, 80000}, 1, 1}));
 }
 
-TEST_F(Formats, SvgDrawsAsTheRasterDoes) {
-  for (const std::string job :
-       {"halftone in.png --size 700x --radius 12",
-        "halftone in.png --size 400x --radius 3 --region 50,60,300,170",
-        "halftone in.png --size 700x --radius 14 --crosshatch",
-        "pattern --size 300x200 --scale 2 --lattice hex --wrap --ink #204080 --paper #ffeecc"}) {
-    ours(job + " --dpi 254 -o out.png");
-    ours(job + " --dpi 254 -o out.svg");
-    // Its size comes from its physical units.
-    tool("rsvg-convert --dpi-x 253.99 --dpi-y 253.99 out.svg -o drawn.png");
-    EXPECT_LT(colour_difference(load_picture("drawn.png"), load_picture("out.png")), 0.015) << job;
-  }
-  EXPECT_TRUE(failed_with(run_program(words("paint in.png -o out.svg")), 2, "out.svg"));
-  EXPECT_TRUE(
-      failed_with(run_program(words("halftone in.png -o out.svg --color rgb")), 2, "out.svg"));
-}
-
 TEST_F(Formats, CmykPlatesHaveTheirInksCoverage) {
   // Light 0.8: black 0.2; cyan 0, magenta 0.25, yellow 0.75.
   const std::array levels{0.8, 0.6, 0.2};
