@@ -1,9 +1,11 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
+add_subdirectory(preview)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-add_library(morphogen_cli STATIC ${sources})
+add_library(morphogen_cli STATIC ${sources} $<TARGET_OBJECTS:morphogen_preview>)
 target_include_directories(morphogen_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_cli
   PUBLIC morphogen_bench morphogen_selftest morphogen_api
@@ -12,6 +14,9 @@ target_link_libraries(morphogen_cli
 add_executable(morphogen main.cpp)
 target_link_libraries(morphogen PRIVATE morphogen_cli)
 add_dependencies(morphogen morphogen_formats)
+if(TARGET morphogen_http)
+  add_dependencies(morphogen morphogen_http)
+endif()
 
 set_source_files_properties(parser.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(morphogen_cli PRIVATE -O1)

@@ -10,7 +10,7 @@
 namespace morphogen::cli {
 
 struct Command {
-  enum class Inputs : uint8_t { none, one, many };
+  enum class Inputs : uint8_t { none, optional, one, many };
 
   std::string name;
   std::string summary;
@@ -30,6 +30,7 @@ std::vector<Command> all_commands();
 
 /// halftone, pattern, grow, paint and wedge.
 std::vector<Command> render_commands();
+Command preview_command();
 Command devices_command();
 Command selftest_command();
 Command merge_command();

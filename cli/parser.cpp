@@ -13,10 +13,12 @@ void declare(CLI::App& program, const Command& command) {
   CLI::App& app = *program.add_subcommand(command.name, command.summary);
   if (command.inputs != Command::Inputs::none) {
     const std::string help =
-        command.inputs == Command::Inputs::many
-            ? "The parts, in any order"
+        command.inputs == Command::Inputs::many ? "The parts, in any order"
+        : command.inputs == Command::Inputs::optional
+            ? "A picture to start with"
             : "A picture; a folder; a pattern such as in/%04d.png; a video; or - for Y4M";
-    CLI::Option* input = app.add_option("INPUT", help)->required();
+    CLI::Option* input =
+        app.add_option("INPUT", help)->required(command.inputs != Command::Inputs::optional);
     if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
   }
   if (command.has_output) {

@@ -34,7 +34,7 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
     show = [&progress](double share) { progress.show(share); };
   }
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
-  const JobResult result = engine.render_files(input, arguments.output, reports, show);
+  const JobResult result = engine.render_files({input}, arguments.output, reports, show);
   if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
   // For benchmarks/scaling.py.
   if (std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr) say(text_of(divisible_seconds()));

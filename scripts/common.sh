@@ -6,25 +6,30 @@ build=$root/build
 
 build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
   libgif-dev libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev pkgconf
-  libheif-dev libavif-dev libwebp-dev libopenexr-dev nlohmann-json3-dev)
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev nlohmann-json3-dev libcpp-httplib-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace
-  qpdf ghostscript poppler-utils)
+  qpdf ghostscript poppler-utils chromium)
 # From version 1.16 on, libheif's codecs are packages of their own.
 if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
   build_packages+=(libheif-plugin-libde265)
   test_packages+=(libheif-plugin-x265 libheif-plugin-aomenc)
 fi
 
-# install_packages NAME...: installs the Debian packages among these that are missing.
-install_packages() {
+# missing_packages NAME...: lists those that are not installed, on a system that has Debian's.
+missing_packages() {
   command -v dpkg-query >/dev/null || return 0
-  local package missing=() as_root=()
+  local package
   for package in "$@"; do
     [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) == installed* ]] ||
-      missing+=("$package")
+      echo "$package"
   done
+}
+
+install_packages() {
+  local missing as_root=()
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]})) || return 0
   echo "Installing missing packages: ${missing[*]}" >&2
   ((EUID == 0)) || as_root=(sudo)

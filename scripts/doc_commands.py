@@ -26,6 +26,8 @@ PHOTOS = ["astronaut.png", "coffee.png", "rocket.jpg"]
 SHRINKING_WRAPPER = """#!/bin/sh
 case "$*" in
   bench*) exec {program} "$@" --sizes 32 --radii 2 --repeats 1 ;;
+  preview*) {program} "$@" --no-browser --port 0 >address &
+    until [ -s address ] || ! kill -0 $!; do sleep 0.1; done; rm address; kill $!; wait $! ;;
   *--start\\ [0-9]* | *--region* | merge* | devices | selftest) exec {program} "$@" ;;
   *) exec {program} "$@" --size 144x96 --dpi 100 ;;
 esac
@@ -37,6 +39,7 @@ for name in photo.jpg map.png {photos}; do vips copy photo.png "$name"; done
 vips icc_transform photo.png inks.tif cmyk && convert inks.tif press.icc
 ffmpeg -v error -f lavfi -i testsrc=96x64:25:0.2 -f lavfi -i sine=d=0.2 clip.mp4
 cp clip.mp4 bunny.mp4
+printf 'sent,measured\\n25,38\\n50,68\\n75,88\\n' >press.csv
 mkdir in photos && ffmpeg -v error -i clip.mp4 in/%04d.png && cp photo.jpg map.png photos
 """
 

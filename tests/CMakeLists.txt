@@ -45,6 +45,13 @@ if(NOT MORPHOGEN_SANITIZE)
   add_test(NAME Pins.HoldOnTheReference COMMAND ${check_pins} $<TARGET_FILE:morphogen> --backend reference)
   add_test(NAME Install.DirectlyAndFromTheDeb
     COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set(python_tests ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set(pytest python3 -B -m pytest -q -p no:cacheprovider)
+  add_test(NAME Preview.Server COMMAND ${pytest} ${python_tests}/server_test.py)
+  add_test(NAME Preview.PageInChromium COMMAND ${pytest} ${python_tests}/page_test.py)
+  add_test(NAME Python.FromTheWheel COMMAND bash ${python_tests}/wheel_test.sh)
+  set_tests_properties(Preview.Server Preview.PageInChromium Python.FromTheWheel PROPERTIES
+    ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
 endif()
 # Only so that the compiler's warnings and the lint see these two.
 add_library(outside_programs OBJECT

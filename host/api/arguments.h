@@ -15,6 +15,8 @@ class Arguments {
   std::vector<std::string> inputs;
   std::string output;
   std::map<std::string, std::vector<std::string>> values;
+  /// If not, a value that names a picture or a table is refused.
+  bool may_name_files = true;
 
   [[nodiscard]] bool has(const std::string& flag) const { return values.contains(flag); }
 

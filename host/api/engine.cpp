@@ -1,7 +1,8 @@
 #include "api/engine.h"
 
-#include "api/recipes.h"
+#include <utility>
 
+#include "api/recipes.h"
 #include "image/unpacking_sink.h"
 #include "jobs/still.h"
 
@@ -20,15 +21,26 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   settings_ = std::move(settings);
   command_ = &command;
   arguments_ = arguments;
+  end_sequence();
 }
 
-void Engine::run(const Progress& progress, bool has_input, const Notice& notice,
-                 const std::function<void(const Run&)>& work) {
+Job Engine::job_for(const Source& input) const {
+  const bool has_input = !input.path.empty() || input.picture != nullptr;
   if (has_input != command_->reads_picture) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
                                                  : " needs an input; give one"));
   }
+  Job job = settings_.job;
+  job.input = input.path;
+  job.picture = input.picture;
+  return job;
+}
+
+void Engine::use(const Progress& progress, const std::function<void(Effect&, const Run&)>& work,
+                 const Notice& notice) {
   cancelled_ = false;
+  // The effect forgets its last frame when it renders anything else.
+  end_sequence();
   machine_.run(
       [&](Run run) {
         run.progress = progress;
@@ -36,34 +48,52 @@ void Engine::run(const Progress& progress, bool has_input, const Notice& notice,
         run.calibrations = &calibrations_;
         run.reserved = settings_.maps->held_bytes();
         run.least_memory = settings_.maps->least_memory();
-        work(run);
+        work(*effect_, run);
         backend_description_ = run.backend->description();
       },
       [&] { effect_ = command_->make_effect(settings_, arguments_); }, notice);
 }
 
-JobResult Engine::render_files(const std::string& input, const std::string& output,
+JobResult Engine::render_files(const Source& input, const std::string& output,
                                const JobReports& reports, const Progress& progress) {
-  Job job = settings_.job;
-  job.input = input;
+  Job job = job_for(input);
   job.output = output;
   job.reports = reports;
   JobResult result;
-  run(progress, !input.empty(), reports.notice,
-      [&](const Run& run) { result = run_job(job, *effect_, run); });
+  use(
+      progress, [&](Effect& effect, const Run& run) { result = run_job(job, effect, run); },
+      reports.notice);
   return result;
 }
 
-Raster Engine::render_raster(const Raster* input, const Progress& progress) {
+Raster Engine::render_raster(const Source& input, const Progress& progress) {
+  const Job job = job_for(input);
   Raster result;
-  run(progress, input != nullptr, {}, [&](const Run& run) {
-    announce_effort(*effect_, input != nullptr ? &input->format : nullptr, 1, true, run);
-    std::optional<RasterSource> source;
-    if (input != nullptr) source.emplace(*input);
+  use(progress, [&](Effect& effect, const Run& run) {
+    const auto source = open_still(job);
+    announce_effort(effect, source ? &source->format() : nullptr, 1, true, run);
     UnpackingSink sink(std::make_unique<RasterSink>(result));
-    render_picture(settings_.job, *effect_, source ? &*source : nullptr, sink, {effect_->layout()},
-                   run);
+    render_picture(job, effect, source.get(), sink, {effect.layout()}, run);
   });
+  return result;
+}
+
+Raster Engine::render_frame(const Raster& frame, const Progress& progress) {
+  const Job job = job_for({"", &frame});
+  Sequence sequence = sequence_.value_or(Sequence{FramePacer(job)});
+  Raster result;
+  use(progress, [&](Effect& effect, Run run) {
+    if (!job.budget_given)
+      run.memory = std::max(run.memory, ample_for_frames(effect, frame.format));
+    // A sequence may be of any length, and its earlier frames cannot be rendered again.
+    announce_effort(effect, &frame.format, 1e6, false, run);
+    Pass pass = sequence.pacer.pass_for(frame, sequence.place);
+    pass.layout = effect.layout();
+    UnpackingSink sink(std::make_unique<RasterSink>(result));
+    render_picture(job, effect, open_still(job).get(), sink, pass, run);
+  });
+  ++sequence.place;
+  sequence_ = std::move(sequence);
   return result;
 }
 

@@ -11,6 +11,7 @@
 #include "api/table.h"
 #include "effects/halftone/calibration.h"
 #include "image/raster.h"
+#include "jobs/frame_pacer.h"
 
 namespace morphogen {
 
@@ -29,10 +30,26 @@ class Engine {
   void configure(const EffectCommand& command, const Arguments& given);
   [[nodiscard]] const Settings& settings() const { return settings_; }
 
-  JobResult render_files(const std::string& input, const std::string& output,
-                         const JobReports& reports, const Progress& progress);
-  /// `input` is null for an effect that takes no picture. The result has 8 or 16 bits a sample.
-  Raster render_raster(const Raster* input, const Progress& progress);
+  /// A file's name, a picture in memory, or neither for an effect that takes no picture.
+  struct Source {
+    std::string path{};
+    const Raster* picture = nullptr;
+  };
+
+  [[nodiscard]] const Effect& effect() const { return *effect_; }
+
+  JobResult render_files(const Source& input, const std::string& output, const JobReports& reports,
+                         const Progress& progress);
+  /// The result has 8 or 16 bits a sample.
+  Raster render_raster(const Source& input, const Progress& progress);
+  /// The same for the next frame of a sequence, which new arguments or a failure end.
+  Raster render_frame(const Raster& frame, const Progress& progress);
+  /// The next frame is then the first.
+  void end_sequence() { sequence_.reset(); }
+
+  /// For any other use of the effect. If a device fails, `work` is called again.
+  void use(const Progress& progress, const std::function<void(Effect&, const Run&)>& work,
+           const Notice& notice = {});
 
   /// What the last render ran on.
   [[nodiscard]] const std::string& backend_description() const { return backend_description_; }
@@ -41,8 +58,13 @@ class Engine {
   void cancel() { cancelled_ = true; }
 
  private:
-  void run(const Progress& progress, bool has_input, const Notice& notice,
-           const std::function<void(const Run&)>& work);
+  struct Sequence {
+    FramePacer pacer;
+    int64_t place = 0;
+  };
+
+  /// Throws unless the command takes such an input.
+  [[nodiscard]] Job job_for(const Source& input) const;
 
   const EffectCommand* command_ = nullptr;
   Arguments arguments_;
@@ -50,6 +72,7 @@ class Engine {
   Machine machine_;
   Calibrations calibrations_;
   std::unique_ptr<Effect> effect_;
+  std::optional<Sequence> sequence_;
   std::string backend_description_;
   std::atomic<bool> cancelled_ = false;
 };

@@ -3,26 +3,17 @@
 #include <cstring>
 
 #include "api/engine.h"
+#include "api/recipes.h"
 #include "morphogen/morphogen.h"
 
 namespace morphogen {
 namespace {
 
-Arguments arguments_of(const EffectCommand& command, const Flags& flags) {
-  Arguments arguments;
-  for (const auto& [key, value] : flags) {
-    const Parameter* parameter = find_parameter(command.parameters, key);
-    if (parameter == nullptr)
-      throw UsageError("--" + key + ": " + command.name + " has no such flag");
-    if (!parameter->repeatable) arguments.values[key].clear();
-    arguments.values[key].push_back(value);
-  }
-  return arguments;
-}
-
 template <class AnyImage>
 Raster render_in_memory(Engine& engine, const AnyImage& input, const ProgressCallback& progress) {
-  if (input.pixels.empty()) return engine.render_raster(nullptr, progress);
+  if (engine.settings().job.decoding.cmyk)
+    throw UsageError("--color: an Image cannot hold CMYK; use render_file");
+  if (input.pixels.empty()) return engine.render_raster({}, progress);
   Raster picture{{{input.width, input.height}, input.channels, 8 * sizeof(input.pixels[0])}};
   const bool whole = std::min({input.width, input.height, input.channels}) >= 1 &&
                      input.channels <= 4 && std::max(input.width, input.height) <= kMaxSide &&
@@ -32,7 +23,7 @@ Raster render_in_memory(Engine& engine, const AnyImage& input, const ProgressCal
         "the image's pixels do not match its size; give width x height x channels samples");
   const auto* bytes = reinterpret_cast<const uint8_t*>(input.pixels.data());
   picture.bytes.assign(bytes, bytes + picture.format.bytes());
-  return engine.render_raster(&picture, progress);
+  return engine.render_raster({"", &picture}, progress);
 }
 
 }  // namespace
@@ -82,7 +73,7 @@ void Renderer::render_file(const std::string& input, const std::string& output,
   std::vector<std::string> failures;
   JobReports reports;
   reports.failure = [&failures](const std::string& line) { failures.push_back(line); };
-  state_->engine.render_files(input, output, reports, progress);
+  state_->engine.render_files({input}, output, reports, progress);
   if (!failures.empty()) throw Error(failures.front());
 }
 

@@ -32,7 +32,12 @@ std::string existing_name(const std::string& path) {
 
 }  // namespace
 
+void MapReader::require_allowed() const {
+  if (!allowed_) throw UsageError("this would name a file, which only the command line may do");
+}
+
 std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
+  require_allowed();
   paths_.push_back(existing_name(path));
   const auto source = open_picture(paths_.back(), {scratch_});
   const PictureFormat& format = source->format();
@@ -50,12 +55,14 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
 
 std::vector<PressCurve> MapReader::read_curves(const std::string& path) {
   constexpr size_t kMostBytes = size_t{1} << 20;
+  require_allowed();
   const std::string bytes = InputFile(paths_.emplace_back(path)).read_rest(kMostBytes);
   digest_ = digest_of_text(bytes, digest_);
   return parse_curves(bytes, path);
 }
 
 std::vector<Colour> MapReader::read_colours(const std::string& path, int count) {
+  require_allowed();
   paths_.push_back(existing_name(path));
   const auto source = open_picture(paths_.back(), {scratch_});
   least_memory_ =

@@ -23,6 +23,10 @@ class MapReader {
   MapReader(int64_t budget, int64_t resting, std::string scratch)
       : budget_(budget), resting_(resting), scratch_(std::move(scratch)) {}
 
+  /// All reading then throws a UsageError, before it looks for the file.
+  void forbid() { allowed_ = false; }
+  [[nodiscard]] bool is_allowed() const { return allowed_; }
+
   /// As grey, averaged down if it is very large.
   std::shared_ptr<const ToneMap> read(const std::string& path);
 
@@ -40,6 +44,9 @@ class MapReader {
   [[nodiscard]] int64_t least_memory() const { return least_memory_; }
 
  private:
+  void require_allowed() const;
+
+  bool allowed_ = true;
   int64_t budget_;
   int64_t resting_;
   std::string scratch_;

@@ -41,6 +41,16 @@ Parameter Parameter::within(double least, double greatest) && {
   return std::move(*this);
 }
 
+Parameter Parameter::usually(double least, double greatest) && {
+  usual = {least, greatest};
+  return std::move(*this);
+}
+
+Parameter Parameter::chief() && {
+  is_chief = true;
+  return std::move(*this);
+}
+
 Parameter Parameter::in(std::string unit_name) && {
   unit = std::move(unit_name);
   return std::move(*this);
@@ -83,8 +93,9 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   // The run's come first, since its budget bounds the pictures that the look's name.
   apply_all(parameters, Parameter::Role::run, arguments, settings);
   const Hardware& hardware = settings.hardware;
-  const MapReader& maps = settings.maps.emplace(
+  MapReader& maps = settings.maps.emplace(
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
+  if (!arguments.may_name_files) maps.forbid();
   apply_all(parameters, Parameter::Role::look, arguments, settings);
 
   Job& job = settings.job;

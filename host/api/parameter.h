@@ -50,12 +50,16 @@ struct Parameter {
   std::vector<std::string> choices{};
   Role role = Role::look;
   bool repeatable = false;
+  std::optional<Bounds> usual{};  ///< A slider's ends, if they are not the bounds.
+  bool is_chief = false;          ///< It is among the few that choose a look.
 
   /// The summary, with the unit and the range.
   [[nodiscard]] std::string help() const;
 
   // Each of these gives the parameter with one more fact.
   [[nodiscard]] Parameter within(double least, double greatest) &&;
+  [[nodiscard]] Parameter usually(double least, double greatest) &&;
+  [[nodiscard]] Parameter chief() &&;
   [[nodiscard]] Parameter in(std::string unit_name) &&;
   [[nodiscard]] Parameter shown_as(std::string text) &&;
   [[nodiscard]] Parameter by_default(std::string words) &&;

@@ -87,6 +87,13 @@ std::vector<std::string> preset_names(const std::string& command) {
   return names;
 }
 
+std::string preset_summary(const std::string& name) {
+  for (const Preset& preset : kPresets) {
+    if (preset.name == name) return std::string(preset.summary);
+  }
+  return "";
+}
+
 std::string describe_presets(const std::string& command) {
   std::string text;
   for (const Preset& preset : kPresets) {

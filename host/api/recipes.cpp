@@ -55,6 +55,19 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
 
 }  // namespace
 
+Arguments arguments_of(const EffectCommand& command,
+                       const std::vector<std::pair<std::string, std::string>>& flags) {
+  Arguments arguments;
+  for (const auto& [key, value] : flags) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    if (parameter == nullptr)
+      throw UsageError("--" + key + ": " + command.name + " has no such flag");
+    if (!parameter->repeatable) arguments.values[key].clear();
+    arguments.values[key].push_back(value);
+  }
+  return arguments;
+}
+
 Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.has("config")) {
     const Recipe recipe = migrated(arguments.all("config", read_recipe).back(), command.name);

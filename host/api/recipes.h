@@ -6,6 +6,10 @@
 
 namespace morphogen {
 
+/// From names without their dashes. Throws a UsageError for one that the command does not have.
+Arguments arguments_of(const EffectCommand& command,
+                       const std::vector<std::pair<std::string, std::string>>& flags);
+
 /// Lays the arguments over those of --config, and those over the --preset's.
 Arguments with_recipes(const EffectCommand& command, Arguments arguments);
 

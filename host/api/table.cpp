@@ -23,7 +23,7 @@ Parameters joined(std::initializer_list<Parameters> groups) {
 }
 
 Parameter in_degrees(Parameter parameter) {
-  return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees);
+  return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees).usually(-180, 180);
 }
 
 Parameters picture_parameters(const std::string& command, bool reads_picture) {
@@ -35,15 +35,19 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
                    reads_picture ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in"
                                  : "WxH in pixels, or physical: 60x40cm, 24x36in",
                    [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
+          .chief()
           .by_default(reads_picture ? "the input's" : "none; it is needed"),
       declare("dpi", AT(picture.layout.dpi), "Dots per inch, for the file and for physical lengths")
+          .usually(72, 1200)
           .within(kLeastDpi, kGreatestDpi)
           .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
       declare_form("region", ValueType::text, "X,Y,W,H", "Render only this part of the output",
                    [](Settings& s, Text text) { s.picture.layout.region = parse_region(text); })
           .in("pixels")
           .by_default("all of it"),
-      declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels"),
+      declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels")
+          .usually(0, 99)
+          .chief(),
       std::move(preset).by_default("none"),
       declare_choice("depth", AT(picture.depth), "1 (two-level), 8 or 16 bits a channel",
                      {{"1", 1}, {"8", 8}, {"16", 16}})
@@ -52,7 +56,7 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
 
 Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {
   Parameter paper =
-      declare_form("paper", ValueType::colour, "COLOUR|none", std::move(summary), set);
+      declare_form("paper", ValueType::colour, "COLOUR|none", std::move(summary), set).chief();
   paper.default_text = "#ffffff";
   paper.choices = {"none"};
   return paper;
@@ -60,21 +64,24 @@ Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {
 
 Parameters finishing_parameters() {
   return {
-      declare("ink", AT(finishing.inks.ink), "The colour of black in a grey result"),
+      declare("ink", AT(finishing.inks.ink), "The colour of black in a grey result").chief(),
       paper_parameter("The colour of white in a grey result, or under spot inks",
                       [](Settings& s, Text text) { s.finishing.inks.paper = parse_paper(text); }),
       declare("min-mark", AT(finishing.min_mark),
               "No speck of ink or of paper is smaller than a disc this wide")
+          .usually(0, 24)
           .by_default("any size"),
       declare("centerlines", AT(finishing.centerlines),
               "Write strokes along the middle of each mark, for a pen, to an SVG or a PDF"),
       declare("pen", AT(finishing.pen), "The width of those strokes")
+          .usually(0.5, 24)
           .by_default("follows the marks")};
 }
 
 Parameters press_parameters() {
   Parameter limit = declare("ink-limit", AT(halftone.ink_limit),
                             "The most ink in one place, for cmyk and spot inks")
+                        .usually(100, 400)
                         .within(1, 800)
                         .shown_as("PERCENT")
                         .by_default("none");
@@ -87,6 +94,7 @@ Parameters press_parameters() {
                          s.finishing.inks.spots = parse_inks(text);
                          s.job.spot_inks = static_cast<int>(s.finishing.inks.spots.size());
                        })
+              .chief()
               .by_default("none"),
           declare_form(
               "dot-gain", ValueType::text, "PERCENT[,...]",
@@ -109,27 +117,36 @@ Parameters halftone_parameters() {
   return {
       declare("radius", AT(halftone.radius),
               "About the width of a mark, in pixels or with a unit: 0.8mm")
+          .usually(0.8, 24)
+          .chief()
           .by_default("follows the size"),
       declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
           .within(0.1, 0.9),
-      declare("iterations", AT(halftone.iterations), "Steps of the rule").within(1, kMostSteps),
+      declare("iterations", AT(halftone.iterations), "Steps of the rule")
+          .usually(1, 80)
+          .within(1, kMostSteps),
       declare("anisotropy", AT(halftone.anisotropy),
               "A mark's width over its length, where 1 is round")
+          .chief()
           .within(0.1, 1)
           .shown_as("S"),
       in_degrees(declare_field_or("follow", "angle", AT(halftone.angle),
-                                  "Lay marks along the picture's edges, or at this angle")),
+                                  "Lay marks along the picture's edges, or at this angle")
+                     .chief()),
       declare("smooth", AT(halftone.smooth),
               "How far the edges' direction is averaged; more is calmer")
+          .usually(0, 16)
+          .chief()
           .in("radii")
           .within(0, 32)
           .by_default(text_of(kMarksSmooth) + "; " + text_of(kLinesSmooth) + " for lines"),
-      declare("angles", AT(halftone.angles), "Filters in the bank").within(1, 180),
+      declare("angles", AT(halftone.angles), "Filters in the bank").usually(1, 32).within(1, 180),
       declare_choice("color", AT(halftone.color), "gray, or rgb or cmyk to halftone each channel",
                      {{"gray", ColourMode::gray},
                       {"grey", ColourMode::gray},
                       {"rgb", ColourMode::rgb},
                       {"cmyk", ColourMode::cmyk}})
+          .chief()
           .shown_as("MODE"),
       declare_form("profile", ValueType::file, "FILE", "The press's ICC profile, for cmyk",
                    [](Settings& s, Text path) {
@@ -149,15 +166,18 @@ Parameters halftone_parameters() {
                      {{"feedback", RuleKind::feedback},
                       {"lines", RuleKind::lines},
                       {"classic", RuleKind::classic}})
+          .chief()
           .by_default("feedback; lines with --crosshatch; classic with --weight"),
       declare("crosshatch", AT(halftone.crosshatch),
-              "Lines rule: cross the shadows with a second set of lines"),
+              "Lines rule: cross the shadows with a second set of lines")
+          .chief(),
       declare("hatch-angle", AT(halftone.hatch_angle), "Lines rule: the angle between the two sets")
           .in("degrees")
           .within(20, 160)
           .shown_as("DEG"),
       declare("detail", AT(halftone.detail),
               "Feedback and lines rules: how firmly marks hold to fine detail")
+          .chief()
           .within(0, 4),
       declare("weight", AT(halftone.weight), "Classic rule: the inhibitor's weight")
           .within(0, 4)
@@ -166,33 +186,47 @@ Parameters halftone_parameters() {
           .within(0, 1),
       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
       declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
+          .usually(1, 16)
           .by_default("radius / 4, at least 1")};
 }
 
 Parameters pattern_parameters() {
   return {
-      declare("inner", AT(pattern.inner), "Radii of the inner ellipse, in pixels or with a unit"),
-      declare("outer", AT(pattern.outer), "Radii of the outer ellipse, likewise"),
+      declare("inner", AT(pattern.inner), "Radii of the inner ellipse, in pixels or with a unit")
+          .chief(),
+      declare("outer", AT(pattern.outer), "Radii of the outer ellipse, likewise").chief(),
       declare("ring", AT(pattern.ring), "Leave the inner ellipse out of the outer"),
-      declare("inner-bias", AT(pattern.inner_bias), "Added to the inner mean").within(-1, 1),
-      declare("outer-bias", AT(pattern.outer_bias), "Added to the outer mean").within(-1, 1),
-      declare("scale", AT(pattern.scale), "A factor on all the radii").within(0.01, 1000),
-      in_degrees(declare("rotate", AT(pattern.rotate), "Turns both ellipses")),
+      declare("inner-bias", AT(pattern.inner_bias), "Added to the inner mean")
+          .usually(-0.3, 0.3)
+          .chief()
+          .within(-1, 1),
+      declare("outer-bias", AT(pattern.outer_bias), "Added to the outer mean")
+          .usually(-0.3, 0.3)
+          .within(-1, 1),
+      declare("scale", AT(pattern.scale), "A factor on all the radii")
+          .usually(0.25, 12)
+          .chief()
+          .within(0.01, 1000),
+      in_degrees(declare("rotate", AT(pattern.rotate), "Turns both ellipses").chief()),
       declare_form("start", ValueType::file, "PICTURE",
                    "Start alive where this is lighter than mid-grey",
                    [](Settings& s, Text path) { s.pattern.start = s.maps->read(path); })
           .by_default("noise"),
-      declare("iterations", AT(pattern.iterations), "Steps of the rule").within(1, kMostSteps),
+      declare("iterations", AT(pattern.iterations), "Steps of the rule")
+          .usually(1, 120)
+          .within(1, kMostSteps),
       declare("wrap", AT(pattern.wrap), "Make a tile that repeats without a seam"),
       declare_choice("lattice", AT(pattern.lattice), "Where the cells lie: square, hex or random",
                      {{"square", LatticeKind::square},
                       {"hex", LatticeKind::hex},
-                      {"random", LatticeKind::random}}),
+                      {"random", LatticeKind::random}})
+          .chief(),
       in_degrees(declare("lattice-angle", AT(pattern.lattice_angle), "Turns the lattice"))
           .shown_as("DEG"),
       declare("mask-samples", AT(pattern.mask_samples), "A mask takes N x N samples in each cell")
           .within(1, 64),
       declare("cell", AT(pattern.cell), "Output pixels for each simulated cell")
+          .usually(1, 16)
           .by_default("outer radius / 12, at least 1")};
 }
 
@@ -200,13 +234,17 @@ Parameters paint_parameters() {
   return {
       declare_field_or("edges", "mix", AT(growth.mix),
                        "How much of the picture each new pixel takes")
+          .chief()
           .within(0, 1),
       declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
+          .usually(6, 200)
+          .chief()
           .by_default("follows the size"),
       declare_choice("finish", AT(growth.finish),
                      "Enlarged strokes are drawn with a brush, or left soft",
                      {{"brush", PaintFinish::brush}, {"soft", PaintFinish::soft}}),
       declare("canvas", AT(growth.canvas), "How much canvas shows where a brush's paint is thin")
+          .chief()
           .within(0, 1)
           .shown_as("SHARE")};
 }
@@ -220,18 +258,24 @@ Parameters growth_parameters(bool painting) {
           .by_default("none")
           .repeated(),
       declare("starts", AT(growth.starts), "Living pixels at random places")
+          .usually(1, 2000)
+          .chief()
           .within(0, 10'000'000)
           .by_default(painting ? "placed by the picture" : "1, without --start"),
       declare_choice("inherit", AT(growth.inherit),
                      "average, or random for one living neighbour's colour",
                      {{"average", Inheritance::average}, {"random", Inheritance::random}})
+          .chief()
           .shown_as("MODE"),
       declare("mutation", AT(growth.mutation), "The most that a channel changes at a birth")
+          .usually(0, 0.08)
+          .chief()
           .within(0, 1)
           .defaulting_to(defaults.mutation),
       declare_form("palette", ValueType::text, "COLOURS|PICTURE",
                    "Keep to these colours and their blends, or to a picture's",
                    [](Settings& s, Text text) { s.growth.palette = parse_palette(text, *s.maps); })
+          .chief()
           .by_default("any colour"),
       declare("crowding", AT(growth.crowding),
               "Mutation grows as the living neighbours to this power")
@@ -239,14 +283,17 @@ Parameters growth_parameters(bool painting) {
           .shown_as("K"),
       declare("speed", AT(growth.speed),
               "A pixel's relative chance of being taken; 0 is taken last")
+          .usually(0, 4)
           .within(0, 1e9)
           .by_default(painting ? "along the picture's forms" : "1"),
       declare("impasto", AT(growth.impasto),
               "The relative height of the paint's relief, where 0 is flat")
+          .usually(0, 4)
+          .chief()
           .within(0, 100)
           .shown_as("H")
           .defaulting_to(defaults.impasto),
-      in_degrees(declare("light", AT(growth.light), "Where the light on it comes from"))
+      in_degrees(declare("light", AT(growth.light), "Where the light on it comes from").chief())
           .shown_as("DEG"),
       declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
       declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
@@ -270,6 +317,7 @@ Parameters input_parameters() {
           .within(0, 1),
       declare("keyframe", AT(job.keyframe),
               "Frames in each run, by which work is shared and resumed; 0 for one run")
+          .usually(0, 1000)
           .within(0, 1e9),
       declare("sequence", AT(job.sequence), "Take a folder as frames, not as unrelated pictures")
           .of_the_run()};
@@ -316,27 +364,6 @@ Parameters output_parameters() {
                        [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
               .by_default("all the work")
               .of_the_run()};
-}
-
-Parameters budget_parameters() {
-  return {declare("tile", AT(hardware.tile), "The side of a tile")
-              .in("cells")
-              .within(1, kMaxSide)
-              .by_default("the back end's choice")
-              .of_the_run(),
-          declare_form("memory", ValueType::text, "BYTES",
-                       "The most memory to use, such as 512M; ffmpeg's own is extra",
-                       [](Settings& s, Text text) {
-                         s.hardware.memory = parse_bytes(text);
-                         s.job.budget_given = true;
-                       })
-              .by_default(std::to_string(kDefaultMemory >> 30) + "G, or more for large frames")
-              .of_the_run(),
-          declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
-              .shown_as("FOLDER")
-              .by_default("$TMPDIR, else /var/tmp")
-              .of_the_run(),
-          quiet_parameter()};
 }
 
 /// Puts the parameters that all share around the command's own.
@@ -446,6 +473,27 @@ std::vector<Parameter> hardware_parameters() {
           .of_the_run()};
 }
 
+std::vector<Parameter> budget_parameters() {
+  return {declare("tile", AT(hardware.tile), "The side of a tile")
+              .in("cells")
+              .within(1, kMaxSide)
+              .by_default("the back end's choice")
+              .of_the_run(),
+          declare_form("memory", ValueType::text, "BYTES",
+                       "The most memory to use, such as 512M; ffmpeg's own is extra",
+                       [](Settings& s, Text text) {
+                         s.hardware.memory = parse_bytes(text);
+                         s.job.budget_given = true;
+                       })
+              .by_default(std::to_string(kDefaultMemory >> 30) + "G, or more for large frames")
+              .of_the_run(),
+          declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
+              .shown_as("FOLDER")
+              .by_default("$TMPDIR, else /var/tmp")
+              .of_the_run(),
+          quiet_parameter()};
+}
+
 Parameter quiet_parameter() {
   return declare("quiet", AT(quiet), "Say nothing but errors").of_the_run();
 }
@@ -461,7 +509,8 @@ const EffectCommand& effect_command(const std::string& name) {
   for (const EffectCommand& command : effect_commands()) {
     if (command.name == name) return command;
   }
-  throw UsageError("there is no effect '" + name + "'; use halftone, pattern, grow or paint");
+  throw UsageError("there is no effect '" + name +
+                   "'; use halftone, pattern, grow, paint or wedge");
 }
 
 }  // namespace morphogen

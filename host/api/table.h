@@ -1,5 +1,5 @@
-// The one table of parameters. The command line, recipes, the man page and the library are all made
-// from it.
+// The one table of parameters. The command line, recipes, the man page, the library, the preview
+// and Python's functions are all made from it.
 #pragma once
 
 #include <memory>
@@ -34,6 +34,8 @@ const EffectCommand& effect_command(const std::string& name);
 
 /// Those that choose the hardware.
 std::vector<Parameter> hardware_parameters();
+/// Those of memory, and --quiet.
+std::vector<Parameter> budget_parameters();
 Parameter quiet_parameter();
 
 }  // namespace morphogen

@@ -200,7 +200,7 @@ std::vector<Colour> parse_palette(const std::string& text, MapReader& maps) {
     return word.starts_with('#') || lower_case(word) == "black" || lower_case(word) == "white";
   };
   std::error_code error;
-  if (std::filesystem::is_regular_file(text, error) ||
+  if ((maps.is_allowed() && std::filesystem::is_regular_file(text, error)) ||
       (words.size() == 1 && !text.empty() && !is_colour(text)))
     return maps.read_colours(text, kColoursOfAPicture);
   if (std::ssize(words) > Palette::kMostShades)

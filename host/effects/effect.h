@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <memory>
+#include <string>
 
 #include "core/fixed.h"
 #include "effects/grow/growth_options.h"
@@ -67,6 +69,18 @@ class Effect {
   /// Roughly the seconds that the stages of one still take one core.
   [[nodiscard]] virtual double effort(const Layout& /*layout*/) const { return 0; }
 
+  /// By their names, the values of the flags whose defaults follow the layout or other flags.
+  [[nodiscard]] virtual std::map<std::string, std::string> implied(const Layout& /*layout*/) const {
+    return {};
+  }
+
+  /// One that gives a quick likeness of this layout, `scale` times as large. Its marks shrink too,
+  /// as far as its pixels can show them. Null if a smaller picture would be no likeness.
+  [[nodiscard]] virtual std::unique_ptr<Effect> miniature(const Layout& /*layout*/,
+                                                          double /*scale*/) const {
+    return nullptr;
+  }
+
   /// `source` is null for an effect that takes no picture. Finishes the sink. If the budget is too
   /// small it refuses before it reads a row. The run's back ends are the same at every call.
   virtual void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) = 0;
@@ -86,6 +100,11 @@ std::unique_ptr<Effect> wedge_effect(HalftoneOptions options);
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options);
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options);
+
+inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
+  const Size size = layout.grid(1 / scale);
+  return {Length{1.0 * size.width}, Length{1.0 * size.height}, layout.dpi};
+}
 
 /// The steps that a rule has taken at a pass's completion.
 inline int steps_taken(int iterations, const Pass& pass) {

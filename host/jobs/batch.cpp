@@ -192,7 +192,7 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, c
   const std::vector<int64_t> places =
       places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
   for (size_t i = 0; i < places.size(); ++i) {
-    const auto source = job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
+    const auto source = open_still(job);
     const Pass pass{effect.layout(), static_cast<double>(places[i] + 1) / *job.animate};
     render_picture(job, effect, source.get(), writer.next(items[places[i]]), pass,
                    part_of(run, i, places.size()));

@@ -90,6 +90,11 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
 JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& items,
                      OutputSet& outputs, const Run& run) {
   if (!effect.traits().reads_picture) return render_one(job, effect, nullptr, outputs, run);
+  if (job.picture != nullptr) {
+    if (job.shard || job.resume || (names_folder(job.output) && !job.animate))
+      throw UsageError("--shard, --resume and a folder as output need an input that is a file");
+    return render_one(job, effect, open_still(job).get(), outputs, run);
+  }
   if (items.empty()) return render_file_input(job, effect, outputs, run);
   if (is_folder(job.input) && !job.sequence) return render_batch(job, effect, items, run);
   return render_numbered(job, effect, items, outputs, run);

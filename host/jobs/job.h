@@ -41,7 +41,8 @@ struct JobReports {
 
 /// Most members are the flags of the same name; docs/prints.md and docs/video.md explain them.
 struct Job {
-  std::string input;  ///< Empty for an effect that takes no picture.
+  std::string input;                ///< Empty for an effect that takes no picture.
+  const Raster* picture = nullptr;  ///< An input in memory, in place of that.
   std::string output;
   std::optional<std::string> save_config;
   Recipe recipe;

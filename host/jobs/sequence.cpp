@@ -5,7 +5,7 @@
 
 #include "core/text.h"
 #include "io/digest.h"
-#include "jobs/cuts.h"
+#include "jobs/frame_pacer.h"
 #include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/still.h"
@@ -28,17 +28,11 @@ struct FrameInput {
   bool is_files = false;  ///< If so, any frames may be decoded at once.
 };
 
-/// The most frames before a keyframe in which the marks go over to the next run's.
-constexpr int kLongestLeadIn = 24;
-/// The default budget is at least this much for each pixel of a frame, which is held whole.
-constexpr int64_t kBytesForAPixel = 256;
-
 constexpr int kMostSideBySide = 8;
 
 ItemPlan plan_runs(const Job& job, std::span<const Item> items, int64_t frames) {
-  if (job.coherence == 0) return {items, frames};
-  return {items, frames, job.keyframe > 0 ? job.keyframe : INT64_MAX / 4,
-          std::min(job.keyframe, kLongestLeadIn)};
+  const FramePacer pacer(job);
+  return {items, frames, pacer.run_length(), pacer.lead_in()};
 }
 
 /// Decodes a frame while the one before is rendered and the one before that is written.
@@ -52,13 +46,13 @@ class SequenceRenderer {
         writer_(writer),
         share_(writer.share()),
         run_length_(work.run_length),
-        lead_in_(work.lead_in) {}
+        lead_in_(work.lead_in),
+        pacer_(job) {}
 
   JobResult render_all(const Run& whole) {
     Run run = whole;
     run.progress = {};
-    const Size size = fit_layout(effect_.layout(), &input_.format).size;
-    const int64_t ample = kBytesForAPixel * std::max(size.area(), input_.format.size.area());
+    const int64_t ample = ample_for_frames(effect_, input_.format);
     if (!job_.budget_given) run.memory = std::max(run.memory, ample);
     // One thread in four decodes, and another encodes, where there is memory to spare.
     const int side_by_side =
@@ -74,7 +68,7 @@ class SequenceRenderer {
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
     if (resting_memory(run) > run.memory)
-      render(InputFrame{Item(), Raster{input_.format}}, Continuity::afresh, 0, run);
+      render(InputFrame{Item(), Raster{input_.format}}, pacer_.first_pass(), run);
     int64_t total = 0;
     for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
     scanned_to_ = 0;
@@ -89,19 +83,12 @@ class SequenceRenderer {
     };
     for (int i = 0; i < ahead; ++i) read_next();
     Background reader;
-    bool handing_over = false;
-    for (int64_t done = 1, last = -1; done <= read; ++done) {
+    for (int64_t done = 1; done <= read; ++done) {
       InputFrame& frame = frames[(done - 1) % std::ssize(frames)];
       reader.start(read_next);
       frame.decoder->wait();
-      const bool cut = cuts_.is_cut(frame.raster);
-      const bool follows = frame.place == std::exchange(last, frame.place) + 1;
-      const int64_t step = (frame.place + lead_in_) % run_length_ + 1;
-      const bool afresh = cut || !follows || share_.is_witness(frame.place) || frame.place == 0;
-      // After a frame that starts afresh, the run that is shown is already the next one.
-      handing_over = !afresh && step <= lead_in_ && (step == 1 || handing_over);
-      render(frame, afresh ? Continuity::afresh : Continuity::carried,
-             handing_over ? static_cast<int>(step) : 0, run);
+      render(frame, pacer_.pass_for(frame.raster, frame.place, share_.is_witness(frame.place)),
+             run);
       if (share_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
       if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
       if (done > total) job_.reports.frames_done(done);
@@ -165,11 +152,9 @@ class SequenceRenderer {
     return false;
   }
 
-  void render(const InputFrame& frame, Continuity continuity, int handover, const Run& run) {
+  void render(const InputFrame& frame, Pass pass, const Run& run) {
     RasterSource source(frame.raster);
-    const Pass pass{
-        effect_.layout(), 1,           job_.coherence > 0 ? continuity : Continuity::none,
-        job_.coherence,   frame.place, {handover, lead_in_}};
+    pass.layout = effect_.layout();
     render_picture(job_, effect_, &source, writer_.next(frame.item), pass, run);
   }
 
@@ -180,7 +165,7 @@ class SequenceRenderer {
   Share& share_;
   int64_t run_length_;
   int lead_in_;
-  CutDetector cuts_;
+  FramePacer pacer_;
   bool ended_ = false;
   uint64_t source_ = 0;
   uint64_t next_source_ = 0;

@@ -6,6 +6,12 @@
 
 namespace morphogen {
 
+std::unique_ptr<RowSource> open_still(const Job& job) {
+  if (job.picture != nullptr)
+    return as_shown({std::make_unique<RasterSource>(*job.picture)}, job.decoding);
+  return job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
+}
+
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink, Pass pass,
                     const Run& run) {
   pass.layout.traced = sink.wants_level_set();

@@ -6,6 +6,9 @@
 
 namespace morphogen {
 
+/// The job's one input, as its effect takes it; null if it has none.
+std::unique_ptr<RowSource> open_still(const Job& job);
+
 /// Runs the effect once, keeping the source's transparency if the job asks. `source` may be null.
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink, Pass pass,
                     const Run& run);

@@ -8,6 +8,7 @@
 
 #include "io/digest.h"
 #include "io/video/pieces.h"
+#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {

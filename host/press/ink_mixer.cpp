@@ -18,8 +18,8 @@ constexpr double kThrift = 4;
 /// Likewise for passing the limit.
 constexpr double kLimitStiffness = 1e5;
 constexpr int kMostRounds = 30;
-/// Lightness holds the drawing. Where few inks cannot match a hue, a plain ΔE would give that up too,
-/// and wash out a face.
+/// Lightness holds the drawing. Where few inks cannot match a hue, a plain ΔE would give that up
+/// too, and wash out a face.
 constexpr double kLightnessWeight = 2.5;
 
 /// A function on 0 to 1, tabulated since the exact ones are slow.

@@ -1,5 +1,6 @@
-// Schneider's fitting of cubics to points with given end tangents. Each segment is made as long as
-// it can be, and distances are taken across the curve, so that few rounds are needed.
+// Fits cubics to points by least squares. Each segment leaves in the direction in which the last
+// one arrived, chooses its own way of arriving, and is made as long as it can be. Distances are
+// taken across the curve, so that few rounds are needed.
 #include "vector/curves.h"
 
 #include <algorithm>
@@ -12,7 +13,6 @@
 namespace morphogen {
 namespace {
 
-extern const double CC;
 struct Vector {
   double x = 0;
   double y = 0;
@@ -44,7 +44,7 @@ struct Knot {
 /// Tangents are measured over at least this many samples each way.
 constexpr double kTangentReach = 0.7;
 /// The cosine of the turn, over that distance, that makes a corner.
-constexpr double kCornerCosine = 0.1;
+constexpr double kCornerCosine = -0.5;
 /// A segment has no more points than this, which bounds the work for each.
 constexpr int kMostKnots = 400;
 
@@ -78,7 +78,8 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
   std::vector<double> cosines(count);
   for (int i = 0; i < count; ++i) cosines[i] = chord(i, -1).unit().dot(chord(i, 1).unit());
   const auto is_sharpest = [&](int i) {
-    return cosines[i] < CC && cosines[i] < cosines[(i + count - 1) % count] && cosines[i] <= cosines[(i + 1) % count];
+    return cosines[i] < kCornerCosine && cosines[i] < cosines[(i + count - 1) % count] &&
+           cosines[i] <= cosines[(i + 1) % count];
   };
   for (int i = 0; i < count; ++i) {
     const Vector in = chord(i, -1);
@@ -103,8 +104,14 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
   return knots;
 }
 
-inline double knob(const char* n,double d){const char*v=std::getenv(n);return v?std::atof(v):d;}
-const double W0=knob("W0",1e6),W1=knob("W1",0.01),TOL=knob("TOL",1),MS=knob("MS",0.5),CC=knob("CC",0.1),ST=knob("ST",0.7);
+/// The root mean square of a segment's misses may be this share of the tolerance.
+constexpr double kMeanMiss = 0.35;
+/// How firmly a handle is held to its tangent: not at all, or past any pull of the points.
+constexpr double kLoose = 0.003;
+constexpr double kRigid = 1e6;
+/// For each point. It keeps a step short where the points say little about a handle.
+constexpr double kFitDamping = 0.0005;
+
 /// A segment's two handles, each as its length along the tangent and its swing away from it.
 using Handles = std::array<double, 4>;
 
@@ -153,20 +160,22 @@ class SegmentFitter {
     const std::array ways{out, out.turned(), to.in, to.in.turned()};
     Handles handles{length / 3, 0, length / 3, 0};
     for (int round = 0;; ++round) {
-      const Fit fit{ways[0] * handles[0] + ways[1] * handles[1], ways[2] * handles[2] + ways[3] * handles[3]};
+      const Fit fit{ways[0] * handles[0] + ways[1] * handles[1],
+                    ways[2] * handles[2] + ways[3] * handles[3]};
       if (knots.size() == 2) return fit;
       Equations equations;
       const Miss miss = measure(knots, fit, ways, equations);
-      // On the whole it must keep much closer than the tolerance.
       const double mean = std::sqrt(miss.squares / static_cast<double>(knots.size()));
-      if (miss.worst <= tolerance_ && mean <= tolerance_ * MS && round > 0) return fit;
+      if (miss.worst <= tolerance_ && mean <= tolerance_ * kMeanMiss && round > 0) return fit;
       if (round == kRounds || (round > 1 && miss.worst > 3 * tolerance_)) return std::nullopt;
-      for (int i = 0; i < 4; ++i) equations.products[i][i] += knots.size()*0.0005;
-      equations.add({0, 1, 0, 0}, -handles[1], from.is_corner ? 0.001 : W0);
-      equations.add({0, 0, 0, 1}, -handles[3], to.is_corner ? 0.001 : W1);
+      for (int i = 0; i < 4; ++i)
+        equations.products[i][i] += kFitDamping * static_cast<double>(knots.size());
+      equations.add({0, 1, 0, 0}, -handles[1], from.is_corner ? kLoose : kRigid);
+      equations.add({0, 0, 0, 1}, -handles[3], kLoose);
       const Handles changes = std::move(equations).solved();
       for (int i = 0; i < 4; ++i)
-        handles[i] = std::clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2, length * 0.9);
+        handles[i] = std::clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2,
+                                length * 0.9);
     }
   }
 
@@ -177,7 +186,8 @@ class SegmentFitter {
   };
 
   /// Also moves each knot's place on the curve nearer to it.
-  Miss measure(std::span<const Knot> knots, const Fit& fit, const std::array<Vector, 4>& ways, Equations& equations) {
+  Miss measure(std::span<const Knot> knots, const Fit& fit, const std::array<Vector, 4>& ways,
+               Equations& equations) {
     // The curve, from its start, is a t + b t² + c t³.
     const Vector whole = knots.back().at - knots.front().at;
     const Vector a = fit.first * 3;
@@ -186,7 +196,9 @@ class SegmentFitter {
     Miss miss;
     for (size_t i = 1; i + 1 < knots.size(); ++i) {
       double& t = places_[i];
-      const auto offset = [&] { return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t; };
+      const auto offset = [&] {
+        return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t;
+      };
       const Vector speed = a + (b * 2 + c * (3 * t)) * t;
       const double inverse = 1 / (speed.dot(speed) + 1e-9);
       t = std::clamp(t + std::clamp(offset().dot(speed) * inverse, -0.25, 0.25), 0.0, 1.0);
@@ -195,7 +207,8 @@ class SegmentFitter {
       miss.squares += away.dot(away);
       const double p = 3 * t * (1 - t) * (1 - t);
       const double q = -3 * t * t * (1 - t);
-      equations.add({p * speed.cross(ways[0]), p * speed.cross(ways[1]), q * speed.cross(ways[2]), q * speed.cross(ways[3])},
+      equations.add({p * speed.cross(ways[0]), p * speed.cross(ways[1]), q * speed.cross(ways[2]),
+                     q * speed.cross(ways[3])},
                     speed.cross(away), inverse);
     }
     miss.worst = std::sqrt(miss.worst);
@@ -209,7 +222,7 @@ class SegmentFitter {
 bool is_straight(std::span<const Knot> knots, double tolerance) {
   const Vector way = (knots.back().at - knots.front().at).unit();
   return way.dot(way) > 0.5 && std::all_of(knots.begin(), knots.end(), [&](const Knot& knot) {
-           return std::abs(way.cross(knot.at - knots.front().at)) <= tolerance / 2;
+           return std::abs(way.cross(knot.at - knots.front().at)) <= tolerance * kMeanMiss;
          });
 }
 
@@ -217,7 +230,7 @@ bool is_straight(std::span<const Knot> knots, double tolerance) {
 void add_segments(std::span<const Knot> knots, double tolerance, Curve& curve) {
   if (is_straight(knots, tolerance))
     return curve.segments.push_back({{}, {}, in_curve_units(knots.back().at), true});
-  SegmentFitter fitter(tolerance*TOL);
+  SegmentFitter fitter(tolerance);
   Vector out = knots.front().out;
   for (int guess = 12; knots.size() > 1;) {
     const int most = std::min(static_cast<int>(knots.size()) - 1, kMostKnots);
@@ -232,7 +245,8 @@ void add_segments(std::span<const Knot> knots, double tolerance, Curve& curve) {
       tried = fails > most ? std::min(2 * fits, most) : (fits + fails) / 2;
     }
     const Vector end = knots[fits].at;
-    curve.segments.push_back({in_curve_units(knots.front().at + best.first), in_curve_units(end - best.last), in_curve_units(end), is_straight(knots.first(fits + 1), tolerance * TOL * ST)});
+    curve.segments.push_back({in_curve_units(knots.front().at + best.first),
+                              in_curve_units(end - best.last), in_curve_units(end)});
     out = best.last.unit();
     knots = knots.subspan(fits);
     guess = std::max(fits + fits / 4, 8);

@@ -10,7 +10,7 @@
 namespace morphogen {
 
 /// A curve's coordinates count this many to a sample, from the picture's corner.
-inline constexpr int kCurveUnits = 12;
+inline constexpr int kCurveUnits = 10;
 
 /// A cubic Bézier curve from the end of the one before, or a straight line.
 struct Segment {

@@ -33,8 +33,8 @@ void draw_pdf(const std::string& flags = "-r 254") {
 
 /// The number after a label in what `vpype stat` prints, in its totals.
 double total_of(const std::string& report, const std::string& label) {
-  return std::stod(report.substr(report.find("  " + label + ": ", report.find("Totals")) +
-                                 label.size() + 4));
+  return std::stod(
+      report.substr(report.find("  " + label + ": ", report.find("Totals")) + label.size() + 4));
 }
 
 class Artwork : public InFolder {
@@ -77,7 +77,8 @@ TEST_F(Artwork, GhostscriptSeparatesThePdfIntoTheNamedInks) {
 }
 
 TEST_F(Artwork, APdfHasItsTrueSizePastTwoHundredInchesAndCarriesItsRecipe) {
-  ours("halftone in.png -o out.pdf --size 600x400in --dpi 2 --radius 4in --seed 5 --inks a\\(=#f00");
+  ours(
+      "halftone in.png -o out.pdf --size 600x400in --dpi 2 --radius 4in --seed 5 --inks a\\(=#f00");
   draw_pdf("-scale-to 300");
   // Poppler takes no notice of a page's unit, and Ghostscript does.
   tool("gs -q -r2 -sDEVICE=pnggray -o page.png out.pdf");
@@ -87,7 +88,8 @@ TEST_F(Artwork, APdfHasItsTrueSizePastTwoHundredInchesAndCarriesItsRecipe) {
 }
 
 TEST_F(Artwork, APaintingsPdfHoldsItsPixels) {
-  for (const std::string job : {"paint in.png --size 300x", "grow --size 90x70 --grown 0.5 --paper none"}) {
+  for (const std::string job :
+       {"paint in.png --size 300x", "grow --size 90x70 --grown 0.5 --paper none"}) {
     ours(job + " -o out.png");
     ours(job + " -o out.pdf");
     tool("qpdf --check out.pdf");
@@ -110,8 +112,9 @@ TEST_F(Artwork, AnSvgHasALayerForEachInkAndANameStaysText) {
 
 TEST_F(Artwork, TheCentreLinesOfStraightStripesAreWholeStraightStrokes) {
   save_picture(flat_picture({30, 20}, 128), "grey.png");
-  ours("halftone grey.png -o out.svg --size 600x400 --dpi 96 --radius 5 --rule lines --angle 0 "
-       "--centerlines");
+  ours(
+      "halftone grey.png -o out.svg --size 600x400 --dpi 96 --radius 5 --rule lines --angle 0 "
+      "--centerlines");
   const std::string report = run_command(words("vpype read out.svg stat")).out;
   // They are three radii apart, and the pen goes back along each next one.
   const double strokes = total_of(report, "Path count");

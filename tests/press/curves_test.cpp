@@ -57,9 +57,7 @@ TEST_F(PressCurves, SimulatingTheGainGivesBackARamp) {
 
 TEST_F(PressCurves, ATableReadsTheSameHoweverASpreadsheetSavedIt) {
   for (const std::string& text : std::vector<std::string>{
-           "25,37.5\n50,68.5\n75,88\n",
-           "25,37.5\r\n50,68.5\r\n75,88",
-           "25,37.5\r50,68.5\r75,88\r",
+           "25,37.5\n50,68.5\n75,88\n", "25,37.5\r\n50,68.5\r\n75,88", "25,37.5\r50,68.5\r75,88\r",
            "\xEF\xBB\xBFSent,Measured\r\n25%,37.5%\r\n50%,68.5%\r\n75%,88%\r\n,\r\n,\r\n",
            "sep=;\nSoll;Ist\n25;37,5\n50;68,5\n75;88\n",
            "\"25\",\"37,5\"\n\"50\",\"68,5\"\n\"75\",\"88\"\n",

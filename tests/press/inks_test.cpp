@@ -70,7 +70,8 @@ TEST_F(SpotInks, ColoursWithinReachAreMatchedFromAfar) {
   for (int i = 0; i < 8; ++i) {
     const Encoded wanted = overprinted({dice.real(0, 1), dice.real(0, 1), dice.real(0, 1)});
     save_flat(wanted);
-    ours("halftone flat.png -o out.png --radius 2" + kRisoFlag + (i % 2 == 0 ? "" : " --rule lines"));
+    ours("halftone flat.png -o out.png --radius 2" + kRisoFlag +
+         (i % 2 == 0 ? "" : " --rule lines"));
     EXPECT_LT(delta_e(mean_colour(load_picture("out.png")), wanted), 4) << i;
   }
 }
@@ -80,7 +81,8 @@ TEST_F(SpotInks, AColourOutOfReachGetsTheNearestThatASearchFinds) {
     double nearest = 1000;
     for (int pink = 0; pink <= 50; ++pink) {
       for (int blue = 0; blue <= 50; ++blue)
-        nearest = std::min(nearest, delta_e(overprinted({pink / 50.0, blue / 50.0}, 1), wanted, 2.5));
+        nearest =
+            std::min(nearest, delta_e(overprinted({pink / 50.0, blue / 50.0}, 1), wanted, 2.5));
     }
     save_flat(wanted);
     ours("halftone flat.png -o out.png --radius 2 --inks #ff48b0,#0078bf");
@@ -141,7 +143,8 @@ TEST_F(SpotInks, SenselessRequestsAreRefused) {
         {"--inks pink", "--inks"},
         {"--inks #f00 --color rgb", "--color"},
         {"--ink-limit 200", "several inks"}})
-    EXPECT_TRUE(failed_with(try_ours(std::string("halftone flat.png -o out.png ") + flags), 2, cause));
+    EXPECT_TRUE(
+        failed_with(try_ours(std::string("halftone flat.png -o out.png ") + flags), 2, cause));
 }
 
 }  // namespace

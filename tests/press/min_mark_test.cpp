@@ -42,7 +42,8 @@ TEST_F(MinMark, NoPatchIsUnderItByAnyRule) {
   const double disc = std::numbers::pi * 2.5 * 2.5;
   for (const std::string job :
        {"halftone in.png --radius 5", "halftone in.png --radius 5 --depth 1 --anisotropy 1",
-        "halftone in.png --radius 2 --depth 16", "halftone in.png --radius 5 --crosshatch --depth 1",
+        "halftone in.png --radius 2 --depth 16",
+        "halftone in.png --radius 5 --crosshatch --depth 1",
         "halftone in.png --radius 5 --rule classic",
         "pattern --size 300x200 --inner 1.5 --outer 3 --inner-bias x:-0.3:0.3"}) {
     ours(job + " -o plain.png");
@@ -57,8 +58,8 @@ TEST_F(MinMark, ToneIsKeptInPhotographs) {
   for (const std::string name : {"astronaut.png", "coffee.png", "rocket.jpg"}) {
     const std::string photo = shared_path("photos/" + name);
     for (const std::string rule : {"feedback", "lines"}) {
-      ours("halftone " + photo + " -o out.png --size 1000x --depth 1 --radius 4 --min-mark 4 --rule " +
-           rule);
+      ours("halftone " + photo +
+           " -o out.png --size 1000x --depth 1 --radius 4 --min-mark 4 --rule " + rule);
       const Grey out = load_picture("out.png");
       EXPECT_LT(tone_error(resized(load_picture(photo), out.size), out, 4), 0.03) << name << rule;
       EXPECT_GE(smallest_patch(out), std::numbers::pi * 4) << name << rule;

@@ -21,11 +21,14 @@ constexpr double kLeastRadius = 0.5;
 constexpr double kPenInRadii = 1.5;
 constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
+/// In pixels, the least radii at which marks, and lines, still show well.
+constexpr double kFinestMarks = 1.2;
+constexpr double kFinestLines = 1.6;
+
 /// About the same number of marks on any picture, but none too fine for its pixels.
 double default_radius(const Layout& layout) {
   constexpr double kRadiiInSide = 540;
-  constexpr double kFinest = 1.2;
-  return std::max(kFinest, std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
+  return std::max(kFinestMarks, std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
 }
 
 void require_reach(double radius_in_cells, double radius, double anisotropy) {
@@ -180,6 +183,27 @@ class HalftoneEffect final : public Effect {
     const double for_a_cell = options_.rule == RuleKind::classic ? 1e-6 : 2e-7;
     return options_.planes() * static_cast<double>(layout.region.area()) *
            (for_a_cell / (cell * cell) + (lines ? 5e-9 : 2e-9));
+  }
+
+  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
+    const bool lines = options_.rule == RuleKind::lines;
+    return {{"radius", text_of(radius_of(options_, layout))},
+            {"rule", lines                                ? "lines"
+                     : options_.rule == RuleKind::classic ? "classic"
+                                                          : "feedback"},
+            {"smooth", text_of(options_.smooth.value_or(lines ? kLinesSmooth : kMarksSmooth))}};
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    HalftoneOptions options = options_;
+    options.layout = miniature_layout(layout, scale);
+    options.radius =
+        Length{std::max(scale * radius_of(options_, layout),
+                        options.rule == RuleKind::lines ? kFinestLines : kFinestMarks)};
+    options.cell = options.min_mark = std::nullopt;
+    options.depth = 8;
+    return std::make_unique<HalftoneEffect>(options);
   }
 
   void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {

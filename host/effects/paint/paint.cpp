@@ -1,4 +1,5 @@
 // Paints stills, and the frames of a sequence.
+#include "core/text.h"
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/kept.h"
@@ -30,6 +31,20 @@ class PaintEffect final : public Effect {
   [[nodiscard]] double effort(const Layout& layout) const override {
     // Two line integrals for each cell, of which there are about a million; then the brush marks.
     return 0.5 + 1e-7 * static_cast<double>(layout.region.area());
+  }
+
+  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
+    return {{"stroke", text_of(stroke_of(options_, layout))}};
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    if (!options_.start.empty()) return nullptr;
+    PaintOptions options = options_;
+    options.layout = miniature_layout(layout, scale);
+    options.stroke =
+        Length{std::max(scale * stroke_of(options_, layout), kShortestUsualStroke / 2)};
+    return std::make_unique<PaintEffect>(options);
   }
 
   void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {

@@ -30,16 +30,8 @@ constexpr int kReliefMix = kFullMix / 5;
 /// At an impasto of 1, the lighting's steepness is a cell's width in pixels over this.
 constexpr double kCellsOfRelief = 6;
 
-double default_stroke(const Layout& layout) {
-  // About the same number of strokes on any picture, but none too short to have a direction.
-  constexpr double kStrokesInSide = 34;
-  constexpr double kShortest = 12;
-  return std::max(kShortest, std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
-}
-
 double checked_stroke(const PaintOptions& options, const Layout& layout) {
-  const double stroke =
-      options.stroke ? options.stroke->pixels(layout.dpi) : default_stroke(layout);
+  const double stroke = stroke_of(options, layout);
   require_range("--stroke (in pixels)", stroke, 2, kGreatestLength);
   return stroke;
 }
@@ -183,6 +175,14 @@ Painter::~Painter() = default;
 
 const Layout& Painter::layout() const {
   return plan_->layout;
+}
+
+double stroke_of(const PaintOptions& options, const Layout& layout) {
+  if (options.stroke) return options.stroke->pixels(layout.dpi);
+  // About the same number of strokes on any picture.
+  constexpr double kStrokesInSide = 34;
+  return std::max(kShortestUsualStroke,
+                  std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
 }
 
 double Painter::stroke() const {

@@ -9,6 +9,12 @@
 
 namespace morphogen {
 
+/// In pixels. A shorter stroke has no direction.
+inline constexpr double kShortestUsualStroke = 12;
+
+/// A stroke's usual length, in pixels.
+double stroke_of(const PaintOptions& options, const Layout& layout);
+
 /// Paints pictures of one size, and keeps its plans and buffers from one to the next.
 class Painter {
  public:

@@ -113,6 +113,22 @@ class PatternEffect final : public Effect {
     return static_cast<double>(layout.region.area()) * (for_a_cell / (cell * cell) + 2e-9);
   }
 
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    // In pixels. A smaller mask no longer has its shape.
+    constexpr double kFinestInner = 1.5;
+    const double inner = options_.scale.least() * std::min(options_.inner.x.pixels(layout.dpi),
+                                                           options_.inner.y.pixels(layout.dpi));
+    const double shrinking = std::min(1.0, std::max(scale, kFinestInner / inner));
+    PatternOptions options = options_;
+    options.layout = miniature_layout(layout, scale);
+    for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
+      radius->value *= shrinking;
+    options.cell = options.min_mark = std::nullopt;
+    options.depth = 8;
+    return std::make_unique<PatternEffect>(options);
+  }
+
   void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
     PatternOptions options = options_;
     options.layout = pass.layout;

@@ -37,8 +37,8 @@ class OutlineTracer final : public InkTracer {
   OutlineTracer(const PictureFormat& format, PathWriter& writer, int ink)
       : writer_(writer),
         ink_(ink),
-        // A curve strays by about a hundredth of a mark, on the whole.
-        fitting_{std::clamp(format.outlines->mark * 0.036, 0.06, 0.2), format.size},
+        // On the whole, a curve then strays by about a fiftieth of a mark.
+        fitting_{std::clamp(format.outlines->mark * 0.092, 0.15, 0.46), format.size},
         tracer_(format.size.width, [this](Shape shape) {
           points_ += std::ssize(shape.outline) + shape.holes.points();
           shapes_.push_back(std::move(shape));
@@ -96,7 +96,7 @@ class StrokeTracer final : public InkTracer {
 
   void finish() override {
     constexpr size_t kStrokesInBatch = 4096;
-    constexpr double kStrayInMarks = 0.08;
+    constexpr double kStrayInMarks = 0.16;
     thin(*marks_);
     std::vector<Polyline> strokes = find_strokes(*marks_, mark_);
     marks_.reset();

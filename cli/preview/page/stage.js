@@ -1,0 +1,158 @@
+/**
+ * The canvas, with its zoom and pan. Areas are [x, y, width, height] in the print's pixels, and
+ * `scale` counts the screen's own pixels for each of those.
+ */
+class Stage {
+  static MOST_SCALE = 16;
+
+  size = null;
+  scale = 1;
+  x = 0;
+  y = 0;
+  fitted = true;
+  /** Layers, from the lowest: the whole print, a closer look, and the source to compare with. */
+  overview = null;
+  detail = null;
+  source = null;
+
+  constructor(canvas, moved) {
+    this.canvas = canvas;
+    this.moved = moved;
+    new ResizeObserver(() => this.resize()).observe(canvas);
+    const at = (event) => [event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio];
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      const lines = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
+      this.zoomTo(this.scale * Math.exp(-event.deltaY * lines / 400), ...at(event));
+    }, { passive: false });
+    canvas.ondblclick = (event) => this.fitted ? this.zoomTo(1, ...at(event)) : this.fit();
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.held = at(event);
+    };
+    canvas.onpointermove = (event) => {
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      const [x, y] = at(event);
+      this.pan(x - this.held[0], y - this.held[1]);
+      this.held = [x, y];
+    };
+    canvas.onkeydown = (event) => {
+      const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+      const step = (event.shiftKey ? 400 : 80) * devicePixelRatio;
+      if (way[event.key]) this.pan(...way[event.key].map((n) => n * step));
+    };
+  }
+
+  resize() {
+    const { width, height } = this.canvas.getBoundingClientRect();
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(height * devicePixelRatio);
+    this.settle();
+    this.moved();
+  }
+
+  /** A print of another size is fitted anew. Null is for none. */
+  setSize(size) {
+    if (String(size) === String(this.size)) return;
+    Object.assign(this, { size, overview: null, detail: null, fitted: true });
+    this.settle();
+  }
+
+  /** A small print is enlarged by a whole number, so that its pixels stay even. */
+  get fitScale() {
+    const margin = 60 * devicePixelRatio;
+    const most = Math.min(Math.max(this.canvas.width - margin, 1) / this.size[0],
+                          Math.max(this.canvas.height - margin, 1) / this.size[1]);
+    return most < 1 ? most : Math.min(Math.floor(most), 4);
+  }
+
+  fit() {
+    this.fitted = true;
+    this.settle();
+    this.moved();
+  }
+
+  zoomTo(scale, x = this.canvas.width / 2, y = this.canvas.height / 2) {
+    if (!this.size) return;
+    // On its way past 100%, it stops there.
+    if ((scale - 1) * (this.scale - 1) < 0) scale = 1;
+    scale = Math.min(Math.max(scale, Math.min(this.fitScale, 1)), Stage.MOST_SCALE);
+    const change = scale / this.scale;
+    Object.assign(this, { scale, fitted: scale === this.fitScale });
+    this.pan((this.x - x) * (change - 1), (this.y - y) * (change - 1));
+  }
+
+  pan(x, y) {
+    this.x += x;
+    this.y += y;
+    this.settle();
+    this.moved();
+  }
+
+  /** Keeps the print in view, and on whole pixels of the screen. */
+  settle() {
+    if (this.size) {
+      if (this.fitted) this.scale = this.fitScale;
+      const place = (at, side, room) => {
+        const spare = room - side * this.scale;
+        return Math.round(spare >= 0 ? spare / 2 : Math.min(Math.max(at, spare), 0));
+      };
+      this.x = place(this.x, this.size[0], this.canvas.width);
+      this.y = place(this.y, this.size[1], this.canvas.height);
+    }
+    Object.assign(this.canvas.dataset, { x: this.x, y: this.y, scale: this.scale });
+    const percent = 100 * this.scale;
+    $("zoom").value = this.size ? `${percent.toFixed(percent < 10 ? 1 : 0)}%` : "";
+    this.draw();
+  }
+
+  /** What is on the screen, or with `whole` what would be if it were fitted, as a request. */
+  wanted(whole = false) {
+    const factor = Math.max(1, Math.floor(1 / (whole ? this.fitScale : this.scale)));
+    const span = (at, side, room) => {
+      if (whole) return [0, side];
+      const begin = Math.max(0, Math.floor(-at / this.scale / factor) * factor);
+      return [begin, Math.min(side - begin, Math.ceil(room / this.scale / factor + 1) * factor)];
+    };
+    const [x, width] = span(this.x, this.size[0], this.canvas.width);
+    const [y, height] = span(this.y, this.size[1], this.canvas.height);
+    return { x, y, width, height, factor };
+  }
+
+  draw() {
+    const context = this.canvas.getContext("2d");
+    context.reset();
+    if (!this.size) return;
+    const onScreen = ([x, y, width, height]) => [
+      this.x + x * this.scale, this.y + y * this.scale, width * this.scale, height * this.scale];
+    const paint = (layer) => {
+      if (!layer) return;
+      const place = onScreen(layer.area);
+      context.fillRect(...place);
+      // Only the print's own pixels are shown as squares.
+      context.imageSmoothingEnabled = this.scale < 1 || layer.image.width !== layer.area[2];
+      context.drawImage(layer.image, ...place);
+    };
+    const keepTo = (...place) => {
+      context.beginPath();
+      context.rect(...place);
+      context.clip();
+    };
+    context.imageSmoothingQuality = "high";
+    context.fillStyle = context.createPattern(Stage.CHEQUERS, "repeat");
+    keepTo(...onScreen([0, 0, ...this.size]));
+    paint(this.overview);
+    paint(this.detail);
+    if (!this.source) return;
+    const divider = Math.round(this.canvas.width * $("divider").value / 100);
+    keepTo(0, 0, divider, this.canvas.height);
+    paint(this.source);
+    context.fillStyle = "#eba557";
+    context.fillRect(divider - devicePixelRatio, 0, devicePixelRatio, this.canvas.height);
+  }
+
+  /** What shows through transparency. */
+  static CHEQUERS = canvasOf(
+      Array.from({ length: 256 }, (_, i) => ((i >> 3) ^ (i >> 7)) & 1 ? 255 : 220),
+      { width: 16, height: 16, channels: 1 });
+}

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <mutex>
+
+#include "preview/http.h"
+#include "preview/printer.h"
+#include "preview/viewer.h"
+
+namespace morphogen::preview {
+
+/// Answers the page's requests, which docs/architecture.md lists.
+class Routes {
+ public:
+  Routes(const Arguments& run_flags, SharedSource source)
+      : viewer_(run_flags), printer_(run_flags), source_(std::move(source)) {}
+
+  /// A failure is an answer too.
+  Response answer(const Request& request);
+  /// Ends all the work that is under way.
+  void cancel();
+
+ private:
+  Response get(const Request& request);
+  Response post(const Request& request);
+  Response take_file(const Request& request);
+  Response take_frame(const Request& request);
+  [[nodiscard]] SharedSource source() const;
+
+  Viewer viewer_;
+  Printer printer_;
+  mutable std::mutex mutex_;
+  SharedSource source_;
+};
+
+}  // namespace morphogen::preview

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/descriptor.h"
+#include "image/raster.h"
+#include "io/pictures.h"
+
+namespace morphogen::preview {
+
+/// A file that was dropped on the page. It has no name on any disk.
+class Upload {
+ public:
+  /// `name` is only ever shown.
+  Upload(std::string_view bytes, std::string name);
+
+  [[nodiscard]] std::string path() const;
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  Descriptor file_;
+  std::string name_;
+};
+
+/// The picture that is being worked on, decoded once. Any thread may use it.
+class Source {
+ public:
+  /// The picture that the command line named.
+  explicit Source(const std::string& path);
+  /// Throws for a format that needs ffmpeg, since some of those name other files to be read.
+  explicit Source(const std::shared_ptr<const Upload>& upload);
+  /// A lit ball, for thumbnails while there is no picture.
+  Source();
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const PictureFormat& format() const { return format_; }
+
+  /// Its rows, as the command would read them.
+  [[nodiscard]] std::unique_ptr<RowSource> open(const Decoding& decoding) const;
+  /// Those of a copy of under a megapixel, for drafts.
+  [[nodiscard]] std::unique_ptr<RowSource> open_small(const Decoding& decoding) const;
+  /// For the screen, with at most so many pixels.
+  [[nodiscard]] Raster shown(int64_t most_pixels) const;
+
+ private:
+  void decode();
+
+  std::shared_ptr<const Upload> upload_;
+  std::string path_;
+  std::string name_;
+  PictureFormat format_;
+  std::optional<Raster> held_;  ///< Unless it is very large.
+  Raster small_;
+};
+
+}  // namespace morphogen::preview

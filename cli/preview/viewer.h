@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "preview/lane.h"
+#include "preview/source.h"
+
+namespace morphogen::preview {
+
+using SharedSource = std::shared_ptr<const Source>;
+
+/// Pixels for the screen, and the part of the print that they cover.
+struct View {
+  Raster pixels;
+  Rect area;
+};
+
+/// Renders what the page shows. A newer request cancels an older one. A source is null where none
+/// has been given.
+class Viewer {
+ public:
+  explicit Viewer(const Arguments& run_flags) : views_(run_flags), thumbnails_(run_flags) {}
+
+  /// A quick likeness of the whole print, unless the print itself is as quick.
+  std::optional<View> draft(const Look& look, const SharedSource& source);
+  /// The print's own pixels over at least this area, averaged in squares of at most `factor`.
+  View view(const Look& look, const SharedSource& source, Rect area, int factor);
+  /// The next frame from a camera.
+  View frame(Look look, const Raster& picture);
+  /// These wait for each other, and cancel nothing.
+  View thumbnail(Look look, SharedSource source);
+
+  [[nodiscard]] double share_done() const { return views_.share_done(); }
+  void cancel();
+
+ private:
+  /// The last print that was rendered whole.
+  struct Print {
+    Look look;
+    std::weak_ptr<const Source> source;
+    Raster pixels;
+    int factor = 1;
+  };
+
+  Lane views_;
+  Lane thumbnails_;
+  Print print_;  ///< It is used only within a turn of `views_`.
+};
+
+/// Throws a UsageError if the look needs a source and there is none.
+Layout layout_of(const Look& look, const Effect& effect, const SharedSource& source);
+
+}  // namespace morphogen::preview

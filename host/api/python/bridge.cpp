@@ -1,0 +1,204 @@
+// The C functions that the Python package calls through ctypes, so that one wheel serves every
+// version of Python. They are private to that package: morphogen/_bridge.py mirrors them.
+#include <atomic>
+#include <new>
+
+#include "api/description.h"
+#include "api/engine.h"
+#include "api/recipes.h"
+#include "core/text.h"
+#include "io/video/video.h"
+
+namespace morphogen::python {
+
+/// Rows follow each other with no gaps.
+struct Pixels {
+  const uint8_t* bytes;
+  int32_t width;
+  int32_t height;
+  int32_t channels;
+  int32_t depth;
+};
+
+enum Status : int32_t { done, failed, wrong_usage, cancelled, out_of_memory, ended };
+
+struct Session {
+  std::optional<Engine> engine;
+  std::unique_ptr<FrameSource> video;
+  Raster result;
+  /// What went wrong, or else the notices, a line each.
+  std::string message;
+  std::atomic<double> share = 0;
+  std::atomic<bool> stopping = false;
+
+  Engine::Progress progress() {
+    return [this](double now) {
+      if (stopping) throw Cancelled();
+      share = now;
+    };
+  }
+
+  Notice notices() {
+    return [this](const std::string& line) { message += line + "\n"; };
+  }
+
+  template <class Work>
+  Status attempt(const Work& work) noexcept {
+    message.clear();
+    try {
+      return work();
+    } catch (const std::bad_alloc&) {
+      return out_of_memory;
+    } catch (const Cancelled& error) {
+      message = error.what();
+      return cancelled;
+    } catch (const UsageError& error) {
+      message = error.what();
+      return wrong_usage;
+    } catch (const std::exception& error) {
+      message = error.what();
+      return failed;
+    }
+  }
+};
+
+namespace {
+
+Raster raster_of(const Pixels& pixels) {
+  if (std::max(pixels.width, pixels.height) > kMaxSide)
+    throw UsageError("a side of the array is over " + text_of(kMaxSide) + " pixels");
+  Raster raster{{{pixels.width, pixels.height}, pixels.channels, pixels.depth}};
+  raster.bytes.assign(pixels.bytes, pixels.bytes + raster.format.bytes());
+  return raster;
+}
+
+}  // namespace
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+const char* morphogen_description() {
+  static const std::string text = describe_commands();
+  return text.c_str();
+}
+
+Session* morphogen_open() {
+  return new (std::nothrow) Session;
+}
+
+void morphogen_close(Session* session) {
+  delete session;
+}
+
+/// `words` are names and values in turn, and then null.
+Status morphogen_configure(Session* session, const char* name, const char* const* words) {
+  return session->attempt([&] {
+    std::vector<std::pair<std::string, std::string>> flags;
+    for (; *words != nullptr; words += 2) flags.emplace_back(words[0], words[1]);
+    const EffectCommand& command = effect_command(name);
+    const Arguments arguments = arguments_of(command, flags);
+    if (session->engine) {
+      session->engine->configure(command, arguments);
+    } else {
+      session->engine.emplace(command, arguments);
+    }
+    return done;
+  });
+}
+
+/// From `pixels` or `input`, of which either or both are null; to `output`, or if that is null to
+/// the session's result.
+Status morphogen_render(Session* session, const Pixels* pixels, const char* input,
+                        const char* output) {
+  return session->attempt([&] {
+    const Raster picture = pixels != nullptr ? raster_of(*pixels) : Raster();
+    const Engine::Source source{input != nullptr ? input : "",
+                                pixels != nullptr ? &picture : nullptr};
+    if (output == nullptr) {
+      session->result = session->engine->render_raster(source, session->progress());
+      return done;
+    }
+    std::string failure;
+    JobReports reports;
+    reports.notice = session->notices();
+    reports.failure = [&](const std::string& line) { failure = failure.empty() ? line : failure; };
+    reports.frames_done = [session](int64_t /*count*/) { session->progress()(0); };
+    session->engine->render_files(source, output, reports, session->progress());
+    if (!failure.empty()) throw Error(failure);
+    return done;
+  });
+}
+
+/// Begins a sequence, whose frames come from `video` unless that is null.
+Status morphogen_begin_frames(Session* session, const char* video) {
+  return session->attempt([&] {
+    Engine& engine = *session->engine;
+    engine.end_sequence();
+    session->video.reset();
+    if (video == nullptr) return done;
+    const Decoding& decoding = engine.settings().job.decoding;
+    if (decoding.cmyk)
+      throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
+    session->video =
+        open_input(InputFile(video), {decoding, Expectation::frames,
+                                      engine.effect().traits().needs_only_luma, session->notices()})
+            .frames;
+    if (!session->video)
+      throw UsageError(std::string(video) +
+                       ": it is one picture; give a video, or a list of frames");
+    return done;
+  });
+}
+
+/// The next frame, from `pixels`, from the picture `input`, or if both are null from the video.
+Status morphogen_render_frame(Session* session, const Pixels* pixels, const char* input) {
+  return session->attempt([&] {
+    Raster frame;
+    if (pixels != nullptr) {
+      frame = raster_of(*pixels);
+    } else if (input != nullptr) {
+      frame.read_from(*open_picture(input, session->engine->settings().job.decoding));
+    } else if (!session->video) {
+      throw UsageError("a frame is None; give an array or a picture's name");
+    } else if (session->video->advance()) {
+      session->video->copy_to(frame);
+    } else {
+      return ended;
+    }
+    session->result = session->engine->render_frame(frame, session->progress());
+    return done;
+  });
+}
+
+/// It stays valid until the next render, or until it is dropped.
+Pixels morphogen_result(const Session* session) {
+  const PictureFormat& format = session->result.format;
+  return {session->result.bytes.data(), format.size.width, format.size.height, format.channels,
+          format.depth};
+}
+
+void morphogen_drop_result(Session* session) {
+  session->result = {};
+}
+
+const char* morphogen_message(const Session* session) {
+  return session->message.c_str();
+}
+
+/// Any thread may call these three.
+void morphogen_ready(Session* session) {
+  session->share = 0;
+  session->stopping = false;
+}
+
+double morphogen_share(const Session* session) {
+  return session->share;
+}
+
+void morphogen_stop(Session* session) {
+  session->stopping = true;
+}
+}
+#pragma GCC visibility pop
+
+}  // namespace morphogen::python

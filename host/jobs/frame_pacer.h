@@ -1,0 +1,37 @@
+#pragma once
+
+#include "effects/kept.h"
+#include "jobs/cuts.h"
+#include "jobs/job.h"
+
+namespace morphogen {
+
+/// Says how each frame of a sequence stands to the one before: cuts, keyframes and their lead-ins.
+class FramePacer {
+ public:
+  explicit FramePacer(const Job& job);
+
+  /// A run of frames depends on nothing before it, but for its lead-in.
+  [[nodiscard]] int64_t run_length() const { return run_length_; }
+  [[nodiscard]] int lead_in() const { return lead_in_; }
+
+  /// For the next frame to be rendered. One starts afresh if it is told to, if it follows a gap or
+  /// a cut, or if it has another size. The pass has no layout yet.
+  Pass pass_for(const Raster& frame, int64_t place, bool afresh = false);
+  /// For a frame that starts afresh, and of which nothing is to be remembered.
+  [[nodiscard]] Pass first_pass() const;
+
+ private:
+  double coherence_;
+  int64_t run_length_;
+  int lead_in_;
+  CutDetector cuts_;
+  LayoutKey shape_;
+  int64_t last_ = -1;
+  bool handing_over_ = false;
+};
+
+/// Frames are held whole, so their default budget is at least this.
+int64_t ample_for_frames(const Effect& effect, const PictureFormat& source);
+
+}  // namespace morphogen

@@ -1,0 +1,196 @@
+"""The Python package. wheel_test.sh runs this against an installed wheel."""
+
+import inspect
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import morphogen
+import numpy as np
+import pytest
+from PIL import Image
+
+from conftest import PROGRAM, ROOT, program, read
+
+ENDLESS = {"size": "30000x20000", "iterations": 2000, "depth": 1}
+
+
+@pytest.mark.parametrize(
+    ("words", "flags"),
+    [
+        ("halftone --radius 3 --rule lines", {"radius": 3, "rule": "lines"}),
+        (
+            "halftone --size 500x --crosshatch --hatch-angle 50.5 --ink #102030 --angle x:0:90",
+            {
+                "size": (500, None),
+                "crosshatch": True,
+                "hatch_angle": np.float32(50.5),
+                "ink": (16, 32, 48),
+                "angle": ("x", 0, 90),
+                "seed": None,
+            },
+        ),
+        ("halftone --color cmyk --depth 1", {"color": "cmyk", "depth": 1}),
+        ("halftone --depth 16 --linear", {"depth": 16, "linear": np.True_, "wrap": False}),
+        ("paint --palette #203040,#e0c080", {"palette": ["#203040", (224, 192, 128)]}),
+        ("pattern --size 200x90 --inner 2,4", {"size": (200, 90), "inner": (2, 4)}),
+        (
+            "grow --size 99x80 --start 3,4 --start 70,60,#ff0000",
+            {"size": "99x80", "start": [(3, 4), (70, 60, (255, 0, 0))]},
+        ),
+        ("grow --size 99x80 --start 3,4", {"size": "99x80", "start": (3, 4)}),
+    ],
+)
+def test_arrays_and_files_have_the_programs_pixels(words, flags):
+    name, *rest = words.split()
+    reads = name in ("halftone", "paint")
+    program(name, *["photo.png"] * reads, *rest, "-o", "expected.tif")
+    for source in [["photo.png"], [Path("photo.png")], [read("photo.png")]] if reads else [[]]:
+        array = getattr(morphogen, name)(*source, **flags)
+        assert array.dtype == read("expected.tif").dtype
+        assert np.array_equal(array, read("expected.tif"))
+        assert getattr(morphogen, name)(*source, output=Path("out.tif"), **flags) is None
+        assert np.array_equal(read("out.tif"), array)
+
+
+def test_the_wheels_command_is_the_program():
+    command = Path(sys.executable).with_name("morphogen")
+    Image.open("photo.png").save("photo.webp", lossless=True)
+    subprocess.run([command, "paint", "photo.webp", "-o", "ours.png"], check=True)
+    assert np.array_equal(read("ours.png"), morphogen.paint("photo.webp"))
+    assert np.array_equal(read("ours.png"), morphogen.paint("photo.png"))
+    version = subprocess.check_output([PROGRAM, "--version"], text=True).split()[1]
+    assert morphogen.__version__ == version
+    with subprocess.Popen([command, "preview", "--no-browser"], stdout=subprocess.PIPE) as preview:
+        assert preview.stdout.readline().startswith(b"http://127.0.0.1:")
+        preview.terminate()
+
+
+def test_it_needs_none_of_the_builds_libraries():
+    native = Path(morphogen.__file__).parent / "_native"
+    assert ROOT not in native.parents
+    system = re.compile(r"lib(c|m|z|dl|rt|pthread|gcc_s|stdc\+\+|mvec|resolv)\.so")
+    for part in native.iterdir():
+        found = re.findall(r"(\S+) => (\S+)", subprocess.check_output(["ldd", part], text=True))
+        outside = [name for name, path in found if "morphogen.libs" not in path]
+        assert "cuda" in part.name or all(map(system.match, outside)), outside
+
+
+def test_every_form_of_one_picture_reads_the_same():
+    rgb = read("photo.png")
+    deep = rgb.astype(np.uint16) * 257
+    same = {"mix": 1, "impasto": 0, "stroke": 4000}
+    for form in (
+        deep,
+        deep.astype(">u2"),
+        rgb / 255,
+        (rgb / 255).astype(np.float32),
+        np.asfortranarray(rgb),
+        rgb[::-1, ::-1].copy()[::-1, ::-1],
+        np.dstack([rgb, np.full(rgb.shape[:2], 255, np.uint8)]),
+        Image.fromarray(rgb),
+    ):
+        assert np.array_equal(morphogen.paint(form, **same), rgb)
+    for mode in ("P", "CMYK", "1", "L", "YCbCr"):
+        image = Image.fromarray(rgb).convert(mode)
+        assert np.array_equal(morphogen.paint(image, **same), np.asarray(image.convert("RGB")))
+
+
+def test_failures_are_exceptions():
+    grey = np.zeros((9, 9), np.uint8)
+    for array in (grey[0], grey[:0], np.zeros((3, 9, 9), np.uint8), grey + 200.0, grey * np.nan):
+        with pytest.raises(morphogen.UsageError, match="array"):
+            morphogen.halftone(array)
+    with pytest.raises(ValueError, match="int64"):
+        morphogen.halftone(grey.astype(np.int64))
+    with pytest.raises(morphogen.UsageError, match="--anisotropy"):
+        morphogen.halftone(grey, anisotropy=7)
+    with pytest.raises(TypeError, match="did you mean radius"):
+        morphogen.halftone(grey, raduis=2)
+    with pytest.raises(morphogen.Error, match="missing.png"):
+        morphogen.halftone("missing.png")
+    with pytest.raises(morphogen.UsageError, match="null"):
+        morphogen.halftone(grey, output="a.png\0.tif")
+
+
+def test_progress_rises_on_the_callers_thread_and_may_stop_the_work():
+    seen = []
+    morphogen.pattern(
+        size="3000x3000", progress=lambda share: seen.append((share, threading.get_ident()))
+    )
+    assert seen == sorted(seen) and seen[-1][0] == 1
+    assert {thread for _, thread in seen} == {threading.get_ident()}
+    with pytest.raises(ZeroDivisionError):
+        morphogen.pattern(output="out.png", progress=lambda share: 1 / (share == 0), **ENDLESS)
+    assert not Path("out.png").exists()
+
+
+def test_other_threads_run_and_may_cancel_or_interrupt():
+    renderer = morphogen.Renderer("pattern", **ENDLESS)
+    before = sorted(os.listdir())
+    for stop, raised in (
+        (renderer.cancel, morphogen.Cancelled),
+        (lambda: os.kill(os.getpid(), signal.SIGINT), KeyboardInterrupt),
+    ):
+        begun = threading.Event()
+        threading.Thread(target=lambda b=begun, s=stop: (b.wait(), time.sleep(0.2), s())).start()
+        with pytest.raises(raised):
+            renderer.render(output="out.png", progress=lambda _, b=begun: b.set())
+    assert sorted(os.listdir()) == before
+    renderer.set_flags(size=(40, 30))
+    assert np.array_equal(renderer.render(), morphogen.pattern(size="40x30"))
+
+
+@pytest.mark.parametrize("command", ["halftone", "paint"])
+def test_frames_have_the_pixels_of_the_programs_video(command):
+    photo = read("photo.png")
+    pan = [photo[20:116, 3 * i : 3 * i + 128] for i in range(9)] + [photo[100:196, 170:298]] * 2
+    os.mkdir("in")
+    for i, frame in enumerate(pan):
+        Image.fromarray(frame).save(f"in/{i}.png")
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-i", "in/%d.png", "-pix_fmt", "yuv420p", "clip.mp4"], check=True
+    )
+    names = [f"in/{i}.png" for i in range(len(pan))]
+    for given, sources in (("in/%d.png", [iter(pan), names]), ("clip.mp4", ["clip.mp4"])):
+        program(command, given, "-o", "out/%d.png", "--keyframe", 6)
+        for source in sources:
+            rendered = list(morphogen.frames(command, source, keyframe=6))
+            assert len(rendered) == len(pan)
+            for i, frame in enumerate(rendered):
+                assert np.array_equal(frame, read(f"out/{i}.png")), i
+    assert not np.array_equal(rendered[3], getattr(morphogen, command)(pan[3]))
+    sizes = [frame.shape[:2] for frame in morphogen.frames(command, [pan[0], photo, pan[1]])]
+    assert sizes == [(96, 128), (200, 300), (96, 128)]
+
+
+def test_signatures_docstrings_and_stubs_have_every_flag():
+    for name in ("halftone", "pattern", "grow", "paint", "wedge"):
+        text = subprocess.check_output([PROGRAM, name, "--help"], text=True)
+        flags = {flag.replace("-", "_") for flag in re.findall(r"^ +--([a-z-]+)", text, re.M)}
+        function = getattr(morphogen, name)
+        assert len(flags) > 20 and flags <= set(inspect.signature(function).parameters)
+        assert all(f"    {flag}: " in function.__doc__ for flag in flags)
+    Path("use.py").write_text(
+        "import morphogen\n"
+        "print(morphogen.halftone('a.png', radius='1mm', rule='lines', depth=16).shape)\n"
+        "morphogen.halftone('a.png', rule='dots')\n"
+    )
+    words = ["mypy", "--strict", "--python-executable", sys.executable, "use.py"]
+    report = subprocess.run(words, capture_output=True, text=True).stdout
+    assert re.findall(r"use.py:(\d+): error", report) == ["3"], report
+
+
+def test_the_docs_example_runs():
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "testsrc=96x64:25:0.2", "clip.mp4"],
+        check=True,
+    )
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
+    exec(example, {})
+    assert read("painting.png").shape == (400, 600, 3)

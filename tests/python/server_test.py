@@ -1,0 +1,149 @@
+"""The preview's server, without a browser."""
+
+import json
+import os
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from conftest import PROGRAM, program, read
+from serving import Preview, look
+
+
+@pytest.fixture
+def preview():
+    with Preview("photo.png") as started:
+        yield started
+
+
+def error_of(response):
+    assert response.status == 422
+    return json.loads(response.data)["error"]
+
+
+def test_it_listens_on_the_loopback_address_alone(preview):
+    rows = [line.split() for line in Path("/proc/net/tcp").read_text().splitlines()[1:]]
+    listening = [
+        row[1] for row in rows if row[3] == "0A" and row[1].endswith(f":{preview.port:04X}")
+    ]
+    assert listening == [f"0100007F:{preview.port:04X}"]
+
+
+def test_a_port_in_use_is_refused_in_one_line(preview):
+    words = [PROGRAM, "preview", "--no-browser", "--port", str(preview.port)]
+    second = subprocess.run(words, capture_output=True, text=True, timeout=20)
+    assert (second.returncode, second.stdout) == (1, "")
+    assert second.stderr.startswith("morphogen: --port") and second.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize(("path", "body"), [("", None), ("source", None), ("cancel", b"")])
+def test_a_request_needs_the_token_and_its_own_host_and_origin(preview, path, body):
+    here = f"localhost:{preview.port}"
+    assert preview.ask(path, body).status == 200
+    assert preview.ask(path, body, {"Host": here, "Origin": f"http://{here}"}).status == 200
+    for token in ("", "0" * 32, preview.token[:-1], preview.token + "0"):
+        assert preview.ask(path, body, token=token).status == 403
+    for headers in (
+        {"Host": f"example.test:{preview.port}"},
+        {"Host": "127.0.0.1:1"},
+        {"Origin": "http://example.test"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+    ):
+        assert preview.ask(path, body, headers).status == 403
+
+
+def test_an_oversized_body_is_refused_before_it_is_read(preview):
+    for path, length in (
+        ("picture", 2**29 + 1),
+        ("picture", 10**30),
+        ("frame", 10**8),
+        ("render", 1),
+    ):
+        assert preview.ask(path, b"", {"Content-Length": str(length)}).status == 413
+    for headers in ({"Transfer-Encoding": "chunked"}, {"Content-Encoding": "gzip"}):
+        assert preview.ask("picture", b"", headers).status == 411
+    assert preview.ask("start").status == 200
+
+
+def test_no_request_names_a_file_to_read_or_write(preview):
+    Path("curve.csv").write_text("25,40\n50,70\n")
+    before = sorted(os.listdir())
+    for named in (
+        look(angle="photo.png:0:90"),
+        look(curve="curve.csv"),
+        look(config="photo.png"),
+        look(profile="photo.png", color="cmyk"),
+        look(save_config="written.toml"),
+        look(scratch="."),
+        look("paint", palette="photo.png"),
+        look("pattern", size="9x9", start="photo.png"),
+    ):
+        assert "only the command line" in error_of(preview.ask("plan", look=named, format="png"))
+        assert "only the command line" in error_of(
+            preview.ask("render", b"", look=named, format="png")
+        )
+    assert "format" in error_of(preview.ask("render", b"", look=look(), format="png/../x.png"))
+    playlist = b"ffconcat version 1.0\nfile photo.png\n"
+    assert "the page takes" in error_of(preview.ask("picture", playlist, name="list.png"))
+    assert preview.ask("picture", Path("photo.png").read_bytes(), name="../up.png").status == 200
+    assert preview.ask("render", b"", look=look(), format="tif").status == 200
+    assert sorted(os.listdir()) == before
+    assert not Path("../up.png").exists()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        {"radius": 2.5, "size": "900x"},
+        {"preset": "riso-duo", "depth": 1, "size": "500x500", "min_mark": 2},
+        {"command": "paint", "size": "700x"},
+        {"command": "pattern", "size": "640x480", "region": "20,30,500,400", "inner_bias": -0.05},
+        {"command": "grow", "size": "640x480", "grown": 0.6, "paper": "none"},
+    ],
+)
+def test_views_and_the_download_have_the_pixels_of_the_copied_command(preview, flags):
+    line = json.loads(preview.ask("plan", look=look(**flags), format="png").data)["line"]
+    subprocess.run(["bash", "-c", '"$0"' + line.removeprefix("morphogen"), PROGRAM], check=True)
+    output = Path(line.split(" -o ")[1].split()[0])
+    expected = read(output)
+    assert np.array_equal(preview.view(look(**flags), 100, 60, 90, 70), expected[60:130, 100:190])
+    assert np.array_equal(preview.view(look(**flags)), expected)
+    if "paper" not in flags:
+        means = expected[:300, :450].reshape(100, 3, 150, 3, -1).mean((1, 3)).squeeze()
+        assert np.abs(preview.view(look(**flags), 0, 0, 450, 300, 3) - means).max() <= 0.5
+    preview.ask("render", b"", look=look(**flags), format="png")
+    assert preview.ask("download").data == output.read_bytes()
+
+
+def test_a_print_too_large_to_keep_is_exact_up_close(preview):
+    giant = look(size="12000x", radius=80, depth=1)
+    assert preview.view(giant, factor=12).shape == (667, 1000)
+    program(
+        "halftone",
+        "photo.png",
+        *["--size", "12000x", "--radius", "80", "--depth", "1", "-o", "part.png"],
+        "--region",
+        "7001,5003,400,300",
+    )
+    assert np.array_equal(preview.view(giant, 7001, 5003, 400, 300), read("part.png"))
+
+
+def test_a_newer_request_cancels_an_older_one(preview):
+    endless = look(size="9000x", radius=2, iterations=300, rule="classic", anisotropy=0.3)
+    with ThreadPoolExecutor() as pool:
+        old = pool.submit(
+            preview.ask, "view", look=endless, x=0, y=0, width=9000, height=6000, factor=9
+        )
+        render = pool.submit(preview.ask, "render", b"", look=endless, format="png")
+        while min(json.loads(preview.ask("progress").data).values()) == 0:
+            assert not old.done() and not render.done()
+            time.sleep(0.05)
+        assert not render.done()
+        preview.ask("cancel", b"")
+        assert preview.view(look()).shape == (200, 300)
+        assert (old.result().status, render.result().status) == (409, 409)
