@@ -102,7 +102,7 @@ Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel
   const Plane broad_tones = blurred(graph, channel.tones, broad);
   const Cells cells{graph.states(), graph.cells()};
   // In a frame that carries on the noise is new, and at full strength would shake the marks.
-  const int fixed_noise = channel.history.is_carrying() ? noise_gain / 2 : noise_gain;
+  const int fixed_noise = channel.history.is_carrying() ? noise_gain * 5 / 8 : noise_gain;
   graph.add(stage::SetUpFromTone{channel.tones, soft_tones, broad_tones, noise, curve.data(),
                                  detail_gain, fixed_noise, least_bias, greatest_bias, cells.bias,
                                  cells.state});

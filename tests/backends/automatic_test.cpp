@@ -109,7 +109,7 @@ TEST_F(Automatic, BuffersAndPlansLastThroughABatchAndASequence) {
                           {"iterations", {"1"}},
                           {"angles", {"2"}},
                           {"frames", {frames}}};
-      Engine(effect_command("halftone"), arguments).render_files(input, "out/", {}, {});
+      Engine(effect_command("halftone"), arguments).render_files({input}, "out/", {}, {});
       return emulator::calls("cudaMalloc") + emulator::calls("cudaMallocHost") +
              emulator::calls("cufftCreate");
     };

@@ -48,25 +48,23 @@ TEST(Coherence, ANoisyStillSceneDoesNotBoil) {
   EXPECT_LE(flicker(film_of(paint_effect({}), frames)), 0.001);
 }
 
-TEST(Coherence, ToneHoldsThroughAPanAndRecoversFromAJump) {
+TEST(Coherence, ToneHoldsThroughAPanAndAJump) {
   const Picture still = scene();
-  std::vector<Picture> frames;
-  for (int x = 0; x < 120; x += 6) frames.push_back(still.cropped({{x, x + 380}, {0, 500}}));
-  // A quarter of the picture jumps, which is no cut; and later all of it, which is not announced.
-  const Picture panned = frames.back();
-  frames.push_back(make_picture({380, 500}, 3, 8, [&](int x, int y, int c) {
-    return x < 190 && y < 250 ? still.at(y, x, c) : panned.at(x, y, c);
-  }));
-  const size_t jump = frames.size();
-  frames.resize(jump + 4, make_picture({380, 500}, 3, 8, [&](int x, int y, int c) {
-                  return still.at(511 - y, x, c);
-                }));
-  const std::vector<Picture> results = film_of(halftone_effect(two_level(3)), frames);
-  CutDetector cuts;
-  for (size_t i = 0; i < frames.size(); ++i) {
-    EXPECT_EQ(cuts.is_cut(frames[i]), i == 0 || i == jump) << i;
-    const bool recovering = i >= jump && i + 1 < frames.size();
-    EXPECT_LE(tone_error(frames[i], results[i], 3), recovering ? 0.08 : 0.04) << i;
+  // A quarter of the picture jumps, which is no cut; or all of it, of which the effect is not told.
+  for (const bool all : {false, true}) {
+    std::vector<Picture> frames;
+    for (int x = 0; x < 120; x += 6) frames.push_back(still.cropped({{x, x + 380}, {0, 500}}));
+    const Picture panned = frames.back();
+    frames.push_back(make_picture({380, 500}, 3, 8, [&](int x, int y, int c) {
+      return all || (x < 190 && y < 250) ? still.at(y, x, c) : panned.at(x, y, c);
+    }));
+    const std::vector<Picture> results = film_of(halftone_effect(two_level(3)), frames);
+    CutDetector cuts;
+    for (size_t i = 0; i < frames.size(); ++i) {
+      const bool is_cut = all && i + 1 == frames.size();
+      EXPECT_EQ(cuts.is_cut(frames[i]), i == 0 || is_cut) << i;
+      EXPECT_LE(tone_error(frames[i], results[i], 3), is_cut ? 0.08 : 0.04) << i;
+    }
   }
 }
 

@@ -17,7 +17,7 @@ from PIL import Image
 
 from conftest import PROGRAM, ROOT, program, read
 
-ENDLESS = {"size": "30000x20000", "iterations": 2000, "depth": 1}
+ENDLESS = {"size": "5000x900000", "iterations": 2000, "depth": 1}
 
 
 @pytest.mark.parametrize(

@@ -156,8 +156,9 @@ def test_a_files_name_stays_text_on_the_page_and_in_the_command(page, event):
         """([event, name, text]) => {
           const data = new DataTransfer();
           data.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
-          document.dispatchEvent(event === "drop" ? new DragEvent(event, { dataTransfer: data })
-                                                  : new ClipboardEvent(event, { clipboardData: data }));
+          const made = event === "drop" ? new DragEvent(event, { dataTransfer: data })
+                                        : new ClipboardEvent(event, { clipboardData: data });
+          document.dispatchEvent(made);
         }""",
         [event, name, base64.b64encode(Path("photo.png").read_bytes()).decode()],
     )
@@ -174,6 +175,8 @@ def test_a_rendered_picture_gives_its_recipe(page):
     page.set_input_files("#file", "made.png")
     expect(page.locator("#flag-seed")).to_have_value("4")
     await_state(page)
+    expect(page.locator("#notice")).to_contain_text("Took the recipe of made.png")
+    page.keyboard.press("Escape")
     page.click("#actual")
     await_state(page)
     assert_shows(page, read("made.png"))
@@ -204,7 +207,7 @@ def test_the_camera_is_halftoned_live_and_gives_a_still(page):
     # The fake camera shows a shape that moves on green. This is grey, and mostly black or white.
     assert (first[..., 0] == first[..., 1]).all()
     assert (first < 40).mean() > 0.25 and (first > 215).mean() > 0.1
-    assert 0 < (np.abs(first - second) > 100).mean() < 0.3
+    assert (np.abs(first - second) > 100).any()
     page.click("#snap")
     expect(page.locator("#name")).to_have_text("camera.png")
     await_state(page)

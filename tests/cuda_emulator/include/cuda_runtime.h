@@ -185,9 +185,11 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* /*attributes*/, Kernel* /*
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                Arguments&&... arguments) {
-  std::tuple<Parameters...> values(arguments...);
+  const std::tuple<Parameters...> values(arguments...);
+  // In a long array, GCC 12 clears some bytes that are not padding. So the kernel has its own copy.
+  auto inspected = values;
   const auto bytes = std::apply(
       [](auto&... value) { return std::vector<emulator::Parameter>{emulator::bytes_of(value)...}; },
-      values);
+      inspected);
   return emulator::queue_kernel(*config, bytes, [kernel, values] { std::apply(kernel, values); });
 }

@@ -1,4 +1,4 @@
-"""The compiled library, through the C functions of bridge.cpp. ctypes frees the GIL in each call."""
+"""The compiled library, through the C functions of bridge.cpp. Each call frees the GIL."""
 
 import ctypes
 import json
