@@ -16,7 +16,7 @@ namespace {
 
 constexpr int64_t kMostHeldSourceBytes = int64_t{512} << 20;
 constexpr int64_t kMostDecoderBytes = int64_t{2} << 30;
-constexpr int64_t kSmallSourcePixels = 900'000;
+constexpr int64_t kSmallSourcePixels = 600'000;
 
 bool is_read_without_ffmpeg(FileKind kind) {
   using enum FileKind;

@@ -105,7 +105,7 @@ class App {
     $("compare").disabled = !possible;
     $("compare").ariaPressed = String(this.isComparing);
     $("divider").hidden = !this.isComparing;
-    if (this.camera.isOn) return;
+    if (this.camera.isOn || (!this.isComparing && !this.stage.source)) return;
     const layer = this.isComparing && await (this.sourceImage ??= ask("source"));
     this.stage.source =
         layer && this.isComparing ? { image: layer.image, area: this.plan.source_area } : null;

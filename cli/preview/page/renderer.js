@@ -42,6 +42,10 @@ class Renderer {
     const { stage } = app;
     const look = app.look;
     const key = look + app.sourceNumber;
+    // Where a draft is likely to be wanted, it is rendered while the controls are being updated.
+    const early = stage.fitted && stage.size && !app.camera.isOn && !app.plan.strokes &&
+                  this.exactFor !== key ? ask("draft", { look }) : null;
+    early?.catch(() => {});
     const plan = await ask("plan", { look, format: $("format").value });
     if (turn !== this.started) return;
     app.planned(plan, turn === this.asked);
@@ -83,7 +87,8 @@ class Renderer {
       return app.setState("exact");
     }
     const isMuch = 4 * near.width * near.height >= plan.width * plan.height;
-    if (isStale() && isMuch && !await show(ask("draft", { look }), asOverview(false))) return;
+    if (isStale() && isMuch && !await show(early ?? ask("draft", { look }), asOverview(false)))
+      return;
     if (isClose) {
       if (!await show(ask("view", { look, ...near }), asDetail)) return;
       app.setState("exact");

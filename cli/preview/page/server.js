@@ -32,7 +32,7 @@ function canvasOf(samples, { width, height, channels }) {
   return canvas;
 }
 
-/** Gives JSON, or for pixels a layer: `{image, area}`. An error may be marked as `cancelled`. */
+/** Gives JSON, or for pixels a layer: `{image, area, opaque}`. An error may be `cancelled`. */
 async function ask(path, query, body) {
   const options = body === undefined ? {} : {
     method: "POST", body, headers: { "Content-Type": "application/octet-stream" } };
@@ -42,7 +42,7 @@ async function ask(path, query, body) {
   const pixels = JSON.parse(response.headers.get("X-Pixels"));
   if (pixels) {
     const samples = new Uint8Array(await response.arrayBuffer());
-    return { image: canvasOf(samples, pixels), area: pixels.area };
+    return { image: canvasOf(samples, pixels), area: pixels.area, opaque: pixels.channels % 2 === 1 };
   }
   if (response.headers.get("Content-Type") !== "application/json")
     throw new Error(await response.text() || response.statusText);

@@ -128,7 +128,8 @@ class Stage {
     const paint = (layer) => {
       if (!layer) return;
       const place = onScreen(layer.area);
-      context.fillRect(...place);
+      if (!layer.opaque) context.fillRect(...place);
+      context.imageSmoothingQuality = layer.image.width > place[2] ? "high" : "low";
       // Only the print's own pixels are shown as squares.
       context.imageSmoothingEnabled = this.scale < 1 || layer.image.width !== layer.area[2];
       context.drawImage(layer.image, ...place);
@@ -138,7 +139,6 @@ class Stage {
       context.rect(...place);
       context.clip();
     };
-    context.imageSmoothingQuality = "high";
     context.fillStyle = context.createPattern(Stage.CHEQUERS, "repeat");
     keepTo(...onScreen([0, 0, ...this.size]));
     paint(this.overview);

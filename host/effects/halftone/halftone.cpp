@@ -23,7 +23,7 @@ constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
 /// In pixels, the least radii at which marks, and lines, still show well.
 constexpr double kFinestMarks = 1.2;
-constexpr double kFinestLines = 1.6;
+constexpr double kFinestLines = 2;
 
 /// About the same number of marks on any picture, but none too fine for its pixels.
 double default_radius(const Layout& layout) {
