@@ -75,7 +75,7 @@ def take_screenshot(page: Page) -> None:
     page.click("#compare")
     page.locator("#divider").fill("36")
     page.wait_for_timeout(2500)
-    page.screenshot(path=ROOT / "docs" / "preview.png")
+    page.screenshot(path=ROOT / "docs" / "preview.jpg", quality=88)
 
 
 def main() -> int:

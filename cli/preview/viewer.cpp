@@ -8,7 +8,7 @@
 namespace morphogen::preview {
 namespace {
 
-constexpr double kDraftPixels = 260'000;
+constexpr double kDraftPixels = 210'000;
 /// A larger print is kept reduced, and a closer look at it is rendered again.
 constexpr int64_t kMostKeptPixels = 64'000'000;
 /// Twice the pixels of an 8K screen.
