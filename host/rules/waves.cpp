@@ -19,6 +19,9 @@ constexpr int kRelaxingSteps = 3;
 /// A carried wave first takes these. Without the reaction to pin them, forks slide along the lines
 /// until the spacing is right again.
 constexpr int kEasingSteps = 12;
+/// It is given up where they leave it lower than this, over more nodes than a fork takes.
+constexpr int kDyingWave = stage::kWaveOne * 3 / 20;
+constexpr double kForkSigma = 1.5;
 /// At a `pull` of 1: the picture's wave counts this many times a node's whole weight, up to a share
 /// of that weight which stops it from tearing the lines.
 constexpr double kPullGain = 4.8;
@@ -150,7 +153,12 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
     const auto mean = [&](size_t part) { return node_means(graph, kept[part].before, kWaveShift); };
     graph.add(stage::WaveFromLines{mean(0), mean(1), mean(2), finest.phase(), guide.grip.nodes,
                                    fresh, start});
-    start = finest.run<stage::RelaxWave>(start, kEasingSteps);
+    const ComplexPlane eased = finest.run<stage::RelaxWave>(start, kEasingSteps);
+    const Plane height = graph.nodes(kWaveShift);
+    graph.add(stage::WaveHeight{eased, height});
+    start = complex_nodes(graph, kWaveShift);
+    const BlurTaps& taps = graph.keep(blur_taps(kForkSigma));
+    graph.add(stage::ReviveWave{eased, blurred(graph, height, taps), kDyingWave, fresh, start});
   }
 
   const ComplexPlane pull = complex_nodes(graph, kWaveShift);

@@ -28,7 +28,7 @@ struct FindUnrest {
   static constexpr const char* kName = "find unrest";
   /// After a greater change, or any from a tone this near to black or white, the old marks are of
   /// no use.
-  static constexpr int kRestartingChange = kWhite / 4;
+  static constexpr int kRestartingChange = kWhite / 7;
   static constexpr int kMarklessTone = kWhite / 40;
   Plane now;
   Plane then;    ///< The tones that the marks stand for, moved along the flow.

@@ -38,7 +38,7 @@ using Stage = std::variant<
     stage::ResistStretch, stage::Draw, stage::EdgeStrength, stage::LineIntegralConvolution,
     stage::Impasto, stage::LayMarks, stage::LightMarks, stage::Step, stage::ClassicStep,
     stage::UpsampleColumn, stage::Double<true>, stage::Double<false>, stage::Fill, stage::Luma,
-    stage::WaveFromLines, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
+    stage::WaveFromLines, stage::WaveHeight, stage::ReviveWave, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
     stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
     stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
     stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,

@@ -375,4 +375,43 @@ struct WaveFromLines {
   }
 };
 
+struct WaveHeight {
+  static constexpr const char* kName = "wave height";
+  ComplexPlane wave;
+  Plane height;
+
+  void declare(Ports& ports) {
+    ports.writes(height);
+    wave.is_read(ports);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const Complex here = wave.at(x, y);
+    height.at(x, y) =
+        static_cast<int16_t>(rough_length(magnitude(here.real), magnitude(here.imaginary)));
+  }
+};
+
+/// A carried wave dies out where the direction has turned under it. There, a fresh one takes over.
+struct ReviveWave {
+  static constexpr const char* kName = "revive wave";
+  ComplexPlane carried;
+  Plane height;  ///< Blurred, so that a fork does not count.
+  int dying;     ///< The height under which it is given up.
+  ComplexPlane fresh;
+  ComplexPlane out;
+
+  void declare(Ports& ports) {
+    out.is_written(ports);
+    carried.is_read(ports);
+    ports.reads(height);
+    fresh.is_read(ports);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int dead = height.at(x, y) < dying ? 1 : 0;
+    out.set(x, y, carried.at(x, y) * (1 - dead) + fresh.at(x, y) * dead);
+  }
+};
+
 }  // namespace morphogen::stage

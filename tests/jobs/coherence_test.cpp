@@ -1,3 +1,6 @@
+#include <cmath>
+#include <numbers>
+
 #include "jobs/cuts.h"
 #include "support/footage.h"
 #include "support/measures.h"
@@ -64,6 +67,29 @@ TEST(Coherence, ToneHoldsThroughAPanAndAJump) {
       const bool is_cut = all && i + 1 == frames.size();
       EXPECT_EQ(cuts.is_cut(frames[i]), i == 0 || is_cut) << i;
       EXPECT_LE(tone_error(frames[i], results[i], 3), is_cut ? 0.08 : 0.04) << i;
+    }
+  }
+}
+
+TEST(Coherence, AShapeThatChangesOnAPlainGroundLeavesNoBlots) {
+  // A sector opens by 41° a frame. The direction around it turns, though no tone there changes.
+  std::vector<Picture> frames;
+  for (int i = 1; i <= 8; ++i) {
+    frames.push_back(make_picture({400, 360}, 1, 8, [i](int x, int y, int /*channel*/) {
+      const double degrees = 180 + std::atan2(180 - y, 200 - x) * 180 / std::numbers::pi;
+      return std::hypot(x - 200, y - 180) < 110 && degrees < 41 * i ? 0.55 : 0.31;
+    }));
+  }
+  for (const RuleKind rule : {RuleKind::feedback, RuleKind::lines}) {
+    HalftoneOptions options;
+    options.radius = Length{2.5};
+    options.rule = rule;
+    options.anisotropy = rule == RuleKind::lines ? 0.3 : 0.5;
+    const std::vector<Picture> results = film_of(halftone_effect(options), frames);
+    for (size_t i = 0; i < frames.size(); ++i) {
+      const std::vector<double> errors = blurred(Grey(results[i]) - frames[i], 8).values;
+      const auto [least, most] = std::minmax_element(errors.begin(), errors.end());
+      EXPECT_LT(std::max(-*least, *most), 0.2) << i;
     }
   }
 }
