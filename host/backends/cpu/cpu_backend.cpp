@@ -133,7 +133,10 @@ class CpuBackend final : public Backend {
     // Enough tiles for every thread, and halos that are a small part of the band.
     const int tiles_across = divide_up(graph.grid().width, kTile.width);
     const int tiles_down = divide_up(4 * thread_count(), tiles_across);
-    return std::max(tiles_down > 1 ? tiles_down * kTile.height : kTile.height / 2, 4 * reach);
+    // On a wide grid, whole tiles would only take more memory.
+    const bool is_wide = graph.grid().width > 32 * kTile.width;
+    return std::max(tiles_down == 1 && is_wide ? kTile.height / 2 : tiles_down * kTile.height,
+                    4 * reach);
   }
 
   [[nodiscard]] int64_t footprint(const Plan& plan) const override {
