@@ -52,7 +52,7 @@ def choose(page: Page, command: str, preset: str) -> None:
 
 def measure(page: Page, rounds: int) -> bool:
     print("| Look | The command | First picture | Its share | Exact |\n|---|---|---|---|---|")
-    shares = []
+    shares: list[float] = []
     for command, preset, slider in LOOKS:
         choose(page, command, preset)
         times = []

@@ -6,8 +6,8 @@
 #include <cstring>
 #include <filesystem>
 
+#include "core/spool.h"
 #include "core/text.h"
-#include "image/spool.h"
 
 namespace morphogen::preview {
 namespace {

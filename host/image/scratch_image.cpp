@@ -9,8 +9,8 @@
 #include <new>
 #include <vector>
 
+#include "core/spool.h"
 #include "core/text.h"
-#include "image/spool.h"
 #include "morphogen/error.h"
 
 namespace morphogen {

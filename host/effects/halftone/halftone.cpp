@@ -7,9 +7,9 @@
 #include "effects/halftone/calibration.h"
 #include "effects/halftone/halftone_geometry.h"
 #include "effects/halftone/halftone_programs.h"
+#include "effects/halftone/tiled_tones.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
-#include "image/tiled_tones.h"
 #include "image/tone_reader.h"
 #include "rules/waves.h"
 

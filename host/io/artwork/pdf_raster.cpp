@@ -1,6 +1,6 @@
 #include <cstring>
 
-#include "image/spool.h"
+#include "core/spool.h"
 #include "io/artwork/pdf_file.h"
 #include "io/artwork/pdf_writer.h"
 #include "io/codecs/deflated_rows.h"

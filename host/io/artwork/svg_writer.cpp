@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/spool.h"
 #include "core/text.h"
-#include "image/spool.h"
 
 namespace morphogen {
 namespace {

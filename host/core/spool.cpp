@@ -1,4 +1,4 @@
-#include "image/spool.h"
+#include "core/spool.h"
 
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "image/tiled_tones.h"
+#include "effects/halftone/tiled_tones.h"
 
 #include <vector>
 
