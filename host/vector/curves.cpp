@@ -127,7 +127,8 @@ struct Equations {
     }
   }
 
-  Handles solved() && {
+  /// It uses them up.
+  Handles solve() {
     for (int i = 0; i < 4; ++i) {
       for (int j = 0; j < 4; ++j) {
         const double share = j == i ? 0 : products[j][i] / products[i][i];
@@ -172,7 +173,7 @@ class SegmentFitter {
         equations.products[i][i] += kFitDamping * static_cast<double>(knots.size());
       equations.add({0, 1, 0, 0}, -handles[1], from.is_corner ? kLoose : kRigid);
       equations.add({0, 0, 0, 1}, -handles[3], kLoose);
-      const Handles changes = std::move(equations).solved();
+      const Handles changes = equations.solve();
       for (int i = 0; i < 4; ++i)
         handles[i] = std::clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2,
                                 length * 0.9);
