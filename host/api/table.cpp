@@ -28,7 +28,7 @@ Parameter in_degrees(Parameter parameter) {
 
 Parameters picture_parameters(const std::string& command, bool reads_picture) {
   Parameter preset = declare_form("preset", ValueType::choice, "NAME",
-                                  "One of the looks below; other flags override it", nullptr);
+                                  "A built-in look; other flags override it", nullptr);
   preset.choices = preset_names(command);
   return {
       declare_form("size", ValueType::size, "SIZE",
