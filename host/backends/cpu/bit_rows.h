@@ -14,8 +14,9 @@ static_assert(std::endian::native == std::endian::little);
 /// One unaligned load holds this many bits from any position.
 inline constexpr int kRunBits = 56;
 
+/// From 1 to 64.
 inline uint64_t low_bits(int count) {
-  return (uint64_t{1} << count) - 1;
+  return ~uint64_t{0} >> (64 - count);
 }
 
 /// At least kRunBits cells from `x` on, then anything.

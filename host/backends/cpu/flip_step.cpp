@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 namespace {
 
-/// Up to kRunBits cells of a row, of which at least one changed.
+/// Up to 64 cells of a row, of which at least one changed.
 struct Run {
   uint64_t changed;
   uint64_t dead;
@@ -98,7 +98,8 @@ class Changes {
   HWY_NOINLINE int find(int x) {
     const int left = x - reach_x_;
     const bool inside = left >= 0 && left + span() <= state_.width;
-    if (inside && !first_step_ && span() <= kRunBits) {
+    // The nearer a run starts to a byte's first bit, the more cells one load holds.
+    if (inside && !first_step_ && span() <= 64 - left % 8) {
       run_count_ = find_runs<true, false, 1>(left);
     } else if (inside && !first_step_ && span() <= 2 * kRunBits) {
       run_count_ = find_runs<true, false, 2>(left);
@@ -169,7 +170,7 @@ class Changes {
       uint64_t carry = 0;
       for (int piece = 0; piece < pieces; ++piece) {
         const int skipped = piece * kRunBits;
-        const int count = std::min(kRunBits, cells - skipped);
+        const int count = kPieces == 1 ? cells : std::min(kRunBits, cells - skipped);
         const auto read = [&](const uint8_t* row) {
           return kInside ? bits_from(row, left + skipped)
                          : folded_bits(row, state_.width, state_.edge_x, left + skipped, count);
