@@ -505,11 +505,11 @@ const std::vector<EffectCommand>& effect_commands() {
   return commands;
 }
 
-const EffectCommand& effect_command(const std::string& name) {
+const EffectCommand& effect_command(std::string_view name) {
   for (const EffectCommand& command : effect_commands()) {
     if (command.name == name) return command;
   }
-  throw UsageError("there is no effect '" + name +
+  throw UsageError("there is no effect '" + std::string(name) +
                    "'; use halftone, pattern, grow, paint or wedge");
 }
 

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "api/parameter.h"
@@ -30,7 +31,7 @@ struct EffectCommand {
 /// halftone, pattern, grow, paint and wedge.
 const std::vector<EffectCommand>& effect_commands();
 /// Throws a UsageError if there is none of this name.
-const EffectCommand& effect_command(const std::string& name);
+const EffectCommand& effect_command(std::string_view name);
 
 /// Those that choose the hardware.
 std::vector<Parameter> hardware_parameters();
