@@ -11,6 +11,11 @@ class MemoryFigure : public InFolder {
   MemoryFigure() { save_picture(busy_picture({300, 200}, 3, 8, 1), "in.png"); }
 };
 
+TEST_F(MemoryFigure, ThePeakIsTheProgramsAndNotTheTests) {
+  write_file("large", std::string(100 << 20, 'x'));
+  EXPECT_LT(try_ours("--version").peak_bytes, 50 << 20);
+}
+
 TEST_F(MemoryFigure, IsNeverUnderThePeak) {
   const std::array jobs{"halftone in.png --radius 3",
                         "halftone in.png --radius 2 --rule classic --iterations 2",

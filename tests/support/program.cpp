@@ -1,6 +1,7 @@
 #include "support/program.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -18,6 +19,12 @@ namespace {
 
 std::string content_of(int descriptor) {
   return read_file("/proc/self/fd/" + std::to_string(descriptor));
+}
+
+/// Linux starts a child's peak memory at its parent's, so this lowers ours to what we now hold.
+void forget_peak_memory() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << 5;
 }
 
 }  // namespace
@@ -44,6 +51,7 @@ Process::Process(const Words& command)
   posix_spawn_file_actions_adddup2(&files, error_, STDERR_FILENO);
   // Tests started in the background would otherwise pass on an ignored Ctrl-C.
   std::signal(SIGINT, SIG_DFL);
+  forget_peak_memory();
   const int failure = posix_spawnp(&id_, argv[0], &files, nullptr, argv.data(), environ);
   posix_spawn_file_actions_destroy(&files);
   if (failure != 0) throw std::runtime_error("cannot start " + command.front());
