@@ -6,7 +6,7 @@
 #include <bit>
 
 #include "core/text.h"
-#include "io/codecs/palette.h"
+#include "io/codecs/gif_palette.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
@@ -49,7 +49,7 @@ int64_t GifWriter::accept(const PictureFormat& format) const {
   }
   if (format.depth > 8 || format.cmyk)
     throw UsageError(file_.path() + ": GIF holds neither 16 bits nor CMYK; use .tif");
-  return Palette::kBytes;
+  return GifPalette::kBytes;
 }
 
 int GifWriter::on_write(GifFileType* gif, const unsigned char* bytes, int count) {
@@ -82,7 +82,7 @@ void GifWriter::begin(Size size) {
 void GifWriter::write(const Raster& frame, int hundredths_of_a_second) {
   const auto [width, height] = frame.format.size;
   if (gif_ == nullptr) begin(frame.format.size);
-  Palette palette(frame);
+  GifPalette palette(frame);
   const bool clear = palette.clear_index() >= 0;
   const GraphicsControlBlock control{clear ? DISPOSE_BACKGROUND : DISPOSE_DO_NOT, false,
                                      hundredths_of_a_second, palette.clear_index()};

@@ -1,4 +1,4 @@
-#include "io/codecs/palette.h"
+#include "io/codecs/gif_palette.h"
 
 #include <algorithm>
 #include <array>
@@ -55,14 +55,14 @@ struct Box {
 
 }  // namespace
 
-Palette::Palette(const Raster& picture) {
+GifPalette::GifPalette(const Raster& picture) {
   const bool alpha = picture.format.has_alpha();
   const size_t most = alpha ? 255 : 256;
   if (!take_own_colours(picture, most)) cut_at_medians(picture, most);
   if (alpha) clear_index_ = static_cast<int>(colours_.size());
 }
 
-bool Palette::take_own_colours(const Raster& picture, size_t most) {
+bool GifPalette::take_own_colours(const Raster& picture, size_t most) {
   for (int64_t i = 0; i < picture.format.size.area(); ++i) {
     const Colour colour = colour_at(picture, i);
     const auto place = std::lower_bound(own_.begin(), own_.end(), packed(colour, 8));
@@ -74,7 +74,7 @@ bool Palette::take_own_colours(const Raster& picture, size_t most) {
   return true;
 }
 
-void Palette::cut_at_medians(const Raster& picture, size_t most) {
+void GifPalette::cut_at_medians(const Raster& picture, size_t most) {
   std::vector<Bin> bins(1 << 15);
   for (int64_t i = 0; i < picture.format.size.area(); ++i) {
     if (is_clear(picture, i)) continue;
@@ -107,7 +107,7 @@ void Palette::cut_at_medians(const Raster& picture, size_t most) {
   nearest_.assign(1 << 18, -1);
 }
 
-int Palette::nearest(Colour colour) {
+int GifPalette::nearest(Colour colour) {
   int16_t& known = nearest_[packed(colour, 6)];
   if (known >= 0) return known;
   const auto distance = [colour](Colour other) {
@@ -122,7 +122,7 @@ int Palette::nearest(Colour colour) {
   return known = static_cast<int16_t>(best - colours_.begin());
 }
 
-void Palette::index_row(const Raster& picture, int y, uint8_t* indices) {
+void GifPalette::index_row(const Raster& picture, int y, uint8_t* indices) {
   constexpr std::array kBayer{0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5};
   for (int x = 0; x < picture.format.size.width; ++x) {
     const int64_t pixel = int64_t{y} * picture.format.size.width + x;

@@ -9,12 +9,12 @@ namespace morphogen {
 
 /// At most 256 colours that stand for an 8-bit picture's: its own if it has no more, or else those
 /// of a median cut.
-class Palette {
+class GifPalette {
  public:
   /// A palette's tables take about this much.
   static constexpr int64_t kBytes = int64_t{2} << 20;
 
-  explicit Palette(const Raster& picture);
+  explicit GifPalette(const Raster& picture);
 
   [[nodiscard]] const std::vector<Colour>& colours() const { return colours_; }
   /// The index of pixels that are more clear than not, or -1 if the picture has no transparency.
