@@ -38,8 +38,13 @@ morphogen_layer(selftest PUBLIC morphogen_effects morphogen_backends)
 morphogen_layer(bench PUBLIC morphogen_effects morphogen_backends)
 add_subdirectory(io/optional)
 
-# These run once for each picture or less, and take long to optimise.
-if(NOT MORPHOGEN_SANITIZE)
+# These take long to optimise, and it gains little: they run seldom, or only on small test pictures.
+if(MORPHOGEN_SANITIZE)
+  foreach(layer api jobs effects io vector press selftest)
+    target_compile_options(morphogen_${layer} PRIVATE -Og)
+  endforeach()
+  set_target_properties(morphogen_bench PROPERTIES EXCLUDE_FROM_ALL ON)
+else()
   target_compile_options(morphogen_api PRIVATE -O1)
   target_compile_options(morphogen_jobs PRIVATE -O1)
 endif()

@@ -52,6 +52,9 @@ if(NOT MORPHOGEN_SANITIZE)
   add_test(NAME Python.FromTheWheel COMMAND bash ${python_tests}/wheel_test.sh)
   set_tests_properties(Preview.Server Preview.PageInChromium Python.FromTheWheel PROPERTIES
     ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
+  # The longest start first, so that no core idles at the end.
+  set_tests_properties(Python.FromTheWheel Preview.PageInChromium Docs.EveryPrintedCommandRuns
+    Pins.HoldOnTheReference PROPERTIES COST 100)
 endif()
 # Only so that the compiler's warnings and the lint see these two.
 add_library(outside_programs OBJECT
