@@ -2,9 +2,12 @@
 
 Usage: check.py PROGRAM [FLAG...]    The flags are added to each command that renders.
 
-inputs/ holds what the commands read, and stored/ what release 0.1.0 wrote: recipes, the parts of a
-picture, and a run that was stopped half way. ImageMagick decodes the results, so that a fault in
-our own reader cannot hide one in our writer.
+inputs/ holds what the commands read, and stored/ what releases wrote: recipes, the parts of a
+picture and of a video, and runs that were stopped half way. Release 0.2.0's are in stored/0.2, and
+the others are 0.1.0's. ImageMagick and ffmpeg decode the results, so that a fault in our own reader
+cannot hide one in our writer.
+
+PROGRAM may be a script that starts the program, as under an emulator.
 """
 
 import hashlib
@@ -15,10 +18,15 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+VIDEOS = (".mp4", ".mkv", ".y4m")
 
 
 def digest_of(command: list[str], folder: Path) -> str:
     output = folder / command[command.index("-o") + 1]
+    if output.suffix in VIDEOS:
+        decode = ["-fps_mode", "passthrough", "-f", "rawvideo", "-"]
+        frames = subprocess.check_output(["ffmpeg", "-v", "error", "-i", str(output), *decode])
+        return hashlib.sha256(frames).hexdigest()[:16]
     files = sorted(output.parent.glob("[0-9]*.png")) if "%" in output.name else [output]
     samples = "cmyk:-" if "cmyk" in command else "rgba:-"
     digest = hashlib.sha256()
