@@ -6,10 +6,11 @@ build=$root/build
 
 build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
   libgif-dev libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev pkgconf
-  libheif-dev libavif-dev libwebp-dev libopenexr-dev nlohmann-json3-dev libcpp-httplib-dev)
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev
+  nlohmann-json3-dev libcpp-httplib-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
-  libheif-examples libavif-bin webp gifsicle libimage-exiftool-perl strace
+  libheif-examples libavif-bin libjxl-tools openimageio-tools webp gifsicle libimage-exiftool-perl strace
   qpdf ghostscript poppler-utils chromium)
 # From version 1.16 on, libheif's codecs are packages of their own.
 if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then

@@ -15,6 +15,9 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   settings.job.decoding.cmyk = settings.halftone.color == ColourMode::cmyk;
   // Without a paper, what a painting's input leaves transparent stays so.
   if (settings.growth.no_paper) settings.job.keep_alpha = true;
+  if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
+  if (!settings.job.keep_alpha && !settings.finishing.inks.spots.empty())
+    settings.job.decoding.backdrop = settings.finishing.inks.paper.value_or(kWhiteColour);
   // The old effect's buffers go before the back end that holds them may.
   effect_ = command.make_effect(settings, arguments);
   machine_.configure(settings.hardware);
@@ -59,6 +62,14 @@ JobResult Engine::render_files(const Source& input, const std::string& output,
   Job job = job_for(input);
   job.output = output;
   job.reports = reports;
+  job.decoding.notice = job.reports.notice = once_each(reports.notice);
+  if (!arguments_.has("depth")) {
+    job.deeper_effect = [this] {
+      Settings deeper = settings_;
+      deeper.picture.depth = 16;
+      return command_->make_effect(deeper, arguments_);
+    };
+  }
   JobResult result;
   use(
       progress, [&](Effect& effect, const Run& run) { result = run_job(job, effect, run); },
@@ -84,7 +95,7 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress) {
   Raster result;
   use(progress, [&](Effect& effect, Run run) {
     if (!job.budget_given)
-      run.memory = std::max(run.memory, ample_for_frames(effect, frame.format));
+      run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
     // A sequence may be of any length, and its earlier frames cannot be rendered again.
     announce_effort(effect, &frame.format, 1e6, false, run);
     Pass pass = sequence.pacer.pass_for(frame, sequence.place);

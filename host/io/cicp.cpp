@@ -112,7 +112,8 @@ class CicpSource final : public RowSource {
       : source_(std::move(source)),
         format_(source_->format()),
         encoder_(chromaticities_of(colour.primaries)),
-        high_range_(colour.transfer == Cicp::kPq || colour.transfer == Cicp::kHlg),
+        high_range_(colour.is_high_range()),
+        narrow_(colour.narrow),
         light_(colour.transfer == Cicp::kPq       ? table_of<pq_light>()
                : colour.transfer == Cicp::kHlg    ? table_of<hlg_light>()
                : colour.transfer == Cicp::kLinear ? table_of<unchanged>()
@@ -139,6 +140,8 @@ class CicpSource final : public RowSource {
  private:
   void convert(uint16_t* pixel) const {
     const int colours = format_.colours();
+    for (int c = 0; narrow_ && c < colours; ++c)
+      pixel[c] = static_cast<uint16_t>(std::clamp((pixel[c] - 16 * 257) * 255 / 219, 0, kLevels - 1));
     std::array<float, 3> light{};
     for (int c = 0; c < 3; ++c) light[c] = light_[pixel[colours == 3 ? c : 0]];
     float gain = 1;
@@ -160,6 +163,7 @@ class CicpSource final : public RowSource {
   PictureFormat format_;
   LightEncoder encoder_;
   bool high_range_;
+  bool narrow_;
   const std::vector<float>& light_;
   const std::vector<float>* gain_;
 };
@@ -168,16 +172,30 @@ class CicpSource final : public RowSource {
 
 bool Cicp::differs_from_srgb() const {
   return chromaticities_of(primaries) != kSrgbChromaticities || transfer == kLinear ||
-         transfer == kPq || transfer == kHlg;
+         is_high_range() || narrow;
 }
 
-LightEncoder::LightEncoder(const Chromaticities& from) : levels_(srgb_levels()) {
+LightEncoder::LightEncoder(const Chromaticities& from, Colour backdrop) : levels_(srgb_levels()) {
+  const auto light = [&](int c) { return static_cast<float>(exact::srgb_light(backdrop[c] / 255.0)); };
+  if (backdrop != kWhiteColour) backdrop_ = {light(0), light(1), light(2)};
   const Matrix3 there = to_adapted_cones(from);
   const Matrix3 back = inverse(to_adapted_cones(kSrgbChromaticities));
   for (int j = 0; j < 3; ++j) {
     const Vector3 column = times(back, {there[0][j], there[1][j], there[2][j]});
     for (int i = 0; i < 3; ++i) matrix_[i][j] = static_cast<float>(column[i]);
   }
+}
+
+std::array<uint16_t, 4> LightEncoder::pixel(const std::array<float, 3>& light, float alpha) const {
+  alpha = alpha > 0 ? std::min(alpha, 1.0F) : 0;
+  const bool glows = backdrop_ && alpha < 1 && std::max({light[0], light[1], light[2]}) > alpha;
+  const float cover = glows ? 1 : alpha;
+  const auto straight = [cover](float part) {
+    return cover > 0 && !std::isnan(part) ? std::clamp(part / cover, -1e5F, 1e5F) : 0;
+  };
+  auto shown = in_srgb_primaries({straight(light[0]), straight(light[1]), straight(light[2])});
+  for (int c = 0; glows && c < 3; ++c) shown[c] += (1 - alpha) * (*backdrop_)[c];
+  return {encoded(shown[0]), encoded(shown[1]), encoded(shown[2]), static_cast<uint16_t>(std::lround(65535 * cover))};
 }
 
 std::array<float, 3> LightEncoder::in_srgb_primaries(const std::array<float, 3>& light) const {

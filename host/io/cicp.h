@@ -23,7 +23,9 @@ struct Cicp {
 
   int primaries = kRec709;
   int transfer = kSrgb;
+  bool narrow = false;  ///< Whether black and white are 16 and 235 of 255, even as RGB.
 
+  [[nodiscard]] bool is_high_range() const { return transfer == kPq || transfer == kHlg; }
   /// Any other code is that of ordinary video, which players show as if it were sRGB.
   [[nodiscard]] bool differs_from_srgb() const;
 };
@@ -31,8 +33,12 @@ struct Cicp {
 /// From linear light, in which 1 is white, to 16-bit sRGB.
 class LightEncoder {
  public:
-  explicit LightEncoder(const Chromaticities& from);
+  explicit LightEncoder(const Chromaticities& from, Colour backdrop = kWhiteColour);
 
+  /// Writes red, green, blue and alpha. The light has been multiplied by its alpha, and may exceed
+  /// it, as a flame's does. Straight alpha cannot say that, so on a backdrop that is not white such
+  /// a pixel is laid over it at once.
+  [[nodiscard]] std::array<uint16_t, 4> pixel(const std::array<float, 3>& light, float alpha) const;
   [[nodiscard]] std::array<float, 3> in_srgb_primaries(const std::array<float, 3>& light) const;
   /// Clips what is out of range.
   [[nodiscard]] uint16_t encoded(float light) const {
@@ -43,6 +49,7 @@ class LightEncoder {
  private:
   std::array<std::array<float, 3>, 3> matrix_{};
   const std::vector<uint16_t>& levels_;
+  std::optional<std::array<float, 3>> backdrop_;  ///< As light, unless it is white.
 };
 
 /// Converts to 16-bit sRGB, if the colour differs from that. HDR is mapped with 203 nits, the

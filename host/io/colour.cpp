@@ -34,6 +34,17 @@ ProfileHandle srgb_profile(int colours) {
   return {cmsCreateGrayProfile(cmsD50_xyY(), curve), cmsCloseProfile};
 }
 
+Profile bytes_of_profile(const ProfileHandle& made) {
+  cmsUInt32Number size = 0;
+  if (!made || cmsSaveProfileToMem(made.get(), nullptr, &size) == 0) throw std::bad_alloc();
+  Profile bytes(size);
+  cmsSaveProfileToMem(made.get(), bytes.data(), &size);
+  // The header holds the time at which it was made; this is the start of 2000.
+  constexpr std::array<uint8_t, 12> kDate{7, 208, 0, 1, 0, 1};
+  std::copy(kDate.begin(), kDate.end(), bytes.begin() + 24);
+  return bytes;
+}
+
 cmsUInt32Number layout_of(const PictureFormat& format) {
   const int space = format.cmyk ? PT_CMYK : format.colours() == 3 ? PT_RGB : PT_GRAY;
   return COLORSPACE_SH(space) | CHANNELS_SH(format.colours()) |
@@ -182,16 +193,34 @@ std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Prof
 }
 
 Profile srgb_profile() {
-  const std::unique_ptr<void, decltype(&cmsCloseProfile)> made(cmsCreate_sRGBProfile(),
-                                                               cmsCloseProfile);
-  cmsUInt32Number size = 0;
-  if (!made || cmsSaveProfileToMem(made.get(), nullptr, &size) == 0) throw std::bad_alloc();
-  Profile bytes(size);
-  cmsSaveProfileToMem(made.get(), bytes.data(), &size);
-  // The header holds the time at which it was made; this is the start of 2000.
-  constexpr std::array<uint8_t, 12> kDate{7, 208, 0, 1, 0, 1};
-  std::copy(kDate.begin(), kDate.end(), bytes.begin() + 24);
-  return bytes;
+  return bytes_of_profile(srgb_profile(3));
+}
+
+Profile adobe_rgb_profile() {
+  const cmsCIExyY white{0.3127, 0.3290, 1};
+  const cmsCIExyYTRIPLE primaries{{0.64, 0.33, 1}, {0.21, 0.71, 1}, {0.15, 0.06, 1}};
+  const std::unique_ptr<cmsToneCurve, decltype(&cmsFreeToneCurve)> curve(cmsBuildGamma(nullptr, 563.0 / 256), cmsFreeToneCurve);
+  std::array curves{curve.get(), curve.get(), curve.get()};
+  return bytes_of_profile({cmsCreateRGBProfile(&white, &primaries, curves.data()), cmsCloseProfile});
+}
+
+bool is_for_grey(const Profile& profile) {
+  return open_profile(profile, 1) != nullptr;
+}
+
+Chromaticities chromaticities_of(const Profile& profile) {
+  constexpr std::array kTags{cmsSigRedColorantTag, cmsSigGreenColorantTag, cmsSigBlueColorantTag};
+  const ProfileHandle handle = open_profile(profile, 3);
+  // A profile's colours have been adapted to D50.
+  Chromaticities found{{{}, {}, {}, {cmsD50_xyY()->x, cmsD50_xyY()->y}}};
+  for (size_t c = 0; c < kTags.size(); ++c) {
+    const auto* colour = static_cast<const cmsCIEXYZ*>(handle ? cmsReadTag(handle.get(), kTags[c]) : nullptr);
+    if (colour == nullptr) return kSrgbChromaticities;
+    cmsCIExyY place{};
+    cmsXYZ2xyY(&place, colour);
+    found[c] = {place.x, place.y};
+  }
+  return found;
 }
 
 Profile read_press_profile(const std::string& path) {

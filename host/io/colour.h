@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "image/picture.h"
+#include "io/cicp.h"
 
 namespace morphogen {
 
@@ -24,8 +25,13 @@ std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source);
 std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Profile& profile,
                                    const Profile& press);
 
-/// The same bytes at every call.
+/// These give the same bytes at every call.
 Profile srgb_profile();
+Profile adobe_rgb_profile();
+
+bool is_for_grey(const Profile& profile);
+/// Of an RGB profile's red, green, blue and white; sRGB's for any other.
+Chromaticities chromaticities_of(const Profile& profile);
 
 /// Throws an Error unless the file is a profile that can separate to CMYK.
 Profile read_press_profile(const std::string& path);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -7,20 +8,50 @@
 #include <string_view>
 #include <vector>
 
+#include "core/notice.h"
 #include "image/raster.h"
 #include "io/cicp.h"
+#include "io/colour.h"
+#include "io/exif.h"
 
 namespace morphogen {
 
-/// A picture as its file stores it, with what is needed to show it.
+/// How a picture is wanted.
+struct Decoding {
+  std::string scratch{};  ///< The folder for an interlaced or turned picture that is large.
+  bool cmyk = false;      ///< Otherwise it comes as sRGB.
+  Profile press{};
+  bool ignore_profile = false;
+  Colour backdrop = kWhiteColour;  ///< What its transparency will be laid over.
+  std::optional<int> page{};  ///< From 0. Without it the first is read, with a notice if there are more.
+  Notice notice = ignore_notice;
+};
+
+/// What a picture's last channel has done to its colours.
+enum class AlphaKind : uint8_t {
+  straight,    ///< Nothing.
+  multiplied,  ///< They are stored as if laid over black.
+  over_white,
+  unused,  ///< It is not transparency at all.
+};
+
+/// A picture as its file stores it, with all that the file says of it. A reader only fills this in;
+/// `as_shown` decides what it comes to.
 struct Decoded {
   /// Those of a moving picture run on from one frame into the next.
   std::unique_ptr<RowSource> rows;
-  std::vector<uint8_t> profile{};  ///< ICC; empty for sRGB.
-  Cicp colour{};                   ///< Counts where there is no profile.
-  int orientation = 1;             ///< As EXIF numbers them.
-  std::string recipe{};            ///< Empty unless morphogen wrote the file.
-  std::vector<double> seconds{};   ///< How long each frame is shown. A still has at most one.
+  Profile profile{};  ///< ICC; empty for sRGB.
+  Cicp colour{};
+  int orientation = 1;  ///< As EXIF numbers them.
+  Exif exif{};          ///< Counts for what the file says in no other way.
+  /// In place of the rows' own, where their decoder cannot tell.
+  std::optional<Resolution> resolution{};
+  AlphaKind alpha = AlphaKind::straight;
+  bool lab = false;          ///< The three colours are CIE Lab, as ICC version 4 stores it.
+  bool grey_as_rgb = false;  ///< The decoder gives even a grey picture as RGB.
+  int pages = 1;
+  std::string recipe{};           ///< Empty unless morphogen wrote the file.
+  std::vector<double> seconds{};  ///< How long each frame is shown. A still has at most one.
 
   [[nodiscard]] bool moves() const { return seconds.size() > 1; }
 };
@@ -62,6 +93,12 @@ inline double pixel_aspect_of(double across, double down) {
   return (aspect > 0.125 && aspect < 0.995) || (aspect > 1.005 && aspect < 8) ? aspect : 1;
 }
 
+/// PNG and BMP store whole pixels per metre, which is 0.0254 dpi: 300 comes back as 299.9994.
+inline double dpi_of(double per_metre) {
+  const double dpi = per_metre * 0.0254;
+  return std::fabs(dpi - std::round(dpi)) < 0.0254 ? std::round(dpi) : dpi;
+}
+
 /// Browsers show a frame that asks for a hundredth of a second or less for a tenth.
 inline double shown_seconds(double asked) {
   return asked > 0.0101 ? asked : 0.1;
@@ -70,9 +107,10 @@ inline double shown_seconds(double asked) {
 /// What is stored beside a picture's pixels, and how.
 struct Encoding {
   std::string recipe{};
-  std::vector<uint8_t> profile{};  ///< The press's, for CMYK.
+  Profile profile{};  ///< The press's, for CMYK.
   int quality = 92;                ///< For JPEG.
   std::string scratch{};           ///< The folder for what must wait its turn in the file.
+  Notice notice = ignore_notice;
 };
 
 /// Every recipe that morphogen writes starts with this.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace morphogen {
 
@@ -23,27 +24,41 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
   if (number(2, 2) != 42) return exif;
 
   enum : uint16_t {
+    kRules = 1,
     kOrientation = 0x112,
     kAcross = 0x11A,
     kDown = 0x11B,
     kUnit = 0x128,
-    kLong = 4
+    kCameraDirectory = 0x8769,
+    kColourSpace = 0xA001,
+    kRulesDirectory = 0xA005
   };
-  const uint64_t directory = number(4, 4);
-  uint64_t unit = 2;
-  for (uint64_t i = 0; i < number(directory, 2); ++i) {
-    const uint64_t entry = directory + 2 + 12 * i;
-    const uint64_t tag = number(entry, 2);
-    const uint64_t value = number(entry + 8, number(entry + 2, 2) == kLong ? 4 : 2);
-    if (tag == kOrientation && value >= 1 && value <= 8) exif.orientation = static_cast<int>(value);
-    if (tag == kUnit) unit = value;
-    if (const uint64_t at = number(entry + 8, 4);
-        (tag == kAcross || tag == kDown) && number(at + 4, 4) != 0) {
-      (tag == kAcross ? exif.dpi : exif.dpi_down) =
-          static_cast<double>(number(at, 4)) / static_cast<double>(number(at + 4, 4));
+  // The value of a directory's entry, or the place of a longer one. 0 if there is no such entry.
+  const auto value = [&](uint64_t directory, int tag) -> uint64_t {
+    constexpr int kShort = 3;
+    for (uint64_t i = 0; directory != 0 && i < number(directory, 2); ++i) {
+      const uint64_t entry = directory + 2 + 12 * i;
+      if (std::cmp_equal(number(entry, 2), tag)) return number(entry + 8, number(entry + 2, 2) == kShort ? 2 : 4);
     }
-  }
-  for (double* dpi : {&exif.dpi, &exif.dpi_down}) *dpi *= unit == 2 ? 1 : unit == 3 ? 2.54 : 0;
+    return 0;
+  };
+  const uint64_t first = number(4, 4);
+  if (const uint64_t turn = value(first, kOrientation); turn >= 1 && turn <= 8)
+    exif.orientation = static_cast<int>(turn);
+  const auto dpi = [&](int tag) {
+    const uint64_t at = value(first, tag);
+    const uint64_t unit = value(first, kUnit);
+    if (at == 0 || number(at + 4, 4) == 0) return 0.0;
+    return static_cast<double>(number(at, 4)) / static_cast<double>(number(at + 4, 4)) *
+           (unit == 2 || unit == 0 ? 1 : unit == 3 ? 2.54 : 0);
+  };
+  exif.resolution = {dpi(kAcross), dpi(kDown)};
+
+  // The cameras' standard, DCF, calls Adobe RGB "uncalibrated", under its rules "R03".
+  constexpr uint64_t kUncalibrated = 0xFFFF;
+  const uint64_t camera = value(first, kCameraDirectory);
+  exif.adobe_rgb = value(camera, kColourSpace) == kUncalibrated &&
+                   value(value(camera, kRulesDirectory), kRules) == (high_first ? 0x52303300 : 0x00333052);
   return exif;
 }
 

@@ -5,13 +5,19 @@
 
 namespace morphogen {
 
-struct Exif {
-  int orientation = 1;
-  double dpi = 0;
-  double dpi_down = 0;
+/// In dots per inch; 0 where unknown.
+struct Resolution {
+  double across = 0;
+  double down = 0;
 };
 
-/// Reads the first directory of an EXIF block, with or without its "Exif" prefix. What is damaged
+struct Exif {
+  int orientation = 1;
+  Resolution resolution{};
+  bool adobe_rgb = false;  ///< As a camera says it, with no profile.
+};
+
+/// Reads an EXIF block, with or without its "Exif" prefix. What is damaged
 /// or missing keeps its default: the picture is still good.
 Exif parse_exif(std::span<const uint8_t> bytes);
 

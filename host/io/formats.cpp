@@ -29,6 +29,10 @@ constexpr Recognised by_ffmpeg(std::string_view name) {
   return {FileKind::ffmpeg_picture, name};
 }
 
+constexpr Recognised by_library(std::string_view name, std::string_view extension) {
+  return {FileKind::other_picture, name, {}, extension};
+}
+
 /// The first that matches counts.
 constexpr std::array kSignatures{
     Signature{0, "\x89PNG", {FileKind::png, "PNG"}},
@@ -51,21 +55,19 @@ constexpr std::array kSignatures{
     Signature{8, "WEBP", {FileKind::webp, "WebP", "dwebp FILE -o photo.png"}},
     Signature{
         0, "v/1\x01", {FileKind::exr, "OpenEXR", "oiiotool FILE --tocolorspace sRGB -o photo.png"}},
-    Signature{4, "JXL ", by_ffmpeg("JPEG XL")},
-    Signature{0, "\xFF\x0A", by_ffmpeg("JPEG XL")},
-    Signature{4, "jP  ", by_ffmpeg("JPEG 2000")},
-    Signature{0, "BM", by_ffmpeg("BMP")},
-    Signature{0, "SDPX", by_ffmpeg("DPX")},
-    Signature{0, "XPDS", by_ffmpeg("DPX")},
-    Signature{0, "8BPS", by_ffmpeg("Photoshop")},
+    Signature{4, "JXL ", {FileKind::jxl, "JPEG XL"}},
+    Signature{0, "\xFF\x0A", {FileKind::jxl, "JPEG XL"}},
+    Signature{0, "8BPS", {FileKind::photoshop, "Photoshop", {}, "psd"}},
+    Signature{4, "jP  ", by_library("JPEG 2000", "jp2")},
+    Signature{0, "\xFF\x4F\xFF\x51", by_library("JPEG 2000", "j2k")},
+    Signature{0, "BM", by_library("BMP", "bmp")},
+    Signature{0, "SDPX", by_library("DPX", "dpx")},
+    Signature{0, "XPDS", by_library("DPX", "dpx")},
+    Signature{0, "#?RADIANCE", by_library("Radiance", "hdr")},
+    Signature{0, "#?RGBE", by_library("Radiance", "hdr")},
+    Signature{0, "\x01\xDA", by_library("SGI", "sgi")},
     Signature{0, "qoif", by_ffmpeg("QOI")},
-    Signature{0, "#?RADIANCE", by_ffmpeg("Radiance")},
-    Signature{0, "\x01\xDA", by_ffmpeg("SGI")},
-    Signature{0, "PF\n", by_ffmpeg("PFM")},
     Signature{0, "P7\n", by_ffmpeg("PAM")},
-    Signature{0, "P6", by_ffmpeg("PPM")},
-    Signature{0, "P5", by_ffmpeg("PGM")},
-    Signature{0, "P4", by_ffmpeg("PBM")},
     Signature{0, "%PDF", {FileKind::refused, "PDF", kByVips}},
     Signature{0, "<svg", {FileKind::refused, "SVG", kByVips}},
     Signature{4, "ftyp", kVideo},
@@ -92,7 +94,10 @@ Recognised recognise(const InputFile& file) {
     if (format.kind == FileKind::heic && head.find("avif") != head.npos) return kAvif;
     return format;
   }
-  return extension == ".tga" ? by_ffmpeg("Targa") : Recognised();
+  if (head.size() > 2 && head[0] == 'P' && "123456Ff"sv.find(head[1]) != head.npos &&
+      " \t\r\n#"sv.find(head[2]) != head.npos)
+    return by_library("Netpbm", "pnm");
+  return extension == ".tga" ? by_library("Targa", "tga") : Recognised();
 }
 
 bool is_moving_png(const InputFile& file) {

@@ -16,7 +16,10 @@ enum class FileKind : uint8_t {
   avif,
   webp,
   exr,
-  ffmpeg_picture,  ///< A still that ffmpeg decodes.
+  jxl,
+  photoshop,
+  other_picture,   ///< Another that OpenImageIO reads.
+  ffmpeg_picture,  ///< A still that only ffmpeg decodes.
   y4m,
   video,
   refused,  ///< A picture that is not read.
@@ -27,6 +30,7 @@ struct Recognised {
   FileKind kind = FileKind::unknown;
   std::string_view name{};
   std::string_view converter{};  ///< A command that converts it to something that is always read.
+  std::string_view extension{};  ///< By which OpenImageIO knows it.
 };
 
 /// By a file's first bytes. Camera raw files look like TIFFs, Motion JPEG like a JPEG and Targa

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -48,6 +49,10 @@ size_t InputFile::read(std::span<uint8_t> bytes) {
   return early + read_from_file(bytes.data() + early, bytes.size() - early);
 }
 
+bool InputFile::has_more() {
+  return head_read_ < head_.size() || std::ungetc(std::getc(file_.get()), file_.get()) != EOF;
+}
+
 std::optional<std::string> InputFile::read_line() {
   std::string line;
   for (uint8_t letter = 0; read({&letter, 1}) == 1;) {
@@ -57,6 +62,12 @@ std::optional<std::string> InputFile::read_line() {
   }
   if (!line.empty()) fail_truncated();
   return std::nullopt;
+}
+
+std::string InputFile::bytes_at(int64_t offset, size_t count) const {
+  std::string bytes(std::min<uint64_t>(count, std::max<int64_t>(size() - offset, 0)), '\0');
+  bytes.resize(std::max<ssize_t>(pread(descriptor(), bytes.data(), bytes.size(), offset), 0));
+  return bytes;
 }
 
 bool InputFile::is_seekable() const {
@@ -100,6 +111,11 @@ void InputFile::fail_truncated() const {
 
 void InputFile::fail_damaged(std::string_view format, std::string_view detail) const {
   fail("damaged " + std::string(format) + " (" + std::string(detail) + "); copy or save it again");
+}
+
+void InputFile::fail_unsupported(std::string_view format, std::string_view detail) const {
+  fail("there is no decoder here for this kind of " + std::string(format) + " (" + std::string(detail) +
+       "); convert it to an RGB PNG or TIFF");
 }
 
 void InputFile::require_size(Size size) const {

@@ -26,10 +26,14 @@ class InputFile {
   [[nodiscard]] std::string_view head() const { return head_; }
   /// Fills `bytes`, or as much of it as the file has left. Returns how much.
   size_t read(std::span<uint8_t> bytes);
+  /// Waits, if it must, to learn whether another byte comes.
+  [[nodiscard]] bool has_more();
   /// Without its end; nothing at the end of the file. A very long line comes in pieces.
   std::optional<std::string> read_line();
   /// Fails if there is more than `most`.
   std::string read_rest(size_t most);
+  /// Bytes from anywhere in a file that is no pipe; fewer where it ends. `read` goes on as before.
+  [[nodiscard]] std::string bytes_at(int64_t offset, size_t count) const;
   /// For a reader that seeks, in place of `read`.
   [[nodiscard]] int descriptor() const { return fileno(file_.get()); }
   [[nodiscard]] bool is_seekable() const;
@@ -42,6 +46,8 @@ class InputFile {
   [[noreturn]] void fail(std::string_view cause) const;
   [[noreturn]] void fail_truncated() const;
   [[noreturn]] void fail_damaged(std::string_view format, std::string_view detail) const;
+  /// For a file that is sound, but of a kind that its library has no decoder for.
+  [[noreturn]] void fail_unsupported(std::string_view format, std::string_view detail) const;
   /// Fails unless the picture's size is within the limits.
   void require_size(Size size) const;
 

@@ -101,9 +101,9 @@ const char* HiddenName::choose(const fs::path& folder, const char* extension) {
   return path_.c_str();
 }
 
-OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
+OutputFile::OutputFile(const std::string& path, const std::string& name) : path_(name.empty() ? path : name) {
   std::error_code error;
-  target_ = fs::weakly_canonical(fs::absolute(path_, error), error);
+  target_ = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) fail(error.value());
   if (const auto older = fs::status(target_, error); fs::exists(older)) {
     if (!fs::is_regular_file(older))

@@ -35,8 +35,10 @@ class HiddenName {
 /// system that cannot do that, it has a hidden one. An `OutputSet` makes it, and gives it its name.
 class OutputFile {
  public:
-  explicit OutputFile(std::string path);
+  /// Messages call it `name`, if that is given.
+  explicit OutputFile(const std::string& path, const std::string& name = "");
 
+  /// As messages call it.
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] int descriptor() const { return file_.number(); }
   /// A name by which what has been written can be read.
@@ -62,7 +64,7 @@ class OutputFile {
 /// Files that appear whole and together, or not at all.
 class OutputSet {
  public:
-  OutputFile& create(const std::string& path) { return files_.emplace_back(path); }
+  OutputFile& create(const std::string& path, const std::string& name = "") { return files_.emplace_back(path, name); }
   [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
 
   /// A folder to be removed, with all that is in it, once the files are in place.

@@ -8,25 +8,22 @@
 #include "core/text.h"
 #include "image/unpacking_sink.h"
 #include "io/artwork/artwork.h"
+#include "io/codecs/bmp_profile.h"
 #include "io/codecs/gif_reader.h"
 #include "io/codecs/gif_writer.h"
 #include "io/codecs/jpeg.h"
+#include "io/codecs/photoshop.h"
 #include "io/codecs/png_reader.h"
 #include "io/codecs/png_writer.h"
 #include "io/codecs/tiff_reader.h"
 #include "io/codecs/tiff_writer.h"
 #include "io/formats.h"
 #include "io/optional/readers.h"
-#include "io/upright.h"
 #include "io/video/ffmpeg_reader.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
 namespace {
-
-/// Enough for a phone's photograph. It does not follow the budget, so that the least budget that an
-/// error names is still enough once it is given.
-constexpr int64_t kMostHeldInput = int64_t{48} << 20;
 
 [[noreturn]] void advise_conversion(const InputFile& file, const Recognised& format,
                                     const std::string& why) {
@@ -34,19 +31,44 @@ constexpr int64_t kMostHeldInput = int64_t{48} << 20;
             "; convert it to PNG, JPEG or TIFF, as with '" + std::string(format.converter) + "'");
 }
 
-Decoded read_optional_format(InputFile file, const Recognised& format) {
-  const std::string path = find_module("libmorphogen_formats.so");
-  if (path.empty())
-    advise_conversion(file, format, " without libmorphogen_formats.so, which is missing");
-  void* entry = load_module(path, "morphogen_formats_module");
-  if (entry == nullptr) advise_conversion(file, format, std::string(" here (") + dlerror() + ")");
-  const FormatsModule& module = *reinterpret_cast<decltype(&morphogen_formats_module)>(entry)();
-  if (std::string(module.version) != MORPHOGEN_VERSION)
-    throw Error(path + " is from version " + module.version + "; install morphogen again");
-  const PictureReader read = module.reader_of(format.kind);
-  if (read == nullptr)
-    advise_conversion(file, format, " by this copy, which was built without its library");
-  return read(std::move(file));
+/// A module's reader of a format, or else why there is none.
+struct OptionalReader {
+  OptionalReader(const std::string& module_file, FileKind kind) {
+    const std::string path = find_module(module_file);
+    void* entry = path.empty() ? nullptr : load_module(path, "morphogen_formats_module");
+    if (entry == nullptr) {
+      why_not = path.empty() ? " without " + module_file + ", which is missing"
+                             : std::string(" here (") + dlerror() + ")";
+      return;
+    }
+    const FormatsModule& module = *reinterpret_cast<decltype(&morphogen_formats_module)>(entry)();
+    if (std::string(module.version) != MORPHOGEN_VERSION)
+      throw Error(path + " is from version " + module.version + "; install morphogen again");
+    read = module.reader_of(kind);
+  }
+
+  PictureReader read = nullptr;
+  std::string why_not = " by this copy, which was built without its library";
+};
+
+/// For a format that ffmpeg reads too, though it passes over profiles and resolutions.
+Decoded read_by_library(InputFile file, const Recognised& format, const Decoding& decoding) {
+  const OptionalReader library(format.kind == FileKind::jxl ? kFormatsModule : kOpenImageIoModule, format.kind);
+  const auto again = [&file] { return InputFile(file.seekable_name(), file.path()); };
+  const auto by_library = [&] { return library.read != nullptr ? library.read(again(), decoding) : Decoded(); };
+  const auto by_ffmpeg = [&] {
+    Decoded decoded = read_still_with_ffmpeg(MediaFile(again()));
+    if (library.read == nullptr) {
+      decoding.notice(std::string(format.name) + " is read through ffmpeg" + library.why_not +
+                      "; its profile and resolution may be lost");
+    }
+    return decoded;
+  };
+  if (format.kind == FileKind::photoshop) return read_photoshop(file, by_library, by_ffmpeg, decoding.notice);
+  Decoded decoded = by_library();
+  if (!decoded.rows) decoded = by_ffmpeg();
+  if (format.name == "BMP") decoded.profile = bmp_profile(file);
+  return decoded;
 }
 
 [[noreturn]] void refuse_moving(const std::string& path) {
@@ -65,14 +87,21 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
     case FileKind::jpeg:
       return read_jpeg(std::move(file));
     case FileKind::tiff:
-      return read_tiff(std::move(file));
+      return read_tiff(std::move(file), decoding.page.value_or(0));
     case FileKind::gif:
       return read_gif(std::move(file));
     case FileKind::heic:
     case FileKind::avif:
     case FileKind::webp:
-    case FileKind::exr:
-      return read_optional_format(std::move(file), format);
+    case FileKind::exr: {
+      const OptionalReader library(kFormatsModule, format.kind);
+      if (library.read == nullptr) advise_conversion(file, format, library.why_not);
+      return library.read(std::move(file), decoding);
+    }
+    case FileKind::jxl:
+    case FileKind::photoshop:
+    case FileKind::other_picture:
+      return read_by_library(std::move(file), format, decoding);
     case FileKind::refused:
       advise_conversion(file, format, "");
     case FileKind::y4m:
@@ -81,26 +110,21 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
     default:
       MediaFile media(std::move(file));
       if (!media.is_still()) refuse_moving(media.file.path());
-      return read_still_with_ffmpeg(std::move(media));
+      return read_still_with_ffmpeg(media);
   }
 }
 
-std::unique_ptr<RowSource> as_shown(Decoded decoded, const Decoding& decoding) {
-  if (decoding.ignore_profile) {
-    decoded.profile.clear();
-    decoded.colour = {};
-  }
-  auto rows =
-      upright(std::move(decoded.rows), decoded.orientation, {kMostHeldInput, decoding.scratch});
-  if (decoded.profile.empty()) rows = cicp_to_srgb(std::move(rows), decoded.colour);
-  return decoding.cmyk ? to_cmyk(std::move(rows), decoded.profile, decoding.press)
-                       : to_srgb(std::move(rows), decoded.profile);
+void report_other_pages(const std::string& path, int pages, const Notice& notice) {
+  if (pages < 2) return;
+  notice(path + ": only the first of its " + std::to_string(pages) +
+         " pages is read; for all, give it alone and write to a pattern such as page-%02d.png");
 }
 
 std::unique_ptr<RowSource> open_picture(InputFile file, const Decoding& decoding) {
   const std::string path = file.path();
   Decoded decoded = decode_picture(std::move(file), decoding);
   if (decoded.moves()) refuse_moving(path);
+  if (!decoding.page) report_other_pages(path, decoded.pages, decoding.notice);
   return as_shown(std::move(decoded), decoding);
 }
 

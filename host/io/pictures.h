@@ -5,26 +5,18 @@
 #include <string>
 
 #include "image/picture.h"
-#include "io/colour.h"
-#include "io/decoded.h"
 #include "io/input_file.h"
 #include "io/output_file.h"
+#include "io/shown.h"
 
 namespace morphogen {
 
-struct Decoding {
-  std::string scratch{};  ///< The folder for an interlaced or turned picture that is large.
-  bool cmyk = false;      ///< Otherwise it comes as sRGB.
-  Profile press{};
-  bool ignore_profile = false;
-};
-
 /// The format is recognised by the file's content.
 Decoded decode_picture(InputFile file, const Decoding& decoding = {});
-/// Upright, and in the colours that were asked for.
-std::unique_ptr<RowSource> as_shown(Decoded decoded, const Decoding& decoding);
+/// Says so, if the file has more pages than the one that is read.
+void report_other_pages(const std::string& path, int pages, const Notice& notice);
 
-/// Both of those, for a still.
+/// A still, decoded and `as_shown`.
 std::unique_ptr<RowSource> open_picture(InputFile file, const Decoding& decoding = {});
 std::unique_ptr<RowSource> open_picture(const std::string& path, const Decoding& decoding = {});
 

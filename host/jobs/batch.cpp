@@ -73,11 +73,17 @@ class Batch {
   /// Of the budget, for each picture that is rendered beside others.
   static constexpr int64_t kLeastShare = int64_t{128} << 20;
 
+  [[nodiscard]] std::unique_ptr<RowSource> open(const Item& item) const {
+    Decoding decoding = job_.decoding;
+    decoding.page = item.page;
+    return open_picture(item.path, decoding);
+  }
+
   /// The first picture that opens stands for them all.
   void announce(const Effect& effect, const Run& run) const {
     for (const int64_t place : left_) {
       try {
-        const auto source = open_picture(items_[place].path, job_.decoding);
+        const auto source = open(items_[place]);
         announce_effort(effect, &source->format(), static_cast<double>(count_), true, run);
         return;
       } catch (const Error&) {
@@ -99,8 +105,7 @@ class Batch {
     std::optional<std::string> failure;
     try {
       const uint64_t digest = digest_of_item(item);
-      const auto source = open_picture(item.path, job_.decoding);
-
+      const auto source = open(item);
       OutputSet outputs;
       const auto sink = create_output(job_, names_.of(item), job_.recipe, outputs);
       render_picture(job_, effect, source.get(), *sink, {effect.layout()}, run);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/host_memory.h"
+
 namespace morphogen {
 namespace {
 
@@ -42,6 +44,10 @@ int64_t ample_for_frames(const Effect& effect, const PictureFormat& source) {
   constexpr int64_t kBytesForAPixel = 256;
   return kBytesForAPixel *
          std::max(fit_layout(effect.layout(), &source).size.area(), source.size.area());
+}
+
+int64_t default_for_frames(const Run& run, int64_t ample) {
+  return std::max(run.memory, std::min(ample, machine_memory() / 2));
 }
 
 }  // namespace morphogen

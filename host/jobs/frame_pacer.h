@@ -31,7 +31,9 @@ class FramePacer {
   bool handing_over_ = false;
 };
 
-/// Frames are held whole, so their default budget is at least this.
+/// Frames are held whole. This is enough memory for any job with such frames.
 int64_t ample_for_frames(const Effect& effect, const PictureFormat& source);
+/// The budget without --memory: what is ample, up to half of the machine's memory.
+int64_t default_for_frames(const Run& run, int64_t ample);
 
 }  // namespace morphogen

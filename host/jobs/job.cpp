@@ -75,11 +75,20 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
   const bool seekable = file.is_seekable();
   const Input input = open_input(
       std::move(file),
-      {job.decoding, expectation_of(job), effect.traits().needs_only_luma, job.reports.notice});
+      {job.decoding, expectation_of(job), effect.traits().needs_only_luma, extension_of(job.output) == ".gif" && !output_pattern(job.output) && !job.fps});
   if (input.frames) {
     refuse_animation(job);
     return render_video(job, effect, *input.frames, outputs, run);
   }
+  const auto pattern = output_pattern(job.output);
+  const bool numbered = pattern && pattern->is_unmistakable() && !job.animate && !job.shard;
+  if (numbered && input.pages > 1) {
+    std::vector<Item> pages;
+    for (int page = 0; page < input.pages; ++page) pages.push_back({page, job.input, page});
+    return render_batch(job, effect, pages, run);
+  }
+  report_other_pages(job.input, input.pages, job.reports.notice);
+  if (numbered) job.reports.notice(job.output + ": there is only one picture, so this is its name and no pattern");
   if (!seekable && (job.animate || job.shard || names_folder(job.output)))
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "

@@ -32,9 +32,9 @@ struct FrameRange {
 /// What a job has to say while it runs.
 struct JobReports {
   /// For what does not stop the job: a stray file, a gap.
-  Notice notice = [](const std::string& /*line*/) {};
+  Notice notice = ignore_notice;
   /// For a batch's file that failed; the others go on.
-  Notice failure = [](const std::string& /*line*/) {};
+  Notice failure = ignore_notice;
   /// In place of the run's progress, for a stream of unknown length.
   std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
 };
@@ -61,6 +61,9 @@ struct Job {
   std::optional<Shard> shard;
   std::optional<int> animate;
   std::optional<Fraction> fps;
+
+  /// Makes the effect with 16 bits a sample, for a video that has over 8. Empty if --depth is given.
+  std::function<std::unique_ptr<Effect>()> deeper_effect{};
 
   /// Without --memory, a sequence of large frames takes the budget that they need.
   bool budget_given = false;

@@ -53,10 +53,13 @@ Standing standing_of(const fs::path& path) {
       case FileKind::gif:
       case FileKind::webp:
       case FileKind::avif:
+      case FileKind::jxl:
         return decode_picture(std::move(file)).moves() ? Standing::stray : Standing::second;
       case FileKind::heic:
       case FileKind::exr:
         return Standing::second;
+      case FileKind::photoshop:
+      case FileKind::other_picture:
       case FileKind::ffmpeg_picture:
         // Some of these signatures are two letters, which a note may start with too.
         return extension == ".txt" || extension == ".md" ? Standing::stray : Standing::second;

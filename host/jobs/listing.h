@@ -14,6 +14,7 @@ namespace morphogen {
 struct Item {
   int64_t number = 0;  ///< What --frames and an output pattern go by.
   std::string path{};  ///< Empty for a frame of a video.
+  std::optional<int> page{};  ///< If each of the file's pages is an item.
 };
 
 /// In order. Their numbers are those in their names, if those rise; else their places, from 0.

@@ -55,7 +55,7 @@ std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                                        const Recipe& recipe, OutputSet& outputs) {
   for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
   const Encoding encoding{recipe_text(recipe), job.decoding.press, job.quality,
-                          job.decoding.scratch};
+                          job.decoding.scratch, job.reports.notice};
   return job.separations ? write_separations(path, job.spot_inks, outputs, encoding)
                          : create_picture(path, outputs, encoding);
 }

@@ -1,6 +1,7 @@
 #include "jobs/sequence.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/text.h"
@@ -53,7 +54,7 @@ class SequenceRenderer {
     Run run = whole;
     run.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
-    if (!job_.budget_given) run.memory = std::max(run.memory, ample);
+    if (!job_.budget_given) run.memory = default_for_frames(run, ample);
     // One thread in four decodes, and another encodes, where there is memory to spare.
     const int side_by_side =
         run.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
@@ -181,6 +182,21 @@ bool keeps_pixel_aspect(const Job& job, const Effect& effect) {
          !effect.layout().height;
 }
 
+/// Null unless the output is to keep a source's depth that the usual effect would lose.
+std::unique_ptr<Effect> effect_for_depth(const Job& job, const VideoFormat& source) {
+  if (!source.deep || !job.deeper_effect || !names_video(job.output) || names_picture(job.output)) return nullptr;
+  if (keeps_deep_samples(job.output, job.encoder)) return job.deeper_effect();
+  job.reports.notice(job.input + ": it has over 8 bits, and " + job.output +
+                     " gets 8; to keep them, give --encoder hevc or --depth 16");
+  return nullptr;
+}
+
+void report_new_rate(const Job& job, Fraction own) {
+  if (!job.fps || job.fps->value() == own.value() || !names_video(job.output)) return;
+  job.reports.notice("--fps: every frame is kept, so the video lasts " +
+                     text_of(std::round(1000 * own.value() / job.fps->value()) / 1000) + " times as long");
+}
+
 }  // namespace
 
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
@@ -216,10 +232,13 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
   return SequenceRenderer(job, effect, work, input, writer).render_all(run);
 }
 
-JobResult render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
+JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video, OutputSet& outputs,
                        const Run& run) {
   if (job.decoding.cmyk)
     throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
+  const std::unique_ptr<Effect> deeper = effect_for_depth(job, video.video());
+  Effect& effect = deeper ? *deeper : usual_effect;
+  report_new_rate(job, video.video().rate);
   PictureFormat format = video.format();
   VideoFormat written = video.video();
   if (keeps_pixel_aspect(job, effect)) {

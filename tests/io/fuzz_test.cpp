@@ -104,7 +104,7 @@ TEST_F(Fuzz, WhatWrapsThePictureLibraries) {
     damage(read_file(name), 1000, [](const std::string& bytes) {
       write_file("in", bytes);
       // What has lost its signature goes to ffmpeg, which is not ours to fuzz.
-      if (recognise(InputFile("in")).kind >= FileKind::ffmpeg_picture) return;
+      if (recognise(InputFile("in")).kind >= FileKind::jxl) return;
       const auto source = open_picture("in");
       if (source->footprint() < 10'000'000 && source->format().size.area() < 100'000)
         Raster().read_from(*source);

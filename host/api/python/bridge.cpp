@@ -42,6 +42,12 @@ struct Session {
     return [this](const std::string& line) { message += line + "\n"; };
   }
 
+  Decoding decoding() {
+    Decoding told = engine->settings().job.decoding;
+    told.notice = notices();
+    return told;
+  }
+
   template <class Work>
   Status attempt(const Work& work) noexcept {
     message.clear();
@@ -136,12 +142,12 @@ Status morphogen_begin_frames(Session* session, const char* video) {
     engine.end_sequence();
     session->video.reset();
     if (video == nullptr) return done;
-    const Decoding& decoding = engine.settings().job.decoding;
+    const Decoding decoding = session->decoding();
     if (decoding.cmyk)
       throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
     session->video =
         open_input(InputFile(video), {decoding, Expectation::frames,
-                                      engine.effect().traits().needs_only_luma, session->notices()})
+                                      engine.effect().traits().needs_only_luma})
             .frames;
     if (!session->video)
       throw UsageError(std::string(video) +
@@ -157,7 +163,7 @@ Status morphogen_render_frame(Session* session, const Pixels* pixels, const char
     if (pixels != nullptr) {
       frame = raster_of(*pixels);
     } else if (input != nullptr) {
-      frame.read_from(*open_picture(input, session->engine->settings().job.decoding));
+      frame.read_from(*open_picture(input, session->decoding()));
     } else if (!session->video) {
       throw UsageError("a frame is None; give an array or a picture's name");
     } else if (session->video->advance()) {

@@ -31,6 +31,8 @@ class GifFrames {
   bool next() {
     control_ = {DISPOSAL_UNSPECIFIED, false, 0, NO_TRANSPARENT_COLOR};
     for (GifRecordType record{};;) {
+      // Many files lack the byte that ends a GIF.
+      if (has_frame_ && offset_ == file_.size()) return false;
       check(DGifGetRecordType(gif_, &record));
       if (record == TERMINATE_RECORD_TYPE) return false;
       if (record == IMAGE_DESC_RECORD_TYPE) break;
@@ -42,7 +44,7 @@ class GifFrames {
       while (block != nullptr) check(DGifGetExtensionNext(gif_, &block));
     }
     check(DGifGetImageHeader(gif_));
-    return true;
+    return has_frame_ = true;
   }
 
   void skip() {
@@ -102,6 +104,7 @@ class GifFrames {
 
   const InputFile& file_;
   off_t offset_ = 0;
+  bool has_frame_ = false;
   GifFileType* gif_ = nullptr;
   GraphicsControlBlock control_{};
 };

@@ -86,17 +86,17 @@ class JpegReader final : public RowSource {
     if (state_.out_color_space == JCS_UNKNOWN)
       file_.fail_damaged("JPEG", "it is not grey, colour or CMYK");
 
-    const Exif exif = find_exif();
-    decoded.orientation = exif.orientation;
+    decoded.exif = find_exif();
+    const Resolution exif = decoded.exif.resolution;
     const double dpi = state_.X_density * (state_.density_unit == 1 ? 1 : 2.54);
     format_ = {{static_cast<int>(state_.image_width), static_cast<int>(state_.image_height)},
                state_.num_components,
                8,
-               state_.density_unit != 0 ? dpi : exif.dpi};
+               state_.density_unit != 0 ? dpi : exif.across};
     format_.cmyk = state_.out_color_space == JCS_CMYK;
     const bool stated = state_.density_unit != 0 || state_.X_density != state_.Y_density;
     format_.pixel_aspect = stated ? pixel_aspect_of(state_.X_density, state_.Y_density)
-                                  : pixel_aspect_of(exif.dpi, exif.dpi_down);
+                                  : pixel_aspect_of(exif.across, exif.down);
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
@@ -172,6 +172,9 @@ class JpegReader final : public RowSource {
   void guarded(const Work& work) {
     if (errors_.guard.call(work)) return;
     if (end_supplied_) file_.fail_truncated();
+    const int code = errors_.msg_code;
+    if (code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED)
+      file_.fail_unsupported("JPEG", errors_.guard.message());
     file_.fail_damaged("JPEG", errors_.guard.message());
   }
 

@@ -10,16 +10,9 @@
 
 #include "io/codecs/c_guard.h"
 #include "io/codecs/png_rows.h"
-#include "io/exif.h"
 
 namespace morphogen {
 namespace {
-
-/// PNG stores whole pixels per metre, which is 0.0254 dpi: 300 comes back as 299.9994.
-double dpi_of(uint32_t per_metre) {
-  const double dpi = per_metre * 0.0254;
-  return std::fabs(dpi - std::round(dpi)) < 0.0254 ? std::round(dpi) : dpi;
-}
 
 class PngReader final : public RowSource {
  public:
@@ -31,7 +24,8 @@ class PngReader final : public RowSource {
     guarded([this] {
       png_set_read_fn(state_.png, this, on_read);
       png_set_user_limits(state_.png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-
+      // Not every libpng knows the chunk of colour's code points.
+      png_set_keep_unknown_chunks(state_.png, PNG_HANDLE_CHUNK_ALWAYS, reinterpret_cast<png_const_bytep>("cICP"), 1);
 #ifdef PNG_IGNORE_ADLER32
       // Each chunk's CRC already covers the same bytes.
       png_set_option(state_.png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
@@ -118,7 +112,10 @@ class PngReader final : public RowSource {
     if (png_get_iCCP(state_.png, state_.info, &name, &compression, &bytes, &length) != 0)
       decoded.profile.assign(bytes, bytes + length);
     if (png_get_eXIf_1(state_.png, state_.info, &length, &bytes) != 0)
-      decoded.orientation = parse_exif({bytes, length}).orientation;
+      decoded.exif = parse_exif({bytes, length});
+    png_unknown_chunkp chunks = nullptr;
+    if (png_get_unknown_chunks(state_.png, state_.info, &chunks) > 0 && chunks->size == 4)
+      decoded.colour = {chunks->data[0], chunks->data[1], chunks->data[3] == 0};
     png_textp texts = nullptr;
     const int count = png_get_text(state_.png, state_.info, &texts, nullptr);
     for (const png_text& text : std::span(texts, count)) {

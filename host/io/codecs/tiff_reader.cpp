@@ -8,7 +8,6 @@
 #include <cstring>
 
 #include "io/codecs/tiff_handle.h"
-#include "io/colour.h"
 
 namespace morphogen {
 namespace {
@@ -65,13 +64,16 @@ struct SampleForm {
 /// Decodes a band of rows at a time: a row of tiles, a strip of each plane, or one scanline.
 class TiffReader final : public RowSource {
  public:
-  TiffReader(InputFile file, Decoded& decoded)
+  TiffReader(InputFile file, int page, Decoded& decoded)
       : file_(std::move(file)), tiff_(nullptr, TIFFCleanup) {
     file_.require_seekable();
     lseek(file_.descriptor(), 0, SEEK_SET);
     // Not mapped, or the whole file would count against the memory budget.
     tiff_ = open_tiff(file_.descriptor(), "rm");
     if (!tiff_) file_.fail_damaged("TIFF", take_tiff_complaint());
+    decoded.pages = go_to_page(page);
+    if (const auto scheme = field<uint16_t>(TIFFTAG_COMPRESSION); TIFFIsCODECConfigured(scheme) == 0)
+      refuse("libtiff lacks its compression, number " + std::to_string(scheme));
     const auto side = [&](uint32_t tag) {
       return static_cast<int>(std::min<uint32_t>(field<uint32_t>(tag), INT32_MAX));
     };
@@ -84,8 +86,6 @@ class TiffReader final : public RowSource {
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
-
-  [[nodiscard]] bool is_lab() const { return lab_; }
 
   [[nodiscard]] int64_t footprint() const override {
     uint64_t stored = 0;
@@ -108,6 +108,32 @@ class TiffReader final : public RowSource {
   template <class T>
   [[nodiscard]] T field(uint32_t tag, T otherwise = {}) const {
     return tiff_tag(tiff_.get(), tag, otherwise);
+  }
+
+  /// Returns how many there are.
+  int go_to_page(int page) {
+    TIFF* tiff = tiff_.get();
+    const auto is_page = [this] {
+      return (field<uint32_t>(TIFFTAG_SUBFILETYPE) & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0;
+    };
+    const uint64_t first = TIFFCurrentDirOffset(tiff);
+    std::vector<uint64_t> pages;
+    std::vector<uint64_t> beneath_thumbnails;
+    for (bool more = true; more; more = TIFFLastDirectory(tiff) == 0 && TIFFReadDirectory(tiff) != 0) {
+      uint16_t count = 0;
+      const uint64_t* children = nullptr;
+      if (is_page()) {
+        pages.push_back(TIFFCurrentDirOffset(tiff));
+      } else if (TIFFGetField(tiff, TIFFTAG_SUBIFD, &count, &children) != 0) {
+        beneath_thumbnails.insert(beneath_thumbnails.end(), children, children + count);
+      }
+    }
+    for (const uint64_t child : beneath_thumbnails) {
+      if (TIFFSetSubDirectory(tiff, child) != 0 && is_page()) pages.push_back(child);
+    }
+    if (pages.empty()) pages.push_back(first);
+    if (page >= std::ssize(pages) || TIFFSetSubDirectory(tiff, pages[page]) == 0) file_.fail_truncated();
+    return static_cast<int>(pages.size());
   }
 
   void choose_format() {
@@ -193,6 +219,8 @@ class TiffReader final : public RowSource {
     format_.dpi = std::isfinite(dpi) && dpi > 0 ? dpi : 0;
     format_.pixel_aspect =
         pixel_aspect_of(field<float>(TIFFTAG_XRESOLUTION), field<float>(TIFFTAG_YRESOLUTION));
+    decoded.lab = lab_;
+    if (premultiplied_) decoded.alpha = AlphaKind::multiplied;
     decoded.orientation = field<uint16_t>(TIFFTAG_ORIENTATION);
     uint32_t length = 0;
     const uint8_t* profile = nullptr;
@@ -203,8 +231,7 @@ class TiffReader final : public RowSource {
   }
 
   [[noreturn]] void refuse(const std::string& why) const {
-    file_.fail("this kind of TIFF is not supported (" + why +
-               "); convert it to an 8-bit or 16-bit RGB one");
+    file_.fail_unsupported("TIFF", why);
   }
 
   [[nodiscard]] int blocks_across() const { return divide_up(format_.size.width, block_.width); }
@@ -271,9 +298,7 @@ class TiffReader final : public RowSource {
           out[x * channels + c] = static_cast<Sample>(level >> (16 - 8 * sizeof(Sample)));
         }
       }
-      for (int x = 0; x < width; ++x, out += channels) {
-        if (premultiplied_) divide_by_alpha(out, colours);
-      }
+      out += int64_t{width} * channels;
     }
   }
 
@@ -306,11 +331,9 @@ class TiffReader final : public RowSource {
 
 }  // namespace
 
-Decoded read_tiff(InputFile file) {
+Decoded read_tiff(InputFile file, int page) {
   Decoded decoded;
-  auto reader = std::make_unique<TiffReader>(std::move(file), decoded);
-  const bool lab = reader->is_lab();
-  decoded.rows = lab ? lab_to_srgb(std::move(reader)) : std::move(reader);
+  decoded.rows = std::make_unique<TiffReader>(std::move(file), page, decoded);
   return decoded;
 }
 

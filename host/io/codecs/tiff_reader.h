@@ -6,6 +6,7 @@
 namespace morphogen {
 
 /// The first page of a TIFF or BigTIFF, in strips or tiles, interleaved or planar.
-Decoded read_tiff(InputFile file);
+/// Pages count from 0. Thumbnails and masks are not pages.
+Decoded read_tiff(InputFile file, int page);
 
 }  // namespace morphogen

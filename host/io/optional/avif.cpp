@@ -44,7 +44,7 @@ class AvifFile {
   AvifFile(InputFile file, Decoded& decoded) : file_(std::move(file)) {
     // Many files in use break one of the standard's lesser rules.
     decoder_->strictFlags = AVIF_STRICT_DISABLED;
-    decoder_->ignoreExif = decoder_->ignoreXMP = AVIF_TRUE;
+    decoder_->ignoreXMP = AVIF_TRUE;
     check(avifDecoderSetIOFile(decoder_.get(), file_.seekable_name().c_str()));
     check(avifDecoderParse(decoder_.get()));
     const avifImage& image = *decoder_->image;
@@ -58,6 +58,8 @@ class AvifFile {
     decoded.profile.assign(image.icc.data, image.icc.data + image.icc.size);
     decoded.colour = {image.colorPrimaries, image.transferCharacteristics};
     decoded.orientation = orientation_of(image);
+    decoded.grey_as_rgb = true;
+    decoded.exif.resolution = parse_exif({image.exif.data, image.exif.size}).resolution;
     for (int i = 0; i < decoder_->imageCount; ++i) {
       avifImageTiming timing{};
       check(avifDecoderNthImageTiming(decoder_.get(), i, &timing));
@@ -97,6 +99,9 @@ class AvifFile {
 
  private:
   void check(avifResult result) const {
+    if (result == AVIF_RESULT_NO_CODEC_AVAILABLE || result == AVIF_RESULT_NOT_IMPLEMENTED ||
+        result == AVIF_RESULT_REFORMAT_FAILED)
+      file_.fail_unsupported("AVIF", avifResultToString(result));
     if (result != AVIF_RESULT_OK) file_.fail_damaged("AVIF", avifResultToString(result));
   }
 
@@ -109,7 +114,7 @@ class AvifFile {
 
 }  // namespace
 
-Decoded read_avif(InputFile file) {
+Decoded read_avif(InputFile file, const Decoding& /*decoding*/) {
   Decoded decoded;
   const auto avif = std::make_shared<AvifFile>(std::move(file), decoded);
   decoded.rows = std::make_unique<WholePictures>(avif->format(), avif->footprint(),

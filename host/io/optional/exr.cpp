@@ -1,11 +1,16 @@
 #include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
 #include <ImfHeader.h>
+#include <ImfInputPart.h>
+#include <ImfMultiPartInputFile.h>
+#include <ImfPartType.h>
 #include <ImfRgbaFile.h>
 #include <ImfStandardAttributes.h>
 
 #include <cmath>
 #include <set>
 
+#include "core/text.h"
 #include "io/optional/readers.h"
 #include "morphogen/error.h"
 
@@ -19,28 +24,46 @@ Chromaticities chromaticities_in(const Imf::Header& header) {
       {{c.red.x, c.red.y}, {c.green.x, c.green.y}, {c.blue.x, c.blue.y}, {c.white.x, c.white.y}}};
 }
 
+bool names_finished_picture(const std::string& name) {
+  const std::string lower = lower_case(name);
+  return lower.ends_with("combined") || lower == "beauty" || lower == "rgba" || lower == "rgb";
+}
+
+/// The channel with this letter, alone or after a layer's name.
+std::optional<std::string> channel_named(const Imf::Header& header, const std::string& letter) {
+  if (header.channels().findChannel(letter) != nullptr) return letter;
+  for (auto i = header.channels().begin(); i != header.channels().end(); ++i) {
+    if (std::string_view(i.name()).ends_with("." + letter)) return i.name();
+  }
+  return std::nullopt;
+}
+
 /// Gives the display window. What the data window leaves of it is black, or clear.
 class ExrReader final : public RowSource {
  public:
-  explicit ExrReader(InputFile file) : file_(std::move(file)) {
-    guarded([this] { exr_.emplace(file_.seekable_name().c_str(), 0); });
-    choose_layer();
-    const Imf::Header& header = exr_->header();
+  ExrReader(InputFile file, const Decoding& decoding) : file_(std::move(file)) {
+    guarded([&] { choose_part(decoding.notice); });
+    if (!later_part_) {
+      guarded([this] { exr_.emplace(file_.seekable_name().c_str(), 0); });
+      choose_layer();
+    }
+    const Imf::Header& header = this->header();
+    const bool alpha = later_part_ ? channel_named(header, "A").has_value() : (exr_->channels() & Imf::WRITE_A) != 0;
     shown_ = header.displayWindow();
     stored_ = header.dataWindow();
-    format_ = {size_of(shown_), (exr_->channels() & Imf::WRITE_A) != 0 ? 4 : 3, 16};
+    format_ = {size_of(shown_), alpha ? 4 : 3, 16};
     file_.require_size(format_.size);
     file_.require_size(size_of(stored_));
     format_.pixel_aspect = pixel_aspect_of(1, header.pixelAspectRatio());
     if (Imf::hasXDensity(header)) format_.dpi = Imf::xDensity(header);
-    encoder_.emplace(chromaticities_in(header));
+    encoder_.emplace(chromaticities_in(header), decoding.backdrop);
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
 
   /// A block of rows with all its channels, stored, unpacked and as the library hands it over.
   [[nodiscard]] int64_t footprint() const override {
-    const Imf::Header& header = exr_->header();
+    const Imf::Header& header = this->header();
     int64_t channels = 2;
     for (auto i = header.channels().begin(); i != header.channels().end(); ++i) ++channels;
     const int64_t rows = header.hasTileDescription() ? header.tileDescription().ySize
@@ -54,15 +77,13 @@ class ExrReader final : public RowSource {
     const int y = shown_.min.y + next_row_++;
     if (y < stored_.min.y || y > stored_.max.y) return;
     guarded([&] {
-      if (pixels_.empty()) {
-        pixels_.resize(size_of(stored_).width);
-        exr_->setFrameBuffer(pixels_.data() - stored_.min.x, 1, 0);
-      }
-      exr_->readPixels(y);
+      if (pixels_.empty()) set_buffer();
+      later_part_ ? later_part_->readPixels(y) : exr_->readPixels(y);
     });
     for (int x = std::max(shown_.min.x, stored_.min.x); x <= std::min(shown_.max.x, stored_.max.x);
          ++x) {
-      convert(pixels_[x - stored_.min.x],
+      const Imf::Rgba& in = pixels_[x - stored_.min.x];
+      std::copy_n(encoder_->pixel({in.r, in.g, in.b}, format_.has_alpha() ? static_cast<float>(in.a) : 1).begin(), format_.channels,
               reinterpret_cast<uint16_t*>(row) + int64_t{x - shown_.min.x} * format_.channels);
     }
   }
@@ -75,6 +96,35 @@ class ExrReader final : public RowSource {
     return {side(box.min.x, box.max.x), side(box.min.y, box.max.y)};
   }
 
+  [[nodiscard]] const Imf::Header& header() const { return later_part_ ? later_part_->header() : exr_->header(); }
+
+  /// The part that is named as the finished picture; or else the first with plain red, green and blue.
+  void choose_part(const Notice& notice) {
+    parts_.emplace(file_.seekable_name().c_str(), 0);
+    const auto rank = [this](int part) {
+      const Imf::Header& header = parts_->header(part);
+      if (!channel_named(header, "R") || (header.hasType() && Imf::isDeepData(header.type()))) return 0;
+      return header.hasName() && names_finished_picture(header.name()) ? 2 : header.channels().findChannel("R") != nullptr ? 1 : 0;
+    };
+    int best = 0;
+    for (int part = 1; part < parts_->parts(); ++part) best = rank(part) > rank(best) ? part : best;
+    if (parts_->parts() > 1 && rank(best) < 2)
+      notice(file_.path() + ": of its " + std::to_string(parts_->parts()) + " parts, only '" + parts_->header(best).name() + "' is read");
+    if (best > 0) later_part_.emplace(*parts_, best);
+  }
+
+  void set_buffer() {
+    pixels_.resize(size_of(stored_).width);
+    Imf::Rgba* origin = pixels_.data() - stored_.min.x;
+    if (!later_part_) return exr_->setFrameBuffer(origin, 1, 0);
+    Imf::FrameBuffer buffer;
+    for (const auto& [letter, part] : {std::pair{"R", &Imf::Rgba::r}, {"G", &Imf::Rgba::g}, {"B", &Imf::Rgba::b}, {"A", &Imf::Rgba::a}}) {
+      buffer.insert(channel_named(header(), letter).value_or(letter),
+                    Imf::Slice(Imf::HALF, reinterpret_cast<char*>(&(origin->*part)), sizeof(Imf::Rgba), 0));
+    }
+    later_part_->setFrameBuffer(buffer);
+  }
+
   /// Renderers may put even the finished picture in a layer.
   void choose_layer() {
     const auto has_colour = [this] {
@@ -84,24 +134,12 @@ class ExrReader final : public RowSource {
     std::set<std::string> layers;
     exr_->header().channels().layers(layers);
     for (const std::string& layer : layers) {
-      if (layers.size() > 1 && !layer.ends_with("Combined") && layer != "beauty" && layer != "rgba")
+      if (layers.size() > 1 && !names_finished_picture(layer))
         continue;
       guarded([&] { exr_->setLayerName(layer); });
       if (has_colour()) return;
     }
     file_.fail("none of its layers is plainly the finished picture; save that one as R, G and B");
-  }
-
-  /// Its colours are linear light, already multiplied by alpha.
-  void convert(const Imf::Rgba& pixel, uint16_t* out) const {
-    const float alpha = format_.has_alpha() ? (pixel.a > 0 ? std::min<float>(pixel.a, 1) : 0) : 1;
-    const auto straight = [alpha](float light) {
-      return alpha > 0 && !std::isnan(light) ? std::clamp(light / alpha, -1e5F, 1e5F) : 0;
-    };
-    const auto light =
-        encoder_->in_srgb_primaries({straight(pixel.r), straight(pixel.g), straight(pixel.b)});
-    for (int c = 0; c < 3; ++c) out[c] = encoder_->encoded(light[c]);
-    if (format_.has_alpha()) out[3] = static_cast<uint16_t>(std::lround(65535 * alpha));
   }
 
   template <class Work>
@@ -119,7 +157,10 @@ class ExrReader final : public RowSource {
   }
 
   InputFile file_;
+  std::optional<Imf::MultiPartInputFile> parts_;
+  // One of these two. The first also reads luminance and chroma, but only from a file's first part.
   std::optional<Imf::RgbaInputFile> exr_;
+  std::optional<Imf::InputPart> later_part_;
   Imath::Box2i shown_;
   Imath::Box2i stored_;
   PictureFormat format_;
@@ -130,8 +171,8 @@ class ExrReader final : public RowSource {
 
 }  // namespace
 
-Decoded read_exr(InputFile file) {
-  return {std::make_unique<ExrReader>(std::move(file))};
+Decoded read_exr(InputFile file, const Decoding& decoding) {
+  return {std::make_unique<ExrReader>(std::move(file), decoding)};
 }
 
 }  // namespace morphogen

@@ -26,16 +26,29 @@ class HeicFile {
 
   [[nodiscard]] const PictureFormat& format() const { return format_; }
 
-  void read_colour(Decoded& decoded) const {
-    decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle_.get()));
-    if (!decoded.profile.empty())
-      check(heif_image_handle_get_raw_color_profile(handle_.get(), decoded.profile.data()));
+  void describe(Decoded& decoded) {
+    heif_image_handle* handle = handle_.get();
+    decoded.grey_as_rgb = true;
+    if (heif_image_handle_is_premultiplied_alpha(handle) != 0) decoded.alpha = AlphaKind::multiplied;
+    if (heif_item_id id = 0; heif_image_handle_get_list_of_metadata_block_IDs(handle, "Exif", &id, 1) == 1) {
+      std::vector<uint8_t> block(std::max<size_t>(heif_image_handle_get_metadata_size(handle, id), 4));
+      check(heif_image_handle_get_metadata(handle, id, block.data()));
+      // It starts with an offset, to just after the prefix that `parse_exif` passes over.
+      decoded.exif.resolution = parse_exif(std::span(block).subspan(4)).resolution;
+    }
+    decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle));
+    if (!decoded.profile.empty()) check(heif_image_handle_get_raw_color_profile(handle, decoded.profile.data()));
     heif_color_profile_nclx* codes = nullptr;
-    if (heif_image_handle_get_nclx_color_profile(handle_.get(), &codes).code != heif_error_Ok)
-      return;
+    if (heif_image_handle_get_nclx_color_profile(handle, &codes).code != heif_error_Ok) {
+      // A picture of over 8 bits that says nothing may be HDR, which only its bitstream then tells.
+      if (!decoded.profile.empty() || bits_ == 8) return;
+      if (heif_image_get_nclx_color_profile(decoded_as(heif_colorspace_undefined, heif_chroma_undefined).get(), &codes).code != heif_error_Ok) return;
+    }
     decoded.colour = {codes->color_primaries, codes->transfer_characteristics};
     heif_nclx_color_profile_free(codes);
   }
+
+  [[nodiscard]] int pictures() const { return heif_context_get_number_of_top_level_images(context_.get()); }
 
   void decode(Raster& raster) const {
     const bool alpha = format_.has_alpha();
@@ -43,9 +56,8 @@ class HeicFile {
         bits_ > 8
             ? (alpha ? heif_chroma_interleaved_RRGGBBAA_LE : heif_chroma_interleaved_RRGGBB_LE)
             : (alpha ? heif_chroma_interleaved_RGBA : heif_chroma_interleaved_RGB);
-    heif_image* made = nullptr;
-    check(heif_decode_image(handle_.get(), &made, heif_colorspace_RGB, layout, nullptr));
-    const std::unique_ptr<heif_image, void (*)(const heif_image*)> image(made, heif_image_release);
+    const auto image = decoded_as(heif_colorspace_RGB, layout);
+    const heif_image* made = image.get();
     if (Size{heif_image_get_width(made, heif_channel_interleaved),
              heif_image_get_height(made, heif_channel_interleaved)} != format_.size) {
       file_.fail_damaged("HEIC", "its picture is not of the size that it states");
@@ -54,21 +66,19 @@ class HeicFile {
     const uint8_t* pixels = heif_image_get_plane_readonly(made, heif_channel_interleaved, &pitch);
     for (int y = 0; y < format_.size.height; ++y)
       std::memcpy(raster.row(y), pixels + int64_t{y} * pitch, format_.row_bytes());
-    if (bits_ == 8) return straighten(raster.bytes.data());
+    if (bits_ == 8) return;
     const std::span samples(reinterpret_cast<uint16_t*>(raster.bytes.data()),
                             raster.bytes.size() / 2);
     const uint32_t full = (1U << bits_) - 1;
     for (uint16_t& sample : samples)
       sample = static_cast<uint16_t>((std::min<uint32_t>(sample, full) * 65535 + full / 2) / full);
-    straighten(samples.data());
   }
 
  private:
-  template <class Sample>
-  void straighten(Sample* pixels) const {
-    if (!format_.has_alpha() || heif_image_handle_is_premultiplied_alpha(handle_.get()) == 0)
-      return;
-    for (int64_t i = 0; i < format_.size.area(); ++i) divide_by_alpha(pixels + 4 * i, 3);
+  [[nodiscard]] std::unique_ptr<heif_image, void (*)(const heif_image*)> decoded_as(heif_colorspace space, heif_chroma layout) const {
+    heif_image* made = nullptr;
+    check(heif_decode_image(handle_.get(), &made, space, layout, nullptr));
+    return {made, heif_image_release};
   }
 
   void check(const heif_error& error) const {
@@ -78,6 +88,7 @@ class HeicFile {
       file_.fail("libheif has no decoder for it; install libheif-plugin-libde265");
     }
     const std::string_view message = error.message;
+    if (error.code == heif_error_Unsupported_feature) file_.fail_unsupported("HEIC", message.substr(0, message.find('\n')));
     file_.fail_damaged("HEIC", message.substr(0, message.find('\n')));
   }
 
@@ -92,14 +103,17 @@ class HeicFile {
 
 }  // namespace
 
-Decoded read_heic(InputFile file) {
+Decoded read_heic(InputFile file, const Decoding& decoding) {
+  const std::string path = file.path();
   const auto heic = std::make_shared<HeicFile>(std::move(file));
   // The decoder's picture, and libheif's copies as it converts and turns it.
   constexpr int kCopies = 4;
   Decoded decoded{std::make_unique<WholePictures>(
       heic->format(), kFormatsModuleBytes + kCopies * heic->format().bytes(),
       [heic](Raster& raster) { heic->decode(raster); })};
-  heic->read_colour(decoded);
+  heic->describe(decoded);
+  if (heic->pictures() > 1)
+    decoding.notice(path + ": only the chief one of its " + std::to_string(heic->pictures()) + " pictures is read");
   return decoded;
 }
 

@@ -16,6 +16,9 @@ PictureReader reader_of([[maybe_unused]] FileKind kind) {
 #ifdef MORPHOGEN_HAS_EXR
   if (kind == FileKind::exr) return read_exr;
 #endif
+#ifdef MORPHOGEN_HAS_JXL
+  if (kind == FileKind::jxl) return read_jxl;
+#endif
   return nullptr;
 }
 

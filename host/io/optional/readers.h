@@ -1,5 +1,5 @@
-// HEIC, AVIF, WebP and OpenEXR. Their libraries take longer to load than a small picture takes to
-// render, so they are in a module of their own, and each may be left out of a build.
+// Formats whose libraries take longer to load than a small picture takes to render. They are in
+// modules of their own, and each may be left out of a build.
 #pragma once
 
 #include "io/decoded.h"
@@ -8,12 +8,18 @@
 
 namespace morphogen {
 
-Decoded read_heic(InputFile file);
-Decoded read_avif(InputFile file);
-Decoded read_webp(InputFile file);
-Decoded read_exr(InputFile file);
+inline constexpr const char* kFormatsModule = "libmorphogen_formats.so";
+Decoded read_heic(InputFile file, const Decoding& decoding);
+Decoded read_avif(InputFile file, const Decoding& decoding);
+Decoded read_webp(InputFile file, const Decoding& decoding);
+Decoded read_exr(InputFile file, const Decoding& decoding);
+Decoded read_jxl(InputFile file, const Decoding& decoding);
 
-using PictureReader = Decoded (*)(InputFile);
+/// OpenImageIO is slower still, so it has a module to itself. Its reader gives no rows for a file
+/// that it cannot open.
+inline constexpr const char* kOpenImageIoModule = "libmorphogen_openimageio.so";
+
+using PictureReader = Decoded (*)(InputFile, const Decoding&);
 
 struct FormatsModule {
   /// C++ objects cross this boundary, so the program takes only a module of its own version.

@@ -1,6 +1,5 @@
 #include <webp/demux.h>
 
-#include "io/exif.h"
 #include "io/optional/readers.h"
 
 namespace morphogen {
@@ -38,9 +37,9 @@ class WebpFile {
       return content;
     };
     decoded.profile = chunk("ICCP");
-    const Exif exif = parse_exif(chunk("EXIF"));
-    decoded.orientation = exif.orientation;
-    format_.dpi = exif.dpi;
+    decoded.grey_as_rgb = true;
+    decoded.exif = parse_exif(chunk("EXIF"));
+    format_.dpi = decoded.exif.resolution.across;
   }
 
   [[nodiscard]] const PictureFormat& format() const { return format_; }
@@ -72,7 +71,7 @@ class WebpFile {
 
 }  // namespace
 
-Decoded read_webp(InputFile file) {
+Decoded read_webp(InputFile file, const Decoding& /*decoding*/) {
   Decoded decoded;
   const auto webp = std::make_shared<WebpFile>(std::move(file), decoded);
   decoded.rows = std::make_unique<WholePictures>(webp->format(), webp->footprint(),

@@ -65,7 +65,11 @@ void add_words(CommandLine& command, const std::string& words) {
 }
 
 std::string Child::name_of_file(int index) {
-  return "file:/dev/fd/" + std::to_string(kFirstSharedFile + index);
+  return "file:/dev/fd/" + std::to_string(number_of_file(index));
+}
+
+int Child::number_of_file(int index) {
+  return kFirstSharedFile + index;
 }
 
 Child::Child(std::string subject, const CommandLine& command, Pipe pipe,

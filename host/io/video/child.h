@@ -24,6 +24,8 @@ class Child {
   /// The name by which it can open one of the files that it is given. Since it never sees a user's
   /// name, it cannot take one for an option, a pattern or a network address.
   static std::string name_of_file(int index);
+  /// The descriptor by which it has that file.
+  static int number_of_file(int index);
 
   /// `subject` starts its errors. Throws an Error if the program is missing.
   Child(std::string subject, const CommandLine& command, Pipe pipe, const std::vector<int>& files);

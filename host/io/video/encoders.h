@@ -33,8 +33,16 @@ struct VideoEncoding {
 /// Throws a UsageError unless a file of this name can hold the encoder's frames.
 void require_encoder_fits(const std::string& path, VideoEncoder encoder);
 
-/// ffmpeg's options for encoding frames of this format, as the stream of a file of this name. A
-/// lossless encoder is given the pixels themselves, and any other Y4M.
+/// The one that was asked for, or else the usual one for a file of this name.
+VideoEncoder chosen_encoder(const std::string& path, VideoEncoder asked, bool transparent);
+
+/// Whether a video of this name should have more than 8 bits if its source has. H.264 should not,
+/// since few players could then show it.
+bool keeps_deep_samples(const std::string& path, VideoEncoder asked);
+
+/// ffmpeg's options for encoding frames of this format, as the stream of a file of this name. Throws
+/// a UsageError if it cannot hold them. Transparent frames, and those for a lossless encoder, are
+/// given as the pixels themselves, and any others as Y4M.
 std::string encoder_options(const std::string& path, const VideoEncoding& encoding,
                             const PictureFormat& format);
 

@@ -1,190 +1,112 @@
 #include "io/video/ffmpeg_reader.h"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
-#include <cstring>
 
 #include "core/text.h"
 #include "io/digest.h"
+#include "io/video/ffmpeg_decoder.h"
 #include "io/video/y4m.h"
-#include "morphogen/error.h"
 
 namespace morphogen {
 namespace {
 
-/// What ffmpeg's name for a form of pixel says about it.
-struct PixelForm {
-  explicit PixelForm(const Entries& video) : name(video.text("pix_fmt")) {
-    const auto has = [this](const char* part) { return name.find(part) != std::string::npos; };
-    // WebM keeps its alpha beside the pictures, where only libvpx looks.
-    side_alpha = video.number("tag:alpha_mode") == 1;
-    alpha = side_alpha || std::ranges::any_of(std::array{"yuva", "rgba", "bgra", "argb", "abgr",
-                                                         "gbrap", "ya8", "ya16", "ayuv", "pal8"},
-                                              has);
-    // Every form of more than a byte a sample names its byte order.
-    deep = (name.ends_with("le") || name.ends_with("be")) && !has("565") && !has("555");
-    rgb = std::ranges::any_of(std::array{"rgb", "bgr", "gbr", "pal8", "bayer"}, has);
-    grey = name.starts_with("gray") || name.starts_with("ya") || name.starts_with("mono");
-    linear = has("f32") || has("f16");
+/// The file in which ffmpeg notes each frame's time, before it writes the frame.
+class TimeLog {
+ public:
+  /// Notes the frames, and which of them are not of this size. The log is the program's file 1.
+  static std::string filters(Size usual) {
+    return "settb=1/1000000,metadata=add:key=frame:value=1,metadata=add:key=reshaped:value=1:"
+           "enable='not(eq(w," + std::to_string(usual.width) + ")*eq(h," + std::to_string(usual.height) +
+           "))',metadata=print:direct=1:file='pipe\\:" + std::to_string(Child::number_of_file(1)) + "'";
   }
 
-  std::string name;
-  bool side_alpha, alpha, deep, rgb, grey, linear;
+  [[nodiscard]] int descriptor() const { return file_.number(); }
+  [[nodiscard]] bool has_seen_another_shape() const { return reshaped_; }
+
+  /// The time in seconds of a frame that ffmpeg has begun to write, or NaN if it has none.
+  double next() {
+    std::array<char, 4096> more{};
+    for (;;) {
+      const size_t end = text_.find('\n');
+      if (end == std::string::npos) {
+        const ssize_t count = pread(descriptor(), more.data(), more.size(), offset_);
+        if (count <= 0) return NAN;
+        offset_ += count;
+        text_.append(more.data(), count);
+        continue;
+      }
+      const std::string line = text_.substr(0, end);
+      text_.erase(0, end + 1);
+      reshaped_ = reshaped_ || line == "reshaped=1";
+      const size_t label = line.find("pts:");
+      if (!line.starts_with("frame:") || label == std::string::npos) continue;
+      double microseconds = NAN;
+      std::from_chars(line.data() + label + 4, line.data() + line.size(), microseconds);
+      return microseconds / 1e6;
+    }
+  }
+
+ private:
+  Descriptor file_{memfd_create("times", MFD_CLOEXEC)};
+  off_t offset_ = 0;
+  std::string text_;
+  bool reshaped_ = false;
 };
 
-Size stored_size(const Entries& video) {
-  const auto side = [&](const char* name) {
-    return static_cast<int>(std::min(video.number(name), 1e9));
-  };
-  return {side("width"), side("height")};
+/// Whether the frames have transparency or other colours than sRGB's, which Y4M cannot carry.
+bool needs_pam(const MediaFile& media) {
+  return PixelForm(media.video).alpha || colour_of(media.video).differs_from_srgb() ||
+         media.is_format("apng");
 }
 
-Cicp colour_of(const Entries& video) {
-  const std::string primaries = video.text("color_primaries");
-  const std::string transfer = video.text("color_transfer");
-  Cicp colour;
-  // Whole numbers that claim to be linear light, as in most DPX files, are nearly always not.
-  if (PixelForm(video).linear) colour.transfer = Cicp::kLinear;
-  if (transfer == "smpte2084") colour.transfer = Cicp::kPq;
-  if (transfer == "arib-std-b67") colour.transfer = Cicp::kHlg;
-  const bool high_range = colour.transfer == Cicp::kPq || colour.transfer == Cicp::kHlg;
-  if (primaries == "bt2020" || (primaries.empty() && high_range)) colour.primaries = Cicp::kRec2020;
-  if (primaries == "smpte431") colour.primaries = Cicp::kCinemaP3;
-  if (primaries == "smpte432") colour.primaries = Cicp::kDisplayP3;
-  return colour;
+/// The scale filter's options that fit a frame of any shape within the first one's.
+std::string fitted_size(const MediaFile& media) {
+  const std::string width = std::to_string(media.size.width);
+  const std::string height = std::to_string(media.size.height);
+  // Against the first frame's shape. Within a hundredth of it, a frame fills the picture.
+  const std::string wider = "(dar/" + text_of(media.size.width * media.pixel_aspect.value() / media.size.height) + ")";
+  return "eval=frame:w='if(lt(" + wider + ",0.99),max(1,round(" + width + "*" + wider + "))," + width +
+         ")':h='if(gt(" + wider + ",1.01),max(1,round(" + height + "/" + wider + "))," + height + ")':";
 }
 
-/// The start of the scale filter's options. ffmpeg would take all untagged video as Rec. 601.
-std::string scale_filter(const MediaFile& media) {
+/// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
+std::string frame_options(const MediaFile& media) {
   const PixelForm form(media.video);
-  const bool from_jpeg = form.name.starts_with("yuvj") && media.video.text("codec_name") == "mjpeg";
-  if (!media.video.text("color_space").empty() || form.rgb || form.grey || from_jpeg)
-    return "scale=";
-  return colour_of(media.video).primaries == Cicp::kRec2020 ? "scale=in_color_matrix=bt2020:"
-         : is_high_definition(stored_size(media.video))     ? "scale=in_color_matrix=bt709:"
-                                                            : "scale=in_color_matrix=bt601:";
-}
-
-/// The filters that make frames progressive, and their rate constant.
-std::string timing_filters(const MediaFile& media) {
-  std::string filters;
-  // A stream that was cut starts with frames that refer to ones which are gone.
-  if (media.is_endless()) filters += "select='if(key+ld(0),st(0,1))',";
+  std::string filters = media.first_filters();
+  if (media.video.text("sample_aspect_ratio").empty()) filters += "setsar=1,";
   // A broadcast may turn interlaced at any frame. `scale` holds the size, should that change too.
-  const PixelForm form(media.video);
-  const Size size = stored_size(media.video);
   if ((media.video.text("field_order") != "progressive" || media.is_endless()) && !form.rgb &&
-      std::min(size.width, size.height) >= 16) {
+      std::min(media.size.width, media.size.height) >= 16) {
     filters += "scale,bwdif=mode=send_frame:deint=interlaced,";
   }
-  const Fraction rate = media.timing.rate;
-  if (!media.timing.regular)
-    filters += "setpts=PTS-STARTPTS,fps=" + text_of(rate, '/') + ":eof_action=pass,";
-  return filters + "settb=" + text_of(Fraction{rate.denominator, rate.numerator}, '/') +
-         ",setpts=N,";
-}
-
-/// ffmpeg, writing a file's pictures to a pipe.
-class Decoder {
- public:
-  Decoder(const MediaFile& media, const std::string& output)
-      : program_(media.file.path(), command_for(media, output), Child::Pipe::from_it,
-                 {media.file.descriptor()}) {}
-
-  [[nodiscard]] Child& program() { return program_; }
-
-  /// If ffmpeg has failed, its stream breaks off; its own complaint says more. `work` reads that
-  /// stream, and fails only at its end.
-  template <class Work>
-  auto blaming_ffmpeg(const Work& work, const std::function<void()>& close_stream) {
-    try {
-      return work();
-    } catch (const Error&) {
-      close_stream();
-      program_.finish();
-      throw;
-    }
-  }
-
- private:
-  static CommandLine command_for(const MediaFile& media, const std::string& output) {
-    CommandLine command;
-    // Filters keep count of the frames, so they must outlive a change of size.
-    add_words(command, "ffmpeg -v error -nostdin -reinit_filter 0");
-    if (!media.is_endless()) add_words(command, "-xerror");
-    if (PixelForm(media.video).side_alpha)
-      add_words(command,
-                media.video.text("codec_name") == "vp8" ? "-c:v libvpx" : "-c:v libvpx-vp9");
-    media.add_as_input(command, 0);
-    add_words(command, "-map 0:V:0 " + output + " pipe:1");
-    return command;
-  }
-
-  Child program_;
-};
-
-/// Reads PAM pictures, one after another, as ffmpeg writes them.
-class PamStream final : public RowSource {
- public:
-  explicit PamStream(InputFile file) : file_(std::move(file)) {}
-
-  /// The end of the filters, and the options, that make ffmpeg write such a stream.
-  static std::string options_for(const MediaFile& media) {
-    const PixelForm form(media.video);
-    const bool deep = form.deep || colour_of(media.video).differs_from_srgb();
-    return scale_filter(media) +
-           "flags=accurate_rnd+full_chroma_int+bitexact -c:v pam -f image2pipe -pix_fmt " +
-           (form.alpha                  ? (deep ? "rgba64be" : "rgba")
-            : form.grey && !form.linear ? (deep ? "gray16be" : "gray")
-                                        : (deep ? "rgb48be" : "rgb24"));
-  }
-
-  /// Reads the next picture's header. Returns false at the end.
-  bool next() {
-    auto line = file_.read_line();
-    if (!line) return false;
-    for (; line != "ENDHDR"; line = file_.read_line()) {
-      if (!line) file_.fail_truncated();
-      const int value = std::atoi(line->substr(line->find(' ') + 1).c_str());
-      if (line->starts_with("WIDTH")) format_.size.width = value;
-      if (line->starts_with("HEIGHT")) format_.size.height = value;
-      if (line->starts_with("DEPTH")) format_.channels = std::clamp(value, 1, 4);
-      if (line->starts_with("MAXVAL")) format_.depth = value > 255 ? 16 : 8;
-    }
-    file_.require_size(format_.size);
-    return true;
-  }
-
-  void set_pixel_aspect(double aspect) { format_.pixel_aspect = aspect; }
-  [[nodiscard]] const PictureFormat& format() const override { return format_; }
-
-  void read(uint8_t* row) override {
-    const size_t count = format_.row_bytes();
-    if (file_.read({row, count}) < count) file_.fail_truncated();
-    for (size_t i = 0; format_.depth == 16 && i < count; i += 2) std::swap(row[i], row[i + 1]);
-  }
-
- private:
-  InputFile file_;
-  PictureFormat format_;
-};
-
-/// ffmpeg turns the frames as the file says, and their pixels with them.
-Fraction upright_pixel_aspect(const Entries& video) {
-  const Fraction aspect = fraction_in(video.text("sample_aspect_ratio"), {1, 1});
-  const bool turned = std::lround(video.number("rotation") / 90) % 2 != 0;
-  return turned ? Fraction{aspect.denominator, aspect.numerator} : aspect;
+  const bool pam = needs_pam(media);
+  const std::string pixels = pam ? PamStream::pixel_form(media)
+                             : !form.deep ? "yuv444p"
+                             : form.name.find("10") != std::string::npos ? "yuv444p10le" : "yuv444p16le";
+  filters += scale_filter(media) + fitted_size(media) +
+             (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + ",format=" + pixels + "," +
+             TimeLog::filters(media.size) + ",pad=" + text_of(media.size.width) + ":" +
+             text_of(media.size.height) + ":-1:-1:black@0:eval=frame,setfield=prog,setsar=" +
+             text_of(media.pixel_aspect, '/') + ":max=2000000000";
+  // The stream's own times mean nothing, but they must rise.
+  return "-fps_mode passthrough -bsf:v setts=ts=N -vf " + filters +
+         (pam ? PamStream::options(media)
+              : " -pix_fmt " + pixels + " -color_range tv -strict -1 -f yuv4mpegpipe");
 }
 
 /// Frames that Y4M cannot carry exactly: those with transparency, or with other colours than
 /// sRGB's.
-class PamFrames final : public FrameSource {
+class PamFrames final : public FrameStream {
  public:
   PamFrames(InputFile file, const MediaFile& media)
       : stream_(std::move(file)),
-        video_{media.timing.rate, upright_pixel_aspect(media.video)},
+        video_{media.timing.rate, media.pixel_aspect},
         colour_(colour_of(media.video)),
         more_(stream_.next()) {
     if (!more_) media.file.fail("it holds no frames; check it");
@@ -200,6 +122,7 @@ class PamFrames final : public FrameSource {
     return stored_.format.bytes() + converted()->footprint();
   }
 
+  [[nodiscard]] bool has_more() override { return more_; }
   bool advance() override {
     if (!more_) return false;
     stored_.read_from(stream_);
@@ -224,92 +147,46 @@ class PamFrames final : public FrameSource {
   PictureFormat format_;
 };
 
+/// Shows each decoded frame from its own time until the next one's.
 class FfmpegFrames final : public FrameSource {
  public:
-  FfmpegFrames(MediaFile media, bool luma_only, Notice notice)
+  FfmpegFrames(MediaFile media, const FrameRequest& request)
       : media_(std::move(media)),
-        notice_(std::move(notice)),
-        exact_(PixelForm(media_.video).alpha || colour_of(media_.video).differs_from_srgb() ||
-               media_.is_format("apng")),
-        decoder_(
-            media_,
-            "-r " + text_of(media_.timing.rate, '/') + " -vf " + timing_filters(media_) +
-                (exact_ ? PamStream::options_for(media_)
-                        : scale_filter(media_) +
-                              "out_color_matrix=bt709:out_range=tv,setfield=prog -pix_fmt yuv444p "
-                              "-color_range tv -f yuv4mpegpipe")) {
-    decoder_.blaming_ffmpeg(
-        [&] {
-          InputFile output = decoder_.program().output();
-          if (exact_)
-            stream_ = std::make_unique<PamFrames>(std::move(output), media_);
-          else
-            stream_ = std::make_unique<Y4mReader>(std::move(output), luma_only, true);
-        },
-        [] {});
+        notice_(request.notice),
+        decoder_(media_, frame_options(media_), {times_.descriptor()}),
+        slots_(media_.timing) {
+    guarded([&] {
+      InputFile output = decoder_.program().output();
+      if (needs_pam(media_))
+        stream_ = std::make_unique<PamFrames>(std::move(output), media_);
+      else
+        stream_ = std::make_unique<Y4mReader>(std::move(output), request.luma_only, true);
+    });
+    video_ = stream_->video();
+    video_.rate = media_.timing.rate;
+    video_.deep = PixelForm(media_.video).deep;
+    if (request.own_times && media_.is_format("apng")) video_.seconds = media_.seconds;
   }
 
-  [[nodiscard]] const VideoFormat& video() const override { return stream_->video(); }
+  [[nodiscard]] const VideoFormat& video() const override { return video_; }
   [[nodiscard]] const PictureFormat& format() const override { return stream_->format(); }
-  [[nodiscard]] int64_t frame_count() const override { return media_.timing.frames; }
+  [[nodiscard]] int64_t frame_count() const override {
+    return video_.seconds.empty() ? media_.timing.frames : std::ssize(video_.seconds);
+  }
   [[nodiscard]] int64_t footprint() const override { return stream_->footprint(); }
   [[nodiscard]] const MediaFile* media() const override { return &media_; }
 
   bool advance() override {
-    if (!ended_ && !decoder_.blaming_ffmpeg([this] { return stream_->advance(); },
-                                            [this] { stream_.reset(); }))
-      end();
-    // ffmpeg does not always hold the last frame for as long as the file says.
-    const bool held = !media_.timing.regular && !media_.is_endless() && given_ > 0 &&
-                      given_ < media_.timing.frames;
-    ++given_;
-    return !ended_ || held;
+    if (decoded_ == 0) look_ahead();
+    while (!ended_ && next_slot_ <= given_) {
+      guarded([this] { stream_->advance(); });
+      ++decoded_;
+      look_ahead();
+    }
+    return given_++ < next_slot_;
   }
   void copy_to(Raster& frame) const override { stream_->copy_to(frame); }
   [[nodiscard]] uint64_t digest(uint64_t before) const override { return stream_->digest(before); }
-
- private:
-  void end() {
-    ended_ = true;
-    Child& program = decoder_.program();
-    program.finish();
-    if (program.log().empty()) return;
-    // Frames are missing where the file's structure is broken, and the last would be held for them.
-    if (!media_.is_endless() && media_.timing.regular && given_ < media_.timing.frames)
-      program.fail();
-    notice_(media_.file.path() + ": some frames may be missing or damaged (" + program.complaint() +
-            ")");
-  }
-
-  MediaFile media_;
-  Notice notice_;
-  bool exact_;
-  Decoder decoder_;
-  std::unique_ptr<FrameSource> stream_;
-  int64_t given_ = 0;
-  bool ended_ = false;
-};
-
-class FfmpegStill final : public RowSource {
- public:
-  explicit FfmpegStill(const MediaFile& media)
-      : decoder_(media, "-frames:v 1 -vf " + PamStream::options_for(media)),
-        stream_(std::in_place, decoder_.program().output()) {
-    guarded([&] {
-      if (!stream_->next()) media.file.fail_truncated();
-    });
-    stream_->set_pixel_aspect(pixel_aspect_of(1, upright_pixel_aspect(media.video).value()));
-    format_ = stream_->format();
-  }
-
-  [[nodiscard]] const PictureFormat& format() const override { return format_; }
-
-  void read(uint8_t* row) override {
-    guarded([&] { stream_->read(row); });
-    if (++rows_read_ < format_.size.height) return;
-    // Some of its decoders fill in what is missing, and only mention it.
-    if (!decoder_.program().wait() || !decoder_.program().log().empty()) decoder_.program().fail();
-  }
 
  private:
   template <class Work>
@@ -317,40 +194,60 @@ class FfmpegStill final : public RowSource {
     decoder_.blaming_ffmpeg(work, [this] { stream_.reset(); });
   }
 
-  Decoder decoder_;
-  std::optional<PamStream> stream_;
-  PictureFormat format_;
-  int rows_read_ = 0;
-};
-
-/// ffmpeg does not pass a profile on. Photoshop, JPEG 2000 and BMP files hold theirs as it is, near
-/// their start or their end, where its signature gives it away.
-std::vector<uint8_t> find_profile(const InputFile& file) {
-  constexpr int64_t kSearched = 2 << 20;
-  constexpr size_t kSignatureAt = 36;
-  for (const int64_t offset : {int64_t{0}, std::max<int64_t>(file.size() - kSearched, 0)}) {
-    std::string bytes(kSearched, '\0');
-    bytes.resize(std::max<ssize_t>(pread(file.descriptor(), bytes.data(), kSearched, offset), 0));
-    const size_t found = bytes.find("acsp", kSignatureAt);
-    if (found == std::string::npos) continue;
-    const std::string_view profile = std::string_view(bytes).substr(found - kSignatureAt);
-    size_t length = 0;
-    for (const uint8_t byte : profile.substr(0, 4)) length = length << 8 | byte;
-    if (length <= profile.size()) return {profile.begin(), profile.begin() + length};
+  /// Finds until when the frame that was last decoded is shown.
+  void look_ahead() {
+    if (ended_) return;
+    const bool own_times = !video_.seconds.empty();
+    if (stream_->has_more()) {
+      next_slot_ = own_times ? decoded_ : slots_.place(times_.next());
+    } else {
+      ended_ = true;
+      next_slot_ = own_times || decoded_ == 0 ? decoded_ : slots_.end(media_.seconds.back());
+      check_the_end();
+    }
+    if (times_.has_seen_another_shape() && !std::exchange(told_of_shape_, true))
+      notice_(media_.file.path() + ": its frames change shape; each is fitted within the first, " +
+              text_of(media_.size) + ", between bars");
   }
-  return {};
-}
+
+  void check_the_end() {
+    Child& program = decoder_.program();
+    program.finish();
+    const bool complained = !program.log().empty();
+    const int64_t missing = frame_count() - next_slot_;
+    if (complained && !media_.is_endless() && missing > 0) program.fail();
+    const std::string cause = complained ? " (" + program.complaint() + ")" : "";
+    const auto seconds = [this](int64_t frames) {
+      return text_of(std::round(100 * static_cast<double>(frames) / video_.rate.value()) / 100) + " s";
+    };
+    // Rounding may make an irregular video a frame longer or shorter.
+    if (std::abs(missing) > (media_.timing.regular ? 0 : 1)) {
+      notice_(media_.file.path() + ": its decoded frames last " + seconds(next_slot_) +
+              ", though the file says " + seconds(frame_count()) + cause + "; check the result");
+    } else if (complained) {
+      notice_(media_.file.path() + ": some frames may be missing or damaged" + cause);
+    }
+  }
+
+  MediaFile media_;
+  Notice notice_;
+  TimeLog times_;
+  Decoder decoder_;
+  std::unique_ptr<FrameStream> stream_;
+  VideoFormat video_;
+  FrameSlots slots_;
+  int64_t decoded_ = 0;
+  int64_t given_ = 0;
+  int64_t next_slot_ = 0;  ///< Of the frame that is yet to be decoded; or at the end, the length.
+  bool ended_ = false;
+  bool told_of_shape_ = false;
+};
 
 }  // namespace
 
-std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, bool luma_only,
-                                              const Notice& notice) {
+std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameRequest& request) {
   media.scan();
-  return std::make_unique<FfmpegFrames>(std::move(media), luma_only, notice);
-}
-
-Decoded read_still_with_ffmpeg(MediaFile media) {
-  return {std::make_unique<FfmpegStill>(media), find_profile(media.file), colour_of(media.video)};
+  return std::make_unique<FfmpegFrames>(std::move(media), request);
 }
 
 }  // namespace morphogen

@@ -9,10 +9,8 @@
 
 namespace morphogen {
 
-/// With `luma_only`, frames may come as grey.
-std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, bool luma_only,
-                                              const Notice& notice);
+std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameRequest& request);
 
-Decoded read_still_with_ffmpeg(MediaFile media);
+Decoded read_still_with_ffmpeg(const MediaFile& media);
 
 }  // namespace morphogen

@@ -63,34 +63,37 @@ class FfmpegSink final : public FrameSink {
                 [this](std::span<const uint8_t> bytes) { program_->write(bytes); }) {}
 
   [[nodiscard]] int64_t accept(const PictureFormat& format) override {
-    const int64_t bytes = stream_.accept(format);
     if (!program_) start(format);
-    return bytes;
+    return takes_pixels(format) ? 0 : stream_.accept(format);
   }
 
   void write(const Raster& frame) override {
     if (!program_) start(frame.format);
-    is_lossless() ? program_->write(frame.bytes) : stream_.write(frame);
+    takes_pixels(frame.format) ? program_->write(frame.bytes) : stream_.write(frame);
   }
 
   void finish() override { finish_file(*program_); }
 
  private:
-  [[nodiscard]] bool is_lossless() const {
-    return video_.encoding.encoder == VideoEncoder::lossless;
+  [[nodiscard]] bool takes_pixels(const PictureFormat& format) const {
+    return video_.encoding.encoder == VideoEncoder::lossless || format.has_alpha();
   }
 
   void start(const PictureFormat& format) {
     const Container& container = *container_for(file_.path());
-    const std::string frames = is_lossless() ? "-f rawvideo -pix_fmt " + raw_pixel_format(format) +
+    std::string encoder = encoder_options(file_.path(), video_.encoding, format);
+    const std::string frames = takes_pixels(format) ? "-f rawvideo -pix_fmt " + raw_pixel_format(format) +
                                                    " -s " + std::to_string(format.size.width) +
                                                    "x" + std::to_string(format.size.height) +
                                                    " -framerate " + text_of(video_.rate, '/')
                                              : "-f yuv4mpegpipe";
     CommandLine command = muxing_command(container, frames + " -i pipe:0", tracks_, notice_);
-    if (is_lossless())
-      add_words(command, "-vf setsar=" + text_of(video_.pixel_aspect, '/') + ":max=65535");
-    add_words(command, encoder_options(file_.path(), video_.encoding, format) + " " +
+    if (takes_pixels(format)) {
+      const std::string shape = "-vf setsar=" + text_of(video_.pixel_aspect, '/') + ":max=65535";
+      encoder = encoder.starts_with("-vf ") ? shape + "," + encoder.substr(4) : shape + " " + encoder;
+    }
+    // A picture that starts after its sound is not to be padded with copies of its first frame.
+    add_words(command, "-fps_mode passthrough " + encoder + " " +
                            container.options() + " " + Child::name_of_file(0));
     program_.emplace(file_.path(), command, Child::Pipe::to_it, files_for(file_, tracks_));
   }

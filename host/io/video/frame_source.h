@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
-#include <string>
+#include <vector>
 
+#include "core/notice.h"
 #include "image/raster.h"
 #include "io/video/encoders.h"
 #include "io/video/timing.h"
@@ -17,6 +17,9 @@ struct VideoFormat {
   Fraction pixel_aspect{1, 1};
   /// Whether colour is Rec. 709 and not 601. Y4M does not say, and players go by the size.
   std::optional<bool> high_definition{};
+  bool deep = false;  ///< Whether the file has more than 8 bits a sample.
+  /// How long each frame is shown, if the frames come at their own times and not at the rate.
+  std::vector<double> seconds{};
   VideoEncoding encoding{};  ///< For writing.
 };
 
@@ -25,12 +28,9 @@ inline bool is_high_definition(Size size) {
   return size.width >= 1280 || size.height > 576;
 }
 
-/// Takes a line that the user should see, though the work goes on.
-using Notice = std::function<void(const std::string&)>;
-
 struct MediaFile;
 
-/// A video's frames: upright, progressive, in sRGB and at a constant rate.
+/// A video's frames: upright, progressive, in sRGB and as a rule at a constant rate.
 class FrameSource {
  public:
   virtual ~FrameSource() = default;
@@ -49,6 +49,20 @@ class FrameSource {
   /// These are of the frame that was last reached.
   virtual void copy_to(Raster& frame) const = 0;
   [[nodiscard]] virtual uint64_t digest(uint64_t before) const = 0;
+};
+
+/// Frames that are read from a stream, one after another.
+class FrameStream : public FrameSource {
+ public:
+  /// Waits until the next frame begins or the stream ends. The last frame stays as it is.
+  [[nodiscard]] virtual bool has_more() = 0;
+};
+
+/// What a reader of frames is asked for.
+struct FrameRequest {
+  bool luma_only = false;  ///< Frames may then come as grey.
+  bool own_times = false;  ///< An animation's frames may then come once each, at no constant rate.
+  Notice notice = ignore_notice;
 };
 
 }  // namespace morphogen

@@ -40,24 +40,23 @@ std::unique_ptr<Child> probe(const MediaFile& media, const std::string& entries,
 /// The times of a video's frames, from its packets in the order in which they are stored.
 class FrameTimes {
  public:
-  explicit FrameTimes(bool from_first_key) : waiting_for_key_(from_first_key) {}
+  explicit FrameTimes(bool endless) : endless_(endless), waiting_for_key_(endless) {}
 
   void add(const Entries& packet) {
     const std::string flags = packet.text("flags");
     waiting_for_key_ = waiting_for_key_ && !flags.starts_with('K');
     // An edit list marks the packets that are decoded but not shown.
     if (waiting_for_key_ || flags.find('D') != std::string::npos) return;
-    packets_.push_back({packet.number("pts_time", NAN), packet.number("dts_time", NAN),
-                        packet.number("duration_time")});
+    const double decoded = packet.number("dts_time", NAN);
+    // Where recordings were joined the clock jumps, and ffmpeg goes on as if it had not.
+    if (const double jump = decoded + shift_ - expected_; endless_ && (jump < -0.15 || jump > 10))
+      shift_ -= jump;
+    const Packet& added = packets_.emplace_back(
+        Packet{packet.number("pts_time", NAN) + shift_, decoded + shift_, packet.number("duration_time")});
+    expected_ = (std::isnan(decoded) ? expected_ : added.decoded) + added.length;
   }
 
-  [[nodiscard]] int64_t count() const { return std::ssize(packets_); }
   [[nodiscard]] bool empty() const { return packets_.empty(); }
-
-  [[nodiscard]] double start() const {
-    const Packet& first = packets_.front();
-    return !std::isnan(first.shown) ? first.shown : !std::isnan(first.decoded) ? first.decoded : 0;
-  }
 
   /// How long each is shown. A raw stream has no times, and only says how long a frame lasts.
   [[nodiscard]] std::vector<double> seconds() const {
@@ -89,9 +88,79 @@ class FrameTimes {
     double length;
   };
 
+  bool endless_;
   bool waiting_for_key_;
+  double shift_ = 0;
+  double expected_ = NAN;
   std::vector<Packet> packets_;
 };
+
+/// ffmpeg, decoding the first few frames. Packets cannot tell which of them give a frame.
+class FirstFrames {
+ public:
+  explicit FirstFrames(const MediaFile& media)
+      : program_(media.file.path(), command_for(media), Child::Pipe::from_it, {media.file.descriptor()}) {}
+
+  /// Sets the first frame's size and shape. Returns the frames' times on the file's own clock.
+  std::vector<double> read_into(MediaFile& media) {
+    std::vector<double> times;
+    InputFile output = program_.output();
+    while (const auto line = output.read_line()) {
+      const std::string value = line->substr(line->rfind(' ') + 1);
+      if (line->starts_with("#dimensions"))
+        media.size = {std::atoi(value.c_str()), std::atoi(value.substr(value.find('x') + 1).c_str())};
+      if (line->starts_with("#sar")) media.pixel_aspect = fraction_in(value, {1, 1});
+      // A frame's line begins with its stream and its time.
+      if (line->starts_with("0,")) times.push_back(static_cast<double>(std::atoll(line->c_str() + 2)) / 1e6);
+    }
+    // Any other complaint is left to the decoder that reads all the frames.
+    if (!times.empty()) return times;
+    if (!program_.wait() || !program_.log().empty()) program_.fail();
+    media.file.fail("it holds no frames; check it");
+  }
+
+ private:
+  static CommandLine command_for(const MediaFile& media) {
+    CommandLine command;
+    add_words(command, "ffmpeg -v error -nostdin -copyts");
+    media.add_as_input(command, 0);
+    add_words(command, "-map 0:V:0 -frames:v 6 -vf " + media.first_filters() +
+                           "null -fps_mode passthrough -enc_time_base 1/1000000 -f framecrc pipe:1");
+    return command;
+  }
+
+  Child program_;
+};
+
+/// `end` is where its last packet ends, and `log` what ffprobe said on the way there.
+void require_whole(const MediaFile& media, double end, const std::string& log) {
+  // ffmpeg takes the end of a file for the end of its video, and at most mentions it. An AVI's
+  // stated length is scaled to what is left of the file, but its count of frames is not.
+  const double stated =
+      media.is_format("avi")
+          ? media.video.number("nb_frames") / fraction_in(media.video.text("r_frame_rate"), media.timing.rate).value()
+          : media.container.number("duration");
+  const double missing = stated - end;
+  const bool states_length = media.is_format("avi") || media.is_format("matroska") || media.is_format("mov") ||
+                             media.is_format("mxf") || media.is_format("ivf");
+  const auto was_said = [&log](const char* words) { return log.find(words) != std::string::npos; };
+  if (std::ranges::any_of(std::array{"ended prematurely", "partial file"}, was_said) ||
+      (states_length && missing > std::max({0.5, 3 / media.timing.rate.value(), 0.02 * stated}))) {
+    media.file.fail(
+        "the file ends before the video does; copy it again, or keep what is there with 'ffmpeg -i "
+        "FILE -c copy mended.mkv'");
+  }
+}
+
+/// Whether the rate counts fields, of which the decoder joins two into each frame.
+bool counts_fields(const MediaFile& media, const std::vector<double>& first_times) {
+  const double rate = media.timing.rate.value();
+  const auto is_not_two_apart = [rate](double a, double b) { return std::fabs((b - a) * rate - 2) > 0.25; };
+  // Frames of a variable rate may lie as far apart, but then so do their packets.
+  const bool interlaced = !media.video.text("field_order").empty() && media.video.text("field_order") != "progressive";
+  return first_times.size() > 1 && (interlaced || media.timing.regular) &&
+         std::adjacent_find(first_times.begin(), first_times.end(), is_not_two_apart) == first_times.end();
+}
 
 }  // namespace
 
@@ -143,14 +212,16 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
   });
   if (found == streams.end()) file.fail("it holds no picture or video; check the name");
   video = *found;
-  if (video.text("pix_fmt").empty() || video.number("width") < 1 || video.number("height") < 1) {
-    file.fail("ffmpeg cannot decode its pictures (" +
-              (program->log().empty() ? "it has no decoder for them" : program->complaint()) +
-              "); copy it again, or convert it");
-  }
+  if (!video.text("pix_fmt").empty() && video.number("width") >= 1 && video.number("height") >= 1) return;
+  if (!program->log().empty())
+    file.fail("ffmpeg cannot decode its pictures (" + program->complaint() + "); copy it again, or convert it");
+  file.fail("this ffmpeg has no decoder for its pictures (" +
+            video.text(video.text("codec_name").empty() ? "codec_tag_string" : "codec_name") +
+            "); install a newer ffmpeg, or convert it");
 }
 
 void MediaFile::scan() {
+  FirstFrames first_frames(*this);
   FrameTimes times(is_endless());
   double end = 0;
   const auto program =
@@ -162,28 +233,22 @@ void MediaFile::scan() {
             });
   program->finish();
   if (times.empty()) file.fail("it holds no frames; check it");
-  timing = timing_of(times.seconds(), fraction_in(video.text("r_frame_rate"), {}));
-  video_start = times.start();
-  packets = times.count();
-  if (is_endless()) return;
+  seconds = times.seconds();
+  timing = is_format("apng") ? animation_timing(seconds)
+                             : timing_of(seconds, fraction_in(video.text("r_frame_rate"), {}));
+  if (!is_endless()) require_whole(*this, end, program->log());
 
-  // ffmpeg takes the end of a file for the end of its video, and at most mentions it. An AVI's
-  // stated length is scaled to what is left of the file, but its count of frames is not.
-  const double stated =
-      is_format("avi")
-          ? video.number("nb_frames") / fraction_in(video.text("r_frame_rate"), timing.rate).value()
-          : container.number("duration");
-  const double missing = stated - end;
-  const bool states_length = is_format("avi") || is_format("matroska") || is_format("mov") ||
-                             is_format("mxf") || is_format("ivf");
-  const std::string log = program->log();
-  const auto was_said = [&log](const char* words) { return log.find(words) != std::string::npos; };
-  if (std::ranges::any_of(std::array{"ended prematurely", "partial file"}, was_said) ||
-      (states_length && missing > std::max({0.5, 3 / timing.rate.value(), 0.02 * stated}))) {
-    file.fail(
-        "the file ends before the video does; copy it again, or keep what is there with 'ffmpeg -i "
-        "FILE -c copy mended.mkv'");
-  }
+  const std::vector<double> first_times = first_frames.read_into(*this);
+  video_start = first_times.front();
+  if (!counts_fields(*this, first_times)) return;
+  const auto [numerator, denominator] = timing.rate;
+  timing = {numerator % 2 == 0 ? Fraction{numerator / 2, denominator} : Fraction{numerator, 2 * denominator},
+            true, (timing.frames + 1) / 2};
+}
+
+std::string MediaFile::first_filters() const {
+  // A stream that was cut starts with frames that refer to ones which are gone.
+  return is_endless() ? "select='if(key+ld(0),st(0,1))'," : "";
 }
 
 void MediaFile::add_as_input(CommandLine& command, int index) const {

@@ -27,12 +27,14 @@ struct MediaFile {
   /// Throws an Error unless ffmpeg finds a picture or a video in it.
   explicit MediaFile(InputFile opened);
 
-  /// Reads through the file without decoding it, and fills in the last three members. Throws an
-  /// Error if it is cut short.
+  /// Reads through the file, decodes its first frames, and fills in the members from `timing` on.
+  /// Throws an Error if it is cut short.
   void scan();
 
   /// Adds the file as an input. The program is given it as its file number `index`.
   void add_as_input(CommandLine& command, int index) const;
+  /// What must come before any other filter of its pictures: nothing, or filters and a comma.
+  [[nodiscard]] std::string first_filters() const;
 
   [[nodiscard]] bool is_format(std::string_view name) const;
   [[nodiscard]] bool is_still() const;
@@ -44,8 +46,11 @@ struct MediaFile {
   std::vector<Entries> streams;
   Entries video;  ///< The first stream of moving pictures.
   Timing timing;
-  int64_t packets = 0;     ///< Of the video.
-  double video_start = 0;  ///< The time of the first frame that can be decoded.
+  std::vector<double> seconds;  ///< How long each of the video's packets is shown.
+  // These are of the first frame that is decoded, turned upright.
+  double video_start = 0;
+  Size size;
+  Fraction pixel_aspect{1, 1};
 };
 
 }  // namespace morphogen

@@ -92,7 +92,7 @@ void LabelledVideo::split(std::span<const int64_t> lengths, const std::string& f
   std::vector<int64_t> ends(lengths.size());
   std::partial_sum(lengths.begin(), lengths.end(), ends.begin());
   media_->scan();
-  if (media_->packets != ends.back()) media_->file.fail_truncated();
+  if (std::ssize(media_->seconds) != ends.back()) media_->file.fail_truncated();
   split_with_ffmpeg(*media_, std::span(ends).first(ends.size() - 1), folder);
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdio>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace morphogen {
@@ -15,6 +16,9 @@ namespace {
 constexpr double kClockError = 0.0011;
 /// Frames are not repeated faster than this to keep their times exact.
 constexpr double kFastestChosenRate = 60.5;
+
+/// A frame that lies less than this share of a frame from its turn is on time.
+constexpr double kOnTime = 0.6;
 
 /// The usual rate that this one was meant to be, if there is one.
 Fraction nearest_rate(double rate) {
@@ -51,6 +55,17 @@ Fraction choose_rate(const std::vector<double>& sorted, Fraction declared) {
   return nearest_rate(rate >= 10 ? std::round(rate) : rate);
 }
 
+Timing timing_at(Fraction rate, std::span<const double> seconds) {
+  Timing timing{rate, true, std::ssize(seconds)};
+  double end = 0;
+  for (size_t i = 0; i < seconds.size(); ++i) {
+    end += seconds[i] * rate.value();
+    timing.regular = timing.regular && std::fabs(end - static_cast<double>(i + 1)) < kOnTime;
+  }
+  if (!timing.regular) timing.frames = std::llround(std::clamp(end, 1.0, 1e15));
+  return timing;
+}
+
 }  // namespace
 
 Fraction fraction_in(std::string_view text, Fraction otherwise) {
@@ -71,18 +86,35 @@ Timing timing_of(std::span<const double> seconds, Fraction declared) {
   std::copy_if(seconds.begin(), seconds.end(), std::back_inserter(sorted),
                [](double time) { return time > 1e-5 && time < 1e6; });
   std::sort(sorted.begin(), sorted.end());
-  Timing timing;
-  if (declared.numerator > 0) timing.rate = declared;
-  timing.frames = std::ssize(seconds);
-  if (sorted.empty()) return timing;
-  timing.rate = choose_rate(sorted, declared);
-  double end = 0;
-  for (size_t i = 0; i < seconds.size(); ++i) {
-    end += seconds[i] * timing.rate.value();
-    timing.regular = timing.regular && std::fabs(end - static_cast<double>(i + 1)) < 0.6;
+  if (!sorted.empty()) return timing_at(choose_rate(sorted, declared), seconds);
+  return {declared.numerator > 0 ? declared : Timing().rate, true, std::ssize(seconds)};
+}
+
+Timing animation_timing(std::span<const double> seconds) {
+  constexpr double kFastest = 100;
+  const Timing usual = timing_of(seconds);
+  if (usual.regular) return usual;
+  const double shortest = std::max(*std::min_element(seconds.begin(), seconds.end()), 1 / kFastest);
+  if (shortest + kClockError > 1 / usual.rate.value()) return usual;
+  return timing_at({static_cast<int>(std::ceil(1 / shortest - 1e-6)), 1}, seconds);
+}
+
+int64_t FrameSlots::place(double time) {
+  // In seconds. A clock that goes back by more than this was started again.
+  constexpr double kRestart = 0.5;
+  const auto turn = static_cast<double>(slot_ + 1);
+  if (std::isnan(time)) {
+    exact_ = turn;
+    return ++slot_;
   }
-  if (!timing.regular) timing.frames = std::llround(std::clamp(end, 1.0, 1e15));
-  return timing;
+  if (!origin_ || time * rate_ - *origin_ < exact_ - kRestart * rate_) origin_ = time * rate_ - turn;
+  const double before = std::exchange(exact_, time * rate_ - *origin_);
+  const bool on_time = regular_ && (std::fabs(exact_ - turn) < kOnTime || exact_ <= before);
+  return slot_ = on_time ? slot_ + 1 : std::max<int64_t>(slot_, std::llround(exact_));
+}
+
+int64_t FrameSlots::end(double seconds) const {
+  return std::max<int64_t>(slot_ + 1, regular_ ? 0 : std::llround(exact_ + seconds * rate_));
 }
 
 std::optional<std::string> later_timecode(const std::string& timecode, int64_t frames,

@@ -29,14 +29,20 @@ class BorrowedSource final : public RowSource {
   RowSource& source_;
 };
 
-/// A GIF's, WebP's or AVIF's frames, each repeated for as long as it is shown.
+/// The frames of a GIF or the like, each repeated for as long as it is shown. With `own_times`, each
+/// comes once.
 class Animation final : public FrameSource {
  public:
-  Animation(Decoded decoded, Decoding decoding)
+  Animation(Decoded decoded, Decoding decoding, bool own_times)
       : decoded_(std::move(decoded)), decoding_(std::move(decoding)) {
     if (decoded_.seconds.empty()) decoded_.seconds = {0};
-    timing_ = timing_of(decoded_.seconds);
+    timing_ = animation_timing(decoded_.seconds);
     video_.rate = timing_.rate;
+    video_.deep = decoded_.rows->format().depth > 8;
+    if (own_times && decoded_.moves()) {
+      video_.seconds = decoded_.seconds;
+      timing_ = {timing_.rate, true, std::ssize(video_.seconds)};
+    }
     const auto first = next_picture();
     shown_.format = first->format();
     footprint_ = first->footprint() + shown_.format.bytes();
@@ -64,9 +70,7 @@ class Animation final : public FrameSource {
 
  private:
   [[nodiscard]] std::unique_ptr<RowSource> next_picture() const {
-    return as_shown({std::make_unique<BorrowedSource>(*decoded_.rows), decoded_.profile,
-                     decoded_.colour, decoded_.orientation},
-                    decoding_);
+    return as_shown(std::make_unique<BorrowedSource>(*decoded_.rows), decoded_, decoding_);
   }
 
   Decoded decoded_;
@@ -84,7 +88,8 @@ class Animation final : public FrameSource {
 /// frame ends at the nearest hundredth, and in a faster video some are left out.
 class GifSink final : public FrameSink {
  public:
-  GifSink(OutputFile& file, Fraction rate) : writer_(file, true), rate_(rate) {}
+  GifSink(OutputFile& file, VideoFormat video, int64_t first_frame, Notice notice)
+      : path_(file.path()), writer_(file, true), video_(std::move(video)), first_frame_(first_frame), notice_(std::move(notice)) {}
 
   [[nodiscard]] int64_t accept(const PictureFormat& format) override {
     return writer_.accept(format);
@@ -92,20 +97,36 @@ class GifSink final : public FrameSink {
 
   void write(const Raster& frame) override {
     constexpr int64_t kShortest = 2;
-    const int64_t length =
-        std::llround(100 * static_cast<double>(++frames_) / rate_.value()) - written_;
-    if (length < kShortest && frames_ > 1) return;
+    const int64_t own = first_frame_ + frames_++;
+    end_ = own < std::ssize(video_.seconds) ? end_ + 100 * video_.seconds[own]
+                                            : 100 * static_cast<double>(frames_) / video_.rate.value();
+    const int64_t length = std::llround(end_) - written_;
+    if (length < kShortest && frames_ > 1) {
+      ++left_out_;
+      return;
+    }
     const int64_t shown = std::clamp<int64_t>(length, kShortest, UINT16_MAX);
     writer_.write(frame, static_cast<int>(shown));
     written_ += shown;
   }
-  void finish() override { writer_.finish(); }
+  void finish() override {
+    writer_.finish();
+    if (left_out_ == 0) return;
+    notice_(path_ + ": a GIF shows at most 50 frames a second, so " + std::to_string(left_out_) + " of " +
+            std::to_string(frames_) + " are left out");
+  }
 
  private:
+  std::string path_;
   GifWriter writer_;
-  Fraction rate_;
+  VideoFormat video_;
+  int64_t first_frame_;
+  Notice notice_;
   int64_t frames_ = 0;
-  int64_t written_ = 0;  ///< In hundredths.
+  int64_t left_out_ = 0;
+  // In hundredths of a second: where the last frame should end, and where it does.
+  double end_ = 0;
+  int64_t written_ = 0;
 };
 
 void write_to_standard_output(std::span<const uint8_t> bytes) {
@@ -126,18 +147,17 @@ Input open_input(InputFile file, const InputRequest& request) {
       kind == FileKind::video || (kind == FileKind::unknown && !file.head().empty());
   if (for_ffmpeg || (moving_png && request.expectation == Expectation::frames)) {
     MediaFile media(std::move(file));
-    if (media.is_still())
-      return {as_shown(read_still_with_ffmpeg(std::move(media)), request.decoding)};
-    return {.frames = read_with_ffmpeg(std::move(media), request.luma_only, request.notice)};
+    if (media.is_still()) return {as_shown(read_still_with_ffmpeg(media), request.decoding)};
+    return {.frames = read_with_ffmpeg(std::move(media), {request.luma_only, request.own_times, request.decoding.notice})};
   }
   if (moving_png)
-    request.notice(
+    request.decoding.notice(
         file.path() +
         ": it moves, and only its first picture is taken; write a video or a pattern for all");
   Decoded decoded = decode_picture(std::move(file), request.decoding);
   if (decoded.moves() || (kind == FileKind::gif && request.expectation != Expectation::picture))
-    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding)};
-  return {as_shown(std::move(decoded), request.decoding)};
+    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding, request.own_times)};
+  return {as_shown(std::move(decoded.rows), decoded, request.decoding), nullptr, decoded.pages};
 }
 
 bool names_video(const std::string& path) {
@@ -161,7 +181,7 @@ std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& vide
                                        const Tracks& tracks, const Notice& notice) {
   const std::string& path = file.path();
   if (container_for(path) != nullptr) return write_with_ffmpeg(file, video, tracks, notice);
-  if (extension_of(path) == ".gif") return std::make_unique<GifSink>(file, video.rate);
+  if (extension_of(path) == ".gif") return std::make_unique<GifSink>(file, video, tracks.first_frame, notice);
   return std::make_unique<Y4mWriter>(path, video, [&file](std::span<const uint8_t> bytes) {
     file.write(bytes.data(), bytes.size());
   });

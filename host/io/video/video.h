@@ -21,14 +21,15 @@ enum class Expectation : uint8_t {
 struct InputRequest {
   Decoding decoding;
   Expectation expectation = Expectation::picture;
-  bool luma_only = false;  ///< Frames may then come as grey.
-  Notice notice;
+  bool luma_only = false;  ///< As in a `FrameRequest`, and so is the next.
+  bool own_times = false;
 };
 
-/// One of the two.
+/// A still, or frames.
 struct Input {
   std::unique_ptr<RowSource> still{};
   std::unique_ptr<FrameSource> frames{};
+  int pages = 1;  ///< How many the file has, of which `still` is one.
 };
 
 /// Opens a file that may be a still or may move.

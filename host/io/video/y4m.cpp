@@ -71,6 +71,7 @@ Y4mReader::Y4mReader(InputFile file, bool luma_only, std::optional<bool> high_de
   format_.channels = luma_only || chroma_.width == 0 ? 1 : 3;
   format_.depth = bits_ > 8 ? 16 : 8;
   format_.pixel_aspect = video_.pixel_aspect.value();
+  video_.deep = bits_ > 8;
 }
 
 void Y4mReader::parse_colour_space(const std::string& name) {
@@ -192,12 +193,22 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
   }
 }
 
+void require_video_size(const std::string& name, Size size, int longest,
+                        const std::string& holder) {
+  if (std::max(size.width, size.height) <= longest) return;
+  throw UsageError(name + ": " + holder + " stops at " + std::to_string(longest) +
+                   " pixels a side, and this is " + text_of(size) +
+                   "; give a smaller --size, or write numbered pictures");
+}
+
 Y4mWriter::Y4mWriter(std::string name, const VideoFormat& video, Output output)
     : name_(std::move(name)), video_(video), output_(std::move(output)) {}
 
 int64_t Y4mWriter::accept(const PictureFormat& format) {
-  if (format.cmyk || format.has_alpha())
-    throw UsageError(name_ + ": video holds neither CMYK nor transparency; write numbered TIFFs");
+  if (format.cmyk) throw UsageError(name_ + ": video holds no CMYK; write numbered TIFFs");
+  if (format.has_alpha())
+    throw UsageError(name_ + ": Y4M holds no transparency; name a .mov, .webm or .mkv");
+  require_video_size(name_, format.size, kLongestVideoSide, "Y4M");
   return format.channels == 1 ? 2 * format.bytes() : format.bytes();
 }
 

@@ -13,7 +13,7 @@
 
 namespace morphogen {
 
-class Y4mReader final : public FrameSource {
+class Y4mReader final : public FrameStream {
  public:
   /// With `luma_only`, frames come as grey.
   Y4mReader(InputFile file, bool luma_only, std::optional<bool> high_definition = {});
@@ -23,6 +23,7 @@ class Y4mReader final : public FrameSource {
   [[nodiscard]] int64_t frame_count() const override;
   [[nodiscard]] int64_t footprint() const override;
 
+  [[nodiscard]] bool has_more() override { return file_.has_more(); }
   bool advance() override;
   void copy_to(Raster& frame) const override;
   [[nodiscard]] uint64_t digest(uint64_t before) const override;
@@ -47,6 +48,9 @@ class Y4mReader final : public FrameSource {
   Size subsampling_{2, 2};
   std::vector<uint8_t> planes_;
 };
+
+/// Throws a UsageError if a side is longer than `longest`. `holder` is what has that limit.
+void require_video_size(const std::string& name, Size size, int longest, const std::string& holder);
 
 /// Limited range: grey as 4:2:0, which every encoder takes, and colour as 4:4:4; 10 bits for 16.
 class Y4mWriter final : public FrameSink {

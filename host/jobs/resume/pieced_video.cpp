@@ -17,6 +17,8 @@ namespace fs = std::filesystem;
 
 /// Starting an encoder is not worth it for fewer frames.
 constexpr int64_t kLeastPiece = 8;
+/// Added to the folder's name, for the piece that is being written.
+constexpr const char* kLoosePiece = ".next";
 
 std::string video_name(const Job& job) {
   std::string name = job.shard ? part_name(job.output, *job.shard) : job.output;
@@ -113,7 +115,7 @@ int64_t PiecedVideo::accept(const PictureFormat& format) {
 
 void PiecedVideo::open_piece() {
   // Beside the folder, which a run that finishes no piece never makes.
-  OutputFile& file = piece_files_.emplace().create(folder_ + extension_of(file_.path()));
+  OutputFile& file = piece_files_.emplace().create(folder_ + kLoosePiece, file_.path());
   sink_ = write_video(file, video_, {}, job_.reports.notice);
   piece_ = {};
 }
@@ -135,7 +137,7 @@ void PiecedVideo::make_folder_once() {
     if (!entry.path().filename().string().starts_with('.')) fs::remove(entry.path(), error);
   }
   OutputSet set;
-  set.create(folder_ + "/checkpoint").write(heading_.data(), heading_.size());
+  set.create(folder_ + "/checkpoint", file_.path()).write(heading_.data(), heading_.size());
   set.commit();
 }
 
@@ -146,10 +148,9 @@ void PiecedVideo::close_piece() {
   const OutputFile& file = piece_files_->files().front();
   piece_.name = std::to_string(piece_.first) + "-" + std::to_string(piece_.frames) + "-" +
                 digest_text(piece_.source) + "-" + digest_text(digest_of_file(file.draft_name()));
-  const std::string loose = file.path();
   piece_files_->commit();
   std::error_code error;
-  fs::rename(loose, folder_ + "/" + piece_.name, error);
+  fs::rename(folder_ + kLoosePiece, folder_ + "/" + piece_.name, error);
   if (error) file_.fail(error.value());
   const std::lock_guard lock(mutex_);
   pieces_[piece_.first / piece_length_] = piece_;
