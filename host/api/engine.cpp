@@ -4,6 +4,7 @@
 
 #include "api/recipes.h"
 #include "image/unpacking_sink.h"
+#include "jobs/outputs.h"
 #include "jobs/still.h"
 
 namespace morphogen {
@@ -27,7 +28,7 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   end_sequence();
 }
 
-Job Engine::job_for(const Source& input) const {
+Job Engine::job_for(const Source& input, const Notice& notice) const {
   const bool has_input = !input.path.empty() || input.picture != nullptr;
   if (has_input != command_->reads_picture) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
@@ -36,6 +37,18 @@ Job Engine::job_for(const Source& input) const {
   Job job = settings_.job;
   job.input = input.path;
   job.picture = input.picture;
+  job.decoding.notice = job.reports.notice = once_each(notice);
+  if (!sequence_ || input.picture == nullptr) {
+    for (const std::string& line : arguments_.notices) job.reports.notice(line);
+  }
+  return job;
+}
+
+Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
+  Job job = job_for(input, notice);
+  if (job.shard) throw UsageError("--shard: it divides the files of a job; give an output, or use --region");
+  if (job.animate) throw UsageError("--animate: it writes many frames; give an output");
+  if (!input.path.empty()) job.reads.add(input.path);
   return job;
 }
 
@@ -59,10 +72,11 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
 
 JobResult Engine::render_files(const Source& input, const std::string& output,
                                const JobReports& reports, const Progress& progress) {
-  Job job = job_for(input);
+  end_sequence();
+  Job job = job_for(input, reports.notice);
   job.output = output;
-  job.reports = reports;
-  job.decoding.notice = job.reports.notice = once_each(reports.notice);
+  job.reports.failure = reports.failure;
+  job.reports.frames_done = reports.frames_done;
   if (!arguments_.has("depth")) {
     job.deeper_effect = [this] {
       Settings deeper = settings_;
@@ -77,33 +91,47 @@ JobResult Engine::render_files(const Source& input, const std::string& output,
   return result;
 }
 
-Raster Engine::render_raster(const Source& input, const Progress& progress) {
-  const Job job = job_for(input);
+Raster Engine::render_raster(const Source& input, const Progress& progress, const Notice& notice) {
+  end_sequence();
+  const Job job = job_in_memory(input, notice);
+  if (job.frames) throw UsageError("--frames: there is only one picture here; give a sequence");
+  OutputSet outputs;
+  const SavedRecipe saved(job, outputs);
   Raster result;
   use(progress, [&](Effect& effect, const Run& run) {
     const auto source = open_still(job);
     announce_effort(effect, source ? &source->format() : nullptr, 1, true, run);
     UnpackingSink sink(std::make_unique<RasterSink>(result));
     render_picture(job, effect, source.get(), sink, {effect.layout()}, run);
-  });
+  }, notice);
+  outputs.commit();
+  saved.write_to_stream();
   return result;
 }
 
-Raster Engine::render_frame(const Raster& frame, const Progress& progress) {
-  const Job job = job_for({"", &frame});
+Raster Engine::render_frame(const Raster& frame, const Progress& progress, const Notice& notice) {
+  Job job = job_in_memory({"", &frame}, notice);
+  if (sequence_) job.save_config.reset();
+  OutputSet outputs;
+  const SavedRecipe saved(job, outputs);
   Sequence sequence = sequence_.value_or(Sequence{FramePacer(job)});
+  const FrameRange wanted = job.frames.value_or(FrameRange());
   Raster result;
-  use(progress, [&](Effect& effect, Run run) {
-    if (!job.budget_given)
-      run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
-    // A sequence may be of any length, and its earlier frames cannot be rendered again.
-    announce_effort(effect, &frame.format, 1e6, false, run);
-    Pass pass = sequence.pacer.pass_for(frame, sequence.place);
-    pass.layout = effect.layout();
-    UnpackingSink sink(std::make_unique<RasterSink>(result));
-    render_picture(job, effect, open_still(job).get(), sink, pass, run);
-  });
-  ++sequence.place;
+  if (wanted.first < sequence.pacer.end_of_influence(sequence.place) && sequence.place <= wanted.last) {
+    use(progress, [&](Effect& effect, Run run) {
+      if (!job.budget_given)
+        run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
+      // A sequence may be of any length, and its earlier frames cannot be rendered again.
+      announce_effort(effect, &frame.format, 1e6, false, run);
+      Pass pass = sequence.pacer.pass_for(frame, sequence.place);
+      pass.layout = effect.layout();
+      UnpackingSink sink(std::make_unique<RasterSink>(result));
+      render_picture(job, effect, open_still(job).get(), sink, pass, run);
+    }, notice);
+  }
+  outputs.commit();
+  saved.write_to_stream();
+  if (!wanted.holds(sequence.place++)) result = {};
   sequence_ = std::move(sequence);
   return result;
 }

@@ -41,9 +41,14 @@ class Engine {
   JobResult render_files(const Source& input, const std::string& output, const JobReports& reports,
                          const Progress& progress);
   /// The result has 8 or 16 bits a sample.
-  Raster render_raster(const Source& input, const Progress& progress);
-  /// The same for the next frame of a sequence, which new arguments or a failure end.
-  Raster render_frame(const Raster& frame, const Progress& progress);
+  Raster render_raster(const Source& input, const Progress& progress, const Notice& notice = ignore_notice);
+  /// The same for the next frame of a sequence, which new arguments or a failure end. The result is
+  /// empty for a frame that --frames leaves out.
+  Raster render_frame(const Raster& frame, const Progress& progress, const Notice& notice = ignore_notice);
+  /// Whether --frames leaves out all that follows.
+  [[nodiscard]] bool is_past_last_frame() const {
+    return sequence_ && settings_.job.frames && sequence_->place > settings_.job.frames->last;
+  }
   /// The next frame is then the first.
   void end_sequence() { sequence_.reset(); }
 
@@ -64,7 +69,9 @@ class Engine {
   };
 
   /// Throws unless the command takes such an input.
-  [[nodiscard]] Job job_for(const Source& input) const;
+  [[nodiscard]] Job job_for(const Source& input, const Notice& notice) const;
+  /// The same for a result in memory. It refuses the flags that only files can honour.
+  [[nodiscard]] Job job_in_memory(const Source& input, const Notice& notice) const;
 
   const EffectCommand* command_ = nullptr;
   Arguments arguments_;

@@ -53,7 +53,7 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
   return map;
 }
 
-std::vector<PressCurve> MapReader::read_curves(const std::string& path) {
+std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {
   constexpr size_t kMostBytes = size_t{1} << 20;
   require_allowed();
   const std::string bytes = InputFile(paths_.emplace_back(path)).read_rest(kMostBytes);

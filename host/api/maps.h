@@ -8,7 +8,7 @@
 #include "filters/field.h"
 #include "image/picture.h"
 #include "pipeline/run.h"
-#include "press/press_curve.h"
+#include "press/named_curves.h"
 
 namespace morphogen {
 
@@ -33,7 +33,7 @@ class MapReader {
   /// At most `count`, and none if it does not fit.
   std::vector<Colour> read_colours(const std::string& path, int count);
 
-  std::vector<PressCurve> read_curves(const std::string& path);
+  std::vector<NamedCurve> read_curves(const std::string& path);
 
   [[nodiscard]] const std::vector<std::string>& paths() const { return paths_; }
   /// Of all their tones, or 0 if there are none.

@@ -53,6 +53,10 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
   }
 }
 
+bool is_whole(const Arguments& arguments) {
+  return lower_case(arguments.values.at("region").back()) == "all";
+}
+
 }  // namespace
 
 Arguments arguments_of(const EffectCommand& command,
@@ -71,8 +75,14 @@ Arguments arguments_of(const EffectCommand& command,
 Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.has("config")) {
     const Recipe recipe = migrated(arguments.all("config", read_recipe).back(), command.name);
-    lay_under(arguments, command, recipe, arguments.values.at("config").back());
+    const std::string name = arguments.values.at("config").back();
+    const bool region_given = arguments.has("region");
+    lay_under(arguments, command, recipe, name);
+    if (!region_given && arguments.has("region") && !is_whole(arguments)) {
+      arguments.notices.push_back(name + ": its recipe renders only the region " + arguments.values["region"].back() + "; for the whole picture, give --region all");
+    }
   }
+  if (arguments.has("region") && is_whole(arguments)) arguments.values.erase("region");
   if (arguments.has("preset")) {
     const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };
     lay_under(arguments, command, arguments.all("preset", find).back(), "--preset");

@@ -24,6 +24,7 @@ struct Settings {
   PictureOptions picture;
   Finishing finishing;
   HalftoneOptions halftone;
+  std::vector<NamedCurve> measured_curves;  ///< Those of --curve, not yet matched to the inks.
   PatternOptions pattern;
   PaintOptions growth;
   Job job;

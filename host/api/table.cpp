@@ -41,10 +41,10 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
           .usually(72, 1200)
           .within(kLeastDpi, kGreatestDpi)
           .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
-      declare_form("region", ValueType::text, "X,Y,W,H", "Render only this part of the output",
+      declare_form("region", ValueType::text, "X,Y,W,H|all", "Render only this part of the output",
                    [](Settings& s, Text text) { s.picture.layout.region = parse_region(text); })
           .in("pixels")
-          .by_default("all of it"),
+          .by_default("all"),
       declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels")
           .usually(0, 99)
           .chief(),
@@ -105,8 +105,8 @@ Parameters press_parameters() {
               "curve", ValueType::file, "FILE",
               "The same from a CSV of coverage sent and measured; may be repeated for each ink",
               [](Settings& s, Text path) {
-                for (const PressCurve& curve : s.maps->read_curves(path))
-                  s.halftone.curves.push_back(curve);
+                for (const NamedCurve& curve : s.maps->read_curves(path))
+                  s.measured_curves.push_back(curve);
               })
               .by_default("none")
               .repeated(),
@@ -383,10 +383,22 @@ Options with_picture(Options options, const Settings& settings) {
   return options;
 }
 
+std::vector<InkNames> ink_names(const HalftoneOptions& options) {
+  if (options.color == ColourMode::rgb) return {{"Red", "R", "Cyan", "C"}, {"Green", "G", "Magenta", "M"}, {"Blue", "B", "Yellow", "Y"}};
+  std::vector<InkNames> names;
+  for (const Ink& ink : inking_of(options.inks, options.planes()).inks) {
+    InkNames& own = names.emplace_back(InkNames{ink.name});
+    if (ink.name == "Black") own.insert(own.end(), {"K", "Key", "Bk"});
+    if (ink.name == "Cyan" || ink.name == "Magenta" || ink.name == "Yellow") own.push_back(ink.name.substr(0, 1));
+  }
+  return names;
+}
+
 HalftoneOptions halftone_options(const Settings& settings, const Arguments& given) {
   if (given.has("dot-gain") && given.has("curve"))
     throw UsageError("--dot-gain and --curve: each describes the whole press; give one");
   HalftoneOptions options = with_picture(settings.halftone, settings);
+  if (given.has("curve")) options.curves = curves_for_inks(settings.measured_curves, ink_names(options));
   if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
   if (options.crosshatch && !given.has("rule")) options.rule = RuleKind::lines;
   return options;

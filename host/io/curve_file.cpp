@@ -15,12 +15,13 @@ namespace {
 
 struct TableRow {
   int line = 0;
+  char separator = ',';
   std::vector<std::string> cells{""};
 };
 
 /// A separator of ' ' stands for any run of blanks.
 std::vector<TableRow> split_table(const std::string& text, char separator) {
-  std::vector<TableRow> rows{{1}};
+  std::vector<TableRow> rows{{1, separator}};
   bool quoted = false;
   int line = 1;
   for (const char c : text) {
@@ -30,7 +31,7 @@ std::vector<TableRow> split_table(const std::string& text, char separator) {
       // A quote within a cell, as in 5" wide, starts nothing.
       quoted = !quoted && cells.back().find_first_not_of(" =") == std::string::npos;
     } else if (c == '\n' && !quoted) {
-      rows.push_back({line});
+      rows.push_back({line, separator});
     } else if (c != separator || quoted) {
       if (c != '\r') cells.back() += c;
     } else if (separator != ' ' || !cells.back().empty()) {
@@ -72,6 +73,18 @@ int numbers_in(const TableRow& row) {
                     [](const std::string& cell) { return number_in(cell).has_value(); }));
 }
 
+bool has_words(const TableRow& row) {
+  return std::any_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
+    return bare_cell(cell).find_first_not_of("()[]-=:") != std::string::npos;
+  });
+}
+
+/// Where blanks part the cells, a heading of two words would seem to head two columns.
+bool is_in_columns(const TableRow& heading, const TableRow& readings) {
+  const auto count = [](const TableRow& row) { return row.cells.size() - (row.cells.back().empty() ? 1 : 0); };
+  return heading.separator != ' ' || count(heading) == count(readings);
+}
+
 /// By the first separator with which most rows have two numbers. So 50;62,5 is two numbers, and
 /// not three.
 std::vector<TableRow> table_in(const std::string& text) {
@@ -100,7 +113,9 @@ class CurveTable {
           ": no line has two numbers; write the coverage sent and that measured, as in 50,68");
     const auto last = std::find_if(rows.rbegin(), rows.rend(), has_readings).base();
     find_columns({first, last});
-    if (first != rows.begin()) heed_heading(first[-1]);
+    // Blank lines and a row of units may lie between the headings and the readings.
+    const auto above = std::find_if(std::make_reverse_iterator(first), rows.rend(), has_words);
+    if (above != rows.rend() && is_in_columns(*above, *first)) heed_heading(*above);
     readings_.resize(columns_.size() - 1);
     // A title or a note may lie above and below; but a line there that starts like a reading is
     // one.
@@ -110,14 +125,14 @@ class CurveTable {
     }
   }
 
-  [[nodiscard]] std::vector<PressCurve> curves() const {
+  [[nodiscard]] std::vector<NamedCurve> curves() const {
     // Spreadsheets keep per cents as fractions, and save them so unless they are formatted.
     double greatest = 0;
     for (const auto& readings : readings_) {
       for (const auto reading : readings) greatest = std::max(greatest, reading.sent);
     }
     const double full = greatest <= 1 && !has_signs_ ? 1 : 100;
-    std::vector<PressCurve> made;
+    std::vector<NamedCurve> made;
     for (std::vector<PressCurve::Reading> readings : readings_) {
       for (auto& [sent, measured] : readings) {
         // An instrument strays a little past the ends, and no press turns a tone into its opposite.
@@ -133,7 +148,7 @@ class CurveTable {
       if (std::none_of(readings.begin(), readings.end(), [](auto r) { return r.measured > 0.05; }))
         throw UsageError(name_ +
                          ": a column has no coverage over 5%; give both columns in per cent");
-      made.push_back(PressCurve::through(std::move(readings)));
+      made.push_back({cell(heading_, made.size() + 1), PressCurve::through(std::move(readings))});
     }
     return made;
   }
@@ -155,22 +170,27 @@ class CurveTable {
       throw UsageError(name_ + ": its numbers are not in columns; save it as CSV");
   }
 
-  /// Where a heading names both columns, they may be anywhere and in either order.
+  /// Where a heading names the column of what was sent, the columns may be in any order.
   void heed_heading(const TableRow& heading) {
+    heading_ = heading;
     const auto named = [&](const char* word) {
       std::vector<size_t> found;
       for (size_t i = 0; i < columns_.size(); ++i) {
-        if (lower_case(cell(heading, i)).find(word) != std::string::npos)
+        const std::string text = lower_case(cell(heading, i));
+        const size_t at = text.find(word);
+        // Not within another word, as in "present".
+        if (at != text.npos && (at == 0 || std::isalpha(static_cast<uint8_t>(text[at - 1])) == 0 || std::isupper(static_cast<uint8_t>(cell(heading, i)[at])) != 0))
           found.push_back(columns_[i]);
       }
       return found;
     };
     std::vector<size_t> sent = named("sent");
-    const std::vector<size_t> measured = named("measured");
-    if (sent.size() != 1 || measured.empty()) return;
+    std::vector<size_t> measured = named("measured");
+    if (sent.size() != 1) return;
+    is_named_ = !measured.empty();
+    if (!is_named_) std::remove_copy(columns_.begin(), columns_.end(), std::back_inserter(measured), sent.front());
     sent.insert(sent.end(), measured.begin(), measured.end());
     columns_ = sent;
-    is_named_ = true;
   }
 
   [[nodiscard]] std::string cell(const TableRow& row, size_t column) const {
@@ -182,7 +202,7 @@ class CurveTable {
       throw UsageError(name_ + ", line " + std::to_string(row.line) + ": " + cause);
     };
     if (std::any_of(row.cells.begin() +
-                        static_cast<ptrdiff_t>(std::min(columns_.back() + 1, row.cells.size())),
+                        static_cast<ptrdiff_t>(std::min(std::ranges::max(columns_) + 1, row.cells.size())),
                     row.cells.end(),
                     [](const std::string& extra) { return number_in(extra).has_value(); }) &&
         !is_named_)
@@ -200,6 +220,7 @@ class CurveTable {
   }
 
   std::string name_;
+  TableRow heading_;
   std::vector<size_t> columns_;  ///< What was sent, and then what was measured.
   bool is_named_ = false;
   bool has_signs_ = false;
@@ -208,7 +229,7 @@ class CurveTable {
 
 }  // namespace
 
-std::vector<PressCurve> parse_curves(std::string_view bytes, const std::string& name) {
+std::vector<NamedCurve> parse_curves(std::string_view bytes, const std::string& name) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0"))
     throw UsageError(name + ": it is a whole workbook; save its sheet as CSV");
   return CurveTable(plain_text(bytes, name), name).curves();

@@ -14,6 +14,10 @@ class FramePacer {
   /// A run of frames depends on nothing before it, but for its lead-in.
   [[nodiscard]] int64_t run_length() const { return run_length_; }
   [[nodiscard]] int lead_in() const { return lead_in_; }
+  /// The first later frame that does not depend on this one.
+  [[nodiscard]] int64_t end_of_influence(int64_t place) const {
+    return ((place + lead_in_) / run_length_ + 1) * run_length_;
+  }
 
   /// For the next frame to be rendered. One starts afresh if it is told to, if it follows a gap or
   /// a cut, or if it has another size. The pass has no layout yet.

@@ -46,7 +46,6 @@ class SequenceRenderer {
         input_(input),
         writer_(writer),
         share_(writer.share()),
-        run_length_(work.run_length),
         lead_in_(work.lead_in),
         pacer_(job) {}
 
@@ -110,7 +109,7 @@ class SequenceRenderer {
   /// A frame is rendered if it or a later one is to be written, in its run or in the run that it
   /// leads into. It is asked of places in their order.
   bool is_needed(int64_t place) {
-    const int64_t end = ((place + lead_in_) / run_length_ + 1) * run_length_;
+    const int64_t end = pacer_.end_of_influence(place);
     for (scanned_to_ = std::max(scanned_to_, place); wanted_ < place && scanned_to_ < end;
          ++scanned_to_) {
       const auto item = input_.item(scanned_to_);
@@ -164,7 +163,6 @@ class SequenceRenderer {
   const FrameInput& input_;
   FrameWriter& writer_;
   Share& share_;
-  int64_t run_length_;
   int lead_in_;
   FramePacer pacer_;
   bool ended_ = false;

@@ -7,9 +7,23 @@
 #include "api/engine.h"
 #include "api/recipes.h"
 #include "core/text.h"
+#include "io/shown.h"
 #include "io/video/video.h"
 
 namespace morphogen::python {
+
+/// What a Pillow image says of its samples.
+struct Labels {
+  enum Space : int32_t { plain, cmyk, lab };
+
+  const uint8_t* profile;
+  int64_t profile_bytes;
+  const uint8_t* exif;
+  int64_t exif_bytes;
+  double dpi_across;
+  double dpi_down;
+  Space space;
+};
 
 /// Rows follow each other with no gaps.
 struct Pixels {
@@ -18,9 +32,10 @@ struct Pixels {
   int32_t height;
   int32_t channels;
   int32_t depth;
+  const Labels* labels;  ///< Null for a bare array.
 };
 
-enum Status : int32_t { done, failed, wrong_usage, cancelled, out_of_memory, ended };
+enum Status : int32_t { done, failed, wrong_usage, cancelled, out_of_memory, ended, passed_over };
 
 struct Session {
   std::optional<Engine> engine;
@@ -30,6 +45,8 @@ struct Session {
   std::string message;
   std::atomic<double> share = 0;
   std::atomic<bool> stopping = false;
+  /// Whether there is an engine, for other threads.
+  std::atomic<bool> configured = false;
 
   Engine::Progress progress() {
     return [this](double now) {
@@ -70,12 +87,22 @@ struct Session {
 
 namespace {
 
-Raster raster_of(const Pixels& pixels) {
+Raster raster_of(const Pixels& pixels, const Decoding& decoding) {
   if (std::max(pixels.width, pixels.height) > kMaxSide)
     throw UsageError("a side of the array is over " + text_of(kMaxSide) + " pixels");
   Raster raster{{{pixels.width, pixels.height}, pixels.channels, pixels.depth}};
   raster.bytes.assign(pixels.bytes, pixels.bytes + raster.format.bytes());
-  return raster;
+  if (pixels.labels == nullptr) return raster;
+  const Labels& labels = *pixels.labels;
+  raster.format.cmyk = labels.space == Labels::cmyk;
+  Decoded decoded{std::make_unique<RasterSource>(raster),
+                  {labels.profile, labels.profile + labels.profile_bytes}};
+  decoded.exif = parse_exif({labels.exif, static_cast<size_t>(labels.exif_bytes)});
+  if (labels.dpi_across > 0) decoded.resolution = {labels.dpi_across, labels.dpi_down};
+  decoded.lab = labels.space == Labels::lab;
+  Raster shown;
+  shown.read_from(*as_shown(std::move(decoded), decoding));
+  return shown;
 }
 
 }  // namespace
@@ -107,6 +134,7 @@ Status morphogen_configure(Session* session, const char* name, const char* const
       session->engine->configure(command, arguments);
     } else {
       session->engine.emplace(command, arguments);
+      session->configured = true;
     }
     return done;
   });
@@ -117,11 +145,11 @@ Status morphogen_configure(Session* session, const char* name, const char* const
 Status morphogen_render(Session* session, const Pixels* pixels, const char* input,
                         const char* output) {
   return session->attempt([&] {
-    const Raster picture = pixels != nullptr ? raster_of(*pixels) : Raster();
+    const Raster picture = pixels != nullptr ? raster_of(*pixels, session->decoding()) : Raster();
     const Engine::Source source{input != nullptr ? input : "",
                                 pixels != nullptr ? &picture : nullptr};
     if (output == nullptr) {
-      session->result = session->engine->render_raster(source, session->progress());
+      session->result = session->engine->render_raster(source, session->progress(), session->notices());
       return done;
     }
     std::string failure;
@@ -159,9 +187,10 @@ Status morphogen_begin_frames(Session* session, const char* video) {
 /// The next frame, from `pixels`, from the picture `input`, or if both are null from the video.
 Status morphogen_render_frame(Session* session, const Pixels* pixels, const char* input) {
   return session->attempt([&] {
+    if (session->engine->is_past_last_frame()) return ended;
     Raster frame;
     if (pixels != nullptr) {
-      frame = raster_of(*pixels);
+      frame = raster_of(*pixels, session->decoding());
     } else if (input != nullptr) {
       frame.read_from(*open_picture(input, session->decoding()));
     } else if (!session->video) {
@@ -171,8 +200,8 @@ Status morphogen_render_frame(Session* session, const Pixels* pixels, const char
     } else {
       return ended;
     }
-    session->result = session->engine->render_frame(frame, session->progress());
-    return done;
+    session->result = session->engine->render_frame(frame, session->progress(), session->notices());
+    return session->result.bytes.empty() ? passed_over : done;
   });
 }
 
@@ -180,7 +209,7 @@ Status morphogen_render_frame(Session* session, const Pixels* pixels, const char
 Pixels morphogen_result(const Session* session) {
   const PictureFormat& format = session->result.format;
   return {session->result.bytes.data(), format.size.width, format.size.height, format.channels,
-          format.depth};
+          format.depth, nullptr};
 }
 
 void morphogen_drop_result(Session* session) {
@@ -203,6 +232,7 @@ double morphogen_share(const Session* session) {
 
 void morphogen_stop(Session* session) {
   session->stopping = true;
+  if (session->configured) session->engine->cancel();
 }
 }
 #pragma GCC visibility pop

@@ -10,6 +10,7 @@
 #include "effects/halftone/tiled_tones.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
+#include "image/opaque_source.h"
 #include "image/tone_reader.h"
 #include "rules/waves.h"
 
@@ -147,8 +148,13 @@ class Halftone {
 
   void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Pass& pass,
               const Run& run) {
+    // Where the picture is clear, the paper is bare. ToneReader lays it over white.
+    const Colour paper = options.inks.paper.value_or(kWhiteColour);
+    std::optional<OpaqueSource> on_paper;
+    if (parts_.plates.separates() && source.format().has_alpha() && paper != kWhiteColour)
+      on_paper.emplace(source, paper);
     // Separating starts from encoded colours, and sees to linear light itself.
-    ToneReader tones(source, options.linear && !parts_.plates.separates());
+    ToneReader tones(on_paper ? *on_paper : source, options.linear && !parts_.plates.separates());
     // A large tile goes to a scratch file.
     TiledTones tiled(tones, source.format().size, parts_.plates.channels(), tile_, first_row_,
                      run.spill(kMostTileBytes));

@@ -30,7 +30,7 @@ std::string process_colour(const std::string& name, size_t index) {
 class PdfPaths final : public PathWriter {
  public:
   PdfPaths(OutputFile& file, const Encoding& encoding)
-      : file_(file, encoding.recipe), profile_(encoding.profile) {}
+      : file_(file, encoding.recipe), profile_(encoding.profile), notice_(encoding.notice) {}
 
   void begin(const Artwork& artwork) override {
     artwork_ = artwork;
@@ -65,18 +65,20 @@ class PdfPaths final : public PathWriter {
 
   void finish() override {
     const Inking& inking = artwork_.inking;
-    const bool tinted = inking.paper.value_or(kWhiteColour) != kWhiteColour;
-    std::string contents = file_.add_stream("", setting_up(tinted));
-    std::string spaces = tinted ? "/Paper " + spot_colour("Paper", *inking.paper) : "";
+    // Even in a layer that is marked as not for printing, some programs make a plate of it.
+    if (inking.paper.value_or(kWhiteColour) != kWhiteColour)
+      notice_("--paper: a PDF holds only the inks, so the paper shows as white; to see it, write an SVG or a PNG");
+    std::string contents = file_.add_stream("", setting_up());
+    std::string spaces;
     bool blends = false;
     for (size_t i = 0; i < plates_.size(); ++i) {
       const Ink& ink = inking.inks[i];
       const std::string space = "/Ink" + std::to_string(i + 1);
       spaces +=
           " " + space + " " +
-          (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, inking.layer(i)));
+          (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour));
       // Overprinting is for the press. Few viewers show it, so the inks also multiply.
-      const bool multiplies = !ink.opaque && (tinted || i > 0);
+      const bool multiplies = !ink.opaque && i > 0;
       blends = blends || multiplies;
       flush(plates_[i]);
       contents += " " +
@@ -85,20 +87,11 @@ class PdfPaths final : public PathWriter {
                   plates_[i].streams;
     }
     const std::string overprint = "/OP true /op true /OPM 1 /BM ";
-    std::string resources = "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " +
+    const std::string resources = "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " +
                             overprint + "/Normal >>" +
                             (blends ? " /Filter << " + overprint + "/Multiply >>" : "") + " >>";
-    std::string catalogue = output_intent();
-    if (tinted) {
-      // The paper is shown, and never printed.
-      const std::string layer =
-          file_.add("<< /Type /OCG /Name (Paper) /Usage << /Print << /PrintState /OFF >> >> >>");
-      resources += " /Properties << /Paper " + layer + " >>";
-      catalogue += " /OCProperties << /OCGs [" + layer + "] /D << /Order [" + layer +
-                   "] /AS [<< /Event /Print /Category [/Print] /OCGs [" + layer + "] >>] >> >>";
-    }
     file_.finish(artwork_.width_inches, artwork_.height_inches,
-                 "/Resources << " + resources + " >> /Contents [" + contents + "]", catalogue);
+                 "/Resources << " + resources + " >> /Contents [" + contents + "]", output_intent());
   }
 
  private:
@@ -112,15 +105,12 @@ class PdfPaths final : public PathWriter {
     plate.text.clear();
   }
 
-  [[nodiscard]] std::string setting_up(bool tinted) const {
+  [[nodiscard]] std::string setting_up() const {
     const double units = PdfFile::units_in_inch(artwork_.width_inches, artwork_.height_inches);
     const auto [width, height] = artwork_.size;
-    std::string text = PdfFile::number(units * artwork_.width_inches / width) + " 0 0 " +
+    const std::string text = PdfFile::number(units * artwork_.width_inches / width) + " 0 0 " +
                        PdfFile::number(-units * artwork_.height_inches / height) + " 0 " +
                        PdfFile::number(units * artwork_.height_inches) + " cm\n";
-    if (tinted)
-      text += "/OC /Paper BDC /Paper cs 1 scn 0 0 " + std::to_string(width) + " " +
-              std::to_string(height) + " re f EMC\n";
     return artwork_.pen > 0 ? text + PdfFile::number(artwork_.pen) + " w 1 J 1 j\n" : text;
   }
 
@@ -135,6 +125,7 @@ class PdfPaths final : public PathWriter {
 
   PdfFile file_;
   std::vector<uint8_t> profile_;
+  Notice notice_;
   Artwork artwork_;
   std::vector<Plate> plates_;
 };

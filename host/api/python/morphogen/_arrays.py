@@ -4,22 +4,17 @@ import ctypes
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._bridge import Pixels
 from ._errors import UsageError
+from ._pillow import labels_of, numbers_of
 
 Array = NDArray[Any]
 
-# The numbers of a Pillow image in any other mode are not grey or RGB.
-PLAIN_MODES = ("1", "L", "LA", "RGB", "RGBA", "I;16", "I;16L", "I;16B", "I", "F")
 
-
-def samples_of(picture: Any) -> Array:  # noqa: ANN401
+def samples_of(picture: ArrayLike) -> Array:
     """Rows of pixels of 8-bit or 16-bit samples, with no gaps."""
-    if hasattr(picture, "getbands") and picture.mode not in PLAIN_MODES:
-        clear = picture.mode[-1] in "Aa" and picture.mode != "LAB" or "transparency" in picture.info
-        picture = picture.convert("RGBA" if clear else "RGB")
     array = np.asarray(picture)
     if array.ndim not in (2, 3) or array.size == 0 or (array.ndim == 3 and array.shape[2] > 4):
         raise UsageError(
@@ -40,10 +35,14 @@ def samples_of(picture: Any) -> Array:  # noqa: ANN401
     return np.ascontiguousarray(np.atleast_3d(array), array.dtype.newbyteorder("="))
 
 
-def pixels_of(samples: Array) -> Pixels:
+def pixels_of(picture: ArrayLike) -> Pixels:
+    from_pillow = hasattr(picture, "getbands")
+    samples = samples_of(numbers_of(picture) if from_pillow else picture)
     height, width, channels = samples.shape
     pixels = Pixels(samples.ctypes.data, width, height, channels, 8 * samples.itemsize)
     pixels.owner = samples
+    if from_pillow:
+        pixels.labels = ctypes.pointer(labels_of(picture))
     return pixels
 
 

@@ -7,7 +7,7 @@ import threading
 import warnings
 import weakref
 from collections.abc import Callable
-from ctypes import POINTER, c_char_p, c_double, c_int32, c_void_p
+from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,27 @@ NATIVE = PACKAGE / "_native" if (PACKAGE / "_native").is_dir() else PACKAGE.pare
 SECONDS_BETWEEN_LOOKS = 0.05
 
 
-class Pixels(ctypes.Structure):
-    _fields_ = [("bytes", c_void_p)] + [
-        (name, c_int32) for name in ("width", "height", "channels", "depth")
+class Labels(ctypes.Structure):
+    _fields_ = [
+        ("profile", c_char_p),
+        ("profile_bytes", c_int64),
+        ("exif", c_char_p),
+        ("exif_bytes", c_int64),
+        ("dpi_across", c_double),
+        ("dpi_down", c_double),
+        ("space", c_int32),
     ]
 
 
-DONE, FAILED, WRONG_USAGE, CANCELLED, OUT_OF_MEMORY, ENDED = range(6)
+class Pixels(ctypes.Structure):
+    _fields_ = [
+        ("bytes", c_void_p),
+        *((name, c_int32) for name in ("width", "height", "channels", "depth")),
+        ("labels", POINTER(Labels)),
+    ]
+
+
+DONE, FAILED, WRONG_USAGE, CANCELLED, OUT_OF_MEMORY, ENDED, PASSED_OVER = range(7)
 RAISED = {FAILED: Error, WRONG_USAGE: UsageError, CANCELLED: Cancelled, OUT_OF_MEMORY: MemoryError}
 
 # Each function's result, and then its arguments.
@@ -74,8 +88,8 @@ class Session:
         # At exit, another thread may still be rendering with it.
         weakref.finalize(self, library.morphogen_close, self._handle).atexit = False
 
-    def call(self, name: str, *arguments: object, progress: Progress | None = None) -> bool:
-        """Returns False at the end of a video."""
+    def call(self, name: str, *arguments: object, progress: Progress | None = None) -> int:
+        """Returns DONE, or for a frame perhaps ENDED or PASSED_OVER."""
         function = getattr(library, f"morphogen_{name}")
         statuses: list[int] = []
         finished = threading.Event()
@@ -107,7 +121,7 @@ class Session:
             warnings.warn(notice, stacklevel=4)
         if progress:
             progress(1.0)
-        return statuses[0] != ENDED
+        return statuses[0]
 
     def stop(self) -> None:
         library.morphogen_stop(self._handle)

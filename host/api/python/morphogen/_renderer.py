@@ -9,8 +9,8 @@ from typing import overload
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, array_of, pixels_of, samples_of
-from ._bridge import COMMANDS, Pixels, Progress, Session, c_text
+from ._arrays import Array, array_of, pixels_of
+from ._bridge import COMMANDS, ENDED, PASSED_OVER, Pixels, Progress, Session, c_text
 from ._errors import UsageError
 from ._values import flags_of
 
@@ -21,7 +21,7 @@ Picture = ArrayLike | FileName
 def source_of(picture: Picture | None) -> tuple[Pixels | None, bytes | None]:
     if isinstance(picture, str | bytes | os.PathLike):
         return None, c_text(picture)
-    return None if picture is None else pixels_of(samples_of(picture)), None
+    return None if picture is None else pixels_of(picture), None
 
 
 class Renderer:
@@ -101,8 +101,11 @@ class Renderer:
     ) -> Iterator[Array]:
         for source in sources:
             with self._turn(sequence) as session:
-                if not session.call("render_frame", *source):
+                status = session.call("render_frame", *source)
+                if status == ENDED:
                     return
+                if status == PASSED_OVER:
+                    continue
                 frame = array_of(session.result())
             yield frame
 

@@ -6,7 +6,7 @@
 #include "core/noise.h"
 #include "core/threads.h"
 #include "image/opaque_source.h"
-#include "image/trimming_sink.h"
+#include "image/rgb_writer.h"
 #include "pipeline/budget.h"
 
 namespace morphogen {
@@ -25,8 +25,10 @@ constexpr double kHeadStart = 0.25;
 constexpr float kBareHeight = 1e-5F;
 constexpr double kFaintest = 0.02;
 
-PaintOptions without_region(PaintOptions options) {
+/// Strokes are lifted from the whole picture, in all its colours.
+PaintOptions for_lifting(PaintOptions options) {
   options.layout.region.reset();
+  if (options.depth == 1) options.depth = 16;
   return options;
 }
 
@@ -46,21 +48,23 @@ MORPHOGEN_CLONED_FOR_AVX2 void store_canvas(const StrokeCanvas& canvas, Sample* 
 
 MovingPainting::MovingPainting(const PaintOptions& options, const PictureFormat& source)
     : region_(fit_layout(options.layout, &source).region),
-      options_(without_region(options)),
+      depth_(options.depth),
+      options_(for_lifting(options)),
       painter_(options_, source, true),
       scene_(painter_.layout(), source.size, painter_.grid(), painter_.stroke()),
-      shown_(painter_.layout().size, options.depth, painter_.stroke(), seed_key(options.seed)),
+      shown_(painter_.layout().size, options_.depth, painter_.stroke(), seed_key(options.seed)),
       next_(shown_) {}
 
 void MovingPainting::render(RowSource& source, RowSink& sink, const Pass& pass, const Run& whole) {
   const Layout& layout = painter_.layout();
   const PictureFormat format{layout.size, 3, options_.depth, layout.dpi};
   OpaqueSource opaque(source, options_.paper);
-  TrimmingSink trimmer(sink, region_);
-  trimmer.begin(format);
+  Layout written = layout;
+  written.region = region_;
+  RgbWriter writer(sink, written, depth_);
   Run run = whole;
   run.progress = {};
-  run.reserved += opaque.footprint() + opaque.format().bytes() + trimmer.footprint() +
+  run.reserved += opaque.footprint() + opaque.format().bytes() + writer.footprint() +
                   (pass.handover.steps > 0 ? 2 : 1) * shown_.footprint() +
                   int64_t{5 * sizeof(float)} * kDrawnRows * layout.size.width * thread_count();
   // The scene's pipeline takes what it likes of the spare memory, so the painter's is set aside.
@@ -88,8 +92,8 @@ void MovingPainting::render(RowSource& source, RowSink& sink, const Pass& pass, 
     // A run of one frame is its still.
     if (step != 1 || steps != 1) draw(step < steps ? 1.0 * step / steps : 0);
   }
-  for (int y = 0; y < layout.size.height; ++y) trimmer.write(painting_.row(y));
-  trimmer.finish();
+  for (int y = region_.rows.begin; y < region_.rows.end; ++y) writer.write_row(painting_.row(y), options_.depth);
+  writer.finish();
   whole.report(1);
 }
 
