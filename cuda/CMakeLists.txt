@@ -22,7 +22,11 @@ if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
   set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
-find_package(CUDAToolkit REQUIRED)
+find_package(CUDAToolkit)
+if(NOT TARGET CUDA::cufft)
+  message(WARNING "The CUDA module is left out: the toolkit has no cuFFT")
+  return()
+endif()
 
 # Each start of nvcc costs seconds, so it compiles one file that includes the rest.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cu)
@@ -34,6 +38,8 @@ add_library(morphogen_cuda MODULE ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
 set_target_properties(morphogen_cuda PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR};/usr/local/cuda/lib64"
+  # Otherwise CMake pads the path with empty entries, which stand for the current folder.
+  BUILD_WITH_INSTALL_RPATH ON
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)

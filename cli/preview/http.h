@@ -19,7 +19,8 @@ struct Request {
   std::string path;
   std::map<std::string, std::string> query;
   std::multimap<std::string, std::string> headers;  ///< Their names are in lower case.
-  std::string_view body;
+  /// Gives the body piece by piece, once. Returns false if it was cut short.
+  std::function<bool(const std::function<void(std::string_view)>&)> read_body{};
 
   /// Empty if it is absent.
   [[nodiscard]] std::string value(const std::string& name) const {

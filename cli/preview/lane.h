@@ -1,56 +1,53 @@
 #pragma once
 
 #include <atomic>
+#include <list>
 #include <mutex>
 #include <optional>
 
 #include "api/engine.h"
 #include "preview/look.h"
+#include "preview/room.h"
 
 namespace morphogen::preview {
 
 /// An engine that requests use one at a time.
 class Lane {
  public:
+  using Work = std::function<void(Engine&, const Engine::Progress&)>;
+
   /// `run_flags` choose the hardware for every look.
-  explicit Lane(Arguments run_flags) : run_flags_(std::move(run_flags)) {}
+  Lane(Arguments run_flags, Room& room, Room::Share share);
 
-  /// Calls `work` with the engine, set to this look, and with the callback to give it. If the turn
-  /// is `urgent`, all the work before it ends with Cancelled.
-  template <class Work>
-  auto take_turn(const Look& look, bool urgent, const Work& work) {
-    const int64_t ticket = urgent ? ++latest_ : latest_.load();
-    const std::lock_guard lock(mutex_);
-    const Engine::Progress progress = [this, ticket](double share) {
-      if (ticket != latest_) throw Cancelled();
-      share_ = share;
-    };
-    progress(0);
-    return work(engine_for(look), progress);
-  }
+  /// Calls `work` with the engine, set to this look, and with the callback to give it; and perhaps
+  /// again, with more memory. If the turn is `urgent`, the earlier work of the look's tab ends with
+  /// Cancelled.
+  void take_turn(const Look& look, bool urgent, const Work& work);
 
-  void cancel() { ++latest_; }
-  /// Of the latest work.
-  [[nodiscard]] double share_done() const { return share_; }
+  /// Without a tab, the work of all.
+  void cancel(const std::optional<std::string>& tab = std::nullopt);
+  /// Of the tab's work.
+  [[nodiscard]] double share_done(const std::string& tab) const;
 
  private:
-  Engine& engine_for(const Look& look) {
-    if (look == look_) return *engine_;
-    Arguments arguments = look.arguments;
-    arguments.values.insert(run_flags_.values.begin(), run_flags_.values.end());
-    if (engine_) {
-      engine_->configure(*look.command, arguments);
-    } else {
-      engine_.emplace(*look.command, arguments);
-    }
-    look_ = look;
-    return *engine_;
-  }
+  struct Turn {
+    explicit Turn(std::string whose) : tab(std::move(whose)) {}
+
+    std::string tab;
+    std::atomic<bool> cancelled = false;
+    std::atomic<double> done = 0;
+    Engine* engine = nullptr;  ///< While it is the turn's.
+  };
+
+  void run(Turn& turn, Engine& engine, const Work& work);
+  Engine& engine_for(const Look& look, int64_t budget);
 
   Arguments run_flags_;
-  std::atomic<int64_t> latest_ = 0;
-  std::atomic<double> share_ = 0;
-  std::mutex mutex_;
+  Room& room_;
+  Room::Share share_;
+  mutable std::mutex turns_mutex_;
+  std::list<Turn> turns_;
+  std::timed_mutex engine_mutex_;
   std::optional<Engine> engine_;
   Look look_;
 };

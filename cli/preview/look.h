@@ -10,6 +10,7 @@ namespace morphogen::preview {
 struct Look {
   const EffectCommand* command = nullptr;
   Arguments arguments;
+  std::string tab{};  ///< Which of the browser's tabs asks for it.
 
   /// From {"command": NAME, "flags": {NAME: [VALUE, ...]}}. Throws a UsageError for a flag that the
   /// page may not set.

@@ -1,6 +1,7 @@
 // The command that serves the page.
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <semaphore.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -12,6 +13,7 @@
 #include "api/values.h"
 #include "command.h"
 #include "console.h"
+#include "core/host_memory.h"
 #include "core/modules.h"
 #include "core/threads.h"
 #include "preview/guard.h"
@@ -19,6 +21,14 @@
 
 namespace morphogen::cli {
 namespace {
+
+constexpr int64_t kUsualPreviewBytes = int64_t{4} << 30;
+
+/// Otherwise each of the server's threads keeps what it has freed, for itself.
+void return_freed_memory() {
+  mallopt(M_ARENA_MAX, 1);
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+}
 
 sem_t interrupted;
 
@@ -78,6 +88,9 @@ std::vector<Parameter> preview_parameters() {
           .of_the_run()};
   for (const auto& group : {hardware_parameters(), budget_parameters()})
     parameters.insert(parameters.end(), group.begin(), group.end());
+  for (Parameter& parameter : parameters) {
+    if (parameter.name == "memory") parameter.default_text = "4G, or half of the machine's if that is less";
+  }
   return parameters;
 }
 
@@ -91,9 +104,10 @@ int run_preview(const Arguments& arguments) {
   const Settings settings = read_settings(preview_parameters(), run_flags);
   const ThreadLimit limit(settings.hardware.threads.value_or(0));
 
-  preview::Routes routes(run_flags, arguments.inputs.empty()
-                                        ? nullptr
-                                        : std::make_shared<preview::Source>(arguments.inputs[0]));
+  Hardware hardware = settings.hardware;
+  if (!run_flags.has("memory")) hardware.memory = std::min(kUsualPreviewBytes, machine_memory() / 2);
+  return_freed_memory();
+  preview::Routes routes(run_flags, hardware);
   const auto server = load_http_server();
   const int bound = server->bind(port);
   if (bound < 0)

@@ -12,6 +12,8 @@
 namespace morphogen::preview {
 namespace {
 
+constexpr size_t kMostKeptFiles = 4;
+
 /// A new folder, which goes again with all that it holds.
 class PassingFolder {
  public:
@@ -62,7 +64,8 @@ std::string output_name(const Look& look, const Source* source, const std::strin
 
 int64_t Printer::render(const Look& look, const Source* source, const std::string& format) {
   const std::string name = output_name(look, source, format);
-  return lane_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
+  int64_t bytes = 0;
+  lane_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     const PassingFolder folder(engine.settings().hardware.scratch);
     const std::string path = folder.path() + "/print." + format;
     const bool reads = look.command->reads_picture && source != nullptr;
@@ -72,21 +75,26 @@ int64_t Printer::render(const Look& look, const Source* source, const std::strin
       const std::string message = error.what();
       throw UsageError(message.starts_with(path) ? name + message.substr(path.size()) : message);
     }
+    bytes = static_cast<int64_t>(std::filesystem::file_size(path));
     const std::lock_guard lock(mutex_);
-    file_ = {200,
+    std::erase_if(files_, [&](const auto& file) { return file.first == look.tab; });
+    if (files_.size() == kMostKeptFiles) files_.pop_front();
+    files_.emplace_back(look.tab, Response{200,
              "application/octet-stream",
              "",
              {{"Content-Disposition", "attachment; filename*=UTF-8''" + percent_encoded(name)}},
              std::make_shared<Descriptor>(open(path.c_str(), O_RDONLY | O_CLOEXEC)),
-             static_cast<int64_t>(std::filesystem::file_size(path))};
-    return file_->file_bytes;
+             bytes});
   });
+  return bytes;
 }
 
-Response Printer::download() const {
+Response Printer::download(const std::string& tab) const {
   const std::lock_guard lock(mutex_);
-  if (!file_) throw UsageError("nothing has been rendered yet");
-  return *file_;
+  for (const auto& [whose, file] : files_) {
+    if (whose == tab) return file;
+  }
+  throw UsageError("nothing has been rendered yet");
 }
 
 }  // namespace morphogen::preview

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -10,22 +11,21 @@
 
 namespace morphogen::preview {
 
-/// Runs the full render, and keeps its file, nameless, until the next.
+/// Runs the full render, and keeps its file, nameless, until that tab's next.
 class Printer {
  public:
-  explicit Printer(const Arguments& run_flags) : lane_(run_flags) {}
+  Printer(const Arguments& run_flags, Room& room) : lane_(run_flags, room, Room::printing) {}
 
   /// `format` is an extension without its dot. Returns the file's size.
   int64_t render(const Look& look, const Source* source, const std::string& format);
-  [[nodiscard]] Response download() const;
+  [[nodiscard]] Response download(const std::string& tab) const;
 
-  [[nodiscard]] double share_done() const { return lane_.share_done(); }
-  void cancel() { lane_.cancel(); }
+  [[nodiscard]] Lane& lane() { return lane_; }
 
  private:
   Lane lane_;
   mutable std::mutex mutex_;
-  std::optional<Response> file_;
+  std::deque<std::pair<std::string, Response>> files_;  ///< With their tabs, the oldest first.
 };
 
 /// What the output of this look is called, such as photo-halftone.png. Throws a UsageError for a

@@ -17,8 +17,6 @@ constexpr unsigned char kPage[] = {
 #include "page.inc"
 };
 
-constexpr int64_t kMostComparedPixels = 16'000'000;
-
 Response json_response(const Json& facts, int status = 200) {
   // A file's name need not be UTF-8.
   return {status, "application/json", facts.dump(-1, ' ', false, Json::error_handler_t::replace)};
@@ -111,10 +109,12 @@ Json offered_part(const Recipe& stored, const std::string& usual_command) {
 }
 
 /// Nothing unless it is a recipe, or a picture that holds one.
-std::optional<Recipe> recipe_in(const Upload& upload, std::string_view bytes) {
-  if (extension_of(upload.name()) == ".toml") return parse_recipe(bytes, upload.name());
-  const FileKind kind = recognise(InputFile(upload.path(), upload.name())).kind;
-  if (kind != FileKind::png && kind != FileKind::tiff && !bytes.starts_with("%PDF"))
+std::optional<Recipe> recipe_in(const Upload& upload) {
+  constexpr size_t kMostTextBytes = size_t{1} << 20;
+  InputFile file(upload.path(), upload.name());
+  if (extension_of(upload.name()) == ".toml") return parse_recipe(file.read_rest(kMostTextBytes), upload.name());
+  const FileKind kind = recognise(file).kind;
+  if (kind != FileKind::png && kind != FileKind::tiff && !file.head().starts_with("%PDF"))
     return std::nullopt;
   try {
     return read_recipe(upload.path());
@@ -124,7 +124,18 @@ std::optional<Recipe> recipe_in(const Upload& upload, std::string_view bytes) {
   }
 }
 
+Look look_in(const Request& request) {
+  Look look = Look::parse(request.value("look"));
+  look.tab = request.value("tab");
+  return look;
+}
+
 }  // namespace
+
+Routes::Routes(const Arguments& run_flags, const Hardware& hardware)
+    : scratch_(hardware.scratch), room_(hardware.memory), viewer_(run_flags, room_), printer_(run_flags, room_) {
+  if (!run_flags.inputs.empty()) source_ = std::make_shared<Source>(run_flags.inputs.front(), room_, scratch_);
+}
 
 SharedSource Routes::source() const {
   const std::lock_guard lock(mutex_);
@@ -132,12 +143,12 @@ SharedSource Routes::source() const {
 }
 
 Response Routes::take_file(const Request& request) {
-  const auto upload = std::make_shared<Upload>(request.body, request.value("name"));
+  const auto upload = std::make_shared<Upload>(request, scratch_);
   if (request.value("as") != "source") {
-    if (const std::optional<Recipe> recipe = recipe_in(*upload, request.body))
+    if (const std::optional<Recipe> recipe = recipe_in(*upload))
       return json_response({{"recipe", offered_part(*recipe, request.value("command"))}});
   }
-  const auto taken = std::make_shared<const Source>(upload);
+  const auto taken = std::make_shared<const Source>(upload, room_, scratch_);
   const std::lock_guard lock(mutex_);
   source_ = taken;
   return json_response({{"source", described(taken)}});
@@ -145,18 +156,28 @@ Response Routes::take_file(const Request& request) {
 
 Response Routes::take_frame(const Request& request) {
   Raster frame{{{whole_number(request, "width", 1), whole_number(request, "height", 1)}, 3}};
-  if (4 * frame.format.size.area() != std::ssize(request.body))
-    throw UsageError("the frame's pixels do not match its size");
+  const int64_t bytes = 4 * frame.format.size.area();
+  if (bytes > room_.bytes(Room::view))
+    throw UsageError("--memory: the camera's frames are too large for it; give more");
   frame.reshape(frame.format);
-  for (size_t i = 0; 4 * i < request.body.size(); ++i)
-    std::copy_n(&request.body[4 * i], 3, &frame.bytes[3 * i]);
-  return view_response(viewer_.frame(Look::parse(request.value("look")), frame));
+  // Each pixel comes with an alpha, which is left out.
+  int64_t count = 0;
+  const auto take = [&](std::string_view piece) {
+    for (const char sample : piece) {
+      if (count < bytes && count % 4 < 3) frame.bytes[count / 4 * 3 + count % 4] = sample;
+      ++count;
+    }
+  };
+  if (!request.read_body || !request.read_body(take) || count != bytes)
+    throw UsageError("the frame's pixels do not match its size");
+  return view_response(viewer_.frame(look_in(request), frame));
 }
 
 Response Routes::get(const Request& request) {
   const std::string& path = request.path;
   const SharedSource picture = source();
-  const auto look = [&] { return Look::parse(request.value("look")); };
+  const auto look = [&] { return look_in(request); };
+  const std::string tab = request.value("tab");
   if (path == "/") return page_response();
   if (path == "/start") {
     Json facts = Json::parse(describe_commands());
@@ -178,10 +199,10 @@ Response Routes::get(const Request& request) {
   }
   if (path == "/thumbnail") return view_response(viewer_.thumbnail(look(), picture));
   if (path == "/source" && picture)
-    return view_response({picture->shown(kMostComparedPixels), whole(picture->format().size)});
+    return view_response({picture->shown(room_), whole(picture->format().size)});
   if (path == "/progress")
-    return json_response({{"view", viewer_.share_done()}, {"render", printer_.share_done()}});
-  if (path == "/download") return printer_.download();
+    return json_response({{"view", viewer_.share_done(tab)}, {"render", printer_.lane().share_done(tab)}});
+  if (path == "/download") return printer_.download(tab);
   return json_response({{"error", "there is nothing at this address"}}, 404);
 }
 
@@ -189,12 +210,12 @@ Response Routes::post(const Request& request) {
   if (request.path == "/picture") return take_file(request);
   if (request.path == "/frame") return take_frame(request);
   if (request.path == "/render") {
-    return json_response({{"bytes", printer_.render(Look::parse(request.value("look")),
+    return json_response({{"bytes", printer_.render(look_in(request),
                                                     source().get(), request.value("format"))}});
   }
   if (request.path != "/cancel")
     return json_response({{"error", "there is nothing at this address"}}, 404);
-  printer_.cancel();
+  printer_.lane().cancel(request.value("tab"));
   return {};
 }
 
@@ -217,7 +238,7 @@ Response Routes::answer(const Request& request) {
 
 void Routes::cancel() {
   viewer_.cancel();
-  printer_.cancel();
+  printer_.lane().cancel();
 }
 
 }  // namespace morphogen::preview

@@ -11,8 +11,8 @@ namespace morphogen::preview {
 /// Answers the page's requests, which docs/architecture.md lists.
 class Routes {
  public:
-  Routes(const Arguments& run_flags, SharedSource source)
-      : viewer_(run_flags), printer_(run_flags), source_(std::move(source)) {}
+  /// `run_flags.inputs` may name the first picture.
+  Routes(const Arguments& run_flags, const Hardware& hardware);
 
   /// A failure is an answer too.
   Response answer(const Request& request);
@@ -26,6 +26,8 @@ class Routes {
   Response take_frame(const Request& request);
   [[nodiscard]] SharedSource source() const;
 
+  std::string scratch_;
+  Room room_;
   Viewer viewer_;
   Printer printer_;
   mutable std::mutex mutex_;

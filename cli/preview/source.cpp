@@ -1,61 +1,64 @@
 #include "preview/source.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 
+#include "core/shortfall.h"
+#include "core/spool.h"
+#include "core/threads.h"
 #include "io/formats.h"
 #include "morphogen/error.h"
+#include "pipeline/budget.h"
 #include "preview/reducer.h"
 
 namespace morphogen::preview {
 namespace {
 
-constexpr int64_t kMostHeldSourceBytes = int64_t{512} << 20;
-constexpr int64_t kMostDecoderBytes = int64_t{2} << 30;
+constexpr int64_t kMostComparedPixels = 16'000'000;
 constexpr int64_t kSmallSourcePixels = 600'000;
 
 bool is_read_without_ffmpeg(FileKind kind) {
   using enum FileKind;
   return kind == png || kind == jpeg || kind == tiff || kind == gif || kind == heic ||
-         kind == avif || kind == webp || kind == exr;
+         kind == avif || kind == webp || kind == exr || kind == jxl || kind == photoshop || kind == other_picture;
 }
 
 }  // namespace
 
-Upload::Upload(std::string_view bytes, std::string name)
-    : file_(memfd_create("upload", MFD_CLOEXEC)), name_(std::move(name)) {
-  while (!bytes.empty()) {
-    const ssize_t written = write(file_.number(), bytes.data(), bytes.size());
-    if (written <= 0) throw Error(name_ + ": there is too little memory to hold it");
-    bytes.remove_prefix(written);
-  }
+Upload::Upload(const Request& request, const std::string& scratch)
+    : file_(create_scratch_file(scratch_folder(scratch))), name_(request.value("name")) {
+  const auto require_no = [&](int error) {
+    if (error != 0)
+      throw Error(name_ + ": cannot keep it in " + scratch_folder(scratch) + " (" + std::strerror(error) + "); give another --scratch");
+  };
+  require_no(file_ ? 0 : errno);
+  const auto keep = [&](std::string_view piece) { require_no(write_all(file_.number(), piece.data(), piece.size())); };
+  if (!request.read_body || !request.read_body(keep)) throw Error(name_ + ": it did not arrive whole; drop it again");
 }
 
 std::string Upload::path() const {
   return "/proc/self/fd/" + std::to_string(file_.number());
 }
 
-Source::Source(const std::string& path) : path_(path), name_(path) {
+Source::Source(const std::string& path, Room& room, std::string scratch) : path_(path), name_(path), decoding_{std::move(scratch)} {
   std::error_code error;
   if (std::filesystem::is_other(path, error))
     throw Error(path + ": the preview reads its picture more than once; save it to a file");
-  decode();
+  decode(room);
 }
 
-Source::Source(const std::shared_ptr<const Upload>& upload)
-    : upload_(upload), path_(upload->path()), name_(upload->name()) {
+Source::Source(const std::shared_ptr<const Upload>& upload, Room& room, std::string scratch)
+    : upload_(upload), path_(upload->path()), name_(upload->name()), decoding_{.scratch = std::move(scratch), .may_use_ffmpeg = false} {
   const InputFile file(path_, name_);
-  const Recognised format = recognise(file);
-  if (!is_read_without_ffmpeg(format.kind) && format.kind != FileKind::refused) {
+  // The full render knows it only by its content.
+  if (!is_read_without_ffmpeg(recognise(InputFile(path_)).kind) && recognise(file).kind != FileKind::refused) {
     file.fail(
-        "the page takes PNG, JPEG, TIFF, HEIC, AVIF, WebP, OpenEXR and GIF; name any other "
-        "picture after 'morphogen preview'");
+        "the page takes only pictures that need no ffmpeg, such as PNG, JPEG, TIFF and PSD; name any other "
+        "after 'morphogen preview'");
   }
-  decode();
+  decode(room);
 }
 
 Source::Source() : format_{{240, 160}, 3} {
@@ -75,17 +78,21 @@ Source::Source() : format_{{240, 160}, 3} {
   }
 }
 
-void Source::decode() {
-  const auto rows = open({});
-  format_ = rows->format();
-  if (rows->footprint() > kMostDecoderBytes)
-    throw Error(name_ + ": it takes too much memory to decode; save it as a PNG or a plain TIFF");
-  if (format_.bytes() <= kMostHeldSourceBytes) {
-    Raster held;
-    held.read_from(*rows);
-    held_ = std::move(held);
-  }
-  small_ = shown(kSmallSourcePixels);
+void Source::decode(Room& room) {
+  room.work_within(Room::decoding, [&](int64_t budget) {
+    const auto rows = open(decoding_);
+    format_ = rows->format();
+    // The source before this one is still held.
+    const int64_t small_pixels = std::min(kSmallSourcePixels, room.bytes(Room::source) / 32);
+    const int64_t needed = process_memory(thread_count()) + rows->footprint() + format_.bytes();
+    if (format_.bytes() + 4 * small_pixels <= room.bytes(Room::source)) {
+      if (needed > budget) throw BudgetTooSmall(budget, needed);
+      Raster held;
+      held.read_from(*rows);
+      held_ = std::move(held);
+    }
+    small_ = reduced_to(small_pixels, held_ ? *open(decoding_) : *rows, budget);
+  });
   small_.format.pixel_aspect = format_.pixel_aspect;
 }
 
@@ -99,14 +106,24 @@ std::unique_ptr<RowSource> Source::open_small(const Decoding& decoding) const {
   return as_shown({std::make_unique<RasterSource>(small_)}, decoding);
 }
 
-Raster Source::shown(int64_t most_pixels) const {
+Raster Source::shown(Room& room) const {
   Raster result;
-  const auto rows = open({});
+  room.work_within(Room::decoding, [&](int64_t budget) {
+    result = reduced_to(std::min(kMostComparedPixels, room.bytes(Room::view) / 4), *open(decoding_), budget);
+  });
+  return result;
+}
+
+Raster Source::reduced_to(int64_t most_pixels, RowSource& rows, int64_t budget) const {
+  // Beside the decoder, a row of samples and a row of sums.
+  const int64_t needed = process_memory(thread_count()) + rows.footprint() + 40 * int64_t{format_.size.width};
+  if (needed > budget) throw BudgetTooSmall(budget, needed);
+  Raster result;
   const auto sink = reduce_into(result, factor_for(format_.size, most_pixels));
   std::vector<uint8_t> row(format_.row_bytes());
   sink->begin(format_);
   for (int y = 0; y < format_.size.height; ++y) {
-    rows->read(row.data());
+    rows.read(row.data());
     sink->write(row.data());
   }
   sink->finish();

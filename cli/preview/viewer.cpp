@@ -9,10 +9,6 @@ namespace morphogen::preview {
 namespace {
 
 constexpr double kDraftPixels = 210'000;
-/// A larger print is kept reduced, and a closer look at it is rendered again.
-constexpr int64_t kMostKeptPixels = 64'000'000;
-/// Twice the pixels of an 8K screen.
-constexpr int64_t kMostViewPixels = int64_t{2} * 7680 * 4320;
 
 Size size_of(Rect area) {
   return {area.columns.size(), area.rows.size()};
@@ -43,29 +39,38 @@ Layout layout_of(const Look& look, const Effect& effect, const SharedSource& sou
 }
 
 std::optional<View> Viewer::draft(const Look& look, const SharedSource& source) {
-  return views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
+  std::optional<View> view;
+  views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     const Layout layout = layout_of(look, engine.effect(), source);
     const double scale = std::sqrt(kDraftPixels / static_cast<double>(layout.size.area()));
     const bool helps = scale < 0.5 && layout.region.area() == layout.size.area() &&
                        !(print_.look == look && print_.source.lock() == source);
     const auto miniature = helps ? engine.effect().miniature(layout, scale) : nullptr;
-    if (!miniature) return std::optional<View>();
-    return std::optional(View{
+    if (!miniature) return;
+    view = View{
         render_reduced(engine, progress, source.get(), miniature->layout(), 1, miniature.get()),
-        whole(layout.size)});
+        whole(layout.size)};
   });
+  return view;
 }
 
 View Viewer::view(const Look& look, const SharedSource& source, Rect area, int factor) {
-  return views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
+  View view;
+  views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
+    view = render_view(engine, progress, look, source, area, factor);
+  });
+  return view;
+}
+
+View Viewer::render_view(Engine& engine, const Engine::Progress& progress, const Look& look, const SharedSource& source, Rect area, int factor) {
     const Rect all = layout_of(look, engine.effect(), source).region;
     const Size size = size_of(all);
     area = {area.columns.clipped(size.width), area.rows.clipped(size.height)};
     if (area.empty()) throw UsageError("the view lies outside the picture");
-    factor = std::max(factor, factor_for(size_of(area), kMostViewPixels));
+    factor = std::max(factor, factor_for(size_of(area), most_view_pixels_));
 
     LayoutRequest layout = engine.effect().layout();
-    const int kept = factor_for(size, kMostKeptPixels);
+    const int kept = factor_for(size, most_kept_pixels_);
     const bool is_kept = print_.look == look && print_.source.lock() == source;
     const bool part_is_quicker =
         engine.effect().traits().draws_marks && 4 * area.area() < all.area();
@@ -82,18 +87,17 @@ View Viewer::view(const Look& look, const SharedSource& source, Rect area, int f
     return View{reduced(print_.pixels, part, factor / kept),
                 {{part.columns.begin * kept, std::min(part.columns.end * kept, size.width)},
                  {part.rows.begin * kept, std::min(part.rows.end * kept, size.height)}}};
-  });
 }
 
 View Viewer::frame(Look look, const Raster& picture) {
   // A frame is shown as it is, whatever the print would be.
   for (const char* flag : {"size", "region", "centerlines", "pen"})
     look.arguments.values.erase(flag);
-  return views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
-    View view{{}, whole(picture.format.size)};
+  View view{{}, whole(picture.format.size)};
+  views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     engine.render_frame(picture, progress).write_to(*reduce_into(view.pixels, 1));
-    return view;
   });
+  return view;
 }
 
 View Viewer::thumbnail(Look look, SharedSource source) {
@@ -103,15 +107,17 @@ View Viewer::thumbnail(Look look, SharedSource source) {
   // At its usual size no mark could be made out.
   if (find_parameter(look.command->parameters, "radius") != nullptr)
     look.arguments.values["radius"] = {"4"};
-  return thumbnails_.take_turn(look, false, [&](Engine& engine, const Engine::Progress& progress) {
+  View view;
+  thumbnails_.take_turn(look, false, [&](Engine& engine, const Engine::Progress& progress) {
     const Layout layout = layout_of(look, engine.effect(), source);
     const auto miniature = engine.effect().miniature(layout, 0.5);
-    return View{miniature
+    view = View{miniature
                     ? render_reduced(engine, progress, source.get(), miniature->layout(), 1,
                                      miniature.get())
                     : render_reduced(engine, progress, source.get(), engine.effect().layout(), 2),
                 layout.region};
   });
+  return view;
 }
 
 void Viewer::cancel() {

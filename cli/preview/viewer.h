@@ -15,11 +15,11 @@ struct View {
   Rect area;
 };
 
-/// Renders what the page shows. A newer request cancels an older one. A source is null where none
+/// Renders what the page shows. A newer request cancels an older one of its tab. A source is null where none
 /// has been given.
 class Viewer {
  public:
-  explicit Viewer(const Arguments& run_flags) : views_(run_flags), thumbnails_(run_flags) {}
+  Viewer(const Arguments& run_flags, Room& room) : most_kept_pixels_(room.bytes(Room::kept_print) / 4), most_view_pixels_(room.bytes(Room::view) / 4), views_(run_flags, room, Room::viewing), thumbnails_(run_flags, room, Room::thumbnails) {}
 
   /// A quick likeness of the whole print, unless the print itself is as quick.
   std::optional<View> draft(const Look& look, const SharedSource& source);
@@ -30,7 +30,7 @@ class Viewer {
   /// These wait for each other, and cancel nothing.
   View thumbnail(Look look, SharedSource source);
 
-  [[nodiscard]] double share_done() const { return views_.share_done(); }
+  [[nodiscard]] double share_done(const std::string& tab) const { return views_.share_done(tab); }
   void cancel();
 
  private:
@@ -42,6 +42,11 @@ class Viewer {
     int factor = 1;
   };
 
+  View render_view(Engine& engine, const Engine::Progress& progress, const Look& look, const SharedSource& source, Rect area, int factor);
+
+  /// A larger print is kept reduced, and a closer look at it is rendered again.
+  int64_t most_kept_pixels_;
+  int64_t most_view_pixels_;
   Lane views_;
   Lane thumbnails_;
   Print print_;  ///< It is used only within a turn of `views_`.

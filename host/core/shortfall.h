@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+
+#include "core/text.h"
 #include "morphogen/error.h"
 
 namespace morphogen {
@@ -8,6 +11,19 @@ namespace morphogen {
 class Shortfall : public Error {
  public:
   using Error::Error;
+};
+
+class BudgetTooSmall : public Shortfall {
+ public:
+  BudgetTooSmall(int64_t budget, int64_t needed)
+      : Shortfall("--memory: " + megabytes(budget) + " is too little for this job; use --memory " +
+                  megabytes(needed) + " or more"),
+        needed_(needed) {}
+
+  [[nodiscard]] int64_t needed() const { return needed_; }
+
+ private:
+  int64_t needed_;
 };
 
 }  // namespace morphogen

@@ -25,6 +25,7 @@ struct Decoding {
   Colour backdrop = kWhiteColour;  ///< What its transparency will be laid over.
   std::optional<int> page{};  ///< From 0. Without it the first is read, with a notice if there are more.
   Notice notice = ignore_notice;
+  bool may_use_ffmpeg = true;
 };
 
 /// What a picture's last channel has done to its colours.

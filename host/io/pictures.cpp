@@ -57,6 +57,7 @@ Decoded read_by_library(InputFile file, const Recognised& format, const Decoding
   const auto again = [&file] { return InputFile(file.seekable_name(), file.path()); };
   const auto by_library = [&] { return library.read != nullptr ? library.read(again(), decoding) : Decoded(); };
   const auto by_ffmpeg = [&] {
+    if (!decoding.may_use_ffmpeg) file.fail("only ffmpeg reads it here; name it on the command line");
     Decoded decoded = read_still_with_ffmpeg(MediaFile(again()));
     if (library.read == nullptr) {
       decoding.notice(std::string(format.name) + " is read through ffmpeg" + library.why_not +

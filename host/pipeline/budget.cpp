@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "core/text.h"
 #include "core/threads.h"
 
 namespace morphogen {
@@ -19,9 +18,7 @@ int64_t resting_memory(const Run& run) {
 
 void require_memory(const Run& run, int64_t needed) {
   needed = std::max(needed, run.least_memory);
-  if (needed <= run.memory) return;
-  throw Shortfall("--memory: " + megabytes(run.memory) +
-                  " is too little for this job; use --memory " + megabytes(needed) + " or more");
+  if (needed > run.memory) throw BudgetTooSmall(run.memory, needed);
 }
 
 }  // namespace morphogen

@@ -42,9 +42,14 @@ struct Run {
     return run;
   }
 
+  /// Any thread may call it, and as often as it likes.
+  void stop_if_cancelled() const {
+    if (cancelled != nullptr && *cancelled) throw Cancelled();
+  }
+
   /// Throws Cancelled if the work is to stop.
   void report(double share) const {
-    if (cancelled != nullptr && *cancelled) throw Cancelled();
+    stop_if_cancelled();
     if (progress) progress(share);
   }
 };

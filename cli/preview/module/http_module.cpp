@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <thread>
+#include <utility>
 
 #include "core/text.h"
 #include "preview/http.h"
@@ -10,7 +11,7 @@ namespace morphogen::preview {
 namespace {
 
 Request request_of(const httplib::Request& from) {
-  Request request{from.method, from.path, {from.params.begin(), from.params.end()}, {}, from.body};
+  Request request{from.method, from.path, {from.params.begin(), from.params.end()}, {}};
   for (const auto& [name, value] : from.headers) request.headers.emplace(lower_case(name), value);
   return request;
 }
@@ -31,6 +32,21 @@ void fill(httplib::Response& to, Response from) {
             pread(file->number(), piece.data(), piece.size(), static_cast<off_t>(offset));
         return count > 0 && sink.write(piece.data(), count);
       });
+}
+
+/// Reads to the end even if `take` throws.
+bool read_whole(const httplib::ContentReader& reader, const std::function<void(std::string_view)>& take) {
+  std::exception_ptr failure;
+  const bool whole = reader([&](const char* data, size_t length) {
+    try {
+      if (!failure) take({data, length});
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    return true;
+  });
+  if (failure) std::rethrow_exception(failure);
+  return whole;
 }
 
 class LibraryServer final : public HttpServer {
@@ -68,11 +84,24 @@ class LibraryServer final : public HttpServer {
           if (refusal) fill(response, *refusal);
           return refusal ? Outcome::Handled : Outcome::Unhandled;
         });
+    // The screen has limits of its own.
+    server_.set_payload_max_length(SIZE_MAX);
+    const auto answer_with_body = [answer = handlers.answer](const httplib::Request& from, httplib::Response& response, const httplib::ContentReader& reader) {
+      Request request = request_of(from);
+      bool unread = !from.is_multipart_form_data();
+      request.read_body = [&](const std::function<void(std::string_view)>& take) {
+        return std::exchange(unread, false) && read_whole(reader, take);
+      };
+      fill(response, answer(request));
+      // A browser that is still sending would not see the answer.
+      request.read_body([](std::string_view /*piece*/) {});
+    };
     const auto answer = [answer = handlers.answer](const httplib::Request& request,
                                                    httplib::Response& response) {
       fill(response, answer(request_of(request)));
     };
     server_.Get("/[a-z]{0,16}", answer).Post("/[a-z]{0,16}", answer);
+    server_.Post("/(picture|frame)", answer_with_body);
     listener_ = std::thread([this] {
       server_.listen_after_bind();
       has_ended_ = true;

@@ -10,9 +10,12 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+/** A newer request cancels only the older ones of its own tab. */
+const TAB = Math.random().toString(36).slice(2);
+
 function address(path, query = {}) {
   const token = new URLSearchParams(location.search).get("token");
-  return `/${path}?${new URLSearchParams({ token, ...query })}`;
+  return `/${path}?${new URLSearchParams({ token, tab: TAB, ...query })}`;
 }
 
 /** A canvas of 8-bit grey or RGB samples, either perhaps with alpha. */
