@@ -1,11 +1,37 @@
 #include <libheif/heif.h>
 
+#include <cmath>
 #include <cstring>
 
+#include "io/optional/hevc_colour.h"
 #include "io/optional/readers.h"
 
 namespace morphogen {
 namespace {
+
+/// A channel that may be absent, or have fewer samples than the picture has pixels.
+class HeifPlane {
+ public:
+  HeifPlane(const heif_image& image, heif_channel channel, Size picture)
+      : samples_(heif_image_get_plane_readonly(&image, channel, &pitch_)),
+        size_{heif_image_get_width(&image, channel), heif_image_get_height(&image, channel)},
+        picture_(picture),
+        deep_(heif_image_get_bits_per_pixel_range(&image, channel) > 8) {}
+
+  [[nodiscard]] std::optional<double> at(int64_t x, int64_t y) const {
+    if (samples_ == nullptr) return std::nullopt;
+    const uint8_t* row = samples_ + y * size_.height / picture_.height * pitch_;
+    x = x * size_.width / picture_.width;
+    return deep_ ? reinterpret_cast<const uint16_t*>(row)[x] : row[x];
+  }
+
+ private:
+  int pitch_ = 0;
+  const uint8_t* samples_;
+  Size size_;
+  Size picture_;
+  bool deep_;
+};
 
 /// libheif turns, mirrors and crops the picture as the file says; its EXIF tag only repeats that.
 class HeicFile {
@@ -40,9 +66,12 @@ class HeicFile {
     if (!decoded.profile.empty()) check(heif_image_handle_get_raw_color_profile(handle, decoded.profile.data()));
     heif_color_profile_nclx* codes = nullptr;
     if (heif_image_handle_get_nclx_color_profile(handle, &codes).code != heif_error_Ok) {
-      // A picture of over 8 bits that says nothing may be HDR, which only its bitstream then tells.
-      if (!decoded.profile.empty() || bits_ == 8) return;
-      if (heif_image_get_nclx_color_profile(decoded_as(heif_colorspace_undefined, heif_chroma_undefined).get(), &codes).code != heif_error_Ok) return;
+      constexpr size_t kMostBoxBytes = size_t{1} << 20;
+      const auto own = decoded.profile.empty() ? hevc_colour(file_.bytes_at(0, kMostBoxBytes)) : std::nullopt;
+      if (!own || !own->colour.differs_from_srgb()) return;
+      decoded.colour = own->colour;
+      if (own->matrix != 0) unlabelled_ = own;
+      return;
     }
     decoded.colour = {codes->color_primaries, codes->transfer_characteristics};
     heif_nclx_color_profile_free(codes);
@@ -51,6 +80,7 @@ class HeicFile {
   [[nodiscard]] int pictures() const { return heif_context_get_number_of_top_level_images(context_.get()); }
 
   void decode(Raster& raster) const {
+    if (unlabelled_ && decode_unlabelled(raster)) return;
     const bool alpha = format_.has_alpha();
     const heif_chroma layout =
         bits_ > 8
@@ -75,6 +105,36 @@ class HeicFile {
   }
 
  private:
+  /// libheif would take these planes for a JPEG's, whatever their matrix and range. Returns
+  /// false if it has already done so, as it does to join tiles.
+  bool decode_unlabelled(Raster& raster) const {
+    const auto image = decoded_as(heif_colorspace_undefined, heif_chroma_undefined);
+    if (heif_image_get_colorspace(image.get()) == heif_colorspace_RGB) return false;
+    const double full = (1 << bits_) - 1;
+    const double step = 1 << (bits_ - 8);
+    const bool wide = unlabelled_->full_range;
+    const int matrix = unlabelled_->matrix;
+    const double red = matrix == 9 || matrix == 10 ? 0.2627 : matrix == 1 ? 0.2126 : 0.299;
+    const double blue = matrix == 9 || matrix == 10 ? 0.0593 : matrix == 1 ? 0.0722 : 0.114;
+    const std::array planes{HeifPlane(*image, heif_channel_Y, format_.size), HeifPlane(*image, heif_channel_Cb, format_.size),
+                            HeifPlane(*image, heif_channel_Cr, format_.size), HeifPlane(*image, heif_channel_Alpha, format_.size)};
+    size_t at = 0;
+    for_each_tile(whole(format_.size), {1, 1}, [&](Rect pixel) {
+      const auto sample = [&](int plane, double otherwise) { return planes[plane].at(pixel.columns.begin, pixel.rows.begin).value_or(otherwise); };
+      const auto chroma = [&](int plane) { return (sample(plane, 128 * step) - 128 * step) / (wide ? full : 224 * step); };
+      const double y = wide ? sample(0, 0) / full : (sample(0, 0) - 16 * step) / (219 * step);
+      const double r = y + 2 * (1 - red) * chroma(2);
+      const double b = y + 2 * (1 - blue) * chroma(1);
+      const std::array values{r, (y - red * r - blue * b) / (1 - red - blue), b, sample(3, full) / full};
+      for (int c = 0; c < format_.channels; ++c, ++at) {
+        const auto level = std::lround(std::clamp(values[c], 0.0, 1.0) * ((1 << format_.depth) - 1));
+        if (format_.depth == 8) raster.bytes[at] = static_cast<uint8_t>(level);
+        else reinterpret_cast<uint16_t*>(raster.bytes.data())[at] = static_cast<uint16_t>(level);
+      }
+    });
+    return true;
+  }
+
   [[nodiscard]] std::unique_ptr<heif_image, void (*)(const heif_image*)> decoded_as(heif_colorspace space, heif_chroma layout) const {
     heif_image* made = nullptr;
     check(heif_decode_image(handle_.get(), &made, space, layout, nullptr));
@@ -99,6 +159,7 @@ class HeicFile {
       nullptr, heif_image_handle_release};
   PictureFormat format_;
   int bits_ = 8;
+  std::optional<HevcColour> unlabelled_;  ///< If only the stream itself tells its colours.
 };
 
 }  // namespace

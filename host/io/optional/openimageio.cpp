@@ -64,7 +64,7 @@ class LibraryRows final : public RowSource {
   }
 
   [[nodiscard]] double dpi(const char* attribute) const {
-    const double stated = spec_.get_float_attribute(attribute);
+    const double stated = std::max<double>(spec_.get_float_attribute(attribute), spec_.get_int_attribute(attribute));
     const std::string unit = spec_.get_string_attribute("ResolutionUnit");
     return unit == "m" ? dpi_of(stated) : unit == "cm" ? 2.54 * stated : unit.starts_with("in") ? stated : 0;
   }

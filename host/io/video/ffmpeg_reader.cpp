@@ -19,11 +19,12 @@ namespace {
 /// The file in which ffmpeg notes each frame's time, before it writes the frame.
 class TimeLog {
  public:
-  /// Notes the frames, and which of them are not of this size. The log is the program's file 1.
+  /// Notes the frames, and which of them are not of this size. It must follow `scale` at once,
+  /// as only that filter passes on a new size. The log is the program's file 1.
   static std::string filters(Size usual) {
-    return "settb=1/1000000,metadata=add:key=frame:value=1,metadata=add:key=reshaped:value=1:"
+    return "metadata=add:key=reshaped:value=1:"
            "enable='not(eq(w," + std::to_string(usual.width) + ")*eq(h," + std::to_string(usual.height) +
-           "))',metadata=print:direct=1:file='pipe\\:" + std::to_string(Child::number_of_file(1)) + "'";
+           "))',settb=1/1000000,metadata=add:key=frame:value=1,metadata=print:direct=1:file='pipe\\:" + std::to_string(Child::number_of_file(1)) + "'";
   }
 
   [[nodiscard]] int descriptor() const { return file_.number(); }
@@ -90,8 +91,8 @@ std::string frame_options(const MediaFile& media) {
                              : !form.deep ? "yuv444p"
                              : form.name.find("10") != std::string::npos ? "yuv444p10le" : "yuv444p16le";
   filters += scale_filter(media) + fitted_size(media) +
-             (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + ",format=" + pixels + "," +
-             TimeLog::filters(media.size) + ",pad=" + text_of(media.size.width) + ":" +
+             (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + "," +
+             TimeLog::filters(media.size) + ",format=" + pixels + ",pad=" + text_of(media.size.width) + ":" +
              text_of(media.size.height) + ":-1:-1:black@0:eval=frame,setfield=prog,setsar=" +
              text_of(media.pixel_aspect, '/') + ":max=2000000000";
   // The stream's own times mean nothing, but they must rise.
