@@ -15,8 +15,8 @@ constexpr int64_t kLeastShare = 48;
 /// Threads meet at every tick, so more than this many would mostly wait.
 constexpr int kMostPartitions = 16;
 
-int partitions_for(Size size) {
-  const int64_t rim = int64_t{size.width} + size.height;
+int partitions_for(Size tiles) {
+  const int64_t rim = (int64_t{tiles.width} + tiles.height) * kGrowthTile;
   return static_cast<int>(
       std::clamp<int64_t>(rim / 128, 1, std::min(thread_count(), kMostPartitions)));
 }
@@ -147,8 +147,7 @@ bool grow_window(const GrowthPlan& plan, const Window& window, const TileSink& s
     certain = false;
   };
   TileGrid grid(plan, checking,
-                partitions_for({window.tiles.columns.size() * kGrowthTile,
-                                window.tiles.rows.size() * kGrowthTile}),
+                partitions_for({window.tiles.columns.size(), window.tiles.rows.size()}),
                 memory);
   if (window.births != nullptr) grid.counted = core;
   const int64_t area = open_window(grid, window.tiles);
@@ -168,7 +167,7 @@ int64_t window_bytes(Size size, int64_t starts, bool guided) {
   const auto tile_bytes = static_cast<int64_t>(Partition::tile_bytes(guided));
   // The queue holds the pixels on the rims; each partition has a block of tiles partly used.
   return in_use * (tile_bytes + tile_bytes / 8) + 12 * tiles.area() +
-         partitions_for(size) * 80 * tile_bytes + kBytesForAStart * starts;
+         partitions_for(tiles) * 80 * tile_bytes + kBytesForAStart * starts;
 }
 
 }  // namespace morphogen

@@ -12,7 +12,7 @@ struct Carry {
   int threshold = 0;  ///< The change of tone that counts.
   int steps = 1;      ///< In such a frame; no more than in the first.
   int grip = 0;       ///< Q15: the firmest, short of holding.
-
+  int drift = 0;      ///< If not 0, a slow change of tone by more than this restarts the marks.
   BlurTaps spread;  ///< On nodes: how far around a change the marks may move.
 };
 
@@ -76,6 +76,8 @@ class History {
                bool only_held = false) const;
 
  private:
+  void restart_drifted(Graph& graph, const Plane& tones, int shift, const Plane& unrest);
+
   const Carry* carry_ = nullptr;
   Placement placement_;
   stage::FlowPlanes flow_;

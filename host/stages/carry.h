@@ -68,6 +68,33 @@ struct FindUnrest {
   }
 };
 
+/// For a rule whose marks keep the tone that they began with: restarts them once the picture has
+/// drifted from it, however slowly.
+struct RestartDrifted {
+  static constexpr const char* kName = "restart drifted";
+  Plane broad;   ///< This frame's tones, blurred.
+  Plane before;  ///< The last frame's `origin`, moved along the flow.
+  int most;
+  Plane unrest;
+  Plane origin;  ///< What `broad` was when the marks began.
+
+  void declare(Ports& ports) {
+    ports.writes(origin);
+    ports.updates(unrest);
+    ports.reads(broad);
+    ports.reads(before);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int16_t tone = broad.at(x, y);
+    const int16_t old = before.at(x, y);
+    const int16_t found = unrest.at(x, y);
+    const int16_t value = magnitude(tone - old) > most ? int16_t{kLostUnrest} : found;
+    unrest.at(x, y) = value;
+    origin.at(x, y) = value == kLostUnrest ? tone : old;
+  }
+};
+
 struct ChooseGrip {
   static constexpr const char* kName = "choose grip";
   /// A node is held unless this much of the blurred unrest reaches it.
@@ -77,7 +104,8 @@ struct ChooseGrip {
   static constexpr int kLoosening = 12;
   Plane unrest;
   Plane nearby;  ///< The unrest, blurred.
-
+  Plane now;     ///< This and the next are as in `FindUnrest`.
+  Plane then;
   int firmest;  ///< The grip of a node at rest that is not held.
   Plane grip;
 
@@ -85,11 +113,16 @@ struct ChooseGrip {
     ports.writes(grip);
     ports.reads(unrest);
     ports.reads(nearby);
+    ports.reads(now);
+    ports.reads(then);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const int near = nearby.at(x, y);
-    const int loosened = near < kWaking ? kHeld : max(firmest - kLoosening * near, 0);
+    // However slight the change that led to it, pure black or white has no marks.
+    const int tone = now.at(x, y);
+    const int resting = tone != then.at(x, y) && min(tone, kWhite - tone) <= 0 ? kRestarted : kHeld;
+    const int loosened = near < kWaking ? resting : max(firmest - kLoosening * near, 0);
     grip.at(x, y) = static_cast<int16_t>(unrest.at(x, y) == kLostUnrest ? kRestarted : loosened);
   }
 };

@@ -33,7 +33,7 @@ using Stage = std::variant<
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
-    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::ChooseGrip,
+    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::RestartDrifted, stage::ChooseGrip,
     stage::CarryCells, stage::Settle, stage::ClearRestarted, stage::HandOver, stage::TrackStretch,
     stage::ResistStretch, stage::Draw, stage::EdgeStrength, stage::LineIntegralConvolution,
     stage::Impasto, stage::LayMarks, stage::LightMarks, stage::Step, stage::ClassicStep,
