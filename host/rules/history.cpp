@@ -97,6 +97,14 @@ Plane History::stretch(Graph& graph, int shift) {
   return shift < stage::kFlowShift ? upsampled(graph, smooth, stage::kFlowShift - shift) : smooth;
 }
 
+Plane History::mean_over_frames(Graph& graph, const Plane& now, const Grip& grip) {
+  const Memory memory = recall(graph, grip.shift, -kSignedLimit, kSignedLimit);
+  if (!is_carrying()) return keep(graph, memory, now);
+  const Plane mean = graph.like(now);
+  graph.add(stage::MeanOverFrames{now, memory.before, grip.nodes, carry_->lasting, mean});
+  return keep(graph, memory, mean);
+}
+
 Plane History::keep(Graph& graph, const Memory& memory, const Plane& now) const {
   return settle(graph, {memory.index, {}}, now, {});
 }

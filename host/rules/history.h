@@ -13,6 +13,7 @@ struct Carry {
   int steps = 1;      ///< In such a frame; no more than in the first.
   int grip = 0;       ///< Q15: the firmest, short of holding.
   int drift = 0;      ///< If not 0, a slow change of tone by more than this restarts the marks.
+  int lasting = 0;    ///< Q15: the share of a running mean that stays from frame to frame.
   BlurTaps spread;  ///< On nodes: how far around a change the marks may move.
 };
 
@@ -65,6 +66,9 @@ class History {
 
   /// From `stage::TrackStretch`, on nodes; absent unless the frame carries on.
   Plane stretch(Graph& graph, int shift);
+
+  /// Signed values on the grip's nodes, averaged with those of the last few frames.
+  Plane mean_over_frames(Graph& graph, const Plane& now, const Grip& grip);
 
   // These keep this frame's values, and return the plane that holds them.
   Plane keep(Graph& graph, const Memory& memory, const Plane& now) const;

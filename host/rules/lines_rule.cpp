@@ -60,13 +60,11 @@ class LinesRule final : public HalftoneRule {
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     const Steady steady = steadied(graph, channel);
-    const Plane phase =
-        channel.guide
-            ? phases(graph, geometry,
-                     blurred(graph,
-                             steadied(graph, {channel.guide, channel.key, channel.history}).tones,
-                             soft_))
-            : Plane();
+    Plane phase;
+    if (channel.guide) {
+      const Steady guide = steadied(graph, {channel.guide, channel.key, channel.history});
+      phase = phases(graph, geometry, blurred(graph, guide.tones, soft_), channel.history, guide.grip);
+    }
     return engraved(graph, geometry,
                     lay_out(graph, geometry, channel, steady, options_.turn, phase), steady.tones);
   }
@@ -110,7 +108,7 @@ class LinesRule final : public HalftoneRule {
     for (const Channel& ink : inks) steady.push_back(steadied(graph, ink));
     const Plane guide = guiding_tones(
         graph, std::array{steady[0].tones, steady[1].tones, steady[2].tones, steady[3].tones});
-    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_));
+    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_), inks.back().history, steady.back().grip);
     std::vector<BytePlane> pixels;
     for (size_t i = 0; i < inks.size(); ++i)
       pixels.push_back(engraved(graph, geometry,
@@ -120,13 +118,14 @@ class LinesRule final : public HalftoneRule {
   }
 
   /// On nodes if it follows the picture, and otherwise on cells.
-  [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft) const {
+  [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft, History& history, const History::Grip& grip) const {
     if (phases_) return sampled(graph, geometry, *phases_);
     const Plane cosine = graph.nodes(kWaveShift);
     const Plane sine = graph.nodes(kWaveShift);
     graph.add(stage::Tensor{soft, cosine, sine, kWaveShift});
-    const Plane near_cosine = blurred(graph, cosine, near_);
-    const Plane near_sine = blurred(graph, sine, near_);
+    // On a plain area a camera's noise would turn the direction in every frame, and crumple the lines.
+    const Plane near_cosine = history.mean_over_frames(graph, blurred(graph, cosine, near_), grip);
+    const Plane near_sine = history.mean_over_frames(graph, blurred(graph, sine, near_), grip);
     const auto far = [&](const Plane& near) {
       const Plane once =
           upsampled(graph, blurred(graph, node_means(graph, near, kFarShift), far_), kFarShift);
@@ -156,7 +155,7 @@ class LinesRule final : public HalftoneRule {
                               const Steady& steady, double degrees, Plane phase = {}) const {
     const Plane soft = blurred(graph, steady.tones, soft_);
     const Plane broad = blurred(graph, steady.tones, broad_);
-    if (!phase) phase = phases(graph, geometry, soft);
+    if (!phase) phase = phases(graph, geometry, soft, channel.history, steady.grip);
     Plate plate;
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
       const double turn = degrees + set * options_.hatch_angle;

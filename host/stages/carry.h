@@ -183,6 +183,27 @@ struct Settle {
   }
 };
 
+/// A running mean over the last few frames, which begins anew where the marks do.
+struct MeanOverFrames {
+  static constexpr const char* kName = "mean over frames";
+  Plane now;
+  Plane before;
+  Plane grip;  ///< On the same nodes.
+  int share;   ///< Of `before`, in Q15.
+  Plane mean;
+
+  void declare(Ports& ports) {
+    ports.writes(mean);
+    ports.reads(now);
+    ports.reads(before);
+    ports.reads(grip);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    mean.at(x, y) = lerp15(now.at(x, y), before.at(x, y), grip.at(x, y) == kRestarted ? 0 : share);
+  }
+};
+
 struct ClearRestarted {
   static constexpr const char* kName = "clear restarted";
   Plane grip;

@@ -34,7 +34,7 @@ using Stage = std::variant<
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
     stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::RestartDrifted, stage::ChooseGrip,
-    stage::CarryCells, stage::Settle, stage::ClearRestarted, stage::HandOver, stage::TrackStretch,
+    stage::CarryCells, stage::Settle, stage::MeanOverFrames, stage::ClearRestarted, stage::HandOver, stage::TrackStretch,
     stage::ResistStretch, stage::Draw, stage::EdgeStrength, stage::LineIntegralConvolution,
     stage::Impasto, stage::LayMarks, stage::LightMarks, stage::Step, stage::ClassicStep,
     stage::UpsampleColumn, stage::Double<true>, stage::Double<false>, stage::Fill, stage::Luma,

@@ -94,6 +94,7 @@ Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
   // In nodes: a mark's neighbours must be free to make room for it.
   constexpr double kSpread = 1.5;
   constexpr int kClassicDrift = kWhite / 28;
+  constexpr double kMostLasting = 0.82;
   // The marks are nearly right already; the less they hold on, the longer they get to move.
   const auto [fewest_steps, firmest_grip] = pace_of(options.rule);
   const double loose = (1 - pass.coherence) * (1 - pass.coherence);
@@ -101,7 +102,7 @@ Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
   return {static_cast<int>(kWhite * ignored_change(pass)),
           std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
           static_cast<int>(kQ15 * firmest_grip * (1 - loose)),
- options.rule == RuleKind::classic && !options.weight ? kClassicDrift : 0, blur_taps(kSpread)};
+ options.rule == RuleKind::classic && !options.weight ? kClassicDrift : 0, static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)), blur_taps(kSpread)};
 }
 
 void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,
