@@ -4,10 +4,10 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
-build_packages=(g++ cmake ninja-build libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev
-  libgif-dev libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev pkgconf
-  libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev
-  nlohmann-json3-dev libcpp-httplib-dev)
+needed_libraries=(libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev libgif-dev
+  libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev nlohmann-json3-dev)
+build_packages=(g++ cmake ninja-build pkgconf "${needed_libraries[@]}"
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev libcpp-httplib-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin libjxl-tools openimageio-tools webp gifsicle libimage-exiftool-perl strace

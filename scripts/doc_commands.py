@@ -73,6 +73,8 @@ def run_all(commands: list[str], wrapper: str, folder: Path) -> None:
     (folder / "bin").mkdir()
     (folder / "bin" / "morphogen").write_text(wrapper)
     (folder / "bin" / "morphogen").chmod(0o755)
+    (folder / "bin" / "srun").write_text('#!/bin/sh\nexec "$@"\n')
+    (folder / "bin" / "srun").chmod(0o755)
     (folder / "docs").mkdir()
     shutil.copy(ROOT / "docs" / "sample.png", folder / "docs")
     environment = os.environ | CLUSTER | {"PATH": f"{folder / 'bin'}:{os.environ['PATH']}"}

@@ -20,13 +20,13 @@ target_compile_definitions(morphogen_test_support PRIVATE
 
 if(MORPHOGEN_SANITIZE)
   file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
-       pipeline/planner_test.cpp)
+       pipeline/planner_test.cpp walk/*_test.cpp)
   # These run the whole program.
   list(FILTER sources EXCLUDE REGEX "automatic_test|ptx_test")
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()
-add_executable(morphogen_tests ${sources})
+add_executable(morphogen_tests ${sources} walk/mix.cpp)
 target_compile_options(morphogen_tests PRIVATE -O0)
 target_link_libraries(morphogen_tests PRIVATE morphogen_test_support GTest::gtest_main)
 target_include_directories(morphogen_tests PRIVATE ${PROJECT_SOURCE_DIR}/cli)

@@ -15,6 +15,9 @@ dpkg-deb --extract morphogen_*.deb unpacked
 depends=$(dpkg-deb --field morphogen_*.deb Depends)
 [[ $depends == *libtiff* && $depends != *cufft* && $depends != *cuda* ]]
 
+# An empty entry in a search path stands for the current folder.
+[[ $(readelf -d "$build"/*.so "$build/morphogen" | grep -E 'R(UN)?PATH' || true) != *@(::|\[:|:\])* ]]
+
 "$build/morphogen" halftone sample.png -o expected.png --preset engraving --size 1200x
 for prefix in "$folder/direct" "$folder/unpacked/usr"; do
   [[ $(ldd "$prefix/bin/morphogen") != *libcu* ]]
@@ -22,6 +25,8 @@ for prefix in "$folder/direct" "$folder/unpacked/usr"; do
   [[ ! -e $build/libmorphogen_cuda.so || -n $(find "$prefix/lib" -name libmorphogen_cuda.so) ]]
   "$prefix/bin/morphogen" halftone sample.png -o again.png --config expected.png
   cmp again.png expected.png
+  convert sample.png sample.psd
+  [[ -z $("$prefix/bin/morphogen" halftone sample.psd -o again.png 2>&1 | grep -v wrote) ]]
   [[ $(groff -man -Tascii -P-cbou -ww "$prefix/share/man/man1/morphogen.1" 2>&1) == *--anisotropy* ]]
 
   source "$prefix/share/bash-completion/completions/morphogen"

@@ -55,12 +55,12 @@ Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
 void Engine::use(const Progress& progress, const std::function<void(Effect&, const Run&)>& work,
                  const Notice& notice) {
   cancelled_ = false;
+  const CancelledBy scope(&cancelled_);
   // The effect forgets its last frame when it renders anything else.
   end_sequence();
   machine_.run(
       [&](Run run) {
         run.progress = progress;
-        run.cancelled = &cancelled_;
         run.calibrations = &calibrations_;
         run.reserved = settings_.maps->held_bytes();
         run.least_memory = settings_.maps->least_memory();

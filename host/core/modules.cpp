@@ -13,7 +13,7 @@ std::filesystem::path own_folder() {
   std::error_code error;
   Dl_info info{};
   const bool in_library = dladdr(reinterpret_cast<void*>(&own_folder), &info) != 0 &&
-                          fs::path(info.dli_fname).filename().string().starts_with("libmorphogen.");
+                          fs::path(info.dli_fname).filename().string().starts_with("libmorphogen");
   return fs::canonical(in_library ? info.dli_fname : "/proc/self/exe", error).parent_path();
 }
 

@@ -7,6 +7,7 @@
 #include <oneapi/tbb/task_group.h>
 
 #include <chrono>
+#include <utility>
 
 #include "morphogen/error.h"
 
@@ -33,7 +34,29 @@ class Divisible {
   Clock::time_point start_ = Clock::now();
 };
 
+thread_local const std::atomic<bool>* cancelling_flag = nullptr;
+
+/// For another thread to call, under this thread's flag.
+template <class Work>
+auto cancellable(Work work) {
+  return [flag = cancelling_flag, work = std::move(work)](const auto&... arguments) {
+    const CancelledBy scope(flag);
+    stop_if_cancelled();
+    work(arguments...);
+  };
+}
+
 }  // namespace
+
+CancelledBy::CancelledBy(const std::atomic<bool>* flag) : before_(std::exchange(cancelling_flag, flag)) {}
+
+CancelledBy::~CancelledBy() {
+  cancelling_flag = before_;
+}
+
+void stop_if_cancelled() {
+  if (cancelling_flag != nullptr && cancelling_flag->load(std::memory_order_relaxed)) throw Cancelled();
+}
 
 double divisible_seconds() {
   return divisible_so_far;
@@ -46,7 +69,7 @@ void with_threads(int threads, const std::function<void()>& work) {
   }
   const size_t most =
       tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  tbb::task_arena(static_cast<int>(std::min<size_t>(threads, most))).execute(work);
+  tbb::task_arena(static_cast<int>(std::min<size_t>(threads, most))).execute(cancellable(std::cref(work)));
 }
 
 ThreadLimit::ThreadLimit(int threads) {
@@ -68,15 +91,15 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
   // Isolated, so that a caller waiting for the last piece does not pick up long background work.
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(tbb::blocked_range<int>(range.begin, range.end, grain),
-                      [&](const tbb::blocked_range<int>& part) {
+                      cancellable([&](const tbb::blocked_range<int>& part) {
                         work({part.begin(), part.end()});
-                      });
+                      }));
   });
 }
 
 void parallel_places(int count, const std::function<void(int)>& work) {
   const Divisible timed;
-  tbb::parallel_for(0, count, work, tbb::static_partitioner());
+  tbb::parallel_for(0, count, cancellable(std::cref(work)), tbb::static_partitioner());
 }
 
 struct Background::Group {
@@ -98,7 +121,11 @@ Background::~Background() {
 
 void Background::start(std::function<void()> work) {
   wait();
-  group_->tasks.run(std::move(work));
+  group_->tasks.run([work = std::move(work)] {
+    // A picture that is already rendered is still written.
+    const CancelledBy nothing(nullptr);
+    work();
+  });
 }
 
 void Background::wait() {

@@ -1,6 +1,7 @@
 // The project's whole use of oneTBB.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 
@@ -22,6 +23,22 @@ class ThreadLimit {
 };
 
 int thread_count();
+
+/// While it lives, `flag` cancels this thread's work, and all that it does in parallel.
+class CancelledBy {
+ public:
+  explicit CancelledBy(const std::atomic<bool>* flag);
+  ~CancelledBy();
+  CancelledBy(const CancelledBy&) = delete;
+  CancelledBy& operator=(const CancelledBy&) = delete;
+
+ private:
+  const std::atomic<bool>* before_;
+};
+
+/// Throws Cancelled if that flag is set. Each piece of parallel work begins with this, and any loop
+/// that may take a second should call it too.
+void stop_if_cancelled();
 
 /// Calls `work` on pieces of `range`, in parallel. A range of at most `grain` is not divided.
 void parallel_ranges(Range range, int grain, const std::function<void(Range)>& work);

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/threads.h"
 #include "growth/window.h"
 
 namespace morphogen {
@@ -283,7 +284,10 @@ void Partition::place(const Start& start) {
 
 void Partition::place_starts() {
   for (const Start& start : grid_.cut_edges) place(start);
-  for (const Start& start : plan_.starts) place(start);
+  for (const Start& start : plan_.starts) {
+    stop_if_cancelled();
+    place(start);
+  }
   for (int tile = 0; plan_.tile_starts && tile < std::ssize(grid_.slots); ++tile) {
     if (grid_.owner_of(tile) != number_ || grid_.slots[tile] == TileGrid::kFinished) continue;
     for (const Start& start : plan_.tile_starts(grid_.area_of(tile))) place(start);

@@ -4,6 +4,8 @@
 #include <bit>
 #include <numeric>
 
+#include "core/threads.h"
+
 namespace morphogen {
 namespace {
 
@@ -66,6 +68,7 @@ void Plan::place_planes(const Schedule& schedule, size_t first_shared_block) {
   std::vector<int> free_from(blocks.size());
   for (const int id : order) {
     if (lives[id].empty() || graph.planes()[id].lasts) continue;
+    stop_if_cancelled();
     const BytePlane shape = ring_shape(*this, id, held[id]);
     // Only a block of just the right size, so that a small plane never takes a large one's.
     size_t block = first_shared_block;

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <functional>
 
+#include "core/threads.h"
 #include "image/scratch_image.h"
 #include "pipeline/backend.h"
 
@@ -28,7 +28,6 @@ struct Run {
   /// What reading or planning took before the render, and has since been given back.
   int64_t least_memory = 0;
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
-  const std::atomic<bool>* cancelled = nullptr;
   /// For the self-test: is shown what each stage writes, row by row.
   std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
   std::string scratch{};  ///< The folder for scratch files.
@@ -40,11 +39,6 @@ struct Run {
     Run run = *this;
     run.progress = [this, from, to](double share) { report(from + share * (to - from)); };
     return run;
-  }
-
-  /// Any thread may call it, and as often as it likes.
-  void stop_if_cancelled() const {
-    if (cancelled != nullptr && *cancelled) throw Cancelled();
   }
 
   /// Throws Cancelled if the work is to stop.

@@ -5,6 +5,8 @@
 #include <deque>
 #include <stdexcept>
 
+#include "core/threads.h"
+
 namespace morphogen {
 namespace {
 
@@ -35,6 +37,7 @@ class Schedule::Sweep {
   void run() {
     const int output = static_cast<int>(slots_.size()) - 1;
     for (int clock = -schedule_.first_lead_, left = 1; left > 0;) {
+      stop_if_cancelled();
       clock += schedule_.band_;
       left = 0;
       for (int i = 0; i <= output; ++i) {

@@ -54,7 +54,7 @@ TEST_F(Fuzz, Exif) {
     return parse_exif(std::vector<uint8_t>(bytes.begin(), bytes.end()));
   };
   EXPECT_EQ(parse(good).orientation, 6);
-  EXPECT_EQ(parse(good).dpi, 300);
+  EXPECT_EQ(parse(good).resolution.across, 300);
   damage(good, 2000, [&](const std::string& bytes) {
     EXPECT_THAT(parse(bytes).orientation, testing::AllOf(testing::Ge(1), testing::Le(8)));
   });

@@ -22,18 +22,6 @@ class Footage : public InFolder {
                          const std::string& options) {
     ffmpeg("-f lavfi -i color=s=" + size + ":d=0.04 -vf " + yuv + " " + options + " " + name);
   }
-
-  /// The seconds from the first bright frame to the first sound, as a player would have them.
-  static double beep_after_flash(const std::string& video) {
-    const std::string log =
-        run_command(words("ffmpeg -copyts -i " + video +
-                          " -vf blackdetect=d=0 -af silencedetect=d=0.05 -f null -"))
-            .error;
-    const auto time_after = [&](const std::string& label) {
-      return std::stod(log.substr(log.find(label) + label.size()));
-    };
-    return time_after("silence_end:") - time_after("black_end:");
-  }
 };
 
 TEST(Timing, TheRateFollowsTheFramesAndNotTheClock) {

@@ -38,6 +38,10 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
   }
 }
 
+TEST_F(MemoryFigure, SufficesForATinyGrowthOnSeveralThreads) {
+  for (const std::string size : {"130x90", "129x129", "257x3"}) expect_least_budget_suffices("grow --threads 4 -o out.png --size " + size);
+}
+
 TEST_F(MemoryFigure, ShortStrokesAndVeryManyStartsFitASmallBudgetWithTheSamePixels) {
   for (const std::string job : {"paint in.png --size 2400x1800 --stroke 6",
                                 "grow --size 3500x3000 --starts 300000 --wrap"}) {

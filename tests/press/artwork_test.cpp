@@ -74,6 +74,24 @@ TEST_F(Artwork, GhostscriptSeparatesThePdfIntoTheNamedInks) {
     for (const auto& [plate, ink] : plates)
       EXPECT_GT(agreement("sep(" + ink + ").tif", "out-" + plate + ".png"), 0.98) << ink;
   }
+  EXPECT_THAT(files_in("."), Not(testing::Contains(HasSubstr("Paper"))));
+}
+
+TEST_F(Artwork, ThePaperIsSeenButReachesNoPlateAndNoPen) {
+  const std::string job = "halftone in.png --radius 4 --inks #ff48b0 --paper #f0e0a0 ";
+  EXPECT_THAT(try_ours(job + "-o out.pdf").error, HasSubstr("holds only the inks"));
+  tool("gs -q -r50 -sDEVICE=tiffsep -o sep.tif out.pdf");
+  for (const std::string ink : {"Cyan", "Magenta", "Yellow", "Black"})
+    EXPECT_EQ(Grey(load_picture("sep(" + ink + ").tif")).mean(), 1) << ink;
+  const auto plotted = [&](const std::string& paper) {
+    ours("pattern --size 90x60 -o out.svg --paper " + paper);
+    return run_command(words("vpype read out.svg stat")).out;
+  };
+  const std::string bare = plotted("none");
+  const std::string on_paper = plotted("#f0e0a0");
+  EXPECT_EQ(on_paper.substr(on_paper.find("Totals"), 200), bare.substr(bare.find("Totals"), 200));
+  tool("rsvg-convert out.svg -o drawn.png");
+  EXPECT_EQ(run_command(words("identify -format %[opaque] drawn.png")).out, "true");
 }
 
 TEST_F(Artwork, APdfHasItsTrueSizePastTwoHundredInchesAndCarriesItsRecipe) {

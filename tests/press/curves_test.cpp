@@ -66,11 +66,31 @@ TEST_F(PressCurves, ATableReadsTheSameHoweverASpreadsheetSavedIt) {
            "0.25,0.375\n0.5,0.685\n0.75,0.88\n",
            "Our press,,\n,,\nPatch,Measured,Sent\nA,88,75\nB,37.5,25\nC,68.5,50\n",
            "0,0\n25,37.5\n40,\n50,68\n50,69\n75,88\n100,100\n"}) {
-    const std::vector<PressCurve> curves = parse_curves(text, "press.csv");
+    const std::vector<NamedCurve> curves = parse_curves(text, "press.csv");
     ASSERT_EQ(curves.size(), 1) << text;
-    EXPECT_NEAR(curves[0].sent_for(0.375), 0.25, 0.001) << text;
-    EXPECT_NEAR(curves[0].sent_for(0.685), 0.5, 0.001) << text;
-    EXPECT_NEAR(curves[0].sent_for(0.88), 0.75, 0.001) << text;
+    EXPECT_NEAR(curves[0].curve.sent_for(0.375), 0.25, 0.001) << text;
+    EXPECT_NEAR(curves[0].curve.sent_for(0.685), 0.5, 0.001) << text;
+    EXPECT_NEAR(curves[0].curve.sent_for(0.88), 0.75, 0.001) << text;
+  }
+}
+
+TEST_F(PressCurves, AColumnGoesToTheInkThatItsHeadingNames) {
+  save_picture(busy_picture({64, 48}, 3, 8, 1), "in.png");
+  const auto printed = [](const std::string& inks, const std::string& table) {
+    write_file("press.csv", table);
+    ours("halftone in.png -o out.tif --curve press.csv " + inks);
+    return run_command(words("convert out.tif cmyk:-")).out;
+  };
+  const std::string process = printed("--color cmyk", "50,55,60,65,70\n");
+  for (const std::string table : {"sent,K,Y,M,C\n50,70,65,60,55\n", "Black measured;Sent;Measured (cyan);Yellow measured;Magenta measured\n70;50;55;65;60\n",
+                                  "Patch,Black,Orange,Cyan,Magenta,Yellow\n%,%,%,%,%,%\n50,70,90,55,60,65\n", "tint K first second third\n50 70 55 60 65\n"})
+    EXPECT_TRUE(printed("--color cmyk", table) == process) << table;
+  const std::string spots = "--inks Blue=#0078bf,Sky-Blue=#62a8e5";
+  EXPECT_TRUE(printed(spots, "sent,sky blue,blue\n50,75,55\n") == printed(spots, "50,55,75\n"));
+  EXPECT_TRUE(printed("", "sent,C,M,Y,K\n50,55,60,65,70\n") == printed("", "50,70\n"));
+  for (const auto& [table, cause] : {std::pair{"sent,C,M,K\n50,55,60,70\n", "no column is headed Yellow"}, {"sent,C,M,Cyan,K\n50,55,60,65,70\n", "both for Cyan"}}) {
+    write_file("press.csv", table);
+    EXPECT_TRUE(failed_with(try_ours("halftone in.png -o out.tif --color cmyk --curve press.csv"), 2, cause));
   }
 }
 

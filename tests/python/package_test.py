@@ -64,6 +64,9 @@ def test_the_wheels_command_is_the_program():
     subprocess.run([command, "paint", "photo.webp", "-o", "ours.png"], check=True)
     assert np.array_equal(read("ours.png"), morphogen.paint("photo.webp"))
     assert np.array_equal(read("ours.png"), morphogen.paint("photo.png"))
+    subprocess.run(["heif-enc", "-q", "95", "photo.png", "-o", "photo.heic"], check=True)
+    without_plugins = os.environ | {"LIBHEIF_PLUGIN_PATH": "none"}
+    subprocess.run([command, "paint", "photo.heic", "-o", "a.png"], check=True, env=without_plugins)
     version = subprocess.check_output([PROGRAM, "--version"], text=True).split()[1]
     assert morphogen.__version__ == version
     with subprocess.Popen([command, "preview", "--no-browser"], stdout=subprocess.PIPE) as preview:
@@ -78,7 +81,7 @@ def test_it_needs_none_of_the_builds_libraries():
     for part in native.iterdir():
         found = re.findall(r"(\S+) => (\S+)", subprocess.check_output(["ldd", part], text=True))
         outside = [name for name, path in found if "morphogen.libs" not in path]
-        assert "cuda" in part.name or all(map(system.match, outside)), outside
+        assert re.search("cuda|openimageio", part.name) or all(map(system.match, outside)), outside
 
 
 def test_every_form_of_one_picture_reads_the_same():
@@ -194,3 +197,55 @@ def test_the_docs_example_runs():
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     exec(example, {})
     assert read("painting.png").shape == (400, 600, 3)
+
+
+SAME = {"mix": 1, "impasto": 0, "stroke": 4000}
+
+
+def test_a_pillow_image_is_read_as_its_file_is():
+    photo = Image.open("photo.png")
+    subprocess.run(["vips", "icc_transform", "photo.png", "wide.png", "p3"], check=True)
+    subprocess.run(["vips", "icc_transform", "photo.png", "inks.tif", "cmyk"], check=True)
+    subprocess.run(["convert", "photo.png", "-colorspace", "Lab", "lab.tif"], check=True)
+    turned = Image.Exif()
+    turned[0x0112] = 6
+    Image.open("wide.png").save(
+        "turned.jpg", exif=turned, icc_profile=Image.open("wide.png").info["icc_profile"]
+    )
+    photo.save("turned.tif", exif=turned)
+    photo.save("key.png", transparency=photo.getpixel((5, 5)), dpi=(150, 150))
+    photo.convert("L").save("grey-key.png", transparency=100)
+    photo.quantize(16).save("palette.png", transparency=3)
+    Image.fromarray(read("photo.png")[..., 0].astype(np.uint16) * 250).save("deep.png")
+    files = "wide.png turned.jpg turned.tif inks.tif lab.tif key.png grey-key.png palette.png deep.png"
+    for name in files.split():
+        by_name = morphogen.paint(name, **SAME).astype(int)
+        assert np.abs(morphogen.paint(Image.open(name), **SAME) - by_name).max() <= 1, name
+    for name, flags in (("key.png", {"radius": "0.5mm"}), ("inks.tif", {"color": "cmyk"})):
+        by_name = morphogen.halftone(name, **flags)
+        assert np.array_equal(morphogen.halftone(Image.open(name), **flags), by_name)
+
+
+def test_pillows_rarer_modes_have_their_meaning():
+    levels = np.full((8, 8), 257 * 100, np.uint16)
+    for image in (
+        Image.fromarray(levels.astype(np.int32)),
+        Image.frombytes("I;16N", (8, 8), levels.tobytes()),
+    ):
+        assert morphogen.paint(image, **SAME)[4, 4, 0] == 100
+    # Half-clear black and white, over white.
+    assert morphogen.paint(Image.new("La", (8, 8), (0, 128)), **SAME)[4, 4, 0] == 127
+    assert morphogen.paint(Image.new("La", (8, 8), (128, 128)), **SAME)[4, 4, 0] == 255
+
+
+def test_arrays_honour_the_flags_of_a_job_or_refuse_them():
+    marks = morphogen.halftone("photo.png", radius=3, save_config="look.toml")
+    assert np.array_equal(morphogen.halftone("photo.png", config="look.toml"), marks)
+    for flag, value in (("shard", "0/2"), ("animate", 3), ("frames", "0:1")):
+        with pytest.raises(morphogen.UsageError, match=flag):
+            morphogen.halftone("photo.png", **{flag: value})
+    pan = [read("photo.png")[:64, 2 * i : 2 * i + 64] for i in range(20)]
+    whole = list(morphogen.frames("halftone", pan, keyframe=6))
+    some = list(morphogen.frames("halftone", pan, keyframe=6, frames="13:15", save_config="f.toml"))
+    assert np.array_equal(some, whole[13:16])
+    assert "keyframe" in Path("f.toml").read_text()

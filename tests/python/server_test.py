@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from conftest import PROGRAM, program, read
 from serving import Preview, look
@@ -147,3 +148,37 @@ def test_a_newer_request_cancels_an_older_one(preview):
         preview.ask("cancel", b"")
         assert preview.view(look()).shape == (200, 300)
         assert (old.result().status, render.result().status) == (409, 409)
+
+
+def test_two_tabs_do_not_cancel_each_other(preview):
+    area = {"x": 0, "y": 0, "width": 1500, "height": 1000, "factor": 2}
+    with ThreadPoolExecutor() as pool:
+        views = [
+            pool.submit(preview.ask, "view", look=look(size="1500x", seed=tab), tab=tab, **area)
+            for tab in range(3)
+        ]
+        assert [view.result().status for view in views] == [200] * 3
+    for tab, width in (("a", 40), ("b", 50)):
+        preview.ask("render", b"", look=look(size=f"{width}x"), format="png", tab=tab)
+    Path("a.png").write_bytes(preview.ask("download", tab="a").data)
+    assert read("a.png").shape[1] == 40
+
+
+def test_it_stays_within_its_memory_whatever_is_dropped_on_it():
+    # Over 100 MB, which some versions of the server's library refuse unless they are told.
+    Image.open("photo.png").resize((7200, 4800)).save("large.tif")
+    with Preview("photo.jpg", "--memory", "128M") as preview, ThreadPoolExecutor() as pool:
+        for name in ("photo.jpg", "large.tif"):
+            assert preview.ask("picture", Path(name).read_bytes(), name=name).status == 200
+            area = {"x": 0, "y": 0, "width": 3000, "height": 2000, "factor": 1}
+            asked = [
+                pool.submit(preview.ask, "source"),
+                pool.submit(preview.ask, "render", b"", look=look(size="3000x"), format="png"),
+                pool.submit(preview.ask, "thumbnail", look=look("paint")),
+                pool.submit(preview.ask, "view", look=look(size="3000x"), tab="a", **area),
+                pool.submit(preview.ask, "view", look=look("paint", size="900x"), tab="b", **area),
+            ]
+            assert [a.result().data for a in asked if a.result().status != 200] == []
+        status = Path(f"/proc/{preview.process.pid}/status").read_text()
+        assert int(status.split("VmHWM:")[1].split()[0]) <= 128 * 1024
+        assert "use --memory" in error_of(preview.ask("view", look=look(size="90000x"), **area | {"width": 90000}))

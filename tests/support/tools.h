@@ -19,6 +19,8 @@ Outcome shell(const std::string& line);
 
 /// ffprobe's entries for some streams, with commas between.
 std::string probe(const std::string& file, const std::string& stream, const std::string& entries);
+/// The seconds from the first bright frame to the first sound, as a player would have them.
+double beep_after_flash(const std::string& video);
 /// Copies a video, marked as turned by a quarter.
 void turn_video(const std::string& from, const std::string& to);
 

@@ -95,7 +95,10 @@ class CpuExecutor final : public HostExecutor {
         {tiling_.tile > 0 ? round_up(tiling_.tile, cpu::kMaxLanes) : kTile.width, kTile.height},
         [this](Rect tile) { tiles_.push_back(tile); });
     parallel_ranges({0, static_cast<int>(tiles_.size())}, 1, [&](Range part) {
-      for (int i = part.begin; i < part.end; ++i) work(tiles_[i]);
+      for (int i = part.begin; i < part.end; ++i) {
+        stop_if_cancelled();
+        work(tiles_[i]);
+      }
     });
   }
 

@@ -86,6 +86,7 @@ void Neighbourhoods::fill_bank(NeighbourhoodRule& rule, const Basis& basis) cons
   std::vector<Stencil> stencils(size_t{1} * levels * rule.angles, Stencil(0, 0));
   parallel_ranges({0, static_cast<int>(stencils.size())}, 1, [&](Range kernels) {
     for (int kernel = kernels.begin; kernel < kernels.end; ++kernel) {
+      stop_if_cancelled();
       const auto [level, angle] = std::div(kernel, rule.angles);
       const double size = scale.least() + range * level / std::max(levels - 1, 1);
       const auto turn =

@@ -72,8 +72,8 @@ class Pattern {
     held_bytes_ = int64_t{sizeof(int16_t)} * grid.area();
     const auto map = std::make_shared<ToneMap>(ToneMap{{1, 1}, {0}});
     if (std::max(least_memory_, run.least_memory) <= run.memory) {
-      ScatteredCells cells(options, shapes, grid, run);
-      cells.take_steps();
+      ScatteredCells cells(options, shapes, grid);
+      cells.run(run);
       *map = cells.level_set();
     }
     scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, map};

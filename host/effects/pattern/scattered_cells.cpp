@@ -22,10 +22,9 @@ int64_t ScatteredCells::bytes(Size grid) {
 }
 
 ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoods& neighbourhoods,
-                               Size grid, const Run& run)
+                               Size grid)
     : options_(options),
       neighbourhoods_(neighbourhoods),
-      run_(run),
       grid_(grid),
       reach_(neighbourhoods.greatest_radius() + 1),
       starts_(grid.area() + 1),
@@ -37,7 +36,7 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
     return static_cast<int>(uint64_t{noise_at(key, point, 0)} * count >> 32);
   };
   for (int i = 0; i < count; ++i) {
-    run.stop_if_cancelled();
+    stop_if_cancelled();
     ++starts_[square_of(i)];
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -53,7 +52,7 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
   const FieldView start =
       view(options.start ? Field{Field::Kind::map, -1, 1, options.start} : Field(), kFine);
   for (int i = 0; i < count; ++i) {
-    run.stop_if_cancelled();
+    stop_if_cancelled();
     const int square = square_of(i);
     const int index = --starts_[square];
     const auto [y, x] = std::div(square, grid.width);
@@ -74,7 +73,7 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
 template <class Visit>
 void ScatteredCells::for_each_near(Offset place, double reach, Range rows,
                                    const Visit& visit) const {
-  run_.stop_if_cancelled();
+  stop_if_cancelled();
   const auto squares = [&](double centre, int limit) {
     const Range range{static_cast<int>(std::floor(centre - reach)),
                       static_cast<int>(centre + reach) + 1};
@@ -144,7 +143,7 @@ void ScatteredCells::spread_flips(const std::vector<int32_t>& flips, Range rows)
   }
 }
 
-void ScatteredCells::take_steps() {
+void ScatteredCells::run(const Run& run) {
   const Range rows{0, grid_.height};
   parallel_ranges(rows, 4, [this](Range part) { count_neighbours(part); });
   std::vector<int32_t> flips;
@@ -157,7 +156,7 @@ void ScatteredCells::take_steps() {
     }
     parallel_ranges(rows, divide_up(grid_.height, thread_count()),
                     [&](Range part) { spread_flips(flips, part); });
-    run_.report(std::sqrt(1.0 * step / options_.iterations));
+    run.report(std::sqrt(1.0 * step / options_.iterations));
   }
 }
 

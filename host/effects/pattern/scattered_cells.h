@@ -13,10 +13,10 @@ namespace morphogen {
 /// square of `grid` on average. It runs on the CPU, and holds every cell.
 class ScatteredCells {
  public:
-  ScatteredCells(const PatternOptions& options, const Neighbourhoods& neighbourhoods, Size grid, const Run& run);
+  ScatteredCells(const PatternOptions& options, const Neighbourhoods& neighbourhoods, Size grid);
   static int64_t bytes(Size grid);
 
-  void take_steps();
+  void run(const Run& run);
 
   /// The last step's level set around the centre of each square, with mid-grey for zero.
   [[nodiscard]] ToneMap level_set() const;
@@ -45,7 +45,6 @@ class ScatteredCells {
 
   const PatternOptions& options_;
   const Neighbourhoods& neighbourhoods_;
-  const Run& run_;
   Size grid_;
   double reach_;
   std::vector<int32_t> starts_;  ///< For each square, the index of its first point.

@@ -3,11 +3,20 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/modules.h"
 #include "io/optional/hevc_colour.h"
 #include "io/optional/readers.h"
 
 namespace morphogen {
 namespace {
+
+/// The plug-ins stay for the rest of the process. A wheel brings one of its own.
+heif_error load_heif_decoders() {
+  const heif_error started = heif_init(nullptr);
+  const std::string own = find_module("libheif-libde265.so");
+  const heif_plugin_info* plugin = nullptr;
+  return own.empty() ? started : heif_load_plugin(own.c_str(), &plugin);
+}
 
 /// A channel that may be absent, or have fewer samples than the picture has pixels.
 class HeifPlane {
@@ -37,8 +46,7 @@ class HeifPlane {
 class HeicFile {
  public:
   explicit HeicFile(InputFile file) : file_(std::move(file)) {
-    // It loads its decoders' plug-ins, which stay for the rest of the process.
-    [[maybe_unused]] static const heif_error loaded = heif_init(nullptr);
+    [[maybe_unused]] static const heif_error loaded = load_heif_decoders();
     check(heif_context_read_from_file(context_.get(), file_.seekable_name().c_str(), nullptr));
     heif_image_handle* handle = nullptr;
     check(heif_context_get_primary_image_handle(context_.get(), &handle));
