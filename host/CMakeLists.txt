@@ -61,12 +61,17 @@ if(HIGHWAY_VERSION VERSION_GREATER_EQUAL 1.0.5)
   string(APPEND unused_targets |HWY_AVX3_ZEN4|HWY_AVX3_SPR)
 endif()
 target_compile_definitions(morphogen_backends PRIVATE HWY_BROKEN_EMU128=0 "HWY_DISABLED_TARGETS=(${unused_targets})")
+# Every arm64 has NEON, so there is nothing to choose while running. Highway 1.0.3 would tie NEON to
+# the AES instructions, which some lack, unless it is told that it cannot ask the system.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  target_compile_definitions(morphogen_backends PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 target_compile_options(morphogen_backends PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(MORPHOGEN_SANITIZE)
-  target_compile_options(morphogen_backends PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC)
+  target_compile_options(morphogen_backends PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC=1)
   return()
 endif()
 

@@ -14,9 +14,9 @@ struct Mix {
   using Flags = std::vector<std::pair<std::string, std::string>>;
 
   const EffectCommand* command = nullptr;
-  std::string input;
-  std::string output;  ///< Within a folder that the caller chooses.
-  Flags flags;
+  std::string input{};
+  std::string output{};  ///< Within a folder that the caller chooses.
+  Flags flags{};
 
   /// Writes the files that it names, in the current folder.
   static Mix drawn(Dice& dice);
