@@ -189,6 +189,26 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
   return Batch(job, items, names, checkpoint).render(effect, run);
 }
 
+namespace {
+
+/// Of a render that gets so far and is not written. An effect tells only by refusing.
+int64_t least_budget(const Job& job, const Effect& effect, double completion, Run run) {
+  Raster unused;
+  RasterSink sink(unused);
+  run.memory = 0;
+  run.progress = {};
+  try {
+    render_picture(job, *effect.twin(), open_still(job).get(), sink, {effect.layout(), completion}, run);
+  } catch (const BudgetTooSmall& refusal) {
+    return refusal.needed();
+  } catch (const UsageError&) {
+    // It is for the real render to find.
+  }
+  return 0;
+}
+
+}  // namespace
+
 JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, const Run& run) {
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
@@ -199,8 +219,11 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, c
   for (size_t i = 0; i < places.size(); ++i) {
     const auto source = open_still(job);
     const Pass pass{effect.layout(), static_cast<double>(places[i] + 1) / *job.animate};
-    render_picture(job, effect, source.get(), writer.next(items[places[i]]), pass,
-                   part_of(run, i, places.size()));
+    Run part = part_of(run, i, places.size());
+    // The last frame takes the most steps. If it will not fit, the first is refused.
+    if (i == 0 && places.size() > 1 && job.budget_given)
+      part.reserved += std::max<int64_t>(least_budget(job, effect, 1, run) - least_budget(job, effect, pass.completion, run), 0);
+    render_picture(job, effect, source.get(), writer.next(items[places[i]]), pass, part);
     writer.write(places[i], digest);
   }
   return {writer.name(), writer.finish()};

@@ -197,6 +197,12 @@ void report_new_rate(const Job& job, Fraction own) {
 
 }  // namespace
 
+void refuse_cmyk_video(const Job& job) {
+  if (!job.decoding.cmyk) return;
+  throw UsageError(job.separations ? "--separations: CMYK plates are for pictures, not video; give --inks, or numbered pictures"
+                                   : "--color cmyk: it is for pictures, not video; use gray or rgb");
+}
+
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
                           OutputSet& outputs, const Run& run) {
   report_gaps(job, items);
@@ -232,8 +238,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
 
 JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video, OutputSet& outputs,
                        const Run& run) {
-  if (job.decoding.cmyk)
-    throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
+  refuse_cmyk_video(job);
   const std::unique_ptr<Effect> deeper = effect_for_depth(job, video.video());
   Effect& effect = deeper ? *deeper : usual_effect;
   report_new_rate(job, video.video().rate);

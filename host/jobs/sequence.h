@@ -15,4 +15,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
 JobResult render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
                        const Run& run);
 
+/// Throws a UsageError if the job would read a video as CMYK.
+void refuse_cmyk_video(const Job& job);
+
 }  // namespace morphogen

@@ -27,9 +27,9 @@ class EasilyMisread : public InFolder {
     expect_patches(arguments, {kFourPatches.begin(), kFourPatches.end()}, tolerance);
   }
 
-  static std::string dpi_written_for(const std::string& input) {
+  static float dpi_written_for(const std::string& input) {
     ours("halftone " + input + " -o out.tif");
-    return run_command(words("identify -format %x out.tif")).out;
+    return std::stof(run_command(words("identify -format %x out.tif")).out);
   }
 };
 
@@ -49,8 +49,8 @@ TEST_F(EasilyMisread, TheSharedFaultsHaveTheirRightValues) {
   expect_patches(fault("parts.exr"), {grey(125)}, 1);
   expect_patches(fault("no-trailer.gif"), {grey(100)}, 0);
   expect_patches(fault("one-line.ppm"), {grey(128)}, 0);
-  EXPECT_EQ(dpi_written_for(fault("150dpi.psd")), "150");
-  EXPECT_EQ(dpi_written_for(fault("600dpi.bmp")), "600");
+  EXPECT_FLOAT_EQ(dpi_written_for(fault("150dpi.psd")), 150);
+  EXPECT_FLOAT_EQ(dpi_written_for(fault("600dpi.bmp")), 600);
 }
 
 TEST_F(EasilyMisread, PhotoshopsOwnFilesAreTheirMergedPictureOrSayWhyNot) {
@@ -87,11 +87,11 @@ TEST_F(EasilyMisread, EveryKindOfFileKeepsItsProfile) {
 TEST_F(EasilyMisread, EveryKindOfFileKeepsItsResolution) {
   for (const std::string kind : {"psd", "bmp"}) {
     tool("convert patches.png -units PixelsPerInch -density 254 a." + kind);
-    EXPECT_EQ(dpi_written_for("a." + kind), "254") << kind;
+    EXPECT_FLOAT_EQ(dpi_written_for("a." + kind), 254) << kind;
   }
   tool("cwebp -lossless patches.png -o a.webp");
   tool("exiftool -XResolution=240 -YResolution=240 -ResolutionUnit=inches a.webp");
-  EXPECT_EQ(dpi_written_for("a.webp"), "240");
+  EXPECT_FLOAT_EQ(dpi_written_for("a.webp"), 240);
 }
 
 TEST_F(EasilyMisread, PagesAreAllRenderedOrTheirLossIsTold) {

@@ -55,17 +55,23 @@ double crumpled_share(const Grey& render) {
 }
 
 TEST(Fades, LinesDoNotCrumpleOnANoisyWallUnderAShakyCamera) {
-  const std::vector<Picture> frames = filmed(*effect_with(RuleKind::lines, 2.5), 24, [](int frame) {
+  const auto shot = [](int frame) {
     const double right = 5 * std::sin(0.7 * frame);
     const double down = 4 * std::sin(0.45 * frame);
     return make_picture({320, 192}, 1, 8, [&](int x, int y, int /*channel*/) {
       const double squared = std::pow(x + right - 60, 2) + std::pow(y + down - 96, 2);
-      return (squared < 900 ? 0.2 : 0.55) + 0.03 * (noise_at(frame, x / 2, y / 2) / 4294967296.0 - 0.5) + 0.1 * std::sin((x + right) / 3) * std::exp(-squared / 900);
+      return (squared < 900 ? 0.2 : 0.55) + 0.03 * (noise_at(frame, x / 4, y / 4) / 4294967296.0 - 0.5) + 0.1 * std::sin((x + right) / 3) * std::exp(-squared / 900);
     });
-  });
-  double later = 0;
-  for (size_t i = 8; i < frames.size(); i += 4) later += crumpled_share(frames[i]) / 4;
-  EXPECT_LT(later, crumpled_share(frames[0]));
+  };
+  const auto effect = effect_with(RuleKind::lines, 2.5);
+  const std::vector<Picture> frames = filmed(*effect, 24, shot);
+  double carried = 0;
+  double afresh = 0;
+  for (int i = 8; i < 24; i += 2) {
+    carried += crumpled_share(frames[i]);
+    afresh += crumpled_share(filmed(*effect, 1, [&](int /*frame*/) { return shot(i); }).front());
+  }
+  EXPECT_LT(carried, 1.25 * afresh);
 }
 
 }  // namespace

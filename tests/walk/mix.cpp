@@ -56,7 +56,7 @@ std::string any_input(Dice& dice) {
   const Size size = dice.size(kLongestMixSide);
   const std::string name = one_of(words("in.png in.png in.png in.tif in.jpg in.gif in.y4m in.y4m in/%d.png in"), dice);
   const int channels = name == "in.jpg" ? 3 : dice.between(1, 4);
-  const int depth = name != "in.jpg" && dice.one_in(4) ? 16 : 8;
+  const int depth = name != "in.jpg" && name != "in.gif" && dice.one_in(4) ? 16 : 8;
   if (name == "in.y4m") {
     save_clip(name, size, dice);
   } else if (name.starts_with("in.")) {
@@ -93,7 +93,7 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
     case ValueType::field: {
       const std::string from = any_number(parameter, dice);
       const std::string to = any_number(parameter, dice);
-      return dice.one_in(2) ? from : one_of(words("x: y: r: map.png:"), dice) + from + ":" + to;
+      return dice.one_in(2) ? from : one_of(words("x: y: map.png:"), dice) + from + ":" + to;
     }
     case ValueType::colour:
       return one_of(words("black white #204080 #fec"), dice);

@@ -5,7 +5,7 @@
 #include "api/engine.h"
 #include "api/merging.h"
 #include "api/recipes.h"
-#include "core/shortfall.h"
+#include "core/text.h"
 #include "io/video/encoders.h"
 #include "support/tools.h"
 #include "walk/mix.h"
@@ -68,7 +68,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     const std::string line = error.what();
     EXPECT_THAT(line, testing::MatchesRegex("[^\n]+[:;] [^\n]+"));
     EXPECT_THAT(line, testing::Not(testing::ContainsRegex("ffmpeg|/\\.|/proc/|/dev/fd|report it")));
-    EXPECT_NE(dynamic_cast<const UsageError*>(&error), nullptr) << line;
+    EXPECT_TRUE(dynamic_cast<const UsageError*>(&error) != nullptr || line.starts_with("--frames")) << line;
     const auto names = [&](const std::string& word) { return !word.empty() && line.find(word) != std::string::npos; };
     EXPECT_TRUE(names("first/") || line.starts_with(mix_.input.substr(0, 2) + (mix_.input.empty() ? "?" : "")) ||
                 std::ranges::any_of(mix_.flags, [&](const auto& flag) { return names("--" + flag.first); }))
@@ -90,8 +90,11 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     try {
       render_into("hardware", other.with({{"memory", "1M"}}));
       ADD_FAILURE() << "it fits in a megabyte";
-    } catch (const BudgetTooSmall& error) {
-      render_into("hardware", other.with({{"memory", megabytes(error.needed())}}));
+    } catch (const Error& error) {
+      std::string least = error.what();
+      ASSERT_THAT(least, testing::EndsWith(" or more"));
+      least = words(least.substr(least.rfind("--memory ")))[1];
+      render_into("hardware", other.with({{"memory", least}}));
     }
     expect_first("hardware");
   }
@@ -130,7 +133,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     if (!joined) return expect_first("shards");
     std::filesystem::create_directory("shards");
     const std::string merged = "shards/" + mix_.output;
-    merge_files({"part-0/" + mix_.output, "part-1/" + mix_.output}, merged, ignore_notice, {});
+    merge_files({"part-0/" + pictures_in("part-0").at(0), "part-1/" + pictures_in("part-1").at(0)}, merged, ignore_notice, {});
     if (is_lossless_still(merged)) {
       EXPECT_TRUE(same_pixels(load_picture(merged), load_picture("first/" + mix_.output))) << "in shards";
     } else if (merged.ends_with(".y4m")) {

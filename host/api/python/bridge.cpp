@@ -9,6 +9,7 @@
 #include "core/text.h"
 #include "io/shown.h"
 #include "io/video/video.h"
+#include "jobs/sequence.h"
 
 namespace morphogen::python {
 
@@ -171,8 +172,7 @@ Status morphogen_begin_frames(Session* session, const char* video) {
     session->video.reset();
     if (video == nullptr) return done;
     const Decoding decoding = session->decoding();
-    if (decoding.cmyk)
-      throw UsageError("--color cmyk: it is for pictures, not video; use gray or rgb");
+    refuse_cmyk_video(engine.settings().job);
     session->video =
         open_input(InputFile(video), {decoding, Expectation::frames,
                                       engine.effect().traits().needs_only_luma})

@@ -1,8 +1,10 @@
 #include "io/codecs/photoshop.h"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 
+#include "core/spool.h"
 #include "image/changed_source.h"
 
 namespace morphogen {
@@ -31,6 +33,8 @@ class PhotoshopHeader {
   int mode = kRgb;
   Resolution resolution;
   Profile profile;
+  int64_t layers_begin = 0;
+  int64_t merged_begin = 0;
   bool has_spot_channels = false;
   bool has_layers = false;
   bool has_merged_picture = true;
@@ -89,7 +93,8 @@ class PhotoshopHeader {
 
   void read_layers() {
     const int length_bytes = is_large ? 8 : 4;
-    const int64_t end = end_of_section(length_bytes);
+    layers_begin = at_;
+    const int64_t end = merged_begin = end_of_section(length_bytes);
     if (at_ + length_bytes > end) return;
     const int64_t layers_end = end_of_section(length_bytes);
     count_layers(layers_end);
@@ -119,6 +124,30 @@ void require_merged_picture(const InputFile& file, const PhotoshopHeader& header
     file.fail("it has layers but no merged picture; save it with Maximize Compatibility, or flatten it");
 }
 
+/// A copy with one empty layer in place of all. OpenImageIO refuses a file if it cannot read the
+/// layers, as it cannot those that are deflated, though only the merged picture is wanted.
+InputFile without_layers(const InputFile& file, const PhotoshopHeader& header, const std::string& scratch) {
+  const auto with_length = [&](const std::string& bytes) {
+    return std::string(header.is_large ? 7 : 3, '\0') + static_cast<char>(bytes.size()) + bytes;
+  };
+  const std::string count = header.is_transparent ? "\xFF\xFF" : std::string("\0\1", 2);
+  // No area and no channels; how it blends; and twelve bytes that say it has no mask and no name.
+  const std::string layer = std::string(18, '\0') + "8BIMnorm" + std::string(7, '\0') + '\x0C' + std::string(12, '\0');
+  const Descriptor copy = create_scratch_file(scratch_folder(scratch));
+  const auto add = [&](const std::string& bytes) {
+    if (const int error = copy ? write_all(copy.number(), bytes.data(), bytes.size()) : errno)
+      file.fail("cannot copy it to " + scratch_folder(scratch) + " (" + std::strerror(error) + "); give another --scratch");
+  };
+  const auto add_part = [&](int64_t begin, int64_t end) {
+    constexpr int64_t kPieceBytes = 1 << 20;
+    for (; begin < end; begin += kPieceBytes) add(file.bytes_at(begin, std::min(kPieceBytes, end - begin)));
+  };
+  add_part(0, header.layers_begin);
+  add(with_length(with_length(count + layer) + std::string(4, '\0')));
+  add_part(header.merged_begin, file.size());
+  return InputFile("/proc/self/fd/" + std::to_string(copy.number()), file.path());
+}
+
 /// Photoshop stores the complement of each ink; and at 16 bits Lab's zero is 0x8000, not 0x8080.
 std::unique_ptr<RowSource> in_usual_form(std::unique_ptr<RowSource> rows, bool inks) {
   PictureFormat format = rows->format();
@@ -133,8 +162,9 @@ std::unique_ptr<RowSource> in_usual_form(std::unique_ptr<RowSource> rows, bool i
 
 }  // namespace
 
-Decoded read_photoshop(const InputFile& file, const std::function<Decoded()>& by_library,
-                       const std::function<Decoded()>& by_ffmpeg, const Notice& notice) {
+Decoded read_photoshop(const InputFile& file, const std::function<Decoded(const InputFile&)>& by_library,
+                       const std::function<Decoded()>& by_ffmpeg, const Decoding& decoding) {
+  const Notice& notice = decoding.notice;
   const PhotoshopHeader header(file);
   require_merged_picture(file, header);
   const bool inks = header.mode == PhotoshopHeader::kCmyk;
@@ -142,7 +172,8 @@ Decoded read_photoshop(const InputFile& file, const std::function<Decoded()>& by
   const bool duotone = header.mode == PhotoshopHeader::kDuotone;
   const bool ffmpeg_can = !header.is_large && header.depth <= 16 && !inks && !lab;
 
-  Decoded decoded = duotone ? Decoded() : by_library();
+  Decoded decoded = duotone ? Decoded() : by_library(file);
+  if (!decoded.rows && !duotone && header.has_layers) decoded = by_library(without_layers(file, header, decoding.scratch));
   if (decoded.rows && (inks || lab)) decoded.rows = in_usual_form(std::move(decoded.rows), inks);
   const bool lost_alpha = decoded.rows && header.is_transparent && !decoded.rows->format().has_alpha();
   if (ffmpeg_can && (!decoded.rows || lost_alpha)) {
