@@ -11,7 +11,8 @@ int run_merge(const Arguments& arguments) {
   Progress progress;
   Run run;
   if (!quiet) run.progress = [&progress](double share) { progress.show(share); };
-  merge_files(arguments.inputs, arguments.output, [](const std::string& line) { say(line); }, run);
+  merge_files(
+      arguments.inputs, arguments.output, [](const std::string& line) { say(line); }, run);
   if (!quiet)
     say("wrote " + arguments.output + " from " + std::to_string(arguments.inputs.size()) +
         " parts");

@@ -25,7 +25,8 @@ void Lane::take_turn(const Look& look, bool urgent, const Work& work) {
   };
   std::unique_lock own(engine_mutex_, std::defer_lock);
   while (!own.try_lock_for(std::chrono::milliseconds(50))) look_up();
-  room_.work_within(share_, [&](int64_t budget) { run(*turn, engine_for(look, budget), work); }, look_up);
+  room_.work_within(
+      share_, [&](int64_t budget) { run(*turn, engine_for(look, budget), work); }, look_up);
 }
 
 void Lane::run(Turn& turn, Engine& engine, const Work& work) {

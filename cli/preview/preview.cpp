@@ -89,7 +89,8 @@ std::vector<Parameter> preview_parameters() {
   for (const auto& group : {hardware_parameters(), budget_parameters()})
     parameters.insert(parameters.end(), group.begin(), group.end());
   for (Parameter& parameter : parameters) {
-    if (parameter.name == "memory") parameter.default_text = "4G, or half of the machine's if that is less";
+    if (parameter.name == "memory")
+      parameter.default_text = "4G, or half of the machine's if that is less";
   }
   return parameters;
 }
@@ -105,7 +106,8 @@ int run_preview(const Arguments& arguments) {
   const ThreadLimit limit(settings.hardware.threads.value_or(0));
 
   Hardware hardware = settings.hardware;
-  if (!run_flags.has("memory")) hardware.memory = std::min(kUsualPreviewBytes, machine_memory() / 2);
+  if (!run_flags.has("memory"))
+    hardware.memory = std::min(kUsualPreviewBytes, machine_memory() / 2);
   return_freed_memory();
   preview::Routes routes(run_flags, hardware);
   const auto server = load_http_server();

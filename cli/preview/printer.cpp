@@ -79,12 +79,14 @@ int64_t Printer::render(const Look& look, const Source* source, const std::strin
     const std::lock_guard lock(mutex_);
     std::erase_if(files_, [&](const auto& file) { return file.first == look.tab; });
     if (files_.size() == kMostKeptFiles) files_.pop_front();
-    files_.emplace_back(look.tab, Response{200,
-             "application/octet-stream",
-             "",
-             {{"Content-Disposition", "attachment; filename*=UTF-8''" + percent_encoded(name)}},
-             std::make_shared<Descriptor>(open(path.c_str(), O_RDONLY | O_CLOEXEC)),
-             bytes});
+    files_.emplace_back(
+        look.tab,
+        Response{200,
+                 "application/octet-stream",
+                 "",
+                 {{"Content-Disposition", "attachment; filename*=UTF-8''" + percent_encoded(name)}},
+                 std::make_shared<Descriptor>(open(path.c_str(), O_RDONLY | O_CLOEXEC)),
+                 bytes});
   });
   return bytes;
 }

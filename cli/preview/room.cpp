@@ -37,9 +37,11 @@ void Room::clear() {
   for (const auto& tenant : tenants_) tenant();
 }
 
-void Room::work_within(Share share, const std::function<void(int64_t)>& work, const std::function<void()>& look_up) {
+void Room::work_within(Share share, const std::function<void(int64_t)>& work,
+                       const std::function<void()>& look_up) {
   try {
-    const auto beside_others = patiently<std::shared_lock<std::shared_timed_mutex>>(mutex_, look_up);
+    const auto beside_others =
+        patiently<std::shared_lock<std::shared_timed_mutex>>(mutex_, look_up);
     return work(program_bytes_ + bytes(share));
   } catch (const Shortfall&) {
     look_up();
@@ -50,7 +52,9 @@ void Room::work_within(Share share, const std::function<void(int64_t)>& work, co
   try {
     work(program_bytes_ + kAllWork * sixteenth_);
   } catch (const BudgetTooSmall& error) {
-    throw BudgetTooSmall(budget_, program_bytes_ + kServerBytes + 16 * divide_up<int64_t>(error.needed() - program_bytes_, kAllWork));
+    throw BudgetTooSmall(budget_,
+                         program_bytes_ + kServerBytes +
+                             16 * divide_up<int64_t>(error.needed() - program_bytes_, kAllWork));
   }
 }
 

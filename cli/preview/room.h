@@ -33,7 +33,9 @@ class Room {
 
   /// Gives `work` its budget, which counts the program too. If that is too small, `work` is called
   /// again, alone and with the shares of all other work. While it waits, `look_up` may throw.
-  void work_within(Share share, const std::function<void(int64_t)>& work, const std::function<void()>& look_up = [] {});
+  void work_within(
+      Share share, const std::function<void(int64_t)>& work,
+      const std::function<void()>& look_up = [] {});
 
  private:
   void clear();

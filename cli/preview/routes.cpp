@@ -112,7 +112,8 @@ Json offered_part(const Recipe& stored, const std::string& usual_command) {
 std::optional<Recipe> recipe_in(const Upload& upload) {
   constexpr size_t kMostTextBytes = size_t{1} << 20;
   InputFile file(upload.path(), upload.name());
-  if (extension_of(upload.name()) == ".toml") return parse_recipe(file.read_rest(kMostTextBytes), upload.name());
+  if (extension_of(upload.name()) == ".toml")
+    return parse_recipe(file.read_rest(kMostTextBytes), upload.name());
   const FileKind kind = recognise(file).kind;
   if (kind != FileKind::png && kind != FileKind::tiff && !file.head().starts_with("%PDF"))
     return std::nullopt;
@@ -133,8 +134,12 @@ Look look_in(const Request& request) {
 }  // namespace
 
 Routes::Routes(const Arguments& run_flags, const Hardware& hardware)
-    : scratch_(hardware.scratch), room_(hardware.memory), viewer_(run_flags, room_), printer_(run_flags, room_) {
-  if (!run_flags.inputs.empty()) source_ = std::make_shared<Source>(run_flags.inputs.front(), room_, scratch_);
+    : scratch_(hardware.scratch),
+      room_(hardware.memory),
+      viewer_(run_flags, room_),
+      printer_(run_flags, room_) {
+  if (!run_flags.inputs.empty())
+    source_ = std::make_shared<Source>(run_flags.inputs.front(), room_, scratch_);
 }
 
 SharedSource Routes::source() const {
@@ -201,7 +206,8 @@ Response Routes::get(const Request& request) {
   if (path == "/source" && picture)
     return view_response({picture->shown(room_), whole(picture->format().size)});
   if (path == "/progress")
-    return json_response({{"view", viewer_.share_done(tab)}, {"render", printer_.lane().share_done(tab)}});
+    return json_response(
+        {{"view", viewer_.share_done(tab)}, {"render", printer_.lane().share_done(tab)}});
   if (path == "/download") return printer_.download(tab);
   return json_response({{"error", "there is nothing at this address"}}, 404);
 }
@@ -210,8 +216,8 @@ Response Routes::post(const Request& request) {
   if (request.path == "/picture") return take_file(request);
   if (request.path == "/frame") return take_frame(request);
   if (request.path == "/render") {
-    return json_response({{"bytes", printer_.render(look_in(request),
-                                                    source().get(), request.value("format"))}});
+    return json_response(
+        {{"bytes", printer_.render(look_in(request), source().get(), request.value("format"))}});
   }
   if (request.path != "/cancel")
     return json_response({{"error", "there is nothing at this address"}}, 404);

@@ -22,7 +22,8 @@ constexpr int64_t kSmallSourcePixels = 600'000;
 bool is_read_without_ffmpeg(FileKind kind) {
   using enum FileKind;
   return kind == png || kind == jpeg || kind == tiff || kind == gif || kind == heic ||
-         kind == avif || kind == webp || kind == exr || kind == jxl || kind == photoshop || kind == other_picture;
+         kind == avif || kind == webp || kind == exr || kind == jxl || kind == photoshop ||
+         kind == other_picture;
 }
 
 }  // namespace
@@ -31,18 +32,23 @@ Upload::Upload(const Request& request, const std::string& scratch)
     : file_(create_scratch_file(scratch_folder(scratch))), name_(request.value("name")) {
   const auto require_no = [&](int error) {
     if (error != 0)
-      throw Error(name_ + ": cannot keep it in " + scratch_folder(scratch) + " (" + std::strerror(error) + "); give another --scratch");
+      throw Error(name_ + ": cannot keep it in " + scratch_folder(scratch) + " (" +
+                  std::strerror(error) + "); give another --scratch");
   };
   require_no(file_ ? 0 : errno);
-  const auto keep = [&](std::string_view piece) { require_no(write_all(file_.number(), piece.data(), piece.size())); };
-  if (!request.read_body || !request.read_body(keep)) throw Error(name_ + ": it did not arrive whole; drop it again");
+  const auto keep = [&](std::string_view piece) {
+    require_no(write_all(file_.number(), piece.data(), piece.size()));
+  };
+  if (!request.read_body || !request.read_body(keep))
+    throw Error(name_ + ": it did not arrive whole; drop it again");
 }
 
 std::string Upload::path() const {
   return "/proc/self/fd/" + std::to_string(file_.number());
 }
 
-Source::Source(const std::string& path, Room& room, std::string scratch) : path_(path), name_(path), decoding_{std::move(scratch)} {
+Source::Source(const std::string& path, Room& room, std::string scratch)
+    : path_(path), name_(path), decoding_{std::move(scratch)} {
   std::error_code error;
   if (std::filesystem::is_other(path, error))
     throw Error(path + ": the preview reads its picture more than once; save it to a file");
@@ -50,12 +56,17 @@ Source::Source(const std::string& path, Room& room, std::string scratch) : path_
 }
 
 Source::Source(const std::shared_ptr<const Upload>& upload, Room& room, std::string scratch)
-    : upload_(upload), path_(upload->path()), name_(upload->name()), decoding_{.scratch = std::move(scratch), .may_use_ffmpeg = false} {
+    : upload_(upload),
+      path_(upload->path()),
+      name_(upload->name()),
+      decoding_{.scratch = std::move(scratch), .may_use_ffmpeg = false} {
   const InputFile file(path_, name_);
   // The full render knows it only by its content.
-  if (!is_read_without_ffmpeg(recognise(InputFile(path_)).kind) && recognise(file).kind != FileKind::refused) {
+  if (!is_read_without_ffmpeg(recognise(InputFile(path_)).kind) &&
+      recognise(file).kind != FileKind::refused) {
     file.fail(
-        "the page takes only pictures that need no ffmpeg, such as PNG, JPEG, TIFF and PSD; name any other "
+        "the page takes only pictures that need no ffmpeg, such as PNG, JPEG, TIFF and PSD; name "
+        "any other "
         "after 'morphogen preview'");
   }
   decode(room);
@@ -109,14 +120,16 @@ std::unique_ptr<RowSource> Source::open_small(const Decoding& decoding) const {
 Raster Source::shown(Room& room) const {
   Raster result;
   room.work_within(Room::decoding, [&](int64_t budget) {
-    result = reduced_to(std::min(kMostComparedPixels, room.bytes(Room::view) / 4), *open(decoding_), budget);
+    result = reduced_to(std::min(kMostComparedPixels, room.bytes(Room::view) / 4), *open(decoding_),
+                        budget);
   });
   return result;
 }
 
 Raster Source::reduced_to(int64_t most_pixels, RowSource& rows, int64_t budget) const {
   // Beside the decoder, a row of samples and a row of sums.
-  const int64_t needed = process_memory(thread_count()) + rows.footprint() + 40 * int64_t{format_.size.width};
+  const int64_t needed =
+      process_memory(thread_count()) + rows.footprint() + 40 * int64_t{format_.size.width};
   if (needed > budget) throw BudgetTooSmall(budget, needed);
   Raster result;
   const auto sink = reduce_into(result, factor_for(format_.size, most_pixels));

@@ -62,31 +62,31 @@ View Viewer::view(const Look& look, const SharedSource& source, Rect area, int f
   return view;
 }
 
-View Viewer::render_view(Engine& engine, const Engine::Progress& progress, const Look& look, const SharedSource& source, Rect area, int factor) {
-    const Rect all = layout_of(look, engine.effect(), source).region;
-    const Size size = size_of(all);
-    area = {area.columns.clipped(size.width), area.rows.clipped(size.height)};
-    if (area.empty()) throw UsageError("the view lies outside the picture");
-    factor = std::max(factor, factor_for(size_of(area), most_view_pixels_));
+View Viewer::render_view(Engine& engine, const Engine::Progress& progress, const Look& look,
+                         const SharedSource& source, Rect area, int factor) {
+  const Rect all = layout_of(look, engine.effect(), source).region;
+  const Size size = size_of(all);
+  area = {area.columns.clipped(size.width), area.rows.clipped(size.height)};
+  if (area.empty()) throw UsageError("the view lies outside the picture");
+  factor = std::max(factor, factor_for(size_of(area), most_view_pixels_));
 
-    LayoutRequest layout = engine.effect().layout();
-    const int kept = factor_for(size, most_kept_pixels_);
-    const bool is_kept = print_.look == look && print_.source.lock() == source;
-    const bool part_is_quicker =
-        engine.effect().traits().draws_marks && 4 * area.area() < all.area();
-    if (factor < kept || (!is_kept && part_is_quicker)) {
-      layout.region = {area.columns.shifted(all.columns.begin), area.rows.shifted(all.rows.begin)};
-      return View{render_reduced(engine, progress, source.get(), layout, factor), area};
-    }
-    if (!is_kept) {
-      print_ = {};
-      print_ = {look, source, render_reduced(engine, progress, source.get(), layout, kept), kept};
-    }
-    const Rect part{{area.columns.begin / kept, divide_up(area.columns.end, kept)},
-                    {area.rows.begin / kept, divide_up(area.rows.end, kept)}};
-    return View{reduced(print_.pixels, part, factor / kept),
-                {{part.columns.begin * kept, std::min(part.columns.end * kept, size.width)},
-                 {part.rows.begin * kept, std::min(part.rows.end * kept, size.height)}}};
+  LayoutRequest layout = engine.effect().layout();
+  const int kept = factor_for(size, most_kept_pixels_);
+  const bool is_kept = print_.look == look && print_.source.lock() == source;
+  const bool part_is_quicker = engine.effect().traits().draws_marks && 4 * area.area() < all.area();
+  if (factor < kept || (!is_kept && part_is_quicker)) {
+    layout.region = {area.columns.shifted(all.columns.begin), area.rows.shifted(all.rows.begin)};
+    return View{render_reduced(engine, progress, source.get(), layout, factor), area};
+  }
+  if (!is_kept) {
+    print_ = {};
+    print_ = {look, source, render_reduced(engine, progress, source.get(), layout, kept), kept};
+  }
+  const Rect part{{area.columns.begin / kept, divide_up(area.columns.end, kept)},
+                  {area.rows.begin / kept, divide_up(area.rows.end, kept)}};
+  return View{reduced(print_.pixels, part, factor / kept),
+              {{part.columns.begin * kept, std::min(part.columns.end * kept, size.width)},
+               {part.rows.begin * kept, std::min(part.rows.end * kept, size.height)}}};
 }
 
 View Viewer::frame(Look look, const Raster& picture) {

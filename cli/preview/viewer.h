@@ -15,11 +15,15 @@ struct View {
   Rect area;
 };
 
-/// Renders what the page shows. A newer request cancels an older one of its tab. A source is null where none
-/// has been given.
+/// Renders what the page shows. A newer request cancels an older one of its tab. A source is null
+/// where none has been given.
 class Viewer {
  public:
-  Viewer(const Arguments& run_flags, Room& room) : most_kept_pixels_(room.bytes(Room::kept_print) / 4), most_view_pixels_(room.bytes(Room::view) / 4), views_(run_flags, room, Room::viewing), thumbnails_(run_flags, room, Room::thumbnails) {}
+  Viewer(const Arguments& run_flags, Room& room)
+      : most_kept_pixels_(room.bytes(Room::kept_print) / 4),
+        most_view_pixels_(room.bytes(Room::view) / 4),
+        views_(run_flags, room, Room::viewing),
+        thumbnails_(run_flags, room, Room::thumbnails) {}
 
   /// A quick likeness of the whole print, unless the print itself is as quick.
   std::optional<View> draft(const Look& look, const SharedSource& source);
@@ -42,7 +46,8 @@ class Viewer {
     int factor = 1;
   };
 
-  View render_view(Engine& engine, const Engine::Progress& progress, const Look& look, const SharedSource& source, Rect area, int factor);
+  View render_view(Engine& engine, const Engine::Progress& progress, const Look& look,
+                   const SharedSource& source, Rect area, int factor);
 
   /// A larger print is kept reduced, and a closer look at it is rendered again.
   int64_t most_kept_pixels_;

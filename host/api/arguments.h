@@ -17,6 +17,8 @@ class Arguments {
   std::map<std::string, std::vector<std::string>> values;
   /// If not, a value that names a picture or a table is refused.
   bool may_name_files = true;
+  /// For each flag that the user did not give, the recipe or preset that did.
+  std::map<std::string, std::string> origins;
   /// What the user should be told of how they were put together.
   std::vector<std::string> notices;
 

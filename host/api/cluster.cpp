@@ -33,7 +33,8 @@ bool is_inherited(const std::string& name) {
   const size_t label = status.find("\nPPid:");
   if (label == std::string::npos) return false;
   // The daemon above it is titled with the job and the step.
-  return process_file(std::atoi(&status[label + 6]), "cmdline").find(".batch") != std::string::npos &&
+  return process_file(std::atoi(&status[label + 6]), "cmdline").find(".batch") !=
+             std::string::npos &&
          ('\0' + process_file(*task, "environ")).find('\0' + name + '=') != std::string::npos;
 }
 

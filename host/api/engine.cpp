@@ -11,6 +11,14 @@ namespace morphogen {
 
 void Engine::configure(const EffectCommand& command, const Arguments& given) {
   const Arguments arguments = with_recipes(command, given);
+  try {
+    take(command, arguments);
+  } catch (const UsageError& error) {
+    throw UsageError(with_origin(error.what(), arguments));
+  }
+}
+
+void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   Settings settings = read_settings(command.parameters, arguments);
   settings.job.recipe = recipe_of(command, arguments);
   settings.job.decoding.cmyk = settings.halftone.color == ColourMode::cmyk;
@@ -46,7 +54,8 @@ Job Engine::job_for(const Source& input, const Notice& notice) const {
 
 Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
   Job job = job_for(input, notice);
-  if (job.shard) throw UsageError("--shard: it divides the files of a job; give an output, or use --region");
+  if (job.shard)
+    throw UsageError("--shard: it divides the files of a job; give an output, or use --region");
   if (job.animate) throw UsageError("--animate: it writes many frames; give an output");
   if (!input.path.empty()) job.reads.add(input.path);
   return job;
@@ -64,7 +73,11 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
         run.calibrations = &calibrations_;
         run.reserved = settings_.maps->held_bytes();
         run.least_memory = settings_.maps->least_memory();
-        work(*effect_, run);
+        try {
+          work(*effect_, run);
+        } catch (const UsageError& error) {
+          throw UsageError(with_origin(error.what(), arguments_));
+        }
         backend_description_ = run.backend->description();
       },
       [&] { effect_ = command_->make_effect(settings_, arguments_); }, notice);
@@ -98,12 +111,15 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
   OutputSet outputs;
   const SavedRecipe saved(job, outputs);
   Raster result;
-  use(progress, [&](Effect& effect, const Run& run) {
-    const auto source = open_still(job);
-    announce_effort(effect, source ? &source->format() : nullptr, 1, true, run);
-    UnpackingSink sink(std::make_unique<RasterSink>(result));
-    render_picture(job, effect, source.get(), sink, {effect.layout()}, run);
-  }, notice);
+  use(
+      progress,
+      [&](Effect& effect, const Run& run) {
+        const auto source = open_still(job);
+        announce_effort(effect, source ? &source->format() : nullptr, 1, true, run);
+        UnpackingSink sink(std::make_unique<RasterSink>(result));
+        render_picture(job, effect, source.get(), sink, {effect.layout()}, run);
+      },
+      notice);
   outputs.commit();
   saved.write_to_stream();
   return result;
@@ -117,17 +133,21 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
   Sequence sequence = sequence_.value_or(Sequence{FramePacer(job)});
   const FrameRange wanted = job.frames.value_or(FrameRange());
   Raster result;
-  if (wanted.first < sequence.pacer.end_of_influence(sequence.place) && sequence.place <= wanted.last) {
-    use(progress, [&](Effect& effect, Run run) {
-      if (!job.budget_given)
-        run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
-      // A sequence may be of any length, and its earlier frames cannot be rendered again.
-      announce_effort(effect, &frame.format, 1e6, false, run);
-      Pass pass = sequence.pacer.pass_for(frame, sequence.place);
-      pass.layout = effect.layout();
-      UnpackingSink sink(std::make_unique<RasterSink>(result));
-      render_picture(job, effect, open_still(job).get(), sink, pass, run);
-    }, notice);
+  if (wanted.first < sequence.pacer.end_of_influence(sequence.place) &&
+      sequence.place <= wanted.last) {
+    use(
+        progress,
+        [&](Effect& effect, Run run) {
+          if (!job.budget_given)
+            run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
+          // A sequence may be of any length, and its earlier frames cannot be rendered again.
+          announce_effort(effect, &frame.format, 1e6, false, run);
+          Pass pass = sequence.pacer.pass_for(frame, sequence.place);
+          pass.layout = effect.layout();
+          UnpackingSink sink(std::make_unique<RasterSink>(result));
+          render_picture(job, effect, open_still(job).get(), sink, pass, run);
+        },
+        notice);
   }
   outputs.commit();
   saved.write_to_stream();

@@ -41,10 +41,12 @@ class Engine {
   JobResult render_files(const Source& input, const std::string& output, const JobReports& reports,
                          const Progress& progress);
   /// The result has 8 or 16 bits a sample.
-  Raster render_raster(const Source& input, const Progress& progress, const Notice& notice = ignore_notice);
+  Raster render_raster(const Source& input, const Progress& progress,
+                       const Notice& notice = ignore_notice);
   /// The same for the next frame of a sequence, which new arguments or a failure end. The result is
   /// empty for a frame that --frames leaves out.
-  Raster render_frame(const Raster& frame, const Progress& progress, const Notice& notice = ignore_notice);
+  Raster render_frame(const Raster& frame, const Progress& progress,
+                      const Notice& notice = ignore_notice);
   /// Whether --frames leaves out all that follows.
   [[nodiscard]] bool is_past_last_frame() const {
     return sequence_ && settings_.job.frames && sequence_->place > settings_.job.frames->last;
@@ -68,6 +70,7 @@ class Engine {
     int64_t place = 0;
   };
 
+  void take(const EffectCommand& command, const Arguments& arguments);
   /// Throws unless the command takes such an input.
   [[nodiscard]] Job job_for(const Source& input, const Notice& notice) const;
   /// The same for a result in memory. It refuses the flags that only files can honour.

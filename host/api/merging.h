@@ -9,6 +9,7 @@
 namespace morphogen {
 
 /// Joins the parts of a picture or of a video, given in any order.
-void merge_files(const std::vector<std::string>& parts, const std::string& output, const Notice& notice, const Run& run);
+void merge_files(const std::vector<std::string>& parts, const std::string& output,
+                 const Notice& notice, const Run& run);
 
 }  // namespace morphogen

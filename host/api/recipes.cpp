@@ -42,6 +42,7 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
     // Either of these describes the press, so the one that was given replaces the other.
     if ((key == "curve" && given.has("dot-gain")) || (key == "dot-gain" && given.has("curve")))
       continue;
+    if (!arguments.has(key)) arguments.origins[key] = name;
     if (parameter->repeatable) {
       arguments.values.emplace(key, values);
       continue;
@@ -79,13 +80,16 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     const bool region_given = arguments.has("region");
     lay_under(arguments, command, recipe, name);
     if (!region_given && arguments.has("region") && !is_whole(arguments)) {
-      arguments.notices.push_back(name + ": its recipe renders only the region " + arguments.values["region"].back() + "; for the whole picture, give --region all");
+      arguments.notices.push_back(name + ": its recipe renders only the region " +
+                                  arguments.values["region"].back() +
+                                  "; for the whole picture, give --region all");
     }
   }
   if (arguments.has("region") && is_whole(arguments)) arguments.values.erase("region");
   if (arguments.has("preset")) {
     const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };
-    lay_under(arguments, command, arguments.all("preset", find).back(), "--preset");
+    lay_under(arguments, command, arguments.all("preset", find).back(),
+              "--preset " + arguments.values["preset"].back());
   }
   if (arguments.is_on("separations") && !arguments.has("inks")) {
     if (arguments.has("color") && lower_case(arguments.values["color"].back()) != "cmyk")
@@ -93,6 +97,15 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     arguments.values["color"] = {"cmyk"};
   }
   return arguments;
+}
+
+std::string with_origin(const std::string& error, const Arguments& arguments) {
+  const std::string subject = error.substr(0, error.find(':')) + ' ';
+  for (const auto& [flag, origin] : arguments.origins) {
+    if (subject.find("--" + flag + ' ') != std::string::npos)
+      return error + " (" + origin + " sets --" + flag + ")";
+  }
+  return error;
 }
 
 Recipe recipe_of(const EffectCommand& command, const Arguments& arguments) {

@@ -384,12 +384,15 @@ Options with_picture(Options options, const Settings& settings) {
 }
 
 std::vector<InkNames> ink_names(const HalftoneOptions& options) {
-  if (options.color == ColourMode::rgb) return {{"Red", "R", "Cyan", "C"}, {"Green", "G", "Magenta", "M"}, {"Blue", "B", "Yellow", "Y"}};
+  if (options.color == ColourMode::rgb)
+    return {
+        {"Red", "R", "Cyan", "C"}, {"Green", "G", "Magenta", "M"}, {"Blue", "B", "Yellow", "Y"}};
   std::vector<InkNames> names;
   for (const Ink& ink : inking_of(options.inks, options.planes()).inks) {
     InkNames& own = names.emplace_back(InkNames{ink.name});
     if (ink.name == "Black") own.insert(own.end(), {"K", "Key", "Bk"});
-    if (ink.name == "Cyan" || ink.name == "Magenta" || ink.name == "Yellow") own.push_back(ink.name.substr(0, 1));
+    if (ink.name == "Cyan" || ink.name == "Magenta" || ink.name == "Yellow")
+      own.push_back(ink.name.substr(0, 1));
   }
   return names;
 }
@@ -398,7 +401,8 @@ HalftoneOptions halftone_options(const Settings& settings, const Arguments& give
   if (given.has("dot-gain") && given.has("curve"))
     throw UsageError("--dot-gain and --curve: each describes the whole press; give one");
   HalftoneOptions options = with_picture(settings.halftone, settings);
-  if (given.has("curve")) options.curves = curves_for_inks(settings.measured_curves, ink_names(options));
+  if (given.has("curve"))
+    options.curves = curves_for_inks(settings.measured_curves, ink_names(options));
   if (options.weight && !given.has("rule")) options.rule = RuleKind::classic;
   if (options.crosshatch && !given.has("rule")) options.rule = RuleKind::lines;
   return options;

@@ -48,14 +48,16 @@ auto cancellable(Work work) {
 
 }  // namespace
 
-CancelledBy::CancelledBy(const std::atomic<bool>* flag) : before_(std::exchange(cancelling_flag, flag)) {}
+CancelledBy::CancelledBy(const std::atomic<bool>* flag)
+    : before_(std::exchange(cancelling_flag, flag)) {}
 
 CancelledBy::~CancelledBy() {
   cancelling_flag = before_;
 }
 
 void stop_if_cancelled() {
-  if (cancelling_flag != nullptr && cancelling_flag->load(std::memory_order_relaxed)) throw Cancelled();
+  if (cancelling_flag != nullptr && cancelling_flag->load(std::memory_order_relaxed))
+    throw Cancelled();
 }
 
 double divisible_seconds() {
@@ -69,7 +71,8 @@ void with_threads(int threads, const std::function<void()>& work) {
   }
   const size_t most =
       tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  tbb::task_arena(static_cast<int>(std::min<size_t>(threads, most))).execute(cancellable(std::cref(work)));
+  tbb::task_arena(static_cast<int>(std::min<size_t>(threads, most)))
+      .execute(cancellable(std::cref(work)));
 }
 
 ThreadLimit::ThreadLimit(int threads) {

@@ -147,8 +147,7 @@ bool grow_window(const GrowthPlan& plan, const Window& window, const TileSink& s
     certain = false;
   };
   TileGrid grid(plan, checking,
-                partitions_for({window.tiles.columns.size(), window.tiles.rows.size()}),
-                memory);
+                partitions_for({window.tiles.columns.size(), window.tiles.rows.size()}), memory);
   if (window.births != nullptr) grid.counted = core;
   const int64_t area = open_window(grid, window.tiles);
   Frontier(grid).grow(window, std::min(window.most_births, area), progress);

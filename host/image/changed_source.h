@@ -28,7 +28,8 @@ std::unique_ptr<RowSource> changed_source(std::unique_ptr<RowSource> source, Pic
       source_->read(reinterpret_cast<uint8_t*>(row_.data()));
       const auto change_all = [this](const auto* in, auto* out) {
         const int64_t stride = source_->format().channels;
-        for (int64_t x = 0; x < format_.size.width; ++x) change_(in + x * stride, out + x * format_.channels);
+        for (int64_t x = 0; x < format_.size.width; ++x)
+          change_(in + x * stride, out + x * format_.channels);
       };
       if (format_.depth == 8) change_all(reinterpret_cast<const uint8_t*>(row_.data()), row);
       if (format_.depth == 16) change_all(row_.data(), reinterpret_cast<uint16_t*>(row));

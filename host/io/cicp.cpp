@@ -141,7 +141,8 @@ class CicpSource final : public RowSource {
   void convert(uint16_t* pixel) const {
     const int colours = format_.colours();
     for (int c = 0; narrow_ && c < colours; ++c)
-      pixel[c] = static_cast<uint16_t>(std::clamp((pixel[c] - 16 * 257) * 255 / 219, 0, kLevels - 1));
+      pixel[c] =
+          static_cast<uint16_t>(std::clamp((pixel[c] - 16 * 257) * 255 / 219, 0, kLevels - 1));
     std::array<float, 3> light{};
     for (int c = 0; c < 3; ++c) light[c] = light_[pixel[colours == 3 ? c : 0]];
     float gain = 1;
@@ -176,7 +177,9 @@ bool Cicp::differs_from_srgb() const {
 }
 
 LightEncoder::LightEncoder(const Chromaticities& from, Colour backdrop) : levels_(srgb_levels()) {
-  const auto light = [&](int c) { return static_cast<float>(exact::srgb_light(backdrop[c] / 255.0)); };
+  const auto light = [&](int c) {
+    return static_cast<float>(exact::srgb_light(backdrop[c] / 255.0));
+  };
   if (backdrop != kWhiteColour) backdrop_ = {light(0), light(1), light(2)};
   const Matrix3 there = to_adapted_cones(from);
   const Matrix3 back = inverse(to_adapted_cones(kSrgbChromaticities));
@@ -195,7 +198,8 @@ std::array<uint16_t, 4> LightEncoder::pixel(const std::array<float, 3>& light, f
   };
   auto shown = in_srgb_primaries({straight(light[0]), straight(light[1]), straight(light[2])});
   for (int c = 0; glows && c < 3; ++c) shown[c] += (1 - alpha) * (*backdrop_)[c];
-  return {encoded(shown[0]), encoded(shown[1]), encoded(shown[2]), static_cast<uint16_t>(std::lround(65535 * cover))};
+  return {encoded(shown[0]), encoded(shown[1]), encoded(shown[2]),
+          static_cast<uint16_t>(std::lround(65535 * cover))};
 }
 
 std::array<float, 3> LightEncoder::in_srgb_primaries(const std::array<float, 3>& light) const {

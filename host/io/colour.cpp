@@ -199,9 +199,11 @@ Profile srgb_profile() {
 Profile adobe_rgb_profile() {
   const cmsCIExyY white{0.3127, 0.3290, 1};
   const cmsCIExyYTRIPLE primaries{{0.64, 0.33, 1}, {0.21, 0.71, 1}, {0.15, 0.06, 1}};
-  const std::unique_ptr<cmsToneCurve, decltype(&cmsFreeToneCurve)> curve(cmsBuildGamma(nullptr, 563.0 / 256), cmsFreeToneCurve);
+  const std::unique_ptr<cmsToneCurve, decltype(&cmsFreeToneCurve)> curve(
+      cmsBuildGamma(nullptr, 563.0 / 256), cmsFreeToneCurve);
   std::array curves{curve.get(), curve.get(), curve.get()};
-  return bytes_of_profile({cmsCreateRGBProfile(&white, &primaries, curves.data()), cmsCloseProfile});
+  return bytes_of_profile(
+      {cmsCreateRGBProfile(&white, &primaries, curves.data()), cmsCloseProfile});
 }
 
 bool is_for_grey(const Profile& profile) {
@@ -214,7 +216,8 @@ Chromaticities chromaticities_of(const Profile& profile) {
   // A profile's colours have been adapted to D50.
   Chromaticities found{{{}, {}, {}, {cmsD50_xyY()->x, cmsD50_xyY()->y}}};
   for (size_t c = 0; c < kTags.size(); ++c) {
-    const auto* colour = static_cast<const cmsCIEXYZ*>(handle ? cmsReadTag(handle.get(), kTags[c]) : nullptr);
+    const auto* colour =
+        static_cast<const cmsCIEXYZ*>(handle ? cmsReadTag(handle.get(), kTags[c]) : nullptr);
     if (colour == nullptr) return kSrgbChromaticities;
     cmsCIExyY place{};
     cmsXYZ2xyY(&place, colour);

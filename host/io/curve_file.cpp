@@ -81,7 +81,9 @@ bool has_words(const TableRow& row) {
 
 /// Where blanks part the cells, a heading of two words would seem to head two columns.
 bool is_in_columns(const TableRow& heading, const TableRow& readings) {
-  const auto count = [](const TableRow& row) { return row.cells.size() - (row.cells.back().empty() ? 1 : 0); };
+  const auto count = [](const TableRow& row) {
+    return row.cells.size() - (row.cells.back().empty() ? 1 : 0);
+  };
   return heading.separator != ' ' || count(heading) == count(readings);
 }
 
@@ -179,7 +181,8 @@ class CurveTable {
         const std::string text = lower_case(cell(heading, i));
         const size_t at = text.find(word);
         // Not within another word, as in "present".
-        if (at != text.npos && (at == 0 || std::isalpha(static_cast<uint8_t>(text[at - 1])) == 0 || std::isupper(static_cast<uint8_t>(cell(heading, i)[at])) != 0))
+        if (at != text.npos && (at == 0 || std::isalpha(static_cast<uint8_t>(text[at - 1])) == 0 ||
+                                std::isupper(static_cast<uint8_t>(cell(heading, i)[at])) != 0))
           found.push_back(columns_[i]);
       }
       return found;
@@ -188,7 +191,9 @@ class CurveTable {
     std::vector<size_t> measured = named("measured");
     if (sent.size() != 1) return;
     is_named_ = !measured.empty();
-    if (!is_named_) std::remove_copy(columns_.begin(), columns_.end(), std::back_inserter(measured), sent.front());
+    if (!is_named_)
+      std::remove_copy(columns_.begin(), columns_.end(), std::back_inserter(measured),
+                       sent.front());
     sent.insert(sent.end(), measured.begin(), measured.end());
     columns_ = sent;
   }
@@ -201,8 +206,8 @@ class CurveTable {
     const auto fail = [&](const std::string& cause) {
       throw UsageError(name_ + ", line " + std::to_string(row.line) + ": " + cause);
     };
-    if (std::any_of(row.cells.begin() +
-                        static_cast<ptrdiff_t>(std::min(std::ranges::max(columns_) + 1, row.cells.size())),
+    if (std::any_of(row.cells.begin() + static_cast<ptrdiff_t>(std::min(
+                                            std::ranges::max(columns_) + 1, row.cells.size())),
                     row.cells.end(),
                     [](const std::string& extra) { return number_in(extra).has_value(); }) &&
         !is_named_)

@@ -23,7 +23,8 @@ struct Decoding {
   Profile press{};
   bool ignore_profile = false;
   Colour backdrop = kWhiteColour;  ///< What its transparency will be laid over.
-  std::optional<int> page{};  ///< From 0. Without it the first is read, with a notice if there are more.
+  std::optional<int>
+      page{};  ///< From 0. Without it the first is read, with a notice if there are more.
   Notice notice = ignore_notice;
   bool may_use_ffmpeg = true;
 };
@@ -108,9 +109,9 @@ inline double shown_seconds(double asked) {
 /// What is stored beside a picture's pixels, and how.
 struct Encoding {
   std::string recipe{};
-  Profile profile{};  ///< The press's, for CMYK.
-  int quality = 92;                ///< For JPEG.
-  std::string scratch{};           ///< The folder for what must wait its turn in the file.
+  Profile profile{};      ///< The press's, for CMYK.
+  int quality = 92;       ///< For JPEG.
+  std::string scratch{};  ///< The folder for what must wait its turn in the file.
   Notice notice = ignore_notice;
 };
 

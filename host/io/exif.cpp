@@ -38,7 +38,8 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
     constexpr int kShort = 3;
     for (uint64_t i = 0; directory != 0 && i < number(directory, 2); ++i) {
       const uint64_t entry = directory + 2 + 12 * i;
-      if (std::cmp_equal(number(entry, 2), tag)) return number(entry + 8, number(entry + 2, 2) == kShort ? 2 : 4);
+      if (std::cmp_equal(number(entry, 2), tag))
+        return number(entry + 8, number(entry + 2, 2) == kShort ? 2 : 4);
     }
     return 0;
   };
@@ -50,15 +51,18 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
     const uint64_t unit = value(first, kUnit);
     if (at == 0 || number(at + 4, 4) == 0) return 0.0;
     return static_cast<double>(number(at, 4)) / static_cast<double>(number(at + 4, 4)) *
-           (unit == 2 || unit == 0 ? 1 : unit == 3 ? 2.54 : 0);
+           (unit == 2 || unit == 0 ? 1
+            : unit == 3            ? 2.54
+                                   : 0);
   };
   exif.resolution = {dpi(kAcross), dpi(kDown)};
 
   // The cameras' standard, DCF, calls Adobe RGB "uncalibrated", under its rules "R03".
   constexpr uint64_t kUncalibrated = 0xFFFF;
   const uint64_t camera = value(first, kCameraDirectory);
-  exif.adobe_rgb = value(camera, kColourSpace) == kUncalibrated &&
-                   value(value(camera, kRulesDirectory), kRules) == (high_first ? 0x52303300 : 0x00333052);
+  exif.adobe_rgb =
+      value(camera, kColourSpace) == kUncalibrated &&
+      value(value(camera, kRulesDirectory), kRules) == (high_first ? 0x52303300 : 0x00333052);
   return exif;
 }
 

@@ -63,6 +63,7 @@ constexpr std::array kSignatures{
     Signature{0, "BM", by_library("BMP", "bmp")},
     Signature{0, "SDPX", by_library("DPX", "dpx")},
     Signature{0, "XPDS", by_library("DPX", "dpx")},
+    Signature{0, "\x80\x2A\x5F\xD7", by_library("Cineon", "cin")},
     Signature{0, "#?RADIANCE", by_library("Radiance", "hdr")},
     Signature{0, "#?RGBE", by_library("Radiance", "hdr")},
     Signature{0, "\x01\xDA", by_library("SGI", "sgi")},

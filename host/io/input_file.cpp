@@ -114,8 +114,8 @@ void InputFile::fail_damaged(std::string_view format, std::string_view detail) c
 }
 
 void InputFile::fail_unsupported(std::string_view format, std::string_view detail) const {
-  fail("there is no decoder here for this kind of " + std::string(format) + " (" + std::string(detail) +
-       "); convert it to an RGB PNG or TIFF");
+  fail("there is no decoder here for this kind of " + std::string(format) + " (" +
+       std::string(detail) + "); convert it to an RGB PNG or TIFF");
 }
 
 void InputFile::require_size(Size size) const {

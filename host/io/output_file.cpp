@@ -101,7 +101,8 @@ const char* HiddenName::choose(const fs::path& folder, const char* extension) {
   return path_.c_str();
 }
 
-OutputFile::OutputFile(const std::string& path, const std::string& name) : path_(name.empty() ? path : name) {
+OutputFile::OutputFile(const std::string& path, const std::string& name)
+    : path_(name.empty() ? path : name) {
   std::error_code error;
   target_ = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) fail(error.value());

@@ -64,7 +64,9 @@ class OutputFile {
 /// Files that appear whole and together, or not at all.
 class OutputSet {
  public:
-  OutputFile& create(const std::string& path, const std::string& name = "") { return files_.emplace_back(path, name); }
+  OutputFile& create(const std::string& path, const std::string& name = "") {
+    return files_.emplace_back(path, name);
+  }
   [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
 
   /// A folder to be removed, with all that is in it, once the files are in place.

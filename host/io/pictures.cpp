@@ -53,11 +53,17 @@ struct OptionalReader {
 
 /// For a format that ffmpeg reads too, though it passes over profiles and resolutions.
 Decoded read_by_library(InputFile file, const Recognised& format, const Decoding& decoding) {
-  const OptionalReader library(format.kind == FileKind::jxl ? kFormatsModule : kOpenImageIoModule, format.kind);
-  const auto again = [](const InputFile& one) { return InputFile(one.seekable_name(), one.path()); };
-  const auto by_library = [&](const InputFile& one) { return library.read != nullptr ? library.read(again(one), decoding) : Decoded(); };
+  const OptionalReader library(format.kind == FileKind::jxl ? kFormatsModule : kOpenImageIoModule,
+                               format.kind);
+  const auto again = [](const InputFile& one) {
+    return InputFile(one.seekable_name(), one.path());
+  };
+  const auto by_library = [&](const InputFile& one) {
+    return library.read != nullptr ? library.read(again(one), decoding) : Decoded();
+  };
   const auto by_ffmpeg = [&] {
-    if (!decoding.may_use_ffmpeg) file.fail("only ffmpeg reads it here; name it on the command line");
+    if (!decoding.may_use_ffmpeg)
+      file.fail("only ffmpeg reads it here; name it on the command line");
     Decoded decoded = read_still_with_ffmpeg(MediaFile(again(file)));
     if (library.read == nullptr) {
       decoding.notice(std::string(format.name) + " is read through ffmpeg" + library.why_not +
@@ -65,7 +71,8 @@ Decoded read_by_library(InputFile file, const Recognised& format, const Decoding
     }
     return decoded;
   };
-  if (format.kind == FileKind::photoshop) return read_photoshop(file, by_library, by_ffmpeg, decoding);
+  if (format.kind == FileKind::photoshop)
+    return read_photoshop(file, by_library, by_ffmpeg, decoding);
   Decoded decoded = by_library(file);
   if (!decoded.rows) decoded = by_ffmpeg();
   if (format.name == "BMP") decoded.profile = bmp_profile(file);

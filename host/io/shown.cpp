@@ -13,9 +13,9 @@ using Rows = std::unique_ptr<RowSource>;
 
 /// The first of each pixel's channels, as many as `format` has.
 Rows relabelled(Rows rows, const PictureFormat& format) {
-  return changed_source(std::move(rows), format, [channels = format.channels](const auto* in, auto* out) {
-    std::copy_n(in, channels, out);
-  });
+  return changed_source(
+      std::move(rows), format,
+      [channels = format.channels](const auto* in, auto* out) { std::copy_n(in, channels, out); });
 }
 
 Rows with_resolution(Rows rows, const Decoded& file) {
@@ -52,10 +52,11 @@ Rows with_straight_alpha(Rows rows, AlphaKind kind) {
 Rows as_grey(Rows rows) {
   PictureFormat format = rows->format();
   format.channels -= 2;
-  return changed_source(std::move(rows), format, [alpha = format.has_alpha()](const auto* in, auto* out) {
-    out[0] = in[1];
-    if (alpha) out[1] = in[3];
-  });
+  return changed_source(std::move(rows), format,
+                        [alpha = format.has_alpha()](const auto* in, auto* out) {
+                          out[0] = in[1];
+                          if (alpha) out[1] = in[3];
+                        });
 }
 
 /// The profile by which the colours are converted, or none if they go by their code points.
@@ -80,7 +81,8 @@ std::unique_ptr<RowSource> as_shown(std::unique_ptr<RowSource> rows, const Decod
   if (file.grey_as_rgb && is_for_grey(profile)) rows = as_grey(std::move(rows));
   rows = upright(std::move(rows), file.orientation != 1 ? file.orientation : file.exif.orientation,
                  {kMostHeldInput, decoding.scratch});
-  if (profile.empty() && !decoding.ignore_profile) rows = cicp_to_srgb(std::move(rows), file.colour);
+  if (profile.empty() && !decoding.ignore_profile)
+    rows = cicp_to_srgb(std::move(rows), file.colour);
   return decoding.cmyk ? to_cmyk(std::move(rows), profile, decoding.press)
                        : to_srgb(std::move(rows), profile);
 }

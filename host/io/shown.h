@@ -1,4 +1,5 @@
-// The one place where colour, transparency, resolution and orientation are decided, for every format.
+// The one place where colour, transparency, resolution and orientation are decided, for every
+// format.
 #pragma once
 
 #include <memory>

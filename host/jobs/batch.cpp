@@ -198,7 +198,8 @@ int64_t least_budget(const Job& job, const Effect& effect, double completion, Ru
   run.memory = 0;
   run.progress = {};
   try {
-    render_picture(job, *effect.twin(), open_still(job).get(), sink, {effect.layout(), completion}, run);
+    render_picture(job, *effect.twin(), open_still(job).get(), sink, {effect.layout(), completion},
+                   run);
   } catch (const BudgetTooSmall& refusal) {
     return refusal.needed();
   } catch (const UsageError&) {
@@ -222,7 +223,8 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, c
     Run part = part_of(run, i, places.size());
     // The last frame takes the most steps. If it will not fit, the first is refused.
     if (i == 0 && places.size() > 1 && job.budget_given)
-      part.reserved += std::max<int64_t>(least_budget(job, effect, 1, run) - least_budget(job, effect, pass.completion, run), 0);
+      part.reserved += std::max<int64_t>(
+          least_budget(job, effect, 1, run) - least_budget(job, effect, pass.completion, run), 0);
     render_picture(job, effect, source.get(), writer.next(items[places[i]]), pass, part);
     writer.write(places[i], digest);
   }

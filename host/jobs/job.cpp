@@ -73,9 +73,10 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
   if (piped && !file.head().starts_with("YUV4MPEG2 "))
     file.fail("it is not a Y4M stream, and only Y4M can be piped in; give the file's name");
   const bool seekable = file.is_seekable();
-  const Input input = open_input(
-      std::move(file),
-      {job.decoding, expectation_of(job), effect.traits().needs_only_luma, extension_of(job.output) == ".gif" && !output_pattern(job.output) && !job.fps});
+  const Input input =
+      open_input(std::move(file),
+                 {job.decoding, expectation_of(job), effect.traits().needs_only_luma,
+                  extension_of(job.output) == ".gif" && !output_pattern(job.output) && !job.fps});
   if (input.frames) {
     refuse_animation(job);
     return render_video(job, effect, *input.frames, outputs, run);
@@ -88,7 +89,9 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
     return render_batch(job, effect, pages, run);
   }
   report_other_pages(job.input, input.pages, job.reports.notice);
-  if (numbered) job.reports.notice(job.output + ": there is only one picture, so this is its name and no pattern");
+  if (numbered)
+    job.reports.notice(job.output +
+                       ": there is only one picture, so this is its name and no pattern");
   if (!seekable && (job.animate || job.shard || names_folder(job.output)))
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "

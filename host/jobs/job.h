@@ -62,7 +62,8 @@ struct Job {
   std::optional<int> animate;
   std::optional<Fraction> fps;
 
-  /// Makes the effect with 16 bits a sample, for a video that has over 8. Empty if --depth is given.
+  /// Makes the effect with 16 bits a sample, for a video that has over 8. Empty if --depth is
+  /// given.
   std::function<std::unique_ptr<Effect>()> deeper_effect{};
 
   /// Without --memory, a sequence of large frames takes the budget that they need.

@@ -12,8 +12,8 @@ namespace morphogen {
 
 /// A frame, or a picture of a batch.
 struct Item {
-  int64_t number = 0;  ///< What --frames and an output pattern go by.
-  std::string path{};  ///< Empty for a frame of a video.
+  int64_t number = 0;         ///< What --frames and an output pattern go by.
+  std::string path{};         ///< Empty for a frame of a video.
   std::optional<int> page{};  ///< If each of the file's pages is an item.
 };
 

@@ -182,7 +182,8 @@ bool keeps_pixel_aspect(const Job& job, const Effect& effect) {
 
 /// Null unless the output is to keep a source's depth that the usual effect would lose.
 std::unique_ptr<Effect> effect_for_depth(const Job& job, const VideoFormat& source) {
-  if (!source.deep || !job.deeper_effect || !names_video(job.output) || names_picture(job.output)) return nullptr;
+  if (!source.deep || !job.deeper_effect || !names_video(job.output) || names_picture(job.output))
+    return nullptr;
   if (keeps_deep_samples(job.output, job.encoder)) return job.deeper_effect();
   job.reports.notice(job.input + ": it has over 8 bits, and " + job.output +
                      " gets 8; to keep them, give --encoder hevc or --depth 16");
@@ -192,15 +193,18 @@ std::unique_ptr<Effect> effect_for_depth(const Job& job, const VideoFormat& sour
 void report_new_rate(const Job& job, Fraction own) {
   if (!job.fps || job.fps->value() == own.value() || !names_video(job.output)) return;
   job.reports.notice("--fps: every frame is kept, so the video lasts " +
-                     text_of(std::round(1000 * own.value() / job.fps->value()) / 1000) + " times as long");
+                     text_of(std::round(1000 * own.value() / job.fps->value()) / 1000) +
+                     " times as long");
 }
 
 }  // namespace
 
 void refuse_cmyk_video(const Job& job) {
   if (!job.decoding.cmyk) return;
-  throw UsageError(job.separations ? "--separations: CMYK plates are for pictures, not video; give --inks, or numbered pictures"
-                                   : "--color cmyk: it is for pictures, not video; use gray or rgb");
+  throw UsageError(job.separations
+                       ? "--separations: CMYK plates are for pictures, not video; give --inks, or "
+                         "numbered pictures"
+                       : "--color cmyk: it is for pictures, not video; use gray or rgb");
 }
 
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,

@@ -22,7 +22,8 @@ std::string spaced_words(const std::string& text) {
     }
   }
   const std::string said_of_all = " measured ";
-  if (const size_t at = words.find(said_of_all); at != words.npos) words.replace(at, said_of_all.size(), " ");
+  if (const size_t at = words.find(said_of_all); at != words.npos)
+    words.replace(at, said_of_all.size(), " ");
   return words;
 }
 
@@ -41,7 +42,8 @@ std::optional<size_t> ink_headed(const std::string& heading, const std::vector<I
       scores[ink] = std::max(scores[ink], likeness(words, spaced_words(name)));
   }
   const auto best = std::max_element(scores.begin(), scores.end());
-  if (words == " " || *best == 0 || std::count(scores.begin(), scores.end(), *best) > 1) return std::nullopt;
+  if (words == " " || *best == 0 || std::count(scores.begin(), scores.end(), *best) > 1)
+    return std::nullopt;
   return best - scores.begin();
 }
 
@@ -70,7 +72,8 @@ std::vector<PressCurve> curves_for_inks(const std::vector<NamedCurve>& curves,
   std::vector<PressCurve> sorted;
   for (size_t ink = 0, next = 0; ink < inks.size(); ++ink) {
     if (named[ink] == nullptr && !in_order)
-      throw UsageError("--curve: no column is headed " + inks[ink].front() + "; give each ink a column with its name");
+      throw UsageError("--curve: no column is headed " + inks[ink].front() +
+                       "; give each ink a column with its name");
     sorted.push_back(named[ink] != nullptr ? named[ink]->curve : others[next++]);
   }
   return sorted;

@@ -67,8 +67,8 @@ History::Grip History::grip(Graph& graph, const Plane& soft, int shift) {
   }
   if (carry_->drift > 0) restart_drifted(graph, now, shift, unrest);
   if (is_carrying())
-    graph.add(stage::ChooseGrip{unrest, blurred(graph, unrest, carry_->spread), now, then.before, carry_->grip,
-                                grip.nodes});
+    graph.add(stage::ChooseGrip{unrest, blurred(graph, unrest, carry_->spread), now, then.before,
+                                carry_->grip, grip.nodes});
   keep(graph, last_unrest, unrest);
   settle(graph, then, now, grip);
   return grip;
@@ -78,7 +78,8 @@ void History::restart_drifted(Graph& graph, const Plane& tones, int shift, const
   const Memory memory = recall(graph, shift, 0, kWhite);
   const Plane broad = blurred(graph, tones, carry_->spread);
   const Plane origin = is_carrying() ? graph.nodes(shift) : broad;
-  if (is_carrying()) graph.add(stage::RestartDrifted{broad, memory.before, carry_->drift, unrest, origin});
+  if (is_carrying())
+    graph.add(stage::RestartDrifted{broad, memory.before, carry_->drift, unrest, origin});
   keep(graph, memory, origin);
 }
 

@@ -14,7 +14,7 @@ struct Carry {
   int grip = 0;       ///< Q15: the firmest, short of holding.
   int drift = 0;      ///< If not 0, a slow change of tone by more than this restarts the marks.
   int lasting = 0;    ///< Q15: the share of a running mean that stays from frame to frame.
-  BlurTaps spread;  ///< On nodes: how far around a change the marks may move.
+  BlurTaps spread;    ///< On nodes: how far around a change the marks may move.
 };
 
 /// When each place goes over to the next run's marks.

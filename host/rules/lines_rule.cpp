@@ -63,7 +63,8 @@ class LinesRule final : public HalftoneRule {
     Plane phase;
     if (channel.guide) {
       const Steady guide = steadied(graph, {channel.guide, channel.key, channel.history});
-      phase = phases(graph, geometry, blurred(graph, guide.tones, soft_), channel.history, guide.grip);
+      phase =
+          phases(graph, geometry, blurred(graph, guide.tones, soft_), channel.history, guide.grip);
     }
     return engraved(graph, geometry,
                     lay_out(graph, geometry, channel, steady, options_.turn, phase), steady.tones);
@@ -108,7 +109,8 @@ class LinesRule final : public HalftoneRule {
     for (const Channel& ink : inks) steady.push_back(steadied(graph, ink));
     const Plane guide = guiding_tones(
         graph, std::array{steady[0].tones, steady[1].tones, steady[2].tones, steady[3].tones});
-    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_), inks.back().history, steady.back().grip);
+    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_), inks.back().history,
+                               steady.back().grip);
     std::vector<BytePlane> pixels;
     for (size_t i = 0; i < inks.size(); ++i)
       pixels.push_back(engraved(graph, geometry,
@@ -118,12 +120,14 @@ class LinesRule final : public HalftoneRule {
   }
 
   /// On nodes if it follows the picture, and otherwise on cells.
-  [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft, History& history, const History::Grip& grip) const {
+  [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft,
+                             History& history, const History::Grip& grip) const {
     if (phases_) return sampled(graph, geometry, *phases_);
     const Plane cosine = graph.nodes(kWaveShift);
     const Plane sine = graph.nodes(kWaveShift);
     graph.add(stage::Tensor{soft, cosine, sine, kWaveShift});
-    // On a plain area a camera's noise would turn the direction in every frame, and crumple the lines.
+    // On a plain area a camera's noise would turn the direction in every frame, and crumple the
+    // lines.
     const Plane near_cosine = history.mean_over_frames(graph, blurred(graph, cosine, near_), grip);
     const Plane near_sine = history.mean_over_frames(graph, blurred(graph, sine, near_), grip);
     const auto far = [&](const Plane& near) {

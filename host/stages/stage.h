@@ -33,17 +33,18 @@ using Stage = std::variant<
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
-    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::RestartDrifted, stage::ChooseGrip,
-    stage::CarryCells, stage::Settle, stage::MeanOverFrames, stage::ClearRestarted, stage::HandOver, stage::TrackStretch,
-    stage::ResistStretch, stage::Draw, stage::EdgeStrength, stage::LineIntegralConvolution,
-    stage::Impasto, stage::LayMarks, stage::LightMarks, stage::Step, stage::ClassicStep,
-    stage::UpsampleColumn, stage::Double<true>, stage::Double<false>, stage::Fill, stage::Luma,
-    stage::WaveFromLines, stage::WaveHeight, stage::ReviveWave, stage::RepeatRows,
-    stage::DirectionVector, stage::StartWave, stage::LinkNodes, stage::OwnWeight,
-    stage::PictureWave, stage::GrowWave, stage::RelaxWave, stage::HandOnWave, stage::WaveSlope,
-    stage::SmoothAlong, stage::PlaceInWave, stage::LineWidths<1>, stage::LineWidths<2>,
-    stage::Engrave, stage::Intersect, stage::LineCoverage, stage::ShareToSamples<uint8_t>,
-    stage::ShareToSamples<uint16_t>, stage::ApplyCurve, stage::SeparateInk, stage::LimitInks>;
+    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::RestartDrifted,
+    stage::ChooseGrip, stage::CarryCells, stage::Settle, stage::MeanOverFrames,
+    stage::ClearRestarted, stage::HandOver, stage::TrackStretch, stage::ResistStretch, stage::Draw,
+    stage::EdgeStrength, stage::LineIntegralConvolution, stage::Impasto, stage::LayMarks,
+    stage::LightMarks, stage::Step, stage::ClassicStep, stage::UpsampleColumn, stage::Double<true>,
+    stage::Double<false>, stage::Fill, stage::Luma, stage::WaveFromLines, stage::WaveHeight,
+    stage::ReviveWave, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
+    stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
+    stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
+    stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
+    stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>,
+    stage::ApplyCurve, stage::SeparateInk, stage::LimitInks>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -141,20 +141,31 @@ TEST_F(Library, AnotherThreadCancelsARenderOrABatchAndTheNextGoesOn) {
 TEST_F(Library, ACancelledRenderDoesLittleMoreWork) {
   const Image image = busy_image({64, 48}, 1);
   const std::vector<std::pair<std::string, Flags>> slow{
-      {"pattern", {{"size", "1500x1500"}, {"lattice", "random"}, {"inner", "20"}, {"outer", "40"}, {"cell", "1"}}},
+      {"pattern",
+       {{"size", "1500x1500"},
+        {"lattice", "random"},
+        {"inner", "20"},
+        {"outer", "40"},
+        {"cell", "1"}}},
       {"halftone", {{"rule", "lines"}, {"wrap", "true"}, {"iterations", "10000"}}},
-      {"halftone", {{"rule", "classic"}, {"size", "5000x"}, {"radius", "30"}, {"cell", "1"}, {"weight", "1"}}},
+      {"halftone",
+       {{"rule", "classic"}, {"size", "5000x"}, {"radius", "30"}, {"cell", "1"}, {"weight", "1"}}},
       {"grow", {{"size", "6000x6000"}, {"starts", "3000000"}}}};
   for (const auto& [command, flags] : slow) {
     Renderer renderer(command, flags);
     // The processor's time, which other tests on the machine do not lengthen.
     const std::clock_t start = std::clock();
-    auto render = std::async(std::launch::async, [&, reads = command == "halftone"] { renderer.render(reads ? image : Image()); });
-    while (std::clock() - start < CLOCKS_PER_SEC / 2 && render.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready) continue;
+    auto render = std::async(std::launch::async, [&, reads = command == "halftone"] {
+      renderer.render(reads ? image : Image());
+    });
+    while (std::clock() - start < CLOCKS_PER_SEC / 2 &&
+           render.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready)
+      continue;
     renderer.cancel();
     const std::clock_t cancelled = std::clock();
     EXPECT_THROW(render.get(), Cancelled);
-    EXPECT_LT(std::clock() - cancelled, CLOCKS_PER_SEC * std::thread::hardware_concurrency()) << command;
+    EXPECT_LT(std::clock() - cancelled, CLOCKS_PER_SEC * std::thread::hardware_concurrency())
+        << command;
   }
 }
 

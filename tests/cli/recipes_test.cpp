@@ -58,7 +58,8 @@ TEST_F(Recipes, APictureOrASavedRecipeRepeatsItsRender) {
 
 TEST_F(Recipes, ADetailProofsRegionIsAnnouncedAndCanBeLeftOut) {
   ours("pattern --size 60x40 --region 5,5,20,10 -o proof.png");
-  EXPECT_THAT(try_ours("pattern --config proof.png -o a.png").error, testing::HasSubstr("only the region 5,5,20,10"));
+  EXPECT_THAT(try_ours("pattern --config proof.png -o a.png").error,
+              testing::HasSubstr("only the region 5,5,20,10"));
   ours("pattern --config proof.png --region all -o a.png");
   ours("pattern --size 60x40 -o whole.png");
   EXPECT_TRUE(read_file("a.png") == read_file("whole.png"));

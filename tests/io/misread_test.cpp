@@ -11,16 +11,23 @@ constexpr Patches kFourPatches{{{200, 60, 50}, {60, 170, 80}, {70, 90, 200}, {12
 
 class EasilyMisread : public InFolder {
  protected:
-  EasilyMisread() { tool("convert -size 32x64 xc:#c83c32 xc:#3caa50 xc:#465ac8 xc:#808080 +append PNG24:patches.png"); }
+  EasilyMisread() {
+    tool(
+        "convert -size 32x64 xc:#c83c32 xc:#3caa50 xc:#465ac8 xc:#808080 +append "
+        "PNG24:patches.png");
+  }
 
   static std::string fault(const std::string& name) { return shared_path("faults/" + name); }
 
   /// The first few of four patches side by side.
-  static void expect_patches(const std::string& arguments, const std::vector<Rgb>& colours, double tolerance) {
+  static void expect_patches(const std::string& arguments, const std::vector<Rgb>& colours,
+                             double tolerance) {
     ours("paint " + arguments + " -o back.png" + kUnchanged);
     const Picture back = load_picture("back.png");
     for (int i = 0; i < std::ssize(colours); ++i)
-      EXPECT_TRUE(has_colour(back, (2 * i + 1) * back.size().width / 8, back.size().height / 2, colours[i], tolerance)) << arguments;
+      EXPECT_TRUE(has_colour(back, (2 * i + 1) * back.size().width / 8, back.size().height / 2,
+                             colours[i], tolerance))
+          << arguments;
   }
 
   static void expect_the_patches(const std::string& arguments, double tolerance = 0) {
@@ -55,26 +62,39 @@ TEST_F(EasilyMisread, TheSharedFaultsHaveTheirRightValues) {
 
 TEST_F(EasilyMisread, PhotoshopsOwnFilesAreTheirMergedPictureOrSayWhyNot) {
   SKIP_WITHOUT_SHARED_FILES();
-  for (const std::string name : {"1layer.psd", "1layer.psb", "16bit5x5.psb", "4x4_16bit_rgb.psd", "4x4_1bit_bitmap.psd", "4x4_8bit_rgba.psd", "4x4_8bit_lab.psd",
-                                 "semi-transparent-layers.psd", "transparentbg.psd", "transparentbg-gimp.psb"}) {
-    tool("convert " + fault("psd/" + name) + "[0] -colorspace sRGB -background white -flatten PNG24:merged.png");
-    EXPECT_LT(255 * colour_difference(given_back(fault("psd/" + name)), load_picture("merged.png")), name.find("lab") != name.npos ? 4 : 1) << name;
+  for (const std::string name :
+       {"1layer.psd", "1layer.psb", "16bit5x5.psb", "4x4_16bit_rgb.psd", "4x4_1bit_bitmap.psd",
+        "4x4_8bit_rgba.psd", "4x4_8bit_lab.psd", "semi-transparent-layers.psd", "transparentbg.psd",
+        "transparentbg-gimp.psb"}) {
+    tool("convert " + fault("psd/" + name) +
+         "[0] -colorspace sRGB -background white -flatten PNG24:merged.png");
+    EXPECT_LT(255 * colour_difference(given_back(fault("psd/" + name)), load_picture("merged.png")),
+              name.find("lab") != name.npos ? 4 : 1)
+        << name;
   }
   // Each of these holds the same picture, and ImageMagick misreads the second.
-  for (const auto& [name, twin] : {std::pair{"8bit_rgb", "8bit_index_color"}, {"8bit_grayscale", "16bit_grayscale"}, {"8bit_cmyk", "16bit_cmyk"}}) {
+  for (const auto& [name, twin] : {std::pair{"8bit_rgb", "8bit_index_color"},
+                                   {"8bit_grayscale", "16bit_grayscale"},
+                                   {"8bit_cmyk", "16bit_cmyk"}}) {
     const Picture expected = given_back(fault("psd/4x4_") + name + ".psd");
-    EXPECT_LT(255 * colour_difference(given_back(fault("psd/4x4_") + twin + ".psd"), expected), 1) << twin;
+    EXPECT_LT(255 * colour_difference(given_back(fault("psd/4x4_") + twin + ".psd"), expected), 1)
+        << twin;
   }
-  EXPECT_TRUE(failed_with(try_ours("halftone " + fault("psd/4x4_16bit_multichannel.psd") + " -o a.png"), 1, "Multichannel"));
-  EXPECT_TRUE(failed_with(try_ours("halftone " + fault("psd/cmyk-spot.psd") + " -o a.png"), 1, "spot channels"));
-  EXPECT_THAT(try_ours("halftone " + fault("psd/4x4_8bit_duotone.psd") + " -o a.png").error, HasSubstr("duotone"));
+  EXPECT_TRUE(
+      failed_with(try_ours("halftone " + fault("psd/4x4_16bit_multichannel.psd") + " -o a.png"), 1,
+                  "Multichannel"));
+  EXPECT_TRUE(failed_with(try_ours("halftone " + fault("psd/cmyk-spot.psd") + " -o a.png"), 1,
+                          "spot channels"));
+  EXPECT_THAT(try_ours("halftone " + fault("psd/4x4_8bit_duotone.psd") + " -o a.png").error,
+              HasSubstr("duotone"));
 }
 
 TEST_F(EasilyMisread, APhotoshopFileKeepsItsOwnInks) {
   tool("convert -size 96x96 xc:cmyk(50%,50%,50%,0%) -colorspace CMYK -depth 8 in.psd");
   ours("halftone in.psd --color cmyk -o out.tif");
   const std::string inks = run_command(words("convert out.tif -scale 1x1! -depth 8 cmyk:-")).out;
-  for (int ink = 0; ink < 4; ++ink) EXPECT_NEAR(static_cast<uint8_t>(inks.at(ink)), ink < 3 ? 128 : 0, 4) << ink;
+  for (int ink = 0; ink < 4; ++ink)
+    EXPECT_NEAR(static_cast<uint8_t>(inks.at(ink)), ink < 3 ? 128 : 0, 4) << ink;
 }
 
 TEST_F(EasilyMisread, EveryKindOfFileKeepsItsProfile) {

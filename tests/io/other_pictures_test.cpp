@@ -44,12 +44,13 @@ TEST_F(OtherPictures, EachKindIsReadAndFailsIfCutShort) {
   tool("avifenc -l busy.png a.avif");
   tool("avifenc -d 10 --min 0 --max 0 busy.png deep.avif");
   tool("cwebp -lossless busy.png -o a.webp");
-  for (const std::string kind : {"bmp", "dpx", "ppm", "psd", "sgi", "pcx"})
+  for (const std::string kind : {"bmp", "dpx", "ppm", "psd", "sgi", "pcx", "pam"})
     tool("convert busy.png -compress " + std::string(kind == "psd" ? "none" : "rle") + " a." +
          kind);
   ffmpeg("-i busy.png a.tga -pix_fmt gbrp10le deep.dpx");
-  for (const std::string name : {"a.heic", "a.avif", "deep.avif", "a.webp", "a.bmp", "a.dpx",
-                                 "deep.dpx", "a.ppm", "a.tga", "a.psd", "a.sgi", "a.pcx"}) {
+  for (const std::string name :
+       {"a.heic", "a.avif", "deep.avif", "a.webp", "a.bmp", "a.dpx", "deep.dpx", "a.ppm", "a.tga",
+        "a.psd", "a.sgi", "a.pcx", "a.pam"}) {
     const double tolerance = name == "a.heic" ? 8 : name.starts_with("deep") ? 0.6 : 0;
     EXPECT_LE(255 * colour_difference(given_back(name), load_picture("busy.png")), tolerance)
         << name;

@@ -17,10 +17,14 @@ std::unique_ptr<Effect> effect_with(RuleKind rule, double radius) {
 
 /// The picture at rest after a fade over so many frames.
 Grey after_fade(RuleKind rule, const Grey& from, const Grey& to, int frames) {
-  return filmed(*effect_with(rule, 2), frames + 16, [&](int frame) {
-    const double share = std::min(1.0, 1.0 * frame / frames);
-    return make_picture(to.size, 1, 8, [&](int x, int y, int /*channel*/) { return std::lerp(from.at(x, y), to.at(x, y), share); });
-  }).back();
+  return filmed(*effect_with(rule, 2), frames + 16,
+                [&](int frame) {
+                  const double share = std::min(1.0, 1.0 * frame / frames);
+                  return make_picture(to.size, 1, 8, [&](int x, int y, int /*channel*/) {
+                    return std::lerp(from.at(x, y), to.at(x, y), share);
+                  });
+                })
+      .back();
 }
 
 TEST(Fades, EveryRuleEndsAtTheRightTone) {
@@ -28,7 +32,8 @@ TEST(Fades, EveryRuleEndsAtTheRightTone) {
   for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
     for (const int frames : {12, 50}) {
       for (const int from : {0, 255})
-        EXPECT_NEAR(255 * after_fade(rule, level(from), level(130), frames).mean(), 130, 7) << static_cast<int>(rule) << " from " << from;
+        EXPECT_NEAR(255 * after_fade(rule, level(from), level(130), frames).mean(), 130, 7)
+            << static_cast<int>(rule) << " from " << from;
     }
   }
 }
@@ -38,7 +43,8 @@ TEST(Fades, NoSpeckStaysOnWhiteOrBlack) {
   for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
     for (const int level : {0, 255}) {
       const Grey end = flat_picture(busy.size, level);
-      EXPECT_LT(255 * mean_difference(after_fade(rule, busy, end, 60), end), 0.01) << static_cast<int>(rule) << " to " << level;
+      EXPECT_LT(255 * mean_difference(after_fade(rule, busy, end, 60), end), 0.01)
+          << static_cast<int>(rule) << " to " << level;
     }
   }
 }
@@ -46,12 +52,21 @@ TEST(Fades, NoSpeckStaysOnWhiteOrBlack) {
 /// The share of a render in which the lines have no one direction.
 double crumpled_share(const Grey& render) {
   const auto mean_of = [&](const auto& term) {
-    return blurred(Grey(render.size, [&](int x, int y) { return term(render.at(x + 1, y) - render.at(x - 1, y), render.at(x, y + 1) - render.at(x, y - 1)); }), 4);
+    return blurred(Grey(render.size,
+                        [&](int x, int y) {
+                          return term(render.at(x + 1, y) - render.at(x - 1, y),
+                                      render.at(x, y + 1) - render.at(x, y - 1));
+                        }),
+                   4);
   };
   const Grey cosine = mean_of([](double a, double b) { return a * a - b * b; });
   const Grey sine = mean_of([](double a, double b) { return 2 * a * b; });
   const Grey all = mean_of([](double a, double b) { return a * a + b * b; });
-  return Grey(render.size, [&](int x, int y) { return std::hypot(cosine.at(x, y), sine.at(x, y)) < 0.7 * all.at(x, y) ? 1.0 : 0.0; }).mean();
+  return Grey(render.size,
+              [&](int x, int y) {
+                return std::hypot(cosine.at(x, y), sine.at(x, y)) < 0.7 * all.at(x, y) ? 1.0 : 0.0;
+              })
+      .mean();
 }
 
 TEST(Fades, LinesDoNotCrumpleOnANoisyWallUnderAShakyCamera) {
@@ -60,7 +75,9 @@ TEST(Fades, LinesDoNotCrumpleOnANoisyWallUnderAShakyCamera) {
     const double down = 4 * std::sin(0.45 * frame);
     return make_picture({320, 192}, 1, 8, [&](int x, int y, int /*channel*/) {
       const double squared = std::pow(x + right - 60, 2) + std::pow(y + down - 96, 2);
-      return (squared < 900 ? 0.2 : 0.55) + 0.03 * (noise_at(frame, x / 4, y / 4) / 4294967296.0 - 0.5) + 0.1 * std::sin((x + right) / 3) * std::exp(-squared / 900);
+      return (squared < 900 ? 0.2 : 0.55) +
+             0.03 * (noise_at(frame, x / 4, y / 4) / 4294967296.0 - 0.5) +
+             0.1 * std::sin((x + right) / 3) * std::exp(-squared / 900);
     });
   };
   const auto effect = effect_with(RuleKind::lines, 2.5);

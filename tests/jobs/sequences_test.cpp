@@ -217,7 +217,9 @@ TEST_F(Sequences, SlurmsVariablesPickTheShardAndTheDevice) {
   EXPECT_THAT(under("SLURM_PROCID=0 SLURM_NTASKS=4 SLURM_STEP_NUM_TASKS=2").error,
               HasSubstr("shard 0/2"));
   // These are a batch script's, when it is submitted from a step; and then a step's own.
-  const std::string step = "SLURM_PROCID=0 SLURM_NODEID=0 SLURM_NTASKS=4 SLURM_STEP_NUM_TASKS=4 SLURM_STEP_TASKS_PER_NODE=4 ";
+  const std::string step =
+      "SLURM_PROCID=0 SLURM_NODEID=0 SLURM_NTASKS=4 SLURM_STEP_NUM_TASKS=4 "
+      "SLURM_STEP_TASKS_PER_NODE=4 ";
   EXPECT_THAT(under(step + "SLURM_GTIDS=0").error, HasSubstr("shard 0/1"));
   EXPECT_THAT(under(step + "SLURM_GTIDS=0,1,2,3").error, HasSubstr("shard 0/4"));
   EXPECT_THAT(under("SLURM_PROCID=0 SLURM_NTASKS=4 PMI_RANK=1 PMI_SIZE=3").error,

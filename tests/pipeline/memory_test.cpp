@@ -39,7 +39,8 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
 }
 
 TEST_F(MemoryFigure, SufficesForATinyGrowthOnSeveralThreads) {
-  for (const std::string size : {"130x90", "129x129", "257x3"}) expect_least_budget_suffices("grow --threads 4 -o out.png --size " + size);
+  for (const std::string size : {"130x90", "129x129", "257x3"})
+    expect_least_budget_suffices("grow --threads 4 -o out.png --size " + size);
 }
 
 TEST_F(MemoryFigure, ShortStrokesAndVeryManyStartsFitASmallBudgetWithTheSamePixels) {

@@ -82,15 +82,21 @@ TEST_F(PressCurves, AColumnGoesToTheInkThatItsHeadingNames) {
     return run_command(words("convert out.tif cmyk:-")).out;
   };
   const std::string process = printed("--color cmyk", "50,55,60,65,70\n");
-  for (const std::string table : {"sent,K,Y,M,C\n50,70,65,60,55\n", "Black measured;Sent;Measured (cyan);Yellow measured;Magenta measured\n70;50;55;65;60\n",
-                                  "Patch,Black,Orange,Cyan,Magenta,Yellow\n%,%,%,%,%,%\n50,70,90,55,60,65\n", "tint K first second third\n50 70 55 60 65\n"})
+  for (const std::string table :
+       {"sent,K,Y,M,C\n50,70,65,60,55\n",
+        "Black measured;Sent;Measured (cyan);Yellow measured;Magenta measured\n70;50;55;65;60\n",
+        "Patch,Black,Orange,Cyan,Magenta,Yellow\n%,%,%,%,%,%\n50,70,90,55,60,65\n",
+        "tint K first second third\n50 70 55 60 65\n"})
     EXPECT_TRUE(printed("--color cmyk", table) == process) << table;
   const std::string spots = "--inks Blue=#0078bf,Sky-Blue=#62a8e5";
   EXPECT_TRUE(printed(spots, "sent,sky blue,blue\n50,75,55\n") == printed(spots, "50,55,75\n"));
   EXPECT_TRUE(printed("", "sent,C,M,Y,K\n50,55,60,65,70\n") == printed("", "50,70\n"));
-  for (const auto& [table, cause] : {std::pair{"sent,C,M,K\n50,55,60,70\n", "no column is headed Yellow"}, {"sent,C,M,Cyan,K\n50,55,60,65,70\n", "both for Cyan"}}) {
+  for (const auto& [table, cause] :
+       {std::pair{"sent,C,M,K\n50,55,60,70\n", "no column is headed Yellow"},
+        {"sent,C,M,Cyan,K\n50,55,60,65,70\n", "both for Cyan"}}) {
     write_file("press.csv", table);
-    EXPECT_TRUE(failed_with(try_ours("halftone in.png -o out.tif --color cmyk --curve press.csv"), 2, cause));
+    EXPECT_TRUE(failed_with(try_ours("halftone in.png -o out.tif --color cmyk --curve press.csv"),
+                            2, cause));
   }
 }
 

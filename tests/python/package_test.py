@@ -217,7 +217,9 @@ def test_a_pillow_image_is_read_as_its_file_is():
     photo.convert("L").save("grey-key.png", transparency=100)
     photo.quantize(16).save("palette.png", transparency=3)
     Image.fromarray(read("photo.png")[..., 0].astype(np.uint16) * 250).save("deep.png")
-    files = "wide.png turned.jpg turned.tif inks.tif lab.tif key.png grey-key.png palette.png deep.png"
+    files = (
+        "wide.png turned.jpg turned.tif inks.tif lab.tif key.png grey-key.png palette.png deep.png"
+    )
     for name in files.split():
         by_name = morphogen.paint(name, **SAME).astype(int)
         assert np.abs(morphogen.paint(Image.open(name), **SAME) - by_name).max() <= 1, name

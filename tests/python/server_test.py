@@ -181,4 +181,6 @@ def test_it_stays_within_its_memory_whatever_is_dropped_on_it():
             assert [a.result().data for a in asked if a.result().status != 200] == []
         status = Path(f"/proc/{preview.process.pid}/status").read_text()
         assert int(status.split("VmHWM:")[1].split()[0]) <= 128 * 1024
-        assert "use --memory" in error_of(preview.ask("view", look=look(size="90000x", radius=2), **area | {"width": 90000}))
+        assert "use --memory" in error_of(
+            preview.ask("view", look=look(size="90000x", radius=2), **area | {"width": 90000})
+        )

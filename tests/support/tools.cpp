@@ -32,15 +32,15 @@ std::string probe(const std::string& file, const std::string& stream, const std:
 }
 
 double beep_after_flash(const std::string& video) {
-    const std::string log =
-        run_command(words("ffmpeg -copyts -i " + video +
-                          " -vf blackdetect=d=0 -af silencedetect=d=0.05 -f null -"))
-            .error;
-    const auto time_after = [&](const std::string& label) {
-      return std::stod(log.substr(log.find(label) + label.size()));
-    };
-    return time_after("silence_end:") - time_after("black_end:");
-  }
+  const std::string log =
+      run_command(words("ffmpeg -copyts -i " + video +
+                        " -vf blackdetect=d=0 -af silencedetect=d=0.05 -f null -"))
+          .error;
+  const auto time_after = [&](const std::string& label) {
+    return std::stod(log.substr(log.find(label) + label.size()));
+  };
+  return time_after("silence_end:") - time_after("black_end:");
+}
 
 void turn_video(const std::string& from, const std::string& to) {
   // ffmpeg 6 has the first way, and ffmpeg 5 only the second.

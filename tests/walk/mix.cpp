@@ -36,14 +36,17 @@ const std::map<std::string, std::string>& examples() {
 std::string any_number(const Parameter& parameter, Dice& dice) {
   constexpr double kWidestSpan = 1000;
   Bounds range = parameter.usual.value_or(parameter.bounds.value_or(Bounds{1, 8}));
-  if (!parameter.usual && range.greatest - range.least > kWidestSpan) range.greatest = range.least + 4;
-  const double value = dice.one_in(8) ? range.least : dice.one_in(8) ? range.greatest : dice.real(range.least, range.greatest);
+  if (!parameter.usual && range.greatest - range.least > kWidestSpan)
+    range.greatest = range.least + 4;
+  const double value = dice.one_in(8)   ? range.least
+                       : dice.one_in(8) ? range.greatest
+                                        : dice.real(range.least, range.greatest);
   return text_of(parameter.type == ValueType::integer ? std::round(value) : value);
 }
 
 void save_clip(const std::string& name, Size size, Dice& dice) {
-  std::string bytes = "YUV4MPEG2 W" + text_of(size.width) + " H" + text_of(size.height) + " F25:1 Ip A" +
-                      (dice.one_in(6) ? "4:3" : "1:1") + " C444\n";
+  std::string bytes = "YUV4MPEG2 W" + text_of(size.width) + " H" + text_of(size.height) +
+                      " F25:1 Ip A" + (dice.one_in(6) ? "4:3" : "1:1") + " C444\n";
   const Picture scene = busy_picture({size.width + 4, 3 * size.height}, 1, 8, 1);
   for (int frame = 0; frame < 4; ++frame) {
     const Picture planes = scene.cropped({{frame, frame + size.width}, {0, 3 * size.height}});
@@ -54,7 +57,8 @@ void save_clip(const std::string& name, Size size, Dice& dice) {
 
 std::string any_input(Dice& dice) {
   const Size size = dice.size(kLongestMixSide);
-  const std::string name = one_of(words("in.png in.png in.png in.tif in.jpg in.gif in.y4m in.y4m in/%d.png in"), dice);
+  const std::string name =
+      one_of(words("in.png in.png in.png in.tif in.jpg in.gif in.y4m in.y4m in/%d.png in"), dice);
   const int channels = name == "in.jpg" ? 3 : dice.between(1, 4);
   const int depth = name != "in.jpg" && name != "in.gif" && dice.one_in(4) ? 16 : 8;
   if (name == "in.y4m") {
@@ -64,13 +68,16 @@ std::string any_input(Dice& dice) {
   } else {
     std::filesystem::create_directory("in");
     const Picture scene = busy_picture({size.width + 3, size.height}, channels, depth, 3);
-    for (int i = 0; i < 3; ++i) save_picture(scene.cropped({{i, i + size.width}, {0, size.height}}), "in/" + text_of(i) + ".png");
+    for (int i = 0; i < 3; ++i)
+      save_picture(scene.cropped({{i, i + size.width}, {0, size.height}}),
+                   "in/" + text_of(i) + ".png");
   }
   return name;
 }
 
 std::string any_output(bool moves, Dice& dice) {
-  if (moves == dice.one_in(12)) return "o" + one_of(words(".png .png .png .tif .tif .jpg .svg .pdf .gif"), dice);
+  if (moves == dice.one_in(12))
+    return "o" + one_of(words(".png .png .png .tif .tif .jpg .svg .pdf .gif"), dice);
   if (dice.one_in(6)) return "o" + one_of(words(".mp4 .mkv .mov .webm .avi"), dice);
   return one_of(words("o.y4m o.y4m o.gif %d.png %d.png %02d.tif %d.svg o/"), dice);
 }
@@ -79,9 +86,11 @@ std::string any_output(bool moves, Dice& dice) {
 
 std::string any_value(const Parameter& parameter, Dice& dice) {
   const bool names_map = parameter.name == "start" && parameter.type == ValueType::file;
-  if (const auto found = examples().find(names_map ? "pattern start" : parameter.name); found != examples().end())
+  if (const auto found = examples().find(names_map ? "pattern start" : parameter.name);
+      found != examples().end())
     return one_of(words(found->second), dice);
-  if (!parameter.choices.empty() && (parameter.type == ValueType::choice || dice.one_in(4))) return one_of(parameter.choices, dice);
+  if (!parameter.choices.empty() && (parameter.type == ValueType::choice || dice.one_in(4)))
+    return one_of(parameter.choices, dice);
   switch (parameter.type) {
     case ValueType::toggle:
       return "true";
@@ -108,15 +117,19 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
 
 bool is_drawn(const Parameter& parameter) {
   static const std::set<std::string> given{"region", "shard", "config", "save-config"};
-  return !given.contains(parameter.name) && find_parameter(hardware_parameters(), parameter.name) == nullptr &&
+  return !given.contains(parameter.name) &&
+         find_parameter(hardware_parameters(), parameter.name) == nullptr &&
          find_parameter(budget_parameters(), parameter.name) == nullptr;
 }
 
 Mix Mix::drawn(Dice& dice) {
   save_picture(busy_picture({13, 9}, 3, 8, 4), "map.png");
   write_file("press.csv", "sent,measured\n25,38\n50,68\n75,88\n");
-  Mix mix{&effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern pattern grow"), dice))};
-  if (dice.one_in(10)) mix.command = &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
+  Mix mix{&effect_command(
+      one_of(words("halftone halftone halftone halftone paint paint pattern pattern grow"), dice))};
+  if (dice.one_in(10))
+    mix.command =
+        &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
   if (mix.command->reads_picture) mix.input = any_input(dice);
   const std::vector<Parameter>& parameters = mix.command->parameters;
   const auto draw = [&](const Parameter& parameter) {
@@ -124,12 +137,15 @@ Mix Mix::drawn(Dice& dice) {
       mix.flags.emplace_back(parameter.name, any_value(parameter, dice));
   };
   if (!mix.command->reads_picture || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
-  for (int count = dice.between(0, 7); count > 0; --count) draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
+  for (int count = dice.between(0, 7); count > 0; --count)
+    draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
   if (mix.has("profile")) {
     tool("vips icc_transform map.png inks.tif cmyk");
     tool("convert inks.tif press.icc");
   }
-  mix.output = any_output(mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png", dice);
+  mix.output = any_output(
+      mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png",
+      dice);
   return mix;
 }
 

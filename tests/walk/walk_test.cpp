@@ -15,14 +15,26 @@ namespace {
 
 using WrittenFiles = std::map<std::string, std::string>;
 
-/// Without the hidden files, which are checkpoints. A container has marks of its own making, so a
-/// video counts by its frames.
+bool is_lossless_still(const std::string& name) {
+  return name.ends_with(".png") || name.ends_with(".tif");
+}
+
+/// Its pixels, where the same pixels may be packed into other bytes.
+std::string content_of(const std::string& path) {
+  if (container_for(path) != nullptr)
+    return run_command(words("ffmpeg -v error -i " + path + " -f framecrc -")).out;
+  if (!is_lossless_still(path)) return read_file(path);
+  const Picture picture = load_picture(path);
+  return text_of(picture.size()) + std::string(picture.bytes.begin(), picture.bytes.end());
+}
+
+/// Without the hidden files, which are checkpoints.
 WrittenFiles written_in(const std::string& folder) {
   WrittenFiles files;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
     const std::string name = entry.path().lexically_relative(folder);
     if (!entry.is_regular_file() || ("/" + name).find("/.") != std::string::npos) continue;
-    files[name] = container_for(name) != nullptr ? run_command(words("ffmpeg -v error -i " + entry.path().string() + " -f framecrc -")).out : read_file(entry.path());
+    files[name] = content_of(entry.path());
   }
   return files;
 }
@@ -68,10 +80,15 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     const std::string line = error.what();
     EXPECT_THAT(line, testing::MatchesRegex("[^\n]+[:;] [^\n]+"));
     EXPECT_THAT(line, testing::Not(testing::ContainsRegex("ffmpeg|/\\.|/proc/|/dev/fd|report it")));
-    EXPECT_TRUE(dynamic_cast<const UsageError*>(&error) != nullptr || line.starts_with("--frames")) << line;
-    const auto names = [&](const std::string& word) { return !word.empty() && line.find(word) != std::string::npos; };
-    EXPECT_TRUE(names("first/") || line.starts_with(mix_.input.substr(0, 2) + (mix_.input.empty() ? "?" : "")) ||
-                std::ranges::any_of(mix_.flags, [&](const auto& flag) { return names("--" + flag.first); }))
+    EXPECT_TRUE(dynamic_cast<const UsageError*>(&error) != nullptr || line.starts_with("--frames"))
+        << line;
+    const auto names = [&](const std::string& word) {
+      return !word.empty() && line.find(word) != std::string::npos;
+    };
+    EXPECT_TRUE(
+        names("first/") ||
+        line.starts_with(mix_.input.substr(0, 2) + (mix_.input.empty() ? "?" : "")) ||
+        std::ranges::any_of(mix_.flags, [&](const auto& flag) { return names("--" + flag.first); }))
         << "it names nothing that was given: " << line;
     if (std::filesystem::exists("first")) {
       EXPECT_EQ(written_in("first").size(), 0) << line;
@@ -81,12 +98,15 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
   void expect_first(const std::string& folder) const {
     const WrittenFiles files = written_in(folder);
     EXPECT_EQ(files.size(), first_.size()) << folder;
-    for (const auto& [name, bytes] : files) EXPECT_TRUE(first_.contains(name) && first_.at(name) == bytes) << folder << "/" << name << " differs";
+    for (const auto& [name, bytes] : files)
+      EXPECT_TRUE(first_.contains(name) && first_.at(name) == bytes)
+          << folder << "/" << name << " differs";
   }
 
   /// Other threads and tiles, within the least budget that an error names.
   void compare_hardware() {
-    const Mix other = mix_.with({{"threads", text_of(dice_.between(1, 3))}, {"tile", text_of(dice_.between(1, 40))}});
+    const Mix other = mix_.with(
+        {{"threads", text_of(dice_.between(1, 3))}, {"tile", text_of(dice_.between(1, 40))}});
     try {
       render_into("hardware", other.with({{"memory", "1M"}}));
       ADD_FAILURE() << "it fits in a megabyte";
@@ -101,12 +121,12 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
 
   void compare_recipe() const {
     Mix other = mix_;
-    std::erase_if(other.flags, [&](const auto& flag) { return find_parameter(mix_.command->parameters, flag.first)->role == Parameter::Role::look; });
+    std::erase_if(other.flags, [&](const auto& flag) {
+      return find_parameter(mix_.command->parameters, flag.first)->role == Parameter::Role::look;
+    });
     render_into("recipe", other.with({{"config", "recipe.toml"}}));
     expect_first("recipe");
   }
-
-  [[nodiscard]] static bool is_lossless_still(const std::string& name) { return name.ends_with(".png") || name.ends_with(".tif"); }
 
   void compare_region() {
     if (first_.empty() || !is_lossless_still(first_.rbegin()->first)) return;
@@ -117,7 +137,10 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
       return Range{begin, dice_.between(begin + 1, side)};
     };
     const Rect area{part_of(all.size().width), part_of(all.size().height)};
-    render_into("region", mix_.with({{"region", text_of(area.columns.begin) + "," + text_of(area.rows.begin) + "," + text_of(area.columns.size()) + "," + text_of(area.rows.size())}}));
+    render_into("region",
+                mix_.with({{"region", text_of(area.columns.begin) + "," + text_of(area.rows.begin) +
+                                          "," + text_of(area.columns.size()) + "," +
+                                          text_of(area.rows.size())}}));
     EXPECT_TRUE(same_pixels(load_picture("region/" + name), all.cropped(area))) << "in a region";
   }
 
@@ -125,7 +148,8 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     const bool joined = first_.size() == 1 && first_.contains(mix_.output);
     const Words folders{joined ? "part-0" : "shards", joined ? "part-1" : "shards"};
     try {
-      for (int i = 0; i < 2; ++i) render_into(folders[i], mix_.with({{"shard", text_of(i) + "/2"}}));
+      for (int i = 0; i < 2; ++i)
+        render_into(folders[i], mix_.with({{"shard", text_of(i) + "/2"}}));
     } catch (const UsageError& error) {
       EXPECT_THAT(error.what(), testing::HasSubstr("--shard"));
       return;
@@ -133,9 +157,11 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     if (!joined) return expect_first("shards");
     std::filesystem::create_directory("shards");
     const std::string merged = "shards/" + mix_.output;
-    merge_files({"part-0/" + pictures_in("part-0").at(0), "part-1/" + pictures_in("part-1").at(0)}, merged, ignore_notice, {});
+    merge_files({"part-0/" + pictures_in("part-0").at(0), "part-1/" + pictures_in("part-1").at(0)},
+                merged, ignore_notice, {});
     if (is_lossless_still(merged)) {
-      EXPECT_TRUE(same_pixels(load_picture(merged), load_picture("first/" + mix_.output))) << "in shards";
+      EXPECT_TRUE(same_pixels(load_picture(merged), load_picture("first/" + mix_.output)))
+          << "in shards";
     } else if (merged.ends_with(".y4m")) {
       expect_first("shards");
     }
@@ -159,7 +185,8 @@ TEST_P(Walk, EveryMixRendersAlikeOrIsRefusedClearly) {
     take_step(seed);
   }
   RecordProperty("rendered", rendered());
-  EXPECT_GE(rendered(), count / kWalkParts / 3) << "too many mixes are refused for the walk to show much";
+  EXPECT_GE(rendered(), count / kWalkParts / 3)
+      << "too many mixes are refused for the walk to show much";
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Walk, testing::Range(0, kWalkParts));
@@ -168,7 +195,8 @@ TEST(WalkOverFlags, EveryFlagHasValuesToDraw) {
   Dice dice(1);
   for (const EffectCommand& command : effect_commands()) {
     for (const Parameter& parameter : command.parameters) {
-      EXPECT_TRUE(!is_drawn(parameter) || !any_value(parameter, dice).empty()) << "add examples of --" << parameter.name << " to walk/mix.cpp";
+      EXPECT_TRUE(!is_drawn(parameter) || !any_value(parameter, dice).empty())
+          << "add examples of --" << parameter.name << " to walk/mix.cpp";
     }
   }
 }

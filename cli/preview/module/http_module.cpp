@@ -35,7 +35,8 @@ void fill(httplib::Response& to, Response from) {
 }
 
 /// Reads to the end even if `take` throws.
-bool read_whole(const httplib::ContentReader& reader, const std::function<void(std::string_view)>& take) {
+bool read_whole(const httplib::ContentReader& reader,
+                const std::function<void(std::string_view)>& take) {
   std::exception_ptr failure;
   const bool whole = reader([&](const char* data, size_t length) {
     try {
@@ -86,7 +87,9 @@ class LibraryServer final : public HttpServer {
         });
     // The screen has limits of its own.
     server_.set_payload_max_length(SIZE_MAX);
-    const auto answer_with_body = [answer = handlers.answer](const httplib::Request& from, httplib::Response& response, const httplib::ContentReader& reader) {
+    const auto answer_with_body = [answer = handlers.answer](const httplib::Request& from,
+                                                             httplib::Response& response,
+                                                             const httplib::ContentReader& reader) {
       Request request = request_of(from);
       bool unread = !from.is_multipart_form_data();
       request.read_body = [&](const std::function<void(std::string_view)>& take) {

@@ -150,7 +150,8 @@ Status morphogen_render(Session* session, const Pixels* pixels, const char* inpu
     const Engine::Source source{input != nullptr ? input : "",
                                 pixels != nullptr ? &picture : nullptr};
     if (output == nullptr) {
-      session->result = session->engine->render_raster(source, session->progress(), session->notices());
+      session->result =
+          session->engine->render_raster(source, session->progress(), session->notices());
       return done;
     }
     std::string failure;
@@ -173,10 +174,9 @@ Status morphogen_begin_frames(Session* session, const char* video) {
     if (video == nullptr) return done;
     const Decoding decoding = session->decoding();
     refuse_cmyk_video(engine.settings().job);
-    session->video =
-        open_input(InputFile(video), {decoding, Expectation::frames,
-                                      engine.effect().traits().needs_only_luma})
-            .frames;
+    session->video = open_input(InputFile(video), {decoding, Expectation::frames,
+                                                   engine.effect().traits().needs_only_luma})
+                         .frames;
     if (!session->video)
       throw UsageError(std::string(video) +
                        ": it is one picture; give a video, or a list of frames");
@@ -208,8 +208,12 @@ Status morphogen_render_frame(Session* session, const Pixels* pixels, const char
 /// It stays valid until the next render, or until it is dropped.
 Pixels morphogen_result(const Session* session) {
   const PictureFormat& format = session->result.format;
-  return {session->result.bytes.data(), format.size.width, format.size.height, format.channels,
-          format.depth, nullptr};
+  return {session->result.bytes.data(),
+          format.size.width,
+          format.size.height,
+          format.channels,
+          format.depth,
+          nullptr};
 }
 
 void morphogen_drop_result(Session* session) {

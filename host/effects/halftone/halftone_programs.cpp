@@ -102,7 +102,9 @@ Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
   return {static_cast<int>(kWhite * ignored_change(pass)),
           std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
           static_cast<int>(kQ15 * firmest_grip * (1 - loose)),
- options.rule == RuleKind::classic && !options.weight ? kClassicDrift : 0, static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)), blur_taps(kSpread)};
+          options.rule == RuleKind::classic && !options.weight ? kClassicDrift : 0,
+          static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)),
+          blur_taps(kSpread)};
 }
 
 void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,

@@ -67,16 +67,17 @@ class PdfPaths final : public PathWriter {
     const Inking& inking = artwork_.inking;
     // Even in a layer that is marked as not for printing, some programs make a plate of it.
     if (inking.paper.value_or(kWhiteColour) != kWhiteColour)
-      notice_("--paper: a PDF holds only the inks, so the paper shows as white; to see it, write an SVG or a PNG");
+      notice_(
+          "--paper: a PDF holds only the inks, so the paper shows as white; to see it, write an "
+          "SVG or a PNG");
     std::string contents = file_.add_stream("", setting_up());
     std::string spaces;
     bool blends = false;
     for (size_t i = 0; i < plates_.size(); ++i) {
       const Ink& ink = inking.inks[i];
       const std::string space = "/Ink" + std::to_string(i + 1);
-      spaces +=
-          " " + space + " " +
-          (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour));
+      spaces += " " + space + " " +
+                (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour));
       // Overprinting is for the press. Few viewers show it, so the inks also multiply.
       const bool multiplies = !ink.opaque && i > 0;
       blends = blends || multiplies;
@@ -87,11 +88,12 @@ class PdfPaths final : public PathWriter {
                   plates_[i].streams;
     }
     const std::string overprint = "/OP true /op true /OPM 1 /BM ";
-    const std::string resources = "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " +
-                            overprint + "/Normal >>" +
-                            (blends ? " /Filter << " + overprint + "/Multiply >>" : "") + " >>";
+    const std::string resources =
+        "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " + overprint + "/Normal >>" +
+        (blends ? " /Filter << " + overprint + "/Multiply >>" : "") + " >>";
     file_.finish(artwork_.width_inches, artwork_.height_inches,
-                 "/Resources << " + resources + " >> /Contents [" + contents + "]", output_intent());
+                 "/Resources << " + resources + " >> /Contents [" + contents + "]",
+                 output_intent());
   }
 
  private:
@@ -109,8 +111,8 @@ class PdfPaths final : public PathWriter {
     const double units = PdfFile::units_in_inch(artwork_.width_inches, artwork_.height_inches);
     const auto [width, height] = artwork_.size;
     const std::string text = PdfFile::number(units * artwork_.width_inches / width) + " 0 0 " +
-                       PdfFile::number(-units * artwork_.height_inches / height) + " 0 " +
-                       PdfFile::number(units * artwork_.height_inches) + " cm\n";
+                             PdfFile::number(-units * artwork_.height_inches / height) + " 0 " +
+                             PdfFile::number(units * artwork_.height_inches) + " cm\n";
     return artwork_.pen > 0 ? text + PdfFile::number(artwork_.pen) + " w 1 J 1 j\n" : text;
   }
 

@@ -132,8 +132,9 @@ class SvgWriter final : public PathWriter {
     // A plotter would draw round a rectangle.
     if (artwork_.pen > 0) return text + attribute("style", "background-color:" + paper) + ">\n";
     // Viewers read style sheets, and show this one. Programs for plotters and cutters pass it over.
-    return text + ">\n<style>rect[id=paper]{visibility:visible}</style>\n<rect" + attribute("id", "paper") + attribute("width", width) +
-           attribute("height", height) + attribute("fill", paper) + attribute("visibility", "hidden") + "/>\n";
+    return text + ">\n<style>rect[id=paper]{visibility:visible}</style>\n<rect" +
+           attribute("id", "paper") + attribute("width", width) + attribute("height", height) +
+           attribute("fill", paper) + attribute("visibility", "hidden") + "/>\n";
   }
 
   /// Plotting programs take a layer's number from the start of its label.

@@ -12,6 +12,8 @@
 namespace morphogen {
 namespace {
 
+/// ISA-L's choice of matches now and then follows the stream's address, so the same rows may pack
+/// into other bytes.
 void deflate_piece(PiecePipe::Piece& piece) {
   thread_local std::vector<uint8_t> tables(ISAL_DEF_LVL1_DEFAULT);
   const auto stream = std::make_unique<isal_zstream>();

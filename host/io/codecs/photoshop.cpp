@@ -58,7 +58,13 @@ class PhotoshopHeader {
   }
 
   void read_resource() {
-    enum : uint16_t { kResolution = 1005, kOldChannels = 1007, kProfile = 1039, kVersion = 1057, kChannels = 1077 };
+    enum : uint16_t {
+      kResolution = 1005,
+      kOldChannels = 1007,
+      kProfile = 1039,
+      kVersion = 1057,
+      kChannels = 1077
+    };
     constexpr int kSpot = 2;
     at_ += 4;
     const int64_t kind = number(2);
@@ -117,30 +123,36 @@ class PhotoshopHeader {
 
 void require_merged_picture(const InputFile& file, const PhotoshopHeader& header) {
   if (header.mode == PhotoshopHeader::kMultichannel)
-    file.fail("it is in Photoshop's Multichannel mode, which has no one picture; save it as RGB or CMYK");
+    file.fail(
+        "it is in Photoshop's Multichannel mode, which has no one picture; save it as RGB or CMYK");
   if (header.has_spot_channels)
     file.fail("it has spot channels, which its merged picture leaves out; merge or delete them");
   if (header.has_layers && !header.has_merged_picture)
-    file.fail("it has layers but no merged picture; save it with Maximize Compatibility, or flatten it");
+    file.fail(
+        "it has layers but no merged picture; save it with Maximize Compatibility, or flatten it");
 }
 
 /// A copy with one empty layer in place of all. OpenImageIO refuses a file if it cannot read the
 /// layers, as it cannot those that are deflated, though only the merged picture is wanted.
-InputFile without_layers(const InputFile& file, const PhotoshopHeader& header, const std::string& scratch) {
+InputFile without_layers(const InputFile& file, const PhotoshopHeader& header,
+                         const std::string& scratch) {
   const auto with_length = [&](const std::string& bytes) {
     return std::string(header.is_large ? 7 : 3, '\0') + static_cast<char>(bytes.size()) + bytes;
   };
   const std::string count = header.is_transparent ? "\xFF\xFF" : std::string("\0\1", 2);
   // No area and no channels; how it blends; and twelve bytes that say it has no mask and no name.
-  const std::string layer = std::string(18, '\0') + "8BIMnorm" + std::string(7, '\0') + '\x0C' + std::string(12, '\0');
+  const std::string layer =
+      std::string(18, '\0') + "8BIMnorm" + std::string(7, '\0') + '\x0C' + std::string(12, '\0');
   const Descriptor copy = create_scratch_file(scratch_folder(scratch));
   const auto add = [&](const std::string& bytes) {
     if (const int error = copy ? write_all(copy.number(), bytes.data(), bytes.size()) : errno)
-      file.fail("cannot copy it to " + scratch_folder(scratch) + " (" + std::strerror(error) + "); give another --scratch");
+      file.fail("cannot copy it to " + scratch_folder(scratch) + " (" + std::strerror(error) +
+                "); give another --scratch");
   };
   const auto add_part = [&](int64_t begin, int64_t end) {
     constexpr int64_t kPieceBytes = 1 << 20;
-    for (; begin < end; begin += kPieceBytes) add(file.bytes_at(begin, std::min(kPieceBytes, end - begin)));
+    for (; begin < end; begin += kPieceBytes)
+      add(file.bytes_at(begin, std::min(kPieceBytes, end - begin)));
   };
   add_part(0, header.layers_begin);
   add(with_length(with_length(count + layer) + std::string(4, '\0')));
@@ -152,17 +164,20 @@ InputFile without_layers(const InputFile& file, const PhotoshopHeader& header, c
 std::unique_ptr<RowSource> in_usual_form(std::unique_ptr<RowSource> rows, bool inks) {
   PictureFormat format = rows->format();
   format.cmyk = inks;
-  return changed_source(std::move(rows), format, [inks, channels = format.channels]<class Sample>(const Sample* in, Sample* out) {
-    constexpr int kFull = std::numeric_limits<Sample>::max();
-    std::copy_n(in, channels, out);
-    for (int c = inks ? 0 : 1; c < (inks ? 4 : 3); ++c)
-      out[c] = static_cast<Sample>(inks ? kFull - in[c] : std::min(in[c] + in[c] / 256, kFull));
-  });
+  return changed_source(
+      std::move(rows), format,
+      [inks, channels = format.channels]<class Sample>(const Sample* in, Sample* out) {
+        constexpr int kFull = std::numeric_limits<Sample>::max();
+        std::copy_n(in, channels, out);
+        for (int c = inks ? 0 : 1; c < (inks ? 4 : 3); ++c)
+          out[c] = static_cast<Sample>(inks ? kFull - in[c] : std::min(in[c] + in[c] / 256, kFull));
+      });
 }
 
 }  // namespace
 
-Decoded read_photoshop(const InputFile& file, const std::function<Decoded(const InputFile&)>& by_library,
+Decoded read_photoshop(const InputFile& file,
+                       const std::function<Decoded(const InputFile&)>& by_library,
                        const std::function<Decoded()>& by_ffmpeg, const Decoding& decoding) {
   const Notice& notice = decoding.notice;
   const PhotoshopHeader header(file);
@@ -173,19 +188,25 @@ Decoded read_photoshop(const InputFile& file, const std::function<Decoded(const 
   const bool ffmpeg_can = !header.is_large && header.depth <= 16 && !inks && !lab;
 
   Decoded decoded = duotone ? Decoded() : by_library(file);
-  if (!decoded.rows && !duotone && header.has_layers) decoded = by_library(without_layers(file, header, decoding.scratch));
+  if (!decoded.rows && !duotone && header.has_layers)
+    decoded = by_library(without_layers(file, header, decoding.scratch));
   if (decoded.rows && (inks || lab)) decoded.rows = in_usual_form(std::move(decoded.rows), inks);
-  const bool lost_alpha = decoded.rows && header.is_transparent && !decoded.rows->format().has_alpha();
+  const bool lost_alpha =
+      decoded.rows && header.is_transparent && !decoded.rows->format().has_alpha();
   if (ffmpeg_can && (!decoded.rows || lost_alpha)) {
     decoded = by_ffmpeg();
     if (header.mode != PhotoshopHeader::kIndexed)
       decoded.alpha = header.is_transparent ? AlphaKind::over_white : AlphaKind::unused;
   } else if (!decoded.rows) {
-    file.fail_unsupported("Photoshop file", duotone ? "a large duotone" : "it needs OpenImageIO, which is missing or refuses it");
+    file.fail_unsupported(
+        "Photoshop file",
+        duotone ? "a large duotone" : "it needs OpenImageIO, which is missing or refuses it");
   } else if (lost_alpha) {
-    notice(file.path() + ": its transparency is read as white; save it as PNG or TIFF to keep that");
+    notice(file.path() +
+           ": its transparency is read as white; save it as PNG or TIFF to keep that");
   }
-  if (duotone) notice(file.path() + ": it is a duotone, and is read as its greys, without its inks");
+  if (duotone)
+    notice(file.path() + ": it is a duotone, and is read as its greys, without its inks");
   decoded.resolution = header.resolution;
   decoded.lab = lab;
   // 32 bits are linear light, which has been converted already.

@@ -25,7 +25,8 @@ class PngReader final : public RowSource {
       png_set_read_fn(state_.png, this, on_read);
       png_set_user_limits(state_.png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
       // Not every libpng knows the chunk of colour's code points.
-      png_set_keep_unknown_chunks(state_.png, PNG_HANDLE_CHUNK_ALWAYS, reinterpret_cast<png_const_bytep>("cICP"), 1);
+      png_set_keep_unknown_chunks(state_.png, PNG_HANDLE_CHUNK_ALWAYS,
+                                  reinterpret_cast<png_const_bytep>("cICP"), 1);
 #ifdef PNG_IGNORE_ADLER32
       // Each chunk's CRC already covers the same bytes.
       png_set_option(state_.png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);

@@ -72,7 +72,8 @@ class TiffReader final : public RowSource {
     tiff_ = open_tiff(file_.descriptor(), "rm");
     if (!tiff_) file_.fail_damaged("TIFF", take_tiff_complaint());
     decoded.pages = go_to_page(page);
-    if (const auto scheme = field<uint16_t>(TIFFTAG_COMPRESSION); TIFFIsCODECConfigured(scheme) == 0)
+    if (const auto scheme = field<uint16_t>(TIFFTAG_COMPRESSION);
+        TIFFIsCODECConfigured(scheme) == 0)
       refuse("libtiff lacks its compression, number " + std::to_string(scheme));
     const auto side = [&](uint32_t tag) {
       return static_cast<int>(std::min<uint32_t>(field<uint32_t>(tag), INT32_MAX));
@@ -119,7 +120,8 @@ class TiffReader final : public RowSource {
     const uint64_t first = TIFFCurrentDirOffset(tiff);
     std::vector<uint64_t> pages;
     std::vector<uint64_t> beneath_thumbnails;
-    for (bool more = true; more; more = TIFFLastDirectory(tiff) == 0 && TIFFReadDirectory(tiff) != 0) {
+    for (bool more = true; more;
+         more = TIFFLastDirectory(tiff) == 0 && TIFFReadDirectory(tiff) != 0) {
       uint16_t count = 0;
       const uint64_t* children = nullptr;
       if (is_page()) {
@@ -132,7 +134,8 @@ class TiffReader final : public RowSource {
       if (TIFFSetSubDirectory(tiff, child) != 0 && is_page()) pages.push_back(child);
     }
     if (pages.empty()) pages.push_back(first);
-    if (page >= std::ssize(pages) || TIFFSetSubDirectory(tiff, pages[page]) == 0) file_.fail_truncated();
+    if (page >= std::ssize(pages) || TIFFSetSubDirectory(tiff, pages[page]) == 0)
+      file_.fail_truncated();
     return static_cast<int>(pages.size());
   }
 
@@ -230,9 +233,7 @@ class TiffReader final : public RowSource {
     if (description.starts_with(kRecipeHeading)) decoded.recipe = description;
   }
 
-  [[noreturn]] void refuse(const std::string& why) const {
-    file_.fail_unsupported("TIFF", why);
-  }
+  [[noreturn]] void refuse(const std::string& why) const { file_.fail_unsupported("TIFF", why); }
 
   [[nodiscard]] int blocks_across() const { return divide_up(format_.size.width, block_.width); }
   [[nodiscard]] double band_bytes() const {

@@ -48,7 +48,8 @@ class ExrReader final : public RowSource {
       choose_layer();
     }
     const Imf::Header& header = this->header();
-    const bool alpha = later_part_ ? channel_named(header, "A").has_value() : (exr_->channels() & Imf::WRITE_A) != 0;
+    const bool alpha = later_part_ ? channel_named(header, "A").has_value()
+                                   : (exr_->channels() & Imf::WRITE_A) != 0;
     shown_ = header.displayWindow();
     stored_ = header.dataWindow();
     format_ = {size_of(shown_), alpha ? 4 : 3, 16};
@@ -83,8 +84,11 @@ class ExrReader final : public RowSource {
     for (int x = std::max(shown_.min.x, stored_.min.x); x <= std::min(shown_.max.x, stored_.max.x);
          ++x) {
       const Imf::Rgba& in = pixels_[x - stored_.min.x];
-      std::copy_n(encoder_->pixel({in.r, in.g, in.b}, format_.has_alpha() ? static_cast<float>(in.a) : 1).begin(), format_.channels,
-              reinterpret_cast<uint16_t*>(row) + int64_t{x - shown_.min.x} * format_.channels);
+      std::copy_n(
+          encoder_->pixel({in.r, in.g, in.b}, format_.has_alpha() ? static_cast<float>(in.a) : 1)
+              .begin(),
+          format_.channels,
+          reinterpret_cast<uint16_t*>(row) + int64_t{x - shown_.min.x} * format_.channels);
     }
   }
 
@@ -96,20 +100,27 @@ class ExrReader final : public RowSource {
     return {side(box.min.x, box.max.x), side(box.min.y, box.max.y)};
   }
 
-  [[nodiscard]] const Imf::Header& header() const { return later_part_ ? later_part_->header() : exr_->header(); }
+  [[nodiscard]] const Imf::Header& header() const {
+    return later_part_ ? later_part_->header() : exr_->header();
+  }
 
-  /// The part that is named as the finished picture; or else the first with plain red, green and blue.
+  /// The part that is named as the finished picture; or else the first with plain red, green and
+  /// blue.
   void choose_part(const Notice& notice) {
     parts_.emplace(file_.seekable_name().c_str(), 0);
     const auto rank = [this](int part) {
       const Imf::Header& header = parts_->header(part);
-      if (!channel_named(header, "R") || (header.hasType() && Imf::isDeepData(header.type()))) return 0;
-      return header.hasName() && names_finished_picture(header.name()) ? 2 : header.channels().findChannel("R") != nullptr ? 1 : 0;
+      if (!channel_named(header, "R") || (header.hasType() && Imf::isDeepData(header.type())))
+        return 0;
+      return header.hasName() && names_finished_picture(header.name()) ? 2
+             : header.channels().findChannel("R") != nullptr           ? 1
+                                                                       : 0;
     };
     int best = 0;
     for (int part = 1; part < parts_->parts(); ++part) best = rank(part) > rank(best) ? part : best;
     if (parts_->parts() > 1 && rank(best) < 2)
-      notice(file_.path() + ": of its " + std::to_string(parts_->parts()) + " parts, only '" + parts_->header(best).name() + "' is read");
+      notice(file_.path() + ": of its " + std::to_string(parts_->parts()) + " parts, only '" +
+             parts_->header(best).name() + "' is read");
     if (best > 0) later_part_.emplace(*parts_, best);
   }
 
@@ -118,9 +129,13 @@ class ExrReader final : public RowSource {
     Imf::Rgba* origin = pixels_.data() - stored_.min.x;
     if (!later_part_) return exr_->setFrameBuffer(origin, 1, 0);
     Imf::FrameBuffer buffer;
-    for (const auto& [letter, part] : {std::pair{"R", &Imf::Rgba::r}, {"G", &Imf::Rgba::g}, {"B", &Imf::Rgba::b}, {"A", &Imf::Rgba::a}}) {
-      buffer.insert(channel_named(header(), letter).value_or(letter),
-                    Imf::Slice(Imf::HALF, reinterpret_cast<char*>(&(origin->*part)), sizeof(Imf::Rgba), 0));
+    for (const auto& [letter, part] : {std::pair{"R", &Imf::Rgba::r},
+                                       {"G", &Imf::Rgba::g},
+                                       {"B", &Imf::Rgba::b},
+                                       {"A", &Imf::Rgba::a}}) {
+      buffer.insert(
+          channel_named(header(), letter).value_or(letter),
+          Imf::Slice(Imf::HALF, reinterpret_cast<char*>(&(origin->*part)), sizeof(Imf::Rgba), 0));
     }
     later_part_->setFrameBuffer(buffer);
   }
@@ -134,8 +149,7 @@ class ExrReader final : public RowSource {
     std::set<std::string> layers;
     exr_->header().channels().layers(layers);
     for (const std::string& layer : layers) {
-      if (layers.size() > 1 && !names_finished_picture(layer))
-        continue;
+      if (layers.size() > 1 && !names_finished_picture(layer)) continue;
       guarded([&] { exr_->setLayerName(layer); });
       if (has_colour()) return;
     }

@@ -63,19 +63,24 @@ class HeicFile {
   void describe(Decoded& decoded) {
     heif_image_handle* handle = handle_.get();
     decoded.grey_as_rgb = true;
-    if (heif_image_handle_is_premultiplied_alpha(handle) != 0) decoded.alpha = AlphaKind::multiplied;
-    if (heif_item_id id = 0; heif_image_handle_get_list_of_metadata_block_IDs(handle, "Exif", &id, 1) == 1) {
-      std::vector<uint8_t> block(std::max<size_t>(heif_image_handle_get_metadata_size(handle, id), 4));
+    if (heif_image_handle_is_premultiplied_alpha(handle) != 0)
+      decoded.alpha = AlphaKind::multiplied;
+    if (heif_item_id id = 0;
+        heif_image_handle_get_list_of_metadata_block_IDs(handle, "Exif", &id, 1) == 1) {
+      std::vector<uint8_t> block(
+          std::max<size_t>(heif_image_handle_get_metadata_size(handle, id), 4));
       check(heif_image_handle_get_metadata(handle, id, block.data()));
       // It starts with an offset, to just after the prefix that `parse_exif` passes over.
       decoded.exif.resolution = parse_exif(std::span(block).subspan(4)).resolution;
     }
     decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle));
-    if (!decoded.profile.empty()) check(heif_image_handle_get_raw_color_profile(handle, decoded.profile.data()));
+    if (!decoded.profile.empty())
+      check(heif_image_handle_get_raw_color_profile(handle, decoded.profile.data()));
     heif_color_profile_nclx* codes = nullptr;
     if (heif_image_handle_get_nclx_color_profile(handle, &codes).code != heif_error_Ok) {
       constexpr size_t kMostBoxBytes = size_t{1} << 20;
-      const auto own = decoded.profile.empty() ? hevc_colour(file_.bytes_at(0, kMostBoxBytes)) : std::nullopt;
+      const auto own =
+          decoded.profile.empty() ? hevc_colour(file_.bytes_at(0, kMostBoxBytes)) : std::nullopt;
       if (!own || !own->colour.differs_from_srgb()) return;
       decoded.colour = own->colour;
       if (own->matrix != 0) unlabelled_ = own;
@@ -85,7 +90,9 @@ class HeicFile {
     heif_nclx_color_profile_free(codes);
   }
 
-  [[nodiscard]] int pictures() const { return heif_context_get_number_of_top_level_images(context_.get()); }
+  [[nodiscard]] int pictures() const {
+    return heif_context_get_number_of_top_level_images(context_.get());
+  }
 
   void decode(Raster& raster) const {
     if (unlabelled_ && decode_unlabelled(raster)) return;
@@ -124,26 +131,37 @@ class HeicFile {
     const int matrix = unlabelled_->matrix;
     const double red = matrix == 9 || matrix == 10 ? 0.2627 : matrix == 1 ? 0.2126 : 0.299;
     const double blue = matrix == 9 || matrix == 10 ? 0.0593 : matrix == 1 ? 0.0722 : 0.114;
-    const std::array planes{HeifPlane(*image, heif_channel_Y, format_.size), HeifPlane(*image, heif_channel_Cb, format_.size),
-                            HeifPlane(*image, heif_channel_Cr, format_.size), HeifPlane(*image, heif_channel_Alpha, format_.size)};
+    const std::array planes{HeifPlane(*image, heif_channel_Y, format_.size),
+                            HeifPlane(*image, heif_channel_Cb, format_.size),
+                            HeifPlane(*image, heif_channel_Cr, format_.size),
+                            HeifPlane(*image, heif_channel_Alpha, format_.size)};
     size_t at = 0;
     for_each_tile(whole(format_.size), {1, 1}, [&](Rect pixel) {
-      const auto sample = [&](int plane, double otherwise) { return planes[plane].at(pixel.columns.begin, pixel.rows.begin).value_or(otherwise); };
-      const auto chroma = [&](int plane) { return (sample(plane, 128 * step) - 128 * step) / (wide ? full : 224 * step); };
+      const auto sample = [&](int plane, double otherwise) {
+        return planes[plane].at(pixel.columns.begin, pixel.rows.begin).value_or(otherwise);
+      };
+      const auto chroma = [&](int plane) {
+        return (sample(plane, 128 * step) - 128 * step) / (wide ? full : 224 * step);
+      };
       const double y = wide ? sample(0, 0) / full : (sample(0, 0) - 16 * step) / (219 * step);
       const double r = y + 2 * (1 - red) * chroma(2);
       const double b = y + 2 * (1 - blue) * chroma(1);
-      const std::array values{r, (y - red * r - blue * b) / (1 - red - blue), b, sample(3, full) / full};
+      const std::array values{r, (y - red * r - blue * b) / (1 - red - blue), b,
+                              sample(3, full) / full};
       for (int c = 0; c < format_.channels; ++c, ++at) {
-        const auto level = std::lround(std::clamp(values[c], 0.0, 1.0) * ((1 << format_.depth) - 1));
-        if (format_.depth == 8) raster.bytes[at] = static_cast<uint8_t>(level);
-        else reinterpret_cast<uint16_t*>(raster.bytes.data())[at] = static_cast<uint16_t>(level);
+        const auto level =
+            std::lround(std::clamp(values[c], 0.0, 1.0) * ((1 << format_.depth) - 1));
+        if (format_.depth == 8)
+          raster.bytes[at] = static_cast<uint8_t>(level);
+        else
+          reinterpret_cast<uint16_t*>(raster.bytes.data())[at] = static_cast<uint16_t>(level);
       }
     });
     return true;
   }
 
-  [[nodiscard]] std::unique_ptr<heif_image, void (*)(const heif_image*)> decoded_as(heif_colorspace space, heif_chroma layout) const {
+  [[nodiscard]] std::unique_ptr<heif_image, void (*)(const heif_image*)> decoded_as(
+      heif_colorspace space, heif_chroma layout) const {
     heif_image* made = nullptr;
     check(heif_decode_image(handle_.get(), &made, space, layout, nullptr));
     return {made, heif_image_release};
@@ -156,7 +174,8 @@ class HeicFile {
       file_.fail("libheif has no decoder for it; install libheif-plugin-libde265");
     }
     const std::string_view message = error.message;
-    if (error.code == heif_error_Unsupported_feature) file_.fail_unsupported("HEIC", message.substr(0, message.find('\n')));
+    if (error.code == heif_error_Unsupported_feature)
+      file_.fail_unsupported("HEIC", message.substr(0, message.find('\n')));
     file_.fail_damaged("HEIC", message.substr(0, message.find('\n')));
   }
 
@@ -182,7 +201,8 @@ Decoded read_heic(InputFile file, const Decoding& decoding) {
       [heic](Raster& raster) { heic->decode(raster); })};
   heic->describe(decoded);
   if (heic->pictures() > 1)
-    decoding.notice(path + ": only the chief one of its " + std::to_string(heic->pictures()) + " pictures is read");
+    decoding.notice(path + ": only the chief one of its " + std::to_string(heic->pictures()) +
+                    " pictures is read");
   return decoded;
 }
 

@@ -138,7 +138,9 @@ std::optional<HevcColour> hevc_colour(std::string_view file_start) {
   size_t at = file_start.find("hvcC");
   if (at == std::string_view::npos) return std::nullopt;
   at += kFixedBytes;
-  const auto byte = [&] { return at < file_start.size() ? static_cast<uint8_t>(file_start[at++]) : 0; };
+  const auto byte = [&] {
+    return at < file_start.size() ? static_cast<uint8_t>(file_start[at++]) : 0;
+  };
   const auto pair = [&] {
     const int high = byte();
     return 256 * high + byte();

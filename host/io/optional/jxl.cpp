@@ -16,7 +16,8 @@ namespace {
 /// libjxl turns the picture upright, and lays each frame over those before it.
 class JxlFile {
  public:
-  JxlFile(InputFile file, Decoded& decoded) : file_(std::move(file)), bytes_(file_.read_rest(size_t{1} << 32)) {
+  JxlFile(InputFile file, Decoded& decoded)
+      : file_(std::move(file)), bytes_(file_.read_rest(size_t{1} << 32)) {
     start(JXL_DEC_BASIC_INFO | JXL_DEC_COLOR_ENCODING | JXL_DEC_FRAME | JXL_DEC_BOX);
     JxlDecoderSetDecompressBoxes(decoder_.get(), JXL_TRUE);
     for (JxlDecoderStatus event{}; (event = next_event()) != JXL_DEC_SUCCESS;) {
@@ -26,7 +27,8 @@ class JxlFile {
       if (event == JXL_DEC_BOX || event == JXL_DEC_BOX_NEED_MORE_OUTPUT) begin_box(event);
     }
     // The box starts with an offset, which is nearly always 0.
-    if (!exif_.empty()) decoded.exif.resolution = parse_exif(std::span(exif_).subspan(4)).resolution;
+    if (!exif_.empty())
+      decoded.exif.resolution = parse_exif(std::span(exif_).subspan(4)).resolution;
     start(JXL_DEC_COLOR_ENCODING | JXL_DEC_FULL_IMAGE);
   }
 
@@ -39,12 +41,14 @@ class JxlFile {
 
   void decode(Raster& raster) {
     const JxlPixelFormat form{static_cast<uint32_t>(format_.channels),
-                              format_.depth == 8 ? JXL_TYPE_UINT8 : JXL_TYPE_UINT16, JXL_NATIVE_ENDIAN, 0};
+                              format_.depth == 8 ? JXL_TYPE_UINT8 : JXL_TYPE_UINT16,
+                              JXL_NATIVE_ENDIAN, 0};
     for (JxlDecoderStatus event{}; (event = next_event()) != JXL_DEC_FULL_IMAGE;) {
       if (event == JXL_DEC_COLOR_ENCODING) choose_colour();
       if (event == JXL_DEC_SUCCESS) file_.fail_truncated();
       if (event == JXL_DEC_NEED_IMAGE_OUT_BUFFER)
-        check(JxlDecoderSetImageOutBuffer(decoder_.get(), &form, raster.bytes.data(), raster.bytes.size()));
+        check(JxlDecoderSetImageOutBuffer(decoder_.get(), &form, raster.bytes.data(),
+                                          raster.bytes.size()));
     }
   }
 
@@ -52,7 +56,8 @@ class JxlFile {
   void start(int events) {
     decoder_ = JxlDecoderMake(nullptr);
     check(JxlDecoderSubscribeEvents(decoder_.get(), events));
-    check(JxlDecoderSetInput(decoder_.get(), reinterpret_cast<const uint8_t*>(bytes_.data()), bytes_.size()));
+    check(JxlDecoderSetInput(decoder_.get(), reinterpret_cast<const uint8_t*>(bytes_.data()),
+                             bytes_.size()));
     JxlDecoderCloseInput(decoder_.get());
   }
 
@@ -60,13 +65,16 @@ class JxlFile {
 
   JxlDecoderStatus check(JxlDecoderStatus status) const {
     if (status == JXL_DEC_NEED_MORE_INPUT) file_.fail_truncated();
-    if (status == JXL_DEC_ERROR) file_.fail_damaged("JPEG XL", "it is cut short, or does not decode");
+    if (status == JXL_DEC_ERROR)
+      file_.fail_damaged("JPEG XL", "it is cut short, or does not decode");
     return status;
   }
 
   void read_size(Decoded& decoded) {
     check(JxlDecoderGetBasicInfo(decoder_.get(), &info_));
-    const auto side = [](uint32_t stated) { return static_cast<int>(std::min<uint32_t>(stated, INT32_MAX)); };
+    const auto side = [](uint32_t stated) {
+      return static_cast<int>(std::min<uint32_t>(stated, INT32_MAX));
+    };
     format_ = {{side(info_.xsize), side(info_.ysize)},
                static_cast<int>(info_.num_color_channels) + (info_.alpha_bits > 0 ? 1 : 0),
                info_.bits_per_sample > 8 ? 16 : 8};
@@ -83,7 +91,8 @@ class JxlFile {
   void choose_colour() {
     JxlColorEncoding own{};
     if (info_.uses_original_profile != 0) return;
-    if (JxlDecoderGetColorAsEncodedProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, &own) == JXL_DEC_SUCCESS &&
+    if (JxlDecoderGetColorAsEncodedProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, &own) ==
+            JXL_DEC_SUCCESS &&
         own.transfer_function != JXL_TRANSFER_FUNCTION_LINEAR)
       return;
     JxlColorEncoding srgb{};
@@ -99,10 +108,12 @@ class JxlFile {
     size_t size = 0;
     check(JxlDecoderGetICCProfileSize(decoder_.get(), MORPHOGEN_JXL_PIXELS, &size));
     decoded.profile.resize(size);
-    check(JxlDecoderGetColorAsICCProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, decoded.profile.data(), size));
+    check(JxlDecoderGetColorAsICCProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS,
+                                         decoded.profile.data(), size));
     // Its numbers for primaries and curves are those of CICP.
     JxlColorEncoding codes{};
-    if (JxlDecoderGetColorAsEncodedProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, &codes) == JXL_DEC_SUCCESS)
+    if (JxlDecoderGetColorAsEncodedProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, &codes) ==
+        JXL_DEC_SUCCESS)
       decoded.colour = {codes.primaries, codes.transfer_function};
   }
 

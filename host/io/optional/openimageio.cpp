@@ -13,18 +13,25 @@ constexpr int64_t kOpenImageIoBytes = int64_t{144} << 20;
 
 class LibraryRows final : public RowSource {
  public:
-  LibraryRows(InputFile file, OIIO::ImageInput::unique_ptr input, const Decoding& decoding, Decoded& decoded)
-      : file_(std::move(file)), input_(std::move(input)), spec_(input_->spec()), name_(recognise(file_).name) {
+  LibraryRows(InputFile file, OIIO::ImageInput::unique_ptr input, const Decoding& decoding,
+              Decoded& decoded)
+      : file_(std::move(file)),
+        input_(std::move(input)),
+        spec_(input_->spec()),
+        name_(recognise(file_).name) {
     const bool is_light = spec_.format.is_floating_point();
     const bool inks = spec_.channel_name(0) == "C";
-    format_ = {{spec_.width, spec_.height}, std::min(spec_.nchannels, inks ? 5 : 4), spec_.format.size() > 1 ? 16 : 8};
+    format_ = {{spec_.width, spec_.height},
+               std::min(spec_.nchannels, inks ? 5 : 4),
+               spec_.format.size() > 1 ? 16 : 8};
     format_.cmyk = inks;
     file_.require_size(format_.size);
     if (const OIIO::ParamValue* found = spec_.find_attribute("ICCProfile")) {
       const auto* bytes = static_cast<const uint8_t*>(found->data());
       decoded.profile.assign(bytes, bytes + found->datasize());
     }
-    if (is_light) encoder_.emplace(chromaticities_of(std::exchange(decoded.profile, {})), decoding.backdrop);
+    if (is_light)
+      encoder_.emplace(chromaticities_of(std::exchange(decoded.profile, {})), decoding.backdrop);
     decoded.orientation = spec_.get_int_attribute("Orientation", 1);
     decoded.resolution = {dpi("XResolution"), dpi("YResolution")};
     // Most BMPs of four bytes a pixel leave the fourth at zero.
@@ -37,7 +44,8 @@ class LibraryRows final : public RowSource {
   [[nodiscard]] int64_t footprint() const override {
     const int64_t copies = name_ == "JPEG 2000" ? 8 : name_ == "Targa" || name_ == "BMP" ? 1 : 0;
     const int64_t file = name_ == "Netpbm" || copies > 0 ? file_.size() : 0;
-    return kOpenImageIoBytes + file + copies * format_.bytes() + 8 * static_cast<int64_t>(format_.row_bytes());
+    return kOpenImageIoBytes + file + copies * format_.bytes() +
+           8 * static_cast<int64_t>(format_.row_bytes());
   }
 
   void read(uint8_t* row) override {
@@ -58,15 +66,21 @@ class LibraryRows final : public RowSource {
 
  private:
   void decode(int y, OIIO::TypeDesc type, void* row) {
-    if (input_->read_scanlines(0, 0, spec_.y + y, spec_.y + y + 1, 0, 0, format_.channels, type, row)) return;
+    if (input_->read_scanlines(0, 0, spec_.y + y, spec_.y + y + 1, 0, 0, format_.channels, type,
+                               row))
+      return;
     const std::string why = input_->geterror();
     file_.fail_damaged(name_, why.empty() ? "pixels are missing" : why.substr(0, why.find('\n')));
   }
 
   [[nodiscard]] double dpi(const char* attribute) const {
-    const double stated = std::max<double>(spec_.get_float_attribute(attribute), spec_.get_int_attribute(attribute));
+    const double stated =
+        std::max<double>(spec_.get_float_attribute(attribute), spec_.get_int_attribute(attribute));
     const std::string unit = spec_.get_string_attribute("ResolutionUnit");
-    return unit == "m" ? dpi_of(stated) : unit == "cm" ? 2.54 * stated : unit.starts_with("in") ? stated : 0;
+    return unit == "m"              ? dpi_of(stated)
+           : unit == "cm"           ? 2.54 * stated
+           : unit.starts_with("in") ? stated
+                                    : 0;
   }
 
   bool is_all_clear() {
@@ -96,14 +110,16 @@ Decoded read_with_openimageio(InputFile file, const Decoding& decoding) {
   wanted.attribute("oiio:UnassociatedAlpha", 1);
   // It would turn Photoshop's modes 4 and 9, CMYK and Lab, into RGB by a plain formula.
   constexpr size_t kModeAt = 25;
-  if (format.kind == FileKind::photoshop && (file.head()[kModeAt] == 4 || file.head()[kModeAt] == 9))
+  if (format.kind == FileKind::photoshop &&
+      (file.head()[kModeAt] == 4 || file.head()[kModeAt] == 9))
     wanted.attribute("oiio:RawColor", 1);
   auto input = OIIO::ImageInput::create(std::string(format.extension));
   Decoded decoded;
   OIIO::ImageSpec spec;
   if (input && input->open(file.seekable_name(), spec, wanted) && spec.nchannels > 0) {
     input->threads(1);
-    decoded.rows = std::make_unique<LibraryRows>(std::move(file), std::move(input), decoding, decoded);
+    decoded.rows =
+        std::make_unique<LibraryRows>(std::move(file), std::move(input), decoding, decoded);
   } else {
     // An error that is not taken is printed as the program ends.
     static_cast<void>(input ? input->geterror() : OIIO::geterror());
@@ -114,7 +130,8 @@ Decoded read_with_openimageio(InputFile file, const Decoding& decoding) {
 }  // namespace
 
 const FormatsModule* morphogen_formats_module() {
-  static const FormatsModule module{MORPHOGEN_VERSION, [](FileKind) -> PictureReader { return read_with_openimageio; }};
+  static const FormatsModule module{
+      MORPHOGEN_VERSION, [](FileKind) -> PictureReader { return read_with_openimageio; }};
   return &module;
 }
 

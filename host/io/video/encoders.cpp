@@ -22,7 +22,8 @@ constexpr std::array kContainers{
 std::string as_rec709(const PictureFormat& format, const std::string& pixel_format) {
   const auto [width, height] = format.size;
   return std::string("-vf ") +
-         (format.has_alpha() ? "scale=out_color_matrix=bt709:out_range=tv,format=yuva444p10," : "") +
+         (format.has_alpha() ? "scale=out_color_matrix=bt709:out_range=tv,format=yuva444p10,"
+                             : "") +
          "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv,"
          "format=yuv444p|yuv444p10|yuva444p10," +
          (std::min(width, height) > 1 ? "" : "scale=max(iw\\,2):max(ih\\,2):flags=neighbor,") +
@@ -40,11 +41,13 @@ std::string rate_factor(int usual, int quality) {
 std::string prores_options(int quality, const PictureFormat& format) {
   // Proxy, LT, 422, 422 HQ and 4444.
   const int profile = quality >= 98 || format.has_alpha() ? 4
-                      : quality >= 80 ? 3
-                      : quality >= 60 ? 2
-                      : quality >= 40 ? 1
-                                      : 0;
-  return as_rec709(format, format.has_alpha() ? "yuva444p10le" : profile == 4 ? "yuv444p10le" : "yuv422p10le") +
+                      : quality >= 80                     ? 3
+                      : quality >= 60                     ? 2
+                      : quality >= 40                     ? 1
+                                                          : 0;
+  return as_rec709(format, format.has_alpha() ? "yuva444p10le"
+                           : profile == 4     ? "yuv444p10le"
+                                              : "yuv422p10le") +
          " -c:v prores_ks -vendor apl0 -profile:v " + std::to_string(profile);
 }
 
@@ -54,12 +57,15 @@ std::string lossless_options(const std::string& path, const PictureFormat& forma
   const bool deep = format.depth > 8;
   const bool alpha = format.has_alpha();
   if (container == "matroska" || container == "avi") {
-    return std::string("-c:v ffv1 -level 3 -g 1 -pix_fmt ") +
-           (grey ? (deep ? "gray16le" : "gray") : alpha ? (deep ? "gbrap16le" : "bgra") : (deep ? "gbrp16le" : "bgr0"));
+    return std::string("-c:v ffv1 -level 3 -g 1 -pix_fmt ") + (grey ? (deep ? "gray16le" : "gray")
+                                                               : alpha
+                                                                   ? (deep ? "gbrap16le" : "bgra")
+                                                                   : (deep ? "gbrp16le" : "bgr0"));
   }
   if (container == "mov") {
-    return std::string("-c:v png -pix_fmt ") +
-           (grey ? (deep ? "gray16be" : "gray") : alpha ? (deep ? "rgba64be" : "rgba") : (deep ? "rgb48be" : "rgb24"));
+    return std::string("-c:v png -pix_fmt ") + (grey    ? (deep ? "gray16be" : "gray")
+                                                : alpha ? (deep ? "rgba64be" : "rgba")
+                                                        : (deep ? "rgb48be" : "rgb24"));
   }
   if (deep || alpha) {
     throw UsageError(path + ": it cannot hold " + (deep ? "16 bits" : "transparency") +
@@ -69,7 +75,8 @@ std::string lossless_options(const std::string& path, const PictureFormat& forma
                             : "-c:v libvpx-vp9 -lossless 1 -row-mt 1 -cpu-used 4 -pix_fmt gbrp";
 }
 
-void require_frames_fit(const std::string& path, VideoEncoder encoder, const PictureFormat& format) {
+void require_frames_fit(const std::string& path, VideoEncoder encoder,
+                        const PictureFormat& format) {
   constexpr int kLongestSide = 16384;
   constexpr int kShortestHevcSide = 16;
   // ffmpeg counts a picture's bytes in 31 bits, at eight to a pixel and with a margin.
@@ -78,15 +85,20 @@ void require_frames_fit(const std::string& path, VideoEncoder encoder, const Pic
   const bool holds_alpha = encoder == VideoEncoder::prores || encoder == VideoEncoder::lossless ||
                            (encoder == VideoEncoder::vp9 && container_for(path)->format != "mp4");
   if (format.has_alpha() && !holds_alpha) {
-    throw UsageError(path + ": this kind of video holds no transparency; name a .mov, .webm or .mkv, "
-                            "without --encoder");
+    throw UsageError(path +
+                     ": this kind of video holds no transparency; name a .mov, .webm or .mkv, "
+                     "without --encoder");
   }
   require_video_size(path, format.size, kLongestSide, "a video file");
   if (format.size.area() > kMostPixels)
-    throw UsageError(path + ": a video file stops at 250 megapixels; give a smaller --size, or write numbered pictures");
+    throw UsageError(path +
+                     ": a video file stops at 250 megapixels; give a smaller --size, or write "
+                     "numbered pictures");
   // An odd side gains a line.
-  if (encoder == VideoEncoder::hevc && std::min(format.size.width, format.size.height) + 1 < kShortestHevcSide)
-    throw UsageError("--encoder hevc: it needs sides of 16 pixels or more, and this is " + text_of(format.size) + "; use another");
+  if (encoder == VideoEncoder::hevc &&
+      std::min(format.size.width, format.size.height) + 1 < kShortestHevcSide)
+    throw UsageError("--encoder hevc: it needs sides of 16 pixels or more, and this is " +
+                     text_of(format.size) + "; use another");
 }
 
 }  // namespace
@@ -144,14 +156,16 @@ std::string encoder_options(const std::string& path, const VideoEncoding& encodi
   if (encoder == VideoEncoder::lossless) return lossless_options(path, format);
   if (encoder == VideoEncoder::prores) return prores_options(quality, format);
   // 4:2:0 plays everywhere. VP9 has transparency only at 8 bits.
-  const std::string colour =
-      as_rec709(format, format.has_alpha() ? "yuva420p" : format.depth > 8 ? "yuv420p10le" : "yuv420p");
+  const std::string colour = as_rec709(format, format.has_alpha() ? "yuva420p"
+                                               : format.depth > 8 ? "yuv420p10le"
+                                                                  : "yuv420p");
   // On marks, a slower preset takes three times as long to save a sixth of the size.
   // A low rate factor, and no deblocking, keep fine marks.
   if (encoder == VideoEncoder::vp9)
     return colour + " -c:v libvpx-vp9 -b:v 0 -row-mt 1 -cpu-used 4" + rate_factor(18, quality);
   if (encoder == VideoEncoder::hevc) {
-    return colour + " -c:v libx265 -preset veryfast -x265-params log-level=error:no-deblock=1:no-sao=1" +
+    return colour +
+           " -c:v libx265 -preset veryfast -x265-params log-level=error:no-deblock=1:no-sao=1" +
            (container == "matroska" ? "" : " -tag:v hvc1") + rate_factor(17, quality);
   }
   return colour + " -c:v libx264 -preset superfast -x264-params no-deblock=1" +

@@ -40,9 +40,9 @@ VideoEncoder chosen_encoder(const std::string& path, VideoEncoder asked, bool tr
 /// since few players could then show it.
 bool keeps_deep_samples(const std::string& path, VideoEncoder asked);
 
-/// ffmpeg's options for encoding frames of this format, as the stream of a file of this name. Throws
-/// a UsageError if it cannot hold them. Transparent frames, and those for a lossless encoder, are
-/// given as the pixels themselves, and any others as Y4M.
+/// ffmpeg's options for encoding frames of this format, as the stream of a file of this name.
+/// Throws a UsageError if it cannot hold them. Transparent frames, and those for a lossless
+/// encoder, are given as the pixels themselves, and any others as Y4M.
 std::string encoder_options(const std::string& path, const VideoEncoding& encoding,
                             const PictureFormat& format);
 

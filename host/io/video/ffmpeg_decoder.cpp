@@ -38,18 +38,18 @@ std::vector<int> after_the_input(const MediaFile& media, std::vector<int> files)
 }  // namespace
 
 PixelForm::PixelForm(const Entries& video) : name(video.text("pix_fmt")) {
-    const auto has = [this](const char* part) { return name.find(part) != std::string::npos; };
-    // WebM keeps its alpha beside the pictures, where only libvpx looks.
-    side_alpha = video.number("tag:alpha_mode") == 1;
-    alpha = side_alpha || std::ranges::any_of(std::array{"yuva", "rgba", "bgra", "argb", "abgr",
-                                                         "gbrap", "ya8", "ya16", "ayuv", "pal8"},
-                                              has);
-    // Every form of more than a byte a sample names its byte order.
-    deep = (name.ends_with("le") || name.ends_with("be")) && !has("565") && !has("555");
-    rgb = std::ranges::any_of(std::array{"rgb", "bgr", "gbr", "pal8", "bayer"}, has);
-    grey = name.starts_with("gray") || name.starts_with("ya") || name.starts_with("mono");
-    linear = has("f32") || has("f16");
-  }
+  const auto has = [this](const char* part) { return name.find(part) != std::string::npos; };
+  // WebM keeps its alpha beside the pictures, where only libvpx looks.
+  side_alpha = video.number("tag:alpha_mode") == 1;
+  alpha = side_alpha || std::ranges::any_of(std::array{"yuva", "rgba", "bgra", "argb", "abgr",
+                                                       "gbrap", "ya8", "ya16", "ayuv", "pal8"},
+                                            has);
+  // Every form of more than a byte a sample names its byte order.
+  deep = (name.ends_with("le") || name.ends_with("be")) && !has("565") && !has("555");
+  rgb = std::ranges::any_of(std::array{"rgb", "bgr", "gbr", "pal8", "bayer"}, has);
+  grey = name.starts_with("gray") || name.starts_with("ya") || name.starts_with("mono");
+  linear = has("f32") || has("f16");
+}
 
 Cicp colour_of(const Entries& video) {
   const std::string primaries = video.text("color_primaries");
@@ -59,7 +59,8 @@ Cicp colour_of(const Entries& video) {
   if (PixelForm(video).linear) colour.transfer = Cicp::kLinear;
   if (transfer == "smpte2084") colour.transfer = Cicp::kPq;
   if (transfer == "arib-std-b67") colour.transfer = Cicp::kHlg;
-  if (primaries == "bt2020" || (primaries.empty() && colour.is_high_range())) colour.primaries = Cicp::kRec2020;
+  if (primaries == "bt2020" || (primaries.empty() && colour.is_high_range()))
+    colour.primaries = Cicp::kRec2020;
   if (primaries == "smpte431") colour.primaries = Cicp::kCinemaP3;
   if (primaries == "smpte432") colour.primaries = Cicp::kDisplayP3;
   return colour;
@@ -94,24 +95,24 @@ std::string PamStream::options(const MediaFile& media) {
 }
 
 bool PamStream::next() {
-    auto line = file_.read_line();
-    if (!line) return false;
-    for (; line != "ENDHDR"; line = file_.read_line()) {
-      if (!line) file_.fail_truncated();
-      const int value = std::atoi(line->substr(line->find(' ') + 1).c_str());
-      if (line->starts_with("WIDTH")) format_.size.width = value;
-      if (line->starts_with("HEIGHT")) format_.size.height = value;
-      if (line->starts_with("DEPTH")) format_.channels = std::clamp(value, 1, 4);
-      if (line->starts_with("MAXVAL")) format_.depth = value > 255 ? 16 : 8;
-    }
-    file_.require_size(format_.size);
-    return true;
+  auto line = file_.read_line();
+  if (!line) return false;
+  for (; line != "ENDHDR"; line = file_.read_line()) {
+    if (!line) file_.fail_truncated();
+    const int value = std::atoi(line->substr(line->find(' ') + 1).c_str());
+    if (line->starts_with("WIDTH")) format_.size.width = value;
+    if (line->starts_with("HEIGHT")) format_.size.height = value;
+    if (line->starts_with("DEPTH")) format_.channels = std::clamp(value, 1, 4);
+    if (line->starts_with("MAXVAL")) format_.depth = value > 255 ? 16 : 8;
   }
+  file_.require_size(format_.size);
+  return true;
+}
 
 void PamStream::read(uint8_t* row) {
-    const size_t count = format_.row_bytes();
-    if (file_.read({row, count}) < count) file_.fail_truncated();
-    for (size_t i = 0; format_.depth == 16 && i < count; i += 2) std::swap(row[i], row[i + 1]);
-  }
+  const size_t count = format_.row_bytes();
+  if (file_.read({row, count}) < count) file_.fail_truncated();
+  for (size_t i = 0; format_.depth == 16 && i < count; i += 2) std::swap(row[i], row[i + 1]);
+}
 
 }  // namespace morphogen

@@ -23,8 +23,11 @@ class TimeLog {
   /// as only that filter passes on a new size. The log is the program's file 1.
   static std::string filters(Size usual) {
     return "metadata=add:key=reshaped:value=1:"
-           "enable='not(eq(w," + std::to_string(usual.width) + ")*eq(h," + std::to_string(usual.height) +
-           "))',settb=1/1000000,metadata=add:key=frame:value=1,metadata=print:direct=1:file='pipe\\:" + std::to_string(Child::number_of_file(1)) + "'";
+           "enable='not(eq(w," +
+           std::to_string(usual.width) + ")*eq(h," + std::to_string(usual.height) +
+           "))',settb=1/"
+           "1000000,metadata=add:key=frame:value=1,metadata=print:direct=1:file='pipe\\:" +
+           std::to_string(Child::number_of_file(1)) + "'";
   }
 
   [[nodiscard]] int descriptor() const { return file_.number(); }
@@ -71,9 +74,11 @@ std::string fitted_size(const MediaFile& media) {
   const std::string width = std::to_string(media.size.width);
   const std::string height = std::to_string(media.size.height);
   // Against the first frame's shape. Within a hundredth of it, a frame fills the picture.
-  const std::string wider = "(dar/" + text_of(media.size.width * media.pixel_aspect.value() / media.size.height) + ")";
-  return "eval=frame:w='if(lt(" + wider + ",0.99),max(1,round(" + width + "*" + wider + "))," + width +
-         ")':h='if(gt(" + wider + ",1.01),max(1,round(" + height + "/" + wider + "))," + height + ")':";
+  const std::string wider =
+      "(dar/" + text_of(media.size.width * media.pixel_aspect.value() / media.size.height) + ")";
+  return "eval=frame:w='if(lt(" + wider + ",0.99),max(1,round(" + width + "*" + wider + "))," +
+         width + ")':h='if(gt(" + wider + ",1.01),max(1,round(" + height + "/" + wider + "))," +
+         height + ")':";
 }
 
 /// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
@@ -87,14 +92,16 @@ std::string frame_options(const MediaFile& media) {
     filters += "scale,bwdif=mode=send_frame:deint=interlaced,";
   }
   const bool pam = needs_pam(media);
-  const std::string pixels = pam ? PamStream::pixel_form(media)
+  const std::string pixels = pam          ? PamStream::pixel_form(media)
                              : !form.deep ? "yuv444p"
-                             : form.name.find("10") != std::string::npos ? "yuv444p10le" : "yuv444p16le";
+                             : form.name.find("10") != std::string::npos ? "yuv444p10le"
+                                                                         : "yuv444p16le";
   filters += scale_filter(media) + fitted_size(media) +
              (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + "," +
-             TimeLog::filters(media.size) + ",format=" + pixels + ",pad=" + text_of(media.size.width) + ":" +
-             text_of(media.size.height) + ":-1:-1:black@0:eval=frame,setfield=prog,setsar=" +
-             text_of(media.pixel_aspect, '/') + ":max=2000000000";
+             TimeLog::filters(media.size) + ",format=" + pixels +
+             ",pad=" + text_of(media.size.width) + ":" + text_of(media.size.height) +
+             ":-1:-1:black@0:eval=frame,setfield=prog,setsar=" + text_of(media.pixel_aspect, '/') +
+             ":max=2000000000";
   // The stream's own times mean nothing, but they must rise.
   return "-fps_mode passthrough -bsf:v setts=ts=N -vf " + filters +
          (pam ? PamStream::options(media)
@@ -219,7 +226,8 @@ class FfmpegFrames final : public FrameSource {
     if (complained && !media_.is_endless() && missing > 0) program.fail();
     const std::string cause = complained ? " (" + program.complaint() + ")" : "";
     const auto seconds = [this](int64_t frames) {
-      return text_of(std::round(100 * static_cast<double>(frames) / video_.rate.value()) / 100) + " s";
+      return text_of(std::round(100 * static_cast<double>(frames) / video_.rate.value()) / 100) +
+             " s";
     };
     // Rounding may make an irregular video a frame longer or shorter.
     if (std::abs(missing) > (media_.timing.regular ? 0 : 1)) {

@@ -10,12 +10,14 @@ namespace {
 class FfmpegStill final : public RowSource {
  public:
   explicit FfmpegStill(const MediaFile& media)
-      : decoder_(media, "-frames:v 1 -vf " + scale_filter(media) + PamStream::kScaling + PamStream::options(media)),
+      : decoder_(media, "-frames:v 1 -vf " + scale_filter(media) + PamStream::kScaling +
+                            PamStream::options(media)),
         stream_(std::in_place, decoder_.program().output()) {
     guarded([&] {
       if (!stream_->next()) media.file.fail_truncated();
     });
-    stream_->set_pixel_aspect(pixel_aspect_of(1, fraction_in(media.video.text("sample_aspect_ratio"), {1, 1}).value()));
+    stream_->set_pixel_aspect(
+        pixel_aspect_of(1, fraction_in(media.video.text("sample_aspect_ratio"), {1, 1}).value()));
     format_ = stream_->format();
   }
 

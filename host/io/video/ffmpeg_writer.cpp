@@ -82,19 +82,21 @@ class FfmpegSink final : public FrameSink {
   void start(const PictureFormat& format) {
     const Container& container = *container_for(file_.path());
     std::string encoder = encoder_options(file_.path(), video_.encoding, format);
-    const std::string frames = takes_pixels(format) ? "-f rawvideo -pix_fmt " + raw_pixel_format(format) +
-                                                   " -s " + std::to_string(format.size.width) +
-                                                   "x" + std::to_string(format.size.height) +
-                                                   " -framerate " + text_of(video_.rate, '/')
-                                             : "-f yuv4mpegpipe";
+    const std::string frames = takes_pixels(format)
+                                   ? "-f rawvideo -pix_fmt " + raw_pixel_format(format) + " -s " +
+                                         std::to_string(format.size.width) + "x" +
+                                         std::to_string(format.size.height) + " -framerate " +
+                                         text_of(video_.rate, '/')
+                                   : "-f yuv4mpegpipe";
     CommandLine command = muxing_command(container, frames + " -i pipe:0", tracks_, notice_);
     if (takes_pixels(format)) {
       const std::string shape = "-vf setsar=" + text_of(video_.pixel_aspect, '/') + ":max=65535";
-      encoder = encoder.starts_with("-vf ") ? shape + "," + encoder.substr(4) : shape + " " + encoder;
+      encoder =
+          encoder.starts_with("-vf ") ? shape + "," + encoder.substr(4) : shape + " " + encoder;
     }
     // A picture that starts after its sound is not to be padded with copies of its first frame.
-    add_words(command, "-fps_mode passthrough " + encoder + " " +
-                           container.options() + " " + Child::name_of_file(0));
+    add_words(command, "-fps_mode passthrough " + encoder + " " + container.options() + " " +
+                           Child::name_of_file(0));
     program_.emplace(file_.path(), command, Child::Pipe::to_it, files_for(file_, tracks_));
   }
 

@@ -51,8 +51,8 @@ class FrameTimes {
     // Where recordings were joined the clock jumps, and ffmpeg goes on as if it had not.
     if (const double jump = decoded + shift_ - expected_; endless_ && (jump < -0.15 || jump > 10))
       shift_ -= jump;
-    const Packet& added = packets_.emplace_back(
-        Packet{packet.number("pts_time", NAN) + shift_, decoded + shift_, packet.number("duration_time")});
+    const Packet& added = packets_.emplace_back(Packet{
+        packet.number("pts_time", NAN) + shift_, decoded + shift_, packet.number("duration_time")});
     expected_ = (std::isnan(decoded) ? expected_ : added.decoded) + added.length;
   }
 
@@ -99,7 +99,8 @@ class FrameTimes {
 class FirstFrames {
  public:
   explicit FirstFrames(const MediaFile& media)
-      : program_(media.file.path(), command_for(media), Child::Pipe::from_it, {media.file.descriptor()}) {}
+      : program_(media.file.path(), command_for(media), Child::Pipe::from_it,
+                 {media.file.descriptor()}) {}
 
   /// Sets the first frame's size and shape. Returns the frames' times on the file's own clock.
   std::vector<double> read_into(MediaFile& media) {
@@ -108,10 +109,12 @@ class FirstFrames {
     while (const auto line = output.read_line()) {
       const std::string value = line->substr(line->rfind(' ') + 1);
       if (line->starts_with("#dimensions"))
-        media.size = {std::atoi(value.c_str()), std::atoi(value.substr(value.find('x') + 1).c_str())};
+        media.size = {std::atoi(value.c_str()),
+                      std::atoi(value.substr(value.find('x') + 1).c_str())};
       if (line->starts_with("#sar")) media.pixel_aspect = fraction_in(value, {1, 1});
       // A frame's line begins with its stream and its time.
-      if (line->starts_with("0,")) times.push_back(static_cast<double>(std::atoll(line->c_str() + 2)) / 1e6);
+      if (line->starts_with("0,"))
+        times.push_back(static_cast<double>(std::atoll(line->c_str() + 2)) / 1e6);
     }
     // Any other complaint is left to the decoder that reads all the frames.
     if (!times.empty()) return times;
@@ -124,8 +127,9 @@ class FirstFrames {
     CommandLine command;
     add_words(command, "ffmpeg -v error -nostdin -copyts");
     media.add_as_input(command, 0);
-    add_words(command, "-map 0:V:0 -frames:v 6 -vf " + media.first_filters() +
-                           "null -fps_mode passthrough -enc_time_base 1/1000000 -f framecrc pipe:1");
+    add_words(command,
+              "-map 0:V:0 -frames:v 6 -vf " + media.first_filters() +
+                  "null -fps_mode passthrough -enc_time_base 1/1000000 -f framecrc pipe:1");
     return command;
   }
 
@@ -138,11 +142,13 @@ void require_whole(const MediaFile& media, double end, const std::string& log) {
   // stated length is scaled to what is left of the file, but its count of frames is not.
   const double stated =
       media.is_format("avi")
-          ? media.video.number("nb_frames") / fraction_in(media.video.text("r_frame_rate"), media.timing.rate).value()
+          ? media.video.number("nb_frames") /
+                fraction_in(media.video.text("r_frame_rate"), media.timing.rate).value()
           : media.container.number("duration");
   const double missing = stated - end;
-  const bool states_length = media.is_format("avi") || media.is_format("matroska") || media.is_format("mov") ||
-                             media.is_format("mxf") || media.is_format("ivf");
+  const bool states_length = media.is_format("avi") || media.is_format("matroska") ||
+                             media.is_format("mov") || media.is_format("mxf") ||
+                             media.is_format("ivf");
   const auto was_said = [&log](const char* words) { return log.find(words) != std::string::npos; };
   if (std::ranges::any_of(std::array{"ended prematurely", "partial file"}, was_said) ||
       (states_length && missing > std::max({0.5, 3 / media.timing.rate.value(), 0.02 * stated}))) {
@@ -155,11 +161,15 @@ void require_whole(const MediaFile& media, double end, const std::string& log) {
 /// Whether the rate counts fields, of which the decoder joins two into each frame.
 bool counts_fields(const MediaFile& media, const std::vector<double>& first_times) {
   const double rate = media.timing.rate.value();
-  const auto is_not_two_apart = [rate](double a, double b) { return std::fabs((b - a) * rate - 2) > 0.25; };
+  const auto is_not_two_apart = [rate](double a, double b) {
+    return std::fabs((b - a) * rate - 2) > 0.25;
+  };
   // Frames of a variable rate may lie as far apart, but then so do their packets.
-  const bool interlaced = !media.video.text("field_order").empty() && media.video.text("field_order") != "progressive";
+  const bool interlaced =
+      !media.video.text("field_order").empty() && media.video.text("field_order") != "progressive";
   return first_times.size() > 1 && (interlaced || media.timing.regular) &&
-         std::adjacent_find(first_times.begin(), first_times.end(), is_not_two_apart) == first_times.end();
+         std::adjacent_find(first_times.begin(), first_times.end(), is_not_two_apart) ==
+             first_times.end();
 }
 
 }  // namespace
@@ -212,9 +222,11 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
   });
   if (found == streams.end()) file.fail("it holds no picture or video; check the name");
   video = *found;
-  if (!video.text("pix_fmt").empty() && video.number("width") >= 1 && video.number("height") >= 1) return;
+  if (!video.text("pix_fmt").empty() && video.number("width") >= 1 && video.number("height") >= 1)
+    return;
   if (!program->log().empty())
-    file.fail("ffmpeg cannot decode its pictures (" + program->complaint() + "); copy it again, or convert it");
+    file.fail("ffmpeg cannot decode its pictures (" + program->complaint() +
+              "); copy it again, or convert it");
   file.fail("this ffmpeg has no decoder for its pictures (" +
             video.text(video.text("codec_name").empty() ? "codec_tag_string" : "codec_name") +
             "); install a newer ffmpeg, or convert it");
@@ -242,7 +254,8 @@ void MediaFile::scan() {
   video_start = first_times.front();
   if (!counts_fields(*this, first_times)) return;
   const auto [numerator, denominator] = timing.rate;
-  timing = {numerator % 2 == 0 ? Fraction{numerator / 2, denominator} : Fraction{numerator, 2 * denominator},
+  timing = {numerator % 2 == 0 ? Fraction{numerator / 2, denominator}
+                               : Fraction{numerator, 2 * denominator},
             true, (timing.frames + 1) / 2};
 }
 
@@ -254,6 +267,8 @@ std::string MediaFile::first_filters() const {
 void MediaFile::add_as_input(CommandLine& command, int index) const {
   if (is_format("image2") && video.text("codec_name") == "targa")
     add_words(command, "-f image2 -c:v targa");
+  // ffmpeg knows a PAM only by its name, which it is not told.
+  if (recognise(file).name == "PAM") add_words(command, "-f pam_pipe");
   add_words(command, "-protocol_whitelist file -i " + Child::name_of_file(index));
 }
 

@@ -107,7 +107,8 @@ int64_t FrameSlots::place(double time) {
     exact_ = turn;
     return ++slot_;
   }
-  if (!origin_ || time * rate_ - *origin_ < exact_ - kRestart * rate_) origin_ = time * rate_ - turn;
+  if (!origin_ || time * rate_ - *origin_ < exact_ - kRestart * rate_)
+    origin_ = time * rate_ - turn;
   const double before = std::exchange(exact_, time * rate_ - *origin_);
   const bool on_time = regular_ && (std::fabs(exact_ - turn) < kOnTime || exact_ <= before);
   return slot_ = on_time ? slot_ + 1 : std::max<int64_t>(slot_, std::llround(exact_));

@@ -37,7 +37,8 @@ Timing animation_timing(std::span<const double> seconds);
 /// it. It is shown until the next one's slot, and so not at all if that is no later.
 class FrameSlots {
  public:
-  explicit FrameSlots(const Timing& timing) : rate_(timing.rate.value()), regular_(timing.regular) {}
+  explicit FrameSlots(const Timing& timing)
+      : rate_(timing.rate.value()), regular_(timing.regular) {}
 
   /// For each frame in turn, with the time in seconds at which it is shown, or NaN.
   int64_t place(double time);

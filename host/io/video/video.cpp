@@ -29,8 +29,8 @@ class BorrowedSource final : public RowSource {
   RowSource& source_;
 };
 
-/// The frames of a GIF or the like, each repeated for as long as it is shown. With `own_times`, each
-/// comes once.
+/// The frames of a GIF or the like, each repeated for as long as it is shown. With `own_times`,
+/// each comes once.
 class Animation final : public FrameSource {
  public:
   Animation(Decoded decoded, Decoding decoding, bool own_times)
@@ -89,7 +89,11 @@ class Animation final : public FrameSource {
 class GifSink final : public FrameSink {
  public:
   GifSink(OutputFile& file, VideoFormat video, int64_t first_frame, Notice notice)
-      : path_(file.path()), writer_(file, true), video_(std::move(video)), first_frame_(first_frame), notice_(std::move(notice)) {}
+      : path_(file.path()),
+        writer_(file, true),
+        video_(std::move(video)),
+        first_frame_(first_frame),
+        notice_(std::move(notice)) {}
 
   [[nodiscard]] int64_t accept(const PictureFormat& format) override {
     return writer_.accept(format);
@@ -98,8 +102,9 @@ class GifSink final : public FrameSink {
   void write(const Raster& frame) override {
     constexpr int64_t kShortest = 2;
     const int64_t own = first_frame_ + frames_++;
-    end_ = own < std::ssize(video_.seconds) ? end_ + 100 * video_.seconds[own]
-                                            : 100 * static_cast<double>(frames_) / video_.rate.value();
+    end_ = own < std::ssize(video_.seconds)
+               ? end_ + 100 * video_.seconds[own]
+               : 100 * static_cast<double>(frames_) / video_.rate.value();
     const int64_t length = std::llround(end_) - written_;
     if (length < kShortest && frames_ > 1) {
       ++left_out_;
@@ -112,8 +117,8 @@ class GifSink final : public FrameSink {
   void finish() override {
     writer_.finish();
     if (left_out_ == 0) return;
-    notice_(path_ + ": a GIF shows at most 50 frames a second, so " + std::to_string(left_out_) + " of " +
-            std::to_string(frames_) + " are left out");
+    notice_(path_ + ": a GIF shows at most 50 frames a second, so " + std::to_string(left_out_) +
+            " of " + std::to_string(frames_) + " are left out");
   }
 
  private:
@@ -148,7 +153,8 @@ Input open_input(InputFile file, const InputRequest& request) {
   if (for_ffmpeg || (moving_png && request.expectation == Expectation::frames)) {
     MediaFile media(std::move(file));
     if (media.is_still()) return {as_shown(read_still_with_ffmpeg(media), request.decoding)};
-    return {.frames = read_with_ffmpeg(std::move(media), {request.luma_only, request.own_times, request.decoding.notice})};
+    return {.frames = read_with_ffmpeg(
+                std::move(media), {request.luma_only, request.own_times, request.decoding.notice})};
   }
   if (moving_png)
     request.decoding.notice(
@@ -156,7 +162,8 @@ Input open_input(InputFile file, const InputRequest& request) {
         ": it moves, and only its first picture is taken; write a video or a pattern for all");
   Decoded decoded = decode_picture(std::move(file), request.decoding);
   if (decoded.moves() || (kind == FileKind::gif && request.expectation != Expectation::picture))
-    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding, request.own_times)};
+    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding,
+                                                  request.own_times)};
   return {as_shown(std::move(decoded.rows), decoded, request.decoding), nullptr, decoded.pages};
 }
 
@@ -181,7 +188,8 @@ std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& vide
                                        const Tracks& tracks, const Notice& notice) {
   const std::string& path = file.path();
   if (container_for(path) != nullptr) return write_with_ffmpeg(file, video, tracks, notice);
-  if (extension_of(path) == ".gif") return std::make_unique<GifSink>(file, video, tracks.first_frame, notice);
+  if (extension_of(path) == ".gif")
+    return std::make_unique<GifSink>(file, video, tracks.first_frame, notice);
   return std::make_unique<Y4mWriter>(path, video, [&file](std::span<const uint8_t> bytes) {
     file.write(bytes.data(), bytes.size());
   });

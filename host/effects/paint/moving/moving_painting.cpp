@@ -92,7 +92,8 @@ void MovingPainting::render(RowSource& source, RowSink& sink, const Pass& pass, 
     // A run of one frame is its still.
     if (step != 1 || steps != 1) draw(step < steps ? 1.0 * step / steps : 0);
   }
-  for (int y = region_.rows.begin; y < region_.rows.end; ++y) writer.write_row(painting_.row(y), options_.depth);
+  for (int y = region_.rows.begin; y < region_.rows.end; ++y)
+    writer.write_row(painting_.row(y), options_.depth);
   writer.finish();
   whole.report(1);
 }

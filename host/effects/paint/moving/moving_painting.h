@@ -23,7 +23,7 @@ class MovingPainting {
   void draw_rows(Range rows, std::span<const std::pair<const Stroke*, double>> strokes);
 
   Rect region_;
-  int depth_;  ///< Of the output.
+  int depth_;             ///< Of the output.
   PaintOptions options_;  ///< For the whole picture.
   Painter painter_;
   Scene scene_;
