@@ -6,6 +6,7 @@
 #include "bench/measure.h"
 #include "command.h"
 #include "console.h"
+#include "core/os/process.h"
 #include "core/threads.h"
 #include "machine.h"
 #include "saved_bench.h"
@@ -137,21 +138,21 @@ int run_bench(const Arguments& arguments) {
     const auto chosen = make_backend(hardware.backend);
     const auto host = make_backend(
         {.kind = BackendKind::cpu, .instruction_set = hardware.backend.instruction_set});
-    Run run{.backend = chosen.get(),
-            .host_backend = host.get(),
-            .tile = hardware.tile.value_or(0),
-            .scratch = hardware.scratch};
-    if (cuda_is_emulated() && run.backend->description().starts_with("cuda")) {
+    Context context{.backend = chosen.get(),
+                    .host_backend = host.get(),
+                    .tile = hardware.tile.value_or(0),
+                    .scratch = hardware.scratch};
+    if (cuda_is_emulated() && context.backend->description().starts_with("cuda")) {
       throw Error(
           "bench: this CUDA is an emulator on the CPU, and its times would mislead; use the real "
           "program, or --backend cpu");
     }
-    run.memory = INT64_MAX / 2;
-    const double copy = run.backend->copy_bandwidth();
-    std::string report = json_heading(*run.backend, copy, repeats);
+    context.memory = INT64_MAX / 2;
+    const double copy = context.backend->copy_bandwidth();
+    std::string report = json_heading(*context.backend, copy, repeats);
     if (!json) {
       print(describe_machine(list_cuda_devices(false)) + "Workloads version " +
-            text_of(kWorkloadsVersion) + " on " + run.backend->description() +
+            text_of(kWorkloadsVersion) + " on " + context.backend->description() +
             formatted("; a copy there moves %.1f GB/s.\n", copy / 1e9) +
             (saved ? "The saved run was on " + json_text(saved->backend()) + ".\n\n" : "\n") +
             "workload    size radius  median ms   spread  M steps/s     GB/s  of copy  checksum\n");
@@ -164,7 +165,7 @@ int run_bench(const Arguments& arguments) {
           BackendChoice choice = hardware.backend;
           if (!arguments.has("convolution")) choice.convolution = row.workload.convolution;
           const auto backend = make_backend(choice);
-          Run own = run;
+          Context own = context;
           own.backend = backend.get();
           row.measured = measure(row.workload, own, repeats);
           if (saved) row.speed_up = saved->speed_up(row.workload, row.measured);

@@ -1,13 +1,12 @@
 #include "console.h"
 
-#include <unistd.h>
-
 #include <cerrno>
 #include <cmath>
 #include <cstdio>
 #include <cstring>
 #include <mutex>
 
+#include "core/os/descriptor.h"
 #include "core/text.h"
 #include "morphogen/error.h"
 
@@ -58,7 +57,7 @@ std::string duration_text(double seconds) {
   return std::to_string(whole / 3600) + " h " + two_digits(whole / 60 % 60) + " min";
 }
 
-Progress::Progress() : terminal_(isatty(STDERR_FILENO) != 0), next_seconds_(terminal_ ? 0.5 : 2) {}
+Progress::Progress() : terminal_(is_terminal(kStandardError)), next_seconds_(terminal_ ? 0.5 : 2) {}
 
 Progress::~Progress() {
   clear_bar();

@@ -9,10 +9,10 @@ namespace {
 int run_merge(const Arguments& arguments) {
   const bool quiet = arguments.is_on("quiet");
   Progress progress;
-  Run run;
-  if (!quiet) run.progress = [&progress](double share) { progress.show(share); };
+  Context context;
+  if (!quiet) context.progress = [&progress](double share) { progress.show(share); };
   merge_files(
-      arguments.inputs, arguments.output, [](const std::string& line) { say(line); }, run);
+      arguments.inputs, arguments.output, [](const std::string& line) { say(line); }, context);
   if (!quiet)
     say("wrote " + arguments.output + " from " + std::to_string(arguments.inputs.size()) +
         " parts");

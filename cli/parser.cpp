@@ -4,44 +4,31 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "api/presets.h"
+#include "help.h"
 
 namespace morphogen::cli {
 namespace {
 
 void declare(CLI::App& program, const Command& command) {
   CLI::App& app = *program.add_subcommand(command.name, command.summary);
+  app.set_help_flag("-h");
+  app.set_help_all_flag("--help");
+  app.formatter_fn(
+      [&command](const CLI::App* /*app*/, const std::string& /*name*/, CLI::AppFormatMode mode) {
+        return mode == CLI::AppFormatMode::All ? full_help(command) : short_help(command);
+      });
   if (command.inputs != Command::Inputs::none) {
-    const std::string help =
-        command.inputs == Command::Inputs::many ? "The parts, in any order"
-        : command.inputs == Command::Inputs::optional
-            ? "A picture to start with"
-            : "A picture; a folder; a pattern such as in/%04d.png; a video; or - for Y4M";
     CLI::Option* input =
-        app.add_option("INPUT", help)->required(command.inputs != Command::Inputs::optional);
+        app.add_option("INPUT")->required(command.inputs != Command::Inputs::optional);
     if (command.inputs == Command::Inputs::many) input->expected(1, -1)->allow_extra_args();
   }
-  if (command.has_output) {
-    const std::string help = command.inputs == Command::Inputs::many
-                                 ? "Where to write; the extension picks the format"
-                                 : "A .png, .tif, .jpg, .gif, .svg or .pdf; or for frames a "
-                                   "folder, a pattern, a video or -";
-    app.add_option("-o,--output", help)->type_name("FILE")->required();
-  }
-  bool has_field = false;
+  if (command.has_output) app.add_option("-o,--output")->type_name("FILE")->required();
   for (const Parameter& flag : command.parameters) {
-    const std::string help = flag.help() + " [default: " + flag.default_text + "]";
     CLI::Option* option = flag.placeholder.empty()
-                              ? app.add_flag("--" + flag.name, help)
-                              : app.add_option("--" + flag.name, help)->type_name(flag.placeholder);
-    option->group(flag.role == Parameter::Role::look ? "The picture" : "The run");
+                              ? app.add_flag("--" + flag.name)
+                              : app.add_option("--" + flag.name)->type_name(flag.placeholder);
     option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-    has_field = has_field || flag.placeholder.ends_with("FIELD");
   }
-  const std::string presets = describe_presets(command.name);
-  app.footer((presets.empty() ? "" : "Presets:\n" + presets + "\n") +
-             (has_field ? std::string(kFieldHelp) + "\n\n" : "") + "Example:\n  " +
-             command.example);
 }
 
 Arguments collect(const CLI::App& app, const Command& command) {

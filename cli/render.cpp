@@ -33,11 +33,13 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
     reports.frames_done = [&progress](int64_t count) { progress.count(count); };
     show = [&progress](double share) { progress.show(share); };
   }
+  // For benchmarks/scaling.py.
+  const bool measures_scaling = std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr;
+  if (measures_scaling) divisible_seconds();
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
   const JobResult result = engine.render_files({input}, arguments.output, reports, show);
   if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
-  // For benchmarks/scaling.py.
-  if (std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr) say(text_of(divisible_seconds()));
+  if (measures_scaling) say(text_of(divisible_seconds()));
   return result.failures > 0 ? 1 : 0;
 }
 

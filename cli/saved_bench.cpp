@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/os/input_file.h"
 #include "core/text.h"
-#include "io/input_file.h"
 
 namespace morphogen::cli {
 

@@ -16,13 +16,14 @@ bool report_on(const BackendChoice& choice, const std::string& variant) {
   const auto backend = make_backend(choice);
   print("\n" + backend->description() + variant + "\n");
   bool passed = true;
-  for (const Finding& finding : test_backend(*backend)) {
+  std::optional<double> miss;
+  for (const Finding& finding : test_backend(*backend, miss)) {
     passed = passed && finding.problem.empty();
     print(finding.problem.empty()
               ? "  ok      " + finding.stage + " (" + std::to_string(finding.values) + " values)\n"
               : "  FAILED  " + finding.stage + ": " + finding.problem + "\n");
   }
-  if (const auto miss = backend->worst_miss())
+  if (miss)
     print("  The worst sum missed a whole number by " + text_of(std::ceil(1000 * *miss) / 1000) +
           "; 0.25 would end a render.\n");
   return passed;
@@ -36,7 +37,7 @@ int run_selftest(const Arguments& /*arguments*/) {
     failed += report_on({.kind = BackendKind::cpu, .instruction_set = name}, "") ? 0 : 1;
   }
   for (const CudaDevice& device : inventory.devices) {
-    if (!device.problem.empty()) continue;
+    if (device.problem) continue;
     failed += report_on({BackendKind::cuda, device.index, Convolution::direct}, ", direct") ? 0 : 1;
     failed += report_on({BackendKind::cuda, device.index, Convolution::fft}, ", FFT") ? 0 : 1;
   }

@@ -7,8 +7,9 @@ namespace morphogen::cuda {
 namespace {
 
 [[noreturn]] void fail_for_memory(const char* call) {
-  throw OutOfDeviceMemory(std::string("--backend cuda: the device is out of memory (") + call +
-                          "); free some, or use --backend cpu");
+  throw OutOfDeviceMemory("--backend cuda",
+                          std::string("the device is out of memory (") + call + ")",
+                          "free some, or use --backend cpu");
 }
 
 /// By number, since each toolkit's header has only some of them.
@@ -40,7 +41,7 @@ std::string name_of_cufft_error(int status) {
 }  // namespace
 
 void fail(const std::string& what) {
-  throw Shortfall("--backend cuda: " + what + "; run 'morphogen selftest', or use --backend cpu");
+  throw Shortfall("--backend cuda", what, "run 'morphogen selftest', or use --backend cpu");
 }
 
 void check(cudaError_t status, const char* call) {

@@ -1,5 +1,6 @@
-#include <dlfcn.h>
 #include "devices.h"
+
+#include "core/os/modules.h"
 #include "stages.h"
 
 namespace morphogen::cuda {
@@ -13,28 +14,33 @@ std::string version_text(int version) {
 }
 
 /// Why the runtime or a device could not be started, and what to do.
-std::string explain(cudaError_t status) {
+Shortfall explain(cudaError_t status) {
   static_cast<void>(cudaGetLastError());
   int driver = 0;
   MORPHOGEN_CHECKED(cudaDriverGetVersion, &driver);
   switch (status) {
     case cudaErrorInsufficientDriver:
-      if (driver == 0) return kMissingDriver;
+      if (driver == 0) return missing_driver();
       [[fallthrough]];
     case cudaErrorUnsupportedPtxVersion:
-      return "the NVIDIA driver is too old (it has CUDA " + version_text(driver) +
-             ", and this build needs " + version_text(CUDART_VERSION) + "); update it";
+      return {"",
+              "the NVIDIA driver is too old (it has CUDA " + version_text(driver) +
+                  ", and this build needs " + version_text(CUDART_VERSION) + ")",
+              "update it"};
     case cudaErrorStubLibrary:
-      return "the NVIDIA driver is missing and the toolkit's stub was loaded; install the driver, "
-             "and take the stubs folder off LD_LIBRARY_PATH";
+      return {"", "the NVIDIA driver is missing and the toolkit's stub was loaded",
+              "install the driver, and take the stubs folder off LD_LIBRARY_PATH"};
     case cudaErrorNoDevice:
-      return "the driver sees no device; check nvidia-smi and CUDA_VISIBLE_DEVICES";
+      return {"", "the driver sees no device", "check nvidia-smi and CUDA_VISIBLE_DEVICES"};
     case cudaErrorNoKernelImageForDevice:
     case cudaErrorInvalidDeviceFunction:
-      return "this build has no code for the device; build with -DCMAKE_CUDA_ARCHITECTURES=native";
+      return {"", "this build has no code for the device",
+              "build with -DCMAKE_CUDA_ARCHITECTURES=native"};
     default:
-      return "CUDA failed to start with error " + std::to_string(status) + " (" +
-             cudaGetErrorString(status) + "); check nvidia-smi";
+      return {"",
+              "CUDA failed to start with error " + std::to_string(status) + " (" +
+                  cudaGetErrorString(status) + ")",
+              "check nvidia-smi"};
   }
 }
 
@@ -45,10 +51,10 @@ CudaDevice describe(int index) {
       std::to_string(properties.major) + "." + std::to_string(properties.minor);
   CudaDevice device{index, properties.name,
                     "compute capability " + capability + ", " +
-                        std::to_string(properties.totalGlobalMem >> 20) + " MB",
-                    ""};
+                        std::to_string(properties.totalGlobalMem >> 20) + " MB"};
   if (10 * properties.major + properties.minor < kLeastCapability) {
-    device.problem = "its compute capability is " + capability + "; use a device with 7.5 or more";
+    device.problem.emplace("", "its compute capability is " + capability,
+                           "use a device with 7.5 or more");
   }
   return device;
 }
@@ -56,11 +62,8 @@ CudaDevice describe(int index) {
 /// A thread that has never used CUDA is said to be on device 0, and setting that again would start
 /// it. Only the driver can tell.
 bool thread_has_context() {
-  static const auto get_current = [] {
-    void* driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
-    return reinterpret_cast<int (*)(void**)>(driver != nullptr ? dlsym(driver, "cuCtxGetCurrent")
-                                                               : nullptr);
-  }();
+  static const auto get_current =
+      reinterpret_cast<int (*)(void**)>(symbol_if_loaded("libcuda.so.1", "cuCtxGetCurrent"));
   void* context = nullptr;
   return get_current == nullptr || (get_current(&context) == 0 && context != nullptr);
 }
@@ -101,7 +104,7 @@ CudaInventory inventory() {
 CudaDevice open_device(int index) {
   const OnDevice ours(index, std::nothrow);
   const cudaError_t status = ours.status() == cudaSuccess ? find_kernel_image() : ours.status();
-  if (status != cudaSuccess) throw Error(explain(status));
+  if (status != cudaSuccess) throw explain(status);
   return describe(index);
 }
 

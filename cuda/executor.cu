@@ -18,9 +18,7 @@ namespace {
 void copy_rows(const BytePlane& to, const BytePlane& from, Range rows, cudaMemcpyKind kind,
                const Stream& stream) {
   while (!rows.empty()) {
-    const int before_wrapping =
-        from.mask < 0 ? rows.size() : from.mask + 1 - (rows.begin & from.mask);
-    const int count = std::min(rows.size(), before_wrapping);
+    const int count = from.adjacent_rows(rows);
     MORPHOGEN_CHECKED(cudaMemcpyAsync, to.row(rows.begin), from.row(rows.begin),
                       size_t{1} * from.pitch * count, kind, stream.get());
     rows.begin += count;
@@ -32,8 +30,7 @@ void copy_rows(const BytePlane& to, const BytePlane& from, Range rows, cudaMemcp
 /// makes it ours for as long as it lasts.
 class CudaExecutor final : public Executor {
  public:
-  CudaExecutor(const Plan& plan, int device, Convolution asked, std::optional<double>& worst_miss)
-      : device_(device), worst_miss_(worst_miss) {
+  CudaExecutor(const Plan& plan, int device, Convolution asked) : device_(device) {
     for (const BankSet& set : bank_sets_of(plan.graph))
       steppers_[set.banks.front()] = make_stepper(plan, set, asked, compute_);
   }
@@ -124,20 +121,37 @@ class CudaExecutor final : public Executor {
   void await_download() override {
     const OnDevice ours(device_);
     downloaded_[downloads_awaited_++ % downloaded_.size()].wait();
+    verify();
+  }
+
+  void read(void* to, const void* from, size_t bytes) override {
+    copy(to, from, bytes, cudaMemcpyDeviceToHost);
+    // What was read may go on to the next pass, which knows nothing of this one's sums.
+    verify();
+  }
+  void write(void* to, const void* from, size_t bytes) override {
+    copy(to, from, bytes, cudaMemcpyHostToDevice);
+  }
+
+  [[nodiscard]] std::optional<double> worst_fft_miss() const override { return worst_miss_; }
+
+ private:
+  void copy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
+    const OnDevice ours(device_);
+    run_waiting_blur();
+    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
+    MORPHOGEN_CHECKED(cudaMemcpyAsync, to, from, bytes, kind, compute_.get());
+    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
+  }
+
+  void verify() {
+    const OnDevice ours(device_);
     for (const auto& [bank, stepper] : steppers_) {
       if (const auto miss = stepper->verify())
         worst_miss_ = std::max(worst_miss_.value_or(0), *miss);
     }
   }
 
-  void read(void* to, const void* from, size_t bytes) override {
-    const OnDevice ours(device_);
-    run_waiting_blur();
-    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
-    MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, cudaMemcpyDeviceToHost);
-  }
-
- private:
   void run_waiting_blur() {
     if (const auto blur = std::exchange(blur_, std::nullopt))
       timer_.time(stage::BlurDown::kName, compute_,
@@ -146,7 +160,7 @@ class CudaExecutor final : public Executor {
 
   int device_;
   std::optional<OnDevice> ending_;  ///< While the members after it are destroyed.
-  std::optional<double>& worst_miss_;
+  std::optional<double> worst_miss_;
   std::optional<std::pair<stage::BlurDown, Rect>> blur_;
   Stream compute_;
   Stream uploading_;
@@ -172,10 +186,9 @@ int64_t device_bytes(const Plan& plan, Convolution asked) {
   return bytes;
 }
 
-std::unique_ptr<Executor> make_executor(const Plan& plan, int device, Convolution asked,
-                                        std::optional<double>& worst_miss) {
+std::unique_ptr<Executor> make_executor(const Plan& plan, int device, Convolution asked) {
   const OnDevice ours(device);
-  return std::make_unique<CudaExecutor>(plan, device, asked, worst_miss);
+  return std::make_unique<CudaExecutor>(plan, device, asked);
 }
 
 }  // namespace morphogen::cuda

@@ -48,12 +48,10 @@ class CudaBackend final : public Backend {
 
   [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : kDriverBytes; }
 
-  [[nodiscard]] std::optional<double> worst_miss() const override { return worst_miss_; }
-
   [[nodiscard]] int64_t footprint(const Plan& plan) const override { return plan.crossing_bytes(); }
 
   [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
-    return make_executor(plan, device_.index, convolution_, worst_miss_);
+    return make_executor(plan, device_.index, convolution_);
   }
 
   [[nodiscard]] double copy_bandwidth() override {
@@ -80,7 +78,6 @@ class CudaBackend final : public Backend {
  private:
   CudaDevice device_;
   Convolution convolution_;
-  std::optional<double> worst_miss_;
 };
 
 std::unique_ptr<Backend> make_cuda_backend(int device, Convolution convolution) {

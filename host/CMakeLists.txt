@@ -16,6 +16,7 @@ function(morphogen_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/io/optional/|/api/python/|/api/library\\.cpp$")
   add_library(morphogen_${name} STATIC ${sources})
+  join_by_folder(morphogen_${name} ${sources})
   target_include_directories(morphogen_${name} PUBLIC . include)
   target_link_libraries(morphogen_${name} ${ARGN})
 endfunction()
@@ -84,7 +85,7 @@ target_link_libraries(morphogen_library PRIVATE morphogen_api)
 target_link_options(morphogen_library PRIVATE LINKER:--no-undefined)
 add_dependencies(morphogen_library morphogen_formats)
 
-# What the Python package loads. core/modules.cpp knows a library by how its name begins.
+# What the Python package loads. core/os/modules.cpp knows a library by how its name begins.
 add_library(morphogen_python MODULE api/python/bridge.cpp)
 set_target_properties(morphogen_python PROPERTIES
   OUTPUT_NAME morphogen.python LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -11,7 +11,8 @@ build_packages=(g++ cmake ninja-build pkgconf "${needed_libraries[@]}"
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin libjxl-tools openimageio-tools webp gifsicle libimage-exiftool-perl strace
-  qpdf ghostscript poppler-utils chromium)
+  qpdf ghostscript poppler-utils)
+slow_test_packages=(chromium)
 # From version 1.16 on, libheif's codecs are packages of their own.
 if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
   build_packages+=(libheif-plugin-libde265)

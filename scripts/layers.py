@@ -1,8 +1,7 @@
-"""Checks that includes point one way, no folder is a heap, and no two types share a name."""
+"""Checks that includes point one way, no folder is a heap, and the system's calls are in one."""
 
 import re
 import sys
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -31,37 +30,20 @@ RESTS_ON = {
 
 TOPS = ("host", "cuda", "cli", "tests")
 MOST_FILES = 30
-TYPE = re.compile(r"(?:class|struct|union|enum class|enum) (\w+)( final)? [:{]")
+SYSTEM_HEADER = re.compile(
+    r"#include <((?:sys|linux)/.*|csignal|(?:unistd|fcntl|dlfcn|spawn|malloc|pthread)\.h)>"
+)
 
 
 def allowed(layer: str) -> set[str]:
     return {layer, "morphogen"}.union(*map(allowed, RESTS_ON[layer]))
 
 
-def linked_types(path: Path) -> Iterator[str]:
-    """The full names of the types that a file defines outside unnamed namespaces."""
-    spaces: list[str] = []
-    for line in path.read_text().splitlines():
-        if space := re.fullmatch(r"namespace ?([\w:]*) \{", line):
-            spaces.append(space[1])
-        elif line.startswith("}  // namespace"):
-            spaces.pop()
-        elif all(spaces) and (kind := TYPE.match(line)):
-            yield "::".join([*spaces, kind[1]])
-
-
-def shared_names() -> list[str]:
-    """The linker would give two such types one destructor, and say nothing."""
-    homes: dict[str, set[str]] = defaultdict(set)
-    for path in (path for top in TOPS for path in (ROOT / top).rglob("*.*")):
-        if path.suffix in {".h", ".cpp", ".cu", ".cuh"}:
-            for name in linked_types(path):
-                homes[name].add(str(path.relative_to(ROOT)))
-    return [
-        f"{name} is defined in {' and '.join(sorted(files))}"
-        for name, files in homes.items()
-        if len(files) > 1
-    ]
+def system_headers() -> Iterator[str]:
+    for path in (path for top in TOPS[:-1] for path in (ROOT / top).rglob("*.*")):
+        if path.suffix in {".h", ".cpp", ".cu"} and path.parent != ROOT / "host/core/os":
+            for header in SYSTEM_HEADER.findall(path.read_text()):
+                yield f"{path.relative_to(ROOT)}: only host/core/os may include <{header}>"
 
 
 def main() -> int:
@@ -78,7 +60,7 @@ def main() -> int:
         for folder in (ROOT / top).glob("**")
         if sum(path.is_file() for path in folder.iterdir()) > MOST_FILES
     ]
-    wrong += shared_names()
+    wrong += system_headers()
     print("\n".join(wrong) or "Includes point one way.")
     return 1 if wrong else 0
 

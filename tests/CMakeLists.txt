@@ -27,6 +27,7 @@ else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()
 add_executable(morphogen_tests ${sources} walk/mix.cpp)
+join_by_folder(morphogen_tests ${sources})
 target_compile_options(morphogen_tests PRIVATE -O0)
 target_link_libraries(morphogen_tests PRIVATE morphogen_test_support GTest::gtest_main)
 target_include_directories(morphogen_tests PRIVATE ${PROJECT_SOURCE_DIR}/cli)
@@ -52,6 +53,8 @@ if(NOT MORPHOGEN_SANITIZE)
   add_test(NAME Python.FromTheWheel COMMAND bash ${python_tests}/wheel_test.sh)
   set_tests_properties(Preview.Server Preview.PageInChromium Python.FromTheWheel PROPERTIES
     ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
+  set_tests_properties(Install.DirectlyAndFromTheDeb Preview.PageInChromium Python.FromTheWheel
+    PROPERTIES LABELS slow)
   # The longest start first, so that no core idles at the end.
   set_tests_properties(Python.FromTheWheel Preview.PageInChromium Docs.EveryPrintedCommandRuns
     Pins.HoldOnTheReference PROPERTIES COST 100)

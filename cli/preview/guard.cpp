@@ -1,10 +1,9 @@
 #include "preview/guard.h"
 
-#include <unistd.h>
-
 #include <array>
 #include <charconv>
 
+#include "core/os/process.h"
 #include "core/text.h"
 #include "morphogen/error.h"
 
@@ -55,7 +54,7 @@ std::optional<Response> refusal_of_body(const Request& request) {
 
 std::string random_word() {
   std::array<uint8_t, 16> bytes{};
-  if (getentropy(bytes.data(), bytes.size()) != 0)
+  if (!fill_at_random(bytes))
     throw Error("the system gives no random numbers, which the preview's address needs");
   std::string word;
   for (const uint8_t byte : bytes) word += hex_of({byte});

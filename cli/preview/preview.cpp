@@ -1,20 +1,11 @@
 // The command that serves the page.
-#include <dlfcn.h>
-#include <fcntl.h>
-#include <malloc.h>
-#include <semaphore.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <csignal>
-#include <thread>
 
 #include "api/values.h"
 #include "command.h"
 #include "console.h"
-#include "core/host_memory.h"
-#include "core/modules.h"
+#include "core/os/host_memory.h"
+#include "core/os/modules.h"
+#include "core/os/process.h"
 #include "core/threads.h"
 #include "preview/guard.h"
 #include "preview/routes.h"
@@ -24,58 +15,13 @@ namespace {
 
 constexpr int64_t kUsualPreviewBytes = int64_t{4} << 30;
 
-/// Otherwise each of the server's threads keeps what it has freed, for itself.
-void return_freed_memory() {
-  mallopt(M_ARENA_MAX, 1);
-  mallopt(M_MMAP_THRESHOLD, 1 << 20);
-}
-
-sem_t interrupted;
-
-void note_interruption(int signal) {
-  // A second one ends the program at once.
-  std::signal(signal, SIG_DFL);
-  sem_post(&interrupted);
-}
-
-void catch_interruptions() {
-  sem_init(&interrupted, 0, 0);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    if (std::signal(signal, note_interruption) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
-}
-
 std::unique_ptr<preview::HttpServer> load_http_server() {
   const std::string path = find_module("libmorphogen_http.so");
   if (path.empty())
     throw Error("libmorphogen_http.so is missing; build morphogen again, with cpp-httplib");
-  void* entry = load_module(path, "morphogen_http_module");
-  if (entry == nullptr) throw Error(std::string(dlerror()) + "; install morphogen again");
-  const auto& module = *reinterpret_cast<decltype(&morphogen_http_module)>(entry)();
-  if (std::string(module.version) != MORPHOGEN_VERSION)
-    throw Error(path + " is from version " + module.version + "; install morphogen again");
-  return module.make_server();
-}
-
-/// Without a desktop, xdg-open would start a browser in this terminal.
-void open_browser(std::string address) {
-  if (std::getenv("DISPLAY") == nullptr && std::getenv("WAYLAND_DISPLAY") == nullptr) return;
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-    posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
-  // The browser must neither keep the port nor die with the preview.
-  posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
-  std::string opener = "xdg-open";
-  const std::array<char*, 3> words{opener.data(), address.data(), nullptr};
-  pid_t child = 0;
-  if (posix_spawnp(&child, words[0], &actions, &attributes, words.data(), environ) == 0)
-    std::thread([child] { waitpid(child, nullptr, 0); }).detach();
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
+  const auto* module = load_module<preview::HttpModule>(path, "morphogen_http_module");
+  if (module == nullptr) throw Error(loading_problem() + "; install morphogen again");
+  return module->make_server();
 }
 
 std::vector<Parameter> preview_parameters() {
@@ -121,7 +67,7 @@ int run_preview(const Arguments& arguments) {
   print(guard.address() + "\n");
   if (!settings.quiet) say("the preview is at that address until you press Ctrl-C");
   if (!arguments.is_on("no-browser")) open_browser(guard.address());
-  while (sem_wait(&interrupted) != 0) continue;
+  wait_for_interruption();
   routes.cancel();
   return 0;
 }

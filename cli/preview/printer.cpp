@@ -1,7 +1,5 @@
 #include "preview/printer.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
@@ -85,7 +83,7 @@ int64_t Printer::render(const Look& look, const Source* source, const std::strin
                  "application/octet-stream",
                  "",
                  {{"Content-Disposition", "attachment; filename*=UTF-8''" + percent_encoded(name)}},
-                 std::make_shared<Descriptor>(open(path.c_str(), O_RDONLY | O_CLOEXEC)),
+                 std::make_shared<Descriptor>(Descriptor::opened(path, Descriptor::Access::read)),
                  bytes});
   });
   return bytes;

@@ -68,13 +68,21 @@ Json plan_of(const Look& look, const SharedSource& source, const std::string& fo
             {"recipe", recipe_text(recipe)},
             {"line", look.command_line(source ? source->name() : "photo.jpg",
                                        output_name(look, source.get(), format))},
-            {"strokes", engine.settings().finishing.centerlines}};
+            {"strokes", engine.settings().inking.centerlines}};
   if (look.command->reads_picture && !source) return plan;
   const Layout layout = layout_of(look, engine.effect(), source);
   const auto [columns, rows] = layout.region;
   std::map<std::string, std::string> implied = engine.effect().implied(layout);
   implied["dpi"] = text_of(layout.dpi);
-  plan.update({{"width", columns.size()},
+  std::map<std::string, std::string> idle;
+  for (const Parameter& flag : look.command->parameters) {
+    const Condition* unmet = flag.unmet({engine.settings(), {.layout = layout}});
+    // One that picks its own rule applies as soon as it is given.
+    if (unmet != nullptr && (!flag.implication || recipe.flags.contains(flag.implication->flag)))
+      idle[flag.name] = unmet->words;
+  }
+  plan.update({{"idle", idle},
+               {"width", columns.size()},
                {"height", rows.size()},
                {"dpi", layout.dpi},
                {"implied", implied}});

@@ -29,7 +29,7 @@ bool is_read_without_ffmpeg(FileKind kind) {
 }  // namespace
 
 Upload::Upload(const Request& request, const std::string& scratch)
-    : file_(create_scratch_file(scratch_folder(scratch))), name_(request.value("name")) {
+    : file_(Descriptor::in_folder(scratch_folder(scratch))), name_(request.value("name")) {
   const auto require_no = [&](int error) {
     if (error != 0)
       throw Error(name_ + ": cannot keep it in " + scratch_folder(scratch) + " (" +

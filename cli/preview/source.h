@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/descriptor.h"
+#include "core/os/descriptor.h"
 #include "image/raster.h"
 #include "io/pictures.h"
 #include "preview/http.h"

@@ -19,13 +19,13 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const So
                       const LayoutRequest& layout, int factor, Effect* miniature = nullptr) {
   const Job& job = engine.settings().job;
   Raster result;
-  engine.use(progress, [&](Effect& whole, const Run& run) {
+  engine.use(progress, [&](Effect& whole, const Context& context) {
     Effect& effect = miniature != nullptr ? *miniature : whole;
     const auto rows = !effect.traits().reads_picture ? nullptr
                       : miniature != nullptr         ? source->open_small(job.decoding)
                                                      : source->open(job.decoding);
-    announce_effort(effect, rows ? &rows->format() : nullptr, 1, miniature == nullptr, run);
-    render_picture(job, effect, rows.get(), *reduce_into(result, factor), {layout}, run);
+    announce_effort(effect, rows ? &rows->format() : nullptr, 1, miniature == nullptr, context);
+    render_picture(job, effect, rows.get(), *reduce_into(result, factor), {layout}, context);
   });
   return result;
 }

@@ -130,9 +130,10 @@ class FftStepper final : public Stepper {
       }
     }
     plan.graph.for_each_step([&](const auto& step) {
-      if (step.kernels && step.banks[0].bank == &first)
-        usage_.try_emplace(step.kernels.id, plan.graph.grid(), layout_.tile.width, plan.tiling.band,
-                           first.size());
+      if (!step.kernels || step.banks[0].bank != &first) return;
+      usage_.try_emplace(step.kernels.id, plan.graph.grid(), layout_.tile.width, plan.tiling.band,
+                         first.size());
+      first_steps_.try_emplace(step.kernels.id, step.index);
     });
   }
 
@@ -152,7 +153,8 @@ class FftStepper final : public Stepper {
   void run_step(const AnyStep& step, Rect area) {
     KernelUsage* usage = step.kernels ? &usage_.at(step.kernels.id) : nullptr;
     // The first step reaches each row before the others do.
-    if (usage != nullptr && step.index == 0) usage->count(stream_, step.kernels, area.rows);
+    if (usage != nullptr && step.index == first_steps_.at(step.kernels.id))
+      usage->count(stream_, step.kernels, area.rows);
     if (step.holding) launch_over(stream_, area, SettleHeld<AnyStep>{step});
     for_each_tile(area, layout_.tile, [&](Rect tile) {
       const std::vector<int> kernels =
@@ -206,7 +208,8 @@ class FftStepper final : public Stepper {
   DeviceArray<int> misses_;
   std::list<PlaneSize> sizes_;
   Algorithms algorithms_{kMissPlaces};
-  std::map<int, KernelUsage> usage_;  ///< For each plane of kernels.
+  std::map<int, KernelUsage> usage_;  ///< For each plane of kernels, as is the next.
+  std::map<int, int> first_steps_;    ///< A pass may begin at any.
 };
 
 }  // namespace

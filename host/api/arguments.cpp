@@ -2,7 +2,7 @@
 
 #include "api/values.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 bool Arguments::is_on(const std::string& flag) const {
   bool on = false;
@@ -10,4 +10,4 @@ bool Arguments::is_on(const std::string& flag) const {
   return on;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -2,12 +2,13 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// What the user gave a command, still as text.
 class Arguments {
@@ -19,6 +20,8 @@ class Arguments {
   bool may_name_files = true;
   /// For each flag that the user did not give, the recipe or preset that did.
   std::map<std::string, std::string> origins;
+  /// The flags that others implied, and that a recipe leaves out.
+  std::set<std::string> unrecorded;
   /// What the user should be told of how they were put together.
   std::vector<std::string> notices;
 
@@ -48,4 +51,4 @@ class Arguments {
   [[nodiscard]] bool is_on(const std::string& flag) const;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -5,7 +5,7 @@
 
 #include "api/values.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 std::optional<int> variable(const char* name) {
@@ -112,4 +112,4 @@ std::optional<int> local_rank() {
   return hydra ? hydra : variable("SLURM_LOCALID");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -6,7 +6,7 @@
 
 #include "jobs/job.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// "I/N", or "auto" for the environment's.
 Shard parse_shard(const std::string& text);
@@ -14,4 +14,4 @@ Shard parse_shard(const std::string& text);
 /// This process's number among the job's on this machine.
 std::optional<int> local_rank();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -11,13 +11,13 @@
 #include "api/settings.h"
 #include "api/values.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 template <class T>
 using Member = T& (*)(Settings&);
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot be put in any.
-#define MORPHOGEN_MEMBER(path) \
+#define AT(path)               \
   +[](Settings & s) -> auto& { \
     return s.path;             \
   }
@@ -173,4 +173,4 @@ inline Parameter declare_form(std::string name, ValueType type, std::string plac
   return parameter;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

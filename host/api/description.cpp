@@ -6,7 +6,7 @@
 #include "api/presets.h"
 #include "api/table.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 nlohmann::json described(const Parameter& parameter) {
@@ -48,4 +48,4 @@ std::string describe_commands() {
   return nlohmann::json{{"version", MORPHOGEN_VERSION}, {"commands", commands}}.dump();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -2,10 +2,10 @@
 
 #include <string>
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// The commands that render, with their parameters and presets, as JSON. The preview's controls and
 /// Python's functions are made from it.
 std::string describe_commands();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

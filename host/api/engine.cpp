@@ -7,7 +7,7 @@
 #include "jobs/outputs.h"
 #include "jobs/still.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 void Engine::configure(const EffectCommand& command, const Arguments& given) {
   const Arguments arguments = with_recipes(command, given);
@@ -25,10 +25,10 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   // Without a paper, what a painting's input leaves transparent stays so.
   if (settings.growth.no_paper) settings.job.keep_alpha = true;
   if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
-  if (!settings.job.keep_alpha && !settings.finishing.inks.spots.empty())
-    settings.job.decoding.backdrop = settings.finishing.inks.paper.value_or(kWhiteColour);
+  if (!settings.job.keep_alpha && !settings.inking.inks.spots.empty())
+    settings.job.decoding.backdrop = settings.inking.inks.paper.value_or(kWhiteColour);
   // The old effect's buffers go before the back end that holds them may.
-  effect_ = command.make_effect(settings, arguments);
+  effect_ = command.make_effect(settings);
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
@@ -36,7 +36,16 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   end_sequence();
 }
 
-Job Engine::job_for(const Source& input, const Notice& notice) const {
+void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) const {
+  for (const Parameter& parameter : command_->parameters) {
+    // A recipe or a preset may well hold more than this job uses.
+    if (!is_set(parameter, arguments_) || arguments_.origins.contains(parameter.name)) continue;
+    if (const Condition* condition = parameter.unmet({settings_, shape}))
+      notice("--" + parameter.name + ": it does nothing here; it applies only " + condition->words);
+  }
+}
+
+Job Engine::job_for(const Source& input, const std::string& output, const Notice& notice) const {
   const bool has_input = !input.path.empty() || input.picture != nullptr;
   if (has_input != command_->reads_picture) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
@@ -44,16 +53,22 @@ Job Engine::job_for(const Source& input, const Notice& notice) const {
   }
   Job job = settings_.job;
   job.input = input.path;
+  job.output = output;
   job.picture = input.picture;
   job.decoding.notice = job.reports.notice = once_each(notice);
   if (!sequence_ || input.picture == nullptr) {
     for (const std::string& line : arguments_.notices) job.reports.notice(line);
+    job.reports.shape = [this, say = job.reports.notice, output](JobShape shape) {
+      shape.draws_marks = effect_->traits().draws_marks;
+      shape.output = output;
+      report_idle_flags(shape, say);
+    };
   }
   return job;
 }
 
 Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
-  Job job = job_for(input, notice);
+  Job job = job_for(input, "", notice);
   if (job.shard)
     throw UsageError("--shard: it divides the files of a job; give an output, or use --region");
   if (job.animate) throw UsageError("--animate: it writes many frames; give an output");
@@ -61,45 +76,45 @@ Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
   return job;
 }
 
-void Engine::use(const Progress& progress, const std::function<void(Effect&, const Run&)>& work,
+void Engine::use(const Progress& progress, const std::function<void(Effect&, const Context&)>& work,
                  const Notice& notice) {
   cancelled_ = false;
   const CancelledBy scope(&cancelled_);
   // The effect forgets its last frame when it renders anything else.
   end_sequence();
   machine_.run(
-      [&](Run run) {
-        run.progress = progress;
-        run.calibrations = &calibrations_;
-        run.reserved = settings_.maps->held_bytes();
-        run.least_memory = settings_.maps->least_memory();
+      [&](Context context) {
+        context.progress = progress;
+        context.calibrations = &calibrations_;
+        context.reserved = settings_.maps->held_bytes();
+        context.least_memory = settings_.maps->least_memory();
         try {
-          work(*effect_, run);
+          work(*effect_, context);
         } catch (const UsageError& error) {
           throw UsageError(with_origin(error.what(), arguments_));
         }
-        backend_description_ = run.backend->description();
+        backend_description_ = context.backend->description();
       },
-      [&] { effect_ = command_->make_effect(settings_, arguments_); }, notice);
+      [&] { effect_ = command_->make_effect(settings_); }, notice);
 }
 
 JobResult Engine::render_files(const Source& input, const std::string& output,
                                const JobReports& reports, const Progress& progress) {
   end_sequence();
-  Job job = job_for(input, reports.notice);
-  job.output = output;
+  Job job = job_for(input, output, reports.notice);
   job.reports.failure = reports.failure;
   job.reports.frames_done = reports.frames_done;
   if (!arguments_.has("depth")) {
     job.deeper_effect = [this] {
       Settings deeper = settings_;
       deeper.picture.depth = 16;
-      return command_->make_effect(deeper, arguments_);
+      return command_->make_effect(deeper);
     };
   }
   JobResult result;
   use(
-      progress, [&](Effect& effect, const Run& run) { result = run_job(job, effect, run); },
+      progress,
+      [&](Effect& effect, const Context& context) { result = run_job(job, effect, context); },
       reports.notice);
   return result;
 }
@@ -113,11 +128,13 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
   Raster result;
   use(
       progress,
-      [&](Effect& effect, const Run& run) {
+      [&](Effect& effect, const Context& context) {
         const auto source = open_still(job);
-        announce_effort(effect, source ? &source->format() : nullptr, 1, true, run);
+        const PictureFormat* format = source ? &source->format() : nullptr;
+        job.reports.shape({.layout = fit_layout(effect.layout(), format)});
+        announce_effort(effect, format, 1, true, context);
         UnpackingSink sink(std::make_unique<RasterSink>(result));
-        render_picture(job, effect, source.get(), sink, {effect.layout()}, run);
+        render_picture(job, effect, source.get(), sink, {effect.layout()}, context);
       },
       notice);
   outputs.commit();
@@ -127,6 +144,7 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
 
 Raster Engine::render_frame(const Raster& frame, const Progress& progress, const Notice& notice) {
   Job job = job_in_memory({"", &frame}, notice);
+  job.reports.shape({true, false, fit_layout(effect_->layout(), &frame.format)});
   if (sequence_) job.save_config.reset();
   OutputSet outputs;
   const SavedRecipe saved(job, outputs);
@@ -137,15 +155,15 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
       sequence.place <= wanted.last) {
     use(
         progress,
-        [&](Effect& effect, Run run) {
+        [&](Effect& effect, Context context) {
           if (!job.budget_given)
-            run.memory = default_for_frames(run, ample_for_frames(effect, frame.format));
+            context.memory = default_for_frames(context, ample_for_frames(effect, frame.format));
           // A sequence may be of any length, and its earlier frames cannot be rendered again.
-          announce_effort(effect, &frame.format, 1e6, false, run);
-          Pass pass = sequence.pacer.pass_for(frame, sequence.place);
-          pass.layout = effect.layout();
+          announce_effort(effect, &frame.format, 1e6, false, context);
+          RenderTask task = sequence.pacer.task_for(frame, sequence.place);
+          task.layout = effect.layout();
           UnpackingSink sink(std::make_unique<RasterSink>(result));
-          render_picture(job, effect, open_still(job).get(), sink, pass, run);
+          render_picture(job, effect, open_still(job).get(), sink, task, context);
         },
         notice);
   }
@@ -156,4 +174,4 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
   return result;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -13,7 +13,7 @@
 #include "image/raster.h"
 #include "jobs/frame_pacer.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// Runs an effect on picture after picture: all of the program's rendering, and the library's
 /// `Renderer`. It keeps its back end and its calibrations for as long as it lives, and the effect's
@@ -55,7 +55,7 @@ class Engine {
   void end_sequence() { sequence_.reset(); }
 
   /// For any other use of the effect. If a device fails, `work` is called again.
-  void use(const Progress& progress, const std::function<void(Effect&, const Run&)>& work,
+  void use(const Progress& progress, const std::function<void(Effect&, const Context&)>& work,
            const Notice& notice = {});
 
   /// What the last render ran on.
@@ -71,8 +71,10 @@ class Engine {
   };
 
   void take(const EffectCommand& command, const Arguments& arguments);
+  void report_idle_flags(const JobShape& shape, const Notice& notice) const;
   /// Throws unless the command takes such an input.
-  [[nodiscard]] Job job_for(const Source& input, const Notice& notice) const;
+  [[nodiscard]] Job job_for(const Source& input, const std::string& output,
+                            const Notice& notice) const;
   /// The same for a result in memory. It refuses the flags that only files can honour.
   [[nodiscard]] Job job_in_memory(const Source& input, const Notice& notice) const;
 
@@ -87,4 +89,4 @@ class Engine {
   std::atomic<bool> cancelled_ = false;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

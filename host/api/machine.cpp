@@ -4,7 +4,7 @@
 #include "core/threads.h"
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 /// A small halftone, by each way of convolving that the choice allows.
@@ -32,7 +32,7 @@ void check_device(BackendChoice choice) {
     choice.convolution = way;
     if ((asked == way || asked == Convolution::automatic) &&
         pixels_on(*make_backend(choice)) != expected)
-      throw Error("the device gave wrong pixels in a check; run 'morphogen selftest'");
+      throw Shortfall("", "the device gave wrong pixels in a check", "run 'morphogen selftest'");
   }
 }
 
@@ -43,34 +43,34 @@ void Machine::configure(const Hardware& hardware) {
   hardware_ = hardware;
 }
 
-void Machine::run(const std::function<void(const Run&)>& work, const std::function<void()>& forget,
-                  const Notice& notice) {
+void Machine::run(const std::function<void(const Context&)>& work,
+                  const std::function<void()>& forget, const Notice& notice) {
   with_threads(hardware_.threads.value_or(0), [&] {
     const BackendChoice& choice = hardware_.backend;
     if (!backend_) {
       host_backend_ =
           make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
       const bool weighs = choice.kind == BackendKind::automatic && !choice.device;
-      backend_ =
-          weighs ? std::make_unique<AutomaticBackend>(choice, check_device) : make_backend(choice);
+      backend_ = weighs ? std::make_unique<AutomaticBackend>(choice, *host_backend_, check_device)
+                        : make_backend(choice);
       automatic_ = dynamic_cast<AutomaticBackend*>(backend_.get());
     }
-    const Run run{.backend = backend_.get(),
-                  .host_backend = host_backend_.get(),
-                  .tile = hardware_.tile.value_or(0),
-                  .memory = hardware_.memory,
-                  .scratch = hardware_.scratch};
-    if (automatic_ == nullptr) return work(run);
+    const Context context{.backend = backend_.get(),
+                          .host_backend = host_backend_.get(),
+                          .tile = hardware_.tile.value_or(0),
+                          .memory = hardware_.memory,
+                          .scratch = hardware_.scratch};
+    if (automatic_ == nullptr) return work(context);
     automatic_->begin_job(hardware_.memory, notice);
     try {
-      return work(run);
+      return work(context);
     } catch (const Shortfall& error) {
-      if (!automatic_->has_fallback()) throw;
+      if (!automatic_->capabilities().has_fallback) throw;
       forget();
-      automatic_->give_up(error.what());
+      automatic_->give_up(error.cause);
     }
-    work(run);
+    work(context);
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

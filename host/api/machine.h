@@ -6,7 +6,7 @@
 #include "api/settings.h"
 #include "backends/automatic.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// The back ends and threads that some hardware settings ask for.
 class Machine {
@@ -17,14 +17,14 @@ class Machine {
   /// Runs `work` on the threads, starting the back ends if need be. If a device that `auto` chose
   /// fails, or leaves too little of the budget, it calls `forget` and runs the work again on the
   /// CPU. `forget` must drop all that the work kept on the back end.
-  void run(const std::function<void(const Run&)>& work, const std::function<void()>& forget,
+  void run(const std::function<void(const Context&)>& work, const std::function<void()>& forget,
            const Notice& notice = {});
 
  private:
   Hardware hardware_;
+  std::unique_ptr<Backend> host_backend_;
   std::unique_ptr<Backend> backend_;
   AutomaticBackend* automatic_ = nullptr;  ///< `backend_`, if it is that.
-  std::unique_ptr<Backend> host_backend_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

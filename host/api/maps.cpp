@@ -10,7 +10,7 @@
 #include "io/digest.h"
 #include "io/pictures.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 /// A picture is averaged down to this many pixels.
@@ -76,4 +76,4 @@ std::vector<Colour> MapReader::read_colours(const std::string& path, int count) 
   return colours;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -7,10 +7,10 @@
 
 #include "filters/field.h"
 #include "image/picture.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 #include "press/named_curves.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// Reads the pictures of FIELDs, --start and --palette, and the tables of --curve, within a memory
 /// budget.
@@ -56,4 +56,4 @@ class MapReader {
   int64_t least_memory_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

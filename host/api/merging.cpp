@@ -9,7 +9,7 @@
 #include "jobs/merge.h"
 #include "jobs/video_parts.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 PartForm form_of(const Recipe& recipe) {
@@ -20,14 +20,13 @@ PartForm form_of(const Recipe& recipe) {
   const Settings settings = read_settings(effect_command("halftone").parameters, drawing);
   // The print of spot inks is plain RGB.
   if (recipe.flags.contains("inks")) return {3, false, {}};
-  return {channels_of(settings.halftone.color), settings.picture.depth == 1,
-          settings.finishing.inks};
+  return {channels_of(settings.halftone.color), settings.picture.depth == 1, settings.inking.inks};
 }
 
 }  // namespace
 
 void merge_files(const std::vector<std::string>& parts, const std::string& output,
-                 const Notice& notice, const Run& run) {
+                 const Notice& notice, const Context& context) {
   for (const std::string& part : parts) {
     std::error_code either_is_missing;
     if (std::filesystem::equivalent(part, output, either_is_missing))
@@ -36,7 +35,7 @@ void merge_files(const std::vector<std::string>& parts, const std::string& outpu
   if (std::any_of(parts.begin(), parts.end(), can_be_pieced))
     return merge_video_parts(parts, output, notice);
   const Parts gathered = gather_parts(parts);
-  merge_parts(gathered, form_of(gathered.recipe), output, run);
+  merge_parts(gathered, form_of(gathered.recipe), output, context);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -4,12 +4,12 @@
 #include <vector>
 
 #include "core/notice.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// Joins the parts of a picture or of a video, given in any order.
 void merge_files(const std::vector<std::string>& parts, const std::string& output,
-                 const Notice& notice, const Run& run);
+                 const Notice& notice, const Context& context);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

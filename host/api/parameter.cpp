@@ -9,7 +9,7 @@
 #include "io/digest.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 void apply_all(const std::vector<Parameter>& parameters, Parameter::Role role,
@@ -32,8 +32,11 @@ std::string Parameter::help() const {
   // A bound that only keeps the arithmetic safe is of no help.
   constexpr double kLargestShown = 1e5;
   const bool shown = bounds && bounds->greatest < kLargestShown;
+  std::string when;
+  for (const Condition& condition : conditions)
+    when += (when.empty() ? "; only " : ", and ") + condition.words;
   return summary + (unit.empty() ? "" : ", in " + unit) +
-         (shown ? "; " + text_of(bounds->least) + " to " + text_of(bounds->greatest) : "");
+         (shown ? "; " + text_of(bounds->least) + " to " + text_of(bounds->greatest) : "") + when;
 }
 
 Parameter Parameter::within(double least, double greatest) && {
@@ -82,6 +85,39 @@ Parameter Parameter::repeated() && {
   return std::move(*this);
 }
 
+Parameter Parameter::only(Condition condition) && {
+  conditions.push_back(std::move(condition));
+  return std::move(*this);
+}
+
+Parameter Parameter::needs(std::string error, bool (*holds)(const Settings&)) && {
+  requirements.push_back(
+      {std::move(error), [holds](const Situation& s) { return holds(s.settings); }});
+  return std::move(*this);
+}
+
+Parameter Parameter::implies(Implication other) && {
+  implication = std::move(other);
+  return std::move(*this);
+}
+
+Parameter Parameter::excludes(std::string flag) && {
+  excluded = std::move(flag);
+  return std::move(*this);
+}
+
+const Condition* Parameter::unmet(const Situation& situation) const {
+  for (const Condition& condition : conditions) {
+    if (!condition.holds(situation)) return &condition;
+  }
+  return nullptr;
+}
+
+bool is_set(const Parameter& parameter, const Arguments& arguments) {
+  return parameter.type == ValueType::toggle ? arguments.is_on(parameter.name)
+                                             : arguments.has(parameter.name);
+}
+
 const Parameter* find_parameter(const std::vector<Parameter>& parameters, const std::string& name) {
   const auto found = std::find_if(parameters.begin(), parameters.end(),
                                   [&](const Parameter& one) { return one.name == name; });
@@ -97,6 +133,12 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
   if (!arguments.may_name_files) maps.forbid();
   apply_all(parameters, Parameter::Role::look, arguments, settings);
+  for (const Parameter& parameter : parameters) {
+    for (const Condition& requirement : parameter.requirements) {
+      if (is_set(parameter, arguments) && !requirement.holds({settings, {}}))
+        throw UsageError(requirement.words);
+    }
+  }
 
   Job& job = settings.job;
   for (const std::string& path : maps.paths()) job.reads.add(path);
@@ -107,4 +149,4 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   return settings;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -8,7 +8,11 @@
 
 #include "api/arguments.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
+struct JobShape;
+}
+
+namespace morphogen::inline api {
 
 struct Settings;
 
@@ -29,6 +33,25 @@ enum class ValueType : uint8_t {
 struct Bounds {
   double least = 0;
   double greatest = 0;
+};
+
+/// What decides whether a flag applies.
+struct Situation {
+  const Settings& settings;
+  const JobShape& job;
+};
+
+struct Condition {
+  std::string words;
+  std::function<bool(const Situation&)> holds;
+};
+
+/// A value that one flag gives another, unless that, or the flag `unless`, was given.
+struct Implication {
+  std::string flag;
+  std::string value;
+  bool is_recorded = false;  ///< In the recipe.
+  std::string unless{};
 };
 
 struct Parameter {
@@ -52,8 +75,16 @@ struct Parameter {
   bool repeatable = false;
   std::optional<Bounds> usual{};  ///< A slider's ends, if they are not the bounds.
   bool is_chief = false;          ///< It is among the few that choose a look.
+  std::string topic{};            ///< Its heading in --help.
+  /// Unless all of these hold, it does nothing. Their words follow "it applies only".
+  std::vector<Condition> conditions{};
+  /// Unless all of these hold, it is refused. Their words are the error.
+  std::vector<Condition> requirements{};
+  std::optional<Implication> implication{};
+  /// It cannot be given with this flag, and sets aside a recipe's value of it.
+  std::string excluded{};
 
-  /// The summary, with the unit and the range.
+  /// The summary, with the unit, the range and when it applies.
   [[nodiscard]] std::string help() const;
 
   // Each of these gives the parameter with one more fact.
@@ -66,12 +97,22 @@ struct Parameter {
   [[nodiscard]] Parameter defaulting_to(double value) &&;
   [[nodiscard]] Parameter of_the_run() &&;
   [[nodiscard]] Parameter repeated() &&;
+  [[nodiscard]] Parameter only(Condition condition) &&;
+  [[nodiscard]] Parameter needs(std::string error, bool (*holds)(const Settings&)) &&;
+  [[nodiscard]] Parameter implies(Implication other) &&;
+  [[nodiscard]] Parameter excludes(std::string flag) &&;
+
+  /// The first condition that fails, or null.
+  [[nodiscard]] const Condition* unmet(const Situation& situation) const;
 };
 
 /// Null if there is none of this name.
 const Parameter* find_parameter(const std::vector<Parameter>& parameters, const std::string& name);
 
+/// Whether it has a value, other than that of a toggle which is off.
+bool is_set(const Parameter& parameter, const Arguments& arguments);
+
 /// Parses and checks the arguments, and reads the files that they name.
 Settings read_settings(const std::vector<Parameter>& parameters, const Arguments& arguments);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -4,7 +4,7 @@
 
 #include "api/values.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 struct Preset {
@@ -16,7 +16,7 @@ struct Preset {
 
 // None gives a halftone's radius or a painting's stroke, so those still follow the picture's size.
 constexpr std::array kPresets{
-    Preset{"halftone", "engraving", "Long, level lines in sepia, as on a banknote",
+    Preset{"halftone", "engraving", "Short, wavy strokes at one slant, in sepia",
            "angle = 20\nanisotropy = 0.35\ndetail = 1.4\niterations = 30\nink = '#2a1c12'\npaper = "
            "'#f7f0e1'"},
     Preset{"halftone", "stipple", "Small round dots and short worms",
@@ -105,4 +105,4 @@ std::string describe_presets(const std::string& command) {
   return text;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

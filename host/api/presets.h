@@ -4,7 +4,7 @@
 
 #include "io/recipe.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// Throws a UsageError that lists the command's presets unless it has this one.
 Recipe preset_recipe(const std::string& command, const std::string& name);
@@ -16,4 +16,4 @@ std::string preset_summary(const std::string& name);
 /// A line for each of the command's presets, for --help.
 std::string describe_presets(const std::string& command);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

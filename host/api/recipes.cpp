@@ -3,7 +3,7 @@
 #include "api/presets.h"
 #include "core/text.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 /// What a command can use of a recipe for the one whose look it borrows: the marks, and not the
@@ -39,9 +39,7 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
       throw UsageError(name + ": '" + key + "' is not a key of a " + command.name +
                        " recipe; see 'morphogen " + command.name + " --help'");
     }
-    // Either of these describes the press, so the one that was given replaces the other.
-    if ((key == "curve" && given.has("dot-gain")) || (key == "dot-gain" && given.has("curve")))
-      continue;
+    if (given.has(parameter->excluded)) continue;
     if (!arguments.has(key)) arguments.origins[key] = name;
     if (parameter->repeatable) {
       arguments.values.emplace(key, values);
@@ -51,6 +49,20 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
     std::string list;
     for (size_t i = 0; i < values.size(); ++i) list += (i > 0 ? "," : "") + values[i];
     arguments.values.emplace(key, std::vector{list});
+  }
+}
+
+void follow_implications(Arguments& arguments, const EffectCommand& command) {
+  for (const Parameter& parameter : command.parameters) {
+    if (!is_set(parameter, arguments)) continue;
+    if (arguments.has(parameter.excluded))
+      throw UsageError("--" + parameter.name + " and --" + parameter.excluded +
+                       ": each takes the other's place; give one");
+    const std::optional<Implication>& other = parameter.implication;
+    if (!other || arguments.has(other->unless) || arguments.has(other->flag)) continue;
+    arguments.values[other->flag] = {other->value};
+    arguments.origins[other->flag] = "--" + parameter.name;
+    if (!other->is_recorded) arguments.unrecorded.insert(other->flag);
   }
 }
 
@@ -91,11 +103,10 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     lay_under(arguments, command, arguments.all("preset", find).back(),
               "--preset " + arguments.values["preset"].back());
   }
-  if (arguments.is_on("separations") && !arguments.has("inks")) {
-    if (arguments.has("color") && lower_case(arguments.values["color"].back()) != "cmyk")
-      throw UsageError("--separations: plates are for inks; use --color cmyk, or --inks");
-    arguments.values["color"] = {"cmyk"};
-  }
+  // Release 0.2.0 recorded it so, and a checkpoint's recipe must match.
+  if (arguments.is_on("separations") && arguments.has("color"))
+    arguments.values["color"] = {lower_case(arguments.values["color"].back())};
+  follow_implications(arguments, command);
   return arguments;
 }
 
@@ -113,10 +124,11 @@ Recipe recipe_of(const EffectCommand& command, const Arguments& arguments) {
   for (const auto& [name, values] : arguments.values) {
     // A preset's flags are stored and not its name, so that the recipe outlives changes to the
     // preset.
-    if (find_parameter(command.parameters, name)->role == Parameter::Role::look && name != "preset")
+    if (find_parameter(command.parameters, name)->role == Parameter::Role::look &&
+        name != "preset" && !arguments.unrecorded.contains(name))
       recipe.flags[name] = values;
   }
   return recipe;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

@@ -4,7 +4,7 @@
 #include "api/table.h"
 #include "io/recipe.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// From names without their dashes. Throws a UsageError for one that the command does not have.
 Arguments arguments_of(const EffectCommand& command,
@@ -19,4 +19,4 @@ std::string with_origin(const std::string& error, const Arguments& arguments);
 /// The arguments that decide the picture.
 Recipe recipe_of(const EffectCommand& command, const Arguments& arguments);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

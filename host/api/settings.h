@@ -8,7 +8,7 @@
 #include "effects/effect.h"
 #include "jobs/job.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 /// Where and how the work is done. None of it changes a pixel.
 struct Hardware {
@@ -22,7 +22,7 @@ struct Hardware {
 /// Everything that parameters set. A member's initial value is its parameter's default.
 struct Settings {
   PictureOptions picture;
-  Finishing finishing;
+  InkOptions inking;
   HalftoneOptions halftone;
   std::vector<NamedCurve> measured_curves;  ///< Those of --curve, not yet matched to the inks.
   PatternOptions pattern;
@@ -35,4 +35,4 @@ struct Settings {
   std::optional<MapReader> maps;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

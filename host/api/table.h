@@ -9,9 +9,11 @@
 
 #include "api/parameter.h"
 
-namespace morphogen {
-
+namespace morphogen::inline effects {
 class Effect;
+}
+
+namespace morphogen::inline api {
 
 /// A command that renders.
 struct EffectCommand {
@@ -20,9 +22,7 @@ struct EffectCommand {
   std::string example;
   bool reads_picture = false;
   std::vector<Parameter> parameters;
-  /// `arguments` tells what was given from what is only a default.
-  std::unique_ptr<Effect> (*make_effect)(const Settings& settings,
-                                         const Arguments& arguments) = nullptr;
+  std::unique_ptr<Effect> (*make_effect)(const Settings& settings) = nullptr;
   std::string borrows{};  ///< The command whose presets and recipes it takes, if not its own.
 
   [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
@@ -30,6 +30,8 @@ struct EffectCommand {
 
 /// halftone, pattern, grow, paint and wedge.
 const std::vector<EffectCommand>& effect_commands();
+/// The same, made anew from the list of rules as it now is.
+std::vector<EffectCommand> make_commands();
 /// Throws a UsageError if there is none of this name.
 const EffectCommand& effect_command(std::string_view name);
 
@@ -39,4 +41,4 @@ std::vector<Parameter> hardware_parameters();
 std::vector<Parameter> budget_parameters();
 Parameter quiet_parameter();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

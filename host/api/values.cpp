@@ -9,7 +9,7 @@
 #include <numeric>
 #include <optional>
 
-namespace morphogen {
+namespace morphogen::inline api {
 namespace {
 
 /// A number at the start of some text, and the rest in lower case.
@@ -283,4 +283,4 @@ Field parse_field(const std::string& text, MapReader& maps) {
   reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

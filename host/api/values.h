@@ -14,7 +14,7 @@
 #include "jobs/job.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline api {
 
 [[noreturn]] void reject(const std::string& text, const std::string& wanted);
 
@@ -70,4 +70,4 @@ auto one_of(std::vector<std::pair<std::string, T>> choices) {
   };
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline api

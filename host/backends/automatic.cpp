@@ -1,34 +1,25 @@
 #include "backends/automatic.h"
 
-#include "backends/cpu/cpu_backend.h"
 #include "core/threads.h"
 #include "pipeline/executor.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 namespace {
 
 /// Public reports put the start of CUDA at a quarter to a half of a second, and the check takes
 /// some more. A job that the CPU ends in this many seconds gains nothing.
 constexpr double kLeastSeconds = 1;
 
-/// An error's cause, without the flag before it or the remedy after it.
-std::string cause_in(std::string message) {
-  if (message.starts_with("--")) message.erase(0, message.find(": ") + 2);
-  return message.substr(0, message.rfind("; "));
-}
-
 }  // namespace
 
-AutomaticBackend::AutomaticBackend(BackendChoice choice, Check check)
-    : choice_(std::move(choice)),
-      check_(std::move(check)),
-      cpu_(make_cpu_backend(choice_.instruction_set)) {
+AutomaticBackend::AutomaticBackend(BackendChoice choice, Backend& cpu, Check check)
+    : choice_(std::move(choice)), check_(std::move(check)), cpu_(cpu) {
   choice_.kind = BackendKind::cuda;
 }
 
 void AutomaticBackend::begin_job(int64_t memory, Notice notice) {
   memory_ = memory;
-  expecting_ = &current() != cpu_.get();
+  expecting_ = &current() != &cpu_;
   notice_ = std::move(notice);
 }
 
@@ -61,12 +52,12 @@ bool AutomaticBackend::expect(const Effort& effort) {
 
 void AutomaticBackend::fall_back(const std::string& why) const {
   reason_ = "CUDA could not be used";
-  if (notice_) notice_(cause_in(why) + "; the CPU does the job");
+  if (notice_) notice_(why + "; the CPU does the job");
 }
 
 void AutomaticBackend::give_up(const std::string& why) {
   // One that could not start has been reported.
-  if (&current() != cpu_.get()) fall_back(why);
+  if (&current() != &cpu_) fall_back(why);
   device_.reset();
   expecting_ = false;
 }
@@ -74,10 +65,12 @@ void AutomaticBackend::give_up(const std::string& why) {
 Backend& AutomaticBackend::current() const {
   try {
     if (starting_.valid()) device_ = starting_.get();
+  } catch (const Shortfall& error) {
+    fall_back(error.cause);
   } catch (const Error& error) {
     fall_back(error.what());
   }
-  return device_ ? *device_ : *cpu_;
+  return device_ ? *device_ : cpu_;
 }
 
 std::string AutomaticBackend::description() const {
@@ -85,8 +78,15 @@ std::string AutomaticBackend::description() const {
   return reason_.empty() ? name : name + ", as " + reason_;
 }
 
+Capabilities AutomaticBackend::capabilities() const {
+  Capabilities facts = current().capabilities();
+  facts.weighs_jobs = has_cuda_driver();
+  facts.has_fallback = expecting_;
+  return facts;
+}
+
 int64_t AutomaticBackend::overhead() const {
   return starting_.valid() ? kDriverBytes : current().overhead();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

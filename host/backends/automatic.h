@@ -8,29 +8,28 @@
 #include "backends/backends.h"
 #include "pipeline/executor.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 /// The CPU, until a job comes that is worth starting CUDA for. A device is used only once it has
 /// passed a check.
 class AutomaticBackend final : public Backend {
  public:
-  /// Throws an Error unless a device, opened with this choice, gives the CPU's pixels.
+  /// Throws a Shortfall unless a device, opened with this choice, gives the CPU's pixels.
   using Check = std::function<void(const BackendChoice&)>;
   using Notice = std::function<void(const std::string&)>;
 
-  AutomaticBackend(BackendChoice choice, Check check);
+  /// `cpu` must outlive it.
+  AutomaticBackend(BackendChoice choice, Backend& cpu, Check check);
 
   /// For the notices of the next job, which has this budget.
   void begin_job(int64_t memory, Notice notice);
   bool expect(const Effort& effort) override;
 
-  /// Whether this job has used a device, or set memory aside for one.
-  [[nodiscard]] bool has_fallback() const override { return expecting_; }
   /// From now on it is the CPU. No executor of the device may be left.
   void give_up(const std::string& why);
 
   [[nodiscard]] std::string description() const override;
-  [[nodiscard]] bool packs_states() const override { return current().packs_states(); }
+  [[nodiscard]] Capabilities capabilities() const override;
   [[nodiscard]] int preferred_band(const Graph& graph) const override {
     return current().preferred_band(graph);
   }
@@ -53,12 +52,12 @@ class AutomaticBackend final : public Backend {
   Check check_;
   int64_t memory_ = 0;
   Notice notice_;
-  std::unique_ptr<Backend> cpu_;
+  Backend& cpu_;
   bool has_tried_ = false;
-  bool expecting_ = false;
+  bool expecting_ = false;  ///< Whether this job has used a device, or set memory aside for one.
   mutable std::string reason_;  ///< For staying on the CPU, on a machine that has a driver.
   mutable std::future<std::unique_ptr<Backend>> starting_;
   mutable std::unique_ptr<Backend> device_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -7,23 +7,23 @@
 #include "backends/reference/reference.h"
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 namespace {
 
 const CudaModule* substitute = nullptr;
 
-/// Throws an Error that gives only the cause and the remedy.
+/// Throws a Shortfall that names no flag.
 const CudaModule& cuda_module() {
   return substitute != nullptr ? *substitute : load_cuda_module();
 }
 
 /// Null, with the device's problem filled in, if it cannot be started.
 std::unique_ptr<Backend> try_device(CudaDevice& device, Convolution convolution) {
-  if (!device.problem.empty()) return nullptr;
+  if (device.problem) return nullptr;
   try {
     return cuda_module().make_backend(device.index, convolution);
-  } catch (const Error& error) {
-    device.problem = error.what();
+  } catch (const Shortfall& error) {
+    device.problem = error;
     return nullptr;
   }
 }
@@ -37,8 +37,8 @@ CudaInventory list_cuda_devices(bool thorough) {
       if (thorough) try_device(device, Convolution::automatic);
     }
     return inventory;
-  } catch (const Error& error) {
-    return {"", {}, error.what()};
+  } catch (const Shortfall& error) {
+    return {"", {}, error};
   }
 }
 
@@ -47,7 +47,7 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
   if (choice.kind == BackendKind::cpu) return make_cpu_backend(choice.instruction_set);
 
   CudaInventory inventory = list_cuda_devices(false);
-  std::string problem = inventory.problem;
+  std::optional<Shortfall> problem = inventory.problem;
   if (const auto count = static_cast<int>(inventory.devices.size()); count > 0) {
     std::rotate(inventory.devices.begin(), inventory.devices.begin() + modulo(choice.turn, count),
                 inventory.devices.end());
@@ -55,15 +55,17 @@ std::unique_ptr<Backend> make_backend(const BackendChoice& choice) {
   for (CudaDevice& device : inventory.devices) {
     if (choice.device && *choice.device != device.index) continue;
     if (auto backend = try_device(device, choice.convolution)) return backend;
-    problem = "device " + std::to_string(device.index) + ": " + device.problem;
+    problem.emplace("", "device " + std::to_string(device.index) + ": " + device.problem->cause,
+                    device.problem->remedy);
   }
   if (choice.kind == BackendKind::automatic && !choice.device)
     return make_cpu_backend(choice.instruction_set);
-  if (problem.empty()) {
+  if (!problem) {
     throw Error("--device: there is no device " + std::to_string(*choice.device) +
                 "; 'morphogen devices' lists them");
   }
-  throw Error((choice.kind == BackendKind::cuda ? "--backend cuda: " : "--device: ") + problem);
+  throw Shortfall(choice.kind == BackendKind::cuda ? "--backend cuda" : "--device", problem->cause,
+                  problem->remedy);
 }
 
 bool has_cuda_driver() {
@@ -78,4 +80,4 @@ bool cuda_is_emulated() {
   return substitute != nullptr && substitute->emulated;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -7,7 +7,7 @@
 
 #include "pipeline/cuda_module.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 enum class BackendKind : uint8_t { automatic, cuda, cpu, reference };
 
@@ -37,4 +37,4 @@ bool has_cuda_driver();
 void substitute_cuda_module(const CudaModule* module);
 bool cuda_is_emulated();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

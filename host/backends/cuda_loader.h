@@ -4,7 +4,7 @@
 
 #include "pipeline/cuda_module.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 /// Finds the CUDA module beside the program, or where it was installed, and loads it once. Throws
 /// an Error that says why it cannot be had and what to do.
@@ -15,4 +15,4 @@ const CudaModule& open_cuda_module(const std::string& path);
 
 bool finds_cuda_driver();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

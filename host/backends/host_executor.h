@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/host_memory.h"
+#include "core/os/host_memory.h"
 #include "pipeline/executor.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 /// What the back ends that run in the host's memory share.
 class HostExecutor : public Executor {
@@ -23,4 +23,4 @@ class HostExecutor : public Executor {
   StageTimes* times_ = nullptr;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "growth/birth.h"
 
-namespace morphogen {
+namespace morphogen::inline bench {
 namespace {
 
 /// Cheap enough not to show in the times.
@@ -38,16 +38,16 @@ class ChecksumSink final : public RowSink {
   uint64_t hash_ = 0;
 };
 
-std::string checksum_of(const Workload& workload, Run run, Backend& backend) {
+std::string checksum_of(const Workload& workload, Context context, Backend& backend) {
   ChecksumSink sink;
-  run.backend = &backend;
-  workload.render(sink, run);
+  context.backend = &backend;
+  workload.render(sink, context);
   return sink.text();
 }
 
 }  // namespace
 
-Measurement measure(const Workload& workload, const Run& run, int repeats) {
+Measurement measure(const Workload& workload, const Context& context, int repeats) {
   constexpr int kSmallSide = 48;
   const auto require_same = [&](const std::string& got, const std::string& wanted) {
     if (got != wanted)
@@ -56,21 +56,21 @@ Measurement measure(const Workload& workload, const Run& run, int repeats) {
   };
   const Workload small =
       make_workload(workload.name, std::min(workload.side, kSmallSide), workload.radius);
-  require_same(checksum_of(small, run, *run.backend),
-               checksum_of(small, run, *make_reference_backend()));
-  Measurement result{checksum_of(workload, run, *run.host_backend)};
+  require_same(checksum_of(small, context, *context.backend),
+               checksum_of(small, context, *make_reference_backend()));
+  Measurement result{checksum_of(workload, context, *context.host_backend)};
 
   // The stages are timed in a run of their own, whose total does not count: events slow it.
-  Run staged = run;
-  if (run.backend->description() != run.host_backend->description())
-    require_same(checksum_of(workload, run, *run.backend), result.checksum);
+  Context staged = context;
+  if (!context.backend->capabilities().is_cpu)
+    require_same(checksum_of(workload, context, *context.backend), result.checksum);
   staged.stage_times = &result.stages;
-  require_same(checksum_of(workload, staged, *run.backend), result.checksum);
+  require_same(checksum_of(workload, staged, *context.backend), result.checksum);
 
   std::vector<double> times(repeats);
   for (double& time : times)
     time = seconds_taken(
-        [&] { require_same(checksum_of(workload, run, *run.backend), result.checksum); });
+        [&] { require_same(checksum_of(workload, context, *context.backend), result.checksum); });
   std::sort(times.begin(), times.end());
   result.median = (times[(repeats - 1) / 2] + times[repeats / 2]) / 2;
   result.least = times.front();
@@ -78,4 +78,4 @@ Measurement measure(const Workload& workload, const Run& run, int repeats) {
   return result;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline bench

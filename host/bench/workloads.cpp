@@ -6,7 +6,7 @@
 #include "effects/effect.h"
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline bench {
 namespace {
 
 constexpr int kPrintEnlargement = 8;
@@ -31,18 +31,18 @@ Raster rings(int side, int shift) {
 template <class Options>
 auto still_of(std::unique_ptr<Effect> (*make)(const Options&), const Options& options,
               int source_side) {
-  return [make, options, picture = rings(source_side, 0)](RowSink& sink, const Run& run) {
+  return [make, options, picture = rings(source_side, 0)](RowSink& sink, const Context& context) {
     const auto effect = make(options);
     RasterSource source(picture);
     effect->render(effect->traits().reads_picture ? &source : nullptr, sink, {effect->layout()},
-                   run);
+                   context);
   };
 }
 
 auto clip_of(const HalftoneOptions& options, int side) {
   std::vector<Raster> frames(kClipFrames);
   for (int i = 0; i < kClipFrames; ++i) frames[i] = rings(side, i);
-  return [options, frames](RowSink& sink, const Run& run) {
+  return [options, frames](RowSink& sink, const Context& context) {
     constexpr double kCoherence = 0.6;
     const auto effect = halftone_effect(options);
     for (const Raster& frame : frames) {
@@ -50,7 +50,8 @@ auto clip_of(const HalftoneOptions& options, int side) {
       const Continuity continuity =
           &frame == frames.data() ? Continuity::afresh : Continuity::carried;
       effect->render(&source, sink,
-                     {effect->layout(), 1, continuity, kCoherence, &frame - frames.data()}, run);
+                     {effect->layout(), 1, continuity, kCoherence, &frame - frames.data()},
+                     context);
     }
   };
 }
@@ -100,8 +101,8 @@ Workload make_workload(const std::string& name, int side, double radius) {
   options.layout.width = Length{side * cell};
   options.radius = Length{radius * cell};
   options.cell = Length{cell};
-  if (name == "classic") options.rule = RuleKind::classic;
-  if (name == "lines") options.rule = RuleKind::lines;
+  if (name == "classic") options.rule = classic_rule();
+  if (name == "lines") options.rule = lines_rule();
   Workload workload{name, side, radius, Convolution::automatic, area * options.iterations, 6};
   if (name == "gaussian") {
     options.anisotropy = 1;
@@ -115,4 +116,4 @@ Workload make_workload(const std::string& name, int side, double radius) {
   return workload;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline bench

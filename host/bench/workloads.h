@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "image/picture.h"
+#include "pipeline/context.h"
 #include "pipeline/cuda_module.h"
-#include "pipeline/run.h"
 
-namespace morphogen {
+namespace morphogen::inline bench {
 
 /// It rises whenever a workload changes, so that only figures with the same number are compared.
 inline constexpr int kWorkloadsVersion = 2;
@@ -24,7 +24,7 @@ struct Workload {
   /// What any implementation must read and write for a pixel's step.
   int least_bytes = 0;
   /// Renders from memory, with no file.
-  std::function<void(RowSink&, const Run&)> render{};
+  std::function<void(RowSink&, const Context&)> render{};
 };
 
 const std::vector<std::string>& workload_names();
@@ -32,4 +32,4 @@ const std::vector<std::string>& workload_names();
 /// `name` is one of those.
 Workload make_workload(const std::string& name, int side, double radius);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline bench

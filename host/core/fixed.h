@@ -6,7 +6,7 @@
 
 #include "core/portable.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Tones run from 0 to 255 × 64: 8-bit values are exact, and the sum of two fits 16 signed bits.
 inline constexpr int kWhite = 16320;
@@ -104,4 +104,4 @@ MORPHOGEN_HD constexpr Phase turn_of(int x, int y) {
   return static_cast<Phase>(y < 0 ? -turn : turn);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -5,7 +5,7 @@
 
 #include "core/portable.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The longest side of any picture. Coordinates are `int`; counts and offsets are 64-bit.
 inline constexpr int kMaxSide = 4'000'000;
@@ -94,4 +94,4 @@ void for_each_tile(Rect area, Size size, Visit&& visit) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

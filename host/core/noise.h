@@ -5,7 +5,7 @@
 
 #include "core/portable.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The multipliers of MurmurHash3's finaliser, and 2^32 over the golden ratio.
 inline constexpr uint32_t kMurmurFirst = 0x85EBCA6BU;
@@ -32,4 +32,4 @@ MORPHOGEN_HD constexpr uint32_t noise_at(uint32_t key, int x, int y) {
   return subkey(subkey(key, y), x);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

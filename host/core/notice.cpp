@@ -4,7 +4,7 @@
 #include <mutex>
 #include <set>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 Notice once_each(Notice notice) {
   struct Said {
@@ -17,4 +17,4 @@ Notice once_each(Notice notice) {
   };
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Takes a line that the user should see, though the work goes on.
 using Notice = std::function<void(const std::string&)>;
@@ -13,4 +13,4 @@ inline void ignore_notice(const std::string& /*line*/) {}
 /// Passes each different line on once, and one at a time. Any thread may call it.
 Notice once_each(Notice notice);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

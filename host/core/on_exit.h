@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Does something as its scope ends, in whatever way. That must not throw.
 template <class Action>
@@ -17,4 +17,4 @@ class OnExit {
   Action action_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Vector code may run this far past the end of a row.
 inline constexpr int kRowPaddingBytes = 128;
@@ -54,6 +55,11 @@ struct RingBuffer {
     return slot(fold(y, height, Edge::mirror))[fold(x, width, edge_x)];
   }
 
+  /// How many of `rows`, from the first on, lie one after another in memory.
+  [[nodiscard]] int adjacent_rows(Range rows) const {
+    return mask < 0 ? rows.size() : std::min(rows.size(), mask + 1 - (rows.begin & mask));
+  }
+
   /// Those of `rows` that exist, at full width.
   [[nodiscard]] Rect strip(Range rows) const { return {{0, width}, rows.clipped(height)}; }
 
@@ -89,4 +95,4 @@ using Plane = RingBuffer<int16_t>;
 /// Two-level state, with a byte or a bit for each cell as the back end likes; or drawn pixels.
 using BytePlane = RingBuffer<uint8_t>;
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

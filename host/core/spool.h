@@ -5,14 +5,12 @@
 #include <string>
 #include <string_view>
 
-#include "core/descriptor.h"
+#include "core/os/descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// For an empty name $TMPDIR, or without that /var/tmp; not /tmp, which is often memory.
 std::string scratch_folder(const std::string& named);
-/// A file without a name. If it fails, errno says why.
-Descriptor create_scratch_file(const std::string& folder);
 
 /// Bytes that must wait for their turn in a file. Once they are many, they wait in a scratch file.
 class Spool {
@@ -33,4 +31,4 @@ class Spool {
   Descriptor file_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The seconds spent in each stage, in the order in which they first ran. For one thread at a time.
 class StageTimes {
@@ -41,4 +41,4 @@ void time_stage(StageTimes* times, const char* name, const Work& work) {
   times->add(name, seconds_taken(work));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -6,7 +6,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 std::string text_of(double value) {
   std::array<char, 64> buffer{};
@@ -46,4 +46,4 @@ void require_range(std::string_view flag, double value, double least, double gre
                    text_of(least) + " to " + text_of(greatest));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

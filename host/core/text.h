@@ -6,7 +6,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The shortest text that reads back as `value`, in any locale.
 std::string text_of(double value);
@@ -21,4 +21,4 @@ std::string lower_case(std::string_view text);
 /// Throws a UsageError that names `flag` unless `value` lies from `least` to `greatest`.
 void require_range(std::string_view flag, double value, double least, double greatest);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -7,14 +7,16 @@
 #include <oneapi/tbb/task_group.h>
 
 #include <chrono>
+#include <optional>
 #include <utility>
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 namespace {
 
+thread_local bool counts_divisible = false;
 thread_local double divisible_so_far = 0;
 
 /// Adds its life to `divisible_so_far`, in place of what any within it add.
@@ -61,6 +63,7 @@ void stop_if_cancelled() {
 }
 
 double divisible_seconds() {
+  counts_divisible = true;
   return divisible_so_far;
 }
 
@@ -90,7 +93,8 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
     if (!range.empty()) work(range);
     return;
   }
-  const Divisible timed;
+  std::optional<Divisible> timed;
+  if (counts_divisible) timed.emplace();
   // Isolated, so that a caller waiting for the last piece does not pick up long background work.
   tbb::this_task_arena::isolate([&] {
     tbb::parallel_for(tbb::blocked_range<int>(range.begin, range.end, grain),
@@ -101,7 +105,8 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
 }
 
 void parallel_places(int count, const std::function<void(int)>& work) {
-  const Divisible timed;
+  std::optional<Divisible> timed;
+  if (counts_divisible) timed.emplace();
   tbb::parallel_for(0, count, cancellable(std::cref(work)), tbb::static_partitioner());
 }
 
@@ -136,4 +141,4 @@ void Background::wait() {
     throw Error("background work was dropped; please report it");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

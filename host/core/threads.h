@@ -7,7 +7,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core. It
 /// takes no more than the process's limit, which it leaves as it is.
@@ -47,7 +47,7 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
 /// same thread as last time, whose cache then still holds that number's data.
 void parallel_places(int count, const std::function<void(int)>& work);
 
-/// On one thread, the time so far spent in work that more threads would have shared.
+/// On one thread, the time since its first call spent in work that more threads would have shared.
 double divisible_seconds();
 
 /// Work that runs beside its owner's, on the same threads. The destructor waits for it.
@@ -68,4 +68,4 @@ class Background {
   std::unique_ptr<Group> group_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -12,10 +12,10 @@
 #include "effects/halftone/halftone_options.h"
 #include "effects/pattern/pattern_options.h"
 #include "image/picture.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 #include "stages/ports.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// How a picture stands to the one rendered before it.
 enum class Continuity : uint8_t {
@@ -24,15 +24,15 @@ enum class Continuity : uint8_t {
   carried,  ///< It carries on from the one before, which had the same size.
 };
 
-/// In the frames before a keyframe, a new run is rendered beside the one that is shown, and the
-/// shown marks are steered into its marks. The keyframe then carries on from the new run alone.
+/// In the frames before a keyframe, a new segment is rendered beside the one that is shown, and the
+/// shown marks are steered into its marks. The keyframe then carries on from the new segment alone.
 struct Handover {
-  int step = 0;   ///< From 1, where the new run starts afresh; 0 in any other frame.
+  int step = 0;   ///< From 1, where the new segment starts afresh; 0 in any other frame.
   int steps = 0;  ///< The same for all the frames of a sequence; 0 if it has no keyframes.
 };
 
 /// What differs from one picture to the next that an effect renders.
-struct Pass {
+struct RenderTask {
   LayoutRequest layout;
   /// How far the convergence or growth has come, above 0 and up to 1.
   double completion = 1;
@@ -82,8 +82,9 @@ class Effect {
   }
 
   /// `source` is null for an effect that takes no picture. Finishes the sink. If the budget is too
-  /// small it refuses before it reads a row. The run's back ends are the same at every call.
-  virtual void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) = 0;
+  /// small it refuses before it reads a row. The context's back ends are the same at every call.
+  virtual void render(RowSource* source, RowSink& sink, const RenderTask& task,
+                      const Context& context) = 0;
 
  protected:
   Effect(Traits traits, const LayoutRequest& layout) : traits_(traits), layout_(layout) {}
@@ -106,14 +107,14 @@ inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
   return {Length{1.0 * size.width}, Length{1.0 * size.height}, layout.dpi};
 }
 
-/// The steps that a rule has taken at a pass's completion.
-inline int steps_taken(int iterations, const Pass& pass) {
-  return std::min(iterations, static_cast<int>(std::ceil(iterations * pass.completion - 1e-9)));
+/// The steps that a rule has taken at a task's completion.
+inline int steps_taken(int iterations, const RenderTask& task) {
+  return std::min(iterations, static_cast<int>(std::ceil(iterations * task.completion - 1e-9)));
 }
 
 /// A change of tone up to this share of white is taken for a camera's noise, and ignored.
-inline double ignored_change(const Pass& pass) {
-  return 10.0 / 255 * pass.coherence;
+inline double ignored_change(const RenderTask& task) {
+  return 10.0 / 255 * task.coherence;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

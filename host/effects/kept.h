@@ -5,7 +5,7 @@
 
 #include "image/layout.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Holds something that is costly to make, for as long as it is asked for by the same key.
 template <class Key, class Value>
@@ -34,4 +34,4 @@ inline LayoutKey layout_key(const LayoutRequest& request, const PictureFormat& s
   return {request, source.size, source.dpi, source.pixel_aspect};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

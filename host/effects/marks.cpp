@@ -4,7 +4,7 @@
 #include "image/trimming_sink.h"
 #include "press/overprint_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 Graph graph_of(const MarksBuilder& build, const Geometry& geometry) {
@@ -18,23 +18,20 @@ double samples_in_pixel(const Layout& layout) {
   return layout.size.width / layout.across.exact;
 }
 
-std::optional<Outlines> outlines_for(const Layout& layout, const Finishing& finishing,
-                                     double mark) {
-  if (finishing.pen && !finishing.centerlines)
-    throw UsageError("--pen: it is the width of centre lines; give --centerlines too");
-  if (finishing.centerlines && !layout.traced)
+std::optional<Outlines> outlines_for(const Layout& layout, const InkOptions& inking, double mark) {
+  if (inking.centerlines && !layout.traced)
     throw UsageError("--centerlines: strokes go in a vector file; name an .svg or a .pdf");
   if (!layout.traced) return std::nullopt;
-  const double pen = finishing.pen_width(mark, layout.dpi);
+  const double pen = inking.pen_width(mark, layout.dpi);
   require_range("--pen (in pixels)", pen, 0.01, kGreatestLength);
   const double scale = samples_in_pixel(layout);
-  return Outlines{*layout.traced, mark * scale, finishing.centerlines ? pen * scale : 0};
+  return Outlines{*layout.traced, mark * scale, inking.centerlines ? pen * scale : 0};
 }
 
 /// In samples; 0 for none.
-double least_speck(const Layout& layout, const Finishing& finishing) {
+double least_speck(const Layout& layout, const InkOptions& inking) {
   constexpr double kGreatestSpeck = 1000;
-  const double pixels = finishing.min_mark ? finishing.min_mark->pixels(layout.dpi) : 0;
+  const double pixels = inking.min_mark ? inking.min_mark->pixels(layout.dpi) : 0;
   require_range("--min-mark (in pixels)", pixels, 0, kGreatestSpeck);
   if (pixels == 0 || !layout.traced) return pixels;
   // An outline may run half a sample inside the area that its samples stand for.
@@ -47,13 +44,13 @@ Cell margin_of(const MarksBuilder& build, const Geometry& geometry) {
   return margin_of(graph_of(build, geometry));
 }
 
-MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const Finishing& finishing,
+MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const InkOptions& inking,
                              double mark, const MarksBuilder& build)
     : geometry_(std::move(geometry)),
       layout_(layout),
-      inks_(finishing.inks),
-      outlines_(outlines_for(layout, finishing, mark)),
-      specks_{least_speck(layout, finishing), {}},
+      inks_(inking.inks),
+      outlines_(outlines_for(layout, inking, mark)),
+      specks_{least_speck(layout, inking), {}},
       pipeline_(build_graph(build)) {}
 
 Graph MarksRenderer::build_graph(const MarksBuilder& build) {
@@ -78,7 +75,7 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   return graph_of(build, geometry_);
 }
 
-void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, int program,
+void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& context, int program,
                            FrameValues frame) {
   const Drawing& drawing = geometry_.drawing;
   OverprintSink print(sink);
@@ -91,9 +88,9 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Run& run, in
                                           : static_cast<PlaneSink&>(inker);
   // A later frame must find the planes as the last one left them.
   if (program == 0)
-    pipeline_.prepare(run, (tones != nullptr ? tones->footprint() : 0) + first.footprint());
-  pipeline_.run(tones, first, run, program, frame);
+    pipeline_.prepare(context, (tones != nullptr ? tones->footprint() : 0) + first.footprint());
+  pipeline_.run(tones, first, context, program, frame);
   sink.finish();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -3,14 +3,16 @@
 
 #include <functional>
 
-#include "effects/finishing.h"
+#include "effects/ink_options.h"
 #include "image/inker.h"
 #include "image/layout.h"
 #include "pipeline/pipeline.h"
 #include "press/despeckler.h"
 #include "rules/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
+
+using pipeline::margin_of;
 
 /// Adds an effect's programs to a graph of the geometry's grid.
 using MarksBuilder = std::function<void(Graph&, const Geometry&)>;
@@ -25,11 +27,11 @@ class MarksRenderer {
   /// program for later frames: from frame to frame a change can travel any distance. A geometry
   /// that wraps draws a border of one pixel, so that anti-aliasing sees across the seam.
   /// `mark` is about a mark's width, in the pixels that lengths count.
-  MarksRenderer(Geometry geometry, const Layout& layout, const Finishing& finishing, double mark,
+  MarksRenderer(Geometry geometry, const Layout& layout, const InkOptions& inking, double mark,
                 const MarksBuilder& build);
 
   /// `tones` is null for an effect without a picture. Finishes the sink.
-  void render(PlaneSource* tones, RowSink& sink, const Run& run, int program = 0,
+  void render(PlaneSource* tones, RowSink& sink, const Context& context, int program = 0,
               FrameValues frame = {});
 
  private:
@@ -45,4 +47,4 @@ class MarksRenderer {
   Pipeline pipeline_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace morphogen {
+namespace morphogen::inline filters {
 namespace {
 
 double catmull_rom(double t) {
@@ -133,4 +133,4 @@ Axis repeating_inner_spline_axis(int inputs, int outputs, int margin) {
                   margin - kSplineRoom);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

@@ -5,7 +5,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// Resampling weights sum to 2 to this power.
 inline constexpr int kAxisBits = 14;
@@ -67,4 +67,4 @@ Axis repeating_spline_axis(int inputs, int outputs, int margin);
 Axis inner_spline_axis(int inputs, int outputs, int margin);
 Axis repeating_inner_spline_axis(int inputs, int outputs, int margin);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 Stencil::Stencil(int reach_x, int reach_y)
     : shape_{0, reach_x, reach_y},
@@ -71,4 +71,4 @@ void Bank::add(const Stencil& stencil, int unit) {
   shapes_.push_back(shape);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

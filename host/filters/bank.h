@@ -6,7 +6,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// How far any kernel may reach from its centre, in cells.
 inline constexpr int kMaxReach = 400;
@@ -89,4 +89,4 @@ class Bank {
   int greatest_sum_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

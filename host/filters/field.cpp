@@ -4,7 +4,7 @@
 
 #include "core/text.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 void require_range(std::string_view flag, const Field& field, double least, double greatest) {
   require_range(flag, field.from, least, greatest);
@@ -19,4 +19,4 @@ FieldView::FieldView(const Field& field, const Stretch& stretch)
       tones(field.map ? field.map->tones.data() : nullptr),
       map_size(field.map ? field.map->size : Size{}) {}
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

@@ -7,9 +7,10 @@
 
 #include "core/fixed.h"
 #include "core/geometry.h"
+#include "core/text.h"
 #include "filters/placement.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// A grey picture held whole, in tones.
 struct ToneMap {
@@ -31,12 +32,14 @@ struct Field {
   [[nodiscard]] bool varies() const { return kind != Kind::constant && from != to; }
   [[nodiscard]] double least() const { return std::min(from, to); }
   [[nodiscard]] double greatest() const { return std::max(from, to); }
+  bool operator==(const Field&) const = default;
   /// This field times `factor`, plus `offset`.
   [[nodiscard]] Field scaled(double factor, double offset = 0) const {
     return {kind, from * factor + offset, to * factor + offset, map};
   }
 };
 
+using core::require_range;
 /// Throws a UsageError that names `flag` unless the field stays from `least` to `greatest`.
 void require_range(std::string_view flag, const Field& field, double least, double greatest);
 
@@ -88,4 +91,4 @@ struct FieldView {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

@@ -5,7 +5,7 @@
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 Stencil gaussian_stencil(double along, double across, double degrees, double cutoff) {
   const auto [cosine, sine] = exact::direction(degrees);
@@ -53,4 +53,4 @@ double noise_attenuation(const BlurTaps& taps) {
   return squares + centre * centre;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

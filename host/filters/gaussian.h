@@ -5,7 +5,7 @@
 
 #include "filters/bank.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// A Gaussian that sums to 1, with sigma `along` in the direction `degrees` and `across` at right
 /// angles to it, cut off at `cutoff` sigmas.
@@ -30,4 +30,4 @@ BlurTaps blur_taps(double sigma);
 /// The factor by which blurring along both axes shrinks the deviation of white noise.
 double noise_attenuation(const BlurTaps& taps);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

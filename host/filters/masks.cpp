@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace morphogen {
+namespace morphogen::inline filters {
 namespace {
 
 /// No point of a cell is further than this from its centre.
@@ -74,4 +74,4 @@ Stencil MaskMaker::cover(const Ellipse& ellipse, const Ellipse* hole) const {
   return mask;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

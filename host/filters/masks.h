@@ -6,7 +6,7 @@
 #include "core/exact_math.h"
 #include "filters/bank.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// A step on the picture, in cells: x to the right and y down.
 using Offset = exact::Direction;
@@ -60,4 +60,4 @@ class MaskMaker {
   std::vector<Offset> samples_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

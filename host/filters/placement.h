@@ -4,7 +4,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline filters {
 
 /// The most cells on the side of a node. A part of a grid starts on a multiple of it.
 inline constexpr int kLargestNode = 8;
@@ -76,4 +76,4 @@ struct Stretch {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline filters

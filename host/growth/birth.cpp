@@ -4,7 +4,7 @@
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 const WaitTable& wait_table() {
   static const WaitTable table = [] {
@@ -18,4 +18,4 @@ const WaitTable& wait_table() {
   return table;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

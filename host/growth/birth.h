@@ -6,7 +6,7 @@
 
 #include "growth/growth_plan.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// The mean wait at the greatest speed. The more ticks, the fewer neighbours are born at once.
 inline constexpr int kMeanWait = 32;
@@ -87,4 +87,4 @@ inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
   return std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -6,7 +6,7 @@
 #include <queue>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// Pixels filed under the tick of their birth: a ring of buckets, and a heap for the distant
 /// future.
@@ -65,4 +65,4 @@ class CalendarQueue {
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> distant_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -4,7 +4,7 @@
 #include "growth/growth.h"
 #include "growth/window.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 namespace {
 
 Size tiles_of(Size size) {
@@ -159,4 +159,4 @@ int64_t least_frontier_bytes(Size size, int64_t starts, bool guided) {
   return std::min(frontier_bytes(size, starts, guided), sizes.bytes(sizes.least_side()) / 3 * 4);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

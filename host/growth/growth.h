@@ -5,7 +5,7 @@
 
 #include "growth/growth_plan.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// Grows with one queue over whole planes: the twin that the frontier is tested against. Returns
 /// the number of births.
@@ -22,4 +22,4 @@ int64_t frontier_bytes(Size size, int64_t starts, bool guided);
 /// The same for the smallest windows that are worth growing, if that is less.
 int64_t least_frontier_bytes(Size size, int64_t starts, bool guided);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

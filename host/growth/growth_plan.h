@@ -14,7 +14,7 @@
 #include "core/geometry.h"
 #include "growth/palette.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// Red, green, blue and relief. With 13 bits each the mean does not drift, and eight add up in 16.
 /// A living pixel's relief is never 0, and a dead pixel is all zeros.
@@ -79,4 +79,4 @@ struct GrowthPlan {
 using TileSink =
     std::function<void(Rect tile, const Pigment* pigments, const Guide* guides, int pitch)>;
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -4,7 +4,7 @@
 
 #include "growth/growth_plan.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 namespace {
 
 constexpr int kBoxBits = 8;
@@ -71,4 +71,4 @@ Palette::Shade Palette::kept(const Shade& colour) const {
   return near;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

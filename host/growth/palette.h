@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// Keeps colours among some chosen ones: near a line from one of those to a neighbour.
 class Palette {
@@ -37,4 +37,4 @@ class Palette {
   std::vector<uint16_t> nearest_line_;  ///< For each of 32³ boxes of colours.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

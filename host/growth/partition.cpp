@@ -7,7 +7,7 @@
 #include "core/threads.h"
 #include "growth/window.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 namespace {
 
 constexpr int kPitch = GrowthTile::kPitch;
@@ -333,4 +333,4 @@ void Partition::abandon() {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -5,11 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "core/host_memory.h"
+#include "core/os/host_memory.h"
 #include "growth/birth.h"
 #include "growth/calendar_queue.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// A tile with a border that mirrors its neighbours' rims, so that a birth reads no other tile.
 struct GrowthTile {
@@ -121,4 +121,4 @@ class Partition {
   int rounds_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -3,7 +3,7 @@
 #include "growth/birth.h"
 #include "growth/growth.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 namespace {
 
 class PlainGrowth {
@@ -141,4 +141,4 @@ int64_t plain_growth_bytes(Size size, int64_t starts) {
   return size.area() * int64_t{sizeof(Pigment) + sizeof(Guide) + 8} + 64 * starts;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -7,7 +7,7 @@
 #include "core/threads.h"
 #include "growth/partition.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 namespace {
 
 /// A tick with fewer births than this for each thread is not worth sharing.
@@ -169,4 +169,4 @@ int64_t window_bytes(Size size, int64_t starts, bool guided) {
          partitions_for(tiles) * 80 * tile_bytes + kBytesForAStart * starts;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

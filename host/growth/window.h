@@ -13,7 +13,7 @@
 #include "growth/growth_plan.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline growth {
 
 /// Set in the relief of an uncertain pixel, whose colour means nothing.
 inline constexpr uint16_t kUncertain = 0x8000;
@@ -26,7 +26,8 @@ inline constexpr Moment kAfterRelease = int64_t{1} << 48;
 class FrontierTooLong : public Shortfall {
  public:
   FrontierTooLong()
-      : Shortfall("--memory: the frontier has grown too long for the budget; use a larger one") {}
+      : Shortfall("--memory", "the frontier has grown too long for the budget",
+                  "use a larger one") {}
 };
 
 struct Window {
@@ -45,4 +46,4 @@ bool grow_window(const GrowthPlan& plan, const Window& window, const TileSink& s
 /// What that is expected to need at its longest, for a window of this size with so many starts.
 int64_t window_bytes(Size size, int64_t starts, bool guided);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline growth

@@ -5,7 +5,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Gives a picture of 8 or 16 bits an alpha channel, or multiplies the one that it has.
 class AlphaSink final : public RowSink {
@@ -59,4 +59,4 @@ class AlphaSink final : public RowSink {
   int next_row_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -6,7 +6,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// A source's rows under another format of the same size and depth. `change(in, out)` makes each
 /// pixel from the source's, and is given samples of 8 or 16 bits.
@@ -44,4 +44,4 @@ std::unique_ptr<RowSource> changed_source(std::unique_ptr<RowSource> source, Pic
   return std::make_unique<Changed>(std::move(source), std::move(format), std::move(change));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

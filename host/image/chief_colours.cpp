@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 /// Pixels of nearly one colour.
@@ -97,4 +97,4 @@ std::vector<Colour> chief_colours(RowSource& source, int count) {
   return colours;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

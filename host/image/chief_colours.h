@@ -4,7 +4,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// What `chief_colours` takes, beside the source and a row of it.
 inline constexpr int64_t kChiefColoursBytes = int64_t{2} << 20;
@@ -13,4 +13,4 @@ inline constexpr int64_t kChiefColoursBytes = int64_t{2} << 20;
 /// that, such as a strip of swatches, gives its own.
 std::vector<Colour> chief_colours(RowSource& source, int count);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -6,7 +6,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 constexpr int kHeldBlock = 8;
@@ -71,4 +71,4 @@ void HeldPicture::update(Range rows) {
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -2,7 +2,7 @@
 
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// A frame of a sequence, in which each block of pixels stays as it was until it has really
 /// changed.
@@ -28,4 +28,4 @@ class HeldPicture final : public RowSource {
   int next_row_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -3,7 +3,7 @@
 
 #include <array>
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 Inking inking_of(const Inks& inks, int planes) {
   const auto spot_name = [](size_t index, Colour colour) {
@@ -134,4 +134,4 @@ void Inker::colour_row(std::span<const BytePlane> channels, int y) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

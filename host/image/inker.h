@@ -6,7 +6,7 @@
 #include "image/picture.h"
 #include "image/planes.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// The colours that a grey result's black and white become, or spot inks in place of its black.
 struct Inks {
@@ -45,4 +45,4 @@ class Inker final : public PlaneSink {
   std::vector<uint16_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 struct Colour {
   uint8_t red = 0;
@@ -48,4 +48,4 @@ struct Inking {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

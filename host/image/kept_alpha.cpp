@@ -8,7 +8,7 @@
 #include "image/scratch_rows.h"
 #include "image/unpacking_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 /// Reads the whole source at its first row, since the alpha is needed at another pace.
@@ -90,4 +90,4 @@ void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& requ
   effect(colours, joiner);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -6,7 +6,7 @@
 #include "image/picture.h"
 #include "image/scratch_image.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Runs an effect on the source's colours alone, and gives its result the source's transparency,
 /// fitted to the same layout.
@@ -14,4 +14,4 @@ void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& requ
                      const std::string& scratch,
                      const std::function<void(RowSource&, RowSink&)>& effect);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

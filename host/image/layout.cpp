@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 int rounded_side(double length) {
@@ -102,4 +102,4 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   return layout;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

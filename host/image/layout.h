@@ -7,7 +7,7 @@
 #include "filters/axis.h"
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// What is assumed where nothing gives a resolution.
 inline constexpr double kDefaultDpi = 300;
@@ -76,4 +76,4 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source);
 /// The resampling, across and down, from a source to a grid that covers the layout.
 std::array<Axis, 2> fit_axes(const Layout& layout, Size source, Size grid, double coarseness = 1);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 OpaqueSource::OpaqueSource(RowSource& source, Colour paper)
     : source_(source),
@@ -35,4 +35,4 @@ void OpaqueSource::convert(Sample* out) const {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

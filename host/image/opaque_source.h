@@ -4,7 +4,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// A source as RGB, with its transparency laid over a colour.
 class OpaqueSource final : public RowSource {
@@ -27,4 +27,4 @@ class OpaqueSource final : public RowSource {
   std::vector<uint16_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -9,7 +9,7 @@
 #include "core/geometry.h"
 #include "image/inking.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Marks that are to be traced: the samples are the level set, with ink from half of full up.
 struct Outlines {
@@ -78,4 +78,4 @@ class RowSink {
   virtual void finish() = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

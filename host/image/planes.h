@@ -6,7 +6,7 @@
 
 #include "core/ring_buffer.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 class PlaneSource {
  public:
@@ -28,4 +28,4 @@ class PlaneSink {
   virtual void write(std::span<const BytePlane> planes, Range rows) = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

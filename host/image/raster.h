@@ -7,7 +7,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 struct Raster {
   PictureFormat format;
@@ -66,4 +66,4 @@ class RasterSink final : public RowSink {
   int next_row_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

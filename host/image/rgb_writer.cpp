@@ -4,7 +4,7 @@
 
 #include "image/inker.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 /// Divides by 257, to the nearest.
@@ -46,4 +46,4 @@ void RgbWriter::write_row(const uint8_t* colours, int depth) {
   trimmer_.write(depth == depth_ ? colours : row_.data());
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -7,7 +7,7 @@
 #include "image/planes.h"
 #include "image/trimming_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Writes a layout's region from rows of 16-bit red, green and blue that span the whole width.
 class RgbWriter final : public PlaneSink {
@@ -30,4 +30,4 @@ class RgbWriter final : public PlaneSink {
   std::vector<uint8_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

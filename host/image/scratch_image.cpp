@@ -1,8 +1,5 @@
 #include "image/scratch_image.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -13,27 +10,12 @@
 #include "core/text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 void copy_rows(uint8_t* to, size_t to_pitch, const uint8_t* from, size_t from_pitch, size_t bytes,
                int rows) {
   for (int y = 0; y < rows; ++y) std::memcpy(to + y * to_pitch, from + y * from_pitch, bytes);
-}
-
-/// Returns 0, or the system's error.
-template <class Transfer, class Byte>
-int transfer_all(const Transfer& transfer, int file, Byte* bytes, size_t count, int64_t offset) {
-  for (size_t done = 0; done < count;) {
-    const ssize_t moved =
-        transfer(file, bytes + done, count - done, offset + static_cast<int64_t>(done));
-    if (moved > 0) {
-      done += moved;
-    } else if (moved == 0 || errno != EINTR) {
-      return moved == 0 ? EIO : errno;
-    }
-  }
-  return 0;
 }
 
 }  // namespace
@@ -55,13 +37,10 @@ ScratchImage::ScratchImage(Size size, int pixel_bytes, int strip_width, const Sp
     return;
   }
   folder_ = scratch_folder(spill.folder);
-  file_ = create_scratch_file(folder_);
+  file_ = Descriptor::in_folder(folder_);
   if (!file_) fail(errno);
   // Reserving it now makes a disk that is too small an error at once, and not after hours.
-  const int64_t bytes = size.area() * pixel_bytes;
-  if (fallocate(file_.number(), 0, 0, bytes) != 0 &&
-      (errno != EOPNOTSUPP || ftruncate(file_.number(), bytes) != 0))
-    fail(errno);
+  if (const int error = reserve_space(file_.number(), size.area() * pixel_bytes)) fail(error);
 }
 
 void ScratchImage::fail(int error) const {
@@ -91,8 +70,7 @@ void ScratchImage::write(Rect area, const void* from, size_t pitch) {
       copy_rows(packed.data(), bytes, first, pitch, bytes, rows);
       first = packed.data();
     }
-    if (const int error = transfer_all(pwrite, file_.number(), first, bytes * rows, offset))
-      fail(error);
+    if (const int error = write_at(file_.number(), first, bytes * rows, offset)) fail(error);
   });
 }
 
@@ -104,10 +82,10 @@ void ScratchImage::read(Rect area, void* to, size_t pitch) const {
     if (memory_) return copy_rows(first, pitch, memory_.get() + offset, bytes, bytes, rows);
     if (pitch != bytes) packed.resize(bytes * rows);
     uint8_t* landing = pitch != bytes ? packed.data() : first;
-    if (const int error = transfer_all(pread, file_.number(), landing, bytes * rows, offset))
-      fail(error);
+    if (read_at(file_.number(), landing, bytes * rows, offset) < bytes * rows)
+      fail(errno != 0 ? errno : EIO);
     if (pitch != bytes) copy_rows(first, pitch, landing, bytes, bytes, rows);
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

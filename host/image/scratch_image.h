@@ -5,10 +5,10 @@
 #include <memory>
 #include <string>
 
-#include "core/descriptor.h"
 #include "core/geometry.h"
+#include "core/os/descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Where what cannot stream is kept.
 struct Spill {
@@ -56,4 +56,4 @@ class ScratchImage {
   Descriptor file_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

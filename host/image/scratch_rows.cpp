@@ -5,7 +5,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 int rows_in_block(Size size, int pixel_bytes) {
@@ -136,4 +136,4 @@ void copy_to_scratch(RowSource& source, ScratchImage& image) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

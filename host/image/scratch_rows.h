@@ -9,7 +9,7 @@
 #include "image/picture.h"
 #include "image/scratch_image.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// A scratch image's rows, for threads that work their way down it together. It reads blocks of
 /// rows, and keeps the last few.
@@ -57,4 +57,4 @@ class RowResampler {
 /// Copies the whole of a source to a scratch image whose pixels are the source's.
 void copy_to_scratch(RowSource& source, ScratchImage& image);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -6,7 +6,7 @@
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 namespace {
 
 /// The shares of red, green and blue in grey, over 2^14.
@@ -137,4 +137,4 @@ ToneMap read_tone_map(RowSource& source, int64_t most) {
   return map;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -7,7 +7,7 @@
 #include "image/picture.h"
 #include "image/planes.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Turns a source's rows into tones: one plane of grey (Rec. 601 luma, or with `linear` Rec. 709
 /// luminance), or one for each of its colours. An ink's tone is dark where there is much of it.
@@ -40,4 +40,4 @@ Size tone_map_size(Size source, int64_t most);
 /// The whole of a source as grey, averaged down by a whole factor to at most `most` pixels.
 ToneMap read_tone_map(RowSource& source, int64_t most);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

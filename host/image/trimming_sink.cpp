@@ -1,6 +1,6 @@
 #include "image/trimming_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 void TrimmingSink::begin(const PictureFormat& format) {
   PictureFormat trimmed = format;
@@ -30,4 +30,4 @@ void TrimmingSink::write(const uint8_t* row) {
   sink_.write(row_.data());
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -4,7 +4,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// Passes on only a part of the picture that it is given.
 class TrimmingSink final : public RowSink {
@@ -25,4 +25,4 @@ class TrimmingSink final : public RowSink {
   std::vector<uint8_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

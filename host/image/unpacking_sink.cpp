@@ -1,6 +1,6 @@
 #include "image/unpacking_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 PictureFormat unpacked_format(const PictureFormat& format) {
   return format.depth >= 8
@@ -31,4 +31,4 @@ void UnpackingSink::write(const uint8_t* row) {
   sink_->write(row_.data());
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

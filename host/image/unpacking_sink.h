@@ -5,7 +5,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline image {
 
 /// The format in which an UnpackingSink passes a picture on.
 PictureFormat unpacked_format(const PictureFormat& format);
@@ -26,4 +26,4 @@ class UnpackingSink final : public RowSink {
   std::vector<uint8_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline image

@@ -6,7 +6,7 @@
 #include "core/exact_math.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 using Vector3 = std::array<double, 3>;
@@ -214,4 +214,4 @@ std::unique_ptr<RowSource> cicp_to_srgb(std::unique_ptr<RowSource> source, Cicp 
   return std::make_unique<CicpSource>(std::move(source), colour);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -9,7 +9,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The x and y of red, green, blue and white.
 using Chromaticities = std::array<std::array<double, 2>, 4>;
@@ -56,4 +56,4 @@ class LightEncoder {
 /// reference white of ITU-R BT.2408, as white; a soft shoulder keeps some of what is brighter.
 std::unique_ptr<RowSource> cicp_to_srgb(std::unique_ptr<RowSource> source, Cicp colour);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

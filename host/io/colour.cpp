@@ -6,10 +6,10 @@
 #include <array>
 #include <functional>
 
+#include "core/os/input_file.h"
 #include "core/threads.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 using ProfileHandle = std::unique_ptr<void, decltype(&cmsCloseProfile)>;
@@ -237,4 +237,4 @@ Profile read_press_profile(const std::string& path) {
   return profile;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

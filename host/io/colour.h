@@ -9,7 +9,7 @@
 #include "image/picture.h"
 #include "io/cicp.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 using Profile = std::vector<uint8_t>;
 
@@ -36,4 +36,4 @@ Chromaticities chromaticities_of(const Profile& profile);
 /// Throws an Error unless the file is a profile that can separate to CMYK.
 Profile read_press_profile(const std::string& path);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -10,7 +10,7 @@
 #include "io/plain_text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 struct TableRow {
@@ -240,4 +240,4 @@ std::vector<NamedCurve> parse_curves(std::string_view bytes, const std::string& 
   return CurveTable(plain_text(bytes, name), name).curves();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

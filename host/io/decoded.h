@@ -14,7 +14,7 @@
 #include "io/colour.h"
 #include "io/exif.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// How a picture is wanted.
 struct Decoding {
@@ -118,4 +118,4 @@ struct Encoding {
 /// Every recipe that morphogen writes starts with this.
 inline constexpr std::string_view kRecipeHeading = "# morphogen recipe";
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,9 +5,9 @@
 #include <array>
 #include <cstdio>
 
-#include "io/input_file.h"
+#include "core/os/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 uint64_t digest_of(const void* bytes, size_t count, uint64_t before) {
   return crc64_ecma_refl(before, static_cast<const unsigned char*>(bytes), count);
@@ -26,4 +26,4 @@ std::string digest_text(uint64_t digest) {
   return text.data();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

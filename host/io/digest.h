@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Of these bytes, following those whose digest is `before`.
 uint64_t digest_of(const void* bytes, size_t count, uint64_t before = 0);
@@ -22,4 +22,4 @@ uint64_t digest_of_file(const std::string& path, uint64_t before = 0);
 /// Sixteen hexadecimal digits.
 std::string digest_text(uint64_t digest);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

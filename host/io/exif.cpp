@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 Exif parse_exif(std::span<const uint8_t> bytes) {
   constexpr std::array<uint8_t, 6> kPrefix{'E', 'x', 'i', 'f', 0, 0};
@@ -66,4 +66,4 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
   return exif;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

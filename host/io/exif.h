@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// In dots per inch; 0 where unknown.
 struct Resolution {
@@ -21,4 +21,4 @@ struct Exif {
 /// or missing keeps its default: the picture is still good.
 Exif parse_exif(std::span<const uint8_t> bytes);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

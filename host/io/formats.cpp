@@ -1,13 +1,11 @@
 #include "io/formats.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 
 #include "io/pictures.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 using namespace std::string_view_literals;
@@ -109,8 +107,8 @@ bool is_moving_png(const InputFile& file) {
     for (int i = at; i < at + 4; ++i) value = value << 8 | static_cast<uint8_t>(chunk[i]);
     return value;
   };
-  for (off_t at = 8; pread(file.descriptor(), chunk.data(), chunk.size(), at) == std::ssize(chunk);
-       at += off_t{12} + number(0)) {
+  for (int64_t at = 8; read_at(file.descriptor(), chunk.data(), chunk.size(), at) == chunk.size();
+       at += int64_t{12} + number(0)) {
     const std::string_view name(&chunk[4], 4);
     if (name == "acTL") return number(8) > 1;
     if (name == "IDAT" || name.front() < 'A') break;
@@ -118,4 +116,4 @@ bool is_moving_png(const InputFile& file) {
   return false;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include "io/input_file.h"
+#include "core/os/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 enum class FileKind : uint8_t {
   png,
@@ -40,4 +40,4 @@ Recognised recognise(const InputFile& file);
 /// Whether it is a PNG with more than one frame. One in a pipe never is.
 bool is_moving_png(const InputFile& file);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -1,10 +1,8 @@
 #include "io/pictures.h"
 
-#include <dlfcn.h>
-
 #include <filesystem>
 
-#include "core/modules.h"
+#include "core/os/modules.h"
 #include "core/text.h"
 #include "image/unpacking_sink.h"
 #include "io/artwork/artwork.h"
@@ -22,7 +20,7 @@
 #include "io/video/ffmpeg_reader.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 [[noreturn]] void advise_conversion(const InputFile& file, const Recognised& format,
@@ -35,16 +33,13 @@ namespace {
 struct OptionalReader {
   OptionalReader(const std::string& module_file, FileKind kind) {
     const std::string path = find_module(module_file);
-    void* entry = path.empty() ? nullptr : load_module(path, "morphogen_formats_module");
-    if (entry == nullptr) {
-      why_not = path.empty() ? " without " + module_file + ", which is missing"
-                             : std::string(" here (") + dlerror() + ")";
-      return;
+    if (path.empty()) {
+      why_not = " without " + module_file + ", which is missing";
+    } else if (const auto* module = load_module<FormatsModule>(path, "morphogen_formats_module")) {
+      read = module->reader_of(kind);
+    } else {
+      why_not = " here (" + loading_problem() + ")";
     }
-    const FormatsModule& module = *reinterpret_cast<decltype(&morphogen_formats_module)>(entry)();
-    if (std::string(module.version) != MORPHOGEN_VERSION)
-      throw Error(path + " is from version " + module.version + "; install morphogen again");
-    read = module.reader_of(kind);
   }
 
   PictureReader read = nullptr;
@@ -168,4 +163,4 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

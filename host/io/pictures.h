@@ -4,12 +4,12 @@
 #include <memory>
 #include <string>
 
+#include "core/os/input_file.h"
+#include "core/os/output_file.h"
 #include "image/picture.h"
-#include "io/input_file.h"
-#include "io/output_file.h"
 #include "io/shown.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The format is recognised by the file's content.
 Decoded decode_picture(InputFile file, const Decoding& decoding = {});
@@ -33,4 +33,4 @@ std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outp
 /// With its dot, in lower case.
 std::string extension_of(const std::string& path);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

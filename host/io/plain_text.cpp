@@ -8,7 +8,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
@@ -44,4 +44,4 @@ std::string plain_text(std::string_view bytes, const std::string& name) {
   return *text;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -14,7 +14,7 @@
 #include "io/plain_text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr size_t kMostRecipeBytes = size_t{4} << 20;
@@ -149,4 +149,4 @@ Recipe read_recipe(const std::string& path) {
   return recipe;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The latest format. Format 2 differs from 1 only in the default of paint's `finish`, so the other
 /// commands' recipes are still written as format 1.
@@ -33,4 +33,4 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name);
 /// From a TOML file, or from a PNG, TIFF or PDF that morphogen wrote.
 Recipe read_recipe(const std::string& path);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

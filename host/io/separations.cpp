@@ -6,7 +6,7 @@
 #include "morphogen/error.h"
 #include "press/overprint_sink.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 class Separations final : public RowSink {
@@ -105,4 +105,4 @@ std::unique_ptr<RowSink> write_separations(const std::string& path, int spots, O
   return std::make_unique<Separations>(path, spots, outputs, encoding);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "core/os/output_file.h"
 #include "io/decoded.h"
-#include "io/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The plates' names: for print.tif, print-1.tif and so on for `spots` spot inks, or without any
 /// print-c.tif, print-m.tif, print-y.tif and print-k.tif. Last comes the name itself, for all the
@@ -18,4 +18,4 @@ std::vector<std::string> separation_names(const std::string& path, int spots);
 std::unique_ptr<RowSink> write_separations(const std::string& path, int spots, OutputSet& outputs,
                                            const Encoding& encoding);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

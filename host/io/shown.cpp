@@ -6,7 +6,7 @@
 #include "image/changed_source.h"
 #include "io/upright.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 using Rows = std::unique_ptr<RowSource>;
@@ -87,4 +87,4 @@ std::unique_ptr<RowSource> as_shown(std::unique_ptr<RowSource> rows, const Decod
                        : to_srgb(std::move(rows), profile);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -6,7 +6,7 @@
 
 #include "io/decoded.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// A larger picture that must be held whole goes to a scratch file.
 /// Enough for a phone's photograph. It does not follow the budget, so that the least budget that an
@@ -19,4 +19,4 @@ std::unique_ptr<RowSource> as_shown(Decoded decoded, const Decoding& decoding);
 std::unique_ptr<RowSource> as_shown(std::unique_ptr<RowSource> rows, const Decoded& file,
                                     const Decoding& decoding);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

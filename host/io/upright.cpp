@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Rows are stored, and come out, this many at a time.
@@ -92,4 +92,4 @@ std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orient
   return std::make_unique<UprightSource>(std::move(source), orientation, spill);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

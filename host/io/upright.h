@@ -5,10 +5,10 @@
 #include "image/picture.h"
 #include "image/scratch_image.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Turns and mirrors a picture as its EXIF orientation says.
 std::unique_ptr<RowSource> upright(std::unique_ptr<RowSource> source, int orientation,
                                    const Spill& spill);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -8,15 +8,16 @@
 #include "io/digest.h"
 #include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
+#include "jobs/resume/checkpoint.h"
 #include "jobs/still.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 /// Reports its progress as that of one of `count` equal parts.
-Run part_of(const Run& run, size_t index, size_t count) {
+Context part_of(const Context& context, size_t index, size_t count) {
   const double share = 1 / static_cast<double>(count);
-  return run.part(share * static_cast<double>(index), share * static_cast<double>(index + 1));
+  return context.part(share * static_cast<double>(index), share * static_cast<double>(index + 1));
 }
 
 /// `source` gives the digest of what an item is made from.
@@ -41,6 +42,12 @@ uint64_t digest_of_item(const Item& item) {
   }
 }
 
+std::unique_ptr<RowSource> open_item(const Job& job, const Item& item) {
+  Decoding decoding = job.decoding;
+  decoding.page = item.page;
+  return open_picture(item.path, decoding);
+}
+
 class Batch {
  public:
   Batch(const Job& job, const std::vector<Item>& items, const OutputNames& names,
@@ -54,16 +61,14 @@ class Batch {
 
   /// The CPU takes several pictures side by side, since much of one's decoding and planning is
   /// serial.
-  JobResult render(Effect& effect, const Run& run) {
+  JobResult render(Effect& effect, const Context& context) {
     const auto workers =
-        std::min<int64_t>({thread_count(), std::ssize(left_), run.memory / kLeastShare});
-    const bool has_witness = std::any_of(
-        left_.begin(), left_.end(), [&](int64_t place) { return checkpoint_.is_witness(place); });
-    announce(effect, run);
-    if (workers > 1 && !has_witness && run.backend->description().starts_with("cpu"))
-      render_side_by_side(static_cast<int>(workers), effect, run);
+        std::min<int64_t>({thread_count(), std::ssize(left_), context.memory / kLeastShare});
+    if (context.backend->capabilities().weighs_jobs) announce(effect, context);
+    if (workers > 1 && context.backend->capabilities().is_cpu)
+      render_side_by_side(static_cast<int>(workers), effect, context);
     for (const int64_t place : left_) {
-      if (const auto failure = try_one(place, effect, part_of(run, done_, count_), false))
+      if (const auto failure = try_one(place, effect, part_of(context, done_, count_), false))
         report(*failure);
     }
     return {job_.output, written_, failures_};
@@ -73,18 +78,12 @@ class Batch {
   /// Of the budget, for each picture that is rendered beside others.
   static constexpr int64_t kLeastShare = int64_t{128} << 20;
 
-  [[nodiscard]] std::unique_ptr<RowSource> open(const Item& item) const {
-    Decoding decoding = job_.decoding;
-    decoding.page = item.page;
-    return open_picture(item.path, decoding);
-  }
-
   /// The first picture that opens stands for them all.
-  void announce(const Effect& effect, const Run& run) const {
+  void announce(const Effect& effect, const Context& context) const {
     for (const int64_t place : left_) {
       try {
-        const auto source = open(items_[place]);
-        announce_effort(effect, &source->format(), static_cast<double>(count_), true, run);
+        const auto source = open_item(job_, items_[place]);
+        announce_effort(effect, &source->format(), static_cast<double>(count_), true, context);
         return;
       } catch (const Error&) {
         // It is reported when its turn comes.
@@ -99,25 +98,24 @@ class Batch {
 
   /// Returns what went wrong, if anything did. With only a share of the budget, it throws if that
   /// is too little.
-  std::optional<std::string> try_one(int64_t place, Effect& effect, const Run& run,
+  std::optional<std::string> try_one(int64_t place, Effect& effect, const Context& context,
                                      bool has_a_share) {
     const Item& item = items_[place];
     std::optional<std::string> failure;
     try {
       const uint64_t digest = digest_of_item(item);
-      const auto source = open(item);
+      const auto source = open_item(job_, item);
       OutputSet outputs;
       const auto sink = create_output(job_, names_.of(item), job_.recipe, outputs);
-      render_picture(job_, effect, source.get(), *sink, {effect.layout()}, run);
-      written_ += checkpoint_.commit(place, item, digest, outputs) ? 1 : 0;
+      render_picture(job_, effect, source.get(), *sink, {effect.layout()}, context);
+      checkpoint_.commit(item, digest, outputs);
+      ++written_;
     } catch (const Cancelled&) {
-      throw;
-    } catch (const CannotResume&) {
       throw;
     } catch (const Error& error) {
       // The whole budget may yet do what a share could not, and the CPU what a device could not.
       if (dynamic_cast<const Shortfall*>(&error) != nullptr &&
-          (has_a_share || run.backend->has_fallback()))
+          (has_a_share || context.backend->capabilities().has_fallback))
         throw;
       const std::string line = error.what();
       failure = line.starts_with(item.path) ? line : item.path + ": " + line;
@@ -127,24 +125,25 @@ class Batch {
   }
 
   /// Leaves those that need more than a share of the budget.
-  void render_side_by_side(int workers, const Effect& effect, const Run& run) {
+  void render_side_by_side(int workers, const Effect& effect, const Context& context) {
     const std::vector<int64_t> places = std::exchange(left_, {});
     std::vector<std::optional<std::string>> failures(places.size());
     std::vector<uint8_t> too_large(places.size());
     std::atomic<size_t> next = 0;
-    run.report(0);
+    context.report(0);
     // Only the caller's thread reports progress.
     const auto caller = std::this_thread::get_id();
     parallel_ranges({0, workers}, 1, [&](Range /*one*/) {
       const auto own = effect.twin();
-      Calibrations calibrations = run.calibrations != nullptr ? *run.calibrations : Calibrations();
-      Run share = run;
-      share.backend = run.host_backend;
-      share.memory = run.memory / workers;
+      Calibrations calibrations =
+          context.calibrations != nullptr ? *context.calibrations : Calibrations();
+      Context share = context;
+      share.backend = context.host_backend;
+      share.memory = context.memory / workers;
       share.calibrations = &calibrations;
       share.progress = [&](double /*share*/) {
         if (std::this_thread::get_id() == caller)
-          run.report(static_cast<double>(done_) / static_cast<double>(count_));
+          context.report(static_cast<double>(done_) / static_cast<double>(count_));
       };
       for (size_t i = 0; (i = next++) < places.size();) {
         try {
@@ -161,7 +160,7 @@ class Batch {
       if (failures[i]) report(*failures[i]);
       if (too_large[i] != 0) left_.push_back(places[i]);
     }
-    run.report(static_cast<double>(done_) / static_cast<double>(count_));
+    context.report(static_cast<double>(done_) / static_cast<double>(count_));
   }
 
   const Job& job_;
@@ -178,28 +177,34 @@ class Batch {
 }  // namespace
 
 JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& items,
-                       const Run& run) {
+                       const Context& context) {
   if (!OutputNames::fit(job.output)) {
     throw UsageError(
         job.output +
         ": a batch is written to a folder or a pattern; name one, or give --sequence for a video");
   }
+  job.reports.shape({.has_many = true});
   const OutputNames names(job, items);
-  Checkpoint checkpoint(job, names, {items});
-  return Batch(job, items, names, checkpoint).render(effect, run);
+  const auto draw_alone = [&](int64_t place, RowSink& sink) {
+    render_picture(job, effect, open_item(job, items[place]).get(), sink, {effect.layout()},
+                   context.part(0, 0));
+    return true;
+  };
+  Checkpoint checkpoint(job, names, {.items = items, .draw_alone = draw_alone});
+  return Batch(job, items, names, checkpoint).render(effect, context);
 }
 
 namespace {
 
 /// Of a render that gets so far and is not written. An effect tells only by refusing.
-int64_t least_budget(const Job& job, const Effect& effect, double completion, Run run) {
+int64_t least_budget(const Job& job, const Effect& effect, double completion, Context context) {
   Raster unused;
   RasterSink sink(unused);
-  run.memory = 0;
-  run.progress = {};
+  context.memory = 0;
+  context.progress = {};
   try {
     render_picture(job, *effect.twin(), open_still(job).get(), sink, {effect.layout(), completion},
-                   run);
+                   context);
   } catch (const BudgetTooSmall& refusal) {
     return refusal.needed();
   } catch (const UsageError&) {
@@ -210,25 +215,34 @@ int64_t least_budget(const Job& job, const Effect& effect, double completion, Ru
 
 }  // namespace
 
-JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs, const Run& run) {
+JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
+                           const Context& context) {
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
-  FrameWriter writer(job, {items}, {}, {}, outputs);
+  const auto task_at = [&](int64_t place) {
+    return RenderTask{effect.layout(), static_cast<double>(place + 1) / *job.animate};
+  };
+  const auto draw_alone = [&](int64_t place, RowSink& sink) {
+    render_picture(job, effect, open_still(job).get(), sink, task_at(place), context.part(0, 0));
+    return true;
+  };
+  FrameWriter writer(job, {.items = items, .draw_alone = draw_alone}, {}, {}, outputs);
   const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
   const std::vector<int64_t> places =
       places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
   for (size_t i = 0; i < places.size(); ++i) {
     const auto source = open_still(job);
-    const Pass pass{effect.layout(), static_cast<double>(places[i] + 1) / *job.animate};
-    Run part = part_of(run, i, places.size());
+    const RenderTask task = task_at(places[i]);
+    Context part = part_of(context, i, places.size());
     // The last frame takes the most steps. If it will not fit, the first is refused.
     if (i == 0 && places.size() > 1 && job.budget_given)
-      part.reserved += std::max<int64_t>(
-          least_budget(job, effect, 1, run) - least_budget(job, effect, pass.completion, run), 0);
-    render_picture(job, effect, source.get(), writer.next(items[places[i]]), pass, part);
+      part.reserved += std::max<int64_t>(least_budget(job, effect, 1, context) -
+                                             least_budget(job, effect, task.completion, context),
+                                         0);
+    render_picture(job, effect, source.get(), writer.next(items[places[i]]), task, part);
     writer.write(places[i], digest);
   }
-  return {writer.name(), writer.finish()};
+  return writer.finish();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

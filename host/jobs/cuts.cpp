@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 /// The copy has so many blocks a side, each of so many values a side.
@@ -104,4 +104,4 @@ bool CutDetector::is_cut(const Raster& frame) {
          lost > kMostLostBlocks;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -4,7 +4,7 @@
 
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// Tells a cut from motion by a small copy of each frame. After a cut, either its parts have very
 /// different means, or many of them are nowhere to be found in the frame before.
@@ -17,4 +17,4 @@ class CutDetector {
   std::vector<int> before_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

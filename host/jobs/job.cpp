@@ -8,7 +8,7 @@
 #include "jobs/sequence.h"
 #include "jobs/still.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 bool is_folder(const std::string& path) {
@@ -36,11 +36,14 @@ Expectation expectation_of(const Job& job) {
 
 /// `source` is null for an effect that takes no picture.
 JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
-                     const Run& run) {
+                     const Context& context) {
   const double share = job.shard ? 1.0 / job.shard->count : 1;
-  const bool starting = announce_effort(effect, source != nullptr ? &source->format() : nullptr,
-                                        share * job.animate.value_or(1), job.can_repeat, run);
-  if (job.animate) return render_animation(job, effect, outputs, run);
+  const PictureFormat* format = source != nullptr ? &source->format() : nullptr;
+  const bool starting =
+      announce_effort(effect, format, share * job.animate.value_or(1), job.can_repeat, context);
+  job.reports.shape(
+      {false, job.animate || names_folder(job.output), fit_layout(effect.layout(), format)});
+  if (job.animate) return render_animation(job, effect, outputs, context);
   if (job.frames)
     throw UsageError("--frames: there is only one picture here; give a sequence, or --animate N");
   if (names_video(job.output) && !names_picture(job.output)) {
@@ -48,26 +51,27 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
                      ": one picture makes no sequence; give --animate N, or name a picture");
   }
   if (source != nullptr && names_folder(job.output))
-    return render_batch(job, effect, {{0, job.input}}, run);
+    return render_batch(job, effect, {{0, job.input}}, context);
   require_picture_extension(job.output);
-  if (job.shard) return {render_part(job, effect, source, outputs, run)};
+  if (job.shard) return {render_part(job, effect, source, outputs, context)};
   const auto sink = create_output(job, job.output, job.recipe, outputs);
   // While a device starts, the picture is decoded, if there is room to hold it.
   if (starting && source != nullptr &&
-      source->format().bytes() + source->footprint() < run.memory / 4) {
+      source->format().bytes() + source->footprint() < context.memory / 4) {
     Raster picture;
     picture.read_from(*source);
     RasterSource rows(picture);
-    Run beside = run;
+    Context beside = context;
     beside.reserved += picture.format.bytes() + source->footprint();
     render_picture(job, effect, &rows, *sink, {effect.layout()}, beside);
   } else {
-    render_picture(job, effect, source, *sink, {effect.layout()}, run);
+    render_picture(job, effect, source, *sink, {effect.layout()}, context);
   }
   return {job.output};
 }
 
-JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, const Run& run) {
+JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
+                            const Context& context) {
   const bool piped = job.input == "-";
   InputFile file = piped ? InputFile("/dev/fd/0", "standard input") : InputFile(job.input);
   if (piped && !file.head().starts_with("YUV4MPEG2 "))
@@ -79,14 +83,14 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
                   extension_of(job.output) == ".gif" && !output_pattern(job.output) && !job.fps});
   if (input.frames) {
     refuse_animation(job);
-    return render_video(job, effect, *input.frames, outputs, run);
+    return render_video(job, effect, *input.frames, outputs, context);
   }
   const auto pattern = output_pattern(job.output);
   const bool numbered = pattern && pattern->is_unmistakable() && !job.animate && !job.shard;
   if (numbered && input.pages > 1) {
     std::vector<Item> pages;
     for (int page = 0; page < input.pages; ++page) pages.push_back({page, job.input, page});
-    return render_batch(job, effect, pages, run);
+    return render_batch(job, effect, pages, context);
   }
   report_other_pages(job.input, input.pages, job.reports.notice);
   if (numbered)
@@ -96,20 +100,20 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs, 
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "
                 "to a file");
-  return render_one(job, effect, input.still.get(), outputs, run);
+  return render_one(job, effect, input.still.get(), outputs, context);
 }
 
 JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& items,
-                     OutputSet& outputs, const Run& run) {
-  if (!effect.traits().reads_picture) return render_one(job, effect, nullptr, outputs, run);
+                     OutputSet& outputs, const Context& context) {
+  if (!effect.traits().reads_picture) return render_one(job, effect, nullptr, outputs, context);
   if (job.picture != nullptr) {
     if (job.shard || job.resume || (names_folder(job.output) && !job.animate))
       throw UsageError("--shard, --resume and a folder as output need an input that is a file");
-    return render_one(job, effect, open_still(job).get(), outputs, run);
+    return render_one(job, effect, open_still(job).get(), outputs, context);
   }
-  if (items.empty()) return render_file_input(job, effect, outputs, run);
-  if (is_folder(job.input) && !job.sequence) return render_batch(job, effect, items, run);
-  return render_numbered(job, effect, items, outputs, run);
+  if (items.empty()) return render_file_input(job, effect, outputs, context);
+  if (is_folder(job.input) && !job.sequence) return render_batch(job, effect, items, context);
+  return render_numbered(job, effect, items, outputs, context);
 }
 
 /// The files of a folder or a pattern, or none for any other input.
@@ -125,7 +129,7 @@ std::vector<Item> list_input(const Job& job) {
 
 }  // namespace
 
-JobResult run_job(Job job, Effect& effect, const Run& run) {
+JobResult run_job(Job job, Effect& effect, const Context& context) {
   if (job.output.empty()) throw UsageError("--output: the name is empty; give one");
   const std::vector<Item> items = list_input(job);
   job.reads.add(job.input == "-" ? "/dev/stdin" : job.input);
@@ -135,10 +139,10 @@ JobResult run_job(Job job, Effect& effect, const Run& run) {
       job.input != "-" && job.output != "-" && !std::filesystem::is_other(job.input, error);
   OutputSet outputs;
   const SavedRecipe saved(job, outputs);
-  JobResult result = render_any(job, effect, items, outputs, run);
+  JobResult result = render_any(job, effect, items, outputs, context);
   outputs.commit();
   saved.write_to_stream();
   return result;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

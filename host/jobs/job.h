@@ -6,13 +6,13 @@
 #include <optional>
 #include <string>
 
+#include "core/os/read_files.h"
 #include "effects/effect.h"
 #include "io/pictures.h"
 #include "io/recipe.h"
 #include "io/video/frame_source.h"
-#include "jobs/read_files.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 struct Shard {
   int index = 0;
@@ -29,6 +29,15 @@ struct FrameRange {
   [[nodiscard]] bool holds(int64_t number) const { return number >= first && number <= last; }
 };
 
+/// What kind of work a job turns out to be, which decides whether some flags apply.
+struct JobShape {
+  bool is_sequence = false;        ///< Its input is frames.
+  bool has_many = false;           ///< It writes many pictures or frames.
+  std::optional<Layout> layout{};  ///< Unless its pictures may differ.
+  std::string output{};            ///< Empty for a result in memory.
+  bool draws_marks = false;
+};
+
 /// What a job has to say while it runs.
 struct JobReports {
   /// For what does not stop the job: a stray file, a gap.
@@ -37,6 +46,8 @@ struct JobReports {
   Notice failure = ignore_notice;
   /// In place of the run's progress, for a stream of unknown length.
   std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
+  /// Before the work begins.
+  std::function<void(JobShape)> shape = [](const JobShape& /*shape*/) {};
 };
 
 /// Most members are the flags of the same name; docs/prints.md and docs/video.md explain them.
@@ -86,6 +97,6 @@ struct JobResult {
   int failures = 0;
 };
 
-JobResult run_job(Job job, Effect& effect, const Run& run);
+JobResult run_job(Job job, Effect& effect, const Context& context);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

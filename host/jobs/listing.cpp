@@ -8,7 +8,7 @@
 #include "io/formats.h"
 #include "jobs/outputs.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -162,4 +162,4 @@ std::string OutputNames::of(const Item& item) const {
   return fs::path(folder_) / fs::path(item.path).filename().replace_extension(".png");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

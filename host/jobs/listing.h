@@ -8,7 +8,7 @@
 #include "jobs/job.h"
 #include "jobs/names.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// A frame, or a picture of a batch.
 struct Item {
@@ -41,4 +41,4 @@ class OutputNames {
   std::string folder_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -6,7 +6,7 @@
 #include "io/digest.h"
 #include "io/pictures.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 /// FNV-1a of the file's bytes.
@@ -105,7 +105,7 @@ Parts gather_parts(const std::vector<std::string>& paths) {
 }
 
 void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
-                 const Run& run) {
+                 const Context& context) {
   const Decoding decoding{.cmyk = form.planes == 4};
   PictureFormat format = open_picture(parts.paths.front(), decoding)->format();
   format.size.height = 0;
@@ -136,11 +136,11 @@ void merge_parts(const Parts& parts, const PartForm& form, const std::string& ou
       source->read(row.data());
       if (repacker) repacker->write(row.data());
       if (!repacker) sink->write(row.data());
-      run.report(1.0 * ++done / format.size.height);
+      context.report(1.0 * ++done / format.size.height);
     }
   }
   sink->finish();
   outputs.commit();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -6,9 +6,9 @@
 
 #include "image/inker.h"
 #include "io/recipe.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// The version of a part's `[part]` table.
 inline constexpr int kPartFormat = 1;
@@ -36,6 +36,6 @@ struct PartForm {
 
 /// Joins them as a stream, into what one run would have written.
 void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
-                 const Run& run);
+                 const Context& context);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

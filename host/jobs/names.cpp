@@ -5,7 +5,7 @@
 
 #include "core/text.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 constexpr const char* kDigits = "0123456789";
@@ -92,4 +92,4 @@ bool comes_before(const std::string& a, const std::string& b) {
   return std::pair(sorting_key(a), a) < std::pair(sorting_key(b), b);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// A name with `%d` or `%04d` in its last part, in which `%%` is a per cent sign. It is never
 /// handed to printf.
@@ -38,4 +38,4 @@ std::optional<int64_t> last_number_in(const std::string& name);
 /// Orders runs of digits by value, so that 2 comes before 10.
 bool comes_before(const std::string& a, const std::string& b);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

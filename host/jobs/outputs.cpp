@@ -1,14 +1,12 @@
 #include "jobs/outputs.h"
 
-#include <fcntl.h>
-
 #include <cstring>
 #include <filesystem>
 
 #include "io/separations.h"
 #include "io/video/video.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 std::filesystem::path full_name(const std::string& name) {
@@ -90,7 +88,7 @@ SavedRecipe::SavedRecipe(const Job& job, OutputSet& outputs) : job_(job) {
   if (descriptor || kind == std::filesystem::file_type::character ||
       kind == std::filesystem::file_type::fifo) {
     stream_ = descriptor ? Descriptor::copy_of(*descriptor)
-                         : Descriptor(open(path.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
+                         : Descriptor::opened(path, Descriptor::Access::stream);
     if (!stream_) fail_to_save(path, errno);
     return;
   }
@@ -105,4 +103,4 @@ void SavedRecipe::write_to_stream() const {
     fail_to_save(*job_.save_config, error);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -9,7 +9,7 @@
 #include "jobs/job.h"
 #include "jobs/names.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// The pattern in an output's name, unless the name is that of a video or a folder.
 std::optional<NamePattern> output_pattern(const std::string& output);
@@ -44,4 +44,4 @@ class SavedRecipe {
   Descriptor stream_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

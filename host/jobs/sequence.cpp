@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/text.h"
+#include "core/threads.h"
 #include "io/digest.h"
 #include "jobs/frame_pacer.h"
 #include "jobs/frame_writer.h"
@@ -12,7 +13,7 @@
 #include "jobs/still.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 /// Frames from files or from a stream.
@@ -31,9 +32,18 @@ struct FrameInput {
 
 constexpr int kMostSideBySide = 8;
 
-ItemPlan plan_runs(const Job& job, std::span<const Item> items, int64_t frames) {
+/// `decode` gives a frame out of its turn, if it can.
+ItemPlan plan_segments(const Job& job, const Effect& effect, const Context& context,
+                       const std::function<bool(int64_t place, Raster& frame)>& decode) {
   const FramePacer pacer(job);
-  return {items, frames, pacer.run_length(), pacer.lead_in()};
+  const auto draw_alone = [&, decode](int64_t place, RowSink& sink) {
+    Raster frame;
+    if (!decode(place, frame)) return false;
+    RasterSource source(frame);
+    render_picture(job, *effect.twin(), &source, sink, {effect.layout()}, context.part(0, 0));
+    return true;
+  };
+  return {{}, 0, pacer.segment_length(), pacer.lead_in(), draw_alone};
 }
 
 /// Decodes a frame while the one before is rendered and the one before that is written.
@@ -49,26 +59,27 @@ class SequenceRenderer {
         lead_in_(work.lead_in),
         pacer_(job) {}
 
-  JobResult render_all(const Run& whole) {
-    Run run = whole;
-    run.progress = {};
+  JobResult render_all(const Context& whole) {
+    job_.reports.shape({true, true, fit_layout(effect_.layout(), &input_.format)});
+    Context context = whole;
+    context.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
-    if (!job_.budget_given) run.memory = default_for_frames(run, ample);
+    if (!job_.budget_given) context.memory = default_for_frames(context, ample);
     // One thread in four decodes, and another encodes, where there is memory to spare.
     const int side_by_side =
-        run.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
+        context.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
     writer_.encode_side_by_side(side_by_side);
     const int ahead = input_.is_files ? side_by_side : 1;
-    run.reserved += ahead * input_.bytes + (ahead + 1) * input_.format.bytes();
+    context.reserved += ahead * input_.bytes + (ahead + 1) * input_.format.bytes();
     // A frame that carries on takes about a third of a still's time. A stream may be of any length.
     const double length = input_.count > 0 ? static_cast<double>(input_.count) : 1e6;
     announce_effort(effect_, &input_.format,
                     length / (job_.coherence > 0 ? 3 : 1) / job_.shard.value_or(Shard()).count,
-                    job_.can_repeat, run);
+                    job_.can_repeat, context);
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
-    if (resting_memory(run) > run.memory)
-      render(InputFrame{Item(), Raster{input_.format}}, pacer_.first_pass(), run);
+    if (resting_memory(context) > context.memory)
+      render(InputFrame{Item(), Raster{input_.format}}, pacer_.first_task(), context);
     int64_t total = 0;
     for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
     scanned_to_ = 0;
@@ -87,14 +98,13 @@ class SequenceRenderer {
       InputFrame& frame = frames[(done - 1) % std::ssize(frames)];
       reader.start(read_next);
       frame.decoder->wait();
-      render(frame, pacer_.pass_for(frame.raster, frame.place, share_.is_witness(frame.place)),
-             run);
+      render(frame, pacer_.task_for(frame.raster, frame.place), context);
       if (share_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
       if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
       if (done > total) job_.reports.frames_done(done);
       reader.wait();
     }
-    return {writer_.name(), writer_.finish()};
+    return writer_.finish();
   }
 
  private:
@@ -106,8 +116,8 @@ class SequenceRenderer {
     std::unique_ptr<Background> decoder = std::make_unique<Background>();
   };
 
-  /// A frame is rendered if it or a later one is to be written, in its run or in the run that it
-  /// leads into. It is asked of places in their order.
+  /// A frame is rendered if it or a later one is to be written, in its segment or in the segment
+  /// that it leads into. It is asked of places in their order.
   bool is_needed(int64_t place) {
     const int64_t end = pacer_.end_of_influence(place);
     for (scanned_to_ = std::max(scanned_to_, place); wanted_ < place && scanned_to_ < end;
@@ -119,12 +129,12 @@ class SequenceRenderer {
     return wanted_ >= place;
   }
 
-  /// Keeps the digests of the hand that this frame is in, and of the one that it leads into.
+  /// Records the digests of this frame's block, and of the one that it leads into.
   void add_to_digests(int64_t place) {
-    const int64_t hand = share_.hand_length();
-    if (place % hand == 0) source_ = std::exchange(next_source_, 0);
+    const int64_t block = share_.block_length();
+    if (place % block == 0) source_ = std::exchange(next_source_, 0);
     source_ = input_.digest(place, source_);
-    const int64_t step = (place + lead_in_) % hand;
+    const int64_t step = (place + lead_in_) % block;
     if (step < lead_in_) next_source_ = input_.digest(place, step == 0 ? 0 : next_source_);
   }
 
@@ -132,9 +142,9 @@ class SequenceRenderer {
   bool read_from(int64_t place, InputFrame& frame) {
     for (std::optional<Item> item; (item = input_.item(place)) && input_.advance(); ++place) {
       const bool needed = is_needed(place);
-      const bool dealt = share_.is_dealt(place) || share_.is_dealt(place + lead_in_);
+      const bool is_own = share_.is_in_shard(place) || share_.is_in_shard(place + lead_in_);
       if (needed ? share_.digests() != Share::Digests::none
-                 : dealt && share_.digests() == Share::Digests::of_all) {
+                 : is_own && share_.digests() == Share::Digests::of_all) {
         add_to_digests(place);
         if (!share_.confirm_source(place, *item, source_)) {
           throw CannotResume("frame " + std::to_string(item->number) + " of " + job_.input +
@@ -152,10 +162,10 @@ class SequenceRenderer {
     return false;
   }
 
-  void render(const InputFrame& frame, Pass pass, const Run& run) {
+  void render(const InputFrame& frame, RenderTask task, const Context& context) {
     RasterSource source(frame.raster);
-    pass.layout = effect_.layout();
-    render_picture(job_, effect_, &source, writer_.next(frame.item), pass, run);
+    task.layout = effect_.layout();
+    render_picture(job_, effect_, &source, writer_.next(frame.item), task, context);
   }
 
   const Job& job_;
@@ -168,8 +178,8 @@ class SequenceRenderer {
   bool ended_ = false;
   uint64_t source_ = 0;
   uint64_t next_source_ = 0;
-  int64_t scanned_to_ =
-      0;  ///< In the search for wanted frames, of which `wanted_` is the last found.
+  /// In the search for wanted frames, of which `wanted_` is the last found.
+  int64_t scanned_to_ = 0;
   int64_t wanted_ = -1;
 };
 
@@ -208,12 +218,10 @@ void refuse_cmyk_video(const Job& job) {
 }
 
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
-                          OutputSet& outputs, const Run& run) {
+                          OutputSet& outputs, const Context& context) {
   report_gaps(job, items);
   const auto first = open_picture(items.front().path, job.decoding);
   const PictureFormat format = first->format();
-  const ItemPlan work = plan_runs(job, items, 0);
-  FrameWriter writer(job, work, {}, {}, outputs);
   const FrameInput input{
       format,
       std::ssize(items),
@@ -237,11 +245,17 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
         frame.format.pixel_aspect = format.pixel_aspect;
       },
       true};
-  return SequenceRenderer(job, effect, work, input, writer).render_all(run);
+  ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
+    input.decode(place, frame);
+    return true;
+  });
+  work.items = items;
+  FrameWriter writer(job, work, {}, {}, outputs);
+  return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }
 
 JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video, OutputSet& outputs,
-                       const Run& run) {
+                       const Context& context) {
   refuse_cmyk_video(job);
   const std::unique_ptr<Effect> deeper = effect_for_depth(job, video.video());
   Effect& effect = deeper ? *deeper : usual_effect;
@@ -254,12 +268,25 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
     written.pixel_aspect = {1, 1};
   }
   const FrameRange range = job.frames.value_or(FrameRange());
-  const ItemPlan work = plan_runs(job, {}, video.frame_count());
+  // A pipe can give only its first frame out of turn, by reaching it early.
+  bool is_early = false;
+  ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
+    const Input again = place > 0 && job.can_repeat
+                            ? open_input(InputFile(job.input), {job.decoding, Expectation::frames,
+                                                                effect.traits().needs_only_luma})
+                            : Input();
+    is_early = place == 0 && video.advance();
+    bool found = is_early || again.frames != nullptr;
+    for (int64_t i = 0; again.frames && found && i <= place; ++i) found = again.frames->advance();
+    if (found) (again.frames ? *again.frames : video).copy_to(frame);
+    return found;
+  });
+  work.frames = video.frame_count();
   FrameWriter writer(
       job, work, written,
       {video.media(), range.first, range.last < INT64_MAX ? range.last - range.first + 1 : 0},
       outputs);
-  // With one endless run, every shard but the first has nothing to do, and would look for ever.
+  // With one endless segment, every shard but the first has nothing to do, and would look for ever.
   const bool idle = job.coherence > 0 && job.keyframe == 0 && job.shard && job.shard->index > 0;
   const FrameInput input{format,
                          std::min(video.frame_count() - 1, range.last) + 1,
@@ -268,13 +295,13 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                            return place <= range.last && !idle ? std::optional(Item{place})
                                                                : std::nullopt;
                          },
-                         [&] { return video.advance(); },
+                         [&] { return std::exchange(is_early, false) || video.advance(); },
                          [&](int64_t /*place*/, uint64_t before) { return video.digest(before); },
                          [&](int64_t /*place*/, Raster& frame) {
                            video.copy_to(frame);
                            frame.format.pixel_aspect = format.pixel_aspect;
                          }};
-  return SequenceRenderer(job, effect, work, input, writer).render_all(run);
+  return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -7,15 +7,15 @@
 #include "jobs/job.h"
 #include "jobs/listing.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// A video joins `outputs`.
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
-                          OutputSet& outputs, const Run& run);
+                          OutputSet& outputs, const Context& context);
 JobResult render_video(const Job& job, Effect& effect, FrameSource& video, OutputSet& outputs,
-                       const Run& run);
+                       const Context& context);
 
 /// Throws a UsageError if the job would read a video as CMYK.
 void refuse_cmyk_video(const Job& job);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -4,7 +4,7 @@
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 std::unique_ptr<RowSource> open_still(const Job& job) {
   if (job.picture != nullptr)
@@ -12,25 +12,25 @@ std::unique_ptr<RowSource> open_still(const Job& job) {
   return job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
 }
 
-void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink, Pass pass,
-                    const Run& run) {
-  pass.layout.traced = sink.wants_level_set();
-  if (source == nullptr || !job.keep_alpha) return effect.render(source, sink, pass, run);
-  if (pass.layout.traced && effect.traits().draws_marks && source->format().has_alpha())
+void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink,
+                    RenderTask task, const Context& context) {
+  task.layout.traced = sink.wants_level_set();
+  if (source == nullptr || !job.keep_alpha) return effect.render(source, sink, task, context);
+  if (task.layout.traced && effect.traits().draws_marks && source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
   with_kept_alpha(
-      *source, sink, pass.layout, run.scratch,
-      [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, pass, run); });
+      *source, sink, task.layout, context.scratch,
+      [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, task, context); });
 }
 
 bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,
-                     bool can_repeat, const Run& run) {
-  return run.backend->expect(
+                     bool can_repeat, const Context& context) {
+  return context.backend->expect(
       {pictures * effect.effort(fit_layout(effect.layout(), source)), can_repeat});
 }
 
 std::string render_part(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
-                        const Run& run) {
+                        const Context& context) {
   const Shard& shard = *job.shard;
   const std::string extension = extension_of(job.output);
   if (!effect.traits().draws_marks) {
@@ -55,8 +55,8 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
   std::string name = part_name(job.output, shard);
   const auto sink = create_output(job, name, recipe, outputs);
   announce_shard(job);
-  render_picture(job, effect, source, *sink, {layout}, run);
+  render_picture(job, effect, source, *sink, {layout}, context);
   return name;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

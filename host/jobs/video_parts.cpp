@@ -10,7 +10,7 @@
 #include "io/video/pieces.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 constexpr std::string_view kLabelStart = "morphogen,";
@@ -144,4 +144,4 @@ void merge_video_parts(const std::vector<std::string>& paths, const std::string&
   outputs.commit();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -7,7 +7,7 @@
 
 #include "io/video/frame_source.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// The version of a video part's label.
 inline constexpr int kVideoPartFormat = 1;
@@ -32,4 +32,4 @@ std::string label_of(const VideoPart& part);
 void merge_video_parts(const std::vector<std::string>& paths, const std::string& output,
                        const Notice& notice);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

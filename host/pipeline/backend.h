@@ -11,7 +11,7 @@
 #include "core/stage_times.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 // Only declared, so that code which passes a back end along need not know every stage.
 class Executor;
@@ -30,19 +30,25 @@ struct Effort {
   bool can_repeat = true;  ///< Whether it could be run again from its start.
 };
 
+/// What a back end is, for code that must tell them apart.
+struct Capabilities {
+  bool is_cpu = false;        ///< The fast one, of which each thread may have a share.
+  bool is_plain = false;      ///< Work that is no stage is to take its plain twin too.
+  bool packs_states = false;  ///< It keeps a bit for each cell of a state, and not a byte.
+  bool weighs_jobs = false;   ///< It would like to be told what to expect.
+  bool has_fallback = false;  ///< A job that ends in a Shortfall will be run again on the CPU.
+};
+
 class Backend {
  public:
   virtual ~Backend() = default;
 
   /// For people: the back end's name, and what it runs on.
   [[nodiscard]] virtual std::string description() const = 0;
-  [[nodiscard]] virtual bool packs_states() const { return false; }
+  [[nodiscard]] virtual Capabilities capabilities() const { return {}; }
 
   /// Returns whether a device has begun to start, which the other calls then wait for.
   virtual bool expect(const Effort& /*effort*/) { return false; }
-
-  /// Whether the job will be run again on the CPU if it ends in a Shortfall.
-  [[nodiscard]] virtual bool has_fallback() const { return false; }
 
   /// The height of band that it works fastest on.
   [[nodiscard]] virtual int preferred_band(const Graph& graph) const = 0;
@@ -56,12 +62,6 @@ class Backend {
 
   /// The bytes read and written in a second by a large copy within its memory, at best.
   [[nodiscard]] virtual double copy_bandwidth() = 0;
-
-  /// The furthest that a sum found by FFT has been from a whole number, if there has been one.
-  [[nodiscard]] virtual std::optional<double> worst_miss() const { return std::nullopt; }
-
-  /// Whether colour growth, which is no stage, is to take its plain twin.
-  [[nodiscard]] virtual bool grows_plainly() const { return false; }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -4,7 +4,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 int64_t process_memory(int threads) {
   constexpr int64_t kProgramBytes = int64_t{20} << 20;
@@ -12,13 +12,13 @@ int64_t process_memory(int threads) {
   return kProgramBytes + threads * kThreadBytes;
 }
 
-int64_t resting_memory(const Run& run) {
-  return run.reserved + run.backend->overhead() + process_memory(thread_count());
+int64_t resting_memory(const Context& context) {
+  return context.reserved + context.backend->overhead() + process_memory(thread_count());
 }
 
-void require_memory(const Run& run, int64_t needed) {
-  needed = std::max(needed, run.least_memory);
-  if (needed > run.memory) throw BudgetTooSmall(run.memory, needed);
+void require_memory(const Context& context, int64_t needed) {
+  needed = std::max(needed, context.least_memory);
+  if (needed > context.memory) throw BudgetTooSmall(context.memory, needed);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -9,21 +9,21 @@
 
 #include "pipeline/backend.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 enum class Convolution : uint8_t { automatic, direct, fft };
 
 struct CudaDevice {
   int index = 0;
   std::string name;
-  std::string details;  ///< Compute capability and memory.
-  std::string problem;  ///< Why it cannot be used, and what to do; empty if it can.
+  std::string details;                 ///< Compute capability and memory.
+  std::optional<Shortfall> problem{};  ///< Why it cannot be used.
 };
 
 struct CudaInventory {
   std::string versions;
   std::vector<CudaDevice> devices;
-  std::string problem;  ///< Why there are no devices, and what to do.
+  std::optional<Shortfall> problem;  ///< Why there are no devices.
 };
 
 struct CudaModule {
@@ -37,10 +37,11 @@ struct CudaModule {
 /// An allowance of the host's memory for the driver's context and cuFFT, which no call reports.
 inline constexpr int64_t kDriverBytes = int64_t{320} << 20;
 
-inline constexpr const char* kMissingDriver =
-    "the NVIDIA driver is missing (no libcuda.so.1); install driver 580 or later";
+inline Shortfall missing_driver() {
+  return {"", "the NVIDIA driver is missing (no libcuda.so.1)", "install driver 580 or later"};
+}
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline
 
 extern "C" __attribute__((visibility("default"))) const morphogen::CudaModule*
 morphogen_cuda_module();

@@ -6,7 +6,7 @@
 #include "pipeline/backend.h"
 #include "pipeline/plan.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 /// Rows on their way between a ring and its copy on the host, which has the same shape.
 struct Transfer {
@@ -37,12 +37,16 @@ class Executor {
   virtual void start_download(std::span<const Transfer> /*transfers*/) {}
   /// Waits for the oldest download; at most two are under way. Throws unless its pixels are exact.
   virtual void await_download() {}
-  /// Copies to the host, once all work is done.
+  /// These copy to the host and from it, once all work is done.
   virtual void read(void* to, const void* from, size_t bytes) { std::memcpy(to, from, bytes); }
+  virtual void write(void* to, const void* from, size_t bytes) { std::memcpy(to, from, bytes); }
+
+  /// The furthest that a sum found by FFT has been from a whole number, if there has been one.
+  [[nodiscard]] virtual std::optional<double> worst_fft_miss() const { return std::nullopt; }
 
   /// Adds the time of later work to `times`, or with null stops. It is all there after the next
   /// call.
   virtual void time_stages(StageTimes* times) = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 namespace {
 
 class Recorder final : public Ports {
@@ -95,6 +95,37 @@ void Graph::add(const Stage& stage) {
   }
 }
 
+void Graph::repeat(int iterations, LoopBody body) {
+  programs_.back().push_back(
+      {.kind = Entry::Kind::loop, .iterations = iterations, .body = std::move(body)});
+}
+
+int Graph::iterations(int program) const {
+  int count = 0;
+  for (const Entry& entry : programs_.at(program)) count += entry.iterations;
+  return count;
+}
+
+Graph Graph::emptied() const {
+  Graph graph(grid_, edge_x_);
+  graph.planes_ = planes_;
+  graph.tables_ = tables_;
+  graph.kept_ = kept_;
+  return graph;
+}
+
+Graph Graph::unrolled() const {
+  Graph flat = emptied();
+  for (const std::vector<Entry>& program : programs_) {
+    if (&program != &programs_.front()) flat.next_program();
+    for (const Entry& entry : program) {
+      if (entry.kind != Entry::Kind::loop) flat.programs_.back().push_back(entry);
+      for (int i = 0; i < entry.iterations; ++i) entry.body(flat, i);
+    }
+  }
+  return flat;
+}
+
 void Graph::input(std::span<const Plane> planes) {
   Entry entry{
       .kind = Entry::Kind::input, .domain = planes.front().id, .columns = planes.front().width};
@@ -133,4 +164,4 @@ Size Graph::step_reach() const {
   return reach;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

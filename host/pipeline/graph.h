@@ -1,13 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "stages/stage.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 struct PlaneInfo {
   Size size;
@@ -27,17 +28,24 @@ struct Port {
   Reach reach{};
 };
 
-/// A stage in a graph; or where rows come from the host, or go to it.
+class Graph;
+/// Adds the stages of one iteration of a loop. They count from 0.
+using LoopBody = std::function<void(Graph& graph, int iteration)>;
+
+/// A stage or a loop in a graph; or where rows come from the host, or go to it. A load and a store
+/// bring a plane from the pass before, and leave it for the next.
 struct Entry {
-  enum class Kind : uint8_t { stage, input, output };
+  enum class Kind : uint8_t { stage, loop, input, output, load, store };
 
   Kind kind = Kind::stage;
   Stage stage{};
   std::vector<Port> ports{};
   int domain = -1;  ///< The plane whose positions are the entry's.
   int columns = 0;
-  Range rows{};  ///< For an output, those that are wanted.
+  Range rows{};  ///< For an output or a store, those that are wanted.
   bool is_step = false;
+  int iterations = 0;  ///< For a loop.
+  LoopBody body{};
 };
 
 struct Table {
@@ -86,6 +94,10 @@ class Graph {
   }
 
   void add(const Stage& stage);
+  /// Adds a loop. The body is called later, and maybe many times for an iteration, so it must
+  /// capture by value and make no table. An iteration may have planes of its own; what it hands on
+  /// goes in planes that were made before the loop.
+  void repeat(int iterations, LoopBody body);
   /// Planes of one size, whose rows a `PlaneSource` gives. A program has at most one such group.
   void input(std::span<const Plane> planes);
 
@@ -108,6 +120,11 @@ class Graph {
   [[nodiscard]] Range rows_needed(const Entry& entry, const Port& port, Range rows) const;
   [[nodiscard]] Range columns_needed(const Entry& entry, const Port& port, Range columns) const;
 
+  /// The iterations of all a program's loops together.
+  [[nodiscard]] int iterations(int program) const;
+  /// The same graph with its loops written out, which is what a `Plan` takes.
+  [[nodiscard]] Graph unrolled() const;
+
   /// A stage with its ports, as `add` records it.
   [[nodiscard]] Entry entry_of(const Stage& stage) const;
 
@@ -128,6 +145,10 @@ class Graph {
   [[nodiscard]] Size step_reach() const;
 
  private:
+  friend class Passes;
+
+  /// With the same planes and tables, and no entries.
+  [[nodiscard]] Graph emptied() const;
   BytePlane make(const PlaneInfo& info);
   [[nodiscard]] Cell finer_by(const Entry& entry, const Port& port) const;
 
@@ -139,4 +160,4 @@ class Graph {
   std::vector<std::shared_ptr<const void>> kept_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -1,238 +1,122 @@
 #include "pipeline/pipeline.h"
 
-#include <algorithm>
-
-#include "core/threads.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 namespace {
 
-int64_t host_bytes(const Plan& plan, const Backend& backend) {
-  return plan.own_bytes() + backend.footprint(plan);
-}
+/// The iterations in a pass. With more, planning would take long and storing costs nothing by
+/// comparison; with fewer, storing would take most of the time.
+constexpr int kMostInPass = 256;
+constexpr int kFewestInPass = 8;
 
-/// For progress: a step or a finished pixel takes about this many times as long as a plain stage.
-constexpr int64_t kHeavyWork = 6;
+struct LoopSizes {
+  int longest = 0;
+  int64_t unrolled_bytes = 0;  ///< Roughly.
+};
 
-int64_t work_of(const Entry& entry, Range rows) {
-  return int64_t{entry.columns} * rows.size() *
-         (entry.is_step || entry.kind == Entry::Kind::output ? kHeavyWork : 1);
+LoopSizes loop_sizes(const Graph& graph) {
+  constexpr int kEntriesInIteration = 6;
+  LoopSizes sizes;
+  for (const std::vector<Entry>& program : graph.programs()) {
+    for (const Entry& entry : program) {
+      sizes.longest = std::max(sizes.longest, entry.iterations);
+      sizes.unrolled_bytes += kEntryBytes * kEntriesInIteration * entry.iterations;
+    }
+  }
+  return sizes;
 }
 
 }  // namespace
 
-/// One run of one program. It gives each stage its memory as it comes up.
-class Pipeline::Pass final : private Ports {
- public:
-  Pass(Pipeline& pipeline, const Schedule& schedule, PlaneSource* source, PlaneSink& sink,
-       const Run& run, FrameValues frame)
-      : pipeline_(pipeline),
-        executor_(*pipeline.executor_),
-        schedule_(schedule),
-        source_(source),
-        sink_(sink),
-        run_(run),
-        frame_(frame) {}
-
-  void run() {
-    const std::vector<Entry>& entries = schedule_.entries();
-    int64_t total = 0;
-    schedule_.for_each_operation([&](int index, Range rows) {
-      total += work_of(entries[index], rows);
-      if (entries[index].kind != Entry::Kind::input) return;
-      input_pieces_.push_back(rows);
-      if (inputs_.empty())
-        for (const Port& port : entries[index].ports)
-          inputs_.push_back(pipeline_.host_planes_[port.plane].as<int16_t>());
-    });
-    for (const Port& port : entries.back().ports)
-      outputs_.push_back(pipeline_.host_planes_[port.plane]);
-    downloaded_.resize(outputs_.size());
-    if (source_ != nullptr) read_ahead();
-
-    int64_t done = 0;
-    schedule_.for_each_operation([&](int index, Range rows) {
-      const Entry& entry = entries[index];
-      if (entry.kind == Entry::Kind::input) take_input(entry, rows);
-      if (entry.kind == Entry::Kind::stage) run_stage(entry, rows);
-      if (entry.kind == Entry::Kind::output) give_output(index, rows);
-      done += work_of(entry, rows);
-      run_.report(static_cast<double>(done) / static_cast<double>(total));
-    });
-    write_downloaded();
-    reader_.wait();
-    writer_.wait();
-  }
-
- private:
-  BytePlane on_plane(const BytePlane& plane, Use /*use*/, const Reach& /*reach*/) override {
-    return pipeline_.planes_[plane.id];
-  }
-  const void* on_table(const void* values, size_t /*bytes*/, bool /*counted*/) override {
-    return pipeline_.tables_.at(values);
-  }
-  void takes(FrameValues& frame) override { frame = frame_; }
-
-  void run_stage(const Entry& entry, Range rows) {
-    Stage stage = entry.stage;
-    std::visit([this](auto& chosen) { chosen.declare(*this); }, stage);
-    executor_.run(stage, {{0, entry.columns}, rows});
-    for (const Port& port : entry.ports) {
-      if (run_.inspect && (port.use == Use::write || port.use == Use::update))
-        show(name_of(stage), port.plane, rows);
-    }
-  }
-
-  void show(const char* stage, int id, Range rows) const {
-    const PlaneInfo& info = pipeline_.graph_.planes()[id];
-    BytePlane plane = pipeline_.planes_[id];
-    std::vector<uint8_t> copy(ring_bytes(plane));
-    executor_.read(copy.data(), plane.data, copy.size());
-    plane.data = copy.data();
-    const auto width = static_cast<int>(info.row_bytes / info.value_bytes);
-    std::vector<int16_t> values;
-    run_plainly(
-        [&](int x, int y) {
-          values.push_back(info.value_bytes == 2 ? plane.as<int16_t>().at(x, y)
-                           : info.is_state && pipeline_.plan_->packs_states
-                               ? plane.at(x / 8, y) >> (x % 8) & 1
-                               : plane.at(x, y));
-        },
-        {{0, width}, rows});
-    run_.inspect(stage, {{0, width}, rows}, values);
-  }
-
-  void read_ahead() {
-    if (next_input_ == input_pieces_.size()) return reader_.start([this] { source_->finish(); });
-    reader_.start([this, rows = input_pieces_[next_input_++]] { source_->read(inputs_, rows); });
-  }
-
-  void take_input(const Entry& entry, Range rows) {
-    reader_.wait();
-    std::vector<Transfer> transfers;
-    for (const Port& port : entry.ports)
-      transfers.push_back(
-          {pipeline_.planes_[port.plane], pipeline_.host_planes_[port.plane], rows});
-    executor_.upload(transfers);
-    read_ahead();
-  }
-
-  /// A piece is waited for only once the next has been started, so that a device never waits for
-  /// the host.
-  void give_output(int index, Range rows) {
-    const Entry& entry = schedule_.entries()[index];
-    std::vector<Transfer> transfers;
-    for (int p = 0; p < std::ssize(entry.ports); ++p) {
-      // The host still has what it gave.
-      if (const int producer = schedule_.producer(index, p);
-          producer >= 0 && schedule_.entries()[producer].kind == Entry::Kind::input)
-        continue;
-      const Range needed =
-          pipeline_.graph_.rows_needed(entry, entry.ports[p], rows).clipped(outputs_[p].height);
-      transfers.push_back({pipeline_.planes_[entry.ports[p].plane],
-                           outputs_[p],
-                           {std::max(needed.begin, downloaded_[p]), needed.end}});
-      downloaded_[p] = needed.end;
-    }
-    executor_.start_download(transfers);
-    write_downloaded();
-    downloading_ = rows;
-  }
-
-  void write_downloaded() {
-    if (downloading_.empty()) return;
-    executor_.await_download();
-    writer_.start([this, rows = downloading_] { sink_.write(outputs_, rows); });
-  }
-
-  Pipeline& pipeline_;
-  Executor& executor_;
-  const Schedule& schedule_;
-  PlaneSource* source_;
-  PlaneSink& sink_;
-  const Run& run_;
-  FrameValues frame_;
-  std::vector<Plane> inputs_;
-  std::vector<Range> input_pieces_;
-  size_t next_input_ = 0;
-  std::vector<BytePlane> outputs_;
-  std::vector<int> downloaded_;
-  Range downloading_;
-  Background reader_;
-  Background writer_;
-};
-
-std::vector<Tiling> Pipeline::tilings(const Run& run) const {
-  std::vector<Tiling> all{
-      {round_up(run.tile > 0 ? run.tile : run.backend->preferred_band(graph_), kRowAlignment),
-       run.tile}};
-  while (all.back().band > kRowAlignment)
-    all.push_back({round_up(all.back().band / 2, kRowAlignment), run.tile});
-  return all;
+BandRunner& Pipeline::whole() const {
+  return whole_ ? *whole_ : whole_.emplace(graph_.unrolled());
 }
 
-int64_t Pipeline::least_bytes(const Run& run) const {
-  return host_bytes(Plan(graph_, {kRowAlignment, run.tile}, run.backend->packs_states()),
-                    *run.backend);
+void Pipeline::release() {
+  if (whole_) whole_->release();
+  store_.reset();
 }
 
-void Pipeline::prepare(const Run& run, int64_t other_bytes) {
-  const int64_t others = resting_memory(run) + other_bytes;
-  if (executor_ && std::max(others + bytes_, run.least_memory) <= run.memory) return;
-  release();
+void Pipeline::prepare(const Context& context, int64_t other_bytes) {
+  store_.reset();
+  const LoopSizes loops = loop_sizes(graph_);
+  if (loops.longest <= kFewestInPass) return whole().prepare(context, other_bytes);
   int64_t least = INT64_MAX;
-  const std::vector<Tiling> choices = tilings(run);
-  for (const Tiling& tiling : choices) {
-    bytes_ = host_bytes(plan_.emplace(graph_, tiling, run.backend->packs_states()), *run.backend);
-    least = std::min(least, others + bytes_);
-    if (std::max(others + bytes_, run.least_memory) > run.memory) continue;
+  // Even to find that one sweep does not fit, its entries must.
+  constexpr int64_t kNegligibleBytes = int64_t{8} << 20;
+  if (loops.longest <= kMostInPass &&
+      loops.unrolled_bytes < std::max(kNegligibleBytes, context.memory - resting_memory(context))) {
     try {
-      return start(*run.backend);
+      return whole().prepare(context, other_bytes);
+    } catch (const BudgetTooSmall& refusal) {
+      least = refusal.needed();
     } catch (const OutOfDeviceMemory&) {
-      if (&tiling == &choices.back()) throw;
+      // A pass needs less of that too.
     }
   }
-  require_memory(run, least);
-  throw OutOfDeviceMemory(
-      "--memory: no band fits both the budget and the device; give a larger budget");
+  whole_.reset();
+  prepare_passes(context, other_bytes, least);
 }
 
-void Pipeline::start(Backend& backend) {
-  auto executor = backend.begin(*plan_);
-  std::vector<std::pair<void*, void*>> blocks;
-  for (const auto& [bytes, crosses] : plan_->blocks) {
-    void* block = executor->allocate(bytes);
-    blocks.emplace_back(block, crosses ? executor->host_copy_of(block, bytes) : nullptr);
+void Pipeline::prepare_passes(const Context& context, int64_t other_bytes, int64_t least) {
+  int64_t widest = 0;
+  for (const PlaneInfo& plane : graph_.planes())
+    widest = std::max<int64_t>(widest, plane.on_grid ? ring_pitch(plane, false) : 0);
+  beside_a_pass_ = other_bytes + PlaneStore::kBufferBytes + widest;
+  const int64_t room = context.memory - resting_memory(context) - beside_a_pass_;
+  for (int iterations = kMostInPass; iterations >= kFewestInPass; iterations /= 2) {
+    passes_.emplace(graph_, iterations);
+    using enum BandRunner::Band;
+    pass_bytes_ = bytes_of_passes(iterations > kFewestInPass ? preferred : lowest, context);
+    if (pass_bytes_ <= room) break;
   }
-  planes_.clear();
-  host_planes_.clear();
-  for (const auto& [shape, block] : plan_->rings) {
-    planes_.emplace_back(shape).data =
-        block < 0 ? nullptr : static_cast<uint8_t*>(blocks[block].first);
-    host_planes_.emplace_back(shape).data =
-        block < 0 ? nullptr : static_cast<uint8_t*>(blocks[block].second);
-  }
-  for (const Table& table : graph_.tables())
-    tables_[table.values] = executor->share(table.values, table.bytes);
-  executor_ = std::move(executor);
+  if (pass_bytes_ > room || context.least_memory > context.memory)
+    require_memory(context, std::min(least, context.memory - room + pass_bytes_));
+  const int64_t stored = passes_->stored_bytes(context.backend->capabilities().packs_states);
+  const bool in_memory = stored <= std::min(room - pass_bytes_, room / 2);
+  store_.emplace(context.spill(in_memory ? INT64_MAX : 0));
+  beside_a_pass_ += in_memory ? stored : 0;
 }
 
-void Pipeline::run(PlaneSource* source, PlaneSink& sink, const Run& run, int program,
+int64_t Pipeline::bytes_of_passes(BandRunner::Band band, const Context& context) const {
+  int64_t most = 0;
+  for (int program = 0; program < std::ssize(graph_.programs()); ++program) {
+    size_t entries_before = 0;
+    for (int index = 0; index < passes_->count(program); ++index) {
+      Graph pass = passes_->pass(program, index);
+      // Those in the middle of a loop are all alike.
+      const size_t entries = pass.programs().front().size();
+      if (std::exchange(entries_before, entries) != entries)
+        most = std::max(most, BandRunner(std::move(pass)).bytes_at(band, context));
+    }
+  }
+  return most;
+}
+
+void Pipeline::run(PlaneSource* source, PlaneSink& sink, const Context& context, int program,
                    FrameValues frame) {
-  try {
-    executor_->time_stages(run.stage_times);
-    Pass(*this, plan_->schedules.at(program), source, sink, run, frame).run();
-    executor_->time_stages(nullptr);
-  } catch (...) {
-    // A device may be left with work and transfers half done.
-    release();
-    throw;
+  if (!store_) return whole_->run(source, sink, context, program, frame, nullptr);
+  const double count = passes_->count(program);
+  for (int index = 0; index < count; ++index) {
+    BandRunner pass(passes_->pass(program, index));
+    pass.prepare(context, beside_a_pass_);
+    pass.run(index == 0 ? source : nullptr, sink, context.part(index / count, (index + 1) / count),
+             0, frame, &*store_);
   }
 }
 
 Cell margin_of(const Graph& graph) {
-  return Schedule(graph, 0, kRowAlignment).margin();
+  if (loop_sizes(graph).longest <= kMostInPass)
+    return Schedule(graph.unrolled(), 0, kRowAlignment).margin();
+  const Passes passes(graph, kMostInPass);
+  Cell sum;
+  for (int index = 0; index < passes.count(0); ++index) {
+    const Cell margin = Schedule(passes.pass(0, index), 0, kRowAlignment).margin();
+    sum = {std::min(sum.x + margin.x, Span::kAnywhere),
+           std::min(sum.y + margin.y, Span::kAnywhere)};
+  }
+  return sum;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

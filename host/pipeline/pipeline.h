@@ -1,54 +1,50 @@
 #pragma once
 
-#include <cstdint>
-#include <memory>
-#include <optional>
-#include <unordered_map>
-#include <vector>
+#include "pipeline/band_runner.h"
 
-#include "image/planes.h"
-#include "pipeline/executor.h"
-#include "pipeline/run.h"
+namespace morphogen::inline pipeline {
 
-namespace morphogen {
-
-/// A graph on a back end, within a run's memory. It keeps its memory from one picture to the next.
+/// A graph on a back end, within a run's memory: in one sweep if that fits, and otherwise in
+/// passes. It keeps its memory from one picture to the next.
 class Pipeline {
  public:
   explicit Pipeline(Graph graph) : graph_(std::move(graph)) {}
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
 
-  /// What it takes at the lowest band, and as it is now.
-  [[nodiscard]] int64_t least_bytes(const Run& run) const;
-  [[nodiscard]] int64_t bytes() const { return executor_ ? bytes_ : 0; }
+  /// What one sweep takes at the lowest band, and what it holds now.
+  [[nodiscard]] int64_t least_bytes(const Context& context) const {
+    return whole().bytes_at(BandRunner::Band::lowest, context);
+  }
+  [[nodiscard]] int64_t bytes() const {
+    return whole_ ? whole_->bytes() : store_ ? pass_bytes_ : 0;
+  }
 
-  /// Takes its memory, with the tallest band that fits beside `other_bytes`, up to that which was
-  /// asked for or which the back end prefers. If it already fits, all stays as it is. Throws an
+  /// Takes what it needs beside `other_bytes`. If it already fits, all stays as it is. Throws an
   /// Error that names the least budget if nothing fits.
-  void prepare(const Run& run, int64_t other_bytes);
-  void release() { executor_.reset(); }
+  void prepare(const Context& context, int64_t other_bytes);
+  void release();
 
   /// Reading, computing and writing overlap. `source` is null for a program without input.
-  void run(PlaneSource* source, PlaneSink& sink, const Run& run, int program = 0,
+  void run(PlaneSource* source, PlaneSink& sink, const Context& context, int program = 0,
            FrameValues frame = {});
 
  private:
-  class Pass;
-
-  [[nodiscard]] std::vector<Tiling> tilings(const Run& run) const;
-  void start(Backend& backend);
+  [[nodiscard]] BandRunner& whole() const;
+  /// `least` is the least budget for one sweep.
+  void prepare_passes(const Context& context, int64_t other_bytes, int64_t least);
+  /// The most that any of the passes takes.
+  [[nodiscard]] int64_t bytes_of_passes(BandRunner::Band band, const Context& context) const;
 
   Graph graph_;
-  std::optional<Plan> plan_;
-  int64_t bytes_ = 0;
-  std::unique_ptr<Executor> executor_;
-  std::vector<BytePlane> planes_;
-  std::vector<BytePlane> host_planes_;
-  std::unordered_map<const void*, const void*> tables_;
+  mutable std::optional<BandRunner> whole_;
+  std::optional<Passes> passes_;
+  std::optional<PlaneStore> store_;
+  int64_t beside_a_pass_ = 0;  ///< The store's bytes, and the caller's.
+  int64_t pass_bytes_ = 0;
 };
 
 /// How far the output of a graph's first program can depend on other cells than its own.
 Cell margin_of(const Graph& graph);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -6,7 +6,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 namespace {
 
 constexpr int64_t kCacheLine = 64;
@@ -14,22 +14,24 @@ constexpr int64_t kCacheLine = 64;
 /// A ring that can hold any `rows` consecutive rows of a plane.
 BytePlane ring_shape(const Plan& plan, int id, int rows) {
   const PlaneInfo& plane = plan.graph.planes()[id];
-  const int64_t row_bytes = plane.is_state && plan.packs_states
-                                ? divide_up<int64_t>(plane.row_bytes, 8)
-                                : plane.row_bytes;
-  // An odd number of cache lines, so that the rows of a column fall into different cache sets.
-  const int64_t lines = divide_up(row_bytes + kRowPaddingBytes, kCacheLine) | 1;
   const auto slots = static_cast<int>(std::bit_ceil(static_cast<unsigned>(rows)));
   return {nullptr,
           plane.size.width,
           plane.size.height,
-          static_cast<int>(lines * kCacheLine),
+          ring_pitch(plane, plan.packs_states),
           slots >= plane.size.height ? -1 : slots - 1,
           plan.graph.edge_x(),
           id};
 }
 
 }  // namespace
+
+int ring_pitch(const PlaneInfo& plane, bool packs_states) {
+  const int64_t row_bytes =
+      divide_up<int64_t>(plane.row_bytes, plane.is_state && packs_states ? 8 : 1);
+  // An odd number of cache lines, so that the rows of a column fall into different cache sets.
+  return static_cast<int>((divide_up(row_bytes + kRowPaddingBytes, kCacheLine) | 1) * kCacheLine);
+}
 
 size_t ring_bytes(const BytePlane& shape) {
   return size_t{1} * shape.pitch *
@@ -51,8 +53,8 @@ Plan::Plan(const Graph& graph, Tiling tiling, bool packs_states)
     this->tiling.band = std::max(this->tiling.band, schedules.back().band());
     for (const Entry& entry : schedules.back().entries()) {
       for (const Port& port : entry.ports) {
-        if (entry.kind != Entry::Kind::stage && rings[port.plane].block >= 0)
-          blocks[rings[port.plane].block].crosses = true;
+        const bool crosses = entry.kind == Entry::Kind::input || entry.kind == Entry::Kind::output;
+        if (crosses && rings[port.plane].block >= 0) blocks[rings[port.plane].block].crosses = true;
       }
     }
   }
@@ -103,8 +105,6 @@ int64_t Plan::table_bytes() const {
 }
 
 int64_t Plan::own_bytes() const {
-  // An entry, in a vector that may be half empty; with its ports and its place in a schedule.
-  constexpr int64_t kEntryBytes = 2 * sizeof(Entry) + 8 * sizeof(Port) + 256;
   int64_t bytes = 0;
   for (const Table& table : graph.tables())
     bytes += table.counted ? static_cast<int64_t>(table.bytes) : 0;
@@ -113,4 +113,4 @@ int64_t Plan::own_bytes() const {
   return bytes;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -5,7 +5,7 @@
 
 #include "pipeline/schedule.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 /// How the work is divided. It never changes a pixel.
 struct Tiling {
@@ -47,7 +47,12 @@ struct Plan {
   void place_planes(const Schedule& schedule, size_t first_shared_block);
 };
 
+/// An entry, in a vector that may be half empty; with its ports and its place in a schedule.
+inline constexpr int64_t kEntryBytes = 2 * sizeof(Entry) + 8 * sizeof(Port) + 256;
+
+/// The bytes from one of a plane's rows to the next.
+int ring_pitch(const PlaneInfo& plane, bool packs_states);
 /// The bytes that a ring of this shape needs.
 size_t ring_bytes(const BytePlane& shape);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -7,7 +7,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 namespace {
 
 /// Decoding is serial, so it reads far ahead; what is drawn is encoded while it is in the cache.
@@ -143,10 +143,10 @@ Range Schedule::touched(int entry, int port, Range rows) const {
 
 void Schedule::work_backwards() {
   const std::vector<PlaneInfo>& planes = graph_.planes();
-  slots_.back().rows = entries_.back().rows;
   for (int i = static_cast<int>(entries_.size()) - 1; i >= 0; --i) {
     const Entry& entry = entries_[i];
     Slot& slot = slots_[i];
+    if (!entry.rows.empty()) slot.rows = entry.rows;
     const int height = planes[entry.domain].size.height;
     const int block = entry.is_step ? kRowAlignment : 1;
     for (const Port& port : entry.ports) {
@@ -241,7 +241,7 @@ std::vector<int> Schedule::rows_held() const {
   std::deque<Range> in_flight;
   for_each_operation([&](int entry, Range rows) {
     note(entry, rows);
-    if (entry != output) return;
+    if (entries_[entry].kind != Entry::Kind::output) return;
     if (!in_flight.empty()) note(output, in_flight.front());
     in_flight.push_back(rows);
     if (in_flight.size() > kOutputPiecesInFlight) in_flight.pop_front();
@@ -276,4 +276,4 @@ Cell Schedule::margin() const {
   return margin;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

@@ -6,7 +6,7 @@
 
 #include "pipeline/graph.h"
 
-namespace morphogen {
+namespace morphogen::inline pipeline {
 
 /// Bands are multiples of this many rows, so that no block of a step straddles two.
 inline constexpr int kRowAlignment = stage::StepBase::kBlockRows;
@@ -72,4 +72,4 @@ class Schedule {
   int first_lead_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

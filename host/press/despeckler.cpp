@@ -11,7 +11,7 @@
 #include "core/threads.h"
 #include "press/patch_finder.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 using Bytes = std::vector<uint8_t>;
@@ -277,4 +277,4 @@ void Despeckler::write(std::span<const BytePlane> planes, Range rows) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -6,7 +6,7 @@
 #include "image/picture.h"
 #include "image/planes.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// Leaves no patch of ink or of paper with less area than a disc. A speck grows to that disc, with
 /// a chance that is its share of the disc's area, and otherwise vanishes; so the tone is kept.
@@ -31,7 +31,7 @@ class Despeckler final : public PlaneSink {
  private:
   static constexpr int kRowsAtOnce = 32;
 
-  class Pass;
+  class RenderTask;
   struct Chain;
 
   PlaneSink& sink_;
@@ -40,4 +40,4 @@ class Despeckler final : public PlaneSink {
   int next_row_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

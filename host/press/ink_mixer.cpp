@@ -5,7 +5,7 @@
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 using Amounts = InkMixer::Amounts;
@@ -288,4 +288,4 @@ Amounts InkMixer::mix(Colour colour) const {
   return limit_ && total > limit_->total ? solve(lab, prior, true) : amounts;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -7,7 +7,7 @@
 #include "image/inking.h"
 #include "press/press_curve.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// Finds the coverages of some inks whose print, seen from afar, is nearest to a colour in CIELAB.
 class InkMixer {
@@ -52,4 +52,4 @@ class InkMixer {
   std::vector<Triple> anchors_;  ///< In CIELAB: each ink, and then the paper.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -7,7 +7,7 @@
 #include "core/text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 /// The words in lower case, with one blank on either side of each; or a lone blank.
@@ -79,4 +79,4 @@ std::vector<PressCurve> curves_for_inks(const std::vector<NamedCurve>& curves,
   return sorted;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -6,7 +6,7 @@
 
 #include "press/press_curve.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 struct NamedCurve {
   std::string heading;  ///< Of its column; it may be empty.
@@ -21,4 +21,4 @@ using InkNames = std::vector<std::string>;
 std::vector<PressCurve> curves_for_inks(const std::vector<NamedCurve>& curves,
                                         const std::vector<InkNames>& inks);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -4,7 +4,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 void OverprintSink::begin(const PictureFormat& format) {
   if (!format.inking) return sink_.begin(format);
@@ -70,4 +70,4 @@ void OverprintSink::print_row(const Sample* amounts) {
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -5,7 +5,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// Turns amounts of spot inks into the print that they would make: RGB, with alpha if there is no
 /// paper. Any other picture passes through.
@@ -33,4 +33,4 @@ class OverprintSink final : public RowSink {
   std::vector<uint16_t> row_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 Range spanning(Range a, Range b) {
@@ -90,4 +90,4 @@ void PatchFinder::end_row() {
   ++y_;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

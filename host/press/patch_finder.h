@@ -7,7 +7,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// Finds the small patches of a two-level picture as its rows come. Samples belong together if they
 /// share a side.
@@ -60,4 +60,4 @@ class PatchFinder {
   std::vector<int> free_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 using Reading = PressCurve::Reading;
@@ -102,4 +102,4 @@ double PressCurve::sent_for(double printed) const {
          kSteps;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

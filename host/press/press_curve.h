@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// The coverage that a press prints for each that it is sent. Both run from 0 to 1.
 class PressCurve {
@@ -28,4 +28,4 @@ class PressCurve {
   std::vector<double> printed_;  ///< At even steps of what is sent.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string_view>
 
-namespace morphogen {
+namespace morphogen::inline press {
 namespace {
 
 constexpr int kChartColumns = 7;
@@ -86,4 +86,4 @@ void StepChart::read(uint8_t* row) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

@@ -2,7 +2,7 @@
 
 #include "image/picture.h"
 
-namespace morphogen {
+namespace morphogen::inline press {
 
 /// Patches from 0% to 100% in steps of 5, each labelled with its coverage, in a block for each ink.
 /// Its samples are amounts of ink.
@@ -23,4 +23,4 @@ class StepChart final : public RowSource {
   int next_row_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline press

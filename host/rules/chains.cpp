@@ -1,6 +1,8 @@
 #include "rules/chains.h"
 
-namespace morphogen {
+#include <cmath>
+
+namespace morphogen::inline rules {
 
 Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out) {
   const Plane half = graph.like(in);
@@ -10,43 +12,56 @@ Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out) {
   return out;
 }
 
+Plane widely_blurred(Graph& graph, const Plane& in, double sigma) {
+  // In the small copy's values. With less, its grid would show in the result.
+  constexpr double kLeastSigma = 2;
+  if (sigma < 2 * kLeastSigma) return blurred(graph, in, graph.keep(blur_taps(sigma)));
+  // Halving blurs by a variance of 1/4, and doubling by 3/4.
+  const double left = std::sqrt(sigma * sigma - 1) / 2;
+  return upsampled(graph, widely_blurred(graph, node_means(graph, in, 1), left), 1);
+}
+
 Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame) {
   const Plane noise = graph.cells();
-  graph.add(stage::WhiteNoise{noise, key, placement, each_frame});
+  graph.add(stage::WhiteNoise{
+      .out = noise, .key = key, .placement = placement, .each_frame = each_frame});
   return noise;
 }
 
 void copy(Graph& graph, const Plane& from, const Plane& to) {
-  graph.add(stage::Settle{from, {}, {}, 0, false, to});
+  graph.add(stage::Settle{
+      .now = from, .before = {}, .retention = {}, .shift = 0, .only_held = false, .out = to});
 }
 
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field) {
   const Plane values = graph.cells();
-  graph.add(stage::SampleField{{field, geometry.stretch}, geometry.placement, values});
+  graph.add(stage::SampleField{
+      .field = {field, geometry.stretch}, .placement = geometry.placement, .out = values});
   return values;
 }
 
 Plane filled(Graph& graph, const Plane& plane, int value) {
-  graph.add(stage::Fill{value, plane});
+  graph.add(stage::Fill{.value = value, .out = plane});
   return plane;
 }
 
 Plane node_means(Graph& graph, const Plane& cells, int shift) {
   const Plane means = graph.nodes(graph.shift_of(cells).y + shift);
-  graph.add(stage::MeanTone{cells, means, shift});
+  graph.add(stage::MeanTone{.tones = cells, .mean = means, .shift = shift});
   return means;
 }
 
 Plane upsampled_rows(Graph& graph, const Plane& nodes, int shift, Plane out) {
   const int own = graph.shift_of(nodes).y;
   if (!out) out = graph.on_grid({own - shift, own});
-  graph.add(stage::UpsampleRow{nodes, out, shift});
+  graph.add(stage::UpsampleRow{.in = nodes, .out = out, .shift = shift});
   return out;
 }
 
 Plane upsampled(Graph& graph, const Plane& nodes, int shift) {
   const Plane out = graph.nodes(graph.shift_of(nodes).y - shift);
-  graph.add(stage::UpsampleColumn{upsampled_rows(graph, nodes, shift), out, shift});
+  graph.add(
+      stage::UpsampleColumn{.in = upsampled_rows(graph, nodes, shift), .out = out, .shift = shift});
   return out;
 }
 
@@ -54,8 +69,8 @@ Plane doubled(Graph& graph, const Plane& nodes) {
   const int shift = graph.shift_of(nodes).y;
   const Plane wide = graph.on_grid({shift - 1, shift});
   const Plane out = graph.nodes(shift - 1);
-  graph.add(stage::Double<true>{nodes, wide});
-  graph.add(stage::Double<false>{wide, out});
+  graph.add(stage::Double<true>{.in = nodes, .out = wide});
+  graph.add(stage::Double<false>{.in = wide, .out = out});
   return out;
 }
 
@@ -66,9 +81,10 @@ std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int chan
   std::vector<Plane> tones;
   for (const Plane& source : sources) {
     const Plane narrowed = graph.off_grid({graph.grid().width, sampling.source.height});
-    graph.add(stage::ResampleAcross{source, narrowed, sampling.across.view(), 0, kWhite});
-    graph.add(
-        stage::ResampleDown{narrowed, tones.emplace_back(graph.cells()), sampling.down.view()});
+    graph.add(stage::ResampleAcross{
+        .in = source, .out = narrowed, .axis = sampling.across.view(), .low = 0, .high = kWhite});
+    graph.add(stage::ResampleDown{
+        .in = narrowed, .out = tones.emplace_back(graph.cells()), .axis = sampling.down.view()});
   }
   return tones;
 }
@@ -78,14 +94,17 @@ Plane guiding_tones(Graph& graph, std::span<const Plane> channels) {
   const Plane guide = graph.cells();
   // Among inks, black holds most of the drawing, and yellow the least.
   const bool inks = channels.size() == 4;
-  graph.add(stage::Luma{channels[0], channels[inks ? 3 : 1], channels[inks ? 1 : 2], guide});
+  graph.add(stage::Luma{.red = channels[0],
+                        .green = channels[inks ? 3 : 1],
+                        .blue = channels[inks ? 1 : 2],
+                        .out = guide});
   return guide;
 }
 
 Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs) {
   const Plane cosine = graph.nodes(shift);
   const Plane sine = graph.nodes(shift);
-  graph.add(stage::Tensor{tones, cosine, sine, shift});
+  graph.add(stage::Tensor{.tones = tones, .cosine = cosine, .sine = sine, .shift = shift});
   const auto near = [&](const Plane& part) {
     return blurred(graph, blurs.coarser_by > 0 ? node_means(graph, part, blurs.coarser_by) : part,
                    blurs.near);
@@ -95,14 +114,19 @@ Plane edge_directions(Graph& graph, const Plane& tones, int shift, const Directi
   const Plane far_cosine = blurred(graph, near_cosine, blurs.far);
   const Plane far_sine = blurred(graph, near_sine, blurs.far);
   const Plane phase = graph.like(near_sine);
-  graph.add(stage::Direction{near_cosine, near_sine, far_cosine, far_sine, phase});
+  graph.add(stage::Direction{.near_cosine = near_cosine,
+                             .near_sine = near_sine,
+                             .far_cosine = far_cosine,
+                             .far_sine = far_sine,
+                             .phase = phase});
   return phase;
 }
 
 Plane on_pixel_columns(Graph& graph, const Drawing& drawing, const Plane& cells, int low,
                        int high) {
   const Plane out = graph.off_grid({drawing.size().width, graph.grid().height});
-  graph.add(stage::ResampleAcross{cells, out, drawing.across.view(), low, high});
+  graph.add(stage::ResampleAcross{
+      .in = cells, .out = out, .axis = drawing.across.view(), .low = low, .high = high});
   return out;
 }
 
@@ -115,12 +139,17 @@ BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set) {
   const Size size = drawing.size();
   const Plane smooth =
       drawing.soften.empty() ? level_set : blurred(graph, level_set, drawing.soften);
-  stage::Draw draw{smooth, {}, drawing.depth, drawing.as_level_set, drawn_pixels(graph, drawing)};
+  stage::Draw draw{.level_set = smooth,
+                   .down = {},
+                   .depth = drawing.depth,
+                   .as_level_set = drawing.as_level_set,
+                   .out = drawn_pixels(graph, drawing)};
   const bool cells_are_pixels =
       size == graph.grid() && drawing.across.taps == 1 && drawing.across.first.front() == 0;
   if (drawing.slant) {
     draw.level_set = graph.off_grid(size);
-    graph.add(stage::ResampleSlanted{smooth, draw.level_set, *drawing.slant, drawing.down.view()});
+    graph.add(stage::ResampleSlanted{
+        .in = smooth, .out = draw.level_set, .slant = *drawing.slant, .rows = drawing.down.view()});
   } else if (!cells_are_pixels || drawing.down.taps != 1) {
     draw.level_set = on_pixel_columns(graph, drawing, smooth, -kSignedLimit, kSignedLimit);
     draw.down = drawing.down.view();
@@ -135,4 +164,4 @@ void output_pixels(Graph& graph, const std::vector<BytePlane>& channels) {
   graph.output(outputs, {0, channels.front().height});
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

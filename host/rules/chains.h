@@ -3,14 +3,34 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "rules/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// Into `out` if that is given, and otherwise into a new plane.
 Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out = {});
+
+/// A Gaussian blur of any width, at about the cost of a narrow one: it is done on a smaller copy.
+/// `sigma` is in the plane's own values.
+Plane widely_blurred(Graph& graph, const Plane& in, double sigma);
+
+/// Blurs that several chains of one program ask for. Neither plane may be changed afterwards.
+class SharedBlurs {
+ public:
+  explicit SharedBlurs(Graph& graph) : graph_(graph) {}
+
+  Plane of(const Plane& in, const BlurTaps& taps) {
+    Plane& out = made_[{in.id, taps}];
+    return out ? out : out = blurred(graph_, in, taps);
+  }
+
+ private:
+  Graph& graph_;
+  std::map<std::pair<int, BlurTaps>, Plane> made_;
+};
 
 /// The deviation of white noise, whose values are uniform: their limit over √3.
 inline constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
@@ -54,4 +74,4 @@ BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set);
 /// Ends the program, with a plane of pixels for each channel as its output.
 void output_pixels(Graph& graph, const std::vector<BytePlane>& channels);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,7 +5,7 @@
 #include "core/exact_math.h"
 #include "rules/halftone_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 using stage::ClassicStep;
@@ -48,8 +48,8 @@ class ClassicRule final : public HalftoneRule {
       return;
     }
     for (int i = 0; i < stage::kCurveSize; ++i) {
-      const double u =
-          std::max(drive(static_cast<double>(i) / (stage::kCurveSize - 1)), kDarkestDrive);
+      const double tone = static_cast<double>(i) / (stage::kCurveSize - 1);
+      const double u = std::max(drive ? drive(tone) : tone, kDarkestDrive);
       weight_curve_.push_back(to_int16(kWeightOne * weight_for(u)));
     }
     response_.set_curve(drive, [](double u) {
@@ -58,28 +58,29 @@ class ClassicRule final : public HalftoneRule {
   }
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
-    History& history = channel.history;
-    const Plane soft = blurred(graph, channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, channel, soft);
-    Cells cells = response_.set_up(graph, geometry, channel, soft);
+    const Plane soft = channel.blurs.of(channel.tones, response_.soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, channel);
+    Cells cells = response_.set_up(graph, geometry, channel);
     cells.kernels = kernels;
-    const History::Grip grip = history.grip(graph, soft, node_shift_);
-    const auto marks = history.recall(graph, 0, -stage::kLevelSetLimit, stage::kLevelSetLimit);
-    carry_cells(graph, grip, marks.before, cells);
+    const CarriedMarks carried(graph, channel.history, soft, node_shift_, cells);
     const Plane weight = weight_ ? sampled(graph, geometry, *weight_) : graph.cells();
-    if (!weight_) graph.add(stage::WeightFromTone{soft, weight_curve_.data(), weight});
+    if (!weight_)
+      graph.add(
+          stage::WeightFromTone{.soft = soft, .curve = weight_curve_.data(), .weight = weight});
 
-    const int steps = history.steps(steps_);
-    const Plane level_set = graph.cells();
-    const StepChain chain(graph, cells, steps, level_set);
-    for (int index = 0; index < steps; ++index) {
-      graph.add(ClassicStep{chain.step(index),
-                            {activators_.view(), inhibitors_.view()},
-                            weight,
-                            {subkey(channel.key, index), noise_height_, noise_chance_,
-                             geometry.placement.origin, geometry.placement.period_down.y}});
-    }
-    return drawn(graph, geometry.drawing, history.settle(graph, marks, level_set, grip));
+    const int steps = channel.history.steps(steps_);
+    const StepChain chain(graph, cells, steps);
+    graph.repeat(steps, [this, chain, weight, key = channel.key, place = geometry.placement](
+                            Graph& graph, int index) {
+      ClassicStep step{chain.step(index), {activators_.view(), inhibitors_.view()}, weight, {}};
+      step.noise = {.key = subkey(key, index),
+                    .height = noise_height_,
+                    .chance = noise_chance_,
+                    .origin = place.origin,
+                    .period = place.period_down.y};
+      graph.add(step);
+    });
+    return drawn(graph, geometry.drawing, carried.settled(graph, chain.level_set()));
   }
 
  private:
@@ -97,9 +98,17 @@ class ClassicRule final : public HalftoneRule {
 
 }  // namespace
 
-std::unique_ptr<HalftoneRule> classic_rule(const MarkOptions& options, double radius,
-                                           const DriveCurve& drive) {
-  return std::make_unique<ClassicRule>(options, radius, drive);
+const RuleDescriptor* classic_rule() {
+  static const RuleDescriptor rule{
+      .name = "classic",
+      .summary = "the published rule",
+      .flags = {"ratio", "angles", "cell", "weight", "noise"},
+      .calibration = {{.ramp = {1024, 192}}},
+      // It has no feedback to mend its tone, and must keep up by itself.
+      .pace = {.steps = 6, .drift = kWhite / 28},
+      .cost = {.for_a_cell = 1e-6},
+      .make = construct<ClassicRule>};
+  return &rule;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,7 +5,7 @@
 #include "core/exact_math.h"
 #include "rules/halftone_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 /// How far the inhibitor outweighs the activator, when marks are round. More holds tone better.
@@ -36,11 +36,10 @@ constexpr double kMassUsed = 0.95;
 
 class FeedbackRule final : public HalftoneRule {
  public:
-  FeedbackRule(const MarkOptions& options, double radius, const DriveCurve& drive,
-               bool with_feedback)
+  FeedbackRule(const MarkOptions& options, double radius, const DriveCurve& drive)
       : steps_(options.iterations),
         node_shift_(node_shift_for(radius)),
-        with_feedback_(with_feedback),
+        with_feedback_(drive != nullptr),
         orientation_(options, radius),
         response_(radius),
         feedback_blur_(node_blur(kFeedbackRadii * radius, node_shift_)),
@@ -75,39 +74,41 @@ class FeedbackRule final : public HalftoneRule {
   }
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
-    History& history = channel.history;
-    const Plane soft = blurred(graph, channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, channel, soft);
-    Cells cells = response_.set_up(graph, geometry, channel, soft);
+    const Plane soft = channel.blurs.of(channel.tones, response_.soft);
+    const Plane kernels = orientation_.kernels(graph, geometry, channel);
+    Cells cells = response_.set_up(graph, geometry, channel);
     cells.kernels = kernels;
-    const History::Grip grip = history.grip(graph, soft, node_shift_);
-    const auto marks = history.recall(graph, 0, -stage::kLevelSetLimit, stage::kLevelSetLimit);
-    const auto total =
-        history.recall(graph, node_shift_, -stage::kMaxFeedback, stage::kMaxFeedback);
     Feedback feedback{channel.tones,   graph.nodes(node_shift_), node_shift_,
                       &feedback_blur_, feedback_gain_,           kFirstFeedbackStep};
+    const CarriedMarks carried(graph, channel.history, soft, node_shift_, cells);
+    const History::Memory total = carry_feedback(graph, channel.history, cells, feedback);
+    const Plane level_set = add_steps(graph, bank_, cells, channel.history.steps(steps_),
+                                      with_feedback_ ? std::optional(feedback) : std::nullopt);
+    channel.history.keep(graph, total, feedback.total);
+    return drawn(graph, geometry.drawing, carried.settled(graph, level_set));
+  }
 
+ private:
+  /// In a video, the thresholds go on from where the last frame left them.
+  History::Memory carry_feedback(Graph& graph, History& history, const Cells& cells,
+                                 Feedback& feedback) const {
+    const auto total =
+        history.recall(graph, node_shift_, -stage::kMaxFeedback, stage::kMaxFeedback);
     feedback.stretch = history.stretch(graph, node_shift_);
     if (history.is_carrying()) {
       feedback.mark_blur = &mark_blur_;
       feedback.splitting = splitting_gain_;
       feedback.merging = merging_gain_;
-      graph.add(stage::ClearRestarted{grip.nodes, total.before});
+      graph.add(stage::ClearRestarted{.retention = cells.retention, .values = total.before});
       feedback.total = total.before;
       feedback.first_step.reset();
       feedback.gain = static_cast<int>(kCarriedGain * feedback_gain_);
     } else if (history.is_kept() && steps_ <= kFirstFeedbackStep) {
       filled(graph, feedback.total, 0);
     }
-    carry_cells(graph, grip, marks.before, cells);
-    const Plane level_set = graph.cells();
-    add_steps(graph, bank_, cells, history.steps(steps_), level_set,
-              with_feedback_ ? &feedback : nullptr);
-    history.keep(graph, total, feedback.total);
-    return drawn(graph, geometry.drawing, history.settle(graph, marks, level_set, grip));
+    return total;
   }
 
- private:
   /// Returns what a weight of 1 is in the taps.
   int fill_bank(const MarkOptions& options, double radius, double inhibition, double strength) {
     const double along = radius / options.anisotropy;
@@ -132,7 +133,7 @@ class FeedbackRule final : public HalftoneRule {
 
   int steps_;
   int node_shift_;
-  bool with_feedback_;
+  bool with_feedback_;  ///< Calibration measures the rule without it.
   Orientation orientation_;
   ToneResponse response_;
   Bank bank_;
@@ -146,9 +147,15 @@ class FeedbackRule final : public HalftoneRule {
 
 }  // namespace
 
-std::unique_ptr<HalftoneRule> feedback_rule(const MarkOptions& options, double radius,
-                                            const DriveCurve& drive, bool with_feedback) {
-  return std::make_unique<FeedbackRule>(options, radius, drive, with_feedback);
+const RuleDescriptor* feedback_rule() {
+  static const RuleDescriptor rule{.name = "feedback",
+                                   .summary = "mazes and stripes",
+                                   .flags = {"ratio", "angles", "cell", "detail"},
+                                   // The feedback mends what so small a ramp misses.
+                                   .calibration = {{.ramp = {512, 64}, .is_symmetric = true}},
+                                   .pace = {.steps = 2, .retention = 0.86},
+                                   .make = construct<FeedbackRule>};
+  return &rule;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

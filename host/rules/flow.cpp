@@ -1,6 +1,6 @@
 #include "rules/flow.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 using stage::FlowPlanes;
@@ -36,7 +36,12 @@ FlowPlanes flow_at(Graph& graph, const Plane& now, const Plane& before, const Fl
   // Coarse levels cost little, and must carry the flow far into plain areas.
   for (int left = level == kFinestLevel ? 2 : 10; left > 0; --left) {
     const int stillest = level == kFinestLevel && left == 1 ? kStillest : 0;
-    const stage::SmoothFlow smooth{flow, trust, level, stillest, {nodes(), nodes()}, nodes()};
+    const stage::SmoothFlow smooth{.in = flow,
+                                   .trust = trust,
+                                   .level = level,
+                                   .stillest = stillest,
+                                   .out = {nodes(), nodes()},
+                                   .out_trust = nodes()};
     graph.add(smooth);
     flow = smooth.out;
     trust = smooth.out_trust;
@@ -57,4 +62,4 @@ FlowPlanes FlowFinder::add(Graph& graph, const Plane& tones) {
   return flow;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -4,7 +4,7 @@
 
 #include "rules/chains.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// Finds the optical flow from each frame back to the one before, whose pyramid it keeps.
 class FlowFinder {
@@ -17,4 +17,4 @@ class FlowFinder {
   std::vector<Plane> kept_;  ///< From the finest level up.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 /// A Gaussian less a wider one, in the proportion that also undoes the spline's blurring. A plain
@@ -59,4 +59,4 @@ Geometry cropped(Geometry geometry, Rect pixels, Cell margin) {
   return geometry;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

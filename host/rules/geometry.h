@@ -5,7 +5,7 @@
 
 #include "pipeline/graph.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// How a source's pixels become cells.
 struct Sampling {
@@ -48,4 +48,4 @@ Drawing plan_drawing(Size grid, Size output, int depth, double softness);
 /// border for the picture's.
 Geometry cropped(Geometry geometry, Rect pixels, Cell margin);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,12 +5,12 @@
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 DirectionBlurs direction_blurs(const MarkOptions& options, double radius, int shift,
                                int coarser_by) {
-  const double smooth = options.smooth.value_or(kMarksSmooth);
+  const double smooth = *options.smooth;
   return {node_blur(smooth * radius, shift + coarser_by),
           node_blur(far_smoothing(smooth) * radius, shift + coarser_by), coarser_by};
 }
@@ -57,18 +57,21 @@ Orientation::Orientation(const MarkOptions& options, double radius)
   for (double& angle : angles_) angle += options.turn;
 }
 
-Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Channel& channel,
-                           const Plane& soft) const {
+Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Channel& channel) const {
   if (angles_.size() == 1) return {};
   const bool rough = channel.history.is_carrying();
-  const Plane guide = channel.guide && !phases_ ? blurred(graph, channel.guide, soft_) : soft;
+  const Plane guide =
+      channel.blurs.of(channel.guide && !phases_ ? channel.guide : channel.tones, soft_);
   const DirectionBlurs& blurs = rough && !geometry.placement.repeats() ? rough_blurs_ : blurs_;
   const int shift = phases_ ? 0 : node_shift_ + blurs.coarser_by;
   const Plane phase =
       phases_ ? sampled(graph, geometry, *phases_)
               : upsampled_rows(graph, edge_directions(graph, guide, node_shift_, blurs), shift);
   const Plane kernels = graph.cells();
-  graph.add(stage::PickKernel{phase, shift, static_cast<int>(angles_.size()), kernels});
+  graph.add(stage::PickKernel{.phase = phase,
+                              .shift = shift,
+                              .angles = static_cast<int>(angles_.size()),
+                              .kernels = kernels});
   return kernels;
 }
 
@@ -85,28 +88,37 @@ double ToneResponse::noise_deviation() const {
 void ToneResponse::set_curve(const DriveCurve& drive, const std::function<double(double)>& bias) {
   const double deviation = noise_deviation();
   for (int i = 1; i < stage::kCurveSize - 1; ++i) {
-    const double u = drive(static_cast<double>(i) / (stage::kCurveSize - 1));
+    const double tone = static_cast<double>(i) / (stage::kCurveSize - 1);
+    const double u = drive ? drive(tone) : tone;
     curve[i] = {to_int16(bias(u)), to_int16(-deviation * exact::normal_quantile(u))};
   }
   curve.front() = {INT16_MIN, INT16_MAX};
   curve.back() = {INT16_MAX, INT16_MIN};
 }
 
-Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel& channel,
-                           const Plane& soft_tones) const {
+Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel& channel) const {
   // The steps' own noise takes the keys from 0 up.
   const Plane noise = blurred(graph,
                               white_noise(graph, subkey(channel.key, -1), geometry.placement,
                                           channel.history.is_carrying()),
                               grain);
-  const Plane broad_tones = blurred(graph, channel.tones, broad);
+  const Plane soft_tones = channel.blurs.of(channel.tones, soft);
+  const Plane broad_tones = channel.blurs.of(channel.tones, broad);
   const Cells cells{graph.states(), graph.cells()};
   // In a frame that carries on the noise is new, and at full strength would shake the marks.
   const int fixed_noise = channel.history.is_carrying() ? noise_gain * 5 / 8 : noise_gain;
-  graph.add(stage::SetUpFromTone{channel.tones, soft_tones, broad_tones, noise, curve.data(),
-                                 detail_gain, fixed_noise, least_bias, greatest_bias, cells.bias,
-                                 cells.state});
+  graph.add(stage::SetUpFromTone{.tones = channel.tones,
+                                 .soft = soft_tones,
+                                 .broad = broad_tones,
+                                 .noise = noise,
+                                 .curve = curve.data(),
+                                 .detail_gain = detail_gain,
+                                 .noise_gain = fixed_noise,
+                                 .least_bias = least_bias,
+                                 .greatest_bias = greatest_bias,
+                                 .bias = cells.bias,
+                                 .state = cells.state});
   return cells;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -7,22 +7,19 @@
 #include <vector>
 
 #include "rules/history.h"
-#include "rules/mark_options.h"
+#include "rules/rule_descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// The most sigmas that any of a halftone's kernels reaches.
 inline constexpr double kGreatestCutoff = 3.5;
-
-/// Gives, for a tone, the drive at which a rule gives that coverage. Both run from 0 to 1. A drive
-/// is the tone that an uncalibrated rule is given.
-using DriveCurve = std::function<double(double)>;
 
 /// One channel of a picture.
 struct Channel {
   Plane tones;       ///< On cells.
   uint32_t key = 0;  ///< Of all its noise.
   History& history;
+  SharedBlurs& blurs;
   Plane guide{};  ///< If present, marks follow its edges and not those of `tones`.
 };
 
@@ -39,16 +36,6 @@ class HalftoneRule {
   virtual std::vector<BytePlane> add_all(Graph& graph, const Geometry& geometry,
                                          std::span<const Channel> channels) const;
 };
-
-/// Radii are in cells. Without feedback it is the rule that calibration measures.
-std::unique_ptr<HalftoneRule> feedback_rule(const MarkOptions& options, double radius,
-                                            const DriveCurve& drive, bool with_feedback);
-/// `drive` is not used if the options have a weight.
-std::unique_ptr<HalftoneRule> classic_rule(const MarkOptions& options, double radius,
-                                           const DriveCurve& drive);
-
-/// Its radius is always kLineCellsInRadius.
-std::unique_ptr<HalftoneRule> lines_rule(const MarkOptions& options);
 
 /// Smooth terms live on nodes, each for a square of 2 to this power of cells: about a radius.
 int node_shift_for(double radius);
@@ -68,8 +55,7 @@ class Orientation {
   [[nodiscard]] const std::vector<double>& angles() const { return angles_; }
   /// Absent if there is only one. In a frame that carries on, the direction is smoothed on coarser
   /// nodes, at an eighth of the cost.
-  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Channel& channel,
-                              const Plane& soft) const;
+  [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
  private:
   std::vector<double> angles_;
@@ -86,11 +72,11 @@ struct ToneResponse {
 
   /// The deviation of the noise, once it is blurred.
   [[nodiscard]] double noise_deviation() const;
-  /// `bias` gives the bias for a drive. Pure black and white are given one that nothing overcomes.
+  /// `bias` gives the bias for a drive. Without `drive`, a tone is its own. Pure black and white
+  /// are given one that nothing overcomes.
   void set_curve(const DriveCurve& drive, const std::function<double(double)>& bias);
 
-  [[nodiscard]] Cells set_up(Graph& graph, const Geometry& geometry, const Channel& channel,
-                             const Plane& soft_tones) const;
+  [[nodiscard]] Cells set_up(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
   BlurTaps soft;   ///< Smooths the tones that index the curve and give edges.
   BlurTaps grain;  ///< Smooths the noise.
@@ -103,4 +89,4 @@ struct ToneResponse {
   int greatest_bias = INT16_MAX;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

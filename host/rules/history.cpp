@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 HandoverTurns::HandoverTurns(Graph& graph, uint32_t key, const Placement& placement) {
   // In the coarsest nodes: patches a few marks wide.
@@ -22,7 +22,8 @@ HandoverTurns::HandoverTurns(Graph& graph, uint32_t key, const Placement& placem
 }
 
 void HandoverTurns::steer(Graph& graph, const Plane& kept, const Plane& next) const {
-  graph.add(stage::HandOver{next, turns_.at(graph.shift_of(kept).y), gain_, kept});
+  graph.add(stage::HandOver{
+      .next = next, .turns = turns_.at(graph.shift_of(kept).y), .turn_gain = gain_, .kept = kept});
 }
 
 void History::begin(Graph& graph, const stage::FlowPlanes& flow) {
@@ -33,8 +34,10 @@ void History::begin(Graph& graph, const stage::FlowPlanes& flow) {
   // The margins above and below a tile go wrong from their outer edges, a little in each frame.
   for (const Plane& plane : planes_) {
     const int shift = graph.shift_of(plane).y;
-    graph.add(stage::RepeatRows{plane, plane, -placement_.origin.y >> shift,
-                                placement_.period_down.y >> shift});
+    graph.add(stage::RepeatRows{.plane = plane,
+                                .same = plane,
+                                .first = -placement_.origin.y >> shift,
+                                .period = placement_.period_down.y >> shift});
   }
 }
 
@@ -48,38 +51,56 @@ History::Memory History::recall(Graph& graph, int shift, int low, int high) {
   if (recalled_ == planes_.size()) planes_.push_back(graph.lasting(graph.nodes(shift)));
   const Memory memory{recalled_++, is_carrying() ? graph.nodes(shift) : Plane()};
   if (memory.before)
-    graph.add(stage::Warp{planes_[memory.index], flow_, shift, low, high, memory.before});
+    graph.add(stage::Warp{.in = planes_[memory.index],
+                          .flow = flow_,
+                          .shift = shift,
+                          .low = low,
+                          .high = high,
+                          .out = memory.before});
   return memory;
 }
 
-History::Grip History::grip(Graph& graph, const Plane& soft, int shift) {
+History::Retention History::retention(Graph& graph, const Plane& soft, int shift) {
   if (!is_kept()) return {};
   const Plane now = node_means(graph, soft, shift);
   const Memory then = recall(graph, shift, 0, kWhite);
-  const Memory last_unrest = recall(graph, shift, 0, stage::kLostUnrest);
-  const Plane unrest = graph.nodes(shift);
-  const Grip grip{is_carrying() ? graph.nodes(shift) : Plane(), shift};
+  const Memory last_misfit = recall(graph, shift, 0, stage::kLostMisfit);
+  const Plane misfit = graph.nodes(shift);
+  const Retention retention{is_carrying() ? graph.nodes(shift) : Plane(), shift};
   if (is_carrying()) {
-    graph.add(stage::FindUnrest{now, then.before, last_unrest.before, flow_, shift,
-                                carry_->threshold, unrest});
+    graph.add(stage::FindMisfit{.now = now,
+                                .then = then.before,
+                                .before = last_misfit.before,
+                                .flow = flow_,
+                                .shift = shift,
+                                .threshold = carry_->threshold,
+                                .misfit = misfit});
   } else {
-    filled(graph, unrest, 0);
+    filled(graph, misfit, 0);
   }
-  if (carry_->drift > 0) restart_drifted(graph, now, shift, unrest);
+  if (carry_->drift > 0) restart_drifted(graph, now, shift, misfit);
   if (is_carrying())
-    graph.add(stage::ChooseGrip{unrest, blurred(graph, unrest, carry_->spread), now, then.before,
-                                carry_->grip, grip.nodes});
-  keep(graph, last_unrest, unrest);
-  settle(graph, then, now, grip);
-  return grip;
+    graph.add(stage::ChooseRetention{.misfit = misfit,
+                                     .nearby = blurred(graph, misfit, carry_->spread),
+                                     .now = now,
+                                     .then = then.before,
+                                     .firmest = carry_->retention,
+                                     .retention = retention.nodes});
+  keep(graph, last_misfit, misfit);
+  settle(graph, then, now, retention);
+  return retention;
 }
 
-void History::restart_drifted(Graph& graph, const Plane& tones, int shift, const Plane& unrest) {
+void History::restart_drifted(Graph& graph, const Plane& tones, int shift, const Plane& misfit) {
   const Memory memory = recall(graph, shift, 0, kWhite);
   const Plane broad = blurred(graph, tones, carry_->spread);
   const Plane origin = is_carrying() ? graph.nodes(shift) : broad;
   if (is_carrying())
-    graph.add(stage::RestartDrifted{broad, memory.before, carry_->drift, unrest, origin});
+    graph.add(stage::RestartDrifted{.broad = broad,
+                                    .before = memory.before,
+                                    .most = carry_->drift,
+                                    .misfit = misfit,
+                                    .origin = origin});
   keep(graph, memory, origin);
 }
 
@@ -93,16 +114,20 @@ Plane History::stretch(Graph& graph, int shift) {
     keep(graph, memory, filled(graph, now, 0));
     return {};
   }
-  graph.add(stage::TrackStretch{flow_, memory.before, now});
+  graph.add(stage::TrackStretch{.flow = flow_, .before = memory.before, .stretch = now});
   const Plane smooth = blurred(graph, keep(graph, memory, now), graph.keep(blur_taps(kSigma)));
   return shift < stage::kFlowShift ? upsampled(graph, smooth, stage::kFlowShift - shift) : smooth;
 }
 
-Plane History::mean_over_frames(Graph& graph, const Plane& now, const Grip& grip) {
-  const Memory memory = recall(graph, grip.shift, -kSignedLimit, kSignedLimit);
+Plane History::mean_over_frames(Graph& graph, const Plane& now, const Retention& retention) {
+  const Memory memory = recall(graph, retention.shift, -kSignedLimit, kSignedLimit);
   if (!is_carrying()) return keep(graph, memory, now);
   const Plane mean = graph.like(now);
-  graph.add(stage::MeanOverFrames{now, memory.before, grip.nodes, carry_->lasting, mean});
+  graph.add(stage::MeanOverFrames{.now = now,
+                                  .before = memory.before,
+                                  .retention = retention.nodes,
+                                  .share = carry_->lasting,
+                                  .mean = mean});
   return keep(graph, memory, mean);
 }
 
@@ -111,26 +136,38 @@ Plane History::keep(Graph& graph, const Memory& memory, const Plane& now) const 
 }
 
 Plane History::keep_unless_held(Graph& graph, const Memory& memory, const Plane& now,
-                                const Grip& grip) const {
-  return settle(graph, memory, now, grip, true);
+                                const Retention& retention) const {
+  return settle(graph, memory, now, retention, true);
 }
 
-Plane History::settle(Graph& graph, const Memory& memory, const Plane& now, const Grip& grip,
-                      bool only_held) const {
+Plane History::settle(Graph& graph, const Memory& memory, const Plane& now,
+                      const Retention& retention, bool only_held) const {
   if (!is_kept()) return now;
   const Plane& kept = planes_[memory.index];
-  graph.add(stage::Settle{now, memory.before, grip.nodes, grip.shift - graph.shift_of(kept).y,
-                          only_held, kept});
+  graph.add(stage::Settle{.now = now,
+                          .before = memory.before,
+                          .retention = retention.nodes,
+                          .shift = retention.shift - graph.shift_of(kept).y,
+                          .only_held = only_held,
+                          .out = kept});
   if (next_ != nullptr) turns_->steer(graph, kept, next_->planes_[memory.index]);
   return kept;
 }
 
-void carry_cells(Graph& graph, const History::Grip& grip, const Plane& level_set, Cells& cells) {
-  if (!grip.nodes) return;
-  cells.grip = grip.nodes;
+CarriedMarks::CarriedMarks(Graph& graph, History& history, const Plane& soft, int node_shift,
+                           Cells& cells)
+    : history_(history),
+      retention_(history.retention(graph, soft, node_shift)),
+      marks_(history.recall(graph, 0, -stage::kLevelSetLimit, stage::kLevelSetLimit)) {
+  if (!retention_.nodes) return;
+  cells.retention = retention_.nodes;
   if (!cells.kernels) cells.kernels = filled(graph, graph.cells(), 0);
-  graph.add(
-      stage::CarryCells{grip.nodes, grip.shift, level_set, cells.kernels, cells.bias, cells.state});
+  graph.add(stage::CarryCells{.retention = retention_.nodes,
+                              .shift = retention_.shift,
+                              .level_set = marks_.before,
+                              .kernels = cells.kernels,
+                              .bias = cells.bias,
+                              .state = cells.state});
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,19 +5,19 @@
 
 #include "rules/steps.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// How the frames after a sequence's first go on from the last one's marks.
 struct Carry {
   int threshold = 0;  ///< The change of tone that counts.
   int steps = 1;      ///< In such a frame; no more than in the first.
-  int grip = 0;       ///< Q15: the firmest, short of holding.
+  int retention = 0;  ///< Q15: the firmest, short of holding.
   int drift = 0;      ///< If not 0, a slow change of tone by more than this restarts the marks.
   int lasting = 0;    ///< Q15: the share of a running mean that stays from frame to frame.
   BlurTaps spread;    ///< On nodes: how far around a change the marks may move.
 };
 
-/// When each place goes over to the next run's marks.
+/// When each place goes over to the next segment's marks.
 class HandoverTurns {
  public:
   HandoverTurns(Graph& graph, uint32_t key, const Placement& placement);
@@ -40,7 +40,7 @@ class History {
   };
 
   /// How each node of this frame stands to the last.
-  struct Grip {
+  struct Retention {
     Plane nodes;  ///< Absent unless the frame carries on.
     int shift = 0;
   };
@@ -61,26 +61,26 @@ class History {
 
   /// A plane on nodes, with values from `low` to `high`.
   Memory recall(Graph& graph, int shift, int low, int high);
-  /// Finds the grip by how the `soft` tones have changed.
-  Grip grip(Graph& graph, const Plane& soft, int shift);
+  /// Finds the retention by how the `soft` tones have changed.
+  Retention retention(Graph& graph, const Plane& soft, int shift);
 
   /// From `stage::TrackStretch`, on nodes; absent unless the frame carries on.
   Plane stretch(Graph& graph, int shift);
 
-  /// Signed values on the grip's nodes, averaged with those of the last few frames.
-  Plane mean_over_frames(Graph& graph, const Plane& now, const Grip& grip);
+  /// Signed values on the retention's nodes, averaged with those of the last few frames.
+  Plane mean_over_frames(Graph& graph, const Plane& now, const Retention& retention);
 
   // These keep this frame's values, and return the plane that holds them.
   Plane keep(Graph& graph, const Memory& memory, const Plane& now) const;
   /// Except at nodes that are held.
   Plane keep_unless_held(Graph& graph, const Memory& memory, const Plane& now,
-                         const Grip& grip) const;
-  /// Drawn towards the last frame's by the grip.
-  Plane settle(Graph& graph, const Memory& memory, const Plane& now, const Grip& grip,
+                         const Retention& retention) const;
+  /// Drawn towards the last frame's by the retention.
+  Plane settle(Graph& graph, const Memory& memory, const Plane& now, const Retention& retention,
                bool only_held = false) const;
 
  private:
-  void restart_drifted(Graph& graph, const Plane& tones, int shift, const Plane& unrest);
+  void restart_drifted(Graph& graph, const Plane& tones, int shift, const Plane& misfit);
 
   const Carry* carry_ = nullptr;
   Placement placement_;
@@ -91,8 +91,21 @@ class History {
   size_t recalled_ = 0;
 };
 
-/// Starts a two-level rule's cells from the last frame's level set, and holds some. It does nothing
-/// unless the frame carries on.
-void carry_cells(Graph& graph, const History::Grip& grip, const Plane& level_set, Cells& cells);
+/// What a two-level rule does to carry its marks on. For a still it does nothing.
+class CarriedMarks {
+ public:
+  /// Starts the cells from the last frame's level set, and holds some.
+  CarriedMarks(Graph& graph, History& history, const Plane& soft, int node_shift, Cells& cells);
 
-}  // namespace morphogen
+  /// Keeps this frame's level set, and returns the one to draw.
+  [[nodiscard]] Plane settled(Graph& graph, const Plane& level_set) const {
+    return history_.settle(graph, marks_, level_set, retention_);
+  }
+
+ private:
+  History& history_;
+  History::Retention retention_;
+  History::Memory marks_;
+};
+
+}  // namespace morphogen::inline rules

@@ -6,7 +6,7 @@
 #include "rules/halftone_rule.h"
 #include "rules/waves.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 /// Blurs, in radii. The lines are drawn to what lies between the first two, and swell with it.
@@ -46,13 +46,13 @@ struct Plate {
 
 class LinesRule final : public HalftoneRule {
  public:
-  explicit LinesRule(const MarkOptions& options)
+  LinesRule(const MarkOptions& options, double /*radius*/, const DriveCurve& /*drive*/)
       : options_(options),
         detail_(options.detail / MarkOptions().detail),
         soft_(blur_taps(kSoftRadii * kLineCellsInRadius)),
         broad_(blur_taps(kBroadRadii * kLineCellsInRadius)),
         trim_(node_blur(kTrimRadii * kLineCellsInRadius, kWaveShift)) {
-    const double near = options.smooth.value_or(kLinesSmooth) * kLineCellsInRadius;
+    const double near = *options.smooth * kLineCellsInRadius;
     near_ = node_blur(near, kWaveShift);
     far_ = node_blur(far_smoothing(near), kWaveShift + kFarShift);
     if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
@@ -62,9 +62,10 @@ class LinesRule final : public HalftoneRule {
     const Steady steady = steadied(graph, channel);
     Plane phase;
     if (channel.guide) {
-      const Steady guide = steadied(graph, {channel.guide, channel.key, channel.history});
-      phase =
-          phases(graph, geometry, blurred(graph, guide.tones, soft_), channel.history, guide.grip);
+      const Steady guide =
+          steadied(graph, {channel.guide, channel.key, channel.history, channel.blurs});
+      phase = phases(graph, geometry, channel.blurs.of(guide.tones, soft_), channel.history,
+                     guide.retention);
     }
     return engraved(graph, geometry,
                     lay_out(graph, geometry, channel, steady, options_.turn, phase), steady.tones);
@@ -78,7 +79,7 @@ class LinesRule final : public HalftoneRule {
     // Red, green and blue share their lines, so that a grey stays grey.
     const Plane luma =
         guiding_tones(graph, std::array{channels[0].tones, channels[1].tones, channels[2].tones});
-    const Channel shared{luma, channels[0].key, channels[0].history};
+    const Channel shared{luma, channels[0].key, channels[0].history, channels[0].blurs};
     const Plate plate = lay_out(graph, geometry, shared, steadied(graph, shared), 0);
     for (const Channel& channel : channels)
       pixels.push_back(engraved(graph, geometry, plate, steadied(graph, channel).tones));
@@ -89,17 +90,17 @@ class LinesRule final : public HalftoneRule {
   /// In a video, the tones change only where the picture has.
   struct Steady {
     Plane tones;
-    History::Grip grip;
+    History::Retention retention;
   };
 
   [[nodiscard]] Steady steadied(Graph& graph, const Channel& channel) const {
     History& history = channel.history;
     if (!history.is_kept()) return {channel.tones, {}};
-    const History::Grip grip =
-        history.grip(graph, blurred(graph, channel.tones, soft_), kWaveShift);
-    return {
-        history.keep_unless_held(graph, history.recall(graph, 0, 0, kWhite), channel.tones, grip),
-        grip};
+    const History::Retention retention =
+        history.retention(graph, channel.blurs.of(channel.tones, soft_), kWaveShift);
+    return {history.keep_unless_held(graph, history.recall(graph, 0, 0, kWhite), channel.tones,
+                                     retention),
+            retention};
   }
 
   /// The inks share one direction, each turned from it by its own angle.
@@ -110,7 +111,7 @@ class LinesRule final : public HalftoneRule {
     const Plane guide = guiding_tones(
         graph, std::array{steady[0].tones, steady[1].tones, steady[2].tones, steady[3].tones});
     const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_), inks.back().history,
-                               steady.back().grip);
+                               steady.back().retention);
     std::vector<BytePlane> pixels;
     for (size_t i = 0; i < inks.size(); ++i)
       pixels.push_back(engraved(graph, geometry,
@@ -121,34 +122,41 @@ class LinesRule final : public HalftoneRule {
 
   /// On nodes if it follows the picture, and otherwise on cells.
   [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft,
-                             History& history, const History::Grip& grip) const {
+                             History& history, const History::Retention& retention) const {
     if (phases_) return sampled(graph, geometry, *phases_);
     const Plane cosine = graph.nodes(kWaveShift);
     const Plane sine = graph.nodes(kWaveShift);
-    graph.add(stage::Tensor{soft, cosine, sine, kWaveShift});
+    graph.add(stage::Tensor{.tones = soft, .cosine = cosine, .sine = sine, .shift = kWaveShift});
     // On a plain area a camera's noise would turn the direction in every frame, and crumple the
     // lines.
-    const Plane near_cosine = history.mean_over_frames(graph, blurred(graph, cosine, near_), grip);
-    const Plane near_sine = history.mean_over_frames(graph, blurred(graph, sine, near_), grip);
+    const Plane near_cosine =
+        history.mean_over_frames(graph, blurred(graph, cosine, near_), retention);
+    const Plane near_sine = history.mean_over_frames(graph, blurred(graph, sine, near_), retention);
     const auto far = [&](const Plane& near) {
       const Plane once =
           upsampled(graph, blurred(graph, node_means(graph, near, kFarShift), far_), kFarShift);
       const Plane weighted = filled(graph, graph.like(once), 0);
-      graph.add(stage::AddMultiple{once, kFarWeight, weighted});
+      graph.add(stage::AddMultiple{.in = once, .factor = kFarWeight, .total = weighted});
       return weighted;
     };
     const Plane far_cosine = far(near_cosine);
     const Plane far_sine = far(near_sine);
     const Plane phase = graph.nodes(kWaveShift);
-    graph.add(stage::Direction{near_cosine, near_sine, far_cosine, far_sine, phase});
+    graph.add(stage::Direction{.near_cosine = near_cosine,
+                               .near_sine = near_sine,
+                               .far_cosine = far_cosine,
+                               .far_sine = far_sine,
+                               .phase = phase});
     return phase;
   }
 
   [[nodiscard]] stage::ComplexPlane direction(Graph& graph, const Plane& phase,
                                               double degrees) const {
     const stage::ComplexPlane vector{graph.like(phase), graph.like(phase)};
-    graph.add(stage::DirectionVector{
-        phase, static_cast<int>(std::lround(degrees * kPhasesInDegree)), vector});
+    graph.add(
+        stage::DirectionVector{.phase = phase,
+                               .turn = static_cast<int>(std::lround(degrees * kPhasesInDegree)),
+                               .out = vector});
     if (!phases_) return vector;
     return {node_means(graph, vector.real, kWaveShift),
             node_means(graph, vector.imaginary, kWaveShift)};
@@ -159,7 +167,7 @@ class LinesRule final : public HalftoneRule {
                               const Steady& steady, double degrees, Plane phase = {}) const {
     const Plane soft = blurred(graph, steady.tones, soft_);
     const Plane broad = blurred(graph, steady.tones, broad_);
-    if (!phase) phase = phases(graph, geometry, soft, channel.history, steady.grip);
+    if (!phase) phase = phases(graph, geometry, soft, channel.history, steady.retention);
     Plate plate;
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
       const double turn = degrees + set * options_.hatch_angle;
@@ -168,7 +176,7 @@ class LinesRule final : public HalftoneRule {
           set == 0 ? detail_ : 0,   {},
           subkey(channel.key, set), channel.history.is_carrying()};
       if (options_.angle && !options_.angle->varies()) wave.straight = options_.angle->from + turn;
-      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.grip};
+      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.retention};
       const stage::Lines lines = grow_lines(graph, geometry, guide, wave, channel.history);
       const auto widened = [&](const Plane& part) {
         return on_pixel_columns(graph, geometry.drawing, part, -kSignedLimit, kSignedLimit);
@@ -177,7 +185,7 @@ class LinesRule final : public HalftoneRule {
           LineSet{{widened(lines.crest), widened(lines.right), widened(lines.down)},
                   graph.cells(),
                   graph.cells()});
-      graph.add(stage::PlaceInWave{lines, made.cosine, made.taper});
+      graph.add(stage::PlaceInWave{.lines = lines, .cosine = made.cosine, .taper = made.taper});
       if (set == 0)
         plate.direction = {upsampled(graph, guide.direction.real, kWaveShift),
                            upsampled(graph, guide.direction.imaginary, kWaveShift)};
@@ -192,17 +200,17 @@ class LinesRule final : public HalftoneRule {
     Plane smooth = tones;
     for (int round = 0; round < kSmoothingRounds; ++round) {
       const Plane before = std::exchange(smooth, graph.cells());
-      graph.add(stage::SmoothAlong{before, plate.direction, smooth});
+      graph.add(stage::SmoothAlong{.in = before, .direction = plate.direction, .out = smooth});
     }
     stage::LineWidths<kSets> lay{
-        tones,
-        smooth,
-        blurred(graph, smooth, broad_),
-        static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
-        filled(graph, graph.cells(), 0),
-        thinnest,
-        {},
-        {}};
+        .tones = tones,
+        .smooth = smooth,
+        .broad = blurred(graph, smooth, broad_),
+        .sharpening = static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
+        .feedback = filled(graph, graph.cells(), 0),
+        .thinnest = thinnest,
+        .sets = {},
+        .excess = {}};
     const Plane total = graph.nodes(kWaveShift);
     std::vector<Plane> widths(kSets);
     for (int round = 0;; ++round) {
@@ -211,11 +219,12 @@ class LinesRule final : public HalftoneRule {
       lay.excess = graph.cells();
       graph.add(lay);
       if (round == kTrimmingRounds) return widths;
-      graph.add(stage::Integrate{blurred(graph, node_means(graph, lay.excess, kWaveShift), trim_),
-                                 total,
-                                 kQ15 - 1,
-                                 round == 0,
-                                 {}});
+      graph.add(stage::Integrate{
+          .excess = blurred(graph, node_means(graph, lay.excess, kWaveShift), trim_),
+          .total = total,
+          .gain = kQ15 - 1,
+          .first = round == 0,
+          .retention = {}});
       lay.feedback = upsampled(graph, total, kWaveShift);
     }
   }
@@ -243,29 +252,39 @@ class LinesRule final : public HalftoneRule {
     std::array<Plane, 2> drawn;
     for (size_t i = 0; i < on_cells.size(); ++i) {
       const stage::Engrave engrave{
-          plate.sets[i].on_pixel_columns,
-          on_pixel_columns(graph, drawing, on_cells[i], 0, stage::kAllWhite), drawing.down.view(),
-          graph.off_grid(size), graph.off_grid(size)};
+          .lines = plate.sets[i].on_pixel_columns,
+          .widths = on_pixel_columns(graph, drawing, on_cells[i], 0, stage::kAllWhite),
+          .down = drawing.down.view(),
+          .level_set = graph.off_grid(size),
+          .pixel_widths = graph.off_grid(size)};
       graph.add(engrave);
       drawn[i] = two_level ? engrave.level_set : graph.off_grid(size);
       // With four pixels or fewer to a line, the measured slope is no guide at all.
       const int least_span =
           static_cast<int>(2 * stage::kAllWhite * pixel * std::min(4 * pixel, 1.0)) + 1;
       if (!two_level)
-        graph.add(stage::LineCoverage{engrave.level_set, engrave.pixel_widths,
-                                      std::min(least_span, 2 * stage::kAllWhite), drawn[i]});
+        graph.add(stage::LineCoverage{.level_set = engrave.level_set,
+                                      .widths = engrave.pixel_widths,
+                                      .least_span = std::min(least_span, 2 * stage::kAllWhite),
+                                      .out = drawn[i]});
     }
     const BytePlane pixels = drawn_pixels(graph, drawing);
     if (two_level && drawn[1]) {
       const Plane first = std::exchange(drawn[0], graph.off_grid(size));
-      graph.add(stage::Intersect{first, drawn[1], drawn[0]});
+      graph.add(stage::Intersect{.first = first, .second = drawn[1], .out = drawn[0]});
     }
     if (two_level) {
-      graph.add(stage::Draw{drawn[0], {}, drawing.depth, drawing.as_level_set, pixels});
+      graph.add(stage::Draw{.level_set = drawn[0],
+                            .down = {},
+                            .depth = drawing.depth,
+                            .as_level_set = drawing.as_level_set,
+                            .out = pixels});
     } else if (drawing.depth == 8) {
-      graph.add(stage::ShareToSamples<uint8_t>{drawn[0], drawn[1], pixels});
+      graph.add(
+          stage::ShareToSamples<uint8_t>{.first = drawn[0], .second = drawn[1], .out = pixels});
     } else {
-      graph.add(stage::ShareToSamples<uint16_t>{drawn[0], drawn[1], pixels.as<uint16_t>()});
+      graph.add(stage::ShareToSamples<uint16_t>{
+          .first = drawn[0], .second = drawn[1], .out = pixels.as<uint16_t>()});
     }
     return pixels;
   }
@@ -278,8 +297,17 @@ class LinesRule final : public HalftoneRule {
 
 }  // namespace
 
-std::unique_ptr<HalftoneRule> lines_rule(const MarkOptions& options) {
-  return std::make_unique<LinesRule>(options);
+const RuleDescriptor* lines_rule() {
+  static const RuleDescriptor rule{.name = "lines",
+                                   .summary = "an engraving",
+                                   .flags = {"detail", "crosshatch", "hatch-angle"},
+                                   .wave_cells_in_radius = kLineCellsInRadius,
+                                   .finest_radius = 2,
+                                   .smooth = 4,
+                                   .pace = {.steps = 4, .retention = 0.4},
+                                   .cost = {.for_a_pixel = 5e-9},
+                                   .make = construct<LinesRule>};
+  return &rule;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

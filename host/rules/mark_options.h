@@ -4,7 +4,7 @@
 
 #include "filters/field.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// Each member is the flag of the same name; docs/halftone.md explains them.
 struct MarkOptions {
@@ -16,7 +16,7 @@ struct MarkOptions {
   double detail = 0.7;
   double noise = 0.1;
   std::optional<Field> weight;
-  std::optional<double> smooth;
+  std::optional<double> smooth;  ///< A rule is always given one: its descriptor's, by default.
   bool crosshatch = false;
   double hatch_angle = 90;
 
@@ -25,15 +25,13 @@ struct MarkOptions {
   /// The lines rule's thinnest line and gap, in radii; a thinner one is widened or left out.
   double thinnest = 0;
   bool lines_stay_apart = false;
-};
 
-/// The defaults of `smooth`.
-inline constexpr double kMarksSmooth = 2.5;
-inline constexpr double kLinesSmooth = 4;
+  bool operator==(const MarkOptions&) const = default;
+};
 
 /// Where there is no edge within `near`, the direction comes from those within this.
 inline double far_smoothing(double near) {
-  return near * 12 / kMarksSmooth;
+  return near * 12 / 2.5;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,7 +5,7 @@
 
 #include "rules/steps.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// A pattern's rule: a cell lives if the mean of its inner neighbourhood, with the biases, exceeds
 /// that of its outer. It must outlive any graph that it adds to.
@@ -24,4 +24,4 @@ struct NeighbourhoodRule {
   Plane add(Graph& graph, const Geometry& geometry) const;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -1,45 +1,55 @@
 #include "rules/steps.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 /// How far the thresholds have moved, on nodes.
 Plane fed_back(Graph& graph, const Feedback& feedback, const Plane& excess, int step,
-               const Plane& grip) {
+               const Plane& retention) {
   const Plane far = blurred(graph, excess, *feedback.blur);
-  graph.add(
-      stage::Integrate{far, feedback.total, feedback.gain, step == feedback.first_step, grip});
+  graph.add(stage::Integrate{.excess = far,
+                             .total = feedback.total,
+                             .gain = feedback.gain,
+                             .first = step == feedback.first_step,
+                             .retention = retention});
   if (!feedback.stretch) return feedback.total;
   const Plane moved = graph.like(far);
-  graph.add(stage::ResistStretch{blurred(graph, excess, *feedback.mark_blur), far, feedback.stretch,
-                                 feedback.splitting, feedback.merging, feedback.total, moved});
+  graph.add(stage::ResistStretch{.near = blurred(graph, excess, *feedback.mark_blur),
+                                 .far = far,
+                                 .stretch = feedback.stretch,
+                                 .splitting = feedback.splitting,
+                                 .merging = feedback.merging,
+                                 .total = feedback.total,
+                                 .out = moved});
   return moved;
 }
 
 }  // namespace
 
-void add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
-               const Plane& level_set, const Feedback* feedback) {
-  const StepChain chain(graph, cells, steps, level_set);
-  const int shift = feedback != nullptr ? feedback->node_shift : 0;
-  const Plane mean = feedback != nullptr ? node_means(graph, feedback->tones, shift) : Plane();
+Plane add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
+                const std::optional<Feedback>& feedback) {
+  const StepChain chain(graph, cells, steps);
+  const int shift = feedback ? feedback->node_shift : 0;
+  const Plane mean = feedback ? node_means(graph, feedback->tones, shift) : Plane();
   // With one plane, each step would have to wait for the last one's blur to get clear of it.
   const std::array excesses{graph.nodes(shift), graph.nodes(shift)};
   const Plane thresholds = graph.on_grid({0, shift});
-  for (int index = 0; index < steps; ++index) {
-    stage::Step step{chain.step(index), {bank.view()}, chain.state(index - 1), {}, shift};
-    if (feedback != nullptr && index >= feedback->first_step.value_or(0)) {
+  graph.repeat(steps, [=, view = bank.view()](Graph& graph, int index) {
+    stage::Step step{chain.step(index), {view}, chain.state(index - 1), {}, shift};
+    if (feedback && index >= feedback->first_step.value_or(0)) {
       // A frame that carries on moves its thresholds once.
       if (feedback->first_step || index == 0) {
         const Plane& excess = excesses[index % excesses.size()];
-        graph.add(stage::Excess{step.state, mean, excess, shift});
-        upsampled_rows(graph, fed_back(graph, *feedback, excess, index, cells.grip), shift,
+        graph.add(
+            stage::Excess{.state = step.state, .mean = mean, .excess = excess, .shift = shift});
+        upsampled_rows(graph, fed_back(graph, *feedback, excess, index, cells.retention), shift,
                        thresholds);
       }
       step.feedback = thresholds;
     }
     graph.add(step);
-  }
+  });
+  return chain.level_set();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -6,25 +6,26 @@
 
 #include "rules/chains.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 struct Cells {
   BytePlane state;
   Plane bias;
-  Plane kernels{};  ///< Absent where every cell takes the same.
-  Plane grip{};     ///< On nodes; present if some cells may be held from the frame before.
+  Plane kernels{};    ///< Absent where every cell takes the same.
+  Plane retention{};  ///< On nodes; present if some cells may be held from the frame before.
 };
 
 /// Hands out a rule's steps, each joined to the one before.
 class StepChain {
  public:
-  /// The last step writes `level_set`.
-  StepChain(Graph& graph, const Cells& cells, int steps, const Plane& level_set)
+  StepChain(Graph& graph, const Cells& cells, int steps)
       : cells_(cells),
         steps_(steps),
-        level_set_(level_set),
+        level_set_(graph.cells()),
         states_{cells.state, graph.states(), graph.states()} {}
 
+  /// The last step writes it.
+  [[nodiscard]] const Plane& level_set() const { return level_set_; }
   /// The state that a step starts from. Three planes serve in turn.
   [[nodiscard]] const BytePlane& state(int index) const {
     return states_[std::max(index, 0) % states_.size()];
@@ -35,7 +36,7 @@ class StepChain {
             state(index),
             state(index + 1),
             cells_.kernels,
-            static_cast<bool>(cells_.grip),
+            static_cast<bool>(cells_.retention),
             cells_.bias,
             index == steps_ - 1 ? level_set_ : Plane()};
   }
@@ -65,8 +66,8 @@ struct Feedback {
   int merging = 0;
 };
 
-/// Adds `steps` of `stage::Step`. `feedback` may be null.
-void add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
-               const Plane& level_set, const Feedback* feedback = nullptr);
+/// Adds a loop of `stage::Step`, and returns the level set.
+Plane add_steps(Graph& graph, const Bank& bank, const Cells& cells, int steps,
+                const std::optional<Feedback>& feedback = {});
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -1,11 +1,12 @@
 #include "rules/waves.h"
 
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "core/exact_math.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 namespace {
 
 using stage::ComplexPlane;
@@ -48,16 +49,24 @@ class WaveLevel {
     };
     const Plane cosine = mean(direction.real);
     const Plane sine = mean(direction.imaginary);
-    graph.add(stage::Direction{cosine, sine, cosine, sine, phase_});
+    graph.add(stage::Direction{.near_cosine = cosine,
+                               .near_sine = sine,
+                               .far_cosine = cosine,
+                               .far_sine = sine,
+                               .phase = phase_});
     // The eight neighbours' weights come to at most 2.5 + 3.5 across, and the node keeps 1.
     const double along = kQ14 / (3.5 + 3.5 * across);
-    stage::OwnWeight own{{}, own_};
+    stage::OwnWeight own{.weights = {}, .own = own_};
     for (int i = 0; i < stage::kLinks; ++i) {
       links_[i] = complex_nodes(graph, shift);
       own.weights[i] = graph.nodes(shift);
-      graph.add(stage::LinkNodes{phase_, stage::link_step(i), node_turn_,
-                                 static_cast<int>(along * across), static_cast<int>(along),
-                                 links_[i], own.weights[i]});
+      graph.add(stage::LinkNodes{.phase = phase_,
+                                 .step = stage::link_step(i),
+                                 .node_turn = node_turn_,
+                                 .across = static_cast<int>(along * across),
+                                 .along = static_cast<int>(along),
+                                 .link = links_[i],
+                                 .weight = own.weights[i]});
     }
     graph.add(own);
   }
@@ -67,20 +76,27 @@ class WaveLevel {
   /// From nodes twice as wide.
   [[nodiscard]] ComplexPlane take(const ComplexPlane& wave, const Plane& wave_phase) const {
     const ComplexPlane out = complex_nodes(graph_, shift_);
-    graph_.add(stage::HandOnWave{wave, wave_phase, true, node_turn_, phase_, out});
+    graph_.add(stage::HandOnWave{.wave = wave,
+                                 .wave_phase = wave_phase,
+                                 .halving = true,
+                                 .node_turn = node_turn_,
+                                 .phase = phase_,
+                                 .out = out});
     return out;
   }
 
   template <class Step>
-  [[nodiscard]] ComplexPlane run(ComplexPlane wave, int steps,
+  [[nodiscard]] ComplexPlane run(const ComplexPlane& wave, int steps,
                                  const ComplexPlane& pull = {}) const {
     const std::array turns{complex_nodes(graph_, shift_), complex_nodes(graph_, shift_)};
-    for (int i = 0; i < steps; ++i) {
-      graph_.add(
-          Step{wave, {links_[0], links_[1], links_[2], links_[3]}, own_, pull, turns[i % 2]});
-      wave = turns[i % 2];
-    }
-    return wave;
+    const Step first{wave, {links_[0], links_[1], links_[2], links_[3]}, own_, pull, turns[0]};
+    graph_.repeat(steps, [=](Graph& graph, int index) {
+      Step step = first;
+      if (index > 0)
+        std::tie(step.wave, step.next) = std::pair(turns[(index - 1) % 2], turns[index % 2]);
+      graph.add(step);
+    });
+    return steps > 0 ? turns[(steps - 1) % 2] : wave;
   }
 
   [[nodiscard]] ComplexPlane no_pull() const {
@@ -111,16 +127,24 @@ ComplexPlane first_wave(Graph& graph, const Geometry& geometry, const WaveOption
   const auto [right, up] = exact::direction(degrees - 180 * std::floor(degrees / 180));
   const ComplexPlane start = complex_nodes(graph, kCoarsestShift);
   const Placement& placement = geometry.placement;
-  graph.add(stage::StartWave{options.key, placement, kCoarsestShift, options.straight.has_value(),
-                             straight_turn(up, placement.period_across.x),
-                             straight_turn(right, placement.period_down.y), start,
-                             options.each_frame});
+  graph.add(stage::StartWave{.key = options.key,
+                             .placement = placement,
+                             .shift = kCoarsestShift,
+                             .straight = options.straight.has_value(),
+                             .per_x = straight_turn(up, placement.period_across.x),
+                             .per_y = straight_turn(right, placement.period_down.y),
+                             .out = start,
+                             .each_frame = options.each_frame});
   // Rounding may have taken the nodes' direction to the other side of half a turn.
   const int exact_phase =
       static_cast<int>((degrees - 180 * std::floor(degrees / 180)) * kPhasesInDegree);
   const ComplexPlane wave = complex_nodes(graph, kCoarsestShift);
-  graph.add(stage::HandOnWave{start, filled(graph, graph.nodes(kCoarsestShift), exact_phase), false,
-                              0, phase, wave});
+  graph.add(stage::HandOnWave{.wave = start,
+                              .wave_phase = filled(graph, graph.nodes(kCoarsestShift), exact_phase),
+                              .halving = false,
+                              .node_turn = 0,
+                              .phase = phase,
+                              .out = wave});
   return wave;
 }
 
@@ -151,31 +175,44 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
   if (history.is_carrying()) {
     const ComplexPlane fresh = std::exchange(start, complex_nodes(graph, kWaveShift));
     const auto mean = [&](size_t part) { return node_means(graph, kept[part].before, kWaveShift); };
-    graph.add(stage::WaveFromLines{mean(0), mean(1), mean(2), finest.phase(), guide.grip.nodes,
-                                   fresh, start});
+    graph.add(stage::WaveFromLines{.crest = mean(0),
+                                   .right = mean(1),
+                                   .down = mean(2),
+                                   .phase = finest.phase(),
+                                   .retention = guide.retention.nodes,
+                                   .fresh = fresh,
+                                   .out = start});
     const ComplexPlane eased = finest.run<stage::RelaxWave>(start, kEasingSteps);
     const Plane height = graph.nodes(kWaveShift);
-    graph.add(stage::WaveHeight{eased, height});
+    graph.add(stage::WaveHeight{.wave = eased, .height = height});
     start = complex_nodes(graph, kWaveShift);
     const BlurTaps& taps = graph.keep(blur_taps(kForkSigma));
-    graph.add(stage::ReviveWave{eased, blurred(graph, height, taps), kDyingWave, fresh, start});
+    graph.add(stage::ReviveWave{.carried = eased,
+                                .height = blurred(graph, height, taps),
+                                .dying = kDyingWave,
+                                .fresh = fresh,
+                                .out = start});
   }
 
   const ComplexPlane pull = complex_nodes(graph, kWaveShift);
   graph.add(stage::PictureWave{
-      guide.soft, guide.broad, finest.phase(),
-      static_cast<int>(256 * kPullGain * options.pull * stage::kWaveOne / kWhite),
-      static_cast<int>(kStrongestPull * stage::kWaveOne), pull});
+      .soft = guide.soft,
+      .broad = guide.broad,
+      .phase = finest.phase(),
+      .gain = static_cast<int>(256 * kPullGain * options.pull * stage::kWaveOne / kWhite),
+      .strongest = static_cast<int>(kStrongestPull * stage::kWaveOne),
+      .out = pull});
   const ComplexPlane wave = finest.run<stage::RelaxWave>(
       finest.run<stage::GrowWave>(start, history.steps(options.steps), pull), kRelaxingSteps);
 
   const Plane right = graph.nodes(kWaveShift);
   const Plane down = graph.nodes(kWaveShift);
-  graph.add(stage::WaveSlope{wave.imaginary, finest.phase(), right, down});
+  graph.add(stage::WaveSlope{
+      .imaginary = wave.imaginary, .phase = finest.phase(), .right = right, .down = down});
   const auto settled = [&](size_t part, const Plane& nodes) {
-    return history.settle(graph, kept[part], doubled(graph, nodes), guide.grip);
+    return history.settle(graph, kept[part], doubled(graph, nodes), guide.retention);
   };
   return {settled(0, wave.real), settled(1, right), settled(2, down)};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -5,7 +5,7 @@
 
 #include "rules/history.h"
 
-namespace morphogen {
+namespace morphogen::inline rules {
 
 /// The lines rule always has this many cells in a radius, so every size of a picture has the same
 /// lines. A node of its wave is a radius wide.
@@ -29,11 +29,11 @@ struct WaveGuide {
   stage::ComplexPlane direction;  ///< From `stage::DirectionVector`, on the wave's nodes.
   Plane soft;                     ///< Tones on cells, less and more blurred.
   Plane broad;
-  History::Grip grip;
+  History::Retention retention;
 };
 
 /// Returns the wave on cells.
 stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide& guide,
                         const WaveOptions& options, History& history);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline rules

@@ -9,7 +9,7 @@
 #include "effects/halftone/calibration.h"
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline selftest {
 namespace {
 
 constexpr Size kSource{83, 59};
@@ -54,26 +54,26 @@ std::vector<TestJob> test_jobs() {
     o.anisotropy = 1;
   });
   halftone(2, [](HalftoneOptions& o) {
-    o.rule = RuleKind::classic;
+    o.rule = classic_rule();
     o.depth = 16;
     o.radius = Length{1};
     o.iterations = 2;
   });
   halftone(1, [](HalftoneOptions& o) {
-    o.rule = RuleKind::classic;
+    o.rule = classic_rule();
     o.layout.width = Length{61};
     o.angle = Field{Field::Kind::ramp_x, 0, 200};
     o.weight = Field{Field::Kind::ramp_y, 0.8, 1.4};
   });
 
   halftone(2, [](HalftoneOptions& o) {
-    o.rule = RuleKind::lines;
+    o.rule = lines_rule();
     o.radius = Length{4};
     o.iterations = 2;
     o.color = ColourMode::rgb;
   });
   halftone(1, [](HalftoneOptions& o) {
-    o.rule = RuleKind::lines;
+    o.rule = lines_rule();
     o.radius = Length{4};
     o.iterations = 1;
     o.angle = Field::constant(20);
@@ -81,7 +81,7 @@ std::vector<TestJob> test_jobs() {
     o.depth = 16;
   });
   halftone(2, [](HalftoneOptions& o) {
-    o.rule = RuleKind::lines;
+    o.rule = lines_rule();
     o.radius = Length{9};
     o.iterations = 1;
     o.angle = Field{Field::Kind::ramp_y, 0, 200};
@@ -133,7 +133,7 @@ struct Sample {
 };
 
 /// What each stage makes when the whole grid is one band, then the pixels from small tiles.
-std::vector<Sample> observe(const TestJob& job, Run run) {
+std::vector<Sample> observe(const TestJob& job, Context context) {
   std::vector<Sample> samples;
   const auto render = [&] {
     const auto effect = job.make();
@@ -148,17 +148,17 @@ std::vector<Sample> observe(const TestJob& job, Run run) {
       effect->render(effect->traits().reads_picture ? &source : nullptr, sink,
                      {effect->layout(), 1, continuity, 0.6, frame,
                       job.frames > 2 ? Handover{frame, 3} : Handover()},
-                     run);
+                     context);
     }
     return result;
   };
-  run.tile = kMaxSide;
-  run.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& values) {
+  context.tile = kMaxSide;
+  context.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& values) {
     samples.push_back({stage, area, values});
   };
   render();
-  run.tile = kSmallTile;
-  run.inspect = {};
+  context.tile = kSmallTile;
+  context.inspect = {};
   const Raster tiled = render();
   samples.push_back({"whole renders in many tiles",
                      whole({static_cast<int>(tiled.format.row_bytes()), tiled.format.size.height}),
@@ -169,7 +169,7 @@ std::vector<Sample> observe(const TestJob& job, Run run) {
 constexpr const char* kLargeTile = "a tile of full size";
 
 /// One step of a pattern, on as large a tile as an FFT usually takes: rounding errors grow with it.
-Sample large_tile(const Run& run) {
+Sample large_tile(const Context& context) {
   PatternOptions options;
   options.layout = {Length{1000}, Length{1000}};
   options.cell = Length{1};
@@ -177,7 +177,7 @@ Sample large_tile(const Run& run) {
   options.depth = 1;
   Raster result;
   RasterSink sink(result);
-  pattern_effect(options)->render(nullptr, sink, {options.layout}, run);
+  pattern_effect(options)->render(nullptr, sink, {options.layout}, context);
   return {kLargeTile,
           whole({static_cast<int>(result.format.row_bytes()), result.format.size.height}),
           {result.bytes.begin(), result.bytes.end()}};
@@ -200,16 +200,17 @@ bool compare(const Sample& ours, const Sample& expected, Finding& finding) {
 
 }  // namespace
 
-std::vector<Finding> test_backend(Backend& backend) {
+std::vector<Finding> test_backend(Backend& backend, std::optional<double>& worst_fft_miss) {
   const auto reference = make_reference_backend();
   const auto fast = make_cpu_backend("");
   // The same for every back end, and most of the reference's work.
   static Calibrations calibrations;
   const auto run_on = [&](Backend& chosen) {
-    return Run{.backend = &chosen,
-               .host_backend = reference.get(),
-               .memory = INT64_MAX / 2,
-               .calibrations = &calibrations};
+    return Context{.backend = &chosen,
+                   .host_backend = reference.get(),
+                   .memory = INT64_MAX / 2,
+                   .worst_fft_miss = &worst_fft_miss,
+                   .calibrations = &calibrations};
   };
   std::vector<Finding> findings;
   const auto finding_for = [&findings](const std::string& stage) -> Finding& {
@@ -226,7 +227,7 @@ std::vector<Finding> test_backend(Backend& backend) {
            i < expected.size() && compare(ours.at(i), expected[i], finding_for(expected[i].stage));)
         ++i;
     }
-    if (backend.worst_miss())
+    if (worst_fft_miss)
       compare(large_tile(run_on(backend)), large_tile(run_on(*fast)), finding_for(kLargeTile));
   } catch (const Error& error) {
     findings.push_back({"running", 0, error.what()});
@@ -234,4 +235,4 @@ std::vector<Finding> test_backend(Backend& backend) {
   return findings;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline selftest

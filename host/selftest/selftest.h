@@ -5,7 +5,7 @@
 
 #include "pipeline/backend.h"
 
-namespace morphogen {
+namespace morphogen::inline selftest {
 
 struct Finding {
   std::string stage;
@@ -15,6 +15,6 @@ struct Finding {
 
 /// Runs small made-up jobs on a back end and on the reference, and compares what each stage makes,
 /// in the order of the stages; then whole renders in many tiles.
-std::vector<Finding> test_backend(Backend& backend);
+std::vector<Finding> test_backend(Backend& backend, std::optional<double>& worst_fft_miss);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline selftest

@@ -18,6 +18,7 @@ struct Blur {
     ports.writes(out);
     ports.reads(in, kAcross ? around(taps.reach, 0) : around(0, taps.reach));
     ports.table(taps);
+    ports.expects(in, -kWhite, kWhite);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

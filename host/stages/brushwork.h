@@ -90,6 +90,8 @@ struct LayMarks {
     ports.reads(shares);
     ports.table(places, heights.width);
     ports.table(bristles, kBristles);
+    ports.expects(shares, 0, kBrushOne);
+    ports.expects(canvas, 0, kBrushOne);
   }
 
   static MORPHOGEN_HD int times(int value, int share) { return value * share >> kBrushBits; }
@@ -142,15 +144,20 @@ struct LayMarks {
     const MarkInCell& mark = stroke.mark;
     const int along = mark.along * (1 << MarkInCell::kCoarserBits) + mul14(right, mark.right) +
                       mul14(down, mark.down);
+    // The parabola's offset. `along` drops 3 bits so that its square fits; the square is then Q6,
+    // and times the Q15 bend it is 9 bits over Q12.
     const int bent = ((along >> 3) * (along >> 3) >> 12) * mark.bend >> 9;
-    // No hand is quite steady.
+    // No hand is quite steady: the mark sways by a sixteenth of its half width, once in 16 cells.
     const int tremor = times(swell((along >> 3) + mark.key) - kBrushOne / 2, stroke.width >> 4);
     const int across = mark.across * (1 << MarkInCell::kCoarserBits) + mul14(down, mark.right) -
                        mul14(right, mark.down) - bent + tremor;
+    // From -1 at the head to 1 at the tail, and from side to side. Past 2, squares would overflow.
     const int tail = clamp(times(along, stroke.over_length), -2 * kBrushOne, 2 * kBrushOne);
     const int side = clamp(times(across, stroke.over_width), -2 * kBrushOne, 2 * kBrushOne);
 
     // Two brushes take turns along the mark, each bristle at its own time, so ridges come and go.
+    // The key's multiples, and the third of the table between the brushes, only keep them unalike.
+    // A turn takes a little longer than the mark, and a bristle's load moves it by up to a quarter.
     const int at = times(across, bristles_in_cell) + 2 * mark.key;
     const Bristle first{bristles[at & (kBristles - 1)]};
     const Bristle second{bristles[(at + kBristles / 3) & (kBristles - 1)]};
@@ -169,17 +176,22 @@ struct LayMarks {
                  : times(load, kHeadFray);
     const int from_end = times(stroke.length, kBrushOne - magnitude(tail) + fray) -
                          times(times(times(side, side), stroke.width), kRounding);
+    // The paint rises four times more slowly at the head than at a side, as a brush lands.
     const int inside = clamp(min(from_side, from_end >> (tail > 0 ? kTailThinningBits : 2)),
                              -kBrushOne, kBrushOne);
 
-    // The edge is sharp, but the last of the paint is thin enough to let what is below through.
+    // The edge is sharp, but the last of the paint is thin enough to let what is below through:
+    // it hides 5/8 at the very edge, and all from 3/16 of a cell inside.
     const int opacity = times(unit(inside * pixels_in_cell), unit(kBrushOne * 5 / 8 + 2 * inside));
     const int share = times(paint.open, opacity);
     paint.open -= share;
-    // A bristle with little paint of its own drags up what it finds.
+    // A bristle with little paint of its own drags up what it finds: 3/16 at the usual load,
+    // and none at a quarter more.
     const int dragged = times(share, unit(kBrushOne * 3 / 16 - times(load, kBrushOne * 3 / 4)));
+    // Up to half of the rest skips the weave's tops, where the brush is drier than it is loaded.
     const int bare = times(times(share - dragged, stroke.thinness),
                            times(times(paint.weave, paint.weave), unit(dry - load)) >> 1);
+    // A loaded bristle's paint is lighter, by up to a sixteenth, so streaks show in flat light.
     const int own = times(share - dragged - bare, kBrushOne + (load >> 4));
     paint.grown += dragged;
     paint.bare += bare;
@@ -187,7 +199,7 @@ struct LayMarks {
     paint.green += own * mark.colour[1];
     paint.blue += own * mark.colour[2];
 
-    // The brush pushes paint to its sides, and leaves most at its head.
+    // The brush pushes paint to its sides, and leaves most at its head: a quarter more at each.
     const int low = kBrushOne - unit(inside * kShoulder);
     const int raised = times(paint.open_height, kBrushOne - times(low, low));
     const int body =

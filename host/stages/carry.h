@@ -1,8 +1,8 @@
 // Carrying a halftone from one frame to the next.
 //
-// Each node has a grip: the share of the last frame's marks, moved along the flow, that stays in
-// this frame's. Where nothing has moved or changed the grip is whole, and the cells are held: they
-// take no kernel, and come out exactly as they were.
+// Each node has a retention: the share of the last frame's marks, moved along the flow, that stays
+// in this frame's. Where nothing has moved or changed the retention is whole, and the cells are
+// held: they take no kernel, and come out exactly as they were.
 #pragma once
 
 #include "core/fixed.h"
@@ -14,35 +14,33 @@ namespace morphogen::stage {
 /// The kernel of a cell that is held.
 inline constexpr int kNoKernel = -1;
 
-/// A grip is Q15, or one of these.
+/// A retention is Q15, or one of these.
 inline constexpr int kHeld = kQ15 - 1;
 
 inline constexpr int kRestarted = -1;
 
-/// Unrest says how far a node's marks are from suiting the picture. It dies away over a few frames.
-inline constexpr int kMovingUnrest = 64;
+/// Misfit says how far a node's marks are from suiting the picture. It dies away over a few frames.
+inline constexpr int kMovingMisfit = 64;
 /// The flow has failed here, or the picture was hidden: the marks start from noise.
-inline constexpr int kLostUnrest = kSignedLimit;
+inline constexpr int kLostMisfit = kSignedLimit;
 
-struct FindUnrest {
-  static constexpr const char* kName = "find unrest";
+struct FindMisfit {
+  static constexpr const char* kName = "find misfit";
   /// After a greater change, or any from a tone this near to black or white, the old marks are of
   /// no use.
   static constexpr int kRestartingChange = kWhite / 7;
   static constexpr int kMarklessTone = kWhite / 40;
   Plane now;
   Plane then;    ///< The tones that the marks stand for, moved along the flow.
-  Plane before;  ///< The last frame's unrest, likewise.
+  Plane before;  ///< The last frame's misfit, likewise.
   FlowPlanes flow;
   int shift;
   int threshold;  ///< The change of tone that counts.
-  Plane unrest;
+  Plane misfit;
 
   void declare(Ports& ports) {
-    ports.writes(unrest);
-    ports.reads(now);
-    ports.reads(then);
-    ports.reads(before);
+    ports.writes(misfit);
+    ports.reads_each(now, then, before);
     flow.is_read(ports);
   }
 
@@ -55,12 +53,12 @@ struct FindUnrest {
     const int change = magnitude(now.at(x, y) - old);
     const int restarting = min(old, kWhite - old) < kMarklessTone ? threshold : kRestartingChange;
     int value =
-        max(before.at(x, y) * 3 / 4 - kMovingUnrest, (moved.x | moved.y) != 0 ? kMovingUnrest : 0);
+        max(before.at(x, y) * 3 / 4 - kMovingMisfit, (moved.x | moved.y) != 0 ? kMovingMisfit : 0);
     value = change > threshold ? max(value, change) : value;
-    value = change > restarting ? kLostUnrest : value;
-    value = outside(x, moved.x, now.width) ? kLostUnrest : value;
-    value = outside(y, moved.y, now.height) ? kLostUnrest : value;
-    unrest.at(x, y) = static_cast<int16_t>(value);
+    value = change > restarting ? kLostMisfit : value;
+    value = outside(x, moved.x, now.width) ? kLostMisfit : value;
+    value = outside(y, moved.y, now.height) ? kLostMisfit : value;
+    misfit.at(x, y) = static_cast<int16_t>(value);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -75,46 +73,42 @@ struct RestartDrifted {
   Plane broad;   ///< This frame's tones, blurred.
   Plane before;  ///< The last frame's `origin`, moved along the flow.
   int most;
-  Plane unrest;
+  Plane misfit;
   Plane origin;  ///< What `broad` was when the marks began.
 
   void declare(Ports& ports) {
     ports.writes(origin);
-    ports.updates(unrest);
-    ports.reads(broad);
-    ports.reads(before);
+    ports.updates(misfit);
+    ports.reads_each(broad, before);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const int16_t tone = broad.at(x, y);
     const int16_t old = before.at(x, y);
-    const int16_t found = unrest.at(x, y);
-    const int16_t value = magnitude(tone - old) > most ? int16_t{kLostUnrest} : found;
-    unrest.at(x, y) = value;
-    origin.at(x, y) = value == kLostUnrest ? tone : old;
+    const int16_t found = misfit.at(x, y);
+    const int16_t value = magnitude(tone - old) > most ? int16_t{kLostMisfit} : found;
+    misfit.at(x, y) = value;
+    origin.at(x, y) = value == kLostMisfit ? tone : old;
   }
 };
 
-struct ChooseGrip {
-  static constexpr const char* kName = "choose grip";
-  /// A node is held unless this much of the blurred unrest reaches it.
-  static constexpr int kWaking = kMovingUnrest / 3;
+struct ChooseRetention {
+  static constexpr const char* kName = "choose retention";
+  /// A node is held unless this much of the blurred misfit reaches it.
+  static constexpr int kWaking = kMovingMisfit / 3;
 
-  /// The grip lost for each unit of it.
+  /// The retention lost for each unit of it.
   static constexpr int kLoosening = 12;
-  Plane unrest;
-  Plane nearby;  ///< The unrest, blurred.
-  Plane now;     ///< This and the next are as in `FindUnrest`.
+  Plane misfit;
+  Plane nearby;  ///< The misfit, blurred.
+  Plane now;     ///< This and the next are as in `FindMisfit`.
   Plane then;
-  int firmest;  ///< The grip of a node at rest that is not held.
-  Plane grip;
+  int firmest;  ///< The retention of a node at rest that is not held.
+  Plane retention;
 
   void declare(Ports& ports) {
-    ports.writes(grip);
-    ports.reads(unrest);
-    ports.reads(nearby);
-    ports.reads(now);
-    ports.reads(then);
+    ports.writes(retention);
+    ports.reads_each(misfit, nearby, now, then);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -123,14 +117,15 @@ struct ChooseGrip {
     const int tone = now.at(x, y);
     const int resting = tone != then.at(x, y) && min(tone, kWhite - tone) <= 0 ? kRestarted : kHeld;
     const int loosened = near < kWaking ? resting : max(firmest - kLoosening * near, 0);
-    grip.at(x, y) = static_cast<int16_t>(unrest.at(x, y) == kLostUnrest ? kRestarted : loosened);
+    retention.at(x, y) =
+        static_cast<int16_t>(misfit.at(x, y) == kLostMisfit ? kRestarted : loosened);
   }
 };
 
 /// Starts cells from the last frame's level set, unless they are restarted, and holds some.
 struct CarryCells {
   static constexpr const char* kName = "carry cells";
-  Plane grip;
+  Plane retention;
   int shift;
   Plane level_set;
   Plane kernels;
@@ -141,45 +136,42 @@ struct CarryCells {
     ports.updates(bias);
     ports.updates(kernels);
     ports.updates(state);
-    ports.reads(grip);
-    ports.reads(level_set);
+    ports.reads_each(retention, level_set);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const int grip_here = grip.at(x >> shift, y >> shift);
-    if (grip_here != kRestarted) state.at(x, y) = level_set.at(x, y) > 0 ? 1 : 0;
-    if (grip_here != kHeld) return;
+    const int retention_here = retention.at(x >> shift, y >> shift);
+    if (retention_here != kRestarted) state.at(x, y) = level_set.at(x, y) > 0 ? 1 : 0;
+    if (retention_here != kHeld) return;
     kernels.at(x, y) = kNoKernel;
     bias.at(x, y) = level_set.at(x, y);
   }
 };
 
-/// This frame's values, drawn towards the last one's by the grip.
+/// This frame's values, drawn towards the last one's by the retention.
 struct Settle {
   static constexpr const char* kName = "settle";
   Plane now;
   Plane before;
-  Plane grip;      ///< Without it, this is a copy of `now`.
-  int shift;       ///< Of the grip's nodes, against the plane's.
-  bool only_held;  ///< If so, nothing stays except where a node is held.
+  Plane retention;  ///< Without it, this is a copy of `now`.
+  int shift;        ///< Of the retention's nodes, against the plane's.
+  bool only_held;   ///< If so, nothing stays except where a node is held.
   Plane out;
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(now);
-    ports.reads(before);
-    ports.reads(grip);
+    ports.reads_each(now, before, retention);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) =
-        grip ? lerp15(now.at(x, y), before.at(x, y), share(grip.at(x >> shift, y >> shift)))
-             : now.at(x, y);
+    out.at(x, y) = retention ? lerp15(now.at(x, y), before.at(x, y),
+                                      share(retention.at(x >> shift, y >> shift)))
+                             : now.at(x, y);
   }
 
  private:
-  [[nodiscard]] MORPHOGEN_HD int share(int grip_here) const {
-    return grip_here == kHeld ? kQ15 : only_held ? 0 : max(grip_here, 0);
+  [[nodiscard]] MORPHOGEN_HD int share(int retention_here) const {
+    return retention_here == kHeld ? kQ15 : only_held ? 0 : max(retention_here, 0);
   }
 };
 
@@ -188,35 +180,34 @@ struct MeanOverFrames {
   static constexpr const char* kName = "mean over frames";
   Plane now;
   Plane before;
-  Plane grip;  ///< On the same nodes.
-  int share;   ///< Of `before`, in Q15.
+  Plane retention;  ///< On the same nodes.
+  int share;        ///< Of `before`, in Q15.
   Plane mean;
 
   void declare(Ports& ports) {
     ports.writes(mean);
-    ports.reads(now);
-    ports.reads(before);
-    ports.reads(grip);
+    ports.reads_each(now, before, retention);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    mean.at(x, y) = lerp15(now.at(x, y), before.at(x, y), grip.at(x, y) == kRestarted ? 0 : share);
+    mean.at(x, y) =
+        lerp15(now.at(x, y), before.at(x, y), retention.at(x, y) == kRestarted ? 0 : share);
   }
 };
 
 struct ClearRestarted {
   static constexpr const char* kName = "clear restarted";
-  Plane grip;
+  Plane retention;
   Plane values;  ///< On the same nodes.
 
   void declare(Ports& ports) {
     ports.updates(values);
-    ports.reads(grip);
+    ports.reads(retention);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const int16_t value = values.at(x, y);
-    values.at(x, y) = grip.at(x, y) == kRestarted ? int16_t{0} : value;
+    values.at(x, y) = retention.at(x, y) == kRestarted ? int16_t{0} : value;
   }
 };
 
@@ -250,8 +241,8 @@ struct TrackStretch {
   }
 };
 
-/// Steers what one run of frames keeps into what the next run keeps, a patch at a time, so that the
-/// two are the same once the handover is complete.
+/// Steers what one segment of frames keeps into what the next run keeps, a patch at a time, so that
+/// the two are the same once the handover is complete.
 struct HandOver {
   static constexpr const char* kName = "hand over";
   /// A place's turn is within this of 0, and its change lasts as long.
@@ -265,8 +256,7 @@ struct HandOver {
 
   void declare(Ports& ports) {
     ports.updates(kept);
-    ports.reads(next);
-    ports.reads(turns);
+    ports.reads_each(next, turns);
     ports.takes(frame);
   }
 

@@ -55,8 +55,7 @@ struct ClassicStep : StepBase {
 
   void declare(Ports& ports) {
     declare_cells(ports, reach());
-    ports.reads(bias);
-    ports.reads(weight);
+    ports.reads_each(bias, weight);
     for (BankView& bank : banks) ports.table(bank);
   }
 

@@ -11,7 +11,7 @@ namespace morphogen::stage {
 struct Draw {
   static constexpr const char* kName = "draw";
   static constexpr int kFull = 1 << 15;
-  Plane level_set;  ///< Already as wide as the output, within kSignedLimit.
+  Plane level_set;  ///< Already as wide as the output.
   AxisView down;    ///< Without taps if the level set is already as tall, too.
   int depth;
   bool as_level_set;
@@ -50,6 +50,7 @@ struct Draw {
     ports.writes(out);
     ports.reads(level_set, {{depth > 1 ? 1 : Span::kAnywhere}, {1, down}});
     ports.table(down);
+    ports.expects(level_set, -kSignedLimit, kSignedLimit);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

@@ -56,8 +56,7 @@ struct Intersect {
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(first);
-    ports.reads(second);
+    ports.reads_each(first, second);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -113,8 +112,7 @@ struct ShareToSamples {
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(first);
-    ports.reads(second);
+    ports.reads_each(first, second);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

@@ -47,8 +47,9 @@ struct Excess {
 
   void declare(Ports& ports) {
     ports.writes(excess);
-    ports.reads(state);
-    ports.reads(mean);
+    ports.reads_each(state, mean);
+    ports.expects(mean, 0, kWhite);
+    ports.expects(shift, 0, 3);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -62,18 +63,18 @@ struct Integrate {
   Plane excess;
   Plane total;
   int gain;
-  bool first;  ///< `total` holds nothing yet.
-  Plane grip;  ///< If present, nodes that are held keep their total.
+  bool first;       ///< `total` holds nothing yet.
+  Plane retention;  ///< If present, nodes that are held keep their total.
 
   void declare(Ports& ports) {
     if (first) ports.writes(total);
     if (!first) ports.updates(total);
-    ports.reads(excess);
-    ports.reads(grip);
+    ports.reads_each(excess, retention);
+    ports.expects(gain, 0, kQ15 - 1);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    if (grip && grip.at(x, y) == kHeld) return;
+    if (retention && retention.at(x, y) == kHeld) return;
     const int sum = (first ? 0 : total.at(x, y)) + mul15(excess.at(x, y), gain);
     total.at(x, y) = static_cast<int16_t>(clamp(sum, -kMaxFeedback, kMaxFeedback));
   }
@@ -94,10 +95,8 @@ struct ResistStretch {
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(near);
-    ports.reads(far);
-    ports.reads(stretch);
-    ports.reads(total);
+    ports.reads_each(near, far, stretch, total);
+    ports.expects(stretch, -kSignedLimit, kSignedLimit);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

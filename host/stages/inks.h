@@ -44,9 +44,7 @@ struct SeparateInk {
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(red);
-    ports.reads(green);
-    ports.reads(blue);
+    ports.reads_each(red, green, blue);
     ports.table(cube, kSide * kSide * kSide);
   }
 

@@ -148,10 +148,7 @@ struct LineWidths {
       ports.reads(set.cosine);
       ports.reads(set.taper);
     }
-    ports.reads(tones);
-    ports.reads(smooth);
-    ports.reads(broad);
-    ports.reads(feedback);
+    ports.reads_each(tones, smooth, broad, feedback);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

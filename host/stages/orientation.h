@@ -48,6 +48,8 @@ struct Tensor {
     ports.writes(cosine);
     ports.writes(sine);
     ports.reads(tones, around(1, 1));
+    ports.expects(tones, 0, kWhite);
+    ports.expects(shift, 1, 14);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -72,10 +74,7 @@ struct Direction {
 
   void declare(Ports& ports) {
     ports.writes(phase);
-    ports.reads(near_cosine);
-    ports.reads(near_sine);
-    ports.reads(far_cosine);
-    ports.reads(far_sine);
+    ports.reads_each(near_cosine, near_sine, far_cosine, far_sine);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

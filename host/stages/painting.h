@@ -47,7 +47,7 @@ struct EdgeStrength {
 };
 
 /// Averages two noises along the curve that follows the picture's forms, which draws them out into
-/// fibres.
+/// streaks.
 struct LineIntegralConvolution {
   static constexpr const char* kName = "line integral";
   static constexpr int kHeadings = 128;

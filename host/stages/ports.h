@@ -10,7 +10,7 @@
 #include "filters/field.h"
 #include "filters/gaussian.h"
 
-namespace morphogen {
+namespace morphogen::inline stages {
 
 /// Along one axis, the part of a plane that a stage reads for its positions.
 ///
@@ -49,14 +49,14 @@ inline Reach around(int across, int down) {
 /// What differs from one run of a program to the next.
 struct FrameValues {
   int number = 0;    ///< 0 for a frame that starts afresh.
-  int handover = 0;  ///< Q15: how far the marks have gone over to the next run's.
+  int handover = 0;  ///< Q15: how far the marks have gone over to the next segment's.
 };
 
 enum class Use : uint8_t {
   read,
   write,     ///< At the stage's own position, whatever was there.
   update,    ///< Reads and writes there.
-  scribble,  ///< Reads there; a back end may leave notes of its own for the next such stage.
+  annotate,  ///< Reads there; a back end may leave notes of its own for the next such stage.
 };
 
 /// What a stage's `declare` tells. The first plane that it writes or updates gives its positions.
@@ -69,6 +69,10 @@ class Ports {
   void reads(RingBuffer<T>& plane, const Reach& reach = {}) {
     use(plane, Use::read, reach);
   }
+  template <class... T>
+  void reads_each(RingBuffer<T>&... planes) {
+    (reads(planes), ...);
+  }
   template <class T>
   void writes(RingBuffer<T>& plane) {
     use(plane, Use::write, {});
@@ -78,8 +82,12 @@ class Ports {
   void updates(RingBuffer<T>& plane, Span across = {}) {
     use(plane, Use::update, {across});
   }
-  void scribbles(Plane& plane) { use(plane, Use::scribble, {}); }
+  void annotates(Plane& plane) { use(plane, Use::annotate, {}); }
   virtual void takes(FrameValues& /*frame*/) {}
+  /// The ranges on which a stage's arithmetic relies: of a plane that it reads, and of a member. In
+  /// a debug or sanitised build, `reference` asserts them.
+  virtual void expects(const Plane& /*plane*/, int /*least*/, int /*greatest*/) {}
+  virtual void expects(int /*member*/, int /*least*/, int /*greatest*/) {}
 
   template <class T>
   void table(const T*& values, int64_t count) {
@@ -115,4 +123,4 @@ class Ports {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline stages

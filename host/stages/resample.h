@@ -83,6 +83,7 @@ struct ResampleSlanted {
     ports.writes(out);
     ports.reads(in, {{Span::kAnywhere}, {0, rows}});
     ports.table(rows);
+    ports.expects(in, -kSignedLimit, kSignedLimit);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -122,6 +123,7 @@ struct UpsampleRow {
   void declare(Ports& ports) {
     ports.writes(out);
     ports.reads(in, around(1, 0));
+    ports.expects(shift, 1, 14);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -156,7 +158,7 @@ template <bool kAcross>
 struct Double {
   static constexpr const char* kName = kAcross ? "double across" : "double down";
   static constexpr int kReach = 6;
-  Plane in;  ///< Within kSignedLimit, as is `out`.
+  Plane in;
   Plane out;
 
   /// In Q15, for the value `i` places towards the side on which the new one lies: a sinc under a
@@ -170,6 +172,7 @@ struct Double {
   void declare(Ports& ports) {
     ports.writes(out);
     ports.reads(in, kAcross ? around(kReach, 0) : around(0, kReach));
+    ports.expects(in, -kSignedLimit, kSignedLimit);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

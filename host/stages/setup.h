@@ -73,9 +73,7 @@ struct Luma {
 
   void declare(Ports& ports) {
     ports.writes(out);
-    ports.reads(red);
-    ports.reads(green);
-    ports.reads(blue);
+    ports.reads_each(red, green, blue);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -124,6 +122,7 @@ struct PickKernel {
   void declare(Ports& ports) {
     ports.writes(kernels);
     ports.reads(phase, around(0, shift > 0 ? 1 : 0));
+    ports.expects(angles, 1, INT16_MAX);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -165,11 +164,10 @@ struct SetUpFromTone {
   void declare(Ports& ports) {
     ports.writes(bias);
     ports.writes(state);
-    ports.reads(tones);
-    ports.reads(soft);
-    ports.reads(broad);
-    ports.reads(noise);
+    ports.reads_each(tones, soft, broad, noise);
     ports.table(curve, kCurveSize);
+    ports.expects(tones, 0, kWhite);
+    ports.expects(noise, -kSignedLimit, kSignedLimit);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {

@@ -17,7 +17,7 @@
 #include "stages/setup.h"
 #include "stages/step.h"
 
-namespace morphogen {
+namespace morphogen::inline stages {
 
 /// A stage is a function of a position, written once for host and device. It writes only at that
 /// position and reads nothing that it writes elsewhere, so positions may be taken in any order. It
@@ -33,8 +33,8 @@ using Stage = std::variant<
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
     stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
-    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindUnrest, stage::RestartDrifted,
-    stage::ChooseGrip, stage::CarryCells, stage::Settle, stage::MeanOverFrames,
+    stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindMisfit, stage::RestartDrifted,
+    stage::ChooseRetention, stage::CarryCells, stage::Settle, stage::MeanOverFrames,
     stage::ClearRestarted, stage::HandOver, stage::TrackStretch, stage::ResistStretch, stage::Draw,
     stage::EdgeStrength, stage::LineIntegralConvolution, stage::Impasto, stage::LayMarks,
     stage::LightMarks, stage::Step, stage::ClassicStep, stage::UpsampleColumn, stage::Double<true>,
@@ -62,4 +62,4 @@ void run_plainly(const Function& function, Rect area) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline stages

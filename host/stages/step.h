@@ -63,7 +63,7 @@ struct Step : StepBase {
   void declare(Ports& ports) {
     declare_cells(ports, reach());
     ports.reads(earlier, around(reach().width, reach().height));
-    ports.scribbles(bias);
+    ports.annotates(bias);
     ports.reads(feedback, around(0, 1));
     ports.table(banks[0]);
   }

@@ -216,9 +216,7 @@ struct PictureWave {
 
   void declare(Ports& ports) {
     out.is_written(ports);
-    ports.reads(soft);
-    ports.reads(broad);
-    ports.reads(phase);
+    ports.reads_each(soft, broad, phase);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -308,8 +306,7 @@ struct HandOnWave {
   void declare(Ports& ports) {
     out.is_written(ports);
     wave.is_read(ports);
-    ports.reads(wave_phase);
-    ports.reads(phase);
+    ports.reads_each(wave_phase, phase);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -337,8 +334,7 @@ struct WaveSlope {
   void declare(Ports& ports) {
     ports.writes(right);
     ports.writes(down);
-    ports.reads(imaginary);
-    ports.reads(phase);
+    ports.reads_each(imaginary, phase);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -355,13 +351,13 @@ struct WaveFromLines {
   Plane right;
   Plane down;
   Plane phase;
-  Plane grip;
+  Plane retention;
   ComplexPlane fresh;
   ComplexPlane out;
 
   void declare(Ports& ports) {
     out.is_written(ports);
-    for (Plane* plane : {&crest, &right, &down, &phase, &grip}) ports.reads(*plane);
+    for (Plane* plane : {&crest, &right, &down, &phase, &retention}) ports.reads(*plane);
     fresh.is_read(ports);
   }
 
@@ -370,7 +366,7 @@ struct WaveFromLines {
     const int flank = mul14(right.at(x, y), normal.right) + mul14(down.at(x, y), normal.down);
     const Complex wave{clamp<int>(crest.at(x, y), -kWaveOne, kWaveOne),
                        clamp(flank, -kWaveOne, kWaveOne)};
-    const int restarted = grip.at(x, y) == kRestarted ? 1 : 0;
+    const int restarted = retention.at(x, y) == kRestarted ? 1 : 0;
     out.set(x, y, wave * (1 - restarted) + fresh.at(x, y) * restarted);
   }
 };

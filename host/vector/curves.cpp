@@ -10,7 +10,7 @@
 
 #include "vector/tracer.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 namespace {
 
 struct Vector {
@@ -278,4 +278,4 @@ Curve fit_stroke(std::span<const Point> points, const Fitting& fitting) {
   return curve;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

@@ -7,7 +7,7 @@
 #include "core/geometry.h"
 #include "vector/shape.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 /// A curve's coordinates count this many to a sample, from the picture's corner.
 inline constexpr int kCurveUnits = 10;
@@ -36,4 +36,4 @@ struct Fitting {
 Curve fit_outline(std::span<const Point> points, const Fitting& fitting);
 Curve fit_stroke(std::span<const Point> points, const Fitting& fitting);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

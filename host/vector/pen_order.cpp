@@ -3,7 +3,7 @@
 #include "vector/strokes.h"
 #include "vector/tracer.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 namespace {
 
 /// The ends of the strokes that are still to be drawn, filed by place. Stroke i has the ends 2i and
@@ -80,4 +80,4 @@ void order_strokes(std::vector<Polyline>& strokes, Size picture) {
   strokes = std::move(ordered);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

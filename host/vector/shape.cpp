@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 void Polygons::add(std::span<const Point> polygon) {
   if (polygon.empty()) return;
@@ -25,4 +25,4 @@ void orient(std::vector<Point>& polygon, bool clockwise) {
   if ((area > 0) != clockwise) std::reverse(polygon.begin(), polygon.end());
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

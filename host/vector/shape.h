@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 struct Point {
   int32_t x;
@@ -47,4 +47,4 @@ struct Shape {
 /// Makes a closed polygon run the given way.
 void orient(std::vector<Point>& polygon, bool clockwise);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

@@ -3,7 +3,7 @@
 
 #include <array>
 
-namespace morphogen {
+namespace morphogen::inline vector {
 namespace {
 
 using Four = std::array<uint64_t, 4>;
@@ -62,4 +62,4 @@ void thin(Bitmap& bitmap) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

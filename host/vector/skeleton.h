@@ -5,7 +5,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 /// A whole picture with a bit for each sample. All beyond it is clear.
 class Bitmap {
@@ -36,4 +36,4 @@ class Bitmap {
 /// Wears each patch down to lines one sample wide along its middle, keeping its holes and its ends.
 void thin(Bitmap& bitmap);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

@@ -9,7 +9,7 @@
 
 #include "vector/tracer.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 namespace {
 
 /// In marks' widths: a shorter branch with a free end is a stub, and a shorter line between two
@@ -246,4 +246,4 @@ int64_t strokes_footprint(Size picture, double mark) {
          static_cast<int64_t>(area * (12 / mark + 200 / (9 * mark * mark)));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

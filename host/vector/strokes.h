@@ -6,7 +6,7 @@
 #include "vector/shape.h"
 #include "vector/skeleton.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 /// In the tracer's units.
 using Polyline = std::vector<Point>;
@@ -22,4 +22,4 @@ void order_strokes(std::vector<Polyline>& strokes, Size picture);
 /// The most memory that the two take.
 int64_t strokes_footprint(Size picture, double mark);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

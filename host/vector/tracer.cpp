@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <deque>
 
-namespace morphogen {
+namespace morphogen::inline vector {
 namespace {
 
 /// Stands for what lies beyond the picture: paper, with the outline exactly on the picture's edge.
@@ -173,4 +173,4 @@ void Tracer::finish() {
   for (const auto& strip : strips_) strip->finish();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

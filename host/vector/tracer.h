@@ -9,7 +9,7 @@
 #include "core/geometry.h"
 #include "vector/shape.h"
 
-namespace morphogen {
+namespace morphogen::inline vector {
 
 /// Follows the zero of a field, row by row, by marching squares, and hands over each patch of ink
 /// once it is complete.
@@ -43,4 +43,4 @@ class Tracer {
   std::vector<std::unique_ptr<Strip>> strips_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline vector

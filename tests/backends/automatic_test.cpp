@@ -34,10 +34,10 @@ class Automatic : public InFolder {
     std::string description;
     notices.clear();
     machine.run(
-        [&](const morphogen::Run& run) {
-          run.backend->expect({seconds});
-          run_job(job, *effect, run);
-          description = run.backend->description();
+        [&](const morphogen::Context& context) {
+          context.backend->expect({seconds});
+          run_job(job, *effect, context);
+          description = context.backend->description();
         },
         [&] { effect = halftone_effect(options); },
         [&](const std::string& line) { notices += line + "\n"; });

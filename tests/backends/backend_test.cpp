@@ -83,7 +83,7 @@ TEST_P(AnyBackend, CarriedFramesMatchTheReferenceWithAnyTilesAndThreads) {
 }
 
 TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule()}) {
     HalftoneOptions options;
     options.rule = rule;
     options.iterations = 6;
@@ -100,7 +100,8 @@ TEST_P(AnyBackend, ATallPictureGoesRoundEveryRingManyTimes) {
 }
 
 TEST_P(AnyBackend, PassesTheSelfTest) {
-  for (const Finding& finding : test_backend(*make_backend(GetParam().choice))) {
+  std::optional<double> miss;
+  for (const Finding& finding : test_backend(*make_backend(GetParam().choice), miss)) {
     EXPECT_EQ(finding.problem, "") << finding.stage;
     EXPECT_GT(finding.values, 0) << finding.stage;
   }

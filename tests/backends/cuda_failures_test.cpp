@@ -116,13 +116,15 @@ TEST_F(EmulatedCuda, EveryRulesSumsHaveATenfoldMargin) {
   options.noise = 1;
   options.anisotropy = 1;
   options.iterations = 1;
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule()}) {
     options.rule = rule;
     const auto backend = make_backend(fft.backend);
     const auto host = make_backend({BackendKind::cpu});
     PictureSink sink;
-    job({1000, 1000})(sink, {.backend = backend.get(), .host_backend = host.get()});
-    EXPECT_LE(backend->worst_miss().value_or(1), 0.025) << static_cast<int>(rule);
+    std::optional<double> miss;
+    job({1000, 1000})(
+        sink, {.backend = backend.get(), .host_backend = host.get(), .worst_fft_miss = &miss});
+    EXPECT_LE(miss.value_or(1), 0.025) << rule->name;
   }
 }
 

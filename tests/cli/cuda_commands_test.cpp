@@ -68,7 +68,7 @@ TEST_F(CudaCommands, TheRealModuleLoadsAndItsErrorsReachTheProgram) {
   EXPECT_FALSE(module.emulated);
   EXPECT_THROW(module.make_backend(1000, Convolution::automatic), Error);
   if (!has_driver()) {
-    EXPECT_EQ(module.inventory().problem, kMissingDriver);
+    EXPECT_EQ(module.inventory().problem.value().cause, missing_driver().cause);
   }
 }
 

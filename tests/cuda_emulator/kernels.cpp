@@ -1,5 +1,5 @@
 // Runs a grid: blocks one at a time in a shuffled order, and a block's threads, also shuffled, as
-// fibres that give way to each other only at a barrier.
+// lic that give way to each other only at a barrier.
 #include <algorithm>
 #include <array>
 #include <boost/context/fiber.hpp>

@@ -53,7 +53,7 @@ TEST(Brushwork, ComesInGentlyAndLeavesAPaintingThatIsNotEnlargedAlone) {
   const auto change_at = [&](double cell) {
     PaintOptions options = with_cells_of(cell, source.size());
     const Picture brushed = render(paint_job(source, options));
-    options.finish = PaintFinish::soft;
+    options.finish = StrokeFinish::soft;
     return colour_difference(brushed, render(paint_job(source, options)));
   };
   EXPECT_EQ(change_at(1), 0);

@@ -11,7 +11,7 @@ namespace {
 
 HalftoneOptions classic_options(double radius, double anisotropy) {
   HalftoneOptions options = two_level(radius);
-  options.rule = RuleKind::classic;
+  options.rule = classic_rule();
   options.anisotropy = anisotropy;
   return options;
 }

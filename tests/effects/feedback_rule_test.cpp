@@ -18,20 +18,23 @@ class NoPixels final : public PlaneSink {
 };
 
 /// The state before each step and after the last, with the drive left equal to the tone.
-std::vector<Grey> states_of(const Picture& source, const MarkOptions& options, double radius) {
-  const auto rule = feedback_rule(
-      options, radius, [](double tone) { return tone; }, true);
+std::vector<Grey> states_of(const Picture& source, MarkOptions options, double radius) {
+  options.smooth = feedback_rule()->smooth;
+  const auto rule = feedback_rule()->make(options, radius, [](double tone) { return tone; });
   const Geometry geometry =
       halftone_geometry(fit_layout({}, &source.format), source.size(), {1, radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
-  output_pixels(graph, {rule->add(graph, geometry,
-                                  {source_tones(graph, *geometry.sampling, 1).front(), 7, none})});
+  SharedBlurs blurs(graph);
+  output_pixels(graph,
+                {rule->add(graph, geometry,
+                           {source_tones(graph, *geometry.sampling, 1).front(), 7, none, blurs})});
 
   std::vector<Grey> states;
   const auto cpu = make_backend({BackendKind::cpu});
-  morphogen::Run run{.backend = cpu.get(), .tile = kMaxSide};
-  run.inspect = [&](const std::string& stage, Rect /*area*/, const std::vector<int16_t>& values) {
+  morphogen::Context context{.backend = cpu.get(), .tile = kMaxSide};
+  context.inspect = [&](const std::string& stage, Rect /*area*/,
+                        const std::vector<int16_t>& values) {
     const bool two_level = std::all_of(values.begin(), values.end(),
                                        [](int value) { return value == 0 || value == 1; });
     if (two_level && (stage == "step" || stage == "set up from tone"))
@@ -39,11 +42,11 @@ std::vector<Grey> states_of(const Picture& source, const MarkOptions& options, d
                           [&](int x, int y) { return values[y * source.size().width + x]; });
   };
   Pipeline pipeline(std::move(graph));
-  pipeline.prepare(run, 0);
+  pipeline.prepare(context, 0);
   RasterSource rows(source);
   ToneReader tones(rows, false);
   NoPixels sink;
-  pipeline.run(&tones, sink, run);
+  pipeline.run(&tones, sink, context);
   return states;
 }
 

@@ -157,7 +157,7 @@ TEST(Paint, StrokesRunWithThePicturesForms) {
 TEST(Paint, ASoftPrintLooksLikeItsProof) {
   const Picture source = load_picture(source_path("docs/sample.png"));
   PaintOptions options;
-  options.finish = PaintFinish::soft;
+  options.finish = StrokeFinish::soft;
   options.layout.width = Length{400};
   options.stroke = Length{32};
   const Grey proof = render(paint_job(source, options));

@@ -33,7 +33,7 @@ TEST(Halftone, EngravedPhotographsKeepTheirToneAndDetail) {
   for (const std::string name : {"astronaut.png", "coffee.png"}) {
     const Picture photo = load_picture(shared_path("photos/" + name));
     HalftoneOptions options;
-    options.rule = RuleKind::lines;
+    options.rule = lines_rule();
     options.radius = Length{3};
     options.layout.width = Length{1024};
     const Grey render = render_halftone(photo, options);
@@ -65,7 +65,7 @@ TEST(Halftone, PureBlackAndWhiteHaveNoMarksEvenBesideGrey) {
   const Picture stripes = make_picture({300, 90}, 1, 8, [](int x, int, int) {
     return x < 100 ? 0 : x < 200 ? 0.5 : 1;
   });
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule()}) {
     for (const double radius : {3, 6}) {
       HalftoneOptions options = two_level(radius);
       options.rule = rule;

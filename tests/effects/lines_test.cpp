@@ -12,7 +12,7 @@ namespace {
 
 HalftoneOptions engraving(double radius, std::optional<double> angle = {}) {
   HalftoneOptions options;
-  options.rule = RuleKind::lines;
+  options.rule = lines_rule();
   options.radius = Length{radius};
   if (angle) options.angle = Field::constant(*angle);
   return options;
@@ -94,6 +94,8 @@ TEST(Lines, HoldTheToneAndDetailOfABusyPicture) {
   EXPECT_LT(tone_error(source, render, 3), 0.02);
   HalftoneOptions loose = engraving(3);
   loose.detail = 0;
+  // The margin is small because most of this measure comes from the lines' widths, which follow the
+  // picture at any --detail. What is tested is only that more detail holds more.
   EXPECT_GT(detail(source, render, 3), detail(source, render_halftone(source, loose), 3) + 0.01);
 }
 
@@ -153,7 +155,7 @@ TEST(Smooth, CalmsTheDirectionOfEveryRule) {
     return 0.5 +
            0.02 * std::sin((std::max(std::abs(x - 150), std::abs(y - 150)) < 30 ? y : x) / 3.0);
   });
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule(), lines_rule()}) {
     const auto upright_in_patch = [&](double smooth) {
       HalftoneOptions options = engraving(2.5);
       options.rule = rule;
@@ -161,8 +163,8 @@ TEST(Smooth, CalmsTheDirectionOfEveryRule) {
       options.detail = 0;
       return alignment(render_halftone(source, options).cropped({{130, 170}, {130, 170}}), 90);
     };
-    EXPECT_LT(upright_in_patch(1), -0.3) << static_cast<int>(rule);
-    EXPECT_GT(upright_in_patch(24), 0.3) << static_cast<int>(rule);
+    EXPECT_LT(upright_in_patch(1), -0.3) << rule->name;
+    EXPECT_GT(upright_in_patch(24), 0.3) << rule->name;
   }
 }
 
@@ -174,34 +176,34 @@ Picture tile_of(Size size, double shift) {
 }
 
 TEST(WrappedHalftone, HasNoSeamWithAnyRuleOrSize) {
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule(), lines_rule()}) {
     for (const double enlargement : {1.0, 4.3}) {
       HalftoneOptions options = engraving(3 * enlargement);
       options.rule = rule;
       options.wrap = true;
       options.layout.width = Length{251 * enlargement};
       const Grey render = render_halftone(tile_of({251, 203}, 0), options);
-      EXPECT_NEAR(seam_of(render, true), 1, 0.4) << static_cast<int>(rule) << " " << enlargement;
-      EXPECT_NEAR(seam_of(render, false), 1, 0.4) << static_cast<int>(rule) << " " << enlargement;
+      EXPECT_NEAR(seam_of(render, true), 1, 0.4) << rule->name << " " << enlargement;
+      EXPECT_NEAR(seam_of(render, false), 1, 0.4) << rule->name << " " << enlargement;
     }
   }
 }
 
 TEST(WrappedHalftone, StaysSeamlessFromFrameToFrame) {
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), lines_rule()}) {
     HalftoneOptions options = engraving(3);
     options.rule = rule;
     options.wrap = true;
     options.iterations = 4;
-    const Grey last = render([&](RowSink& sink, const morphogen::Run& run) {
+    const Grey last = render([&](RowSink& sink, const morphogen::Context& context) {
       const auto effect = halftone_effect(options);
       for (int frame = 0; frame <= 60; ++frame) {
         PictureSink earlier;
         render_frame(*effect, tile_of({240, 96}, 9.0 * frame), {frame, 0.5},
-                     frame < 60 ? earlier : sink, run);
+                     frame < 60 ? earlier : sink, context);
       }
     });
-    EXPECT_NEAR(seam_of(last, false), 1, 0.4) << static_cast<int>(rule);
+    EXPECT_NEAR(seam_of(last, false), 1, 0.4) << rule->name;
   }
 }
 
@@ -210,12 +212,12 @@ TEST(Lines, AStillSceneKeepsItsFirstFrameWhichIsTheStill) {
   const Picture noisy = make_picture(scene.size(), 1, 8, [&](int x, int y, int /*channel*/) {
     return std::clamp(scene.at(x, y) + ((x * 7 + y * 13) % 5 - 2) / 255.0, 0.0, 1.0);
   });
-  const Picture third = render([&](RowSink& sink, const morphogen::Run& run) {
+  const Picture third = render([&](RowSink& sink, const morphogen::Context& context) {
     const auto effect = halftone_effect(engraving(3));
     for (int frame = 0; frame < 3; ++frame) {
       PictureSink earlier;
       render_frame(*effect, frame == 0 ? scene : noisy, {frame, 0.5}, frame < 2 ? earlier : sink,
-                   run);
+                   context);
     }
   });
   EXPECT_TRUE(same_pixels(third, render_halftone(scene, engraving(3))));

@@ -1,4 +1,4 @@
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 
 #include <unistd.h>
 

@@ -80,11 +80,11 @@ TEST(Coherence, AShapeThatChangesOnAPlainGroundLeavesNoBlots) {
       return std::hypot(x - 200, y - 180) < 110 && degrees < 41 * i ? 0.55 : 0.31;
     }));
   }
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), lines_rule()}) {
     HalftoneOptions options;
     options.radius = Length{2.5};
     options.rule = rule;
-    options.anisotropy = rule == RuleKind::lines ? 0.3 : 0.5;
+    options.anisotropy = rule == lines_rule() ? 0.3 : 0.5;
     const std::vector<Picture> results = film_of(halftone_effect(options), frames);
     for (size_t i = 0; i < frames.size(); ++i) {
       const std::vector<double> errors = blurred(Grey(results[i]) - frames[i], 8).values;

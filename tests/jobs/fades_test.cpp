@@ -8,7 +8,7 @@
 namespace morphogen::test {
 namespace {
 
-std::unique_ptr<Effect> effect_with(RuleKind rule, double radius) {
+std::unique_ptr<Effect> effect_with(const RuleDescriptor* rule, double radius) {
   HalftoneOptions options;
   options.rule = rule;
   options.radius = Length{radius};
@@ -16,7 +16,7 @@ std::unique_ptr<Effect> effect_with(RuleKind rule, double radius) {
 }
 
 /// The picture at rest after a fade over so many frames.
-Grey after_fade(RuleKind rule, const Grey& from, const Grey& to, int frames) {
+Grey after_fade(const RuleDescriptor* rule, const Grey& from, const Grey& to, int frames) {
   return filmed(*effect_with(rule, 2), frames + 16,
                 [&](int frame) {
                   const double share = std::min(1.0, 1.0 * frame / frames);
@@ -29,22 +29,22 @@ Grey after_fade(RuleKind rule, const Grey& from, const Grey& to, int frames) {
 
 TEST(Fades, EveryRuleEndsAtTheRightTone) {
   const auto level = [](int value) { return Grey(flat_picture({128, 128}, value)); };
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule(), lines_rule()}) {
     for (const int frames : {12, 50}) {
       for (const int from : {0, 255})
         EXPECT_NEAR(255 * after_fade(rule, level(from), level(130), frames).mean(), 130, 7)
-            << static_cast<int>(rule) << " from " << from;
+            << rule->name << " from " << from;
     }
   }
 }
 
 TEST(Fades, NoSpeckStaysOnWhiteOrBlack) {
   const Grey busy = blurred(busy_picture({160, 128}, 1, 8, 1), 3);
-  for (const RuleKind rule : {RuleKind::feedback, RuleKind::classic, RuleKind::lines}) {
+  for (const RuleDescriptor* rule : {feedback_rule(), classic_rule(), lines_rule()}) {
     for (const int level : {0, 255}) {
       const Grey end = flat_picture(busy.size, level);
       EXPECT_LT(255 * mean_difference(after_fade(rule, busy, end, 60), end), 0.01)
-          << static_cast<int>(rule) << " to " << level;
+          << rule->name << " to " << level;
     }
   }
 }
@@ -80,7 +80,7 @@ TEST(Fades, LinesDoNotCrumpleOnANoisyWallUnderAShakyCamera) {
              0.1 * std::sin((x + right) / 3) * std::exp(-squared / 900);
     });
   };
-  const auto effect = effect_with(RuleKind::lines, 2.5);
+  const auto effect = effect_with(lines_rule(), 2.5);
   const std::vector<Picture> frames = filmed(*effect, 24, shot);
   double carried = 0;
   double afresh = 0;

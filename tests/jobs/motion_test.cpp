@@ -24,7 +24,7 @@ Picture grey_sample() {
                       [&](int x, int y, int /*channel*/) { return grey.at(x, y); });
 }
 
-HalftoneOptions marks_of(RuleKind rule) {
+HalftoneOptions marks_of(const RuleDescriptor* rule) {
   HalftoneOptions options;
   options.rule = rule;
   options.radius = Length{3};
@@ -46,10 +46,10 @@ double outlines(const Grey& render) {
 void analyse(const Picture& first, const Picture& second,
              const std::function<void(const Scene&)>& check) {
   const auto backend = make_backend({BackendKind::cpu});
-  const morphogen::Run run{.backend = backend.get(), .host_backend = backend.get()};
+  const morphogen::Context context{.backend = backend.get(), .host_backend = backend.get()};
   Scene scene(fit_layout({}, &first.format), first.size(), first.size(), 20);
-  scene.analyse(first, false, run);
-  scene.analyse(second, true, run);
+  scene.analyse(first, false, context);
+  scene.analyse(second, true, context);
   check(scene);
 }
 
@@ -96,12 +96,13 @@ TEST(Motion, MarksFollowAPanAndAZoomAndKeepTheirSizeToneAndDetail) {
   for (const Shot& shot : {kPan, kZoom, Shot{kFrame, 0, 0, 0.99}}) {
     std::vector<Picture> frames(60);
     for (int i = 0; i < 60; ++i) frames[i] = shot.frame(scene, i);
-    for (const RuleKind rule : {RuleKind::feedback, RuleKind::lines}) {
-      SCOPED_TRACE(testing::Message()
-                   << "zoom " << shot.zoom << ", rule " << static_cast<int>(rule));
+    for (const RuleDescriptor* rule : {feedback_rule(), lines_rule()}) {
+      SCOPED_TRACE(testing::Message() << "zoom " << shot.zoom << ", rule " << rule->name);
       const auto results =
           filmed(*halftone_effect(marks_of(rule)), 60, [&](int i) { return frames[i]; });
       const Picture still = render_halftone(frames[59], marks_of(rule));
+      // This bounds the control, and not the video: unrelated stills must slip more than the 0.07
+      // that is allowed below. Two stills of lines slip least, as their lines share a direction.
       EXPECT_GT(shot.slip(render_halftone(frames[58], marks_of(rule)), still), 0.09);
       EXPECT_LE(shot.slip(results[58], results[59]), 0.07);
       EXPECT_LE(tone_error(frames[59], results[59], 3), 0.03);

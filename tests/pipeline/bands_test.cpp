@@ -8,9 +8,9 @@ namespace {
 TEST(Bands, ProgressRisesToExactlyOne) {
   std::vector<double> shares;
   const Job job = halftone_job(busy_picture({200, 300}, 1, 8, 0), two_level(5));
-  render([&](RowSink& sink, morphogen::Run run) {
-    run.progress = [&](double share) { shares.push_back(share); };
-    job(sink, run);
+  render([&](RowSink& sink, morphogen::Context context) {
+    context.progress = [&](double share) { shares.push_back(share); };
+    job(sink, context);
   });
   ASSERT_GT(shares.size(), 10U);
   EXPECT_TRUE(std::is_sorted(shares.begin(), shares.end()));
@@ -26,9 +26,9 @@ TEST(Bands, AFailingSinkStopsTheRenderWithItsError) {
   const Job job = halftone_job(flat_picture({100, 2000}, 90), two_level(2));
   EXPECT_THAT(
       [&] {
-        render([&](RowSink& /*unused*/, const morphogen::Run& run) {
+        render([&](RowSink& /*unused*/, const morphogen::Context& context) {
           FailingSink sink;
-          job(sink, run);
+          job(sink, context);
         });
       },
       testing::ThrowsMessage<Error>("the disk is full"));

@@ -23,11 +23,11 @@ void output_all(Graph& graph, const Plane& plane) {
 
 std::vector<int16_t> values_of(Graph graph, BackendKind kind, int band) {
   const auto backend = make_backend({kind});
-  const morphogen::Run run{.backend = backend.get(), .tile = band};
+  const morphogen::Context context{.backend = backend.get(), .tile = band};
   Pipeline pipeline(std::move(graph));
-  pipeline.prepare(run, 0);
+  pipeline.prepare(context, 0);
   Collector sink;
-  pipeline.run(nullptr, sink, run);
+  pipeline.run(nullptr, sink, context);
   return sink.values;
 }
 
@@ -71,6 +71,28 @@ TEST(Planner, AnyBandGivesWhatWholePlanesDo) {
         values_of(random_graph(seed), BackendKind::reference, kMaxSide);
     for (const int band : {8, 40})
       EXPECT_EQ(values_of(random_graph(seed), BackendKind::cpu, band), expected) << seed;
+  }
+}
+
+TEST(Planner, AWideBlurSpreadsAnEdgeAsAGaussianDoes) {
+  for (const double sigma : {3.0, 20.0, 70.0}) {
+    Graph graph({8, 2048}, Edge::mirror);
+    std::vector<int16_t> step(2048, 0);
+    std::fill(step.begin() + 1024, step.end(), kWhite);
+    const Field field{Field::Kind::map, 0, kWhite,
+                      std::make_shared<ToneMap>(ToneMap{{1, 2048}, step})};
+    const Geometry geometry{.grid = graph.grid(),
+                            .edge_x = Edge::mirror,
+                            .placement = {},
+                            .stretch = Stretch::over(graph.grid()),
+                            .sampling = {},
+                            .drawing = {}};
+    output_all(graph, widely_blurred(graph, sampled(graph, geometry, field), sigma));
+    const std::vector<int16_t> values = values_of(std::move(graph), BackendKind::cpu, 64);
+    for (int y = 0; y < 2048; ++y)
+      ASSERT_NEAR(values[8 * y] / double{kWhite},
+                  std::erfc((1023.5 - y) / sigma / std::sqrt(2)) / 2, 0.01)
+          << sigma << " " << y;
   }
 }
 

@@ -65,8 +65,8 @@ std::vector<Picture> filmed(Effect& effect, int frames, const std::function<Pict
   std::vector<Picture> results;
   results.reserve(frames);
   for (int number = 0; number < frames; ++number) {
-    results.push_back(render([&](RowSink& sink, const Run& run) {
-      render_frame(effect, frame(number), {number, 0.6}, sink, run);
+    results.push_back(render([&](RowSink& sink, const Context& context) {
+      render_frame(effect, frame(number), {number, 0.6}, sink, context);
     }));
   }
   return results;

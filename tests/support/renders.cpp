@@ -19,18 +19,18 @@ Picture render(const Job& job, const Way& way) {
 }
 
 void render_frame(Effect& effect, const Picture& frame, FramePlace where, RowSink& sink,
-                  const Run& run) {
+                  const Context& context) {
   RasterSource source(frame);
   effect.render(&source, sink,
                 {effect.layout(), 1, where.place == 0 ? Continuity::afresh : Continuity::carried,
                  where.coherence, where.place, where.handover},
-                run);
+                context);
 }
 
 Job halftone_job(const Picture& source, const HalftoneOptions& options) {
-  return [source, options](RowSink& sink, const Run& run) {
+  return [source, options](RowSink& sink, const Context& context) {
     RasterSource rows(source);
-    halftone_effect(options)->render(&rows, sink, {options.layout}, run);
+    halftone_effect(options)->render(&rows, sink, {options.layout}, context);
   };
 }
 
@@ -39,21 +39,21 @@ Picture render_halftone(const Picture& source, const HalftoneOptions& options) {
 }
 
 Job pattern_job(const PatternOptions& options) {
-  return [options](RowSink& sink, const Run& run) {
-    pattern_effect(options)->render(nullptr, sink, {options.layout}, run);
+  return [options](RowSink& sink, const Context& context) {
+    pattern_effect(options)->render(nullptr, sink, {options.layout}, context);
   };
 }
 
 Job grow_job(const GrowthOptions& options) {
-  return [options](RowSink& sink, const Run& run) {
-    grow_effect(options)->render(nullptr, sink, {options.layout}, run);
+  return [options](RowSink& sink, const Context& context) {
+    grow_effect(options)->render(nullptr, sink, {options.layout}, context);
   };
 }
 
 Job paint_job(const Picture& source, const PaintOptions& options) {
-  return [source, options](RowSink& sink, const Run& run) {
+  return [source, options](RowSink& sink, const Context& context) {
     RasterSource rows(source);
-    paint_effect(options)->render(&rows, sink, {options.layout}, run);
+    paint_effect(options)->render(&rows, sink, {options.layout}, context);
   };
 }
 
@@ -103,7 +103,7 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   if (dice.one_in(3)) options.angle = dice.field(-400, 400);
   if (dice.one_in(4)) options.color = ColourMode::rgb;
   if (dice.one_in(3)) {
-    options.rule = RuleKind::classic;
+    options.rule = classic_rule();
     options.noise = dice.one_in(3) ? dice.real(0, 1) : 0.1;
     options.iterations = dice.between(1, 3);
     if (dice.one_in(2)) options.weight = dice.field(0, dice.one_in(2) ? 4 : 1.5);
@@ -117,7 +117,7 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   }
   if (dice.one_in(4)) options.smooth = dice.real(0, 8);
   if (!options.weight && seed % 3 == 2) {
-    options.rule = RuleKind::lines;
+    options.rule = lines_rule();
     options.crosshatch = dice.one_in(3);
     options.radius->value = std::max(options.radius->value, 1.8);
   }
@@ -135,13 +135,13 @@ Job random_clip(uint32_t seed, int greatest_side) {
   options.radius = Length{dice.real(1, 5)};
   options.iterations = dice.between(1, 6);
   options.anisotropy = dice.one_in(3) ? 1 : 0.6;
-  options.rule = dice.one_in(4) ? RuleKind::classic : RuleKind::feedback;
-  if (seed % 3 == 2) options.rule = RuleKind::lines;
+  options.rule = dice.one_in(4) ? classic_rule() : feedback_rule();
+  if (seed % 3 == 2) options.rule = lines_rule();
   options.wrap = seed % 7 == 3;
   if (options.wrap) options.iterations = std::min(options.iterations, 2);
   const double coherence = dice.real(0.1, 1);
   const Picture scene = busy_picture({size.width + 9, size.height}, 1, 8, seed);
-  return [=](RowSink& sink, const Run& run) {
+  return [=](RowSink& sink, const Context& context) {
     const auto effect = seed % 5 == 4 ? paint_effect({}) : halftone_effect(options);
     for (int frame = 0; frame < 3; ++frame) {
       const auto tone = [&](int x, int y, int /*channel*/) {
@@ -152,7 +152,7 @@ Job random_clip(uint32_t seed, int greatest_side) {
       PictureSink earlier;
       render_frame(*effect, make_picture(size, 1, 8, tone),
                    {frame, coherence, seed % 4 == 1 ? Handover{frame, 3} : Handover()},
-                   frame < 2 ? earlier : sink, run);
+                   frame < 2 ? earlier : sink, context);
     }
   };
 }

@@ -23,7 +23,7 @@ struct Way {
 inline const Way kPlainest{{BackendKind::reference}, kMaxSide};
 
 /// An effect with everything chosen but the way it runs.
-using Job = std::function<void(RowSink&, const Run&)>;
+using Job = std::function<void(RowSink&, const Context&)>;
 
 Picture render(const Job& job, const Way& way = {});
 /// Place 0 starts afresh.
@@ -33,7 +33,7 @@ struct FramePlace {
   Handover handover{};
 };
 void render_frame(Effect& effect, const Picture& frame, FramePlace where, RowSink& sink,
-                  const Run& run);
+                  const Context& context);
 Job halftone_job(const Picture& source, const HalftoneOptions& options);
 Picture render_halftone(const Picture& source, const HalftoneOptions& options);
 

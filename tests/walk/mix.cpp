@@ -122,9 +122,13 @@ bool is_drawn(const Parameter& parameter) {
          find_parameter(budget_parameters(), parameter.name) == nullptr;
 }
 
-Mix Mix::drawn(Dice& dice) {
+void Mix::save_named_files() {
   save_picture(busy_picture({13, 9}, 3, 8, 4), "map.png");
   write_file("press.csv", "sent,measured\n25,38\n50,68\n75,88\n");
+}
+
+Mix Mix::drawn(Dice& dice) {
+  save_named_files();
   Mix mix{&effect_command(
       one_of(words("halftone halftone halftone halftone paint paint pattern pattern grow"), dice))};
   if (dice.one_in(10))

@@ -21,6 +21,9 @@ struct Mix {
   /// Writes the files that it names, in the current folder.
   static Mix drawn(Dice& dice);
 
+  /// Those that `any_value` may name.
+  static void save_named_files();
+
   [[nodiscard]] bool has(const std::string& flag) const;
   [[nodiscard]] Mix with(const Flags& more) const;
   /// As it would be typed.

@@ -1,5 +1,4 @@
 #include <httplib.h>
-#include <unistd.h>
 
 #include <thread>
 #include <utility>
@@ -28,8 +27,8 @@ void fill(httplib::Response& to, Response from) {
       from.file_bytes, from.type,
       [file = from.file](size_t offset, size_t length, httplib::DataSink& sink) {
         std::string piece(std::min(length, size_t{1} << 20), '\0');
-        const ssize_t count =
-            pread(file->number(), piece.data(), piece.size(), static_cast<off_t>(offset));
+        const size_t count =
+            read_at(file->number(), piece.data(), piece.size(), static_cast<int64_t>(offset));
         return count > 0 && sink.write(piece.data(), count);
       });
 }

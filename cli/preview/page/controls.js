@@ -99,6 +99,7 @@ class Control {
     const implied = plan?.implied?.[name];
     const number = Number(implied);
     this.row.classList.toggle("changed", given !== undefined);
+    this.row.classList.toggle("idle", Boolean(plan?.idle?.[name]));
     if (this.box) this.box.checked = value === "true";
     if (this.group) check(this.group, value ?? implied ?? usual.split(";")[0]);
     if (!this.text) return;

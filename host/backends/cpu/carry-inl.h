@@ -232,7 +232,7 @@ HWY_INLINE const int16_t* repeated(const int16_t* nodes, int shift, int width, i
   return out;
 }
 
-inline void run_row(const stage::FindUnrest& s, int width, int y) {
+inline void run_row(const stage::FindMisfit& s, int width, int y) {
   const int shift = stage::kFlowShift - s.shift;
   const int16_t* right = repeated(s.flow.right.row(y >> shift), shift, width, 0);
   const int16_t* down = repeated(s.flow.down.row(y >> shift), shift, width, 1);
@@ -241,12 +241,12 @@ inline void run_row(const stage::FindUnrest& s, int width, int y) {
 }
 
 inline void run_row(const stage::CarryCells& s, int width, int y) {
-  const int16_t* grips = repeated(s.grip.row(y >> s.shift), s.shift, width);
+  const int16_t* grips = repeated(s.retention.row(y >> s.shift), s.shift, width);
   for (int x = 0; x < width; x += kLanes) {
-    const V16 grip = load(grips + x);
+    const V16 retention = load(grips + x);
     const V16 field = load(s.level_set.row(y) + x);
-    const auto held = hn::Eq(grip, splat(stage::kHeld));
-    const auto restarted = hn::Eq(grip, splat(stage::kRestarted));
+    const auto held = hn::Eq(retention, splat(stage::kHeld));
+    const auto restarted = hn::Eq(retention, splat(stage::kRestarted));
     store_bits(hn::Or(hn::And(restarted, load_bits(s.state.row(y), x)),
                       hn::AndNot(restarted, hn::Gt(field, splat(0)))),
                s.state.row(y), x);
@@ -258,19 +258,19 @@ inline void run_row(const stage::CarryCells& s, int width, int y) {
 }
 
 inline void run_row(const stage::Settle& s, int width, int y) {
-  if (!s.grip) {
+  if (!s.retention) {
     std::memcpy(s.out.row(y), s.now.row(y), sizeof(int16_t) * width);
     return;
   }
-  const int16_t* grips = repeated(s.grip.row(y >> s.shift), s.shift, width);
+  const int16_t* grips = repeated(s.retention.row(y >> s.shift), s.shift, width);
   for (int x = 0; x < width; x += kLanes) {
-    const V16 grip = load(grips + x);
+    const V16 retention = load(grips + x);
     const V16 now = load(s.now.row(y) + x);
     const V16 before = load(s.before.row(y) + x);
-    const V16 drawn = hn::Add(
-        now,
-        hn::MulFixedPoint15(hn::Sub(before, now), clamp(grip, 0, s.only_held ? 0 : stage::kHeld)));
-    store(hn::IfThenElse(hn::Eq(grip, splat(stage::kHeld)), before, drawn), s.out.row(y) + x);
+    const V16 drawn =
+        hn::Add(now, hn::MulFixedPoint15(hn::Sub(before, now),
+                                         clamp(retention, 0, s.only_held ? 0 : stage::kHeld)));
+    store(hn::IfThenElse(hn::Eq(retention, splat(stage::kHeld)), before, drawn), s.out.row(y) + x);
   }
 }
 

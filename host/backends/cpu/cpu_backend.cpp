@@ -9,7 +9,7 @@
 #include "backends/host_executor.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 namespace {
 
 /// A step's tile: its sums and its changes stay in the second-level cache.
@@ -119,7 +119,9 @@ class CpuBackend final : public Backend {
            set_.name() + ")";
   }
 
-  [[nodiscard]] bool packs_states() const override { return true; }
+  [[nodiscard]] Capabilities capabilities() const override {
+    return {.is_cpu = true, .packs_states = true};
+  }
 
   [[nodiscard]] int preferred_band(const Graph& graph) const override {
     const int reach = graph.step_reach().height;
@@ -154,8 +156,8 @@ class CpuBackend final : public Backend {
     // A stage's twin may keep a few rows of its own.
     int64_t bytes = plan.block_bytes() + thread_count() * 10 * widest;
     for (const Entry& entry : plan.graph.programs().front()) {
-      if (const auto* fibres = std::get_if<stage::LineIntegralConvolution>(&entry.stage))
-        bytes += int64_t{8} * thread_count() * (160 + 2 * fibres->reach) * (64 + 2 * fibres->reach);
+      if (const auto* lic = std::get_if<stage::LineIntegralConvolution>(&entry.stage))
+        bytes += int64_t{8} * thread_count() * (160 + 2 * lic->reach) * (64 + 2 * lic->reach);
     }
     for (const auto& [bank, tables] : steps) bytes += tables;
     return bytes;
@@ -176,4 +178,4 @@ std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set) {
   return std::make_unique<CpuBackend>(instruction_set);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -4,9 +4,9 @@
 
 #include "pipeline/backend.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 /// Vectorised, and threaded in the oneTBB arena that it is called from.
 std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -98,7 +98,7 @@ class Changes {
   HWY_NOINLINE int find(int x) {
     const int left = x - reach_x_;
     const bool inside = left >= 0 && left + span() <= state_.width;
-    // The nearer a run starts to a byte's first bit, the more cells one load holds.
+    // The nearer a segment starts to a byte's first bit, the more cells one load holds.
     if (inside && !first_step_ && span() <= 64 - left % 8) {
       run_count_ = find_runs<true, false, 1>(left);
     } else if (inside && !first_step_ && span() <= 2 * kRunBits) {

@@ -70,8 +70,9 @@ inline void run_row(const stage::Integrate& s, int width, int y) {
   int16_t* total = s.total.row(y);
   for (int x = 0; x < width; x += kLanes) {
     V16 change = hn::MulFixedPoint15(load(s.excess.row(y) + x), splat(s.gain));
-    if (s.grip)
-      change = hn::IfThenZeroElse(hn::Eq(load(s.grip.row(y) + x), splat(stage::kHeld)), change);
+    if (s.retention)
+      change =
+          hn::IfThenZeroElse(hn::Eq(load(s.retention.row(y) + x), splat(stage::kHeld)), change);
     const V16 sum = s.first ? change : hn::Add(load(total + x), change);
     store(clamp(sum, -stage::kMaxFeedback, stage::kMaxFeedback), total + x);
   }

@@ -14,14 +14,14 @@ namespace morphogen::cpu::HWY_NAMESPACE {
 
 /// A part of the planes that walks read, with a word for each cell that holds both its noises, and
 /// another that holds its phase.
-class FibreGround {
+class StreamlineTile {
  public:
-  using Fibres = stage::LineIntegralConvolution;
+  using Lic = stage::LineIntegralConvolution;
   /// Small enough, with its halo, for the second-level cache.
   static constexpr Size kTile{128, 64};
 
   /// Beyond the plane's edges it repeats them, so that a walk needs no limits.
-  FibreGround(const Fibres& s, Rect tile)
+  StreamlineTile(const Lic& s, Rect tile)
       : area_{Range{tile.columns.begin, tile.columns.begin + round_up(tile.columns.size(), kLanes)}
                   .grown(s.reach),
               tile.rows.grown(s.reach)},
@@ -48,7 +48,7 @@ class FibreGround {
   }
 
   /// The two weighted sums for half a vector of cells, whose two ways are walked side by side.
-  [[nodiscard]] HWY_INLINE std::array<V32, 2> sums(const Fibres& s, int x, int y) const {
+  [[nodiscard]] HWY_INLINE std::array<V32, 2> sums(const Lic& s, int x, int y) const {
     const D32 d;
     const auto low = [](V32 pair) HWY_ATTR { return hn::ShiftRight<16>(hn::ShiftLeft<16>(pair)); };
     struct Walk {
@@ -56,10 +56,10 @@ class FibreGround {
     };
     const V32 own = hn::LoadU(d, noises_ + index_of(x, y));
     const V32 phase = hn::LoadU(d, phases_ + index_of(x, y));
-    const V32 half = hn::Set(d, Fibres::kCell / 2);
+    const V32 half = hn::Set(d, Lic::kCell / 2);
     const Walk forwards{
-        hn::Add(hn::ShiftLeft<Fibres::kCellBits>(hn::Iota(d, x - area_.columns.begin)), half),
-        hn::Add(hn::Set(d, Fibres::kCell * (y - area_.rows.begin)), half),
+        hn::Add(hn::ShiftLeft<Lic::kCellBits>(hn::Iota(d, x - area_.columns.begin)), half),
+        hn::Add(hn::Set(d, Lic::kCell * (y - area_.rows.begin)), half),
         hn::And(phase, hn::Set(d, 65535)), phase};
     std::array walks{forwards, forwards};
     walks[1].heading = hn::Add(forwards.heading, hn::Set(d, 65536));
@@ -71,13 +71,13 @@ class FibreGround {
       for (Walk& walk : walks) {
         walk.heading = hn::Add(walk.heading, low(hn::Sub(walk.phase, walk.heading)));
         const V32 nearest = hn::And(hn::ShiftRight<10>(hn::Add(walk.heading, hn::Set(d, 512))),
-                                    hn::Set(d, Fibres::kHeadings - 1));
+                                    hn::Set(d, Lic::kHeadings - 1));
         const V32 step = hn::GatherIndex(d, reinterpret_cast<const int32_t*>(s.headings), nearest);
         walk.x = hn::Add(walk.x, low(step));
         walk.y = hn::Add(walk.y, hn::ShiftRight<16>(step));
         const V32 at = hn::Add(
-            hn::Mul(hn::ShiftRight<Fibres::kCellBits>(walk.y), hn::Set(d, area_.columns.size())),
-            hn::ShiftRight<Fibres::kCellBits>(walk.x));
+            hn::Mul(hn::ShiftRight<Lic::kCellBits>(walk.y), hn::Set(d, area_.columns.size())),
+            hn::ShiftRight<Lic::kCellBits>(walk.x));
         walk.phase = hn::GatherIndex(d, phases_, at);
         both = hn::BitCast(d, hn::Add(hn::BitCast(D16(), both),
                                       hn::BitCast(D16(), hn::GatherIndex(d, noises_, at))));
@@ -100,7 +100,7 @@ class FibreGround {
 
 HWY_FLATTEN inline void draw_out_tile(const stage::LineIntegralConvolution& s, Rect tile) {
   constexpr int kCells = kLanes / 2;
-  const FibreGround ground(s, tile);
+  const StreamlineTile ground(s, tile);
   for (int y = tile.rows.begin; y < tile.rows.end; ++y) {
     for (int x = tile.columns.begin; x < tile.columns.end; x += kCells) {
       std::array<std::array<int32_t, kCells>, 2> sums{};
@@ -115,7 +115,7 @@ HWY_FLATTEN inline void draw_out_tile(const stage::LineIntegralConvolution& s, R
 }
 
 inline void run_rows(const stage::LineIntegralConvolution& s, Rect area) {
-  for_each_tile(area, FibreGround::kTile, [&](Rect tile) { draw_out_tile(s, tile); });
+  for_each_tile(area, StreamlineTile::kTile, [&](Rect tile) { draw_out_tile(s, tile); });
 }
 
 }  // namespace morphogen::cpu::HWY_NAMESPACE

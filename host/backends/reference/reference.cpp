@@ -6,7 +6,7 @@
 
 #include "backends/host_executor.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 namespace {
 
 /// While it lives, throws a logic_error if a stage touches what it has not declared. It sees
@@ -39,6 +39,38 @@ class DeclaredReach final : public AccessCheck {
   }
 
  private:
+  const Graph& graph_;
+  Entry entry_;
+  Rect area_;
+};
+
+/// Throws a logic_error if what a stage is about to read is outside the range that it expects.
+class ExpectedRanges final : public Ports {
+ public:
+  ExpectedRanges(const Graph& graph, const Stage& stage, Rect area)
+      : graph_(graph), entry_(graph.entry_of(stage)), area_(area) {}
+
+  void expects(int value, int least, int greatest) override {
+    if (value >= least && value <= greatest) return;
+    throw std::logic_error(std::string("'") + name_of(entry_.stage) + "' is given " +
+                           std::to_string(value));
+  }
+  void expects(const Plane& plane, int least, int greatest) override {
+    const auto port = std::ranges::find(entry_.ports, plane.id, &Port::plane);
+    if (!plane || port == entry_.ports.end()) return;
+    run_plainly([&](int x, int y) { expects(plane.at(x, y), least, greatest); },
+                {graph_.columns_needed(entry_, *port, area_.columns).clipped(plane.width),
+                 graph_.rows_needed(entry_, *port, area_.rows).clipped(plane.height)});
+  }
+
+ private:
+  BytePlane on_plane(const BytePlane& plane, Use /*use*/, const Reach& /*reach*/) override {
+    return plane;
+  }
+  const void* on_table(const void* values, size_t /*bytes*/, bool /*counted*/) override {
+    return values;
+  }
+
   const Graph& graph_;
   Entry entry_;
   Rect area_;
@@ -81,6 +113,10 @@ class ReferenceExecutor final : public HostExecutor {
 
  private:
   void compute(const Stage& stage, Rect area) override {
+#ifdef MORPHOGEN_CHECK_REACH
+    ExpectedRanges ranges(graph_, stage, area);
+    std::visit([&](auto copy) { copy.declare(ranges); }, stage);
+#endif
     DeclaredReach reach(graph_, stage);
     const auto at_each_position = [&](const auto& function) {
       run_plainly(
@@ -128,7 +164,7 @@ class ReferenceBackend final : public Backend {
     return std::make_unique<ReferenceExecutor>(plan);
   }
   [[nodiscard]] double copy_bandwidth() override { return host_copy_bandwidth(); }
-  [[nodiscard]] bool grows_plainly() const override { return true; }
+  [[nodiscard]] Capabilities capabilities() const override { return {.is_plain = true}; }
 };
 
 }  // namespace
@@ -137,4 +173,4 @@ std::unique_ptr<Backend> make_reference_backend() {
   return std::make_unique<ReferenceBackend>();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

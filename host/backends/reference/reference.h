@@ -4,9 +4,9 @@
 
 #include "pipeline/backend.h"
 
-namespace morphogen {
+namespace morphogen::inline backends {
 
 /// The rule in plain loops on one thread: the twin that the other back ends are tested against.
 std::unique_ptr<Backend> make_reference_backend();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline backends

@@ -7,7 +7,7 @@
 #include "image/unpacking_sink.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// About the share of the time that growing takes; writing takes the rest.
@@ -58,7 +58,7 @@ class StoredRows final : public PaintRows {
   ScratchRows rows_;
 };
 
-void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
+void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
   const Layout layout = fit_layout(options.layout, nullptr);
   const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr,
@@ -99,12 +99,12 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
       (options.no_paper ? 2 : 1) * ScratchRows::footprint(layout.size, pixel_bytes) +
       int64_t{sizeof(Start)} * std::ssize(plan.starts);
   const int64_t needed =
-      resting_memory(run) + other +
-      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), run,
-                            run.memory - resting_memory(run) - other),
-               lighting.least_bytes(run));
-  require_memory(run, needed);
-  const Spill spill = run.spill((run.memory - needed) / 2);
+      resting_memory(context) + other +
+      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), context,
+                            context.memory - resting_memory(context) - other),
+               lighting.least_bytes(context));
+  require_memory(context, needed);
+  const Spill spill = context.spill((context.memory - needed) / 2);
   const int64_t held = other + ScratchImage::footprint(layout.size, pixel_bytes, spill);
 
   ScratchImage image(layout.size, pixel_bytes, kGrowthTile, spill);
@@ -113,10 +113,10 @@ void grow(RowSink& sink, const GrowthOptions& options, const Run& run) {
       [&](Rect tile, const Pigment* pigments, const Guide* /*guides*/, int pitch) {
         store_tile(image, tile, pigments, pitch, options.paper);
       },
-      run.part(0, kGrowingShare), resting_memory(run) + held);
+      context.part(0, kGrowingShare), resting_memory(context) + held);
   StoredRows rows(image);
   if (options.no_paper) living.emplace(image);
-  lighting.write(rows, writer, run.part(kGrowingShare, 1), held);
+  lighting.write(rows, writer, context.part(kGrowingShare, 1), held);
 }
 
 class GrowEffect final : public Effect {
@@ -128,12 +128,13 @@ class GrowEffect final : public Effect {
     return std::make_unique<GrowEffect>(options_);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
     GrowthOptions options = options_;
-    options.layout = pass.layout;
+    options.layout = task.layout;
     // A disc's area goes as the square of the time.
-    options.grown *= pass.completion * pass.completion;
-    grow(sink, options, run);
+    options.grown *= task.completion * task.completion;
+    grow(sink, options, context);
   }
 
  private:
@@ -147,4 +148,4 @@ std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
   return std::make_unique<GrowEffect>(options);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

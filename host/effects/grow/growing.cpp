@@ -8,7 +8,7 @@
 #include "growth/birth.h"
 #include "growth/growth.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Speeds are sampled as shares of the greatest, over this.
@@ -120,23 +120,26 @@ void FieldGuides::apply(Guide& guide, int x, int y) const {
       speed <= 0 ? 0 : static_cast<uint16_t>(std::min(kLeastSlowness * kFullSpeed / speed, 65535));
 }
 
-int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run, int64_t available) {
-  if (run.backend->grows_plainly()) return plain_growth_bytes(grid, starts);
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Context& context,
+                     int64_t available) {
+  if (context.backend->capabilities().is_plain) return plain_growth_bytes(grid, starts);
   const int64_t at_once = frontier_bytes(grid, starts, guided);
   return at_once <= available
              ? at_once
              : std::max(least_frontier_bytes(grid, starts, guided), available / 4 * 3);
 }
 
-void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes) {
-  time_stage(run.stage_times, "frontier, on the CPU", [&] {
-    if (run.backend->grows_plainly()) {
+void run_growth(const GrowthPlan& plan, const TileSink& sink, const Context& context,
+                int64_t other_bytes) {
+  time_stage(context.stage_times, "frontier, on the CPU", [&] {
+    if (context.backend->capabilities().is_plain) {
       grow_plainly(plan, sink);
       return;
     }
 
-    grow_frontier(plan, sink, run.memory - other_bytes, [&](double share) { run.report(share); });
+    grow_frontier(plan, sink, context.memory - other_bytes,
+                  [&](double share) { context.report(share); });
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

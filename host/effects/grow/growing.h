@@ -4,9 +4,9 @@
 #include <functional>
 
 #include "effects/grow/growth_options.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Throws a UsageError for options that contradict each other.
 void validate(const GrowthOptions& options);
@@ -37,10 +37,12 @@ class FieldGuides {
 
 /// The memory to set aside for growing this many starts on the run's back end. It exceeds what is
 /// `available` only if no less will do.
-int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Run& run, int64_t available);
+int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Context& context,
+                     int64_t available);
 
 /// The rest of the process takes `other_bytes`.
-void run_growth(const GrowthPlan& plan, const TileSink& sink, const Run& run, int64_t other_bytes);
+void run_growth(const GrowthPlan& plan, const TileSink& sink, const Context& context,
+                int64_t other_bytes);
 
 inline uint16_t pigment_of(uint8_t level) {
   return static_cast<uint16_t>(level * (kFullPigment / 255));
@@ -51,4 +53,4 @@ inline Pigment pigment_of(Colour colour, uint16_t relief) {
   return {pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue), relief};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

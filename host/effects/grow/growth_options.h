@@ -8,7 +8,7 @@
 #include "growth/growth_plan.h"
 #include "image/layout.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 struct StartOption {
   int x = 0;
@@ -42,13 +42,13 @@ struct GrowthDefaults {
 inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
 inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
-enum class PaintFinish : uint8_t { brush, soft };
+enum class StrokeFinish : uint8_t { brush, soft };
 
 struct PaintOptions : GrowthOptions {
   std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
   std::optional<Length> stroke;
-  PaintFinish finish = PaintFinish::brush;
+  StrokeFinish finish = StrokeFinish::brush;
   double canvas = 0.3;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

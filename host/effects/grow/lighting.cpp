@@ -5,7 +5,7 @@
 #include "core/exact_math.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 class MadeRows final : public PlaneSource {
@@ -34,26 +34,30 @@ class MadeRows final : public PlaneSource {
 
 }  // namespace
 
-Graph painted_rows(const Layout& layout, const Finish& finish) {
+Graph painted_rows(const Layout& layout, const LightOptions& finish) {
   return {{layout.size.width, layout.region.rows.size() + 2},
           finish.wrap ? Edge::wrap : Edge::mirror};
 }
 
-void add_impasto(Graph& graph, const Finish& finish, const Plane& relief, const Plane& colours) {
+void add_impasto(Graph& graph, const LightOptions& finish, const Plane& relief,
+                 const Plane& colours) {
   if (finish.steepness <= 0) return;
   const auto fixed = [](double value) {
     return static_cast<int>(std::lround(std::min(stage::Impasto::kOne * value, 1e9)));
   };
   const auto [right, up] = exact::direction(finish.light);
-  graph.add(stage::Impasto{relief, colours.as<uint16_t>(), fixed(finish.steepness), fixed(right),
-                           fixed(up)});
+  graph.add(stage::Impasto{.relief = relief,
+                           .colours = colours.as<uint16_t>(),
+                           .steepness = fixed(finish.steepness),
+                           .light_right = fixed(right),
+                           .light_up = fixed(up)});
 }
 
 void output_colours(Graph& graph, const Plane& colours) {
   graph.output(std::array{Graph::Output{colours.as<uint8_t>()}}, {1, graph.grid().height - 1});
 }
 
-Graph lighting_graph(const Layout& layout, const Finish& finish) {
+Graph lighting_graph(const Layout& layout, const LightOptions& finish) {
   Graph graph = painted_rows(layout, finish);
   const Plane colours = graph.interleaved(3);
   const Plane relief = graph.cells();
@@ -69,22 +73,23 @@ Lighting::Lighting(const Layout& layout, bool wrap, Graph graph)
       has_stages_(graph.programs().front().size() > 2),
       pipeline_(std::move(graph)) {}
 
-Run Lighting::on_its_backend(Run run) const {
-  if (has_stages_) return run;
-  run.reserved += run.backend->overhead();
-  run.backend = run.host_backend;
-  return run;
+Context Lighting::on_its_backend(Context context) const {
+  if (has_stages_) return context;
+  context.reserved += context.backend->overhead();
+  context.backend = context.host_backend;
+  return context;
 }
 
-int64_t Lighting::least_bytes(const Run& run) const {
-  return pipeline_.least_bytes(on_its_backend(run));
+int64_t Lighting::least_bytes(const Context& context) const {
+  return pipeline_.least_bytes(on_its_backend(context));
 }
 
-void Lighting::write(PaintRows& rows, RgbWriter& writer, const Run& run, int64_t other_bytes) {
+void Lighting::write(PaintRows& rows, RgbWriter& writer, const Context& context,
+                     int64_t other_bytes) {
   MadeRows source(rows, layout_, wrap_ ? Edge::wrap : Edge::mirror);
-  pipeline_.prepare(on_its_backend(run), other_bytes);
-  pipeline_.run(&source, writer, run);
+  pipeline_.prepare(on_its_backend(context), other_bytes);
+  pipeline_.run(&source, writer, context);
   writer.finish();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

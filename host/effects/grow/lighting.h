@@ -6,10 +6,10 @@
 #include "image/rgb_writer.h"
 #include "pipeline/pipeline.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// How a grown picture is lit and written.
-struct Finish {
+struct LightOptions {
   int depth = 8;
   double steepness = 0;  ///< Of the relief; 0 leaves it unlit.
   double light = 0;      ///< Degrees.
@@ -32,27 +32,28 @@ class PaintRows {
 
 // The parts of a lighting graph. Its grid is the region's rows, with one more above and below for
 // the relief's slope. Colours are red, green and blue in turn, at 16 bits.
-Graph painted_rows(const Layout& layout, const Finish& finish);
-void add_impasto(Graph& graph, const Finish& finish, const Plane& relief, const Plane& colours);
+Graph painted_rows(const Layout& layout, const LightOptions& finish);
+void add_impasto(Graph& graph, const LightOptions& finish, const Plane& relief,
+                 const Plane& colours);
 void output_colours(Graph& graph, const Plane& colours);
 
 /// Those alone. Its inputs are the colours and the relief.
-Graph lighting_graph(const Layout& layout, const Finish& finish);
+Graph lighting_graph(const Layout& layout, const LightOptions& finish);
 
 /// Runs such a graph on the run's back end, and writes the region.
 class Lighting {
  public:
   Lighting(const Layout& layout, bool wrap, Graph graph);
 
-  [[nodiscard]] int64_t least_bytes(const Run& run) const;
+  [[nodiscard]] int64_t least_bytes(const Context& context) const;
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
 
   /// The rest of the process takes `other_bytes`. `writer` has been begun, and is finished.
-  void write(PaintRows& rows, RgbWriter& writer, const Run& run, int64_t other_bytes);
+  void write(PaintRows& rows, RgbWriter& writer, const Context& context, int64_t other_bytes);
 
  private:
   /// An unlit picture has no stage, and so no use for a device.
-  [[nodiscard]] Run on_its_backend(Run run) const;
+  [[nodiscard]] Context on_its_backend(Context context) const;
 
   Layout layout_;
   bool wrap_;
@@ -60,4 +61,4 @@ class Lighting {
   Pipeline pipeline_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

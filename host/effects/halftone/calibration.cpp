@@ -7,7 +7,7 @@
 #include "effects/halftone/halftone_geometry.h"
 #include "pipeline/pipeline.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// The rule scales with its radius, so a larger one is measured at this.
@@ -52,29 +52,24 @@ class CoverageMeter final : public PlaneSink {
   int height_;
 };
 
-std::vector<double> measure_ramp(HalftoneOptions options, double radius, Size size,
-                                 Backend& backend) {
-  options.iterations = std::min(options.iterations, kMostSteps);
-  // Marks that cross the ramp steeply, on no axis of the grid.
-  options.angle = Field::constant(67.5);
-  options.turn = 0;
-  const DriveCurve unchanged = [](double tone) { return tone; };
-  const auto rule = options.rule == RuleKind::classic
-                        ? classic_rule(options, radius, unchanged)
-                        : feedback_rule(options, radius, unchanged, false);
+std::vector<double> measure_ramp(const RampCoverage& look, Backend& backend) {
+  const auto rule = look.rule->make(look.options, look.radius, {});
+  const Size size = look.rule->calibration->ramp;
   const PictureFormat format{size};
-  const Geometry geometry = halftone_geometry(fit_layout({}, &format), size, {1, radius, 1});
+  const Geometry geometry = halftone_geometry(fit_layout({}, &format), size, {1, look.radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
-  output_pixels(graph, {rule->add(graph, geometry,
-                                  {source_tones(graph, *geometry.sampling, 1).front(), 0, none})});
+  SharedBlurs blurs(graph);
+  output_pixels(graph,
+                {rule->add(graph, geometry,
+                           {source_tones(graph, *geometry.sampling, 1).front(), 0, none, blurs})});
 
   Ramp ramp;
   CoverageMeter meter(size);
-  const Run run{.backend = &backend, .memory = INT64_MAX / 2};
+  const Context context{.backend = &backend, .memory = INT64_MAX / 2};
   Pipeline pipeline(std::move(graph));
-  pipeline.prepare(run, 0);
-  pipeline.run(&ramp, meter, run);
+  pipeline.prepare(context, 0);
+  pipeline.run(&ramp, meter, context);
   return meter.coverage();
 }
 
@@ -91,14 +86,10 @@ double drive_for(const std::vector<double>& coverage, double tone) {
   return drive(above - 1) + share * (drive(above) - drive(above - 1));
 }
 
-std::vector<double> measure_coverage(const HalftoneOptions& options, double radius,
-                                     Backend& backend) {
-  // Feedback mends what this measurement misses; the classic rule has only the measurement.
-  const bool classic = options.rule == RuleKind::classic;
-  const Size size = classic ? Size{1024, 192} : Size{512, 64};
-  std::vector<double> coverage = measure_ramp(options, radius, size, backend);
-  if (!classic) {
-    // The rule treats black and white alike, so each half of the ramp measures the other.
+std::vector<double> measure_coverage(const RampCoverage& look, Backend& backend) {
+  std::vector<double> coverage = measure_ramp(look, backend);
+  if (look.rule->calibration->is_symmetric) {
+    // Each half of the ramp measures the other.
     for (size_t dark = 0, light = coverage.size() - 1; dark < light; ++dark, --light) {
       coverage[dark] = (coverage[dark] + 1 - coverage[light]) / 2;
       coverage[light] = 1 - coverage[dark];
@@ -110,18 +101,29 @@ std::vector<double> measure_coverage(const HalftoneOptions& options, double radi
 
 }  // namespace
 
-DriveCurve calibrate(const HalftoneOptions& options, double radius, const Run& run) {
+DriveCurve calibrate(const HalftoneOptions& options, double radius, const Context& context) {
+  // A weight takes the place of the drive.
+  if (!options.rule->calibration || options.weight) return {};
+  RampCoverage look{options.rule, options, std::min(radius, kLargestRadius)};
+  look.options.iterations = std::min(options.iterations, kMostSteps);
+  // Marks that cross the ramp steeply, on no axis of the grid.
+  look.options.angle = Field::constant(67.5);
+  look.options.turn = 0;
+  look.options.smooth = 0;
+
   // A slider that is dragged about must not fill the memory.
   constexpr size_t kMostKept = 1000;
   Calibrations unkept;
-  Calibrations& known = run.calibrations != nullptr ? *run.calibrations : unkept;
+  Calibrations& known = context.calibrations != nullptr ? *context.calibrations : unkept;
   if (known.size() >= kMostKept) known.clear();
-  radius = std::min(radius, kLargestRadius);
-  std::vector<double>& coverage =
-      known[{static_cast<double>(options.rule), radius, options.ratio, options.anisotropy,
-             options.detail, options.noise, 1.0 * std::min(options.iterations, kMostSteps)}];
-  if (coverage.empty()) coverage = measure_coverage(options, radius, *run.host_backend);
-  return [coverage](double tone) { return drive_for(coverage, tone); };
+  auto found = std::find_if(known.begin(), known.end(), [&](const RampCoverage& other) {
+    return other.rule == look.rule && other.options == look.options && other.radius == look.radius;
+  });
+  if (found == known.end()) {
+    look.coverage = measure_coverage(look, *context.host_backend);
+    found = known.insert(found, look);
+  }
+  return [coverage = found->coverage](double tone) { return drive_for(coverage, tone); };
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

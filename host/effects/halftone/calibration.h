@@ -1,19 +1,26 @@
 #pragma once
 
-#include <array>
-#include <map>
+#include <vector>
 
 #include "effects/halftone/halftone_options.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 #include "rules/halftone_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
-/// The coverage along a ramp, for each look that has been measured.
-class Calibrations : public std::map<std::array<double, 7>, std::vector<double>> {};
+/// All that decides the coverage along a ramp, and that coverage.
+struct RampCoverage {
+  const RuleDescriptor* rule = nullptr;
+  MarkOptions options;
+  double radius = 0;
+  std::vector<double> coverage{};
+};
 
-/// Renders a ramp with the rule as these options set it, uncalibrated and without feedback,
-/// measures the coverage along it, and returns the inverse. It does not depend on the seed.
-DriveCurve calibrate(const HalftoneOptions& options, double radius, const Run& run);
+/// Those that have been measured.
+class Calibrations : public std::vector<RampCoverage> {};
 
-}  // namespace morphogen
+/// Renders a ramp with the rule as these options set it, measures the coverage along it, and
+/// returns the inverse. It does not depend on the seed. It is empty for a rule that needs none.
+DriveCurve calibrate(const HalftoneOptions& options, double radius, const Context& context);
+
+}  // namespace morphogen::inline effects

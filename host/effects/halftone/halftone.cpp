@@ -12,9 +12,8 @@
 #include "effects/marks.h"
 #include "image/opaque_source.h"
 #include "image/tone_reader.h"
-#include "rules/waves.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 constexpr double kLeastRadius = 0.5;
@@ -22,14 +21,12 @@ constexpr double kLeastRadius = 0.5;
 constexpr double kPenInRadii = 1.5;
 constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
-/// In pixels, the least radii at which marks, and lines, still show well.
-constexpr double kFinestMarks = 1.2;
-constexpr double kFinestLines = 2;
-
 /// About the same number of marks on any picture, but none too fine for its pixels.
 double default_radius(const Layout& layout) {
   constexpr double kRadiiInSide = 540;
-  return std::max(kFinestMarks, std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
+  constexpr double kFinestDefault = 1.2;
+  return std::max(kFinestDefault,
+                  std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
 }
 
 void require_reach(double radius_in_cells, double radius, double anisotropy) {
@@ -55,6 +52,7 @@ double radius_of(const HalftoneOptions& options, const Layout& layout) {
 }
 
 double cell_of(const HalftoneOptions& options, double radius, const Layout& layout) {
+  if (options.rule->has_waves()) return radius / options.rule->wave_cells_in_radius;
   return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
 }
 
@@ -70,21 +68,14 @@ CellPlan plan_lines(const HalftoneOptions& options, double radius, Layout& layou
   // Enough for a hairline of a twenty-fifth of the spacing.
   constexpr double kSamplesInRadius = 10;
   if (!options.centerlines) layout.sample_for_tracing(radius / kSamplesInRadius);
-  return {radius / kLineCellsInRadius, kLineCellsInRadius, options.depth, true};
-}
-
-/// `radius` is in cells.
-std::unique_ptr<HalftoneRule> make_rule(const HalftoneOptions& options, double radius,
-                                        const Run& run) {
-  if (options.rule == RuleKind::lines) return lines_rule(options);
-  const DriveCurve drive = options.weight ? DriveCurve() : calibrate(options, radius, run);
-  return options.rule == RuleKind::classic ? classic_rule(options, radius, drive)
-                                           : feedback_rule(options, radius, drive, true);
+  return {cell_of(options, radius, layout), options.rule->wave_cells_in_radius, options.depth,
+          true};
 }
 
 /// `radius` is in pixels.
 std::vector<std::unique_ptr<HalftoneRule>> make_rules(HalftoneOptions options, const CellPlan& plan,
-                                                      double radius, double dpi, const Run& run) {
+                                                      double radius, double dpi,
+                                                      const Context& context) {
   // A thinner line breaks into specks, or cannot be followed by a pen.
   constexpr double kUnbrokenPixels = 1.5;
   constexpr double kThinnestStroked = 2 / kSamplesInStrokedMark;
@@ -109,7 +100,7 @@ std::vector<std::unique_ptr<HalftoneRule>> make_rules(HalftoneOptions options, c
     // Crossed lines take two of the angles.
     options.turn = (options.crosshatch ? 90.0 : 180.0) *
                    static_cast<double>((i + count - darkest) % count) / static_cast<double>(count);
-    rules[i] = make_rule(options, plan.radius, run);
+    rules[i] = options.rule->make(options, plan.radius, calibrate(options, plan.radius, context));
   }
   return rules;
 }
@@ -117,37 +108,36 @@ std::vector<std::unique_ptr<HalftoneRule>> make_rules(HalftoneOptions options, c
 /// A halftone of pictures of one size.
 class Halftone {
  public:
-  /// If the pass is a sequence's, it can render all that sequence's frames.
-  Halftone(const HalftoneOptions& options, const PictureFormat& source, const Pass& pass,
-           const Run& run)
+  /// If the task is a sequence's, it can render all that sequence's frames.
+  Halftone(const HalftoneOptions& options, const PictureFormat& source, const RenderTask& task,
+           const Context& context)
       : parts_{{options, source}, {}} {
-    if (pass.continuity != Continuity::none) carry_ = carry_for(options, pass);
+    if (task.continuity != Continuity::none) carry_ = carry_for(options, task);
     Layout layout = fit_layout(options.layout, &source);
     const double radius = radius_of(options, layout);
     require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
-    const CellPlan plan = options.rule == RuleKind::lines ? plan_lines(options, radius, layout)
-                                                          : plan_marks(options, radius, layout);
+    const CellPlan plan = options.rule->has_waves() ? plan_lines(options, radius, layout)
+                                                    : plan_marks(options, radius, layout);
     if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);
-    parts_.rules = make_rules(options, plan, radius, layout.dpi, run);
-    Finishing finishing = options;
-    if (options.centerlines && !options.pen) finishing.pen = Length{kPenInRadii * radius};
+    parts_.rules = make_rules(options, plan, radius, layout.dpi, context);
+    InkOptions inking = options;
+    if (options.centerlines && !options.pen) inking.pen = Length{kPenInRadii * radius};
     const auto build = [&](Graph& graph, const Geometry& geometry) {
       add_programs(graph, geometry, parts_, options, carry_ ? &*carry_ : nullptr,
-                   pass.handover.steps > 0);
+                   task.handover.steps > 0);
     };
     if (!options.wrap) {
-      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, finishing, radius,
-                     build);
+      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, inking, radius, build);
       return;
     }
     TiledGeometry tiled = tiled_geometry(layout, source.size, plan, build);
     tile_ = tiled.tile;
     first_row_ = tiled.first_row;
-    marks_.emplace(std::move(tiled.geometry), layout, finishing, radius, build);
+    marks_.emplace(std::move(tiled.geometry), layout, inking, radius, build);
   }
 
-  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options, const Pass& pass,
-              const Run& run) {
+  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options,
+              const RenderTask& task, const Context& context) {
     // Where the picture is clear, the paper is bare. ToneReader lays it over white.
     const Colour paper = options.inks.paper.value_or(kWhiteColour);
     std::optional<OpaqueSource> on_paper;
@@ -157,9 +147,9 @@ class Halftone {
     ToneReader tones(on_paper ? *on_paper : source, options.linear && !parts_.plates.separates());
     // A large tile goes to a scratch file.
     TiledTones tiled(tones, source.format().size, parts_.plates.channels(), tile_, first_row_,
-                     run.spill(kMostTileBytes));
-    marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, run,
-                   program_for(pass), pass.frame_values());
+                     context.spill(kMostTileBytes));
+    marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, context,
+                   program_for(task), task.frame_values());
   }
 
  private:
@@ -176,28 +166,25 @@ class HalftoneEffect final : public Effect {
       : Effect({true, true,
                 options.color == ColourMode::gray && !options.linear && options.inks.spots.empty()},
                options.layout),
-        options_(options) {}
+        options_(options) {
+    options_.smooth = options.smooth.value_or(options.rule->smooth);
+  }
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override {
     return std::make_unique<HalftoneEffect>(options_);
   }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
-    const bool lines = options_.rule == RuleKind::lines;
-    const double radius = radius_of(options_, layout);
-    const double cell = lines ? radius / kLineCellsInRadius : cell_of(options_, radius, layout);
-    const double for_a_cell = options_.rule == RuleKind::classic ? 1e-6 : 2e-7;
+    const double cell = cell_of(options_, radius_of(options_, layout), layout);
+    const auto [for_a_cell, for_a_pixel] = options_.rule->cost;
     return options_.planes() * static_cast<double>(layout.region.area()) *
-           (for_a_cell / (cell * cell) + (lines ? 5e-9 : 2e-9));
+           (for_a_cell / (cell * cell) + for_a_pixel);
   }
 
   [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
-    const bool lines = options_.rule == RuleKind::lines;
     return {{"radius", text_of(radius_of(options_, layout))},
-            {"rule", lines                                ? "lines"
-                     : options_.rule == RuleKind::classic ? "classic"
-                                                          : "feedback"},
-            {"smooth", text_of(options_.smooth.value_or(lines ? kLinesSmooth : kMarksSmooth))}};
+            {"rule", std::string(options_.rule->name)},
+            {"smooth", text_of(*options_.smooth)}};
   }
 
   [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
@@ -205,26 +192,26 @@ class HalftoneEffect final : public Effect {
     HalftoneOptions options = options_;
     options.layout = miniature_layout(layout, scale);
     options.radius =
-        Length{std::max(scale * radius_of(options_, layout),
-                        options.rule == RuleKind::lines ? kFinestLines : kFinestMarks)};
+        Length{std::max(scale * radius_of(options_, layout), options.rule->finest_radius)};
     options.cell = options.min_mark = std::nullopt;
     options.depth = 8;
     return std::make_unique<HalftoneEffect>(options);
   }
 
-  void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
+  void render(RowSource* source, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
     const PictureFormat& format = source->format();
     if (format.cmyk != (options_.color == ColourMode::cmyk))
       throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
     HalftoneOptions options = options_;
-    options.layout = pass.layout;
-    options.iterations = steps_taken(options.iterations, pass);
-    const bool sequence = pass.continuity != Continuity::none;
+    options.layout = task.layout;
+    options.iterations = steps_taken(options.iterations, task);
+    const bool sequence = task.continuity != Continuity::none;
     Halftone& halftone =
-        halftone_.get({layout_key(pass.layout, format), options.iterations,
-                       sequence ? pass.coherence : 0, pass.handover.steps > 0},
-                      [&] { return std::make_unique<Halftone>(options, format, pass, run); });
-    halftone.render(*source, sink, options, pass, run);
+        halftone_.get({layout_key(task.layout, format), options.iterations,
+                       sequence ? task.coherence : 0, task.handover.steps > 0},
+                      [&] { return std::make_unique<Halftone>(options, format, task, context); });
+    halftone.render(*source, sink, options, task, context);
   }
 
  private:
@@ -235,18 +222,6 @@ class HalftoneEffect final : public Effect {
 }  // namespace
 
 std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
-  if (options.weight && options.rule != RuleKind::classic)
-    throw UsageError("--weight: only the classic rule has a weight; use --rule classic");
-  if (options.crosshatch && options.rule != RuleKind::lines)
-    throw UsageError("--crosshatch: only the lines rule has it; use --rule lines");
-  const Inks& inks = options.inks;
-  if (!inks.spots.empty() && (options.color != ColourMode::gray || inks.ink != kBlackColour))
-    throw UsageError("--inks: they take the place of --color and --ink; leave those out");
-  const bool bare_cmyk = options.color == ColourMode::cmyk && inks == Inks{kBlackColour, {}};
-  if (options.color != ColourMode::gray && inks != Inks{} && !bare_cmyk)
-    throw UsageError("--ink and --paper: they colour only a grey result; use --color gray");
-  if (options.ink_limit && inks.spots.empty() && options.color != ColourMode::cmyk)
-    throw UsageError("--ink-limit: it is for several inks; give --color cmyk or --inks");
   if (options.curves.size() > 1 && std::ssize(options.curves) != options.planes()) {
     throw UsageError("--dot-gain or --curve: there are " + std::to_string(options.curves.size()) +
                      " for " + std::to_string(options.planes()) +
@@ -256,4 +231,4 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
   return std::make_unique<HalftoneEffect>(options);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -6,7 +6,7 @@
 #include "morphogen/error.h"
 #include "rules/halftone_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Enough to round off the level set's jumps between kernels, in radii.
@@ -105,4 +105,4 @@ TiledGeometry tiled_geometry(const Layout& layout, Size source, const CellPlan& 
   return tiled;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

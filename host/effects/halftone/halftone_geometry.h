@@ -2,7 +2,7 @@
 
 #include "effects/marks.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Unless told otherwise, a larger radius is simulated as this many cells.
 inline constexpr double kCellsInRadius = 4;
@@ -27,4 +27,4 @@ struct TiledGeometry {
 TiledGeometry tiled_geometry(const Layout& layout, Size source, const CellPlan& plan,
                              const MarksBuilder& build);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -2,14 +2,13 @@
 
 #include <optional>
 
-#include "effects/finishing.h"
+#include "effects/ink_options.h"
 #include "image/layout.h"
 #include "press/press_curve.h"
-#include "rules/mark_options.h"
+#include "rules/rule_descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
-enum class RuleKind : uint8_t { feedback, classic, lines };
 enum class ColourMode : uint8_t { gray, rgb, cmyk };
 
 inline int channels_of(ColourMode mode) {
@@ -17,8 +16,8 @@ inline int channels_of(ColourMode mode) {
 }
 
 /// Each member is the flag of the same name; docs/halftone.md explains them.
-struct HalftoneOptions : PictureOptions, MarkOptions, Finishing {
-  RuleKind rule = RuleKind::feedback;
+struct HalftoneOptions : PictureOptions, MarkOptions, InkOptions {
+  const RuleDescriptor* rule = feedback_rule();
   std::optional<Length> radius;
   std::optional<Length> cell;
   ColourMode color = ColourMode::gray;
@@ -33,4 +32,4 @@ struct HalftoneOptions : PictureOptions, MarkOptions, Finishing {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -2,21 +2,13 @@
 
 #include "rules/flow.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 enum Program : uint8_t { kAfresh, kCarried, kHandoverBegins, kHandoverGoesOn };
 
 /// The key of the handover's noise, beside those of the channels.
 constexpr int kHandoverKey = -1;
-
-/// A carried frame's steps and grip at a coherence of 1.
-std::pair<int, double> pace_of(RuleKind rule) {
-  // The classic rule has no feedback to mend its tone, and must keep up by itself.
-  return rule == RuleKind::feedback ? std::pair(2, 0.86)
-         : rule == RuleKind::lines  ? std::pair(4, 0.4)
-                                    : std::pair(6, 0.0);
-}
 
 class ProgramBuilder {
  public:
@@ -41,16 +33,17 @@ class ProgramBuilder {
     const stage::FlowPlanes flow =
         shown_[0].is_kept() ? flow_of(guide, program) : stage::FlowPlanes();
     for (History& history : shown_) history.begin(graph_, flow);
+    SharedBlurs blurs(graph_);
     std::optional<HandoverTurns> turns;
     if (program >= kHandoverBegins) {
       for (History& history : next_)
         history.begin(graph_, program == kHandoverBegins ? stage::FlowPlanes() : flow);
       // Nothing asks for its pixels, so they are not drawn.
-      halftoned(tones, guide, next_);
+      halftoned(tones, guide, next_, blurs);
       turns.emplace(graph_, subkey(key_, kHandoverKey), geometry_.placement);
       for (size_t c = 0; c < shown_.size(); ++c) shown_[c].hand_over(next_[c], *turns);
     }
-    output_pixels(graph_, halftoned(tones, guide, shown_));
+    output_pixels(graph_, halftoned(tones, guide, shown_, blurs));
   }
 
  private:
@@ -65,11 +58,11 @@ class ProgramBuilder {
   }
 
   std::vector<BytePlane> halftoned(const std::vector<Plane>& tones, const Plane& guide,
-                                   std::vector<History>& histories) {
+                                   std::vector<History>& histories, SharedBlurs& blurs) {
     std::vector<Channel> channels;
     channels.reserve(tones.size());
     for (int c = 0; c < std::ssize(tones); ++c)
-      channels.push_back({tones[c], subkey(key_, c), histories[c]});
+      channels.push_back({tones[c], subkey(key_, c), histories[c], blurs});
     if (parts_.rules.size() == 1) return parts_.rules[0]->add_all(graph_, geometry_, channels);
     std::vector<BytePlane> pixels(channels.size());
     for (size_t c = 0; c < channels.size(); ++c) {
@@ -90,19 +83,18 @@ class ProgramBuilder {
 
 }  // namespace
 
-Carry carry_for(const HalftoneOptions& options, const Pass& pass) {
+Carry carry_for(const HalftoneOptions& options, const RenderTask& task) {
   // In nodes: a mark's neighbours must be free to make room for it.
   constexpr double kSpread = 1.5;
-  constexpr int kClassicDrift = kWhite / 28;
   constexpr double kMostLasting = 0.82;
   // The marks are nearly right already; the less they hold on, the longer they get to move.
-  const auto [fewest_steps, firmest_grip] = pace_of(options.rule);
-  const double loose = (1 - pass.coherence) * (1 - pass.coherence);
+  const auto [fewest_steps, firmest_retention, drift] = options.rule->pace;
+  const double loose = (1 - task.coherence) * (1 - task.coherence);
   const double spare = std::max(options.iterations - fewest_steps, 0) * loose * loose;
-  return {static_cast<int>(kWhite * ignored_change(pass)),
+  return {static_cast<int>(kWhite * ignored_change(task)),
           std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
-          static_cast<int>(kQ15 * firmest_grip * (1 - loose)),
-          options.rule == RuleKind::classic && !options.weight ? kClassicDrift : 0,
+          static_cast<int>(kQ15 * firmest_retention * (1 - loose)),
+          options.weight ? 0 : drift,
           static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)),
           blur_taps(kSpread)};
 }
@@ -118,11 +110,11 @@ void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& p
   builder.add(kHandoverGoesOn);
 }
 
-int program_for(const Pass& pass) {
-  if (pass.continuity != Continuity::carried) return kAfresh;
-  return pass.handover.step == 0   ? kCarried
-         : pass.handover.step == 1 ? kHandoverBegins
+int program_for(const RenderTask& task) {
+  if (task.continuity != Continuity::carried) return kAfresh;
+  return task.handover.step == 0   ? kCarried
+         : task.handover.step == 1 ? kHandoverBegins
                                    : kHandoverGoesOn;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

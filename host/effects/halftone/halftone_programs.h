@@ -5,10 +5,10 @@
 #include "effects/halftone/plates.h"
 #include "rules/halftone_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// How a sequence's frames go on from one another.
-Carry carry_for(const HalftoneOptions& options, const Pass& pass);
+Carry carry_for(const HalftoneOptions& options, const RenderTask& task);
 
 /// What a halftone's graph is made from. It must outlive the graph.
 struct HalftoneParts {
@@ -23,6 +23,6 @@ void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& p
                   const HalftoneOptions& options, const Carry* carry, bool hands_over);
 
 /// Which of those renders a pass.
-int program_for(const Pass& pass);
+int program_for(const RenderTask& task);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -6,7 +6,7 @@
 #include "core/threads.h"
 #include "press/ink_mixer.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 using stage::SeparateInk;
@@ -59,7 +59,7 @@ std::vector<int16_t> places_among(const std::vector<int>& levels) {
 
 Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve) {
   const Plane out = graph.cells();
-  graph.add(stage::ApplyCurve{tones, curve.data(), out});
+  graph.add(stage::ApplyCurve{.in = tones, .curve = curve.data(), .out = out});
   return out;
 }
 
@@ -73,9 +73,8 @@ Plates::Plates(const HalftoneOptions& options, const PictureFormat& source)
   if (!options.inks.spots.empty() && !source.inking) fill_cubes(options, curves);
   if (options.ink_limit) limit_ = static_cast<int>(kWhite * *options.ink_limit / 100);
 
-  // The lines rule keeps its lines apart by itself.
-  const double most =
-      options.centerlines && options.rule != RuleKind::lines ? kMostStrokedCoverage : 1;
+  // A rule of waves keeps its lines apart by itself.
+  const double most = options.centerlines && !options.rule->has_waves() ? kMostStrokedCoverage : 1;
   for (int i = 0; i < planes_ && (!curves.empty() || most < 1); ++i) {
     curves_.push_back(tabulated([&](double tone) {
       const double sent = curves.empty() ? 1 - tone : curves[i].sent_for(1 - tone);
@@ -121,10 +120,11 @@ std::vector<Plane> Plates::add(Graph& graph, const std::vector<Plane>& tones) co
   for (size_t i = 0; i < curves_.size(); ++i) inks[i] = curved(graph, inks[i], curves_[i]);
   if (!limit_) return inks;
   // Black holds the drawing, so the colours make room for it.
-  stage::LimitInks limit{{}, spares_black_ ? inks.back() : Plane(), *limit_};
+  stage::LimitInks limit{
+      .inks = {}, .spared = spares_black_ ? inks.back() : Plane(), .limit = *limit_};
   std::copy(inks.begin(), inks.end() - (spares_black_ ? 1 : 0), limit.inks);
   graph.add(limit);
   return inks;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -5,7 +5,7 @@
 #include "effects/halftone/halftone_options.h"
 #include "pipeline/graph.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// From a picture's tones to those that are halftoned: separated into spot inks, compensated for
 /// the press, and held to its limit. It owns tables, so it must outlive any graph that it adds to.
@@ -33,4 +33,4 @@ class Plates {
   bool spares_black_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 int64_t TiledTones::footprint() const {
   return source_.footprint() + ScratchImage::footprint(stacked(), sizeof(int16_t), spill_) +
@@ -36,4 +36,4 @@ void TiledTones::read(std::span<const Plane> planes, Range rows) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

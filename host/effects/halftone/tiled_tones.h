@@ -5,7 +5,7 @@
 #include "image/planes.h"
 #include "image/scratch_image.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A part of a picture as a tile that repeats downwards. The first rows come after the last, so it
 /// keeps the whole tile.
@@ -41,4 +41,4 @@ class TiledTones final : public PlaneSource {
   std::unique_ptr<ScratchImage> kept_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -5,7 +5,7 @@
 #include "effects/effect.h"
 #include "press/step_chart.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Without a size, patches are large enough for an instrument, and to hold many marks.
@@ -40,14 +40,15 @@ class WedgeEffect final : public Effect {
     return marks_->effort(layout);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
     // The marks need no finer a chart than this.
     constexpr double kMostPixelsAcross = 3000;
-    const Layout layout = fit_layout(pass.layout, nullptr);
+    const Layout layout = fit_layout(task.layout, nullptr);
     StepChart chart(layout.grid(std::max(1.0, layout.size.width / kMostPixelsAcross)),
                     inking_of(options_.inks, options_.planes()),
                     options_.color == ColourMode::cmyk);
-    marks_->render(&chart, sink, pass, run);
+    marks_->render(&chart, sink, task, context);
   }
 
  private:
@@ -65,4 +66,4 @@ std::unique_ptr<Effect> wedge_effect(HalftoneOptions options) {
   return std::make_unique<WedgeEffect>(options);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

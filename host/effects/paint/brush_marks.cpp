@@ -7,7 +7,7 @@
 #include "core/threads.h"
 #include "growth/birth.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Lengths are in cells.
 struct Brush {
@@ -330,4 +330,4 @@ std::span<const stage::CellMarks> BrushMarks::row(int y) const {
   return std::span(cells_).subspan(size_t{1} * (y - block_.begin) * grid_.width, grid_.width);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -14,7 +14,7 @@
 #include "image/scratch_image.h"
 #include "stages/brushwork.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 struct BrushMark {
   double x = 0;  ///< Its middle, in cells, as are its lengths.
@@ -63,4 +63,4 @@ class BrushMarks {
       taken_;  ///< For each cell: how many marks it has, or all if one hides the rest.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

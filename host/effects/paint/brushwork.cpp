@@ -7,15 +7,11 @@
 #include "core/exact_math.h"
 #include "growth/birth.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 using stage::kBrushOne;
 
-/// Cells of up to the first many pixels have no room for bristles, and from the second on they are
-/// drawn wholly with marks.
-constexpr double kUnbrushedCell = 1.5;
-constexpr double kFullyBrushedCell = 3;
 /// Larger cells are drawn as if they had this many, which keeps every product within 32 bits.
 constexpr double kMostPixelsInCell = 512;
 /// So that the nearest entry will do.
@@ -143,7 +139,7 @@ Brushwork::Brushwork(const Layout& layout, Size grid, const PaintOptions& option
     columns_.push_back(place_of(x, layout.size.width, grid.width, 1));
 }
 
-Graph Brushwork::graph(const Finish& finish) const {
+Graph Brushwork::graph(const LightOptions& finish) const {
   Graph graph = painted_rows(layout_, finish);
   const Plane colours = graph.interleaved(3);
   const Plane relief = graph.cells();
@@ -156,26 +152,28 @@ Graph Brushwork::graph(const Finish& finish) const {
   const double weave = canvas_ * std::clamp((cell_ - 2.5) / 2, 0.0, 1.0);
   const auto level = [](int channel) { return channel * (kQ14 - 1) / 255; };
   const Plane heights = graph.cells();
-  graph.add(stage::LayMarks{marks,
-                            shares,
-                            columns_.data(),
-                            bristles_.data(),
-                            static_cast<int>(kBristlesInPixel * cell_),
-                            static_cast<int>(std::lround(cell_)),
-                            static_cast<int>(kBrushOne * weave),
-                            {level(paper_.red), level(paper_.green), level(paper_.blue)},
-                            colours.as<uint16_t>(),
-                            heights});
-  Finish under = finish;
+  graph.add(stage::LayMarks{.marks = marks,
+                            .shares = shares,
+                            .places = columns_.data(),
+                            .bristles = bristles_.data(),
+                            .bristles_in_cell = static_cast<int>(kBristlesInPixel * cell_),
+                            .pixels_in_cell = static_cast<int>(std::lround(cell_)),
+                            .canvas = static_cast<int>(kBrushOne * weave),
+                            .paper = {level(paper_.red), level(paper_.green), level(paper_.blue)},
+                            .colours = colours.as<uint16_t>(),
+                            .heights = heights});
+  LightOptions under = finish;
   under.steepness *= 1 - strength_ * (1 - kReliefUnderMarks);
   add_impasto(graph, under, relief, colours);
   if (impasto_ > 0) {
     const auto [right, up] = exact::direction(finish.light);
     // Heights are Q14 cells over two pixels, and slopes Q12.
     const double steepness = 64 * impasto_ * strength_ * cell_ / 8;
-    graph.add(stage::LightMarks{
-        heights, colours.as<uint16_t>(), static_cast<int>(std::min(steepness, 32767.0)),
-        static_cast<int>(kBrushOne * right), static_cast<int>(-kBrushOne * up)});
+    graph.add(stage::LightMarks{.heights = heights,
+                                .colours = colours.as<uint16_t>(),
+                                .steepness = static_cast<int>(std::min(steepness, 32767.0)),
+                                .light_right = static_cast<int>(kBrushOne * right),
+                                .light_down = static_cast<int>(-kBrushOne * up)});
   }
   output_colours(graph, colours);
   return graph;
@@ -186,4 +184,4 @@ std::unique_ptr<PaintRows> Brushwork::rows(const SoftPainting& soft, BrushMarks&
   return std::make_unique<Rows>(*this, soft, marks, picture_kept);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -6,11 +6,15 @@
 #include "effects/paint/brush_marks.h"
 #include "effects/paint/soft_painting.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// The graph that lays brush marks over an enlarged painting and lights both.
 class Brushwork {
  public:
+  /// The brush comes in gradually, as a cell goes from this many pixels to that.
+  static constexpr double kUnbrushedCell = 1.5;
+  static constexpr double kFullyBrushedCell = 3;
+
   /// How far a painting with cells of this many pixels is drawn with marks, from 0 to 1. It rises
   /// gently from nothing.
   static double strength_at(double cell);
@@ -18,7 +22,7 @@ class Brushwork {
   Brushwork(const Layout& layout, Size grid, const PaintOptions& options, double strength);
 
   /// This must outlive it.
-  [[nodiscard]] Graph graph(const Finish& finish) const;
+  [[nodiscard]] Graph graph(const LightOptions& finish) const;
 
   /// `picture_kept` is how far the picture itself stays where the mix is full, from 0 to 1.
   [[nodiscard]] std::unique_ptr<PaintRows> rows(const SoftPainting& soft, BrushMarks& marks,
@@ -38,4 +42,4 @@ class Brushwork {
   std::vector<int32_t> bristles_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -7,7 +7,7 @@
 #include "effects/paint/painter.h"
 #include "image/held_picture.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Whether the options tie the painting to places in the frame or to exact colours, so that its
@@ -47,24 +47,25 @@ class PaintEffect final : public Effect {
     return std::make_unique<PaintEffect>(options);
   }
 
-  void render(RowSource* source, RowSink& sink, const Pass& pass, const Run& run) override {
+  void render(RowSource* source, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
     PaintOptions options = options_;
-    options.layout = pass.layout;
-    options.grown *= pass.completion;
+    options.layout = task.layout;
+    options.grown *= task.completion;
     const PictureFormat& format = source->format();
-    const LayoutKey key = layout_key(pass.layout, format);
-    if (pass.continuity != Continuity::none && !is_tied_to_frame(options)) {
+    const LayoutKey key = layout_key(task.layout, format);
+    if (task.continuity != Continuity::none && !is_tied_to_frame(options)) {
       return moving_.get(key, [&] { return std::make_unique<MovingPainting>(options, format); })
-          .render(*source, sink, pass, run);
+          .render(*source, sink, task, context);
     }
     Painter& painter =
         painter_.get(key, [&] { return std::make_unique<Painter>(options, format, false); });
-    if (pass.continuity == Continuity::none) return painter.paint(*source, sink, options, run);
+    if (task.continuity == Continuity::none) return painter.paint(*source, sink, options, context);
     // Strokes depend only on the picture near them, so holding the picture holds them. What is held
-    // differs from the frame so little that a new run can take over at once.
-    HeldPicture held(*source, held_, ignored_change(pass),
-                     pass.continuity == Continuity::afresh || pass.handover.step == 1);
-    painter.paint(held, sink, options, run);
+    // differs from the frame so little that a new segment can take over at once.
+    HeldPicture held(*source, held_, ignored_change(task),
+                     task.continuity == Continuity::afresh || task.handover.step == 1);
+    painter.paint(held, sink, options, context);
   }
 
  private:
@@ -81,4 +82,4 @@ std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
   return std::make_unique<PaintEffect>(options);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

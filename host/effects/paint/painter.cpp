@@ -18,11 +18,8 @@
 #include "image/opaque_source.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
-
-/// A longer stroke is grown as this many cells.
-constexpr double kCellsInStroke = 32;
 
 /// At each birth the relief wanders a little, and moves this far towards its bristles and lanes.
 constexpr int kReliefMutation = kFullPigment / 50;
@@ -58,7 +55,7 @@ struct Painter::Plan {
         stroke(checked_stroke(options, layout)),
         cell(std::max(1.0, stroke / kCellsInStroke)),
         grid(layout.grid(cell)),
-        strength(options.finish == PaintFinish::brush ? Brushwork::strength_at(cell) : 0),
+        strength(options.finish == StrokeFinish::brush ? Brushwork::strength_at(cell) : 0),
         steering(grid, stroke / cell, growth_key(options.seed), retouches),
         brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
                                : nullptr),
@@ -75,7 +72,7 @@ struct Painter::Plan {
   double strength;  ///< Of the brushwork.
   Steering steering;
   std::unique_ptr<Brushwork> brushwork;
-  Finish finish;
+  LightOptions finish;
   Lighting lighting;
 };
 
@@ -87,7 +84,7 @@ using PaintPlan = Painter::Plan;
 struct PaintMemory {
   /// `buffers` is what the source and the writer take.
   PaintMemory(PaintPlan& setup, const PictureFormat& format, const GrowthPlan& plan,
-              int64_t buffers, const Run& run) {
+              int64_t buffers, const Context& context) {
     const Size grid = setup.grid;
     const int source_bytes = 3 * format.depth / 8;
     const Size size = setup.layout.size;
@@ -100,17 +97,19 @@ struct PaintMemory {
     marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
     const int64_t starts =
         plan.starts.empty() ? setup.steering.most_starts() : std::ssize(plan.starts);
-    const int64_t resting = resting_memory(run) + held;
-    needed = resting + std::max({setup.steering.pipeline().least_bytes(run) + analysis,
-                                 growth_bytes(grid, starts, true, run, run.memory - resting),
-                                 setup.lighting.least_bytes(run) + marks});
+    const int64_t resting = resting_memory(context) + held;
+    needed =
+        resting + std::max({setup.steering.pipeline().least_bytes(context) + analysis,
+                            growth_bytes(grid, starts, true, context, context.memory - resting),
+                            setup.lighting.least_bytes(context) + marks});
 
     std::vector<int> cell_bytes{sizeof(Guide), sizeof(Dab)};
     if (plan.starts.empty()) cell_bytes.push_back(sizeof(Pigment));
     if (setup.brushwork) cell_bytes.insert(cell_bytes.end(), {sizeof(Pigment), sizeof(Phase)});
     // What is spare goes in equal shares to the source, each image of cells, and the buffers that
     // the pipelines may keep for the next picture.
-    spill = run.spill(std::max<int64_t>(run.memory - needed, 0) / (std::ssize(cell_bytes) + 2));
+    spill =
+        context.spill(std::max<int64_t>(context.memory - needed, 0) / (std::ssize(cell_bytes) + 2));
     held += ScratchImage::footprint(format.size, source_bytes, spill);
     for (const int bytes : cell_bytes) held += ScratchImage::footprint(grid, bytes, spill);
   }
@@ -123,9 +122,9 @@ struct PaintMemory {
 };
 
 /// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
-std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, PaintFinish finish) {
+std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, StrokeFinish finish) {
   const auto axis = [&](int cells, int pixels) {
-    if (finish == PaintFinish::soft || cells == pixels)
+    if (finish == StrokeFinish::soft || cells == pixels)
       return picture_axis(cells, 0, cells, pixels);
     return blended_axis(cells, pixels, setup.strength,
                         setup.finish.wrap ? Edge::wrap : Edge::mirror);
@@ -194,16 +193,16 @@ Size Painter::grid() const {
 }
 
 int64_t Painter::least_bytes(const PictureFormat& source, const PaintOptions& options,
-                             Run run) const {
-  run.memory = 0;
+                             Context context) const {
+  context.memory = 0;
   // A row of the source, and of the output as it is written.
   const int64_t rows = int64_t{16} * (source.size.width + layout().size.width);
-  return PaintMemory(*plan_, source, plan_growth(options, layout(), grid()), rows, run).needed -
-         resting_memory(run);
+  return PaintMemory(*plan_, source, plan_growth(options, layout(), grid()), rows, context).needed -
+         resting_memory(context);
 }
 
-void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& options, const Run& run,
-                    const Retouch* retouch) {
+void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& options,
+                    const Context& context, const Retouch* retouch) {
   Plan& setup = *plan_;
   OpaqueSource opaque(source, options.paper);
   const PictureFormat& format = opaque.format();
@@ -220,8 +219,8 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
                            options.mix ? &*options.mix : nullptr, grid);
   RgbWriter writer(sink, layout, options.depth);
-  const PaintMemory memory(setup, format, plan, opaque.footprint() + writer.footprint(), run);
-  require_memory(run, memory.needed);
+  const PaintMemory memory(setup, format, plan, opaque.footprint() + writer.footprint(), context);
+  require_memory(context, memory.needed);
   const Spill& spill = memory.spill;
   const auto release_unless_spare = [&] {
     if (analysis.bytes() + lighting.bytes() <= spill.most_in_memory) return;
@@ -246,8 +245,8 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
     return setup.brushwork ? std::make_unique<ScratchImage>(grid, bytes, strip, spill) : nullptr;
   };
   const auto phases = for_marks(sizeof(Phase), grid.width);
-  analysis.prepare(run, memory.held + memory.analysis + lighting.bytes());
-  setup.steering.lay_out(picture_at(grid), fields, run.part(0, grown / 2),
+  analysis.prepare(context, memory.held + memory.analysis + lighting.bytes());
+  setup.steering.lay_out(picture_at(grid), fields, context.part(0, grown / 2),
                          {guides, placed.get(), phases.get()}, retouch);
   release_unless_spare();
   if (placed && placed->count() > 0) {
@@ -269,12 +268,12 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
         store_dabs(dabs, tile, pigments, steered, pitch, options.paper);
         if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
       },
-      run.part(grown / 2, grown),
-      resting_memory(run) + memory.held + analysis.bytes() + lighting.bytes());
+      context.part(grown / 2, grown),
+      resting_memory(context) + memory.held + analysis.bytes() + lighting.bytes());
 
   SoftPainting soft(dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
   const auto finish = [&](PaintRows& rows) {
-    setup.lighting.write(rows, writer, run.part(grown, 1),
+    setup.lighting.write(rows, writer, context.part(grown, 1),
                          memory.held + memory.marks + analysis.bytes());
   };
   if (!setup.brushwork) return finish(soft);
@@ -282,4 +281,4 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
   finish(*setup.brushwork->rows(soft, marks, picture_kept(options, layout)));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

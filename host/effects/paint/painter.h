@@ -5,9 +5,12 @@
 #include "effects/grow/growth_options.h"
 #include "effects/paint/retouch.h"
 #include "image/picture.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
+
+/// A longer stroke is grown as this many cells.
+inline constexpr double kCellsInStroke = 32;
 
 /// In pixels. A shorter stroke has no direction.
 inline constexpr double kShortestUsualStroke = 12;
@@ -30,10 +33,10 @@ class Painter {
 
   /// What painting an opaque RGB source takes, beside what the run has reserved.
   [[nodiscard]] int64_t least_bytes(const PictureFormat& source, const PaintOptions& options,
-                                    Run run) const;
+                                    Context context) const;
 
   /// `options` may differ from the first only in how far the growth goes.
-  void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const Run& run,
+  void paint(RowSource& source, RowSink& sink, const PaintOptions& options, const Context& context,
              const Retouch* retouch = nullptr);
 
   struct Plan;
@@ -42,4 +45,4 @@ class Painter {
   std::unique_ptr<Plan> plan_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 constexpr int kRowsSettledAtOnce = 16;
@@ -57,4 +57,4 @@ void mix_into(Start& start, const Guide& guide, int mix) {
     start.pigment[c] += (guide.target[c] - start.pigment[c]) * mix / kFullMix;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

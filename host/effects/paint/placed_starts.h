@@ -5,7 +5,7 @@
 #include "growth/growth_plan.h"
 #include "image/scratch_image.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// The starts that the steering places. Short strokes have nearly as many as cells, so they are
 /// kept as a picture, which can go to a scratch file.
@@ -36,4 +36,4 @@ class PlacedStarts {
 /// Moves a start's colour towards its guide's by `mix`.
 void mix_into(Start& start, const Guide& guide, int mix);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -5,7 +5,7 @@
 
 #include "core/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Asks for new strokes in parts of a frame. The rest of that painting is left bare.
 class Retouch {
@@ -45,4 +45,4 @@ class Retouch {
   std::vector<Rect> areas_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -4,7 +4,7 @@
 
 #include "effects/grow/growing.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 constexpr int kNoResidue = 32768;
@@ -56,4 +56,4 @@ void SoftPainting::row(int y, uint16_t* colours, int16_t* relief, int16_t* mixes
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -6,7 +6,7 @@
 #include "effects/grow/lighting.h"
 #include "image/scratch_rows.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A cell of the grown painting.
 struct Dab {
@@ -37,4 +37,4 @@ class SoftPainting final : public PaintRows {
   RowResampler picture_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -8,10 +8,10 @@
 #include "core/threads.h"
 #include "growth/birth.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
-using Fibres = stage::LineIntegralConvolution;
+using Lic = stage::LineIntegralConvolution;
 
 // Blurs. The first two are in cells: enough to quiet a sensor's noise, and the finest line that
 // survives being drawn out. The rest are in strokes; those of the direction are on nodes.
@@ -22,8 +22,8 @@ constexpr double kNearSigma = 0.1;
 constexpr double kFarSigma = 0.5;
 constexpr double kStrokesInAreaSigma = 3;
 
-/// The length of a step along a fibre, in cells.
-constexpr double kFibreStep = 1.5;
+/// The length of a step along a streamline, in cells.
+constexpr double kStreamlineStep = 1.5;
 
 /// Strokes in an area one stroke square, where it is flat and where it is busiest; and the busyness
 /// that is half way.
@@ -79,26 +79,26 @@ double rising(double x) {
   return root * root * root * root;
 }
 
-std::vector<Fibres::Heading> fibre_headings() {
-  std::vector<Fibres::Heading> headings;
-  for (int i = 0; i < Fibres::kHeadings; ++i) {
-    const auto [right, up] = exact::direction(360.0 * i / Fibres::kHeadings);
-    headings.push_back({static_cast<int16_t>(std::lround(Fibres::kCell * kFibreStep * right)),
-                        static_cast<int16_t>(std::lround(-Fibres::kCell * kFibreStep * up))});
+std::vector<Lic::Heading> streamline_headings() {
+  std::vector<Lic::Heading> headings;
+  for (int i = 0; i < Lic::kHeadings; ++i) {
+    const auto [right, up] = exact::direction(360.0 * i / Lic::kHeadings);
+    headings.push_back({static_cast<int16_t>(std::lround(Lic::kCell * kStreamlineStep * right)),
+                        static_cast<int16_t>(std::lround(-Lic::kCell * kStreamlineStep * up))});
   }
   return headings;
 }
 
 /// Of noise that is blurred and then drawn out. That averages about as many independent values as
-/// fit along a fibre, under weights that make one and a half of each step.
-double fibre_deviation(const BlurTaps& taps, int steps) {
+/// fit along a streamline, under weights that make one and a half of each step.
+double streak_deviation(const BlurTaps& taps, int steps) {
   const double attenuation = noise_attenuation(taps);
-  const double values = 1.5 * (steps + 1) * std::min(1.0, kFibreStep * attenuation);
+  const double values = 1.5 * (steps + 1) * std::min(1.0, kStreamlineStep * attenuation);
   return kSignedLimit / std::sqrt(3.0) * attenuation / std::sqrt(std::max(values, 1.0));
 }
 
 int cells_in(double steps) {
-  return static_cast<int>(kFibreStep * steps) + 1;
+  return static_cast<int>(kStreamlineStep * steps) + 1;
 }
 
 /// The picture's channels as tones, mirrored above and below; and in a fourth plane, if there is
@@ -147,7 +147,7 @@ struct Steering::Maps {
 
   Plane edges;
   Plane busyness;  ///< The mean of the edges nearby.
-  Plane lanes;     ///< Broad fibres, down which growth runs.
+  Plane lanes;     ///< Broad streaks, down which growth runs.
   Plane bristles;  ///< Fine ones.
   Plane phase;     ///< On nodes of 2 × 2 cells.
   std::array<Plane, 3> colours;
@@ -259,10 +259,10 @@ Steering::Steering(Size grid, double stroke, uint64_t key, bool retouches)
       bristle_(blur_taps(kBristleSigma)),
       lane_(blur_taps(stroke * kLaneSigma)),
       direction_{blur_taps(stroke * kNearSigma), blur_taps(stroke * kFarSigma)},
-      fibre_steps_(std::max(2, static_cast<int>(stroke / kFibreStep))),
-      headings_(fibre_headings()),
-      bristle_deviation_(fibre_deviation(bristle_, fibre_steps_)),
-      lane_deviation_(fibre_deviation(lane_, fibre_steps_)),
+      streamline_steps_(std::max(2, static_cast<int>(stroke / kStreamlineStep))),
+      headings_(streamline_headings()),
+      bristle_deviation_(streak_deviation(bristle_, streamline_steps_)),
+      lane_deviation_(streak_deviation(lane_, streamline_steps_)),
       halo_(round_up(margin_of(analysis(0)).y, kLargestNode)),
       pipeline_(analysis(halo_)) {}
 
@@ -273,7 +273,8 @@ Graph Steering::analysis(int halo) const {
   const Plane wanted = retouches_ ? inputs.emplace_back(graph.cells()) : Plane();
   graph.input(inputs);
   const Plane edges = graph.cells();
-  for (int c = 0; c < 3; ++c) graph.add(stage::EdgeStrength{colours[c], edges, c == 0});
+  for (int c = 0; c < 3; ++c)
+    graph.add(stage::EdgeStrength{.tones = colours[c], .edges = edges, .first = c == 0});
   const Plane busyness = blurred(graph, edges, area_);
   // Green stands for lightness in finding the direction of the forms.
   const Plane phase = edge_directions(graph, blurred(graph, colours[1], soft_), 1, direction_);
@@ -283,13 +284,13 @@ Graph Steering::analysis(int halo) const {
   };
   const Plane lanes = graph.cells();
   const Plane bristles = graph.cells();
-  graph.add(Fibres{{noise(1, lane_), noise(2, bristle_)},
-                   phase,
-                   headings_.data(),
-                   fibre_steps_,
-                   cells_in(fibre_steps_),
-                   wanted,
-                   {lanes, bristles}});
+  graph.add(stage::LineIntegralConvolution{.noises = {noise(1, lane_), noise(2, bristle_)},
+                                           .phase = phase,
+                                           .headings = headings_.data(),
+                                           .steps = streamline_steps_,
+                                           .reach = cells_in(streamline_steps_),
+                                           .wanted = wanted,
+                                           .outs = {lanes, bristles}});
 
   const int spine = spine_reach();
   const auto output = [](const Plane& plane, int reach = 0) {
@@ -303,7 +304,7 @@ Graph Steering::analysis(int halo) const {
 }
 
 int Steering::spine_reach() const {
-  return cells_in(stroke_ * (kSpineReach[0] + kSpineReach[1]) / kFibreStep);
+  return cells_in(stroke_ * (kSpineReach[0] + kSpineReach[1]) / kStreamlineStep);
 }
 
 int64_t Steering::footprint() const {
@@ -326,9 +327,9 @@ void Steering::draw_spine(const Maps& m, const Start& middle, double reach,
   const auto phase_at = [&](int x, int y) { return m.phase.at(x >> 1, (y + halo_) >> 1); };
   starts.push_back(middle);
   for (int way = 0; way < 2; ++way) {
-    Fibres::Walker walker(middle.x, middle.y, phase_at(middle.x, middle.y), way);
-    for (int x = middle.x, y = middle.y, steps = static_cast<int>(reach / kFibreStep); steps > 0;
-         --steps) {
+    Lic::Walker walker(middle.x, middle.y, phase_at(middle.x, middle.y), way);
+    for (int x = middle.x, y = middle.y, steps = static_cast<int>(reach / kStreamlineStep);
+         steps > 0; --steps) {
       walker.step(phase_at(x, y), headings_.data());
       const Cell last{std::exchange(x, walker.x()), std::exchange(y, walker.y())};
       const auto differs = [&](const Plane& colour) {
@@ -367,14 +368,14 @@ void Steering::try_start(const Maps& m, Start start, double chance,
   draw_spine(m, start, stroke_ * (kSpineReach[0] + kSpineReach[1] * jitter(0)), starts);
 }
 
-void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
-                       const Findings& findings, const Retouch* retouch) {
+void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields,
+                       const Context& context, const Findings& findings, const Retouch* retouch) {
   const int frame = retouch != nullptr ? retouch->frame() : 0;
   start_key_ = (frame == 0 ? key_ : splitmix64(key_ + frame)) + 3;
   MirroredTones tones(picture, grid_.height, halo_, retouch);
   GuideWriter writer(*this, fields, findings, retouch);
-  pipeline_.run(&tones, writer, run, 0, {frame});
+  pipeline_.run(&tones, writer, context, 0, {frame});
   if (findings.starts != nullptr) findings.starts->settle(grid_.height);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -10,7 +10,7 @@
 #include "pipeline/pipeline.h"
 #include "rules/chains.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Reads a picture as a painter would, and steers a growth by it: colour is mixed in at edges,
 /// growth runs along the forms and stops at edges, and strokes start closer where there is detail.
@@ -33,7 +33,7 @@ class Steering {
   };
   /// Finds a guide for each cell of the picture, with `fields` applied last. The pipeline has been
   /// prepared.
-  void lay_out(const RowResampler& picture, const FieldGuides& fields, const Run& run,
+  void lay_out(const RowResampler& picture, const FieldGuides& fields, const Context& context,
                const Findings& findings, const Retouch* retouch);
 
  private:
@@ -59,7 +59,7 @@ class Steering {
   bool retouches_;
   BlurTaps soft_, area_, bristle_, lane_;
   DirectionBlurs direction_;
-  int fibre_steps_;
+  int streamline_steps_;
   std::vector<stage::LineIntegralConvolution::Heading> headings_;
   double bristle_deviation_;
   double lane_deviation_;
@@ -67,4 +67,4 @@ class Steering {
   Pipeline pipeline_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

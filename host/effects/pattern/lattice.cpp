@@ -4,7 +4,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 Cell nearest_cell(Offset indices) {
@@ -123,4 +123,4 @@ void Lattice::lay_out_slanted(Geometry& geometry, Cell margin) const {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

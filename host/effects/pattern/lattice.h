@@ -4,7 +4,7 @@
 #include "effects/pattern/pattern_options.h"
 #include "filters/masks.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A regular lattice laid over a layout. A turned or hexagonal one is the same grid of rows and
 /// columns as the square one, with other masks and another final sampling.
@@ -33,4 +33,4 @@ class Lattice {
   Basis sides_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

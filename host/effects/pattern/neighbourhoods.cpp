@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Unless told otherwise, a larger outer radius is simulated as this many cells.
@@ -105,4 +105,4 @@ void Neighbourhoods::fill_bank(NeighbourhoodRule& rule, const Basis& basis) cons
   for (const Stencil& stencil : stencils) rule.bank.add(stencil, kPatternUnit);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

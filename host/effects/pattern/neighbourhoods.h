@@ -4,7 +4,7 @@
 #include "filters/masks.h"
 #include "rules/neighbourhood_rule.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A mean of 1 in a pattern's sums. A sum and two biases, each within ±1, fit 16 bits together.
 inline constexpr int kPatternUnit = 10240;
@@ -37,4 +37,4 @@ class Neighbourhoods {
   Offset outer_{};
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

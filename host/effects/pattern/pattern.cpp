@@ -8,7 +8,7 @@
 #include "effects/pattern/scattered_cells.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// A mask's hard rim leaves ripples in the level set. This much of the outer radius removes them.
@@ -30,7 +30,7 @@ NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& 
 
 class Pattern {
  public:
-  Pattern(const PatternOptions& options, const Run& run) {
+  Pattern(const PatternOptions& options, const Context& context) {
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
     const Neighbourhoods shapes(options, layout.dpi);
@@ -42,7 +42,7 @@ class Pattern {
     const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
                           scattered ? 0 : options.lattice_angle, options.wrap, layout,
                           shapes.cell());
-    if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), run);
+    if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), context);
     if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
 
     const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
@@ -55,25 +55,25 @@ class Pattern {
         options, mark, build);
   }
 
-  void render(RowSink& sink, Run run) {
-    run.reserved += held_bytes_;
-    run.least_memory = std::max(run.least_memory, least_memory_);
-    marks_->render(nullptr, sink, run);
+  void render(RowSink& sink, Context context) {
+    context.reserved += held_bytes_;
+    context.least_memory = std::max(context.least_memory, least_memory_);
+    marks_->render(nullptr, sink, context);
   }
 
  private:
   /// Scattered cells are run whole, on the host, and the graph only draws their level set. If they
   /// do not fit they are not run, and the render is refused once its whole need is known.
   void run_scattered(const PatternOptions& options, const Neighbourhoods& shapes, Size grid,
-                     const Run& run) {
+                     const Context& context) {
     if (grid.area() > INT32_MAX)
       throw UsageError("--lattice random: it takes at most 2147483647 cells; use a larger --cell");
-    least_memory_ = resting_memory(run) + ScatteredCells::bytes(grid);
+    least_memory_ = resting_memory(context) + ScatteredCells::bytes(grid);
     held_bytes_ = int64_t{sizeof(int16_t)} * grid.area();
     const auto map = std::make_shared<ToneMap>(ToneMap{{1, 1}, {0}});
-    if (std::max(least_memory_, run.least_memory) <= run.memory) {
+    if (std::max(least_memory_, context.least_memory) <= context.memory) {
       ScatteredCells cells(options, shapes, grid);
-      cells.run(run);
+      cells.run(context);
       *map = cells.level_set();
     }
     scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, map};
@@ -129,14 +129,15 @@ class PatternEffect final : public Effect {
     return std::make_unique<PatternEffect>(options);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const Pass& pass, const Run& run) override {
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
     PatternOptions options = options_;
-    options.layout = pass.layout;
-    options.iterations = steps_taken(options.iterations, pass);
+    options.layout = task.layout;
+    options.iterations = steps_taken(options.iterations, task);
     pattern_
-        .get({pass.layout, options.iterations},
-             [&] { return std::make_unique<Pattern>(options, run); })
-        .render(sink, run);
+        .get({task.layout, options.iterations},
+             [&] { return std::make_unique<Pattern>(options, context); })
+        .render(sink, context);
   }
 
  private:
@@ -150,4 +151,4 @@ std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
   return std::make_unique<PatternEffect>(options);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -4,11 +4,11 @@
 #include <memory>
 #include <optional>
 
-#include "effects/finishing.h"
+#include "effects/ink_options.h"
 #include "filters/field.h"
 #include "image/layout.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 enum class LatticeKind : uint8_t { square, hex, random };
 
@@ -18,7 +18,7 @@ struct Radii {
 };
 
 /// Each member is the flag of the same name; docs/pattern.md explains them.
-struct PatternOptions : PictureOptions, Finishing {
+struct PatternOptions : PictureOptions, InkOptions {
   Radii inner{{3}, {3}};
   Radii outer{{6}, {6}};
   bool ring = false;
@@ -35,4 +35,4 @@ struct PatternOptions : PictureOptions, Finishing {
   std::optional<Length> cell;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -7,7 +7,7 @@
 #include "core/noise.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 constexpr int kFullWeight = 256;
@@ -86,12 +86,12 @@ void ScatteredCells::for_each_near(Offset place, double reach, Range rows,
     if (y < rows.begin || y >= rows.end) continue;
     for (int any_x = xs.begin; any_x < xs.end;) {
       const int x = fold(any_x, grid_.width, Edge::wrap);
-      const int run = std::min(xs.end - any_x, grid_.width - x);
+      const int context = std::min(xs.end - any_x, grid_.width - x);
       const Offset shift{any_x - x - place.x, any_y - y - place.y};
       const int32_t* first = &starts_[size_t{1} * y * grid_.width + x];
-      for (int i = first[0]; i < first[run]; ++i)
+      for (int i = first[0]; i < first[context]; ++i)
         visit(i, Offset{points_[i].x + shift.x, points_[i].y + shift.y});
-      any_x += run;
+      any_x += context;
     }
   }
 }
@@ -143,7 +143,7 @@ void ScatteredCells::spread_flips(const std::vector<int32_t>& flips, Range rows)
   }
 }
 
-void ScatteredCells::run(const Run& run) {
+void ScatteredCells::run(const Context& context) {
   const Range rows{0, grid_.height};
   parallel_ranges(rows, 4, [this](Range part) { count_neighbours(part); });
   std::vector<int32_t> flips;
@@ -156,7 +156,7 @@ void ScatteredCells::run(const Run& run) {
     }
     parallel_ranges(rows, divide_up(grid_.height, thread_count()),
                     [&](Range part) { spread_flips(flips, part); });
-    run.report(std::sqrt(1.0 * step / options_.iterations));
+    context.report(std::sqrt(1.0 * step / options_.iterations));
   }
 }
 
@@ -183,4 +183,4 @@ ToneMap ScatteredCells::level_set() const {
   return map;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "effects/pattern/neighbourhoods.h"
-#include "pipeline/run.h"
+#include "pipeline/context.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// The neighbourhood model on cells placed independently and uniformly at random, one to each
 /// square of `grid` on average. It runs on the CPU, and holds every cell.
@@ -16,7 +16,7 @@ class ScatteredCells {
   ScatteredCells(const PatternOptions& options, const Neighbourhoods& neighbourhoods, Size grid);
   static int64_t bytes(Size grid);
 
-  void run(const Run& run);
+  void run(const Context& context);
 
   /// The last step's level set around the centre of each square, with mid-grey for zero.
   [[nodiscard]] ToneMap level_set() const;
@@ -52,4 +52,4 @@ class ScatteredCells {
   std::vector<uint8_t> states_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

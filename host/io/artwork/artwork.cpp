@@ -5,7 +5,7 @@
 #include "io/artwork/svg_writer.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Picks the writer once it knows what is coming.
@@ -45,4 +45,4 @@ std::unique_ptr<RowSink> write_artwork(OutputFile& file, const Encoding& encodin
   return std::make_unique<ArtworkSink>(file, encoding, svg);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -2,13 +2,13 @@
 
 #include <memory>
 
+#include "core/os/output_file.h"
 #include "image/picture.h"
 #include "io/decoded.h"
-#include "io/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// For an SVG, or else a PDF. Marks become paths; a PDF also takes a painting, as a raster.
 std::unique_ptr<RowSink> write_artwork(OutputFile& file, const Encoding& encoding, bool svg);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

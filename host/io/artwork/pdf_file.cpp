@@ -10,7 +10,7 @@
 #include "core/text.h"
 #include "io/decoded.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr std::string_view kEndOfStream = "\nendstream\nendobj\n";
@@ -141,4 +141,4 @@ std::string recipe_in_pdf(std::string_view head) {
   return end == head.npos ? "" : std::string(head.substr(start, end - start));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// A PDF of one page, written from start to end. PDF libraries hold a document in memory, or have
 /// no separations.
@@ -52,4 +52,4 @@ class PdfFile {
 /// The recipe in the first bytes of a PDF that morphogen wrote; otherwise empty.
 std::string recipe_in_pdf(std::string_view head);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

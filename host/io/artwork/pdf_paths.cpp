@@ -1,7 +1,7 @@
 #include "io/artwork/pdf_file.h"
 #include "io/artwork/pdf_writer.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// An ink's paths go into a stream of their own whenever they are this long. The page then lists
@@ -138,4 +138,4 @@ std::unique_ptr<PathWriter> pdf_paths(OutputFile& file, const Encoding& encoding
   return std::make_unique<PdfPaths>(file, encoding);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

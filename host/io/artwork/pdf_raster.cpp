@@ -6,7 +6,7 @@
 #include "io/codecs/deflated_rows.h"
 #include "io/colour.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 std::string_view as_text(std::span<const uint8_t> bytes) {
@@ -98,4 +98,4 @@ std::unique_ptr<RowSink> write_pdf_raster(OutputFile& file, const Encoding& enco
   return std::make_unique<PdfRaster>(file, encoding);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

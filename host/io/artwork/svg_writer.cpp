@@ -6,7 +6,7 @@
 #include "core/spool.h"
 #include "core/text.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// librsvg loads at most a million elements. Past this many, marks share paths.
@@ -168,4 +168,4 @@ std::unique_ptr<PathWriter> svg_paths(OutputFile& file, const Encoding& encoding
   return std::make_unique<SvgWriter>(file, encoding.scratch);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -4,7 +4,7 @@
 #include "vector/strokes.h"
 #include "vector/tracer.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Curves are fitted, on all threads, once they have this many points.
@@ -184,4 +184,4 @@ std::unique_ptr<RowSink> trace_into(std::unique_ptr<PathWriter> writer) {
   return std::make_unique<TracingSink>(std::move(writer));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

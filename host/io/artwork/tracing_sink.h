@@ -7,7 +7,7 @@
 #include "image/picture.h"
 #include "vector/curves.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Lengths without a unit are in those of curves.
 struct Artwork {
@@ -35,4 +35,4 @@ class PathWriter {
 /// For a format with `Outlines`.
 std::unique_ptr<RowSink> trace_into(std::unique_ptr<PathWriter> writer);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

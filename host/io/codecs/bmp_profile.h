@@ -1,9 +1,9 @@
 #pragma once
 
+#include "core/os/input_file.h"
 #include "io/colour.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The profile that a BMP embeds, if it does. Neither of its decoders passes that on.
 inline Profile bmp_profile(const InputFile& file) {
@@ -20,4 +20,4 @@ inline Profile bmp_profile(const InputFile& file) {
   return {bytes.begin(), bytes.end()};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Carries failures out of a C library whose error handler must not return. Exceptions may not
 /// cross its frames, so the handler jumps back to `call`, which reports from there.
@@ -49,4 +49,4 @@ class CGuard {
   std::exception_ptr thrown_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

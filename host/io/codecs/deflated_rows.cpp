@@ -9,7 +9,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// ISA-L's choice of matches now and then follows the stream's address, so the same rows may pack
@@ -66,4 +66,4 @@ void DeflatedRows::finish() {
   emit_(std::array<uint8_t, 6>{0x03, 0x00, byte(24), byte(16), byte(8), byte(0)});
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

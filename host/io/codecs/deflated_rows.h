@@ -7,7 +7,7 @@
 #include "image/picture.h"
 #include "io/codecs/piece_pipe.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// A picture's rows as one zlib stream, compressed on all threads. As PNG and PDF both allow, each
 /// row is stored as its difference from the one above, with 16-bit samples high byte first.
@@ -31,4 +31,4 @@ class DeflatedRows {
   PiecePipe pipe_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

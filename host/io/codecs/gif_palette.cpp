@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 Colour colour_at(const Raster& picture, int64_t pixel) {
@@ -138,4 +138,4 @@ void GifPalette::index_row(const Raster& picture, int y, uint8_t* indices) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 
 #include "image/raster.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// At most 256 colours that stand for an 8-bit picture's: its own if it has no more, or else those
 /// of a median cut.
@@ -34,4 +34,4 @@ class GifPalette {
   std::vector<int16_t> nearest_;  ///< For each colour at six bits a channel, once it is known.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

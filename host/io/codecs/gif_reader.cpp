@@ -1,11 +1,10 @@
 #include "io/codecs/gif_reader.h"
 
 #include <gif_lib.h>
-#include <unistd.h>
 
 #include <algorithm>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Walks through a GIF's frames. Several may read one file, each from its start.
@@ -71,8 +70,7 @@ class GifFrames {
  private:
   static int on_read(GifFileType* gif, GifByteType* bytes, int count) {
     auto& self = *static_cast<GifFrames*>(gif->UserData);
-    const ssize_t got =
-        std::max<ssize_t>(pread(self.file_.descriptor(), bytes, count, self.offset_), 0);
+    const auto got = static_cast<int>(read_at(self.file_.descriptor(), bytes, count, self.offset_));
     self.offset_ += got;
     return static_cast<int>(got);
   }
@@ -103,7 +101,7 @@ class GifFrames {
   }
 
   const InputFile& file_;
-  off_t offset_ = 0;
+  int64_t offset_ = 0;
   bool has_frame_ = false;
   GifFileType* gif_ = nullptr;
   GraphicsControlBlock control_{};
@@ -163,4 +161,4 @@ Decoded read_gif(InputFile file) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "core/os/input_file.h"
 #include "io/decoded.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Still or moving.
 Decoded read_gif(InputFile file);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

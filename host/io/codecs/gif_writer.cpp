@@ -9,7 +9,7 @@
 #include "io/codecs/gif_palette.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 class GifStill final : public RowSink {
@@ -112,4 +112,4 @@ std::unique_ptr<RowSink> write_gif(OutputFile& file) {
   return std::make_unique<GifStill>(file);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

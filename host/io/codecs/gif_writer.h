@@ -2,12 +2,12 @@
 
 #include <memory>
 
+#include "core/os/output_file.h"
 #include "image/raster.h"
-#include "io/output_file.h"
 
 struct GifFileType;
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Writes a GIF frame by frame, each with a palette of its own.
 class GifWriter {
@@ -38,4 +38,4 @@ class GifWriter {
 /// A still. Takes 8 bits a sample.
 std::unique_ptr<RowSink> write_gif(OutputFile& file);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -16,7 +16,7 @@
 #include "io/exif.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Real files have about ten. A crafted one could have enough to run for hours.
@@ -276,4 +276,4 @@ std::unique_ptr<RowSink> write_jpeg(OutputFile& file, const Encoding& encoding) 
   return std::make_unique<JpegWriter>(file, encoding.quality);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

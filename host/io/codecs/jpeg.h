@@ -3,11 +3,11 @@
 #include <memory>
 #include <string>
 
+#include "core/os/input_file.h"
+#include "core/os/output_file.h"
 #include "io/decoded.h"
-#include "io/input_file.h"
-#include "io/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Baseline or progressive; grey, colour or CMYK.
 Decoded read_jpeg(InputFile file);
@@ -15,4 +15,4 @@ Decoded read_jpeg(InputFile file);
 /// Takes 8-bit grey or RGB.
 std::unique_ptr<RowSink> write_jpeg(OutputFile& file, const Encoding& encoding);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

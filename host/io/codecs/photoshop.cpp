@@ -7,7 +7,7 @@
 #include "core/spool.h"
 #include "image/changed_source.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// What a Photoshop file says ahead of its pixels. Adobe's "Photoshop File Formats Specification"
@@ -143,7 +143,7 @@ InputFile without_layers(const InputFile& file, const PhotoshopHeader& header,
   // No area and no channels; how it blends; and twelve bytes that say it has no mask and no name.
   const std::string layer =
       std::string(18, '\0') + "8BIMnorm" + std::string(7, '\0') + '\x0C' + std::string(12, '\0');
-  const Descriptor copy = create_scratch_file(scratch_folder(scratch));
+  const Descriptor copy = Descriptor::in_folder(scratch_folder(scratch));
   const auto add = [&](const std::string& bytes) {
     if (const int error = copy ? write_all(copy.number(), bytes.data(), bytes.size()) : errno)
       file.fail("cannot copy it to " + scratch_folder(scratch) + " (" + std::strerror(error) +
@@ -214,4 +214,4 @@ Decoded read_photoshop(const InputFile& file,
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr size_t kPieceBytes = size_t{1} << 18;
@@ -57,4 +57,4 @@ void PiecePipe::finish() {
   packer_.wait();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

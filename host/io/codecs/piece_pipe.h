@@ -7,7 +7,7 @@
 
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Cuts a stream into pieces, and compresses them on all threads while the next ones are being
 /// filled. The pieces do not depend on the number of threads.
@@ -44,4 +44,4 @@ class PiecePipe {
   Background packer_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

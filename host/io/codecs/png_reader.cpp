@@ -11,7 +11,7 @@
 #include "io/codecs/c_guard.h"
 #include "io/codecs/png_rows.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 class PngReader final : public RowSource {
@@ -164,4 +164,4 @@ Decoded read_png(InputFile file, const Spill& spill) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -1,12 +1,12 @@
 #pragma once
 
+#include "core/os/input_file.h"
 #include "image/scratch_image.h"
 #include "io/decoded.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Any colour type, depth and interlacing.
 Decoded read_png(InputFile file, const Spill& spill);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -2,13 +2,12 @@
 
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
-#include <unistd.h>
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr size_t kPngInputBytes = size_t{1} << 16;
@@ -164,8 +163,12 @@ void PngRows::read(uint8_t* row) {
     default:
       file_.fail_damaged("PNG", "a row has an unknown filter");
   }
-  is_deep_ ? swab(row_.data(), row, static_cast<ssize_t>(row_bytes_))
-           : static_cast<void>(std::copy_n(row_.data(), row_bytes_, row));
+  if (!is_deep_) return static_cast<void>(std::copy_n(row_.data(), row_bytes_, row));
+  const uint8_t* big = row_.data();
+  for (size_t i = 0, end = row_bytes_; i < end; i += 2) {
+    row[i] = big[i + 1];
+    row[i + 1] = big[i];
+  }
 }
 
 void PngRows::finish() {
@@ -173,4 +176,4 @@ void PngRows::finish() {
   end_chunk();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

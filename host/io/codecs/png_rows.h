@@ -4,12 +4,12 @@
 #include <memory>
 #include <vector>
 
+#include "core/os/input_file.h"
 #include "image/picture.h"
-#include "io/input_file.h"
 
 struct inflate_state;
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The rows of a PNG that is not interlaced and stores its samples as they are wanted. ISA-L
 /// inflates them several times as fast as the zlib under libpng.
@@ -50,4 +50,4 @@ class PngRows {
   std::vector<uint8_t> above_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

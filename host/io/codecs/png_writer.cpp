@@ -13,7 +13,7 @@
 #include "io/codecs/deflated_rows.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 int colour_type(const PictureFormat& format) {
@@ -112,4 +112,4 @@ std::unique_ptr<RowSink> write_png(OutputFile& file, const Encoding& encoding) {
   return std::make_unique<PngWriter>(file, encoding.recipe);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

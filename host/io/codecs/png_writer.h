@@ -3,11 +3,11 @@
 #include <memory>
 #include <string>
 
+#include "core/os/output_file.h"
 #include "io/decoded.h"
-#include "io/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 std::unique_ptr<RowSink> write_png(OutputFile& file, const Encoding& encoding);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 thread_local std::string tiff_complaint;
@@ -43,4 +43,4 @@ std::string take_tiff_complaint() {
   return std::exchange(tiff_complaint, {});
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Releasing it leaves the descriptor open.
 using TiffHandle = std::unique_ptr<TIFF, void (*)(TIFF*)>;
@@ -23,4 +23,4 @@ T tiff_tag(TIFF* tiff, uint32_t tag, T otherwise = {}) {
   return otherwise;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

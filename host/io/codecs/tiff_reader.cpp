@@ -1,7 +1,5 @@
 #include "io/codecs/tiff_reader.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -9,7 +7,7 @@
 
 #include "io/codecs/tiff_handle.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// How a TIFF's samples are stored.
@@ -67,7 +65,7 @@ class TiffReader final : public RowSource {
   TiffReader(InputFile file, int page, Decoded& decoded)
       : file_(std::move(file)), tiff_(nullptr, TIFFCleanup) {
     file_.require_seekable();
-    lseek(file_.descriptor(), 0, SEEK_SET);
+    file_.rewind_descriptor();
     // Not mapped, or the whole file would count against the memory budget.
     tiff_ = open_tiff(file_.descriptor(), "rm");
     if (!tiff_) file_.fail_damaged("TIFF", take_tiff_complaint());
@@ -338,4 +336,4 @@ Decoded read_tiff(InputFile file, int page) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

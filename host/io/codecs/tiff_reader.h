@@ -1,12 +1,12 @@
 #pragma once
 
+#include "core/os/input_file.h"
 #include "io/decoded.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// The first page of a TIFF or BigTIFF, in strips or tiles, interleaved or planar.
 /// Pages count from 0. Thumbnails and masks are not pages.
 Decoded read_tiff(InputFile file, int page);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

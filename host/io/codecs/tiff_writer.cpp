@@ -1,8 +1,5 @@
 #include "io/codecs/tiff_writer.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -13,7 +10,7 @@
 #include "io/codecs/tiff_handle.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 bool is_bilevel(const PictureFormat& format) {
@@ -107,16 +104,16 @@ class TiffWriter final : public RowSink {
     const std::span plain(piece.plain.data(), piece.filled);
     if (is_bilevel(format_))
       std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
-    const Descriptor memory(memfd_create("strip", MFD_CLOEXEC));
+    const Descriptor memory = Descriptor::in_memory();
     const TiffHandle strip = open_tiff(memory.number(), "w");
     require(strip != nullptr);
     const auto rows = static_cast<int>(plain.size() / format_.row_bytes());
     describe(strip.get(), format_, rows, rows);
     require(TIFFWriteEncodedStrip(strip.get(), 0, plain.data(), std::ssize(plain)) >= 0);
     piece.packed.resize(TIFFGetStrileByteCount(strip.get(), 0));
-    const auto offset = static_cast<off_t>(TIFFGetStrileOffset(strip.get(), 0));
-    require(pread(memory.number(), piece.packed.data(), piece.packed.size(), offset) ==
-            std::ssize(piece.packed));
+    const auto offset = static_cast<int64_t>(TIFFGetStrileOffset(strip.get(), 0));
+    require(read_at(memory.number(), piece.packed.data(), piece.packed.size(), offset) ==
+            piece.packed.size());
   }
 
   OutputFile& file_;
@@ -139,4 +136,4 @@ std::unique_ptr<RowSink> write_tiff(OutputFile& file, const Encoding& encoding) 
   return std::make_unique<TiffWriter>(file, encoding);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

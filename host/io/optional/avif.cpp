@@ -6,7 +6,7 @@
 
 #include "io/optional/readers.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// The file turns the picture anticlockwise by quarters, and then mirrors it.
@@ -122,4 +122,4 @@ Decoded read_avif(InputFile file, const Decoding& /*decoding*/) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

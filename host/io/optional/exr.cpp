@@ -14,7 +14,7 @@
 #include "io/optional/readers.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 Chromaticities chromaticities_in(const Imf::Header& header) {
@@ -189,4 +189,4 @@ Decoded read_exr(InputFile file, const Decoding& decoding) {
   return {std::make_unique<ExrReader>(std::move(file), decoding)};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/modules.h"
+#include "core/os/modules.h"
 #include "io/optional/hevc_colour.h"
 #include "io/optional/readers.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// The plug-ins stay for the rest of the process. A wheel brings one of its own.
@@ -206,4 +206,4 @@ Decoded read_heic(InputFile file, const Decoding& decoding) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

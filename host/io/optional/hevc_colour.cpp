@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <string>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Past the end it gives ones, which end any code.
@@ -156,4 +156,4 @@ std::optional<HevcColour> hevc_colour(std::string_view file_start) {
   return std::nullopt;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 
 #include "io/cicp.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 struct HevcColour {
   Cicp colour;
@@ -17,4 +17,4 @@ struct HevcColour {
 /// does not tell.
 std::optional<HevcColour> hevc_colour(std::string_view file_start);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -10,7 +10,7 @@
 #define MORPHOGEN_JXL_PIXELS JXL_COLOR_PROFILE_TARGET_DATA
 #endif
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// libjxl turns the picture upright, and lays each frame over those before it.
@@ -157,4 +157,4 @@ Decoded read_jxl(InputFile file, const Decoding& /*decoding*/) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

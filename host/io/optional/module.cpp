@@ -1,6 +1,6 @@
 #include "io/optional/readers.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 PictureReader reader_of([[maybe_unused]] FileKind kind) {
@@ -29,4 +29,4 @@ const FormatsModule* morphogen_formats_module() {
   return &module;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 
 #include "io/optional/readers.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Its code and tables, with those of the many libraries that it loads.
@@ -135,4 +135,4 @@ const FormatsModule* morphogen_formats_module() {
   return &module;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

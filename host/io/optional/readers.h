@@ -2,11 +2,11 @@
 // modules of their own, and each may be left out of a build.
 #pragma once
 
+#include "core/os/input_file.h"
 #include "io/decoded.h"
 #include "io/formats.h"
-#include "io/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 inline constexpr const char* kFormatsModule = "libmorphogen_formats.so";
 Decoded read_heic(InputFile file, const Decoding& decoding);
@@ -33,4 +33,4 @@ inline constexpr int64_t kFormatsModuleBytes = int64_t{24} << 20;
 
 extern "C" __attribute__((visibility("default"))) const FormatsModule* morphogen_formats_module();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

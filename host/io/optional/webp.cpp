@@ -2,7 +2,7 @@
 
 #include "io/optional/readers.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// libwebp's decoder of animations also reads stills, as one frame.
@@ -79,4 +79,4 @@ Decoded read_webp(InputFile file, const Decoding& /*decoding*/) {
   return decoded;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -8,7 +8,7 @@
 #include "io/video/y4m.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr std::array kContainers{
@@ -179,4 +179,4 @@ std::string raw_pixel_format(const PictureFormat& format) {
   return (format.depth > 8 ? kDeep : kShallow).at(format.channels - 1);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -8,7 +8,7 @@
 #include "image/picture.h"
 #include "io/decoded.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 struct Container {
   std::string_view extension;
@@ -49,4 +49,4 @@ std::string encoder_options(const std::string& path, const VideoEncoding& encodi
 /// ffmpeg's name for the format of the pixels themselves.
 std::string raw_pixel_format(const PictureFormat& format);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -6,7 +6,7 @@
 
 #include "io/video/frame_source.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 Size stored_size(const Entries& video) {
@@ -115,4 +115,4 @@ void PamStream::read(uint8_t* row) {
   for (size_t i = 0; format_.depth == 16 && i < count; i += 2) std::swap(row[i], row[i + 1]);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -9,7 +9,7 @@
 #include "io/video/media_file.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// What ffmpeg's name for a form of pixel says about it.
 struct PixelForm {
@@ -72,4 +72,4 @@ class PamStream final : public RowSource {
   PictureFormat format_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

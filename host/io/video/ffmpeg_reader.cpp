@@ -1,8 +1,5 @@
 #include "io/video/ffmpeg_reader.h"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -13,7 +10,7 @@
 #include "io/video/ffmpeg_decoder.h"
 #include "io/video/y4m.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// The file in which ffmpeg notes each frame's time, before it writes the frame.
@@ -39,9 +36,9 @@ class TimeLog {
     for (;;) {
       const size_t end = text_.find('\n');
       if (end == std::string::npos) {
-        const ssize_t count = pread(descriptor(), more.data(), more.size(), offset_);
-        if (count <= 0) return NAN;
-        offset_ += count;
+        const size_t count = read_at(descriptor(), more.data(), more.size(), offset_);
+        if (count == 0) return NAN;
+        offset_ += static_cast<int64_t>(count);
         text_.append(more.data(), count);
         continue;
       }
@@ -57,8 +54,8 @@ class TimeLog {
   }
 
  private:
-  Descriptor file_{memfd_create("times", MFD_CLOEXEC)};
-  off_t offset_ = 0;
+  Descriptor file_ = Descriptor::in_memory();
+  int64_t offset_ = 0;
   std::string text_;
   bool reshaped_ = false;
 };
@@ -259,4 +256,4 @@ std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameReques
   return std::make_unique<FfmpegFrames>(std::move(media), request);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -7,10 +7,10 @@
 #include "io/video/frame_source.h"
 #include "io/video/media_file.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameRequest& request);
 
 Decoded read_still_with_ffmpeg(const MediaFile& media);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

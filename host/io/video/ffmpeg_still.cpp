@@ -4,7 +4,7 @@
 #include "io/video/ffmpeg_decoder.h"
 #include "io/video/ffmpeg_reader.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 class FfmpegStill final : public RowSource {
@@ -48,4 +48,4 @@ Decoded read_still_with_ffmpeg(const MediaFile& media) {
   return {std::make_unique<FfmpegStill>(media), {}, colour_of(media.video)};
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -1,7 +1,5 @@
 #include "io/video/ffmpeg_writer.h"
 
-#include <fcntl.h>
-#include <sys/mman.h>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
@@ -11,7 +9,7 @@
 #include "io/video/track_plan.h"
 #include "io/video/y4m.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Up to the options of the output's video, which comes from the input that `frames` gives. The
@@ -46,7 +44,7 @@ void finish_file(Child& program) {
 }
 
 Descriptor open_folder(const std::string& folder) {
-  Descriptor opened(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  Descriptor opened = Descriptor::opened(folder, Descriptor::Access::folder);
   if (!opened)
     throw Error(folder + ": cannot open it (" + std::strerror(errno) + "); check who may");
   return opened;
@@ -120,7 +118,7 @@ void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& no
   const Container& container = *container_for(file.path());
   std::vector<int> files = files_for(file, joining.tracks);
   const Descriptor folder = open_folder(joining.folder);
-  const Descriptor list(memfd_create("pieces", MFD_CLOEXEC));
+  const Descriptor list = Descriptor::in_memory();
   const auto folder_index = static_cast<int>(files.size());
   files.insert(files.end(), {folder.number(), list.number()});
 
@@ -169,4 +167,4 @@ void split_with_ffmpeg(const MediaFile& video, std::span<const int64_t> cuts,
   finish_file(program);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

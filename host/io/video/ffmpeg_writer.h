@@ -7,7 +7,7 @@
 
 #include "io/video/video.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 std::unique_ptr<FrameSink> write_with_ffmpeg(OutputFile& file, VideoFormat video,
                                              const Tracks& tracks, const Notice& notice);
@@ -20,4 +20,4 @@ void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& no
 void split_with_ffmpeg(const MediaFile& video, std::span<const int64_t> cuts,
                        const std::string& folder);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

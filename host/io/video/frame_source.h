@@ -9,7 +9,7 @@
 #include "io/video/encoders.h"
 #include "io/video/timing.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// What a video says of all its frames, beside their format.
 struct VideoFormat {
@@ -65,4 +65,4 @@ struct FrameRequest {
   Notice notice = ignore_notice;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

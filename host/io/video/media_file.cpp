@@ -9,7 +9,7 @@
 #include "io/formats.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 using SectionVisitor = std::function<void(const std::string& name, const Entries&)>;
@@ -290,4 +290,4 @@ bool MediaFile::is_endless() const {
       [this](const char* name) { return is_format(name); });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

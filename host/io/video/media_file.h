@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "io/input_file.h"
-#include "io/video/child.h"
+#include "core/os/child.h"
+#include "core/os/input_file.h"
 #include "io/video/timing.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// ffprobe's entries for a stream or for the whole file, by its own names.
 class Entries {
@@ -53,4 +53,4 @@ struct MediaFile {
   Fraction pixel_aspect{1, 1};
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

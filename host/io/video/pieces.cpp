@@ -1,6 +1,5 @@
 #include "io/video/pieces.h"
 
-#include <fcntl.h>
 #include <cerrno>
 #include <cstring>
 #include <numeric>
@@ -8,7 +7,7 @@
 #include "io/video/ffmpeg_writer.h"
 #include "io/video/y4m.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// A Y4M's label is a parameter of its first frame, where players pass over it.
@@ -96,4 +95,4 @@ void LabelledVideo::split(std::span<const int64_t> lengths, const std::string& f
   split_with_ffmpeg(*media_, std::span(ends).first(ends.size() - 1), folder);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -9,7 +9,7 @@
 #include "io/video/media_file.h"
 #include "io/video/video.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Whether a video of this name can be.
 bool can_be_pieced(const std::string& path);
@@ -38,4 +38,4 @@ class LabelledVideo {
   std::optional<MediaFile> media_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// A frame's time is usually stored to a thousandth of a second.
@@ -147,4 +147,4 @@ std::optional<std::string> later_timecode(const std::string& timecode, int64_t f
   return text.data();
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -6,8 +6,11 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include "core/text.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
+
+using core::text_of;
 
 struct Fraction {
   int numerator = 0;
@@ -58,4 +61,4 @@ class FrameSlots {
 std::optional<std::string> later_timecode(const std::string& timecode, int64_t frames,
                                           Fraction rate);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

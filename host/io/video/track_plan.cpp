@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "io/pictures.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 std::string microseconds(double seconds) {
@@ -123,4 +123,4 @@ void TrackPlan::add_timecode() {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,7 +5,7 @@
 #include "io/video/media_file.h"
 #include "io/video/video.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// Chooses what becomes of a source's sound, subtitles and timecode, and says what is lost.
 class TrackPlan {
@@ -37,4 +37,4 @@ class TrackPlan {
   double earliest_ = media_.video.number("start_time", media_.video_start);
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -1,7 +1,5 @@
 #include "io/video/video.h"
 
-#include <unistd.h>
-
 #include <cmath>
 #include <cstring>
 
@@ -13,7 +11,7 @@
 #include "io/video/y4m.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 /// Lends a source to something that wants to own one.
@@ -135,7 +133,7 @@ class GifSink final : public FrameSink {
 };
 
 void write_to_standard_output(std::span<const uint8_t> bytes) {
-  if (const int error = write_all(STDOUT_FILENO, bytes.data(), bytes.size())) {
+  if (const int error = write_all(kStandardOutput, bytes.data(), bytes.size())) {
     throw Error(std::string("standard output: cannot write it (") + std::strerror(error) +
                 "); check what reads it");
   }
@@ -177,7 +175,7 @@ std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outp
                                         const VideoFormat& video, const Tracks& tracks,
                                         const Notice& notice) {
   if (path == "-") {
-    if (isatty(STDOUT_FILENO) != 0)
+    if (is_terminal(kStandardOutput))
       throw UsageError("-o -: video is not written to a terminal; pipe it, or name a file");
     return std::make_unique<Y4mWriter>("standard output", video, write_to_standard_output);
   }
@@ -195,4 +193,4 @@ std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& vide
   });
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 #include "io/pictures.h"
 #include "io/video/frame_source.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 /// What the caller would like a GIF or an animated PNG to be.
 enum class Expectation : uint8_t {
@@ -54,7 +54,7 @@ struct Tracks {
   int64_t frames = 0;  ///< 0 for all that are left.
 };
 
-/// A file in which a run of frames was encoded by itself.
+/// A file in which a segment of frames was encoded by itself.
 struct VideoPiece {
   std::string name;  ///< In its folder. It is the project's own word, and never a user's.
   int64_t frames = 0;
@@ -78,4 +78,4 @@ std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outp
                                         const VideoFormat& video, const Tracks& tracks,
                                         const Notice& notice);
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

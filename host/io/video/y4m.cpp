@@ -10,7 +10,7 @@
 #include "io/digest.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 namespace {
 
 constexpr int kLongestVideoSide = 65535;
@@ -265,4 +265,4 @@ void Y4mWriter::convert(const Raster& frame) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "io/input_file.h"
+#include "core/os/input_file.h"
 #include "io/video/video.h"
 
-namespace morphogen {
+namespace morphogen::inline io {
 
 class Y4mReader final : public FrameStream {
  public:
@@ -73,4 +73,4 @@ class Y4mWriter final : public FrameSink {
   std::vector<uint8_t> planes_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline io

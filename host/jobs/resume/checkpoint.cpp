@@ -1,15 +1,14 @@
 #include "jobs/resume/checkpoint.h"
 
-#include <fcntl.h>
-
 #include <cstring>
 #include <filesystem>
 #include <sstream>
 
 #include "io/digest.h"
 #include "jobs/outputs.h"
+#include "jobs/resume/old_checkpoint.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 constexpr std::string_view kJournalHeading = "\n[done]";
@@ -18,20 +17,24 @@ constexpr std::string_view kJournalHeading = "\n[done]";
 constexpr int64_t kLeastClaimedFrames = 10'000;
 constexpr size_t kMostClaimedNames = 200'000;
 
+std::string line_of(uint64_t key, uint64_t source, uint64_t files) {
+  return "\n" + digest_text(key) + " " + digest_text(source) + " " + digest_text(files);
+}
+
 }  // namespace
 
 Recipe described_work(const Job& job, const ItemPlan& work) {
   Recipe recipe = job.recipe;
   recipe.part = {{"input", (std::filesystem::path(job.input) / "").parent_path().filename()},
                  {"named-files", "d" + digest_text(job.named_files_digest)},
-                 {"run", std::to_string(work.run_length)},
+                 {"run", std::to_string(work.segment_length)},
                  {"lead-in", std::to_string(work.lead_in)},
                  {"animate", std::to_string(job.animate.value_or(0))}};
   return recipe;
 }
 
 Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
-    : Share(job, work.run_length), names_(names) {
+    : Share(job, work.segment_length), names_(names) {
   namespace fs = std::filesystem;
   claim_.emplace(names.folder(), claimed_names(work));
   // Patterns may share a folder.
@@ -45,9 +48,18 @@ Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan&
   std::error_code error;
   const std::string found =
       fs::is_regular_file(path_, error) ? InputFile(path_).read_rest(SIZE_MAX) : "";
-  if (job.resume && !found.empty()) load(found, recipe);
+  if (job.resume && !found.empty()) load(found, recipe, work);
   // Runs of other --frames may be adding to the same file.
-  if (!old_) open_journal(found.starts_with(heading_));
+  if (!found.starts_with(heading_)) {
+    std::string text = heading_;
+    for (const auto& [key, record] : records_) text += line_of(key, record.source, record.files);
+    OutputSet set;
+    set.create(path_).write(text.data(), text.size());
+    set.commit();
+  }
+  journal_ = Descriptor::opened(path_, Descriptor::Access::append);
+  if (!journal_)
+    throw Error(path_ + ": cannot write it (" + std::strerror(errno) + "); check who may");
   announce_shard(job);
 }
 
@@ -65,17 +77,17 @@ std::vector<uint64_t> Checkpoint::claimed_names(const ItemPlan& work) const {
   return names;
 }
 
-void Checkpoint::load(const std::string& text, Recipe expected) {
+void Checkpoint::load(const std::string& text, Recipe expected, const ItemPlan& work) {
   const size_t journal = std::min(text.find(kJournalHeading), text.size());
   Recipe found = parse_recipe(text.substr(0, journal), path_);
-  if (found.part["format"] == "1") {
-    old_.emplace(job_, found.part["done"], hand_length());
-    expected = OldCheckpoint::as_then_written(std::move(expected));
+  const bool is_old = found.part["format"] == "1";
+  if (is_old) {
+    expected = as_format_one(std::move(expected));
     expected.part["format"] = "1";
     expected.part["done"] = found.part["done"];
     expected.part.erase("named-files");
     expected.part.erase("lead-in");
-    if (hand_length() > 1) {
+    if (block_length() > 1) {
       job_.reports.notice(
           "the frames that 0.1.0 finished are kept, and their marks do not move with the scene; "
           "leave --resume out to render them again");
@@ -86,6 +98,10 @@ void Checkpoint::load(const std::string& text, Recipe expected) {
   // Through its text, so that both have been written and read alike.
   if (recipe_text(found) != recipe_text(parse_recipe(recipe_text(expected), path_)))
     throw CannotResume("the recipe, a picture that it names, or the input is not that of " + path_);
+  if (is_old) {
+    for (const Item& item : finished_in_old_checkpoint(job_, names_, work, found.part["done"]))
+      records_[key_of(item)] = {0, digest_of_files(item)};
+  }
   std::istringstream lines(text.substr(journal));
   for (std::string line; std::getline(lines, line);) {
     uint64_t key = 0;
@@ -96,26 +112,11 @@ void Checkpoint::load(const std::string& text, Recipe expected) {
   }
 }
 
-void Checkpoint::open_journal(bool exists) {
-  if (!exists) {
-    OutputSet set;
-    set.create(path_).write(heading_.data(), heading_.size());
-    set.commit();
-  }
-  journal_ = Descriptor(open(path_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
-  if (!journal_)
-    throw Error(path_ + ": cannot write it (" + std::strerror(errno) + "); check who may");
-}
-
 /// It is not synced: a record that is lost only costs rendering its item again.
 void Checkpoint::record(const Item& item, Record record) {
-  unwritten_ += "\n" + digest_text(key_of(item)) + " " + digest_text(record.source) + " " +
-                digest_text(record.files);
-  if (old_ && witness_ && !old_is_proven_) return;
-  if (!journal_) open_journal(false);
-  if (const int error = write_all(journal_.number(), unwritten_.data(), unwritten_.size()))
+  const std::string line = line_of(key_of(item), record.source, record.files);
+  if (const int error = write_all(journal_.number(), line.data(), line.size()))
     throw Error(path_ + ": cannot write it (" + std::strerror(error) + "); make room");
-  unwritten_.clear();
 }
 
 uint64_t Checkpoint::key_of(const Item& item) const {
@@ -132,24 +133,12 @@ uint64_t Checkpoint::digest_of_files(const Item& item) const {
   return digest;
 }
 
-bool Checkpoint::is_witness(int64_t place) {
-  const std::lock_guard lock(mutex_);
-  return place == witness_;
-}
-
 bool Checkpoint::is_finished(int64_t place, const Item& item) {
   if (!job_.resume || !owns(place, item)) return false;
   const auto [known, fresh] = finished_.try_emplace(place, false);
   if (!fresh) return known->second;
-  if (!old_) {
-    const auto found = records_.find(key_of(item));
-    return known->second = found != records_.end() && found->second.files == digest_of_files(item);
-  }
-  if (!old_->vouches_for(place, files_of_picture(job_, names_.of(item)))) return false;
-  // Only the first frame of a run was a still, and so can be made again as it then was.
-  if (!witness_ && place % hand_length() != 0) return false;
-  if (!witness_) witness_ = place;
-  return known->second = place != witness_;
+  const auto found = records_.find(key_of(item));
+  return known->second = found != records_.end() && found->second.files == digest_of_files(item);
 }
 
 bool Checkpoint::wants(int64_t place, const Item& item) {
@@ -160,25 +149,16 @@ bool Checkpoint::wants(int64_t place, const Item& item) {
 bool Checkpoint::confirm_source(int64_t place, const Item& item, uint64_t source) {
   const std::lock_guard lock(mutex_);
   if (!is_finished(place, item)) return true;
-  if (!old_) return records_.at(key_of(item)).source == source;
-  record(item, {source, digest_of_files(item)});
-  return true;
+  Record& kept = records_.at(key_of(item));
+  if (kept.source == 0) record(item, kept = {source, kept.files});
+  return kept.source == source;
 }
 
-bool Checkpoint::commit(int64_t place, const Item& item, uint64_t source, OutputSet& outputs) {
-  std::unique_lock lock(mutex_);
-  const bool witness = place == witness_;
-  lock.unlock();
-  if (witness && !OldCheckpoint::repeats_what_is_there(outputs))
-    throw CannotResume(
-        names_.of(item) + " is not what this job draws" +
-        (job_.recipe.command == "paint" ? " (0.1.0 painted with --finish soft)" : ""));
-  if (!witness) outputs.commit();
+void Checkpoint::commit(const Item& item, uint64_t source, OutputSet& outputs) {
+  outputs.commit();
   const uint64_t files = digest_of_files(item);
-  lock.lock();
-  old_is_proven_ = old_is_proven_ || witness;
+  const std::lock_guard lock(mutex_);
   record(item, {source, files});
-  return !witness;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

@@ -8,12 +8,11 @@
 #include <string>
 #include <unordered_map>
 
+#include "core/os/claim.h"
 #include "jobs/listing.h"
-#include "jobs/resume/claim.h"
-#include "jobs/resume/old_checkpoint.h"
 #include "jobs/resume/share.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// The version of a checkpoint's `[part]` table.
 inline constexpr int kCheckpointFormat = 2;
@@ -36,23 +35,21 @@ class Checkpoint final : public Share {
     return job_.resume ? Digests::of_all : Digests::of_what_is_rendered;
   }
   [[nodiscard]] bool confirm_source(int64_t place, const Item& item, uint64_t source) override;
-  [[nodiscard]] bool is_witness(int64_t place) override;
 
-  /// Commits the item's files and records them. Returns false if they were there already.
-  bool commit(int64_t place, const Item& item, uint64_t source, OutputSet& outputs);
+  /// Commits the item's files and records them.
+  void commit(const Item& item, uint64_t source, OutputSet& outputs);
 
  private:
   struct Record {
-    uint64_t source = 0;
+    uint64_t source = 0;  ///< 0 if it came from a checkpoint of format 1, which did not say.
     uint64_t files = 0;
   };
 
   [[nodiscard]] std::vector<uint64_t> claimed_names(const ItemPlan& work) const;
   [[nodiscard]] uint64_t key_of(const Item& item) const;
   [[nodiscard]] uint64_t digest_of_files(const Item& item) const;
-  void load(const std::string& text, Recipe expected);
+  void load(const std::string& text, Recipe expected, const ItemPlan& work);
   [[nodiscard]] bool is_finished(int64_t place, const Item& item);
-  void open_journal(bool exists);
   void record(const Item& item, Record record);
 
   const OutputNames& names_;
@@ -64,13 +61,6 @@ class Checkpoint final : public Share {
   std::unordered_map<uint64_t, Record> records_;
   std::unordered_map<int64_t, bool> finished_;  ///< By place, once it has been looked into.
   Descriptor journal_;
-  std::string unwritten_;
-
-  std::optional<OldCheckpoint> old_;
-  /// The first start of a run that an old checkpoint vouches for is rendered again, to see that the
-  /// input is the same. Until then the old file stays as it is.
-  std::optional<int64_t> witness_;
-  bool old_is_proven_ = false;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

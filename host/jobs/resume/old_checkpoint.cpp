@@ -1,68 +1,80 @@
 #include "jobs/resume/old_checkpoint.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <sstream>
 
 #include "io/digest.h"
+#include "jobs/outputs.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
-uint64_t digest_of_pixels(RowSource& source) {
-  std::vector<uint8_t> row(source.format().row_bytes());
+uint64_t digest_of_pixels(const Decoded& picture) {
+  std::vector<uint8_t> row(picture.rows->format().row_bytes());
   uint64_t digest = 0;
-  for (int y = 0; y < source.format().size.height; ++y) {
-    source.read(row.data());
+  for (int y = 0; y < picture.rows->format().size.height; ++y) {
+    picture.rows->read(row.data());
     digest = digest_of(row.data(), row.size(), digest);
   }
   return digest;
 }
 
-}  // namespace
-
-OldCheckpoint::OldCheckpoint(const Job& job, const std::string& ranges, int64_t run_length)
-    : job_(job), run_length_(run_length) {
-  std::istringstream numbers(ranges);
-  for (int64_t begin = 0, end = 0; numbers >> begin >> end;) done_[begin] = end;
-}
-
-Recipe OldCheckpoint::as_then_written(Recipe recipe) {
-  recipe.format = 1;
-  recipe.flags.erase("finish");
-  return recipe;
-}
-
-bool OldCheckpoint::vouches_for(int64_t place, const std::vector<std::string>& files) const {
-  const int64_t own =
-      place / run_length_ / job_.shard.value_or(Shard()).count * run_length_ + place % run_length_;
-  const auto after = done_.upper_bound(own);
-  return after != done_.begin() && own < std::prev(after)->second &&
-         std::all_of(files.begin(), files.end(),
-                     [this](const std::string& file) { return is_sound(file); });
-}
-
-bool OldCheckpoint::is_sound(const std::string& file) const {
+bool is_sound(const Job& job, const std::string& file) {
   // An SVG holds no recipe, and cannot be compared with a new one.
-  if (job_.reads.any_newer_than(file) || extension_of(file) == ".svg") return false;
+  if (job.reads.any_newer_than(file) || extension_of(file) == ".svg") return false;
   try {
     const Decoded picture = decode_picture(InputFile(file));
-    digest_of_pixels(*picture.rows);
+    digest_of_pixels(picture);
     return extension_of(file).starts_with(".jp") ||
-           picture.recipe == recipe_text(as_then_written(job_.recipe));
+           picture.recipe == recipe_text(as_format_one(job.recipe));
   } catch (const Error&) {
     return false;
   }
 }
 
-bool OldCheckpoint::repeats_what_is_there(const OutputSet& outputs) {
-  const auto pixels = [](const std::string& path) {
-    return digest_of_pixels(*decode_picture(InputFile(path)).rows);
-  };
-  return std::all_of(outputs.files().begin(), outputs.files().end(), [&](const OutputFile& file) {
-    return pixels(file.draft_name()) == pixels(file.path());
-  });
+/// False if it cannot be drawn again. Nothing is written.
+bool draws_the_same(const Job& job, const ItemPlan& work, int64_t place, const std::string& name) {
+  OutputSet drafts;
+  if (!work.draw_alone(place, *create_output(job, name, job.recipe, drafts))) return false;
+  for (const OutputFile& file : drafts.files()) {
+    if (digest_of_pixels(decode_picture(InputFile(file.draft_name()))) !=
+        digest_of_pixels(decode_picture(InputFile(file.path())))) {
+      throw CannotResume(
+          name + " is not what this job draws" +
+          (job.recipe.command == "paint" ? " (0.1.0 painted with --finish soft)" : ""));
+    }
+  }
+  return true;
 }
 
-}  // namespace morphogen
+}  // namespace
+
+Recipe as_format_one(Recipe recipe) {
+  recipe.format = 1;
+  recipe.flags.erase("finish");
+  return recipe;
+}
+
+std::vector<Item> finished_in_old_checkpoint(const Job& job, const OutputNames& names,
+                                             const ItemPlan& work, const std::string& ranges) {
+  const Shard shard = job.shard.value_or(Shard());
+  const int64_t length = work.segment_length;
+  std::vector<Item> finished;
+  std::istringstream numbers(ranges);
+  for (int own = 0, end = 0; numbers >> own >> end;) {
+    for (own = std::max(own, 0); own < end; ++own) {
+      const int64_t place = (own / length * shard.count + shard.index) * length + own % length;
+      if (!work.items.empty() && place >= std::ssize(work.items)) break;
+      const Item item = work.items.empty() ? Item{place} : work.items[place];
+      const auto sound = [&](const std::string& file) { return is_sound(job, file); };
+      if (!std::ranges::all_of(files_of_picture(job, names.of(item)), sound)) continue;
+      // Only the first frame of a segment was a still, and so can be drawn as it then was.
+      if (!finished.empty() ||
+          (place % length == 0 && draws_the_same(job, work, place, names.of(item))))
+        finished.push_back(item);
+    }
+  }
+  return finished;
+}
+
+}  // namespace morphogen::inline jobs

@@ -1,38 +1,22 @@
+// Checkpoints of format 1, which release 0.1.0 wrote. One lists the places that were done, and says
+// nothing of what was read or written, so each finished picture is judged by looking at it.
 #pragma once
 
-#include <cstdint>
-#include <map>
 #include <string>
 #include <vector>
 
-#include "jobs/job.h"
+#include "jobs/resume/share.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
-/// A checkpoint of format 1. It lists the places that were done, and says nothing of what was read
-/// or written, so each finished picture is judged by looking at it.
-class OldCheckpoint {
- public:
-  /// `ranges` is its `done` entry: pairs of a first place and the one after the last, counting only
-  /// the shard's own items.
-  OldCheckpoint(const Job& job, const std::string& ranges, int64_t run_length);
+/// In recipe format 1, which has no `finish`. Whether that is right shows in the pixels.
+Recipe as_format_one(Recipe recipe);
 
-  /// Whether the place is listed, and its files are whole, carry this job's recipe and are newer
-  /// than all that the job reads.
-  [[nodiscard]] bool vouches_for(int64_t place, const std::vector<std::string>& files) const;
+/// The items that can be kept: they are listed, and their files are whole, carry this job's recipe
+/// and are newer than all that it reads. One is drawn again, to see that the input is the same; if
+/// it is not, this throws. `ranges` is the `done` entry: pairs of a first place and the one after
+/// the last, counting only the shard's own items.
+std::vector<Item> finished_in_old_checkpoint(const Job& job, const OutputNames& names,
+                                             const ItemPlan& work, const std::string& ranges);
 
-  /// Whether each file of the set, which is finished, shows what the one of its name already does.
-  static bool repeats_what_is_there(const OutputSet& outputs);
-
-  /// In recipe format 1, which has no `finish`. Whether that is right shows in the pixels.
-  static Recipe as_then_written(Recipe recipe);
-
- private:
-  [[nodiscard]] bool is_sound(const std::string& file) const;
-
-  const Job& job_;
-  int64_t run_length_;
-  std::map<int64_t, int64_t> done_;  ///< From each range's beginning to its end.
-};
-
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

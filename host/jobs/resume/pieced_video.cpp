@@ -10,7 +10,7 @@
 #include "jobs/resume/checkpoint.h"
 #include "jobs/video_parts.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -43,12 +43,12 @@ std::string heading_for(const Job& job, const ItemPlan& work, const VideoFormat&
 
 int64_t PiecedVideo::piece_length(const Job& job, const ItemPlan& work) {
   const int64_t asked = job.keyframe > 0 ? job.keyframe : Job().keyframe;
-  return round_up(kLeastPiece, work.lead_in > 0 ? work.run_length : asked);
+  return round_up(kLeastPiece, work.lead_in > 0 ? work.segment_length : asked);
 }
 
 PiecedVideo::PiecedVideo(const Job& job, const ItemPlan& work, const VideoFormat& video,
                          const Tracks& tracks, OutputSet& outputs)
-    : Share(job, std::max(piece_length(job, work), work.run_length)),
+    : Share(job, std::max(piece_length(job, work), work.segment_length)),
       video_(video),
       tracks_(tracks),
       file_(outputs.create(video_name(job))),
@@ -163,7 +163,7 @@ int64_t PiecedVideo::finish() {
     if (!pieces_.contains(number))
       throw CannotResume(job_.input + " is shorter than what the earlier run read");
   }
-  Joining joining{folder_, {}, video_.rate, is_dealt(tracks_.first_frame) ? tracks_ : Tracks()};
+  Joining joining{folder_, {}, video_.rate, is_in_shard(tracks_.first_frame) ? tracks_ : Tracks()};
   VideoPart part{shard_.index, shard_.count, piece_length_, 0, 0, job_digest_, video_.rate};
   for (const auto& [number, piece] : pieces_) {
     if (part.frames == 0) part.first = piece.first;
@@ -181,4 +181,4 @@ int64_t PiecedVideo::finish() {
   return part.frames;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

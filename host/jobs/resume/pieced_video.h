@@ -5,16 +5,16 @@
 #include <mutex>
 #include <optional>
 
+#include "core/os/claim.h"
 #include "io/video/video.h"
-#include "jobs/resume/claim.h"
 #include "jobs/resume/share.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// The version of the `[part]` table in the checkpoint of a video's pieces.
 inline constexpr int kPiecesFormat = 1;
 
-/// Writes a video as one piece for each hand of frames, and joins them at the end.
+/// Writes a video as one piece for each block of frames, and joins them at the end.
 ///
 /// Until then the finished pieces lie in a hidden folder beside the video, with a checkpoint that
 /// holds the recipe. A piece's name holds its first place, its length, and digests of what it was
@@ -71,4 +71,4 @@ class PiecedVideo final : public Share {
   std::unique_ptr<FrameSink> sink_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

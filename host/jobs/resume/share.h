@@ -6,7 +6,7 @@
 
 #include "jobs/listing.h"
 
-namespace morphogen {
+namespace morphogen::inline jobs {
 
 /// --resume could not leave what a fresh run would.
 class CannotResume : public Error {
@@ -20,26 +20,29 @@ class CannotResume : public Error {
 struct ItemPlan {
   std::span<const Item> items;  ///< Empty for a video, whose frames are numbered by their places.
   int64_t frames = 0;           ///< A video's, roughly.
-  /// A run of items depends on nothing before it, but for so many items of lead-in.
-  int64_t run_length = 1;
+  /// A segment of items depends on nothing before it, but for so many items of lead-in.
+  int64_t segment_length = 1;
   int lead_in = 0;
+  /// Renders the item in this place as a still, for comparing with what an earlier release left.
+  /// Returns false if the input cannot give that item out of its turn.
+  std::function<bool(int64_t place, RowSink& sink)> draw_alone{};
 };
 
 /// Which items this process is to write, given --frames, --shard and --resume. This one knows of no
 /// earlier work. Any thread may call it.
 class Share {
  public:
-  /// Items are dealt to shards in hands this long.
-  Share(const Job& job, int64_t hand_length)
-      : job_(job), shard_(job.shard.value_or(Shard())), hand_length_(hand_length) {}
+  /// Shards take turns at blocks of so many items.
+  Share(const Job& job, int64_t block_length)
+      : job_(job), shard_(job.shard.value_or(Shard())), block_length_(block_length) {}
   virtual ~Share() = default;
 
-  [[nodiscard]] int64_t hand_length() const { return hand_length_; }
-  [[nodiscard]] bool is_dealt(int64_t place) const {
-    return place / hand_length_ % shard_.count == shard_.index;
+  [[nodiscard]] int64_t block_length() const { return block_length_; }
+  [[nodiscard]] bool is_in_shard(int64_t place) const {
+    return place / block_length_ % shard_.count == shard_.index;
   }
   [[nodiscard]] bool owns(int64_t place, const Item& item) const {
-    return is_dealt(place) && job_.frames.value_or(FrameRange()).holds(item.number);
+    return is_in_shard(place) && job_.frames.value_or(FrameRange()).holds(item.number);
   }
 
   /// Whether it is this process's, and is not yet there as it was written.
@@ -53,15 +56,13 @@ class Share {
                                             uint64_t /*source*/) {
     return true;
   }
-  /// Whether a frame must be rendered as a still, to be compared with one of an earlier release.
-  [[nodiscard]] virtual bool is_witness(int64_t /*place*/) { return false; }
 
  protected:
   const Job& job_;
   Shard shard_;
 
  private:
-  int64_t hand_length_;
+  int64_t block_length_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline jobs

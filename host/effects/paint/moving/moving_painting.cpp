@@ -9,7 +9,7 @@
 #include "image/rgb_writer.h"
 #include "pipeline/budget.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Rows that are drawn together.
@@ -55,39 +55,40 @@ MovingPainting::MovingPainting(const PaintOptions& options, const PictureFormat&
       shown_(painter_.layout().size, options_.depth, painter_.stroke(), seed_key(options.seed)),
       next_(shown_) {}
 
-void MovingPainting::render(RowSource& source, RowSink& sink, const Pass& pass, const Run& whole) {
+void MovingPainting::render(RowSource& source, RowSink& sink, const RenderTask& task,
+                            const Context& whole) {
   const Layout& layout = painter_.layout();
   const PictureFormat format{layout.size, 3, options_.depth, layout.dpi};
   OpaqueSource opaque(source, options_.paper);
   Layout written = layout;
   written.region = region_;
   RgbWriter writer(sink, written, depth_);
-  Run run = whole;
-  run.progress = {};
-  run.reserved += opaque.footprint() + opaque.format().bytes() + writer.footprint() +
-                  (pass.handover.steps > 0 ? 2 : 1) * shown_.footprint() +
-                  int64_t{5 * sizeof(float)} * kDrawnRows * layout.size.width * thread_count();
+  Context context = whole;
+  context.progress = {};
+  context.reserved += opaque.footprint() + opaque.format().bytes() + writer.footprint() +
+                      (task.handover.steps > 0 ? 2 : 1) * shown_.footprint() +
+                      int64_t{5 * sizeof(float)} * kDrawnRows * layout.size.width * thread_count();
   // The scene's pipeline takes what it likes of the spare memory, so the painter's is set aside.
-  Run scene_run = run;
-  scene_run.reserved += painter_.least_bytes(opaque.format(), options_, run) + format.bytes();
-  require_memory(whole, resting_memory(scene_run) + scene_.least_bytes(run));
+  Context scene_run = context;
+  scene_run.reserved += painter_.least_bytes(opaque.format(), options_, context) + format.bytes();
+  require_memory(whole, resting_memory(scene_run) + scene_.least_bytes(context));
   frame_.read_from(opaque);
-  const bool carried = pass.continuity == Continuity::carried;
+  const bool carried = task.continuity == Continuity::carried;
   scene_.analyse(frame_, carried, scene_run);
-  run.reserved += scene_.bytes();
+  context.reserved += scene_.bytes();
 
-  const auto [step, steps] = pass.handover;
+  const auto [step, steps] = task.handover;
   if (!carried) {
     next_.clear();
-    shown_.start(scene_, paint(run, nullptr));
+    shown_.start(scene_, paint(context, nullptr));
   } else {
-    if (step == 1) next_.start(scene_, paint(run, nullptr));
-    if (step > 1) advance(next_, pass, run);
+    if (step == 1) next_.start(scene_, paint(context, nullptr));
+    if (step > 1) advance(next_, task, context);
     if (step > 0 && step == steps) {
       std::swap(shown_, next_);
       next_.clear();
     } else {
-      advance(shown_, pass, run);
+      advance(shown_, task, context);
     }
     // A run of one frame is its still.
     if (step != 1 || steps != 1) draw(step < steps ? 1.0 * step / steps : 0);
@@ -98,16 +99,16 @@ void MovingPainting::render(RowSource& source, RowSink& sink, const Pass& pass, 
   whole.report(1);
 }
 
-const Raster& MovingPainting::paint(const Run& run, const Retouch* retouch) {
+const Raster& MovingPainting::paint(const Context& context, const Retouch* retouch) {
   RasterSource source(frame_);
   RasterSink sink(painting_);
-  painter_.paint(source, sink, options_, run, retouch);
+  painter_.paint(source, sink, options_, context, retouch);
   return painting_;
 }
 
-void MovingPainting::advance(Coat& coat, const Pass& pass, const Run& run) {
-  const int frame = pass.frame_values().number;
-  coat.advance(scene_, frame, kLeastTolerance + kMoreTolerance * pass.coherence,
+void MovingPainting::advance(PaintLayer& coat, const RenderTask& task, const Context& context) {
+  const int frame = task.frame_values().number;
+  coat.advance(scene_, frame, kLeastTolerance + kMoreTolerance * task.coherence,
                [&](std::span<const Oval> ovals) -> const Raster& {
                  const Size grid = painter_.grid();
                  const Size size = painter_.layout().size;
@@ -124,27 +125,27 @@ void MovingPainting::advance(Coat& coat, const Pass& pass, const Run& run) {
                    retouch.want({cells(bounds.columns, grid.width, size.width),
                                  cells(bounds.rows, grid.height, size.height)});
                  }
-                 return paint(run, &retouch);
+                 return paint(context, &retouch);
                });
 }
 
 void MovingPainting::draw(double handed_over) {
   const int height = painting_.format.size.height;
   std::vector<std::vector<std::pair<const Stroke*, double>>> bands(divide_up(height, kDrawnRows));
-  const auto add = [&](const Coat& coat, const auto& share) {
+  const auto add = [&](const PaintLayer& coat, const auto& share) {
     for (const LivingStroke& one : coat.strokes()) {
-      const double strength = one.strength * share(one.stroke.lot());
+      const double strength = one.strength * share(one.stroke.rank());
       const Range rows = one.stroke.oval().bounds().rows.grown(1).clipped(height);
       for (int band = rows.begin / kDrawnRows; strength > 0 && band * kDrawnRows < rows.end; ++band)
         bands[band].emplace_back(&one.stroke, strength);
     }
   };
-  const auto changed = [&](double lot, double from) {
-    return std::clamp((handed_over - from - lot * (1 - kHeadStart - kChangeover)) / kChangeover,
+  const auto changed = [&](double rank, double from) {
+    return std::clamp((handed_over - from - rank * (1 - kHeadStart - kChangeover)) / kChangeover,
                       0.0, 1.0);
   };
-  add(shown_, [&](double lot) { return 1 - changed(lot, kHeadStart); });
-  add(next_, [&](double lot) { return std::max(changed(lot, 0), kFaintest); });
+  add(shown_, [&](double rank) { return 1 - changed(rank, kHeadStart); });
+  add(next_, [&](double rank) { return std::max(changed(rank, 0), kFaintest); });
   parallel_ranges({0, static_cast<int>(bands.size())}, 1, [&](Range part) {
     for (int band = part.begin; band < part.end; ++band)
       draw_rows(Range{band * kDrawnRows, (band + 1) * kDrawnRows}.clipped(height), bands[band]);
@@ -174,4 +175,4 @@ void MovingPainting::draw_rows(Range rows,
                       : store_canvas(canvas, reinterpret_cast<uint16_t*>(out));
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "effects/effect.h"
-#include "effects/paint/moving/coat.h"
+#include "effects/paint/moving/paint_layer.h"
 #include "effects/paint/painter.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// Paints a sequence whose strokes move with the scene. A frame that starts afresh is its still
 /// painting, from which the strokes are then lifted.
@@ -12,12 +12,12 @@ class MovingPainting {
  public:
   MovingPainting(const PaintOptions& options, const PictureFormat& source);
 
-  void render(RowSource& source, RowSink& sink, const Pass& pass, const Run& whole);
+  void render(RowSource& source, RowSink& sink, const RenderTask& task, const Context& whole);
 
  private:
   /// Into `painting_`.
-  const Raster& paint(const Run& run, const Retouch* retouch);
-  void advance(Coat& coat, const Pass& pass, const Run& run);
+  const Raster& paint(const Context& context, const Retouch* retouch);
+  void advance(PaintLayer& coat, const RenderTask& task, const Context& context);
   /// `handed_over` is from 0 to 1.
   void draw(double handed_over);
   void draw_rows(Range rows, std::span<const std::pair<const Stroke*, double>> strokes);
@@ -27,10 +27,10 @@ class MovingPainting {
   PaintOptions options_;  ///< For the whole picture.
   Painter painter_;
   Scene scene_;
-  Coat shown_;
-  Coat next_;  ///< That of the run which begins at the next keyframe.
+  PaintLayer shown_;
+  PaintLayer next_;  ///< That of the run which begins at the next keyframe.
   Raster frame_;
   Raster painting_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

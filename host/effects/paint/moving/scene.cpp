@@ -6,7 +6,7 @@
 #include "pipeline/budget.h"
 #include "rules/flow.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 constexpr int kColourShift = 1;
@@ -87,13 +87,13 @@ int64_t Scene::own_bytes() const {
   return bytes;
 }
 
-void Scene::analyse(const Raster& frame, bool follows, const Run& run) {
+void Scene::analyse(const Raster& frame, bool follows, const Context& context) {
   RasterSource source(frame);
   ToneReader tones(source, false);
   Collector collector(maps_);
   // A later frame must find the pyramid as the last one left it.
-  if (!follows) pipeline_.prepare(run, own_bytes());
-  pipeline_.run(&tones, collector, run, follows ? 1 : 0);
+  if (!follows) pipeline_.prepare(context, own_bytes());
+  pipeline_.run(&tones, collector, context, follows ? 1 : 0);
 }
 
 bool Scene::holds(Vector2 at) const {
@@ -144,4 +144,4 @@ Vector2 Scene::direction(Vector2 at) const {
   return Vector2{1.0 * cosine_of(phase / 2), -1.0 * sine_of(phase / 2)} * (1.0 / kQ14);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -8,7 +8,7 @@
 #include "pipeline/pipeline.h"
 #include "rules/geometry.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A place or a step on the output, in pixels.
 struct Vector2 {
@@ -33,12 +33,12 @@ class Scene {
 
   /// What it takes now, and the least that it can work in.
   [[nodiscard]] int64_t bytes() const { return own_bytes() + pipeline_.bytes(); }
-  [[nodiscard]] int64_t least_bytes(const Run& run) const {
-    return own_bytes() + pipeline_.least_bytes(run);
+  [[nodiscard]] int64_t least_bytes(const Context& context) const {
+    return own_bytes() + pipeline_.least_bytes(context);
   }
 
   /// The flow is zero unless the frame `follows` the last that was analysed.
-  void analyse(const Raster& frame, bool follows, const Run& run);
+  void analyse(const Raster& frame, bool follows, const Context& context);
 
   [[nodiscard]] bool holds(Vector2 at) const;
   /// These take any place. Beyond the picture, colours are mirrored.
@@ -71,4 +71,4 @@ class Scene {
   Pipeline pipeline_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// Where a stroke watches the picture, as shares of its half length and half width.
@@ -104,7 +104,7 @@ Rect Oval::bounds() const {
 }
 
 Stroke::Stroke(const Oval& oval, const Raster& painting, const Scene& scene, uint32_t noise)
-    : oval_(oval), lot_(std::ldexp(noise, -32)), depth_(painting.format.depth) {
+    : oval_(oval), rank_(std::ldexp(noise, -32)), depth_(painting.format.depth) {
   depth_ == 8 ? lift<uint8_t>(painting) : lift<uint16_t>(painting);
   for (int i = 0; i < kProbes; ++i) {
     seen_[i] = scene.colour(oval.place(kProbePlaces[i].x, kProbePlaces[i].y));
@@ -183,7 +183,7 @@ void Stroke::compare(const Scene& scene) {
 }
 
 bool Stroke::is_worn() const {
-  const double patience = (2 + 2 * lot_) / 3;
+  const double patience = (2 + 2 * rank_) / 3;
   const double most_slip = patience * kMostSlip * oval_.half_length;
   return std::any_of(slips_.begin(), slips_.end(),
                      [&](Vector2 slip) { return slip.dot(slip) > most_slip * most_slip; }) ||
@@ -231,4 +231,4 @@ void Stroke::draw_samples(StrokeCanvas& canvas, float strength) const {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

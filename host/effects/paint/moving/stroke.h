@@ -10,7 +10,7 @@
 
 #include "effects/paint/moving/scene.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 struct Oval {
   Vector2 centre;
@@ -50,7 +50,7 @@ class Stroke {
   [[nodiscard]] const Oval& oval() const { return oval_; }
   [[nodiscard]] int64_t bytes() const;
   /// From 0 to 1, and the same all its life.
-  [[nodiscard]] double lot() const { return lot_; }
+  [[nodiscard]] double rank() const { return rank_; }
 
   /// Moves it along the scene's flow, and makes its colours follow the scene's.
   void follow(const Scene& scene);
@@ -73,7 +73,7 @@ class Stroke {
   void compare(const Scene& scene);
 
   Oval oval_;
-  double lot_ = 0;
+  double rank_ = 0;
   Vector2 corner_;  ///< Of its paint, from its centre.
   Size size_;
   int depth_ = 8;
@@ -86,4 +86,4 @@ class Stroke {
   std::array<Vector2, kTips> slips_{};  ///< How far the scene has slid under its ends and sides.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// One block of the host's memory, on huge pages where the system has them.
 class HostMemory {
@@ -28,4 +28,4 @@ int64_t machine_memory();
 /// The bytes read and written in a second by a large copy on all threads, at best.
 double host_copy_bandwidth();
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -6,7 +6,7 @@
 
 #include "effects/paint/moving/stroke.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// A stroke, and how far it has faded in.
 struct LivingStroke {
@@ -17,13 +17,13 @@ struct LivingStroke {
 
 /// The strokes that cover a frame. They are born where there are gaps, and fade where they crowd or
 /// no longer suit the picture.
-class Coat {
+class PaintLayer {
  public:
   /// Gives a painting of this frame, which need be good only around these ovals.
   using Paints = std::function<const Raster&(std::span<const Oval>)>;
 
   /// `stroke` is a stroke's usual length, in pixels.
-  Coat(Size size, int depth, double stroke, uint32_t key);
+  PaintLayer(Size size, int depth, double stroke, uint32_t key);
 
   /// The most that it takes.
   [[nodiscard]] int64_t footprint() const;
@@ -57,4 +57,4 @@ class Coat {
   std::vector<LivingStroke> strokes_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Keeps two runs from writing the same files at once. While it lives, a locked hidden file in the
 /// folder lists the names that this run may write. Runs whose names differ, such as shards, may
@@ -21,4 +21,4 @@ class Claim {
   Descriptor file_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <cstdint>
 #include <set>
 #include <string>
 #include <utility>
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The files that a job reads, whatever names lead to them, so that it never writes one.
 class ReadFiles {
@@ -22,8 +20,8 @@ class ReadFiles {
   [[nodiscard]] bool any_newer_than(const std::string& path) const;
 
  private:
-  std::set<std::pair<dev_t, ino_t>> files_;
+  std::set<std::pair<uint64_t, uint64_t>> files_;
   std::pair<int64_t, int64_t> newest_{INT64_MIN, 0};
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -5,9 +5,9 @@
 #include <list>
 #include <string>
 
-#include "core/descriptor.h"
+#include "core/os/descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// Returns 0, or the system's error. A pipe without a reader gives EPIPE, and no signal.
 int write_all(int descriptor, const void* bytes, size_t count);
@@ -85,4 +85,4 @@ class OutputSet {
   std::list<std::string> spent_;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,10 +1,10 @@
-#include "core/modules.h"
+#include "core/os/modules.h"
 
 #include <dlfcn.h>
 
 #include <filesystem>
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 /// Of the program or shared library that holds this code.
@@ -29,9 +29,21 @@ std::string find_module(const std::string& file) {
   return "";
 }
 
-void* load_module(const std::string& path, const char* entry) {
-  void* library = dlopen(path.c_str(), RTLD_LAZY);
-  return library != nullptr ? dlsym(library, entry) : nullptr;
+void* load_library(const std::string& name) {
+  return dlopen(name.c_str(), RTLD_LAZY);
 }
 
-}  // namespace morphogen
+void* symbol_in(void* library, const char* name) {
+  return library != nullptr ? dlsym(library, name) : nullptr;
+}
+
+void* symbol_if_loaded(const std::string& library, const char* name) {
+  return symbol_in(dlopen(library.c_str(), RTLD_LAZY | RTLD_NOLOAD), name);
+}
+
+std::string loading_problem() {
+  const char* problem = dlerror();
+  return problem != nullptr ? problem : "for no given reason";
+}
+
+}  // namespace morphogen::inline core

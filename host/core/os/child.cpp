@@ -1,4 +1,4 @@
-#include "io/video/child.h"
+#include "core/os/child.h"
 
 #include <fcntl.h>
 #include <spawn.h>
@@ -13,10 +13,10 @@
 #include <cstring>
 #include <sstream>
 
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 constexpr int kFirstSharedFile = 3;
@@ -159,4 +159,4 @@ void Child::fail() const {
               "); check the file and the disk, or try another format");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -5,11 +5,11 @@
 #include "image/inker.h"
 #include "image/layout.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 
 /// What becomes of a halftone's or a pattern's marks. Each member is the flag of the same name;
 /// docs/press.md explains them.
-struct Finishing {
+struct InkOptions {
   Inks inks;
   std::optional<Length> min_mark;
   bool centerlines = false;
@@ -24,4 +24,4 @@ struct Finishing {
 /// Centre lines are found among samples, of which a mark's width has this many.
 inline constexpr double kSamplesInStrokedMark = 4;
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -1,4 +1,4 @@
-#include "effects/paint/moving/coat.h"
+#include "effects/paint/moving/paint_layer.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 #include "core/noise.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
 namespace {
 
 /// A stroke's oval, in the painting's strokes; and the least half width, in pixels.
@@ -37,7 +37,7 @@ int lattice_step(double half_width) {
 }  // namespace
 
 /// How well the strokes cover each point of a lattice.
-class Coat::Cover {
+class PaintLayer::Cover {
  public:
   struct Point {
     float nearest = 1;  ///< A squared distance.
@@ -93,7 +93,7 @@ class Coat::Cover {
   std::vector<Point> points_;
 };
 
-Coat::Coat(Size size, int depth, double stroke, uint32_t key)
+PaintLayer::PaintLayer(Size size, int depth, double stroke, uint32_t key)
     : size_(size), depth_(depth), key_(key) {
   // A stroke moves as one piece, so none is a large part of the frame.
   const double widest = std::min(size.width, size.height) / 16.0;
@@ -101,25 +101,26 @@ Coat::Coat(Size size, int depth, double stroke, uint32_t key)
   half_length_ = half_width_ * kHalfLength / kHalfWidth;
 }
 
-int64_t Coat::stroke_bytes() const {
+int64_t PaintLayer::stroke_bytes() const {
   // An oval that lies slantwise, with the margins of its paint.
   const double side = std::sqrt(2 * (half_length_ * half_length_ + half_width_ * half_width_)) + 5;
   return int64_t{sizeof(LivingStroke)} + static_cast<int64_t>(side * side * depth_ / 2);
 }
 
-int64_t Coat::most_bytes() const {
+int64_t PaintLayer::most_bytes() const {
   const double area = (size_.width + half_length_) * (size_.height + half_length_);
   return stroke_bytes() * static_cast<int64_t>(kSpareRoom * kOverlap * area /
                                                (std::numbers::pi * half_length_ * half_width_));
 }
 
-int64_t Coat::footprint() const {
+int64_t PaintLayer::footprint() const {
   const int step = lattice_step(half_width_);
   return most_bytes() +
          int64_t{sizeof(Cover::Point) + sizeof(uint64_t)} * size_.area() / (step * step);
 }
 
-std::vector<Oval> Coat::gaps(const Scene& scene, Cover& cover, double beyond, uint32_t key) const {
+std::vector<Oval> PaintLayer::gaps(const Scene& scene, Cover& cover, double beyond,
+                                   uint32_t key) const {
   // In a random order, so that the strokes form no rows.
   std::vector<uint64_t> open;
   const Size size = cover.size();
@@ -141,8 +142,8 @@ std::vector<Oval> Coat::gaps(const Scene& scene, Cover& cover, double beyond, ui
   return ovals;
 }
 
-void Coat::add(std::span<const Oval> ovals, const Raster& painting, const Scene& scene,
-               double strength, uint32_t key) {
+void PaintLayer::add(std::span<const Oval> ovals, const Raster& painting, const Scene& scene,
+                     double strength, uint32_t key) {
   const size_t first = strokes_.size();
   strokes_.resize(first + ovals.size());
   parallel_ranges({0, static_cast<int>(ovals.size())}, 64, [&](Range part) {
@@ -151,13 +152,13 @@ void Coat::add(std::span<const Oval> ovals, const Raster& painting, const Scene&
   });
 }
 
-void Coat::start(const Scene& scene, const Raster& painting) {
+void PaintLayer::start(const Scene& scene, const Raster& painting) {
   clear();
   Cover cover(size_, lattice_step(half_width_));
   add(gaps(scene, cover, kCovered, key_), painting, scene, 1, key_);
 }
 
-void Coat::age(const Scene& scene, double tolerance, bool reviewing) {
+void PaintLayer::age(const Scene& scene, double tolerance, bool reviewing) {
   parallel_ranges({0, static_cast<int>(strokes_.size())}, 256, [&](Range part) {
     for (int i = part.begin; i < part.end; ++i) {
       auto& [stroke, strength, fading] = strokes_[i];
@@ -173,7 +174,7 @@ void Coat::age(const Scene& scene, double tolerance, bool reviewing) {
   std::erase_if(strokes_, [](const LivingStroke& one) { return one.strength < kFade / 2; });
 }
 
-void Coat::make_room(int64_t bytes) {
+void PaintLayer::make_room(int64_t bytes) {
   for (int frames = 1; frames * kFade < 1 + kFade / 2; ++frames) {
     int64_t total = bytes;
     for (const LivingStroke& one : strokes_) total += one.stroke.bytes();
@@ -184,7 +185,7 @@ void Coat::make_room(int64_t bytes) {
   }
 }
 
-void Coat::advance(const Scene& scene, int frame, double tolerance, const Paints& paints) {
+void PaintLayer::advance(const Scene& scene, int frame, double tolerance, const Paints& paints) {
   const bool reviewing = frame % kFramesToReview == 0;
   age(scene, tolerance, reviewing);
   Cover cover(size_, lattice_step(half_width_));
@@ -202,4 +203,4 @@ void Coat::advance(const Scene& scene, int frame, double tolerance, const Paints
   add(ovals, paints(ovals), scene, kFade, key);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline effects

@@ -9,8 +9,9 @@
 #include <string_view>
 
 #include "core/geometry.h"
+#include "core/os/descriptor.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 /// The longest piece of a line that `read_line` gives.
 inline constexpr size_t kLongestLine = 4096;
@@ -36,6 +37,7 @@ class InputFile {
   [[nodiscard]] std::string bytes_at(int64_t offset, size_t count) const;
   /// For a reader that seeks, in place of `read`.
   [[nodiscard]] int descriptor() const { return fileno(file_.get()); }
+  void rewind_descriptor() const;
   [[nodiscard]] bool is_seekable() const;
   void require_seekable() const;
   /// For a library that opens the file itself. Fails for a pipe.
@@ -64,4 +66,4 @@ class InputFile {
   size_t head_read_ = 0;
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

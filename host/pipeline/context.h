@@ -7,14 +7,16 @@
 #include "image/scratch_image.h"
 #include "pipeline/backend.h"
 
-namespace morphogen {
+namespace morphogen::inline effects {
+class Calibrations;
+}
+
+namespace morphogen::inline pipeline {
 
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
 
-class Calibrations;
-
 /// How to do the work. None of it changes a pixel.
-struct Run {
+struct Context {
   Backend* backend = nullptr;
   /// For measurements on patches too small to be worth a device.
   Backend* host_backend = nullptr;
@@ -23,8 +25,9 @@ struct Run {
   /// Told the share of the work that is done.
   std::function<void(double)> progress{};
 
-  StageTimes* stage_times = nullptr;  ///< For benchmarks.
-  int64_t reserved = 0;               ///< The part of `memory` that the caller holds.
+  StageTimes* stage_times = nullptr;                ///< For benchmarks.
+  std::optional<double>* worst_fft_miss = nullptr;  ///< For the self-test; see `Executor`.
+  int64_t reserved = 0;                             ///< The part of `memory` that the caller holds.
   /// What reading or planning took before the render, and has since been given back.
   int64_t least_memory = 0;
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
@@ -35,10 +38,10 @@ struct Run {
   [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
   /// The same, with its progress as the part of this one's from `from` to `to`. This must outlive
   /// it.
-  [[nodiscard]] Run part(double from, double to) const {
-    Run run = *this;
-    run.progress = [this, from, to](double share) { report(from + share * (to - from)); };
-    return run;
+  [[nodiscard]] Context part(double from, double to) const {
+    Context context = *this;
+    context.progress = [this, from, to](double share) { report(from + share * (to - from)); };
+    return context;
   }
 
   /// Throws Cancelled if the work is to stop.
@@ -48,4 +51,4 @@ struct Run {
   }
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline pipeline

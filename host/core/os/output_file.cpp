@@ -1,4 +1,4 @@
-#include "io/output_file.h"
+#include "core/os/output_file.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -16,7 +16,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 namespace fs = std::filesystem;
@@ -212,4 +212,4 @@ bool OutputSet::abandon_all(int signal) {
   return true;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

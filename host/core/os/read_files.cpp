@@ -1,4 +1,4 @@
-#include "jobs/read_files.h"
+#include "core/os/read_files.h"
 
 #include <sys/stat.h>
 
@@ -6,7 +6,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 std::pair<int64_t, int64_t> change_time(const struct stat& facts) {
@@ -33,4 +33,4 @@ bool ReadFiles::any_newer_than(const std::string& path) const {
   return stat(path.c_str(), &facts) != 0 || newest_ > change_time(facts);
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,4 +1,4 @@
-#include "io/input_file.h"
+#include "core/os/input_file.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -9,11 +9,10 @@
 #include <cerrno>
 #include <cstring>
 
-#include "core/descriptor.h"
 #include "core/text.h"
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 /// A descriptor's name is not opened again: that fails for a socket, and waits on a pipe whose
@@ -22,7 +21,7 @@ std::FILE* open_for_reading(const std::string& path) {
   const std::string prefix = "/dev/fd/";
   const Descriptor file = path.starts_with(prefix)
                               ? Descriptor::copy_of(std::atoi(path.c_str() + prefix.size()))
-                              : Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+                              : Descriptor::opened(path, Descriptor::Access::read);
   return file ? fdopen(fcntl(file.number(), F_DUPFD_CLOEXEC, Descriptor::kLowest), "rb") : nullptr;
 }
 
@@ -66,8 +65,12 @@ std::optional<std::string> InputFile::read_line() {
 
 std::string InputFile::bytes_at(int64_t offset, size_t count) const {
   std::string bytes(std::min<uint64_t>(count, std::max<int64_t>(size() - offset, 0)), '\0');
-  bytes.resize(std::max<ssize_t>(pread(descriptor(), bytes.data(), bytes.size(), offset), 0));
+  bytes.resize(read_at(descriptor(), bytes.data(), bytes.size(), offset));
   return bytes;
+}
+
+void InputFile::rewind_descriptor() const {
+  lseek(descriptor(), 0, SEEK_SET);
 }
 
 bool InputFile::is_seekable() const {
@@ -125,4 +128,4 @@ void InputFile::require_size(Size size) const {
        std::to_string(kMaxSide) + " pixels");
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

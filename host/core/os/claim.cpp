@@ -1,4 +1,4 @@
-#include "jobs/resume/claim.h"
+#include "core/os/claim.h"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -10,7 +10,7 @@
 
 #include "morphogen/error.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 namespace {
 
 constexpr const char* kClaimExtension = ".claim";
@@ -64,4 +64,4 @@ Claim::Claim(const std::string& folder, std::vector<uint64_t> names) {
   }
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,4 +1,4 @@
-#include "core/host_memory.h"
+#include "core/os/host_memory.h"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -10,7 +10,7 @@
 #include "core/stage_times.h"
 #include "core/threads.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 HostMemory::HostMemory(int64_t capacity) : capacity_(static_cast<size_t>(capacity)) {
   void* block =
@@ -55,4 +55,4 @@ double host_copy_bandwidth() {
   return best;
 }
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "core/descriptor.h"
-#include "io/input_file.h"
+#include "core/os/descriptor.h"
+#include "core/os/input_file.h"
 
-namespace morphogen {
+namespace morphogen::inline core {
 
 using CommandLine = std::vector<std::string>;
 
@@ -59,4 +59,4 @@ class Child {
   Descriptor status_;  ///< Where a shell writes the exit status, if one has to.
 };
 
-}  // namespace morphogen
+}  // namespace morphogen::inline core

@@ -1,0 +1,110 @@
+// The flags of colour growth and painting.
+#include "api/flags/flags.h"
+#include "effects/paint/brushwork.h"
+#include "effects/paint/painter.h"
+
+namespace morphogen::inline api {
+namespace {
+
+Condition strokes_over(double pixels) {
+  return {"to strokes of over " + text_of(pixels) + " pixels", [pixels](const Situation& s) {
+            return !s.job.layout || stroke_of(s.settings.growth, *s.job.layout) > pixels;
+          }};
+}
+
+}  // namespace
+
+Parameters paint_parameters() {
+  return {
+      declare_field_or("edges", "mix", AT(growth.mix),
+                       "How much of the picture each new pixel takes")
+          .chief()
+          .within(0, 1),
+      declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
+          .usually(6, 200)
+          .chief()
+          .by_default("follows the size"),
+      declare_choice("finish", AT(growth.finish),
+                     "Enlarged strokes are drawn with a brush, or left soft",
+                     {{"brush", StrokeFinish::brush}, {"soft", StrokeFinish::soft}})
+          .only(strokes_over(kCellsInStroke)),
+      declare("canvas", AT(growth.canvas), "How much canvas shows where a brush's paint is thin")
+          .chief()
+          .within(0, 1)
+          .shown_as("SHARE")
+          .only(strokes_over(Brushwork::kUnbrushedCell * kCellsInStroke))
+          .only({"with --finish brush", [](const Situation& s) {
+                   return s.settings.growth.finish == StrokeFinish::brush;
+                 }})};
+}
+
+Parameters growth_parameters(bool painting) {
+  const GrowthDefaults defaults = painting ? kPaintDefaults : kGrowDefaults;
+  return {
+      declare_form("start", ValueType::text, "X,Y[,COLOUR]",
+                   "A living pixel, counted from the top left; may be repeated",
+                   [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
+          .by_default("none")
+          .repeated(),
+      declare("starts", AT(growth.starts), "Living pixels at random places")
+          .usually(1, 2000)
+          .chief()
+          .within(0, 10'000'000)
+          .by_default(painting ? "placed by the picture" : "1, without --start"),
+      declare_choice("inherit", AT(growth.inherit),
+                     "average, or random for one living neighbour's colour",
+                     {{"average", Inheritance::average}, {"random", Inheritance::random}})
+          .chief()
+          .shown_as("MODE"),
+      declare("mutation", AT(growth.mutation), "The most that a channel changes at a birth")
+          .usually(0, 0.08)
+          .chief()
+          .within(0, 1)
+          .defaulting_to(defaults.mutation),
+      declare_form("palette", ValueType::text, "COLOURS|PICTURE",
+                   "Keep to these colours and their blends, or to a picture's",
+                   [](Settings& s, Text text) { s.growth.palette = parse_palette(text, *s.maps); })
+          .chief()
+          .by_default("any colour"),
+      declare("crowding", AT(growth.crowding),
+              "Mutation grows as the living neighbours to this power")
+          .within(-4, 4)
+          .shown_as("K")
+          .only({"with a --mutation above 0",
+                 [](const Situation& s) {
+                   return !s.settings.growth.mutation || s.settings.growth.mutation->greatest() > 0;
+                 }}),
+      declare("speed", AT(growth.speed),
+              "A pixel's relative chance of being taken; 0 is taken last")
+          .usually(0, 4)
+          .within(0, 1e9)
+          .by_default(painting ? "along the picture's forms" : "1"),
+      declare("impasto", AT(growth.impasto),
+              "The relative height of the paint's relief, where 0 is flat")
+          .usually(0, 4)
+          .chief()
+          .within(0, 100)
+          .shown_as("H")
+          .defaulting_to(defaults.impasto),
+      in_degrees(declare("light", AT(growth.light), "Where the light on it comes from").chief())
+          .shown_as("DEG")
+          .only({"with an --impasto above 0",
+                 [defaults](const Situation& s) {
+                   return s.settings.growth.impasto.value_or(defaults.impasto) > 0;
+                 }}),
+      declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
+      declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")
+          .within(0, 1)
+          .shown_as("SHARE"),
+      paper_parameter("Shows through transparency, and where nothing has grown", [](Settings& s,
+                                                                                    Text text) {
+        const std::optional<Colour> paper = parse_paper(text);
+        s.growth.paper = paper.value_or(kWhiteColour);
+        s.growth.no_paper = !paper;
+      }).only({"where something is left bare", [painting](const Situation& s) {
+                 const Settings& o = s.settings;
+                 return painting || o.growth.no_paper || o.growth.grown < 1 || o.job.animate;
+               }})};
+}
+
+}  // namespace morphogen::inline api

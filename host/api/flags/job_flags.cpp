@@ -1,0 +1,205 @@
+// The flags that all commands share.
+#include "api/cluster.h"
+#include "api/flags/flags.h"
+#include "api/presets.h"
+#include "api/table.h"
+#include "io/video/video.h"
+#include "jobs/names.h"
+
+namespace morphogen::inline api {
+namespace {
+
+/// Straight lines start as they are, and so does a pattern from a picture.
+bool uses_noise(const Situation& s) {
+  const HalftoneOptions& marks = s.settings.halftone;
+  const PatternOptions& pattern = s.settings.pattern;
+  return !(marks.rule->has_waves() && marks.angle && !marks.angle->varies() &&
+           !s.job.is_sequence) &&
+         !(pattern.start && pattern.lattice != LatticeKind::random);
+}
+
+/// A folder's pictures may be JPEG.
+bool is_lossy(const Situation& s) {
+  const std::string kind = extension_of(s.job.output);
+  return kind.starts_with(".jp") || (s.job.has_many && kind.empty() && s.job.output != "-") ||
+         (names_video(s.job.output) && !kind.empty() && kind != ".y4m" && kind != ".gif" &&
+          s.settings.job.encoder != VideoEncoder::lossless);
+}
+
+Condition sequences() {
+  return {"to the frames of a sequence", [](const Situation& s) { return s.job.is_sequence; }};
+}
+
+Condition videos() {
+  return {"when a video is written",
+          [](const Situation& s) { return s.job.has_many && names_video(s.job.output); }};
+}
+
+Condition cuda_allowed() {
+  return {"with --backend auto or cuda", [](const Situation& s) {
+            const BackendKind kind = s.settings.hardware.backend.kind;
+            return kind == BackendKind::automatic || kind == BackendKind::cuda;
+          }};
+}
+
+}  // namespace
+
+Parameters picture_parameters(const std::string& command, bool reads_picture) {
+  Parameter preset = declare_form("preset", ValueType::choice, "NAME",
+                                  "A built-in look; other flags override it", nullptr);
+  preset.choices = preset_names(command);
+  return {
+      declare_form("size", ValueType::size, "SIZE",
+                   reads_picture ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in"
+                                 : "WxH in pixels, or physical: 60x40cm, 24x36in",
+                   [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
+          .chief()
+          .by_default(reads_picture ? "the input's" : "none; it is needed"),
+      declare("dpi", AT(picture.layout.dpi), "Dots per inch, for the file and for physical lengths")
+          .usually(72, 1200)
+          .within(kLeastDpi, kGreatestDpi)
+          .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
+      declare_form("region", ValueType::text, "X,Y,W,H|all", "Render only this part of the output",
+                   [](Settings& s, Text text) { s.picture.layout.region = parse_region(text); })
+          .in("pixels")
+          .by_default("all"),
+      declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels")
+          .usually(0, 99)
+          .chief()
+          .only({"where there is noise", uses_noise}),
+      std::move(preset).by_default("none"),
+      declare_choice("depth", AT(picture.depth), "1 (two-level), 8 or 16 bits a channel",
+                     {{"1", 1}, {"8", 8}, {"16", 16}})
+          .shown_as("BITS")
+          .only({"to pixels, and not to outlines", [](const Situation& s) {
+                   const std::string kind = extension_of(s.job.output);
+                   return !s.job.draws_marks || (kind != ".svg" && kind != ".pdf");
+                 }})};
+}
+
+Parameters input_parameters() {
+  return {
+      declare("keep-alpha", AT(job.keep_alpha),
+              "Keep the input's transparency, and do not lay it over the paper"),
+      declare("ignore-profile", AT(job.decoding.ignore_profile),
+              "Take the input's numbers as sRGB, whatever its ICC profile"),
+      declare("coherence", AT(job.coherence), "How firmly a frame holds on to the one before")
+          .within(0, 1)
+          .only(sequences()),
+      declare("keyframe", AT(job.keyframe),
+              "Frames in each segment, by which work is shared and resumed; 0 for one segment")
+          .usually(0, 1000)
+          .within(0, 1e9)
+          .only(sequences()),
+      declare("sequence", AT(job.sequence), "Take a folder as frames, not as unrelated pictures")
+          .of_the_run()
+          .only({"to many pictures", [](const Situation& s) { return s.job.is_sequence; }})};
+}
+
+Parameters output_parameters() {
+  return {
+      declare("quality", AT(job.quality), "Higher keeps more, in a larger file")
+          .within(1, 100)
+          .only({"to JPEG and compressed video", is_lossy}),
+      declare_choice("encoder", AT(job.encoder), "auto is VP9 in WebM, and otherwise H.264",
+                     {{"auto", VideoEncoder::usual},
+                      {"h264", VideoEncoder::h264},
+                      {"hevc", VideoEncoder::hevc},
+                      {"h265", VideoEncoder::hevc},
+                      {"vp9", VideoEncoder::vp9},
+                      {"prores", VideoEncoder::prores},
+                      {"lossless", VideoEncoder::lossless}})
+          .of_the_run()
+          .only(videos()),
+      declare_form("config", ValueType::file, "FILE",
+                   "A recipe: TOML, or a PNG, TIFF or PDF that morphogen wrote",
+                   [](Settings& s, Text path) { s.job.reads.add(path); })
+          .by_default("none")
+          .of_the_run(),
+      declare("save-config", AT(job.save_config), "Write the recipe as TOML")
+          .by_default("none")
+          .of_the_run(),
+      declare("animate", AT(job.animate), "Write this many frames of the convergence or growth")
+          .within(1, 1e6)
+          .by_default("off")
+          .of_the_run(),
+      declare_form("frames", ValueType::text, "A:B",
+                   "Only the frames with these numbers, both included",
+                   [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
+          .by_default("all")
+          .of_the_run(),
+      declare_form("fps", ValueType::text, "RATE", "Frames a second; setting it drops the sound",
+                   [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
+          .by_default("the input's, else 25")
+          .of_the_run()
+          .only(videos()),
+      declare("resume", AT(job.resume), "Pass over the frames that an earlier run finished")
+          .of_the_run()
+          .only({"to many pictures or frames", [](const Situation& s) { return s.job.has_many; }}),
+      declare_form("shard", ValueType::text, "I/N|auto",
+                   "Do share I, from 0, of N; auto asks MPI or Slurm",
+                   [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
+          .by_default("all the work")
+          .of_the_run()};
+}
+
+std::vector<Parameter> hardware_parameters() {
+  return {
+      declare_choice("backend", AT(hardware.backend.kind), "auto, cuda, cpu or reference",
+                     {{"auto", BackendKind::automatic},
+                      {"cuda", BackendKind::cuda},
+                      {"cpu", BackendKind::cpu},
+                      {"reference", BackendKind::reference}})
+          .of_the_run(),
+      declare("device", AT(hardware.backend.device),
+              "The CUDA device, as 'morphogen devices' numbers them")
+          .within(0, 1023)
+          .by_default("the first usable")
+          .of_the_run()
+          .only(cuda_allowed()),
+      declare_choice("convolution", AT(hardware.backend.convolution), "auto, direct or fft",
+                     {{"auto", Convolution::automatic},
+                      {"direct", Convolution::direct},
+                      {"fft", Convolution::fft}})
+          .of_the_run()
+          .only(cuda_allowed()),
+      declare("threads", AT(hardware.threads), "Threads to use")
+          .within(1, 1024)
+          .by_default("one for each core")
+          .of_the_run(),
+      declare_form(
+          "instruction-set", ValueType::text, "NAME", "The CPU's vector instructions, such as avx2",
+          [](Settings& s, Text name) { s.hardware.backend.instruction_set = lower_case(name); })
+          .by_default("the best")
+          .of_the_run()
+          .only({"without --backend reference", [](const Situation& s) {
+                   return s.settings.hardware.backend.kind != BackendKind::reference;
+                 }})};
+}
+
+std::vector<Parameter> budget_parameters() {
+  return {declare("tile", AT(hardware.tile), "The side of a tile")
+              .in("cells")
+              .within(1, kMaxSide)
+              .by_default("the back end's choice")
+              .of_the_run(),
+          declare_form("memory", ValueType::text, "BYTES",
+                       "The most memory to use, such as 512M; ffmpeg's own is extra",
+                       [](Settings& s, Text text) {
+                         s.hardware.memory = parse_bytes(text);
+                         s.job.budget_given = true;
+                       })
+              .by_default(std::to_string(kDefaultMemory >> 30) + "G, or more for large frames")
+              .of_the_run(),
+          declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
+              .shown_as("FOLDER")
+              .by_default("$TMPDIR, else /var/tmp")
+              .of_the_run(),
+          quiet_parameter()};
+}
+
+Parameter quiet_parameter() {
+  return declare("quiet", AT(quiet), "Say nothing but errors").of_the_run();
+}
+
+}  // namespace morphogen::inline api

@@ -1,0 +1,280 @@
+// The flags of halftones and patterns.
+#include "api/flags/flags.h"
+
+namespace morphogen::inline api {
+namespace {
+
+constexpr const char* kInksAlone =
+    "--inks: they take the place of --color and --ink; leave those out";
+constexpr const char* kOnlyGrey =
+    "--ink and --paper: they colour only a grey result; use --color gray";
+
+bool are_inks_alone(const Settings& s) {
+  const Inks& inks = s.inking.inks;
+  return inks.spots.empty() || (s.halftone.color == ColourMode::gray && inks.ink == kBlackColour);
+}
+
+bool can_be_coloured(const Settings& s) {
+  const Inks& inks = s.inking.inks;
+  return s.halftone.color == ColourMode::gray || inks == Inks{} || !inks.spots.empty() ||
+         (s.halftone.color == ColourMode::cmyk && inks == Inks{kBlackColour, {}});
+}
+
+bool has_plates(const Settings& s) {
+  return s.halftone.color == ColourMode::cmyk || !s.inking.inks.spots.empty();
+}
+
+Condition grey_result() {
+  return {"to a grey result", [](const Situation& s) {
+            return s.settings.halftone.color == ColourMode::gray && !has_plates(s.settings);
+          }};
+}
+
+Condition long_marks() {
+  return {"to lines, or with an --anisotropy under 1", [](const Situation& s) {
+            return s.settings.halftone.rule->has_waves() || s.settings.halftone.anisotropy < 1;
+          }};
+}
+
+Condition regular_lattice() {
+  return {"with --lattice square or hex",
+          [](const Situation& s) { return s.settings.pattern.lattice != LatticeKind::random; }};
+}
+
+Parameter rule_parameter() {
+  std::vector<std::pair<std::string, const RuleDescriptor*>> words;
+  std::string summary;
+  for (const RuleDescriptor* rule : halftone_rules()) {
+    words.emplace_back(rule->name, rule);
+    summary +=
+        (summary.empty() ? "" : "; ") + words.back().first + " for " + std::string(rule->summary);
+  }
+  return declare_choice("rule", AT(halftone.rule), summary, words)
+      .chief()
+      .by_default("feedback; lines with --crosshatch; classic with --weight");
+}
+
+/// A flag that some rule's descriptor lists applies only to the rules that list it.
+Parameters limited_to_their_rules(Parameters parameters) {
+  for (Parameter& parameter : parameters) {
+    const auto is_listed = [name = parameter.name](const RuleDescriptor* rule) {
+      return std::ranges::count(rule->flags, name) > 0;
+    };
+    std::string names;
+    for (const RuleDescriptor* rule : halftone_rules()) {
+      if (is_listed(rule)) names += (names.empty() ? "" : " or ") + std::string(rule->name);
+    }
+    if (names.empty()) continue;
+    parameter.conditions.insert(parameter.conditions.begin(),
+                                {"with --rule " + names, [is_listed](const Situation& s) {
+                                   return is_listed(s.settings.halftone.rule);
+                                 }});
+  }
+  return parameters;
+}
+
+}  // namespace
+
+Parameters halftone_parameters() {
+  return limited_to_their_rules(
+      {declare("radius", AT(halftone.radius),
+               "About the width of a mark, in pixels or with a unit: 0.8mm")
+           .usually(0.8, 24)
+           .chief()
+           .by_default("follows the size"),
+       declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
+           .within(0.1, 0.9),
+       declare("iterations", AT(halftone.iterations), "Steps of the rule")
+           .usually(1, 80)
+           .within(1, kMostSteps),
+       declare("anisotropy", AT(halftone.anisotropy),
+               "A mark's width over its length, where 1 is round")
+           .chief()
+           .within(0.1, 1)
+           .shown_as("S"),
+       in_degrees(declare_field_or("follow", "angle", AT(halftone.angle),
+                                   "Lay marks along the picture's edges, or at this angle")
+                      .chief())
+           .only(long_marks()),
+       declare("smooth", AT(halftone.smooth),
+               "How far the edges' direction is averaged; more is calmer")
+           .usually(0, 16)
+           .chief()
+           .in("radii")
+           .within(0, 32)
+           .by_default(text_of(feedback_rule()->smooth) + "; " + text_of(lines_rule()->smooth) +
+                       " for lines")
+           .only(long_marks())
+           .only({"with --angle follow",
+                  [](const Situation& s) { return !s.settings.halftone.angle; }}),
+       declare("angles", AT(halftone.angles), "How many directions a mark can take")
+           .usually(1, 32)
+           .within(1, 180)
+           .only(long_marks())
+           .only({"where the angle varies",
+                  [](const Situation& s) {
+                    return !s.settings.halftone.angle || s.settings.halftone.angle->varies();
+                  }}),
+       declare_choice("color", AT(halftone.color), "gray, or rgb or cmyk to halftone each channel",
+                      {{"gray", ColourMode::gray},
+                       {"grey", ColourMode::gray},
+                       {"rgb", ColourMode::rgb},
+                       {"cmyk", ColourMode::cmyk}})
+           .chief()
+           .shown_as("MODE")
+           .only({"without --inks",
+                  [](const Situation& s) { return s.settings.inking.inks.spots.empty(); }}),
+       declare_form("profile", ValueType::file, "FILE", "The press's ICC profile, for cmyk",
+                    [](Settings& s, Text path) {
+                      s.job.decoding.press = read_press_profile(path);
+                      s.job.reads.add(path);
+                    })
+           .by_default("a plain separation")
+           .needs("--profile: it is a press's profile; give --color cmyk too",
+                  [](const Settings& s) { return s.halftone.color == ColourMode::cmyk; }),
+       declare("separations", AT(job.separations),
+               "Write a plate for each ink: NAME-c, -m, -y and -k, or NAME-1 and so on")
+           .of_the_run()
+           .implies({.flag = "color", .value = "cmyk", .is_recorded = true, .unless = "inks"})
+           .needs("--separations: plates are for inks; use --color cmyk, or --inks", has_plates),
+       declare("linear", AT(halftone.linear),
+               "Match coverage to linear light, not to the encoded grey"),
+       rule_parameter(),
+       declare("crosshatch", AT(halftone.crosshatch),
+               "Cross the shadows with a second set of lines")
+           .chief()
+           .implies({"rule", "lines"})
+           .needs("--crosshatch: only the lines rule has it; use --rule lines",
+                  [](const Settings& s) { return s.halftone.rule == lines_rule(); }),
+       declare("hatch-angle", AT(halftone.hatch_angle), "The angle between the two sets")
+           .in("degrees")
+           .within(20, 160)
+           .shown_as("DEG")
+           .only({"with --crosshatch",
+                  [](const Situation& s) { return s.settings.halftone.crosshatch; }}),
+       declare("detail", AT(halftone.detail), "How firmly marks hold to fine detail")
+           .chief()
+           .within(0, 4),
+       declare("weight", AT(halftone.weight), "The inhibitor's weight; more is darker")
+           .within(0, 4)
+           .by_default("from the picture")
+           .implies({"rule", "classic"})
+           .needs("--weight: only the classic rule has a weight; use --rule classic",
+                  [](const Settings& s) { return s.halftone.rule == classic_rule(); }),
+       declare("noise", AT(halftone.noise), "The deviation of the noise at each step").within(0, 1),
+       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
+       declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
+           .usually(1, 16)
+           .by_default("radius / 4, at least 1")});
+}
+
+Parameters pattern_parameters() {
+  return {
+      declare("inner", AT(pattern.inner), "Radii of the inner ellipse, in pixels or with a unit")
+          .chief(),
+      declare("outer", AT(pattern.outer), "Radii of the outer ellipse, likewise").chief(),
+      declare("ring", AT(pattern.ring), "Leave the inner ellipse out of the outer"),
+      declare("inner-bias", AT(pattern.inner_bias), "Added to the inner mean")
+          .usually(-0.3, 0.3)
+          .chief()
+          .within(-1, 1),
+      declare("outer-bias", AT(pattern.outer_bias), "Added to the outer mean")
+          .usually(-0.3, 0.3)
+          .within(-1, 1),
+      declare("scale", AT(pattern.scale), "A factor on all the radii")
+          .usually(0.25, 12)
+          .chief()
+          .within(0.01, 1000),
+      in_degrees(declare("rotate", AT(pattern.rotate), "Turns both ellipses").chief())
+          .only({"where an ellipse is not a circle",
+                 [](const Situation& s) {
+                   const PatternOptions& o = s.settings.pattern;
+                   return o.inner.x != o.inner.y || o.outer.x != o.outer.y;
+                 }}),
+      declare_form("start", ValueType::file, "PICTURE",
+                   "Start alive where this is lighter than mid-grey",
+                   [](Settings& s, Text path) { s.pattern.start = s.maps->read(path); })
+          .by_default("noise"),
+      declare("iterations", AT(pattern.iterations), "Steps of the rule")
+          .usually(1, 120)
+          .within(1, kMostSteps),
+      declare("wrap", AT(pattern.wrap), "Make a tile that repeats without a seam"),
+      declare_choice("lattice", AT(pattern.lattice), "Where the cells lie: square, hex or random",
+                     {{"square", LatticeKind::square},
+                      {"hex", LatticeKind::hex},
+                      {"random", LatticeKind::random}})
+          .chief(),
+      in_degrees(declare("lattice-angle", AT(pattern.lattice_angle), "Turns the lattice"))
+          .shown_as("DEG")
+          .only(regular_lattice()),
+      declare("mask-samples", AT(pattern.mask_samples), "A mask takes N x N samples in each cell")
+          .within(1, 64)
+          .only(regular_lattice()),
+      declare("cell", AT(pattern.cell), "Output pixels for each simulated cell")
+          .usually(1, 16)
+          .by_default("outer radius / 12, at least 1")};
+}
+
+Parameters ink_parameters() {
+  return {declare("ink", AT(inking.inks.ink), "The colour of black")
+              .chief()
+              .only(grey_result())
+              .needs(kInksAlone, are_inks_alone)
+              .needs(kOnlyGrey, can_be_coloured),
+          paper_parameter("The colour of white in a grey result, or under spot inks",
+                          [](Settings& s, Text text) { s.inking.inks.paper = parse_paper(text); })
+              .needs(kOnlyGrey, can_be_coloured),
+          declare("min-mark", AT(inking.min_mark),
+                  "No speck of ink or of paper is smaller than a disc this wide")
+              .usually(0, 24)
+              .by_default("any size"),
+          declare("centerlines", AT(inking.centerlines),
+                  "Write strokes along the middle of each mark, for a pen, to an SVG or a PDF"),
+          declare("pen", AT(inking.pen), "The width of those strokes")
+              .usually(0.5, 24)
+              .by_default("follows the marks")
+              .needs("--pen: it is the width of centre lines; give --centerlines too",
+                     [](const Settings& s) { return s.inking.centerlines; })};
+}
+
+Parameters press_parameters() {
+  Parameter limit =
+      declare("ink-limit", AT(halftone.ink_limit),
+              "The most ink in one place, for cmyk and spot inks")
+          .usually(100, 400)
+          .within(1, 800)
+          .shown_as("PERCENT")
+          .by_default("none")
+          .needs("--ink-limit: it is for several inks; give --color cmyk or --inks", has_plates);
+  limit.apply = [number = limit.apply](Settings& s, Text text) {
+    return number(s, text_of(parse_percentage(text)));
+  };
+  return {declare_form("inks", ValueType::text, "[NAME=]COLOUR,...",
+                       "Separate the picture into one to eight spot inks, in the order of printing",
+                       [](Settings& s, Text text) {
+                         s.inking.inks.spots = parse_inks(text);
+                         s.job.spot_inks = static_cast<int>(s.inking.inks.spots.size());
+                       })
+              .chief()
+              .by_default("none")
+              .needs(kInksAlone, are_inks_alone),
+          declare_form(
+              "dot-gain", ValueType::text, "PERCENT[,...]",
+              "Compensate for ink that spreads by this much at mid-grey; one for all inks, or each",
+              [](Settings& s, Text text) { s.halftone.curves = parse_dot_gains(text); })
+              .by_default("0")
+              .excludes("curve"),
+          declare_form(
+              "curve", ValueType::file, "FILE",
+              "The same from a CSV of coverage sent and measured; may be repeated for each ink",
+              [](Settings& s, Text path) {
+                for (const NamedCurve& curve : s.maps->read_curves(path))
+                  s.measured_curves.push_back(curve);
+              })
+              .by_default("none")
+              .repeated()
+              .excludes("dot-gain"),
+          limit};
+}
+
+}  // namespace morphogen::inline api

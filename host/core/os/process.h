@@ -1,0 +1,26 @@
+// What the program, unlike the library, asks of the system.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+
+namespace morphogen::inline core {
+
+std::string processor_name();
+std::string system_name();
+
+/// Sees to closed standard streams, and makes a signal that ends the process leave no files.
+void prepare_process();
+/// From now on such a signal only ends `wait_for_interruption`; a second one ends the process.
+void catch_interruptions();
+void wait_for_interruption();
+
+/// Otherwise each thread keeps what it has freed, for itself.
+void return_freed_memory();
+/// With bytes that nobody can guess. Returns false if the system has none.
+bool fill_at_random(std::span<uint8_t> bytes);
+/// Without a desktop it does nothing, since xdg-open would start a browser in the terminal.
+void open_browser(std::string address);
+
+}  // namespace morphogen::inline core
