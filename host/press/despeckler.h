@@ -31,7 +31,7 @@ class Despeckler final : public PlaneSink {
  private:
   static constexpr int kRowsAtOnce = 32;
 
-  class RenderTask;
+  class Pass;
   struct Chain;
 
   PlaneSink& sink_;
