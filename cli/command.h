@@ -23,8 +23,14 @@ struct Command {
 };
 
 inline constexpr const char* kFieldHelp =
-    "A FIELD is a number (0.5), a ramp (x:0:1.5, y:0:1), or a picture stretched over the output,\n"
-    "whose black and white stand for two values (map.png:0.5:3.5).";
+    "A FIELD is a number, or goes from a value A to a value B:\n"
+    "  x:A:B, y:A:B      from left to right, or from top to bottom\n"
+    "  radial:A:B[:X,Y]  from the middle, or from X,Y, to the furthest corner\n"
+    "  tone:A:B          from where the input is black to where it is white\n"
+    "  detail:A:B        from where the input is plain to where it is busiest\n"
+    "  map.png:A:B       from a picture's black to its white; a video or m/%04d.png has one a "
+    "frame\n"
+    "  t:A:B             from the first frame to the last; t:0=A,48=B gives values at frames";
 
 std::vector<Command> all_commands();
 

@@ -28,8 +28,8 @@ void write_man_page(std::ostream& page) {
          ".SH DESCRIPTION\nThe same command gives the same pixels on every machine, on the CPU or "
          "on CUDA.\n"
          "An input is recognised by its content, and the output's extension picks its format.\n"
-         "An output appears whole or not at all.\n.PP\n"
-      << roff(kFieldHelp) << "\n.SH COMMANDS\n";
+         "An output appears whole or not at all.\n.PP\n.EX\n"
+      << roff(kFieldHelp) << "\n.EE\n.SH COMMANDS\n";
   for (const Command& command : all_commands()) {
     page << ".SS " << command.name << "\n"
          << roff(command.summary) << ".\n.PP\n.EX\n"

@@ -92,8 +92,10 @@ Json plan_of(const Look& look, const SharedSource& source, const std::string& fo
     const double scale = side.exact / (side.source_end - side.source_begin);
     return std::pair(-side.source_begin * scale - shown.begin, pixels * scale);
   };
-  const auto [x, width] = placed(layout.across, columns, source->format().size.width);
-  const auto [y, height] = placed(layout.down, rows, source->format().size.height);
+  const auto [x, width] = placed(layout.across, columns.shifted(-layout.picture.columns.begin),
+                                 source->format().size.width);
+  const auto [y, height] =
+      placed(layout.down, rows.shifted(-layout.picture.rows.begin), source->format().size.height);
   plan["source_area"] = {x, y, width, height};
   return plan;
 }

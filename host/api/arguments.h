@@ -1,14 +1,18 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "image/raster.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline api {
+
+using NamedPictures = std::map<std::string, std::shared_ptr<const Raster>>;
 
 /// What the user gave a command, still as text.
 class Arguments {
@@ -16,6 +20,8 @@ class Arguments {
   std::vector<std::string> inputs;
   std::string output;
   std::map<std::string, std::vector<std::string>> values;
+  /// Pictures in memory that values may name, as they would a file.
+  NamedPictures pictures;
   /// If not, a value that names a picture or a table is refused.
   bool may_name_files = true;
   /// For each flag that the user did not give, the recipe or preset that did.

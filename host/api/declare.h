@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "api/field_values.h"
 #include "api/parameter.h"
 #include "api/settings.h"
 #include "api/values.h"
@@ -148,11 +149,23 @@ Parameter declare_choice(std::string name, Member<T> member, std::string summary
   return parameter;
 }
 
+/// A FIELD with more forms than the usual.
+inline Parameter declare_field(std::string name, Member<std::optional<Field>> member,
+                               std::string summary,
+                               Field (*parse)(const std::string&, MapReader&)) {
+  Parameter parameter = declare(std::move(name), member, std::move(summary));
+  parameter.apply = [member, parse](Settings& settings, const std::string& text) {
+    return bounds_of(member(settings).emplace(parse(text, *settings.maps)));
+  };
+  return parameter;
+}
+
 /// A FIELD that the picture decides unless it is given. `word` asks for that by name.
 inline Parameter declare_field_or(const std::string& word, std::string name,
-                                  Member<std::optional<Field>> member, std::string summary) {
+                                  Member<std::optional<Field>> member, std::string summary,
+                                  Field (*parse)(const std::string&, MapReader&) = parse_field) {
   Parameter parameter =
-      declare(std::move(name), member, std::move(summary)).shown_as(word + "|FIELD");
+      declare_field(std::move(name), member, std::move(summary), parse).shown_as(word + "|FIELD");
   parameter.default_text = word;
   parameter.choices = {word};
   parameter.apply = [word, field = parameter.apply](Settings& settings, const std::string& text) {

@@ -37,7 +37,7 @@ std::string describe_commands() {
       parameters.push_back(described(parameter));
     nlohmann::json presets = nlohmann::json::array();
     for (const std::string& name : preset_names(command.name))
-      presets.push_back({{"name", name}, {"summary", preset_summary(name)}});
+      presets.push_back({{"name", name}, {"summary", preset_summary(command.name, name)}});
     commands.push_back({{"name", command.name},
                         {"summary", command.summary},
                         {"reads_picture", command.reads_picture},

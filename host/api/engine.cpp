@@ -21,7 +21,14 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
 void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   Settings settings = read_settings(command.parameters, arguments);
   settings.job.recipe = recipe_of(command, arguments);
-  settings.job.decoding.cmyk = settings.halftone.color == ColourMode::cmyk;
+  settings.job.writes_cmyk = settings.job.decoding.cmyk =
+      settings.halftone.color == ColourMode::cmyk;
+  if (settings.job.writes_cmyk) {
+    settings.directing.separate = [decoding =
+                                       settings.job.decoding](std::unique_ptr<RowSource> rows) {
+      return as_shown({std::move(rows)}, decoding);
+    };
+  }
   // Without a paper, what a painting's input leaves transparent stays so.
   if (settings.growth.no_paper) settings.job.keep_alpha = true;
   if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
@@ -29,6 +36,7 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
     settings.job.decoding.backdrop = settings.inking.inks.paper.value_or(kWhiteColour);
   // The old effect's buffers go before the back end that holds them may.
   effect_ = command.make_effect(settings);
+  if (effect_->traits().separates_cmyk) settings.job.decoding.cmyk = false;
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
@@ -37,11 +45,19 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
 }
 
 void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) const {
+  const PaintOptions& paint = settings_.growth;
+  if (shape.is_sequence && settings_.job.coherence > 0 &&
+      (paint.wrap || paint.finish == StrokeFinish::soft))
+    notice(std::string(paint.wrap ? "--wrap" : "--finish soft") +
+           ": its strokes stay where they are, and do not move with the scene");
   for (const Parameter& parameter : command_->parameters) {
     // A recipe or a preset may well hold more than this job uses.
     if (!is_set(parameter, arguments_) || arguments_.origins.contains(parameter.name)) continue;
     if (const Condition* condition = parameter.unmet({settings_, shape}))
       notice("--" + parameter.name + ": it does nothing here; it applies only " + condition->words);
+    if (parameter.type == ValueType::field && !shape.is_sequence && !settings_.job.animate &&
+        lower_case(arguments_.values.at(parameter.name).back()).starts_with("t:"))
+      notice("--" + parameter.name + ": a still has no time, so it takes the first frame's value");
   }
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 template <class AnyImage>
 Raster render_in_memory(Engine& engine, const AnyImage& input, const ProgressCallback& progress) {
-  if (engine.settings().job.decoding.cmyk)
+  if (engine.settings().job.writes_cmyk)
     throw UsageError("--color: an Image cannot hold CMYK; use render_file");
   if (input.pixels.empty()) return engine.render_raster({}, progress);
   Raster picture{{{input.width, input.height}, input.channels, 8 * sizeof(input.pixels[0])}};

@@ -9,12 +9,10 @@
 #include "io/curve_file.h"
 #include "io/digest.h"
 #include "io/pictures.h"
+#include "jobs/matte.h"
 
 namespace morphogen::inline api {
 namespace {
-
-/// A picture is averaged down to this many pixels.
-constexpr int64_t kMostMapPixels = int64_t{4096} * 4096;
 
 /// Release 0.1.0 stored a name that was not UTF-8 as if it had been Latin-1. This undoes that, if
 /// only the undone name is that of a file.
@@ -36,17 +34,32 @@ void MapReader::require_allowed() const {
   if (!allowed_) throw UsageError("this would name a file, which only the command line may do");
 }
 
-std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
+std::unique_ptr<RowSource> MapReader::open(const std::string& path) {
+  if (pictures_.contains(path)) return std::make_unique<RasterSource>(*pictures_.at(path));
   require_allowed();
-  paths_.push_back(existing_name(path));
-  const auto source = open_picture(paths_.back(), {scratch_});
+  return open_picture(paths_.emplace_back(existing_name(path)), {scratch_});
+}
+
+std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::string& path) {
+  if (pictures_.contains(path)) return {};
+  require_allowed();
+  const std::optional<Matte> matte = Matte::named(path, scratch_);
+  if (!matte) return {};
+  for (const std::string& file : matte->files())
+    digest_ = digest_of_file(paths_.emplace_back(file), digest_);
+  held_bytes_ += matte->footprint();
+  return [matte] { return matte->open(); };
+}
+
+std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t most) {
+  const auto source = open(path);
   const PictureFormat& format = source->format();
-  held_bytes_ += int64_t{sizeof(int16_t)} * tone_map_size(format.size, kMostMapPixels).area();
+  held_bytes_ += int64_t{sizeof(int16_t)} * tone_map_size(format.size, most).area();
   // Beside the decoder, a row each of samples, tones and sums.
   const int64_t rows = static_cast<int64_t>(format.row_bytes()) + int64_t{10} * format.size.width;
   least_memory_ = std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + rows);
-  const auto map = std::make_shared<ToneMap>(
-      least_memory_ <= budget_ ? read_tone_map(*source, kMostMapPixels) : ToneMap{{1, 1}, {0}});
+  const auto map = std::make_shared<ToneMap>(least_memory_ <= budget_ ? read_tone_map(*source, most)
+                                                                      : ToneMap{{1, 1}, {0}});
   map->original = fit_layout({}, &format).size;
   digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
                       digest_of_text(text_of(map->original), digest_));
@@ -62,9 +75,7 @@ std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {
 }
 
 std::vector<Colour> MapReader::read_colours(const std::string& path, int count) {
-  require_allowed();
-  paths_.push_back(existing_name(path));
-  const auto source = open_picture(paths_.back(), {scratch_});
+  const auto source = open(path);
   least_memory_ =
       std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + kChiefColoursBytes +
                                   static_cast<int64_t>(source->format().row_bytes()));

@@ -5,12 +5,15 @@
 #include <string>
 #include <vector>
 
+#include "api/arguments.h"
 #include "filters/field.h"
 #include "image/picture.h"
 #include "pipeline/context.h"
 #include "press/named_curves.h"
 
 namespace morphogen::inline api {
+
+inline constexpr int64_t kMostMapPixels = int64_t{4096} * 4096;
 
 /// Reads the pictures of FIELDs, --start and --palette, and the tables of --curve, within a memory
 /// budget.
@@ -27,8 +30,13 @@ class MapReader {
   void forbid() { allowed_ = false; }
   [[nodiscard]] bool is_allowed() const { return allowed_; }
 
-  /// As grey, averaged down if it is very large.
-  std::shared_ptr<const ToneMap> read(const std::string& path);
+  /// Pictures in memory, which these names then stand for.
+  void know(NamedPictures pictures) { pictures_ = std::move(pictures); }
+
+  /// As grey, averaged down to `most` pixels.
+  std::shared_ptr<const ToneMap> read(const std::string& path, int64_t most = kMostMapPixels);
+  /// Empty unless the name is that of a video, or a pattern of numbered pictures.
+  std::function<std::unique_ptr<MapFrames>()> frames_named(const std::string& path);
 
   /// At most `count`, and none if it does not fit.
   std::vector<Colour> read_colours(const std::string& path, int count);
@@ -46,6 +54,9 @@ class MapReader {
  private:
   void require_allowed() const;
 
+  [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& path);
+
+  NamedPictures pictures_;
   bool allowed_ = true;
   int64_t budget_;
   int64_t resting_;

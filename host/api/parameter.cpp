@@ -131,6 +131,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   const Hardware& hardware = settings.hardware;
   MapReader& maps = settings.maps.emplace(
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
+  maps.know(arguments.pictures);
   if (!arguments.may_name_files) maps.forbid();
   apply_all(parameters, Parameter::Role::look, arguments, settings);
   for (const Parameter& parameter : parameters) {

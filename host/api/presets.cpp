@@ -1,5 +1,6 @@
 #include "api/presets.h"
 
+#include <algorithm>
 #include <array>
 
 #include "api/values.h"
@@ -37,6 +38,13 @@ constexpr std::array kPresets{
     Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
            "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
            "'#fbfaf5'"},
+    Preset{"halftone", "portrait",
+           "An engraving: fine where there is detail, broad and calm elsewhere",
+           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3:0.9'\nsmooth = 'detail:6:3'\ndetail "
+           "= 'detail:0.5:1.5'"},
+    Preset{"halftone", "cameo", "The same, ending on bare paper",
+           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3:0.9'\nsmooth = 'detail:6:3'\ndetail "
+           "= 'detail:0.5:1.5'\nmask = 'radial:4:-2'"},
     Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
            "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
     Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
@@ -60,13 +68,25 @@ constexpr std::array kPresets{
     Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
     Preset{"paint", "gouache", "Flat dabs, with no outlines",
            "impasto = 0\nmix = 0.06\ninherit = 'random'\nmutation = 0.003"},
+    Preset{"paint", "portrait",
+           "True colours, with small strokes for the features and broad ones behind",
+           "brush = 'bristle'\nscale = 'detail:1.6:0.7'\nvariety = "
+           "'detail:0.06:0.035'\nhue-variety = 0.004\nmutation = 0.002"},
+    Preset{"paint", "knife", "Broad, flat slabs of paint, laid on with a palette knife",
+           "brush = 'knife'\nscale = 'detail:2.2:1.3'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
+           "0.004"},
+    Preset{"paint", "impressionist", "Short dabs of broken colour, in a high key",
+           "brush = 'flat'\nscale = 0.8\nvariety = 0.13\nhue-variety = 0.07\nsaturation = "
+           "1.2\ngamma = 1.15"},
 };
 
 }  // namespace
 
 Recipe preset_recipe(const std::string& command, const std::string& name) {
+  // Another command's is found too, so that the error can name that command.
+  const bool is_own = std::ranges::count(preset_names(command), lower_case(name)) > 0;
   for (const Preset& preset : kPresets) {
-    if (preset.name == lower_case(name)) {
+    if (preset.name == lower_case(name) && (!is_own || preset.command == command)) {
       Recipe recipe = parse_recipe(preset.recipe, "--preset");
       recipe.format = kRecipeFormat;
       recipe.command = preset.command;
@@ -87,9 +107,9 @@ std::vector<std::string> preset_names(const std::string& command) {
   return names;
 }
 
-std::string preset_summary(const std::string& name) {
+std::string preset_summary(const std::string& command, const std::string& name) {
   for (const Preset& preset : kPresets) {
-    if (preset.name == name) return std::string(preset.summary);
+    if (preset.command == command && preset.name == name) return std::string(preset.summary);
   }
   return "";
 }
@@ -99,7 +119,7 @@ std::string describe_presets(const std::string& command) {
   for (const Preset& preset : kPresets) {
     if (preset.command != command) continue;
     std::string name(preset.name);
-    name.resize(14, ' ');
+    name.resize(15, ' ');
     text += "  " + name + std::string(preset.summary) + "\n";
   }
   return text;

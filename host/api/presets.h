@@ -11,7 +11,7 @@ Recipe preset_recipe(const std::string& command, const std::string& name);
 
 std::vector<std::string> preset_names(const std::string& command);
 
-std::string preset_summary(const std::string& name);
+std::string preset_summary(const std::string& command, const std::string& name);
 
 /// A line for each of the command's presets, for --help.
 std::string describe_presets(const std::string& command);

@@ -22,6 +22,7 @@ struct Hardware {
 /// Everything that parameters set. A member's initial value is its parameter's default.
 struct Settings {
   PictureOptions picture;
+  Directing directing;
   InkOptions inking;
   HalftoneOptions halftone;
   std::vector<NamedCurve> measured_curves;  ///< Those of --curve, not yet matched to the inks.

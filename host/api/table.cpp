@@ -18,12 +18,16 @@ Parameters about(const std::string& topic, Parameters parameters) {
 
 /// Puts the parameters that all share around the command's own.
 EffectCommand completed(EffectCommand command) {
-  command.parameters =
-      joined({about("The picture", picture_parameters(command.look(), command.reads_picture)),
-              command.parameters,
-              about("The input", command.reads_picture ? input_parameters() : Parameters()),
-              about("The output", output_parameters()),
-              about("The machine", joined({hardware_parameters(), budget_parameters()}))});
+  command.parameters = joined(
+      {about("The picture", picture_parameters(command.look(), command.reads_picture)),
+       command.reads_picture ? joined({about("Framing", framing_parameters()),
+                                       about("Tone", tone_parameters(command.name == "paint")),
+                                       about("Masks", mask_parameters(command.name == "paint"))})
+                             : Parameters(),
+       command.parameters,
+       about("The input", command.reads_picture ? input_parameters() : Parameters()),
+       about("The output", output_parameters()),
+       about("The machine", joined({hardware_parameters(), budget_parameters()}))});
   return command;
 }
 
@@ -32,6 +36,8 @@ Options with_picture(Options options, const Settings& settings) {
   static_cast<PictureOptions&>(options) = settings.picture;
   if constexpr (std::is_base_of_v<InkOptions, Options>)
     static_cast<InkOptions&>(options) = settings.inking;
+  if constexpr (std::is_base_of_v<Directing, Options>)
+    static_cast<Directing&>(options) = settings.directing;
   return options;
 }
 
@@ -80,35 +86,35 @@ EffectCommand wedge_command() {
 }  // namespace
 
 std::vector<EffectCommand> make_commands() {
-  return {
-      completed({"halftone", "Redraw a picture as reaction-diffusion marks",
-                 "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
-                 halftone_and_ink_parameters(),
-                 [](const Settings& s) { return halftone_effect(halftone_options(s)); }}),
-      completed({"pattern", "Make a Turing pattern from two neighbourhoods",
-                 "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
-                 "--rotate x:0:180",
-                 false,
-                 joined({about("The pattern", pattern_parameters()),
-                         about("Ink and paper", ink_parameters())}),
-                 [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
-      completed(
-          {"grow", "Grow colour from living pixels",
-           "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
-           false, about("The growth", growth_parameters(false)),
-           [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }}),
-      completed(
-          {"paint", "Repaint a picture by colour growth",
-           "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
-           joined({about("The strokes", paint_parameters()),
-                   about("The growth", growth_parameters(true))}),
-           [](const Settings& s) {
-             if (s.growth.no_paper && s.growth.grown < 1)
-               throw UsageError(
-                   "--paper none: a painting that is partly grown needs a paper; give a colour");
-             return paint_effect(with_picture(s.growth, s));
-           }}),
-      wedge_command()};
+  return {completed({"halftone", "Redraw a picture as reaction-diffusion marks",
+                     "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
+                     halftone_and_ink_parameters(),
+                     [](const Settings& s) { return halftone_effect(halftone_options(s)); }}),
+          completed({"pattern", "Make a Turing pattern from two neighbourhoods",
+                     "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
+                     "--rotate x:0:180",
+                     false,
+                     joined({about("The pattern", pattern_parameters()),
+                             about("Ink and paper", ink_parameters())}),
+                     [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
+          completed(
+              {"grow", "Grow colour from living pixels",
+               "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
+               false, about("The growth", growth_parameters(false)),
+               [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }}),
+          completed({"paint", "Repaint a picture by colour growth",
+                     "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
+                     joined({about("The strokes", paint_parameters()),
+                             about("The growth", growth_parameters(true))}),
+                     [](const Settings& s) {
+                       if (s.growth.no_paper && (s.growth.grown < 1 ||
+                                                 (s.directing.mask && !s.directing.shows_source())))
+                         throw UsageError(
+                             "--paper none: a painting that is partly grown or masked needs a "
+                             "paper; give a colour");
+                       return paint_effect(with_picture(s.growth, s));
+                     }}),
+          wedge_command()};
 }
 
 const std::vector<EffectCommand>& effect_commands() {

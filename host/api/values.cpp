@@ -28,12 +28,6 @@ std::optional<Quantity> quantity_in(std::string_view text) {
   return Quantity{number, lower_case(unit)};
 }
 
-std::optional<double> number_in(std::string_view text) {
-  const auto quantity = quantity_in(text);
-  if (!quantity || !quantity->unit.empty()) return std::nullopt;
-  return quantity->number;
-}
-
 template <class Integer>
 std::optional<Integer> integer_in(std::string_view text, int base = 10) {
   Integer value = 0;
@@ -55,6 +49,12 @@ std::optional<Length> length_of(const std::optional<Quantity>& quantity) {
 }
 
 }  // namespace
+
+std::optional<double> number_in(std::string_view text) {
+  const auto quantity = quantity_in(text);
+  if (!quantity || !quantity->unit.empty()) return std::nullopt;
+  return quantity->number;
+}
 
 void reject(const std::string& text, const std::string& wanted) {
   throw UsageError("cannot use '" + text + "'; give " + wanted);
@@ -263,24 +263,6 @@ Fraction parse_rate(const std::string& text) {
     reject(text, "frames a second, such as 25 or 30000/1001");
   const int common = std::gcd(rate.numerator, rate.denominator);
   return {rate.numerator / common, rate.denominator / common};
-}
-
-Field parse_field(const std::string& text, MapReader& maps) {
-  if (const auto number = number_in(text)) return Field::constant(*number);
-  // The values are taken from the right, so that a file's name may hold colons.
-  const size_t last = text.rfind(':');
-  const size_t middle = last == std::string::npos || last == 0 ? 0 : text.rfind(':', last - 1);
-  if (middle != 0 && middle != std::string::npos) {
-    const std::string name = text.substr(0, middle);
-    const auto from = number_in(std::string_view(text).substr(middle + 1, last - middle - 1));
-    const auto to = number_in(std::string_view(text).substr(last + 1));
-    if (from && to) {
-      if (lower_case(name) == "x") return {Field::Kind::ramp_x, *from, *to};
-      if (lower_case(name) == "y") return {Field::Kind::ramp_y, *from, *to};
-      return {Field::Kind::map, *from, *to, maps.read(name)};
-    }
-  }
-  reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
 }
 
 }  // namespace morphogen::inline api

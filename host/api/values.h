@@ -21,6 +21,7 @@ namespace morphogen::inline api {
 /// Drops the spaces after each comma.
 std::vector<std::string> split_at_commas(const std::string& text);
 
+std::optional<double> number_in(std::string_view text);
 double parse_number(const std::string& text);
 /// "20" or "20%" gives 20.
 double parse_percentage(const std::string& text);
@@ -44,8 +45,6 @@ std::vector<PressCurve> parse_dot_gains(const std::string& text);
 std::vector<Colour> parse_palette(const std::string& text, MapReader& maps);
 /// "X,Y,W,H".
 Rect parse_region(const std::string& text);
-/// "0.5", "x:0:1.5", "map.png:0.5:3.5". A picture is read at once.
-Field parse_field(const std::string& text, MapReader& maps);
 /// "true" or "false".
 bool parse_toggle(const std::string& text);
 /// "6", "6,3".

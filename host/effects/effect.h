@@ -31,6 +31,14 @@ struct Handover {
   int steps = 0;  ///< The same for all the frames of a sequence; 0 if it has no keyframes.
 };
 
+/// Where a picture lies in its sequence or animation, whatever part of that is rendered.
+struct FrameTime {
+  int64_t place = 0;          ///< From 0.
+  int64_t number = 0;         ///< As --frames counts it.
+  int64_t count = 1;          ///< Of all the frames; 0 if that is unknown.
+  int64_t until_lead_in = 0;  ///< Frames to the next one from which a shard may start.
+};
+
 /// What differs from one picture to the next that an effect renders.
 struct RenderTask {
   LayoutRequest layout;
@@ -40,6 +48,7 @@ struct RenderTask {
   double coherence = 0;  ///< The same for all the frames of a sequence.
   int64_t place = 0;     ///< In its sequence.
   Handover handover{};
+  FrameTime time{};
 
   [[nodiscard]] FrameValues frame_values() const {
     if (continuity != Continuity::carried) return {};
@@ -55,6 +64,8 @@ class Effect {
     bool reads_picture = false;
     bool draws_marks = false;  ///< If so, a region costs only its share of the whole.
     bool needs_only_luma = false;
+    bool separates_cmyk = false;  ///< If so it takes RGB, even where its result is CMYK.
+    Colour paper = kWhiteColour;
   };
 
   virtual ~Effect() = default;
@@ -103,8 +114,17 @@ std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options);
 
 inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
-  const Size size = layout.grid(1 / scale);
-  return {Length{1.0 * size.width}, Length{1.0 * size.height}, layout.dpi};
+  Layout page = layout;
+  if (layout.picture != whole(layout.size)) {
+    page.across.exact = layout.size.width;
+    page.down.exact = layout.size.height;
+  }
+  const Size size = page.grid(1 / scale);
+  page.framing.margin.value = std::floor(scale * page.framing.margin.value);
+  return {.width = Length{1.0 * size.width},
+          .height = Length{1.0 * size.height},
+          .dpi = layout.dpi,
+          .framing = page.framing};
 }
 
 /// The steps that a rule has taken at a task's completion.

@@ -57,6 +57,10 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   Drawing& drawing = geometry_.drawing;
   drawing.as_level_set = layout_.traced.has_value();
   if (layout_.traced) drawing.depth = 16;
+  depth_ = drawing.depth;
+  // Marks that are printed over the source are first drawn at 16 bits.
+  if (geometry_.backdrop) drawing.depth = 16;
+  geometry_.all_pixels = drawing.size();
   const Size drawn = drawing.size();
   const int border = (drawn.width - layout_.size.width) / 2;
   kept_ = {layout_.region.columns.shifted(border), layout_.region.rows.shifted(border)};
@@ -69,7 +73,7 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   channels_ = static_cast<int>(graph.programs().front().back().ports.size());
   if (graph.programs().size() > 1 || needed.area() == drawn.area()) return graph;
   const Cell margin = margin_of(graph);
-  geometry_ = cropped(std::move(geometry_), needed, margin);
+  geometry_ = cropped(std::move(geometry_), needed, margin, graph.largest_node());
   kept_ = {kept_.columns.shifted(-needed.columns.begin), kept_.rows.shifted(-needed.rows.begin)};
   specks_.origin = {needed.columns.begin, needed.rows.begin};
   return graph_of(build, geometry_);
@@ -80,7 +84,7 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& con
   const Drawing& drawing = geometry_.drawing;
   OverprintSink print(sink);
   TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
-  PictureFormat planes{drawing.size(), channels_, drawing.depth, layout_.dpi};
+  PictureFormat planes{drawing.size(), channels_, depth_, layout_.dpi};
   planes.outlines = outlines_;
   Inker inker(trimmer, planes, inks_);
   std::optional<Despeckler> despeckler;

@@ -44,6 +44,7 @@ class MarksRenderer {
   Despeckler::Plan specks_;
   Rect kept_;  ///< The part of what is drawn that is the output.
   int channels_ = 1;
+  int depth_ = 8;
   Pipeline pipeline_;
 };
 

@@ -17,6 +17,26 @@ FieldView::FieldView(const Field& field, const Stretch& stretch)
       span(std::llround(field.to) - from),
       stretch(stretch),
       tones(field.map ? field.map->tones.data() : nullptr),
-      map_size(field.map ? field.map->size : Size{}) {}
+      map_size(field.map ? field.map->size : Size{}),
+      tones_change(field.map && field.map->changes),
+      state(field.state.get()) {
+  refresh();
+  const auto [x, y] = field.centre;
+  const double wide = stretch.aspect * std::max(x, 1 - x);
+  const double tall = std::max(y, 1 - y);
+  const double furthest = std::sqrt(wide * wide + tall * tall);
+  centre = {static_cast<int>(x * (1 << kPositionBits)), static_cast<int>(y * (1 << kPositionBits))};
+  sides = {static_cast<int>(kQ15 * stretch.aspect / furthest), static_cast<int>(kQ15 / furthest)};
+  if (kind != Field::Kind::map || state == nullptr) return;
+  const auto narrow = [](Linear& axis, double begin, double end) {
+    const auto part = [&](int64_t value) {
+      return std::llround(static_cast<double>(value) * (end - begin));
+    };
+    axis = {part(axis.per_x), part(axis.per_y),
+            part(axis.offset) + std::llround(std::ldexp(begin, Stretch::kBits))};
+  };
+  narrow(this->stretch.across, state->window.from.x, state->window.to.x);
+  narrow(this->stretch.down, state->window.from.y, state->window.to.y);
+}
 
 }  // namespace morphogen::inline filters

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <functional>
+#include <map>
 #include <memory>
 #include <string_view>
 #include <vector>
@@ -17,16 +20,63 @@ struct ToneMap {
   Size size;
   std::vector<int16_t> tones;
   Size original = size;  ///< Before it was averaged down.
+  bool changes = false;  ///< Whether its tones may differ from one picture to the next.
 };
 
-/// A value that may vary over the picture.
+/// A place, in shares of a picture's width and height.
+struct Shares {
+  double x = 0.5;
+  double y = 0.5;
+
+  bool operator==(const Shares&) const = default;
+};
+
+/// A part of a picture.
+struct Window {
+  Shares from{0, 0};
+  Shares to{1, 1};
+};
+
+/// Gives a map for each frame, all of one size.
+class MapFrames {
+ public:
+  virtual ~MapFrames() = default;
+
+  /// `place` counts from 0, among about `frames`. Throws an Error if there are too few.
+  virtual ToneMap read(int64_t place, int64_t frames) = 0;
+};
+
+/// Where a field gets what differs from one picture to the next.
+struct FieldSource {
+  /// The last three are no forms of a FIELD: the input's tone as seen from afar, and the two parts
+  /// of the direction of a guide's strokes.
+  enum class Kind : uint8_t { time, frames, tone, detail, surround, guide_cosine, guide_sine };
+
+  Kind kind = Kind::time;
+  /// For `time`: shares of the field's span, by frame number. Without any, it runs over all frames.
+  std::map<int64_t, double> keys{};
+  std::function<std::unique_ptr<MapFrames>()> open_frames{};
+};
+
+/// What a field is for the picture in hand, beside its map.
+struct FieldState {
+  double share = 0;  ///< Of its span, if it follows time.
+  Window window{};   ///< The part of its map that the output shows.
+};
+
+/// A value that may vary over the picture, and from one frame to the next.
 struct Field {
-  enum class Kind : uint8_t { constant, ramp_x, ramp_y, map };
+  /// `around` goes from `from` to `to` in one turn about the centre.
+  enum class Kind : uint8_t { constant, ramp_x, ramp_y, map, radial, around, time };
 
   Kind kind = Kind::constant;
-  double from = 0;  ///< The constant; the value at the left or top; or the value of black.
+  double from = 0;  ///< The constant; the value at the left, top or centre; or that of black.
   double to = 0;
   std::shared_ptr<const ToneMap> map{};
+  Shares centre{};
+  std::shared_ptr<const FieldSource> source{};
+  /// A `Director` sets this, and a `map` that has a source, before each picture.
+  std::shared_ptr<const FieldState> state{};
 
   static Field constant(double value) { return {Kind::constant, value, value}; }
   [[nodiscard]] bool varies() const { return kind != Kind::constant && from != to; }
@@ -35,7 +85,18 @@ struct Field {
   bool operator==(const Field&) const = default;
   /// This field times `factor`, plus `offset`.
   [[nodiscard]] Field scaled(double factor, double offset = 0) const {
-    return {kind, from * factor + offset, to * factor + offset, map};
+    return between(from * factor + offset, to * factor + offset);
+  }
+  /// The same shape, from `low` where it is least to `high` where it is greatest.
+  [[nodiscard]] Field spanning(double low, double high) const {
+    return from <= to ? between(low, high) : between(high, low);
+  }
+  [[nodiscard]] Field between(double first, double last) const {
+    return {kind, first, last, map, centre, source, state};
+  }
+  /// Whether it can change while the scene stands still.
+  [[nodiscard]] bool moves() const {
+    return varies() && source && source->kind <= FieldSource::Kind::frames;
   }
 };
 
@@ -51,13 +112,34 @@ struct FieldView {
   Field::Kind kind = Field::Kind::constant;
   int64_t from = 0;
   int64_t span = 0;
+  int64_t low = INT64_MIN;
+  int64_t high = INT64_MAX;
   Stretch stretch;
   const int16_t* tones = nullptr;
   Size map_size;
+  Cell centre{};  ///< As a position.
+  /// Q15: the picture's width and height, over the distance from the centre to its furthest corner.
+  Cell sides{};
+  /// These two are for the host, which calls `refresh` before each use.
+  bool tones_change = false;
+  const FieldState* state = nullptr;
+  int64_t time_share = 0;
 
   FieldView() = default;
   /// The field's map must outlive it.
   FieldView(const Field& field, const Stretch& stretch);
+
+  /// As tones. Values beyond 0 and 1 are cut off.
+  static FieldView of_mask(const Field& mask, const Stretch& stretch) {
+    FieldView view(mask.scaled(kWhite), stretch);
+    view.low = 0;
+    view.high = kWhite;
+    return view;
+  }
+
+  void refresh() {
+    if (state != nullptr) time_share = std::llround(state->share * (1 << kPositionBits));
+  }
 
   [[nodiscard]] MORPHOGEN_HD int64_t at(int x, int y) const {
     const auto position = [x, y](const Linear& axis) {
@@ -66,14 +148,23 @@ struct FieldView {
     };
     const int64_t u = position(stretch.across);
     const int64_t v = position(stretch.down);
-    const int64_t share = kind == Field::Kind::ramp_x   ? u
-                          : kind == Field::Kind::ramp_y ? v
-                          : kind == Field::Kind::map    ? map_share(u, v)
-                                                        : 0;
-    return from + ((span * share + (1 << (kPositionBits - 1))) >> kPositionBits);
+    const int64_t share = kind == Field::Kind::ramp_x     ? u
+                          : kind == Field::Kind::ramp_y   ? v
+                          : kind == Field::Kind::map      ? map_share(u, v)
+                          : kind == Field::Kind::time     ? time_share
+                          : kind == Field::Kind::constant ? 0
+                                                          : polar_share(u, v);
+    return clamp(from + ((span * share + (1 << (kPositionBits - 1))) >> kPositionBits), low, high);
   }
 
  private:
+  [[nodiscard]] MORPHOGEN_HD int64_t polar_share(int64_t u, int64_t v) const {
+    const auto right = static_cast<int>((u - centre.x) * sides.x >> kPositionBits);
+    const auto up = static_cast<int>((centre.y - v) * sides.y >> kPositionBits);
+    if (kind == Field::Kind::around) return int64_t{turn_of(right, up)} << (kPositionBits - 16);
+    return int64_t{root(min(right * right + up * up, 1 << 30))} << (kPositionBits - 15);
+  }
+
   /// The map's tone at a position, interpolated linearly, as a share of white.
   [[nodiscard]] MORPHOGEN_HD int64_t map_share(int64_t u, int64_t v) const {
     const auto locate = [](int64_t position, int size) {

@@ -6,7 +6,7 @@
 
 namespace morphogen::inline filters {
 
-/// The most cells on the side of a node. A part of a grid starts on a multiple of it.
+/// The most cells on the side of a node, unless marks vary in size.
 inline constexpr int kLargestNode = 8;
 
 /// Where the simulated grid lies in the whole lattice. Noise and fields are functions of the
@@ -67,12 +67,13 @@ struct Stretch {
   static constexpr int kBits = 44;
   Linear across;
   Linear down;
+  double aspect = 1;  ///< The picture's width over its height.
 
   /// For a plain grid that covers the picture.
   static Stretch over(Size grid) {
     const int64_t width = (int64_t{1} << kBits) / grid.width;
     const int64_t height = (int64_t{1} << kBits) / grid.height;
-    return {{width, 0, width / 2}, {0, height, height / 2}};
+    return {{width, 0, width / 2}, {0, height, height / 2}, 1.0 * grid.width / grid.height};
   }
 };
 

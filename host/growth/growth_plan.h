@@ -63,8 +63,6 @@ struct GrowthPlan {
   std::shared_ptr<const Palette> palette;  ///< Every pixel keeps to it, starts too; or null.
   /// Growth stops after the tick at which this many pixels are alive.
   int64_t most_births = INT64_MAX;
-  /// Pixels with no speed are born once no others are left; with this, never.
-  bool leaves_stopped = false;
 
   Guide everywhere;
   /// In place of `everywhere`: fills a tile's guides, whose rows are `pitch` apart. Any thread may

@@ -92,7 +92,6 @@ class PlainGrowth {
 
   Births next_births() {
     if (due_.empty()) {
-      if (plan_.leaves_stopped) return {};
       released_ = true;
       for (const Place place : parked_) schedule(place);
     }

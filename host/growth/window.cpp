@@ -68,8 +68,7 @@ bool is_certain(Rect tile, const Pigment* pigments, int pitch) {
 /// The partitions of a window, taking each tick together.
 class Frontier {
  public:
-  explicit Frontier(TileGrid& grid)
-      : all_(grid.partitions), leaves_stopped_(grid.plan.leaves_stopped) {
+  explicit Frontier(TileGrid& grid) : all_(grid.partitions) {
     for (int i = 0; i < grid.partitions; ++i) all_[i] = std::make_unique<Partition>(grid, i);
   }
 
@@ -87,7 +86,6 @@ class Frontier {
       if (progress) progress(static_cast<double>(tally_.births) / static_cast<double>(wanted));
 
       if (tally_.next == CalendarQueue::kNever) {
-        if (leaves_stopped_) break;
         now = last_birth;
         start = kAfterRelease - now;
         each(false, [now](Partition& partition) { partition.release(now); });
@@ -128,7 +126,6 @@ class Frontier {
   }
 
   std::vector<std::unique_ptr<Partition>> all_;
-  bool leaves_stopped_;
   Tally tally_;
 };
 

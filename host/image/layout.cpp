@@ -21,13 +21,55 @@ double given_pixels(const std::optional<Length>& side, double dpi) {
   return pixels;
 }
 
-/// `stretch` is how many of the lengths' units a source's pixel takes.
-Side centred(double exact, double source_length, double used, double stretch) {
-  return {exact, (source_length - used) / 2 / stretch, (source_length + used) / 2 / stretch};
-}
+/// The part of one of a source's axes that may be used. Lengths are in square pixels, of which one
+/// of the source's takes `stretch`.
+struct SourceAxis {
+  SourceAxis(int pixels, double pixel, const Framing& framing, size_t axis)
+      : stretch(pixel),
+        whole(pixels * pixel),
+        length(whole),
+        focus(axis == 0 ? framing.focus.x : framing.focus.y),
+        has_focus(framing.focus != Shares()) {
+    if (!framing.crop) return;
+    const auto measure = [&](InputLength given) {
+      return given.value * (given.is_share ? whole : stretch);
+    };
+    begin = measure((*framing.crop)[axis]);
+    length = measure((*framing.crop)[axis + 2]);
+    // Shares that sum to 1 may round to just over it.
+    if (length < stretch || begin + length > whole * (1 + 1e-9)) {
+      throw UsageError(
+          std::string("--crop: it must be a pixel or more, and lie within the input's ") +
+          (axis == 0 ? "width" : "height") + " of " + text_of(pixels) + "; give X,Y,W,H");
+    }
+    length = std::min(length, whole - begin);
+  }
 
-void set_size(Layout& layout, const LayoutRequest& request) {
-  layout.size = layout.grid(1);
+  /// The focus comes as near to the middle as it can.
+  [[nodiscard]] Side side(double exact, double used, bool is_framed) const {
+    // Centred; this rounds as released pictures do.
+    if (!is_framed) return {exact, (whole - used) / 2 / stretch, (whole + used) / 2 / stretch};
+    const double wanted = !has_focus ? (length - used) / 2 : focus * whole - begin - used / 2;
+    const double first = begin + std::clamp(wanted, 0.0, std::max(length - used, 0.0));
+    return {exact, first / stretch, (first + used) / stretch};
+  }
+
+  double stretch;
+  double whole;
+  double begin = 0;
+  double length;
+  double focus;
+  bool has_focus;
+};
+
+/// A side of the page that is 0 follows the picture.
+void set_size(Layout& layout, const LayoutRequest& request, Size page = {}, int margin = 0) {
+  const Size inner = layout.grid(1);
+  layout.size = {page.width > 0 ? page.width : inner.width + 2 * margin,
+                 page.height > 0 ? page.height : inner.height + 2 * margin};
+  require_range("--size (in pixels)", std::max(layout.size.width, layout.size.height), 1, kMaxSide);
+  layout.picture = {Range{0, inner.width}.shifted((layout.size.width - inner.width) / 2),
+                    Range{0, inner.height}.shifted((layout.size.height - inner.height) / 2)};
   layout.region = request.region.value_or(whole(layout.size));
   const auto [columns, rows] = layout.region;
   if (request.traced) layout.traced = Size{columns.size(), rows.size()};
@@ -42,6 +84,11 @@ void set_size(Layout& layout, const LayoutRequest& request) {
 
 Size Layout::grid(double cell) const {
   return {rounded_side(across.exact / cell), rounded_side(down.exact / cell)};
+}
+
+Window Layout::window(Size source) const {
+  return {{across.source_begin / source.width, down.source_begin / source.height},
+          {across.source_end / source.width, down.source_end / source.height}};
 }
 
 void Layout::thin_for_tracing(double cell) {
@@ -75,30 +122,52 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   }
 
   // Pixels that are not square are counted in units of their shorter side, so that none is lost.
-  const double stretch_x = std::max(source->pixel_aspect, 1.0);
-  const double stretch_y = std::max(1 / source->pixel_aspect, 1.0);
-  const double source_width = source->size.width * stretch_x;
-  const double source_height = source->size.height * stretch_y;
-  double used_width = source_width;
-  double used_height = source_height;
+  const Framing& framing = request.framing;
+  const SourceAxis x(source->size.width, std::max(source->pixel_aspect, 1.0), framing, 0);
+  const SourceAxis y(source->size.height, std::max(1 / source->pixel_aspect, 1.0), framing, 1);
+  const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
+  const bool keeps_physical_size =
+      !request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height);
+  const Size page{static_cast<int>(width), static_cast<int>(height)};
+  // With a margin and a size, the resolution must be known before the picture's share of that size.
+  if (keeps_physical_size && framing.margin.value > 0) {
+    const double enlargement = width > 0 ? width / x.length : height > 0 ? height / y.length : 1;
+    layout.dpi = std::clamp(source->dpi * x.stretch * enlargement, kLeastDpi, kGreatestDpi);
+  }
+  const double margin = std::round(framing.margin.pixels(layout.dpi));
+  require_range("--margin (in pixels)", margin, 0, kMaxSide);
+  for (double* side : {&width, &height}) {
+    if (*side > 0 && (*side -= 2 * margin) < 1)
+      throw UsageError(
+          "--margin: it leaves no room for the picture; give less, or a larger --size");
+  }
+  if (framing.fit == Fit::contain && width > 0 && height > 0)
+    (width * y.length > height * x.length ? width : height) = 0;
+  double used_width = x.length;
+  double used_height = y.length;
   if (width > 0 && height > 0) {
-    used_width = std::min(source_width, source_height * width / height);
-    used_height = std::min(source_height, source_width * height / width);
+    used_width = std::min(x.length, y.length * width / height);
+    used_height = std::min(y.length, x.length * height / width);
   } else if (height > 0) {
-    width = height * source_width / source_height;
+    width = height * x.length / y.length;
   } else {
-    if (width == 0) width = source_width;
-    height = width * source_height / source_width;
+    if (width == 0) width = x.length;
+    height = width * y.length / x.length;
   }
   require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
-  layout.across = centred(width, source_width, used_width, stretch_x);
-  layout.down = centred(height, source_height, used_height, stretch_y);
-  set_size(layout, request);
-
-  const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
-  if (!request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height)) {
-    layout.dpi = std::clamp(source->dpi * stretch_x * width / used_width, kLeastDpi, kGreatestDpi);
-  }
+  const bool is_framed = framing.crop || framing.focus != Shares();
+  layout.across = x.side(width, used_width, is_framed);
+  layout.down = y.side(height, used_height, is_framed);
+  layout.cut_away = 1 - used_width * used_height / (x.length * y.length);
+  set_size(layout, request, page, static_cast<int>(margin));
+  if (keeps_physical_size && framing.margin.value <= 0)
+    layout.dpi = std::clamp(source->dpi * x.stretch * width / used_width, kLeastDpi, kGreatestDpi);
+  layout.framing = {{}, framing.focus, framing.fit, Length{margin}};
+  if (framing.crop)
+    layout.framing.crop = std::array<InputLength, 4>{{{x.begin / x.whole, true},
+                                                      {y.begin / y.whole, true},
+                                                      {x.length / x.whole, true},
+                                                      {y.length / y.whole, true}}};
   return layout;
 }
 

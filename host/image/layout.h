@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "filters/axis.h"
+#include "filters/field.h"
 #include "image/picture.h"
 
 namespace morphogen::inline image {
@@ -27,6 +28,26 @@ struct Length {
   bool operator==(const Length&) const = default;
 };
 
+/// A distance on the input.
+struct InputLength {
+  double value = 0;
+  bool is_share = false;  ///< Of the input's side; otherwise it is in pixels.
+
+  bool operator==(const InputLength&) const = default;
+};
+
+enum class Fit : uint8_t { cover, contain };
+
+/// How an input is placed on the output. Each member is the flag of the same name.
+struct Framing {
+  std::optional<std::array<InputLength, 4>> crop{};
+  Shares focus{};
+  Fit fit = Fit::cover;
+  Length margin{};
+
+  bool operator==(const Framing&) const = default;
+};
+
 /// What a user asks of the output. A missing side follows the source's shape.
 struct LayoutRequest {
   std::optional<Length> width{};
@@ -34,6 +55,7 @@ struct LayoutRequest {
   std::optional<double> dpi{};
   std::optional<Rect> region{};
   bool traced = false;  ///< The output is outlines, and takes the level set.
+  Framing framing{};
 
   bool operator==(const LayoutRequest&) const = default;
 };
@@ -59,6 +81,14 @@ struct Layout {
   std::optional<Size> traced;  ///< If outlines are wanted, the size that they stand for.
   Side across;
   Side down;
+  /// The part of the output that the sides describe; the rest is bare paper. An effect is only ever
+  /// asked for that part.
+  Rect picture{};
+  Framing framing{};    ///< With its crop in shares, and its margin in pixels.
+  double cut_away = 0;  ///< The share of the input, or of its crop, that the size leaves out.
+
+  /// The part of the source that is shown.
+  [[nodiscard]] Window window(Size source) const;
 
   /// The cells, each about `cell` pixels wide, that cover the layout. It comes from the unrounded
   /// sides, so that a proof and its print get the same grid.
@@ -69,7 +99,8 @@ struct Layout {
   void sample_for_tracing(double spacing);
 };
 
-/// A source is never stretched: given both sides, it fills them and is cropped about its centre.
+/// A source is never stretched: given both sides, it fills them and is cropped about its focus,
+/// or is shown whole on paper.
 /// Without a source (null) both sides are needed.
 Layout fit_layout(const LayoutRequest& request, const PictureFormat* source);
 

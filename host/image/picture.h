@@ -63,6 +63,19 @@ class RowSource {
   virtual void read(uint8_t* row) = 0;
 };
 
+/// For what takes over its source, where that must stay the caller's.
+class BorrowedSource final : public RowSource {
+ public:
+  explicit BorrowedSource(RowSource& source) : source_(source) {}
+
+  [[nodiscard]] const PictureFormat& format() const override { return source_.format(); }
+  [[nodiscard]] int64_t footprint() const override { return source_.footprint(); }
+  void read(uint8_t* row) override { source_.read(row); }
+
+ private:
+  RowSource& source_;
+};
+
 class RowSink {
  public:
   virtual ~RowSink() = default;

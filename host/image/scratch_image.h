@@ -1,9 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <list>
 #include <memory>
+#include <optional>
 #include <string>
+#include <tuple>
 
 #include "core/geometry.h"
 #include "core/os/descriptor.h"
@@ -54,6 +58,42 @@ class ScratchImage {
   std::unique_ptr<uint8_t, Freer> memory_;
   std::string folder_;
   Descriptor file_;
+};
+
+/// Scratch images that are named before any is made, so that their memory can be shared out and
+/// counted.
+class ScratchSet {
+ public:
+  using Slot = std::optional<ScratchImage>;
+
+  /// It stays empty unless it is `wanted`, and until `open`.
+  Slot& add(Size size, int pixel_bytes, int strip_width, bool wanted = true) {
+    entries_.emplace_back();
+    if (wanted) entries_.back().shape = {size, pixel_bytes, strip_width};
+    return entries_.back().slot;
+  }
+  [[nodiscard]] int64_t count() const {
+    return std::ranges::count_if(entries_,
+                                 [](const Entry& entry) { return entry.shape.has_value(); });
+  }
+  /// Makes them, and returns the memory that they take.
+  int64_t open(const Spill& spill) {
+    int64_t bytes = 0;
+    for (Entry& entry : entries_) {
+      if (!entry.shape) continue;
+      const auto [size, pixel_bytes, strip_width] = *entry.shape;
+      entry.slot.emplace(size, pixel_bytes, strip_width, spill);
+      bytes += ScratchImage::footprint(size, pixel_bytes, spill);
+    }
+    return bytes;
+  }
+
+ private:
+  struct Entry {
+    std::optional<std::tuple<Size, int, int>> shape;
+    Slot slot;
+  };
+  std::list<Entry> entries_;
 };
 
 }  // namespace morphogen::inline image

@@ -54,6 +54,36 @@ class RowResampler {
   int after_;
 };
 
+/// A picture in a scratch image, which can be read again and again.
+class ScratchSource final : public RowSource {
+ public:
+  ScratchSource(const PictureFormat& format, const Spill& spill)
+      : format_(format),
+        image_(format.size, format.channels * format.depth / 8, format.size.width, spill) {}
+
+  static int64_t footprint(const PictureFormat& format, const Spill& spill) {
+    return ScratchImage::footprint(format.size, format.channels * format.depth / 8, spill);
+  }
+
+  [[nodiscard]] ScratchImage& image() { return image_; }
+  RowSource& rewound() {
+    next_row_ = 0;
+    return *this;
+  }
+
+  [[nodiscard]] const PictureFormat& format() const override { return format_; }
+  [[nodiscard]] int64_t footprint() const override { return 0; }
+  void read(uint8_t* row) override {
+    image_.read({{0, format_.size.width}, {next_row_, next_row_ + 1}}, row, 0);
+    ++next_row_;
+  }
+
+ private:
+  PictureFormat format_;
+  ScratchImage image_;
+  int next_row_ = 0;
+};
+
 /// Copies the whole of a source to a scratch image whose pixels are the source's.
 void copy_to_scratch(RowSource& source, ScratchImage& image);
 

@@ -127,7 +127,9 @@ ToneMap read_tone_map(RowSource& source, int64_t most) {
     std::vector<int64_t> sums(map.size.width);
     for (int y = rows.begin; y < rows.end; ++y) {
       reader.read({&plane, 1}, {y, y + 1});
-      for (int x = 0; x < size.width; ++x) sums[x / factor] += row[x];
+      for (int node = 0, x = 0; node < map.size.width; ++node) {
+        for (const int end = std::min(x + factor, size.width); x < end; ++x) sums[node] += row[x];
+      }
     }
     for (int x = 0; x < map.size.width; ++x) {
       const int64_t count = int64_t{rows.size()} * std::min(factor, size.width - x * factor);

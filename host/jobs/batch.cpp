@@ -220,7 +220,9 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
   const auto task_at = [&](int64_t place) {
-    return RenderTask{effect.layout(), static_cast<double>(place + 1) / *job.animate};
+    return RenderTask{.layout = effect.layout(),
+                      .completion = static_cast<double>(place + 1) / *job.animate,
+                      .time = {place, place, *job.animate}};
   };
   const auto draw_alone = [&](int64_t place, RowSink& sink) {
     render_picture(job, effect, open_still(job).get(), sink, task_at(place), context.part(0, 0));

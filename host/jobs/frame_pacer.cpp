@@ -36,6 +36,7 @@ RenderTask FramePacer::task_for(const Raster& frame, int64_t place) {
   RenderTask task = first_task();
   if (!afresh && coherence_ > 0) task.continuity = Continuity::carried;
   task.place = place;
+  task.time = {place, place, 0, (segment_length_ + 1 - step) % segment_length_};
   task.handover.step = handing_over_ ? static_cast<int>(step) : 0;
   return task;
 }

@@ -62,6 +62,7 @@ struct Job {
   VideoEncoder encoder = VideoEncoder::usual;
   bool keep_alpha = false;
   bool separations = false;
+  bool writes_cmyk = false;
   int spot_inks = 0;
 
   bool sequence = false;

@@ -27,6 +27,7 @@ struct FrameInput {
   std::function<bool()> advance;
   std::function<uint64_t(int64_t place, uint64_t before)> digest;
   std::function<void(int64_t place, Raster& frame)> decode;
+  int64_t length = 0;     ///< As `count`, but of the whole input, whatever --frames says.
   bool is_files = false;  ///< If so, any frames may be decoded at once.
 };
 
@@ -165,6 +166,8 @@ class SequenceRenderer {
   void render(const InputFrame& frame, RenderTask task, const Context& context) {
     RasterSource source(frame.raster);
     task.layout = effect_.layout();
+    task.time.number = frame.item.number;
+    task.time.count = input_.length;
     render_picture(job_, effect_, &source, writer_.next(frame.item), task, context);
   }
 
@@ -210,7 +213,7 @@ void report_new_rate(const Job& job, Fraction own) {
 }  // namespace
 
 void refuse_cmyk_video(const Job& job) {
-  if (!job.decoding.cmyk) return;
+  if (!job.writes_cmyk) return;
   throw UsageError(job.separations
                        ? "--separations: CMYK plates are for pictures, not video; give --inks, or "
                          "numbered pictures"
@@ -244,6 +247,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
         frame.format.dpi = format.dpi;
         frame.format.pixel_aspect = format.pixel_aspect;
       },
+      std::ssize(items),
       true};
   ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
     input.decode(place, frame);
@@ -300,7 +304,8 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                          [&](int64_t /*place*/, Raster& frame) {
                            video.copy_to(frame);
                            frame.format.pixel_aspect = format.pixel_aspect;
-                         }};
+                         },
+                         video.frame_count()};
   return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }
 

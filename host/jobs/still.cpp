@@ -1,6 +1,9 @@
 #include "jobs/still.h"
 
+#include <cmath>
+#include "core/text.h"
 #include "image/kept_alpha.h"
+#include "image/margins.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
 
@@ -14,13 +17,28 @@ std::unique_ptr<RowSource> open_still(const Job& job) {
 
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink,
                     RenderTask task, const Context& context) {
+  constexpr double kMostCutInSilence = 0.1;
   task.layout.traced = sink.wants_level_set();
-  if (source == nullptr || !job.keep_alpha) return effect.render(source, sink, task, context);
-  if (task.layout.traced && effect.traits().draws_marks && source->format().has_alpha())
+  if (source == nullptr) return effect.render(source, sink, task, context);
+  if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
+      source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
-  with_kept_alpha(
-      *source, sink, task.layout, context.scratch,
-      [&](RowSource& colours, RowSink& joined) { effect.render(&colours, joined, task, context); });
+  const LayoutRequest page = task.layout;
+  const double cut_away = fit_layout(page, &source->format()).cut_away;
+  if (cut_away > kMostCutInSilence && page.framing.focus == Shares()) {
+    job.reports.notice(
+        "--size: its shape crops away " + text_of(std::round(100 * cut_away)) +
+        "% of the input; choose what stays with --focus, or keep all with --fit contain");
+  }
+  with_margins(page, source->format(), effect.traits().paper, sink,
+               [&](const LayoutRequest& picture, RowSink& inner) {
+                 task.layout = picture;
+                 if (!job.keep_alpha) return effect.render(source, inner, task, context);
+                 with_kept_alpha(*source, inner, picture, context.scratch,
+                                 [&](RowSource& colours, RowSink& joined) {
+                                   effect.render(&colours, joined, task, context);
+                                 });
+               });
 }
 
 bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,

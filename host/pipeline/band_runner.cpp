@@ -72,7 +72,7 @@ class BandRunner::Execution final : private Ports {
   BytePlane on_plane(const BytePlane& plane, Use /*use*/, const Reach& /*reach*/) override {
     return runner_.planes_[plane.id];
   }
-  const void* on_table(const void* values, size_t /*bytes*/, bool /*counted*/) override {
+  const void* on_table(const void* values, size_t /*bytes*/, TableKind /*kind*/) override {
     return runner_.tables_.at(values);
   }
   void takes(FrameValues& frame) override { frame = frame_; }
@@ -228,6 +228,11 @@ void BandRunner::start(Backend& backend) {
 void BandRunner::run(PlaneSource* source, PlaneSink& sink, const Context& context, int program,
                      FrameValues frame, PlaneStore* store) {
   try {
+    for (const Table& table : graph_.tables()) {
+      if (const void* copy = tables_.at(table.values);
+          table.kind == TableKind::changing_map && copy != table.values)
+        executor_->write(const_cast<void*>(copy), table.values, table.bytes);
+    }
     executor_->time_stages(context.stage_times);
     Execution(*this, plan_->schedules.at(program), source, sink, store, context, frame).run();
     executor_->time_stages(nullptr);

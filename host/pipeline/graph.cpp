@@ -19,8 +19,8 @@ class Recorder final : public Ports {
     ports.push_back({plane.id, use, reach});
     return plane;
   }
-  const void* on_table(const void* values, size_t bytes, bool counted) override {
-    tables.push_back({values, bytes, counted});
+  const void* on_table(const void* values, size_t bytes, TableKind kind) override {
+    tables.push_back({values, bytes, kind});
     return values;
   }
 };
@@ -153,6 +153,12 @@ Range Graph::rows_needed(const Entry& entry, const Port& port, Range rows) const
 
 Range Graph::columns_needed(const Entry& entry, const Port& port, Range columns) const {
   return port.reach.across.of(columns, finer_by(entry, port).x);
+}
+
+int Graph::largest_node() const {
+  int largest = kLargestNode;
+  for (const PlaneInfo& plane : planes_) largest = std::max(largest, 1 << plane.shift.y);
+  return largest;
 }
 
 Size Graph::step_reach() const {

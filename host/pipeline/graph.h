@@ -51,7 +51,7 @@ struct Entry {
 struct Table {
   const void* values = nullptr;
   size_t bytes = 0;
-  bool counted = true;
+  TableKind kind = TableKind::own;
 };
 
 /// What is to be computed: planes, and stages in an order that would be right if each were run over
@@ -141,6 +141,8 @@ class Graph {
       }
     }
   }
+  /// The cells on the side of its coarsest node. A part of the grid starts on a multiple of this.
+  [[nodiscard]] int largest_node() const;
   /// How far the furthest step reads; 0 by 0 if there is none.
   [[nodiscard]] Size step_reach() const;
 

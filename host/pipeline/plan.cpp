@@ -107,7 +107,7 @@ int64_t Plan::table_bytes() const {
 int64_t Plan::own_bytes() const {
   int64_t bytes = 0;
   for (const Table& table : graph.tables())
-    bytes += table.counted ? static_cast<int64_t>(table.bytes) : 0;
+    bytes += table.kind == TableKind::own ? static_cast<int64_t>(table.bytes) : 0;
   for (const std::vector<Entry>& program : graph.programs())
     bytes += kEntryBytes * std::ssize(program);
   return bytes;

@@ -40,6 +40,57 @@ Plane sampled(Graph& graph, const Geometry& geometry, const Field& field) {
   return values;
 }
 
+Plane sampled_mask(Graph& graph, const Geometry& geometry, const Field& mask) {
+  const Plane values = graph.cells();
+  graph.add(stage::SampleField{.field = FieldView::of_mask(mask, geometry.stretch),
+                               .placement = geometry.placement,
+                               .out = values});
+  return values;
+}
+
+Plane sampled_shares(Graph& graph, const Geometry& geometry, const Field& field) {
+  return sampled(graph, geometry,
+                 field.scaled(field.greatest() > 0 ? kWhite / field.greatest() : 0));
+}
+
+Plane guided(Graph& graph, const Geometry& geometry, const Plane& phase,
+             const std::vector<Field>& guide) {
+  if (guide.empty()) return phase;
+  const auto part = [&, shift = graph.shift_of(phase).y](const Field& field) {
+    const Plane cells = sampled(graph, geometry, field.scaled(stage::kWaveOne));
+    return shift > 0 ? node_means(graph, cells, shift) : cells;
+  };
+  const stage::FollowGuide follow{
+      .own = phase, .guide = {part(guide[0]), part(guide[1])}, .phase = graph.like(phase)};
+  graph.add(follow);
+  return follow.phase;
+}
+
+Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve) {
+  const Plane out = graph.like(tones);
+  graph.add(stage::ApplyCurve{.in = tones, .curve = curve.data(), .out = out});
+  return out;
+}
+
+Plane mixed(Graph& graph, const Plane& none, const Plane& all, const Plane& share) {
+  const Plane out = graph.like(all);
+  graph.add(stage::Mix{.none = none, .all = all, .share = share, .out = out});
+  return out;
+}
+
+Plane weighed(Graph& graph, std::span<const Plane> channels, std::array<double, 3> weights) {
+  constexpr int kOne = 1 << stage::WeighChannels::kWeightBits;
+  const auto fixed = [&](int c) {
+    return static_cast<int>(
+        std::lround(kOne * weights[c] / (weights[0] + weights[1] + weights[2])));
+  };
+  const Plane out = graph.like(channels[0]);
+  graph.add(stage::WeighChannels{.channels = {channels[0], channels[1], channels[2]},
+                                 .weights = {fixed(0), kOne - fixed(0) - fixed(2), fixed(2)},
+                                 .out = out});
+  return out;
+}
+
 Plane filled(Graph& graph, const Plane& plane, int value) {
   graph.add(stage::Fill{.value = value, .out = plane});
   return plane;
@@ -74,18 +125,24 @@ Plane doubled(Graph& graph, const Plane& nodes) {
   return out;
 }
 
+std::vector<Plane> source_planes(Graph& graph, Size source, int channels) {
+  std::vector<Plane> planes(channels);
+  for (Plane& plane : planes) plane = graph.off_grid(source);
+  graph.input(planes);
+  return planes;
+}
+
+Plane resampled(Graph& graph, const Plane& source, const Sampling& sampling, const Plane& out) {
+  const Plane narrowed = graph.off_grid({out.width, source.height});
+  graph.add(stage::ResampleAcross{
+      .in = source, .out = narrowed, .axis = sampling.across.view(), .low = 0, .high = kWhite});
+  graph.add(stage::ResampleDown{.in = narrowed, .out = out, .axis = sampling.down.view()});
+  return out;
+}
+
 std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels) {
-  std::vector<Plane> sources(channels);
-  for (Plane& source : sources) source = graph.off_grid(sampling.source);
-  graph.input(sources);
-  std::vector<Plane> tones;
-  for (const Plane& source : sources) {
-    const Plane narrowed = graph.off_grid({graph.grid().width, sampling.source.height});
-    graph.add(stage::ResampleAcross{
-        .in = source, .out = narrowed, .axis = sampling.across.view(), .low = 0, .high = kWhite});
-    graph.add(stage::ResampleDown{
-        .in = narrowed, .out = tones.emplace_back(graph.cells()), .axis = sampling.down.view()});
-  }
+  std::vector<Plane> tones = source_planes(graph, sampling.source, channels);
+  for (Plane& plane : tones) plane = resampled(graph, plane, sampling, graph.cells());
   return tones;
 }
 
@@ -102,17 +159,21 @@ Plane guiding_tones(Graph& graph, std::span<const Plane> channels) {
 }
 
 Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs) {
+  return edge_directions(
+      graph, tones, shift, blurs.coarser_by,
+      [&](const Plane& part) { return blurred(graph, part, blurs.near); },
+      [&](const Plane& part) { return blurred(graph, part, blurs.far); });
+}
+
+Plane edge_directions(Graph& graph, const Plane& tones, int shift, int coarser_by,
+                      const Blurrer& near, const Blurrer& far) {
   const Plane cosine = graph.nodes(shift);
   const Plane sine = graph.nodes(shift);
   graph.add(stage::Tensor{.tones = tones, .cosine = cosine, .sine = sine, .shift = shift});
-  const auto near = [&](const Plane& part) {
-    return blurred(graph, blurs.coarser_by > 0 ? node_means(graph, part, blurs.coarser_by) : part,
-                   blurs.near);
-  };
-  const Plane near_cosine = near(cosine);
-  const Plane near_sine = near(sine);
-  const Plane far_cosine = blurred(graph, near_cosine, blurs.far);
-  const Plane far_sine = blurred(graph, near_sine, blurs.far);
+  const Plane near_cosine = near(coarser_by > 0 ? node_means(graph, cosine, coarser_by) : cosine);
+  const Plane near_sine = near(coarser_by > 0 ? node_means(graph, sine, coarser_by) : sine);
+  const Plane far_cosine = far(near_cosine);
+  const Plane far_sine = far(near_sine);
   const Plane phase = graph.like(near_sine);
   graph.add(stage::Direction{.near_cosine = near_cosine,
                              .near_sine = near_sine,

@@ -2,8 +2,9 @@
 // the plane that they make. Taps, fields and axes must outlive the graph.
 #pragma once
 
+#include <array>
+#include <cmath>
 #include <cstdint>
-#include <map>
 #include <vector>
 
 #include "rules/geometry.h"
@@ -17,26 +18,32 @@ Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out = {
 /// `sigma` is in the plane's own values.
 Plane widely_blurred(Graph& graph, const Plane& in, double sigma);
 
-/// Blurs that several chains of one program ask for. Neither plane may be changed afterwards.
-class SharedBlurs {
- public:
-  explicit SharedBlurs(Graph& graph) : graph_(graph) {}
+/// A curve for `stage::ApplyCurve`, from a function of the tone's share of white.
+template <class Function>
+std::vector<int16_t> tabulated(const Function& function) {
+  std::vector<int16_t> table(stage::kCurveSize);
+  for (int i = 0; i < stage::kCurveSize; ++i)
+    table[i] = static_cast<int16_t>(std::lround(function(1.0 * i / (stage::kCurveSize - 1))));
+  return table;
+}
 
-  Plane of(const Plane& in, const BlurTaps& taps) {
-    Plane& out = made_[{in.id, taps}];
-    return out ? out : out = blurred(graph_, in, taps);
-  }
-
- private:
-  Graph& graph_;
-  std::map<std::pair<int, BlurTaps>, Plane> made_;
-};
+Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve);
+Plane mixed(Graph& graph, const Plane& none, const Plane& all, const Plane& share);
+/// The weights are scaled to sum to 1. Rec. 601's are `kLumaWeights`.
+Plane weighed(Graph& graph, std::span<const Plane> channels, std::array<double, 3> weights);
+inline constexpr std::array kLumaWeights{0.299, 0.587, 0.114};
 
 /// The deviation of white noise, whose values are uniform: their limit over √3.
 inline constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
 Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame = false);
 void copy(Graph& graph, const Plane& from, const Plane& to);
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
+Plane sampled_mask(Graph& graph, const Geometry& geometry, const Field& mask);
+/// A field as shares of its greatest value.
+Plane sampled_shares(Graph& graph, const Geometry& geometry, const Field& field);
+/// A direction, on cells or nodes, turned towards a guide's if there is one.
+Plane guided(Graph& graph, const Geometry& geometry, const Plane& phase,
+             const std::vector<Field>& guide);
 Plane filled(Graph& graph, const Plane& plane, int value);
 /// The mean of each square of 2^shift values.
 Plane node_means(Graph& graph, const Plane& cells, int shift);
@@ -49,6 +56,9 @@ Plane doubled(Graph& graph, const Plane& nodes);
 
 /// The program's input: the source's tones on cells, with a plane for each channel.
 std::vector<Plane> source_tones(Graph& graph, const Sampling& sampling, int channels);
+/// The two halves of that. `out` has the sampling's size.
+std::vector<Plane> source_planes(Graph& graph, Size source, int channels);
+Plane resampled(Graph& graph, const Plane& source, const Sampling& sampling, const Plane& out);
 
 /// One plane that holds most of the drawing in grey, RGB or CMYK tones.
 Plane guiding_tones(Graph& graph, std::span<const Plane> channels);
@@ -63,6 +73,9 @@ struct DirectionBlurs {
 
 /// The direction of the edges in some smoothed tones, as phases on nodes.
 Plane edge_directions(Graph& graph, const Plane& tones, int shift, const DirectionBlurs& blurs);
+using Blurrer = std::function<Plane(const Plane&)>;
+Plane edge_directions(Graph& graph, const Plane& tones, int shift, int coarser_by,
+                      const Blurrer& near, const Blurrer& far);
 
 /// Rows of cells with a value, from `low` to `high`, for each column of pixels.
 Plane on_pixel_columns(Graph& graph, const Drawing& drawing, const Plane& cells, int low, int high);

@@ -26,15 +26,15 @@ class ClassicRule final : public HalftoneRule {
  public:
   ClassicRule(const MarkOptions& options, double radius, const DriveCurve& drive)
       : steps_(options.iterations),
-        node_shift_(node_shift_for(radius)),
-        orientation_(options, radius),
-        response_(radius) {
-    for (const double angle : orientation_.angles()) {
+        shapes_(options, radius),
+        node_shift_(shapes_.node_shift()),
+        response_(radius, shapes_.scale()) {
+    for (const MarkShapes::Shape& shape : shapes_.all()) {
       const auto gaussian = [&](double sigma) {
-        return gaussian_stencil(sigma / options.anisotropy, sigma, angle, kGreatestCutoff);
+        return gaussian_stencil(sigma / options.anisotropy, sigma, shape.angle, kGreatestCutoff);
       };
-      activators_.add(gaussian(radius * options.ratio), ClassicStep::kUnit);
-      inhibitors_.add(gaussian(radius), ClassicStep::kUnit);
+      activators_.add(gaussian(shape.radius * options.ratio), ClassicStep::kUnit);
+      inhibitors_.add(gaussian(shape.radius), ClassicStep::kUnit);
     }
     const double deviation = options.noise * ClassicStep::kAlive;
     noise_height_ = std::max(1, static_cast<int>(std::ceil(deviation)));
@@ -44,7 +44,7 @@ class ClassicRule final : public HalftoneRule {
     if (options.weight) {
       weight_ = options.weight->scaled(kWeightOne);
       // The start is white noise, half of it alive.
-      response_.grain.clear();
+      response_.grain = {};
       return;
     }
     for (int i = 0; i < stage::kCurveSize; ++i) {
@@ -59,14 +59,13 @@ class ClassicRule final : public HalftoneRule {
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     const Plane soft = channel.blurs.of(channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, channel);
+    const Plane kernels = shapes_.kernels(graph, geometry, channel);
     Cells cells = response_.set_up(graph, geometry, channel);
     cells.kernels = kernels;
     const CarriedMarks carried(graph, channel.history, soft, node_shift_, cells);
     const Plane weight = weight_ ? sampled(graph, geometry, *weight_) : graph.cells();
     if (!weight_)
-      graph.add(
-          stage::WeightFromTone{.soft = soft, .curve = weight_curve_.data(), .weight = weight});
+      graph.add(stage::LookUpTone{.tones = soft, .curve = weight_curve_.data(), .out = weight});
 
     const int steps = channel.history.steps(steps_);
     const StepChain chain(graph, cells, steps);
@@ -80,13 +79,14 @@ class ClassicRule final : public HalftoneRule {
                     .period = place.period_down.y};
       graph.add(step);
     });
-    return drawn(graph, geometry.drawing, carried.settled(graph, chain.level_set()));
+    return drawn(graph, geometry.drawing,
+                 shapes_.rounded(carried.settled(graph, chain.level_set()), channel));
   }
 
  private:
   int steps_;
+  MarkShapes shapes_;
   int node_shift_;
-  Orientation orientation_;
   ToneResponse response_;
   Bank activators_;
   Bank inhibitors_;

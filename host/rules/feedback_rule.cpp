@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/exact_math.h"
+#include "core/threads.h"
 #include "rules/halftone_rule.h"
 
 namespace morphogen::inline rules {
@@ -38,19 +39,22 @@ class FeedbackRule final : public HalftoneRule {
  public:
   FeedbackRule(const MarkOptions& options, double radius, const DriveCurve& drive)
       : steps_(options.iterations),
-        node_shift_(node_shift_for(radius)),
         with_feedback_(drive != nullptr),
-        orientation_(options, radius),
-        response_(radius),
-        feedback_blur_(node_blur(kFeedbackRadii * radius, node_shift_)),
-        mark_blur_(node_blur(kMarkRadii * radius, node_shift_)) {
+        shapes_(options, radius),
+        node_shift_(shapes_.node_shift()),
+        response_(radius, shapes_.scale()),
+        feedback_blur_(
+            shapes_.scale(),
+            [&](double by) { return node_blur(kFeedbackRadii * radius * by, node_shift_); }),
+        mark_blur_(shapes_.scale(),
+                   [&](double by) { return node_blur(kMarkRadii * radius * by, node_shift_); }) {
     // As the ratio nears 1 the two Gaussians nearly cancel, and the other terms must shrink with
     // them. The power fits the kernel's peak gain.
     const double strength = std::min(1.0, exact::pow(2 * (1 - options.ratio), 1.15));
     // Too much inhibition makes whole areas blink from step to step. Long kernels average away the
     // noise that would break those areas up, so they bear less.
     const double excess = kExcessInhibition * exact::pow(options.anisotropy, 0.3);
-    const double unit = fill_bank(options, radius, 1 + excess * strength, strength) * strength;
+    const double unit = fill_bank(options, 1 + excess * strength, strength) * strength;
 
     // The threshold levels off within the noise's reach. Past it, the last marks in a shadow would
     // all die, and the feedback would bring too many back at once.
@@ -59,8 +63,9 @@ class FeedbackRule final : public HalftoneRule {
       return unit * (excess * u + kThreshold * t * (2 - t * t));
     });
     constexpr double kGainOne = 1 << stage::SetUpFromTone::kGainBits;
+    response_.detail = options.detail;
     response_.detail_gain =
-        static_cast<int>(std::lround(kGainOne * options.detail * unit / kWhite));
+        static_cast<int>(std::lround(kGainOne * options.detail.greatest() * unit / kWhite));
     response_.noise_gain =
         static_cast<int>(std::lround(kGainOne * kFixedNoise * unit / response_.noise_deviation()));
     response_.least_bias = -bank_.greatest_sum() - stage::kMaxFeedback;
@@ -75,17 +80,19 @@ class FeedbackRule final : public HalftoneRule {
 
   BytePlane add(Graph& graph, const Geometry& geometry, const Channel& channel) const override {
     const Plane soft = channel.blurs.of(channel.tones, response_.soft);
-    const Plane kernels = orientation_.kernels(graph, geometry, channel);
+    const Plane kernels = shapes_.kernels(graph, geometry, channel);
     Cells cells = response_.set_up(graph, geometry, channel);
     cells.kernels = kernels;
     Feedback feedback{channel.tones,   graph.nodes(node_shift_), node_shift_,
                       &feedback_blur_, feedback_gain_,           kFirstFeedbackStep};
+    feedback.places = channel.blurs.places(&shapes_.scale(), node_shift_);
     const CarriedMarks carried(graph, channel.history, soft, node_shift_, cells);
     const History::Memory total = carry_feedback(graph, channel.history, cells, feedback);
     const Plane level_set = add_steps(graph, bank_, cells, channel.history.steps(steps_),
                                       with_feedback_ ? std::optional(feedback) : std::nullopt);
     channel.history.keep(graph, total, feedback.total);
-    return drawn(graph, geometry.drawing, carried.settled(graph, level_set));
+    return drawn(graph, geometry.drawing,
+                 shapes_.rounded(carried.settled(graph, level_set), channel));
   }
 
  private:
@@ -110,12 +117,14 @@ class FeedbackRule final : public HalftoneRule {
   }
 
   /// Returns what a weight of 1 is in the taps.
-  int fill_bank(const MarkOptions& options, double radius, double inhibition, double strength) {
-    const double along = radius / options.anisotropy;
+  int fill_bank(const MarkOptions& options, double inhibition, double strength) {
     std::vector<Stencil> stencils;
     double mass = 0;
-    for (const double angle : orientation_.angles()) {
-      const auto gaussian = [angle](double length, double width) {
+    for (const MarkShapes::Shape& shape : shapes_.all()) {
+      stop_if_cancelled();
+      const double radius = shape.radius;
+      const double along = radius / options.anisotropy;
+      const auto gaussian = [angle = shape.angle](double length, double width) {
         return gaussian_stencil(length, width, angle, kFeedbackCutoff);
       };
       // Stretching both Gaussians alike only stretches a maze. Inhibition that is no longer than
@@ -132,13 +141,13 @@ class FeedbackRule final : public HalftoneRule {
   }
 
   int steps_;
-  int node_shift_;
   bool with_feedback_;  ///< Calibration measures the rule without it.
-  Orientation orientation_;
+  MarkShapes shapes_;
+  int node_shift_;
   ToneResponse response_;
   Bank bank_;
-  BlurTaps feedback_blur_;
-  BlurTaps mark_blur_;
+  GradedBlur feedback_blur_;
+  GradedBlur mark_blur_;
 
   int feedback_gain_ = 0;
   int splitting_gain_ = 0;

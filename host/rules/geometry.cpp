@@ -20,10 +20,10 @@ BlurTaps tone_keeping_taps(double sigma) {
 }
 
 /// Starts on a node, so that nodes stand for the same cells as in the whole.
-Range cells_for(const Axis& axis, Range pixels, int margin, int limit) {
+Range cells_for(const Axis& axis, Range pixels, int margin, int limit, int node) {
   const Range range =
       Range{axis.first[pixels.begin], axis.inputs_for(pixels.end)}.grown(margin).clipped(limit);
-  return {range.begin / kLargestNode * kLargestNode, range.end};
+  return {range.begin / node * node, range.end};
 }
 
 }  // namespace
@@ -35,12 +35,13 @@ Drawing plan_drawing(Size grid, Size output, int depth, double softness) {
           spline_axis(grid.width, output.width), spline_axis(grid.height, output.height), depth};
 }
 
-Geometry cropped(Geometry geometry, Rect pixels, Cell margin) {
+Geometry cropped(Geometry geometry, Rect pixels, Cell margin, int largest_node) {
   Drawing& drawing = geometry.drawing;
   Rect cells{{0, geometry.grid.width},
-             cells_for(drawing.down, pixels.rows, margin.y, geometry.grid.height)};
+             cells_for(drawing.down, pixels.rows, margin.y, geometry.grid.height, largest_node)};
   if (geometry.edge_x == Edge::mirror && !drawing.slant)
-    cells.columns = cells_for(drawing.across, pixels.columns, margin.x, geometry.grid.width);
+    cells.columns =
+        cells_for(drawing.across, pixels.columns, margin.x, geometry.grid.width, largest_node);
   geometry.grid = {cells.columns.size(), cells.rows.size()};
   geometry.placement.origin.x += cells.columns.begin;
   geometry.placement.origin.y += cells.rows.begin;
@@ -48,6 +49,11 @@ Geometry cropped(Geometry geometry, Rect pixels, Cell margin) {
     geometry.sampling->across = geometry.sampling->across.part(cells.columns, 0);
     geometry.sampling->down = geometry.sampling->down.part(cells.rows, 0);
   }
+  if (geometry.backdrop) {
+    geometry.backdrop->across = geometry.backdrop->across.part(pixels.columns, 0);
+    geometry.backdrop->down = geometry.backdrop->down.part(pixels.rows, 0);
+  }
+  geometry.first_pixel = {pixels.columns.begin, pixels.rows.begin};
   drawing.across = drawing.across.part(pixels.columns, cells.columns.begin);
   drawing.down = drawing.down.part(pixels.rows, cells.rows.begin);
   if (drawing.slant) {

@@ -37,6 +37,11 @@ struct Geometry {
   Stretch stretch;  ///< For fields.
   std::optional<Sampling> sampling;
   Drawing drawing;
+  /// From the source to the pixels, where those show it.
+  std::optional<Sampling> backdrop{};
+  /// For fields on pixels: the whole picture's size, and where this part of it begins.
+  Size all_pixels{};
+  Cell first_pixel{};
 };
 
 /// If the grid is to be enlarged, its level set first loses what is finer than about `softness`
@@ -46,6 +51,6 @@ Drawing plan_drawing(Size grid, Size output, int depth, double softness);
 /// A geometry that draws only `pixels`, with only the cells that lie within `margin` of those that
 /// they are drawn from. It gives the whole's pixels, except that anti-aliasing takes the part's
 /// border for the picture's.
-Geometry cropped(Geometry geometry, Rect pixels, Cell margin);
+Geometry cropped(Geometry geometry, Rect pixels, Cell margin, int largest_node);
 
 }  // namespace morphogen::inline rules

@@ -1,21 +1,12 @@
 #include "rules/halftone_rule.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/exact_math.h"
 
 namespace morphogen::inline rules {
-namespace {
-
-DirectionBlurs direction_blurs(const MarkOptions& options, double radius, int shift,
-                               int coarser_by) {
-  const double smooth = *options.smooth;
-  return {node_blur(smooth * radius, shift + coarser_by),
-          node_blur(far_smoothing(smooth) * radius, shift + coarser_by), coarser_by};
-}
-
-}  // namespace
 
 std::vector<BytePlane> HalftoneRule::add_all(Graph& graph, const Geometry& geometry,
                                              std::span<const Channel> channels) const {
@@ -40,49 +31,105 @@ int16_t to_int16(double value) {
   return static_cast<int16_t>(std::lround(std::clamp(value, -32768.0, 32767.0)));
 }
 
-Orientation::Orientation(const MarkOptions& options, double radius)
-    : node_shift_(node_shift_for(radius)),
-      soft_(blur_taps(radius / 2)),
-      blurs_(direction_blurs(options, radius, node_shift_, 0)),
-      rough_blurs_(
-          direction_blurs(options, radius, node_shift_, 1 << node_shift_ < kLargestNode ? 1 : 0)) {
-  if (options.anisotropy == 1) {
-    angles_ = {0};
-  } else if (options.angle && !options.angle->varies()) {
-    angles_ = {options.angle->from};
-  } else {
-    for (int i = 0; i < options.angles; ++i) angles_.push_back(180.0 * i / options.angles);
-    if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
-  }
-  for (double& angle : angles_) angle += options.turn;
+Grade smoothing_of(const MarkOptions& options) {
+  // Any less is lost in the nodes.
+  constexpr double kLeast = 0.25;
+  const Field& smooth = *options.smooth;
+  return Grade({options.scale, smooth.varies() ? smooth.between(std::max(smooth.from, kLeast),
+                                                                std::max(smooth.to, kLeast))
+                                               : smooth});
 }
 
-Plane Orientation::kernels(Graph& graph, const Geometry& geometry, const Channel& channel) const {
-  if (angles_.size() == 1) return {};
-  const bool rough = channel.history.is_carrying();
-  const Plane guide =
-      channel.blurs.of(channel.guide && !phases_ ? channel.guide : channel.tones, soft_);
-  const DirectionBlurs& blurs = rough && !geometry.placement.repeats() ? rough_blurs_ : blurs_;
-  const int shift = phases_ ? 0 : node_shift_ + blurs.coarser_by;
-  const Plane phase =
-      phases_ ? sampled(graph, geometry, *phases_)
-              : upsampled_rows(graph, edge_directions(graph, guide, node_shift_, blurs), shift);
+Plane broad_for_detail(Graph& graph, const Geometry& geometry, const Field& detail,
+                       const Plane& tones, const Plane& broad) {
+  return detail.varies() ? mixed(graph, tones, broad, sampled_shares(graph, geometry, detail))
+                         : broad;
+}
+
+MarkShapes::MarkShapes(const MarkOptions& options, double radius)
+    : scale_({options.scale}),
+      smoothing_(smoothing_of(options)),
+      node_shift_(node_shift_for(radius * std::sqrt(scale_.span()))),
+      guide_(options.guide),
+      soft_(scale_, [&](double by) { return blur_taps(by * radius / 2); }),
+      rounding_(scale_, [&](double by) {
+        return by > 1 ? blur_taps(0.25 * radius * (by - 1)) : BlurTaps();
+      }) {
+  for (const int rough : {0, 1}) {
+    const int shift = std::min(node_shift_ + rough, std::countr_zero(unsigned{kLargestNode}));
+    near_[rough] = {smoothing_, [&](double by) { return node_blur(by * radius, shift); }};
+    far_[rough] = {smoothing_,
+                   [&](double by) { return node_blur(far_smoothing(by) * radius, shift); }};
+  }
+  double first_angle = 0;
+  if (options.anisotropy < 1 && options.has_one_angle()) {
+    first_angle = options.angle->from;
+  } else if (options.anisotropy < 1) {
+    // A circle would show its corners, and marks that all turn together their jumps.
+    const bool is_plain_to_see =
+        !guide_.empty() || (options.angle && options.angle->kind >= Field::Kind::around);
+    angles_ = options.angles.value_or(is_plain_to_see ? 24 : 8);
+    if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
+  }
+  // From one size to the next. Less is lost in the marks' own irregularity.
+  constexpr double kSizeStep = 0.07;
+  const auto steps = static_cast<int>(std::ceil(exact::log(scale_.span()) / kSizeStep));
+  for (int step = 0; step <= steps; ++step) {
+    for (int i = 0; i < angles_; ++i)
+      shapes_.push_back({radius * scale_.at(1.0 * step / std::max(steps, 1)),
+                         first_angle + 180.0 * i / angles_ + options.turn});
+  }
+  if (steps > 0)
+    first_kernels_ = tabulated([&](double place) { return angles_ * std::round(place * steps); });
+}
+
+Plane MarkShapes::rounded(const Plane& level_set, const Channel& channel) const {
+  return scale_.varies() ? channel.blurs.anew(level_set, rounding_) : level_set;
+}
+
+Plane MarkShapes::angles(Graph& graph, const Geometry& geometry, const Channel& channel) const {
+  const int rough = channel.history.is_carrying() && !geometry.placement.repeats() &&
+                            1 << node_shift_ < kLargestNode
+                        ? 1
+                        : 0;
+  const int shift = phases_ ? 0 : node_shift_ + rough;
+  SharedBlurs& blurs = channel.blurs;
+  const Plane own =
+      phases_
+          ? sampled(graph, geometry, *phases_)
+          : edge_directions(
+                graph, blurs.of(channel.guide ? channel.guide : channel.tones, soft_), node_shift_,
+                rough, [&](const Plane& part) { return blurs.anew(part, near_[rough]); },
+                [&](const Plane& part) { return blurs.anew(part, far_[rough]); });
+  const Plane phase = guided(graph, geometry, own, guide_);
   const Plane kernels = graph.cells();
-  graph.add(stage::PickKernel{.phase = phase,
+  graph.add(stage::PickKernel{.phase = shift > 0 ? upsampled_rows(graph, phase, shift) : phase,
                               .shift = shift,
-                              .angles = static_cast<int>(angles_.size()),
+                              .angles = angles_,
                               .kernels = kernels});
   return kernels;
 }
 
-ToneResponse::ToneResponse(double radius)
-    : soft(blur_taps(radius / 2)),
+Plane MarkShapes::kernels(Graph& graph, const Geometry& geometry, const Channel& channel) const {
+  const Plane turned = angles_ > 1 ? angles(graph, geometry, channel) : Plane();
+  if (!scale_.varies()) return turned;
+  const Plane kernels = graph.cells();
+  graph.add(stage::LookUpTone{
+      .tones = channel.blurs.places(&scale_, 0), .curve = first_kernels_.data(), .out = kernels});
+  if (turned) graph.add(stage::AddMultiple{.in = turned, .factor = 1, .total = kernels});
+  return kernels;
+}
+
+ToneResponse::ToneResponse(double radius, const Grade& scale)
+    : soft(scale, [&](double by) { return blur_taps(by * radius / 2); }),
       grain(soft),
-      broad(blur_taps(radius)),
-      curve(stage::kCurveSize) {}
+      broad(scale, [&](double by) { return blur_taps(by * radius); }),
+      curve(stage::kCurveSize) {
+  grain.is_for_noise = true;
+}
 
 double ToneResponse::noise_deviation() const {
-  return kWhiteNoiseDeviation * noise_attenuation(grain);
+  return kWhiteNoiseDeviation * noise_attenuation(grain.levels.front());
 }
 
 void ToneResponse::set_curve(const DriveCurve& drive, const std::function<double(double)>& bias) {
@@ -98,12 +145,13 @@ void ToneResponse::set_curve(const DriveCurve& drive, const std::function<double
 
 Cells ToneResponse::set_up(Graph& graph, const Geometry& geometry, const Channel& channel) const {
   // The steps' own noise takes the keys from 0 up.
-  const Plane noise = blurred(graph,
-                              white_noise(graph, subkey(channel.key, -1), geometry.placement,
-                                          channel.history.is_carrying()),
-                              grain);
+  const Plane noise =
+      channel.blurs.anew(white_noise(graph, subkey(channel.key, -1), geometry.placement,
+                                     channel.history.is_carrying()),
+                         grain);
   const Plane soft_tones = channel.blurs.of(channel.tones, soft);
-  const Plane broad_tones = channel.blurs.of(channel.tones, broad);
+  const Plane broad_tones = broad_for_detail(graph, geometry, detail, channel.tones,
+                                             channel.blurs.of(channel.tones, broad));
   const Cells cells{graph.states(), graph.cells()};
   // In a frame that carries on the noise is new, and at full strength would shake the marks.
   const int fixed_noise = channel.history.is_carrying() ? noise_gain * 5 / 8 : noise_gain;

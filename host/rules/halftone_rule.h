@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "rules/grade.h"
 #include "rules/history.h"
 #include "rules/rule_descriptor.h"
 
@@ -46,29 +47,56 @@ BlurTaps node_blur(double sigma, int node_shift);
 
 int16_t to_int16(double value);
 
-/// Which of a bank's kernels each cell takes.
-class Orientation {
- public:
-  Orientation(const MarkOptions& options, double radius);
+/// How far the edges' direction is averaged, in the finest marks' radii.
+Grade smoothing_of(const MarkOptions& options);
 
-  /// The angles, in degrees, that the bank needs.
-  [[nodiscard]] const std::vector<double>& angles() const { return angles_; }
+/// The broad tones, moved towards `tones` where a --detail that varies is under its greatest.
+Plane broad_for_detail(Graph& graph, const Geometry& geometry, const Field& detail,
+                       const Plane& tones, const Plane& broad);
+
+/// The shapes that a two-level rule's marks can take, and which of them each cell does.
+class MarkShapes {
+ public:
+  /// `radius` is that of the finest marks.
+  MarkShapes(const MarkOptions& options, double radius);
+  MarkShapes(const MarkShapes&) = delete;
+  MarkShapes& operator=(const MarkShapes&) = delete;
+
+  struct Shape {
+    double radius = 0;
+    double angle = 0;  ///< In degrees.
+  };
+  /// One for each kernel of the bank, from the finest up.
+  [[nodiscard]] const std::vector<Shape>& all() const { return shapes_; }
+  [[nodiscard]] const Grade& scale() const { return scale_; }
+  [[nodiscard]] int node_shift() const { return node_shift_; }
+  /// Rounds off a level set's jumps between kernels, where marks are broader than the finest.
+  [[nodiscard]] Plane rounded(const Plane& level_set, const Channel& channel) const;
   /// Absent if there is only one. In a frame that carries on, the direction is smoothed on coarser
   /// nodes, at an eighth of the cost.
   [[nodiscard]] Plane kernels(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
  private:
-  std::vector<double> angles_;
-  std::optional<Field> phases_;
+  [[nodiscard]] Plane angles(Graph& graph, const Geometry& geometry, const Channel& channel) const;
+
+  Grade scale_;
+  Grade smoothing_;
   int node_shift_;
-  BlurTaps soft_;
-  DirectionBlurs blurs_;
-  DirectionBlurs rough_blurs_;
+  std::vector<Shape> shapes_;
+  int angles_ = 1;
+  std::vector<int16_t> first_kernels_;  ///< For each place on the scale, as a tone curve.
+  std::optional<Field> phases_;
+  std::vector<Field> guide_;
+  GradedBlur soft_;
+  GradedBlur rounding_;
+  /// On the usual nodes, and on those of a frame that carries on.
+  std::array<GradedBlur, 2> near_;
+  std::array<GradedBlur, 2> far_;
 };
 
 /// How tones set the cells' thresholds and their start.
 struct ToneResponse {
-  explicit ToneResponse(double radius);
+  ToneResponse(double radius, const Grade& scale);
 
   /// The deviation of the noise, once it is blurred.
   [[nodiscard]] double noise_deviation() const;
@@ -78,11 +106,12 @@ struct ToneResponse {
 
   [[nodiscard]] Cells set_up(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
-  BlurTaps soft;   ///< Smooths the tones that index the curve and give edges.
-  BlurTaps grain;  ///< Smooths the noise.
-  BlurTaps broad;  ///< Detail is what this blur removes.
+  GradedBlur soft;   ///< Smooths the tones that index the curve and give edges.
+  GradedBlur grain;  ///< Smooths the noise.
+  GradedBlur broad;  ///< Detail is what this blur removes.
   std::vector<stage::CurveEntry> curve;
-  int detail_gain = 0;  ///< Q12.
+  Field detail;
+  int detail_gain = 0;  ///< Q12, where `detail` is greatest.
   int noise_gain = 0;   ///< Q12.
   /// A bias of the first keeps a cell dead, and of the second alive, whatever else happens.
   int least_bias = INT16_MIN;

@@ -78,6 +78,8 @@ History::Retention History::retention(Graph& graph, const Plane& soft, int shift
   } else {
     filled(graph, misfit, 0);
   }
+  if (carry_->is_restless)
+    graph.add(stage::AtLeast{.least = stage::kMovingMisfit, .values = misfit});
   if (carry_->drift > 0) restart_drifted(graph, now, shift, misfit);
   if (is_carrying())
     graph.add(stage::ChooseRetention{.misfit = misfit,

@@ -13,6 +13,8 @@ namespace {
 constexpr double kSoftRadii = 0.5;
 constexpr double kBroadRadii = 1.5;
 constexpr double kTrimRadii = 2;
+/// Broader lines leave out the detail that would only fray them.
+constexpr double kCoarseningRadii = 0.35;
 constexpr int kTrimmingRounds = 4;
 constexpr int kSmoothingRounds = 4;
 /// The far direction is smooth enough for nodes this much coarser than the wave's.
@@ -40,21 +42,32 @@ struct LineSet {
 
 /// All the lines for a channel, or for several that share them.
 struct Plate {
-  std::vector<LineSet> sets;
-  stage::ComplexPlane direction;  ///< On cells.
+  SharedBlurs* blurs = nullptr;
+  std::vector<LineSet> sets{};
+  stage::ComplexPlane direction{};  ///< On cells.
 };
 
 class LinesRule final : public HalftoneRule {
  public:
   LinesRule(const MarkOptions& options, double /*radius*/, const DriveCurve& /*drive*/)
       : options_(options),
-        detail_(options.detail / MarkOptions().detail),
-        soft_(blur_taps(kSoftRadii * kLineCellsInRadius)),
-        broad_(blur_taps(kBroadRadii * kLineCellsInRadius)),
-        trim_(node_blur(kTrimRadii * kLineCellsInRadius, kWaveShift)) {
-    const double near = *options.smooth * kLineCellsInRadius;
-    near_ = node_blur(near, kWaveShift);
-    far_ = node_blur(far_smoothing(near), kWaveShift + kFarShift);
+        detail_(options.detail.greatest() / MarkOptions().detail.from),
+        scale_({options.scale}),
+        smoothing_(smoothing_of(options)),
+        soft_(scale_, [](double by) { return blur_taps(by * kSoftRadii * kLineCellsInRadius); }),
+        broad_(scale_, [](double by) { return blur_taps(by * kBroadRadii * kLineCellsInRadius); }),
+        trim_(
+            scale_,
+            [](double by) { return node_blur(by * kTrimRadii * kLineCellsInRadius, kWaveShift); }),
+        coarsening_(scale_,
+                    [](double by) {
+                      return by > 1 ? blur_taps((by - 1) * kCoarseningRadii * kLineCellsInRadius)
+                                    : BlurTaps();
+                    }),
+        near_(smoothing_, [](double by) { return node_blur(by * kLineCellsInRadius, kWaveShift); }),
+        far_(smoothing_, [](double by) {
+          return node_blur(far_smoothing(by * kLineCellsInRadius), kWaveShift + kFarShift);
+        }) {
     if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
   }
 
@@ -64,8 +77,8 @@ class LinesRule final : public HalftoneRule {
     if (channel.guide) {
       const Steady guide =
           steadied(graph, {channel.guide, channel.key, channel.history, channel.blurs});
-      phase = phases(graph, geometry, channel.blurs.of(guide.tones, soft_), channel.history,
-                     guide.retention);
+      phase =
+          phases(graph, geometry, channel.blurs.of(guide.tones, soft_), channel, guide.retention);
     }
     return engraved(graph, geometry,
                     lay_out(graph, geometry, channel, steady, options_.turn, phase), steady.tones);
@@ -110,7 +123,7 @@ class LinesRule final : public HalftoneRule {
     for (const Channel& ink : inks) steady.push_back(steadied(graph, ink));
     const Plane guide = guiding_tones(
         graph, std::array{steady[0].tones, steady[1].tones, steady[2].tones, steady[3].tones});
-    const Plane phase = phases(graph, geometry, blurred(graph, guide, soft_), inks.back().history,
+    const Plane phase = phases(graph, geometry, inks.back().blurs.of(guide, soft_), inks.back(),
                                steady.back().retention);
     std::vector<BytePlane> pixels;
     for (size_t i = 0; i < inks.size(); ++i)
@@ -122,19 +135,21 @@ class LinesRule final : public HalftoneRule {
 
   /// On nodes if it follows the picture, and otherwise on cells.
   [[nodiscard]] Plane phases(Graph& graph, const Geometry& geometry, const Plane& soft,
-                             History& history, const History::Retention& retention) const {
-    if (phases_) return sampled(graph, geometry, *phases_);
+                             const Channel& channel, const History::Retention& retention) const {
+    if (phases_) return guided(graph, geometry, sampled(graph, geometry, *phases_), options_.guide);
+    History& history = channel.history;
     const Plane cosine = graph.nodes(kWaveShift);
     const Plane sine = graph.nodes(kWaveShift);
     graph.add(stage::Tensor{.tones = soft, .cosine = cosine, .sine = sine, .shift = kWaveShift});
     // On a plain area a camera's noise would turn the direction in every frame, and crumple the
     // lines.
     const Plane near_cosine =
-        history.mean_over_frames(graph, blurred(graph, cosine, near_), retention);
-    const Plane near_sine = history.mean_over_frames(graph, blurred(graph, sine, near_), retention);
+        history.mean_over_frames(graph, channel.blurs.anew(cosine, near_), retention);
+    const Plane near_sine =
+        history.mean_over_frames(graph, channel.blurs.anew(sine, near_), retention);
     const auto far = [&](const Plane& near) {
       const Plane once =
-          upsampled(graph, blurred(graph, node_means(graph, near, kFarShift), far_), kFarShift);
+          upsampled(graph, channel.blurs.anew(node_means(graph, near, kFarShift), far_), kFarShift);
       const Plane weighted = filled(graph, graph.like(once), 0);
       graph.add(stage::AddMultiple{.in = once, .factor = kFarWeight, .total = weighted});
       return weighted;
@@ -147,7 +162,7 @@ class LinesRule final : public HalftoneRule {
                                .far_cosine = far_cosine,
                                .far_sine = far_sine,
                                .phase = phase});
-    return phase;
+    return guided(graph, geometry, phase, options_.guide);
   }
 
   [[nodiscard]] stage::ComplexPlane direction(Graph& graph, const Plane& phase,
@@ -165,18 +180,20 @@ class LinesRule final : public HalftoneRule {
   /// Without a `phase`, it finds the channel's own.
   [[nodiscard]] Plate lay_out(Graph& graph, const Geometry& geometry, const Channel& channel,
                               const Steady& steady, double degrees, Plane phase = {}) const {
-    const Plane soft = blurred(graph, steady.tones, soft_);
-    const Plane broad = blurred(graph, steady.tones, broad_);
-    if (!phase) phase = phases(graph, geometry, soft, channel.history, steady.retention);
-    Plate plate;
+    const Plane soft = channel.blurs.anew(steady.tones, soft_);
+    const Plane broad = broad_for_detail(graph, geometry, options_.detail, soft,
+                                         channel.blurs.anew(steady.tones, broad_));
+    if (!phase) phase = phases(graph, geometry, soft, channel, steady.retention);
+    Plate plate{.blurs = &channel.blurs};
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
       const double turn = degrees + set * options_.hatch_angle;
       WaveOptions wave{
           options_.iterations,      kMostAcross * options_.anisotropy * options_.anisotropy,
           set == 0 ? detail_ : 0,   {},
           subkey(channel.key, set), channel.history.is_carrying()};
-      if (options_.angle && !options_.angle->varies()) wave.straight = options_.angle->from + turn;
-      const WaveGuide guide{direction(graph, phase, turn), soft, broad, steady.retention};
+      if (options_.has_one_angle() && !scale_.varies()) wave.straight = options_.angle->from + turn;
+      const WaveGuide guide{
+          direction(graph, phase, turn), soft, broad, steady.retention, &scale_, &channel.blurs};
       const stage::Lines lines = grow_lines(graph, geometry, guide, wave, channel.history);
       const auto widened = [&](const Plane& part) {
         return on_pixel_columns(graph, geometry.drawing, part, -kSignedLimit, kSignedLimit);
@@ -195,9 +212,11 @@ class LinesRule final : public HalftoneRule {
 
   /// The widths of each set, on cells.
   template <int kSets>
-  [[nodiscard]] std::vector<Plane> widths(Graph& graph, const Plate& plate, const Plane& tones,
+  [[nodiscard]] std::vector<Plane> widths(Graph& graph, const Geometry& geometry,
+                                          const Plate& plate, const Plane& tones,
                                           const stage::LeastWidths& thinnest) const {
-    Plane smooth = tones;
+    SharedBlurs& blurs = *plate.blurs;
+    Plane smooth = scale_.varies() ? blurs.anew(tones, coarsening_) : tones;
     for (int round = 0; round < kSmoothingRounds; ++round) {
       const Plane before = std::exchange(smooth, graph.cells());
       graph.add(stage::SmoothAlong{.in = before, .direction = plate.direction, .out = smooth});
@@ -205,7 +224,8 @@ class LinesRule final : public HalftoneRule {
     stage::LineWidths<kSets> lay{
         .tones = tones,
         .smooth = smooth,
-        .broad = blurred(graph, smooth, broad_),
+        .broad =
+            broad_for_detail(graph, geometry, options_.detail, smooth, blurs.anew(smooth, broad_)),
         .sharpening = static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
         .feedback = filled(graph, graph.cells(), 0),
         .thinnest = thinnest,
@@ -219,12 +239,12 @@ class LinesRule final : public HalftoneRule {
       lay.excess = graph.cells();
       graph.add(lay);
       if (round == kTrimmingRounds) return widths;
-      graph.add(stage::Integrate{
-          .excess = blurred(graph, node_means(graph, lay.excess, kWaveShift), trim_),
-          .total = total,
-          .gain = kQ15 - 1,
-          .first = round == 0,
-          .retention = {}});
+      graph.add(
+          stage::Integrate{.excess = blurs.anew(node_means(graph, lay.excess, kWaveShift), trim_),
+                           .total = total,
+                           .gain = kQ15 - 1,
+                           .first = round == 0,
+                           .retention = {}});
       lay.feedback = upsampled(graph, total, kWaveShift);
     }
   }
@@ -245,8 +265,8 @@ class LinesRule final : public HalftoneRule {
     const double pixel = 1 / (drawing.cell * kLineCellsInRadius * kLineSpacingRadii);
     const stage::LeastWidths thinnest = least_widths(drawing.as_level_set ? pixel : 0);
     const std::vector<Plane> on_cells = plate.sets.size() == 1
-                                            ? widths<1>(graph, plate, tones, thinnest)
-                                            : widths<2>(graph, plate, tones, thinnest);
+                                            ? widths<1>(graph, geometry, plate, tones, thinnest)
+                                            : widths<2>(graph, geometry, plate, tones, thinnest);
     const Size size = drawing.size();
     const bool two_level = drawing.as_level_set || drawing.depth == 1;
     std::array<Plane, 2> drawn;
@@ -260,8 +280,9 @@ class LinesRule final : public HalftoneRule {
       graph.add(engrave);
       drawn[i] = two_level ? engrave.level_set : graph.off_grid(size);
       // With four pixels or fewer to a line, the measured slope is no guide at all.
-      const int least_span =
-          static_cast<int>(2 * stage::kAllWhite * pixel * std::min(4 * pixel, 1.0)) + 1;
+      const int least_span = static_cast<int>(2 * stage::kAllWhite * pixel *
+                                              std::min(4 * pixel, 1.0) / scale_.span()) +
+                             1;
       if (!two_level)
         graph.add(stage::LineCoverage{.level_set = engrave.level_set,
                                       .widths = engrave.pixel_widths,
@@ -292,7 +313,8 @@ class LinesRule final : public HalftoneRule {
   MarkOptions options_;
   double detail_;  ///< Against the default.
   std::optional<Field> phases_;
-  BlurTaps soft_, broad_, trim_, near_, far_;
+  Grade scale_, smoothing_;
+  GradedBlur soft_, broad_, trim_, coarsening_, near_, far_;
 };
 
 }  // namespace

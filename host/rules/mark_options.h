@@ -12,11 +12,13 @@ struct MarkOptions {
   int iterations = 20;
   double anisotropy = 0.5;
   std::optional<Field> angle;  ///< Without it, marks follow the picture's edges.
-  int angles = 8;
-  double detail = 0.7;
+  std::optional<int> angles;
+  Field detail = Field::constant(0.7);
   double noise = 0.1;
   std::optional<Field> weight;
-  std::optional<double> smooth;  ///< A rule is always given one: its descriptor's, by default.
+  std::optional<Field> smooth;       ///< A rule is always given one: its descriptor's, by default.
+  Field scale = Field::constant(1);  ///< A rule is given one whose least value is 1.
+  std::vector<Field> guide;          ///< The two parts of its direction, or none.
   bool crosshatch = false;
   double hatch_angle = 90;
 
@@ -26,6 +28,7 @@ struct MarkOptions {
   double thinnest = 0;
   bool lines_stay_apart = false;
 
+  [[nodiscard]] bool has_one_angle() const { return angle && !angle->varies() && guide.empty(); }
   bool operator==(const MarkOptions&) const = default;
 };
 

@@ -6,7 +6,7 @@ namespace {
 /// How far the thresholds have moved, on nodes.
 Plane fed_back(Graph& graph, const Feedback& feedback, const Plane& excess, int step,
                const Plane& retention) {
-  const Plane far = blurred(graph, excess, *feedback.blur);
+  const Plane far = feedback.blur->of(graph, excess, feedback.places);
   graph.add(stage::Integrate{.excess = far,
                              .total = feedback.total,
                              .gain = feedback.gain,
@@ -14,7 +14,7 @@ Plane fed_back(Graph& graph, const Feedback& feedback, const Plane& excess, int 
                              .retention = retention});
   if (!feedback.stretch) return feedback.total;
   const Plane moved = graph.like(far);
-  graph.add(stage::ResistStretch{.near = blurred(graph, excess, *feedback.mark_blur),
+  graph.add(stage::ResistStretch{.near = feedback.mark_blur->of(graph, excess, feedback.places),
                                  .far = far,
                                  .stretch = feedback.stretch,
                                  .splitting = feedback.splitting,

@@ -37,18 +37,24 @@ ComplexPlane complex_nodes(Graph& graph, int shift) {
 /// The nodes of one size.
 class WaveLevel {
  public:
-  WaveLevel(Graph& graph, const ComplexPlane& direction, int shift, double across)
+  WaveLevel(Graph& graph, const WaveGuide& guide, int shift, double across)
       : graph_(graph),
         shift_(shift),
         phase_(graph.nodes(shift)),
         node_turn_(static_cast<int>(
             std::lround((1024 << shift) / (kLineCellsInRadius * kLineSpacingRadii)))),
         own_(graph.nodes(shift)) {
+    if (const Plane places = guide.blurs->places(guide.scale, shift)) {
+      const double finest = (1024 << shift) / (kLineCellsInRadius * kLineSpacingRadii);
+      turns_ = curved(
+          graph, places,
+          graph.keep(tabulated([&](double place) { return finest / guide.scale->at(place); })));
+    }
     const auto mean = [&](const Plane& part) {
       return shift == kWaveShift ? part : node_means(graph, part, shift - kWaveShift);
     };
-    const Plane cosine = mean(direction.real);
-    const Plane sine = mean(direction.imaginary);
+    const Plane cosine = mean(guide.direction.real);
+    const Plane sine = mean(guide.direction.imaginary);
     graph.add(stage::Direction{.near_cosine = cosine,
                                .near_sine = sine,
                                .far_cosine = cosine,
@@ -63,6 +69,7 @@ class WaveLevel {
       graph.add(stage::LinkNodes{.phase = phase_,
                                  .step = stage::link_step(i),
                                  .node_turn = node_turn_,
+                                 .turns = turns_,
                                  .across = static_cast<int>(along * across),
                                  .along = static_cast<int>(along),
                                  .link = links_[i],
@@ -80,6 +87,7 @@ class WaveLevel {
                                  .wave_phase = wave_phase,
                                  .halving = true,
                                  .node_turn = node_turn_,
+                                 .turns = turns_,
                                  .phase = phase_,
                                  .out = out});
     return out;
@@ -109,6 +117,7 @@ class WaveLevel {
   int shift_;
   Plane phase_;
   int node_turn_;
+  Plane turns_;
   std::array<ComplexPlane, stage::kLinks> links_;
   Plane own_;
 };
@@ -123,13 +132,14 @@ uint32_t straight_turn(double normal, int period) {
 
 ComplexPlane first_wave(Graph& graph, const Geometry& geometry, const WaveOptions& options,
                         const Plane& phase) {
+  const int shift = graph.shift_of(phase).y;
   const double degrees = options.straight.value_or(0);
   const auto [right, up] = exact::direction(degrees - 180 * std::floor(degrees / 180));
-  const ComplexPlane start = complex_nodes(graph, kCoarsestShift);
+  const ComplexPlane start = complex_nodes(graph, shift);
   const Placement& placement = geometry.placement;
   graph.add(stage::StartWave{.key = options.key,
                              .placement = placement,
-                             .shift = kCoarsestShift,
+                             .shift = shift,
                              .straight = options.straight.has_value(),
                              .per_x = straight_turn(up, placement.period_across.x),
                              .per_y = straight_turn(right, placement.period_down.y),
@@ -138,11 +148,12 @@ ComplexPlane first_wave(Graph& graph, const Geometry& geometry, const WaveOption
   // Rounding may have taken the nodes' direction to the other side of half a turn.
   const int exact_phase =
       static_cast<int>((degrees - 180 * std::floor(degrees / 180)) * kPhasesInDegree);
-  const ComplexPlane wave = complex_nodes(graph, kCoarsestShift);
+  const ComplexPlane wave = complex_nodes(graph, shift);
   graph.add(stage::HandOnWave{.wave = start,
-                              .wave_phase = filled(graph, graph.nodes(kCoarsestShift), exact_phase),
+                              .wave_phase = filled(graph, graph.nodes(shift), exact_phase),
                               .halving = false,
                               .node_turn = 0,
+                              .turns = {},
                               .phase = phase,
                               .out = wave});
   return wave;
@@ -153,9 +164,12 @@ ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide
                          const WaveOptions& options, const WaveLevel& finest) {
   ComplexPlane wave;
   Plane phase;
-  for (int shift = kCoarsestShift; shift > kWaveShift; --shift) {
-    const WaveLevel level(graph, guide.direction, shift, options.across);
-    const bool first = shift == kCoarsestShift;
+  // Broad lines must agree over a longer way. A tile is a whole number only of the usual nodes.
+  const double span = geometry.placement.repeats() ? 1 : guide.scale->span();
+  const int coarsest = kCoarsestShift + (span > 1.5 ? 1 : 0) + (span > 3 ? 1 : 0);
+  for (int shift = coarsest; shift > kWaveShift; --shift) {
+    const WaveLevel level(graph, guide, shift, options.across);
+    const bool first = shift == coarsest;
     wave = level.run<stage::GrowWave>(
         first ? first_wave(graph, geometry, options, level.phase()) : level.take(wave, phase),
         first ? 2 * options.steps : options.steps, level.no_pull());
@@ -168,7 +182,7 @@ ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide
 
 stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide& guide,
                         const WaveOptions& options, History& history) {
-  const WaveLevel finest(graph, guide.direction, kWaveShift, options.across);
+  const WaveLevel finest(graph, guide, kWaveShift, options.across);
   std::array<History::Memory, 3> kept;
   for (History::Memory& part : kept) part = history.recall(graph, 0, -kKeptWave, kKeptWave);
   ComplexPlane start = coarse_wave(graph, geometry, guide, options, finest);
@@ -195,10 +209,16 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
   }
 
   const ComplexPlane pull = complex_nodes(graph, kWaveShift);
+  Plane scale = guide.blurs->places(guide.scale, kWaveShift);
+  if (scale)
+    scale =
+        curved(graph, scale,
+               graph.keep(tabulated([&](double place) { return 256 * guide.scale->at(place); })));
   graph.add(stage::PictureWave{
       .soft = guide.soft,
       .broad = guide.broad,
       .phase = finest.phase(),
+      .scale = scale,
       .gain = static_cast<int>(256 * kPullGain * options.pull * stage::kWaveOne / kWhite),
       .strongest = static_cast<int>(kStrongestPull * stage::kWaveOne),
       .out = pull});

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "rules/grade.h"
 #include "rules/history.h"
 
 namespace morphogen::inline rules {
@@ -30,6 +31,8 @@ struct WaveGuide {
   Plane soft;                     ///< Tones on cells, less and more blurred.
   Plane broad;
   History::Retention retention;
+  const Grade* scale = nullptr;
+  SharedBlurs* blurs = nullptr;
 };
 
 /// Returns the wave on cells.

@@ -97,6 +97,28 @@ std::vector<TestJob> test_jobs() {
     o.ink_limit = 130;
   });
 
+  // Directed, with a value that changes from frame to frame.
+  halftone(2, [](HalftoneOptions& o) {
+    o.iterations = 4;
+    o.angles = 2;
+    o.layout.width = Length{48};
+    o.radius = Length{1};
+    o.scale = {
+        .kind = Field::Kind::time, .from = 1, .to = 1.3, .source = std::make_shared<FieldSource>()};
+    o.gamma = {Field::Kind::ramp_x, 0.7, 1.5};
+    o.local_contrast = 1;
+    o.mask = Field{Field::Kind::radial, 2, -1};
+    o.outside = Outside::source;
+  });
+  halftone(1, [](HalftoneOptions& o) {
+    o.rule = lines_rule();
+    o.radius = Length{4};
+    o.iterations = 1;
+    o.scale = {Field::Kind::ramp_y, 1, 2};
+    o.mask = Field{Field::Kind::ramp_x, 2, -1};
+    o.guide_picture = std::make_shared<ToneMap>(
+        ToneMap{{4, 2}, {0, kWhite, kWhite, kWhite, kWhite, 0, kWhite, kWhite}});
+  });
   // Kernels too wide for a list of flips.
   halftone(1, [](HalftoneOptions& o) {
     o.radius = Length{2};
@@ -122,6 +144,13 @@ std::vector<TestJob> test_jobs() {
   enlarged.layout.width = Length{150};
   enlarged.stroke = Length{170};
   jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
+  enlarged.brush = BrushKind::knife;
+  enlarged.stroke = Length{40};
+  enlarged.layout.width = Length{70};
+  enlarged.mask = Field{Field::Kind::radial, 2, -1};
+  enlarged.outside = Outside::source;
+  jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
+  jobs.push_back({[] { return paint_effect({}); }, 3});
   return jobs;
 }
 
@@ -146,8 +175,13 @@ std::vector<Sample> observe(const TestJob& job, Context context) {
                                     : frame == 0    ? Continuity::afresh
                                                     : Continuity::carried;
       effect->render(effect->traits().reads_picture ? &source : nullptr, sink,
-                     {effect->layout(), 1, continuity, 0.6, frame,
-                      job.frames > 2 ? Handover{frame, 3} : Handover()},
+                     {effect->layout(),
+                      1,
+                      continuity,
+                      0.6,
+                      frame,
+                      job.frames > 2 ? Handover{frame, 3} : Handover(),
+                      {frame, frame, job.frames}},
                      context);
     }
     return result;

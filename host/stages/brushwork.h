@@ -268,6 +268,7 @@ struct LightMarks {
   int steepness;    ///< From a difference of heights two pixels apart to a slope; Q6.
   int light_right;  ///< Q12.
   int light_down;
+  Plane mask{};  ///< If present, nothing is lit where it is 0.
 
   [[nodiscard]] int columns() const { return heights.width; }
   [[nodiscard]] int rows() const { return heights.height; }
@@ -275,11 +276,13 @@ struct LightMarks {
   void declare(Ports& ports) {
     ports.updates(colours, {Span::kAnywhere});
     ports.reads(heights, around(1, 1));
+    ports.reads(mask);
   }
 
   template <class Read = NearEdge>
   MORPHOGEN_HD void operator()(int x, int y, Read read = {}) const {
     const auto times = LayMarks::times;
+    const int steepness = mask && mask.at(x, y) == 0 ? 0 : this->steepness;
     const auto fall = [&](int dx, int dy) {
       return clamp((read(heights, x - dx, y - dy) - read(heights, x + dx, y + dy)) * steepness >> 6,
                    -4 * kBrushOne, 4 * kBrushOne);

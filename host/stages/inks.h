@@ -52,14 +52,14 @@ struct SeparateInk {
     constexpr int kOne = 1 << kPlaceBits;
     constexpr int kRed = kSide * kSide;
     int first = 0;
-    const auto share_of = [&](int place, int stride) {
+    const auto beyond = [&](int place, int stride) {
       const int node = min(place >> kPlaceBits, kSide - 2);
       first += node * stride;
       return place - node * kOne;
     };
-    const int r = share_of(red.at(x, y), kRed);
-    const int g = share_of(green.at(x, y), kSide);
-    const int b = share_of(blue.at(x, y), 1);
+    const int r = beyond(red.at(x, y), kRed);
+    const int g = beyond(green.at(x, y), kSide);
+    const int b = beyond(blue.at(x, y), 1);
     const int most = max(r, max(g, b));
     const int least = min(r, min(g, b));
     const int middle = r + g + b - most - least;

@@ -89,34 +89,25 @@ struct LineIntegralConvolution {
   const Heading* headings;  ///< Over a whole turn.
   int steps;                ///< Each way.
   int reach;                ///< The furthest that those lead, in cells.
-  Plane wanted;             ///< If present, the noise is only made fainter wherever this is 0.
   Plane outs[2];
 
   void declare(Ports& ports) {
     for (Plane& out : outs) ports.writes(out);
-    ports.reads(wanted);
     for (Plane& noise : noises) ports.reads(noise, around(reach, reach));
     ports.reads(phase, around(reach / 2 + 1, reach / 2 + 1));
     ports.table(headings, kHeadings);
   }
 
-  [[nodiscard]] MORPHOGEN_HD bool is_wanted(int x, int y) const {
-    return !wanted || wanted.at(x, y) != 0;
-  }
-
   MORPHOGEN_HD void finish(int x, int y, int first_sum, int second_sum) const {
     const int weights = (steps + 1) * (steps + 1);
-    const bool drawn = is_wanted(x, y);
-    outs[0].at(x, y) =
-        static_cast<int16_t>(drawn ? quotient(first_sum, weights) : noises[0].at(x, y) >> 2);
-    outs[1].at(x, y) =
-        static_cast<int16_t>(drawn ? quotient(second_sum, weights) : noises[1].at(x, y) >> 2);
+    outs[0].at(x, y) = static_cast<int16_t>(quotient(first_sum, weights));
+    outs[1].at(x, y) = static_cast<int16_t>(quotient(second_sum, weights));
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     int first = (steps + 1) * noises[0].at(x, y);
     int second = (steps + 1) * noises[1].at(x, y);
-    for (int way = is_wanted(x, y) ? 0 : 2; way < 2; ++way) {
+    for (int way = 0; way < 2; ++way) {
       Walker walker(x, y, phase.at(x >> 1, y >> 1), way);
       int here_x = x;
       int here_y = y;

@@ -59,6 +59,10 @@ enum class Use : uint8_t {
   annotate,  ///< Reads there; a back end may leave notes of its own for the next such stage.
 };
 
+/// A map's memory is counted by whoever read it. One that changes is given to a device anew for
+/// each picture.
+enum class TableKind : uint8_t { own, map, changing_map };
+
 /// What a stage's `declare` tells. The first plane that it writes or updates gives its positions.
 /// A plane that is absent is passed over.
 class Ports {
@@ -73,11 +77,11 @@ class Ports {
   void reads_each(RingBuffer<T>&... planes) {
     (reads(planes), ...);
   }
+  /// In these two, `across` is for a plane that has several values for each position.
   template <class T>
-  void writes(RingBuffer<T>& plane) {
-    use(plane, Use::write, {});
+  void writes(RingBuffer<T>& plane, Span across = {}) {
+    use(plane, Use::write, {across});
   }
-  /// `across` is for a plane that has several values for each position.
   template <class T>
   void updates(RingBuffer<T>& plane, Span across = {}) {
     use(plane, Use::update, {across});
@@ -92,7 +96,7 @@ class Ports {
   template <class T>
   void table(const T*& values, int64_t count) {
     values = values != nullptr && count > 0
-                 ? static_cast<const T*>(on_table(values, count * sizeof(T), true))
+                 ? static_cast<const T*>(on_table(values, count * sizeof(T), TableKind::own))
                  : nullptr;
   }
   void table(TapsView& taps) { table(taps.weights, taps.reach); }
@@ -105,16 +109,17 @@ class Ports {
     table(view.shapes, view.bank->size());
   }
   void table(FieldView& field) {
-    // A map is counted by whoever read it.
+    field.refresh();
     if (field.tones != nullptr)
       field.tones = static_cast<const int16_t*>(
-          on_table(field.tones, field.map_size.area() * sizeof(int16_t), false));
+          on_table(field.tones, field.map_size.area() * sizeof(int16_t),
+                   field.tones_change ? TableKind::changing_map : TableKind::map));
   }
 
  protected:
   /// These give what the stage is to use instead.
   virtual BytePlane on_plane(const BytePlane& plane, Use use, const Reach& reach) = 0;
-  virtual const void* on_table(const void* values, size_t bytes, bool counted) = 0;
+  virtual const void* on_table(const void* values, size_t bytes, TableKind kind) = 0;
 
  private:
   template <class T>

@@ -180,20 +180,21 @@ struct SetUpFromTone {
   }
 };
 
-struct WeightFromTone {
-  static constexpr const char* kName = "weight from tone";
-  Plane soft;
+/// Takes a curve's nearest entry, where `ApplyCurve` interpolates.
+struct LookUpTone {
+  static constexpr const char* kName = "look up tone";
+  Plane tones;
   const int16_t* curve;
-  Plane weight;
+  Plane out;
 
   void declare(Ports& ports) {
-    ports.writes(weight);
-    ports.reads(soft);
+    ports.writes(out);
+    ports.reads(tones);
     ports.table(curve, kCurveSize);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    weight.at(x, y) = curve[curve_index(soft.at(x, y))];
+    out.at(x, y) = curve[curve_index(tones.at(x, y))];
   }
 };
 

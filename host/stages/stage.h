@@ -12,6 +12,7 @@
 #include "stages/feedback.h"
 #include "stages/inks.h"
 #include "stages/orientation.h"
+#include "stages/paint_marks.h"
 #include "stages/painting.h"
 #include "stages/resample.h"
 #include "stages/setup.h"
@@ -32,7 +33,7 @@ using Stage = std::variant<
     stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::UpsampleRow,
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
     stage::SampleField, stage::AddMultiple, stage::StartWherePositive, stage::PickKernel,
-    stage::SetUpFromTone, stage::WeightFromTone, stage::MeanTone, stage::Excess, stage::Integrate,
+    stage::SetUpFromTone, stage::LookUpTone, stage::MeanTone, stage::Excess, stage::Integrate,
     stage::MatchPatches, stage::SmoothFlow, stage::Warp, stage::FindMisfit, stage::RestartDrifted,
     stage::ChooseRetention, stage::CarryCells, stage::Settle, stage::MeanOverFrames,
     stage::ClearRestarted, stage::HandOver, stage::TrackStretch, stage::ResistStretch, stage::Draw,
@@ -44,7 +45,9 @@ using Stage = std::variant<
     stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
     stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
     stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>,
-    stage::ApplyCurve, stage::SeparateInk, stage::LimitInks>;
+    stage::ApplyCurve, stage::SeparateInk, stage::LimitInks, stage::Mix, stage::AtLeast,
+    stage::WeighChannels, stage::LocalContrast, stage::ApplyCurves, stage::BlendLevels,
+    stage::CutToMask, stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

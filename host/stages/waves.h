@@ -141,6 +141,7 @@ struct LinkNodes {
   Plane phase;
   Cell step;
   int node_turn;  ///< The wave's, from one node to the next along the normal, in 1024ths.
+  Plane turns;    ///< If present, that for each node.
   int across;     ///< The weight of a neighbour across the lines, and of one along them.
   int along;
   ComplexPlane link;
@@ -152,6 +153,7 @@ struct LinkNodes {
     link.is_written(ports);
     ports.writes(weight);
     ports.reads(phase, around(1, 1));
+    ports.reads(turns, around(1, 1));
   }
 
   template <class Read = NearEdge>
@@ -168,7 +170,9 @@ struct LinkNodes {
     const int agreement = (kQ14 + cosine_of(bend)) / 2;
     const int strength =
         mul14(across + mul14(along - across, mul14(lengthwise, lengthwise)), agreement) >> diagonal;
-    Complex value = Complex::at_turn(-((distance * node_turn + 128) >> 8)) * strength >> kQ14Bits;
+    const int turn =
+        turns ? (turns.at(x, y) + read(turns, x + step.x, y + step.y)) >> 1 : node_turn;
+    Complex value = Complex::at_turn(-((distance * turn + 128) >> 8)) * strength >> kQ14Bits;
     value.imaginary = (value.imaginary & ~1) | (are_opposed(own, other) ? 1 : 0);
     link.set(x, y, value);
     weight.at(x, y) = static_cast<int16_t>(strength);
@@ -210,13 +214,14 @@ struct PictureWave {
   Plane soft;  ///< On cells, as is `broad`. A node is two cells wide.
   Plane broad;
   Plane phase;
+  Plane scale;    ///< If present, the lines' spacing against the finest, in Q8.
   int gain;       ///< From tones to a wave's height, in Q8.
   int strongest;  ///< As a wave's height.
   ComplexPlane out;
 
   void declare(Ports& ports) {
     out.is_written(ports);
-    ports.reads_each(soft, broad, phase);
+    ports.reads_each(soft, broad, phase, scale);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -227,9 +232,10 @@ struct PictureWave {
     const int rising = band(1, 0) - band(0, 1);
     const Normal normal(phase.at(x, y));
     // At the lines' own spacing, the difference between two cells is as great as the wave.
+    const int slope =
+        -mul14((falling + rising) >> 1, normal.right) - mul14((falling - rising) >> 1, normal.down);
     const Complex wave{(band(0, 0) + band(1, 0) + band(0, 1) + band(1, 1)) >> 2,
-                       -mul14((falling + rising) >> 1, normal.right) -
-                           mul14((falling - rising) >> 1, normal.down)};
+                       scale ? slope * scale.at(x, y) >> 8 : slope};
     const int height = max(rough_length(wave.real, wave.imaginary), 1);
     const int wanted = clamp((height - kFaintest) * gain >> 8, 0, strongest);
     out.set(x, y, wave * quotient(wanted << kQ14Bits, height) >> kQ14Bits);
@@ -300,13 +306,14 @@ struct HandOnWave {
   Plane wave_phase;
   bool halving;
   int node_turn;  ///< As in `LinkNodes`, for the new nodes.
+  Plane turns;
   Plane phase;
   ComplexPlane out;
 
   void declare(Ports& ports) {
     out.is_written(ports);
     wave.is_read(ports);
-    ports.reads_each(wave_phase, phase);
+    ports.reads_each(wave_phase, phase, turns);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -315,8 +322,9 @@ struct HandOnWave {
     const Normal normal(before);
     const int distance =
         halving ? ((2 * (x & 1) - 1) * normal.right + (2 * (y & 1) - 1) * normal.down) / 2 : 0;
+    const int turn = turns ? turns.at(x, y) : node_turn;
     const Complex moved =
-        wave.at(x >> shift, y >> shift) * Complex::at_turn((distance * node_turn + 128) >> 8) >>
+        wave.at(x >> shift, y >> shift) * Complex::at_turn((distance * turn + 128) >> 8) >>
         kQ14Bits;
     out.set(x, y, moved.conjugate_if(are_opposed(before, phase.at(x, y))));
   }

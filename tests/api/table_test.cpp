@@ -71,7 +71,7 @@ INSTANTIATE_TEST_SUITE_P(
                     "halftone rule=lines angle=30 crosshatch=true",
                     "halftone rule=classic iterations=4", "halftone color=rgb radius=2",
                     "halftone inks=#ff48b0,#0078bf radius=2", "wedge size=200x radius=2",
-                    "pattern size=48x40", "pattern size=48x40 start=map.png inner=2,4",
+                    "pattern size=48x40", "pattern size=48x40 start=plain.png inner=2,4",
                     "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
                     "grow size=48x40 mutation=0 starts=5", "paint", "paint impasto=0",
                     "paint size=160x stroke=100", "paint size=160x stroke=100 impasto=0",

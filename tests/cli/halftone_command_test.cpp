@@ -37,7 +37,7 @@ TEST_F(HalftoneCommand, FlagsReachTheEffect) {
   options.anisotropy = 0.6;
   options.angle = Field{Field::Kind::ramp_y, -20, 100};
   options.angles = 5;
-  options.detail = 1.5;
+  options.detail = Field::constant(1.5);
   options.linear = true;
   options.inks = {{0x10, 0x20, 0x30}, Colour{0xFF, 0xEE, 0xDD}};
   EXPECT_TRUE(

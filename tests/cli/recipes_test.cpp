@@ -3,6 +3,7 @@
 #include "io/pictures.h"
 #include "support/pictures.h"
 #include "support/program.h"
+#include "support/tools.h"
 
 namespace morphogen::test {
 namespace {

@@ -67,7 +67,7 @@ TEST(Brushwork, AFullMixWithoutReliefGivesBackTheInput) {
   const Picture source = busy_picture({301, 211}, 3, 8, 4);
   PaintOptions options = with_cells_of(5.3, source.size());
   options.mix = Field::constant(1);
-  options.impasto = 0;
+  options.impasto = Field::constant(0);
   EXPECT_TRUE(same_pixels(render(paint_job(source, options)), source));
 }
 
@@ -84,7 +84,7 @@ TEST(Brushwork, AWrappedPaintingHasNoSeamAtAnySize) {
 TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
   const auto red_with = [](double canvas) {
     PaintOptions options = with_cells_of(9, {500, 500});
-    options.impasto = 0;
+    options.impasto = Field::constant(0);
     options.paper = {255, 0, 0};
     options.canvas = canvas;
     const Picture print = render(paint_job(flat_picture({9, 9}, 60), options));
@@ -117,7 +117,7 @@ TEST(Palette, KeepsAGrowthAmongItsColoursAndStillLetsItWander) {
   PaintOptions options;
   options.layout = {Length{400}, Length{300}};
   options.mutation = Field::constant(0.08);
-  options.impasto = 0;
+  options.impasto = Field::constant(0);
   EXPECT_GT(farthest_from(render(grow_job(options)), kSlate, kGold), 100);
   options.palette = {kSlate, kGold};
   const Picture grown = render(grow_job(options));

@@ -19,13 +19,13 @@ class NoPixels final : public PlaneSink {
 
 /// The state before each step and after the last, with the drive left equal to the tone.
 std::vector<Grey> states_of(const Picture& source, MarkOptions options, double radius) {
-  options.smooth = feedback_rule()->smooth;
+  options.smooth = Field::constant(feedback_rule()->smooth);
   const auto rule = feedback_rule()->make(options, radius, [](double tone) { return tone; });
   const Geometry geometry =
       halftone_geometry(fit_layout({}, &source.format), source.size(), {1, radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
-  SharedBlurs blurs(graph);
+  SharedBlurs blurs(graph, geometry);
   output_pixels(graph,
                 {rule->add(graph, geometry,
                            {source_tones(graph, *geometry.sampling, 1).front(), 7, none, blurs})});

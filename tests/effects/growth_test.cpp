@@ -89,7 +89,7 @@ TEST(Grow, ImpastoTurnsWithItsLight) {
   GrowthOptions options = growth_from({128, 128, 128}, 150);
   options.depth = 16;
   const Grey flat = render(grow_job(options));
-  options.impasto = 0.4;
+  options.impasto = Field::constant(0.4);
   const Grey lit = Grey(render(grow_job(options))) - flat;
   options.light += 180;
   const Grey opposite = flat - Grey(render(grow_job(options)));
@@ -104,7 +104,7 @@ TEST(Paint, AFullMixWithoutImpastoGivesBackTheInput) {
       PaintOptions options;
       options.depth = depth;
       options.mix = Field::constant(1);
-      options.impasto = 0;
+      options.impasto = Field::constant(0);
       options.stroke = Length{stroke};
       EXPECT_TRUE(same_pixels(render(paint_job(source, options)), source));
       options.start = {{5, 5, Colour{255, 0, 0}}};
@@ -147,7 +147,7 @@ TEST(Paint, StrokesRunWithThePicturesForms) {
     });
     PaintOptions options;
     options.stroke = Length{24};
-    options.impasto = 0;
+    options.impasto = Field::constant(0);
     // Blurred, so that the strokes count and not their ragged rims.
     EXPECT_GT(alignment(blurred(Grey(render(paint_job(faint, options))) - faint, 2), angle), 0.45)
         << angle;
@@ -183,7 +183,7 @@ TEST_F(GrowthCommands, FlagsReachTheEffect) {
   options.mutation = Field{Field::Kind::ramp_x, 0, 0.1};
   options.crowding = 1;
   options.speed = Field{Field::Kind::ramp_y, 0, 3};
-  options.impasto = 2;
+  options.impasto = Field::constant(2);
   options.light = 10;
   options.wrap = true;
   options.grown = 0.8;

@@ -93,7 +93,7 @@ TEST(Lines, HoldTheToneAndDetailOfABusyPicture) {
   const Grey render = render_halftone(source, engraving(3));
   EXPECT_LT(tone_error(source, render, 3), 0.02);
   HalftoneOptions loose = engraving(3);
-  loose.detail = 0;
+  loose.detail = Field::constant(0);
   // The margin is small because most of this measure comes from the lines' widths, which follow the
   // picture at any --detail. What is tested is only that more detail holds more.
   EXPECT_GT(detail(source, render, 3), detail(source, render_halftone(source, loose), 3) + 0.01);
@@ -159,8 +159,8 @@ TEST(Smooth, CalmsTheDirectionOfEveryRule) {
     const auto upright_in_patch = [&](double smooth) {
       HalftoneOptions options = engraving(2.5);
       options.rule = rule;
-      options.smooth = smooth;
-      options.detail = 0;
+      options.smooth = Field::constant(smooth);
+      options.detail = Field::constant(0);
       return alignment(render_halftone(source, options).cropped({{130, 170}, {130, 170}}), 90);
     };
     EXPECT_LT(upright_in_patch(1), -0.3) << rule->name;

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "core/noise.h"
-#include "effects/paint/moving/scene.h"
+#include "effects/paint/brush/scene.h"
 #include "support/footage.h"
 #include "support/renders.h"
 #include "support/tools.h"
@@ -47,9 +47,12 @@ void analyse(const Picture& first, const Picture& second,
              const std::function<void(const Scene&)>& check) {
   const auto backend = make_backend({BackendKind::cpu});
   const morphogen::Context context{.backend = backend.get(), .host_backend = backend.get()};
-  Scene scene(fit_layout({}, &first.format), first.size(), first.size(), 20);
-  scene.analyse(first, false, context);
-  scene.analyse(second, true, context);
+  Scene scene(fit_layout({}, &first.format), first.size(), {.stroke = 20, .moves = true});
+  scene.pipeline().prepare(context, 0);
+  for (const Picture* frame : {&first, &second}) {
+    RasterSource source(*frame);
+    scene.analyse(source, frame == &second, context);
+  }
   check(scene);
 }
 
@@ -68,7 +71,8 @@ TEST(Flow, FindsFortyPixelsAFrameInFullHd) {
           [](const Scene& found) {
             int right = 0;
             for (int i = 0; i < 1000; ++i) {
-              const Vector2 flow = found.flow({i * 37 % 1850 + 10.0, i * 53 % 1030 + 40.0});
+              const Vector2 flow = found.flow(
+                  {static_cast<float>(i * 37 % 1850 + 10), static_cast<float>(i * 53 % 1030 + 40)});
               right += std::hypot(flow.x - 36, flow.y + 18) < 0.25 ? 1 : 0;
             }
             EXPECT_GE(right, 950);
@@ -113,13 +117,15 @@ TEST(Motion, MarksFollowAPanAndAZoomAndKeepTheirSizeToneAndDetail) {
 }
 
 TEST(Motion, StrokesFollowAPanAndAZoomAndStayCrisp) {
+  PaintOptions bristle;
+  bristle.brush = BrushKind::bristle;
   const Picture scene = sample();
   for (const Shot& shot : {kPan, kZoom}) {
     const auto frame = [&](int i) { return shot.frame(scene, i); };
     const auto results = filmed(*paint_effect({}), 30, frame);
-    const Picture still = render(paint_job(frame(29), {}));
-    EXPECT_TRUE(same_pixels(results[0], render(paint_job(frame(0), {}))));
-    EXPECT_GT(shot.slip(render(paint_job(frame(28), {})), still), 0.03);
+    const Picture still = render(paint_job(frame(29), bristle));
+    EXPECT_TRUE(same_pixels(results[0], render(paint_job(frame(0), bristle))));
+    EXPECT_GT(shot.slip(render(paint_job(frame(28), bristle)), still), 0.03);
     EXPECT_LE(shot.slip(results[28], results[29]), 0.02);
     EXPECT_LE(colour_difference(results[29], frame(29)), 1.2 * colour_difference(still, frame(29)));
     EXPECT_GE(crispness(results[29]), 0.8 * crispness(still));

@@ -98,7 +98,7 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
   options.anisotropy = dice.one_in(4) ? 1 : dice.real(0.4, 0.9);
   options.ratio = dice.real(0.2, 0.8);
   options.angles = dice.between(1, 12);
-  options.detail = dice.real(0, 4);
+  options.detail = Field::constant(dice.real(0, 4));
   options.linear = dice.one_in(4);
   if (dice.one_in(3)) options.angle = dice.field(-400, 400);
   if (dice.one_in(4)) options.color = ColourMode::rgb;
@@ -115,7 +115,7 @@ Job random_halftone(uint32_t seed, int greatest_side, std::optional<Rect> region
     options.cell->value = cell;
     options.radius->value *= cell;
   }
-  if (dice.one_in(4)) options.smooth = dice.real(0, 8);
+  if (dice.one_in(4)) options.smooth = Field::constant(dice.real(0, 8));
   if (!options.weight && seed % 3 == 2) {
     options.rule = lines_rule();
     options.crosshatch = dice.one_in(3);
@@ -175,7 +175,7 @@ Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) 
   if (dice.one_in(2)) options.mutation = dice.field(0, dice.one_in(4) ? 1 : 0.1);
   if (dice.one_in(2)) options.speed = dice.field(0, 2);
   if (options.speed && dice.one_in(2)) options.speed->from = 0;
-  if (dice.one_in(2)) options.impasto = dice.real(0, 5);
+  if (dice.one_in(2)) options.impasto = Field::constant(dice.real(0, 5));
   if (dice.one_in(3)) options.crowding = dice.real(-4, 4);
   if (dice.one_in(5)) options.grown = dice.real(0, 1);
   if (seed % 5 == 3) options.palette = {{20, 30, 90}, {240, 200, 40}, {200, 40, 40}};

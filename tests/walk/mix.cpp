@@ -21,6 +21,11 @@ const std::map<std::string, std::string>& examples() {
   static const std::map<std::string, std::string> all{
       {"inks", "#ff48b0 Pink=#ff48b0,Blue=#0078bf white white,#ffe800,black"},
       {"dot-gain", "20 -10% 10,20 5,10,15,20"},
+      {"levels", "auto auto 0.1:0.8 0:0.5"},
+      {"crop", "0,0,50%,100% 25%,25%,50%,70% 1,1,4,3"},
+      {"focus", "0,0 0.5,0 1,0.8"},
+      {"grey", "1,0,0 0.2,0.2,0.6 2,-1,0"},
+      {"guide", "map.png"},
       {"curve", "press.csv"},
       {"profile", "press.icc"},
       {"inner", "2 1.5,3 0.2mm"},
@@ -100,9 +105,13 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
     case ValueType::length:
       return any_number(parameter, dice) + (dice.one_in(5) ? "pt" : "");
     case ValueType::field: {
+      if (parameter.name == "angle" && dice.one_in(4))
+        return one_of(words("around:0.3,0.6 from:0,1"), dice);
       const std::string from = any_number(parameter, dice);
       const std::string to = any_number(parameter, dice);
-      return dice.one_in(2) ? from : one_of(words("x: y: map.png:"), dice) + from + ":" + to;
+      return dice.one_in(2)
+                 ? from
+                 : one_of(words("x: y: map.png: radial: tone: detail: t:"), dice) + from + ":" + to;
     }
     case ValueType::colour:
       return one_of(words("black white #204080 #fec"), dice);

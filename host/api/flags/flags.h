@@ -14,6 +14,10 @@ Parameters picture_parameters(const std::string& command, bool reads_picture);
 Parameters input_parameters();
 Parameters output_parameters();
 
+Parameters framing_parameters();
+Parameters tone_parameters(bool painting);
+Parameters mask_parameters(bool painting);
+
 Parameters halftone_parameters();
 Parameters pattern_parameters();
 Parameters ink_parameters();
@@ -26,6 +30,33 @@ inline Parameter in_degrees(Parameter parameter) {
   // A ramp may turn many times.
   constexpr double kMostDegrees = 360'000;
   return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees).usually(-180, 180);
+}
+
+inline Condition long_marks() {
+  return {"to lines, or with an --anisotropy under 1", [](const Situation& s) {
+            return s.settings.halftone.rule->has_waves() || s.settings.halftone.anisotropy < 1;
+          }};
+}
+
+/// For a factor on the size of marks or strokes.
+inline Parameter scale_parameter(Member<Field> member, const std::string& of) {
+  constexpr double kWidestSpan = 6;
+  Parameter scale =
+      declare("scale", member, "A factor on the " + of + ", whose values may span 6 to 1")
+          .usually(0.6, 3)
+          .within(0.05, 50);
+  scale.apply = [parse = scale.apply](Settings& settings, Text text) {
+    const Bounds span = *parse(settings, text);
+    if (span.least > 0 && span.greatest > kWidestSpan * span.least * (1 + 1e-9))
+      throw UsageError("its values may span at most 6 to 1; bring them closer");
+    return span;
+  };
+  return scale;
+}
+
+/// For a flag of `paint` that only a named brush can honour.
+inline Parameter with_a_brush(Parameter parameter) {
+  return std::move(parameter).implies({.flag = "brush", .value = "bristle", .is_recorded = true});
 }
 
 inline Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {

@@ -6,10 +6,9 @@
 namespace morphogen::inline api {
 namespace {
 
-Condition strokes_over(double pixels) {
-  return {"to strokes of over " + text_of(pixels) + " pixels", [pixels](const Situation& s) {
-            return !s.job.layout || stroke_of(s.settings.growth, *s.job.layout) > pixels;
-          }};
+/// `cell` is in pixels.
+bool has_strokes_over(const Situation& s, double cell) {
+  return !s.job.layout || stroke_of(s.settings.growth, *s.job.layout) > cell * kCellsInStroke;
 }
 
 }  // namespace
@@ -24,15 +23,46 @@ Parameters paint_parameters() {
           .usually(6, 200)
           .chief()
           .by_default("follows the size"),
+      with_a_brush(scale_parameter(AT(growth.scale), "stroke")).chief(),
+      declare_choice("brush", AT(growth.brush),
+                     "Paint with this tool, at any size: bristle, flat, knife or soft",
+                     {{"bristle", BrushKind::bristle},
+                      {"flat", BrushKind::flat},
+                      {"knife", BrushKind::knife},
+                      {"soft", BrushKind::soft}})
+          .chief()
+          .by_default("grown strokes; bristle in a video")
+          .needs("--brush and --finish soft: one draws marks and the other none; give one, and "
+                 "note that --scale, --mask, --angle and --guide need a brush",
+                 [](const Settings& s) { return s.growth.finish != StrokeFinish::soft; }),
+      with_a_brush(in_degrees(declare_field_or(
+          "follow", "angle", AT(growth.angle),
+          "Along the forms; around:X,Y or from:X,Y a point; or at an angle", parse_angle))),
+      declare("variety", AT(growth.variety),
+              "How far a stroke's lightness strays from the picture's")
+          .usually(0, 0.3)
+          .within(0, 1)
+          .by_default("0.15; 0.06 with a brush"),
+      declare("hue-variety", AT(growth.hue_variety), "How far its hue does")
+          .usually(0, 0.15)
+          .within(0, 1)
+          .by_default("0.045; 0.01 with a brush"),
       declare_choice("finish", AT(growth.finish),
                      "Enlarged strokes are drawn with a brush, or left soft",
                      {{"brush", StrokeFinish::brush}, {"soft", StrokeFinish::soft}})
-          .only(strokes_over(kCellsInStroke)),
+          .only({"to a video, or to grown strokes of over 32 pixels",
+                 [](const Situation& s) {
+                   return !s.settings.growth.brush && (s.job.is_sequence || has_strokes_over(s, 1));
+                 }}),
       declare("canvas", AT(growth.canvas), "How much canvas shows where a brush's paint is thin")
           .chief()
           .within(0, 1)
           .shown_as("SHARE")
-          .only(strokes_over(Brushwork::kUnbrushedCell * kCellsInStroke))
+          .only({"to a brush, a video, or strokes of over 48 pixels",
+                 [](const Situation& s) {
+                   return s.settings.growth.brush || s.job.is_sequence ||
+                          has_strokes_over(s, Brushwork::kUnbrushedCell);
+                 }})
           .only({"with --finish brush", [](const Situation& s) {
                    return s.settings.growth.finish == StrokeFinish::brush;
                  }})};
@@ -90,7 +120,8 @@ Parameters growth_parameters(bool painting) {
           .shown_as("DEG")
           .only({"with an --impasto above 0",
                  [defaults](const Situation& s) {
-                   return s.settings.growth.impasto.value_or(defaults.impasto) > 0;
+                   return s.settings.growth.impasto.value_or(Field::constant(defaults.impasto))
+                              .greatest() > 0;
                  }}),
       declare("wrap", AT(growth.wrap), "Grow across the edges, for a tile that repeats"),
       declare("grown", AT(growth.grown), "Stop once this share of the pixels is alive")

@@ -14,7 +14,7 @@ bool uses_noise(const Situation& s) {
   const HalftoneOptions& marks = s.settings.halftone;
   const PatternOptions& pattern = s.settings.pattern;
   return !(marks.rule->has_waves() && marks.angle && !marks.angle->varies() &&
-           !s.job.is_sequence) &&
+           !marks.scale.varies() && !s.settings.directing.guide_picture && !s.job.is_sequence) &&
          !(pattern.start && pattern.lattice != LatticeKind::random);
 }
 

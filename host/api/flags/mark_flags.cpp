@@ -30,12 +30,6 @@ Condition grey_result() {
           }};
 }
 
-Condition long_marks() {
-  return {"to lines, or with an --anisotropy under 1", [](const Situation& s) {
-            return s.settings.halftone.rule->has_waves() || s.settings.halftone.anisotropy < 1;
-          }};
-}
-
 Condition regular_lattice() {
   return {"with --lattice square or hex",
           [](const Situation& s) { return s.settings.pattern.lattice != LatticeKind::random; }};
@@ -82,6 +76,7 @@ Parameters halftone_parameters() {
            .usually(0.8, 24)
            .chief()
            .by_default("follows the size"),
+       scale_parameter(AT(halftone.scale), "radius").chief(),
        declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
            .within(0.1, 0.9),
        declare("iterations", AT(halftone.iterations), "Steps of the rule")
@@ -92,9 +87,11 @@ Parameters halftone_parameters() {
            .chief()
            .within(0.1, 1)
            .shown_as("S"),
-       in_degrees(declare_field_or("follow", "angle", AT(halftone.angle),
-                                   "Lay marks along the picture's edges, or at this angle")
-                      .chief())
+       in_degrees(
+           declare_field_or("follow", "angle", AT(halftone.angle),
+                            "Along the edges; around:X,Y or from:X,Y a point; or at an angle",
+                            parse_angle)
+               .chief())
            .only(long_marks()),
        declare("smooth", AT(halftone.smooth),
                "How far the edges' direction is averaged; more is calmer")
@@ -110,10 +107,12 @@ Parameters halftone_parameters() {
        declare("angles", AT(halftone.angles), "How many directions a mark can take")
            .usually(1, 32)
            .within(1, 180)
+           .by_default("8; 24 for circles, rays, guides and time")
            .only(long_marks())
            .only({"where the angle varies",
                   [](const Situation& s) {
-                    return !s.settings.halftone.angle || s.settings.halftone.angle->varies();
+                    return !s.settings.halftone.angle || s.settings.halftone.angle->varies() ||
+                           s.settings.directing.guide_picture;
                   }}),
        declare_choice("color", AT(halftone.color), "gray, or rgb or cmyk to halftone each channel",
                       {{"gray", ColourMode::gray},

@@ -41,6 +41,7 @@ enum Status : int32_t { done, failed, wrong_usage, cancelled, out_of_memory, end
 struct Session {
   std::optional<Engine> engine;
   std::unique_ptr<FrameSource> video;
+  NamedPictures pictures;  ///< For the next flags.
   Raster result;
   /// What went wrong, or else the notices, a line each.
   std::string message;
@@ -124,13 +125,22 @@ void morphogen_close(Session* session) {
   delete session;
 }
 
+/// The next flags may use this name for the picture.
+Status morphogen_name_picture(Session* session, const char* name, const Pixels* pixels) {
+  return session->attempt([&] {
+    session->pictures[name] = std::make_shared<Raster>(raster_of(*pixels, {}));
+    return done;
+  });
+}
+
 /// `words` are names and values in turn, and then null.
 Status morphogen_configure(Session* session, const char* name, const char* const* words) {
   return session->attempt([&] {
     std::vector<std::pair<std::string, std::string>> flags;
     for (; *words != nullptr; words += 2) flags.emplace_back(words[0], words[1]);
     const EffectCommand& command = effect_command(name);
-    const Arguments arguments = arguments_of(command, flags);
+    Arguments arguments = arguments_of(command, flags);
+    arguments.pictures = std::exchange(session->pictures, {});
     if (session->engine) {
       session->engine->configure(command, arguments);
     } else {

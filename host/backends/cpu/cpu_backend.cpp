@@ -63,6 +63,16 @@ class CpuExecutor final : public HostExecutor {
         [&]<class Any>(const Any& chosen) {
           if constexpr (IsStep<Any>) {
             run_step(chosen, area);
+          } else if constexpr (std::is_same_v<Any, stage::PaintMarks>) {
+            // It works on whole squares.
+            constexpr int kSide = 1 << Any::kLeastTileShift;
+            const Range rows = area.rows.shifted(chosen.first_row);
+            parallel_ranges(
+                {rows.begin / kSide, divide_up(rows.end, kSide)}, 1, [&](Range squares) {
+                  const Range part{std::max(squares.begin * kSide, rows.begin),
+                                   std::min(squares.end * kSide, rows.end)};
+                  cpu::run_stage(set_, stage, {area.columns, part.shifted(-chosen.first_row)});
+                });
           } else {
             for_rows(
                 area, [&](Rect part) { cpu::run_stage(set_, stage, part); }, weight_of<Any>());

@@ -104,11 +104,8 @@ HWY_FLATTEN inline void draw_out_tile(const stage::LineIntegralConvolution& s, R
   for (int y = tile.rows.begin; y < tile.rows.end; ++y) {
     for (int x = tile.columns.begin; x < tile.columns.end; x += kCells) {
       std::array<std::array<int32_t, kCells>, 2> sums{};
-      if (!s.wanted ||
-          !hn::AllTrue(D32(), hn::Eq(load_wide(s.wanted.row(y) + x), hn::Zero(D32())))) {
-        const auto found = ground.sums(s, x, y);
-        for (int i = 0; i < 2; ++i) hn::StoreU(found[i], D32(), sums[i].data());
-      }
+      const auto found = ground.sums(s, x, y);
+      for (int i = 0; i < 2; ++i) hn::StoreU(found[i], D32(), sums[i].data());
       for (int i = 0; i < kCells; ++i) s.finish(x + i, y, sums[0][i], sums[1][i]);
     }
   }

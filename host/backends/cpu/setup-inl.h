@@ -34,7 +34,8 @@ inline void run_rows(const stage::SampleField& s, Rect area) {
   const bool upright = s.placement.keeps_rows(width) && s.field.stretch.across.per_y == 0 &&
                        s.field.stretch.down.per_x == 0;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
-    if (kind == Field::Kind::constant || (upright && kind == Field::Kind::ramp_y)) {
+    if (kind == Field::Kind::constant || kind == Field::Kind::time ||
+        (upright && kind == Field::Kind::ramp_y)) {
       s(0, y);
       std::fill_n(s.out.row(y), width, int16_t{s.out.at(0, y)});
     } else if (upright && kind == Field::Kind::ramp_x && y > area.rows.begin) {

@@ -67,7 +67,7 @@ class ExpectedRanges final : public Ports {
   BytePlane on_plane(const BytePlane& plane, Use /*use*/, const Reach& /*reach*/) override {
     return plane;
   }
-  const void* on_table(const void* values, size_t /*bytes*/, bool /*counted*/) override {
+  const void* on_table(const void* values, size_t /*bytes*/, TableKind /*kind*/) override {
     return values;
   }
 

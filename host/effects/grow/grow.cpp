@@ -1,4 +1,5 @@
 
+#include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/grow/lighting.h"
@@ -79,10 +80,11 @@ void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
     };
   }
 
-  const double impasto = options.impasto.value_or(kGrowDefaults.impasto);
+  const Field relief = options.impasto.value_or(Field::constant(kGrowDefaults.impasto));
+  const double impasto = relief.greatest();
   Lighting lighting(
       layout, options.wrap,
-      lighting_graph(layout, {options.depth, impasto / 2, options.light, options.wrap}));
+      lighting_graph(layout, {options.depth, impasto / 2, options.light, options.wrap, relief}));
   std::optional<ScratchRows> living;
   UnpackingSink cut_out(std::make_unique<AlphaSink>(sink, [&](int y, uint16_t* alphas) {
     const auto row = living->row(layout.region.rows.begin + y);
@@ -124,9 +126,7 @@ class GrowEffect final : public Effect {
   explicit GrowEffect(const GrowthOptions& options)
       : Effect({}, options.layout), options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
-    return std::make_unique<GrowEffect>(options_);
-  }
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return grow_effect(options_); }
 
   void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
               const Context& context) override {
@@ -145,7 +145,12 @@ class GrowEffect final : public Effect {
 
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
   validate(options);
-  return std::make_unique<GrowEffect>(options);
+  GrowthOptions own = options;
+  Director director;
+  director.bind("--mutation", own.mutation);
+  director.bind("--speed", own.speed);
+  director.bind("--impasto", own.impasto);
+  return std::move(director).around(std::make_unique<GrowEffect>(own));
 }
 
 }  // namespace morphogen::inline effects

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "effects/directing/directing.h"
 #include "filters/field.h"
 #include "growth/growth_plan.h"
 #include "image/layout.h"
@@ -25,7 +26,7 @@ struct GrowthOptions : PictureOptions {
   std::optional<Field> mutation;
   double crowding = 0;
   std::optional<Field> speed;
-  std::optional<double> impasto;
+  std::optional<Field> impasto;
   double light = 135;
   bool wrap = false;
   Colour paper = kWhiteColour;
@@ -44,11 +45,23 @@ inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
 enum class StrokeFinish : uint8_t { brush, soft };
 
-struct PaintOptions : GrowthOptions {
+enum class BrushKind : uint8_t { bristle, flat, knife, soft };
+
+struct PaintOptions : GrowthOptions, Directing {
   std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
   std::optional<Length> stroke;
   StrokeFinish finish = StrokeFinish::brush;
   double canvas = 0.3;
+  std::optional<Field> variety;
+  std::optional<Field> hue_variety;
+  std::optional<BrushKind> brush;
+  Field scale = Field::constant(1);
+  std::optional<Field> angle;  ///< Without it, strokes follow the picture's forms.
+  std::vector<Field> guide;    ///< As in `MarkOptions`.
+
+  [[nodiscard]] Field relief() const {
+    return impasto.value_or(Field::constant(kPaintDefaults.impasto));
+  }
 };
 
 }  // namespace morphogen::inline effects

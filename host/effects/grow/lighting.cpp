@@ -4,6 +4,7 @@
 
 #include "core/exact_math.h"
 #include "core/threads.h"
+#include "rules/chains.h"
 
 namespace morphogen::inline effects {
 namespace {
@@ -39,14 +40,24 @@ Graph painted_rows(const Layout& layout, const LightOptions& finish) {
           finish.wrap ? Edge::wrap : Edge::mirror};
 }
 
-void add_impasto(Graph& graph, const LightOptions& finish, const Plane& relief,
-                 const Plane& colours) {
+Plane under_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
+                    const Plane& heights) {
+  if (!finish.impasto.varies()) return heights;
+  Geometry geometry;
+  geometry.stretch = Stretch::over(layout.size);
+  geometry.placement.origin.y = layout.region.rows.begin - 1;
+  return mixed(graph, filled(graph, graph.cells(), 0), heights,
+               sampled_shares(graph, geometry, finish.impasto));
+}
+
+void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
+                 const Plane& relief, const Plane& colours) {
   if (finish.steepness <= 0) return;
   const auto fixed = [](double value) {
     return static_cast<int>(std::lround(std::min(stage::Impasto::kOne * value, 1e9)));
   };
   const auto [right, up] = exact::direction(finish.light);
-  graph.add(stage::Impasto{.relief = relief,
+  graph.add(stage::Impasto{.relief = under_impasto(graph, layout, finish, relief),
                            .colours = colours.as<uint16_t>(),
                            .steepness = fixed(finish.steepness),
                            .light_right = fixed(right),
@@ -62,7 +73,7 @@ Graph lighting_graph(const Layout& layout, const LightOptions& finish) {
   const Plane colours = graph.interleaved(3);
   const Plane relief = graph.cells();
   graph.input(std::array{colours, relief});
-  add_impasto(graph, finish, relief, colours);
+  add_impasto(graph, layout, finish, relief, colours);
   output_colours(graph, colours);
   return graph;
 }

@@ -14,6 +14,7 @@ struct LightOptions {
   double steepness = 0;  ///< Of the relief; 0 leaves it unlit.
   double light = 0;      ///< Degrees.
   bool wrap = false;
+  Field impasto{};  ///< The relief has its full steepness where this is greatest.
 };
 
 /// Gives a lighting graph its rows, at full width.
@@ -33,8 +34,11 @@ class PaintRows {
 // The parts of a lighting graph. Its grid is the region's rows, with one more above and below for
 // the relief's slope. Colours are red, green and blue in turn, at 16 bits.
 Graph painted_rows(const Layout& layout, const LightOptions& finish);
-void add_impasto(Graph& graph, const LightOptions& finish, const Plane& relief,
-                 const Plane& colours);
+/// Heights, lowered where the impasto is under its greatest.
+Plane under_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
+                    const Plane& heights);
+void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
+                 const Plane& relief, const Plane& colours);
 void output_colours(Graph& graph, const Plane& colours);
 
 /// Those alone. Its inputs are the colours and the relief.

@@ -59,7 +59,7 @@ std::vector<double> measure_ramp(const RampCoverage& look, Backend& backend) {
   const Geometry geometry = halftone_geometry(fit_layout({}, &format), size, {1, look.radius, 1});
   Graph graph(geometry.grid, geometry.edge_x);
   History none;
-  SharedBlurs blurs(graph);
+  SharedBlurs blurs(graph, geometry);
   output_pixels(graph,
                 {rule->add(graph, geometry,
                            {source_tones(graph, *geometry.sampling, 1).front(), 0, none, blurs})});
@@ -104,12 +104,16 @@ std::vector<double> measure_coverage(const RampCoverage& look, Backend& backend)
 DriveCurve calibrate(const HalftoneOptions& options, double radius, const Context& context) {
   // A weight takes the place of the drive.
   if (!options.rule->calibration || options.weight) return {};
-  RampCoverage look{options.rule, options, std::min(radius, kLargestRadius)};
+  RampCoverage look{options.rule, options,
+                    std::min(radius * std::sqrt(options.scale.greatest()), kLargestRadius)};
   look.options.iterations = std::min(options.iterations, kMostSteps);
   // Marks that cross the ramp steeply, on no axis of the grid.
   look.options.angle = Field::constant(67.5);
   look.options.turn = 0;
-  look.options.smooth = 0;
+  look.options.smooth = Field::constant(0);
+  look.options.scale = Field::constant(1);
+  look.options.detail = Field::constant(options.detail.greatest());
+  look.options.guide.clear();
 
   // A slider that is dragged about must not fill the memory.
   constexpr size_t kMostKept = 1000;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/text.h"
+#include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/halftone/calibration.h"
 #include "effects/halftone/halftone_geometry.h"
@@ -29,8 +30,8 @@ double default_radius(const Layout& layout) {
                   std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
 }
 
-void require_reach(double radius_in_cells, double radius, double anisotropy) {
-  const double most = std::floor(kMaxReach * anisotropy / kGreatestCutoff);
+void require_reach(double radius_in_cells, double radius, double anisotropy, double span) {
+  const double most = std::floor(kMaxReach * anisotropy / kGreatestCutoff) / span;
   if (radius_in_cells > most) {
     throw UsageError("--cell: the radius may span at most " + text_of(most) +
                      " cells at this anisotropy; use --cell " + text_of(std::ceil(radius / most)) +
@@ -51,15 +52,27 @@ double radius_of(const HalftoneOptions& options, const Layout& layout) {
   return std::max(default_radius(layout), pixels(options.min_mark));
 }
 
+/// That of the finest marks.
+double finest_radius_of(const HalftoneOptions& options, const Layout& layout) {
+  return radius_of(options, layout) * options.scale.least();
+}
+
+double span_of(const Field& scale) {
+  return scale.greatest() / scale.least();
+}
+
 double cell_of(const HalftoneOptions& options, double radius, const Layout& layout) {
   if (options.rule->has_waves()) return radius / options.rule->wave_cells_in_radius;
-  return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / kCellsInRadius);
+  // A step's cost grows with the broadest marks, so the finest then make do with fewer cells.
+  const double cells =
+      std::max(kCellsInRadius / std::sqrt(span_of(options.scale)), kCellsInRadius / 2);
+  return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / cells);
 }
 
 CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layout) {
   const double cell = cell_of(options, radius, layout);
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
-  require_reach(radius / cell, radius, options.anisotropy);
+  require_reach(radius / cell, radius, options.anisotropy, span_of(options.scale));
   if (!options.centerlines) layout.thin_for_tracing(cell);
   return {cell, radius / cell, options.depth};
 }
@@ -83,6 +96,7 @@ std::vector<std::unique_ptr<HalftoneRule>> make_rules(HalftoneOptions options, c
   if (options.centerlines)
     options.thinnest =
         std::max(options.pen_width(kPenInRadii * radius, dpi) / radius, kThinnestStroked);
+  options.scale = options.scale.spanning(1, span_of(options.scale));
   options.lines_stay_apart = options.centerlines;
 
   // The darkest ink follows the picture's edges, and the others are turned evenly from it.
@@ -114,8 +128,10 @@ class Halftone {
       : parts_{{options, source}, {}} {
     if (task.continuity != Continuity::none) carry_ = carry_for(options, task);
     Layout layout = fit_layout(options.layout, &source);
-    const double radius = radius_of(options, layout);
-    require_range("--radius (in pixels)", radius, kLeastRadius, kGreatestLength);
+    const double radius = finest_radius_of(options, layout);
+    require_range(
+        options.scale.least() == 1 ? "--radius (in pixels)" : "--radius times --scale (in pixels)",
+        radius, kLeastRadius, kGreatestLength);
     const CellPlan plan = options.rule->has_waves() ? plan_lines(options, radius, layout)
                                                     : plan_marks(options, radius, layout);
     if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);
@@ -127,7 +143,13 @@ class Halftone {
                    task.handover.steps > 0);
     };
     if (!options.wrap) {
-      marks_.emplace(halftone_geometry(layout, source.size, plan), layout, inking, radius, build);
+      Geometry geometry = halftone_geometry(layout, source.size, plan);
+      if (options.shows_source()) {
+        auto [across, down] = fit_axes(layout, source.size, layout.size);
+        geometry.backdrop = {source.size, std::move(across), std::move(down)};
+        inking = {};
+      }
+      marks_.emplace(std::move(geometry), layout, inking, radius, build);
       return;
     }
     TiledGeometry tiled = tiled_geometry(layout, source.size, plan, build);
@@ -143,8 +165,7 @@ class Halftone {
     std::optional<OpaqueSource> on_paper;
     if (parts_.plates.separates() && source.format().has_alpha() && paper != kWhiteColour)
       on_paper.emplace(source, paper);
-    // Separating starts from encoded colours, and sees to linear light itself.
-    ToneReader tones(on_paper ? *on_paper : source, options.linear && !parts_.plates.separates());
+    ToneReader tones(on_paper ? *on_paper : source, parts_.plates.takes_light());
     // A large tile goes to a scratch file.
     TiledTones tiled(tones, source.format().size, parts_.plates.channels(), tile_, first_row_,
                      context.spill(kMostTileBytes));
@@ -164,18 +185,18 @@ class HalftoneEffect final : public Effect {
  public:
   explicit HalftoneEffect(const HalftoneOptions& options)
       : Effect({true, true,
-                options.color == ColourMode::gray && !options.linear && options.inks.spots.empty()},
+                options.color == ColourMode::gray && !options.linear &&
+                    options.inks.spots.empty() && !options.grey && !options.shows_source(),
+                false, options.inks.paper.value_or(kWhiteColour)},
                options.layout),
         options_(options) {
-    options_.smooth = options.smooth.value_or(options.rule->smooth);
+    options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
-    return std::make_unique<HalftoneEffect>(options_);
-  }
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return halftone_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
-    const double cell = cell_of(options_, radius_of(options_, layout), layout);
+    const double cell = cell_of(options_, finest_radius_of(options_, layout), layout);
     const auto [for_a_cell, for_a_pixel] = options_.rule->cost;
     return options_.planes() * static_cast<double>(layout.region.area()) *
            (for_a_cell / (cell * cell) + for_a_pixel);
@@ -184,18 +205,21 @@ class HalftoneEffect final : public Effect {
   [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
     return {{"radius", text_of(radius_of(options_, layout))},
             {"rule", std::string(options_.rule->name)},
-            {"smooth", text_of(*options_.smooth)}};
+            {"smooth", text_of(options_.smooth->from)}};
   }
 
   [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
                                                   double scale) const override {
     HalftoneOptions options = options_;
     options.layout = miniature_layout(layout, scale);
-    options.radius =
-        Length{std::max(scale * radius_of(options_, layout), options.rule->finest_radius)};
+    options.radius = Length{std::max(
+        scale * radius_of(options_, layout),
+        options.rule->finest_radius / std::sqrt(options.scale.least() * options.scale.greatest()))};
     options.cell = options.min_mark = std::nullopt;
+    options.radius->value =
+        std::max(options.radius->value, 1.01 * kLeastRadius / options.scale.least());
     options.depth = 8;
-    return std::make_unique<HalftoneEffect>(options);
+    return halftone_effect(options);
   }
 
   void render(RowSource* source, RowSink& sink, const RenderTask& task,
@@ -203,6 +227,10 @@ class HalftoneEffect final : public Effect {
     const PictureFormat& format = source->format();
     if (format.cmyk != (options_.color == ColourMode::cmyk))
       throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
+    if (options_.shows_source() && sink.wants_inks())
+      throw UsageError(
+          "--outside source: plates and outlines cannot hold a photograph; name a PNG, TIFF or "
+          "JPEG");
     HalftoneOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
@@ -228,7 +256,15 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
                      (options.planes() == 1 ? " ink" : " inks") +
                      "; give one for all, or one for each");
   }
-  return std::make_unique<HalftoneEffect>(options);
+  HalftoneOptions own = options;
+  Director director(own, own.layout.framing);
+  director.bind("--angle", own.angle, Director::Lies::on_output_unless_framed);
+  director.bind("--weight", own.weight, Director::Lies::on_output_unless_framed);
+  director.bind("--detail", own.detail);
+  director.bind("--smooth", own.smooth);
+  director.bind("--scale", own.scale);
+  own.guide = director.guide();
+  return std::move(director).around(std::make_unique<HalftoneEffect>(own));
 }
 
 }  // namespace morphogen::inline effects

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "effects/directing/directing.h"
 #include "effects/ink_options.h"
 #include "image/layout.h"
 #include "press/press_curve.h"
@@ -16,11 +17,12 @@ inline int channels_of(ColourMode mode) {
 }
 
 /// Each member is the flag of the same name; docs/halftone.md explains them.
-struct HalftoneOptions : PictureOptions, MarkOptions, InkOptions {
+struct HalftoneOptions : PictureOptions, MarkOptions, InkOptions, Directing {
   const RuleDescriptor* rule = feedback_rule();
   std::optional<Length> radius;
   std::optional<Length> cell;
   ColourMode color = ColourMode::gray;
+  std::optional<std::array<double, 3>> grey;
   bool linear = false;
   bool wrap = false;
   std::vector<PressCurve> curves;  ///< From --dot-gain or --curve: one for all inks, or for each.

@@ -17,6 +17,7 @@ class ProgramBuilder {
       : graph_(graph),
         geometry_(geometry),
         parts_(parts),
+        options_(options),
         key_(seed_key(options.seed)),
         shown_(options.planes(),
                carry != nullptr ? History(*carry, geometry.placement) : History()),
@@ -24,16 +25,20 @@ class ProgramBuilder {
 
   void add(Program program) {
     if (program != kAfresh) graph_.next_program();
-    const std::vector<Plane> source =
-        source_tones(graph_, *geometry_.sampling, parts_.plates.channels());
-    const std::vector<Plane> tones = parts_.plates.add(graph_, source);
+    const std::vector<Plane> given =
+        source_planes(graph_, geometry_.sampling->source, parts_.plates.channels());
+    std::vector<Plane> source = given;
+    for (Plane& plane : source)
+      plane = resampled(graph_, plane, *geometry_.sampling, graph_.cells());
+    const Plane mask = options_.mask ? sampled_mask(graph_, geometry_, *options_.mask) : Plane();
+    const std::vector<Plane> tones = parts_.plates.add(graph_, source, mask);
     const bool several_spots = parts_.rules.size() > 1;
     const Plane guide =
         shown_[0].is_kept() || several_spots ? guiding_tones(graph_, source) : Plane();
     const stage::FlowPlanes flow =
         shown_[0].is_kept() ? flow_of(guide, program) : stage::FlowPlanes();
     for (History& history : shown_) history.begin(graph_, flow);
-    SharedBlurs blurs(graph_);
+    SharedBlurs blurs(graph_, geometry_);
     std::optional<HandoverTurns> turns;
     if (program >= kHandoverBegins) {
       for (History& history : next_)
@@ -43,10 +48,48 @@ class ProgramBuilder {
       turns.emplace(graph_, subkey(key_, kHandoverKey), geometry_.placement);
       for (size_t c = 0; c < shown_.size(); ++c) shown_[c].hand_over(next_[c], *turns);
     }
-    output_pixels(graph_, halftoned(tones, guide, shown_, blurs));
+    output_pixels(graph_, masked(halftoned(tones, guide, shown_, blurs), given));
   }
 
  private:
+  /// On cells, a mask has only thinned the marks out. Here it is laid on the pixels.
+  std::vector<BytePlane> masked(std::vector<BytePlane> pixels, const std::vector<Plane>& source) {
+    if (!options_.mask || geometry_.placement.repeats()) return pixels;
+    const Size size = geometry_.drawing.size();
+    const Plane mask = graph_.off_grid(size);
+    graph_.add(stage::SampleField{
+        .field = FieldView::of_mask(*options_.mask, Stretch::over(geometry_.all_pixels)),
+        .placement = {geometry_.first_pixel, {}, {}},
+        .out = mask});
+    if (!geometry_.backdrop) {
+      for (const BytePlane& plane : pixels)
+        graph_.add(
+            stage::CutToMask{.mask = mask, .depth = geometry_.drawing.depth, .pixels = plane});
+      return pixels;
+    }
+    const Inking inking = inking_of(options_.inks, options_.planes());
+    std::vector<BytePlane> colours;
+    for (int c = 0; c < 3; ++c) {
+      stage::PrintOverSource print{
+          .source = resampled(graph_, source[c], *geometry_.backdrop, graph_.off_grid(size)),
+          .mask = mask,
+          .paper = 64 * inking.paper.value_or(kWhiteColour)[c],
+          .inks = {},
+          .layers = {},
+          .opaque = {},
+          .depth = options_.depth,
+          .out = graph_.pixels(size, int64_t{size.width} * options_.depth / 8)};
+      for (size_t i = 0; i < pixels.size(); ++i) {
+        print.inks[i] = pixels[i].as<uint16_t>();
+        print.layers[i] = 64 * inking.layer(i)[c];
+        print.opaque[i] = inking.inks[i].opaque;
+      }
+      graph_.add(print);
+      colours.push_back(print.out);
+    }
+    return colours;
+  }
+
   /// A tile has none: its marks must meet themselves across its seams.
   stage::FlowPlanes flow_of(const Plane& guide, Program program) {
     if (geometry_.placement.repeats()) {
@@ -75,6 +118,7 @@ class ProgramBuilder {
   Graph& graph_;
   const Geometry& geometry_;
   const HalftoneParts& parts_;
+  const HalftoneOptions& options_;
   uint32_t key_;
   FlowFinder flow_;
   std::vector<History> shown_;  ///< For each channel.
@@ -91,12 +135,16 @@ Carry carry_for(const HalftoneOptions& options, const RenderTask& task) {
   const auto [fewest_steps, firmest_retention, drift] = options.rule->pace;
   const double loose = (1 - task.coherence) * (1 - task.coherence);
   const double spare = std::max(options.iterations - fewest_steps, 0) * loose * loose;
+  const auto moves = [](const std::optional<Field>& field) { return field && field->moves(); };
+  const bool is_restless = moves(options.scale) || moves(options.angle) || moves(options.detail) ||
+                           moves(options.smooth) || moves(options.weight);
   return {static_cast<int>(kWhite * ignored_change(task)),
           std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
           static_cast<int>(kQ15 * firmest_retention * (1 - loose)),
           options.weight ? 0 : drift,
           static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)),
-          blur_taps(kSpread)};
+          blur_taps(kSpread),
+          is_restless};
 }
 
 void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,

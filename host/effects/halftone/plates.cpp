@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "core/exact_math.h"
 #include "core/threads.h"
 #include "press/ink_mixer.h"
 
@@ -39,15 +40,6 @@ std::vector<int> node_levels(const Inking& inking, int channel) {
   return {chosen.begin(), chosen.end()};
 }
 
-/// A curve for `stage::ApplyCurve`, from a function of the tone's share of white.
-template <class Function>
-std::vector<int16_t> tabulated(const Function& function) {
-  std::vector<int16_t> table(stage::kCurveSize);
-  for (int i = 0; i < stage::kCurveSize; ++i)
-    table[i] = static_cast<int16_t>(std::lround(function(1.0 * i / (stage::kCurveSize - 1))));
-  return table;
-}
-
 std::vector<int16_t> places_among(const std::vector<int>& levels) {
   return tabulated([&](double tone) {
     const double level = 255 * tone;
@@ -55,12 +47,6 @@ std::vector<int16_t> places_among(const std::vector<int>& levels) {
     return (static_cast<double>(low - levels.begin()) + (level - low[0]) / (low[1] - low[0])) *
            (1 << SeparateInk::kPlaceBits);
   });
-}
-
-Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve) {
-  const Plane out = graph.cells();
-  graph.add(stage::ApplyCurve{.in = tones, .curve = curve.data(), .out = out});
-  return out;
 }
 
 }  // namespace
@@ -71,6 +57,14 @@ Plates::Plates(const HalftoneOptions& options, const PictureFormat& source)
   std::vector<PressCurve> curves = options.curves;
   if (curves.size() == 1) curves.resize(planes_, options.curves.front());
   if (!options.inks.spots.empty() && !source.inking) fill_cubes(options, curves);
+  // Separating starts from encoded colours, and sees to linear light itself. A source that shows
+  // must come as it is.
+  takes_light_ = options.linear && !separates() && !options.shows_source();
+  if (options.linear && !separates() && !takes_light_)
+    to_light_ = tabulated([](double tone) { return kWhite * exact::srgb_light(tone); });
+  if (planes_ == 1 && !separates() && (options.grey || options.shows_source()))
+    grey_ =
+        options.grey.value_or(options.linear ? std::array{0.2126, 0.7152, 0.0722} : kLumaWeights);
   if (options.ink_limit) limit_ = static_cast<int>(kWhite * *options.ink_limit / 100);
 
   // A rule of waves keeps its lines apart by itself.
@@ -106,17 +100,25 @@ void Plates::fill_cubes(const HalftoneOptions& options, const std::vector<PressC
   });
 }
 
-std::vector<Plane> Plates::add(Graph& graph, const std::vector<Plane>& tones) const {
+std::vector<Plane> Plates::add(Graph& graph, const std::vector<Plane>& tones,
+                               const Plane& mask) const {
   std::vector<Plane> inks = tones;
+  for (Plane& ink : inks) ink = to_light_.empty() ? ink : curved(graph, ink, to_light_);
+  if (grey_) inks = {weighed(graph, inks, *grey_)};
   if (separates()) {
     const std::array places{curved(graph, tones[0], places_[0]),
                             curved(graph, tones[1], places_[1]),
                             curved(graph, tones[2], places_[2])};
     inks.clear();
     for (const Table& cube : cubes_)
-      graph.add(SeparateInk{places[0], places[1], places[2], cube.data(),
-                            inks.emplace_back(graph.cells())});
+      graph.add(SeparateInk{.red = places[0],
+                            .green = places[1],
+                            .blue = places[2],
+                            .cube = cube.data(),
+                            .out = inks.emplace_back(graph.cells())});
   }
+  const Plane bare = mask ? filled(graph, graph.cells(), kWhite) : Plane();
+  for (Plane& ink : inks) ink = mask ? mixed(graph, bare, ink, mask) : ink;
   for (size_t i = 0; i < curves_.size(); ++i) inks[i] = curved(graph, inks[i], curves_[i]);
   if (!limit_) return inks;
   // Black holds the drawing, so the colours make room for it.

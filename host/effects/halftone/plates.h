@@ -15,10 +15,15 @@ class Plates {
   Plates(const HalftoneOptions& options, const PictureFormat& source);
 
   /// How many of the source's channels it takes.
-  [[nodiscard]] int channels() const { return cubes_.empty() ? planes_ : 3; }
+  [[nodiscard]] int channels() const { return cubes_.empty() && !grey_ ? planes_ : 3; }
   [[nodiscard]] bool separates() const { return !cubes_.empty(); }
 
-  [[nodiscard]] std::vector<Plane> add(Graph& graph, const std::vector<Plane>& tones) const;
+  /// Whether it takes tones in linear light. Otherwise they are encoded.
+  [[nodiscard]] bool takes_light() const { return takes_light_; }
+
+  /// `mask` is absent where there is none.
+  [[nodiscard]] std::vector<Plane> add(Graph& graph, const std::vector<Plane>& tones,
+                                       const Plane& mask) const;
 
  private:
   using Table = std::vector<int16_t>;
@@ -31,6 +36,9 @@ class Plates {
   std::vector<Table> curves_;
   std::optional<int> limit_;
   bool spares_black_;
+  bool takes_light_ = false;
+  Table to_light_;
+  std::optional<std::array<double, 3>> grey_;
 };
 
 }  // namespace morphogen::inline effects

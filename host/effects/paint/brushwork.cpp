@@ -27,16 +27,6 @@ constexpr double kRidgeSlope = 0.25;
 /// Each octave has this share of the last one's say in how much paint a bristle carries.
 constexpr double kLoadFalloff = 0.72;
 
-/// Smooth noise within ±1, which repeats after `period` knots.
-double knotted_noise(uint64_t key, double at, int period) {
-  const auto knot = [&](int i) {
-    return static_cast<double>(pixel_noise(key, i % period, 0) >> 48) / 32768 - 1;
-  };
-  const auto left = static_cast<int>(at);
-  const double t = at - left;
-  return knot(left) + (knot(left + 1) - knot(left)) * t * t * (3 - 2 * t);
-}
-
 /// The coarse octaves are the same at any size, so a print has the clumps of its proof.
 std::vector<int32_t> make_bristles(double cell) {
   constexpr int kCount = stage::LayMarks::kBristles;
@@ -64,6 +54,17 @@ std::vector<int32_t> make_bristles(double cell) {
   return bristles;
 }
 
+}  // namespace
+
+double knotted_noise(uint64_t key, double at, int period) {
+  const auto knot = [&](int i) {
+    return static_cast<double>(pixel_noise(key, i % period, 0) >> 48) / 32768 - 1;
+  };
+  const auto left = static_cast<int>(at);
+  const double t = at - left;
+  return knot(left) + (knot(left + 1) - knot(left)) * t * t * (3 - 2 * t);
+}
+
 stage::BrushPlace place_of(int pixel, int pixels, int cells, uint64_t key) {
   const double at = (pixel + 0.5) * cells / pixels;
   const auto cell = static_cast<int>(at);
@@ -76,7 +77,18 @@ stage::BrushPlace place_of(int pixel, int pixels, int cells, uint64_t key) {
           static_cast<int16_t>(thread / (kQ14 / kBrushOne))};
 }
 
-}  // namespace
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask) {
+  const auto [right, up] = exact::direction(light);
+  // Heights are Q14 cells over two pixels, and slopes Q12.
+  const double steepness = 64 * cell / 8;
+  graph.add(stage::LightMarks{.heights = heights,
+                              .colours = colours.as<uint16_t>(),
+                              .steepness = static_cast<int>(std::min(steepness, 32767.0)),
+                              .light_right = static_cast<int>(kBrushOne * right),
+                              .light_down = static_cast<int>(-kBrushOne * up),
+                              .mask = mask});
+}
 
 class Brushwork::Rows final : public PaintRows {
  public:
@@ -129,7 +141,7 @@ Brushwork::Brushwork(const Layout& layout, Size grid, const PaintOptions& option
     : layout_(layout),
       grid_(grid),
       strength_(strength),
-      impasto_(options.impasto.value_or(kPaintDefaults.impasto)),
+      impasto_(options.relief().greatest()),
       canvas_(options.canvas),
       paper_(options.paper),
       cell_(std::clamp(1.0 * layout.size.width / grid.width, 1.0, kMostPixelsInCell)),
@@ -164,17 +176,10 @@ Graph Brushwork::graph(const LightOptions& finish) const {
                             .heights = heights});
   LightOptions under = finish;
   under.steepness *= 1 - strength_ * (1 - kReliefUnderMarks);
-  add_impasto(graph, under, relief, colours);
-  if (impasto_ > 0) {
-    const auto [right, up] = exact::direction(finish.light);
-    // Heights are Q14 cells over two pixels, and slopes Q12.
-    const double steepness = 64 * impasto_ * strength_ * cell_ / 8;
-    graph.add(stage::LightMarks{.heights = heights,
-                                .colours = colours.as<uint16_t>(),
-                                .steepness = static_cast<int>(std::min(steepness, 32767.0)),
-                                .light_right = static_cast<int>(kBrushOne * right),
-                                .light_down = static_cast<int>(-kBrushOne * up)});
-  }
+  add_impasto(graph, layout_, under, relief, colours);
+  if (impasto_ > 0)
+    add_raking_light(graph, under_impasto(graph, layout_, finish, heights), colours,
+                     impasto_ * strength_ * cell_, finish.light);
   output_colours(graph, colours);
   return graph;
 }

@@ -8,6 +8,14 @@
 
 namespace morphogen::inline effects {
 
+/// Smooth noise within ±1, which repeats after `period` knots.
+double knotted_noise(uint64_t key, double at, int period);
+/// Where a column or a row of pixels lies among the cells, and on the canvas.
+stage::BrushPlace place_of(int pixel, int pixels, int cells, uint64_t key);
+/// Lights heights that are in cells, each so many pixels wide.
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask = {});
+
 /// The graph that lays brush marks over an enlarged painting and lights both.
 class Brushwork {
  public:

@@ -1,32 +1,23 @@
 // Paints stills, and the frames of a sequence.
 #include "core/text.h"
+#include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/kept.h"
-#include "effects/paint/moving/moving_painting.h"
+#include "effects/paint/brush/brush_painter.h"
 #include "effects/paint/painter.h"
 #include "image/held_picture.h"
 
 namespace morphogen::inline effects {
 namespace {
 
-/// Whether the options tie the painting to places in the frame or to exact colours, so that its
-/// strokes must not wander.
-bool is_tied_to_frame(const PaintOptions& options) {
-  const auto varies = [](const std::optional<Field>& field) { return field && field->varies(); };
-  return options.wrap || !options.start.empty() || options.starts || options.grown < 1 ||
-         !options.palette.empty() || varies(options.mutation) || varies(options.speed) ||
-         varies(options.mix);
-}
-
 class PaintEffect final : public Effect {
  public:
   explicit PaintEffect(const PaintOptions& options)
-      : Effect({true}, options.layout), options_(options) {}
+      : Effect({.reads_picture = true, .paper = options.paper}, options.layout),
+        options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
-    return std::make_unique<PaintEffect>(options_);
-  }
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return paint_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     // Two line integrals for each cell, of which there are about a million; then the brush marks.
@@ -43,8 +34,9 @@ class PaintEffect final : public Effect {
     PaintOptions options = options_;
     options.layout = miniature_layout(layout, scale);
     options.stroke =
-        Length{std::max(scale * stroke_of(options_, layout), kShortestUsualStroke / 2)};
-    return std::make_unique<PaintEffect>(options);
+        Length{std::max(scale * stroke_of(options_, layout),
+                        kShortestUsualStroke / 2 / std::min(options.scale.least(), 1.0))};
+    return paint_effect(options);
   }
 
   void render(RowSource* source, RowSink& sink, const RenderTask& task,
@@ -54,13 +46,18 @@ class PaintEffect final : public Effect {
     options.grown *= task.completion;
     const PictureFormat& format = source->format();
     const LayoutKey key = layout_key(task.layout, format);
-    if (task.continuity != Continuity::none && !is_tied_to_frame(options)) {
-      return moving_.get(key, [&] { return std::make_unique<MovingPainting>(options, format); })
-          .render(*source, sink, task, context);
+    // With all of the picture mixed in there are no strokes, to move or to hold.
+    const bool is_still =
+        task.continuity == Continuity::none || (options.mix && options.mix->least() == 1);
+    if (options.brush || (!is_still && options.finish == StrokeFinish::brush)) {
+      const bool moves = task.continuity != Continuity::none;
+      return brush_
+          .get({key, moves}, [&] { return std::make_unique<BrushPainter>(options, format, moves); })
+          .paint(*source, sink, options, task, context);
     }
     Painter& painter =
-        painter_.get(key, [&] { return std::make_unique<Painter>(options, format, false); });
-    if (task.continuity == Continuity::none) return painter.paint(*source, sink, options, context);
+        painter_.get(key, [&] { return std::make_unique<Painter>(options, format); });
+    if (is_still) return painter.paint(*source, sink, options, context);
     // Strokes depend only on the picture near them, so holding the picture holds them. What is held
     // differs from the frame so little that a new segment can take over at once.
     HeldPicture held(*source, held_, ignored_change(task),
@@ -71,7 +68,7 @@ class PaintEffect final : public Effect {
  private:
   PaintOptions options_;
   Kept<LayoutKey, Painter> painter_;
-  Kept<LayoutKey, MovingPainting> moving_;
+  Kept<std::pair<LayoutKey, bool>, BrushPainter> brush_;
   Raster held_;
 };
 
@@ -79,7 +76,18 @@ class PaintEffect final : public Effect {
 
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
   validate(options);
-  return std::make_unique<PaintEffect>(options);
+  PaintOptions own = options;
+  Director director(own, own.layout.framing);
+  director.bind("--mix", own.mix, Director::Lies::on_output_unless_framed);
+  director.bind("--mutation", own.mutation, Director::Lies::on_output_unless_framed);
+  director.bind("--speed", own.speed, Director::Lies::on_output_unless_framed);
+  director.bind("--impasto", own.impasto);
+  director.bind("--variety", own.variety);
+  director.bind("--hue-variety", own.hue_variety);
+  director.bind("--scale", own.scale);
+  director.bind("--angle", own.angle);
+  own.guide = director.guide();
+  return std::move(director).around(std::make_unique<PaintEffect>(own));
 }
 
 }  // namespace morphogen::inline effects

@@ -4,7 +4,6 @@
 #include "effects/paint/painter.h"
 
 #include <cmath>
-#include <map>
 
 #include "core/text.h"
 #include "core/threads.h"
@@ -50,18 +49,17 @@ void colour_starts(GrowthPlan& plan, const PaintOptions& options, const ScratchI
 }  // namespace
 
 struct Painter::Plan {
-  Plan(const PaintOptions& options, const PictureFormat& source, bool retouches)
+  Plan(const PaintOptions& options, const PictureFormat& source)
       : layout(fit_layout(options.layout, &source)),
         stroke(checked_stroke(options, layout)),
         cell(std::max(1.0, stroke / kCellsInStroke)),
         grid(layout.grid(cell)),
         strength(options.finish == StrokeFinish::brush ? Brushwork::strength_at(cell) : 0),
-        steering(grid, stroke / cell, growth_key(options.seed), retouches),
+        steering(grid, stroke / cell, growth_key(options.seed)),
         brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
                                : nullptr),
-        finish{options.depth,
-               options.impasto.value_or(kPaintDefaults.impasto) * cell / kCellsOfRelief,
-               options.light, options.wrap},
+        finish{options.depth, options.relief().greatest() * cell / kCellsOfRelief, options.light,
+               options.wrap, options.relief()},
         lighting(layout, options.wrap,
                  brushwork ? brushwork->graph(finish) : lighting_graph(layout, finish)) {}
 
@@ -80,47 +78,6 @@ namespace {
 
 using PaintPlan = Painter::Plan;
 
-/// How the budget is shared out for one picture.
-struct PaintMemory {
-  /// `buffers` is what the source and the writer take.
-  PaintMemory(PaintPlan& setup, const PictureFormat& format, const GrowthPlan& plan,
-              int64_t buffers, const Context& context) {
-    const Size grid = setup.grid;
-    const int source_bytes = 3 * format.depth / 8;
-    const Size size = setup.layout.size;
-    // The last term is the resamplers' axes, and a row of dabs and of their sums for each thread.
-    held = buffers + ScratchRows::footprint(format.size, source_bytes) +
-           ScratchRows::footprint(grid, sizeof(Dab)) +
-           int64_t{sizeof(Start)} * std::ssize(plan.starts) +
-           int64_t{30} * (thread_count() + 2) * (size.width + size.height);
-    analysis = setup.steering.footprint();
-    marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
-    const int64_t starts =
-        plan.starts.empty() ? setup.steering.most_starts() : std::ssize(plan.starts);
-    const int64_t resting = resting_memory(context) + held;
-    needed =
-        resting + std::max({setup.steering.pipeline().least_bytes(context) + analysis,
-                            growth_bytes(grid, starts, true, context, context.memory - resting),
-                            setup.lighting.least_bytes(context) + marks});
-
-    std::vector<int> cell_bytes{sizeof(Guide), sizeof(Dab)};
-    if (plan.starts.empty()) cell_bytes.push_back(sizeof(Pigment));
-    if (setup.brushwork) cell_bytes.insert(cell_bytes.end(), {sizeof(Pigment), sizeof(Phase)});
-    // What is spare goes in equal shares to the source, each image of cells, and the buffers that
-    // the pipelines may keep for the next picture.
-    spill =
-        context.spill(std::max<int64_t>(context.memory - needed, 0) / (std::ssize(cell_bytes) + 2));
-    held += ScratchImage::footprint(format.size, source_bytes, spill);
-    for (const int bytes : cell_bytes) held += ScratchImage::footprint(grid, bytes, spill);
-  }
-
-  Spill spill;
-  int64_t needed = 0;    ///< The least budget.
-  int64_t held = 0;      ///< All the time, beside the pipelines.
-  int64_t analysis = 0;  ///< More, only while the picture is analysed.
-  int64_t marks = 0;     ///< And only while it is finished.
-};
-
 /// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
 std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, StrokeFinish finish) {
   const auto axis = [&](int cells, int pixels) {
@@ -133,30 +90,6 @@ std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, StrokeFinish finish) 
           axis(setup.grid.height, setup.layout.size.height)};
 }
 
-/// Paint grows only where it is wanted, so each such area needs a start of its own.
-void confine_growth(GrowthPlan& plan, const Retouch& retouch) {
-  plan.leaves_stopped = true;
-  std::map<std::pair<int, int>, std::vector<Start>> by_tile;
-  for (const Rect& area : retouch.areas()) {
-    const Rect cells{area.columns.clipped(plan.size.width), area.rows.clipped(plan.size.height)};
-    const Cell middle{(cells.columns.begin + cells.columns.end) / 2,
-                      (cells.rows.begin + cells.rows.end) / 2};
-    const auto tile = [](int at, int limit) {
-      return Range{at / kGrowthTile * kGrowthTile, (at / kGrowthTile + 1) * kGrowthTile}.clipped(
-          limit);
-    };
-    const auto [found, fresh] =
-        by_tile.try_emplace({middle.x / kGrowthTile, middle.y / kGrowthTile});
-    std::vector<Start>& near = found->second;
-    if (fresh && plan.tile_starts)
-      near = plan.tile_starts({tile(middle.x, plan.size.width), tile(middle.y, plan.size.height)});
-    if (std::none_of(near.begin(), near.end(),
-                     [&](const Start& start) { return cells.holds(start.x, start.y); }))
-      near.push_back(
-          plan.starts.emplace_back(Start{middle.x, middle.y, {0, 0, 0, kFullPigment / 2}}));
-  }
-}
-
 /// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
 /// given; edges stay only if the source has the pixels for them, and otherwise are painted.
 double picture_kept(const PaintOptions& options, const Layout& layout) {
@@ -167,14 +100,10 @@ double picture_kept(const PaintOptions& options, const Layout& layout) {
 
 }  // namespace
 
-Painter::Painter(const PaintOptions& options, const PictureFormat& source, bool retouches)
-    : plan_(std::make_unique<Plan>(options, source, retouches)) {}
+Painter::Painter(const PaintOptions& options, const PictureFormat& source)
+    : plan_(std::make_unique<Plan>(options, source)) {}
 
 Painter::~Painter() = default;
-
-const Layout& Painter::layout() const {
-  return plan_->layout;
-}
 
 double stroke_of(const PaintOptions& options, const Layout& layout) {
   if (options.stroke) return options.stroke->pixels(layout.dpi);
@@ -184,25 +113,8 @@ double stroke_of(const PaintOptions& options, const Layout& layout) {
                   std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
 }
 
-double Painter::stroke() const {
-  return plan_->stroke;
-}
-
-Size Painter::grid() const {
-  return plan_->grid;
-}
-
-int64_t Painter::least_bytes(const PictureFormat& source, const PaintOptions& options,
-                             Context context) const {
-  context.memory = 0;
-  // A row of the source, and of the output as it is written.
-  const int64_t rows = int64_t{16} * (source.size.width + layout().size.width);
-  return PaintMemory(*plan_, source, plan_growth(options, layout(), grid()), rows, context).needed -
-         resting_memory(context);
-}
-
 void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& options,
-                    const Context& context, const Retouch* retouch) {
+                    const Context& context) {
   Plan& setup = *plan_;
   OpaqueSource opaque(source, options.paper);
   const PictureFormat& format = opaque.format();
@@ -212,26 +124,49 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
   Pipeline& lighting = setup.lighting.pipeline();
 
   GrowthPlan plan = plan_growth(options, layout, grid);
-  if (retouch != nullptr) plan.key = splitmix64(plan.key + retouch->frame());
   plan.relief_mutation = kReliefMutation;
   plan.relief_mix = kReliefMix;
   const Field mutation = options.mutation.value_or(Field::constant(kPaintDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
                            options.mix ? &*options.mix : nullptr, grid);
   RgbWriter writer(sink, layout, options.depth);
-  const PaintMemory memory(setup, format, plan, opaque.footprint() + writer.footprint(), context);
-  require_memory(context, memory.needed);
-  const Spill& spill = memory.spill;
+
+  ScratchSet images;
+  const int source_bytes = 3 * format.depth / 8;
+  auto& original = images.add(format.size, source_bytes, format.size.width);
+  auto& guides = images.add(grid, sizeof(Guide), kGrowthTile);
+  auto& starts = images.add(grid, sizeof(Pigment), kGrowthTile, plan.starts.empty());
+  auto& dabs = images.add(grid, sizeof(Dab), kGrowthTile);
+  auto& phases = images.add(grid, sizeof(Phase), grid.width, setup.brushwork != nullptr);
+  auto& colours = images.add(grid, sizeof(Pigment), kGrowthTile, setup.brushwork != nullptr);
+  // The last term is the resamplers' axes, and a row of dabs and of their sums for each thread.
+  int64_t held =
+      opaque.footprint() + writer.footprint() + ScratchRows::footprint(format.size, source_bytes) +
+      ScratchRows::footprint(grid, sizeof(Dab)) + int64_t{sizeof(Start)} * std::ssize(plan.starts) +
+      int64_t{30} * (thread_count() + 2) * (layout.size.width + layout.size.height);
+  const int64_t for_marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
+  const int64_t resting = resting_memory(context) + held;
+  const int64_t needed =
+      resting + std::max({analysis.least_bytes(context) + setup.steering.footprint(),
+                          growth_bytes(grid,
+                                       plan.starts.empty() ? setup.steering.most_starts()
+                                                           : std::ssize(plan.starts),
+                                       true, context, context.memory - resting),
+                          setup.lighting.least_bytes(context) + for_marks});
+  require_memory(context, needed);
+  // What is spare goes in equal shares to each image, and to the buffers that the pipelines may
+  // keep for the next picture.
+  const Spill spill = context.spill((context.memory - needed) / (images.count() + 1));
   const auto release_unless_spare = [&] {
     if (analysis.bytes() + lighting.bytes() <= spill.most_in_memory) return;
     analysis.release();
     lighting.release();
   };
   release_unless_spare();
+  held += images.open(spill);
 
-  ScratchImage original(format.size, 3 * format.depth / 8, format.size.width, spill);
-  copy_to_scratch(opaque, original);
-  const ScratchRows original_rows(original);
+  copy_to_scratch(opaque, *original);
+  const ScratchRows original_rows(*original);
   const auto picture_at = [&](Size size) {
     const auto [across, down] = fit_axes(layout, format.size, size);
     return RowResampler(original_rows, format.depth, across, down);
@@ -239,42 +174,33 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
 
   // A cell takes about as long to analyse and grow as eight pixels take to finish.
   const double grown = 1 / (1 + setup.cell * setup.cell / 8);
-  ScratchImage guides(grid, sizeof(Guide), kGrowthTile, spill);
-  const auto placed = plan.starts.empty() ? std::make_unique<PlacedStarts>(grid, spill) : nullptr;
-  const auto for_marks = [&](int bytes, int strip) {
-    return setup.brushwork ? std::make_unique<ScratchImage>(grid, bytes, strip, spill) : nullptr;
-  };
-  const auto phases = for_marks(sizeof(Phase), grid.width);
-  analysis.prepare(context, memory.held + memory.analysis + lighting.bytes());
-  setup.steering.lay_out(picture_at(grid), fields, context.part(0, grown / 2),
-                         {guides, placed.get(), phases.get()}, retouch);
+  const auto placed = starts ? std::make_unique<PlacedStarts>(*starts) : nullptr;
+  analysis.prepare(context, held + setup.steering.footprint() + lighting.bytes());
+  setup.steering.lay_out(picture_at(grid), fields, Steering::variety_of(options, grid),
+                         context.part(0, grown / 2),
+                         {*guides, placed.get(), phases ? &*phases : nullptr});
   release_unless_spare();
   if (placed && placed->count() > 0) {
     plan.tile_start_count = placed->count();
-    plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, guides); };
+    plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, *guides); };
   }
-  if (retouch != nullptr) confine_growth(plan, *retouch);
   if (plan.start_count() == 0) add_random_starts(plan, 1);
-  colour_starts(plan, options, guides);
+  colour_starts(plan, options, *guides);
   plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
-    guides.read(tile, to, sizeof(Guide) * pitch);
+    guides->read(tile, to, sizeof(Guide) * pitch);
   };
-
-  ScratchImage dabs(grid, sizeof(Dab), kGrowthTile, spill);
-  const auto colours = for_marks(sizeof(Pigment), kGrowthTile);
   run_growth(
       plan,
       [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
-        store_dabs(dabs, tile, pigments, steered, pitch, options.paper);
+        store_dabs(*dabs, tile, pigments, steered, pitch, options.paper);
         if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
       },
       context.part(grown / 2, grown),
-      resting_memory(context) + memory.held + analysis.bytes() + lighting.bytes());
+      resting_memory(context) + held + analysis.bytes() + lighting.bytes());
 
-  SoftPainting soft(dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
+  SoftPainting soft(*dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
   const auto finish = [&](PaintRows& rows) {
-    setup.lighting.write(rows, writer, context.part(grown, 1),
-                         memory.held + memory.marks + analysis.bytes());
+    setup.lighting.write(rows, writer, context.part(grown, 1), held + for_marks + analysis.bytes());
   };
   if (!setup.brushwork) return finish(soft);
   BrushMarks marks(*colours, *phases, options.wrap, splitmix64(plan.key), options.canvas);

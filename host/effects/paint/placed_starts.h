@@ -11,7 +11,8 @@ namespace morphogen::inline effects {
 /// kept as a picture, which can go to a scratch file.
 class PlacedStarts {
  public:
-  PlacedStarts(Size grid, const Spill& spill) : image_(grid, sizeof(Pigment), kGrowthTile, spill) {}
+  /// `image` holds a pigment for each cell, in strips of a growth's tiles.
+  explicit PlacedStarts(ScratchImage& image) : image_(image) {}
 
   /// Beside the picture and the starts that wait.
   static int64_t footprint(Size grid);
@@ -27,7 +28,7 @@ class PlacedStarts {
   [[nodiscard]] std::vector<Start> in_tile(Rect tile, const ScratchImage& guides) const;
 
  private:
-  ScratchImage image_;
+  ScratchImage& image_;
   std::vector<Start> waiting_;
   int settled_ = 0;
   int64_t count_ = 0;

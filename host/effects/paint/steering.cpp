@@ -101,12 +101,11 @@ int cells_in(double steps) {
   return static_cast<int>(kStreamlineStep * steps) + 1;
 }
 
-/// The picture's channels as tones, mirrored above and below; and in a fourth plane, if there is
-/// one, where strokes are wanted.
+/// The picture's channels as tones, mirrored above and below.
 class MirroredTones final : public PlaneSource {
  public:
-  MirroredTones(const RowResampler& picture, int height, int halo, const Retouch* retouch)
-      : picture_(picture), height_(height), halo_(halo), retouch_(retouch) {}
+  MirroredTones(const RowResampler& picture, int height, int halo)
+      : picture_(picture), height_(height), halo_(halo) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
     const int width = planes.front().width;
@@ -115,8 +114,6 @@ class MirroredTones final : public PlaneSource {
       for (int row = part.begin; row < part.end; ++row) {
         const int y = fold(row - halo_, height_, Edge::mirror);
         picture_.row(y, samples.data());
-        for (int x = 0; planes.size() > 3 && x < width; ++x)
-          planes[3].at(x, row) = retouch_ == nullptr || retouch_->wants(x, y) ? 1 : 0;
         for (int c = 0; c < 3; ++c) {
           int16_t* tones = planes[c].row(row);
           for (int x = 0; x < width; ++x)
@@ -130,7 +127,6 @@ class MirroredTones final : public PlaneSource {
   const RowResampler& picture_;
   int height_;
   int halo_;
-  const Retouch* retouch_;
 };
 
 }  // namespace
@@ -207,8 +203,8 @@ MORPHOGEN_CLONED_FOR_AVX2 void Steering::steer_row(const Maps& m, int y, Guide* 
 class Steering::GuideWriter final : public PlaneSink {
  public:
   GuideWriter(const Steering& steering, const FieldGuides& fields, const Findings& findings,
-              const Retouch* retouch)
-      : steering_(steering), fields_(fields), findings_(findings), retouch_(retouch) {}
+              const Variety& variety)
+      : steering_(steering), fields_(fields), findings_(findings), variety_(variety) {}
 
   void write(std::span<const BytePlane> planes, Range rows) override {
     const Maps maps(planes);
@@ -220,12 +216,9 @@ class Steering::GuideWriter final : public PlaneSink {
       for (int y = part.begin; y < part.end; ++y) {
         steering_.steer_row(maps, y, line.data(), chances.data());
         for (int x = 0; x < width; ++x) {
-          const bool wanted = retouch_ == nullptr || retouch_->wants(x, y);
-          if (wanted && chances[x] > 0)
-            steering_.try_start(maps, {x, y, line[x].target}, chances[x], found);
+          if (chances[x] > 0)
+            steering_.try_start(maps, variety_, {x, y, line[x].target}, chances[x], found);
           fields_.apply(line[x], x, y);
-          if (retouch_ != nullptr && (!wanted || line[x].slowness == 0))
-            line[x].slowness = wanted ? kLastSlowness : 0;
         }
         findings_.guides.write({{0, width}, {y, y + 1}}, line.data(), 0);
         if (findings_.phases == nullptr) continue;
@@ -245,15 +238,14 @@ class Steering::GuideWriter final : public PlaneSink {
   const Steering& steering_;
   const FieldGuides& fields_;
   const Findings& findings_;
-  const Retouch* retouch_;
+  const Variety& variety_;
   std::mutex mutex_;
 };
 
-Steering::Steering(Size grid, double stroke, uint64_t key, bool retouches)
+Steering::Steering(Size grid, double stroke, uint64_t key)
     : grid_(grid),
       stroke_(stroke),
       key_(key),
-      retouches_(retouches),
       soft_(blur_taps(kSoftSigma)),
       area_(blur_taps(stroke / kStrokesInAreaSigma)),
       bristle_(blur_taps(kBristleSigma)),
@@ -269,9 +261,7 @@ Steering::Steering(Size grid, double stroke, uint64_t key, bool retouches)
 Graph Steering::analysis(int halo) const {
   Graph graph({grid_.width, grid_.height + 2 * halo}, Edge::mirror);
   const std::array colours{graph.cells(), graph.cells(), graph.cells()};
-  std::vector<Plane> inputs(colours.begin(), colours.end());
-  const Plane wanted = retouches_ ? inputs.emplace_back(graph.cells()) : Plane();
-  graph.input(inputs);
+  graph.input(colours);
   const Plane edges = graph.cells();
   for (int c = 0; c < 3; ++c)
     graph.add(stage::EdgeStrength{.tones = colours[c], .edges = edges, .first = c == 0});
@@ -280,7 +270,7 @@ Graph Steering::analysis(int halo) const {
   const Plane phase = edge_directions(graph, blurred(graph, colours[1], soft_), 1, direction_);
   const auto noise = [&](int purpose, const BlurTaps& taps) {
     const auto key = static_cast<uint32_t>(splitmix64(key_ + purpose));
-    return blurred(graph, white_noise(graph, key, {{0, -halo}, {}, {}}, retouches_), taps);
+    return blurred(graph, white_noise(graph, key, {{0, -halo}, {}, {}}), taps);
   };
   const Plane lanes = graph.cells();
   const Plane bristles = graph.cells();
@@ -289,7 +279,7 @@ Graph Steering::analysis(int halo) const {
                                            .headings = headings_.data(),
                                            .steps = streamline_steps_,
                                            .reach = cells_in(streamline_steps_),
-                                           .wanted = wanted,
+
                                            .outs = {lanes, bristles}});
 
   const int spine = spine_reach();
@@ -347,11 +337,11 @@ void Steering::draw_spine(const Maps& m, const Start& middle, double reach,
   }
 }
 
-void Steering::try_start(const Maps& m, Start start, double chance,
+void Steering::try_start(const Maps& m, const Variety& variety, Start start, double chance,
                          std::vector<Start>& starts) const {
   // The top 24 bits of the noise decide whether a stroke starts, and each lower byte varies it.
   constexpr int kChanceBits = 24;
-  const uint64_t noise = pixel_noise(start_key_, start.x, start.y);
+  const uint64_t noise = pixel_noise(key_ + 3, start.x, start.y);
   if (static_cast<int>(noise >> (64 - kChanceBits)) >= chance * (1 << kChanceBits)) return;
   const auto jitter = [noise](int byte) {
     return static_cast<double>(noise >> (8 * byte) & 255) / 127.5 - 1;
@@ -359,8 +349,13 @@ void Steering::try_start(const Maps& m, Start start, double chance,
   Pigment& pigment = start.pigment;
   for (int c = 0; c < 3; ++c) {
     // Even black varies, by a quarter of what white would.
-    const double change =
-        kStrokeVariety * (jitter(3) + kHueVariety * jitter(c)) * (pigment[c] + kFullPigment / 4.0);
+    const double stray =
+        variety.is_usual
+            ? kStrokeVariety * (jitter(3) + kHueVariety * jitter(c))
+            : (static_cast<double>(variety.lightness.at(start.x, start.y)) * jitter(3) +
+               static_cast<double>(variety.hue.at(start.x, start.y)) * jitter(c)) /
+                  65536;
+    const double change = stray * (pigment[c] + kFullPigment / 4.0);
     pigment[c] = static_cast<uint16_t>(std::clamp(pigment[c] + change, 0.0, 1.0 * kFullPigment));
   }
   pigment[kRelief] =
@@ -368,13 +363,20 @@ void Steering::try_start(const Maps& m, Start start, double chance,
   draw_spine(m, start, stroke_ * (kSpineReach[0] + kSpineReach[1] * jitter(0)), starts);
 }
 
+Steering::Variety Steering::variety_of(const PaintOptions& options, Size grid) {
+  const auto view = [&](const std::optional<Field>& field, double usual) {
+    return FieldView(field.value_or(Field::constant(usual)).scaled(65536), Stretch::over(grid));
+  };
+  return {view(options.variety, kStrokeVariety),
+          view(options.hue_variety, kStrokeVariety * kHueVariety),
+          !options.variety && !options.hue_variety};
+}
+
 void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields,
-                       const Context& context, const Findings& findings, const Retouch* retouch) {
-  const int frame = retouch != nullptr ? retouch->frame() : 0;
-  start_key_ = (frame == 0 ? key_ : splitmix64(key_ + frame)) + 3;
-  MirroredTones tones(picture, grid_.height, halo_, retouch);
-  GuideWriter writer(*this, fields, findings, retouch);
-  pipeline_.run(&tones, writer, context, 0, {frame});
+                       const Variety& variety, const Context& context, const Findings& findings) {
+  MirroredTones tones(picture, grid_.height, halo_);
+  GuideWriter writer(*this, fields, findings, variety);
+  pipeline_.run(&tones, writer, context);
   if (findings.starts != nullptr) findings.starts->settle(grid_.height);
 }
 

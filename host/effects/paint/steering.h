@@ -5,7 +5,6 @@
 
 #include "effects/grow/growing.h"
 #include "effects/paint/placed_starts.h"
-#include "effects/paint/retouch.h"
 #include "image/scratch_rows.h"
 #include "pipeline/pipeline.h"
 #include "rules/chains.h"
@@ -17,13 +16,21 @@ namespace morphogen::inline effects {
 class Steering {
  public:
   /// `stroke` is a stroke's usual length, in cells.
-  Steering(Size grid, double stroke, uint64_t key, bool retouches);
+  Steering(Size grid, double stroke, uint64_t key);
 
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
   [[nodiscard]] int64_t most_starts() const;
 
   /// Beside the pipeline and the images that `lay_out` fills.
   [[nodiscard]] int64_t footprint() const;
+
+  /// How far strokes stray from the picture's lightness and hue, in 65536ths.
+  struct Variety {
+    FieldView lightness;
+    FieldView hue;
+    bool is_usual = true;
+  };
+  static Variety variety_of(const PaintOptions& options, Size grid);
 
   /// The last two are null if they are not wanted.
   struct Findings {
@@ -33,8 +40,8 @@ class Steering {
   };
   /// Finds a guide for each cell of the picture, with `fields` applied last. The pipeline has been
   /// prepared.
-  void lay_out(const RowResampler& picture, const FieldGuides& fields, const Context& context,
-               const Findings& findings, const Retouch* retouch);
+  void lay_out(const RowResampler& picture, const FieldGuides& fields, const Variety& variety,
+               const Context& context, const Findings& findings);
 
  private:
   struct Maps;
@@ -50,13 +57,12 @@ class Steering {
                   std::vector<Start>& starts) const;
   /// Gives each cell its guide, and the chance that a stroke starts there.
   void steer_row(const Maps& maps, int y, Guide* guides, double* chances) const;
-  void try_start(const Maps& maps, Start start, double chance, std::vector<Start>& starts) const;
+  void try_start(const Maps& maps, const Variety& variety, Start start, double chance,
+                 std::vector<Start>& starts) const;
 
   Size grid_;
   double stroke_;
   uint64_t key_;
-  uint64_t start_key_ = 0;  ///< For this picture.
-  bool retouches_;
   BlurTaps soft_, area_, bristle_, lane_;
   DirectionBlurs direction_;
   int streamline_steps_;

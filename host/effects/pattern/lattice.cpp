@@ -61,7 +61,8 @@ Geometry Lattice::lay_out(int depth, double softness, Size reach, const MarksBui
   const Basis shares = sides_.inverse();
   const Offset centre = shares.at(0.5, 0.5);
   geometry.stretch = {linear(shares.along_row.x, shares.along_column.x, centre.x, Stretch::kBits),
-                      linear(shares.along_row.y, shares.along_column.y, centre.y, Stretch::kBits)};
+                      linear(shares.along_row.y, shares.along_column.y, centre.y, Stretch::kBits),
+                      1.0 * pixels_.width / pixels_.height};
   if (wrap_)
     geometry.placement = {{}, nearest_cell(sides_.along_row), nearest_cell(sides_.along_column)};
   geometry.grid =

@@ -1,5 +1,6 @@
 // Makes a Turing pattern from two neighbourhoods.
 
+#include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
@@ -102,9 +103,7 @@ class PatternEffect final : public Effect {
   explicit PatternEffect(const PatternOptions& options)
       : Effect({false, true}, pattern_layout(options)), options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
-    return std::make_unique<PatternEffect>(options_);
-  }
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return pattern_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     const double cell = Neighbourhoods(options_, layout.dpi).cell();
@@ -126,7 +125,7 @@ class PatternEffect final : public Effect {
       radius->value *= shrinking;
     options.cell = options.min_mark = std::nullopt;
     options.depth = 8;
-    return std::make_unique<PatternEffect>(options);
+    return pattern_effect(options);
   }
 
   void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
@@ -134,21 +133,29 @@ class PatternEffect final : public Effect {
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
+    // Scattered cells are run as they are planned, with their fields as they then are.
+    const bool is_run_once = options.lattice == LatticeKind::random;
     pattern_
-        .get({task.layout, options.iterations},
+        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0},
              [&] { return std::make_unique<Pattern>(options, context); })
         .render(sink, context);
   }
 
  private:
   PatternOptions options_;
-  Kept<std::pair<LayoutRequest, int>, Pattern> pattern_;
+  Kept<std::tuple<LayoutRequest, int, int64_t>, Pattern> pattern_;
 };
 
 }  // namespace
 
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
-  return std::make_unique<PatternEffect>(options);
+  PatternOptions own = options;
+  Director director;
+  director.bind("--inner-bias", own.inner_bias);
+  director.bind("--outer-bias", own.outer_bias);
+  director.bind("--scale", own.scale);
+  director.bind("--rotate", own.rotate);
+  return std::move(director).around(std::make_unique<PatternEffect>(own));
 }
 
 }  // namespace morphogen::inline effects

@@ -50,6 +50,7 @@ TYPES: dict[str, list[Any]] = {
     "description": [c_char_p],
     "open": [c_void_p],
     "close": [None, c_void_p],
+    "name_picture": [c_int32, c_void_p, c_char_p, POINTER(Pixels)],
     "configure": [c_int32, c_void_p, c_char_p, POINTER(c_char_p)],
     "render": [c_int32, c_void_p, POINTER(Pixels), c_char_p, c_char_p],
     "begin_frames": [c_int32, c_void_p, c_char_p],

@@ -57,8 +57,11 @@ class Renderer:
 
     def set_flags(self, **flags: object) -> None:
         """Replaces all the flags. If it raises, the old ones stay."""
-        words = [*map(c_text, flags_of(self._command, flags)), None]
+        pictures: dict[str, ArrayLike] = {}
+        words = [*map(c_text, flags_of(self._command, flags, pictures)), None]
         with self._turn() as session:
+            for label, picture in pictures.items():
+                session.call("name_picture", c_text(label), pixels_of(picture))
             name = c_text(self._command["name"])
             session.call("configure", name, (ctypes.c_char_p * len(words))(*words))
 

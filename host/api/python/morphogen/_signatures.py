@@ -15,10 +15,10 @@ TYPES = {
     "integer": "int",
     "number": "float",
     "length": "float | str",
-    "field": "float | FileName | tuple[FileName, float, float]",
+    "field": "float | Picture | tuple[Picture, float, float]",
     "colour": "str | tuple[int, int, int]",
     "size": "str | tuple[int | None, int | None]",
-    "file": "FileName",
+    "file": "Picture",
     "text": "float | FileName | Sequence[object]",
 }
 

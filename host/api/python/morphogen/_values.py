@@ -41,8 +41,15 @@ def text_of(value: Any, kind: str = "colour") -> str:  # noqa: ANN401
     return between.join("" if part is None else text_of(part) for part in value)
 
 
-def flags_of(command: Mapping[str, Any], keywords: Mapping[str, object]) -> list[str]:
-    """Names and values in turn."""
+def is_picture(value: object) -> bool:
+    """An array of rows, or one of Pillow's images."""
+    return value.ndim > 1 if isinstance(value, np.ndarray) else hasattr(value, "getbands")
+
+
+def flags_of(
+    command: Mapping[str, Any], keywords: Mapping[str, object], pictures: dict[str, Any]
+) -> list[str]:
+    """Names and values in turn. A picture in a value gets a name, and goes into `pictures`."""
     known = {parameter["name"].replace("-", "_"): parameter for parameter in command["parameters"]}
     words = []
     for keyword, value in keywords.items():
@@ -55,6 +62,13 @@ def flags_of(command: Mapping[str, Any], keywords: Mapping[str, object]) -> list
             continue
         parameter = known[keyword]
         values: Any = [value]
+        parts = list(value) if isinstance(value, list | tuple) and value else [value]
+        if parameter["type"] in {"field", "file"} and is_picture(parts[0]):
+            name = f"(an array for {keyword})"
+            pictures[name] = parts[0]
+            ends = parts[1:] or ([0, 1] if parameter["type"] == "field" else [])
+            words += [parameter["name"], ":".join([name, *map(text_of, ends)])]
+            continue
         # So start=(3, 4) is one value, and start=[(3, 4), (5, 6)] two.
         several = parameter["repeatable"] and isinstance(value, list | tuple)
         if several and not any(isinstance(part, numbers.Real) for part in values[0]):

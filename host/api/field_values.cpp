@@ -1,0 +1,151 @@
+#include "api/field_values.h"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "api/values.h"
+#include "core/text.h"
+
+namespace morphogen::inline api {
+namespace {
+
+std::vector<std::string> split_at_colons(const std::string& text) {
+  std::vector<std::string> parts(1);
+  for (const char letter : text)
+    letter == ':' ? static_cast<void>(parts.emplace_back()) : parts.back().push_back(letter);
+  return parts;
+}
+
+Field from_source(Field::Kind kind, double from, double to, FieldSource source) {
+  return {.kind = kind,
+          .from = from,
+          .to = to,
+          .source = std::make_shared<FieldSource>(std::move(source))};
+}
+
+/// `list` is what follows "t:".
+Field keyed_in_time(const std::string& list) {
+  std::map<int64_t, double> keys;
+  for (const std::string& word : split_at_commas(list)) {
+    const size_t equals = std::min(word.find('='), word.size());
+    const auto frame = number_in(word.substr(0, equals));
+    const auto value = number_in(word.substr(std::min(equals + 1, word.size())));
+    if (!frame || !value || *frame < 0 || *frame > 1e15 || *frame != std::floor(*frame) ||
+        (!keys.empty() && *frame <= static_cast<double>(keys.rbegin()->first)))
+      reject("t:" + list, "values at frames in their order, as in t:0=1,48=2,120=1");
+    keys[static_cast<int64_t>(*frame)] = *value;
+  }
+  const auto ends =
+      std::ranges::minmax_element(keys, {}, &std::pair<const int64_t, double>::second);
+  const double least = ends.min->second;
+  const double greatest = ends.max->second;
+  for (auto& [frame, value] : keys)
+    value = greatest > least ? (value - least) / (greatest - least) : 0;
+  return from_source(Field::Kind::time, least, greatest, {FieldSource::Kind::time, keys});
+}
+
+Field field_named(const std::string& name, double from, double to, MapReader& maps) {
+  const std::string word = lower_case(name);
+  if (word == "x") return {Field::Kind::ramp_x, from, to};
+  if (word == "y") return {Field::Kind::ramp_y, from, to};
+  // A file of such a name was a map before these words meant anything.
+  std::error_code error;
+  if (!maps.is_allowed() || !std::filesystem::is_regular_file(name, error)) {
+    if (word == "radial") return {Field::Kind::radial, from, to};
+    if (word == "t") return from_source(Field::Kind::time, from, to, {FieldSource::Kind::time});
+    if (word == "tone") return from_source(Field::Kind::map, from, to, {FieldSource::Kind::tone});
+    if (word == "detail")
+      return from_source(Field::Kind::map, from, to, {FieldSource::Kind::detail});
+  }
+  if (const auto open = maps.frames_named(name))
+    return from_source(Field::Kind::map, from, to, {FieldSource::Kind::frames, {}, open});
+  return {Field::Kind::map, from, to, maps.read(name)};
+}
+
+}  // namespace
+
+Field parse_field(const std::string& text, MapReader& maps) {
+  if (const auto number = number_in(text)) return Field::constant(*number);
+  const std::vector<std::string> parts = split_at_colons(text);
+  const std::string word = lower_case(parts.front());
+  if (word == "t" && parts.size() == 2) return keyed_in_time(parts[1]);
+  if (word == "radial" && parts.size() == 4 && !number_in(parts[3]))
+    return {.kind = Field::Kind::radial,
+            .from = parse_number(parts[1]),
+            .to = parse_number(parts[2]),
+            .centre = parse_shares(parts[3])};
+  // The values are taken from the right, so that a file's name may hold colons.
+  if (parts.size() >= 3) {
+    const std::string& first = parts[parts.size() - 2];
+    const auto from = number_in(first);
+    const auto to = number_in(parts.back());
+    const std::string name = text.substr(0, text.size() - first.size() - parts.back().size() - 2);
+    if (from && to && !name.empty()) return field_named(name, *from, *to, maps);
+  }
+  reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
+}
+
+Field parse_angle(const std::string& text, MapReader& maps) {
+  const std::vector<std::string> parts = split_at_colons(lower_case(text));
+  if (parts.size() > 2 || (parts[0] != "around" && parts[0] != "from"))
+    return parse_field(text, maps);
+  const double first = parts[0] == "around" ? 90 : 0;
+  return {.kind = Field::Kind::around,
+          .from = first,
+          .to = first + 360,
+          .centre = parts.size() == 2 ? parse_shares(parts[1]) : Shares()};
+}
+
+Field parse_mask(const std::string& text, MapReader& maps) {
+  const bool is_bare_name =
+      !number_in(text) && text.find(':') == std::string::npos && !text.empty();
+  return is_bare_name ? field_named(text, 0, 1, maps) : parse_field(text, maps);
+}
+
+Shares parse_shares(const std::string& text) {
+  const std::vector<std::string> parts = split_at_commas(text);
+  const double x = number_in(parts.front()).value_or(-1);
+  const double y = number_in(parts.back()).value_or(-1);
+  if (parts.size() != 2 || std::min(x, y) < 0 || std::max(x, y) > 1)
+    reject(text, "X,Y in shares of the width and height, from 0 to 1, as in 0.5,0.3");
+  return {x, y};
+}
+
+Levels parse_levels(const std::string& text) {
+  if (lower_case(text) == "auto") return {.is_automatic = true};
+  const std::vector<std::string> parts = split_at_colons(text);
+  const Levels levels{number_in(parts.front()).value_or(-1), number_in(parts.back()).value_or(-1)};
+  if (parts.size() != 2 || levels.black < 0 || levels.black >= levels.white || levels.white > 1)
+    reject(text, "auto, or BLACK:WHITE from 0 to 1 with the black the lower, as in 0.1:0.9");
+  return levels;
+}
+
+std::array<InputLength, 4> parse_crop(const std::string& text) {
+  const std::vector<std::string> parts = split_at_commas(text);
+  std::array<InputLength, 4> crop;
+  for (size_t i = 0; i < crop.size(); ++i) {
+    const std::string& part = parts[std::min(i, parts.size() - 1)];
+    const bool is_share = part.ends_with('%');
+    const double value = number_in(part.substr(0, part.size() - (is_share ? 1 : 0))).value_or(-1);
+    if (parts.size() != crop.size() || value < 0)
+      reject(text, "X,Y,W,H in the input's pixels, or in per cent, as in 10%,0,80%,50%");
+    crop[i] = {is_share ? value / 100 : value, is_share};
+  }
+  return crop;
+}
+
+std::array<double, 3> parse_weights(const std::string& text) {
+  const std::vector<std::string> parts = split_at_commas(text);
+  std::array<double, 3> weights{};
+  for (size_t i = 0; i < weights.size() && parts.size() == weights.size(); ++i)
+    weights[i] = parse_number(parts[i]);
+  const double sum = weights[0] + weights[1] + weights[2];
+  if (sum <= 0 ||
+      std::ranges::any_of(weights, [&](double weight) { return std::fabs(weight) > 4 * sum; }))
+    reject(text,
+           "weights for red, green and blue, as in 0.8,0.2,0, none over four times their sum");
+  return weights;
+}
+
+}  // namespace morphogen::inline api

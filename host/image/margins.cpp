@@ -1,0 +1,114 @@
+#include "image/margins.h"
+
+#include <cmath>
+#include <cstring>
+
+namespace morphogen::inline image {
+namespace {
+
+/// One pixel of bare paper, of 8 or 16 bits a sample.
+std::vector<uint8_t> bare_pixel(const PictureFormat& format, Colour paper) {
+  const size_t bytes = format.depth / 8;
+  std::vector<uint8_t> pixel(format.channels * bytes);
+  for (int c = 0; c < format.colours() && !format.is_ink(); ++c)
+    std::fill_n(&pixel[c * bytes], bytes, format.colours() == 1 ? 255 : paper[c]);
+  return pixel;
+}
+
+class MarginSink final : public RowSink {
+ public:
+  /// It is given `shown`, a part of `region`; or if that is empty, one pixel to learn the format
+  /// by.
+  MarginSink(RowSink& sink, Rect region, Rect shown, Colour paper)
+      : sink_(sink), region_(region), shown_(shown), paper_(paper) {}
+
+  [[nodiscard]] bool wants_level_set() const override { return sink_.wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return sink_.wants_inks(); }
+  [[nodiscard]] int64_t footprint() const override {
+    return sink_.footprint() + 2 * std::ssize(bare_);
+  }
+
+  void begin(const PictureFormat& format) override {
+    given_ = page_ = format;
+    const bool is_bare = shown_.empty();
+    // Outlines may have more samples than pixels, or fewer.
+    const auto pad = [&](int samples, Range shown, Range all, int& before) {
+      if (is_bare) return all.size();
+      const double density = 1.0 * samples / shown.size();
+      before = static_cast<int>(std::lround(density * (shown.begin - all.begin)));
+      return before + samples + static_cast<int>(std::lround(density * (all.end - shown.end)));
+    };
+    page_.size = {pad(format.size.width, shown_.columns, region_.columns, first_.x),
+                  pad(format.size.height, shown_.rows, region_.rows, first_.y)};
+    if (page_.outlines) page_.outlines->size = {region_.columns.size(), region_.rows.size()};
+    // With fewer bits, paper is white, or the last of a palette of two or eight.
+    bare_.assign(page_.row_bytes(), format.depth == 1 ? 0xFF : 0x77);
+    if (format.depth >= 8) {
+      const std::vector<uint8_t> pixel = bare_pixel(format, paper_);
+      for (size_t i = 0; i < bare_.size(); ++i) bare_[i] = pixel[i % pixel.size()];
+    }
+    row_ = bare_;
+    sink_.begin(page_);
+  }
+
+  void write(const uint8_t* row) override {
+    if (shown_.empty()) return;
+    write_bare_until(first_.y);
+    const int64_t bits = int64_t{given_.channels} * given_.depth;
+    if (given_.depth >= 8) std::memcpy(&row_[first_.x * bits / 8], row, given_.row_bytes());
+    for (int64_t from = 0; given_.depth < 8 && from < bits * given_.size.width; ++from) {
+      const int64_t to = from + bits * first_.x;
+      const int mask = 128 >> (to % 8);
+      row_[to / 8] =
+          (row[from / 8] << (from % 8) & 128) != 0 ? row_[to / 8] | mask : row_[to / 8] & ~mask;
+    }
+    sink_.write(row_.data());
+    ++next_row_;
+  }
+
+  void finish() override {
+    write_bare_until(page_.size.height);
+    sink_.finish();
+  }
+
+ private:
+  void write_bare_until(int end) {
+    for (; next_row_ < end; ++next_row_) sink_.write(bare_.data());
+  }
+
+  RowSink& sink_;
+  Rect region_;
+  Rect shown_;
+  Colour paper_;
+  PictureFormat given_;
+  PictureFormat page_;
+  Cell first_{};
+  std::vector<uint8_t> bare_;
+  std::vector<uint8_t> row_;
+  int next_row_ = 0;
+};
+
+}  // namespace
+
+void with_margins(const LayoutRequest& request, const PictureFormat& source, Colour paper,
+                  RowSink& sink, const std::function<void(const LayoutRequest&, RowSink&)>& draw) {
+  const Layout page = fit_layout(request, &source);
+  const Size size{page.picture.columns.size(), page.picture.rows.size()};
+  if (size == page.size && request.framing.margin.value <= 0 && request.framing.fit == Fit::cover)
+    return draw(request, sink);
+  LayoutRequest inner{Length{1.0 * size.width},
+                      Length{1.0 * size.height},
+                      page.dpi,
+                      {},
+                      request.traced,
+                      {request.framing.crop, request.framing.focus}};
+  const Cell corner{page.picture.columns.begin, page.picture.rows.begin};
+  const Rect part{page.region.columns.shifted(-corner.x).clipped(size.width),
+                  page.region.rows.shifted(-corner.y).clipped(size.height)};
+  inner.region = part.empty() ? whole({1, 1}) : part;
+  MarginSink margins(sink, page.region,
+                     {part.columns.shifted(corner.x), part.rows.shifted(corner.y)}, paper);
+  draw(inner, margins);
+}
+
+}  // namespace morphogen::inline image
