@@ -140,7 +140,9 @@ class CudaExecutor final : public Executor {
     const OnDevice ours(device_);
     run_waiting_blur();
     check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
-    MORPHOGEN_CHECKED(cudaMemcpyAsync, to, from, bytes, kind, compute_.get());
+    MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, kind);
+    // A copy from pageable memory may return before it has landed, and our streams do not wait for
+    // it.
     check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
   }
 

@@ -38,13 +38,15 @@ constexpr std::array kPresets{
     Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
            "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
            "'#fbfaf5'"},
-    Preset{"halftone", "portrait",
-           "An engraving: fine where there is detail, broad and calm elsewhere",
-           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3:0.9'\nsmooth = 'detail:6:3'\ndetail "
-           "= 'detail:0.5:1.5'"},
-    Preset{"halftone", "cameo", "The same, ending on bare paper",
-           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3:0.9'\nsmooth = 'detail:6:3'\ndetail "
-           "= 'detail:0.5:1.5'\nmask = 'radial:4:-2'"},
+    Preset{
+        "halftone", "portrait",
+        "An engraving: fine where there is detail, broad and calm elsewhere",
+        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:4:0.95'\nsmooth = 'detail:6:3'\ndetail "
+        "= 'detail:0.5:2'"},
+    Preset{
+        "halftone", "cameo", "The same, ending on bare paper",
+        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:4:0.95'\nsmooth = 'detail:6:3'\ndetail "
+        "= 'detail:0.5:2'\nmask = 'radial:4:-2'"},
     Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
            "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
     Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
@@ -70,13 +72,13 @@ constexpr std::array kPresets{
            "impasto = 0\nmix = 0.06\ninherit = 'random'\nmutation = 0.003"},
     Preset{"paint", "portrait",
            "True colours, with small strokes for the features and broad ones behind",
-           "brush = 'bristle'\nscale = 'detail:1.6:0.7'\nvariety = "
+           "brush = 'bristle'\nscale = 'detail:1.35:0.7'\nvariety = "
            "'detail:0.06:0.035'\nhue-variety = 0.004\nmutation = 0.002"},
     Preset{"paint", "knife", "Broad, flat slabs of paint, laid on with a palette knife",
-           "brush = 'knife'\nscale = 'detail:2.2:1.3'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
+           "brush = 'knife'\nscale = 'detail:1.9:1.2'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
            "0.004"},
     Preset{"paint", "impressionist", "Short dabs of broken colour, in a high key",
-           "brush = 'flat'\nscale = 0.8\nvariety = 0.13\nhue-variety = 0.07\nsaturation = "
+           "brush = 'flat'\nvariety = 0.13\nhue-variety = 0.07\nsaturation = "
            "1.2\ngamma = 1.15"},
 };
 

@@ -5,8 +5,15 @@
 namespace morphogen::inline rules {
 namespace {
 
-/// A Gaussian less a wider one, in the proportion that also undoes the spline's blurring. A plain
-/// blur would shrink the smallest marks, and so change the tone of shadows and highlights.
+/// Starts on a node, so that nodes stand for the same cells as in the whole.
+Range cells_for(const Axis& axis, Range pixels, int margin, int limit, int node) {
+  const Range range =
+      Range{axis.first[pixels.begin], axis.inputs_for(pixels.end)}.grown(margin).clipped(limit);
+  return {range.begin / node * node, range.end};
+}
+
+}  // namespace
+
 BlurTaps tone_keeping_taps(double sigma) {
   constexpr double kSplineVariance = 1.0 / 3;
   const double overshoot = 1 + kSplineVariance / (sigma * sigma);
@@ -18,15 +25,6 @@ BlurTaps tone_keeping_taps(double sigma) {
   }
   return taps;
 }
-
-/// Starts on a node, so that nodes stand for the same cells as in the whole.
-Range cells_for(const Axis& axis, Range pixels, int margin, int limit, int node) {
-  const Range range =
-      Range{axis.first[pixels.begin], axis.inputs_for(pixels.end)}.grown(margin).clipped(limit);
-  return {range.begin / node * node, range.end};
-}
-
-}  // namespace
 
 Drawing plan_drawing(Size grid, Size output, int depth, double softness) {
   // The spline blurs about this much by itself.

@@ -44,6 +44,10 @@ struct Geometry {
   Cell first_pixel{};
 };
 
+/// A Gaussian less a wider one, in the proportion that also undoes the spline's blurring. A plain
+/// blur would shrink the smallest marks, and so change the tone of shadows and highlights.
+BlurTaps tone_keeping_taps(double sigma);
+
 /// If the grid is to be enlarged, its level set first loses what is finer than about `softness`
 /// cells.
 Drawing plan_drawing(Size grid, Size output, int depth, double softness);

@@ -35,6 +35,7 @@ Plane Grade::places(Graph& graph, const Geometry& geometry) const {
 
 GradedBlur::GradedBlur(const Grade& by, const std::function<BlurTaps(double)>& taps_for)
     : grade(&by), levels{taps_for(by.at(0))} {
+  if (!by.varies()) return;
   // Two Gaussians that differ by up to this blend into something like one.
   constexpr double kWidestStep = 2.5;
   const int steps =

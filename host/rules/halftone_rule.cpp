@@ -53,7 +53,8 @@ MarkShapes::MarkShapes(const MarkOptions& options, double radius)
       guide_(options.guide),
       soft_(scale_, [&](double by) { return blur_taps(by * radius / 2); }),
       rounding_(scale_, [&](double by) {
-        return by > 1 ? blur_taps(0.25 * radius * (by - 1)) : BlurTaps();
+        return 0.25 * radius * (by - 1) > 0.8 ? tone_keeping_taps(0.25 * radius * (by - 1))
+                                              : BlurTaps();
       }) {
   for (const int rough : {0, 1}) {
     const int shift = std::min(node_shift_ + rough, std::countr_zero(unsigned{kLargestNode}));
@@ -72,8 +73,11 @@ MarkShapes::MarkShapes(const MarkOptions& options, double radius)
     if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
   }
   // From one size to the next. Less is lost in the marks' own irregularity.
-  constexpr double kSizeStep = 0.07;
-  const auto steps = static_cast<int>(std::ceil(exact::log(scale_.span()) / kSizeStep));
+  // Where sizes follow a map they change within a few marks, and each further size there costs
+  // time.
+  const double size_step = options.scale.kind == Field::Kind::map ? 0.16 : 0.08;
+  const int steps =
+      scale_.varies() ? static_cast<int>(std::ceil(exact::log(scale_.span()) / size_step)) : 0;
   for (int step = 0; step <= steps; ++step) {
     for (int i = 0; i < angles_; ++i)
       shapes_.push_back({radius * scale_.at(1.0 * step / std::max(steps, 1)),

@@ -26,6 +26,7 @@ struct MarkInTile {
   int16_t octaves;    ///< which have so many finer sizes.
   int16_t colour[3];  ///< Q14.
   int16_t change[3];  ///< Of its colour, from its middle to one side.
+  int16_t streaks;    ///< As in `BrushShape`, but a thin mark shows fewer.
   int16_t opacity;
   int16_t thickness;
   int16_t tilt;   ///< How much thicker one side is.
@@ -131,6 +132,13 @@ struct PaintMarks {
     return (magnitude(along) < mark.reach_along) & (magnitude(across) < mark.reach_across);
   }
 
+  /// A share of what is `open`; or all of it, if no more than a `trifle` would be left, so that the
+  /// marks below can be passed over.
+  static MORPHOGEN_HD int taken(int open, int share, int trifle) {
+    const int part = times(open, share);
+    return open - part <= min(trifle, part) ? open : part;
+  }
+
   /// `right` and `down` count from the tile's first pixel.
   MORPHOGEN_HD void cover(Paint& paint, const MarkInTile& mark, int right, int down) const {
     const int any_along = place(mark.along, right, down);
@@ -160,9 +168,9 @@ struct PaintMarks {
     const int skipped = unit(2 * (times(dry, brush.dryness) - kBrushOne / 4 - (load >> 1) -
                                   times(paint.weave - kBrushOne / 2, canvas)));
     const int held = times(mark.opacity, kBrushOne - times(skipped, min(dry * 4, kBrushOne)));
-    const int share = times(paint.open, times(edge, held));
+    const int share = taken(paint.open, times(edge, held), kBrushOne / 32);
     paint.open -= share;
-    const int lit = times(share, kBrushOne + times(load, brush.streaks));
+    const int lit = times(share, kBrushOne + times(load, mark.streaks));
     const int toward = clamp(side + times(load, brush.smear), -kBrushOne, kBrushOne);
     paint.red += lit * (mark.colour[0] + times(mark.change[0], toward));
     paint.green += lit * (mark.colour[1] + times(mark.change[1], toward));
@@ -170,7 +178,8 @@ struct PaintMarks {
 
     const int inside = clamp(min(from_side, from_end * mark.aspect >> 4), 0, kBrushOne) & within;
     const int low = kBrushOne - unit(inside * brush.shoulder >> 4);
-    const int raised = times(paint.open_height, times(kBrushOne - times(low, low), held));
+    const int raised =
+        taken(paint.open_height, times(kBrushOne - times(low, low), held), kBrushOne / 8);
     const int near_edge = kBrushOne - unit(3 * inside);
     // Most paint is left at the head.
     const int body = times(mark.thickness, kBrushOne - (tail >> 2) + times(side, mark.tilt) +
@@ -180,38 +189,52 @@ struct PaintMarks {
         body + times(times(bristle.height(), mark.ridge), kBrushOne / 4 + pulse * 3 / 4), raised);
   }
 
-  MORPHOGEN_HD void finish(const Paint& paint, const MarkTile& tile, int x, int y) const {
-    const int right = (x & ((1 << tile_shift) - 1)) << (kBrushBits - tile_shift);
-    const int down = row_in_tile(y) << (kBrushBits - tile_shift);
-    const auto ground = [&](int part) {
-      const int left =
-          tile.ground[0][part] + times(tile.ground[2][part] - tile.ground[0][part], down);
-      const int other =
-          tile.ground[1][part] + times(tile.ground[3][part] - tile.ground[1][part], down);
-      return left + times(other - left, right);
+  /// What lies under a pixel's paint.
+  struct Support {
+    int kept;     ///< The share of the paint that the mask leaves.
+    int bare[3];  ///< At 16 bits, as is a finished pixel.
+  };
+  struct Finished {
+    int colour[3];
+    int height;
+  };
+
+  [[nodiscard]] MORPHOGEN_HD Support support_at(int x, int y) const {
+    const auto bare = [&](int channel) {
+      return source ? source.at(3 * (row_in_tile(y) * heights.width + x) + channel, rows.first[y]) &
+                          65535
+                    : paper[channel];
     };
-    const int kept = mask ? uncut_share(mask.at(x, y)) >> 2 : kBrushOne;
-    // Thick paint hides the weave.
+    return {mask ? uncut_share(mask.at(x, y)) >> 2 : kBrushOne, {bare(0), bare(1), bare(2)}};
+  }
+
+  [[nodiscard]] MORPHOGEN_HD Finished finished(const Paint& paint, const Support& support,
+                                               const MarkTile& tile, int right, int down) const {
+    const auto ground = [&, across = right << (kBrushBits - tile_shift),
+                         below = down << (kBrushBits - tile_shift)](int part) {
+      const int left =
+          tile.ground[0][part] + times(tile.ground[2][part] - tile.ground[0][part], below);
+      const int other =
+          tile.ground[1][part] + times(tile.ground[3][part] - tile.ground[1][part], below);
+      return left + times(other - left, across);
+    };
+    // Thick paint hides the weave. The underpainting is rubbed off its tops.
     const int weave = times(canvas, unit(kBrushOne - 2 * paint.height));
     const int washed = times(
-        paint.open, times(ground(3), kBrushOne - times(weave, times(paint.weave, paint.weave))));
+        paint.open,
+        times(ground(3), kBrushOne - times(times(weave, canvas), times(paint.weave, paint.weave))));
     const auto blend = [&](int channel, int laid) {
-      const int bare =
-          source
-              ? source.at(3 * (row_in_tile(y) * heights.width + x) + channel, rows.first[y]) & 65535
-              : paper[channel];
+      const int bare = support.bare[channel];
       const int painted =
           clamp((laid + washed * ground(channel) + (paint.open - washed) * (bare >> 2)) >>
                     (kBrushBits - 2),
                 0, 65535);
-      colours.at(3 * x + channel, y) = static_cast<uint16_t>(bare + times(painted - bare, kept));
+      return bare + times(painted - bare, support.kept);
     };
-    blend(0, paint.red);
-    blend(1, paint.green);
-    blend(2, paint.blue);
     const int under = times(times(times(paint.weave, kWeaveHeight), weave),
                             max(ground(3), kBrushOne - paint.open));
-    heights.at(x, y) = static_cast<int16_t>(times(clamp(paint.height + under, -kQ14, kQ14), kept));
+    return {{blend(0, paint.red), blend(1, paint.green), blend(2, paint.blue)},
+            times(clamp(paint.height + under, -kQ14, kQ14), support.kept)};
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -224,7 +247,10 @@ struct PaintMarks {
       if (reaches(mark, place(mark.along, right, down), place(mark.across, right, down)))
         cover(paint, mark, right, down);
     }
-    finish(paint, tile, x, y);
+    const Finished pixel = finished(paint, support_at(x, y), tile, right, down);
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c) colours.at(3 * x + c, y) = static_cast<uint16_t>(pixel.colour[c]);
+    heights.at(x, y) = static_cast<int16_t>(pixel.height);
   }
 };
 

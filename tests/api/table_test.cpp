@@ -74,6 +74,7 @@ INSTANTIATE_TEST_SUITE_P(
                     "pattern size=48x40", "pattern size=48x40 start=plain.png inner=2,4",
                     "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
                     "grow size=48x40 mutation=0 starts=5", "paint", "paint impasto=0",
+                    "paint brush=flat", "halftone radius=2 mask=x:0:1", "halftone size=40x40",
                     "paint size=160x stroke=100", "paint size=160x stroke=100 impasto=0",
                     "paint size=160x stroke=100 finish=soft"));
 

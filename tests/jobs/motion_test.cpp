@@ -153,7 +153,8 @@ TEST_F(Keyframes, NoJumpShowsAndEachRunStandsAlone) {
     save_picture(kPan.frame(scene, i), "in/" + std::to_string(i) + ".png");
   for (const auto& [job, most] : {std::pair<std::string, double>{"halftone --radius 3", 0.12},
                                   {"halftone --radius 3 --rule lines", 0.12},
-                                  {"paint", 0.025}}) {
+                                  {"paint", 0.025},
+                                  {"paint --preset earth --variety x:0:0.1", 0.025}}) {
     ours(job + " in/%d.png --keyframe 28 -o whole");
     for (int i = 1; i < 32; ++i) {
       const auto render = [](int number) {

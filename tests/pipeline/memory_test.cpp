@@ -24,6 +24,8 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
                         "pattern --lattice hex --wrap --iterations 6",
                         "pattern --scale x:1:2 --iterations 3",
                         "paint in.png --stroke 90",
+                        "paint in.png --preset portrait --mask radial:2:0 --outside source",
+                        "halftone in.png --preset cameo --local-contrast 1",
                         "grow --starts 30 --impasto 1",
                         "halftone in.png --radius 2.5 --crosshatch",
                         "halftone in.png --radius 5 --rule lines --wrap --color rgb"};
@@ -55,9 +57,9 @@ TEST_F(MemoryFigure, ShortStrokesAndVeryManyStartsFitASmallBudgetWithTheSamePixe
 
 TEST_F(MemoryFigure, IsWithinAFifthOfThePeakOfALargeJob) {
   for (const std::string job :
-       {"halftone in.png --size 60000x700 --radius 3 --anisotropy 1",
-        "pattern --size 150000x520 --iterations 50",
-        "halftone in.png --size 24000x600 --radius 2 --color rgb --iterations 12"}) {
+       {"halftone in.png --size 100000x500 --radius 3 --anisotropy 1",
+        "pattern --size 500000x200 --iterations 50",
+        "halftone in.png --size 48000x400 --radius 2 --color rgb --iterations 12"}) {
     const auto [figure, peak] = expect_least_budget_suffices(job + " --depth 1 -o out.png");
     EXPECT_GT(figure, 100 << 20) << job;
     EXPECT_LT(figure, 1.2 * peak) << job;

@@ -251,3 +251,15 @@ def test_arrays_honour_the_flags_of_a_job_or_refuse_them():
     some = list(morphogen.frames("halftone", pan, keyframe=6, frames="13:15", save_config="f.toml"))
     assert np.array_equal(some, whole[13:16])
     assert "keyframe" in Path("f.toml").read_text()
+
+
+def test_a_fields_picture_may_be_an_array():
+    black = np.zeros((60, 100), np.uint8)
+    right_half = np.arange(100)[None].repeat(60, 0) >= 50
+    for mask in (right_half, (~right_half, 1, 0)):
+        result = morphogen.halftone(black, mask=mask)
+        assert result[:, :48].min() == 255 and result[:, 54:].max() == 0
+    stroke = np.full((60, 100), 255, np.uint8)
+    stroke[29:31] = 0
+    grey = black + 128
+    assert not np.array_equal(morphogen.halftone(grey, guide=stroke), morphogen.halftone(grey))

@@ -163,6 +163,7 @@ Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) 
                     : seed % 7 == 1 ? Size{63, 124}
                                     : dice.size(greatest_side);
   PaintOptions options;
+  if (seed % 4 == 3) options.brush = static_cast<BrushKind>(seed / 4 % 4);
   options.layout = {Length{1.0 * size.width}, Length{1.0 * size.height}, {}, region};
   options.seed = seed;
   options.depth = std::array{1, 8, 8, 16}[dice.between(0, 3)];

@@ -95,17 +95,19 @@ class PaintSquare {
     uint32_t open = 0;
     for (int row = top; row < top + rows.size(); ++row) open |= 15U << (row / 4 * 4);
     for (int row = 0; row < kSide; ++row) {
-      const int y = clamp(rows.begin + row - top, rows.begin, rows.end - 1);
+      const int y = std::clamp(rows.begin + row - top, rows.begin, rows.end - 1);
       for (int x = 0; x < kSide; ++x) weaves_[row * kSide + x] = s.weave_at(left + x, y);
       for (int block = 0; block < 4; ++block)
-        std::copy_n(&weaves_[row * kSide + 4 * block], 4, &weave_[index_of(4 * block, row)]);
+        std::memcpy(&weave_[index_of(4 * block, row)], &weaves_[row * kSide + 4 * block],
+                    4 * sizeof(int));
     }
     open_.fill(stage::kBrushOne);
     open_height_.fill(stage::kBrushOne);
     for (Values* sums : {&red_, &green_, &blue_, &height_}) sums->fill(0);
 
     for (int i = tile.count - 1; i >= 0 && open != 0; --i) {
-      const stage::MarkInTile mark = tile.marks[i];
+      const stage::MarkInTile& mark = tile.marks[i];
+      hwy::Prefetch(&tile.marks[std::max(i - 6, 0)]);
       for (uint32_t blocks = open & blocks_touched(mark, corner); blocks != 0;
            blocks &= blocks - 1) {
         const int block = std::countr_zero(blocks);
@@ -115,20 +117,8 @@ class PaintSquare {
       }
     }
 
-    for (int y = rows.begin; y < rows.end; ++y) {
-      const int row = y - rows.begin + top;
-      std::array<std::array<int, kSide>, 5> line;
-      for (int block = 0; block < 4; ++block) {
-        int part = 0;
-        for (const Values* values : {&open_, &red_, &green_, &blue_, &height_})
-          std::copy_n(&(*values)[index_of(4 * block, row)], 4, &line[part++][4 * block]);
-      }
-      MORPHOGEN_INDEPENDENT_ITERATIONS
-      for (int x = 0; x < kSide; ++x)
-        s.finish({weaves_[row * kSide + x], line[0][x], 0, line[1][x], line[2][x], line[3][x],
-                  line[4][x]},
-                 tile, left + x, y);
-    }
+    for (int y = rows.begin; y < rows.end; ++y)
+      finish_row(s, tile, {left, y}, y - rows.begin + top, corner);
   }
 
  private:
@@ -136,6 +126,44 @@ class PaintSquare {
 
   static HWY_INLINE int index_of(int x, int y) {
     return (y / 4 * 4 + x / 4) * kSide + y % 4 * 4 + x % 4;
+  }
+
+  HWY_INLINE void finish_row(const stage::PaintMarks& s, const stage::MarkTile& tile, Cell first,
+                             int row, Cell corner) const {
+    using Line = std::array<int, kSide>;
+    std::array<Line, 5> paint;
+    for (int block = 0; block < 4; ++block) {
+      int part = 0;
+      for (const Values* values : {&open_, &red_, &green_, &blue_, &height_})
+        std::memcpy(&paint[part++][size_t{4} * block], &(*values)[index_of(4 * block, row)],
+                    4 * sizeof(int));
+    }
+    std::array<Line, 4> under;
+    under[3].fill(stage::kBrushOne);
+    for (int c = 0; c < 3; ++c) under[c].fill(s.paper[c]);
+    for (int x = 0; (s.mask || s.source) && x < kSide; ++x) {
+      const stage::PaintMarks::Support support = s.support_at(first.x + x, first.y);
+      for (int c = 0; c < 3; ++c) under[c][x] = support.bare[c];
+      under[3][x] = support.kept;
+    }
+    std::array<std::array<uint16_t, kSide>, 4> out;
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < kSide; ++x) {
+      const auto pixel = s.finished({weaves_[row * kSide + x], paint[0][x], 0, paint[1][x],
+                                     paint[2][x], paint[3][x], paint[4][x]},
+                                    {under[3][x], {under[0][x], under[1][x], under[2][x]}}, tile,
+                                    corner.x + x, corner.y + row);
+      out[0][x] = static_cast<uint16_t>(pixel.colour[0]);
+      out[1][x] = static_cast<uint16_t>(pixel.colour[1]);
+      out[2][x] = static_cast<uint16_t>(pixel.colour[2]);
+      out[3][x] = static_cast<uint16_t>(pixel.height);
+    }
+    const hn::CappedTag<uint16_t, kSide> d;
+    for (size_t x = 0; x < kSide; x += hn::Lanes(d))
+      hn::StoreInterleaved3(hn::LoadU(d, &out[0][x]), hn::LoadU(d, &out[1][x]),
+                            hn::LoadU(d, &out[2][x]), d,
+                            s.colours.row(first.y) + 3 * (first.x + x));
+    std::memcpy(s.heights.row(first.y) + first.x, out[3].data(), sizeof out[3]);
   }
 
   /// A bit for each block that the mark may reach.

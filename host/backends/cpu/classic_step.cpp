@@ -148,7 +148,7 @@ void classic_strip(const stage::ClassicStep& step, const ClassicStepper::Kernel*
         }
       };
       if (step.kernels) {
-        for_each_kernel<kRows>(step.kernels, step.banks[0].bank->size(), x, y, apply);
+        for_each_kernel<kRows>(step.kernels, {0, step.banks[0].bank->size()}, x, y, apply);
       } else {
         apply(0, {splat(0), splat(0), splat(0), splat(0)});
       }

@@ -69,13 +69,12 @@ HWY_INLINE auto sum_taps(const int16_t* centre, ptrdiff_t origin, std::span<cons
 /// The changes within reach of one column of blocks, top to bottom.
 class Changes {
  public:
-  Changes(const stage::Step& step, const Bank& bank, const FlipTables& tables, Range columns,
-          Range rows)
+  Changes(const stage::Step& step, Size reach, const FlipTables& tables, Range columns, Range rows)
       : state_(step.state),
         first_step_(step.index == 0),
-        reach_x_(bank.reach_x()),
+        reach_x_(reach.width),
         pitch_(tables.pitch()),
-        rows_(rows.grown(bank.reach_y())),
+        rows_(rows.grown(reach.height)),
         sources_(scratch<SourceRow>(rows_.size())),
         runs_(scratch<Run>(size_t{1} * rows_.size() * divide_up(span(), kRunBits))),
         starts_(scratch<int32_t>(rows_.size() + 1)),
@@ -204,7 +203,7 @@ class Changes {
 };
 
 HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const FlipTables& tables,
-                             const Changes& changes, int x, int y) {
+                             const Changes& changes, Range kernels, int x, int y) {
   const auto add_to_row = [&](int j, V16 sum) HWY_ATTR {
     int16_t* total = step.bias.row(y + j) + x;
     store(hn::Add(load(total), sum), total);
@@ -215,7 +214,7 @@ HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const Fl
     return;
   }
   for_each_kernel<kBlockRows>(
-      step.kernels, bank.size(), x, y, [&](int kernel, const auto& picks) HWY_ATTR {
+      step.kernels, kernels, x, y, [&](int kernel, const auto& picks) HWY_ATTR {
         constexpr int kHalf = kBlockRows / 2;
         const auto picked = [&](int j) HWY_ATTR { return hn::Eq(picks[j], splat(kernel)); };
         const auto in_half = [&](int first) HWY_ATTR {
@@ -272,11 +271,52 @@ HWY_NOINLINE HWY_FLATTEN void update_column_directly(const stage::Step& step, co
   }
 }
 
-bool is_all_held(const Plane& kernels, int x, Range rows) {
+/// A cell that is held picks none.
+bool picks_any(const Plane& kernels, Range among, int x, Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) {
-    if (!hn::AllTrue(D16(), hn::Lt(load(kernels.row(y) + x), splat(0)))) return false;
+    const V16 picks = load(kernels.row(y) + x);
+    if (!hn::AllFalse(
+            D16(), hn::And(hn::Gt(picks, splat(among.begin - 1)), hn::Lt(picks, splat(among.end)))))
+      return true;
   }
-  return true;
+  return false;
+}
+
+/// Adds what changed to the sums of the cells that pick one of the group's kernels, and notes the
+/// rows of blocks that are `moved`.
+HWY_INLINE void add_changes(const stage::Step& step, const Bank& bank, const FlipTables& tables,
+                            const FlipTables::Group& group, Rect tile, uint8_t* moved) {
+  const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
+  Changes changes(step, group.reach, tables, tile.columns, blocks);
+  for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
+    if ((step.holding || tables.groups().size() > 1) &&
+        !picks_any(step.kernels, group.kernels, x, tile.rows))
+      continue;
+
+    const int found = changes.find(x);
+    if (found == 0) continue;
+    // Each way's cycles for a row of a block; listing a change costs about as much as eight.
+    const int64_t for_changes = int64_t{found} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
+    const int64_t for_all =
+        tables.pairs() == 0 ? 0
+                            : int64_t{tables.pairs() + 8} * (blocks.size() + 2 * bank.reach_y());
+    if (!step.kernels && for_all > 0 && for_all < for_changes) {
+      update_column_directly(step, bank, tables, x, blocks);
+      std::fill_n(moved, blocks.size() / kBlockRows, 1);
+      continue;
+    }
+    changes.list();
+    for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
+      if (!changes.reach_block(y, group.reach.height)) continue;
+      // The hardware's prefetcher does not follow a walk down a column.
+      for (int j = 0; j < kBlockRows; ++j) {
+        hwy::Prefetch(step.bias.row(y + j) + x + kMaxLanes);
+        if (step.kernels) hwy::Prefetch(step.kernels.row(y + j) + x + kMaxLanes);
+      }
+      update_block(step, bank, tables, changes, group.kernels, x, y);
+      moved[(y - blocks.begin) / kBlockRows] = 1;
+    }
+  }
 }
 
 /// Each of the flags says whether the step has that plane.
@@ -314,38 +354,12 @@ auto settler_for(const stage::Step& step) {
 void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& tables, Rect tile) {
   const stage::Step step = shared;
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
-  Changes changes(step, bank, tables, tile.columns, blocks);
   // A row of blocks whose sums and thresholds stay as they were keeps its state.
   const bool all_move = step.index == 0 || step.feedback || step.level_set;
   auto* const moved = scratch<uint8_t>(blocks.size() / kBlockRows);
   std::fill_n(moved, blocks.size() / kBlockRows, all_move ? 1 : 0);
-  for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
-    if (step.holding && is_all_held(step.kernels, x, tile.rows)) continue;
-
-    const int found = changes.find(x);
-    if (found == 0) continue;
-    // Each way's cycles for a row of a block; listing a change costs about as much as eight.
-    const int64_t for_changes = int64_t{found} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
-    const int64_t for_all =
-        tables.pairs() == 0 ? 0
-                            : int64_t{tables.pairs() + 8} * (blocks.size() + 2 * bank.reach_y());
-    if (!step.kernels && for_all > 0 && for_all < for_changes) {
-      update_column_directly(step, bank, tables, x, blocks);
-      std::fill_n(moved, blocks.size() / kBlockRows, 1);
-      continue;
-    }
-    changes.list();
-    for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
-      if (!changes.reach_block(y, bank.reach_y())) continue;
-      // The hardware's prefetcher does not follow a walk down a column.
-      for (int j = 0; j < kBlockRows; ++j) {
-        hwy::Prefetch(step.bias.row(y + j) + x + kMaxLanes);
-        if (step.kernels) hwy::Prefetch(step.kernels.row(y + j) + x + kMaxLanes);
-      }
-      update_block(step, bank, tables, changes, x, y);
-      moved[(y - blocks.begin) / kBlockRows] = 1;
-    }
-  }
+  for (const FlipTables::Group& group : tables.groups())
+    add_changes(step, bank, tables, group, tile, moved);
   const auto settle = step.level_set ? settler_for<true>(step) : settler_for<false>(step);
   for (int top = tile.rows.begin; top < tile.rows.end; top += kBlockRows) {
     const Range rows{top, std::min(top + kBlockRows, tile.rows.end)};

@@ -43,6 +43,20 @@ FlipTables::FlipTables(const Bank& bank, Kind kind)
       }
     }
   }
+  // More than one kernel differs from itself at another angle.
+  constexpr double kWidening = 1.45;
+  for (int kernel = 0, first_reach = 0; kernel < bank.size(); ++kernel) {
+    const KernelShape& shape = bank.shapes()[kernel];
+    const int reach = std::max(shape.reach_x, shape.reach_y) + kMaxLanes / 8;
+    if (groups_.empty() || reach > kWidening * first_reach) {
+      groups_.push_back({{kernel, kernel}, {}});
+      first_reach = reach;
+    }
+    Group& group = groups_.back();
+    group = {
+        {group.kernels.begin, kernel + 1},
+        {std::max(group.reach.width, shape.reach_x), std::max(group.reach.height, shape.reach_y)}};
+  }
   if (bank.size() > 1 || kMaxLanes + 2 * bank.reach_x() > kDensePitch) return;
   for (int dx = 0; dx <= bank.reach_x(); ++dx) {
     Range rows{dx == 0 ? 1 : -bank.reach_y(), bank.reach_y() + 1};

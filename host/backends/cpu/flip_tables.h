@@ -44,7 +44,17 @@ class FlipTables {
   /// How many taps those hold.
   [[nodiscard]] int pairs() const { return pairs_; }
 
+  /// Kernels that are next to each other in the bank, and how far they reach.
+  struct Group {
+    Range kernels;
+    Size reach;
+  };
+  /// One, unless the bank runs from small kernels to large. The small are then spared the changes
+  /// that only the large can reach.
+  [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
+
  private:
+  std::vector<Group> groups_;
   int pitch_;
   std::vector<int16_t> values_;
   std::vector<size_t> centres_;

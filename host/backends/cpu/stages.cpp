@@ -3,6 +3,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/stages.cpp"
 #include <hwy/foreach_target.h>
+#include <cstring>
 
 #include "backends/cpu/brushwork-inl.h"
 #include "backends/cpu/carry-inl.h"

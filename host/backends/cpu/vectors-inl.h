@@ -120,12 +120,14 @@ class RowBetween {
 
 /// Calls `visit(kernel, picks)` once for each kernel that a block of cells picks. `picks` holds the
 /// block's rows of kernel numbers; those of held cells are passed over, and so is
-/// whatever lies beyond the plane and is not below `count`.
+/// whatever lies beyond the plane and is not `among` these.
 template <size_t kRows, class Visit>
-HWY_INLINE void for_each_kernel(const Plane& kernels, int count, int x, int y, const Visit& visit) {
+HWY_INLINE void for_each_kernel(const Plane& kernels, Range among, int x, int y,
+                                const Visit& visit) {
   std::array<V16, kRows> picks;
   for (size_t j = 0; j < kRows; ++j) picks[j] = load(kernels.row(y + static_cast<int>(j)) + x);
-  for (int done = -1;;) {
+  const int count = among.end;
+  for (int done = among.begin - 1;;) {
     V16 least = splat(count);
     for (const V16& row : picks) {
       least = hn::Min(least, hn::IfThenElse(hn::Gt(row, splat(done)), row, least));

@@ -39,6 +39,8 @@ void overwrite(ToneMap& map, const ToneMap& with) {
   map.tones.assign(with.tones.begin(), with.tones.end());
 }
 
+}  // namespace
+
 /// A measure of a sequence's frames, which follows them slowly. Towards each lead-in it goes over
 /// to the frame's own, so that a shard which starts there finds the same.
 class SteadyMeasure {
@@ -56,8 +58,6 @@ class SteadyMeasure {
  private:
   double mean_ = 0;
 };
-
-}  // namespace
 
 class Director::Directed final : public Effect {
  public:

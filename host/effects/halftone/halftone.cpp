@@ -64,8 +64,7 @@ double span_of(const Field& scale) {
 double cell_of(const HalftoneOptions& options, double radius, const Layout& layout) {
   if (options.rule->has_waves()) return radius / options.rule->wave_cells_in_radius;
   // A step's cost grows with the broadest marks, so the finest then make do with fewer cells.
-  const double cells =
-      std::max(kCellsInRadius / std::sqrt(span_of(options.scale)), kCellsInRadius / 2);
+  const double cells = std::max(kCellsInRadius / span_of(options.scale), kCellsInRadius / 2);
   return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / cells);
 }
 

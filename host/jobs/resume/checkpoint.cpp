@@ -30,7 +30,18 @@ Recipe described_work(const Job& job, const ItemPlan& work) {
                  {"run", std::to_string(work.segment_length)},
                  {"lead-in", std::to_string(work.lead_in)},
                  {"animate", std::to_string(job.animate.value_or(0))}};
+  if (recipe.command == "paint" && work.segment_length > 1) recipe.part["strokes"] = "brush";
   return recipe;
+}
+
+void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected) {
+  if (!expected.part.contains("strokes") ||
+      !found.part.insert(*expected.part.find("strokes")).second)
+    return;
+  if (found.part["format"] == "1" && !found.part.contains("piece")) return;
+  job.reports.notice(
+      "the frames that 0.2.0 painted are kept, and have another look than the rest; leave --resume "
+      "out to render them again");
 }
 
 Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
@@ -95,6 +106,7 @@ void Checkpoint::load(const std::string& text, Recipe expected, const ItemPlan& 
   } else if (found.part["format"] != expected.part["format"]) {
     throw Error(path_ + ": this checkpoint is in a later format; use a newer morphogen");
   }
+  accept_older_painting(job_, found, expected);
   // Through its text, so that both have been written and read alike.
   if (recipe_text(found) != recipe_text(parse_recipe(recipe_text(expected), path_)))
     throw CannotResume("the recipe, a picture that it names, or the input is not that of " + path_);

@@ -20,6 +20,10 @@ inline constexpr int kCheckpointFormat = 2;
 /// The job's recipe, with a `[part]` table of what else decides its pixels.
 Recipe described_work(const Job& job, const ItemPlan& work);
 
+/// Release 0.2.0 painted video in another way. If that is what wrote the `found` checkpoint, this
+/// says so, and makes it read as today's would.
+void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected);
+
 /// The share of a job that writes a file for each item.
 ///
 /// Its file lies hidden beside the outputs. It holds the recipe, and then a line for each finished

@@ -73,7 +73,9 @@ void PiecedVideo::load() {
   Recipe found = parse_recipe(InputFile(path).read_rest(SIZE_MAX), path);
   if (found.part["format"] != std::to_string(kPiecesFormat))
     throw Error(path + ": this checkpoint is in a later format; use a newer morphogen");
-  if (recipe_text(found) != recipe_text(parse_recipe(heading_, path)))
+  const Recipe expected = parse_recipe(heading_, path);
+  accept_older_painting(job_, found, expected);
+  if (recipe_text(found) != recipe_text(expected))
     throw CannotResume("the flags, a picture that they name, or the input is not that of " + path);
   has_folder_ = true;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {

@@ -17,7 +17,7 @@ namespace {
 using stage::MarkTile;
 
 /// The scene is analysed with this many cells in the finest stroke that covers the canvas.
-constexpr double kSceneCellsInStroke = 22;
+constexpr double kSceneCellsInStroke = 20;
 /// In pixels. A finer weave would only make moiré.
 constexpr double kFinestThread = 3;
 /// A larger copy of the source goes to a scratch file.

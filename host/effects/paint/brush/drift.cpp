@@ -11,7 +11,7 @@ constexpr double kDriftCellsInStroke = 4;
 constexpr double kMostDriftCells = 1 << 19;
 /// A cell stands for several births of a finer growth, so it strays further and is pulled back
 /// more.
-constexpr double kCoarseMutation = 1.5;
+constexpr double kCoarseMutation = 0.8;
 constexpr int kCoarseMix = kFullMix / 10;
 
 }  // namespace
@@ -74,7 +74,7 @@ void ColourDrift::grow(const PaintOptions& options, Scene& scene, const Context&
       ample, 0);
 }
 
-std::optional<Tint> ColourDrift::at(Vector2 place) const {
+std::optional<ColourDrift::Sample> ColourDrift::at(Vector2 place) const {
   const auto cell = [](float pixel, int pixels, int cells) {
     return std::clamp(
         static_cast<int>(pixel * static_cast<float>(cells) / static_cast<float>(pixels)), 0,
@@ -87,7 +87,7 @@ std::optional<Tint> ColourDrift::at(Vector2 place) const {
   const auto drift = [&](int c) {
     return static_cast<float>(pigment[c] - kNoDrift) * (1.0F / kFullPigment);
   };
-  return Tint{drift(0), drift(1), drift(2)};
+  return Sample{{drift(0), drift(1), drift(2)}, std::clamp(0.7F + 5 * drift(kRelief), 0.15F, 1.3F)};
 }
 
 }  // namespace morphogen::inline effects

@@ -14,8 +14,13 @@ class ColourDrift {
   [[nodiscard]] int64_t footprint(const PaintOptions& options, const Context& context) const;
   void grow(const PaintOptions& options, Scene& scene, const Context& context);
 
+  struct Sample {
+    Tint colour{};
+    float body =
+        1;  ///< A factor on the paint's load, so that some passages are thin and some thick.
+  };
   /// Nothing where it has not grown.
-  [[nodiscard]] std::optional<Tint> at(Vector2 place) const;
+  [[nodiscard]] std::optional<Sample> at(Vector2 place) const;
 
  private:
   [[nodiscard]] int starts(const PaintOptions& options) const;

@@ -70,24 +70,27 @@ MarkInTile MarkTiles::look_of(const Mark& mark) const {
   const float size = mark.half_width / layers_.stroke * static_cast<float>(kCellsInStroke);
   const auto level = [](const Tint& tint, int c) { return short_of((kQ14 - 1) * tint[c]); };
   const Vector2 reach = own_reach(mark, tool);
-  return {
-      .along = {},
-      .across = {},
-      .reach_along = short_of(kMarkOne * reach.x),
-      .reach_across = short_of(kMarkOne * reach.y),
-      .bend = short_of(kMarkOne * mark.bend),
-      .skew = short_of(kMarkOne * tool.skew * (2 * mark.chance(6) - 1)),
-      .side_sharpness = short_of(16 * mark.half_width / edge),
-      .end_sharpness = short_of(16 * mark.half_length / edge),
-      .aspect = short_of(16 * mark.half_length / mark.half_width),
-      .key = static_cast<int16_t>(mark.noise >> 20 & 32767),
-      .octaves = static_cast<int16_t>(octaves),
-      .colour = {level(mark.colour, 0), level(mark.colour, 1), level(mark.colour, 2)},
-      .change = {level(mark.change, 0), level(mark.change, 1), level(mark.change, 2)},
-      .opacity = short_of(kMarkOne * tool.opacity * mark.opacity),
-      .thickness = short_of(kQ14 * tool.thickness * mark.load * std::min(0.25F + size / 5, 1.0F)),
-      .tilt = short_of(kMarkOne * tool.tilt * (mark.chance(4) < 0.5F ? 1 : -1)),
-      .ridge = short_of(kQ14 * 0.1F * tool.ridge * std::min(size, 8.0F) * (0.08F + mark.load))};
+  return {.along = {},
+          .across = {},
+          .reach_along = short_of(kMarkOne * reach.x),
+          .reach_across = short_of(kMarkOne * reach.y),
+          .bend = short_of(kMarkOne * mark.bend),
+          .skew = short_of(kMarkOne * tool.skew * (2 * mark.chance(6) - 1)),
+          .side_sharpness = short_of(16 * mark.half_width / edge),
+          .end_sharpness = short_of(16 * mark.half_length / edge),
+          .aspect = short_of(16 * mark.half_length / mark.half_width),
+          .key = static_cast<int16_t>(mark.noise >> 20 & 32767),
+          .octaves = static_cast<int16_t>(octaves),
+          .colour = {level(mark.colour, 0), level(mark.colour, 1), level(mark.colour, 2)},
+          .change = {level(mark.change, 0), level(mark.change, 1), level(mark.change, 2)},
+          .streaks = short_of(static_cast<float>(tool.shape.streaks) *
+                              std::min(0.3F + 2 * mark.load, 1.2F)),
+          .opacity = short_of(kMarkOne * tool.opacity * mark.opacity),
+          .thickness = short_of(kQ14 * tool.thickness * mark.impasto * mark.load *
+                                std::min(0.25F + size / 5, 1.0F)),
+          .tilt = short_of(kMarkOne * tool.tilt * (mark.chance(4) < 0.5F ? 1 : -1)),
+          .ridge = short_of(kQ14 * 0.1F * tool.ridge * std::min(size, 8.0F) * mark.impasto *
+                            (0.08F + mark.load))};
 }
 
 void MarkTiles::add_to_row(const Mark& mark, Vector2 at, int row, stage::MarkTile* tiles) const {

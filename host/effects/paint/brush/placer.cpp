@@ -4,21 +4,22 @@
 #include "core/text.h"
 #include "effects/grow/growing.h"
 #include "effects/paint/painter.h"
+#include "growth/birth.h"
 
 namespace morphogen::inline effects {
 namespace {
 
 /// Layers below the one that covers the canvas.
-constexpr float kFinerLayers = 2.6F;
+constexpr float kFinerLayers = 2.3F;
 /// In pixels. A thinner mark could not be seen.
-constexpr float kThinnestMark = 0.7F;
+constexpr float kThinnestMark = 0.9F;
 /// A mark ends where a channel has changed by this share; a finer one, by more for each layer.
 constexpr float kTolerance = 0.055F;
 constexpr float kFinerTolerance = 0.02F;
 /// A finer mark is surely used where the colour changes this much within the last layer's width,
 /// and for each layer after the first by more.
-constexpr float kContrast = 0.13F;
-constexpr float kFinerContrast = 0.035F;
+constexpr float kContrast = 0.15F;
+constexpr float kFinerContrast = 0.06F;
 constexpr double kReadingOne = 65536;
 
 /// Close to the logarithm to base 2, and exact at its powers.
@@ -141,9 +142,9 @@ bool MarkPlacer::fit(Mark& mark) const {
   if (!is_needed(mark, finer)) return false;
   // As marks overlap several deep, few are left where they are to cover half of the canvas.
   const float rank =
-      is_masked_
-          ? std::sqrt(std::sqrt(0.001F + 0.998F * static_cast<float>(mark.order & 255) / 255))
-          : 0;
+      is_masked_ ? std::sqrt(std::sqrt(
+                       0.001F + 0.998F * static_cast<float>(splitmix64(~mark.noise) & 255) / 255))
+                 : 0;
   if (presence(mark.at) <= rank * std::sqrt(rank)) return false;
 
   const bool is_fine = finer > 0.7F;
@@ -217,7 +218,7 @@ void MarkPlacer::load_brush(Mark& mark, float fineness) const {
   const auto either_way = [&](int byte) { return 2 * other.chance(byte) - 1; };
   // Fine marks do the drawing, and so stray less.
   const float freedom = has_mix_ ? 1 - mix_(mark.at) : 1 - 0.2F * std::max(fineness, 0.0F);
-  const Tint drift = drift_.at(mark.at).value_or(Tint());
+  const auto [drift, passage] = drift_.at(mark.at).value_or(ColourDrift::Sample());
   const Tint left = scene_.colour(mark.point(0, -0.7F * mark.half_width));
   const Tint right = scene_.colour(mark.point(0, 0.7F * mark.half_width));
   const float variety = variety_(mark.at);
@@ -235,8 +236,9 @@ void MarkPlacer::load_brush(Mark& mark, float fineness) const {
   // have hardly any body.
   const float light = luma_of(mark.seen);
   const float body = other.chance(5) * other.chance(5);
-  mark.load = impasto_(mark.at) *
-              std::min((0.2F + light) * (0.12F + body + 0.15F * std::max(fineness, 0.0F)), 1.0F);
+  mark.load = std::min(
+      passage * (0.45F + 0.75F * light) * (0.14F + body + 0.1F * std::max(fineness, 0.0F)), 1.0F);
+  mark.impasto = impasto_(mark.at);
   mix_colour(mark);
 }
 
@@ -264,7 +266,8 @@ void MarkPlacer::place_row(int layer, int row, uint64_t generation, std::vector<
     Mark mark{.at = {jittered(column, 0) * step.x, jittered(row, 1) * step.y}, .heading = {}};
     if (wanted && !wanted(mark.at)) continue;
     mark.noise = splitmix64(place);
-    mark.order = static_cast<uint32_t>(layer) << 24 | static_cast<uint32_t>(place >> 40);
+    // With so few ranks, marks that follow each other lie near each other, and so in the cache.
+    mark.order = static_cast<uint32_t>(layer) << 24 | static_cast<uint32_t>(place >> 60);
     if (fit(mark)) marks.push_back(mark);
   }
 }

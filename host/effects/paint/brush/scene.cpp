@@ -65,8 +65,8 @@ Scene::Scene(const Layout& layout, Size source, const Plan& plan)
 
 Graph Scene::analysis() const {
   // In strokes: how far the broad forms' direction is averaged, near edges and away from them.
-  constexpr double kNearSigma = 0.2;
-  constexpr double kFarSigma = 0.9;
+  constexpr double kNearSigma = 0.35;
+  constexpr double kFarSigma = 1.4;
   Graph graph(grid(), Edge::mirror);
   const double nodes = plan_.stroke / plan_.cell / (1 << kBroadShift);
   const auto& broad =
@@ -150,10 +150,15 @@ Tint Scene::smooth_colour(Vector2 at) const {
   const float right = place.x - static_cast<float>(first.x);
   const float down = place.y - static_cast<float>(first.y);
   Tint sum{};
+  const bool is_inside = first.x >= 0 && first.x + 1 < grid().width && first.y >= loaded_.begin &&
+                         first.y + 1 < loaded_.end;
+  const Spot* nearest = &spot_in(first.x, first.y);
+  MORPHOGEN_UNROLLED
   for (int corner = 0; corner < 4; ++corner) {
     const float weight =
         (corner % 2 == 1 ? right : 1 - right) * (corner >= 2 ? down : 1 - down) * (1.0F / kWhite);
-    const Spot& spot = spot_in(first.x + corner % 2, first.y + corner / 2);
+    const Spot& spot = is_inside ? nearest[corner / 2 * grid().width + corner % 2]
+                                 : spot_in(first.x + corner % 2, first.y + corner / 2);
     for (int c = 0; c < 3; ++c) sum[c] += weight * static_cast<float>(spot.colour[c]);
   }
   return sum;

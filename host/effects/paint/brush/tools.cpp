@@ -1,6 +1,7 @@
 #include "effects/paint/brush/tools.h"
 
 #include "effects/paint/brushwork.h"
+#include "growth/birth.h"
 
 namespace morphogen::inline effects {
 namespace {
@@ -13,27 +14,27 @@ constexpr int brush_share(double share) {
 constexpr std::array<Tool, 4> kTools{{
     // Hog bristle, round: long, furrowed marks that taper and run dry.
     {.shape = {.side_fray = brush_share(0.2), .head_fray = brush_share(0.12), .tail_fray = brush_share(0.4),
-               .narrowing = brush_share(0.35), .rounding = brush_share(0.22), .dryness = brush_share(0.55),
-               .streaks = brush_share(0.045), .smear = brush_share(1.2), .rim = brush_share(0.25), .shoulder = 50},
-     .half_length = 0.5F, .half_width = 0.135F, .spacing = 0.2F, .feather = 0.04F, .opacity = 1, .waver = 0.03F,
-     .bend = 1, .skew = 0.1F, .thickness = 0.4F, .tilt = 0.2F, .ridge = 1, .load_falloff = 0.75F, .clumps = 1},
+               .narrowing = brush_share(0.35), .rounding = brush_share(0.22), .dryness = brush_share(0.65),
+               .streaks = brush_share(0.1), .smear = brush_share(1.2), .rim = brush_share(0.25), .shoulder = 50},
+     .half_length = 0.70F, .half_width = 0.19F, .spacing = 0.28F, .feather = 0.04F, .opacity = 1, .waver = 0.03F,
+     .bend = 1, .skew = 0.1F, .thickness = 0.4F, .tilt = 0.2F, .ridge = 1.15F, .load_falloff = 0.8F, .clumps = 1},
     // Flat: short, square-ended blocks with fine, even lines.
     {.shape = {.side_fray = brush_share(0.03), .head_fray = brush_share(0.03), .tail_fray = brush_share(0.16),
                .narrowing = brush_share(0.04), .rounding = brush_share(0.02), .dryness = brush_share(0.3),
-               .streaks = brush_share(0.03), .smear = brush_share(0.5), .rim = brush_share(0.6), .shoulder = 130},
-     .half_length = 0.33F, .half_width = 0.16F, .spacing = 0.22F, .feather = 0.03F, .opacity = 1, .waver = 0.055F,
+               .streaks = brush_share(0.04), .smear = brush_share(0.5), .rim = brush_share(0.6), .shoulder = 130},
+     .half_length = 0.46F, .half_width = 0.22F, .spacing = 0.31F, .feather = 0.03F, .opacity = 1, .waver = 0.055F,
      .bend = 0.4F, .skew = 0.12F, .thickness = 0.32F, .tilt = 0.1F, .ridge = 0.55F, .load_falloff = 1, .clumps = 0.2F},
     // Knife: smooth, slanting slabs with a lip, whose colours are smeared and not mixed.
     {.shape = {.side_fray = brush_share(0.02), .head_fray = brush_share(0.02), .tail_fray = brush_share(0.3),
                .narrowing = brush_share(0.5), .rounding = 0, .dryness = brush_share(0.12),
                .streaks = brush_share(0.02), .smear = brush_share(1.5), .rim = brush_share(0.9), .shoulder = 200},
-     .half_length = 0.46F, .half_width = 0.23F, .spacing = 0.28F, .feather = 0.015F, .opacity = 1, .waver = 0.07F,
+     .half_length = 0.64F, .half_width = 0.32F, .spacing = 0.39F, .feather = 0.015F, .opacity = 1, .waver = 0.07F,
      .bend = 0, .skew = 0.3F, .thickness = 0.6F, .tilt = 0.9F, .ridge = 0.05F, .load_falloff = 0.45F, .clumps = 1.2F},
     // Soft sable: thin, feathered glazes that melt into each other.
     {.shape = {.side_fray = brush_share(0.06), .head_fray = brush_share(0.03), .tail_fray = brush_share(0.15),
                .narrowing = brush_share(0.3), .rounding = brush_share(0.3), .dryness = 0,
                .streaks = brush_share(0.02), .smear = brush_share(0.4), .rim = 0, .shoulder = 20},
-     .half_length = 0.6F, .half_width = 0.2F, .spacing = 0.21F, .feather = 0.6F, .opacity = 1, .waver = 0.02F,
+     .half_length = 0.84F, .half_width = 0.28F, .spacing = 0.29F, .feather = 0.6F, .opacity = 1, .waver = 0.02F,
      .bend = 1, .skew = 0, .thickness = 0.06F, .tilt = 0, .ridge = 0.08F, .load_falloff = 1, .clumps = 0.5F}}};
 // clang-format on
 
