@@ -60,13 +60,14 @@ TEST_F(OverTime, AMatteGivesEachFrameItsMapAndOneThatIsShortIsRefused) {
 
 TEST_F(OverTime, MarksGrowInAStillSceneAndFollowAPanWithoutAJump) {
   const Picture scene = load_picture(source_path("docs/sample.png"));
-  save_frames("pan", 50, [&](int i) { return kPan.frame(scene, i); });
+  const Shot pan{{320, 180}, 2.7, 0.4};
+  save_frames("pan", 50, [&](int i) { return pan.frame(scene, i); });
   save_frames("still", 50, [](int /*i*/) { return flat_picture({200, 200}, 128); });
   for (const std::string rule : {"feedback", "lines"}) {
     const std::string flags = " --radius 3 --scale t:1:2 --rule " + rule;
     ours("halftone pan/%d.png -o out" + flags);
     for (int i = 1; i < 50; ++i)
-      EXPECT_LE(kPan.slip(frame_of("out", i - 1), frame_of("out", i)), 0.09) << rule << " " << i;
+      EXPECT_LE(pan.slip(frame_of("out", i - 1), frame_of("out", i)), 0.09) << rule << " " << i;
     ours("halftone still/%d.png -o out" + flags);
     EXPECT_GT(period(frame_of("out", 49)) / period(frame_of("out", 0)), 1.6) << rule;
   }

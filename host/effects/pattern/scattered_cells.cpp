@@ -86,12 +86,12 @@ void ScatteredCells::for_each_near(Offset place, double reach, Range rows,
     if (y < rows.begin || y >= rows.end) continue;
     for (int any_x = xs.begin; any_x < xs.end;) {
       const int x = fold(any_x, grid_.width, Edge::wrap);
-      const int context = std::min(xs.end - any_x, grid_.width - x);
+      const int count = std::min(xs.end - any_x, grid_.width - x);
       const Offset shift{any_x - x - place.x, any_y - y - place.y};
       const int32_t* first = &starts_[size_t{1} * y * grid_.width + x];
-      for (int i = first[0]; i < first[context]; ++i)
+      for (int i = first[0]; i < first[count]; ++i)
         visit(i, Offset{points_[i].x + shift.x, points_[i].y + shift.y});
-      any_x += context;
+      any_x += count;
     }
   }
 }

@@ -9,8 +9,8 @@ namespace {
 constexpr int kNoDrift = kFullPigment / 2;
 constexpr double kDriftCellsInStroke = 4;
 constexpr double kMostDriftCells = 1 << 19;
-/// A cell stands for several births of a finer growth, so it strays further and is pulled back
-/// more.
+/// A cell stands for several births of a finer growth, so it is pulled back more. A whole mark
+/// takes its colour, so it strays less.
 constexpr double kCoarseMutation = 0.8;
 constexpr int kCoarseMix = kFullMix / 10;
 
