@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "api/field_values.h"
 #include "console.h"
 
 namespace morphogen::test {

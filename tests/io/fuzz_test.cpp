@@ -1,5 +1,6 @@
 // Seeded damage to good inputs of the parsers that the project wrote. A parser may accept or refuse
 // it; anything else, or a report from the sanitisers, fails.
+#include "api/field_values.h"
 #include "api/values.h"
 #include "io/exif.h"
 #include "io/formats.h"

@@ -134,20 +134,19 @@ TEST(Planner, AStageThatDeclaresTooShortAReachIsCaught) {
 #ifndef MORPHOGEN_CHECK_REACH
   GTEST_SKIP() << "accesses are checked in a debug build, and by scripts/test --sanitized";
 #endif
-  using Fibres = stage::LineIntegralConvolution;
+  using Lic = stage::LineIntegralConvolution;
   // Five steps down, of a cell each.
-  const std::vector<Fibres::Heading> headings(Fibres::kHeadings, {0, Fibres::kCell});
+  const std::vector<Lic::Heading> headings(Lic::kHeadings, {0, Lic::kCell});
   const auto run_declaring = [&](int reach) {
     Graph graph({20, 40}, Edge::mirror);
     const Plane noise = white_noise(graph, 1, {});
     const Plane out = graph.cells();
-    graph.add(Fibres{{noise, noise},
-                     node_means(graph, noise, 1),
-                     headings.data(),
-                     5,
-                     reach,
-                     {},
-                     {out, graph.cells()}});
+    graph.add(Lic{{noise, noise},
+                  node_means(graph, noise, 1),
+                  headings.data(),
+                  5,
+                  reach,
+                  {out, graph.cells()}});
     output_all(graph, out);
     values_of(std::move(graph), BackendKind::reference, 8);
   };
