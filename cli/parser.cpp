@@ -33,6 +33,7 @@ void declare(CLI::App& program, const Command& command) {
 
 Arguments collect(const CLI::App& app, const Command& command) {
   Arguments arguments;
+  arguments.is_command_line = true;
   if (command.inputs != Command::Inputs::none) arguments.inputs = app["INPUT"]->results();
   if (command.has_output) arguments.output = app["--output"]->results().back();
   for (const Parameter& flag : command.parameters) {

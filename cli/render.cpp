@@ -6,6 +6,7 @@
 #include "api/engine.h"
 #include "command.h"
 #include "console.h"
+#include "core/os/timings.h"
 #include "core/text.h"
 #include "core/threads.h"
 
@@ -18,6 +19,15 @@ std::string summary_of(const JobResult& result, double seconds) {
   const double rate = std::round(10 * static_cast<double>(*result.frames) / seconds) / 10;
   return line + " (" + std::to_string(*result.frames) +
          (*result.frames == 1 ? " picture, " : " pictures, ") + text_of(rate) + " a second)";
+}
+
+std::string text_of_timings(const Timings& timings) {
+  const auto seconds = [](double value) {
+    return text_of(std::round(1000 * std::max(value, 0.0)) / 1000);
+  };
+  return "processor seconds: decode " + seconds(timings.decoding) + ", host " +
+         seconds(timings.host) + ", stages " + seconds(timings.stages) + ", encode " +
+         seconds(timings.encoding) + ", ffmpeg " + seconds(timings.children);
 }
 
 int run_effect(const EffectCommand& command, const Arguments& arguments) {
@@ -36,9 +46,11 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
   // For benchmarks/scaling.py.
   const bool measures_scaling = std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr;
   if (measures_scaling) divisible_seconds();
+  if (engine.settings().timings) timings_so_far();
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
   const JobResult result = engine.render_files({input}, arguments.output, reports, show);
   if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
+  if (engine.settings().timings) say(text_of_timings(timings_so_far()));
   if (measures_scaling) say(text_of(divisible_seconds()));
   return result.failures > 0 ? 1 : 0;
 }

@@ -22,6 +22,7 @@ class Arguments {
   std::map<std::string, std::vector<std::string>> values;
   /// Pictures in memory that values may name, as they would a file.
   NamedPictures pictures;
+  bool is_command_line = false;
   /// If not, a value that names a picture or a table is refused.
   bool may_name_files = true;
   /// For each flag that the user did not give, the recipe or preset that did.

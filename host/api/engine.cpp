@@ -45,6 +45,10 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
 }
 
 void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) const {
+  if (settings_.timings && !arguments_.is_command_line)
+    notice(
+        "--timings: it does nothing here; it applies only to the program, which has a process to "
+        "itself");
   const PaintOptions& paint = settings_.growth;
   if (shape.is_sequence && settings_.job.coherence > 0 &&
       (paint.wrap || paint.finish == StrokeFinish::soft))

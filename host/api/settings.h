@@ -31,6 +31,7 @@ struct Settings {
   Job job;
   Hardware hardware;
   bool quiet = false;
+  bool timings = false;
 
   /// Present once the parameters of the run have been read.
   std::optional<MapReader> maps;

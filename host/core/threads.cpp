@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/os/timings.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline core {
@@ -38,11 +39,13 @@ class Divisible {
 
 thread_local const std::atomic<bool>* cancelling_flag = nullptr;
 
-/// For another thread to call, under this thread's flag.
+/// For another thread to call, under this thread's flag and as its activity.
 template <class Work>
 auto cancellable(Work work) {
-  return [flag = cancelling_flag, work = std::move(work)](const auto&... arguments) {
+  return [flag = cancelling_flag, activity = Doing::now(),
+          work = std::move(work)](const auto&... arguments) {
     const CancelledBy scope(flag);
+    const Doing doing(activity);
     stop_if_cancelled();
     work(arguments...);
   };
@@ -129,7 +132,8 @@ Background::~Background() {
 
 void Background::start(std::function<void()> work) {
   wait();
-  group_->tasks.run([work = std::move(work)] {
+  group_->tasks.run([activity = Doing::now(), work = std::move(work)] {
+    const Doing doing(activity);
     // A picture that is already rendered is still written.
     const CancelledBy nothing(nullptr);
     work();

@@ -106,6 +106,8 @@ inline double shown_seconds(double asked) {
   return asked > 0.0101 ? asked : 0.1;
 }
 
+enum class TiffCompression : uint8_t { usual, lzw, deflate, none };
+
 /// What is stored beside a picture's pixels, and how.
 struct Encoding {
   std::string recipe{};
@@ -113,6 +115,7 @@ struct Encoding {
   int quality = 92;       ///< For JPEG.
   std::string scratch{};  ///< The folder for what must wait its turn in the file.
   Notice notice = ignore_notice;
+  TiffCompression compression = TiffCompression::usual;
 };
 
 /// Every recipe that morphogen writes starts with this.

@@ -1,5 +1,6 @@
 #include "jobs/frame_writer.h"
 
+#include "core/os/timings.h"
 #include "core/threads.h"
 #include "image/unpacking_sink.h"
 
@@ -76,6 +77,7 @@ void FrameWriter::write(int64_t place, uint64_t source) {
                 ": it would give another pixel format than the frames before; give all frames "
                 "transparency, or none");
   }
+  const Doing doing(Activity::encoding);
   frame.encoding.start(
       [&frame, place, source] { frame.encoder->encode(frame.raster, place, source); });
   ++written_;

@@ -60,6 +60,7 @@ struct Job {
   Decoding decoding;
   int quality = Encoding().quality;
   VideoEncoder encoder = VideoEncoder::usual;
+  TiffCompression compression = TiffCompression::usual;
   bool keep_alpha = false;
   bool separations = false;
   bool writes_cmyk = false;

@@ -5,6 +5,7 @@
 
 #include "io/separations.h"
 #include "io/video/video.h"
+#include "jobs/timed.h"
 
 namespace morphogen::inline jobs {
 namespace {
@@ -52,10 +53,11 @@ void require_free(const Job& job, const std::string& path) {
 std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                                        const Recipe& recipe, OutputSet& outputs) {
   for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
-  const Encoding encoding{recipe_text(recipe), job.decoding.press, job.quality,
-                          job.decoding.scratch, job.reports.notice};
-  return job.separations ? write_separations(path, job.spot_inks, outputs, encoding)
-                         : create_picture(path, outputs, encoding);
+  const Encoding encoding{recipe_text(recipe),  job.decoding.press, job.quality,
+                          job.decoding.scratch, job.reports.notice, job.compression};
+  return std::make_unique<TimedSink>(job.separations
+                                         ? write_separations(path, job.spot_inks, outputs, encoding)
+                                         : create_picture(path, outputs, encoding));
 }
 
 std::string part_name(const std::string& output, const Shard& shard) {

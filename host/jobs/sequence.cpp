@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/os/timings.h"
 #include "core/text.h"
 #include "core/threads.h"
 #include "io/digest.h"
@@ -141,6 +142,7 @@ class SequenceRenderer {
 
   /// Reads the next frame that is needed, and checks the finished ones on the way.
   bool read_from(int64_t place, InputFrame& frame) {
+    const Doing doing(Activity::decoding);
     for (std::optional<Item> item; (item = input_.item(place)) && input_.advance(); ++place) {
       const bool needed = is_needed(place);
       const bool is_own = share_.is_in_shard(place) || share_.is_in_shard(place + lead_in_);

@@ -6,6 +6,7 @@
 #include "image/margins.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
+#include "jobs/timed.h"
 
 namespace morphogen::inline jobs {
 
@@ -23,6 +24,7 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
       source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
+  TimedSource rows(*source);
   const LayoutRequest page = task.layout;
   const double cut_away = fit_layout(page, &source->format()).cut_away;
   if (cut_away > kMostCutInSilence && page.framing.focus == Shares()) {
@@ -33,8 +35,8 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   with_margins(page, source->format(), effect.traits().paper, sink,
                [&](const LayoutRequest& picture, RowSink& inner) {
                  task.layout = picture;
-                 if (!job.keep_alpha) return effect.render(source, inner, task, context);
-                 with_kept_alpha(*source, inner, picture, context.scratch,
+                 if (!job.keep_alpha) return effect.render(&rows, inner, task, context);
+                 with_kept_alpha(rows, inner, picture, context.scratch,
                                  [&](RowSource& colours, RowSink& joined) {
                                    effect.render(&colours, joined, task, context);
                                  });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/os/timings.h"
 #include "core/threads.h"
 #include "pipeline/budget.h"
 
@@ -75,12 +76,20 @@ class BandRunner::Execution final : private Ports {
   const void* on_table(const void* values, size_t /*bytes*/, TableKind /*kind*/) override {
     return runner_.tables_.at(values);
   }
+  void on_field(FieldView& field) override {
+    field.refresh();
+    // A device is never given a pointer to the host's memory.
+    field.state = nullptr;
+  }
   void takes(FrameValues& frame) override { frame = frame_; }
 
   void run_stage(const Entry& entry, Range rows) {
     Stage stage = entry.stage;
     std::visit([this](auto& chosen) { chosen.declare(*this); }, stage);
-    executor_.run(stage, {{0, entry.columns}, rows});
+    {
+      const Doing stages(Activity::stages);
+      executor_.run(stage, {{0, entry.columns}, rows});
+    }
     for (const Port& port : entry.ports) {
       if (context_.inspect && (port.use == Use::write || port.use == Use::update))
         show(name_of(stage), port.plane, rows);

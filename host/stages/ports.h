@@ -109,7 +109,7 @@ class Ports {
     table(view.shapes, view.bank->size());
   }
   void table(FieldView& field) {
-    field.refresh();
+    on_field(field);
     if (field.tones != nullptr)
       field.tones = static_cast<const int16_t*>(
           on_table(field.tones, field.map_size.area() * sizeof(int16_t),
@@ -120,6 +120,7 @@ class Ports {
   /// These give what the stage is to use instead.
   virtual BytePlane on_plane(const BytePlane& plane, Use use, const Reach& reach) = 0;
   virtual const void* on_table(const void* values, size_t bytes, TableKind kind) = 0;
+  virtual void on_field(FieldView& /*field*/) {}
 
  private:
   template <class T>

@@ -18,10 +18,16 @@ bool uses_noise(const Situation& s) {
          !(pattern.start && pattern.lattice != LatticeKind::random);
 }
 
-/// A folder's pictures may be JPEG.
+/// A folder's pictures may be of any kind.
+bool may_write(const Situation& s, std::string_view extension) {
+  const std::string kind = extension_of(s.job.output);
+  return kind.starts_with(extension) ||
+         (s.job.has_many && kind.empty() && !s.job.output.empty() && s.job.output != "-");
+}
+
 bool is_lossy(const Situation& s) {
   const std::string kind = extension_of(s.job.output);
-  return kind.starts_with(".jp") || (s.job.has_many && kind.empty() && s.job.output != "-") ||
+  return may_write(s, ".jp") ||
          (names_video(s.job.output) && !kind.empty() && kind != ".y4m" && kind != ".gif" &&
           s.settings.job.encoder != VideoEncoder::lossless);
 }
@@ -108,9 +114,21 @@ Parameters output_parameters() {
                       {"h265", VideoEncoder::hevc},
                       {"vp9", VideoEncoder::vp9},
                       {"prores", VideoEncoder::prores},
-                      {"lossless", VideoEncoder::lossless}})
+                      {"lossless", VideoEncoder::lossless},
+                      {"nvenc", VideoEncoder::nvenc},
+                      {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
           .of_the_run()
           .only(videos()),
+      declare_choice("compression", AT(job.compression),
+                     "lzw, deflate or none; auto is Group 4 for black and white, else lzw",
+                     {{"auto", TiffCompression::usual},
+                      {"lzw", TiffCompression::lzw},
+                      {"deflate", TiffCompression::deflate},
+                      {"none", TiffCompression::none}})
+          .of_the_run()
+          .only({"to TIFF", [](const Situation& s) { return may_write(s, ".tif"); }}),
+      declare("timings", AT(timings), "Afterwards, say where the processor's time went")
+          .of_the_run(),
       declare_form("config", ValueType::file, "FILE",
                    "A recipe: TOML, or a PNG, TIFF or PDF that morphogen wrote",
                    [](Settings& s, Text path) { s.job.reads.add(path); })

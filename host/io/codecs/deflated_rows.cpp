@@ -10,11 +10,10 @@
 #include "morphogen/error.h"
 
 namespace morphogen::inline io {
-namespace {
 
 /// ISA-L's choice of matches now and then follows the stream's address, so the same rows may pack
 /// into other bytes.
-void deflate_piece(PiecePipe::Piece& piece) {
+void deflate_piece(PiecePipe::Piece& piece, bool stands_alone) {
   thread_local std::vector<uint8_t> tables(ISAL_DEF_LVL1_DEFAULT);
   const auto stream = std::make_unique<isal_zstream>();
   isal_deflate_stateless_init(stream.get());
@@ -27,26 +26,29 @@ void deflate_piece(PiecePipe::Piece& piece) {
   stream->next_out = piece.packed.data();
   stream->avail_out = piece.packed.size();
   // A flushed piece ends on a byte and refers to nothing before it, so pieces can be joined.
-  stream->flush = FULL_FLUSH;
-  stream->end_of_stream = 0;
+  stream->flush = stands_alone ? NO_FLUSH : FULL_FLUSH;
+  stream->end_of_stream = stands_alone ? 1 : 0;
+  stream->gzip_flag = stands_alone ? IGZIP_ZLIB : IGZIP_DEFLATE;
   if (isal_deflate_stateless(stream.get()) != COMP_OK)
     throw Error("compression failed; please report it");
   piece.packed.resize(stream->total_out);
-  piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
+  if (!stands_alone) piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
 }
-
-}  // namespace
 
 DeflatedRows::DeflatedRows(const PictureFormat& format, Emit emit)
     : emit_(std::move(emit)),
       above_(format.row_bytes()),
       sixteen_bits_(format.depth == 16),
-      pipe_(above_.size() + 1, 1.13, deflate_piece, [this](PiecePipe::Piece& piece) {
-        // zlib's header: deflate with a 32 KB window.
-        if (!std::exchange(begun_, true)) piece.packed.insert(piece.packed.begin(), {0x78, 0x01});
-        emit_(piece.packed);
-        checksum_ = adler32_combine(checksum_, piece.checksum, static_cast<z_off_t>(piece.filled));
-      }) {}
+      pipe_(
+          above_.size() + 1, 1.13, [](PiecePipe::Piece& piece) { deflate_piece(piece, false); },
+          [this](PiecePipe::Piece& piece) {
+            // zlib's header: deflate with a 32 KB window.
+            if (!std::exchange(begun_, true))
+              piece.packed.insert(piece.packed.begin(), {0x78, 0x01});
+            emit_(piece.packed);
+            checksum_ =
+                adler32_combine(checksum_, piece.checksum, static_cast<z_off_t>(piece.filled));
+          }) {}
 
 void DeflatedRows::write(const uint8_t* row) {
   constexpr uint8_t kUpFilter = 2;

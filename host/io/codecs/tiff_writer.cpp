@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "io/codecs/deflated_rows.h"
 #include "io/codecs/piece_pipe.h"
 #include "io/codecs/tiff_handle.h"
 #include "morphogen/error.h"
@@ -23,7 +24,42 @@ double worst_growth(const PictureFormat& format) {
   return is_bilevel(format) ? 6.1 : 1.51;
 }
 
-void describe(TIFF* tiff, const PictureFormat& format, int rows, int strip_rows) {
+int scheme_for(TiffCompression asked, const PictureFormat& format) {
+  constexpr std::array kSchemes{COMPRESSION_LZW, COMPRESSION_LZW, COMPRESSION_ADOBE_DEFLATE,
+                                COMPRESSION_NONE};
+  return asked == TiffCompression::usual && is_bilevel(format)
+             ? COMPRESSION_CCITTFAX4
+             : kSchemes.at(static_cast<size_t>(asked));
+}
+
+/// TIFF's horizontal predictor: each sample less the one a pixel before it.
+template <class Sample>
+void predict(const uint8_t* __restrict plain, uint8_t* __restrict predicted, size_t bytes,
+             const PictureFormat& format) {
+  const auto* in = reinterpret_cast<const Sample*>(plain);
+  auto* out = reinterpret_cast<Sample*>(predicted);
+  const size_t step = format.channels;
+  const size_t in_row = step * format.size.width;
+  for (size_t first = 0; first < bytes / sizeof(Sample); first += in_row) {
+    std::copy_n(in + first, step, out + first);
+    for (size_t i = first + step; i < first + in_row; ++i)
+      out[i] = static_cast<Sample>(in[i] - in[i - step]);
+  }
+}
+
+/// With ISA-L, which is several times as fast as libtiff's own deflate.
+void deflate_strip(PiecePipe::Piece& piece, const PictureFormat& format) {
+  if (format.depth >= 8) {
+    piece.packed.resize(piece.plain.size());
+    (format.depth == 8 ? predict<uint8_t> : predict<uint16_t>)(piece.plain.data(),
+                                                               piece.packed.data(), piece.filled,
+                                                               format);
+    std::swap(piece.plain, piece.packed);
+  }
+  deflate_piece(piece, true);
+}
+
+void describe(TIFF* tiff, int scheme, const PictureFormat& format, int rows, int strip_rows) {
   const int photometric = is_bilevel(format)        ? PHOTOMETRIC_MINISWHITE
                           : !format.palette.empty() ? PHOTOMETRIC_PALETTE
                           : format.cmyk             ? PHOTOMETRIC_SEPARATED
@@ -36,9 +72,9 @@ void describe(TIFF* tiff, const PictureFormat& format, int rows, int strip_rows)
   TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, format.channels);
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
   TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, photometric);
-  TIFFSetField(tiff, TIFFTAG_COMPRESSION,
-               is_bilevel(format) ? COMPRESSION_CCITTFAX4 : COMPRESSION_LZW);
-  if (format.depth >= 8) TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+  TIFFSetField(tiff, TIFFTAG_COMPRESSION, scheme);
+  if (format.depth >= 8 && scheme != COMPRESSION_NONE)
+    TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
   if (format.cmyk) TIFFSetField(tiff, TIFFTAG_INKSET, INKSET_CMYK);
   if (const uint16_t alpha = EXTRASAMPLE_UNASSALPHA; format.has_alpha())
     TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &alpha);
@@ -59,6 +95,7 @@ class TiffWriter final : public RowSink {
 
   void begin(const PictureFormat& format) override {
     format_ = format;
+    scheme_ = scheme_for(encoding_.compression, format);
     pipe_.emplace(
         format.row_bytes(), worst_growth(format), [this](PiecePipe::Piece& piece) { pack(piece); },
         [this](PiecePipe::Piece& piece) {
@@ -69,7 +106,7 @@ class TiffWriter final : public RowSink {
     tiff_ = open_tiff(file_.descriptor(), needs_big_tiff(format) ? "w8" : "w");
     require(tiff_ != nullptr);
     TIFF* tiff = tiff_.get();
-    describe(tiff, format, format.size.height,
+    describe(tiff, scheme_, format, format.size.height,
              std::min(pipe_->units_in_piece(), format.size.height));
     TIFFSetField(tiff, TIFFTAG_SOFTWARE, "morphogen");
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
@@ -104,11 +141,13 @@ class TiffWriter final : public RowSink {
     const std::span plain(piece.plain.data(), piece.filled);
     if (is_bilevel(format_))
       std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
+    if (scheme_ == COMPRESSION_NONE) return piece.packed.assign(plain.begin(), plain.end());
+    if (scheme_ == COMPRESSION_ADOBE_DEFLATE) return deflate_strip(piece, format_);
     const Descriptor memory = Descriptor::in_memory();
     const TiffHandle strip = open_tiff(memory.number(), "w");
     require(strip != nullptr);
     const auto rows = static_cast<int>(plain.size() / format_.row_bytes());
-    describe(strip.get(), format_, rows, rows);
+    describe(strip.get(), scheme_, format_, rows, rows);
     require(TIFFWriteEncodedStrip(strip.get(), 0, plain.data(), std::ssize(plain)) >= 0);
     piece.packed.resize(TIFFGetStrileByteCount(strip.get(), 0));
     const auto offset = static_cast<int64_t>(TIFFGetStrileOffset(strip.get(), 0));
@@ -119,6 +158,7 @@ class TiffWriter final : public RowSink {
   OutputFile& file_;
   Encoding encoding_;
   PictureFormat format_;
+  int scheme_ = COMPRESSION_LZW;
   TiffHandle tiff_;
   uint32_t next_strip_ = 0;
   std::optional<PiecePipe> pipe_;

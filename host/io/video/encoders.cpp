@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/os/modules.h"
 #include "core/text.h"
 #include "io/pictures.h"
 #include "io/video/y4m.h"
@@ -34,8 +35,9 @@ std::string as_rec709(const PictureFormat& format, const std::string& pixel_form
 }
 
 /// `usual` is for the default quality; two points of quality are one of the factor.
-std::string rate_factor(int usual, int quality) {
-  return " -crf " + std::to_string(std::min(usual + (Encoding().quality - quality) / 2, 51));
+std::string rate_factor(int usual, int quality, const std::string& option = "-crf") {
+  return " " + option + " " +
+         std::to_string(std::min(usual + (Encoding().quality - quality) / 2, 51));
 }
 
 std::string prores_options(int quality, const PictureFormat& format) {
@@ -125,6 +127,12 @@ void require_encoder_fits(const std::string& path, VideoEncoder encoder) {
     throw UsageError("--encoder: " + path + " cannot hold it; name " + names);
   };
   require(VideoEncoder::h264, {"mp4", "mov", "matroska", "avi"}, "an .mp4, .mov, .mkv or .avi");
+  require(VideoEncoder::nvenc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
+  require(VideoEncoder::nvenc_hevc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
+  if (encoder >= VideoEncoder::nvenc && load_library("libnvidia-encode.so.1") == nullptr)
+    throw UsageError(
+        "--encoder: NVENC needs an NVIDIA card and its driver, and none was found; use h264 or "
+        "hevc");
   require(VideoEncoder::hevc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
   require(VideoEncoder::vp9, {"webm", "mp4", "matroska"}, "a .webm, .mp4 or .mkv");
   require(VideoEncoder::prores, {"mov", "matroska"}, "a .mov or .mkv");
@@ -144,7 +152,7 @@ bool keeps_deep_samples(const std::string& path, VideoEncoder asked) {
   if (container_for(path) == nullptr) return extension_of(path) != ".gif";
   const std::string_view container = container_for(path)->format;
   if (asked == VideoEncoder::lossless) return container != "mp4" && container != "webm";
-  return chosen_encoder(path, asked, false) != VideoEncoder::h264;
+  return asked != VideoEncoder::nvenc && chosen_encoder(path, asked, false) != VideoEncoder::h264;
 }
 
 std::string encoder_options(const std::string& path, const VideoEncoding& encoding,
@@ -155,6 +163,15 @@ std::string encoder_options(const std::string& path, const VideoEncoding& encodi
   require_frames_fit(path, encoder, format);
   if (encoder == VideoEncoder::lossless) return lossless_options(path, format);
   if (encoder == VideoEncoder::prores) return prores_options(quality, format);
+  if (encoder >= VideoEncoder::nvenc) {
+    const bool is_hevc = encoder == VideoEncoder::nvenc_hevc;
+    const bool is_deep = is_hevc && format.depth > 8;
+    return as_rec709(format, is_deep ? "p010le" : "yuv420p") +
+           (is_hevc ? " -c:v hevc_nvenc" : " -c:v h264_nvenc") +
+           (is_deep ? " -profile:v main10" : "") +
+           (is_hevc && container != "matroska" ? " -tag:v hvc1" : "") +
+           " -preset p5 -tune hq -rc vbr -b:v 0" + rate_factor(17, quality, "-cq");
+  }
   // 4:2:0 plays everywhere. VP9 has transparency only at 8 bits.
   const std::string colour = as_rec709(format, format.has_alpha() ? "yuva420p"
                                                : format.depth > 8 ? "yuv420p10le"

@@ -23,7 +23,7 @@ struct Container {
 /// Null if the name has none of their extensions.
 const Container* container_for(const std::string& path);
 
-enum class VideoEncoder : uint8_t { usual, h264, hevc, vp9, prores, lossless };
+enum class VideoEncoder : uint8_t { usual, h264, hevc, vp9, prores, lossless, nvenc, nvenc_hevc };
 
 struct VideoEncoding {
   VideoEncoder encoder = VideoEncoder::usual;

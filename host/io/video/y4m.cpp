@@ -5,6 +5,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "core/fixed.h"
 #include "core/text.h"
 #include "core/threads.h"
 #include "io/digest.h"
@@ -38,6 +39,41 @@ int whole_number(std::string_view text) {
   int value = 0;
   const auto [rest, error] = std::from_chars(text.begin(), text.end(), value);
   return error == std::errc() && rest == text.end() ? std::max(value, 0) : 0;
+}
+
+/// The commonest conversions, of 8 bits, in forms that compilers vectorise. Their results are those
+/// of the general loops. The factors are for luma, red from V, green from V and U, and blue from U.
+MORPHOGEN_CLONED_FOR_AVX2 void rgb_from_yuv(std::array<const uint8_t*, 3> planes, int width,
+                                            int black, std::array<int, 5> factors,
+                                            uint8_t* __restrict out) {
+  const auto level = [](int value) {
+    return static_cast<uint8_t>(clamp((value + 32768) >> 16, 0, 255));
+  };
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t x = 0; x < width; ++x) {
+    const int u = planes[1][x] - 128;
+    const int v = planes[2][x] - 128;
+    const int light = factors[0] * (planes[0][x] - black);
+    out[3 * x] = level(light + factors[1] * v);
+    out[3 * x + 1] = level(light - factors[2] * v - factors[3] * u);
+    out[3 * x + 2] = level(light + factors[4] * u);
+  }
+}
+
+MORPHOGEN_CLONED_FOR_AVX2 void yuv_from_rgb(const uint8_t* __restrict in, int64_t count,
+                                            std::array<int, 3> shares, std::array<double, 3> scales,
+                                            uint8_t* __restrict out) {
+  // Every product fits a double exactly, and every sum is positive.
+  const auto level = [](double zero, double scale, int value) {
+    return static_cast<uint8_t>(static_cast<int>(zero + 0.5 + scale * value));
+  };
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t i = 0; i < count; ++i) {
+    const int luma = shares[0] * in[3 * i] + shares[1] * in[3 * i + 1] + shares[2] * in[3 * i + 2];
+    out[i] = level(16, scales[0], luma);
+    out[count + i] = level(128, scales[1], 65536 * in[3 * i + 2] - luma);
+    out[2 * count + i] = level(128, scales[2], 65536 * in[3 * i] - luma);
+  }
 }
 
 std::span<const uint8_t> bytes_of(std::string_view text) {
@@ -168,6 +204,9 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
   const auto* planes = reinterpret_cast<const Sample*>(planes_.data());
   const int width = format_.size.width;
   const int shift = subsampling_.width / 2;
+  std::vector<uint8_t> widened(size_t{4} * chroma_.width);
+  [[maybe_unused]] uint8_t* __restrict wide_us = widened.data();
+  [[maybe_unused]] uint8_t* __restrict wide_vs = widened.data() + widened.size() / 2;
   for (int y = rows.begin; y < rows.end; ++y) {
     const Sample* luma = planes + size_t{1} * y * width;
     auto* out = reinterpret_cast<Sample*>(frame.row(y));
@@ -182,6 +221,20 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
     const Sample* us =
         planes + format_.size.area() + size_t{1} * (y / subsampling_.height) * chroma_.width;
     const Sample* vs = us + chroma_.area();
+    if constexpr (sizeof(Sample) == 1) {
+      if (shift <= 1) {
+        for (size_t x = 0; shift == 1 && x < static_cast<size_t>(chroma_.width); ++x) {
+          wide_us[2 * x] = wide_us[2 * x + 1] = us[x];
+          wide_vs[2 * x] = wide_vs[2 * x + 1] = vs[x];
+        }
+        const auto narrow = [](int64_t factor) { return static_cast<int>(factor); };
+        rgb_from_yuv({luma, shift == 1 ? wide_us : us, shift == 1 ? wide_vs : vs}, width, black,
+                     {narrow(per_luma), narrow(red_per_v), narrow(green_per_v), narrow(green_per_u),
+                      narrow(blue_per_u)},
+                     out);
+        continue;
+      }
+    }
     for (int x = 0; x < width; ++x) {
       const int64_t light = per_luma * (luma[x] - black);
       const int u = us[x >> shift] - 128 * step;
@@ -254,6 +307,13 @@ void Y4mWriter::convert(const Raster& frame) {
   const auto scale = [](double range) { return factor_of(256 * range * kStep / kFull); };
   const std::array<int64_t, 3> scales{scale(219), scale(112 / (1 - weights.blue)),
                                       scale(112 / (1 - weights.red))};
+  if constexpr (sizeof(Sample) == 1) {
+    const auto exact = [&](int i) { return std::ldexp(static_cast<double>(scales[i]), -40); };
+    return yuv_from_rgb(
+        in, area,
+        {static_cast<int>(shares[0]), static_cast<int>(shares[1]), static_cast<int>(shares[2])},
+        {exact(0), exact(1), exact(2)}, out);
+  }
   const auto level = [](int zero, int64_t value) {
     return static_cast<Sample>(zero * kStep + ((value + (int64_t{1} << 39)) >> 40));
   };
