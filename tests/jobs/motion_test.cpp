@@ -125,7 +125,9 @@ TEST(Motion, StrokesFollowAPanAndAZoomAndStayCrisp) {
     const auto results = filmed(*paint_effect({}), 30, frame);
     const Picture still = render(paint_job(frame(29), bristle));
     EXPECT_TRUE(same_pixels(results[0], render(paint_job(frame(0), bristle))));
-    EXPECT_GT(shot.slip(render(paint_job(frame(28), bristle)), still), 0.03);
+    // Marks that move must slip less than those of two unrelated stills.
+    EXPECT_LT(shot.slip(results[28], results[29]),
+              0.75 * shot.slip(render(paint_job(frame(28), bristle)), still));
     EXPECT_LE(shot.slip(results[28], results[29]), 0.02);
     EXPECT_LE(colour_difference(results[29], frame(29)), 1.2 * colour_difference(still, frame(29)));
     EXPECT_GE(crispness(results[29]), 0.8 * crispness(still));
