@@ -36,17 +36,15 @@ constexpr std::array kPresets{
            "rule = 'lines'\nsmooth = 3\ndetail = 1.6\nanisotropy = 0.3\nink = '#16110d'\npaper = "
            "'#f3e9d2'"},
     Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
-           "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
-           "'#fbfaf5'"},
-    Preset{
-        "halftone", "portrait",
-        "An engraving: fine where there is detail, broad and calm elsewhere",
-        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:4:0.95'\nsmooth = 'detail:6:3'\ndetail "
-        "= 'detail:0.5:2'"},
+           "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = '#fbfaf5'"},
+    Preset{"halftone", "portrait",
+           "An engraving: fine where there is detail, broad and calm elsewhere",
+           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
+           "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'"},
     Preset{
         "halftone", "cameo", "The same, ending on bare paper",
-        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:4:0.95'\nsmooth = 'detail:6:3'\ndetail "
-        "= 'detail:0.5:2'\nmask = 'radial:4:-2'"},
+        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
+        "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'\nmask = 'radial:4:-2'"},
     Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
            "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
     Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
@@ -78,8 +76,7 @@ constexpr std::array kPresets{
            "brush = 'knife'\nscale = 'detail:1.9:1.2'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
            "0.004"},
     Preset{"paint", "impressionist", "Short dabs of broken colour, in a high key",
-           "brush = 'flat'\nvariety = 0.13\nhue-variety = 0.07\nsaturation = "
-           "1.2\ngamma = 1.15"},
+           "brush = 'flat'\nvariety = 0.13\nhue-variety = 0.07\nsaturation = 1.2\ngamma = 1.15"},
 };
 
 }  // namespace

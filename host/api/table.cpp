@@ -57,6 +57,8 @@ std::vector<InkNames> ink_names(const HalftoneOptions& options) {
 
 HalftoneOptions halftone_options(const Settings& settings) {
   HalftoneOptions options = with_picture(settings.halftone, settings);
+  // It keeps each pixel's luma, so to a plain grey it could only add rounding.
+  if (!colour_counts(settings)) options.saturation = 1;
   if (!settings.measured_curves.empty())
     options.curves = curves_for_inks(settings.measured_curves, ink_names(options));
   return options;

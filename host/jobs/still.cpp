@@ -1,6 +1,8 @@
 #include "jobs/still.h"
 
+#include <chrono>
 #include <cmath>
+#include <utility>
 #include "core/text.h"
 #include "image/kept_alpha.h"
 #include "image/margins.h"
@@ -27,20 +29,30 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   TimedSource rows(*source);
   const LayoutRequest page = task.layout;
   const double cut_away = fit_layout(page, &source->format()).cut_away;
-  if (cut_away > kMostCutInSilence && page.framing.focus == Shares()) {
+  bool has_said = cut_away <= kMostCutInSilence || page.framing.focus != Shares();
+  const auto say_what_is_cut = [&] {
+    if (std::exchange(has_said, true)) return;
     job.reports.notice(
         "--size: its shape crops away " + text_of(std::round(100 * cut_away)) +
         "% of the input; choose what stays with --focus, or keep all with --fit contain");
-  }
+  };
+  // That is said once the work is well under way, so that a job which is refused says only why.
+  Context watched = context;
+  watched.progress = [&, due = std::chrono::steady_clock::now() +
+                               std::chrono::seconds(2)](double share) {
+    if (std::chrono::steady_clock::now() > due) say_what_is_cut();
+    context.report(share);
+  };
   with_margins(page, source->format(), effect.traits().paper, sink,
                [&](const LayoutRequest& picture, RowSink& inner) {
                  task.layout = picture;
-                 if (!job.keep_alpha) return effect.render(&rows, inner, task, context);
+                 if (!job.keep_alpha) return effect.render(&rows, inner, task, watched);
                  with_kept_alpha(rows, inner, picture, context.scratch,
                                  [&](RowSource& colours, RowSink& joined) {
-                                   effect.render(&colours, joined, task, context);
+                                   effect.render(&colours, joined, task, watched);
                                  });
                });
+  say_what_is_cut();
 }
 
 bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,

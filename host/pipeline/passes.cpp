@@ -39,8 +39,6 @@ Passes::Passes(const Graph& graph, int iterations) : graph_(graph), iterations_(
         const PlaneInfo& info = pass.planes()[plane];
         if (use.changes && (info.lasts || needed_later.contains(plane)))
           stores[index].insert(plane);
-        if (use.needs_earlier && !info.on_grid)
-          throw std::logic_error("a plane that is off the grid is needed across a loop");
         if (use.needs_earlier) needed_later.insert(plane);
         if (!use.needs_earlier) needed_later.erase(plane);
       }

@@ -62,7 +62,7 @@ void Pipeline::prepare(const Context& context, int64_t other_bytes) {
 void Pipeline::prepare_passes(const Context& context, int64_t other_bytes, int64_t least) {
   int64_t widest = 0;
   for (const PlaneInfo& plane : graph_.planes())
-    widest = std::max<int64_t>(widest, plane.on_grid ? ring_pitch(plane, false) : 0);
+    widest = std::max<int64_t>(widest, ring_pitch(plane, false));
   beside_a_pass_ = other_bytes + PlaneStore::kBufferBytes + widest;
   const int64_t room = context.memory - resting_memory(context) - beside_a_pass_;
   for (int iterations = kMostInPass; iterations >= kFewestInPass; iterations /= 2) {

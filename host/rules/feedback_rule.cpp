@@ -40,6 +40,7 @@ class FeedbackRule final : public HalftoneRule {
   FeedbackRule(const MarkOptions& options, double radius, const DriveCurve& drive)
       : steps_(options.iterations),
         with_feedback_(drive != nullptr),
+        scale_moves_(options.scale.moves()),
         shapes_(options, radius),
         node_shift_(shapes_.node_shift()),
         response_(radius, shapes_.scale()),
@@ -88,6 +89,7 @@ class FeedbackRule final : public HalftoneRule {
     feedback.places = channel.blurs.places(&shapes_.scale(), node_shift_);
     const CarriedMarks carried(graph, channel.history, soft, node_shift_, cells);
     const History::Memory total = carry_feedback(graph, channel.history, cells, feedback);
+    if (scale_moves_) resist_rescaling(graph, channel.history, cells, feedback);
     const Plane level_set = add_steps(graph, bank_, cells, channel.history.steps(steps_),
                                       with_feedback_ ? std::optional(feedback) : std::nullopt);
     channel.history.keep(graph, total, feedback.total);
@@ -116,6 +118,34 @@ class FeedbackRule final : public HalftoneRule {
     return total;
   }
 
+  /// To its marks, a scale that grows is a scene that is squeezed: they must merge, or they keep
+  /// their old spacing.
+  void resist_rescaling(Graph& graph, History& history, const Cells& cells,
+                        Feedback& feedback) const {
+    // The scale lags its running mean by this share once the marks are pressed as hard as they can
+    // be.
+    constexpr double kFullLag = 0.04;
+    const Plane now =
+        curved(graph, feedback.places,
+               graph.keep(tabulated([](double place) { return place * kWhite / 2; })));
+    const Plane mean = history.mean_over_frames(graph, now, {cells.retention, node_shift_});
+    if (!feedback.stretch) return;
+    // No flow helps them here, so they are pressed harder than in a zoom.
+    feedback.merging *= 4;
+    // A curve takes tones, so signed values are moved up by half of white.
+    const auto limited = [&](const Plane& first, int sign, const Plane& second, double gain) {
+      const Plane sum = filled(graph, graph.like(now), kWhite / 2);
+      graph.add(stage::AddMultiple{.in = first, .factor = 1, .total = sum});
+      graph.add(stage::AddMultiple{.in = second, .factor = sign, .total = sum});
+      return curved(graph, sum, graph.keep(tabulated([&](double tone) {
+        return kWhite * std::clamp(gain * (tone - 0.5), -0.5, 0.5);
+      })));
+    };
+    feedback.stretch =
+        limited(feedback.stretch, 1,
+                limited(mean, -1, now, exact::log(shapes_.scale().span()) / kFullLag), 1);
+  }
+
   /// Returns what a weight of 1 is in the taps.
   int fill_bank(const MarkOptions& options, double inhibition, double strength) {
     std::vector<Stencil> stencils;
@@ -142,6 +172,7 @@ class FeedbackRule final : public HalftoneRule {
 
   int steps_;
   bool with_feedback_;  ///< Calibration measures the rule without it.
+  bool scale_moves_;
   MarkShapes shapes_;
   int node_shift_;
   ToneResponse response_;

@@ -41,6 +41,7 @@ class EveryFlag : public InFolder, public testing::WithParamInterface<const char
 TEST_P(EveryFlag, ChangesTheRenderOrSaysWhyNot) {
   Dice dice(1);
   Mix::save_named_files();
+  save_picture(busy_picture({64, 48}, 3, 8, 5), "map.png");
   // With transparency and a profile, so that the input's flags have something to act on.
   save_picture(busy_picture({64, 48}, 4, 8, 2), "plain.png");
   tool("vips icc_transform plain.png in.png p3 --input-profile srgb");

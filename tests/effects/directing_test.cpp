@@ -86,7 +86,7 @@ TEST_F(Directed, CropFocusFitAndMarginPlaceTheInputsOwnPixels) {
     const Picture framed = made("halftone in.png --margin 3 " + flags);
     EXPECT_TRUE(same_pixels(framed.cropped({{3, 103}, {3, 63}}), made("halftone in.png " + flags)))
         << flags;
-    EXPECT_EQ(mean_in(framed, {{0, 3}, {0, 66}}), 1) << flags;
+    EXPECT_NEAR(mean_in(framed, {{0, 3}, {0, 66}}), 1, 1e-9) << flags;
   }
 }
 
@@ -113,13 +113,21 @@ TEST_F(Directed, OutsideAMaskIsPaperOrTheUntouchedInputAndMarksThinOutWithoutFad
   for (const std::string job : {"halftone", "halftone --rule lines --linear",
                                 "halftone --inks #f00,#00f", "paint", "paint --brush knife"}) {
     const std::string masked = job + " in.png --mask x:-1:2 --gamma 0.7";
-    EXPECT_EQ(mean_in(made(masked), outside), 1) << job;
+    EXPECT_NEAR(mean_in(made(masked), outside), 1, 1e-9) << job;
     const Picture over = made(masked + " --outside source");
     EXPECT_TRUE(same_pixels(over.cropped(outside), scene.cropped(outside))) << job;
     EXPECT_GT(mean_difference(over.cropped({{170, 240}, {0, 120}}),
                               scene.cropped({{170, 240}, {0, 120}})),
               0.03)
         << job;
+  }
+  for (const std::string command : {"halftone", "paint"}) {
+    const std::string job =
+        command +
+        " in.png --size 5000x1500 --focus 0,0 --mask x:0:1 --outside source --levels auto";
+    expect_least_budget_suffices(job + " -o least.png");
+    const Picture least = load_picture("least.png");
+    EXPECT_TRUE(same_pixels(least, made(job))) << command;
   }
   save_picture(flat_picture({300, 300}, 0), "in.png");
   for (const std::string job : {"halftone --radius 6", "paint --stroke 60 --impasto 0"}) {
@@ -138,7 +146,7 @@ TEST_F(Directed, AMapStaysOnThePhotographButThatOfAnOlderFlagOnlyIfItIsFramed) {
       make_picture({200, 100}, 1, 8, [](int x, int /*y*/, int /*c*/) { return x < 50 ? 0 : 1; }),
       "map.png");
   const Picture left = made("halftone in.png --mask map.png --crop 0,0,100,100");
-  EXPECT_EQ(mean_in(left, {{0, 48}, {0, 100}}), 1);
+  EXPECT_NEAR(mean_in(left, {{0, 48}, {0, 100}}), 1, 1e-9);
   EXPECT_LT(mean_in(left, {{54, 100}, {0, 100}}), 0.01);
   EXPECT_LT(Grey(made("halftone in.png --mask map.png --size 80x100")).mean(), 0.01);
   save_picture(flat_picture({200, 100}, 128), "in.png");

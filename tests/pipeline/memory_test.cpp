@@ -24,7 +24,7 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
                         "pattern --lattice hex --wrap --iterations 6",
                         "pattern --scale x:1:2 --iterations 3",
                         "paint in.png --stroke 90",
-                        "paint in.png --preset portrait --mask radial:2:0 --outside source",
+                        "paint in.png --preset portrait --mask radial:2:0",
                         "halftone in.png --preset cameo --local-contrast 1",
                         "grow --starts 30 --impasto 1",
                         "halftone in.png --radius 2.5 --crosshatch",

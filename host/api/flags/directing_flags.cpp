@@ -51,12 +51,7 @@ Parameters tone_parameters(bool painting) {
           .usually(0, 2)
           .within(0, 4)
           .only({"where colour counts",
-                 [painting](const Situation& s) {
-                   const Settings& o = s.settings;
-                   return painting || o.halftone.color != ColourMode::gray ||
-                          !o.inking.inks.spots.empty() || o.halftone.grey ||
-                          o.directing.shows_source();
-                 }}),
+                 [painting](const Situation& s) { return painting || colour_counts(s.settings); }}),
       declare("invert", AT(directing.invert), "Take the input's negative")};
   if (painting) return all;
   all.push_back(declare_form("grey", ValueType::text, "R,G,B",

@@ -32,6 +32,12 @@ inline Parameter in_degrees(Parameter parameter) {
   return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees).usually(-180, 180);
 }
 
+/// Whether a halftone depends on more of its input than the luma.
+inline bool colour_counts(const Settings& s) {
+  return s.halftone.color != ColourMode::gray || !s.inking.inks.spots.empty() || s.halftone.grey ||
+         s.directing.shows_source();
+}
+
 inline Condition long_marks() {
   return {"to lines, or with an --anisotropy under 1", [](const Situation& s) {
             return s.settings.halftone.rule->has_waves() || s.settings.halftone.anisotropy < 1;
