@@ -14,7 +14,7 @@ from pathlib import Path
 from cases import CASES, ROOT
 from compare import seconds_of
 
-# How much longer this build may take.
+# How much longer this build may take, unless the case asks for a gain.
 ALLOWED = 1.05
 
 
@@ -37,7 +37,7 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=7)
     arguments = parser.parse_args()
     earlier, photo = build_of(arguments.commit), arguments.photo.resolve()
-    ratios = []
+    met = True
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for case in (case for case in CASES if case.name in arguments.only):
@@ -46,10 +46,11 @@ def main() -> int:
                 (seconds_of(ours), seconds_of([earlier, *ours[1:]]))
                 for _ in range(arguments.rounds)
             ]
-            ratios.append(statistics.median(now / then for now, then in pairs))
-            print(f"{case.work}: {ratios[-1]:.2f} times as long", flush=True)
+            ratio = statistics.median(now / then for now, then in pairs)
+            met &= ratio <= (1 / case.gain if case.gain else ALLOWED)
+            print(f"{case.work}: {ratio:.2f} times as long", flush=True)
         os.chdir(ROOT)
-    return 0 if max(ratios) <= ALLOWED else 1
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -28,6 +29,8 @@ class Case:
     commands: Callable[[Path], tuple[Command, Command]]
     # Whether release 0.1.0 can run it.
     released: bool = True
+    # How many times as fast as release 0.2.0 it must be, if it is to be faster at all.
+    gain: float | None = None
 
 
 def ours(arguments: str) -> Command:
@@ -60,6 +63,11 @@ def halftone(photo: Path, flags: str, script: str) -> tuple[Command, Command]:
 def lines(photo: Path) -> tuple[Command, Command]:
     command = f"halftone {square_photo(photo, 2048)} -o ours.png --radius 4"
     return ours(f"{command} --rule lines"), ours(command)
+
+
+def scaled(photo: Path, rule: str) -> tuple[Command, Command]:
+    command = f"halftone {square_photo(photo, 2048)} -o ours.png --radius 4 --rule {rule}"
+    return ours(f"{command} --scale x:1:4"), ours(command)
 
 
 def growth(_: Path) -> tuple[Command, Command]:
@@ -149,6 +157,18 @@ CASES = [
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
     Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines, released=False),
+    *(
+        Case(
+            f"scaled-{rule}",
+            f"halftone, 2048², {rule} rule, --scale x:1:4",
+            "all marks at the finest size",
+            1 / 1.5,
+            1,
+            partial(scaled, rule=rule),
+            released=False,
+        )
+        for rule in ("feedback", "lines")
+    ),
     Case(
         "pattern",
         "pattern, 4096², 30 steps",
@@ -183,9 +203,10 @@ CASES = [
     Case(
         "painted-video",
         f"paint, {CLIP_FRAMES // 5} moving frames of 1080p",
-        "each frame afresh",
+        "each frame afresh, in grown strokes",
         1,
         2,
         lambda photo: footage(photo, CLIP_FRAMES // 5, "paint"),
+        gain=1.5,
     ),
 ]

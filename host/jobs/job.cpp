@@ -89,6 +89,7 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
   const bool numbered = pattern && pattern->is_unmistakable() && !job.animate && !job.shard;
   if (numbered && input.pages > 1) {
     std::vector<Item> pages;
+    pages.reserve(input.pages);
     for (int page = 0; page < input.pages; ++page) pages.push_back({page, job.input, page});
     return render_batch(job, effect, pages, context);
   }

@@ -44,7 +44,7 @@ struct JobReports {
   Notice notice = ignore_notice;
   /// For a batch's file that failed; the others go on.
   Notice failure = ignore_notice;
-  /// In place of the run's progress, for a stream of unknown length.
+  /// In place of the context's progress, for a stream of unknown length.
   std::function<void(int64_t)> frames_done = [](int64_t /*count*/) {};
   /// Before the work begins.
   std::function<void(JobShape)> shape = [](const JobShape& /*shape*/) {};

@@ -4,7 +4,7 @@
 
 namespace morphogen::inline pipeline {
 
-/// A graph on a back end, within a run's memory: in one sweep if that fits, and otherwise in
+/// A graph on a back end, within a context's memory: in one sweep if that fits, and otherwise in
 /// passes. It keeps its memory from one picture to the next.
 class Pipeline {
  public:

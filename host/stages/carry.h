@@ -241,7 +241,7 @@ struct TrackStretch {
   }
 };
 
-/// Steers what one segment of frames keeps into what the next run keeps, a patch at a time, so that
+/// Steers what one segment of frames keeps into what the next one keeps, a patch at a time, so that
 /// the two are the same once the handover is complete.
 struct HandOver {
   static constexpr const char* kName = "hand over";

@@ -129,7 +129,7 @@ struct PaintMarks {
     return (line[0] + line[1] * right + line[2] * down) >> MarkInTile::kFinerBits;
   }
   static MORPHOGEN_HD bool reaches(const MarkInTile& mark, int along, int across) {
-    return (magnitude(along) < mark.reach_along) & (magnitude(across) < mark.reach_across);
+    return max(magnitude(along) - mark.reach_along, magnitude(across) - mark.reach_across) < 0;
   }
 
   /// A share of what is `open`; or all of it, if no more than a `trifle` would be left, so that the

@@ -62,7 +62,7 @@ void save_clip(const std::string& name, Size size, Dice& dice) {
 
 std::string any_input(Dice& dice) {
   const Size size = dice.size(kLongestMixSide);
-  const std::string name =
+  std::string name =
       one_of(words("in.png in.png in.png in.tif in.jpg in.gif in.y4m in.y4m in/%d.png in"), dice);
   const int channels = name == "in.jpg" ? 3 : dice.between(1, 4);
   const int depth = name != "in.jpg" && name != "in.gif" && dice.one_in(4) ? 16 : 8;

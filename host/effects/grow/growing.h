@@ -35,8 +35,8 @@ class FieldGuides {
   std::optional<FieldView> mix_;
 };
 
-/// The memory to set aside for growing this many starts on the run's back end. It exceeds what is
-/// `available` only if no less will do.
+/// The memory to set aside for growing this many starts on the context's back end. It exceeds what
+/// is `available` only if no less will do.
 int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Context& context,
                      int64_t available);
 

@@ -44,7 +44,7 @@ void output_colours(Graph& graph, const Plane& colours);
 /// Those alone. Its inputs are the colours and the relief.
 Graph lighting_graph(const Layout& layout, const LightOptions& finish);
 
-/// Runs such a graph on the run's back end, and writes the region.
+/// Runs such a graph on the context's back end, and writes the region.
 class Lighting {
  public:
   Lighting(const Layout& layout, bool wrap, Graph graph);

@@ -122,7 +122,7 @@ class ProgramBuilder {
   uint32_t key_;
   FlowFinder flow_;
   std::vector<History> shown_;  ///< For each channel.
-  std::vector<History> next_;   ///< The same, for the run that begins at the next keyframe.
+  std::vector<History> next_;   ///< The same, for the segment that begins at the next keyframe.
 };
 
 }  // namespace

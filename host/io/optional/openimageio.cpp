@@ -65,7 +65,7 @@ class LibraryRows final : public RowSource {
   }
 
  private:
-  void decode(int y, OIIO::TypeDesc type, void* row) {
+  void decode(int y, const OIIO::TypeDesc& type, void* row) {
     if (input_->read_scanlines(0, 0, spec_.y + y, spec_.y + y + 1, 0, 0, format_.channels, type,
                                row))
       return;

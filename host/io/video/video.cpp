@@ -14,19 +14,6 @@
 namespace morphogen::inline io {
 namespace {
 
-/// Lends a source to something that wants to own one.
-class BorrowedSource final : public RowSource {
- public:
-  explicit BorrowedSource(RowSource& source) : source_(source) {}
-
-  [[nodiscard]] const PictureFormat& format() const override { return source_.format(); }
-  [[nodiscard]] int64_t footprint() const override { return source_.footprint(); }
-  void read(uint8_t* row) override { source_.read(row); }
-
- private:
-  RowSource& source_;
-};
-
 /// The frames of a GIF or the like, each repeated for as long as it is shown. With `own_times`,
 /// each comes once.
 class Animation final : public FrameSource {

@@ -29,7 +29,7 @@ void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected
 /// Its file lies hidden beside the outputs. It holds the recipe, and then a line for each finished
 /// item with digests of its name, of what it was made from, and of the files that were written. An
 /// item counts as finished only while all three still agree. State needs no saving, since it can be
-/// made again from the lead-in of its run.
+/// made again from the lead-in of its segment.
 class Checkpoint final : public Share {
  public:
   Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work);

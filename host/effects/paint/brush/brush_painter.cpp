@@ -157,8 +157,8 @@ class BrushPainter::TileRows final : public PlaneSource {
     corners_.resize(size_t{1} * across * (rows.size() + 1));
     if (plan_.noise >= 0) painter_.ground_.resize(corners_.size());
     for (int i = 0; i < std::ssize(corners_); ++i) {
-      const Vector2 at{static_cast<float>((painter_.tiles_.columns.begin + i % across) * side),
-                       static_cast<float>((rows.begin + i / across) * side)};
+      const Cell corner{painter_.tiles_.columns.begin + i % across, rows.begin + i / across};
+      const Vector2 at{static_cast<float>(corner.x * side), static_cast<float>(corner.y * side)};
       Tint colour = painter_.scene_.smooth_colour(at);
       if (plan_.noise >= 0 && !plan_.starts_afresh) {
         for (int c = 0; c < 3; ++c)
