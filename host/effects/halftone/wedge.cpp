@@ -60,12 +60,13 @@ class WedgeEffect final : public Effect {
 
 std::unique_ptr<Effect> wedge_effect(HalftoneOptions options) {
   options.layout = chart_layout(options);
-  for (const std::optional<Field>& field :
-       {options.angle, options.weight, options.smooth, std::optional(options.detail),
-        std::optional(options.scale)}) {
-    if (field && field->source && !field->moves())
-      throw UsageError(
-          "wedge: a chart has no input to take tone or detail from; give that flag a number");
+  using Flag = std::pair<std::string, std::optional<Field>>;
+  for (const auto& [flag, field] :
+       {Flag{"--angle", options.angle}, Flag{"--weight", options.weight},
+        Flag{"--smooth", options.smooth}, Flag{"--detail", options.detail},
+        Flag{"--scale", options.scale}}) {
+    if (field && field->source && field->source->kind > FieldSource::Kind::frames)
+      throw UsageError(flag + ": a chart has no input to take tone or detail from; give a number");
   }
   // A patch has the coverage that its label says.
   options.linear = false;
