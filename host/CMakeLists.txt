@@ -68,6 +68,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   target_compile_definitions(morphogen_backends PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
 endif()
 target_compile_options(morphogen_backends PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
+# GCC vectorises a stage with an optional plane only once it has made a loop for each case.
+target_compile_options(morphogen_backends PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=max-unswitch-insns=600>)
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -68,12 +68,17 @@ MORPHOGEN_HD inline int root(int square) {
   return near - (near * near > square ? 1 : 0) + ((near + 1) * (near + 1) <= square ? 1 : 0);
 }
 
+/// The terms of `sine_of`'s polynomial.
+inline constexpr int kSineLinear = 25733;
+inline constexpr int kSineCubic = 10539;
+inline constexpr int kSineQuintic = 1190;
+
 /// In Q14, to within 5, of an angle in 65536ths of a turn.
 MORPHOGEN_HD constexpr int sine_of(int turn) {
   // The angle, folded to within a quarter turn of 0, is x quarter turns in Q14.
   const int x = magnitude(((turn + 49152) & 65535) - 32768) - 16384;
   const int squared = mul14(x, x);
-  return mul14(x, 25733 - mul14(squared, 10539 - mul14(squared, 1190)));
+  return mul14(x, kSineLinear - mul14(squared, kSineCubic - mul14(squared, kSineQuintic)));
 }
 
 MORPHOGEN_HD constexpr int cosine_of(int turn) {
@@ -92,13 +97,15 @@ MORPHOGEN_HD constexpr int rough_length(int x, int y) {
   return max(major, major - (major >> 3) + (minor >> 1));
 }
 
+/// atan(t) is close to t·π/4 + 0.273·t·(1 − t) on [0, 1]. This is 0.273 over π/4, in Q13.
+inline constexpr int kArcBulge = 2847;
+
 /// The angle of (x, y) in 65536ths of a turn, within a quarter of a degree. Each is below 2^16.
 MORPHOGEN_HD constexpr Phase turn_of(int x, int y) {
   const int major = max(magnitude(x), magnitude(y));
   const int minor = min(magnitude(x), magnitude(y));
   const int slope = quotient(minor << 13, max(major, 1));
-  // atan(t) is close to t·π/4 + 0.273·t·(1 − t) on [0, 1].
-  int turn = slope + ((((slope * (8192 - slope)) >> 13) * 2847) >> 13);
+  int turn = slope + ((((slope * (8192 - slope)) >> 13) * kArcBulge) >> 13);
   if (magnitude(y) > magnitude(x)) turn = 16384 - turn;
   if (x < 0) turn = 32768 - turn;
   return static_cast<Phase>(y < 0 ? -turn : turn);

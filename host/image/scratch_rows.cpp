@@ -105,19 +105,26 @@ RowResampler::RowResampler(const ScratchRows& rows, int depth, Axis across, Axis
       before_(std::max(-across_.first.front(), 0)),
       after_(std::max(across_.inputs_for(across_.size()) - rows.size().width, 0)) {}
 
+std::span<const int32_t> resampled_down(const ScratchRows& rows, int depth, const Axis& down,
+                                        int y) {
+  thread_local std::vector<int32_t> sums;
+  sums.assign(size_t{1} * rows.size().width * rows.pixel_bytes() * 8 / depth, 0);
+  for (int tap = 0; tap < down.taps; ++tap) {
+    const auto row = rows.row(modulo(down.first[y] + tap, rows.size().height));
+    const int weight = down.weights[size_t{1} * y * down.taps + tap];
+    (depth == 8 ? add_weighted<uint8_t> : add_weighted<uint16_t>)(row.get(), weight, sums);
+  }
+  return sums;
+}
+
 void RowResampler::row(int y, uint16_t* out) const {
   thread_local std::vector<int32_t> sums;
   thread_local std::vector<int32_t> samples;
-  sums.assign(size_t{1} * rows_.size().width * channels_, 0);
-  for (int tap = 0; tap < down_.taps; ++tap) {
-    const auto row = rows_.row(modulo(down_.first[y] + tap, rows_.size().height));
-    const int weight = down_.weights[size_t{1} * y * down_.taps + tap];
-    (depth_ == 8 ? add_weighted<uint8_t> : add_weighted<uint16_t>)(row.get(), weight, sums);
-  }
-  const auto count = std::ssize(sums);
+  const std::span<const int32_t> narrow = resampled_down(rows_, depth_, down_, y);
+  const auto count = std::ssize(narrow);
   samples.resize(count + ptrdiff_t{before_ + after_} * channels_ + kPixelLanes);
   int32_t* row = samples.data() + ptrdiff_t{before_} * channels_;
-  round_sums(sums.data(), count, row);
+  round_sums(narrow.data(), count, row);
   for (ptrdiff_t i = -ptrdiff_t{before_} * channels_; i < 0; ++i) row[i] = row[modulo(i, count)];
   for (ptrdiff_t i = 0; i < ptrdiff_t{after_} * channels_; ++i) row[count + i] = row[i % count];
   const ptrdiff_t wanted = ptrdiff_t{across_.size()} * channels_;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <vector>
 
 #include "filters/axis.h"
@@ -34,6 +35,11 @@ class ScratchRows {
   mutable std::mutex mutex_;
   mutable std::vector<std::shared_ptr<Block>> blocks_;  ///< The last used comes last.
 };
+
+/// One output row of `down`, from interleaved 8-bit or 16-bit samples: sums at 16 bits and
+/// kAxisBits more. They last until this thread's next call.
+std::span<const int32_t> resampled_down(const ScratchRows& rows, int depth, const Axis& down,
+                                        int y);
 
 /// Resamples interleaved 8-bit or 16-bit samples to 16 bits, one row at a time. An axis that reads
 /// beyond the image finds it repeated.

@@ -268,33 +268,40 @@ class LinesRule final : public HalftoneRule {
                                             ? widths<1>(graph, geometry, plate, tones, thinnest)
                                             : widths<2>(graph, geometry, plate, tones, thinnest);
     const Size size = drawing.size();
-    const bool two_level = drawing.as_level_set || drawing.depth == 1;
+    const BytePlane pixels = drawn_pixels(graph, drawing);
+    const auto engraving = [&](size_t set) {
+      return stage::Engraving{
+          .lines = plate.sets[set].on_pixel_columns,
+          .widths = on_pixel_columns(graph, drawing, on_cells[set], 0, stage::kAllWhite),
+          .down = drawing.down.view()};
+    };
+    if (drawing.depth == 1 && !drawing.as_level_set) {
+      for (size_t i = 0; i < on_cells.size(); ++i)
+        graph.add(stage::EngraveBits{.from = engraving(i), .crosses = i > 0, .out = pixels});
+      return pixels;
+    }
     std::array<Plane, 2> drawn;
     for (size_t i = 0; i < on_cells.size(); ++i) {
-      const stage::Engrave engrave{
-          .lines = plate.sets[i].on_pixel_columns,
-          .widths = on_pixel_columns(graph, drawing, on_cells[i], 0, stage::kAllWhite),
-          .down = drawing.down.view(),
-          .level_set = graph.off_grid(size),
-          .pixel_widths = graph.off_grid(size)};
+      const stage::Engrave engrave{.from = engraving(i),
+                                   .level_set = graph.off_grid(size),
+                                   .pixel_widths = graph.off_grid(size)};
       graph.add(engrave);
-      drawn[i] = two_level ? engrave.level_set : graph.off_grid(size);
+      drawn[i] = drawing.as_level_set ? engrave.level_set : graph.off_grid(size);
       // With four pixels or fewer to a line, the measured slope is no guide at all.
       const int least_span = static_cast<int>(2 * stage::kAllWhite * pixel *
                                               std::min(4 * pixel, 1.0) / scale_.span()) +
                              1;
-      if (!two_level)
+      if (!drawing.as_level_set)
         graph.add(stage::LineCoverage{.level_set = engrave.level_set,
                                       .widths = engrave.pixel_widths,
                                       .least_span = std::min(least_span, 2 * stage::kAllWhite),
                                       .out = drawn[i]});
     }
-    const BytePlane pixels = drawn_pixels(graph, drawing);
-    if (two_level && drawn[1]) {
+    if (drawing.as_level_set && drawn[1]) {
       const Plane first = std::exchange(drawn[0], graph.off_grid(size));
       graph.add(stage::Intersect{.first = first, .second = drawn[1], .out = drawn[0]});
     }
-    if (two_level) {
+    if (drawing.as_level_set) {
       graph.add(stage::Draw{.level_set = drawn[0],
                             .down = {},
                             .depth = drawing.depth,

@@ -140,7 +140,15 @@ struct LayMarks {
           thinness(times(canvas, unit(kBrushOne * 5 / 4 - mark.thickness))) {}
   };
 
-  MORPHOGEN_HD void cover(Paint& paint, const Stroke& stroke, int right, int down) const {
+  /// Where a pixel lies in a mark.
+  struct Spot {
+    int tail;  ///< From -1 at the head to 1 at the tail.
+    int side;
+    int first_bristle;  ///< In the table.
+    int second_bristle;
+  };
+
+  [[nodiscard]] MORPHOGEN_HD Spot spot_in(const Stroke& stroke, int right, int down) const {
     const MarkInCell& mark = stroke.mark;
     const int along = mark.along * (1 << MarkInCell::kCoarserBits) + mul14(right, mark.right) +
                       mul14(down, mark.down);
@@ -151,16 +159,19 @@ struct LayMarks {
     const int tremor = times(swell((along >> 3) + mark.key) - kBrushOne / 2, stroke.width >> 4);
     const int across = mark.across * (1 << MarkInCell::kCoarserBits) + mul14(down, mark.right) -
                        mul14(right, mark.down) - bent + tremor;
-    // From -1 at the head to 1 at the tail, and from side to side. Past 2, squares would overflow.
-    const int tail = clamp(times(along, stroke.over_length), -2 * kBrushOne, 2 * kBrushOne);
-    const int side = clamp(times(across, stroke.over_width), -2 * kBrushOne, 2 * kBrushOne);
-
-    // Two brushes take turns along the mark, each bristle at its own time, so ridges come and go.
-    // The key's multiples, and the third of the table between the brushes, only keep them unalike.
-    // A turn takes a little longer than the mark, and a bristle's load moves it by up to a quarter.
+    // The key's multiples, and the third of the table between two brushes, only keep them unalike.
     const int at = times(across, bristles_in_cell) + 2 * mark.key;
-    const Bristle first{bristles[at & (kBristles - 1)]};
-    const Bristle second{bristles[(at + kBristles / 3) & (kBristles - 1)]};
+    // Past 2, squares would overflow.
+    return {clamp(times(along, stroke.over_length), -2 * kBrushOne, 2 * kBrushOne),
+            clamp(times(across, stroke.over_width), -2 * kBrushOne, 2 * kBrushOne),
+            at & (kBristles - 1), (at + kBristles / 3) & (kBristles - 1)};
+  }
+
+  MORPHOGEN_HD void cover(Paint& paint, const Stroke& stroke, int tail, int side, Bristle first,
+                          Bristle second) const {
+    const MarkInCell& mark = stroke.mark;
+    // Two brushes take turns along the mark, each bristle at its own time, so ridges come and go.
+    // A turn takes a little longer than the mark, and a bristle's load moves it by up to a quarter.
     const int turn = swell(times(tail, kBrushOne * 3 / 4) + (first.load() >> 1) + 7 * mark.key);
     const int ridge = first.height() + times(second.height() - first.height(), turn);
     const int load = first.load() + times(second.load() - first.load(), turn);
@@ -241,7 +252,10 @@ struct LayMarks {
     Paint paint{weave_at(column.thread, row.thread)};
     for (const MarkInCell& mark : marks_of(column.cell, y).marks) {
       if (mark.half_length == 0 || paint.open + paint.open_height == 0) break;
-      cover(paint, Stroke(mark, canvas), column.offset, row.offset);
+      const Stroke stroke(mark, canvas);
+      const Spot spot = spot_in(stroke, column.offset, row.offset);
+      cover(paint, stroke, spot.tail, spot.side, {bristles[spot.first_bristle]},
+            {bristles[spot.second_bristle]});
     }
     finish(paint, x, y);
   }

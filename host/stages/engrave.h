@@ -6,45 +6,77 @@
 
 namespace morphogen::stage {
 
-/// Enlarges a wave and its widths down the picture. The level set is the width less the distance
-/// from the middle of the white, both as shares of the way to the middle of the black.
-struct Engrave {
-  static constexpr const char* kName = "engrave";
-  static constexpr int kTaps = 4;
+/// A wave and its widths, which are enlarged down the picture as they are read.
+struct Engraving {
   Lines lines;  ///< As wide as the output, as is `widths`.
   Plane widths;
-  AxisView down;
+  AxisView down;  ///< Of four taps.
+
+  void is_read(Ports& ports, int margin_across = 0) {
+    lines.is_read(ports, {{margin_across}, {0, down}});
+    ports.reads(widths, {{margin_across}, {0, down}});
+    ports.table(down);
+  }
+
+  [[nodiscard]] MORPHOGEN_HD int value(const Plane& plane, int x, int y) const {
+    int sum = 1 << (kAxisBits - 1);
+    MORPHOGEN_UNROLLED
+    for (int i = 0; i < 4; ++i) sum += down.weights_of(y)[i] * plane.at(x, down.first[y] + i);
+    return sum >> kAxisBits;
+  }
+
+  /// From the middle of the white, as a share of the way to the middle of the black. So is a width.
+  [[nodiscard]] MORPHOGEN_HD int distance(int x, int y) const {
+    const int crest = value(lines.crest, x, y);
+    const int flank = root(squared_flank(crest, value(lines.right, x, y), value(lines.down, x, y)));
+    return min(turn_of(crest, flank) >> (15 - kWidthBits), kAllWhite - 1);
+  }
+};
+
+/// The level set is the width less the distance.
+struct Engrave {
+  static constexpr const char* kName = "engrave";
+  Engraving from;
   Plane level_set;
   Plane pixel_widths;
 
   void declare(Ports& ports) {
     ports.writes(level_set);
     ports.writes(pixel_widths);
-    lines.is_read(ports, {{}, {0, down}});
-    ports.reads(widths, {{}, {0, down}});
-    ports.table(down);
+    from.is_read(ports);
   }
 
-  /// The function of x, with all that depends on y alone worked out.
-  [[nodiscard]] MORPHOGEN_HD auto along_row(int y) const {
-    const int first = down.first[y];
-    const int16_t* weights = down.weights_of(y);
-    return [this, y, first, a = weights[0], b = weights[1], c = weights[2], d = weights[3]](int x) {
-      const auto value = [&](const Plane& plane) {
-        return (a * plane.at(x, first) + b * plane.at(x, first + 1) + c * plane.at(x, first + 2) +
-                d * plane.at(x, first + 3) + (1 << (kAxisBits - 1))) >>
-               kAxisBits;
-      };
-      const int crest = value(lines.crest);
-      const int flank = root(squared_flank(crest, value(lines.right), value(lines.down)));
-      const int distance = min(turn_of(crest, flank) >> (15 - kWidthBits), kAllWhite - 1);
-      const int width = value(widths);
-      level_set.at(x, y) = static_cast<int16_t>(width - distance);
-      pixel_widths.at(x, y) = static_cast<int16_t>(width);
-    };
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int width = from.value(from.widths, x, y);
+    level_set.at(x, y) = static_cast<int16_t>(width - from.distance(x, y));
+    pixel_widths.at(x, y) = static_cast<int16_t>(width);
+  }
+};
+
+/// Only its sign, as pixels of one bit. x counts bytes.
+struct EngraveBits {
+  static constexpr const char* kName = "engrave bits";
+  Engraving from;
+  bool crosses;  ///< If so, `out` has another set of lines already.
+  BytePlane out;
+
+  [[nodiscard]] int columns() const { return divide_up(from.widths.width, 8); }
+
+  void declare(Ports& ports) {
+    if (crosses) ports.updates(out);
+    if (!crosses) ports.writes(out);
+    from.is_read(ports, Span::kAnywhere);
   }
 
-  MORPHOGEN_HD void operator()(int x, int y) const { along_row(y)(x); }
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    int bits = 0;
+    for (int pixel = 8 * x; pixel < 8 * x + 8; ++pixel) {
+      const bool is_white =
+          pixel < from.widths.width && from.value(from.widths, pixel, y) > from.distance(pixel, y);
+      bits = 2 * bits + (is_white ? 1 : 0);
+    }
+    out.at(x, y) = static_cast<uint8_t>(crosses ? bits & out.at(x, y) : bits);
+  }
 };
 
 /// Leaves white only where two level sets both do.

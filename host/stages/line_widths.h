@@ -23,12 +23,13 @@ struct Lines {
   }
 };
 
+inline constexpr int kLowWave = kWaveOne / 2;
+
 /// The square of a wave's imaginary part. Where the wave is low it is kept from zero, which rounds
 /// off the lines' ends and the corners of their forks.
 MORPHOGEN_HD inline int squared_flank(int crest, int right, int down) {
-  constexpr int kLow = kWaveOne / 2;
   const int squared = right * right + down * down;
-  const int rounding = max(kLow * kLow - squared - crest * crest, 0) * 3 >> (kWaveBits + 1);
+  const int rounding = max(kLowWave * kLowWave - squared - crest * crest, 0) * 3 >> (kWaveBits + 1);
   return squared + rounding * rounding;
 }
 
@@ -98,14 +99,14 @@ struct LeastWidths {
 
 /// One set of lines, as `LineWidths` sees it.
 struct Hatch {
-  Plane cosine;  ///< These two are from `PlaceInWave`.
+  static constexpr int kOverPi = 2608;  ///< kAllWhite / π.
+  Plane cosine;                         ///< These two are from `PlaceInWave`.
   Plane taper;
   Plane width;
 
   /// Writes the width, and returns the white share around the cell, as a width. That is the first
   /// terms of the lines' Fourier series, which unlike the lines themselves the cells can hold.
   [[nodiscard]] MORPHOGEN_HD int lay(int x, int y, int wanted, const LeastWidths& least) const {
-    constexpr int kOverPi = 2608;  // kAllWhite / π
     // It is the narrower colour that tapers.
     const int lean = clamp(4 * (wanted - kAllWhite / 2), -kAllWhite, kAllWhite);
     const int room = min(wanted, kAllWhite - wanted) * lean >> kWidthBits;
@@ -132,6 +133,7 @@ struct LineWidths {
   static constexpr const char* kName = kSets == 1 ? "line widths" : "crossed widths";
   /// The second set leaves this much more white than the tone, so it appears only in the shadows.
   static constexpr int kSecondSetLighter = kAllWhite * 2 / 5;
+  static constexpr int kToWidth = (kAllWhite * kQ14 + kWhite - 1) / kWhite;
   Plane tones;
   Plane smooth;    ///< The tones, smoothed along the lines.
   Plane broad;     ///< Those, blurred.
@@ -152,7 +154,6 @@ struct LineWidths {
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    constexpr int kToWidth = (kAllWhite * kQ14 + kWhite - 1) / kWhite;
     const int tone = smooth.at(x, y);
     const int change = ((tone - broad.at(x, y)) * sharpening >> 8) - 2 * feedback.at(x, y);
     // A line keeps a quarter of its width, so that it does not break; and white and black stay

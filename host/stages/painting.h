@@ -123,6 +123,46 @@ struct LineIntegralConvolution {
   }
 };
 
+/// Adds the picture's share back to the enlarged paint; see `SoftPainting`. Its inputs are unsigned
+/// values less kOffset.
+struct BlendDabs {
+  static constexpr const char* kName = "blend dabs";
+  static constexpr int kOffset = 32768;
+  /// Of the mix, once it has lost three bits; and of `shares`.
+  static constexpr int kWhole = 1 << 12;
+
+  Plane picture[3];
+  Plane residues[3];
+  Plane mixes;
+  Plane reliefs;
+  int full_share;  ///< Where none of the picture is mixed in,
+  int given_up;    ///< and how much less where all of it is.
+  Plane relief;
+  Plane shares;                  ///< If present: how much of the colour brush marks are to decide.
+  RingBuffer<uint16_t> colours;  ///< Red, green and blue in turn, at 16 bits.
+
+  void declare(Ports& ports) {
+    ports.writes(relief);
+    ports.writes(shares);
+    ports.writes(colours, {Span::kAnywhere});
+    for (int c = 0; c < 3; ++c) ports.reads_each(picture[c], residues[c]);
+    ports.reads_each(mixes, reliefs);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int mix = min(mixes.at(x, y) + kOffset, 8 * kWhole);
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c)
+      colours.at(3 * x + c, y) = static_cast<uint16_t>(clamp(
+          mul15(picture[c].at(x, y) + kOffset, mix) + ((residues[c].at(x, y) * 257 + 64) >> 7), 0,
+          65535));
+    relief.at(x, y) = static_cast<int16_t>(min(reliefs.at(x, y) + kOffset, 32767));
+    if (shares)
+      shares.at(x, y) =
+          static_cast<int16_t>(full_share - (mix / 8) * (mix / 8) / kWhole * given_up / kWhole);
+  }
+};
+
 /// Lights a relief: slopes that face the light are brighter and the steepest glint. Level paint
 /// keeps its colour.
 struct Impasto {

@@ -28,7 +28,7 @@ namespace morphogen::inline stages {
 ///     declare(Ports&)        the planes and tables that it uses, and how far it reads
 ///     operator()(x, y)       its formula; a step has `input` and `settle` instead
 ///     columns()              only if it has fewer positions in a row than its plane has values
-///     kBorder, along_row(y)  only to help the CPU vectorise it; see `Inside` and `Engrave`
+///     kBorder, rows()        only to help the CPU vectorise it; see `Inside`
 using Stage = std::variant<
     stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::UpsampleRow,
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,
@@ -47,7 +47,8 @@ using Stage = std::variant<
     stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>,
     stage::ApplyCurve, stage::SeparateInk, stage::LimitInks, stage::Mix, stage::AtLeast,
     stage::WeighChannels, stage::LocalContrast, stage::ApplyCurves, stage::BlendLevels,
-    stage::CutToMask, stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks>;
+    stage::CutToMask, stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks,
+    stage::EngraveBits, stage::BlendDabs>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -1,4 +1,4 @@
-// The vector twins of the stages that draw brush marks.
+// The vector twin of the stage that lays brush marks over grown strokes.
 #if defined(MORPHOGEN_CPU_BRUSHWORK_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_BRUSHWORK_INL_H
 #undef MORPHOGEN_CPU_BRUSHWORK_INL_H
@@ -12,218 +12,142 @@
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 
-/// The paint of a stretch of pixels, with each member in an array of its own.
-class PaintStretch {
+inline constexpr int kPaintLanes = kLanes / 2;
+
+/// The paint of some pixels, with each member in an array of its own.
+template <int kPixels>
+class Paints {
  public:
-  static constexpr int kPixels = 256;
-  static constexpr int kStep = kLanes / 2;
   using Paint = stage::LayMarks::Paint;
 
   [[nodiscard]] HWY_INLINE Paint at(int i) const {
-    return {weave_[i], open_[i],  open_height_[i], red_[i],   green_[i],
-            blue_[i],  grown_[i], bare_[i],        height_[i]};
+    return {parts_[0][i], parts_[1][i], parts_[2][i], parts_[3][i], parts_[4][i],
+            parts_[5][i], parts_[6][i], parts_[7][i], parts_[8][i]};
   }
   HWY_INLINE void set(int i, const Paint& paint) {
-    weave_[i] = paint.weave;
-    open_[i] = paint.open;
-    open_height_[i] = paint.open_height;
-    red_[i] = paint.red;
-    green_[i] = paint.green;
-    blue_[i] = paint.blue;
-    grown_[i] = paint.grown;
-    bare_[i] = paint.bare;
-    height_[i] = paint.height;
+    int part = 0;
+    for (const int value : {paint.weave, paint.open, paint.open_height, paint.red, paint.green,
+                            paint.blue, paint.grown, paint.bare, paint.height})
+      parts_[part++][i] = value;
   }
   /// Whether any of the first `count` of a vector of pixels can still change.
   [[nodiscard]] HWY_INLINE bool is_open(int i, int count) const {
-    const V32 open = hn::Or(hn::LoadU(D32(), &open_[i]), hn::LoadU(D32(), &open_height_[i]));
-    return !hn::AllFalse(D32(), hn::And(hn::FirstN(D32(), count), hn::Ne(open, hn::Zero(D32()))));
+    const V32 open = hn::Or(hn::LoadU(D32(), &parts_[1][i]), hn::LoadU(D32(), &parts_[2][i]));
+    return !hn::AllFalse(D32(), hn::And(hn::FirstN(D32(), std::min(count, kPaintLanes)),
+                                        hn::Ne(open, hn::Zero(D32()))));
+  }
+  [[nodiscard]] HWY_INLINE V32 part(int index, int i) const {
+    return hn::LoadU(D32(), &parts_[index][i]);
+  }
+  template <class Other>
+  HWY_INLINE void copy_vector(int i, const Other& other, int from) {
+    for (int index = 0; index < std::ssize(parts_); ++index)
+      hn::StoreU(other.part(index, from), D32(), &parts_[index][i]);
   }
 
  private:
-  using Values = std::array<int, kPixels + kStep>;
-  Values weave_, open_, open_height_, red_, green_, blue_, grown_, bare_, height_;
+  alignas(64) std::array<std::array<int, kPixels + kPaintLanes>, 9> parts_;
 };
 
-/// A vector of pixels goes through the marks of its cell together. Its lanes beyond the cell are
-/// started again by the next vector.
-HWY_FLATTEN inline void run_row(const stage::LayMarks& s, int width, int y) {
-  constexpr int kStep = PaintStretch::kStep;
-  const stage::BrushPlace row = s.place_of_row(y);
-  PaintStretch paints;
-  std::array<int, PaintStretch::kPixels + kStep> offsets{};
-  std::array<int, PaintStretch::kPixels + kStep> weaves{};
-  for (int left = 0; left < width; left += PaintStretch::kPixels) {
-    const int pixels = std::min(PaintStretch::kPixels, width - left);
-    const stage::BrushPlace* places = s.places + left;
+/// A stretch of some rows that lie in one row of cells. A cell is often narrower than a vector, so
+/// its rows are laid end to end, and go through its marks together.
+class PaintStretch {
+ public:
+  static constexpr int kWidth = 64;
+  static constexpr int kRows = 8;
+
+  HWY_INLINE void paint(const stage::LayMarks& s, Range columns, Range rows) {
+    const stage::BrushPlace* places = s.places + columns.begin;
+    const int pixels = columns.size();
     for (int i = 0; i < pixels; ++i) {
-      offsets[i] = places[i].offset;
-      weaves[i] = stage::LayMarks::weave_at(places[i].thread, row.thread);
+      offsets_[i] = places[i].offset;
+      threads_[i] = places[i].thread;
     }
     for (int first = 0, count = 0; first < pixels; first += count) {
-      for (count = 1; count < kStep && first + count < pixels &&
+      for (count = 1; count < kPaintLanes && first + count < pixels &&
                       places[first + count].cell == places[first].cell;)
         ++count;
-      for (int i = 0; i < kStep; ++i) paints.set(first + i, {weaves[first + i]});
-      for (const stage::MarkInCell& mark : s.marks_of(places[first].cell, y).marks) {
-        if (mark.half_length == 0 || !paints.is_open(first, count)) break;
-        const stage::LayMarks::Stroke stroke(mark, s.canvas);
-        MORPHOGEN_INDEPENDENT_ITERATIONS
-        for (int i = 0; i < kStep; ++i) {
-          PaintStretch::Paint paint = paints.at(first + i);
-          s.cover(paint, stroke, offsets[first + i], row.offset);
-          paints.set(first + i, paint);
-        }
-      }
+      paint_piece(s, s.marks_of(places[first].cell, rows.begin), first, count, rows);
+      // Lanes beyond the piece are written again by the next.
+      for (int j = 0; j < rows.size(); ++j) rows_[j].copy_vector(first, piece_, j * count);
     }
-    MORPHOGEN_INDEPENDENT_ITERATIONS
-    for (int i = 0; i < pixels; ++i) s.finish(paints.at(i), left + i, y);
-  }
-}
-
-/// The paint of a square of 16 × 16 pixels, as 16 blocks of 4 × 4. A thin mark fills such blocks
-/// better than it would rows.
-class PaintSquare {
- public:
-  static constexpr int kSide = 16;
-  using Paint = stage::PaintMarks::Paint;
-
-  /// `rows` lie within one square, and begin `top` rows down it.
-  HWY_INLINE void paint(const stage::PaintMarks& s, int left, Range rows, int top) {
-    const stage::MarkTile& tile = s.tile_at(left, rows.begin);
-    const Cell corner{left & ((1 << s.tile_shift) - 1), s.row_in_tile(rows.begin) - top};
-    uint32_t open = 0;
-    for (int row = top; row < top + rows.size(); ++row) open |= 15U << (row / 4 * 4);
-    for (int row = 0; row < kSide; ++row) {
-      const int y = std::clamp(rows.begin + row - top, rows.begin, rows.end - 1);
-      for (int x = 0; x < kSide; ++x) weaves_[row * kSide + x] = s.weave_at(left + x, y);
-      for (int block = 0; block < 4; ++block)
-        std::memcpy(&weave_[index_of(4 * block, row)], &weaves_[row * kSide + 4 * block],
-                    4 * sizeof(int));
+    for (int y = rows.begin; y < rows.end; ++y) {
+      MORPHOGEN_INDEPENDENT_ITERATIONS
+      for (int i = 0; i < pixels; ++i) s.finish(rows_[y - rows.begin].at(i), columns.begin + i, y);
     }
-    open_.fill(stage::kBrushOne);
-    open_height_.fill(stage::kBrushOne);
-    for (Values* sums : {&red_, &green_, &blue_, &height_}) sums->fill(0);
-
-    for (int i = tile.count - 1; i >= 0 && open != 0; --i) {
-      const stage::MarkInTile& mark = tile.marks[i];
-      hwy::Prefetch(&tile.marks[std::max(i - 6, 0)]);
-      for (uint32_t blocks = open & blocks_touched(mark, corner); blocks != 0;
-           blocks &= blocks - 1) {
-        const int block = std::countr_zero(blocks);
-        if (!cover_block(s, mark, {corner.x + block % 4 * 4, corner.y + block / 4 * 4},
-                         block * kSide))
-          open &= ~(1U << block);
-      }
-    }
-
-    for (int y = rows.begin; y < rows.end; ++y)
-      finish_row(s, tile, {left, y}, y - rows.begin + top, corner);
   }
 
  private:
-  using Values = std::array<int, size_t{kSide} * kSide>;
+  static constexpr int kPiece = kRows * kPaintLanes;
+  using Values = std::array<int, kPiece + kPaintLanes>;
+  using Lanes = std::array<int, kPaintLanes>;
 
-  static HWY_INLINE int index_of(int x, int y) {
-    return (y / 4 * 4 + x / 4) * kSide + y % 4 * 4 + x % 4;
-  }
-
-  HWY_INLINE void finish_row(const stage::PaintMarks& s, const stage::MarkTile& tile, Cell first,
-                             int row, Cell corner) const {
-    using Line = std::array<int, kSide>;
-    std::array<Line, 5> paint;
-    for (int block = 0; block < 4; ++block) {
-      int part = 0;
-      for (const Values* values : {&open_, &red_, &green_, &blue_, &height_})
-        std::memcpy(&paint[part++][size_t{4} * block], &(*values)[index_of(4 * block, row)],
-                    4 * sizeof(int));
-    }
-    std::array<Line, 4> under;
-    under[3].fill(stage::kBrushOne);
-    for (int c = 0; c < 3; ++c) under[c].fill(s.paper[c]);
-    for (int x = 0; (s.mask || s.source) && x < kSide; ++x) {
-      const stage::PaintMarks::Support support = s.support_at(first.x + x, first.y);
-      for (int c = 0; c < 3; ++c) under[c][x] = support.bare[c];
-      under[3][x] = support.kept;
-    }
-    std::array<std::array<uint16_t, kSide>, 4> out;
-    MORPHOGEN_INDEPENDENT_ITERATIONS
-    for (int x = 0; x < kSide; ++x) {
-      const auto pixel = s.finished({weaves_[row * kSide + x], paint[0][x], 0, paint[1][x],
-                                     paint[2][x], paint[3][x], paint[4][x]},
-                                    {under[3][x], {under[0][x], under[1][x], under[2][x]}}, tile,
-                                    corner.x + x, corner.y + row);
-      out[0][x] = static_cast<uint16_t>(pixel.colour[0]);
-      out[1][x] = static_cast<uint16_t>(pixel.colour[1]);
-      out[2][x] = static_cast<uint16_t>(pixel.colour[2]);
-      out[3][x] = static_cast<uint16_t>(pixel.height);
-    }
-    const hn::CappedTag<uint16_t, kSide> d;
-    for (size_t x = 0; x < kSide; x += hn::Lanes(d))
-      hn::StoreInterleaved3(hn::LoadU(d, &out[0][x]), hn::LoadU(d, &out[1][x]),
-                            hn::LoadU(d, &out[2][x]), d,
-                            s.colours.row(first.y) + 3 * (first.x + x));
-    std::memcpy(s.heights.row(first.y) + first.x, out[3].data(), sizeof out[3]);
-  }
-
-  /// A bit for each block that the mark may reach.
-  static HWY_INLINE uint32_t blocks_touched(const stage::MarkInTile& mark, Cell corner) {
+  HWY_INLINE void paint_piece(const stage::LayMarks& s, const stage::CellMarks& marks, int first,
+                              int width, Range rows) {
     const D32 d;
-    uint32_t touched = 0;
-    for (int first = 0; first < kSide; first += kLanes / 2) {
-      const V32 block = hn::Iota(d, first);
-      const V32 x = hn::ShiftLeft<2>(hn::And(block, hn::Set(d, 3)));
-      const V32 y = hn::And(block, hn::Set(d, 12));
-      const auto within = [&](const int32_t* line, int reach) HWY_ATTR {
-        const int middle =
-            line[0] + line[1] * corner.x + line[2] * corner.y + (line[1] + line[2]) * 3 / 2;
-        const int most = ((reach + 2) << stage::MarkInTile::kFinerBits) +
-                         (magnitude(line[1]) + magnitude(line[2])) * 3 / 2;
-        const V32 at = hn::Add(hn::Set(d, middle), hn::Add(hn::Mul(x, hn::Set(d, line[1])),
-                                                           hn::Mul(y, hn::Set(d, line[2]))));
-        return hn::Lt(hn::Abs(at), hn::Set(d, most));
-      };
-      uint64_t bits = 0;
-      hn::StoreMaskBits(
-          d, hn::And(within(mark.along, mark.reach_along), within(mark.across, mark.reach_across)),
-          reinterpret_cast<uint8_t*>(&bits));
-      touched |= static_cast<uint32_t>(bits) << first;
+    const int count = width * rows.size();
+    for (int j = 0; j < rows.size(); ++j) {
+      const stage::BrushPlace& row = s.place_of_row(rows.begin + j);
+      hn::StoreU(hn::LoadU(d, &offsets_[first]), d, &rights_[j * width]);
+      hn::StoreU(hn::LoadU(d, &threads_[first]), d, &warps_[j * width]);
+      hn::StoreU(hn::Set(d, row.offset), d, &downs_[j * width]);
+      hn::StoreU(hn::Set(d, row.thread), d, &wefts_[j * width]);
     }
-    return touched;
+    for (int at = 0; at < count; at += kPaintLanes) {
+      for (int i = at; i < at + kPaintLanes; ++i)
+        piece_.set(i, {stage::LayMarks::weave_at(warps_[i], wefts_[i])});
+    }
+    for (const stage::MarkInCell& mark : marks.marks) {
+      if (mark.half_length == 0) return;
+      const stage::LayMarks::Stroke stroke(mark, s.canvas);
+      bool is_open = false;
+      for (int at = 0; at < count; at += kPaintLanes) {
+        if (!piece_.is_open(at, count - at)) continue;
+        is_open = true;
+        cover(s, stroke, at);
+      }
+      if (!is_open) return;
+    }
   }
 
-  /// Returns whether any of its pixels can still change.
-  HWY_INLINE bool cover_block(const stage::PaintMarks& s, const stage::MarkInTile& mark,
-                              Cell corner, int first) {
-    int open = 0;
+  /// Compilers gather one value at a time, so that is done here, between two loops of theirs.
+  HWY_INLINE void cover(const stage::LayMarks& s, const stage::LayMarks::Stroke& stroke, int at) {
+    const D32 d;
+    Lanes tails, sides, firsts, seconds;
+    for (int i = 0; i < kPaintLanes; ++i) {
+      const stage::LayMarks::Spot spot = s.spot_in(stroke, rights_[at + i], downs_[at + i]);
+      tails[i] = spot.tail;
+      sides[i] = spot.side;
+      firsts[i] = spot.first_bristle;
+      seconds[i] = spot.second_bristle;
+    }
+    for (Lanes* bristles : {&firsts, &seconds})
+      hn::StoreU(hn::GatherIndex(d, s.bristles, hn::LoadU(d, bristles->data())), d,
+                 bristles->data());
     MORPHOGEN_INDEPENDENT_ITERATIONS
-    for (int i = 0; i < kSide; ++i) {
-      const int at = first + i;
-      Paint paint{weave_[at], open_[at], open_height_[at], red_[at],
-                  green_[at], blue_[at], height_[at]};
-      s.cover(paint, mark, corner.x + (i & 3), corner.y + (i >> 2));
-      open_[at] = paint.open;
-      open_height_[at] = paint.open_height;
-      red_[at] = paint.red;
-      green_[at] = paint.green;
-      blue_[at] = paint.blue;
-      height_[at] = paint.height;
-      open |= paint.open | paint.open_height;
+    for (int i = 0; i < kPaintLanes; ++i) {
+      stage::LayMarks::Paint paint = piece_.at(at + i);
+      s.cover(paint, stroke, tails[i], sides[i], {firsts[i]}, {seconds[i]});
+      piece_.set(at + i, paint);
     }
-    return open != 0;
   }
 
-  alignas(64) Values weaves_, weave_, open_, open_height_, red_, green_, blue_, height_;
+  std::array<int, kWidth + kPaintLanes> offsets_{}, threads_{};
+  alignas(64) Values rights_{}, downs_{}, warps_{}, wefts_{};
+  Paints<kPiece> piece_{};
+  std::array<Paints<kWidth>, kRows> rows_;
 };
 
-HWY_FLATTEN inline void run_rows(const stage::PaintMarks& shared, Rect area) {
-  const stage::PaintMarks s = shared;
-  PaintSquare square;
-  for (int y = area.rows.begin; y < area.rows.end;) {
-    const int top = s.row_in_tile(y) % PaintSquare::kSide;
-    const Range rows{y, std::min(y + PaintSquare::kSide - top, area.rows.end)};
-    for (int x = 0; x < area.columns.end; x += PaintSquare::kSide) square.paint(s, x, rows, top);
-    y = rows.end;
+HWY_FLATTEN inline void run_rows(const stage::LayMarks& shared, Rect area) {
+  const stage::LayMarks s = shared;
+  PaintStretch stretch;
+  for (Range rows{area.rows.begin, area.rows.begin}; rows.end < area.rows.end;
+       rows.begin = rows.end) {
+    while (rows.end < area.rows.end && rows.size() < PaintStretch::kRows &&
+           s.place_of_row(rows.end).cell == s.place_of_row(rows.begin).cell)
+      ++rows.end;
+    for (int left = 0; left < area.columns.end; left += PaintStretch::kWidth)
+      stretch.paint(s, Range{left, left + PaintStretch::kWidth}.clipped(area.columns.end), rows);
   }
 }
 

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 
-/// A row of a patch, or of a block that shares one flow.
+/// A row of a patch.
 using D8 = hn::FixedTag<int16_t, 8>;
 using V8 = hn::Vec<D8>;
 
@@ -21,11 +21,11 @@ using V8 = hn::Vec<D8>;
 template <int kRows>
 class Block {
  public:
-  static constexpr int kWidth = 11;
+  static constexpr int kWidth = 10;
 
-  HWY_INLINE Block(const Plane& plane, int left, int top, int rows = kRows) {
-    const bool whole = top >= 0 && top + rows <= plane.height;
-    for (int j = 0; j < rows; ++j)
+  HWY_INLINE Block(const Plane& plane, int left, int top) {
+    const bool whole = top >= 0 && top + kRows <= plane.height;
+    for (int j = 0; j < kRows; ++j)
       rows_[j] = whole ? plane.row(top + j) : plane.folded_row(top + j);
     if (HWY_LIKELY(left >= 0 && left + kWidth <= plane.width)) {
       left_ = left;
@@ -33,9 +33,9 @@ class Block {
     }
     for (int i = 0; i < kWidth; ++i) {
       const int column = fold(left + i, plane.width, plane.edge_x);
-      for (int j = 0; j < rows; ++j) copy_[j][i] = rows_[j][column];
+      for (int j = 0; j < kRows; ++j) copy_[j][i] = rows_[j][column];
     }
-    for (int j = 0; j < rows; ++j) rows_[j] = copy_[j].data();
+    for (int j = 0; j < kRows; ++j) rows_[j] = copy_[j].data();
   }
   Block(const Block&) = delete;
   Block& operator=(const Block&) = delete;
@@ -134,102 +134,6 @@ class VectorPatch {
 
 HWY_FLATTEN inline void run_row(const stage::MatchPatches& s, int width, int y) {
   for (int x = 0; x < width; ++x) s.operator()<VectorPatch>(x, y);
-}
-
-/// The twin of `stage::CubicTaps`.
-class VectorTaps {
- public:
-  HWY_INLINE explicit VectorTaps(const stage::CubicTaps& taps)
-      : behind_(splat8(taps.behind)), next_(splat8(taps.next)), beyond_(splat8(taps.beyond)) {}
-
-  [[nodiscard]] HWY_INLINE V8 of(V8 behind, V8 base, V8 next, V8 beyond) const {
-    return hn::Add(hn::Add(base, hn::MulFixedPoint15(hn::Sub(behind, base), behind_)),
-                   hn::Add(hn::MulFixedPoint15(hn::Sub(next, base), next_),
-                           hn::MulFixedPoint15(hn::Sub(beyond, base), beyond_)));
-  }
-
- private:
-  V8 behind_;
-  V8 next_;
-  V8 beyond_;
-};
-
-/// Up to kSide rows of values that share a flow. A narrow block writes past its right side, and the
-/// next block writes over that.
-template <int kSide>
-HWY_INLINE void warp_block(const stage::Warp& s, Cell flow, Cell corner, int rows,
-                           int16_t* const* out) {
-  const stage::CubicTaps right = s.taps(flow.x);
-  const stage::CubicTaps below = s.taps(flow.y);
-  const Block<kSide + 3> block(s.in, corner.x + right.first - 1, corner.y + below.first - 1,
-                               rows + 3);
-  const VectorTaps across(right);
-  const VectorTaps down(below);
-  std::array<V8, kSide + 3> lines;
-  for (int j = 0; j < rows + 3; ++j)
-    lines[j] = across.of(block.at(0, j), block.at(1, j), block.at(2, j), block.at(3, j));
-  for (int j = 0; j < rows; ++j) {
-    const V8 value = down.of(lines[j], lines[j + 1], lines[j + 2], lines[j + 3]);
-    hn::StoreU(hn::Min(hn::Max(value, splat8(s.low)), splat8(s.high)), D8(), out[j] + corner.x);
-  }
-}
-
-HWY_NOINLINE HWY_FLATTEN inline void warp_pieces(const stage::Warp& s, Rect block,
-                                                 int16_t* const* out) {
-  constexpr int kPiece = stage::Warp::kPiece;
-  for (int y = block.rows.begin; y < block.rows.end;) {
-    const int rows = std::min(kPiece - y % kPiece, block.rows.end - y);
-    for (int x = block.columns.begin; x < block.columns.end; x += kPiece)
-      warp_block<kPiece>(s, s.flow_between(x, y), {x, y}, rows, out + (y - block.rows.begin));
-    y += rows;
-  }
-}
-
-/// Up to kSide rows that share a row of the flow.
-template <int kSide>
-HWY_INLINE void warp_blocks(const stage::Warp& s, int width, int top, int rows) {
-  std::array<int16_t*, kSide> out{};
-  for (int j = 0; j < rows; ++j) out[j] = s.out.row(top + j);
-  for (int x = 0; x < width; x += kSide) {
-    if (kSide == 1 << stage::kFlowShift && s.is_sheared(x / kSide, top / kSide)) {
-      warp_pieces(s, {{x, std::min(x + kSide, width)}, {top, top + rows}}, out.data());
-    } else {
-      warp_block<kSide>(s, s.flow.at(x / kSide, top / kSide), {x, top}, rows, out.data());
-    }
-  }
-}
-
-template <int kSide>
-HWY_FLATTEN void warp_rows(const stage::Warp& shared, Rect area) {
-  const stage::Warp s = shared;
-  for (int y = area.rows.begin; y < area.rows.end;) {
-    const int rows = std::min(kSide - y % kSide, area.rows.end - y);
-    // With a count that the compiler knows, the loops unroll.
-    if (rows == kSide) warp_blocks<kSide>(s, area.columns.end, y, kSide);
-    if (rows < kSide) warp_blocks<kSide>(s, area.columns.end, y, rows);
-    y += rows;
-  }
-}
-
-inline void run_rows(const stage::Warp& s, Rect area) {
-  constexpr std::array kForShift{warp_rows<8>, warp_rows<4>, warp_rows<2>, warp_rows<1>};
-  kForShift.at(s.shift)(s, area);
-}
-
-/// A row with each node's value 2^shift times, in the first or second half of this thread's
-/// scratch.
-HWY_INLINE const int16_t* repeated(const int16_t* nodes, int shift, int width, int half = 0) {
-  if (shift == 0) return nodes;
-  const int length = width + 8 * kLanes;
-  int16_t* out = scratch<int16_t>(size_t{2} * length) + half * length;
-  for (int left = shift; left > 0; --left, nodes = out) {
-    // From right to left, so that it can be done in place.
-    for (int x = (width >> left) / kLanes * kLanes; x >= 0; x -= kLanes) {
-      const V16 values = load(nodes + x);
-      hn::StoreInterleaved2(values, values, D16(), out + ptrdiff_t{2} * x);
-    }
-  }
-  return out;
 }
 
 inline void run_row(const stage::FindMisfit& s, int width, int y) {

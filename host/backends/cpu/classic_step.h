@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "backends/cpu/flip_tables.h"
 #include "backends/cpu/instruction_sets.h"
 #include "backends/cpu/scratch.h"
 #include "backends/cpu/separable_fit.h"
@@ -17,6 +16,12 @@ inline constexpr Size kClassicStrip{128, 256};
 inline int pair_pitch(int reach) {
   return 2 * round_up(kClassicStrip.width + 2 * reach, kMaxLanes);
 }
+
+/// Taps down a column of a kernel. The opposite ones have the same weights.
+struct TapColumn {
+  int offset = 0;                ///< Of the first.
+  std::vector<int32_t> weights;  ///< Each is 16 bits, twice over.
+};
 
 /// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
 /// directly, unless a `SeparableFit` can decide most cells.

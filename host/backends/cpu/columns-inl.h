@@ -6,7 +6,7 @@
 #define MORPHOGEN_CPU_COLUMNS_INL_H
 #endif
 
-#include "backends/cpu/flip_tables.h"
+#include "backends/cpu/classic_step.h"
 #include "backends/cpu/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -25,27 +25,26 @@ constexpr int weight_of() {
                                                                                                 : 1;
 }
 
+/// A twin that shares work among rows is given several at once.
+template <class AnyStage>
+constexpr int rows_at_once() {
+  return std::is_same_v<AnyStage, stage::LayMarks> || std::is_same_v<AnyStage, stage::Engrave> ||
+                 std::is_same_v<AnyStage, stage::EngraveBits>
+             ? 16
+             : 1;
+}
+
 /// Shares rows among threads, in pieces large enough to be worth handing over.
 template <class Work>
-void for_rows(Rect area, const Work& work, int values_for_each = 1) {
+void for_rows(Rect area, const Work& work, int values_for_each = 1, int least_rows = 1) {
   constexpr int kLeastValues = 1 << 15;
-  const int grain = divide_up(kLeastValues / values_for_each, area.columns.size());
+  const int grain = std::max(divide_up(kLeastValues / values_for_each, area.columns.size()),
+                             std::min(least_rows, area.rows.size() / thread_count()));
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
 }
 
-/// A bank as the first step and the later ones want it.
-struct StepTables {
-  explicit StepTables(const Bank& bank)
-      : runs(bank, cpu::FlipTables::Kind::runs), flips(bank, cpu::FlipTables::Kind::flips) {}
-
-  cpu::FlipTables runs;
-  cpu::FlipTables flips;
-};
-
 int64_t step_bytes(const stage::Step& step, int /*band*/) {
-  const Bank& bank = *step.banks[0].bank;
-  return 2 * cpu::FlipTables::bytes(bank) +
-         thread_count() * cpu::flip_step_scratch(bank, kTile.height);
+  return cpu::flip_step_bytes(*step.banks[0].bank, kTile.height);
 }
 
 int64_t step_bytes(const stage::ClassicStep& step, int band) {
@@ -75,7 +74,8 @@ class CpuExecutor final : public HostExecutor {
                 });
           } else {
             for_rows(
-                area, [&](Rect part) { cpu::run_stage(set_, stage, part); }, weight_of<Any>());
+                area, [&](Rect part) { cpu::run_stage(set_, stage, part); }, weight_of<Any>(),
+                rows_at_once<Any>());
           }
         },
         stage);
@@ -83,10 +83,8 @@ class CpuExecutor final : public HostExecutor {
 
   void run_step(const stage::Step& step, Rect area) {
     const Bank& bank = *step.banks[0].bank;
-    const StepTables& tables = tables_.try_emplace(&bank, bank).first->second;
-    for_tiles(area, [&](Rect tile) {
-      cpu::flip_step(set_, step, bank, step.index == 0 ? tables.runs : tables.flips, tile);
-    });
+    const cpu::StepTables& tables = tables_.try_emplace(&bank, set_, bank).first->second;
+    for_tiles(area, [&](Rect tile) { cpu::flip_step(set_, step, tables, tile); });
   }
 
   void run_step(const stage::ClassicStep& step, Rect area) {
@@ -114,7 +112,7 @@ class CpuExecutor final : public HostExecutor {
 
   cpu::InstructionSet set_;
   Tiling tiling_;
-  std::map<const Bank*, StepTables> tables_;
+  std::map<const Bank*, cpu::StepTables> tables_;
   std::map<const Bank*, cpu::ClassicStepper> classic_;
   std::vector<Rect> tiles_;
 };

@@ -98,7 +98,13 @@ inline void draw_anti_aliased(const stage::Draw& s, Range rows) {
 
 inline void run_rows(const stage::Draw& s, Rect area) {
   if (s.as_level_set) {
-    run_plainly(s, area);
+    for (int y = area.rows.begin; y < area.rows.end; ++y) {
+      const LevelSetRow level_set(s, y);
+      for (int x = 0; x < s.level_set.width; x += kLanes) {
+        const V16 value = level_set.at(x);
+        store(hn::Add(hn::Add(value, value), splat(32767)), s.out.as<int16_t>().row(y) + x);
+      }
+    }
   } else if (s.depth == 1) {
     draw_two_level(s, area.rows);
   } else {

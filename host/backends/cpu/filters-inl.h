@@ -6,7 +6,7 @@
 #define MORPHOGEN_CPU_FILTERS_INL_H
 #endif
 
-#include "backends/cpu/vectors-inl.h"
+#include "backends/cpu/fixed-inl.h"
 #include "stages/stage.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,56 +16,84 @@ HWY_INLINE V32 resampled(V32 sum) {
   return hn::ShiftRight<kAxisBits>(hn::Add(sum, hn::Set(D32(), 1 << (kAxisBits - 1))));
 }
 
-/// Each 32-bit lane holds two 16-bit values; gives their products with two weights, summed.
-HWY_INLINE V32 dot_pairs(V32 values, V32 weights) {
-  V32 odd = hn::Zero(D32());
-  const V32 even = hn::ReorderWidenMulAccumulate(D32(), hn::BitCast(D16(), values),
-                                                 hn::BitCast(D16(), weights), hn::Zero(D32()), odd);
-  return hn::RearrangeToOddPlusEven(even, odd);
+/// Half a vector of outputs, from `x` on, in each of the rows. A lane takes two taps at a time.
+template <int kPairs>
+HWY_INLINE void resample_columns(const stage::ResampleAcross& s, int x, Range rows,
+                                 int32_t* weights) {
+  constexpr int kStep = kLanes / 2;
+  const D32 d;
+  const int taps = s.axis.taps;
+  const int pairs = kPairs > 0 ? kPairs : divide_up(taps, 2);
+  const auto* table = reinterpret_cast<const int32_t*>(s.axis.weights_of(x));
+  if constexpr (kPairs == 2) {
+    V32 front;
+    V32 back;
+    hn::LoadInterleaved2(d, table, front, back);
+    hn::StoreU(front, d, weights);
+    hn::StoreU(back, d, weights + kStep);
+  } else {
+    const V32 starts = hn::Mul(hn::Iota(d, 0), wide(2 * taps));
+    for (int i = 0; i < pairs; ++i)
+      hn::StoreU(
+          hn::And(hn::GatherOffset(d, table + i, starts), wide(2 * i + 1 < taps ? -1 : 65535)), d,
+          weights + i * kStep);
+  }
+  const int first = s.axis.first[x];
+  const V32 offsets = hn::Sub(hn::LoadU(d, s.axis.first + x), wide(first));
+  const auto resample = [&](const auto& values) HWY_ATTR {
+    for (int y = rows.begin; y < rows.end; ++y) {
+      const int16_t* in = s.in.row(y) + first;
+      V32 sum = hn::Zero(d);
+      for (int i = 0; i < pairs; ++i)
+        sum = hn::Add(sum, dot_pairs(values(in + 2 * i), hn::LoadU(d, weights + i * kStep)));
+      hn::StoreU(hn::DemoteTo(DHalf(), clamp(resampled(sum), s.low, s.high)), DHalf(),
+                 s.out.row(y) + x);
+    }
+  };
+  if (s.axis.first[x + kStep - 1] - first >= kLanes) {
+    return resample([&](const int16_t* in) HWY_ATTR {
+      return hn::GatherOffset(d, reinterpret_cast<const int32_t*>(in), hn::Add(offsets, offsets));
+    });
+  }
+  // All the pairs lie within one vector of inputs, or the one that starts a value later.
+  const auto halves = hn::IndicesFromVec(d, hn::ShiftRight<1>(offsets));
+  const auto is_odd = hn::TestBit(offsets, wide(1));
+  resample([&](const int16_t* in) HWY_ATTR {
+    return hn::IfThenElse(is_odd, hn::TableLookupLanes(hn::BitCast(d, load(in + 1)), halves),
+                          hn::TableLookupLanes(hn::BitCast(d, load(in)), halves));
+  });
 }
 
-inline void run_row(const stage::ResampleAcross& s, int width, int y) {
-  const int16_t* in = s.in.row(y);
-  int16_t* out = s.out.row(y);
-  // Only an axis that wraps reads beyond the row, and only at its ends.
-  int x = 0;
-  int inside = width;
-  for (; x < width && s.axis.first[x] < 0; ++x) s(x, y);
-  while (inside > x && s.axis.first[inside - 1] + s.axis.taps > s.in.width) --inside;
-
-  if (s.axis.taps == 1 && s.in.width > 1) {
-    for (; x + kLanes <= inside; x += kLanes) {
-      store(clamp(load(in + s.axis.first[x]), s.low, s.high), out + x);
-    }
-  } else if (s.axis.taps > 1) {
-    // Two taps to a lane. With an odd number, the last pair's second weight is masked off.
-    const D32 d;
-    const V32 starts = hn::Mul(hn::Iota(d, 0), hn::Set(d, 2 * s.axis.taps));
-    const int last = s.axis.taps % 2 == 0 ? inside : std::min(inside, s.axis.size - 1);
-    for (; x + kLanes / 2 <= last; x += kLanes / 2) {
-      const V32 offsets = hn::ShiftLeft<1>(hn::LoadU(d, s.axis.first + x));
-      const auto values = [&](int tap) HWY_ATTR {
-        return hn::GatherOffset(d, reinterpret_cast<const int32_t*>(in + tap), offsets);
-      };
-      const int16_t* weights = s.axis.weights_of(x);
-      V32 sum = hn::Zero(d);
-      if (s.axis.taps == 4) {
-        V32 front;
-        V32 back;
-        hn::LoadInterleaved2(d, reinterpret_cast<const int32_t*>(weights), front, back);
-        sum = hn::Add(dot_pairs(values(0), front), dot_pairs(values(2), back));
+HWY_FLATTEN inline void run_rows(const stage::ResampleAcross& shared, Rect area) {
+  constexpr int kStep = kLanes / 2;
+  constexpr int kRowsAtOnce = 8;
+  const stage::ResampleAcross s = shared;
+  const int taps = s.axis.taps;
+  // Only an axis that wraps reads beyond the row, and only at its ends. With an odd number of taps,
+  // the last output's last pair of weights would lie beyond their table.
+  Range inside{0, taps > 1 && taps % 2 == 1 ? std::min(area.columns.end, s.axis.size - 1)
+                                            : area.columns.end};
+  while (!inside.empty() && s.axis.first[inside.begin] < 0) ++inside.begin;
+  while (!inside.empty() && s.axis.first[inside.end - 1] + taps > s.in.width) --inside.end;
+  if (inside.size() < kLanes || s.in.width == 1) inside = {};
+  std::array<int32_t, size_t{2} * kStep> four_weights{};
+  int32_t* weights = scratch<int32_t>(size_t{1} * divide_up(taps, 2) * kStep);
+  for (int top = area.rows.begin; top < area.rows.end; top += kRowsAtOnce) {
+    const Range rows{top, std::min(top + kRowsAtOnce, area.rows.end)};
+    for (int y = rows.begin; y < rows.end && taps == 1; ++y) {
+      for (int x = inside.begin; x < inside.end; x += kLanes) {
+        const int at = std::min(x, inside.end - kLanes);
+        store(clamp(load(s.in.row(y) + s.axis.first[at]), s.low, s.high), s.out.row(y) + at);
       }
-      for (int tap = 0; s.axis.taps != 4 && tap < s.axis.taps; tap += 2) {
-        const V32 pair =
-            hn::GatherOffset(d, reinterpret_cast<const int32_t*>(weights + tap), starts);
-        sum = hn::Add(
-            sum,
-            dot_pairs(values(tap), hn::And(pair, hn::Set(d, tap + 1 < s.axis.taps ? -1 : 65535))));
-      }
-      hn::StoreU(hn::DemoteTo(DHalf(), clamp(resampled(sum), s.low, s.high)), DHalf(), out + x);
     }
+    for (int x = inside.begin; x < inside.end && taps > 1; x += kStep) {
+      const int at = std::min(x, inside.end - kStep);
+      if (taps == 4) resample_columns<2>(s, at, rows, four_weights.data());
+      if (taps != 4) resample_columns<0>(s, at, rows, weights);
+    }
+    run_plainly(shared, {{0, inside.begin}, rows});
+    run_plainly(shared, {{inside.end, area.columns.end}, rows});
   }
-  for (; x < width; ++x) s(x, y);
 }
 
 inline void run_row(const stage::ResampleDown& s, int width, int y) {

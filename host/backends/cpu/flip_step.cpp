@@ -5,13 +5,13 @@
 #include <utility>
 
 #include "backends/cpu/bit_rows.h"
+#include "core/threads.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/flip_step.cpp"
 #include <hwy/foreach_target.h>
 
-#include "backends/cpu/columns-inl.h"
-#include "backends/cpu/vectors-inl.h"
+#include "backends/cpu/windows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
@@ -202,14 +202,17 @@ class Changes {
   Change* changes_;
 };
 
-HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const FlipTables& tables,
-                             const Changes& changes, Range kernels, int x, int y) {
+/// `sums_of(rows, kernel, y)` gives what is to be added to so many rows.
+template <class Sums>
+HWY_INLINE void update_block(const stage::Step& step, const Sums& sums_of, Range kernels, int x,
+                             int y) {
+  constexpr std::integral_constant<int, kBlockRows> kWhole;
   const auto add_to_row = [&](int j, V16 sum) HWY_ATTR {
     int16_t* total = step.bias.row(y + j) + x;
     store(hn::Add(load(total), sum), total);
   };
   if (!step.kernels) {
-    const auto sums = changes.sum<kBlockRows>(tables.centre(0), bank.reach_y(), y);
+    const auto sums = sums_of(kWhole, 0, y);
     for (int j = 0; j < kBlockRows; ++j) add_to_row(j, sums[j]);
     return;
   }
@@ -221,54 +224,17 @@ HWY_INLINE void update_block(const stage::Step& step, const Bank& bank, const Fl
           return !hn::AllFalse(D16(), hn::Or(hn::Or(picked(first), picked(first + 1)),
                                              hn::Or(picked(first + 2), picked(first + 3))));
         };
-        const int reach = bank.shapes()[kernel].reach_y;
         // A kernel often only clips a block's corner.
         if (const bool upper = in_half(0); upper != in_half(kHalf)) {
           const int first = upper ? 0 : kHalf;
-          const auto sums = changes.sum<kHalf>(tables.centre(kernel), reach, y + first);
+          const auto sums = sums_of(std::integral_constant<int, kHalf>(), kernel, y + first);
           for (int j = 0; j < kHalf; ++j)
             add_to_row(first + j, hn::IfThenElseZero(picked(first + j), sums[j]));
           return;
         }
-        const auto sums = changes.sum<kBlockRows>(tables.centre(kernel), reach, y);
+        const auto sums = sums_of(kWhole, kernel, y);
         for (int j = 0; j < kBlockRows; ++j) add_to_row(j, hn::IfThenElseZero(picked(j), sums[j]));
       });
-}
-
-/// In place of `update_block`, for a whole column of blocks in which most cells changed: convolves
-/// the state's change, which at the first step is the state itself.
-HWY_NOINLINE HWY_FLATTEN void update_column_directly(const stage::Step& step, const Bank& bank,
-                                                     const FlipTables& tables, int x,
-                                                     Range blocks) {
-  const Range rows = blocks.grown(bank.reach_y());
-  const int left = x - bank.reach_x();
-  const int width = step.state.width;
-  auto* const changes = scratch<int16_t>(size_t{kDensePitch} * rows.size());
-  for (int y = rows.begin; y < rows.end; ++y) {
-    for (int at = 0; at < kLanes + 2 * bank.reach_x(); at += kLanes) {
-      const auto alive = [&](const BytePlane& state) HWY_ATTR {
-        const uint8_t* row = state.folded_row(y);
-        const bool inside = left + at >= 0 && left + at + kLanes <= width;
-        const uint64_t bits = inside ? bits_from(row, left + at)
-                                     : folded_bits(row, width, state.edge_x, left + at, kLanes);
-        return hn::IfThenElseZero(load_bits(reinterpret_cast<const uint8_t*>(&bits), 0), splat(1));
-      };
-      store(step.index == 0 ? alive(step.state) : hn::Sub(alive(step.state), alive(step.earlier)),
-            changes + (y - rows.begin) * kDensePitch + at);
-    }
-  }
-  const auto multiply = [](V16 a, V16 b) HWY_ATTR { return hn::Mul(a, b); };
-  for (int y = blocks.begin; y < blocks.end; y += 4) {
-    const int16_t* block = changes + (y - rows.begin) * kDensePitch + bank.reach_x();
-    const auto start = [&](int j) HWY_ATTR {
-      return hn::Add(load(step.bias.row(y + j) + x),
-                     multiply(load(block + ptrdiff_t{j} * kDensePitch), splat(bank.tap(0, 0, 0))));
-    };
-    std::array sums{start(0), start(1), start(2), start(3)};
-    for (const TapColumn& column : tables.columns())
-      add_column(column, block, block, kDensePitch, multiply, sums);
-    for (int j = 0; j < 4; ++j) store(sums[j], step.bias.row(y + j) + x);
-  }
 }
 
 /// A cell that is held picks none.
@@ -284,37 +250,44 @@ bool picks_any(const Plane& kernels, Range among, int x, Range rows) {
 
 /// Adds what changed to the sums of the cells that pick one of the group's kernels, and notes the
 /// rows of blocks that are `moved`.
-HWY_INLINE void add_changes(const stage::Step& step, const Bank& bank, const FlipTables& tables,
+HWY_INLINE void add_changes(const stage::Step& step, const StepTables& all,
                             const FlipTables::Group& group, Rect tile, uint8_t* moved) {
+  const Bank& bank = *step.banks[0].bank;
+  const FlipTables& tables = step.index == 0 ? all.runs : all.flips;
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
   Changes changes(step, group.reach, tables, tile.columns, blocks);
+  Windows windows(step, all.windows, group.reach, blocks);
+  const int64_t for_windows = all.windows.empty() ? INT64_MAX
+                                                  : int64_t{windows.cost(group.kernels.end - 1)} *
+                                                        (blocks.size() + group.reach.height);
   for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
     if ((step.holding || tables.groups().size() > 1) &&
         !picks_any(step.kernels, group.kernels, x, tile.rows))
       continue;
-
     const int found = changes.find(x);
     if (found == 0) continue;
-    // Each way's cycles for a row of a block; listing a change costs about as much as eight.
-    const int64_t for_changes = int64_t{found} * (2 * bank.reach_y() + 1 + kBlockRows + 8);
-    const int64_t for_all =
-        tables.pairs() == 0 ? 0
-                            : int64_t{tables.pairs() + 8} * (blocks.size() + 2 * bank.reach_y());
-    if (!step.kernels && for_all > 0 && for_all < for_changes) {
-      update_column_directly(step, bank, tables, x, blocks);
-      std::fill_n(moved, blocks.size() / kBlockRows, 1);
-      continue;
-    }
-    changes.list();
-    for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
-      if (!changes.reach_block(y, group.reach.height)) continue;
-      // The hardware's prefetcher does not follow a walk down a column.
-      for (int j = 0; j < kBlockRows; ++j) {
-        hwy::Prefetch(step.bias.row(y + j) + x + kMaxLanes);
-        if (step.kernels) hwy::Prefetch(step.kernels.row(y + j) + x + kMaxLanes);
+    const auto update_column = [&](const auto& sums_of) HWY_ATTR {
+      for (int y = blocks.begin; y < blocks.end; y += kBlockRows) {
+        if (!changes.reach_block(y, group.reach.height)) continue;
+        // The hardware's prefetcher does not follow a walk down a column.
+        for (int j = 0; j < kBlockRows; ++j) {
+          hwy::Prefetch(step.bias.row(y + j) + x + kMaxLanes);
+          if (step.kernels) hwy::Prefetch(step.kernels.row(y + j) + x + kMaxLanes);
+        }
+        update_block(step, sums_of, group.kernels, x, y);
+        moved[(y - blocks.begin) / kBlockRows] = 1;
       }
-      update_block(step, bank, tables, changes, group.kernels, x, y);
-      moved[(y - blocks.begin) / kBlockRows] = 1;
+    };
+    // A change takes a cycle for each row that it is added to, and about four to be listed.
+    if (for_windows < int64_t{found} * (2 * group.reach.height + kBlockRows + 4)) {
+      windows.find(x);
+      update_column([&](auto rows, int kernel, int y)
+                        HWY_ATTR { return windows.sum<rows()>(kernel, y); });
+    } else {
+      changes.list();
+      update_column([&](auto rows, int kernel, int y) HWY_ATTR {
+        return changes.sum<rows()>(tables.centre(kernel), bank.shapes()[kernel].reach_y, y);
+      });
     }
   }
 }
@@ -351,15 +324,19 @@ auto settler_for(const stage::Step& step) {
 
 }  // namespace
 
-void step_tile(const stage::Step& shared, const Bank& bank, const FlipTables& tables, Rect tile) {
+int window_cells() {
+  return kWindowCells;
+}
+
+HWY_FLATTEN void step_tile(const stage::Step& shared, const StepTables& tables, Rect tile) {
   const stage::Step step = shared;
   const Range blocks{tile.rows.begin, round_up(tile.rows.end, kBlockRows)};
   // A row of blocks whose sums and thresholds stay as they were keeps its state.
   const bool all_move = step.index == 0 || step.feedback || step.level_set;
   auto* const moved = scratch<uint8_t>(blocks.size() / kBlockRows);
   std::fill_n(moved, blocks.size() / kBlockRows, all_move ? 1 : 0);
-  for (const FlipTables::Group& group : tables.groups())
-    add_changes(step, bank, tables, group, tile, moved);
+  for (const FlipTables::Group& group : tables.flips.groups())
+    add_changes(step, tables, group, tile, moved);
   const auto settle = step.level_set ? settler_for<true>(step) : settler_for<false>(step);
   for (int top = tile.rows.begin; top < tile.rows.end; top += kBlockRows) {
     const Range rows{top, std::min(top + kBlockRows, tile.rows.end)};
@@ -381,14 +358,25 @@ HWY_AFTER_NAMESPACE();
 namespace morphogen::cpu {
 
 HWY_EXPORT(step_tile);
+HWY_EXPORT(window_cells);
 
-void flip_step(const InstructionSet& set, const stage::Step& step, const Bank& bank,
-               const FlipTables& tables, Rect tile) {
-  set.pick(HWY_DISPATCH_TABLE(step_tile))(step, bank, tables, tile);
+StepTables::StepTables(const InstructionSet& set, const Bank& bank)
+    : runs(bank, FlipTables::Kind::runs),
+      flips(bank, FlipTables::Kind::flips),
+      windows(bank, flips.groups(), set.pick(HWY_DISPATCH_TABLE(window_cells))()) {}
+
+void flip_step(const InstructionSet& set, const stage::Step& step, const StepTables& tables,
+               Rect tile) {
+  set.pick(HWY_DISPATCH_TABLE(step_tile))(step, tables, tile);
 }
 
-int64_t flip_step_scratch(const Bank& bank, int rows) {
-  return int64_t{9} * (rows + 2 * bank.reach_y()) * (2 * kMaxLanes + 2 * bank.reach_x());
+int64_t flip_step_bytes(const Bank& bank, int rows) {
+  const int64_t windows = WindowTables::most_bytes(bank);
+  // For each cell within reach of a column of blocks: a change; and its windows, in two states.
+  const int64_t for_a_row =
+      9 * (2 * kMaxLanes + 2 * bank.reach_x()) + (windows > 0 ? 26 * (2 * bank.reach_x() + 5) : 0);
+  return 2 * FlipTables::bytes(bank) + windows +
+         thread_count() * for_a_row * (rows + 2 * bank.reach_y());
 }
 
 }  // namespace morphogen::cpu

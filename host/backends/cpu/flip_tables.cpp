@@ -57,18 +57,6 @@ FlipTables::FlipTables(const Bank& bank, Kind kind)
         {group.kernels.begin, kernel + 1},
         {std::max(group.reach.width, shape.reach_x), std::max(group.reach.height, shape.reach_y)}};
   }
-  if (bank.size() > 1 || kMaxLanes + 2 * bank.reach_x() > kDensePitch) return;
-  for (int dx = 0; dx <= bank.reach_x(); ++dx) {
-    Range rows{dx == 0 ? 1 : -bank.reach_y(), bank.reach_y() + 1};
-    while (!rows.empty() && bank.tap(0, dx, rows.begin) == 0) ++rows.begin;
-    while (!rows.empty() && bank.tap(0, dx, rows.end - 1) == 0) --rows.end;
-    if (rows.empty()) continue;
-    TapColumn& column = columns_.emplace_back(TapColumn{rows.begin * kDensePitch + dx, {}});
-    for (int dy = rows.begin; dy < rows.end; ++dy)
-      column.weights.push_back(
-          static_cast<int32_t>(0x10001U * static_cast<uint16_t>(bank.tap(0, dx, dy))));
-    pairs_ += rows.size();
-  }
 }
 
 }  // namespace morphogen::cpu

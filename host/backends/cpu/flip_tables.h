@@ -13,15 +13,6 @@ inline constexpr int kBlockRows = 8;
 /// The pitch of the tables of every bank that reaches up to 24 cells sideways.
 inline constexpr int kUsualPitch = 112;
 
-/// Where most cells changed, a small kernel is convolved directly, over rows of this pitch.
-inline constexpr int kDensePitch = 64;
-
-/// Taps down a column of a kernel. The opposite ones have the same weights.
-struct TapColumn {
-  int offset = 0;                ///< Of the first.
-  std::vector<int32_t> weights;  ///< Each is 16 bits, twice over.
-};
-
 /// A bank laid out so that what one changed cell adds to a block is kBlockRows unaligned loads.
 /// Each kernel is padded so that the loads need no bounds.
 class FlipTables {
@@ -38,11 +29,6 @@ class FlipTables {
   /// dy × pitch() + dx further on.
   [[nodiscard]] const int16_t* centre(int kernel) const { return &values_[centres_[kernel]]; }
   [[nodiscard]] int pitch() const { return pitch_; }
-  /// Half of the taps but the centre, for kDensePitch. Empty unless the bank is one kernel that
-  /// fits it.
-  [[nodiscard]] const std::vector<TapColumn>& columns() const { return columns_; }
-  /// How many taps those hold.
-  [[nodiscard]] int pairs() const { return pairs_; }
 
   /// Kernels that are next to each other in the bank, and how far they reach.
   struct Group {
@@ -58,8 +44,6 @@ class FlipTables {
   int pitch_;
   std::vector<int16_t> values_;
   std::vector<size_t> centres_;
-  std::vector<TapColumn> columns_;
-  int pairs_ = 0;
 };
 
 }  // namespace morphogen::cpu

@@ -8,10 +8,14 @@
 #include "backends/cpu/brushwork-inl.h"
 #include "backends/cpu/carry-inl.h"
 #include "backends/cpu/draw-inl.h"
+#include "backends/cpu/engrave-inl.h"
 #include "backends/cpu/filters-inl.h"
+#include "backends/cpu/marks-inl.h"
 #include "backends/cpu/nodes-inl.h"
 #include "backends/cpu/painting-inl.h"
 #include "backends/cpu/setup-inl.h"
+#include "backends/cpu/warp-inl.h"
+#include "backends/cpu/waves-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
@@ -19,25 +23,14 @@ namespace morphogen::cpu::HWY_NAMESPACE {
 /// A stage without a twin is left to the compiler to vectorise.
 template <class AnyStage>
 void run_row(const AnyStage& stage, int width, int y) {
-  if constexpr (requires { stage.along_row(y); }) {
-    const auto at = stage.along_row(y);
-    MORPHOGEN_INDEPENDENT_ITERATIONS
-    for (int x = 0; x < width; ++x) at(x);
-  } else {
-    MORPHOGEN_INDEPENDENT_ITERATIONS
-    for (int x = 0; x < width; ++x) stage(x, y);
-  }
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int x = 0; x < width; ++x) stage(x, y);
 }
 
 template <class AnyStage>
 concept HasBorder = requires {
   AnyStage::kBorder;
 };
-
-template <HasBorder AnyStage>
-HWY_NOINLINE void run_near_edge(const AnyStage& stage, Range columns, int y) {
-  for (int x = columns.begin; x < columns.end; ++x) stage(x, y);
-}
 
 template <HasBorder AnyStage>
 HWY_FLATTEN void run_rows(const AnyStage& shared, Rect area) {

@@ -10,6 +10,7 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <bit>
 #include <cstring>
 
 #include "backends/cpu/scratch.h"
@@ -25,6 +26,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using D16 = hn::CappedTag<int16_t, kMaxLanes>;
 using D32 = hn::Repartition<int32_t, D16>;
 using DU32 = hn::Repartition<uint32_t, D16>;
+using DU16 = hn::RebindToUnsigned<D16>;
+using DF32 = hn::Repartition<float, D16>;
 using DHalf = hn::Half<D16>;
 using V16 = hn::Vec<D16>;
 using V32 = hn::Vec<D32>;
@@ -117,6 +120,27 @@ class RowBetween {
   const int16_t* high_ = nullptr;
   int weight_ = 0;
 };
+
+/// A row with each node's value 2^shift times, in one of three parts of this thread's scratch.
+HWY_INLINE const int16_t* repeated(const int16_t* nodes, int shift, int width, int part = 0) {
+  if (shift == 0) return nodes;
+  const int length = width + 8 * kLanes;
+  int16_t* out = scratch<int16_t>(size_t{3} * length) + part * length;
+  for (int left = shift; left > 0; --left, nodes = out) {
+    // From right to left, so that it can be done in place.
+    for (int x = (width >> left) / kLanes * kLanes; x >= 0; x -= kLanes) {
+      const V16 values = load(nodes + x);
+      hn::StoreInterleaved2(values, values, D16(), out + ptrdiff_t{2} * x);
+    }
+  }
+  return out;
+}
+
+/// Where a stage's reads must be folded.
+template <class AnyStage>
+HWY_NOINLINE void run_near_edge(const AnyStage& stage, Range columns, int y) {
+  for (int x = columns.begin; x < columns.end; ++x) stage(x, y);
+}
 
 /// Calls `visit(kernel, picks)` once for each kernel that a block of cells picks. `picks` holds the
 /// block's rows of kernel numbers; those of held cells are passed over, and so is

@@ -264,20 +264,31 @@ void BrushMarks::draw(const BrushMark& mark, Range rows) {
   const double aside = side + std::fabs(mark.bend) * tail * tail;
   const double reach_x = tail * std::fabs(mark.right) + aside * std::fabs(mark.down);
   const double reach_y = tail * std::fabs(mark.down) + aside * std::fabs(mark.right);
-  Range columns{whole_below(mark.x - reach_x), whole_below(mark.x + reach_x) + 1};
-  if (!wrap_) columns = columns.clipped(grid_.width);
+  Range box{whole_below(mark.x - reach_x), whole_below(mark.x + reach_x) + 1};
+  if (!wrap_) box = box.clipped(grid_.width);
+  // No cell that it touches lies further across than this, so most of a slanting box is passed
+  // over.
+  const double widest = aside + 2 * std::fabs(mark.bend) * tail * corner;
+  const bool slants = std::fabs(mark.down) * reach_x > widest;
   for (int y = std::max(rows.begin, whole_below(mark.y - reach_y));
        y < std::min(rows.end, whole_below(mark.y + reach_y) + 1); ++y) {
+    Range columns = box;
+    if (slants) {
+      const double middle = mark.x + (y + 0.5 - mark.y) * mark.right / mark.down;
+      const double half = widest / std::fabs(mark.down);
+      columns = {std::max(box.begin, whole_below(middle - half) - 1),
+                 std::min(box.end, whole_below(middle + half) + 1)};
+    }
     for (int x = columns.begin; x < columns.end; ++x) {
+      const size_t cell =
+          size_t{1} * (y - block_.begin) * grid_.width + (wrap_ ? modulo(x, grid_.width) : x);
+      uint8_t& taken = taken_[cell];
+      if (taken == stage::kMarksInCell) continue;
       const double along = (x + 0.5 - mark.x) * mark.right + (y + 0.5 - mark.y) * mark.down;
       const double across = (y + 0.5 - mark.y) * mark.right - (x + 0.5 - mark.x) * mark.down;
       const double off_spine = std::fabs(across - mark.bend * along * along);
       const double lean = 2 * std::fabs(mark.bend * along) * corner;
       if (along > tail || along < -head || off_spine > side + lean) continue;
-      const size_t cell =
-          size_t{1} * (y - block_.begin) * grid_.width + fold(x, grid_.width, Edge::wrap);
-      uint8_t& taken = taken_[cell];
-      if (taken == stage::kMarksInCell) continue;
       stage::MarkInCell& seen = cells_[cell].marks[taken++] = mark.look;
       seen.along = fixed_of(along, stage::kBrushBits - stage::MarkInCell::kCoarserBits);
       seen.across = fixed_of(across, stage::kBrushBits - stage::MarkInCell::kCoarserBits);

@@ -92,12 +92,8 @@ void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, 
 
 class Brushwork::Rows final : public PaintRows {
  public:
-  Rows(const Brushwork& work, const SoftPainting& soft, BrushMarks& marks, double picture_kept)
-      : work_(work),
-        soft_(soft),
-        marks_(marks),
-        full_(static_cast<int>(kBrushOne * work.strength_)),
-        given_up_(static_cast<int>(full_ * picture_kept)) {}
+  Rows(const Brushwork& work, const SoftPainting& soft, BrushMarks& marks)
+      : work_(work), soft_(soft), marks_(marks) {}
 
   [[nodiscard]] bool is_ready(int y) const override {
     const int cell = place(y).cell;
@@ -106,14 +102,10 @@ class Brushwork::Rows final : public PaintRows {
   void make_ready(int y) override { ready_ = marks_.load(place(y).cell); }
 
   void fill(int y, std::span<const Plane> planes, int row) const override {
-    int16_t* shares = planes[3].row(row);
-    soft_.row(y, planes[0].as<uint16_t>().row(row), planes[1].row(row), shares);
-    std::transform(shares, shares + planes[3].width, shares, [this](int mix) {
-      return full_ - (mix * mix / kFullMix) * given_up_ / kFullMix;
-    });
+    soft_.fill(y, planes, row);
     const stage::BrushPlace here = place(y);
     const auto cells = marks_.row(here.cell);
-    uint8_t* out = planes[2].as<uint8_t>().row(row);
+    uint8_t* out = planes[SoftPainting::kInputs].as<uint8_t>().row(row);
     std::memcpy(out, &here, sizeof here);
     std::memcpy(out + sizeof here, cells.data(), cells.size_bytes());
   }
@@ -126,8 +118,6 @@ class Brushwork::Rows final : public PaintRows {
   const Brushwork& work_;
   const SoftPainting& soft_;
   BrushMarks& marks_;
-  int full_;
-  int given_up_;
   Range ready_;
 };
 
@@ -151,14 +141,14 @@ Brushwork::Brushwork(const Layout& layout, Size grid, const PaintOptions& option
     columns_.push_back(place_of(x, layout.size.width, grid.width, 1));
 }
 
-Graph Brushwork::graph(const LightOptions& finish) const {
+Graph Brushwork::graph(const LightOptions& finish, const SoftPainting::Plan& soft,
+                       double picture_kept) const {
   Graph graph = painted_rows(layout_, finish);
-  const Plane colours = graph.interleaved(3);
-  const Plane relief = graph.cells();
   const Plane marks = graph.rows_of(static_cast<int>(
       (sizeof(stage::BrushPlace) + sizeof(stage::CellMarks) * grid_.width) / sizeof(int16_t)));
-  const Plane shares = graph.cells();
-  graph.input(std::array{colours, relief, marks, shares});
+  const auto full = static_cast<int>(kBrushOne * strength_);
+  const auto [colours, relief, shares] = SoftPainting::add(
+      graph, soft, SoftPainting::Shares{full, static_cast<int>(full * picture_kept)}, marks);
 
   // A weave of fewer than three pixels to a thread would only make moiré.
   const double weave = canvas_ * std::clamp((cell_ - 2.5) / 2, 0.0, 1.0);
@@ -184,9 +174,8 @@ Graph Brushwork::graph(const LightOptions& finish) const {
   return graph;
 }
 
-std::unique_ptr<PaintRows> Brushwork::rows(const SoftPainting& soft, BrushMarks& marks,
-                                           double picture_kept) const {
-  return std::make_unique<Rows>(*this, soft, marks, picture_kept);
+std::unique_ptr<PaintRows> Brushwork::rows(const SoftPainting& soft, BrushMarks& marks) const {
+  return std::make_unique<Rows>(*this, soft, marks);
 }
 
 }  // namespace morphogen::inline effects

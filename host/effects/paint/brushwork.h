@@ -29,12 +29,12 @@ class Brushwork {
 
   Brushwork(const Layout& layout, Size grid, const PaintOptions& options, double strength);
 
-  /// This must outlive it.
-  [[nodiscard]] Graph graph(const LightOptions& finish) const;
+  /// This must outlive it. `picture_kept` is how far the picture itself stays where the mix is
+  /// full, from 0 to 1.
+  [[nodiscard]] Graph graph(const LightOptions& finish, const SoftPainting::Plan& soft,
+                            double picture_kept) const;
 
-  /// `picture_kept` is how far the picture itself stays where the mix is full, from 0 to 1.
-  [[nodiscard]] std::unique_ptr<PaintRows> rows(const SoftPainting& soft, BrushMarks& marks,
-                                                double picture_kept) const;
+  [[nodiscard]] std::unique_ptr<PaintRows> rows(const SoftPainting& soft, BrushMarks& marks) const;
 
  private:
   class Rows;

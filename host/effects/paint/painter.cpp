@@ -46,6 +46,33 @@ void colour_starts(GrowthPlan& plan, const PaintOptions& options, const ScratchI
   }
 }
 
+/// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
+/// given; edges stay only if the source has the pixels for them, and otherwise are painted.
+double picture_kept(const PaintOptions& options, const Layout& layout) {
+  const double source_in_pixel =
+      (layout.across.source_end - layout.across.source_begin) / layout.across.exact;
+  return options.mix ? 1 : std::clamp(2 * source_in_pixel - 1, 0.0, 1.0);
+}
+
+/// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
+std::array<Axis, 2> enlarging_axes(const PaintOptions& options, Size grid, Size size,
+                                   double strength) {
+  const auto axis = [&](int cells, int pixels) {
+    if (options.finish == StrokeFinish::soft || cells == pixels)
+      return picture_axis(cells, 0, cells, pixels);
+    return blended_axis(cells, pixels, strength, options.wrap ? Edge::wrap : Edge::mirror);
+  };
+  return {axis(grid.width, size.width), axis(grid.height, size.height)};
+}
+
+Graph soft_graph(const Layout& layout, const LightOptions& finish, const SoftPainting::Plan& soft) {
+  Graph graph = painted_rows(layout, finish);
+  const SoftPainting::Planes planes = SoftPainting::add(graph, soft);
+  add_impasto(graph, layout, finish, planes.relief, planes.colours);
+  output_colours(graph, planes.colours);
+  return graph;
+}
+
 }  // namespace
 
 struct Painter::Plan {
@@ -60,8 +87,11 @@ struct Painter::Plan {
                                : nullptr),
         finish{options.depth, options.relief().greatest() * cell / kCellsOfRelief, options.light,
                options.wrap, options.relief()},
+        soft{.dabs = {grid.width, enlarging_axes(options, grid, layout.size, strength)},
+             .picture = {source.size.width, fit_axes(layout, source.size, layout.size)}},
         lighting(layout, options.wrap,
-                 brushwork ? brushwork->graph(finish) : lighting_graph(layout, finish)) {}
+                 brushwork ? brushwork->graph(finish, soft, picture_kept(options, layout))
+                           : soft_graph(layout, finish, soft)) {}
 
   Layout layout;
   double stroke;  ///< In pixels, as is `cell`.
@@ -71,34 +101,9 @@ struct Painter::Plan {
   Steering steering;
   std::unique_ptr<Brushwork> brushwork;
   LightOptions finish;
+  SoftPainting::Plan soft;
   Lighting lighting;
 };
-
-namespace {
-
-using PaintPlan = Painter::Plan;
-
-/// From cells to pixels. Under brush marks the spline is a smoother one, whose slope shows no grid.
-std::array<Axis, 2> enlarging_axes(const PaintPlan& setup, StrokeFinish finish) {
-  const auto axis = [&](int cells, int pixels) {
-    if (finish == StrokeFinish::soft || cells == pixels)
-      return picture_axis(cells, 0, cells, pixels);
-    return blended_axis(cells, pixels, setup.strength,
-                        setup.finish.wrap ? Edge::wrap : Edge::mirror);
-  };
-  return {axis(setup.grid.width, setup.layout.size.width),
-          axis(setup.grid.height, setup.layout.size.height)};
-}
-
-/// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
-/// given; edges stay only if the source has the pixels for them, and otherwise are painted.
-double picture_kept(const PaintOptions& options, const Layout& layout) {
-  const double source_in_pixel =
-      (layout.across.source_end - layout.across.source_begin) / layout.across.exact;
-  return options.mix ? 1 : std::clamp(2 * source_in_pixel - 1, 0.0, 1.0);
-}
-
-}  // namespace
 
 Painter::Painter(const PaintOptions& options, const PictureFormat& source)
     : plan_(std::make_unique<Plan>(options, source)) {}
@@ -167,17 +172,14 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
 
   copy_to_scratch(opaque, *original);
   const ScratchRows original_rows(*original);
-  const auto picture_at = [&](Size size) {
-    const auto [across, down] = fit_axes(layout, format.size, size);
-    return RowResampler(original_rows, format.depth, across, down);
-  };
+  const auto [across, down] = fit_axes(layout, format.size, grid);
 
   // A cell takes about as long to analyse and grow as eight pixels take to finish.
   const double grown = 1 / (1 + setup.cell * setup.cell / 8);
   const auto placed = starts ? std::make_unique<PlacedStarts>(*starts) : nullptr;
   analysis.prepare(context, held + setup.steering.footprint() + lighting.bytes());
-  setup.steering.lay_out(picture_at(grid), fields, Steering::variety_of(options, grid),
-                         context.part(0, grown / 2),
+  setup.steering.lay_out(RowResampler(original_rows, format.depth, across, down), fields,
+                         Steering::variety_of(options, grid), context.part(0, grown / 2),
                          {*guides, placed.get(), phases ? &*phases : nullptr});
   release_unless_spare();
   if (placed && placed->count() > 0) {
@@ -198,13 +200,13 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
       context.part(grown / 2, grown),
       resting_memory(context) + held + analysis.bytes() + lighting.bytes());
 
-  SoftPainting soft(*dabs, enlarging_axes(setup, options.finish), picture_at(layout.size));
+  SoftPainting soft(setup.soft, *dabs, original_rows, format.depth);
   const auto finish = [&](PaintRows& rows) {
     setup.lighting.write(rows, writer, context.part(grown, 1), held + for_marks + analysis.bytes());
   };
   if (!setup.brushwork) return finish(soft);
   BrushMarks marks(*colours, *phases, options.wrap, splitmix64(plan.key), options.canvas);
-  finish(*setup.brushwork->rows(soft, marks, picture_kept(options, layout)));
+  finish(*setup.brushwork->rows(soft, marks));
 }
 
 }  // namespace morphogen::inline effects

@@ -7,7 +7,25 @@
 namespace morphogen::inline effects {
 namespace {
 
-constexpr int kNoResidue = 32768;
+constexpr int kNoResidue = stage::BlendDabs::kOffset;
+static_assert(kFullMix == stage::BlendDabs::kWhole);
+
+/// Rounds the sums of interleaved samples, and gives each channel to a plane of its own.
+template <int kChannels>
+MORPHOGEN_CLONED_FOR_AVX2 void deal_samples(std::span<const int32_t> sums,
+                                            std::span<const Plane> planes, int row) {
+  std::array<int16_t*, kChannels> out{};
+  for (int c = 0; c < kChannels; ++c) out[c] = planes[c].row(row);
+  const int32_t* in = sums.data();
+  const int64_t width = planes[0].width;
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t x = 0; x < width; ++x) {
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < kChannels; ++c)
+      out[c][x] = stage::resampled(in[x * kChannels + c] - (stage::BlendDabs::kOffset << kAxisBits),
+                                   INT16_MIN, INT16_MAX);
+  }
+}
 
 }  // namespace
 
@@ -33,27 +51,39 @@ void store_dabs(ScratchImage& image, Rect tile, const Pigment* pigments, const G
   image.write(tile, dabs.data(), sizeof(Dab) * tile.columns.size());
 }
 
-SoftPainting::SoftPainting(const ScratchImage& dabs, std::array<Axis, 2> axes, RowResampler picture)
-    : width_(axes[0].size()),
-      dab_rows_(dabs),
-      painting_(dab_rows_, 16, std::move(axes[0]), std::move(axes[1])),
-      picture_(std::move(picture)) {}
+SoftPainting::Planes SoftPainting::add(Graph& graph, const Plan& plan,
+                                       const std::optional<Shares>& shares, const Plane& other) {
+  const auto enlargement = [&](size_t input) -> const Enlargement& {
+    return input < 3 ? plan.picture : plan.dabs;
+  };
+  std::vector<Plane> inputs;
+  for (size_t i = 0; i < kInputs; ++i) inputs.push_back(graph.rows_of(enlargement(i).width));
+  if (other) inputs.push_back(other);
+  graph.input(inputs);
+  const auto enlarged = [&](size_t input) {
+    const Axis& axis = enlargement(input).axes[0];
+    if (axis.taps == 1 && axis.size() == inputs[input].width) return inputs[input];
+    const Plane out = graph.cells();
+    graph.add(stage::ResampleAcross{
+        .in = inputs[input], .out = out, .axis = axis.view(), .low = INT16_MIN, .high = INT16_MAX});
+    return out;
+  };
+  const stage::BlendDabs blend{.picture = {enlarged(0), enlarged(1), enlarged(2)},
+                               .residues = {enlarged(3), enlarged(4), enlarged(5)},
+                               .mixes = enlarged(6),
+                               .reliefs = enlarged(7),
+                               .full_share = shares ? shares->full : 0,
+                               .given_up = shares ? shares->given_up : 0,
+                               .relief = graph.cells(),
+                               .shares = shares ? graph.cells() : Plane(),
+                               .colours = graph.interleaved(3).as<uint16_t>()};
+  graph.add(blend);
+  return {blend.colours.as<int16_t>(), blend.relief, blend.shares};
+}
 
-void SoftPainting::row(int y, uint16_t* colours, int16_t* relief, int16_t* mixes) const {
-  thread_local std::vector<Dab> dabs;
-  dabs.resize(width_);
-  painting_.row(y, reinterpret_cast<uint16_t*>(dabs.data()));
-  picture_.row(y, colours);
-  for (const Dab& dab : dabs) {
-    const uint32_t mix = std::min<uint32_t>(dab.mix, 8 * kFullMix);
-    for (const int residue : dab.residue) {
-      const auto share = static_cast<int>((*colours * mix + 16384) >> 15);
-      *colours++ = static_cast<uint16_t>(
-          std::clamp(share + (((residue - kNoResidue) * 257 + 64) >> 7), 0, 65535));
-    }
-    *relief++ = static_cast<int16_t>(std::min(dab.relief, uint16_t{INT16_MAX}));
-    if (mixes != nullptr) *mixes++ = static_cast<int16_t>(mix / 8);
-  }
+void SoftPainting::fill(int y, std::span<const Plane> planes, int at) const {
+  deal_samples<3>(resampled_down(picture_, depth_, plan_.picture.axes[1], y), planes, at);
+  deal_samples<5>(resampled_down(dabs_, 16, plan_.dabs.axes[1], y), planes.subspan(3), at);
 }
 
 }  // namespace morphogen::inline effects

@@ -19,22 +19,47 @@ struct Dab {
 void store_dabs(ScratchImage& image, Rect tile, const Pigment* pigments, const Guide* guides,
                 int pitch, Colour paper);
 
+/// The host enlarges down the picture, and stages do the rest.
 class SoftPainting final : public PaintRows {
  public:
-  /// `picture` has the output's size, and `axes` lead from the dabs to that.
-  SoftPainting(const ScratchImage& dabs, std::array<Axis, 2> axes, RowResampler picture);
+  /// From an image to the output, across and down.
+  struct Enlargement {
+    int width = 0;  ///< The image's.
+    std::array<Axis, 2> axes{};
+  };
+  struct Plan {
+    Enlargement dabs;
+    Enlargement picture;
+  };
+  /// As in `stage::BlendDabs`.
+  struct Shares {
+    int full = 0;
+    int given_up = 0;
+  };
+  struct Planes {
+    Plane colours;
+    Plane relief;
+    Plane shares;
+  };
 
-  /// Red, green and blue at 16 bits; the relief; and unless it is null, the mix.
-  void row(int y, uint16_t* colours, int16_t* relief, int16_t* mixes) const;
-  void fill(int y, std::span<const Plane> planes, int at) const override {
-    row(y, planes[0].as<uint16_t>().row(at), planes[1].row(at), nullptr);
-  }
+  /// How many of the graph's inputs are its own.
+  static constexpr size_t kInputs = 8;
+
+  /// Begins a graph from `painted_rows`. `other` is one more input, or absent. The plan must
+  /// outlive it.
+  static Planes add(Graph& graph, const Plan& plan, const std::optional<Shares>& shares = {},
+                    const Plane& other = {});
+
+  SoftPainting(const Plan& plan, const ScratchImage& dabs, const ScratchRows& picture, int depth)
+      : plan_(plan), dabs_(dabs), picture_(picture), depth_(depth) {}
+
+  void fill(int y, std::span<const Plane> planes, int at) const override;
 
  private:
-  int width_;
-  ScratchRows dab_rows_;
-  RowResampler painting_;
-  RowResampler picture_;
+  const Plan& plan_;
+  ScratchRows dabs_;
+  const ScratchRows& picture_;
+  int depth_;
 };
 
 }  // namespace morphogen::inline effects
