@@ -1,10 +1,9 @@
-
-#include "steps/fft_step.h"
-
-#include "executor.h"
-#include "stage_timer.h"
+#include <algorithm>
 
 #include "devices.h"
+#include "executor.h"
+#include "stage_timer.h"
+#include "steps/fft_step.h"
 
 namespace morphogen::cuda {
 namespace {
@@ -49,6 +48,13 @@ class CudaBackend final : public Backend {
   [[nodiscard]] int64_t overhead() const override { return kEmulated ? 0 : kDriverBytes; }
 
   [[nodiscard]] int64_t footprint(const Plan& plan) const override { return plan.crossing_bytes(); }
+
+  [[nodiscard]] bool uses_fft(const Plan& plan) const override {
+    const std::vector<BankSet> sets = bank_sets_of(plan.graph);
+    return std::any_of(sets.begin(), sets.end(), [this](const BankSet& set) {
+      return choose_method(set, convolution_) == Method::fft;
+    });
+  }
 
   [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
     return make_executor(plan, device_.index, convolution_);

@@ -7,8 +7,8 @@
 namespace morphogen::inline api {
 namespace {
 
-/// A small halftone, by each way of convolving that the choice allows.
-void check_device(BackendChoice choice) {
+/// Renders a small halftone.
+void check_device(const BackendChoice& choice) {
   Raster tile;
   tile.reshape({{72, 56}});
   for (size_t i = 0; i < tile.bytes.size(); ++i)
@@ -26,14 +26,8 @@ void check_device(BackendChoice choice) {
                                      {.backend = &backend, .host_backend = cpu.get()});
     return result.bytes;
   };
-  const std::vector<uint8_t> expected = pixels_on(*cpu);
-  const Convolution asked = choice.convolution;
-  for (const Convolution way : {Convolution::direct, Convolution::fft}) {
-    choice.convolution = way;
-    if ((asked == way || asked == Convolution::automatic) &&
-        pixels_on(*make_backend(choice)) != expected)
-      throw Shortfall("", "the device gave wrong pixels in a check", "run 'morphogen selftest'");
-  }
+  if (pixels_on(*make_backend(choice)) != pixels_on(*cpu))
+    throw Shortfall("", "the device gave wrong pixels in a check", "run 'morphogen selftest'");
 }
 
 }  // namespace

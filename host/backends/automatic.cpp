@@ -10,6 +10,11 @@ namespace {
 /// some more. A job that the CPU ends in this many seconds gains nothing.
 constexpr double kLeastSeconds = 1;
 
+BackendChoice convolving(BackendChoice choice, Convolution way) {
+  choice.convolution = way;
+  return choice;
+}
+
 }  // namespace
 
 AutomaticBackend::AutomaticBackend(BackendChoice choice, Backend& cpu, Check check)
@@ -44,10 +49,19 @@ bool AutomaticBackend::expect(const Effort& effort) {
   reason_.clear();
   starting_ = std::async(std::launch::async, [choice = choice_, check = check_] {
     auto device = make_backend(choice);
-    check(choice);
+    check(convolving(choice, Convolution::direct));
     return device;
   });
   return true;
+}
+
+std::unique_ptr<Executor> AutomaticBackend::begin(const Plan& plan) {
+  // cuFFT is slow to start, so it is checked only once a picture needs it.
+  if (!has_checked_fft_ && current().uses_fft(plan)) {
+    check_(convolving(choice_, Convolution::fft));
+    has_checked_fft_ = true;
+  }
+  return current().begin(plan);
 }
 
 void AutomaticBackend::fall_back(const std::string& why) const {

@@ -14,7 +14,8 @@ namespace morphogen::inline backends {
 /// passed a check.
 class AutomaticBackend final : public Backend {
  public:
-  /// Throws a Shortfall unless a device, opened with this choice, gives the CPU's pixels.
+  /// Throws a Shortfall unless a device, opened with this choice and its one way of convolving,
+  /// gives the CPU's pixels.
   using Check = std::function<void(const BackendChoice&)>;
   using Notice = std::function<void(const std::string&)>;
 
@@ -38,9 +39,7 @@ class AutomaticBackend final : public Backend {
   [[nodiscard]] int64_t footprint(const Plan& plan) const override {
     return current().footprint(plan);
   }
-  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
-    return current().begin(plan);
-  }
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override;
   [[nodiscard]] double copy_bandwidth() override { return current().copy_bandwidth(); }
 
  private:
@@ -54,6 +53,7 @@ class AutomaticBackend final : public Backend {
   Notice notice_;
   Backend& cpu_;
   bool has_tried_ = false;
+  bool has_checked_fft_ = false;
   bool expecting_ = false;  ///< Whether this job has used a device, or set memory aside for one.
   mutable std::string reason_;  ///< For staying on the CPU, on a machine that has a driver.
   mutable std::future<std::unique_ptr<Backend>> starting_;

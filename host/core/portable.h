@@ -16,6 +16,9 @@
 #define MORPHOGEN_UNROLLED _Pragma("GCC unroll 16")
 #endif
 
+/// Keeps a short loop whole until it is vectorised.
+#define MORPHOGEN_KEPT_AS_LOOP _Pragma("GCC unroll 1")
+
 /// Tells the compiler that the next loop's iterations may run side by side in a vector.
 #if defined(__clang__)
 #define MORPHOGEN_INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")

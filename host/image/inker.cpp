@@ -4,6 +4,21 @@
 #include <array>
 
 namespace morphogen::inline image {
+namespace {
+
+/// With a count of channels that the compiler knows, this is vectorised.
+template <size_t kChannels, class Sample>
+MORPHOGEN_CLONED_FOR_AVX2 void interleave(std::array<const Sample*, kChannels> in, int64_t width,
+                                          uint32_t inversion, Sample* out) {
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t x = 0; x < width; ++x) {
+    MORPHOGEN_UNROLLED
+    for (size_t c = 0; c < kChannels; ++c)
+      out[x * kChannels + c] = static_cast<Sample>(in[c][x] ^ inversion);
+  }
+}
+
+}  // namespace
 
 Inking inking_of(const Inks& inks, int planes) {
   const auto spot_name = [](size_t index, Colour colour) {
@@ -109,6 +124,10 @@ void Inker::colour_row(std::span<const BytePlane> channels, int y) {
   if (channels.size() > 1 || format_.is_ink()) {
     const auto count = std::ssize(channels);
     const uint32_t inversion = format_.is_ink() ? kPaper : 0;
+    if (count == 3 && !format_.two_level)
+      return interleave<3>({samples(0), samples(1), samples(2)}, width, inversion, out);
+    if (count == 4 && !format_.two_level)
+      return interleave<4>({samples(0), samples(1), samples(2), samples(3)}, width, inversion, out);
     for (int i = 0; i < count; ++i) {
       const Sample* in = samples(i);
       if (!format_.two_level) {

@@ -36,6 +36,15 @@ MORPHOGEN_CLONED_FOR_AVX2 void luma_row(const uint8_t* __restrict rgb, int width
   }
 }
 
+MORPHOGEN_CLONED_FOR_AVX2 void deal_rgb(const uint8_t* rgb, int width,
+                                        std::array<int16_t*, 3> out) {
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t x = 0; x < width; ++x) {
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c) out[c][x] = static_cast<int16_t>(64 * rgb[3 * x + c]);
+  }
+}
+
 }  // namespace
 
 ToneReader::ToneReader(RowSource& source, bool linear)
@@ -77,6 +86,9 @@ void ToneReader::convert(std::span<const Plane> channels, int y) const {
                    [](int level) { return 64 * level; });
   } else if (format.channels == 3 && channels.size() == 1 && !linear_) {
     luma_row(bytes, format.size.width, channels[0].row(y));
+  } else if (format.channels == 3 && channels.size() == 3 && !linear_ && !format.is_ink()) {
+    deal_rgb(bytes, format.size.width,
+             {channels[0].row(y), channels[1].row(y), channels[2].row(y)});
   } else {
     convert_samples<uint8_t>(channels, y);
   }

@@ -16,6 +16,8 @@
 
 namespace morphogen::inline io {
 
+enum class VideoDecoder : uint8_t { usual, nvdec };
+
 /// How a picture is wanted.
 struct Decoding {
   std::string scratch{};  ///< The folder for an interlaced or turned picture that is large.
@@ -27,6 +29,7 @@ struct Decoding {
       page{};  ///< From 0. Without it the first is read, with a notice if there are more.
   Notice notice = ignore_notice;
   bool may_use_ffmpeg = true;
+  VideoDecoder video_decoder = VideoDecoder::usual;
 };
 
 /// What a picture's last channel has done to its colours.

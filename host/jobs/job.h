@@ -36,6 +36,7 @@ struct JobShape {
   std::optional<Layout> layout{};  ///< Unless its pictures may differ.
   std::string output{};            ///< Empty for a result in memory.
   bool draws_marks = false;
+  bool reads_with_ffmpeg = false;
 };
 
 /// What a job has to say while it runs.

@@ -30,6 +30,7 @@ struct FrameInput {
   std::function<void(int64_t place, Raster& frame)> decode;
   int64_t length = 0;     ///< As `count`, but of the whole input, whatever --frames says.
   bool is_files = false;  ///< If so, any frames may be decoded at once.
+  bool is_from_ffmpeg = false;
 };
 
 constexpr int kMostSideBySide = 8;
@@ -62,7 +63,10 @@ class SequenceRenderer {
         pacer_(job) {}
 
   JobResult render_all(const Context& whole) {
-    job_.reports.shape({true, true, fit_layout(effect_.layout(), &input_.format)});
+    job_.reports.shape({.is_sequence = true,
+                        .has_many = true,
+                        .layout = fit_layout(effect_.layout(), &input_.format),
+                        .reads_with_ffmpeg = input_.is_from_ffmpeg});
     Context context = whole;
     context.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
@@ -307,7 +311,9 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                            video.copy_to(frame);
                            frame.format.pixel_aspect = format.pixel_aspect;
                          },
-                         video.frame_count()};
+                         video.frame_count(),
+                         false,
+                         video.media() != nullptr};
   return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }
 

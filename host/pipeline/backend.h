@@ -57,6 +57,8 @@ class Backend {
   /// The bytes of the host's memory that an executor would take, with its blocks.
   [[nodiscard]] virtual int64_t footprint(const Plan& plan) const = 0;
 
+  [[nodiscard]] virtual bool uses_fft(const Plan& /*plan*/) const { return false; }
+
   /// The plan must outlive the executor.
   [[nodiscard]] virtual std::unique_ptr<Executor> begin(const Plan& plan) = 0;
 

@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <memory>
 #include <optional>
 
+#include "core/fixed.h"
 #include "vector/tracer.h"
 
 namespace morphogen::inline vector {
@@ -58,7 +60,7 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
   }
   const auto count = static_cast<int>(knots.size());
   const auto knot = [&](int i) -> const Knot& {
-    return knots[closed ? (i + count) % count : std::clamp(i, 0, count - 1)];
+    return knots[closed ? fold(i, count, Edge::wrap) : std::clamp(i, 0, count - 1)];
   };
   const auto chord = [&](int from, int way) {
     Vector found;
@@ -76,15 +78,20 @@ std::vector<Knot> knots_of(std::span<const Point> points, bool closed, Size pict
                                     : 0;
   };
   std::vector<double> cosines(count);
-  for (int i = 0; i < count; ++i) cosines[i] = chord(i, -1).unit().dot(chord(i, 1).unit());
+  for (int i = 0; i < count; ++i) {
+    const Vector in = knots[i].in = chord(i, -1);
+    const Vector out = knots[i].out = chord(i, 1);
+    // Only a corner's matters.
+    cosines[i] = in.dot(out) < 0 ? in.unit().dot(out.unit()) : 0;
+  }
   const auto is_sharpest = [&](int i) {
     return cosines[i] < kCornerCosine && cosines[i] < cosines[(i + count - 1) % count] &&
            cosines[i] <= cosines[(i + 1) % count];
   };
   for (int i = 0; i < count; ++i) {
-    const Vector in = chord(i, -1);
-    const Vector out = chord(i, 1);
     Knot& here = knots[i];
+    const Vector in = here.in;
+    const Vector out = here.out;
     const int side = closed ? side_of(i) : 0;
     here.is_corner = (!closed && (i == 0 || i == count - 1)) || is_sharpest(i) ||
                      (side != 0 && (side_of(i - 1) != side || side_of(i + 1) != side));
@@ -115,29 +122,38 @@ constexpr double kFitDamping = 0.0005;
 /// A segment's two handles, each as its length along the tangent and its swing away from it.
 using Handles = std::array<double, 4>;
 
+/// Four numbers in one vector.
+using Quad = double __attribute__((vector_size(4 * sizeof(double))));
+
 /// The normal equations of least squares.
 struct Equations {
-  std::array<Handles, 4> products{};
-  Handles pulls{};
+  Quad products[4]{};
+  Quad pulls{};
 
   void add(const Handles& slopes, double miss, double weight) {
-    for (int i = 0; i < 4; ++i) {
-      pulls[i] += weight * slopes[i] * miss;
-      for (int j = 0; j < 4; ++j) products[i][j] += weight * slopes[i] * slopes[j];
-    }
+    const Quad all{slopes[0], slopes[1], slopes[2], slopes[3]};
+    pulls += weight * all * miss;
+    MORPHOGEN_UNROLLED
+    for (int i = 0; i < 4; ++i) products[i] += weight * slopes[i] * all;
   }
 
   /// It uses them up.
   Handles solve() {
+    Quad pivots{};
+    MORPHOGEN_UNROLLED
     for (int i = 0; i < 4; ++i) {
+      pivots[i] = products[i][i];
+      Quad shares =
+          Quad{products[0][i], products[1][i], products[2][i], products[3][i]} / pivots[i];
+      shares[i] = 0;
+      pulls -= shares * pulls[i];
+      MORPHOGEN_UNROLLED
       for (int j = 0; j < 4; ++j) {
-        const double share = j == i ? 0 : products[j][i] / products[i][i];
-        for (int k = i; k < 4; ++k) products[j][k] -= share * products[i][k];
-        pulls[j] -= share * pulls[i];
+        if (j != i) products[j] -= shares[j] * products[i];
       }
     }
-    for (int i = 0; i < 4; ++i) pulls[i] /= products[i][i];
-    return pulls;
+    pulls /= pivots;
+    return {pulls[0], pulls[1], pulls[2], pulls[3]};
   }
 };
 
@@ -148,76 +164,112 @@ struct Fit {
 
 class SegmentFitter {
  public:
-  explicit SegmentFitter(double tolerance) : tolerance_(tolerance) {}
+  /// The segments that are now tried begin at the first of these.
+  void start(std::span<const Knot> knots, Vector out, double tolerance) {
+    knots_ = knots;
+    out_ = out;
+    tolerance_ = tolerance;
+    copied_ = 0;
+  }
 
-  /// From the first knot, in the direction `out`, to the last; if a segment can pass them all.
-  std::optional<Fit> fit(std::span<const Knot> knots, Vector out) {
+  /// To the knot with this index, if a segment can pass all those before.
+  MORPHOGEN_CLONED_FOR_AVX2 __attribute__((flatten)) std::optional<Fit> fit(int last) {
     constexpr int kRounds = 5;
-    const Knot& from = knots.front();
-    const Knot& to = knots.back();
+    const Knot& from = knots_.front();
+    const Knot& to = knots_[last];
     const double length = to.along - from.along;
-    places_.resize(knots.size());
-    for (size_t i = 0; i < knots.size(); ++i) places_[i] = (knots[i].along - from.along) / length;
-    const std::array ways{out, out.turned(), to.in, to.in.turned()};
+    const double count = last + 1;
+    const int inner = last - 1;
+    for (; copied_ < inner; ++copied_) {
+      const Knot& knot = knots_[copied_ + 1];
+      xs_[copied_] = knot.at.x - from.at.x;
+      ys_[copied_] = knot.at.y - from.at.y;
+      alongs_[copied_] = knot.along - from.along;
+    }
+    for (int i = 0; i < whole_quads(inner); ++i) places_[i] = alongs_[i] / length;
+    const std::array ways{out_, out_.turned(), to.in, to.in.turned()};
     Handles handles{length / 3, 0, length / 3, 0};
     for (int round = 0;; ++round) {
       const Fit fit{ways[0] * handles[0] + ways[1] * handles[1],
                     ways[2] * handles[2] + ways[3] * handles[3]};
-      if (knots.size() == 2) return fit;
+      if (inner == 0) return fit;
+      measure(inner, to.at - from.at, fit, ways);
+      if (round > 0) {
+        const Miss miss = miss_of(inner);
+        if (miss.worst <= tolerance_ && std::sqrt(miss.squares / count) <= tolerance_ * kMeanMiss)
+          return fit;
+        if (round == kRounds || (round > 1 && miss.worst > 3 * tolerance_)) return std::nullopt;
+      }
       Equations equations;
-      const Miss miss = measure(knots, fit, ways, equations);
-      const double mean = std::sqrt(miss.squares / static_cast<double>(knots.size()));
-      if (miss.worst <= tolerance_ && mean <= tolerance_ * kMeanMiss && round > 0) return fit;
-      if (round == kRounds || (round > 1 && miss.worst > 3 * tolerance_)) return std::nullopt;
-      for (int i = 0; i < 4; ++i)
-        equations.products[i][i] += kFitDamping * static_cast<double>(knots.size());
+      for (int i = 0; i < inner; ++i)
+        equations.add({slopes_[0][i], slopes_[1][i], slopes_[2][i], slopes_[3][i]}, misses_[i],
+                      weights_[i]);
+      MORPHOGEN_UNROLLED
+      for (int i = 0; i < 4; ++i) equations.products[i][i] += kFitDamping * count;
       equations.add({0, 1, 0, 0}, -handles[1], from.is_corner ? kLoose : kRigid);
       equations.add({0, 0, 0, 1}, -handles[3], kLoose);
       const Handles changes = equations.solve();
+      MORPHOGEN_UNROLLED
       for (int i = 0; i < 4; ++i)
-        handles[i] = std::clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2,
-                                length * 0.9);
+        handles[i] =
+            clamp(handles[i] + changes[i], i % 2 == 0 ? length / 20 : -length / 2, length * 0.9);
     }
   }
 
  private:
+  /// For each knot between the first and the last.
+  using Values = std::array<double, kMostKnots + 4>;
+
   struct Miss {
     double worst = 0;
     double squares = 0;
   };
 
-  /// Also moves each knot's place on the curve nearer to it.
-  Miss measure(std::span<const Knot> knots, const Fit& fit, const std::array<Vector, 4>& ways,
-               Equations& equations) {
+  /// Loops over so many need no scalar end.
+  static int whole_quads(int count) { return (count + 3) & ~3; }
+
+  [[nodiscard]] Miss miss_of(int count) const {
+    Miss miss;
+    for (int i = 0; i < count; ++i) {
+      miss.worst = max(miss.worst, squares_[i]);
+      miss.squares += squares_[i];
+    }
+    return {std::sqrt(miss.worst), miss.squares};
+  }
+
+  /// Moves each knot's place on the curve nearer to it, and finds its miss and its equation.
+  void measure(int count, Vector whole, Fit fit, std::array<Vector, 4> ways) {
     // The curve, from its start, is a t + b t² + c t³.
-    const Vector whole = knots.back().at - knots.front().at;
     const Vector a = fit.first * 3;
     const Vector b = (whole - fit.last) * 3 - a * 2;
     const Vector c = whole - a - b;
-    Miss miss;
-    for (size_t i = 1; i + 1 < knots.size(); ++i) {
-      double& t = places_[i];
-      const auto offset = [&] {
-        return knots[i].at - knots.front().at - (a + (b + c * t) * t) * t;
+    for (int i = 0; i < whole_quads(count); ++i) {
+      const auto offset = [&](double t) {
+        return Vector{xs_[i], ys_[i]} - (a + (b + c * t) * t) * t;
       };
-      const Vector speed = a + (b * 2 + c * (3 * t)) * t;
+      const double before = places_[i];
+      const Vector speed = a + (b * 2 + c * (3 * before)) * before;
       const double inverse = 1 / (speed.dot(speed) + 1e-9);
-      t = std::clamp(t + std::clamp(offset().dot(speed) * inverse, -0.25, 0.25), 0.0, 1.0);
-      const Vector away = offset();
-      miss.worst = std::max(miss.worst, away.dot(away));
-      miss.squares += away.dot(away);
+      const double t =
+          clamp(before + clamp(offset(before).dot(speed) * inverse, -0.25, 0.25), 0.0, 1.0);
+      const Vector away = offset(t);
       const double p = 3 * t * (1 - t) * (1 - t);
       const double q = -3 * t * t * (1 - t);
-      equations.add({p * speed.cross(ways[0]), p * speed.cross(ways[1]), q * speed.cross(ways[2]),
-                     q * speed.cross(ways[3])},
-                    speed.cross(away), inverse);
+      places_[i] = t;
+      squares_[i] = away.dot(away);
+      MORPHOGEN_UNROLLED
+      for (int j = 0; j < 4; ++j) slopes_[j][i] = (j < 2 ? p : q) * speed.cross(ways[j]);
+      misses_[i] = speed.cross(away);
+      weights_[i] = inverse;
     }
-    miss.worst = std::sqrt(miss.worst);
-    return miss;
   }
 
-  double tolerance_;
-  std::vector<double> places_;
+  std::span<const Knot> knots_;
+  Vector out_;
+  double tolerance_ = 0;
+  int copied_ = 0;
+  alignas(32) Values xs_{}, ys_{}, alongs_{}, places_{}, squares_{}, misses_{}, weights_{};
+  alignas(32) std::array<Values, 4> slopes_{};
 };
 
 bool is_straight(std::span<const Knot> knots, double tolerance) {
@@ -231,16 +283,18 @@ bool is_straight(std::span<const Knot> knots, double tolerance) {
 void add_segments(std::span<const Knot> knots, double tolerance, Curve& curve) {
   if (is_straight(knots, tolerance))
     return curve.segments.push_back({{}, {}, in_curve_units(knots.back().at), true});
-  SegmentFitter fitter(tolerance);
+  thread_local const auto own = std::make_unique<SegmentFitter>();
+  SegmentFitter& fitter = *own;
   Vector out = knots.front().out;
   for (int guess = 12; knots.size() > 1;) {
     const int most = std::min(static_cast<int>(knots.size()) - 1, kMostKnots);
     int fits = 1;
     int fails = most + 1;
-    Fit best = *fitter.fit(knots.first(2), out);
+    fitter.start(knots, out, tolerance);
+    Fit best = *fitter.fit(1);
     for (int tried = std::min(guess, most);
          fails - fits > 1 + fits / 16 || (fails > most && fits < most);) {
-      const std::optional<Fit> found = fitter.fit(knots.first(tried + 1), out);
+      const std::optional<Fit> found = fitter.fit(tried);
       best = found.value_or(best);
       (found ? fits : fails) = tried;
       tried = fails > most ? std::min(2 * fits, most) : (fits + fails) / 2;

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstdlib>
+#include <cstring>
 #include <deque>
+#include <iterator>
 
 namespace morphogen::inline vector {
 namespace {
@@ -21,6 +24,14 @@ int crossing(int a, int b) {
   return (2 * Tracer::kUnits * std::abs(a) / std::abs(a - b) + 1) / 2;
 }
 
+/// 1 for each square whose corners are not all of one sign, and else 0.
+MORPHOGEN_CLONED_FOR_AVX2 void mark_crossed(const int* upper, const int* lower, size_t squares,
+                                            uint8_t* __restrict out) {
+  for (size_t x = 0; x < squares; ++x)
+    out[x] =
+        ((upper[x] ^ upper[x + 1]) | (upper[x] ^ lower[x]) | (lower[x] ^ lower[x + 1])) < 0 ? 1 : 0;
+}
+
 }  // namespace
 
 /// Traces a range of columns.
@@ -31,6 +42,7 @@ class Tracer::Strip {
         sink_(sink),
         upper_(columns.size() + 2, kBeyond),
         lower_(upper_),
+        crossed_(upper_.size() + 8),
         waiting_(upper_.size()) {}
 
   void add_row(std::span<const int> row) {
@@ -54,7 +66,14 @@ class Tracer::Strip {
 
   void march_to(std::span<const int> values) {
     std::copy(values.begin(), values.end(), lower_.begin() + 1);
-    for (int x = 0; x <= columns_.size(); ++x) march(x);
+    const auto squares = static_cast<size_t>(columns_.size()) + 1;
+    mark_crossed(upper_.data(), lower_.data(), squares, crossed_.data());
+    for (size_t first = 0; first < squares; first += 8) {
+      uint64_t eight = 0;
+      std::memcpy(&eight, &crossed_[first], sizeof eight);
+      for (; eight != 0; eight &= eight - 1)
+        march(static_cast<int>(first) + std::countr_zero(eight) / 8);
+    }
     upper_.swap(lower_);
     ++y_;
   }
@@ -68,13 +87,12 @@ class Tracer::Strip {
     const bool left = (a < 0) != (c < 0);
     const bool bottom = (c < 0) != (d < 0);
     const bool right = (b < 0) != (d < 0);
-    if (!top && !left && !bottom) return;
     const int side = columns_.size() + 1;
     const Point corner{(columns_.begin + x) * kUnits - kUnits / 2, y_ * kUnits + kUnits / 2};
     const Point below = bottom ? Point{corner.x + crossing(c, d), corner.y + kUnits} : corner;
     const Point beside = right ? Point{corner.x + kUnits, corner.y + crossing(b, d)} : corner;
-    const auto from_top = std::move(waiting_[x]);
-    const auto from_left = std::move(waiting_[side]);
+    auto from_top = std::move(waiting_[x]);
+    auto from_left = std::move(waiting_[side]);
     const int top_end = top && from_top->slots[1] == x ? 1 : 0;
     const int left_end = left && from_left->slots[1] == side ? 1 : 0;
     open_points_ += (bottom ? 1 : 0) + (right ? 1 : 0);
@@ -88,8 +106,8 @@ class Tracer::Strip {
     } else if (!top && !left) {
       begin(below, x, beside, side);
     } else {
-      if (top) extend(from_top, top_end, right ? beside : below, right ? side : x);
-      if (left) extend(from_left, left_end, bottom ? below : beside, bottom ? x : side);
+      if (top) extend(std::move(from_top), top_end, right ? beside : below, right ? side : x);
+      if (left) extend(std::move(from_left), left_end, bottom ? below : beside, bottom ? x : side);
     }
     if (bottom) last_crossing_ = x;
   }
@@ -114,7 +132,10 @@ class Tracer::Strip {
     }
     if (b_end == 1) std::reverse(b->points.begin(), b->points.end());
     a->holes.absorb(b->holes);
-    for (const Point point : b->points) extend(a, a_end, point, b->slots[1 - b_end]);
+    if (a_end == 0) std::ranges::copy(b->points, std::front_inserter(a->points));
+    if (a_end == 1) a->points.insert(a->points.end(), b->points.begin(), b->points.end());
+    const int slot = a->slots[a_end] = b->slots[1 - b_end];
+    waiting_[slot] = std::move(a);
   }
 
   void close(Chain& chain, bool hole) {
@@ -137,6 +158,7 @@ class Tracer::Strip {
   /// With paper at each end.
   std::vector<int> upper_;
   std::vector<int> lower_;
+  std::vector<uint8_t> crossed_;
   /// For each square, the chain that crosses its top, or once it is done its bottom; and last, the
   /// one that crosses the next square's left side.
   std::vector<std::shared_ptr<Chain>> waiting_;
@@ -162,7 +184,7 @@ int64_t Tracer::footprint(Size size) {
   // Growing vectors are half empty at worst, and a shape is copied twice as it is closed. A deque
   // takes some 700 bytes however short it is, and there may be one for every two columns.
   const int64_t copies = 2 * divide_up(size.width, kWidestStrip) + 2;
-  return copies * most_points(size) * int64_t{sizeof(Point)} + int64_t{400} * size.width;
+  return copies * most_points(size) * int64_t{sizeof(Point)} + int64_t{401} * size.width;
 }
 
 void Tracer::add_row(std::span<const int> values) {

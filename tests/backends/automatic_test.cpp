@@ -17,14 +17,13 @@ class Automatic : public InFolder {
     substitute_cuda_module(morphogen_cuda_module());
     emulator::reset();
     save_picture(busy_picture({40, 30}, 1, 8, 1), "in.png");
+    options.iterations = 2;
+    options.angles = 2;
   }
   ~Automatic() override { substitute_cuda_module(nullptr); }
 
   /// Renders in.png to out.png as if it took so many seconds. Returns the back end's description.
   std::string render(const BackendChoice& choice, double seconds, int64_t memory = kDefaultMemory) {
-    HalftoneOptions options;
-    options.iterations = 2;
-    options.angles = 2;
     Machine machine;
     auto effect = halftone_effect(options);
     machine.configure({choice, 1, {}, memory, ""});
@@ -48,6 +47,7 @@ class Automatic : public InFolder {
     return run_command(Words{build_path("morphogen-emulated")} + words(arguments));
   }
 
+  HalftoneOptions options;
   std::string notices;
 };
 
@@ -82,6 +82,17 @@ TEST_F(Automatic, AFailureOfAnyCallStillGivesTheCpusPixels) {
   EXPECT_GT(fallen, 20);
 }
 
+TEST_F(Automatic, CufftIsStartedAndCheckedOnlyForAJobThatUsesIt) {
+  emulator::reset({.fft_error = 40});
+  EXPECT_THAT(render({}, 100), testing::StartsWith("cuda"));
+  EXPECT_EQ(emulator::calls("cufftCreate"), 0);
+  options.rule = classic_rule();
+  options.radius = Length{12};
+  options.cell = Length{1};
+  EXPECT_THAT(render({}, 100), testing::StartsWith("cpu"));
+  EXPECT_THAT(notices, HasSubstr("wrong pixels"));
+}
+
 TEST_F(Automatic, WrongSumsAMissedMarginAndTooLittleMemoryEachFallBackWithANotice) {
   for (const auto& [settings, memory, notice] :
        std::vector<std::tuple<emulator::Settings, int64_t, std::string>>{
@@ -91,7 +102,8 @@ TEST_F(Automatic, WrongSumsAMissedMarginAndTooLittleMemoryEachFallBackWithANotic
            {{.driver = 12040}, kDefaultMemory, "too old"},
            {{}, 200 << 20, "too small for the driver"}}) {
     emulator::reset(settings);
-    EXPECT_THAT(render({}, 100, memory), testing::StartsWith("cpu")) << notice;
+    EXPECT_THAT(render({.convolution = Convolution::fft}, 100, memory), testing::StartsWith("cpu"))
+        << notice;
     EXPECT_THAT(notices, HasSubstr(notice));
   }
   emulator::reset({.fft_error = 0.4F});

@@ -1,7 +1,10 @@
 // The flags that change how a job is written or reported, and no pixel.
+#include <filesystem>
+#include <random>
 #include <regex>
 
 #include "core/os/modules.h"
+#include "io/codecs/group4.h"
 #include "io/video/encoders.h"
 #include "support/tools.h"
 
@@ -55,6 +58,71 @@ TEST_F(Delivery, FfmpegKnowsTheOptionsForNvencAndWithoutACardTheJobIsRefused) {
     if (said.find("Unknown encoder") != std::string::npos)
       GTEST_SKIP() << "this ffmpeg has no NVENC";
     EXPECT_THAT(said, testing::HasSubstr("Cannot load lib"));
+  }
+}
+
+TEST_F(Delivery, WithoutACardNvdecIsRefusedAndItsWayOfPackingChangesNoPixel) {
+  if (load_library("libnvcuvid.so.1") != nullptr) GTEST_SKIP() << "this machine has NVDEC";
+  ffmpeg("-f lavfi -i testsrc=96x64:25:0.2 -pix_fmt yuv420p in.mp4");
+  ffmpeg("-i in.mp4 -c:v mpeg4 old.avi");
+  const std::string job = "halftone in.mp4 --color rgb -o ";
+  EXPECT_TRUE(failed_with(try_ours(job + "out.y4m --decoder nvdec"), 2, "NVIDIA card"));
+  ours(job + "usual.y4m");
+
+  // A library of that name, and an ffmpeg that hands on frames as NV12 when it is asked for a card.
+  std::filesystem::create_directory("card");
+  std::filesystem::create_symlink(build_path("libmorphogen.so"), "card/libnvcuvid.so.1");
+  write_file("card/ffmpeg", R"(#!/bin/bash
+words=()
+while (($#)); do
+  if [[ $1 == -hwaccel ]]; then echo "$2" >asked; packing=format=nv12,; shift
+  elif [[ $1 == -vf ]]; then words+=(-vf "$packing$2"); shift
+  else words+=("$1"); fi
+  shift
+done
+PATH=${PATH#card:} exec ffmpeg "${words[@]}"
+)");
+  std::filesystem::permissions("card/ffmpeg", std::filesystem::perms::owner_all);
+  const auto with_card = [](const std::string& arguments) {
+    return run_command(Words{"env", std::string("PATH=card:") + std::getenv("PATH"),
+                             "LD_LIBRARY_PATH=card", build_path("morphogen")} +
+                       words(arguments + " --decoder nvdec"));
+  };
+  EXPECT_THAT(with_card("halftone old.avi -o old.y4m").error,
+              testing::HasSubstr("the CPU decodes it"));
+  EXPECT_FALSE(std::filesystem::exists("asked"));
+  EXPECT_TRUE(succeeded(with_card(job + "out.y4m")));
+  EXPECT_EQ(read_file("asked"), "cuda\n");
+  EXPECT_TRUE(read_file("out.y4m") == read_file("usual.y4m"));
+}
+
+TEST_F(Delivery, Group4HoldsEveryLengthOfRunAndIsWhatLibtiffWouldWrite) {
+  std::mt19937 random(1);
+  for (const int width : {1, 7, 64, 65, 333, 9001}) {
+    // Noise, rows that differ a little from the last, and runs of every length in both colours.
+    const int pitch = divide_up(width, 8);
+    std::vector<uint8_t> rows;
+    for (int y = 0; y < 700; ++y) {
+      const int run = y < 400   ? y / 4 + 1
+                      : y < 600 ? 64 * (y - 400) / 4 + y % 7 + 1
+                                : 40 + y / 2 % 5;
+      const bool inverse = y % 4 == 3 && y < 600;
+      rows.resize(rows.size() + pitch);
+      for (int x = 0; x < width; ++x) {
+        const bool white = y % 50 == 49 ? random() % 2 == 0
+                                        : (y % 2 == 0 && y < 600) || (x / run % 2 == 0) != inverse;
+        rows[size_t{1} * y * pitch + x / 8] |= white ? 128 >> x % 8 : 0;
+      }
+    }
+    std::vector<uint8_t> packed;
+    pack_group4(rows, width, packed);
+    for (uint8_t& byte : rows) byte = static_cast<uint8_t>(~byte);
+    write_file("in.pbm",
+               "P4 " + std::to_string(width) + " 700\n" + std::string(rows.begin(), rows.end()));
+    ASSERT_TRUE(succeeded(run_command(words("ppm2tiff -c g4 -r 700 in.pbm theirs.tif"))));
+    EXPECT_NE(read_file("theirs.tif").find(std::string(packed.begin(), packed.end())),
+              std::string::npos)
+        << width;
   }
 }
 

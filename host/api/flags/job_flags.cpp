@@ -119,6 +119,12 @@ Parameters output_parameters() {
                       {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
           .of_the_run()
           .only(videos()),
+      declare_choice("decoder", AT(job.decoding.video_decoder),
+                     "auto is the CPU; nvdec is an NVIDIA card, where it gives the same pixels",
+                     {{"auto", VideoDecoder::usual}, {"nvdec", VideoDecoder::nvdec}})
+          .of_the_run()
+          .only({"when a compressed video is read",
+                 [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
       declare_choice("compression", AT(job.compression),
                      "lzw, deflate or none; auto is Group 4 for black and white, else lzw",
                      {{"auto", TiffCompression::usual},

@@ -30,7 +30,7 @@ template <class AnyStage>
 constexpr int rows_at_once() {
   return std::is_same_v<AnyStage, stage::LayMarks> || std::is_same_v<AnyStage, stage::Engrave> ||
                  std::is_same_v<AnyStage, stage::EngraveBits>
-             ? 16
+             ? 32
              : 1;
 }
 

@@ -12,6 +12,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <span>
 
 #include "backends/cpu/scratch.h"
 #include "core/noise.h"
@@ -31,6 +32,7 @@ using DF32 = hn::Repartition<float, D16>;
 using DHalf = hn::Half<D16>;
 using V16 = hn::Vec<D16>;
 using V32 = hn::Vec<D32>;
+using VF32 = hn::Vec<DF32>;
 using VU32 = hn::Vec<DU32>;
 
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(D16()));

@@ -63,6 +63,40 @@ std::array<double, 2> point_of(const BrushMark& mark, double along, double acros
           mark.y + along * mark.down + aside * mark.right};
 }
 
+/// How far from a mark's middle the centres of the cells lie that it may touch.
+struct MarkBounds {
+  MarkBounds(const BrushMark& mark, double canvas)
+      : corner((std::fabs(mark.right) + std::fabs(mark.down)) / 2),
+        tremor(mark.half_width / 32),
+        tail(mark.half_length * (1 + share(LayMarks::kTailFray) * (1 + canvas)) + corner),
+        head(mark.half_length * (1 + share(LayMarks::kHeadFray)) + corner),
+        side(mark.half_width * (1 + share(LayMarks::kSideFray)) + tremor + corner),
+        aside(side + std::fabs(mark.bend) * tail * tail),
+        solid_side(mark.half_width * (1 - share(LayMarks::kSideFray + LayMarks::kNarrowing / 3)) -
+                   tremor - corner - 0.25),
+        solid_tail(mark.half_length * (1 - share(LayMarks::kTailFray) * (1 + canvas)) -
+                   mark.half_width / 2 - corner -
+                   1.0 * (1 << LayMarks::kTailThinningBits) / LayMarks::kShoulder),
+        columns(cells_around(mark.x, tail * std::fabs(mark.right) + aside * std::fabs(mark.down))),
+        rows(cells_around(mark.y, tail * std::fabs(mark.down) + aside * std::fabs(mark.right))) {}
+
+  static double share(int fixed) { return 1.0 * fixed / kBrushOne; }
+  static Range cells_around(double middle, double reach) {
+    return {whole_below(middle - reach), whole_below(middle + reach) + 1};
+  }
+
+  double corner;  ///< A cell's corners lie this far from its centre, along the mark and across it.
+  double tremor;
+  double tail;
+  double head;
+  double side;        ///< From its spine;
+  double aside;       ///< and from the spine's tangent.
+  double solid_side;  ///< Within these two it hides all that is below.
+  double solid_tail;
+  Range columns;
+  Range rows;
+};
+
 }  // namespace
 
 /// Some rows of the grown painting.
@@ -199,7 +233,7 @@ int64_t BrushMarks::footprint(Size grid) {
   return (grid.width + 2 * kMarkReach) *
          (rows * int64_t{sizeof(stage::CellMarks) + 1} +
           (rows + 5 * kMarkReach) * int64_t{sizeof(Pigment) + sizeof(Phase)} +
-          static_cast<int64_t>(marks * (sizeof(BrushMark) + sizeof(void*))));
+          static_cast<int64_t>(marks * (sizeof(BrushMark) + 8 * sizeof(void*))));
 }
 
 std::vector<BrushMark> BrushMarks::place_row(const Surroundings& around, int brush, int row) const {
@@ -246,39 +280,20 @@ std::vector<BrushMark> BrushMarks::place_row(const Surroundings& around, int bru
 }
 
 void BrushMarks::draw(const BrushMark& mark, Range rows) {
-  const auto share = [](int fixed) { return 1.0 * fixed / kBrushOne; };
-  // A cell's corners lie this far from its centre, along the mark and across it.
-  const double corner = (std::fabs(mark.right) + std::fabs(mark.down)) / 2;
-  const double tremor = mark.half_width / 32;
-  const double tail = mark.half_length * (1 + share(LayMarks::kTailFray) * (1 + canvas_)) + corner;
-  const double head = mark.half_length * (1 + share(LayMarks::kHeadFray)) + corner;
-  const double side = mark.half_width * (1 + share(LayMarks::kSideFray)) + tremor + corner;
-  // Within these it hides all that is below.
-  const double solid_side =
-      mark.half_width * (1 - share(LayMarks::kSideFray + LayMarks::kNarrowing / 3)) - tremor -
-      corner - 0.25;
-  const double solid_tail = mark.half_length * (1 - share(LayMarks::kTailFray) * (1 + canvas_)) -
-                            mark.half_width / 2 - corner -
-                            1.0 * (1 << LayMarks::kTailThinningBits) / LayMarks::kShoulder;
-
-  const double aside = side + std::fabs(mark.bend) * tail * tail;
-  const double reach_x = tail * std::fabs(mark.right) + aside * std::fabs(mark.down);
-  const double reach_y = tail * std::fabs(mark.down) + aside * std::fabs(mark.right);
-  Range box{whole_below(mark.x - reach_x), whole_below(mark.x + reach_x) + 1};
-  if (!wrap_) box = box.clipped(grid_.width);
+  const MarkBounds bounds(mark, canvas_);
+  const Range box = wrap_ ? bounds.columns : bounds.columns.clipped(grid_.width);
   // No cell that it touches lies further across than this, so most of a slanting box is passed
   // over.
-  const double widest = aside + 2 * std::fabs(mark.bend) * tail * corner;
-  const bool slants = std::fabs(mark.down) * reach_x > widest;
-  for (int y = std::max(rows.begin, whole_below(mark.y - reach_y));
-       y < std::min(rows.end, whole_below(mark.y + reach_y) + 1); ++y) {
-    Range columns = box;
-    if (slants) {
-      const double middle = mark.x + (y + 0.5 - mark.y) * mark.right / mark.down;
-      const double half = widest / std::fabs(mark.down);
-      columns = {std::max(box.begin, whole_below(middle - half) - 1),
-                 std::min(box.end, whole_below(middle + half) + 1)};
-    }
+  const double widest = bounds.aside + 2 * std::fabs(mark.bend) * bounds.tail * bounds.corner;
+  const bool slants = std::fabs(mark.down) * box.size() > 2 * widest;
+  const double slope = slants ? mark.right / mark.down : 0;
+  const double half = slants ? widest / std::fabs(mark.down) : 0;
+  for (int y = std::max(rows.begin, bounds.rows.begin); y < std::min(rows.end, bounds.rows.end);
+       ++y) {
+    const double middle = mark.x + (y + 0.5 - mark.y) * slope;
+    const Range columns = slants ? Range{std::max(box.begin, whole_below(middle - half)),
+                                         std::min(box.end, whole_below(middle + half) + 1)}
+                                 : box;
     for (int x = columns.begin; x < columns.end; ++x) {
       const size_t cell =
           size_t{1} * (y - block_.begin) * grid_.width + (wrap_ ? modulo(x, grid_.width) : x);
@@ -287,12 +302,12 @@ void BrushMarks::draw(const BrushMark& mark, Range rows) {
       const double along = (x + 0.5 - mark.x) * mark.right + (y + 0.5 - mark.y) * mark.down;
       const double across = (y + 0.5 - mark.y) * mark.right - (x + 0.5 - mark.x) * mark.down;
       const double off_spine = std::fabs(across - mark.bend * along * along);
-      const double lean = 2 * std::fabs(mark.bend * along) * corner;
-      if (along > tail || along < -head || off_spine > side + lean) continue;
+      const double lean = 2 * std::fabs(mark.bend * along) * bounds.corner;
+      if (along > bounds.tail || along < -bounds.head || off_spine > bounds.side + lean) continue;
       stage::MarkInCell& seen = cells_[cell].marks[taken++] = mark.look;
       seen.along = fixed_of(along, stage::kBrushBits - stage::MarkInCell::kCoarserBits);
       seen.across = fixed_of(across, stage::kBrushBits - stage::MarkInCell::kCoarserBits);
-      if (off_spine + lean < solid_side && std::fabs(along) < solid_tail)
+      if (off_spine + lean < bounds.solid_side && std::fabs(along) < bounds.solid_tail)
         taken = stage::kMarksInCell;
     }
   }
@@ -329,10 +344,24 @@ Range BrushMarks::load(int row) {
   }
   std::stable_sort(from_top.begin(), from_top.end(),
                    [](const BrushMark* a, const BrushMark* b) { return a->order > b->order; });
-  cells_.assign(size_t{1} * grid_.width * block_.size(), {});
+  cells_.resize(size_t{1} * grid_.width * block_.size());
   taken_.assign(cells_.size(), 0);
-  parallel_ranges(block_, divide_up(block_.size(), thread_count()), [&](Range part) {
-    for (const BrushMark* mark : from_top) draw(*mark, part);
+  // Strips that stay in the second-level cache, and the marks that may touch each.
+  constexpr int kStripRows = 4;
+  std::vector<std::vector<const BrushMark*>> strips(divide_up(block_.size(), kStripRows));
+  for (const BrushMark* mark : from_top) {
+    const Range touched =
+        MarkBounds(*mark, canvas_).rows.shifted(-block_.begin).clipped(block_.size());
+    for (int i = touched.begin / kStripRows; !touched.empty() && i * kStripRows < touched.end; ++i)
+      strips[i].push_back(mark);
+  }
+  parallel_ranges({0, static_cast<int>(strips.size())}, 1, [&](Range part) {
+    for (int i = part.begin; i < part.end; ++i) {
+      const Range strip = Range{i * kStripRows, (i + 1) * kStripRows}.clipped(block_.size());
+      std::fill_n(&cells_[size_t{1} * strip.begin * grid_.width],
+                  size_t{1} * strip.size() * grid_.width, stage::CellMarks());
+      for (const BrushMark* mark : strips[i]) draw(*mark, strip.shifted(block_.begin));
+    }
   });
   return block_;
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "effects/pattern/neighbourhoods.h"
@@ -22,34 +23,55 @@ class ScatteredCells {
   [[nodiscard]] ToneMap level_set() const;
 
  private:
-  struct Point {
-    float x;
-    float y;
-    float scale;
-    float turn_x;
-    float turn_y;
-    int32_t bias;
-    std::array<int32_t, 2> total;  ///< The weights of its inner and outer neighbours.
-    std::array<int32_t, 2> alive;  ///< Those of the living ones.
+  static constexpr int kAtOnce = 8;
+  using Lanes = std::array<int32_t, kAtOnce>;
+
+  /// Points that lie one after another, and how far a place is from the square of the first.
+  struct Run {
+    Range points;
+    Cell square;
+    Offset shift;
   };
 
-  /// Calls `visit(index, offset)` for the points, in `rows`, that may lie within `reach` of a
-  /// place.
+  /// Calls `visit(run)` for the points, in `rows`, that may lie within `reach` of a place.
   template <class Visit>
   void for_each_near(Offset place, double reach, Range rows, const Visit& visit) const;
-  /// How much a neighbour at this offset counts in a point's two neighbourhoods.
-  [[nodiscard]] std::array<int32_t, 2> weights(const Point& point, Offset offset) const;
-  [[nodiscard]] static int64_t margin(const Point& point);
-  void count_neighbours(Range rows);
-  void spread_flips(const std::vector<int32_t>& flips, Range rows);
+  [[nodiscard]] Offset place_of(int point) const { return {xs_[point], ys_[point]}; }
+  [[nodiscard]] Offset offset_in(const Run& run, int point) const {
+    return {static_cast<double>(xs_[point]) - run.square.x + run.shift.x,
+            static_cast<double>(ys_[point]) - run.square.y + run.shift.y};
+  }
+  [[nodiscard]] Range points_in(Range rows) const;
+  /// How much a neighbour at this offset counts in a point's two ellipses.
+  [[nodiscard]] std::array<int32_t, 2> exact_weights(int point, Offset offset) const;
+  /// The same for a few neighbours at once, from `first` on: in their own ellipses, or else in the
+  /// `owner`'s.
+  template <bool kTheirOwn>
+  [[nodiscard]] std::array<Lanes, 2> weights(const Run& run, int first, int owner) const;
+  void place_points(Range points, const std::vector<int32_t>& numbers);
+  void count_neighbours(Range points);
+  void find_margins(Range points);
+  void spread_flips(std::span<const int32_t> flips, Range rows);
 
   const PatternOptions& options_;
   const Neighbourhoods& neighbourhoods_;
   Size grid_;
   double reach_;
   std::vector<int32_t> starts_;  ///< For each square, the index of its first point.
-  std::vector<Point> points_;
-  std::vector<uint8_t> states_;
+  /// An ellipse's weight, before it is cut off, is `middle` × scale + half, less the squares along
+  /// and across it times these over the scale.
+  struct Falloff {
+    float middle;
+    float along;
+    float across;
+  };
+  std::array<Falloff, 2> falloffs_{};
+  /// For each point, and a few more.
+  std::vector<float> xs_, ys_, scales_, turns_x_, turns_y_;
+  std::vector<int32_t> biases_, margins_;
+  /// The weights of its inner and outer neighbours, and of the living ones.
+  std::array<std::vector<int32_t>, 2> totals_, living_;
+  std::vector<int32_t> states_;
 };
 
 }  // namespace morphogen::inline effects

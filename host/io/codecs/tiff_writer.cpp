@@ -7,6 +7,7 @@
 #include <span>
 
 #include "io/codecs/deflated_rows.h"
+#include "io/codecs/group4.h"
 #include "io/codecs/piece_pipe.h"
 #include "io/codecs/tiff_handle.h"
 #include "morphogen/error.h"
@@ -139,6 +140,8 @@ class TiffWriter final : public RowSink {
   /// memory.
   void pack(PiecePipe::Piece& piece) const {
     const std::span plain(piece.plain.data(), piece.filled);
+    if (scheme_ == COMPRESSION_CCITTFAX4)
+      return pack_group4(plain, format_.size.width, piece.packed);
     if (is_bilevel(format_))
       std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
     if (scheme_ == COMPRESSION_NONE) return piece.packed.assign(plain.begin(), plain.end());

@@ -22,15 +22,18 @@ constexpr std::array kContainers{
 /// one line is too short.
 std::string as_rec709(const PictureFormat& format, const std::string& pixel_format) {
   const auto [width, height] = format.size;
+  const std::string evening =
+      ",format=yuv444p|yuv444p10|yuva444p10," +
+      std::string(std::min(width, height) > 1 ? ""
+                                              : "scale=max(iw\\,2):max(ih\\,2):flags=neighbor,") +
+      "pad=iw+2:ih+2,fillborders=right=2:bottom=2:mode=smear,crop=trunc((iw-1)/2)*2:trunc((ih-1)/"
+      "2)*2:0:0";
   return std::string("-vf ") +
          (format.has_alpha() ? "scale=out_color_matrix=bt709:out_range=tv,format=yuva444p10,"
                              : "") +
-         "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv,"
-         "format=yuv444p|yuv444p10|yuva444p10," +
-         (std::min(width, height) > 1 ? "" : "scale=max(iw\\,2):max(ih\\,2):flags=neighbor,") +
-         "pad=iw+2:ih+2,fillborders=right=2:bottom=2:mode=smear,"
-         "crop=trunc((iw-1)/2)*2:trunc((ih-1)/2)*2:0:0 -colorspace bt709 -color_primaries bt709 "
-         "-color_trc bt709 -color_range tv -pix_fmt " +
+         "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv" +
+         (width % 2 == 1 || height % 2 == 1 ? evening : "") +
+         " -colorspace bt709 -color_primaries bt709 -color_trc bt709 -color_range tv -pix_fmt " +
          pixel_format;
 }
 

@@ -16,7 +16,7 @@ Size stored_size(const Entries& video) {
   return {side("width"), side("height")};
 }
 
-CommandLine decoding_command(const MediaFile& media, const std::string& output) {
+CommandLine decoding_command(const MediaFile& media, const std::string& output, bool on_card) {
   CommandLine command;
   add_words(command, "ffmpeg -v error -nostdin");
   // Filters hold frames back, so they must outlive a change of size. Those that turn a picture
@@ -25,6 +25,7 @@ CommandLine decoding_command(const MediaFile& media, const std::string& output) 
   if (!media.is_endless()) add_words(command, "-xerror");
   if (PixelForm(media.video).side_alpha)
     add_words(command, media.video.text("codec_name") == "vp8" ? "-c:v libvpx" : "-c:v libvpx-vp9");
+  if (on_card) add_words(command, "-hwaccel cuda");
   media.add_as_input(command, 0);
   add_words(command, "-map 0:V:0 " + output + " pipe:1");
   return command;
@@ -76,8 +77,16 @@ std::string scale_filter(const MediaFile& media) {
                                                             : "scale=in_color_matrix=bt601:";
 }
 
-Decoder::Decoder(const MediaFile& media, const std::string& output, std::vector<int> other_files)
-    : program_(media.file.path(), decoding_command(media, output), Child::Pipe::from_it,
+bool suits_nvdec(const MediaFile& media) {
+  const PixelForm form(media.video);
+  const std::string codec = media.video.text("codec_name");
+  return (codec == "h264" || codec == "hevc" || codec == "vp9") && !form.alpha &&
+         (form.name == "yuv420p" || form.name == "yuv420p10le");
+}
+
+Decoder::Decoder(const MediaFile& media, const std::string& output, std::vector<int> other_files,
+                 bool on_card)
+    : program_(media.file.path(), decoding_command(media, output, on_card), Child::Pipe::from_it,
                after_the_input(media, std::move(other_files))) {}
 
 std::string PamStream::pixel_form(const MediaFile& media) {

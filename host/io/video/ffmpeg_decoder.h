@@ -24,11 +24,16 @@ Cicp colour_of(const Entries& video);
 /// The start of the scale filter's options. ffmpeg would take all untagged video as Rec. 601.
 std::string scale_filter(const MediaFile& media);
 
+/// Whether NVDEC must give the pixels that ffmpeg's own decoder does. These codecs' standards fix
+/// every bit; MPEG-2's and JPEG's allow a decoder some rounding, and AV1's its own film grain.
+bool suits_nvdec(const MediaFile& media);
+
 /// ffmpeg, writing a file's pictures to a pipe.
 class Decoder {
  public:
   /// `output` is the options of what it writes. It is also given the `other_files`, from number 1.
-  Decoder(const MediaFile& media, const std::string& output, std::vector<int> other_files = {});
+  Decoder(const MediaFile& media, const std::string& output, std::vector<int> other_files = {},
+          bool on_card = false);
 
   [[nodiscard]] Child& program() { return program_; }
 

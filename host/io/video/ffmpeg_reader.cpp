@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/os/modules.h"
 #include "core/text.h"
 #include "io/digest.h"
 #include "io/video/ffmpeg_decoder.h"
@@ -79,9 +80,11 @@ std::string fitted_size(const MediaFile& media) {
 }
 
 /// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
-std::string frame_options(const MediaFile& media) {
+std::string frame_options(const MediaFile& media, bool on_card) {
   const PixelForm form(media.video);
   std::string filters = media.first_filters();
+  // A card gives the same samples with their colours side by side.
+  if (on_card) filters += "format=" + form.name + ",";
   if (media.video.text("sample_aspect_ratio").empty()) filters += "setsar=1,";
   // A broadcast may turn interlaced at any frame. `scale` holds the size, should that change too.
   if ((media.video.text("field_order") != "progressive" || media.is_endless()) && !form.rgb &&
@@ -158,7 +161,8 @@ class FfmpegFrames final : public FrameSource {
   FfmpegFrames(MediaFile media, const FrameRequest& request)
       : media_(std::move(media)),
         notice_(request.notice),
-        decoder_(media_, frame_options(media_), {times_.descriptor()}),
+        decoder_(media_, frame_options(media_, request.asks_for_nvdec), {times_.descriptor()},
+                 request.asks_for_nvdec),
         slots_(media_.timing) {
     guarded([&] {
       InputFile output = decoder_.program().output();
@@ -251,7 +255,16 @@ class FfmpegFrames final : public FrameSource {
 
 }  // namespace
 
-std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameRequest& request) {
+std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, FrameRequest request) {
+  if (request.asks_for_nvdec && load_library("libnvcuvid.so.1") == nullptr)
+    throw UsageError(
+        "--decoder: NVDEC needs an NVIDIA card and its driver, and none was found; leave the flag "
+        "out");
+  if (request.asks_for_nvdec && !suits_nvdec(media)) {
+    request.asks_for_nvdec = false;
+    request.notice(media.file.path() +
+                   ": NVDEC might give other pixels for it, so the CPU decodes it");
+  }
   media.scan();
   return std::make_unique<FfmpegFrames>(std::move(media), request);
 }

@@ -9,7 +9,7 @@
 
 namespace morphogen::inline io {
 
-std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, const FrameRequest& request);
+std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, FrameRequest request);
 
 Decoded read_still_with_ffmpeg(const MediaFile& media);
 

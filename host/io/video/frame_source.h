@@ -63,6 +63,7 @@ struct FrameRequest {
   bool luma_only = false;  ///< Frames may then come as grey.
   bool own_times = false;  ///< An animation's frames may then come once each, at no constant rate.
   Notice notice = ignore_notice;
+  bool asks_for_nvdec = false;
 };
 
 }  // namespace morphogen::inline io

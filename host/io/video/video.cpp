@@ -139,7 +139,8 @@ Input open_input(InputFile file, const InputRequest& request) {
     MediaFile media(std::move(file));
     if (media.is_still()) return {as_shown(read_still_with_ffmpeg(media), request.decoding)};
     return {.frames = read_with_ffmpeg(
-                std::move(media), {request.luma_only, request.own_times, request.decoding.notice})};
+                std::move(media), {request.luma_only, request.own_times, request.decoding.notice,
+                                   request.decoding.video_decoder == VideoDecoder::nvdec})};
   }
   if (moving_png)
     request.decoding.notice(
