@@ -6,6 +6,7 @@
 
 #include "backends/cpu/columns-inl.h"
 #include "backends/cpu/filters-inl.h"
+#include "backends/cpu/quads-inl.h"
 #include "backends/cpu/separable-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
@@ -76,21 +77,98 @@ HWY_NOINLINE HWY_FLATTEN WideSums convolve(const ClassicStepper::Kernel& kernel,
   return sums;
 }
 
-/// The vector twin of `ClassicStep::settle`, up to its comparison.
-HWY_INLINE V16 level_set_of(const stage::ClassicStep& step, const std::array<V32, 2>& activation,
-                            const std::array<V32, 2>& inhibition, int x, int y) {
-  std::array<V32, 2> halves;
-  for (int i = 0; i < 2; ++i) {
-    const int at = x + i * kLanes / 2;
-    const V32 weighted = hn::ShiftRight<Step::kWeightBits - Step::kDroppedBits>(hn::Mul(
-        hn::ShiftRight<Step::kDroppedBits>(inhibition[i]), load_wide(step.weight.row(y) + at)));
-    halves[i] = hn::Add(hn::ShiftRight<Step::kInputBits>(hn::Sub(activation[i], weighted)),
-                        load_wide(step.bias.row(y) + at));
-  }
-  return clamp(narrow(halves[0], halves[1]), -stage::kLevelSetLimit, stage::kLevelSetLimit);
+/// The vector twin of `ClassicStep::value`.
+HWY_INLINE V32 values_of(const Step& step, V32 activation, V32 inhibition, int x, int y) {
+  const V32 weighted = hn::ShiftRight<Step::kWeightBits - Step::kDroppedBits>(
+      hn::Mul(hn::ShiftRight<Step::kDroppedBits>(inhibition), load_wide(step.weight.row(y) + x)));
+  return hn::Add(hn::ShiftRight<Step::kInputBits>(hn::Sub(activation, weighted)),
+                 load_wide(step.bias.row(y) + x));
 }
 
+/// Settles a block. `values(kernel, wanted)` gives its rows' values, at least where they are
+/// wanted.
+template <size_t kHeight, class Values>
+HWY_INLINE void settle_block(const Step& step, int x, int y, const Values& values) {
+  using Rows = std::array<V16, kHeight>;
+  // The next block down, while this one is convolved.
+  for (int row = y + int{kHeight}; row < std::min(y + 2 * int{kHeight}, step.state.height); ++row) {
+    for (const Plane* plane : {&step.bias, &step.weight, &step.kernels}) {
+      if (*plane) hwy::Prefetch(plane->row(row) + x);
+    }
+  }
+  Rows level_set;
+  // A cell that is held has its level set in its bias.
+  for (size_t j = 0; j < kHeight; ++j)
+    level_set[j] = load(step.bias.row(y + static_cast<int>(j)) + x);
+  const auto apply = [&](int kernel, const Rows& picks) HWY_ATTR {
+    uint32_t wanted = 0;
+    for (const V16& row : picks) wanted |= bits_of(hn::Eq(row, splat(kernel)));
+    const Rows found = values(kernel, wanted);
+    for (size_t j = 0; j < kHeight; ++j)
+      level_set[j] = hn::IfThenElse(hn::Eq(picks[j], splat(kernel)),
+                                    clamp(found[j], -stage::kLevelSetLimit, stage::kLevelSetLimit),
+                                    level_set[j]);
+  };
+  if (step.kernels) {
+    for_each_kernel<kHeight>(step.kernels, {0, step.banks[0].bank->size()}, x, y, apply);
+  } else {
+    Rows zeros;
+    zeros.fill(splat(0));
+    apply(0, zeros);
+  }
+  for (int j = 0; j < std::ssize(level_set); ++j) {
+    store_bits(hn::Gt(level_set[j], splat(0)), step.next.row(y + j), x);
+    if (step.level_set) store(level_set[j], step.level_set.row(y + j) + x);
+  }
+}
+
+#if HWY_TARGET <= HWY_AVX3 && HWY_ARCH_X86
+HWY_NOINLINE HWY_FLATTEN void strip_in_quads(const Step& shared,
+                                             const ClassicStepper::Kernel* kernels,
+                                             const int16_t* inputs, ptrdiff_t input_pitch,
+                                             Rect tile) {
+  const Step step = shared;
+  constexpr auto kEach = std::make_integer_sequence<int, kQuadRows>();
+  const Size reach = step.reach();
+  const int32_t* quads = quad_inputs(inputs + tile.columns.begin, input_pitch, reach,
+                                     {round_up(tile.columns.size(), kLanes), tile.rows.size()});
+  for (int y = tile.rows.begin; y < tile.rows.end; y += kQuadRows) {
+    for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
+      settle_block<kQuadRows>(step, x, y, [&](int kernel, uint32_t wanted) HWY_ATTR {
+        std::array<QuadSums, 2> halves;
+        for (int at = x; at < x + kLanes; at += kLanes / 2, wanted >>= kLanes / 2) {
+          QuadSums& half = halves[at > x ? 1 : 0];
+          if ((wanted & 65535) == 0) {
+            half.fill(hn::Zero(D32()));
+            continue;
+          }
+          const int32_t* block = quads + ptrdiff_t{y - tile.rows.begin} * pair_pitch(reach.width) +
+                                 at - tile.columns.begin;
+          const QuadSums activation =
+              convolve_quads(kernels[2 * kernel], block, reach.width, kEach);
+          const QuadSums inhibition =
+              convolve_quads(kernels[2 * kernel + 1], block, reach.width, kEach);
+          for (int j = 0; j < kQuadRows; ++j)
+            half[j] = values_of(step, activation[j], inhibition[j], at, y + j);
+        }
+        std::array<V16, kQuadRows> rows;
+        for (int j = 0; j < kQuadRows; ++j) rows[j] = narrow(halves[0][j], halves[1][j]);
+        return rows;
+      });
+    }
+  }
+}
+#endif
+
 }  // namespace
+
+/// How many neighbouring taps one weight holds.
+int taps_in_weight() {
+#if HWY_TARGET <= HWY_AVX3 && HWY_ARCH_X86
+  if (__builtin_cpu_supports("avx512vnni")) return 4;
+#endif
+  return 2;
+}
 
 void fill_input_row(const stage::ClassicStep& step, int any_y, int reach, int16_t* out) {
   const int y = fold(any_y, step.state.height, Edge::mirror);
@@ -102,7 +180,7 @@ void fill_input_row(const stage::ClassicStep& step, int any_y, int reach, int16_
         hn::IfThenElseZero(load_bits(step.state.row(y), x), splat(stage::ClassicStep::kAlive));
     store(hn::Add(hn::Add(alive, noise), splat(step.noise.height)), out + x);
   }
-  fold_ends(out, step.state.width, reach + 1, step.state.edge_x);
+  fold_ends(out, step.state.width, reach + kInputsBeyond, step.state.edge_x);
 }
 
 /// A strip's inputs as pairs of bytes, in rows short enough for the first-level cache to hold all
@@ -129,33 +207,25 @@ void classic_strip(const stage::ClassicStep& step, const ClassicStepper::Kernel*
                    const SeparableFit* fits, const int16_t* inputs, ptrdiff_t input_pitch,
                    Rect tile) {
   if (fits != nullptr && separable_strip(step, fits, inputs, input_pitch, tile)) return;
+#if HWY_TARGET <= HWY_AVX3 && HWY_ARCH_X86
+  if (taps_in_weight() == 4) return strip_in_quads(step, kernels, inputs, input_pitch, tile);
+#endif
   const ptrdiff_t pitch = pair_pitch(step.reach().width);
   const int16_t* pairs = pair_inputs(inputs + tile.columns.begin, input_pitch, step.reach(),
                                      {tile.columns.size(), tile.rows.size()});
   for (int y = tile.rows.begin; y < tile.rows.end; y += kRows) {
     for (int x = tile.columns.begin; x < tile.columns.end; x += kLanes) {
       const int16_t* block = pairs + (y - tile.rows.begin) * pitch + x - tile.columns.begin;
-      std::array<V16, kRows> level_set;
-      // A cell that is held has its level set in its bias.
-      for (int j = 0; j < kRows; ++j) level_set[j] = load(step.bias.row(y + j) + x);
-      const auto apply = [&](int kernel, const std::array<V16, kRows>& picks) HWY_ATTR {
+      settle_block<kRows>(step, x, y, [&](int kernel, uint32_t /*wanted*/) HWY_ATTR {
         const WideSums activation = convolve(kernels[2 * kernel], block, pitch);
         const WideSums inhibition = convolve(kernels[2 * kernel + 1], block, pitch);
-        for (int j = 0; j < kRows; ++j) {
-          level_set[j] = hn::IfThenElse(hn::Eq(picks[j], splat(kernel)),
-                                        level_set_of(step, activation[j], inhibition[j], x, y + j),
-                                        level_set[j]);
-        }
-      };
-      if (step.kernels) {
-        for_each_kernel<kRows>(step.kernels, {0, step.banks[0].bank->size()}, x, y, apply);
-      } else {
-        apply(0, {splat(0), splat(0), splat(0), splat(0)});
-      }
-      for (int j = 0; j < kRows; ++j) {
-        store_bits(hn::Gt(level_set[j], splat(0)), step.next.row(y + j), x);
-        if (step.level_set) store(level_set[j], step.level_set.row(y + j) + x);
-      }
+        std::array<V16, kRows> rows;
+        for (int j = 0; j < kRows; ++j)
+          rows[j] =
+              narrow(values_of(step, activation[j][0], inhibition[j][0], x, y + j),
+                     values_of(step, activation[j][1], inhibition[j][1], x + kLanes / 2, y + j));
+        return rows;
+      });
     }
   }
 }
@@ -169,7 +239,8 @@ namespace morphogen::cpu {
 namespace {
 
 int input_pitch(const stage::ClassicStep& step) {
-  return ((divide_up(step.state.width + 2 * step.reach().width + 2, kMaxLanes) + 1) | 1) *
+  return ((divide_up(step.state.width + 2 * (step.reach().width + kInputsBeyond), kMaxLanes) + 2) |
+          1) *
          kMaxLanes;
 }
 
@@ -179,19 +250,25 @@ int64_t input_count(const stage::ClassicStep& step, int rows) {
 }
 
 /// No tap is negative. One that is too large for a byte is taken in layers.
-ClassicStepper::Kernel group_taps(const Bank& bank, int index, int pitch, int noise_height) {
+ClassicStepper::Kernel group_taps(const Bank& bank, int index, int pitch, int noise_height,
+                                  int together) {
   // Two opposite inputs are added before they are multiplied.
-  const int capacity = UINT16_MAX / (2 * (stage::ClassicStep::kAlive + 2 * noise_height));
+  const int capacity = (together == 2 ? UINT16_MAX : INT32_MAX) /
+                       (2 * (stage::ClassicStep::kAlive + 2 * noise_height));
   const KernelShape& shape = bank.shapes()[index];
   ClassicStepper::Kernel kernel{bank.tap(index, 0, 0), noise_height * bank.tap(index, 0, 0), {}};
   int room = 0;
-  for (int dx = 0; dx <= shape.reach_x; dx += 2) {
+  for (int dx = 0; dx <= shape.reach_x; dx += together) {
     for (int taken = 0, any = 1; any > 0; taken += INT8_MAX) {
       const auto part = [&](int x, int y) {
         const bool in_half = x <= shape.reach_x && (x > 0 || y > 0);
         return in_half ? std::clamp<int>(bank.tap(index, x, y) - taken, 0, INT8_MAX) : 0;
       };
-      const auto mass = [&](int y) { return part(dx, y) + part(dx + 1, y); };
+      const auto mass = [&](int y) {
+        int sum = 0;
+        for (int i = 0; i < together; ++i) sum += part(dx + i, y);
+        return sum;
+      };
       Range rows{-shape.reach_y, shape.reach_y + 1};
       while (!rows.empty() && mass(rows.begin) == 0) ++rows.begin;
       while (!rows.empty() && mass(rows.end - 1) == 0) --rows.end;
@@ -203,7 +280,9 @@ ClassicStepper::Kernel group_taps(const Bank& bank, int index, int pitch, int no
         }
         auto& group = kernel.groups.back();
         if (group.empty() || dy == rows.begin) group.push_back({dy * pitch + dx, {}});
-        group.back().weights.push_back(0x10001 * (part(dx, dy) + 256 * part(dx + 1, dy)));
+        int32_t weight = 0;
+        for (int byte = 0; byte < 4; ++byte) weight |= part(dx + byte % together, dy) << 8 * byte;
+        group.back().weights.push_back(weight);
         room -= mass(dy);
         kernel.excess += 2 * noise_height * mass(dy);
       }
@@ -214,6 +293,7 @@ ClassicStepper::Kernel group_taps(const Bank& bank, int index, int pitch, int no
 
 }  // namespace
 
+HWY_EXPORT(taps_in_weight);
 HWY_EXPORT(fill_input_row);
 HWY_EXPORT(classic_strip);
 
@@ -225,7 +305,8 @@ ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicSt
       inputs_(input_count(step, rows)) {
   for (int k = 0; k < step.banks[0].bank->size(); ++k) {
     for (const BankView& view : step.banks)
-      kernels_.push_back(group_taps(*view.bank, k, pair_pitch(reach_x_), step.noise.height));
+      kernels_.push_back(group_taps(*view.bank, k, pair_pitch(reach_x_), step.noise.height,
+                                    set.pick(HWY_DISPATCH_TABLE(taps_in_weight))()));
   }
   for (const BankView& view : step.banks) {
     if (auto fit = fit_separable(*view.bank, step.noise.height)) fits_.push_back(std::move(*fit));
@@ -235,8 +316,10 @@ ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicSt
 
 int64_t ClassicStepper::bytes(const stage::ClassicStep& step, int rows) {
   const size_t taps = step.banks[0].bank->taps().size() + step.banks[1].bank->taps().size();
-  const int64_t pairs =
-      int64_t{pair_pitch(step.reach().width)} * (kClassicStrip.height + 2 * step.reach().height);
+  // Four bytes for each value of a strip, and two for the blurs.
+  const int64_t pairs = int64_t{2 * pair_pitch(step.reach().width) + kClassicStrip.width +
+                                4 * SeparableFit::kMostReach} *
+                        (kClassicStrip.height + 2 * step.reach().height);
   return 2 * (input_count(step, rows) + thread_count() * pairs) +
          static_cast<int64_t>(taps * sizeof(int32_t));
 }
@@ -246,7 +329,7 @@ Range ClassicStepper::input_rows(Range rows) const {
 }
 
 ptrdiff_t ClassicStepper::input_index(Range band, int y) const {
-  return ptrdiff_t{y - band.begin + reach_y_} * pitch_ + reach_x_ + 1;
+  return ptrdiff_t{y - band.begin + reach_y_} * pitch_ + reach_x_ + kInputsBeyond;
 }
 
 void ClassicStepper::fill_inputs(const stage::ClassicStep& step, Range band, Range rows) {

@@ -13,14 +13,18 @@ namespace morphogen::cpu {
 /// The cells whose inputs are paired up at once.
 inline constexpr Size kClassicStrip{128, 256};
 
+/// A weight may hold this many taps of nothing beyond a kernel's reach.
+inline constexpr int kInputsBeyond = 3;
+
 inline int pair_pitch(int reach) {
   return 2 * round_up(kClassicStrip.width + 2 * reach, kMaxLanes);
 }
 
 /// Taps down a column of a kernel. The opposite ones have the same weights.
 struct TapColumn {
-  int offset = 0;                ///< Of the first.
-  std::vector<int32_t> weights;  ///< Each is 16 bits, twice over.
+  int offset = 0;  ///< Of the first.
+  std::vector<int32_t>
+      weights;  ///< As bytes: the taps of four neighbouring columns, or of two twice over.
 };
 
 /// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
@@ -29,9 +33,9 @@ class ClassicStepper {
  public:
   struct Kernel {
     int centre = 0;
-    int excess = 0;  ///< What making the inputs positive adds to a sum.
-                     /// Each group's sum fits 16 bits, so that only the groups need adding in 32.
-                     /// A weight holds the taps of two neighbouring columns, as bytes.
+    /// What making the inputs positive adds to a sum.
+    int excess = 0;
+    /// Each group's sum fits a lane, so that only the groups need adding in 32 bits.
     std::vector<std::vector<TapColumn>> groups;
   };
 

@@ -9,7 +9,9 @@ std::optional<SeparableFit> fit_separable(const Bank& bank, int noise_height) {
   using Step = stage::ClassicStep;
   // With more, too many cells are left undecided.
   constexpr int kMostError = kQ14 / 20;
-  if (bank.size() > 1 || noise_height > SeparableFit::kMostNoiseHeight) return std::nullopt;
+  if (bank.size() > 1 || bank.reach_x() > SeparableFit::kMostReach ||
+      noise_height > SeparableFit::kMostNoiseHeight)
+    return std::nullopt;
   const KernelShape& shape = bank.shapes()[0];
   SeparableFit fit;
   fit.reach = bank.reach();
@@ -32,9 +34,9 @@ std::optional<SeparableFit> fit_separable(const Bank& bank, int noise_height) {
   });
   if (total != Step::kUnit) return std::nullopt;
   const auto weights = [](const std::vector<int>& sums) {
-    std::vector<int16_t> made(sums.size());
+    std::vector<int32_t> made(sums.size());
     for (size_t i = 0; i < sums.size(); ++i)
-      made[i] = static_cast<int16_t>(clamp(sums[i] * (kQ15 / Step::kUnit), 0, kQ15 - 1));
+      made[i] = 0x10001 * clamp(sums[i] * (kQ15 / Step::kUnit), 0, kQ15 - 1);
     return made;
   };
   fit.down = weights(rows);
@@ -42,8 +44,9 @@ std::optional<SeparableFit> fit_separable(const Bank& bank, int noise_height) {
 
   double missed = 0;
   for_each_tap([&](int dx, int dy, int tap) {
-    missed += std::abs(1.0 * tap / Step::kUnit -
-                       1.0 * fit.down[std::abs(dy)] * fit.across[std::abs(dx)] / kQ15 / kQ15);
+    missed +=
+        std::abs(1.0 * tap / Step::kUnit - 1.0 * (fit.down[std::abs(dy)] >> 16) *
+                                               (fit.across[std::abs(dx)] >> 16) / kQ15 / kQ15);
   });
   const int greatest_input = (Step::kAlive / 2 + noise_height) << SeparableFit::kInputShift;
   // Each product is rounded, by up to a half.

@@ -17,9 +17,12 @@ struct SeparableFit {
   static constexpr int kMostNoiseHeight = 3;
   static constexpr int kInputShift = kQ14Bits - stage::ClassicStep::kInputBits;
 
+  /// A wider kernel has too many taps that were rounded for any fit to be close.
+  static constexpr int kMostReach = 48;
+
   Size reach;
-  std::vector<int16_t> down;  ///< Q15, from the centre outwards.
-  std::vector<int16_t> across;
+  std::vector<int32_t> down;  ///< Q15, from the centre outwards; each in both halves.
+  std::vector<int32_t> across;
   int error = 0;  ///< Q14: the most that the blurs can miss the kernel's sum by.
   /// The kernel itself, for the undecided cells. Zeros pad each row to `pitch`.
   std::vector<int16_t> taps;

@@ -144,6 +144,11 @@ HWY_NOINLINE void run_near_edge(const AnyStage& stage, Range columns, int y) {
   for (int x = columns.begin; x < columns.end; ++x) stage(x, y);
 }
 
+/// The hardware's prefetcher does not follow a walk down a narrow strip.
+HWY_INLINE void prefetch_row(const int16_t* row, Range columns) {
+  for (int x = columns.begin; x < columns.end; x += kMaxLanes) hwy::Prefetch(row + x);
+}
+
 /// Calls `visit(kernel, picks)` once for each kernel that a block of cells picks. `picks` holds the
 /// block's rows of kernel numbers; those of held cells are passed over, and so is
 /// whatever lies beyond the plane and is not `among` these.

@@ -1,6 +1,7 @@
 #include "effects/pattern/scattered_cells.h"
 
 #include <cmath>
+#include <cstring>
 #include <numeric>
 #include <utility>
 
@@ -16,6 +17,7 @@ constexpr int kFullWeight = 256;
 constexpr double kDrawingReach = 2.5;
 /// Nothing counts that lies within this of the reach.
 constexpr double kRim = 0.01;
+constexpr int kAtOnce = 8;
 constexpr int kPointsInPiece = 1 << 14;
 
 int square_of(uint32_t key, int point, int count) {
@@ -51,16 +53,29 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
 
   const auto count = static_cast<int>(grid.area());
   const uint32_t key = seed_key(options.seed);
-  for (int i = 0; i < count; ++i) {
-    if (i % 65536 == 0) stop_if_cancelled();
-    ++starts_[square_of(key, i, count)];
-  }
+  // Each thread looks at every point, and takes those of its own squares.
+  const auto for_each_point = [&](const auto& take) {
+    parallel_ranges(
+        {0, count}, std::max(divide_up(count, std::min(thread_count(), 8)), kPointsInPiece),
+        [&](Range squares) {
+          constexpr int kBatch = 256;
+          std::array<std::pair<int, int>, kBatch> own;
+          for (int first = 0, batch = 0; first < count; first += batch, stop_if_cancelled()) {
+            batch = std::min(kBatch, count - first);
+            int found = 0;
+            for (int point = first; point < first + batch; ++point) {
+              const int square = square_of(key, point, count);
+              own[found] = {point, square};
+              found += square >= squares.begin && square < squares.end ? 1 : 0;
+            }
+            for (const auto& [point, square] : std::span(own).first(found)) take(point, square);
+          }
+        });
+  };
+  for_each_point([&](int /*point*/, int square) { ++starts_[square]; });
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   std::vector<int32_t> numbers(count);
-  for (int i = 0; i < count; ++i) {
-    if (i % 65536 == 0) stop_if_cancelled();
-    numbers[--starts_[square_of(key, i, count)]] = i;
-  }
+  for_each_point([&](int point, int square) { numbers[--starts_[square]] = point; });
   parallel_ranges({0, count}, kPointsInPiece, [&](Range points) { place_points(points, numbers); });
 }
 
@@ -100,27 +115,83 @@ Range ScatteredCells::points_in(Range rows) const {
           starts_[size_t{1} * rows.end * grid_.width]};
 }
 
-template <class Visit>
-void ScatteredCells::for_each_near(Offset place, double reach, Range rows,
-                                   const Visit& visit) const {
-  const auto squares = [&](double centre, double half, int limit) {
-    const Range range{static_cast<int>(std::floor(centre - half)),
-                      static_cast<int>(centre + half) + 1};
-    return options_.wrap ? range : range.clipped(limit);
-  };
-  const Range ys = squares(place.y, reach, grid_.height);
-  for (int any_y = ys.begin; any_y < ys.end; ++any_y) {
-    const int y = fold(any_y, grid_.height, Edge::wrap);
-    if (y < rows.begin || y >= rows.end) continue;
-    const double nearest = std::max(std::fabs(any_y + 0.5 - place.y) - 0.5, 0.0);
-    const Range xs =
-        squares(place.x, std::sqrt(std::max(reach * reach - nearest * nearest, 0.0)), grid_.width);
-    for (int any_x = xs.begin; any_x < xs.end;) {
-      const int x = fold(any_x, grid_.width, Edge::wrap);
-      const int count = std::min(xs.end - any_x, grid_.width - x);
-      const int32_t* first = &starts_[size_t{1} * y * grid_.width + x];
-      visit(Run{{first[0], first[count]}, {x, y}, {any_x - place.x, any_y - place.y}});
-      any_x += count;
+/// Copies of some points, side by side.
+struct ScatteredCells::Neighbours {
+  /// Makes room for more, and for a vector beyond.
+  void reserve(int more) {
+    const size_t size = count + more + 2 * kAtOnce;
+    if (size <= xs.size()) return;
+    for (auto* each : {&xs, &ys, &scales, &turns_x, &turns_y}) each->resize(2 * size, 1);
+    for (auto* each : {&values, &inner, &outer, &doubts}) each->resize(2 * size);
+  }
+
+  int count = 0;
+  std::vector<Range> runs;    ///< Of the points, as they were copied.
+  std::vector<float> xs, ys;  ///< From the place. Floats hold these exactly.
+  std::vector<float> scales, turns_x, turns_y;
+  std::vector<int32_t> values;  ///< States or margins; with shapes, the points themselves.
+  std::vector<int32_t> inner, outer, doubts;
+};
+
+void ScatteredCells::gather_row(Offset place, Range columns, int any_y, Wanted wanted,
+                                Neighbours& near) const {
+  const int y = fold(any_y, grid_.height, Edge::wrap);
+  if (!options_.wrap && y != any_y) return;
+  const Range xs = options_.wrap ? columns : columns.clipped(grid_.width);
+  for (int any_x = xs.begin; any_x < xs.end;) {
+    const int x = fold(any_x, grid_.width, Edge::wrap);
+    const int across = min(xs.end - any_x, grid_.width - x);
+    const int32_t* start = &starts_[size_t{1} * y * grid_.width + x];
+    const Range run{start[0], start[across]};
+    near.reserve(run.size());
+    const auto right = static_cast<float>(any_x - place.x);
+    const auto down = static_cast<float>(any_y - place.y);
+    for (int first = run.begin, at = near.count; first < run.end; first += kAtOnce, at += kAtOnce) {
+      const auto copy = [&](auto& to, const auto& value) {
+        auto* out = &to[at];
+        MORPHOGEN_INDEPENDENT_ITERATIONS
+        MORPHOGEN_KEPT_AS_LOOP
+        for (int i = 0; i < kAtOnce; ++i) out[i] = value(i);
+      };
+      copy(near.xs,
+           [&, from = &xs_[first]](int i) { return from[i] - static_cast<float>(x) + right; });
+      copy(near.ys,
+           [&, from = &ys_[first]](int i) { return from[i] - static_cast<float>(y) + down; });
+      if (wanted == Wanted::states)
+        copy(near.values, [from = &states_[first]](int i) { return from[i]; });
+      if (wanted == Wanted::margins)
+        copy(near.values, [from = &margins_[first]](int i) { return from[i]; });
+      if (wanted != Wanted::shapes) continue;
+      copy(near.values, [&](int i) { return first + i; });
+      copy(near.scales, [from = &scales_[first]](int i) { return from[i]; });
+      copy(near.turns_x, [from = &turns_x_[first]](int i) { return from[i]; });
+      copy(near.turns_y, [from = &turns_y_[first]](int i) { return from[i]; });
+    }
+    near.runs.push_back(run);
+    near.count += run.size();
+    any_x += across;
+  }
+}
+
+void ScatteredCells::gather(Offset place, Range rows, Wanted wanted, Neighbours& near) const {
+  near.count = 0;
+  near.runs.clear();
+  // Truncating rounds down what is positive.
+  const int bias = static_cast<int>(reach_) + 2;
+  const auto square_at = [bias](double at) { return static_cast<int>(at + bias) - bias; };
+  for (int top = square_at(place.y - reach_), end = square_at(place.y + reach_) + 1; top < end;
+       top += kAtOnce) {
+    std::array<int, kAtOnce> lefts, rights;
+    MORPHOGEN_KEPT_AS_LOOP
+    for (int i = 0; i < kAtOnce; ++i) {
+      const double nearest = max(std::fabs(top + i + 0.5 - place.y) - 0.5, 0.0);
+      const double half = std::sqrt(max(reach_ * reach_ - nearest * nearest, 0.0));
+      lefts[i] = square_at(place.x - half);
+      rights[i] = square_at(place.x + half) + 1;
+    }
+    for (int i = 0; i < min(kAtOnce, end - top); ++i) {
+      if (const int y = fold(top + i, grid_.height, Edge::wrap); y >= rows.begin && y < rows.end)
+        gather_row(place, {lefts[i], rights[i]}, top + i, wanted, near);
     }
   }
 }
@@ -140,105 +211,113 @@ std::array<int32_t, 2> ScatteredCells::exact_weights(int point, Offset offset) c
 }
 
 template <bool kTheirOwn>
-std::array<ScatteredCells::Lanes, 2> ScatteredCells::weights(const Run& run, int first,
-                                                             int owner) const {
+void ScatteredCells::weigh(Neighbours& near, int owner) const {
   // Floats give the same weights, unless they come this near to a step. Those few are found again.
   const auto doubt = static_cast<float>(2e-4 * (reach_ + 1));
   const auto limit = static_cast<float>((reach_ - kRim) * (reach_ - kRim));
-  const int count = run.points.end - first;
-  const bool is_sharp = options_.mask_samples == 1;
-  std::array<Lanes, 2> found;
-  Lanes doubtful;
+  const std::array<Falloff, 2> falloffs = falloffs_;
+  const std::array own{scales_[owner], turns_x_[owner], turns_y_[owner]};
+  const int count = round_up(near.count, kAtOnce);
+  // Those that fill the last vector are too far away to count.
+  near.reserve(0);
+  std::fill_n(&near.xs[near.count], kAtOnce, static_cast<float>(reach_));
   int any_doubt = 0;
-  MORPHOGEN_KEPT_AS_LOOP
-  for (int i = 0; i < kAtOnce; ++i) {
-    const ptrdiff_t other = ptrdiff_t{first} + i;
-    const ptrdiff_t point = kTheirOwn ? other : owner;
-    const float x = xs_[other] - static_cast<float>(run.square.x) + static_cast<float>(run.shift.x);
-    const float y = ys_[other] - static_cast<float>(run.square.y) + static_cast<float>(run.shift.y);
-    const float along = x * turns_x_[point] - y * turns_y_[point];
-    const float across = x * turns_y_[point] + y * turns_x_[point];
-    const float over_scale = 1 / scales_[point];
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int i = 0; i < count; ++i) {
+    const float x = near.xs[i];
+    const float y = near.ys[i];
+    const float scale = kTheirOwn ? near.scales[i] : own[0];
+    const float turn_x = kTheirOwn ? near.turns_x[i] : own[1];
+    const float turn_y = kTheirOwn ? near.turns_y[i] : own[2];
+    const float along = x * turn_x - y * turn_y;
+    const float across = x * turn_y + y * turn_x;
     const float room = limit - x * x - y * y;
-    const int counts = (i < count ? -1 : 0) & (room > 0 ? -1 : 0);
     int unsure = std::fabs(room) < 1e-6F * limit ? 1 : 0;
-    MORPHOGEN_UNROLLED
-    for (int which = 0; which < 2; ++which) {
-      const Falloff& falloff = falloffs_[which];
-      const float value =
-          kFullWeight / 2.0F + falloff.middle * scales_[point] -
-          (falloff.along * (along * along) + falloff.across * (across * across)) * over_scale;
-      const auto whole = [](float near) {
-        return static_cast<int>(min(max(near, 0.0F), float{kFullWeight}));
-      };
-      unsure |= whole(value - doubt) ^ whole(value + doubt);
-      found[which][i] = whole(value - doubt) & counts;
+    const auto weight = [&](const Falloff& falloff) {
+      const float most = kFullWeight / 2.0F + falloff.middle * scale;
+      const float loss =
+          (falloff.along * (along * along) + falloff.across * (across * across)) * (1 / scale);
+      const float value = most - min(loss, most);
+      const int low = min(static_cast<int>(value - doubt), kFullWeight);
+      unsure |= low ^ min(static_cast<int>(value + doubt), kFullWeight);
+      return room > 0 ? low : 0;
+    };
+    near.inner[i] = weight(falloffs[0]);
+    near.outer[i] = weight(falloffs[1]);
+    any_doubt |= near.doubts[i] = unsure;
+  }
+  for (int i = 0; options_.mask_samples == 1 && i < count; ++i) {
+    near.inner[i] = near.inner[i] >= kFullWeight / 2 ? kFullWeight : 0;
+    near.outer[i] = near.outer[i] >= kFullWeight / 2 ? kFullWeight : 0;
+  }
+  for (int i = 0; any_doubt != 0 && i < near.count; ++i) {
+    std::array<uint64_t, kAtOnce / 2> eight{};
+    std::memcpy(eight.data(), &near.doubts[i], sizeof eight);
+    if ((eight[0] | eight[1] | eight[2] | eight[3]) == 0) {
+      i += kAtOnce - 1;
+      continue;
     }
-    any_doubt |= doubtful[i] = i < count ? unsure : 0;
+    if (near.doubts[i] == 0) continue;
+    const auto [inner, outer] =
+        exact_weights(kTheirOwn ? near.values[i] : owner, {near.xs[i], near.ys[i]});
+    near.inner[i] = inner;
+    near.outer[i] = outer;
   }
-  for (int which = 0; is_sharp && which < 2; ++which) {
-    for (int32_t& weight : found[which]) weight = weight >= kFullWeight / 2 ? kFullWeight : 0;
-  }
-  for (int i = 0; any_doubt != 0 && i < kAtOnce; ++i) {
-    if (doubtful[i] == 0) continue;
-    const auto exact = exact_weights(kTheirOwn ? first + i : owner, offset_in(run, first + i));
-    found[0][i] = exact[0];
-    found[1][i] = exact[1];
-  }
-  if (options_.ring) {
-    MORPHOGEN_KEPT_AS_LOOP
-    for (int i = 0; i < kAtOnce; ++i) found[1][i] = max(found[1][i] - found[0][i], 0);
-  }
-  return found;
+  if (!options_.ring) return;
+  for (int i = 0; i < count; ++i) near.outer[i] = max(near.outer[i] - near.inner[i], 0);
 }
 
 MORPHOGEN_CLONED_FOR_AVX2 __attribute__((flatten)) void ScatteredCells::count_neighbours(
     Range points) {
+  Neighbours near;
   for (int point = points.begin; point < points.end; ++point) {
-    std::array<Lanes, 2> total{};
-    std::array<Lanes, 2> living{};
-    for_each_near(place_of(point), reach_, {0, grid_.height}, [&](const Run& run) {
-      for (int first = run.points.begin; first < run.points.end; first += kAtOnce) {
-        const auto weight = weights<false>(run, first, point);
-        const int32_t* states = &states_[first];
-        MORPHOGEN_KEPT_AS_LOOP
-        for (int i = 0; i < kAtOnce; ++i) {
-          MORPHOGEN_UNROLLED
-          for (int which = 0; which < 2; ++which) {
-            total[which][i] += weight[which][i];
-            living[which][i] += weight[which][i] & -states[i];
-          }
-        }
-      }
-    });
-    for (int which = 0; which < 2; ++which) {
-      totals_[which][point] = std::accumulate(total[which].begin(), total[which].end(), 0);
-      living_[which][point] = std::accumulate(living[which].begin(), living[which].end(), 0);
+    gather(place_of(point), {0, grid_.height}, Wanted::states, near);
+    weigh<false>(near, point);
+    int inner = 0, outer = 0, living_inner = 0, living_outer = 0;
+    for (int i = 0, count = round_up(near.count, kAtOnce); i < count; ++i) {
+      inner += near.inner[i];
+      outer += near.outer[i];
+      living_inner += near.inner[i] & -near.values[i];
+      living_outer += near.outer[i] & -near.values[i];
     }
+    totals_[0][point] = inner;
+    totals_[1][point] = outer;
+    living_[0][point] = living_inner;
+    living_[1][point] = living_outer;
   }
 }
 
 MORPHOGEN_CLONED_FOR_AVX2 __attribute__((flatten)) void ScatteredCells::spread_flips(
     std::span<const int32_t> flips, Range rows) {
+  const bool shapes_vary = options_.scale.varies() || options_.rotate.varies();
   // A vector's last lanes may lie in another thread's rows.
   const int end = points_in(rows).end;
+  Neighbours near;
   for (const int32_t flip : flips) {
+    gather(place_of(flip), rows, shapes_vary ? Wanted::shapes : Wanted::places, near);
+    shapes_vary ? weigh<true>(near, flip) : weigh<false>(near, flip);
     const int sign = states_[flip] != 0 ? 1 : -1;
-    for_each_near(place_of(flip), reach_, rows, [&](const Run& run) {
-      for (int first = run.points.begin; first < run.points.end; first += kAtOnce) {
-        const auto weight = weights<true>(run, first, 0);
-        MORPHOGEN_UNROLLED
-        for (int which = 0; which < 2; ++which) {
-          int32_t* living = &living_[which][first];
-          if (first + kAtOnce > end) {
-            for (int i = 0; first + i < end; ++i) living[i] += sign * weight[which][i];
-            continue;
-          }
-          MORPHOGEN_KEPT_AS_LOOP
-          for (int i = 0; i < kAtOnce; ++i) living[i] += sign * weight[which][i];
+    const auto add = [&](int32_t* living, const int32_t* weights, int count) {
+      MORPHOGEN_INDEPENDENT_ITERATIONS
+      MORPHOGEN_KEPT_AS_LOOP
+      for (int i = 0; i < kAtOnce; ++i) living[i] += sign * weights[i] & (i < count ? -1 : 0);
+    };
+    int at = 0;
+    for (const Range run : near.runs) {
+      for (int first = run.begin; first < run.end; first += kAtOnce) {
+        const int from = at + first - run.begin;
+        if (first + kAtOnce <= end) {
+          add(&living_[0][first], &near.inner[from], run.end - first);
+          add(&living_[1][first], &near.outer[from], run.end - first);
+          continue;
+        }
+        for (int i = 0; first + i < run.end; ++i) {
+          living_[0][first + i] += sign * near.inner[from + i];
+          living_[1][first + i] += sign * near.outer[from + i];
         }
       }
-    });
+      at += run.size();
+    }
   }
 }
 
@@ -268,48 +347,76 @@ void ScatteredCells::run(const Context& context) {
     parallel_ranges(points, kPointsInPiece, [this](Range part) { find_margins(part); });
     if (step >= options_.iterations) return;
     flips.clear();
-    for (int i = 0; i < points.end; ++i) {
-      if (states_[i] == (margins_[i] > 0 ? 1 : 0)) continue;
-      states_[i] ^= 1;
-      flips.push_back(i);
+    for (int first = 0; first < points.end; first += kAtOnce) {
+      const auto has_flipped = [&](int i) {
+        return states_[first + i] ^ (margins_[first + i] > 0 ? 1 : 0);
+      };
+      int any = 0;
+      MORPHOGEN_KEPT_AS_LOOP
+      for (int i = 0; i < kAtOnce; ++i) any |= has_flipped(i);
+      for (int i = 0; any != 0 && i < kAtOnce; ++i) {
+        if (has_flipped(i) == 0) continue;
+        states_[first + i] ^= 1;
+        flips.push_back(first + i);
+      }
     }
     if (flips.empty()) return;
-    parallel_ranges({0, grid_.height}, static_cast<int>(8 * reach_), [&](Range rows) {
-      const Range near = rows.grown(static_cast<int>(reach_) + 2);
-      const Range heard = options_.wrap && near != near.clipped(grid_.height)
-                              ? points
-                              : points_in(near.clipped(grid_.height));
-      std::span<const int32_t> left(std::ranges::lower_bound(flips, heard.begin),
-                                    std::ranges::lower_bound(flips, heard.end));
-      for (size_t count = 0; !left.empty(); left = left.subspan(count), stop_if_cancelled())
-        spread_flips(left.first(count = std::min<size_t>(at_once, left.size())), rows);
-    });
+    parallel_ranges(
+        {0, grid_.height},
+        std::max(static_cast<int>(8 * reach_), grid_.height / (4 * thread_count())),
+        [&](Range rows) {
+          const Range near = rows.grown(static_cast<int>(reach_) + 2);
+          const Range heard = options_.wrap && near != near.clipped(grid_.height)
+                                  ? points
+                                  : points_in(near.clipped(grid_.height));
+          std::span<const int32_t> left(std::ranges::lower_bound(flips, heard.begin),
+                                        std::ranges::lower_bound(flips, heard.end));
+          for (size_t count = 0; !left.empty(); left = left.subspan(count), stop_if_cancelled())
+            spread_flips(left.first(count = std::min<size_t>(at_once, left.size())), rows);
+        });
     context.report(std::sqrt(1.0 * step / options_.iterations));
+  }
+}
+
+MORPHOGEN_CLONED_FOR_AVX2 __attribute__((flatten)) void ScatteredCells::draw_row(
+    int y, int16_t* tones) const {
+  // A few squares at a time take the points around them all.
+  constexpr int kSide = 5;
+  static_assert(kSide >= 2 * kDrawingReach);
+  Neighbours near;
+  for (int left = 0; left < grid_.width; left += kAtOnce) {
+    std::array<double, kAtOnce> sums{};
+    std::array<double, kAtOnce> totals;
+    totals.fill(1e-9);
+    near.count = 0;
+    near.runs.clear();
+    for (int row = y - kSide / 2; row <= y + kSide / 2; ++row)
+      gather_row({left + 0.5, y + 0.5}, {left - kSide / 2, left + kAtOnce + kSide / 2}, row,
+                 Wanted::margins, near);
+    for (int point = 0; point < near.count; ++point) {
+      const double across = near.xs[point];
+      const double down = near.ys[point];
+      const double margin = near.values[point];
+      MORPHOGEN_KEPT_AS_LOOP
+      for (int i = 0; i < kAtOnce; ++i) {
+        const double room =
+            max(0.0, kDrawingReach * kDrawingReach - (across - i) * (across - i) - down * down);
+        sums[i] += room * room * room * room * margin;
+        totals[i] += room * room * room * room;
+      }
+    }
+    for (int i = 0; i < min(kAtOnce, grid_.width - left); ++i) {
+      const double share = std::clamp(sums[i] / totals[i] / kPatternUnit, -0.5, 0.5);
+      tones[left + i] = static_cast<int16_t>(std::lround(kWhite * (0.5 + share)));
+    }
   }
 }
 
 ToneMap ScatteredCells::level_set() const {
   ToneMap map{grid_, std::vector<int16_t>(grid_.area())};
   parallel_ranges({0, grid_.height}, 4, [&](Range rows) {
-    for (int y = rows.begin; y < rows.end; ++y) {
-      stop_if_cancelled();
-      for (int x = 0; x < grid_.width; ++x) {
-        double sum = 0;
-        double total = 1e-9;
-        for_each_near({x + 0.5, y + 0.5}, kDrawingReach, {0, grid_.height}, [&](const Run& run) {
-          for (int i = run.points.begin; i < run.points.end; ++i) {
-            const Offset offset = offset_in(run, i);
-            const double near = std::max(
-                0.0, kDrawingReach * kDrawingReach - offset.x * offset.x - offset.y * offset.y);
-            sum += near * near * near * near * margins_[i];
-            total += near * near * near * near;
-          }
-        });
-        const double share = std::clamp(sum / total / kPatternUnit, -0.5, 0.5);
-        map.tones[size_t{1} * y * grid_.width + x] =
-            static_cast<int16_t>(std::lround(kWhite * (0.5 + share)));
-      }
-    }
+    for (int y = rows.begin; y < rows.end; ++y, stop_if_cancelled())
+      draw_row(y, &map.tones[size_t{1} * y * grid_.width]);
   });
   return map;
 }

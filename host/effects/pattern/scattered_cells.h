@@ -23,31 +23,22 @@ class ScatteredCells {
   [[nodiscard]] ToneMap level_set() const;
 
  private:
-  static constexpr int kAtOnce = 8;
-  using Lanes = std::array<int32_t, kAtOnce>;
+  struct Neighbours;
+  /// What is copied of them, beside their places.
+  enum class Wanted : uint8_t { places, states, margins, shapes };
 
-  /// Points that lie one after another, and how far a place is from the square of the first.
-  struct Run {
-    Range points;
-    Cell square;
-    Offset shift;
-  };
-
-  /// Calls `visit(run)` for the points, in `rows`, that may lie within `reach` of a place.
-  template <class Visit>
-  void for_each_near(Offset place, double reach, Range rows, const Visit& visit) const;
+  /// Adds the points of some squares of a row.
+  void gather_row(Offset place, Range columns, int any_y, Wanted wanted, Neighbours& near) const;
+  /// The points in `rows` that may be a place's neighbours.
+  void gather(Offset place, Range rows, Wanted wanted, Neighbours& near) const;
   [[nodiscard]] Offset place_of(int point) const { return {xs_[point], ys_[point]}; }
-  [[nodiscard]] Offset offset_in(const Run& run, int point) const {
-    return {static_cast<double>(xs_[point]) - run.square.x + run.shift.x,
-            static_cast<double>(ys_[point]) - run.square.y + run.shift.y};
-  }
   [[nodiscard]] Range points_in(Range rows) const;
   /// How much a neighbour at this offset counts in a point's two ellipses.
   [[nodiscard]] std::array<int32_t, 2> exact_weights(int point, Offset offset) const;
-  /// The same for a few neighbours at once, from `first` on: in their own ellipses, or else in the
-  /// `owner`'s.
+  /// Finds that for all the neighbours: in their own ellipses, or else in the `owner`'s.
   template <bool kTheirOwn>
-  [[nodiscard]] std::array<Lanes, 2> weights(const Run& run, int first, int owner) const;
+  void weigh(Neighbours& near, int owner) const;
+  void draw_row(int y, int16_t* tones) const;
   void place_points(Range points, const std::vector<int32_t>& numbers);
   void count_neighbours(Range points);
   void find_margins(Range points);
