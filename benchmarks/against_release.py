@@ -11,8 +11,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from cases import CASES, ROOT
+from cases import CASES, ROOT, Case
 from compare import seconds_of
+from jobs import JOBS, Job
 
 # How much longer this build may take, unless the case asks for a gain.
 ALLOWED = 1.05
@@ -32,23 +33,29 @@ def build_of(commit: str) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
-    parser.add_argument("--only", nargs="+", default=[c.name for c in CASES if c.released])
+    works: list[Case | Job] = [*(case for case in CASES if case.released), *JOBS]
+    parser.add_argument("--only", nargs="+", default=[work.name for work in works])
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     earlier, photo = build_of(arguments.commit), arguments.photo.resolve()
     met = True
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for case in (case for case in CASES if case.name in arguments.only):
-            ours, _ = case.commands(photo)
+        for work in (work for work in works if work.name in arguments.only):
+            ours = work.command(photo)
             pairs = [
                 (seconds_of(ours), seconds_of([earlier, *ours[1:]]))
                 for _ in range(arguments.rounds)
             ]
-            ratio = statistics.median(now / then for now, then in pairs)
-            met &= ratio <= (1 / case.gain if case.gain else ALLOWED)
-            print(f"{case.work}: {ratio:.2f} times as long", flush=True)
+            gains = [then / now for now, then in pairs]
+            gain, target = statistics.median(gains), work.gain or 1 / ALLOWED
+            met &= gain >= target
+            print(
+                f"{work.work}: {gain:.2f} times as fast ({min(gains):.2f} to {max(gains):.2f})"
+                + ("" if gain >= target else f"; the target is {target:.3g}"),
+                flush=True,
+            )
         os.chdir(ROOT)
     return 0 if met else 1
 

@@ -12,6 +12,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = str(ROOT / "build" / "morphogen")
+TIMED = ROOT / "benchmarks" / "peers" / "timed.py"
 
 CLIP_FRAMES = 60
 
@@ -27,10 +28,13 @@ class Case:
     aim: float
     # Given the photograph, makes the inputs in the working folder; returns ours and the peer's.
     commands: Callable[[Path], tuple[Command, Command]]
-    # Whether release 0.1.0 can run it.
+    # Whether release 0.2.0 can run it.
     released: bool = True
     # How many times as fast as release 0.2.0 it must be, if it is to be faster at all.
     gain: float | None = None
+
+    def command(self, photo: Path) -> Command:
+        return self.commands(photo)[0]
 
 
 def ours(arguments: str) -> Command:
@@ -38,7 +42,7 @@ def ours(arguments: str) -> Command:
 
 
 def python_peer(script: str, arguments: str) -> Command:
-    return [sys.executable, str(ROOT / "benchmarks" / "peers" / script), *arguments.split()]
+    return [sys.executable, str(TIMED), str(TIMED.with_name(script)), *arguments.split()]
 
 
 def square_photo(photo: Path, side: int) -> str:
@@ -131,6 +135,7 @@ CASES = [
         10,
         20,
         lambda photo: halftone(photo, "--rule classic", "halftone_scipy.py"),
+        gain=1.4,
     ),
     Case(
         "classic-round",
@@ -139,6 +144,7 @@ CASES = [
         2.5,
         5,
         lambda photo: halftone(photo, "--rule classic --anisotropy 1", "halftone_opencv.py"),
+        gain=1.4,
     ),
     Case(
         "oriented",
@@ -156,7 +162,7 @@ CASES = [
         15,
         lambda photo: halftone(photo, "--anisotropy 1", "halftone_opencv.py"),
     ),
-    Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines, released=False),
+    Case("lines", "halftone, 2048², lines rule", "our default rule", 0.5, 1, lines),
     *(
         Case(
             f"scaled-{rule}",
@@ -190,7 +196,6 @@ CASES = [
         1 / 3,
         1,
         painted_print,
-        released=False,
     ),
     Case(
         "video",

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from cases import CASES, ROOT, Case, Command
+from cases import CASES, ROOT, TIMED, Case, Command
 
 # These make NumPy use old kernels on some machines, which would be unfair to the peers.
 UNSET = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
@@ -23,35 +23,39 @@ TABLE_START, TABLE_END = "<!-- benchmarks/run -->", "<!-- end -->"
 @dataclass(frozen=True)
 class Result:
     case: Case
-    seconds: float
-    peer_seconds: float
+    # Ours and the peer's, for each round.
+    rounds: list[tuple[float, float]]
+
+    @property
+    def ratios(self) -> list[float]:
+        return [peer / ours for ours, peer in self.rounds]
 
     @property
     def ratio(self) -> float:
-        return self.peer_seconds / self.seconds
+        return statistics.median(self.ratios)
 
 
 def seconds_of(command: Command) -> float:
+    """Of the whole process; but a peer in Python times itself, from after its imports."""
     environment = {name: value for name, value in os.environ.items() if name not in UNSET}
     start = time.perf_counter()
-    subprocess.run(command, check=True, env=environment, stdin=subprocess.DEVNULL)
-    return time.perf_counter() - start
+    said = subprocess.check_output(command, env=environment, stdin=subprocess.DEVNULL)
+    return float(said) if str(TIMED) in command else time.perf_counter() - start
 
 
 def measure(case: Case, photo: Path, rounds: int) -> Result:
     ours, peer = case.commands(photo)
     seconds_of(ours)
-    times = [(seconds_of(ours), seconds_of(peer)) for _ in range(rounds)]
-    return Result(case, *(statistics.median(column) for column in zip(*times, strict=True)))
+    return Result(case, [(seconds_of(ours), seconds_of(peer)) for _ in range(rounds)])
 
 
 def table(results: list[Result]) -> str:
-    lines = ["| Work | morphogen | Peer | Ratio |", "|---|---|---|---|"]
+    lines = ["| Work | morphogen | Peer | Ratio | Its range |", "|---|---|---|---|---|"]
     for result in results:
-        case = result.case
+        ours, peer = (statistics.median(column) for column in zip(*result.rounds, strict=True))
         lines.append(
-            f"| {case.work} | {result.seconds:.2f} s | {case.peer}, {result.peer_seconds:.2f} s "
-            f"| **{result.ratio:.1f}×** |"
+            f"| {result.case.work} | {ours:.2f} s | {result.case.peer}, {peer:.2f} s "
+            f"| **{result.ratio:.1f}×** | {min(result.ratios):.1f} to {max(result.ratios):.1f} |"
         )
     return "\n".join(lines)
 
@@ -66,7 +70,7 @@ def write_docs(results: list[Result]) -> None:
     labels = [f"{result.case.work}\nagainst {result.case.peer}" for result in results]
     bars = axes.barh(labels, [result.ratio for result in results], color="#3a6ea5")
     axes.bar_label(bars, fmt="%.1f×", padding=3)
-    axes.set(xscale="log", xlim=(0.2, 200), xlabel="times as fast, whole process, on the CPU")
+    axes.set(xscale="log", xlim=(0.2, 200), xlabel="times as fast, on the CPU")
     axes.tick_params(axis="y", labelsize=8)
     axes.invert_yaxis()
     figure.savefig(ROOT / "docs" / "speed.png", dpi=110)
@@ -77,7 +81,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="benchmarks/run", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
-    parser.add_argument("--rounds", type=int, default=3, help="the median is reported")
+    parser.add_argument("--rounds", type=int, default=5, help="the median and range are reported")
     parser.add_argument("--docs", action="store_true", help="write the table and plot to docs/")
     arguments = parser.parse_args()
     photo = arguments.photo.resolve()

@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # The vector code is the same for every instruction set, so one is enough.
 EXTRA = ["-DHWY_COMPILE_ONLY_STATIC", "-Wno-unknown-warning-option", "-Wno-ignored-attributes"]
+# Some of g++'s options mean nothing to clang.
+EXTRA += ["-Wno-unused-command-line-argument"]
 
 
 def units(build: Path) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 // One suite for every back end: each must give the reference's pixels.
 #include <gtest/gtest.h>
 
+#include "backends/cpu/instruction_sets.h"
 #include "emulator.h"
 #include "selftest/selftest.h"
 #include "support/renders.h"
@@ -104,6 +105,23 @@ TEST_P(AnyBackend, PassesTheSelfTest) {
   for (const Finding& finding : test_backend(*make_backend(GetParam().choice), miss)) {
     EXPECT_EQ(finding.problem, "") << finding.stage;
     EXPECT_GT(finding.values, 0) << finding.stage;
+  }
+}
+
+TEST(Cpu, ALargeEngravingPassesOverNoPixelThatWouldDiffer) {
+  const std::vector<std::string> sets = cpu::InstructionSet::names();
+  for (int seed = 0; seed < 8; ++seed) {
+    Dice dice(seed);
+    HalftoneOptions options;
+    options.rule = lines_rule();
+    options.depth = 1;
+    options.iterations = 3;
+    options.crosshatch = seed % 2 == 1;
+    options.radius = Length{1.0 * dice.between(12, 90)};
+    options.layout.width = Length{1.0 * dice.between(500, 700)};
+    const Job job = halftone_job(busy_picture({40, 50}, 1, 8, seed), options);
+    const Way way{{.kind = BackendKind::cpu, .instruction_set = sets[seed % sets.size()]}};
+    EXPECT_TRUE(same_pixels(render(job, way), render(job, kPlainest))) << seed;
   }
 }
 

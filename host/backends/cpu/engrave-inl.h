@@ -272,7 +272,7 @@ HWY_INLINE V16 lay_lines(const stage::Hatch& set, int x, int y, V16 wanted,
   const V16 second =
       hn::Sub(hn::ShiftLeft<1>(rounded_product<kQ14Bits>(first, first)), splat(kQ14));
   const V16 half_turn = hn::ShiftLeft<15 - stage::kWidthBits>(white);
-  Wide terms;
+  Wide terms = Wide::zeros();
   terms.add_dot(
       Wide::pairs(rounded_product<kQ14Bits>(sines_of(half_turn), first),
                   rounded_product<kQ14Bits>(sines_of(hn::Add(half_turn, half_turn)), second)),

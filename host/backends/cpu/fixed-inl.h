@@ -52,8 +52,10 @@ HWY_INLINE V32 dot_pairs(V32 values, V32 weights) {
 
 /// A value for each 16-bit lane, in 32 bits. Their order is the one that is quickest to make.
 struct Wide {
-  V32 first = hn::Zero(D32());
-  V32 second = hn::Zero(D32());
+  V32 first;
+  V32 second;
+
+  static HWY_INLINE Wide zeros() { return {hn::Zero(D32()), hn::Zero(D32())}; }
 
   /// Each lane of `a` beside that of `b`.
   static HWY_INLINE Wide pairs(V16 a, V16 b) {

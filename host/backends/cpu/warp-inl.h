@@ -150,7 +150,7 @@ class ShearedFlow {
     const V16 from = hn::Add(hn::Or(hn::Iota(D16(), 0), splat(kPiece / 2)), splat(kSide / 2));
     const V16 node = hn::ShiftRight<stage::kFlowShift>(from);
     const V16 right = hn::And(from, splat(kSide - 1));
-    Wide sum;
+    Wide sum = Wide::zeros();
     for (int j = 0; j < 2; ++j) {
       const V16 share = splat(j == 0 ? kSide - down % kSide : down % kSide);
       sum.add_dot(

@@ -100,7 +100,7 @@ HWY_FLATTEN inline void run_rows(const stage::LinkNodes& shared, Rect area) {
 
 HWY_INLINE Complexes reacted(Complexes z) {
   const Wide parts = Wide::pairs(z.real, z.imaginary);
-  Wide squared;
+  Wide squared = Wide::zeros();
   squared.add_dot(parts, parts);
   const V16 factor = hn::Sub(splat(3 * stage::kWaveOne), squared.shifted<stage::kWaveBits>());
   return {rounded_product<stage::kWaveBits + 1>(z.real, factor),
@@ -113,8 +113,8 @@ HWY_FLATTEN void run_rows(const stage::WaveStep<kReacts>& shared, Rect area) {
   within_border(shared, area, [&](int x, int y) HWY_ATTR {
     const Complexes here = Complexes::of(s.wave, x, y);
     const Wide own = Wide::pairs(load(s.own.row(y) + x), splat(0));
-    Wide real;
-    Wide imaginary;
+    Wide real = Wide::zeros();
+    Wide imaginary = Wide::zeros();
     real.add_dot(own, Wide::pairs(here.real, here.real));
     imaginary.add_dot(own, Wide::pairs(here.imaginary, here.imaginary));
     MORPHOGEN_UNROLLED
@@ -158,8 +158,8 @@ inline void run_row(const stage::HandOnWave& s, int width, int y) {
     const Complexes unit = Complexes::at_turn(
         rounded_product<8>(distance, s.turns ? load(s.turns.row(y) + x) : splat(s.node_turn)));
     const Wide wave = Wide::pairs(load(reals + x), load(imaginaries + x));
-    Wide real;
-    Wide imaginary;
+    Wide real = Wide::zeros();
+    Wide imaginary = Wide::zeros();
     real.add_dot(wave, Wide::pairs(unit.real, hn::Neg(unit.imaginary)));
     imaginary.add_dot(wave, Wide::pairs(unit.imaginary, unit.real));
     Complexes{real.rounded<kQ14Bits>(), negated_if(are_opposed(before, load(s.phase.row(y) + x)),
