@@ -4,6 +4,7 @@
 #include <bit>
 #include <deque>
 #include <stdexcept>
+#include <utility>
 
 #include "core/threads.h"
 
@@ -41,14 +42,36 @@ class Schedule::Sweep {
       clock += schedule_.band_;
       left = 0;
       for (int i = 0; i <= output; ++i) {
+        // What is stored off the grid keeps pace with its making.
+        if (is_store_off_grid(i)) {
+          advance(i, done_[slots_[i].producers.front()]);
+          continue;
+        }
         if (slots_[i].on_grid) advance(i, (clock + slots_[i].lead) >> slots_[i].shift);
         if (!slots_[i].on_grid && i == output) advance(i, furthest_possible(i));
         if (slots_[i].on_grid || i == output) left += done_[i] < slots_[i].rows.end ? 1 : 0;
       }
     }
+    finish_stores();
   }
 
  private:
+  [[nodiscard]] bool is_store_off_grid(int index) const {
+    return !slots_[index].on_grid && schedule_.entries_[index].kind == Entry::Kind::store;
+  }
+
+  /// For the rows that nothing else has asked for. They go on together, as one input may make them
+  /// all.
+  void finish_stores() {
+    for (bool more = true; std::exchange(more, false);) {
+      for (int i = 0; i < std::ssize(slots_); ++i) {
+        if (!is_store_off_grid(i)) continue;
+        advance(i, done_[i] + schedule_.band_);
+        more = more || done_[i] < slots_[i].rows.end;
+      }
+    }
+  }
+
   void advance(int index, int end) {
     const Slot& slot = slots_[index];
     for (end = std::min(end, slot.rows.end); done_[index] < end;) {

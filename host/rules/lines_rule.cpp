@@ -280,34 +280,37 @@ class LinesRule final : public HalftoneRule {
         graph.add(stage::EngraveBits{.from = engraving(i), .crosses = i > 0, .out = pixels});
       return pixels;
     }
+    if (drawing.as_level_set) {
+      const Plane level_set = graph.off_grid(size);
+      for (size_t i = 0; i < on_cells.size(); ++i)
+        graph.add(stage::Engrave{.from = engraving(i),
+                                 .crosses = i > 0,
+                                 .level_set = level_set,
+                                 .pixel_widths = graph.off_grid(size)});
+      graph.add(stage::Draw{.level_set = level_set,
+                            .down = {},
+                            .depth = drawing.depth,
+                            .as_level_set = true,
+                            .out = pixels});
+      return pixels;
+    }
+    // With four pixels or fewer to a line, the measured slope is no guide at all.
+    const int least_span =
+        static_cast<int>(2 * stage::kAllWhite * pixel * std::min(4 * pixel, 1.0) / scale_.span()) +
+        1;
     std::array<Plane, 2> drawn;
     for (size_t i = 0; i < on_cells.size(); ++i) {
       const stage::Engrave engrave{.from = engraving(i),
+                                   .crosses = false,
                                    .level_set = graph.off_grid(size),
                                    .pixel_widths = graph.off_grid(size)};
       graph.add(engrave);
-      drawn[i] = drawing.as_level_set ? engrave.level_set : graph.off_grid(size);
-      // With four pixels or fewer to a line, the measured slope is no guide at all.
-      const int least_span = static_cast<int>(2 * stage::kAllWhite * pixel *
-                                              std::min(4 * pixel, 1.0) / scale_.span()) +
-                             1;
-      if (!drawing.as_level_set)
-        graph.add(stage::LineCoverage{.level_set = engrave.level_set,
-                                      .widths = engrave.pixel_widths,
-                                      .least_span = std::min(least_span, 2 * stage::kAllWhite),
-                                      .out = drawn[i]});
+      graph.add(stage::LineCoverage{.level_set = engrave.level_set,
+                                    .widths = engrave.pixel_widths,
+                                    .least_span = std::min(least_span, 2 * stage::kAllWhite),
+                                    .out = drawn[i] = graph.off_grid(size)});
     }
-    if (drawing.as_level_set && drawn[1]) {
-      const Plane first = std::exchange(drawn[0], graph.off_grid(size));
-      graph.add(stage::Intersect{.first = first, .second = drawn[1], .out = drawn[0]});
-    }
-    if (drawing.as_level_set) {
-      graph.add(stage::Draw{.level_set = drawn[0],
-                            .down = {},
-                            .depth = drawing.depth,
-                            .as_level_set = drawing.as_level_set,
-                            .out = pixels});
-    } else if (drawing.depth == 8) {
+    if (drawing.depth == 8) {
       graph.add(
           stage::ShareToSamples<uint8_t>{.first = drawn[0], .second = drawn[1], .out = pixels});
     } else {

@@ -114,7 +114,7 @@ std::vector<TestJob> test_jobs() {
     o.rule = lines_rule();
     o.radius = Length{4};
     o.iterations = 1;
-    o.scale = {Field::Kind::ramp_y, 1, 2};
+    o.scale = {Field::Kind::ramp_y, 1, 3.5};
     o.mask = Field{Field::Kind::ramp_x, 2, -1};
     o.guide_picture = std::make_shared<ToneMap>(
         ToneMap{{4, 2}, {0, kWhite, kWhite, kWhite, kWhite, 0, kWhite, kWhite}});

@@ -37,18 +37,21 @@ struct Engraving {
 struct Engrave {
   static constexpr const char* kName = "engrave";
   Engraving from;
+  bool crosses;  ///< If so, `level_set` has another set of lines already, and the lesser stays.
   Plane level_set;
   Plane pixel_widths;
 
   void declare(Ports& ports) {
-    ports.writes(level_set);
+    if (crosses) ports.updates(level_set);
+    if (!crosses) ports.writes(level_set);
     ports.writes(pixel_widths);
     from.is_read(ports);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     const int width = from.value(from.widths, x, y);
-    level_set.at(x, y) = static_cast<int16_t>(width - from.distance(x, y));
+    const int own = width - from.distance(x, y);
+    level_set.at(x, y) = static_cast<int16_t>(crosses ? min<int>(own, level_set.at(x, y)) : own);
     pixel_widths.at(x, y) = static_cast<int16_t>(width);
   }
 };
@@ -76,23 +79,6 @@ struct EngraveBits {
       bits = 2 * bits + (is_white ? 1 : 0);
     }
     out.at(x, y) = static_cast<uint8_t>(crosses ? bits & out.at(x, y) : bits);
-  }
-};
-
-/// Leaves white only where two level sets both do.
-struct Intersect {
-  static constexpr const char* kName = "intersect";
-  Plane first;
-  Plane second;
-  Plane out;
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    ports.reads_each(first, second);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) = min(first.at(x, y), second.at(x, y));
   }
 };
 

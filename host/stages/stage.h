@@ -43,12 +43,12 @@ using Stage = std::variant<
     stage::ReviveWave, stage::RepeatRows, stage::DirectionVector, stage::StartWave,
     stage::LinkNodes, stage::OwnWeight, stage::PictureWave, stage::GrowWave, stage::RelaxWave,
     stage::HandOnWave, stage::WaveSlope, stage::SmoothAlong, stage::PlaceInWave,
-    stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::Intersect,
-    stage::LineCoverage, stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>,
-    stage::ApplyCurve, stage::SeparateInk, stage::LimitInks, stage::Mix, stage::AtLeast,
-    stage::WeighChannels, stage::LocalContrast, stage::ApplyCurves, stage::BlendLevels,
-    stage::CutToMask, stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks,
-    stage::EngraveBits, stage::BlendDabs>;
+    stage::LineWidths<1>, stage::LineWidths<2>, stage::Engrave, stage::LineCoverage,
+    stage::ShareToSamples<uint8_t>, stage::ShareToSamples<uint16_t>, stage::ApplyCurve,
+    stage::SeparateInk, stage::LimitInks, stage::Mix, stage::AtLeast, stage::WeighChannels,
+    stage::LocalContrast, stage::ApplyCurves, stage::BlendLevels, stage::CutToMask,
+    stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks, stage::EngraveBits,
+    stage::BlendDabs>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -103,7 +103,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
           << folder << "/" << name << " differs";
   }
 
-  /// Other threads and tiles, within the least budget that an error names.
+  /// Other threads and tiles, within the least budget that an error names; and now and then the reference.
   void compare_hardware() {
     const Mix other = mix_.with(
         {{"threads", text_of(dice_.between(1, 3))}, {"tile", text_of(dice_.between(1, 40))}});
@@ -117,6 +117,9 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
       render_into("hardware", other.with({{"memory", least}}));
     }
     expect_first("hardware");
+    if (!dice_.one_in(4)) return;
+    render_into("reference", mix_.with({{"backend", "reference"}}));
+    expect_first("reference");
   }
 
   void compare_recipe() const {

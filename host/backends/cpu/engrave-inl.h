@@ -129,8 +129,10 @@ HWY_FLATTEN inline void run_rows(const stage::Engrave& shared, Rect area) {
       const EngravedColumns columns(s.from, x, first);
       for (int y = rows.begin; y < rows.end; ++y) {
         const auto [width, distance, squared_height] = columns.at(s.from.down.weights_of(y));
-        hn::StoreU(hn::DemoteTo(DHalf(), hn::Sub(width, distance)), DHalf(),
-                   s.level_set.row(y) + x);
+        int16_t* level_set = s.level_set.row(y) + x;
+        const V32 own = hn::Sub(width, distance);
+        hn::StoreU(hn::DemoteTo(DHalf(), s.crosses ? hn::Min(own, load_wide(level_set)) : own),
+                   DHalf(), level_set);
         hn::StoreU(hn::DemoteTo(DHalf(), width), DHalf(), s.pixel_widths.row(y) + x);
       }
     }

@@ -27,14 +27,14 @@ HWY_INLINE void sum_nodes(D d, T* sums, int width, Edge edge, int shift) {
 }
 
 template <class T>
-HWY_INLINE std::array<const T*, 8> rows_of_node(const RingBuffer<T>& cells, int shift, int y) {
-  std::array<const T*, 8> rows{};
+HWY_INLINE const T* const* rows_of_node(const RingBuffer<T>& cells, int shift, int y) {
+  const T** rows = scratch<const T*>(size_t{1} << shift);
   for (int j = 0; j < 1 << shift; ++j) rows[j] = cells.folded_row((y << shift) + j);
   return rows;
 }
 
 inline void run_row(const stage::MeanTone& s, int width, int y) {
-  const auto rows = rows_of_node(s.tones, s.shift, y);
+  const auto* rows = rows_of_node(s.tones, s.shift, y);
   auto* sums = scratch<int32_t>(s.tones.width);
   for (int x = 0; x < s.tones.width; x += kLanes / 2) {
     V32 sum = hn::Zero(D32());
@@ -49,7 +49,7 @@ inline void run_row(const stage::MeanTone& s, int width, int y) {
 }
 
 inline void run_row(const stage::Excess& s, int width, int y) {
-  const auto rows = rows_of_node(s.state, s.shift, y);
+  const auto* rows = rows_of_node(s.state, s.shift, y);
   const V16 share = splat(kWhite >> (2 * s.shift));
   auto* sums = scratch<int16_t>(s.state.width);
   for (int x = 0; x < s.state.width; x += kLanes) {
@@ -89,10 +89,17 @@ inline void run_row(const stage::Tensor& s, int width, int y) {
     int16_t* borders = samples + (dy + 1) * 2 * length;
     int16_t* centres = borders + length;
     const auto tone = [&](int x) { return tones[fold(x * half, s.tones.width, s.tones.edge_x)]; };
-    for (int x = 0; x < width - 1; ++x) {
-      borders[x] = tones[2 * x * half];
-      centres[x] = tones[(2 * x + 1) * half];
-    }
+    const auto collect = [&](auto step) HWY_ATTR {
+      MORPHOGEN_INDEPENDENT_ITERATIONS
+      for (ptrdiff_t x = 0; x < width - 1; ++x) {
+        borders[x] = tones[2 * x * step];
+        centres[x] = tones[(2 * x + 1) * step];
+      }
+    };
+    // With a step that it knows, the compiler shuffles whole vectors.
+    if (half == 1) collect(std::integral_constant<int, 1>());
+    if (half == 2) collect(std::integral_constant<int, 2>());
+    if (half > 2) collect(half);
     borders[width - 1] = tone(2 * width - 2);
     centres[width - 1] = tone(2 * width - 1);
     borders[width] = tone(2 * width);
