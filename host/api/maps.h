@@ -50,6 +50,7 @@ class MapReader {
   [[nodiscard]] int64_t held_bytes() const { return held_bytes_; }
   /// The least budget within which they can be read.
   [[nodiscard]] int64_t least_memory() const { return least_memory_; }
+  [[nodiscard]] bool has_read_all() const { return least_memory_ <= budget_; }
 
  private:
   void require_allowed() const;

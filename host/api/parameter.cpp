@@ -145,6 +145,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   for (const std::string& path : maps.paths()) job.reads.add(path);
   job.named_files_digest =
       digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
+  job.lacks_maps = !maps.has_read_all();
   job.decoding.scratch = hardware.scratch;
   if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);
   return settings;

@@ -90,6 +90,9 @@ struct Job {
   ReadFiles reads;
   /// Of the pictures and the profile that flags name, which a recipe knows only by name; or 0.
   uint64_t named_files_digest = 0;
+  /// Those pictures did not fit the budget. The job goes on only to name a budget that would do,
+  /// and leaves any checkpoint alone.
+  bool lacks_maps = false;
 
   JobReports reports;
 };

@@ -56,6 +56,16 @@ TEST_F(Resume, ARunKilledHalfWayResumesToTheSamePixels) {
   EXPECT_EQ(files_in("out").size(), 13U) << "the killed run's claim is cleared away";
 }
 
+TEST_F(Resume, ABudgetTooSmallForAMapIsNamedAndCostsNoFinishedFrame) {
+  const std::string job = "halftone in/f%d.png -o out --detail in/f8.png:0:1";
+  ours(job + " --frames 8:15");
+  const auto written = std::filesystem::last_write_time("out/f8.png");
+  for (const char* flags : {" --memory 1M", " --memory 1M --resume"})
+    EXPECT_TRUE(failed_with(try_ours(job + flags + " --quiet"), 1, "use --memory ")) << flags;
+  ours(job + " --resume");
+  EXPECT_EQ(std::filesystem::last_write_time("out/f8.png"), written);
+}
+
 TEST_F(Resume, AnotherShotOrAReplacedFrameIsRefused) {
   ours("halftone in/f%d.png -o out --frames 8:15");
   save_pan("other", 3);

@@ -47,6 +47,7 @@ void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected
 Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
     : Share(job, work.segment_length), names_(names) {
   namespace fs = std::filesystem;
+  if (job.lacks_maps) return;
   claim_.emplace(names.folder(), claimed_names(work));
   // Patterns may share a folder.
   const std::string pattern =

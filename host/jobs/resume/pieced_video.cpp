@@ -62,7 +62,7 @@ PiecedVideo::PiecedVideo(const Job& job, const ItemPlan& work, const VideoFormat
   const auto size = fs::is_regular_file(job.input, error) ? fs::file_size(job.input, error) : 0;
   job_digest_ = digest_of_text(heading_ + MORPHOGEN_VERSION + " " + std::to_string(size) + " " +
                                std::to_string(work.items.size()));
-  if (job.resume && fs::is_regular_file(folder_ + "/checkpoint", error)) load();
+  if (job.resume && !job.lacks_maps && fs::is_regular_file(folder_ + "/checkpoint", error)) load();
   outputs.remove_afterwards(folder_);
   announce_shard(job);
 }
