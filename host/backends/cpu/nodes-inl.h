@@ -6,7 +6,7 @@
 #define MORPHOGEN_CPU_NODES_INL_H
 #endif
 
-#include "backends/cpu/vectors-inl.h"
+#include "backends/cpu/fixed-inl.h"
 #include "stages/stage.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -35,6 +35,17 @@ HWY_INLINE const T* const* rows_of_node(const RingBuffer<T>& cells, int shift, i
 
 inline void run_row(const stage::MeanTone& s, int width, int y) {
   const auto* rows = rows_of_node(s.tones, s.shift, y);
+  if (s.shift == 1) {
+    const int whole = s.tones.width / 2;
+    for (int x = 0; x < whole; x += kLanes / 2) {
+      const auto pairs = [&](int j) HWY_ATTR {
+        return dot_pairs(hn::BitCast(D32(), load(rows[j] + ptrdiff_t{2} * x)), wide(0x10001));
+      };
+      hn::StoreU(hn::DemoteTo(DHalf(), hn::ShiftRight<2>(hn::Add(pairs(0), pairs(1)))), DHalf(),
+                 s.mean.row(y) + x);
+    }
+    return run_near_edge(s, {whole, width}, y);
+  }
   auto* sums = scratch<int32_t>(s.tones.width);
   for (int x = 0; x < s.tones.width; x += kLanes / 2) {
     V32 sum = hn::Zero(D32());

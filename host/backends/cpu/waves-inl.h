@@ -46,17 +46,18 @@ HWY_INLINE hn::Mask<D16> are_opposed(V16 phase, V16 other) {
   return hn::Gt(hn::Xor(hn::Sub(hn::Max(a, b), hn::Min(a, b)), splat(INT16_MIN)), splat(0));
 }
 
-/// Calls `vector(x, y)` for every whole vector that reads nothing beyond the plane, and the stage
-/// itself elsewhere.
-template <class AnyStage, class Vector>
+/// Calls `vector(x, y)` for whole vectors that read nothing beyond the plane's sides, and the stage
+/// itself for the rest; and for the first and last rows, unless `vector` takes them too.
+template <bool kTakesEveryRow, class AnyStage, class Vector>
 HWY_INLINE void within_border(const AnyStage& stage, Rect area, const Vector& vector) {
   const int width = area.columns.end;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
-    if (y == 0 || y == stage.rows() - 1 || width < kLanes + 2) {
+    if ((!kTakesEveryRow && (y == 0 || y == stage.rows() - 1)) || width < kLanes + 2) {
       run_near_edge(stage, area.columns, y);
       continue;
     }
-    for (int x = 1; x < width - 1; x += kLanes) vector(std::min(x, width - 1 - kLanes), y);
+    // All but the first and last are aligned.
+    for (int x = 0; x < width - 1; x += kLanes) vector(std::clamp(x, 1, width - 1 - kLanes), y);
     run_near_edge(stage, {0, 1}, y);
     run_near_edge(stage, {width - 1, width}, y);
   }
@@ -65,7 +66,7 @@ HWY_INLINE void within_border(const AnyStage& stage, Rect area, const Vector& ve
 HWY_FLATTEN inline void run_rows(const stage::LinkNodes& shared, Rect area) {
   const stage::LinkNodes s = shared;
   const int diagonal = std::abs(s.step.x * s.step.y);
-  within_border(shared, area, [&](int x, int y) HWY_ATTR {
+  within_border<false>(shared, area, [&](int x, int y) HWY_ATTR {
     const auto beside = [&](const Plane& plane)
                             HWY_ATTR { return load(plane.row(y + s.step.y) + x + s.step.x); };
     const auto times = [](V16 a, V16 b) HWY_ATTR { return rounded_product<kQ14Bits>(a, b); };
@@ -110,7 +111,7 @@ HWY_INLINE Complexes reacted(Complexes z) {
 template <bool kReacts>
 HWY_FLATTEN void run_rows(const stage::WaveStep<kReacts>& shared, Rect area) {
   const stage::WaveStep<kReacts> s = shared;
-  within_border(shared, area, [&](int x, int y) HWY_ATTR {
+  within_border<true>(shared, area, [&](int x, int y) HWY_ATTR {
     const Complexes here = Complexes::of(s.wave, x, y);
     const Wide own = Wide::pairs(load(s.own.row(y) + x), splat(0));
     Wide real = Wide::zeros();
@@ -122,6 +123,7 @@ HWY_FLATTEN void run_rows(const stage::WaveStep<kReacts>& shared, Rect area) {
       const Cell step = stage::link_step(i / 2);
       const bool is_ahead = i % 2 == 0;
       const Cell there = is_ahead ? Cell{x + step.x, y + step.y} : Cell{x - step.x, y - step.y};
+      if (there.y < 0 || there.y >= s.rows()) continue;
       const Complexes link =
           Complexes::of(s.links[i / 2], is_ahead ? x : there.x, is_ahead ? y : there.y);
       const Complexes wave = Complexes::of(s.wave, there.x, there.y);

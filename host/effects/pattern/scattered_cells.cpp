@@ -45,6 +45,12 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
     values->resize(states_.size());
   const std::array ellipses{neighbourhoods.inner(1, {1, 0}), neighbourhoods.outer(1, {1, 0})};
   for (int i = 0; i < 2; ++i) {
+    // The softened rim lies where the level is under 1 + 1 / the least radius. Scales were rounded.
+    const double scale = options.scale.greatest() + 0.001;
+    const double longest = scale * std::max(ellipses[i].extent(1, 0), ellipses[i].extent(0, 1));
+    furthest_ =
+        std::clamp(1.0001 * longest * std::sqrt(1 + 1 / (scale * ellipses[i].least_radius())),
+                   furthest_, reach_);
     const double middle = kFullWeight * ellipses[i].least_radius() / 2;
     falloffs_[i] = {static_cast<float>(middle),
                     static_cast<float>(middle * ellipses[i].level({1, 0})),
@@ -179,13 +185,13 @@ void ScatteredCells::gather(Offset place, Range rows, Wanted wanted, Neighbours&
   // Truncating rounds down what is positive.
   const int bias = static_cast<int>(reach_) + 2;
   const auto square_at = [bias](double at) { return static_cast<int>(at + bias) - bias; };
-  for (int top = square_at(place.y - reach_), end = square_at(place.y + reach_) + 1; top < end;
-       top += kAtOnce) {
+  for (int top = square_at(place.y - furthest_), end = square_at(place.y + furthest_) + 1;
+       top < end; top += kAtOnce) {
     std::array<int, kAtOnce> lefts, rights;
     MORPHOGEN_KEPT_AS_LOOP
     for (int i = 0; i < kAtOnce; ++i) {
       const double nearest = max(std::fabs(top + i + 0.5 - place.y) - 0.5, 0.0);
-      const double half = std::sqrt(max(reach_ * reach_ - nearest * nearest, 0.0));
+      const double half = std::sqrt(max(furthest_ * furthest_ - nearest * nearest, 0.0));
       lefts[i] = square_at(place.x - half);
       rights[i] = square_at(place.x + half) + 1;
     }

@@ -48,6 +48,7 @@ class ScatteredCells {
   const Neighbourhoods& neighbourhoods_;
   Size grid_;
   double reach_;
+  double furthest_ = 0;          ///< Within the reach: no neighbour beyond this has any weight.
   std::vector<int32_t> starts_;  ///< For each square, the index of its first point.
   /// An ellipse's weight, before it is cut off, is `middle` × scale + half, less the squares along
   /// and across it times these over the scale.
