@@ -55,7 +55,9 @@ JOBS = [
         " --radius 1.5mm",
         2,
     ),
-    Job("painted-tiff", "Painting, 10000 wide, to TIFF", "paint wide.png -o ours.tif --size 10000x"),
+    Job(
+        "painted-tiff", "Painting, 10000 wide, to TIFF", "paint wide.png -o ours.tif --size 10000x"
+    ),
     Job(
         "painted-png",
         "Painting, 8000 wide, to PNG",

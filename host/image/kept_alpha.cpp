@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "image/alpha_sink.h"
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
 
 namespace morphogen::inline image {

@@ -4,7 +4,7 @@
 
 #include "image/layout.h"
 #include "image/picture.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 
 namespace morphogen::inline image {
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "image/picture.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 
 namespace morphogen::inline io {
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "core/threads.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "pipeline/backend.h"
 
 namespace morphogen::inline effects {

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "pipeline/executor.h"
 
 namespace morphogen::inline pipeline {

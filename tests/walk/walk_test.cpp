@@ -103,7 +103,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
           << folder << "/" << name << " differs";
   }
 
-  /// Other threads and tiles, within the least budget that an error names; and now and then the reference.
+  /// Other threads and tiles, within the least budget that an error names; at times the reference.
   void compare_hardware() {
     const Mix other = mix_.with(
         {{"threads", text_of(dice_.between(1, 3))}, {"tile", text_of(dice_.between(1, 40))}});

@@ -5,9 +5,9 @@
 #include <hwy/foreach_target.h>
 
 #include "backends/cpu/columns-inl.h"
-#include "backends/cpu/filters-inl.h"
 #include "backends/cpu/quads-inl.h"
 #include "backends/cpu/separable-inl.h"
+#include "backends/cpu/twins/filters-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
 

@@ -5,17 +5,17 @@
 #include <hwy/foreach_target.h>
 #include <cstring>
 
-#include "backends/cpu/brushwork-inl.h"
-#include "backends/cpu/carry-inl.h"
-#include "backends/cpu/draw-inl.h"
-#include "backends/cpu/engrave-inl.h"
-#include "backends/cpu/filters-inl.h"
-#include "backends/cpu/marks-inl.h"
-#include "backends/cpu/nodes-inl.h"
-#include "backends/cpu/painting-inl.h"
-#include "backends/cpu/setup-inl.h"
-#include "backends/cpu/warp-inl.h"
-#include "backends/cpu/waves-inl.h"
+#include "backends/cpu/twins/brushwork-inl.h"
+#include "backends/cpu/twins/carry-inl.h"
+#include "backends/cpu/twins/draw-inl.h"
+#include "backends/cpu/twins/engrave-inl.h"
+#include "backends/cpu/twins/filters-inl.h"
+#include "backends/cpu/twins/marks-inl.h"
+#include "backends/cpu/twins/nodes-inl.h"
+#include "backends/cpu/twins/painting-inl.h"
+#include "backends/cpu/twins/setup-inl.h"
+#include "backends/cpu/twins/warp-inl.h"
+#include "backends/cpu/twins/waves-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {

@@ -2,7 +2,7 @@
 
 #include "effects/directing/survey.h"
 #include "effects/directing/tone_controls.h"
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 #include "image/tone_reader.h"
 #include "pipeline/budget.h"
 

@@ -2,7 +2,7 @@
 
 #include "effects/directing/directing.h"
 #include "image/layout.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "pipeline/context.h"
 
 namespace morphogen::inline effects {

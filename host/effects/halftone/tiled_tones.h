@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "image/planes.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 
 namespace morphogen::inline effects {
 

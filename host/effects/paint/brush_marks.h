@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "growth/growth_plan.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "stages/brushwork.h"
 
 namespace morphogen::inline effects {

@@ -4,7 +4,7 @@
 
 #include "effects/grow/growth_options.h"
 #include "effects/grow/lighting.h"
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 
 namespace morphogen::inline effects {
 

@@ -5,7 +5,7 @@
 
 #include "effects/grow/growing.h"
 #include "effects/paint/placed_starts.h"
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 #include "pipeline/pipeline.h"
 #include "rules/chains.h"
 

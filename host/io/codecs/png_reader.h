@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/os/input_file.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "io/decoded.h"
 
 namespace morphogen::inline io {

@@ -7,7 +7,7 @@
 #include "effects/paint/painter.h"
 #include "image/opaque_source.h"
 #include "image/rgb_writer.h"
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 #include "pipeline/budget.h"
 #include "rules/chains.h"
 

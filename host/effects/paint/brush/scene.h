@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "image/layout.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 #include "pipeline/pipeline.h"
 #include "rules/geometry.h"
 

@@ -8,7 +8,7 @@
 
 #include "filters/axis.h"
 #include "image/picture.h"
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 
 namespace morphogen::inline image {
 

@@ -1,4 +1,4 @@
-#include "image/scratch_image.h"
+#include "image/scratch/scratch_image.h"
 
 #include <cerrno>
 #include <cstdlib>

@@ -1,4 +1,4 @@
-#include "image/scratch_rows.h"
+#include "image/scratch/scratch_rows.h"
 
 #include <algorithm>
 #include <cstring>
