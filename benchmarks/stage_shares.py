@@ -50,7 +50,7 @@ def main() -> int:
     earlier = build_of(arguments.release) if arguments.release else None
     photo = arguments.photo.resolve()
     met = True
-    print("| Job | In stages | Most gain | Codecs | The kernel | In stages, the codecs aside |")
+    print("| Job | In stages | Most gain | Codecs | The system | In stages, the codecs aside |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for job in (job for job in JOBS if job.name in arguments.only):
