@@ -4,7 +4,8 @@ project(morphogen VERSION 0.2.0 LANGUAGES C CXX)
 option(MORPHOGEN_TESTS "Build the tests" OFF)
 option(MORPHOGEN_CUDA "Build the CUDA module, if nvcc is found" ON)
 option(MORPHOGEN_PACKAGE "Build the CUDA module for every architecture" OFF)
-option(MORPHOGEN_SANITIZE "Build only the library's own tests, under ASan and UBSan" OFF)
+set(MORPHOGEN_SANITIZE "" CACHE STRING
+  "Build only the library's own tests, under these sanitisers: address,undefined or thread")
 option(MORPHOGEN_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -38,8 +39,8 @@ add_compile_options(
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${MORPHOGEN_WERROR}>>:-Werror>")
 
 if(MORPHOGEN_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
-  add_link_options(-fsanitize=address,undefined)
+  add_compile_options(-O1 -g1 -fsanitize=${MORPHOGEN_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${MORPHOGEN_SANITIZE})
 endif()
 # The reference back end then checks each access of a stage against what the stage declared.
 add_compile_definitions($<$<OR:$<CONFIG:Debug>,$<BOOL:${MORPHOGEN_SANITIZE}>>:MORPHOGEN_CHECK_REACH>)

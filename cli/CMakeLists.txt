@@ -3,9 +3,16 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 add_subdirectory(preview)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp bench/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
-add_library(morphogen_cli STATIC ${sources} $<TARGET_OBJECTS:morphogen_preview>)
+# The benchmark records its commit. This runs at every build, and touches the file only on a change.
+set(commit_file ${CMAKE_CURRENT_BINARY_DIR}/commit.cpp)
+add_custom_target(morphogen_commit BYPRODUCTS ${commit_file}
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DFILE=${commit_file}
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/bench/commit.cmake)
+execute_process(COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DFILE=${commit_file}
+                -P ${CMAKE_CURRENT_SOURCE_DIR}/bench/commit.cmake)
+add_library(morphogen_cli STATIC ${sources} ${commit_file} $<TARGET_OBJECTS:morphogen_preview>)
 target_include_directories(morphogen_cli PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(morphogen_cli
   PUBLIC morphogen_bench morphogen_selftest morphogen_api
@@ -18,7 +25,7 @@ if(TARGET morphogen_http)
   add_dependencies(morphogen morphogen_http)
 endif()
 
-set_source_files_properties(parser.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(parser.cpp ${commit_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(morphogen_cli PRIVATE -O1)
 
 add_executable(morphogen_manual manual/main.cpp)

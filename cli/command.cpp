@@ -5,7 +5,7 @@ namespace morphogen::cli {
 std::vector<Command> all_commands() {
   std::vector<Command> commands = render_commands();
   commands.insert(commands.end(), {preview_command(), merge_command(), devices_command(),
-                                   selftest_command(), bench_command()});
+                                   selftest_command(), bench_command(), report_command()});
   return commands;
 }
 

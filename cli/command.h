@@ -41,5 +41,6 @@ Command devices_command();
 Command selftest_command();
 Command merge_command();
 Command bench_command();
+Command report_command();
 
 }  // namespace morphogen::cli

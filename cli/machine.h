@@ -6,8 +6,6 @@
 
 namespace morphogen::cli {
 
-/// "Linux 6.1.0 x86_64".
-
 /// A few lines on the program, the processor and what CUDA found.
 std::string describe_machine(const CudaInventory& inventory);
 

@@ -7,55 +7,88 @@
 #include "console.h"
 #include "core/text.h"
 #include "machine.h"
+#include "selftest.h"
 
 namespace morphogen::cli {
 namespace {
 
+using WriteText = std::function<void(const std::string&)>;
+
 /// Returns whether all was well.
-bool report_on(const BackendChoice& choice, const std::string& variant) {
+bool report_on(const BackendChoice& choice, const std::string& variant, bool lists_stages,
+               const WriteText& write) {
   const auto backend = make_backend(choice);
-  print("\n" + backend->description() + variant + "\n");
-  bool passed = true;
   std::optional<double> miss;
-  for (const Finding& finding : test_backend(*backend, miss)) {
+  const std::vector<Finding> findings = test_backend(*backend, miss);
+  bool passed = true;
+  int64_t values = 0;
+  std::string details;
+  for (const Finding& finding : findings) {
     passed = passed && finding.problem.empty();
-    print(finding.problem.empty()
-              ? "  ok      " + finding.stage + " (" + std::to_string(finding.values) + " values)\n"
-              : "  FAILED  " + finding.stage + ": " + finding.problem + "\n");
+    values += finding.values;
+    if (!finding.problem.empty())
+      details += "  FAILED  " + finding.stage + ": " + finding.problem + "\n";
+    else if (lists_stages)
+      details +=
+          "  ok      " + finding.stage + " (" + std::to_string(finding.values) + " values)\n";
   }
   if (miss)
-    print("  The worst sum missed a whole number by " + text_of(std::ceil(1000 * *miss) / 1000) +
-          "; 0.25 would end a render.\n");
+    details += "  The worst sum missed a whole number by " +
+               text_of(std::ceil(1000 * *miss) / 1000) + "; 0.25 would end a render.\n";
+  write((passed ? "ok      " : "FAILED  ") + backend->description() + variant + ": " +
+        std::to_string(findings.size()) + " checks of " + std::to_string(values) + " values\n" +
+        details);
   return passed;
 }
 
-int run_selftest(const Arguments& /*arguments*/) {
-  const CudaInventory inventory = list_cuda_devices(true);
-  print(describe_machine(inventory));
-  int failed = 0;
-  for (const std::string& name : cpu::InstructionSet::names()) {
-    failed += report_on({.kind = BackendKind::cpu, .instruction_set = name}, "") ? 0 : 1;
-  }
+std::string untested_in(const CudaInventory& inventory) {
+  std::string names;
+  const auto add = [&](const std::string& name) { names += (names.empty() ? "" : "; ") + name; };
+  if (inventory.problem) add("cuda, as " + inventory.problem->cause);
   for (const CudaDevice& device : inventory.devices) {
-    if (device.problem) continue;
-    failed += report_on({BackendKind::cuda, device.index, Convolution::direct}, ", direct") ? 0 : 1;
-    failed += report_on({BackendKind::cuda, device.index, Convolution::fft}, ", FFT") ? 0 : 1;
+    if (device.problem)
+      add("cuda device " + std::to_string(device.index) + ", as " + device.problem->cause);
   }
-  if (failed > 0)
+  if (!inventory.problem && cuda_is_emulated()) add("cuda on a real card");
+  return names.empty() ? "none" : names;
+}
+
+int run_selftest(const Arguments& arguments) {
+  if (!write_selftest(arguments.is_on("stages"), print))
     throw Error("selftest: a back end differs from the reference; please report this output");
-  print("\nEvery back end agrees with the reference.\n");
   return 0;
 }
 
 }  // namespace
 
+bool write_selftest(bool lists_stages, const WriteText& write) {
+  const CudaInventory inventory = list_cuda_devices(true);
+  write(describe_machine(inventory) + "\n");
+  bool passed = true;
+  const auto test = [&](const BackendChoice& choice, const std::string& variant) {
+    passed = report_on(choice, variant, lists_stages, write) && passed;
+  };
+  for (const std::string& name : cpu::InstructionSet::names())
+    test({.kind = BackendKind::cpu, .instruction_set = name}, "");
+  for (const CudaDevice& device : inventory.devices) {
+    if (device.problem) continue;
+    test({BackendKind::cuda, device.index, Convolution::direct}, ", direct");
+    test({BackendKind::cuda, device.index, Convolution::fft}, ", FFT");
+  }
+  write(std::string(passed ? "\nThese all agree with the reference.\n" : "\n") +
+        "Back ends not tested: " + untested_in(inventory) + ".\n");
+  return passed;
+}
+
 Command selftest_command() {
+  Parameter stages{"stages", ValueType::toggle, "", "Also list the stages that pass", {}, "off"};
+  stages.role = Parameter::Role::run;
   return {"selftest",
           "Check every stage of every usable back end against the reference",
           "morphogen selftest",
           Command::Inputs::none,
           false,
-          {},
+          {stages},
           run_selftest};
 }
 

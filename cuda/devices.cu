@@ -1,5 +1,8 @@
 #include "devices.h"
 
+#include <array>
+#include <cstdio>
+
 #include "core/os/modules.h"
 #include "stages.h"
 
@@ -52,6 +55,10 @@ CudaDevice describe(int index) {
   CudaDevice device{index, properties.name,
                     "compute capability " + capability + ", " +
                         std::to_string(properties.totalGlobalMem >> 20) + " MB"};
+  std::array<char, 32> bus_id{};
+  std::snprintf(bus_id.data(), bus_id.size(), "%08X:%02X:%02X.0", properties.pciDomainID,
+                properties.pciBusID, properties.pciDeviceID);
+  device.bus_id = bus_id.data();
   if (10 * properties.major + properties.minor < kLeastCapability) {
     device.problem.emplace("", "its compute capability is " + capability,
                            "use a device with 7.5 or more");

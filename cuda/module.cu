@@ -23,6 +23,8 @@ class CudaBackend final : public Backend {
     return "cuda (device " + std::to_string(device_.index) + ", " + device_.name + ")";
   }
 
+  [[nodiscard]] std::string bus_id() const override { return device_.bus_id; }
+
   [[nodiscard]] int preferred_band(const Graph& graph) const override {
     // Enough cells for a launch to outlast its overhead, in whole transforms.
     constexpr int64_t kLeastCells = int64_t{2} << 20;

@@ -36,7 +36,7 @@ morphogen_layer(effects PUBLIC morphogen_rules morphogen_growth morphogen_press)
 morphogen_layer(jobs PUBLIC morphogen_effects morphogen_io)
 morphogen_layer(api PUBLIC morphogen_jobs morphogen_backends PRIVATE nlohmann_json::nlohmann_json)
 morphogen_layer(selftest PUBLIC morphogen_effects morphogen_backends)
-morphogen_layer(bench PUBLIC morphogen_effects morphogen_backends)
+morphogen_layer(bench PUBLIC morphogen_jobs morphogen_backends)
 add_subdirectory(io/optional)
 
 # These take long to optimise, and it gains little: they run seldom, or only on small test pictures.

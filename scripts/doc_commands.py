@@ -25,7 +25,8 @@ PHOTOS = ["astronaut.png", "coffee.png", "rocket.jpg"]
 # Later flags win. A command that names a pixel keeps its size, and must be small already.
 SHRINKING_WRAPPER = """#!/bin/sh
 case "$*" in
-  bench*) exec {program} "$@" --sizes 32 --radii 2 --repeats 1 ;;
+  bench*--sustain*) exec {program} "$@" --sizes 32 --sustain 0.1 ;;
+  bench* | report*) exec {program} "$@" --sizes 32 --radii 2 --repeats 1 ;;
   preview*) {program} "$@" --no-browser --port 0 >address &
     until [ -s address ] || ! kill -0 $!; do sleep 0.1; done; rm address; kill $!; wait $! ;;
   *--start\\ [0-9]* | *--region* | merge* | devices | selftest) exec {program} "$@" ;;

@@ -25,7 +25,7 @@ RESTS_ON = {
     "jobs": ["effects", "io"],
     "api": ["jobs", "backends"],
     "selftest": ["effects", "backends"],
-    "bench": ["effects", "backends"],
+    "bench": ["jobs", "backends"],
 }
 
 TOPS = ("host", "cuda", "cli", "tests")

@@ -18,9 +18,11 @@ target_link_libraries(morphogen_test_support PUBLIC
 target_compile_definitions(morphogen_test_support PRIVATE
   MORPHOGEN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MORPHOGEN_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-if(MORPHOGEN_SANITIZE)
+if(MORPHOGEN_SANITIZE STREQUAL thread)
+  file(GLOB sources CONFIGURE_DEPENDS sharing/*_test.cpp)
+elseif(MORPHOGEN_SANITIZE)
   file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
-       pipeline/planner_test.cpp walk/*_test.cpp)
+       pipeline/planner_test.cpp sharing/*_test.cpp walk/*_test.cpp)
   # These run the whole program.
   list(FILTER sources EXCLUDE REGEX "automatic_test|ptx_test")
 else()
@@ -34,7 +36,10 @@ target_include_directories(morphogen_tests PRIVATE ${PROJECT_SOURCE_DIR}/cli)
 if(NOT MORPHOGEN_SANITIZE)
   target_link_libraries(morphogen_tests PRIVATE morphogen_cli morphogen_library
     TIFF::TIFF TBB::tbb ${HIGHWAY_LINK_LIBRARIES})
-  add_dependencies(morphogen_tests morphogen morphogen-emulated)
+  add_library(stand_in_nvml SHARED bench/stand_in_nvml.cpp)
+  set_target_properties(stand_in_nvml PROPERTIES
+    OUTPUT_NAME nvidia-ml SOVERSION 1 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand_in)
+  add_dependencies(morphogen_tests morphogen morphogen-emulated stand_in_nvml)
   add_test(NAME Docs.EveryPrintedCommandRuns
     COMMAND python3 -B ${PROJECT_SOURCE_DIR}/scripts/doc_commands.py check $<TARGET_FILE:morphogen>)
   if(TARGET morphogen-ptx)

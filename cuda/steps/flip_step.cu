@@ -1,7 +1,5 @@
-#include <vector>
-
 #include "flip_step.h"
-#include "runs.h"
+#include "flip_table.h"
 
 namespace morphogen::cuda {
 namespace {
@@ -15,26 +13,13 @@ constexpr int64_t kMostTableBytes = int64_t{64} << 20;
 constexpr int kRowsInTally = 16;
 constexpr int kTallies = kBlockThreads / kRowsInTally;
 
-/// For each kernel, what one cell adds to eight cells of a row, for every way that they can lie to
-/// it. Two taps go into a word as low + 65536 × high, so that words add up as both of their taps.
-struct FlipTable {
-  struct alignas(8) Kernel {
-    int centre;  ///< The entry for eight cells that start at the one that changed.
-    int reach_y;
-  };
-
-  const Words* entries;
-  const Kernel* kernels;
-};
-
 /// Where a block keeps the changes within its reach. Those of cells that came alive run up from the
 /// start of one list and those that died down from its end, each row after row.
 struct ChangeList {
+  static constexpr size_t kSumsBytes = sizeof(int16_t) * kPatchWidth * kMostPatchRows;
+
   Size reach;
 
-  [[nodiscard]] __host__ __device__ int table_pitch() const {
-    return 2 * (kPatchWidth + reach.width) - kGroupCells;
-  }
   [[nodiscard]] __host__ __device__ int most_rows() const {
     return kMostPatchRows + 2 * reach.height;
   }
@@ -42,13 +27,17 @@ struct ChangeList {
     return most_rows() * (kPatchWidth + 2 * reach.width);
   }
   [[nodiscard]] size_t bytes() const {
-    return RunsOfPatch::shared_bytes(kMostPatchRows) +
+    return RunsOfPatch::shared_bytes(kMostPatchRows) + kSumsBytes +
            sizeof(int) * (kTallies + 2 * (most_rows() + 1)) + sizeof(uint16_t) * length();
   }
 
+  /// What the changes add to each cell of the patch.
+  static __device__ int16_t* sums() {
+    return reinterpret_cast<int16_t*>(shared_memory() + RunsOfPatch::shared_bytes(kMostPatchRows));
+  }
   /// Each of these holds a number of births, plus 65536 times one of deaths.
   static __device__ int* tallies() {
-    return reinterpret_cast<int*>(shared_memory() + RunsOfPatch::shared_bytes(kMostPatchRows));
+    return reinterpret_cast<int*>(sums() + kPatchWidth * kMostPatchRows);
   }
   static __device__ int* counts() { return tallies() + kTallies; }
   [[nodiscard]] __device__ int* starts() const { return counts() + most_rows() + 1; }
@@ -132,7 +121,7 @@ __device__ inline void list_changes(const stage::Step& step, const RunsOfPatch& 
   uint16_t* died = list.changes() + list.length() - (start >> 16);
   MORPHOGEN_UNROLLED
   for (int i = 0; i < kWindowWords; ++i) {
-    const int before_word = row * list.table_pitch() + 32 * i - 1;
+    const int before_word = row * FlipTable::kPitch + 32 * i - 1;
     for (unsigned bits = changes.born[i]; bits != 0; bits &= bits - 1)
       *born++ = static_cast<uint16_t>(before_word + __ffs(static_cast<int>(bits)));
     for (unsigned bits = changes.died[i]; bits != 0; bits &= bits - 1)
@@ -146,11 +135,14 @@ __device__ inline Words sum_changes(const ChangeList& list, const FlipTable& tab
   if (kernel == stage::kNoKernel) return sums;
   const FlipTable::Kernel shape = table.kernels[kernel];
   const int row = y + list.reach.height;
-  const Words* origin = table.entries + shape.centre + row * list.table_pitch() + 32 + x;
+  const int place = row * FlipTable::kPitch + 32 + x;
+  const Words* origin = table.entries + shape.centre + place;
+  const unsigned slanted_place = place * shape.slant - shape.least_slanted;
   const int first = list.starts()[row - shape.reach_y];
   const int end = list.starts()[row + shape.reach_y + 1];
   const auto add = [&](const uint16_t* changes, int count, unsigned sign) {
     for (int i = 0; i < count; ++i) {
+      if (slanted_place - changes[i] * shape.slant > shape.slanted_span) continue;
       const Words taps = *(origin - changes[i]);
       MORPHOGEN_UNROLLED
       for (int j = 0; j < 4; ++j) sums.at[j] += sign * taps.at[j];
@@ -173,58 +165,29 @@ __global__ void __launch_bounds__(kBlockThreads)
       step, [&](int kernel, int x, int y) { return sum_changes(list, table, kernel, x, y); },
       [&](int x, int y, const Words& sums, int i) {
         const unsigned pair = sums.at[i / 2];
-        const int sum = static_cast<int16_t>(i % 2 == 0 ? pair : (pair + 32768) >> 16);
-        int16_t& total = step.bias.at(x, y);
-        const auto after = static_cast<int16_t>(total + sum);
-        step.settle(x, y, &sum);
-        total = after;
+        ChangeList::sums()[(y - runs.top) * kPatchWidth + x - runs.left] =
+            static_cast<int16_t>(i % 2 == 0 ? pair : (pair + 32768) >> 16);
       });
-}
-
-class DeviceFlipTable {
- public:
-  /// With `running`, an entry is for a cell and all those on its right.
-  DeviceFlipTable(const Bank& bank, const ChangeList& list, bool running) {
-    const int leftmost = 1 - kPatchWidth - list.reach.width;
-    std::vector<Words> entries;
-    std::vector<FlipTable::Kernel> kernels;
-    std::vector<int> taps(list.table_pitch() + kGroupCells);
-    for (int kernel = 0; kernel < bank.size(); ++kernel) {
-      const KernelShape& shape = bank.shapes()[kernel];
-      kernels.push_back(
-          {static_cast<int>(entries.size()) + shape.reach_y * list.table_pitch() - leftmost,
-           shape.reach_y});
-      for (int dy = -shape.reach_y; dy <= shape.reach_y; ++dy) {
-        for (int i = 0; i < std::ssize(taps); ++i) {
-          taps[i] =
-              magnitude(leftmost + i) <= shape.reach_x ? bank.tap(kernel, leftmost + i, dy) : 0;
-          if (running && i > 0) taps[i] += taps[i - 1];
-        }
-        const auto pair = [&](int i) {
-          return static_cast<unsigned>(taps[i] + 65536 * taps[i + 1]);
-        };
-        for (int i = 0; i < list.table_pitch(); ++i)
-          entries.push_back({{pair(i), pair(i + 2), pair(i + 4), pair(i + 6)}});
-      }
-    }
-    entries_ = DeviceArray<Words>(entries);
-    kernels_ = DeviceArray<FlipTable::Kernel>(kernels);
+  __syncthreads();
+  // A warp now takes a row, so that it touches few sectors of each plane.
+  const int x = runs.left + static_cast<int>(threadIdx.x);
+  if (x >= area.columns.end) return;
+  for (auto row = static_cast<int>(threadIdx.y); row < runs.rows; row += kBlockHeight) {
+    const int sum = ChangeList::sums()[row * kPatchWidth + threadIdx.x];
+    int16_t& total = step.bias.at(x, runs.top + row);
+    const auto after = static_cast<int16_t>(total + sum);
+    step.settle(x, runs.top + row, &sum);
+    total = after;
   }
-
-  [[nodiscard]] FlipTable view() const { return {entries_.get(), kernels_.get()}; }
-
- private:
-  DeviceArray<Words> entries_;
-  DeviceArray<FlipTable::Kernel> kernels_;
-};
+}
 
 class FlipStepper final : public Stepper {
  public:
   FlipStepper(const BankSet& set, const Stream& stream)
       : stream_(stream),
         list_{set.reach},
-        first_(*set.banks[0], list_, true),
-        later_(*set.banks[0], list_, false) {}
+        first_(*set.banks[0], set.reach.width, true),
+        later_(*set.banks[0], set.reach.width, false) {}
 
   void run(const Stage& stage, Rect area) override {
     const auto& step = std::get<stage::Step>(stage);
@@ -249,7 +212,7 @@ bool flip_step_fits(const BankSet& set) {
 int64_t flip_step_bytes(const BankSet& set) {
   int64_t rows = 0;
   for (const KernelShape& shape : set.banks[0]->shapes()) rows += shape.height();
-  return 2 * int64_t{sizeof(Words)} * rows * ChangeList{set.reach}.table_pitch();
+  return 2 * int64_t{sizeof(Words)} * rows * FlipTable::kPitch;
 }
 
 std::unique_ptr<Stepper> make_flip_stepper(const BankSet& set, const Stream& stream) {

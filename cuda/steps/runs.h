@@ -42,14 +42,13 @@ class RunsOfPatch {
     const int x = left + thread % kGroupsInRow * kGroupCells;
     const int y = top + thread / kGroupsInRow;
     if (!step.kernels || thread >= rows * kGroupsInRow || x >= right_) return;
-    const Words kernels = *reinterpret_cast<const Words*>(&step.kernels.at(x, y));
+    const Words kernels = kernels_from(step, x, y);
     if (kernels.at[0] == kernels.at[1] && kernels.at[0] == kernels.at[2] &&
         kernels.at[0] == kernels.at[3] && kernels.at[0] >> 16 == (kernels.at[0] & 0xFFFF))
       return;
-    const auto kernel = [&](int i) { return kernels.at[i / 2] >> 16 * (i % 2) & 0xFFFF; };
     MORPHOGEN_UNROLLED
     for (int i = 1; i < kGroupCells; ++i) {
-      if (kernel(i) != kernel(i - 1) && x + i < right_)
+      if (kernel_in(kernels, i) != kernel_in(kernels, i - 1) && x + i < right_)
         firsts()[atomicAdd(count(), 1)] = static_cast<uint16_t>(thread * kGroupCells + i);
     }
   }
@@ -68,10 +67,11 @@ class RunsOfPatch {
       if (x >= right_) continue;
       const int kernel = step.kernel_at(x + first, y);
       const auto sums = sum(kernel, x - left, y - top);
+      const Words kernels = step.kernels ? kernels_from(step, x, y) : Words{};
       MORPHOGEN_UNROLLED
       for (int i = 0; i < kGroupCells; ++i) {
         if (i < first) continue;
-        if (x + i >= right_ || step.kernel_at(x + i, y) != kernel) break;
+        if (x + i >= right_ || kernel_in(kernels, i) != kernel) break;
         settle(x + i, y, sums, i);
       }
     }
@@ -83,6 +83,13 @@ class RunsOfPatch {
   int thread;
 
  private:
+  /// Those of eight cells.
+  static __device__ Words kernels_from(const stage::StepBase& step, int x, int y) {
+    return *reinterpret_cast<const Words*>(&step.kernels.at(x, y));
+  }
+  static __device__ int kernel_in(const Words& kernels, int i) {
+    return static_cast<int16_t>(kernels.at[i / 2] >> 16 * (i % 2));
+  }
   static __device__ int* count() { return reinterpret_cast<int*>(shared_memory()); }
   static __device__ uint16_t* firsts() { return reinterpret_cast<uint16_t*>(shared_memory() + 16); }
 

@@ -5,6 +5,8 @@
 #include "api/recipes.h"
 #include "image/unpacking_sink.h"
 #include "jobs/outputs.h"
+#include "jobs/sharing/strips.h"
+#include "jobs/sharing/teams.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline api {
@@ -104,6 +106,11 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
   end_sequence();
   machine_.run(
       [&](Context context) {
+        if (context.crew != nullptr && !settings_.job.budget_given)
+          context.memory =
+              default_budget(context, context.memory * std::ssize(context.crew->working()));
+        int teams = 1;
+        context.most_cpu_teams = &teams;
         context.progress = progress;
         context.calibrations = &calibrations_;
         context.reserved = settings_.maps->held_bytes();
@@ -113,7 +120,8 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
         } catch (const UsageError& error) {
           throw UsageError(with_origin(error.what(), arguments_));
         }
-        backend_description_ = context.backend->description();
+        backend_description_ = context.backend->description() +
+                               (teams > 1 ? ", in " + std::to_string(teams) + " teams" : "");
       },
       [&] { effect_ = command_->make_effect(settings_); }, notice);
 }
@@ -154,7 +162,7 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
         job.reports.shape({.layout = fit_layout(effect.layout(), format)});
         announce_effort(effect, format, 1, true, context);
         UnpackingSink sink(std::make_unique<RasterSink>(result));
-        render_picture(job, effect, source.get(), sink, {effect.layout()}, context);
+        render_picture(job, *in_strips(effect), source.get(), sink, {effect.layout()}, context);
       },
       notice);
   outputs.commit();
@@ -177,7 +185,8 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
         progress,
         [&](Effect& effect, Context context) {
           if (!job.budget_given)
-            context.memory = default_for_frames(context, ample_for_frames(effect, frame.format));
+            context.memory = default_budget(context, ample_for_frames(effect, frame.format));
+          Teams(context, 1).limit(1, "its frames come one at a time");
           // A sequence may be of any length, and its earlier frames cannot be rendered again.
           announce_effort(effect, &frame.format, 1e6, false, context);
           RenderTask task = sequence.pacer.task_for(frame, sequence.place);

@@ -11,7 +11,7 @@
 #include "api/table.h"
 #include "effects/halftone/calibration.h"
 #include "image/raster.h"
-#include "jobs/frame_pacer.h"
+#include "jobs/frames/frame_pacer.h"
 
 namespace morphogen::inline api {
 

@@ -37,23 +37,49 @@ void Machine::configure(const Hardware& hardware) {
   hardware_ = hardware;
 }
 
+void Machine::start(const Notice& notice) {
+  const BackendChoice& choice = hardware_.backend;
+  host_backend_ =
+      make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
+  if (choice.crew && (choice.kind == BackendKind::automatic || choice.kind == BackendKind::cuda))
+    backend_ = make_crew(choice, *host_backend_, check_device, notice ? notice : ignore_notice);
+  else if (choice.kind == BackendKind::automatic && !choice.device)
+    backend_ = std::make_unique<AutomaticBackend>(choice, *host_backend_, check_device);
+  else
+    backend_ = make_backend(choice);
+  automatic_ = dynamic_cast<AutomaticBackend*>(backend_.get());
+  crew_ = dynamic_cast<Crew*>(backend_.get());
+}
+
+void Machine::run_on_crew(const std::function<void()>& work, const std::function<void()>& forget) {
+  for (bool is_done = false; !is_done;) {
+    const Backend& lead = crew_->lead();
+    try {
+      work();
+      is_done = true;
+    } catch (const Shortfall& error) {
+      if (&crew_->lead() != &lead) forget();
+      if (!crew_->capabilities().has_fallback) throw;
+      crew_->dismiss(crew_->lead(), error.cause);
+    }
+    if (&crew_->lead() != &lead) forget();
+  }
+}
+
 void Machine::run(const std::function<void(const Context&)>& work,
                   const std::function<void()>& forget, const Notice& notice) {
   with_threads(hardware_.threads.value_or(0), [&] {
-    const BackendChoice& choice = hardware_.backend;
-    if (!backend_) {
-      host_backend_ =
-          make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
-      const bool weighs = choice.kind == BackendKind::automatic && !choice.device;
-      backend_ = weighs ? std::make_unique<AutomaticBackend>(choice, *host_backend_, check_device)
-                        : make_backend(choice);
-      automatic_ = dynamic_cast<AutomaticBackend*>(backend_.get());
-    }
+    if (!backend_) start(notice);
     const Context context{.backend = backend_.get(),
                           .host_backend = host_backend_.get(),
                           .tile = hardware_.tile.value_or(0),
                           .memory = hardware_.memory,
-                          .scratch = hardware_.scratch};
+                          .scratch = hardware_.scratch,
+                          .crew = crew_};
+    if (crew_ != nullptr) {
+      crew_->begin_job(notice);
+      return run_on_crew([&] { work(context); }, forget);
+    }
     if (automatic_ == nullptr) return work(context);
     automatic_->begin_job(hardware_.memory, notice);
     try {

@@ -16,15 +16,19 @@ class Machine {
 
   /// Runs `work` on the threads, starting the back ends if need be. If a device that `auto` chose
   /// fails, or leaves too little of the budget, it calls `forget` and runs the work again on the
-  /// CPU. `forget` must drop all that the work kept on the back end.
+  /// next card, or on the CPU. `forget` must drop all that the work kept on the back end.
   void run(const std::function<void(const Context&)>& work, const std::function<void()>& forget,
            const Notice& notice = {});
 
  private:
+  void start(const Notice& notice);
+  void run_on_crew(const std::function<void()>& work, const std::function<void()>& forget);
+
   Hardware hardware_;
   std::unique_ptr<Backend> host_backend_;
   std::unique_ptr<Backend> backend_;
   AutomaticBackend* automatic_ = nullptr;  ///< `backend_`, if it is that.
+  Crew* crew_ = nullptr;                   ///< Likewise.
 };
 
 }  // namespace morphogen::inline api

@@ -10,17 +10,10 @@ namespace {
 /// some more. A job that the CPU ends in this many seconds gains nothing.
 constexpr double kLeastSeconds = 1;
 
-BackendChoice convolving(BackendChoice choice, Convolution way) {
-  choice.convolution = way;
-  return choice;
-}
-
 }  // namespace
 
-AutomaticBackend::AutomaticBackend(BackendChoice choice, Backend& cpu, Check check)
-    : choice_(std::move(choice)), check_(std::move(check)), cpu_(cpu) {
-  choice_.kind = BackendKind::cuda;
-}
+AutomaticBackend::AutomaticBackend(BackendChoice choice, Backend& cpu, DeviceCheck check)
+    : choice_(std::move(choice)), check_(std::move(check)), cpu_(cpu) {}
 
 void AutomaticBackend::begin_job(int64_t memory, Notice notice) {
   memory_ = memory;
@@ -47,21 +40,8 @@ bool AutomaticBackend::expect(const Effort& effort) {
   }
   has_tried_ = expecting_ = true;
   reason_.clear();
-  starting_ = std::async(std::launch::async, [choice = choice_, check = check_] {
-    auto device = make_backend(choice);
-    check(convolving(choice, Convolution::direct));
-    return device;
-  });
+  starting_ = std::async(std::launch::async, make_checked_card, choice_, check_);
   return true;
-}
-
-std::unique_ptr<Executor> AutomaticBackend::begin(const Plan& plan) {
-  // cuFFT is slow to start, so it is checked only once a picture needs it.
-  if (!has_checked_fft_ && current().uses_fft(plan)) {
-    check_(convolving(choice_, Convolution::fft));
-    has_checked_fft_ = true;
-  }
-  return current().begin(plan);
 }
 
 void AutomaticBackend::fall_back(const std::string& why) const {

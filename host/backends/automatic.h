@@ -5,7 +5,7 @@
 #include <memory>
 #include <string>
 
-#include "backends/backends.h"
+#include "backends/checked.h"
 #include "pipeline/executor.h"
 
 namespace morphogen::inline backends {
@@ -14,13 +14,8 @@ namespace morphogen::inline backends {
 /// passed a check.
 class AutomaticBackend final : public Backend {
  public:
-  /// Throws a Shortfall unless a device, opened with this choice and its one way of convolving,
-  /// gives the CPU's pixels.
-  using Check = std::function<void(const BackendChoice&)>;
-  using Notice = std::function<void(const std::string&)>;
-
   /// `cpu` must outlive it.
-  AutomaticBackend(BackendChoice choice, Backend& cpu, Check check);
+  AutomaticBackend(BackendChoice choice, Backend& cpu, DeviceCheck check);
 
   /// For the notices of the next job, which has this budget.
   void begin_job(int64_t memory, Notice notice);
@@ -39,7 +34,9 @@ class AutomaticBackend final : public Backend {
   [[nodiscard]] int64_t footprint(const Plan& plan) const override {
     return current().footprint(plan);
   }
-  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override;
+  [[nodiscard]] std::unique_ptr<Executor> begin(const Plan& plan) override {
+    return current().begin(plan);
+  }
   [[nodiscard]] double copy_bandwidth() override { return current().copy_bandwidth(); }
 
  private:
@@ -48,12 +45,11 @@ class AutomaticBackend final : public Backend {
   void fall_back(const std::string& why) const;
 
   BackendChoice choice_;
-  Check check_;
+  DeviceCheck check_;
   int64_t memory_ = 0;
   Notice notice_;
   Backend& cpu_;
   bool has_tried_ = false;
-  bool has_checked_fft_ = false;
   bool expecting_ = false;  ///< Whether this job has used a device, or set memory aside for one.
   mutable std::string reason_;  ///< For staying on the CPU, on a machine that has a driver.
   mutable std::future<std::unique_ptr<Backend>> starting_;

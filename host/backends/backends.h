@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "pipeline/cuda_module.h"
 
@@ -19,6 +20,9 @@ struct BackendChoice {
   /// The search for a usable device starts this many along, so that processes take one each.
   int turn = 0;
   std::string instruction_set{};  ///< The CPU's; empty for the best.
+  /// In place of `device`: the cards that share each job, or none for all there are. `make_crew`
+  /// starts them.
+  std::optional<std::vector<int>> crew{};
 
   bool operator==(const BackendChoice&) const = default;
 };

@@ -1,8 +1,11 @@
 #pragma once
 
-#include <cstdint>
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "bench/sampling.h"
+#include "bench/sensors.h"
 #include "bench/workloads.h"
 #include "core/stage_times.h"
 
@@ -11,15 +14,26 @@ namespace morphogen::inline bench {
 struct Measurement {
   /// Of the pixels. It is the same on every machine and back end.
   std::string checksum;
-  double median = 0;
-  double least = 0;
-  double greatest = 0;
+  Samples times{};
   StageTimes stages{};
 };
 
 /// First checks the result: a small copy of the workload against the reference, and the workload
 /// itself against the host's back end, which also warms up. Then times whole renders by the host's
-/// clock, and one more stage by stage. Throws an Error if any render differs.
-Measurement measure(const Workload& workload, const Context& context, int repeats);
+/// clock, as `take_samples` does, and if asked one more stage by stage. Throws an Error if any
+/// render differs.
+Measurement measure(const Workload& workload, const Context& context, std::optional<int> repeats,
+                    bool times_stages);
+
+/// A stretch of a sustained run.
+struct Interval {
+  double end = 0;  ///< In seconds from the start.
+  double pixel_steps_per_second = 0;
+  SensorReading sensors{};  ///< From half way through.
+};
+
+/// Checks the workload likewise, and then renders it again and again for at least so long.
+std::vector<Interval> sustain(const Workload& workload, const Context& context, double seconds,
+                              const Sensors& sensors, const std::function<void(double)>& progress);
 
 }  // namespace morphogen::inline bench

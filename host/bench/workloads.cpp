@@ -3,8 +3,11 @@
 #include <memory>
 
 #include "core/noise.h"
+#include "core/spool.h"
 #include "effects/effect.h"
 #include "image/raster.h"
+#include "io/video/video.h"
+#include "jobs/job.h"
 
 namespace morphogen::inline bench {
 namespace {
@@ -56,15 +59,75 @@ auto clip_of(const HalftoneOptions& options, int side) {
   };
 }
 
+/// The input and the output of a whole job.
+struct JobFiles {
+  HiddenName input;
+  HiddenName output;
+};
+
+void save_clip(const std::string& path, int side, OutputSet& outputs) {
+  OutputFile& file = outputs.create(path);
+  const auto write = [&](const std::string& text) { file.write(text.data(), text.size()); };
+  write("YUV4MPEG2 W" + text_of(side) + " H" + text_of(side) + " F25:1 Ip A1:1 Cmono\n");
+  for (int i = 0; i < kClipFrames; ++i) {
+    const Raster frame = rings(side, i);
+    write("FRAME\n");
+    file.write(frame.bytes.data(), frame.bytes.size());
+  }
+}
+
+void read_back(const std::string& path, bool is_video, RowSink& sink) {
+  const Input input =
+      open_input(InputFile(path), {{}, is_video ? Expectation::frames : Expectation::picture});
+  Raster picture;
+  for (; is_video && input.frames->advance(); picture.write_to(sink))
+    input.frames->copy_to(picture);
+  if (is_video) return;
+  sink.begin(input.still->format());
+  std::vector<uint8_t> row(input.still->format().row_bytes());
+  for (int y = 0; y < input.still->format().size.height; ++y) {
+    input.still->read(row.data());
+    sink.write(row.data());
+  }
+}
+
+/// Makes the workload a whole job, which decodes a PNG or a Y4M and writes a file of this kind.
+template <class Options>
+Workload from_file_to_file(Workload workload, std::unique_ptr<Effect> (*make)(const Options&),
+                           const Options& options, int source_side, const char* extension,
+                           const std::string& scratch) {
+  const bool is_video = std::string_view(extension) == ".y4m";
+  const auto files = std::make_shared<JobFiles>();
+  Job job;
+  job.input = files->input.choose(scratch_folder(scratch), is_video ? ".y4m" : ".png");
+  job.output = files->output.choose(scratch_folder(scratch), extension);
+  job.decoding.scratch = scratch;
+  OutputSet inputs;
+  if (is_video) save_clip(job.input, source_side, inputs);
+  if (!is_video) rings(source_side, 0).write_to(*create_picture(job.input, inputs));
+  inputs.commit();
+  workload.render = [make, options, job, files](RowSink& /*sink*/, const Context& context) {
+    run_job(job, *make(options), context);
+  };
+  workload.read_back = [files, is_video](RowSink& sink) {
+    read_back(files->output.path(), is_video, sink);
+  };
+  return workload;
+}
+
 }  // namespace
 
 const std::vector<std::string>& workload_names() {
-  static const std::vector<std::string> names{"gaussian", "bank",    "masks", "growth",  "print",
-                                              "clip",     "classic", "lines", "painting"};
+  static const std::vector<std::string> names{"gaussian", "bank",      "masks",    "growth",
+                                              "print",    "clip",      "classic",  "lines",
+                                              "painting", "print-job", "clip-job", "painting-job"};
   return names;
 }
 
-Workload make_workload(const std::string& name, int side, double radius) {
+Workload make_workload(const std::string& name, int side, double radius,
+                       const std::string& scratch) {
+  const bool is_job = name.ends_with("-job");
+  const bool is_clip = name.starts_with("clip");
   const Length length{1.0 * side};
   const int64_t area = int64_t{side} * side;
   if (name == "growth") {
@@ -73,12 +136,15 @@ Workload make_workload(const std::string& name, int side, double radius) {
     options.start = {{side / 2, side / 2}};
     return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect, options, 1)};
   }
-  if (name == "painting") {
+  if (name.starts_with("painting")) {
     PaintOptions options;
     options.layout.width = length;
     options.stroke = Length{128};
-    return {
-        name, side, 0, Convolution::automatic, area, 3, still_of(paint_effect, options, side / 4)};
+    Workload workload{name, side, 0, Convolution::automatic, area, 3};
+    if (is_job)
+      return from_file_to_file(workload, paint_effect, options, side / 4, ".png", scratch);
+    workload.render = still_of(paint_effect, options, side / 4);
+    return workload;
   }
   if (name == "masks") {
     PatternOptions options;
@@ -96,8 +162,8 @@ Workload make_workload(const std::string& name, int side, double radius) {
   }
 
   HalftoneOptions options;
-  options.depth = name == "clip" ? 8 : 1;
-  const double cell = name == "print" ? kPrintEnlargement : 1;
+  options.depth = is_clip ? 8 : 1;
+  const double cell = name.starts_with("print") ? kPrintEnlargement : 1;
   options.layout.width = Length{side * cell};
   options.radius = Length{radius * cell};
   options.cell = Length{cell};
@@ -110,9 +176,12 @@ Workload make_workload(const std::string& name, int side, double radius) {
   }
   if (name == "gaussian" || name == "bank") workload.convolution = Convolution::fft;
   // The first frame takes all its steps, and the others two each.
-  if (name == "clip") workload.pixel_steps += area * 2 * (kClipFrames - 1);
-  if (name == "clip") workload.render = clip_of(options, side);
-  if (name != "clip") workload.render = still_of(halftone_effect, options, side);
+  if (is_clip) workload.pixel_steps += area * 2 * (kClipFrames - 1);
+  if (is_job)
+    return from_file_to_file(workload, halftone_effect, options, side, is_clip ? ".y4m" : ".tif",
+                             scratch);
+  if (is_clip) workload.render = clip_of(options, side);
+  if (!is_clip) workload.render = still_of(halftone_effect, options, side);
   return workload;
 }
 

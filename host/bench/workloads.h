@@ -12,7 +12,8 @@
 
 namespace morphogen::inline bench {
 
-/// It rises whenever a workload changes, so that only figures with the same number are compared.
+/// It rises whenever a workload changes, though not when one is added, so that only figures with
+/// the same number are compared.
 inline constexpr int kWorkloadsVersion = 2;
 
 struct Workload {
@@ -23,13 +24,17 @@ struct Workload {
   int64_t pixel_steps = 0;
   /// What any implementation must read and write for a pixel's step.
   int least_bytes = 0;
-  /// Renders from memory, with no file.
+  /// Renders from memory to the sink; or from file to file, and then `read_back` gives the sink
+  /// what was written.
   std::function<void(RowSink&, const Context&)> render{};
+  std::function<void(RowSink&)> read_back{};
 };
 
 const std::vector<std::string>& workload_names();
 
-/// `name` is one of those.
-Workload make_workload(const std::string& name, int side, double radius);
+/// `name` is one of those. Its files, if it has any, are hidden in the scratch folder for as long
+/// as it lives.
+Workload make_workload(const std::string& name, int side, double radius,
+                       const std::string& scratch = "");
 
 }  // namespace morphogen::inline bench

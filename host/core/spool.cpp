@@ -19,8 +19,9 @@ void Spool::write(std::string_view bytes) {
   held_ += bytes;
   if (std::ssize(held_) < kMostHeld) return;
   if (!file_) file_ = Descriptor::in_folder(folder_);
-  if (!file_) fail(errno);
-  if (const int error = write_all(file_.number(), held_.data(), held_.size())) fail(error);
+  if (!file_) fail_in_scratch(folder_, errno);
+  if (const int error = write_all(file_.number(), held_.data(), held_.size()))
+    fail_in_scratch(folder_, error);
   held_.clear();
 }
 
@@ -28,7 +29,7 @@ void Spool::drain(const std::function<void(std::string_view)>& take) {
   std::string piece(file_ ? kMostHeld : 0, '\0');
   for (int64_t at = 0; file_; at += kMostHeld) {
     const size_t count = read_at(file_.number(), piece.data(), piece.size(), at);
-    if (count < piece.size() && errno != 0) fail(errno);
+    if (count < piece.size() && errno != 0) fail_in_scratch(folder_, errno);
     if (count < piece.size()) file_ = {};
     take({piece.data(), count});
   }
@@ -36,8 +37,8 @@ void Spool::drain(const std::function<void(std::string_view)>& take) {
   held_ = {};
 }
 
-void Spool::fail(int error) const {
-  throw Error(folder_ + ": cannot keep a scratch file there (" + std::strerror(error) +
+void fail_in_scratch(const std::string& folder, int error) {
+  throw Error(folder + ": cannot keep a scratch file there (" + std::strerror(error) +
               "); name another folder with --scratch");
 }
 

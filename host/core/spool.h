@@ -12,6 +12,9 @@ namespace morphogen::inline core {
 /// For an empty name $TMPDIR, or without that /var/tmp; not /tmp, which is often memory.
 std::string scratch_folder(const std::string& named);
 
+/// Throws an Error for the system's `error` with a file in that folder.
+[[noreturn]] void fail_in_scratch(const std::string& folder, int error);
+
 /// Bytes that must wait for their turn in a file. Once they are many, they wait in a scratch file.
 class Spool {
  public:
@@ -24,8 +27,6 @@ class Spool {
   void drain(const std::function<void(std::string_view)>& take);
 
  private:
-  [[noreturn]] void fail(int error) const;
-
   std::string folder_;
   std::string held_;
   Descriptor file_;

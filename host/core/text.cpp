@@ -17,6 +17,12 @@ std::string text_of(double value) {
   return {buffer.data(), result.ptr};
 }
 
+std::string text_of(double value, int decimals) {
+  std::array<char, 400> text{};
+  return {text.data(),
+          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
+}
+
 std::string text_of(Size size) {
   return std::to_string(size.width) + "x" + std::to_string(size.height);
 }

@@ -10,6 +10,8 @@ namespace morphogen::inline core {
 
 /// The shortest text that reads back as `value`, in any locale.
 std::string text_of(double value);
+/// With so many digits after the point.
+std::string text_of(double value, int decimals);
 /// "640x480".
 std::string text_of(Size size);
 /// Rounded up, as --memory takes it: "96M".

@@ -62,10 +62,11 @@ class Effect {
  public:
   struct Traits {
     bool reads_picture = false;
-    bool draws_marks = false;  ///< If so, a region costs only its share of the whole.
+    bool draws_marks = false;
     bool needs_only_luma = false;
     bool separates_cmyk = false;  ///< If so it takes RGB, even where its result is CMYK.
     Colour paper = kWhiteColour;
+    bool divides = false;  ///< If so, a strip of its rows costs about its share of the whole.
   };
 
   virtual ~Effect() = default;

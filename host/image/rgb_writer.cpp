@@ -15,10 +15,11 @@ MORPHOGEN_CLONED_FOR_AVX2 void to_eight_bits(const uint16_t* __restrict in, int 
 
 }  // namespace
 
-RgbWriter::RgbWriter(RowSink& sink, const Layout& layout, int depth)
-    : trimmer_(sink, {layout.region.columns, {0, layout.region.rows.size()}}),
+RgbWriter::RgbWriter(RowSink& sink, const Layout& layout, int depth, std::optional<Range> columns)
+    : trimmer_(sink, {layout.region.columns.shifted(columns ? -columns->begin : 0),
+                      {0, layout.region.rows.size()}}),
       depth_(depth),
-      width_(layout.size.width) {
+      width_(columns ? columns->size() : layout.size.width) {
   const PictureFormat format =
       inked_format({{width_, layout.region.rows.size()}, 3, depth, layout.dpi}, {});
   row_.resize(format.row_bytes());

@@ -9,11 +9,11 @@
 
 namespace morphogen::inline image {
 
-/// Writes a layout's region from rows of 16-bit red, green and blue that span the whole width.
+/// Writes a layout's region from rows of 16-bit red, green and blue that span at least its columns.
 class RgbWriter final : public PlaneSink {
  public:
-  /// Begins the sink.
-  RgbWriter(RowSink& sink, const Layout& layout, int depth);
+  /// Begins the sink. The rows span `columns`, or without those the whole width.
+  RgbWriter(RowSink& sink, const Layout& layout, int depth, std::optional<Range> columns = {});
 
   [[nodiscard]] int64_t footprint() const override;
   void write(std::span<const BytePlane> planes, Range rows) override;

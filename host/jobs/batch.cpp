@@ -6,32 +6,14 @@
 #include "core/threads.h"
 #include "effects/halftone/calibration.h"
 #include "io/digest.h"
-#include "jobs/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/resume/checkpoint.h"
+#include "jobs/sharing/dispatcher.h"
+#include "jobs/sharing/strips.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
 namespace {
-
-/// Reports its progress as that of one of `count` equal parts.
-Context part_of(const Context& context, size_t index, size_t count) {
-  const double share = 1 / static_cast<double>(count);
-  return context.part(share * static_cast<double>(index), share * static_cast<double>(index + 1));
-}
-
-/// `source` gives the digest of what an item is made from.
-std::vector<int64_t> places_to_render(Share& share, const std::vector<Item>& items,
-                                      const std::function<uint64_t(const Item&)>& source) {
-  std::vector<int64_t> places;
-  for (int64_t place = 0; place < std::ssize(items); ++place) {
-    const Item& item = items[place];
-    if (!share.owns(place, item)) continue;
-    if (share.wants(place, item) || !share.confirm_source(place, item, source(item)))
-      places.push_back(place);
-  }
-  return places;
-}
 
 /// A file that cannot be read is reported when its turn comes.
 uint64_t digest_of_item(const Item& item) {
@@ -65,10 +47,15 @@ class Batch {
     const auto workers =
         std::min<int64_t>({thread_count(), std::ssize(left_), context.memory / kLeastShare});
     if (context.backend->capabilities().weighs_jobs) announce(effect, context);
-    if (workers > 1 && context.backend->capabilities().is_cpu)
+    Teams cards(context, 1);
+    cards.fit(context.memory, kLeastShare + (cards.are_cards() ? context.backend->overhead() : 0));
+    if (cards.count() > 1 && left_.size() > 1)
+      render_on_cards(cards, effect, context);
+    else if (workers > 1 && context.backend->capabilities().is_cpu)
       render_side_by_side(static_cast<int>(workers), effect, context);
+    const auto in_turn = in_strips(effect);
     for (const int64_t place : left_) {
-      if (const auto failure = try_one(place, effect, part_of(context, done_, count_), false))
+      if (const auto failure = try_one(place, *in_turn, context.part_of(done_, count_), false))
         report(*failure);
     }
     return {job_.output, written_, failures_};
@@ -77,6 +64,39 @@ class Batch {
  private:
   /// Of the budget, for each picture that is rendered beside others.
   static constexpr int64_t kLeastShare = int64_t{128} << 20;
+
+  /// A card's picture. If it needs more than a share of the budget, it is left for later.
+  class Picture final : public Piece {
+   public:
+    Picture(Batch& batch, int64_t place)
+        : Piece(1 / static_cast<double>(batch.count_)), batch_(batch), place_(place) {}
+
+    void render(Effect& effect, const Context& context) override {
+      try {
+        failure_ = batch_.try_one(place_, effect, context, true);
+      } catch (const BudgetTooSmall&) {
+        is_too_large_ = true;
+      }
+    }
+    void deliver() override {
+      if (failure_) batch_.report(*failure_);
+      if (is_too_large_) batch_.left_.push_back(place_);
+    }
+
+   private:
+    Batch& batch_;
+    int64_t place_;
+    std::optional<std::string> failure_;
+    bool is_too_large_ = false;
+  };
+
+  void render_on_cards(const Teams& cards, const Effect& effect, const Context& context) {
+    const std::vector<int64_t> places = std::exchange(left_, {});
+    const auto feed = [&](const Sharing::Add& add) {
+      for (const int64_t place : places) add(std::make_unique<Picture>(*this, place));
+    };
+    share_out(cards, {feed, INT32_MAX}, effect, context);
+  }
 
   /// The first picture that opens stands for them all.
   void announce(const Effect& effect, const Context& context) const {
@@ -124,7 +144,8 @@ class Batch {
     return failure;
   }
 
-  /// Leaves those that need more than a share of the budget.
+  /// Leaves those that need more than a share of the budget. Unlike teams, these pictures share all
+  /// the threads, so that the last of them has them all.
   void render_side_by_side(int workers, const Effect& effect, const Context& context) {
     const std::vector<int64_t> places = std::exchange(left_, {});
     std::vector<std::optional<std::string>> failures(places.size());
@@ -139,6 +160,7 @@ class Batch {
           context.calibrations != nullptr ? *context.calibrations : Calibrations();
       Context share = context;
       share.backend = context.host_backend;
+      share.crew = nullptr;
       share.memory = context.memory / workers;
       share.calibrations = &calibrations;
       share.progress = [&](double /*share*/) {
@@ -192,59 +214,6 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
   };
   Checkpoint checkpoint(job, names, {.items = items, .draw_alone = draw_alone});
   return Batch(job, items, names, checkpoint).render(effect, context);
-}
-
-namespace {
-
-/// Of a render that gets so far and is not written. An effect tells only by refusing.
-int64_t least_budget(const Job& job, const Effect& effect, double completion, Context context) {
-  Raster unused;
-  RasterSink sink(unused);
-  context.memory = 0;
-  context.progress = {};
-  try {
-    render_picture(job, *effect.twin(), open_still(job).get(), sink, {effect.layout(), completion},
-                   context);
-  } catch (const BudgetTooSmall& refusal) {
-    return refusal.needed();
-  } catch (const UsageError&) {
-    // It is for the real render to find.
-  }
-  return 0;
-}
-
-}  // namespace
-
-JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
-                           const Context& context) {
-  std::vector<Item> items(*job.animate);
-  for (int i = 0; i < *job.animate; ++i) items[i].number = i;
-  const auto task_at = [&](int64_t place) {
-    return RenderTask{.layout = effect.layout(),
-                      .completion = static_cast<double>(place + 1) / *job.animate,
-                      .time = {place, place, *job.animate}};
-  };
-  const auto draw_alone = [&](int64_t place, RowSink& sink) {
-    render_picture(job, effect, open_still(job).get(), sink, task_at(place), context.part(0, 0));
-    return true;
-  };
-  FrameWriter writer(job, {.items = items, .draw_alone = draw_alone}, {}, {}, outputs);
-  const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
-  const std::vector<int64_t> places =
-      places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
-  for (size_t i = 0; i < places.size(); ++i) {
-    const auto source = open_still(job);
-    const RenderTask task = task_at(places[i]);
-    Context part = part_of(context, i, places.size());
-    // The last frame takes the most steps. If it will not fit, the first is refused.
-    if (i == 0 && places.size() > 1 && job.budget_given)
-      part.reserved += std::max<int64_t>(least_budget(job, effect, 1, context) -
-                                             least_budget(job, effect, task.completion, context),
-                                         0);
-    render_picture(job, effect, source.get(), writer.next(items[places[i]]), task, part);
-    writer.write(places[i], digest);
-  }
-  return writer.finish();
 }
 
 }  // namespace morphogen::inline jobs

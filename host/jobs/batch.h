@@ -11,8 +11,4 @@ namespace morphogen::inline jobs {
 JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& items,
                        const Context& context);
 
-/// Each frame is a still of its own, stopped early. A video joins `outputs`.
-JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
-                           const Context& context);
-
 }  // namespace morphogen::inline jobs

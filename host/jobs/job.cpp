@@ -3,9 +3,11 @@
 #include <filesystem>
 
 #include "io/video/video.h"
+#include "jobs/animation.h"
 #include "jobs/batch.h"
 #include "jobs/outputs.h"
 #include "jobs/sequence.h"
+#include "jobs/sharing/strips.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
@@ -63,9 +65,9 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
     RasterSource rows(picture);
     Context beside = context;
     beside.reserved += picture.format.bytes() + source->footprint();
-    render_picture(job, effect, &rows, *sink, {effect.layout()}, beside);
+    render_picture(job, *in_strips(effect), &rows, *sink, {effect.layout()}, beside);
   } else {
-    render_picture(job, effect, source, *sink, {effect.layout()}, context);
+    render_picture(job, *in_strips(effect), source, *sink, {effect.layout()}, context);
   }
   return {job.output};
 }

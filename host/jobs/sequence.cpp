@@ -8,9 +8,10 @@
 #include "core/text.h"
 #include "core/threads.h"
 #include "io/digest.h"
-#include "jobs/frame_pacer.h"
-#include "jobs/frame_writer.h"
+#include "jobs/frames/frame_pacer.h"
+#include "jobs/frames/frame_writer.h"
 #include "jobs/outputs.h"
+#include "jobs/sharing/runs.h"
 #include "jobs/still.h"
 #include "pipeline/budget.h"
 
@@ -34,6 +35,8 @@ struct FrameInput {
 };
 
 constexpr int kMostSideBySide = 8;
+/// About so many frames that carry on take as long as a still.
+constexpr int kCarriedFramesInStill = 3;
 
 /// `decode` gives a frame out of its turn, if it can.
 ItemPlan plan_segments(const Job& job, const Effect& effect, const Context& context,
@@ -70,27 +73,65 @@ class SequenceRenderer {
     Context context = whole;
     context.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
-    if (!job_.budget_given) context.memory = default_for_frames(context, ample);
+    if (!job_.budget_given) context.memory = default_budget(context, ample);
     // One thread in four decodes, and another encodes, where there is memory to spare.
     const int side_by_side =
         context.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
     writer_.encode_side_by_side(side_by_side);
     const int ahead = input_.is_files ? side_by_side : 1;
     context.reserved += ahead * input_.bytes + (ahead + 1) * input_.format.bytes();
-    // A frame that carries on takes about a third of a still's time. A stream may be of any length.
+    // A stream may be of any length.
     const double length = input_.count > 0 ? static_cast<double>(input_.count) : 1e6;
     announce_effort(effect_, &input_.format,
-                    length / (job_.coherence > 0 ? 3 : 1) / job_.shard.value_or(Shard()).count,
+                    length / (job_.coherence > 0 ? kCarriedFramesInStill : 1) /
+                        job_.shard.value_or(Shard()).count,
                     job_.can_repeat, context);
     // With no room even to read a frame, the effect is asked all the same, and refuses: only it
     // knows the whole budget to name.
     if (resting_memory(context) > context.memory)
-      render(InputFrame{Item(), Raster{input_.format}}, pacer_.first_task(), context);
-    int64_t total = 0;
-    for (int64_t place = 0; place < input_.count; ++place) total += is_needed(place) ? 1 : 0;
+      render(effect_, {}, Raster{input_.format}, pacer_.first_task(), writer_.next({}), context);
+    const FrameWork work = plan_work(ahead);
+    Context shared = context;
+    shared.progress = whole.progress;
+    if (work.count > 0 || input_.count == 0) {
+      if (render_in_runs(job_, effect_, work, writer_, shared)) return writer_.finish();
+    }
+    int64_t done = 0;
+    work.read([&](const FrameLabel& label, const Raster& frame) {
+      render(effect_, label, frame, pacer_.task_for(frame, label.place), writer_.next(label.item),
+             context);
+      if (share_.wants(label.place, label.item)) writer_.write(label.place, label.source);
+      if (++done > work.count) return job_.reports.frames_done(done);
+      whole.report(static_cast<double>(done) / static_cast<double>(work.count));
+    });
+    return writer_.finish();
+  }
+
+ private:
+  struct InputFrame : FrameLabel {
+    Raster raster;
+    std::unique_ptr<Background> decoder = std::make_unique<Background>();
+  };
+
+  FrameWork plan_work(int ahead) {
+    FrameWork work{.format = input_.format,
+                   .effort = effect_.effort(fit_layout(effect_.layout(), &input_.format)) /
+                             (job_.coherence > 0 ? kCarriedFramesInStill : 1),
+                   .read = [this, ahead](const FrameWork::Visit& visit) { read_all(ahead, visit); },
+                   .render = std::bind_front(&SequenceRenderer::render, this)};
+    for (int64_t place = 0, first = -1; place < input_.count; ++place) {
+      if (!is_needed(place)) continue;
+      if (first < 0) work.sample = {*input_.item(wanted_), first = wanted_};
+      work.span = std::max(place, first) - first + 1;
+      ++work.count;
+    }
     scanned_to_ = 0;
     wanted_ = -1;
+    return work;
+  }
 
+  /// Decodes so many frames `ahead` of the one that is being visited.
+  void read_all(int ahead, const FrameWork::Visit& visit) {
     std::vector<InputFrame> frames(ahead + 1);
     int64_t read = 0;
     const auto read_next = [&] {
@@ -100,27 +141,14 @@ class SequenceRenderer {
     };
     for (int i = 0; i < ahead; ++i) read_next();
     Background reader;
-    for (int64_t done = 1; done <= read; ++done) {
-      InputFrame& frame = frames[(done - 1) % std::ssize(frames)];
+    for (int64_t done = 0; done < read; ++done) {
+      InputFrame& frame = frames[done % std::ssize(frames)];
       reader.start(read_next);
       frame.decoder->wait();
-      render(frame, pacer_.task_for(frame.raster, frame.place), context);
-      if (share_.wants(frame.place, frame.item)) writer_.write(frame.place, frame.source);
-      if (done <= total) whole.report(static_cast<double>(done) / static_cast<double>(total));
-      if (done > total) job_.reports.frames_done(done);
+      visit(frame, frame.raster);
       reader.wait();
     }
-    return writer_.finish();
   }
-
- private:
-  struct InputFrame {
-    Item item;
-    Raster raster;
-    int64_t place = 0;
-    uint64_t source = 0;  ///< The digest of this frame and all that it depends on.
-    std::unique_ptr<Background> decoder = std::make_unique<Background>();
-  };
 
   /// A frame is rendered if it or a later one is to be written, in its segment or in the segment
   /// that it leads into. It is asked of places in their order.
@@ -169,12 +197,13 @@ class SequenceRenderer {
     return false;
   }
 
-  void render(const InputFrame& frame, RenderTask task, const Context& context) {
-    RasterSource source(frame.raster);
-    task.layout = effect_.layout();
-    task.time.number = frame.item.number;
+  void render(Effect& effect, const FrameLabel& label, const Raster& frame, RenderTask task,
+              RowSink& sink, const Context& context) const {
+    RasterSource source(frame);
+    task.layout = effect.layout();
+    task.time.number = label.item.number;
     task.time.count = input_.length;
-    render_picture(job_, effect_, &source, writer_.next(frame.item), task, context);
+    render_picture(job_, effect, &source, sink, task, context);
   }
 
   const Job& job_;

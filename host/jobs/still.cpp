@@ -8,6 +8,7 @@
 #include "image/margins.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
+#include "jobs/sharing/strips.h"
 #include "jobs/timed.h"
 
 namespace morphogen::inline jobs {
@@ -65,7 +66,7 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
                         const Context& context) {
   const Shard& shard = *job.shard;
   const std::string extension = extension_of(job.output);
-  if (!effect.traits().draws_marks) {
+  if (!effect.traits().draws_marks && !effect.traits().divides) {
     throw UsageError(
         "--shard: one growth cannot be divided; shard a batch, a sequence or an animation");
   }
@@ -87,7 +88,7 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
   std::string name = part_name(job.output, shard);
   const auto sink = create_output(job, name, recipe, outputs);
   announce_shard(job);
-  render_picture(job, effect, source, *sink, {layout}, context);
+  render_picture(job, *in_strips(effect), source, *sink, {layout}, context);
   return name;
 }
 

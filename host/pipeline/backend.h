@@ -46,6 +46,8 @@ class Backend {
   /// For people: the back end's name, and what it runs on.
   [[nodiscard]] virtual std::string description() const = 0;
   [[nodiscard]] virtual Capabilities capabilities() const { return {}; }
+  /// A card's place on the PCI bus; empty for any other back end.
+  [[nodiscard]] virtual std::string bus_id() const { return ""; }
 
   /// Returns whether a device has begun to start, which the other calls then wait for.
   virtual bool expect(const Effort& /*effort*/) { return false; }

@@ -13,6 +13,8 @@ class Calibrations;
 
 namespace morphogen::inline pipeline {
 
+class Crew;
+
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
 
 /// How to do the work. None of it changes a pixel.
@@ -33,7 +35,9 @@ struct Context {
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
   /// For the self-test: is shown what each stage writes, row by row.
   std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
-  std::string scratch{};  ///< The folder for scratch files.
+  std::string scratch{};          ///< The folder for scratch files.
+  Crew* crew = nullptr;           ///< `backend`, if it is that.
+  int* most_cpu_teams = nullptr;  ///< Is told if the CPU's threads worked in teams.
 
   [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
   /// The same, with its progress as the part of this one's from `from` to `to`. This must outlive
@@ -42,6 +46,12 @@ struct Context {
     Context context = *this;
     context.progress = [this, from, to](double share) { report(from + share * (to - from)); };
     return context;
+  }
+
+  /// The same for one of `count` equal parts.
+  [[nodiscard]] Context part_of(size_t index, size_t count) const {
+    const double share = 1 / static_cast<double>(count);
+    return part(share * static_cast<double>(index), share * static_cast<double>(index + 1));
   }
 
   /// Throws Cancelled if the work is to stop.

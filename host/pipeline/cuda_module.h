@@ -18,6 +18,7 @@ struct CudaDevice {
   std::string name;
   std::string details;                 ///< Compute capability and memory.
   std::optional<Shortfall> problem{};  ///< Why it cannot be used.
+  std::string bus_id{};                ///< On the PCI bus, as in 00000000:3B:00.0.
 };
 
 struct CudaInventory {

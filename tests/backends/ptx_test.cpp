@@ -26,7 +26,7 @@ class Ptx : public InFolder {
 };
 
 TEST_F(Ptx, TheSelfTestPassesAndLaunchesEveryKernel) {
-  const Outcome outcome = run("MORPHOGEN_PTX_COUNTS=counts", "selftest");
+  const Outcome outcome = run("MORPHOGEN_PTX_COUNTS=counts", "selftest --stages");
   EXPECT_TRUE(succeeded(outcome)) << outcome.out;
   EXPECT_THAT(outcome.out, AllOf(testing::HasSubstr("PTX), direct"),
                                  testing::HasSubstr("ok      a tile of full size"),

@@ -1,3 +1,4 @@
+#include "bench/formats.h"
 #include "bench/measure.h"
 #include "emulator.h"
 #include "support/program.h"
@@ -17,9 +18,13 @@ TEST_F(Bench, PrintsJsonForEveryWorkload) {
 import json
 report = json.load(open("bench.json"))
 assert report["workloads_version"] == 2 and report["copy_bytes_per_second"] > 0 and report["processor"]
-assert len({(r["workload"], r["size"]) for r in report["results"]}) == 18
+assert len({(r["workload"], r["size"]) for r in report["results"]}) == 24
 for r in report["results"]:
     assert 0 < r["least_seconds"] <= r["median_seconds"] <= r["greatest_seconds"] and r["stage_seconds"]
+    assert r["samples"] == report["repeats"] == 3 and 0 <= r["noise"] < 1
+assert report["date"].endswith("Z") and report["commit"] and report["memory_bytes"] > 0 and "score" not in report
+checksums = {(r["workload"], r["size"]): r["checksum"] for r in report["results"]}
+assert checksums["painting-job", 64] == checksums["painting", 64]
 )";
   EXPECT_TRUE(succeeded(run_command({"python3", "-c", check})));
   EXPECT_TRUE(failed_with(run_program(words("bench --workloads all")), 2, "--workloads"));
@@ -42,6 +47,59 @@ TEST_F(Bench, ComparesWithASavedRunOfTheSameWorkloadsAndPixels) {
   EXPECT_TRUE(failed_with(against("size", "]"), 1, "not a saved benchmark"));
 }
 
+TEST_F(Bench, SamplesUntilTheNoiseIsSmallOrTheTimeIsUp) {
+  const auto samples_of = [](double first, double second) {
+    return take_samples([&] { return std::exchange(first, std::exchange(second, first)); }, {});
+  };
+  EXPECT_EQ(samples_of(0.125, 0.125).count, 10);
+  EXPECT_EQ(samples_of(1.0 / 64, 1.0 / 64).count, 32);
+  // A deviation of 5% needs about 26 samples for a standard error of 1%.
+  EXPECT_NEAR(samples_of(0.095, 0.105).count, 26.5, 1);
+  const Samples noisy = samples_of(1, 3);
+  EXPECT_EQ(noisy.count, 3);
+  EXPECT_NEAR(noisy.noise.value_or(0), 0.4, 1e-12);
+  EXPECT_TRUE(noisy.is_noisy());
+}
+
+TEST_F(Bench, OnlyTheDefaultRunHasAScoreWhichIsTheGeometricMean) {
+  cli::BenchRecord record{cli::read_bench_request({})};
+  for (const double seconds : {0.5, 0.125})
+    record.rows.push_back({{.name = "bank", .pixel_steps = 1'000'000}, {"", {1, seconds}}});
+  EXPECT_NEAR(record.score().value_or(0), 4, 1e-12);
+  EXPECT_THAT(cli::as_table(record), testing::HasSubstr("Score: 4.0"));
+  EXPECT_THAT(cli::as_json(record), testing::HasSubstr("\"score\": "));
+}
+
+TEST_F(Bench, PrintsCsvAndMarkdownAndStagesOnlyWhenAsked) {
+  const std::string job =
+      "bench --backend cpu --workloads masks,print-job --sizes 40 --radii 2 --repeats 2 ";
+  write_file("out.csv", run_program(words(job + "--format csv")).out);
+  EXPECT_TRUE(succeeded(run_command({"python3", "-c", R"(
+import csv
+rows = list(csv.DictReader(open("out.csv")))
+assert [r["workload"] for r in rows] == ["masks", "print-job"] and float(rows[1]["median_seconds"]) > 0
+)"})));
+  EXPECT_THAT(run_program(words(job + "--format markdown")).out,
+              testing::ContainsRegex("\n\\| masks +\\| +40 \\|"));
+  EXPECT_THAT(run_program(words(job)).out, testing::Not(testing::HasSubstr("step ")));
+  EXPECT_THAT(run_program(words(job + "--stages")).out,
+              testing::ContainsRegex("separate run.* step "));
+  for (const std::string flags : {"--json --format csv", "--stages --format csv", "--sustain 1",
+                                  "--sweep", "--plot a.png", "--device all"})
+    EXPECT_TRUE(failed_with(run_program(words(job + flags)), 2, "--")) << flags;
+}
+
+TEST_F(Bench, TheReportIsOneFileThatAlsoHoldsWhatFailed) {
+  const Outcome outcome = run_command(
+      Words{"env", "MORPHOGEN_EMULATOR=capability=61", build_path("morphogen-emulated")} +
+      words("report -o report.md --workloads masks --sizes 32 --repeats 1"));
+  EXPECT_EQ(outcome.status, 0) << outcome.error;
+  EXPECT_EQ(files_in("."), Words{"report.md"});
+  EXPECT_THAT(
+      read_file("report.md"),
+      testing::ContainsRegex("ok +cpu.*not tested: cuda device 0.*\\| masks.*\"checksum\""));
+}
+
 TEST_F(Bench, RefusesTheEmulatorsTimes) {
   const Outcome outcome = run_command({build_path("morphogen-emulated"), "bench", "--json"});
   EXPECT_TRUE(failed_with(outcome, 1, "emulator"));
@@ -54,7 +112,7 @@ TEST_F(Bench, TimesCudasStagesAndTransfersApartAndRefusesWrongPixels) {
   const auto cuda = make_backend({BackendKind::cuda, {}, Convolution::fft});
   const auto cpu = make_backend({BackendKind::cpu});
   const Workload workload = make_workload("gaussian", 24, 2);
-  const Measurement measured = measure(workload, {cuda.get(), cpu.get()}, 1);
+  const Measurement measured = measure(workload, {cuda.get(), cpu.get()}, 1, true);
   for (const std::string name : {"upload", "step", "draw", "download"}) {
     EXPECT_THAT(measured.stages.entries(),
                 testing::Contains(testing::Field(&StageTimes::Entry::name, name)));
@@ -63,7 +121,7 @@ TEST_F(Bench, TimesCudasStagesAndTransfersApartAndRefusesWrongPixels) {
   emulator::reset({.fft_error = 300});
   EXPECT_THAT(
       [&] {
-        measure(workload, {cuda.get(), cpu.get()}, 1);
+        measure(workload, {cuda.get(), cpu.get()}, 1, false);
       },
       testing::ThrowsMessage<Error>(testing::HasSubstr("wrong pixels")));
   substitute_cuda_module(nullptr);

@@ -45,7 +45,10 @@ TEST_F(CudaCommands, AFaultHalfWayLeavesNoOutput) {
 TEST_F(CudaCommands, SelftestPassesAndCanFail) {
   const Outcome good = emulated("", "selftest");
   EXPECT_TRUE(succeeded(good));
-  EXPECT_THAT(good.out, AllOf(HasSubstr("FFT\n  ok"), Not(HasSubstr("FAILED"))));
+  EXPECT_THAT(good.out,
+              AllOf(testing::ContainsRegex("\nok +cuda[^\n]*FFT"), Not(HasSubstr("FAILED")),
+                    testing::EndsWith("\nBack ends not tested: cuda on a real card.\n")));
+  EXPECT_LT(std::ranges::count(good.out, '\n'), 20);
   // An error of a whole step passes the check of the margin, and only a comparison finds it.
   const Outcome bad = emulated("fft_error=1", "selftest");
   EXPECT_EQ(bad.status, 1);

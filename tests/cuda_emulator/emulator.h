@@ -18,6 +18,9 @@ struct Settings {
   size_t memory = size_t{4} << 30;
   /// Taken by another program: cudaMemGetInfo counts it as free, and cudaMalloc does not.
   size_t hidden_memory = 0;
+  /// This one, if any, has `small_memory` in place of `memory`.
+  int small_device = -1;
+  size_t small_memory = 0;
   float fft_error = 0;  ///< Added to each value that an inverse transform gives.
 
   /// Takes an asynchronous copy to memory that is not pinned, as Thrust makes, and waits for it.
@@ -27,6 +30,7 @@ struct Settings {
   std::string fail_call{};
   int fail_at = 1;
   int fail_with = 719;
+  int fail_device = -1;  ///< If it is one, only its calls are counted for `fail_at`.
 };
 
 /// Reads "devices=2,fail_call=cudaMalloc" and so on, by the members' names.
@@ -37,6 +41,8 @@ void reset(const Settings& settings = {});
 
 /// How often the function with this name, or any for "*", has been called.
 int calls(const std::string& name);
+/// The threads of all the kernels that have been launched on a device.
+int64_t threads_launched(int device);
 /// How many allocations, streams, events and plans exist.
 int live_objects();
 /// The last broken rule, or nothing.

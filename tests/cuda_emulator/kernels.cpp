@@ -1,5 +1,5 @@
 // Runs a grid: blocks one at a time in a shuffled order, and a block's threads, also shuffled, as
-// lic that give way to each other only at a barrier.
+// fibres that give way to each other only at a barrier.
 #include <algorithm>
 #include <array>
 #include <boost/context/fiber.hpp>
@@ -138,6 +138,8 @@ int queue_launch(const Launch& launch, std::function<void()> run) {
     if (launch.shared_bytes > kSharedBytes || launch.parameter_bytes > kMostParameterBytes) {
       return refuse(cudaErrorInvalidValue, "too much shared memory, or too many parameters");
     }
+    this_device().threads_launched +=
+        int64_t{width} * height * depth * launch.grid[0] * launch.grid[1] * launch.grid[2];
     return enqueue(static_cast<cudaStream_t>(launch.stream), std::move(run));
   });
 }

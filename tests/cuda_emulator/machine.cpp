@@ -25,26 +25,36 @@ int& current_device() {
   return device;
 }
 
+size_t memory_of(int device) {
+  const Settings& settings = machine().settings;
+  return device == settings.small_device ? settings.small_memory : settings.memory;
+}
+
 cudaError_t refuse(cudaError_t status, const std::string& why) {
-  if (machine().sticky == cudaSuccess) machine().complaint = why;
+  if (this_device().sticky == cudaSuccess) machine().complaint = why;
   return status;
 }
 
 void fault(cudaError_t status, const std::string& why) {
-  if (machine().sticky == cudaSuccess) machine().sticky = refuse(status, why);
+  if (this_device().sticky == cudaSuccess) this_device().sticky = refuse(status, why);
 }
 
 cudaError_t admit(const char* name) {
   Machine& m = machine();
   const Settings& settings = m.settings;
   for (const char* counted : {name, "*"}) {
-    if (++m.calls[counted] != settings.fail_at || settings.fail_call != counted) continue;
+    const int count = ++m.calls[counted];
+    if (settings.fail_call != counted) continue;
+    if (settings.fail_device < 0 ? count != settings.fail_at
+                                 : settings.fail_device != current_device() ||
+                                       ++this_device().calls_towards_failure != settings.fail_at)
+      continue;
     const auto status = static_cast<cudaError_t>(settings.fail_with);
     if (status >= cudaErrorIllegalAddress) fault(status, "an injected fault");
     return status;
   }
   if (settings.driver < CUDART_VERSION) return cudaErrorInsufficientDriver;
-  return settings.devices == 0 ? cudaErrorNoDevice : m.sticky;
+  return settings.devices == 0 ? cudaErrorNoDevice : this_device().sticky;
 }
 
 cudaError_t remember(cudaError_t status) {
@@ -73,6 +83,9 @@ Settings parse_settings(const std::string& text) {
     take("capability", settings.capability);
     take("memory", settings.memory);
     take("hidden_memory", settings.hidden_memory);
+    take("small_device", settings.small_device);
+    take("small_memory", settings.small_memory);
+    take("fail_device", settings.fail_device);
     take("fft_error", settings.fft_error);
     take("fail_call", settings.fail_call);
     take("fail_at", settings.fail_at);
@@ -85,11 +98,15 @@ Settings parse_settings(const std::string& text) {
 void reset(const Settings& settings) {
   Machine& m = machine();
   const std::lock_guard lock(m.mutex);
-  static_cast<void>(drain_all());
+  for (auto& [number, device] : m.devices) {
+    current_device() = number;
+    static_cast<void>(drain_all());
+    device = {.allocated_bytes = device.allocated_bytes};
+  }
   m.settings = settings;
   m.random.seed(settings.seed);
   m.calls.clear();
-  m.sticky = last_error = cudaSuccess;
+  last_error = cudaSuccess;
   m.complaint.clear();
   current_device() = 0;
 }
@@ -99,18 +116,25 @@ int calls(const std::string& name) {
   return machine().calls[name];
 }
 
+int64_t threads_launched(int device) {
+  const std::lock_guard lock(machine().mutex);
+  return machine().devices[device].threads_launched;
+}
+
 int live_objects() {
   return machine().live_objects;
 }
 
 std::string complaint() {
+  const std::lock_guard lock(machine().mutex);
   return machine().complaint;
 }
 
 }  // namespace emulator
 
 cudaError_t cudaGetLastError() {
-  return std::exchange(emulator::last_error, emulator::machine().sticky);
+  const std::lock_guard lock(emulator::machine().mutex);
+  return std::exchange(emulator::last_error, emulator::this_device().sticky);
 }
 
 cudaError_t cudaPeekAtLastError() {
@@ -118,7 +142,8 @@ cudaError_t cudaPeekAtLastError() {
 }
 
 const char* cudaGetErrorString(cudaError_t /*status*/) {
-  const std::string& complaint = emulator::machine().complaint;
+  thread_local std::string complaint;
+  complaint = emulator::complaint();
   return complaint.empty() ? "an emulated error" : complaint.c_str();
 }
 
@@ -137,8 +162,13 @@ cudaError_t cudaGetDeviceCount(int* count) {
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return emulator::api_call(__func__, [&] {
     const emulator::Settings& settings = emulator::machine().settings;
-    *properties = {"an emulator on the CPU", settings.memory, settings.capability / 10,
-                   settings.capability % 10};
+    *properties = {"an emulator on the CPU",
+                   emulator::memory_of(device),
+                   settings.capability / 10,
+                   settings.capability % 10,
+                   0,
+                   0x3B + device,
+                   0};
     return emulator::require_device(device);
   });
 }

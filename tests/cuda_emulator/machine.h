@@ -17,18 +17,29 @@ inline constexpr int kPoison = 0xFF;
 /// Fills what lies just outside an allocation.
 inline constexpr int kCanary = 0xC5;
 
+struct Device {
+  cudaError_t sticky = cudaSuccess;  ///< Once set, every call gives it.
+  size_t allocated_bytes = 0;
+  int64_t threads_launched = 0;
+  int calls_towards_failure = 0;
+};
+
 struct Machine {
   std::recursive_mutex mutex;
   Settings settings;
   std::mt19937 random;
   std::map<std::string, int, std::less<>> calls;
   int live_objects = 0;
-  cudaError_t sticky = cudaSuccess;  ///< Once set, every call gives it.
+  std::map<int, Device> devices;
   std::string complaint;
 };
 
 Machine& machine();
 int& current_device();
+inline Device& this_device() {
+  return machine().devices[current_device()];
+}
+size_t memory_of(int device);
 
 /// Refuses a call that breaks a rule.
 cudaError_t refuse(cudaError_t status, const std::string& why);
@@ -77,6 +88,7 @@ class OpenMemory {
 /// Nothing runs until something waits for it.
 cudaError_t enqueue(cudaStream_t stream, std::function<void()> work);
 cudaError_t drain(cudaStream_t stream);
+/// Of the current device.
 cudaError_t drain_all();
 
 }  // namespace emulator

@@ -31,7 +31,6 @@ struct Allocation {
 
 std::map<uintptr_t, Allocation> allocations;
 std::map<uintptr_t, size_t> pinned;
-size_t allocated_bytes = 0;
 int open_count = 0;
 
 uintptr_t address_of(const void* pointer) {
@@ -127,8 +126,8 @@ using namespace emulator;
 
 cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
   return api_call(__func__, [&] {
-    *total = machine().settings.memory;
-    *free = *total - allocated_bytes;
+    *total = memory_of(current_device());
+    *free = *total - this_device().allocated_bytes;
     return cudaSuccess;
   });
 }
@@ -136,7 +135,8 @@ cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
   return api_call(__func__, [&] {
     const Settings& settings = machine().settings;
-    if (allocated_bytes + settings.hidden_memory + bytes > settings.memory) {
+    if (this_device().allocated_bytes + settings.hidden_memory + bytes >
+        memory_of(current_device())) {
       return cudaErrorMemoryAllocation;
     }
     const size_t aligned = morphogen::round_up(bytes, kAlignment);
@@ -151,7 +151,7 @@ cudaError_t cudaMalloc(void** memory, size_t bytes) {
     std::memset(start, kPoison, bytes);
     mprotect(pages, page_bytes, PROT_NONE);
     allocations[address_of(start)] = {pages, page_bytes, start, bytes, current_device()};
-    allocated_bytes += bytes;
+    this_device().allocated_bytes += bytes;
     ++machine().live_objects;
     *memory = start;
     return cudaSuccess;
@@ -164,7 +164,7 @@ cudaError_t cudaFree(void* memory) {
     const auto node = allocations.extract(address_of(memory));
     if (node.empty()) return refuse(cudaErrorInvalidValue, "cudaFree of what is not allocated");
     munmap(node.mapped().pages - kPage, node.mapped().page_bytes + 2 * kPage);
-    allocated_bytes -= node.mapped().bytes;
+    machine().devices[node.mapped().device].allocated_bytes -= node.mapped().bytes;
     --machine().live_objects;
     return status;
   });

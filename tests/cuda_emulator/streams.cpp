@@ -5,6 +5,7 @@
 #include <chrono>
 #include <deque>
 #include <memory>
+#include <utility>
 
 #include "machine.h"
 
@@ -44,11 +45,14 @@ struct EmulatedEvent {
 namespace emulator {
 namespace {
 
-const auto default_queue = std::make_shared<Queue>();
-std::vector<std::shared_ptr<Queue>> queues{default_queue};
+std::map<int, std::shared_ptr<Queue>> default_queues;
+std::vector<std::shared_ptr<Queue>> queues;
 
 const std::shared_ptr<Queue>& queue_of(cudaStream_t stream) {
-  return stream != nullptr ? stream->queue : default_queue;
+  if (stream != nullptr) return stream->queue;
+  std::shared_ptr<Queue>& queue = default_queues[current_device()];
+  if (!queue) queue = queues.emplace_back(std::make_shared<Queue>());
+  return queue;
 }
 
 Mark end_of(const std::shared_ptr<Queue>& queue) {
@@ -64,7 +68,9 @@ void run_to(const Mark& mark) {
     run_to(Mark(mark.queue->items.front().after));
     const Queue::Item item = std::move(mark.queue->items.front());
     mark.queue->items.pop_front();
-    if (item.work && machine().sticky == cudaSuccess) item.work();
+    const int waiting_device = std::exchange(current_device(), mark.queue->device);
+    if (item.work && this_device().sticky == cudaSuccess) item.work();
+    current_device() = waiting_device;
     ++mark.queue->finished;
   }
 }
@@ -80,7 +86,7 @@ cudaError_t wait_for(const Mark& mark) {
     }
     run_to(mark);
   }
-  return machine().sticky;
+  return this_device().sticky;
 }
 
 }  // namespace
@@ -98,9 +104,11 @@ cudaError_t drain(cudaStream_t stream) {
 }
 
 cudaError_t drain_all() {
-  for (const auto& queue : std::vector(queues)) static_cast<void>(wait_for(end_of(queue)));
+  for (const auto& queue : std::vector(queues)) {
+    if (queue->device == current_device()) static_cast<void>(wait_for(end_of(queue)));
+  }
   std::erase_if(queues, [](const auto& queue) { return queue.use_count() == 1; });
-  return machine().sticky;
+  return this_device().sticky;
 }
 
 std::shared_ptr<void> borrow_stream(cudaStream_t stream) {

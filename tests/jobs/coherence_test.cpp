@@ -1,7 +1,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "jobs/cuts.h"
+#include "jobs/frames/cuts.h"
 #include "support/footage.h"
 #include "support/measures.h"
 #include "support/program.h"

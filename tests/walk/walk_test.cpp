@@ -7,6 +7,7 @@
 #include "api/recipes.h"
 #include "core/text.h"
 #include "io/video/encoders.h"
+#include "support/fake_cards.h"
 #include "support/tools.h"
 #include "walk/mix.h"
 
@@ -64,6 +65,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     first_ = written_in("first");
     try {
       compare_hardware();
+      compare_cards();
       compare_recipe();
       compare_region();
       compare_shards();
@@ -120,6 +122,12 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     if (!dice_.one_in(4)) return;
     render_into("reference", mix_.with({{"backend", "reference"}}));
     expect_first("reference");
+  }
+
+  void compare_cards() {
+    const FakeCards cards(dice_.between(2, 3), dice_.between(-2, 1));
+    render_into("cards", mix_.with({{"device", "all"}}));
+    expect_first("cards");
   }
 
   void compare_recipe() const {

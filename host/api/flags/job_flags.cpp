@@ -1,4 +1,5 @@
 // The flags that all commands share.
+#include <cmath>
 #include "api/cluster.h"
 #include "api/flags/flags.h"
 #include "api/presets.h"
@@ -39,6 +40,23 @@ Condition sequences() {
 Condition videos() {
   return {"when a video is written",
           [](const Situation& s) { return s.job.has_many && names_video(s.job.output); }};
+}
+
+void choose_devices(Settings& settings, const std::string& text) {
+  constexpr int kLastDevice = 1023;
+  std::vector<int> numbers;
+  for (const std::string& word :
+       lower_case(text) == "all" ? std::vector<std::string>() : split_at_commas(text)) {
+    const double number = number_in(word).value_or(-1);
+    if (number < 0 || number > kLastDevice || number != std::floor(number) ||
+        std::ranges::count(numbers, number) > 0)
+      reject(text, "a device's number, several different ones with commas between, or all");
+    numbers.push_back(static_cast<int>(number));
+  }
+  if (numbers.empty() && lower_case(text) != "all") reject(text, "a device's number, or all");
+  BackendChoice& choice = settings.hardware.backend;
+  choice.device = numbers.size() == 1 ? std::optional(numbers.front()) : std::nullopt;
+  choice.crew = numbers.size() == 1 ? std::nullopt : std::optional(numbers);
 }
 
 Condition cuda_allowed() {
@@ -175,9 +193,9 @@ std::vector<Parameter> hardware_parameters() {
                       {"cpu", BackendKind::cpu},
                       {"reference", BackendKind::reference}})
           .of_the_run(),
-      declare("device", AT(hardware.backend.device),
-              "The CUDA device, as 'morphogen devices' numbers them")
-          .within(0, 1023)
+      declare_form("device", ValueType::text, "N[,N...]|all",
+                   "The CUDA device, as 'morphogen devices' numbers them; several share the job",
+                   choose_devices)
           .by_default("the first usable")
           .of_the_run()
           .only(cuda_allowed()),
@@ -213,7 +231,8 @@ std::vector<Parameter> budget_parameters() {
                          s.hardware.memory = parse_bytes(text);
                          s.job.budget_given = true;
                        })
-              .by_default(std::to_string(kDefaultMemory >> 30) + "G, or more for large frames")
+              .by_default(std::to_string(kDefaultMemory >> 30) +
+                          "G, or more for large frames and several cards")
               .of_the_run(),
           declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
               .shown_as("FOLDER")

@@ -24,6 +24,15 @@ void leave_cleanly(int signal) {
   std::raise(signal);
 }
 
+std::string processor_fact(const std::string& label, const std::string& otherwise) {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    const size_t colon = line.find(": ");
+    if (line.starts_with(label) && colon != std::string::npos) return line.substr(colon + 2);
+  }
+  return otherwise;
+}
+
 sem_t interrupted;
 
 void note_interruption(int signal) {
@@ -40,12 +49,13 @@ void handle_interruptions(void (*handler)(int)) {
 }  // namespace
 
 std::string processor_name() {
-  std::ifstream info("/proc/cpuinfo");
-  for (std::string line; std::getline(info, line);) {
-    const size_t colon = line.find(": ");
-    if (line.starts_with("model name") && colon != std::string::npos) return line.substr(colon + 2);
-  }
-  return "an unnamed processor";
+  return processor_fact("model name", "an unnamed processor");
+}
+
+double processor_megahertz() {
+  double kilohertz = 0;
+  std::ifstream("/sys/devices/system/cpu/cpu0/cpufreq/cpuinfo_max_freq") >> kilohertz;
+  return kilohertz > 0 ? kilohertz / 1000 : std::atoi(processor_fact("cpu MHz", "0").c_str());
 }
 
 std::string system_name() {

@@ -8,6 +8,9 @@
 namespace morphogen::inline core {
 
 std::string processor_name();
+/// Its greatest clock, or failing that its present one; 0 if the system tells neither.
+double processor_megahertz();
+/// "Linux 6.1.0 x86_64".
 std::string system_name();
 
 /// Sees to closed standard streams, and makes a signal that ends the process leave no files.

@@ -36,7 +36,7 @@ class MadeRows final : public PlaneSource {
 }  // namespace
 
 Graph painted_rows(const Layout& layout, const LightOptions& finish) {
-  return {{layout.size.width, layout.region.rows.size() + 2},
+  return {{finish.columns_of(layout).size(), layout.region.rows.size() + 2},
           finish.wrap ? Edge::wrap : Edge::mirror};
 }
 
@@ -45,7 +45,7 @@ Plane under_impasto(Graph& graph, const Layout& layout, const LightOptions& fini
   if (!finish.impasto.varies()) return heights;
   Geometry geometry;
   geometry.stretch = Stretch::over(layout.size);
-  geometry.placement.origin.y = layout.region.rows.begin - 1;
+  geometry.placement.origin = {finish.columns_of(layout).begin, layout.region.rows.begin - 1};
   return mixed(graph, filled(graph, graph.cells(), 0), heights,
                sampled_shares(graph, geometry, finish.impasto));
 }

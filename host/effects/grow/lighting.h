@@ -14,10 +14,15 @@ struct LightOptions {
   double steepness = 0;  ///< Of the relief; 0 leaves it unlit.
   double light = 0;      ///< Degrees.
   bool wrap = false;
-  Field impasto{};  ///< The relief has its full steepness where this is greatest.
+  Field impasto{};                 ///< The relief has its full steepness where this is greatest.
+  std::optional<Range> columns{};  ///< Those that are lit, if not all are.
+
+  [[nodiscard]] Range columns_of(const Layout& layout) const {
+    return columns.value_or(Range{0, layout.size.width});
+  }
 };
 
-/// Gives a lighting graph its rows, at full width.
+/// Gives a lighting graph its rows.
 class PaintRows {
  public:
   virtual ~PaintRows() = default;

@@ -186,7 +186,7 @@ class HalftoneEffect final : public Effect {
       : Effect({true, true,
                 options.color == ColourMode::gray && !options.linear &&
                     options.inks.spots.empty() && !options.grey && !options.shows_source(),
-                false, options.inks.paper.value_or(kWhiteColour)},
+                false, options.inks.paper.value_or(kWhiteColour), true},
                options.layout),
         options_(options) {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));

@@ -332,7 +332,7 @@ Range BrushMarks::load(int row) {
     }
   }
   placed_ = std::move(near);
-  const Surroundings around(*this, block_.grown(5 * kMarkReach / 2));
+  const Surroundings around(*this, block_.grown(kReach));
   parallel_ranges({0, static_cast<int>(missing.size())}, 1, [&](Range part) {
     for (int i = part.begin; i < part.end; ++i)
       placed_.at(missing[i]) = place_row(around, missing[i].first, missing[i].second);

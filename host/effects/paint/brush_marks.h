@@ -30,6 +30,9 @@ struct BrushMark {
 
 class BrushMarks {
  public:
+  /// The marks in a cell depend on the grown painting up to this many cells away.
+  static constexpr int kReach = 70;
+
   /// `pigments` holds the grown painting, and `phases` the direction of each cell.
   BrushMarks(const ScratchImage& pigments, const ScratchImage& phases, bool wrap, uint64_t key,
              double canvas);

@@ -156,7 +156,7 @@ Graph Brushwork::graph(const LightOptions& finish, const SoftPainting::Plan& sof
   const Plane heights = graph.cells();
   graph.add(stage::LayMarks{.marks = marks,
                             .shares = shares,
-                            .places = columns_.data(),
+                            .places = &columns_[finish.columns_of(layout_).begin],
                             .bristles = bristles_.data(),
                             .bristles_in_cell = static_cast<int>(kBristlesInPixel * cell_),
                             .pixels_in_cell = static_cast<int>(std::lround(cell_)),

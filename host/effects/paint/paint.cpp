@@ -14,7 +14,7 @@ namespace {
 class PaintEffect final : public Effect {
  public:
   explicit PaintEffect(const PaintOptions& options)
-      : Effect({.reads_picture = true, .paper = options.paper}, options.layout),
+      : Effect({.reads_picture = true, .paper = options.paper, .divides = true}, options.layout),
         options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return paint_effect(options_); }

@@ -14,6 +14,7 @@
 #include "effects/paint/steering.h"
 #include "growth/birth.h"
 
+#include "growth/growth.h"
 #include "image/opaque_source.h"
 #include "pipeline/budget.h"
 
@@ -46,6 +47,20 @@ void colour_starts(GrowthPlan& plan, const PaintOptions& options, const ScratchI
   }
 }
 
+/// The cells that decide the region's pixels.
+Rect cells_behind(const Layout& layout, Size grid, bool has_marks) {
+  // For the spline that enlarges them, and the relief's slope.
+  constexpr int kAround = 4;
+  const auto cells = [&](Range pixels, int64_t all_pixels, int all_cells) {
+    return Range{static_cast<int>(int64_t{pixels.begin} * all_cells / all_pixels),
+                 static_cast<int>(int64_t{pixels.end} * all_cells / all_pixels)}
+        .grown(kAround + (has_marks ? BrushMarks::kReach : 0))
+        .clipped(all_cells);
+  };
+  return {cells(layout.region.columns, layout.size.width, grid.width),
+          cells(layout.region.rows, layout.size.height, grid.height)};
+}
+
 /// How far the picture itself stays where it is mixed in fully. A mix that was asked for is always
 /// given; edges stay only if the source has the pixels for them, and otherwise are painted.
 double picture_kept(const PaintOptions& options, const Layout& layout) {
@@ -63,6 +78,12 @@ std::array<Axis, 2> enlarging_axes(const PaintOptions& options, Size grid, Size 
     return blended_axis(cells, pixels, strength, options.wrap ? Edge::wrap : Edge::mirror);
   };
   return {axis(grid.width, size.width), axis(grid.height, size.height)};
+}
+
+/// The region's, with one more on each side for the relief's slope; or nothing for all.
+std::optional<Range> lit_columns(const Layout& layout, bool wraps) {
+  const Range columns = layout.region.columns.grown(1).clipped(layout.size.width);
+  return wraps || columns.size() == layout.size.width ? std::nullopt : std::optional(columns);
 }
 
 Graph soft_graph(const Layout& layout, const LightOptions& finish, const SoftPainting::Plan& soft) {
@@ -85,13 +106,21 @@ struct Painter::Plan {
         steering(grid, stroke / cell, growth_key(options.seed)),
         brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
                                : nullptr),
-        finish{options.depth, options.relief().greatest() * cell / kCellsOfRelief, options.light,
-               options.wrap, options.relief()},
-        soft{.dabs = {grid.width, enlarging_axes(options, grid, layout.size, strength)},
-             .picture = {source.size.width, fit_axes(layout, source.size, layout.size)}},
+        finish{options.depth,    options.relief().greatest() * cell / kCellsOfRelief,
+               options.light,    options.wrap,
+               options.relief(), lit_columns(layout, options.wrap)},
+        soft{.dabs = {grid.width,
+                      for_lit_columns(enlarging_axes(options, grid, layout.size, strength))},
+             .picture = {source.size.width,
+                         for_lit_columns(fit_axes(layout, source.size, layout.size))}},
         lighting(layout, options.wrap,
                  brushwork ? brushwork->graph(finish, soft, picture_kept(options, layout))
                            : soft_graph(layout, finish, soft)) {}
+
+  [[nodiscard]] std::array<Axis, 2> for_lit_columns(std::array<Axis, 2> axes) const {
+    if (finish.columns) axes[0] = axes[0].part(*finish.columns, 0);
+    return axes;
+  }
 
   Layout layout;
   double stroke;  ///< In pixels, as is `cell`.
@@ -125,16 +154,30 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
   const PictureFormat& format = opaque.format();
   const Layout& layout = setup.layout;
   const Size grid = setup.grid;
-  Pipeline& analysis = setup.steering.pipeline();
+  Steering& steering = setup.steering;
   Pipeline& lighting = setup.lighting.pipeline();
 
   GrowthPlan plan = plan_growth(options, layout, grid);
   plan.relief_mutation = kReliefMutation;
   plan.relief_mix = kReliefMix;
+  // A region grows from what lies near it, and only those rows need be steered; unless the starts
+  // are given, or the growth stops early, or the picture wraps.
+  if (!options.wrap) plan.wanted = cells_behind(layout, grid, setup.brushwork != nullptr);
+  const auto keep_within = [&](int cells) {
+    const Range all{0, grid.height};
+    const Range rows = plan.wanted && plan.starts.empty() && plan.most_births >= grid.area() &&
+                               !context.backend->capabilities().is_plain
+                           ? plan.wanted->rows.grown(cells).clipped(grid.height)
+                           : all;
+    plan.known_rows = rows != all ? std::optional(rows) : std::nullopt;
+    steering.keep_to(rows);
+  };
+  int margin = growth_margin(grid, steering.fewest_starts());
+  keep_within(margin);
   const Field mutation = options.mutation.value_or(Field::constant(kPaintDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
                            options.mix ? &*options.mix : nullptr, grid);
-  RgbWriter writer(sink, layout, options.depth);
+  RgbWriter writer(sink, layout, options.depth, setup.finish.columns);
 
   ScratchSet images;
   const int source_bytes = 3 * format.depth / 8;
@@ -152,19 +195,19 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
   const int64_t for_marks = setup.brushwork ? BrushMarks::footprint(grid) : 0;
   const int64_t resting = resting_memory(context) + held;
   const int64_t needed =
-      resting + std::max({analysis.least_bytes(context) + setup.steering.footprint(),
-                          growth_bytes(grid,
-                                       plan.starts.empty() ? setup.steering.most_starts()
-                                                           : std::ssize(plan.starts),
-                                       true, context, context.memory - resting),
-                          setup.lighting.least_bytes(context) + for_marks});
+      resting +
+      std::max({steering.pipeline().least_bytes(context) + steering.footprint(),
+                growth_bytes(grid,
+                             plan.starts.empty() ? steering.most_starts() : std::ssize(plan.starts),
+                             true, context, context.memory - resting),
+                setup.lighting.least_bytes(context) + for_marks});
   require_memory(context, needed);
   // What is spare goes in equal shares to each image, and to the buffers that the pipelines may
   // keep for the next picture.
   const Spill spill = context.spill((context.memory - needed) / (images.count() + 1));
   const auto release_unless_spare = [&] {
-    if (analysis.bytes() + lighting.bytes() <= spill.most_in_memory) return;
-    analysis.release();
+    if (steering.pipeline().bytes() + lighting.bytes() <= spill.most_in_memory) return;
+    steering.pipeline().release();
     lighting.release();
   };
   release_unless_spare();
@@ -172,37 +215,50 @@ void Painter::paint(RowSource& source, RowSink& sink, const PaintOptions& option
 
   copy_to_scratch(opaque, *original);
   const ScratchRows original_rows(*original);
-  const auto [across, down] = fit_axes(layout, format.size, grid);
+  const std::array<Axis, 2> axes = fit_axes(layout, format.size, grid);
 
   // A cell takes about as long to analyse and grow as eight pixels take to finish.
   const double grown = 1 / (1 + setup.cell * setup.cell / 8);
-  const auto placed = starts ? std::make_unique<PlacedStarts>(*starts) : nullptr;
-  analysis.prepare(context, held + setup.steering.footprint() + lighting.bytes());
-  setup.steering.lay_out(RowResampler(original_rows, format.depth, across, down), fields,
-                         Steering::variety_of(options, grid), context.part(0, grown / 2),
-                         {*guides, placed.get(), phases ? &*phases : nullptr});
-  release_unless_spare();
-  if (placed && placed->count() > 0) {
-    plan.tile_start_count = placed->count();
-    plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, *guides); };
-  }
-  if (plan.start_count() == 0) add_random_starts(plan, 1);
-  colour_starts(plan, options, *guides);
   plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
     guides->read(tile, to, sizeof(Guide) * pitch);
   };
-  run_growth(
-      plan,
-      [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
-        store_dabs(*dabs, tile, pigments, steered, pitch, options.paper);
-        if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
-      },
-      context.part(grown / 2, grown),
-      resting_memory(context) + held + analysis.bytes() + lighting.bytes());
+  const auto steer_and_grow = [&](Range rows) {
+    const auto placed = starts ? std::make_unique<PlacedStarts>(*starts, rows.begin) : nullptr;
+    steering.pipeline().prepare(context, held + steering.footprint() + lighting.bytes());
+    steering.lay_out(RowResampler(original_rows, format.depth, axes[0], axes[1]), fields,
+                     Steering::variety_of(options, grid), context.part(0, grown / 2),
+                     {*guides, placed.get(), phases ? &*phases : nullptr});
+    release_unless_spare();
+    if (placed && placed->count() > 0) {
+      plan.tile_start_count = placed->count() * grid.height / rows.size();
+      plan.tile_starts = [&](Rect tile) { return placed->in_tile(tile, *guides); };
+    } else if (plan.known_rows) {
+      throw TooLittleKnown();
+    }
+    if (plan.start_count() == 0) add_random_starts(plan, 1);
+    colour_starts(plan, options, *guides);
+    run_growth(
+        plan,
+        [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
+          store_dabs(*dabs, tile, pigments, steered, pitch, options.paper);
+          if (colours) colours->write(tile, pigments, sizeof(Pigment) * pitch);
+        },
+        context.part(grown / 2, grown),
+        resting_memory(context) + held + steering.pipeline().bytes() + lighting.bytes());
+  };
+  for (;;) {
+    try {
+      steer_and_grow(plan.known_rows.value_or(Range{0, grid.height}));
+      break;
+    } catch (const TooLittleKnown&) {
+      keep_within(margin *= 2);
+    }
+  }
 
   SoftPainting soft(setup.soft, *dabs, original_rows, format.depth);
   const auto finish = [&](PaintRows& rows) {
-    setup.lighting.write(rows, writer, context.part(grown, 1), held + for_marks + analysis.bytes());
+    setup.lighting.write(rows, writer, context.part(grown, 1),
+                         held + for_marks + steering.pipeline().bytes());
   };
   if (!setup.brushwork) return finish(soft);
   BrushMarks marks(*colours, *phases, options.wrap, splitmix64(plan.key), options.canvas);

@@ -20,7 +20,7 @@ void PlacedStarts::settle(int row) {
     return std::tie(a.y, a.x, a.pigment) < std::tie(b.y, b.x, b.pigment);
   });
   const int width = image_.size().width;
-  auto next = waiting_.begin();
+  auto next = std::ranges::lower_bound(waiting_, settled_, {}, &Start::y);
   while (settled_ < row) {
     const Range rows{settled_, std::min(settled_ + kRowsSettledAtOnce, row)};
     std::vector<Pigment> pigments(size_t{1} * width * rows.size());

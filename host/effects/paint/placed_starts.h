@@ -12,7 +12,8 @@ namespace morphogen::inline effects {
 class PlacedStarts {
  public:
   /// `image` holds a pigment for each cell, in strips of a growth's tiles.
-  explicit PlacedStarts(ScratchImage& image) : image_(image) {}
+  /// It takes no start above `first_row`.
+  PlacedStarts(ScratchImage& image, int first_row) : image_(image), settled_(first_row) {}
 
   /// Beside the picture and the starts that wait.
   static int64_t footprint(Size grid);
@@ -30,7 +31,7 @@ class PlacedStarts {
  private:
   ScratchImage& image_;
   std::vector<Start> waiting_;
-  int settled_ = 0;
+  int settled_;
   int64_t count_ = 0;
 };
 

@@ -255,8 +255,14 @@ Steering::Steering(Size grid, double stroke, uint64_t key)
       headings_(streamline_headings()),
       bristle_deviation_(streak_deviation(bristle_, streamline_steps_)),
       lane_deviation_(streak_deviation(lane_, streamline_steps_)),
+      rows_{0, grid.height},
       halo_(round_up(margin_of(analysis(0)).y, kLargestNode)),
       pipeline_(analysis(halo_)) {}
+
+void Steering::keep_to(Range rows) {
+  const Range analysed = rows.grown(spine_reach()).clipped(grid_.height);
+  if (std::exchange(rows_, analysed) != analysed) pipeline_.emplace(analysis(halo_));
+}
 
 Graph Steering::analysis(int halo) const {
   Graph graph({grid_.width, grid_.height + 2 * halo}, Edge::mirror);
@@ -289,7 +295,7 @@ Graph Steering::analysis(int halo) const {
   graph.output(std::array{output(edges), output(busyness), output(lanes), output(bristles),
                           output(phase, spine / 2 + 1), output(colours[0], spine),
                           output(colours[1], spine), output(colours[2], spine)},
-               {halo, halo + grid_.height});
+               rows_.shifted(halo));
   return graph;
 }
 
@@ -310,6 +316,11 @@ int64_t Steering::footprint() const {
 int64_t Steering::most_starts() const {
   return 1 + static_cast<int64_t>(static_cast<double>(grid_.area()) *
                                   std::min(1.0, kMostStartsInSquare / stroke_));
+}
+
+int64_t Steering::fewest_starts() const {
+  return 1 + static_cast<int64_t>(static_cast<double>(most_starts()) * kFewestStarts /
+                                  kMostStartsInSquare / 4);
 }
 
 void Steering::draw_spine(const Maps& m, const Start& middle, double reach,
@@ -376,8 +387,8 @@ void Steering::lay_out(const RowResampler& picture, const FieldGuides& fields,
                        const Variety& variety, const Context& context, const Findings& findings) {
   MirroredTones tones(picture, grid_.height, halo_);
   GuideWriter writer(*this, fields, findings, variety);
-  pipeline_.run(&tones, writer, context);
-  if (findings.starts != nullptr) findings.starts->settle(grid_.height);
+  pipeline_->run(&tones, writer, context);
+  if (findings.starts != nullptr) findings.starts->settle(rows_.end);
 }
 
 }  // namespace morphogen::inline effects

@@ -18,8 +18,11 @@ class Steering {
   /// `stroke` is a stroke's usual length, in cells.
   Steering(Size grid, double stroke, uint64_t key);
 
-  [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
+  [[nodiscard]] Pipeline& pipeline() { return *pipeline_; }
+  /// From now on it finds the guides and starts of only these rows. It may make a new pipeline.
+  void keep_to(Range rows);
   [[nodiscard]] int64_t most_starts() const;
+  [[nodiscard]] int64_t fewest_starts() const;
 
   /// Beside the pipeline and the images that `lay_out` fills.
   [[nodiscard]] int64_t footprint() const;
@@ -69,8 +72,9 @@ class Steering {
   std::vector<stage::LineIntegralConvolution::Heading> headings_;
   double bristle_deviation_;
   double lane_deviation_;
+  Range rows_;  ///< Those that are analysed.
   int halo_;
-  Pipeline pipeline_;
+  std::optional<Pipeline> pipeline_;
 };
 
 }  // namespace morphogen::inline effects

@@ -101,7 +101,9 @@ LayoutRequest pattern_layout(const PatternOptions& options) {
 class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
-      : Effect({false, true}, pattern_layout(options)), options_(options) {}
+      : Effect({.draws_marks = true, .divides = options.lattice != LatticeKind::random},
+               pattern_layout(options)),
+        options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return pattern_effect(options_); }
 

@@ -65,4 +65,18 @@ class Share {
   int64_t block_length_;
 };
 
+/// The places of the items that are each a picture of their own, and are still to be rendered.
+/// `source` gives the digest of what an item is made from.
+inline std::vector<int64_t> places_to_render(Share& share, const std::vector<Item>& items,
+                                             const std::function<uint64_t(const Item&)>& source) {
+  std::vector<int64_t> places;
+  for (int64_t place = 0; place < std::ssize(items); ++place) {
+    const Item& item = items[place];
+    if (!share.owns(place, item)) continue;
+    if (share.wants(place, item) || !share.confirm_source(place, item, source(item)))
+      places.push_back(place);
+  }
+  return places;
+}
+
 }  // namespace morphogen::inline jobs

@@ -73,6 +73,9 @@ struct cudaDeviceProp {
   size_t totalGlobalMem;
   int major;
   int minor;
+  int pciDomainID;
+  int pciBusID;
+  int pciDeviceID;
 };
 
 struct cudaFuncAttributes {};

@@ -23,13 +23,17 @@ constexpr double kFinestThread = 3;
 /// A larger copy of the source goes to a scratch file.
 constexpr int64_t kMostSourceBytes = int64_t{32} << 20;
 
-Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, bool moves) {
+Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, Range rows, bool moves) {
+  // A start's own colour is compared with the picture's, wherever it lies.
+  const bool needs_all = moves || options.wrap || !options.start.empty();
   return {.cell = std::max(1.0, layers.finest / kSceneCellsInStroke),
           .stroke = std::sqrt(layers.finest * layers.broadest),
           .reach = 2 * layers.reach(0),
           .angle = options.angle,
           .guide = options.guide,
-          .moves = moves};
+          .moves = moves,
+          .rows = needs_all ? Range{0, layers.size.height}
+                            : rows.grown(2 << MarkTiles::shift_for(layers))};
 }
 
 Range tiles_for(Range pixels, int shift) {
@@ -209,7 +213,7 @@ BrushPainter::BrushPainter(const PaintOptions& options, const PictureFormat& sou
     : layout_(fit_layout(options.layout, &source)),
       moves_(moves),
       layers_(options, layout_),
-      scene_(layout_, source.size, scene_plan(options, layers_, moves)),
+      scene_(layout_, source.size, scene_plan(options, layers_, layout_.region.rows, moves)),
       drift_(layout_, layers_.stroke),
       tile_shift_(MarkTiles::shift_for(layers_)),
       drawn_(drawn_for(layout_.region, tile_shift_)),
@@ -318,10 +322,7 @@ void BrushPainter::paint(RowSource& source, RowSink& sink, const PaintOptions& o
                          const RenderTask& task, const Context& context) {
   OpaqueSource opaque(source, options.paper);
   const PictureFormat& format = opaque.format();
-  Layout written = layout_;
-  written.size.width = drawn_.columns.size();
-  written.region.columns = layout_.region.columns.shifted(-drawn_.columns.begin);
-  RgbWriter writer(sink, written, options.depth);
+  RgbWriter writer(sink, layout_, options.depth, drawn_.columns);
 
   const Spill spill = context.spill(kMostSourceBytes);
   const int rows = tile_rows_at_once() << tile_shift_;

@@ -100,9 +100,10 @@ Graph Scene::analysis() const {
     if (const stage::FlowPlanes flow = plan_.moves ? finder.add(graph, luma) : stage::FlowPlanes();
         flow.right)
       planes.insert(planes.end(), {flow.right, flow.down});
-    std::vector<BytePlane> outputs(planes.size());
-    std::ranges::transform(planes, outputs.begin(), &Plane::as<uint8_t>);
-    output_pixels(graph, outputs);
+    std::vector<Graph::Output> outputs(planes.size());
+    for (size_t i = 0; i < planes.size(); ++i) outputs[i].plane = planes[i].as<uint8_t>();
+    const Range rows = cells_near(plan_.rows.grown(static_cast<int>(plan_.reach)));
+    graph.output(outputs, {rows.begin / kLargestNode * kLargestNode, rows.end});
   }
   return graph;
 }
@@ -132,14 +133,17 @@ void Scene::analyse(RowSource& source, bool follows, const Context& context) {
   pipeline_.run(&tones, collector, context, follows ? 1 : 0);
 }
 
-void Scene::load(Range rows) {
-  if (!stored_) return;
+Range Scene::cells_near(Range rows) const {
   const auto cell_of = [&](double y) {
     return std::clamp(static_cast<int>(y * per_pixel_.y), 0, grid().height - 1);
   };
-  loaded_ =
-      Range{cell_of(rows.begin - plan_.reach), cell_of(rows.end + plan_.reach)}.grown(2).clipped(
-          grid().height);
+  return Range{cell_of(rows.begin - plan_.reach), cell_of(rows.end + plan_.reach)}.grown(2).clipped(
+      grid().height);
+}
+
+void Scene::load(Range rows) {
+  if (!stored_) return;
+  loaded_ = cells_near(rows);
   spots_.resize(size_t{1} * grid().width * loaded_.size());
   stored_->read({{0, grid().width}, loaded_}, spots_.data(), sizeof(Spot) * grid().width);
 }

@@ -46,6 +46,7 @@ class Scene {
     std::optional<Field> angle{};
     std::vector<Field> guide{};
     bool moves = false;
+    Range rows{};  ///< Of pixels: no others will be loaded.
   };
 
   Scene(const Layout& layout, Size source, const Plan& plan);
@@ -93,6 +94,8 @@ class Scene {
   [[nodiscard]] const Spot& spot_at(Vector2 at) const {
     return spot_in(static_cast<int>(at.x * per_pixel_.x), static_cast<int>(at.y * per_pixel_.y));
   }
+  /// The rows of cells within reach of these rows of pixels.
+  [[nodiscard]] Range cells_near(Range rows) const;
   [[nodiscard]] Graph analysis() const;
   [[nodiscard]] bool is_held_whole() const;
 

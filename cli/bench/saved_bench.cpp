@@ -20,8 +20,8 @@ SavedBench::SavedBench(const std::string& path) : path_(path) {
     backend_ = saved.at("backend");
     for (const auto& result : saved.at("results")) {
       results_[{result.at("workload"), result.at("size"),
-                text_of(result.at("radius").get<double>())}] = {result.at("checksum"),
-                                                                result.at("median_seconds")};
+                text_of(result.at("radius").get<double>())}] = {
+          result.at("checksum"), {.median = result.at("median_seconds")}};
     }
   } catch (const nlohmann::json::exception&) {
     file.fail("it is not a saved benchmark; make one with 'morphogen bench --json > FILE'");
@@ -35,7 +35,7 @@ std::optional<double> SavedBench::speed_up(const Workload& workload,
   if (found->second.checksum != measured.checksum)
     throw Error(path_ + ": its '" + workload.name +
                 "' has other pixels; run 'morphogen selftest' on both machines");
-  return found->second.median / measured.median;
+  return found->second.times.median / measured.times.median;
 }
 
 }  // namespace morphogen::cli

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "jobs/frame_store.h"
+#include "jobs/frames/frame_store.h"
 
 namespace morphogen::inline jobs {
 

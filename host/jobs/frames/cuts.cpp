@@ -1,4 +1,4 @@
-#include "jobs/cuts.h"
+#include "jobs/frames/cuts.h"
 
 #include <cstdlib>
 #include <utility>

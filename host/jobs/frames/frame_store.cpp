@@ -1,4 +1,4 @@
-#include "jobs/frame_store.h"
+#include "jobs/frames/frame_store.h"
 
 #include "image/unpacking_sink.h"
 #include "io/video/pieces.h"

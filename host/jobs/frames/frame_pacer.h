@@ -1,7 +1,7 @@
 #pragma once
 
 #include "effects/kept.h"
-#include "jobs/cuts.h"
+#include "jobs/frames/cuts.h"
 #include "jobs/job.h"
 
 namespace morphogen::inline jobs {
@@ -38,6 +38,6 @@ class FramePacer {
 /// Frames are held whole. This is enough memory for any job with such frames.
 int64_t ample_for_frames(const Effect& effect, const PictureFormat& source);
 /// The budget without --memory: what is ample, up to half of the machine's memory.
-int64_t default_for_frames(const Context& context, int64_t ample);
+int64_t default_budget(const Context& context, int64_t ample);
 
 }  // namespace morphogen::inline jobs

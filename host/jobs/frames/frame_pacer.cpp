@@ -1,4 +1,4 @@
-#include "jobs/frame_pacer.h"
+#include "jobs/frames/frame_pacer.h"
 
 #include <algorithm>
 #include <utility>
@@ -47,7 +47,7 @@ int64_t ample_for_frames(const Effect& effect, const PictureFormat& source) {
          std::max(fit_layout(effect.layout(), &source).size.area(), source.size.area());
 }
 
-int64_t default_for_frames(const Context& context, int64_t ample) {
+int64_t default_budget(const Context& context, int64_t ample) {
   return std::max(context.memory, std::min(ample, machine_memory() / 2));
 }
 

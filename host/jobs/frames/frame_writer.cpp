@@ -1,4 +1,4 @@
-#include "jobs/frame_writer.h"
+#include "jobs/frames/frame_writer.h"
 
 #include "core/os/timings.h"
 #include "core/threads.h"

@@ -1,0 +1,125 @@
+"""Reads the hot kernels' real machine code, and prints a Markdown table.
+
+Usage: benchmarks/run machine_code [--module FILE] [--listing NAME]
+
+It is the code for compute capability 7.5. With --listing, it prints that kernel's inner loop.
+"""
+
+import argparse
+import re
+import subprocess
+import sysconfig
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from cases import ROOT
+
+TOOLS = Path(sysconfig.get_path("purelib")) / "nvidia" / "cu13" / "bin"
+
+# One multiprocessor of compute capability 7.5. Every kernel here has blocks of 256 threads.
+BLOCK_THREADS = 256
+MOST_THREADS = 1024
+REGISTERS = 65536
+REGISTER_UNIT = 8
+SHARED_BYTES = 65536
+SHARED_UNIT = 256
+
+
+@dataclass(frozen=True)
+class Hot:
+    name: str
+    symbol: str
+    # An instruction that its inner loop has, and that marks it out from the other loops.
+    mark: str
+
+
+KERNELS = [
+    Hot("flip step", "flip_step", "LDG.E.128"),
+    Hot("dense step", "dense_step.*ClassicStep", "IDP"),
+    Hot("blur", "fused_blur", "IMAD"),
+    Hot("lay marks", "lay_sorted_marks", "MUFU"),
+    Hot("paint marks", "PaintMarks", "IMAD"),
+    Hot("line integrals", "LineIntegralConvolution", "LDG"),
+    Hot("resample across", "ResampleAcross", "LDG"),
+    Hot("draw", "5stage4DrawE", "LDG"),
+    Hot("engrave", "5stage7EngraveE", "LDG"),
+]
+
+
+def functions_in(module: Path) -> dict[str, str]:
+    """Each kernel's listing, by its symbol."""
+    with tempfile.TemporaryDirectory() as folder:
+        extract = [TOOLS / "cuobjdump", "-xelf", "all", module]
+        subprocess.run(extract, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        cubin = max(Path(folder).glob("*sm_75*"), key=lambda path: path.stat().st_size)
+        text = subprocess.check_output([TOOLS / "nvdisasm", "--print-code", cubin], text=True)
+    parts = re.split(r"^//-+ \.text\.(\S+) -+$", text, flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def loops_in(listing: str) -> list[list[str]]:
+    """The instructions from a label to each branch back to it."""
+    instructions: list[str] = []
+    labels: dict[str, int] = {}
+    loops = []
+    for line in listing.splitlines():
+        if label := re.match(r"(\.L_\w+):", line):
+            labels[label[1]] = len(instructions)
+        elif instruction := re.match(r"\s+/\*[0-9a-f]+\*/\s+(.*?) ?;", line):
+            instructions.append(instruction[1])
+            target = re.search(r"BRA .*`\((\.L_\w+)\)", instruction[1])
+            if target and target[1] in labels:
+                loops.append(instructions[labels[target[1]] :])
+    return loops
+
+
+def inner_loop(listing: str, mark: str) -> list[str]:
+    """Of the loops that have the mark and hold no other that does, the one that has it most."""
+    marked = [loop for loop in loops_in(listing) if any(mark in line for line in loop)]
+    texts = ["\n".join(loop) for loop in marked]
+    innermost = [
+        loop
+        for loop, text in zip(marked, texts, strict=True)
+        if not any(other != text and other in text for other in texts)
+    ]
+    return max(innermost, key=lambda loop: sum(mark in line for line in loop), default=[])
+
+
+def row_for(kernel: Hot, listing: str) -> str:
+    found = re.search(r"SHI_REGISTERS=(\d+)", listing)
+    if not found:
+        raise SystemExit(f"nvdisasm names no registers for {kernel.name}")
+    registers = int(found[1])
+    taken = -(-registers // REGISTER_UNIT) * REGISTER_UNIT * BLOCK_THREADS
+    blocks = min(REGISTERS // taken, MOST_THREADS // BLOCK_THREADS)
+    shared = SHARED_BYTES // blocks // SHARED_UNIT * SHARED_UNIT
+    loop = inner_loop(listing, kernel.mark)
+    counts = [len(loop), *(sum(name in line for line in loop) for name in ("LDG", "LDS"))]
+    return (
+        f"| {kernel.name} | {registers} | {blocks * BLOCK_THREADS / MOST_THREADS:.0%} "
+        f"| {shared // 1024} KB | " + " | ".join(str(n) if loop else "" for n in counts) + " |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--module", type=Path, default=ROOT / "build" / "libmorphogen_cuda.so")
+    parser.add_argument("--listing", choices=[kernel.name for kernel in KERNELS])
+    arguments = parser.parse_args()
+    if not arguments.module.exists():
+        raise SystemExit(f"there is no {arguments.module}; build on a machine with nvcc")
+    functions = functions_in(arguments.module.resolve())
+    if not arguments.listing:
+        print("| Kernel | Registers | Occupancy | With shared memory up to ", end="")
+        print("| Inner loop | Its global loads | Its shared loads |\n" + "|---" * 7 + "|")
+    for kernel in KERNELS:
+        listing = next(text for name, text in functions.items() if re.search(kernel.symbol, name))
+        if arguments.listing == kernel.name:
+            print("\n".join(inner_loop(listing, kernel.mark)))
+        elif not arguments.listing:
+            print(row_for(kernel, listing))
+
+
+if __name__ == "__main__":
+    main()

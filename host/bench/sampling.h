@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+namespace morphogen::inline bench {
+
+/// A measurement is quiet once its noise is no more than this.
+inline constexpr double kQuietNoise = 0.01;
+inline constexpr int kFewestQuietSamples = 10;
+
+/// Times, in seconds.
+struct Samples {
+  int count = 0;
+  double median = 0;
+  double least = 0;
+  double greatest = 0;
+  /// The standard error of their mean, over that mean. One sample has none.
+  std::optional<double> noise{};
+
+  [[nodiscard]] bool is_noisy() const { return noise.value_or(0) > kQuietNoise; }
+};
+
+/// Calls `time_one` so many times. Without a number it goes on until the samples are quiet, and
+/// have taken half a second; or until they have taken five seconds, and there are three.
+Samples take_samples(const std::function<double()>& time_one, std::optional<int> count);
+
+}  // namespace morphogen::inline bench

@@ -1,0 +1,45 @@
+#include "jobs/sharing/teams.h"
+
+#include <algorithm>
+
+#include "pipeline/crew.h"
+
+namespace morphogen::inline jobs {
+
+Teams::Teams(const Context& context, int64_t cpu_teams) : backends_{context.backend} {
+  if (context.crew != nullptr && context.crew->working().size() > 1) {
+    crew_ = context.crew;
+    backends_ = crew_->working();
+  } else if (cpu_teams > 1 && context.stage_times == nullptr &&
+             context.backend->capabilities().is_cpu) {
+    backends_.assign(cpu_teams, context.host_backend);
+  }
+}
+
+void Teams::limit(int64_t most, const std::string& why) {
+  most = std::max<int64_t>(most, 1);
+  if (most >= count()) return;
+  backends_.resize(most);
+  if (crew_ == nullptr) return;
+  crew_->say("--device: only " +
+             (most == 1 ? "one card works" : std::to_string(most) + " cards work") +
+             " on this job, as " + why);
+}
+
+void Teams::fit(int64_t room, int64_t least) {
+  limit(room / std::max<int64_t>(least, 1),
+        "each needs " + megabytes(least) + " of the budget; give a larger --memory");
+}
+
+int64_t least_budget(const std::function<void(const Context&)>& render, Context context) {
+  context.memory = 0;
+  context.progress = {};
+  try {
+    render(context);
+  } catch (const BudgetTooSmall& refusal) {
+    return refusal.needed();
+  }
+  return 0;
+}
+
+}  // namespace morphogen::inline jobs
