@@ -15,8 +15,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from cases import CASES, ROOT, Command, ours, square_photo
+from cases import CASES, ROOT, Case, Command, ours, square_photo
 from compare import seconds_of
+from jobs import JOBS, Job
 
 CORES = 16
 MOST_FOR_TEN_TIMES = 11
@@ -36,7 +37,8 @@ def serial_share(command: Command) -> float:
 
 
 def main() -> int:
-    names = [case.name for case in CASES]
+    works: list[Case | Job] = [*CASES, *JOBS]
+    names = [work.name for work in works]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="*", choices=names, default=names)
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")

@@ -37,10 +37,21 @@ void launch(const char* name, void (*kernel)(Rect, Parameters...), const Stream&
   });
 }
 
+/// A warp usually takes 32 positions of a row. Where the work differs from place to place, it takes
+/// a patch that is `kWarpWidth` wide, so that its threads more often go the same way.
 template <class Function>
+constexpr int warp_width() {
+  if constexpr (requires { Function::kWarpWidth; }) return Function::kWarpWidth;
+  return kBlockWidth;
+}
+
+template <class Function, unsigned kWarpWidth = warp_width<Function>()>
 __global__ void __launch_bounds__(kBlockThreads) at_each_position(Rect area, Function function) {
-  const int x = area.columns.begin + static_cast<int>(blockIdx.x * kBlockWidth + threadIdx.x);
-  const int y = area.rows.begin + static_cast<int>(blockIdx.y * kBlockHeight + threadIdx.y);
+  constexpr unsigned kWarpsAcross = kBlockWidth / kWarpWidth;
+  const unsigned across = threadIdx.y % kWarpsAcross * kWarpWidth + threadIdx.x % kWarpWidth;
+  const unsigned down = threadIdx.y / kWarpsAcross * kWarpsAcross + threadIdx.x / kWarpWidth;
+  const int x = area.columns.begin + static_cast<int>(blockIdx.x * kBlockWidth + across);
+  const int y = area.rows.begin + static_cast<int>(blockIdx.y * kBlockHeight + down);
   if (x < area.columns.end && y < area.rows.end) function(x, y);
 }
 

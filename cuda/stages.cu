@@ -1,5 +1,4 @@
 #include "launch.h"
-#include "sorted_marks.h"
 #include "stages.h"
 
 namespace morphogen::cuda {
@@ -7,11 +6,7 @@ namespace morphogen::cuda {
 void launch_stage(const Stream& stream, const Stage& stage, Rect area) {
   std::visit(
       [&](const auto& chosen) {
-        using Chosen = std::decay_t<decltype(chosen)>;
-        if constexpr (std::is_same_v<Chosen, stage::LayMarks>)
-          launch_sorted(stream, chosen, area);
-        else if constexpr (!IsStep<Chosen>)
-          launch_over(stream, area, chosen);
+        if constexpr (!IsStep<std::decay_t<decltype(chosen)>>) launch_over(stream, area, chosen);
       },
       stage);
 }

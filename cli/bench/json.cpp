@@ -20,7 +20,7 @@ Json json_of(const Samples& times) {
           {"least_seconds", times.least},
           {"greatest_seconds", times.greatest},
           {"samples", times.count},
-          {"noise", times.noise.value_or(0)}};
+          {"noise", times.noise}};
 }
 
 Json json_of(const SensorReading& reading) {

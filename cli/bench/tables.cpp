@@ -40,7 +40,8 @@ class BenchTable {
                                             text_of(*value)});
   }
   void noise(const std::string& heading, const std::string& key, const Samples& times) {
-    number(heading, key, times.noise, 100, 1, times.is_noisy() ? "% !" : "%  ");
+    number(heading, key, times.count > 1 ? std::optional(times.noise) : std::nullopt, 100, 1,
+           times.is_noisy() ? "% !" : "%  ");
   }
   void workload(const std::string& name, int side, double radius) {
     text("workload", "workload", name);

@@ -8,7 +8,7 @@ namespace {
 constexpr int kWindowWords = 3;
 constexpr int kMostReachAcross = 32;
 constexpr int kMostReachDown = 64;
-constexpr int64_t kMostTableBytes = int64_t{64} << 20;
+constexpr int64_t kMostTableBytes = int64_t{160} << 20;
 /// The rows' counts are added up in two stages, this many at a time.
 constexpr int kRowsInTally = 16;
 constexpr int kTallies = kBlockThreads / kRowsInTally;
@@ -60,6 +60,7 @@ __device__ inline unsigned bits_of_row(const BytePlane& state, const uint8_t* ro
   }
   MORPHOGEN_UNROLLED
   for (int half = 0; half < 2; ++half) {
+    if ((wanted >> 16 * half & 0xFFFF) == 0) continue;
     const Words cells = reinterpret_cast<const Words*>(row + left)[half];
     // The product gathers the low bits of eight bytes in its top byte.
     MORPHOGEN_UNROLLED
@@ -130,20 +131,21 @@ __device__ inline void list_changes(const stage::Step& step, const RunsOfPatch& 
 }
 
 __device__ inline Words sum_changes(const ChangeList& list, const FlipTable& table, int kernel,
-                                    int x, int y) {
+                                    int x, int y, int rows) {
   Words sums{};
   if (kernel == stage::kNoKernel) return sums;
   const FlipTable::Kernel shape = table.kernels[kernel];
-  const int row = y + list.reach.height;
+  const int row = (y & ~1) + list.reach.height;
   const int place = row * FlipTable::kPitch + 32 + x;
-  const Words* origin = table.entries + shape.centre + place;
-  const unsigned slanted_place = place * shape.slant - shape.least_slanted;
+  const Words* origin = &table.entries[shape.centre + place].rows[y & 1];
+  const unsigned slanted_place =
+      (place + (y & 1) * FlipTable::kPitch) * shape.slant - shape.least_slanted;
   const int first = list.starts()[row - shape.reach_y];
-  const int end = list.starts()[row + shape.reach_y + 1];
+  const int end = list.starts()[min(row + shape.reach_y + 2, rows + 2 * list.reach.height)];
   const auto add = [&](const uint16_t* changes, int count, unsigned sign) {
     for (int i = 0; i < count; ++i) {
       if (slanted_place - changes[i] * shape.slant > shape.slanted_span) continue;
-      const Words taps = *(origin - changes[i]);
+      const Words taps = *(origin - 2 * changes[i]);
       MORPHOGEN_UNROLLED
       for (int j = 0; j < 4; ++j) sums.at[j] += sign * taps.at[j];
     }
@@ -162,7 +164,8 @@ __global__ void __launch_bounds__(kBlockThreads)
   list_changes(step, runs, list);
   __syncthreads();
   runs.for_each(
-      step, [&](int kernel, int x, int y) { return sum_changes(list, table, kernel, x, y); },
+      step,
+      [&](int kernel, int x, int y) { return sum_changes(list, table, kernel, x, y, runs.rows); },
       [&](int x, int y, const Words& sums, int i) {
         const unsigned pair = sums.at[i / 2];
         ChangeList::sums()[(y - runs.top) * kPatchWidth + x - runs.left] =
@@ -211,8 +214,8 @@ bool flip_step_fits(const BankSet& set) {
 
 int64_t flip_step_bytes(const BankSet& set) {
   int64_t rows = 0;
-  for (const KernelShape& shape : set.banks[0]->shapes()) rows += shape.height();
-  return 2 * int64_t{sizeof(Words)} * rows * FlipTable::kPitch;
+  for (const KernelShape& shape : set.banks[0]->shapes()) rows += shape.height() + 1;
+  return 2 * int64_t{sizeof(FlipTable::Entry)} * rows * FlipTable::kPitch;
 }
 
 std::unique_ptr<Stepper> make_flip_stepper(const BankSet& set, const Stream& stream) {

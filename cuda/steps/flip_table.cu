@@ -34,15 +34,16 @@ void fit_band(const std::vector<Cell>& ends, FlipTable::Kernel& kernel) {
 DeviceFlipTable::DeviceFlipTable(const Bank& bank, int reach_across, bool running) {
   const int leftmost = 1 - kPatchWidth - reach_across;
   const int used = 2 * (kPatchWidth + reach_across) - kGroupCells;
-  std::vector<Words> entries;
+  std::vector<FlipTable::Entry> entries;
   std::vector<FlipTable::Kernel> kernels;
   std::vector<int> taps(FlipTable::kPitch + kGroupCells);
   for (int kernel = 0; kernel < bank.size(); ++kernel) {
     const KernelShape& shape = bank.shapes()[kernel];
     kernels.push_back(
-        {static_cast<int>(entries.size()) + shape.reach_y * FlipTable::kPitch - leftmost,
+        {static_cast<int>(entries.size()) + (shape.reach_y + 1) * FlipTable::kPitch - leftmost,
          shape.reach_y, 0, 0, 0});
     std::vector<Cell> ends;
+    entries.resize(entries.size() + FlipTable::kPitch);
     for (int dy = -shape.reach_y; dy <= shape.reach_y; ++dy) {
       Range filled{used, 0};
       for (int i = 0; i < std::ssize(taps); ++i) {
@@ -54,12 +55,15 @@ DeviceFlipTable::DeviceFlipTable(const Bank& bank, int reach_across, bool runnin
       if (!filled.empty())
         ends.insert(ends.end(), {{leftmost + filled.begin, dy}, {leftmost + filled.end - 1, dy}});
       const auto pair = [&](int i) { return static_cast<unsigned>(taps[i] + 65536 * taps[i + 1]); };
-      for (int i = 0; i < FlipTable::kPitch; ++i)
-        entries.push_back({{pair(i), pair(i + 2), pair(i + 4), pair(i + 6)}});
+      for (int i = 0; i < FlipTable::kPitch; ++i) {
+        const Words eight{{pair(i), pair(i + 2), pair(i + 4), pair(i + 6)}};
+        entries[entries.size() - FlipTable::kPitch].rows[1] = eight;
+        entries.push_back({{eight, {}}});
+      }
     }
     fit_band(ends, kernels.back());
   }
-  entries_ = DeviceArray<Words>(entries);
+  entries_ = DeviceArray<FlipTable::Entry>(entries);
   kernels_ = DeviceArray<FlipTable::Kernel>(kernels);
 }
 

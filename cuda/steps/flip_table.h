@@ -6,9 +6,14 @@ namespace morphogen::cuda {
 
 /// For each kernel, what one cell adds to eight cells of a row, for every way that they can lie to
 /// it. Two taps go into a word as low + 65536 × high, so that words add up as both of their taps.
+/// An entry is for an even row and the row below, whose threads then load from one sector together.
 struct FlipTable {
   static constexpr int kPitchBits = 7;
   static constexpr int kPitch = 1 << kPitchBits;
+
+  struct alignas(32) Entry {
+    Words rows[2];
+  };
 
   /// Most entries are zero, and the others lie in a slanted band. An entry's distance from the
   /// centre, times `slant`, wraps round to its place across that band: a whole row comes to 2^32
@@ -21,7 +26,7 @@ struct FlipTable {
     unsigned slanted_span;
   };
 
-  const Words* entries;
+  const Entry* entries;
   const Kernel* kernels;
 };
 
@@ -33,7 +38,7 @@ class DeviceFlipTable {
   [[nodiscard]] FlipTable view() const { return {entries_.get(), kernels_.get()}; }
 
  private:
-  DeviceArray<Words> entries_;
+  DeviceArray<FlipTable::Entry> entries_;
   DeviceArray<FlipTable::Kernel> kernels_;
 };
 

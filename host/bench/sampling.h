@@ -15,10 +15,10 @@ struct Samples {
   double median = 0;
   double least = 0;
   double greatest = 0;
-  /// The standard error of their mean, over that mean. One sample has none.
-  std::optional<double> noise{};
+  /// The standard error of their mean, over that mean. It is 0 for one sample.
+  double noise = 0;
 
-  [[nodiscard]] bool is_noisy() const { return noise.value_or(0) > kQuietNoise; }
+  [[nodiscard]] bool is_noisy() const { return noise > kQuietNoise; }
 };
 
 /// Calls `time_one` so many times. Without a number it goes on until the samples are quiet, and

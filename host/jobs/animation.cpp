@@ -32,8 +32,9 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
     return effect.effort(fit_layout(effect.layout(), source ? &source->format() : nullptr));
   };
   const FrameWork work{.sample = {items[places.back()], places.back()},
-                       .span = std::ssize(places),
                        .count = std::ssize(places),
+                       .rendered = std::ssize(places),
+                       .segments = std::ssize(places),
                        .effort = effort(),
                        .is_animation = true,
                        .read =

@@ -101,8 +101,8 @@ class SequenceRenderer {
       render(effect_, label, frame, pacer_.task_for(frame, label.place), writer_.next(label.item),
              context);
       if (share_.wants(label.place, label.item)) writer_.write(label.place, label.source);
-      if (++done > work.count) return job_.reports.frames_done(done);
-      whole.report(static_cast<double>(done) / static_cast<double>(work.count));
+      if (++done > work.rendered) return job_.reports.frames_done(done);
+      whole.report(static_cast<double>(done) / static_cast<double>(work.rendered));
     });
     return writer_.finish();
   }
@@ -119,11 +119,12 @@ class SequenceRenderer {
                              (job_.coherence > 0 ? kCarriedFramesInStill : 1),
                    .read = [this, ahead](const FrameWork::Visit& visit) { read_all(ahead, visit); },
                    .render = std::bind_front(&SequenceRenderer::render, this)};
-    for (int64_t place = 0, first = -1; place < input_.count; ++place) {
-      if (!is_needed(place)) continue;
-      if (first < 0) work.sample = {*input_.item(wanted_), first = wanted_};
-      work.span = std::max(place, first) - first + 1;
-      ++work.count;
+    for (int64_t place = 0, last_segment = -1; place < input_.count; ++place) {
+      work.rendered += is_needed(place) ? 1 : 0;
+      if (wanted_ != place) continue;
+      if (work.count++ == 0) work.sample = {input_.item(place).value_or(Item()), place};
+      const int64_t segment = place / pacer_.segment_length();
+      work.segments += std::exchange(last_segment, segment) != segment ? 1 : 0;
     }
     scanned_to_ = 0;
     wanted_ = -1;

@@ -56,6 +56,7 @@ struct Bristle {
 /// Lays the marks over the smoothly enlarged painting, and finds the paint's height.
 struct LayMarks {
   static constexpr const char* kName = "lay marks";
+  static constexpr int kWarpWidth = 8;
   static constexpr int kBristles = 1 << 16;
   /// How far a mark's side strays, over its half width; and its head and tail, over its half
   /// length.
@@ -167,8 +168,21 @@ struct LayMarks {
             at & (kBristles - 1), (at + kBristles / 3) & (kBristles - 1)};
   }
 
-  MORPHOGEN_HD void cover(Paint& paint, const Stroke& stroke, int tail, int side, Bristle first,
-                          Bristle second) const {
+  /// Whether even the bristle with the most paint falls short of the pixel.
+  [[nodiscard]] MORPHOGEN_HD bool is_beyond(const Spot& spot) const {
+    return magnitude(spot.side) > kBrushOne + kSideFray || spot.tail < -kBrushOne - kHeadFray ||
+           spot.tail > kBrushOne + times(kBrushOne + canvas, kTailFray);
+  }
+
+  /// What the brush does at a pixel. It leaves nothing unless `inside` is positive.
+  struct Touch {
+    int ridge;
+    int load;
+    int inside;
+  };
+
+  static MORPHOGEN_HD Touch touch_of(const Paint& paint, const Stroke& stroke, int tail, int side,
+                                     Bristle first, Bristle second) {
     const MarkInCell& mark = stroke.mark;
     // Two brushes take turns along the mark, each bristle at its own time, so ridges come and go.
     // A turn takes a little longer than the mark, and a bristle's load moves it by up to a quarter.
@@ -190,7 +204,14 @@ struct LayMarks {
     // The paint rises four times more slowly at the head than at a side, as a brush lands.
     const int inside = clamp(min(from_side, from_end >> (tail > 0 ? kTailThinningBits : 2)),
                              -kBrushOne, kBrushOne);
+    return {ridge, load, inside};
+  }
 
+  MORPHOGEN_HD void cover(Paint& paint, const Stroke& stroke, int tail, int side,
+                          const Touch& touch) const {
+    const MarkInCell& mark = stroke.mark;
+    const auto [ridge, load, inside] = touch;
+    const int dry = unit(tail);
     // The edge is sharp, but the last of the paint is thin enough to let what is below through:
     // it hides 5/8 at the very edge, and all from 3/16 of a cell inside.
     const int opacity = times(unit(inside * pixels_in_cell), unit(kBrushOne * 5 / 8 + 2 * inside));
@@ -254,8 +275,10 @@ struct LayMarks {
       if (mark.half_length == 0 || paint.open + paint.open_height == 0) break;
       const Stroke stroke(mark, canvas);
       const Spot spot = spot_in(stroke, column.offset, row.offset);
-      cover(paint, stroke, spot.tail, spot.side, {bristles[spot.first_bristle]},
-            {bristles[spot.second_bristle]});
+      if (is_beyond(spot)) continue;
+      const Touch touch = touch_of(paint, stroke, spot.tail, spot.side,
+                                   {bristles[spot.first_bristle]}, {bristles[spot.second_bristle]});
+      if (touch.inside > 0) cover(paint, stroke, spot.tail, spot.side, touch);
     }
     finish(paint, x, y);
   }

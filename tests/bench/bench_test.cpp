@@ -57,7 +57,7 @@ TEST_F(Bench, SamplesUntilTheNoiseIsSmallOrTheTimeIsUp) {
   EXPECT_NEAR(samples_of(0.095, 0.105).count, 26.5, 1);
   const Samples noisy = samples_of(1, 3);
   EXPECT_EQ(noisy.count, 3);
-  EXPECT_NEAR(noisy.noise.value_or(0), 0.4, 1e-12);
+  EXPECT_NEAR(noisy.noise, 0.4, 1e-12);
   EXPECT_TRUE(noisy.is_noisy());
 }
 

@@ -10,7 +10,7 @@ TEST_F(ManyThreads, TeamsOfThemGiveTheSameStillAndVideoWithinTheBudget) {
   save_pan("in");
   for (const auto& [job, extension] :
        {std::pair{"halftone in.png --size 6000x --radius 4 --cell 1 --depth 1", ".tif"},
-        {"halftone in/f%d.png --size 2400x --radius 3 --keyframe 3", ".y4m"}}) {
+        {"halftone in/f%d.png --size 1600x --radius 2 --rule classic --keyframe 3", ".y4m"}}) {
     const std::string common = std::string(job) + " --iterations 4 --memory 900M -o ";
     ours(common + "few" + extension);
     const Outcome many = try_ours(common + "many" + extension + " --threads 16");

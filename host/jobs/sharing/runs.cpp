@@ -158,10 +158,10 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   const int64_t segment = work.is_animation ? 1 : pacer.segment_length();
   const int lead_in = work.is_animation ? 0 : pacer.lead_in();
   if (segment > INT32_MAX) teams.limit(1, "--keyframe 0 makes all its frames one segment");
-  if (work.span > 0) {
-    teams.limit(divide_up(std::min(work.span, work.count), segment),
-                segment == 1 ? "it has so few frames"
-                             : "each takes whole segments; a smaller --keyframe gives more");
+  if (work.count > 0) {
+    teams.limit(work.segments, segment == 1
+                                   ? "it has so few frames"
+                                   : "each takes whole segments; a smaller --keyframe gives more");
   }
   if (teams.count() == 1) return false;
 
@@ -182,9 +182,9 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   const int64_t held = for_shelves + sink.footprint() + trial.format().bytes();
   teams.fit(context.memory - held, least + frames_bytes);
 
-  const int64_t wanted = std::min<int64_t>(int64_t{kLeadInsInRun} * lead_in,
-                                           work.span > 0 ? work.span / teams.count() : INT64_MAX);
-  const int64_t length = std::max<int64_t>(wanted / segment, 1) * segment;
+  const int64_t segments = std::min(int64_t{kLeadInsInRun} * lead_in / segment,
+                                    work.count > 0 ? work.segments / teams.count() : INT64_MAX);
+  const int64_t length = std::max<int64_t>(segments, 1) * segment;
   // Each team may have two runs in hand, and two more are being read.
   const int64_t run_bytes = (length + lead_in) * frames_bytes;
   teams.limit((for_shelves + scratch_space(context, teams.are_cards())) / run_bytes / 2 - 1,

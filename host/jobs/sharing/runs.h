@@ -24,10 +24,11 @@ struct FrameWork {
   PictureFormat format{};  ///< Of the input's frames.
   /// One of those that are to be written.
   FrameLabel sample{};
-  /// The places from the first to the last that is to be rendered, and how many of them are; both 0
-  /// if that is unknown.
-  int64_t span = 0;
+  /// How many are to be written, or 0 if that is unknown; and with their lead-ins, to be rendered.
   int64_t count = 0;
+  int64_t rendered = 0;
+  /// How many segments hold those that are to be written.
+  int64_t segments = 0;
   /// Roughly the seconds that the stages of a frame take one core.
   double effort = 0;
   /// Whether each frame is a still of its own.

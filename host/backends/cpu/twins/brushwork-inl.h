@@ -127,7 +127,9 @@ class PaintStretch {
     MORPHOGEN_INDEPENDENT_ITERATIONS
     for (int i = 0; i < kPaintLanes; ++i) {
       stage::LayMarks::Paint paint = piece_.at(at + i);
-      s.cover(paint, stroke, tails[i], sides[i], {firsts[i]}, {seconds[i]});
+      s.cover(
+          paint, stroke, tails[i], sides[i],
+          stage::LayMarks::touch_of(paint, stroke, tails[i], sides[i], {firsts[i]}, {seconds[i]}));
       piece_.set(at + i, paint);
     }
   }
