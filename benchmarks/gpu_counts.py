@@ -71,7 +71,7 @@ def runner_for(commit: str) -> Path:
 
 
 def counts_of(program: Path, job: str) -> list[tuple[list[int], str]]:
-    """For each kernel: launches, instructions of warps and of threads, and bytes; and its name."""
+    """For each kernel: launches, instructions of warps and threads, global and shared bytes; name."""
     command = [str(program), *job.split(), "-o", "out.png", "--backend", "cuda", "--quiet"]
     subprocess.run(command, check=True, env=os.environ | {"MORPHOGEN_PTX_COUNTS": "counts"})
     rows = (line.split("\t") for line in Path("counts").read_text().splitlines())
@@ -107,7 +107,7 @@ def main() -> None:
             largest = Counter({kernel: row[1] for row, kernel in kernels}).most_common(8)
             for kernel, count in largest if arguments.kernels else []:
                 short = re.sub(r"void |morphogen::|cuda::|\(anonymous namespace\)::", "", kernel)
-                print(f"    {count / warps:4.0%}  {short.split('(')[0]}")
+                print(f"    {count / 1e6:6.1f} M  {short.split('(')[0]}")
         os.chdir(ROOT)
 
 

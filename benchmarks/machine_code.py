@@ -2,10 +2,12 @@
 
 Usage: benchmarks/run machine_code [--module FILE] [--listing NAME]
 
-It is the code for compute capability 7.5. With --listing, it prints that kernel's inner loop.
+It is the code for compute capability 7.5. Shared memory follows the job, and is that of the jobs of
+gpu_counts. With --listing, it prints that kernel's inner loop.
 """
 
 import argparse
+import os
 import re
 import subprocess
 import sysconfig
@@ -13,7 +15,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from cases import ROOT
+from cases import ROOT, square_photo
+from gpu_counts import BUILD, JOBS, counts_of
 
 TOOLS = Path(sysconfig.get_path("purelib")) / "nvidia" / "cu13" / "bin"
 
@@ -24,6 +27,7 @@ REGISTERS = 65536
 REGISTER_UNIT = 8
 SHARED_BYTES = 65536
 SHARED_UNIT = 256
+SIDE = 64
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,11 @@ KERNELS = [
     Hot("flip step", "flip_step", "LDG.E.128"),
     Hot("dense step", "dense_step.*ClassicStep", "IDP"),
     Hot("blur", "fused_blur", "IMAD"),
-    Hot("lay marks", "lay_sorted_marks", "MUFU"),
+    Hot("lay marks", "LayMarks", "MUFU"),
     Hot("paint marks", "PaintMarks", "IMAD"),
     Hot("line integrals", "LineIntegralConvolution", "LDG"),
     Hot("resample across", "ResampleAcross", "LDG"),
     Hot("draw", "5stage4DrawE", "LDG"),
-    Hot("engrave", "5stage7EngraveE", "LDG"),
 ]
 
 
@@ -86,19 +89,35 @@ def inner_loop(listing: str, mark: str) -> list[str]:
     return max(innermost, key=lambda loop: sum(mark in line for line in loop), default=[])
 
 
-def row_for(kernel: Hot, listing: str) -> str:
+def shared_bytes() -> dict[str, int]:
+    """The most that each kernel is launched with, by its name."""
+    most: dict[str, int] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        photo = square_photo(ROOT / "docs" / "sample.png", SIDE)
+        for job in (JOBS["direct"], JOBS["classic"]):
+            for row, name in counts_of(BUILD / "morphogen-ptx", job.format(photo=photo)):
+                most[name] = max(most.get(name, 0), row[-1])
+        os.chdir(ROOT)
+    return most
+
+
+def row_for(kernel: Hot, listing: str, shared: int) -> str:
     found = re.search(r"SHI_REGISTERS=(\d+)", listing)
     if not found:
         raise SystemExit(f"nvdisasm names no registers for {kernel.name}")
     registers = int(found[1])
     taken = -(-registers // REGISTER_UNIT) * REGISTER_UNIT * BLOCK_THREADS
     blocks = min(REGISTERS // taken, MOST_THREADS // BLOCK_THREADS)
-    shared = SHARED_BYTES // blocks // SHARED_UNIT * SHARED_UNIT
+    if shared > 0:
+        blocks = min(blocks, SHARED_BYTES // (-(-shared // SHARED_UNIT) * SHARED_UNIT))
     loop = inner_loop(listing, kernel.mark)
     counts = [len(loop), *(sum(name in line for line in loop) for name in ("LDG", "LDS"))]
     return (
-        f"| {kernel.name} | {registers} | {blocks * BLOCK_THREADS / MOST_THREADS:.0%} "
-        f"| {shared // 1024} KB | " + " | ".join(str(n) if loop else "" for n in counts) + " |"
+        f"| {kernel.name} | {registers} | {shared / 1024:.0f} KB "
+        f"| {blocks * BLOCK_THREADS / MOST_THREADS:.0%} | "
+        + " | ".join(str(n) if loop else "" for n in counts)
+        + " |"
     )
 
 
@@ -107,18 +126,20 @@ def main() -> None:
     parser.add_argument("--module", type=Path, default=ROOT / "build" / "libmorphogen_cuda.so")
     parser.add_argument("--listing", choices=[kernel.name for kernel in KERNELS])
     arguments = parser.parse_args()
-    if not arguments.module.exists():
-        raise SystemExit(f"there is no {arguments.module}; build on a machine with nvcc")
+    if not (BUILD / "morphogen-ptx").exists():
+        raise SystemExit("there is no build/morphogen-ptx; run scripts/test on a machine with nvcc")
     functions = functions_in(arguments.module.resolve())
+    shared = {} if arguments.listing else shared_bytes()
     if not arguments.listing:
-        print("| Kernel | Registers | Occupancy | With shared memory up to ", end="")
+        print("| Kernel | Registers | Shared memory | Occupancy ", end="")
         print("| Inner loop | Its global loads | Its shared loads |\n" + "|---" * 7 + "|")
     for kernel in KERNELS:
         listing = next(text for name, text in functions.items() if re.search(kernel.symbol, name))
         if arguments.listing == kernel.name:
             print("\n".join(inner_loop(listing, kernel.mark)))
         elif not arguments.listing:
-            print(row_for(kernel, listing))
+            sizes = (size for name, size in shared.items() if re.search(kernel.symbol, name))
+            print(row_for(kernel, listing, max(sizes, default=0)))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,8 @@ Usage: benchmarks/run scaling [--photo FILE] [--only NAME...]
 
 A job runs on one thread, and the program says how long it spent in work that more threads would
 have shared. The rest is its serial share, and Amdahl's law gives the speed-up on 16 cores. That is
-an estimate: decoding and encoding really run beside the rest, and memory has its own limits.
+an estimate: reading and writing really run beside the rest, teams of threads take pieces of a long
+job side by side, and memory has its own limits. Jobs of under a second are left out.
 """
 
 import argparse
@@ -20,6 +21,10 @@ from compare import seconds_of
 from jobs import JOBS, Job
 
 CORES = 16
+ROUNDS = 2
+LEAST_SECONDS = 1
+MOST_SERIAL = 0.05
+MOST_SERIAL_IN_VIDEO = 0.08
 MOST_FOR_TEN_TIMES = 11
 SIZES = {
     "Halftone, radius 4": ("--radius 4 --cell 1", 4096),
@@ -27,13 +32,16 @@ SIZES = {
 }
 
 
-def serial_share(command: Command) -> float:
+def serial_shares(command: Command) -> tuple[float, float, float]:
+    """A job's seconds, its serial share, and the share that is serial but runs beside the rest."""
     environment = os.environ | {"MORPHOGEN_DIVISIBLE_SECONDS": "1"}
     start = time.perf_counter()
     done = subprocess.run(
         [*command, "--threads", "1"], env=environment, capture_output=True, check=True
     )
-    return 1 - float(done.stderr.split()[-1]) / (time.perf_counter() - start)
+    seconds = time.perf_counter() - start
+    beside, shared = map(float, done.stderr.split()[-2:])
+    return seconds, 1 - shared / seconds, beside / seconds
 
 
 def main() -> int:
@@ -45,15 +53,20 @@ def main() -> int:
     arguments = parser.parse_args()
     photo = arguments.photo.resolve()
     ratios = []
+    met = True
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        print(f"| Work | Serial share | Estimate for {CORES} cores |\n|---|---|---|")
-        for case in (case for case in CASES if case.name in arguments.only):
-            share = serial_share(case.commands(photo)[0])
-            print(
-                f"| {case.work} | {share:.0%} | {1 / (share + (1 - share) / CORES):.1f}× |",
-                flush=True,
-            )
+        print(f"| Work | Serial share | Reading and writing | Estimate for {CORES} cores |")
+        print("|---|---|---|---|")
+        for job in (job for job in works if job.name in arguments.only):
+            command = job.command(photo)
+            seconds, share, beside = min(serial_shares(command) for _ in range(ROUNDS))
+            if seconds < LEAST_SECONDS:
+                continue
+            most = MOST_SERIAL_IN_VIDEO if {"ours.y4m", "ours.mp4"} & {*command} else MOST_SERIAL
+            met &= share <= most
+            gain = 1 / (share + (1 - share) / CORES)
+            print(f"| {job.work} | {share:.0%} | {beside:.0%} | {gain:.1f}× |", flush=True)
         print("\n| Work | Time | With ten times the pixels |\n|---|---|---|")
         for work, (flags, side) in SIZES.items():
             job = f"halftone {square_photo(photo, 512)} -o ours.tif --memory 512M {flags} --size"
@@ -63,7 +76,7 @@ def main() -> int:
                 f"| {work}, {side}² | {small:.2f} s | {ratios[-1]:.1f} times as long |", flush=True
             )
         os.chdir(ROOT)
-    return 0 if max(ratios) <= MOST_FOR_TEN_TIMES else 1
+    return 0 if met and max(ratios) <= MOST_FOR_TEN_TIMES else 1
 
 
 if __name__ == "__main__":

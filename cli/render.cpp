@@ -45,13 +45,14 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
   }
   // For benchmarks/scaling.py.
   const bool measures_scaling = std::getenv("MORPHOGEN_DIVISIBLE_SECONDS") != nullptr;
-  if (measures_scaling) divisible_seconds();
+  if (measures_scaling) divisibility_so_far();
   if (engine.settings().timings) timings_so_far();
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
   const JobResult result = engine.render_files({input}, arguments.output, reports, show);
   if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
   if (engine.settings().timings) say(text_of_timings(timings_so_far()));
-  if (measures_scaling) say(text_of(divisible_seconds()));
+  if (measures_scaling)
+    say(text_of(divisibility_so_far().beside) + " " + text_of(divisibility_so_far().shared));
   return result.failures > 0 ? 1 : 0;
 }
 

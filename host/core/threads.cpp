@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "core/os/timings.h"
+#include "core/stage_times.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline core {
@@ -19,6 +20,7 @@ namespace {
 
 thread_local bool counts_divisible = false;
 thread_local double divisible_so_far = 0;
+thread_local double beside_so_far = 0;
 
 /// Adds its life to `divisible_so_far`, in place of what any within it add.
 class Divisible {
@@ -65,9 +67,9 @@ void stop_if_cancelled() {
     throw Cancelled();
 }
 
-double divisible_seconds() {
+Divisibility divisibility_so_far() {
   counts_divisible = true;
-  return divisible_so_far;
+  return {divisible_so_far, beside_so_far};
 }
 
 void with_threads(int threads, const std::function<void()>& work) {
@@ -136,7 +138,10 @@ void Background::start(std::function<void()> work) {
     const Doing doing(activity);
     // A picture that is already rendered is still written.
     const CancelledBy nothing(nullptr);
-    work();
+    // This takes the place of what any background work within it adds.
+    const double before = beside_so_far + divisible_so_far;
+    const double seconds = seconds_taken(work);
+    beside_so_far = before + seconds - divisible_so_far;
   });
 }
 

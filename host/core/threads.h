@@ -47,8 +47,12 @@ void parallel_ranges(Range range, int grain, const std::function<void(Range)>& w
 /// same thread as last time, whose cache then still holds that number's data.
 void parallel_places(int count, const std::function<void(int)>& work);
 
-/// On one thread, the time since its first call spent in work that more threads would have shared.
-double divisible_seconds();
+struct Divisibility {
+  double shared = 0;  ///< Seconds of work that more threads would have shared.
+  double beside = 0;  ///< And of other work, that one more would have done beside the rest.
+};
+/// For a job on one thread. It counts from its first call.
+Divisibility divisibility_so_far();
 
 /// Work that runs beside its owner's, on the same threads. The destructor waits for it.
 class Background {

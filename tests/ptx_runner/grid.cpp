@@ -107,6 +107,7 @@ class RunningWarp {
 void run(Kernel& kernel, const Shape& shape, std::vector<uint8_t> parameters) {
   ++kernel.counts.launches;
   std::vector<uint8_t> shared(kernel.shared_bytes + shape.shared_bytes);
+  kernel.counts.shared_bytes = std::max(kernel.counts.shared_bytes, shared.size());
   std::vector<RunningWarp> warps;
   for (unsigned thread = 0; thread < shape.block[0] * shape.block[1] * shape.block[2];
        thread += kWarpSize)

@@ -51,6 +51,7 @@ struct Counts {
   int64_t warp_instructions = 0;  ///< One for each time that a warp, or any part of it, issues one.
   int64_t thread_instructions = 0;  ///< One for each thread that takes part in that.
   int64_t global_bytes = 0;  ///< In the 32-byte sectors that each of a warp's accesses touches.
+  size_t shared_bytes = 0;   ///< The most that a block has had.
 };
 
 struct Kernel {

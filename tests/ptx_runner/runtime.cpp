@@ -50,7 +50,8 @@ void report(std::ostream& out) {
   for (const auto& [name, kernel] : runtime().kernels) {
     const Counts& counts = kernel.counts;
     out << counts.launches << '\t' << counts.warp_instructions << '\t' << counts.thread_instructions
-        << '\t' << counts.global_bytes << '\t' << demangled(name) << '\n';
+        << '\t' << counts.global_bytes << '\t' << counts.shared_bytes << '\t' << demangled(name)
+        << '\n';
   }
 }
 

@@ -17,29 +17,31 @@ constexpr Size kTile{128, 256};
 
 static_assert(kRowAlignment % cpu::kBlockRows == 0);
 
+template <class One, class... Others>
+constexpr bool kIsAnyOf = (std::is_same_v<One, Others> || ...);
+
 /// Roughly how many plain values one of a stage's positions is worth.
 template <class AnyStage>
 constexpr int weight_of() {
-  if (std::is_same_v<AnyStage, stage::MatchPatches>) return stage::Patch::kArea;
-  return std::is_same_v<AnyStage, stage::SmoothFlow> || std::is_same_v<AnyStage, stage::Tensor> ? 4
-                                                                                                : 1;
+  if (kIsAnyOf<AnyStage, stage::MatchPatches>) return 4 * stage::Patch::kArea;
+  if (kIsAnyOf<AnyStage, stage::SmoothFlow>) return 32;
+  if (kIsAnyOf<AnyStage, stage::WaveStep<true>, stage::WaveStep<false>>) return 8;
+  return kIsAnyOf<AnyStage, stage::Tensor, stage::Settle> ? 4 : 1;
 }
 
 /// A twin that shares work among rows is given several at once.
 template <class AnyStage>
 constexpr int rows_at_once() {
-  return std::is_same_v<AnyStage, stage::LayMarks> || std::is_same_v<AnyStage, stage::Engrave> ||
-                 std::is_same_v<AnyStage, stage::EngraveBits>
-             ? 32
-             : 1;
+  return kIsAnyOf<AnyStage, stage::LayMarks, stage::Engrave, stage::EngraveBits> ? 32 : 1;
 }
 
 /// Shares rows among threads, in pieces large enough to be worth handing over.
 template <class Work>
 void for_rows(Rect area, const Work& work, int values_for_each = 1, int least_rows = 1) {
   constexpr int kLeastValues = 1 << 15;
+  // One thread divides as two would, so that its run shows what can be shared.
   const int grain = std::max(divide_up(kLeastValues / values_for_each, area.columns.size()),
-                             std::min(least_rows, area.rows.size() / thread_count()));
+                             std::min(least_rows, area.rows.size() / std::max(thread_count(), 2)));
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
 }
 

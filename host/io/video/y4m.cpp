@@ -61,8 +61,8 @@ MORPHOGEN_CLONED_FOR_AVX2 void rgb_from_yuv(std::array<const uint8_t*, 3> planes
 }
 
 MORPHOGEN_CLONED_FOR_AVX2 void yuv_from_rgb(const uint8_t* __restrict in, int64_t count,
-                                            std::array<int, 3> shares, std::array<double, 3> scales,
-                                            uint8_t* __restrict out) {
+                                            int64_t plane, std::array<int, 3> shares,
+                                            std::array<double, 3> scales, uint8_t* __restrict out) {
   // Every product fits a double exactly, and every sum is positive.
   const auto level = [](double zero, double scale, int value) {
     return static_cast<uint8_t>(static_cast<int>(zero + 0.5 + scale * value));
@@ -71,8 +71,8 @@ MORPHOGEN_CLONED_FOR_AVX2 void yuv_from_rgb(const uint8_t* __restrict in, int64_
   for (int64_t i = 0; i < count; ++i) {
     const int luma = shares[0] * in[3 * i] + shares[1] * in[3 * i + 1] + shares[2] * in[3 * i + 2];
     out[i] = level(16, scales[0], luma);
-    out[count + i] = level(128, scales[1], 65536 * in[3 * i + 2] - luma);
-    out[2 * count + i] = level(128, scales[2], 65536 * in[3 * i] - luma);
+    out[plane + i] = level(128, scales[1], 65536 * in[3 * i + 2] - luma);
+    out[2 * plane + i] = level(128, scales[2], 65536 * in[3 * i] - luma);
   }
 }
 
@@ -290,13 +290,19 @@ void Y4mWriter::convert(const Raster& frame) {
   const bool grey = frame.format.channels == 1;
   const int64_t chroma =
       grey ? int64_t{divide_up(size.width, 2)} * divide_up(size.height, 2) : area;
+  const bool is_first = planes_.empty();
   planes_.resize(sizeof(Sample) * (area + 2 * chroma));
   const auto* __restrict in = reinterpret_cast<const Sample*>(frame.bytes.data());
   auto* __restrict out = reinterpret_cast<Sample*>(planes_.data());
   if (grey) {
-    for (int64_t i = 0; i < area; ++i)
-      out[i] = static_cast<Sample>(16 * kStep + (in[i] * 219U * kStep + kFull / 2) / kFull);
-    std::fill_n(out + area, 2 * chroma, 128 * kStep);
+    parallel_ranges({0, size.height}, 64, [&](Range rows) {
+      const int64_t first = int64_t{rows.begin} * size.width;
+      std::transform(
+          in + first, in + int64_t{rows.end} * size.width, out + first, [](Sample level) {
+            return static_cast<Sample>(16 * kStep + (level * 219U * kStep + kFull / 2) / kFull);
+          });
+    });
+    if (is_first) std::fill_n(out + area, 2 * chroma, 128 * kStep);
     return;
   }
   const LumaWeights weights(video_, size);
@@ -309,10 +315,13 @@ void Y4mWriter::convert(const Raster& frame) {
                                       scale(112 / (1 - weights.red))};
   if constexpr (sizeof(Sample) == 1) {
     const auto exact = [&](int i) { return std::ldexp(static_cast<double>(scales[i]), -40); };
-    return yuv_from_rgb(
-        in, area,
-        {static_cast<int>(shares[0]), static_cast<int>(shares[1]), static_cast<int>(shares[2])},
-        {exact(0), exact(1), exact(2)}, out);
+    return parallel_ranges({0, size.height}, 64, [&](Range rows) {
+      const int64_t first = int64_t{rows.begin} * size.width;
+      yuv_from_rgb(
+          in + 3 * first, int64_t{rows.size()} * size.width, area,
+          {static_cast<int>(shares[0]), static_cast<int>(shares[1]), static_cast<int>(shares[2])},
+          {exact(0), exact(1), exact(2)}, out + first);
+    });
   }
   const auto level = [](int zero, int64_t value) {
     return static_cast<Sample>(zero * kStep + ((value + (int64_t{1} << 39)) >> 40));

@@ -1,7 +1,10 @@
 #include "jobs/frames/cuts.h"
 
+#include <atomic>
 #include <cstdlib>
 #include <utility>
+
+#include "core/threads.h"
 
 namespace morphogen::inline jobs {
 namespace {
@@ -93,12 +96,15 @@ bool CutDetector::is_cut(const Raster& frame) {
   const std::vector<int> before = std::exchange(before_, small_copy(frame));
   if (before.empty()) return true;
   const std::vector<int>& now = before_;
-  int change = 0;
-  int lost = 0;
-  for_each_tile(whole({kCopySide, kCopySide}), {kBlockSpan, kBlockSpan}, [&](Rect block) {
-    const int first = block.rows.begin * kCopySide + block.columns.begin;
-    change += std::abs(mean_change(&now[first], &before[first]));
-    lost += is_lost(now, before, {block.columns.begin, block.rows.begin}) ? 1 : 0;
+  std::atomic<int> change = 0;
+  std::atomic<int> lost = 0;
+  parallel_ranges({0, kCutBlocks * kCutBlocks}, kCutBlocks, [&](Range blocks) {
+    for (int i = blocks.begin; i < blocks.end; ++i) {
+      const Cell corner{i % kCutBlocks * kBlockSpan, i / kCutBlocks * kBlockSpan};
+      const int first = corner.y * kCopySide + corner.x;
+      change += std::abs(mean_change(&now[first], &before[first]));
+      lost += is_lost(now, before, corner) ? 1 : 0;
+    }
   });
   return change > kCutChange * kCutBlocks * kCutBlocks * kSamplesInSide * kSamplesInSide ||
          lost > kMostLostBlocks;
