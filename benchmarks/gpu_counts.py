@@ -71,7 +71,7 @@ def runner_for(commit: str) -> Path:
 
 
 def counts_of(program: Path, job: str) -> list[tuple[list[int], str]]:
-    """For each kernel: launches, instructions of warps and threads, global and shared bytes; name."""
+    """Each kernel's launches, warp and thread instructions, global and shared bytes; its name."""
     command = [str(program), *job.split(), "-o", "out.png", "--backend", "cuda", "--quiet"]
     subprocess.run(command, check=True, env=os.environ | {"MORPHOGEN_PTX_COUNTS": "counts"})
     rows = (line.split("\t") for line in Path("counts").read_text().splitlines())

@@ -58,6 +58,8 @@ if(MORPHOGEN_TESTS AND CMAKE_CUDA_ARCHITECTURES MATCHES "(^|;)75(-virtual)?(;|$)
     set(ptx all.compute_75.ptx)
   endif()
   set(MORPHOGEN_PTX_FILE ${CMAKE_CURRENT_BINARY_DIR}/${ptx} PARENT_SCOPE)
+  # Those of this nvcc, which need not be the toolkit that CMake finds first.
+  set(MORPHOGEN_CUDA_HEADERS ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES} PARENT_SCOPE)
 endif()
 if(MORPHOGEN_WERROR)
   target_compile_options(morphogen_cuda PRIVATE -Werror=all-warnings -Xptxas=--warning-as-error)

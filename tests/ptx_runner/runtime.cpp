@@ -125,6 +125,12 @@ cudaError_t __cudaLaunchKernel(const void* kernel, dim3 grid, dim3 block, void**
   return cudaLaunchKernelExC(&config, kernel, arguments);
 }
 
+/// Its name in CUDA 12.
+cudaError_t cudaLaunchKernel(const void* function, dim3 grid, dim3 block, void** arguments,
+                             size_t shared_bytes, cudaStream_t stream) {
+  return __cudaLaunchKernel(function, grid, block, arguments, shared_bytes, stream);
+}
+
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*function*/) {
   *attributes = {};
   attributes->ptxVersion = attributes->binaryVersion = 75;
