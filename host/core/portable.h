@@ -27,8 +27,9 @@
 #endif
 
 /// For a plain loop outside the CPU back end that gains much from wider vectors: the loader picks
-/// the copy.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/// the copy. It does so before ThreadSanitizer has started, which that does not survive.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_THREAD__)
 #define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define MORPHOGEN_CLONED_FOR_AVX2

@@ -80,7 +80,7 @@ TEST_P(Cards, TheOthersOrTheCpuTakeTheWorkOfOneThatFailsHalfWay) {
     // A card does at least a third of its share.
     const emulator::Settings failing{.devices = count,
                                      .small_device = 1,
-                                     .small_memory = 900'000,
+                                     .small_memory = 4'000'000,
                                      .fail_call = launch,
                                      .fail_at = for_the_check + for_the_job / (count == 1 ? 2 : 4),
                                      .fail_with = 700,

@@ -46,7 +46,7 @@ class Scene {
     std::optional<Field> angle{};
     std::vector<Field> guide{};
     bool moves = false;
-    Range rows{};  ///< Of pixels: no others will be loaded.
+    Range rows{0, kMaxSide};  ///< Of pixels: no others will be loaded.
   };
 
   Scene(const Layout& layout, Size source, const Plan& plan);
