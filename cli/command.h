@@ -34,7 +34,7 @@ inline constexpr const char* kFieldHelp =
 
 std::vector<Command> all_commands();
 
-/// halftone, pattern, grow, paint and wedge.
+/// halftone, pattern, grow, paint, wedge, react and multiscale.
 std::vector<Command> render_commands();
 Command preview_command();
 Command devices_command();

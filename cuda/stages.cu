@@ -1,4 +1,5 @@
 #include "launch.h"
+#include "react.h"
 #include "stages.h"
 
 namespace morphogen::cuda {
@@ -6,7 +7,11 @@ namespace morphogen::cuda {
 void launch_stage(const Stream& stream, const Stage& stage, Rect area) {
   std::visit(
       [&](const auto& chosen) {
-        if constexpr (!IsStep<std::decay_t<decltype(chosen)>>) launch_over(stream, area, chosen);
+        using Chosen = std::decay_t<decltype(chosen)>;
+        if constexpr (std::is_same_v<Chosen, stage::React>)
+          launch_react(stream, chosen, area);
+        else if constexpr (!IsStep<Chosen>)
+          launch_over(stream, area, chosen);
       },
       stage);
 }

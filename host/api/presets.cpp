@@ -56,6 +56,30 @@ constexpr std::array kPresets{
     Preset{
         "pattern", "pufferfish", "Spots that run together into a maze",
         "inner = 9\nouter = 18\ninner-bias = 'y:-0.085:0.02'\nink = '#10343c'\npaper = '#f2d479'"},
+    Preset{"react", "coral", "Branching coral, lit, on deep water",
+           "palette = '#06141f,#0f3a4d,#b5402f,#f08a5d,#ffe3c2'\nimpasto = 1\nscale = 1.3"},
+    Preset{"react", "mitosis", "Cells caught as they divide",
+           "feed = 0.0367\nkill = 0.0649\nstarts = 14\niterations = 5000\nscale = 1.6\npalette = "
+           "'#f4efe6,#d9d2c8,#5a2a7a,#c2478e,#ffd9a0'\nimpasto = 1"},
+    Preset{
+        "react", "labyrinth", "A maze in ink, fine at the rim and bold in the middle",
+        "feed = 0.029\nkill = 0.057\nscale = 'radial:1.5:0.6'\nink = '#15202b'\npaper = '#f5efe0'"},
+    Preset{"react", "whorl", "Gilded worms that circle the middle",
+           "feed = 0.05\nkill = 0.0635\nangle = 'around:0.5,0.5'\nanisotropy = 0.55\nscale = "
+           "1.5\niterations = 9000\npalette = '#0c0907,#2a1c12,#8a5a1c,#dba84a,#fff0c0'\nimpasto = "
+           "1.2"},
+    Preset{"react", "reef", "Pores that open into ridges, and break up into polyps",
+           "feed = 0.038\nkill = 'radial:0.0575:0.0665'\npalette = "
+           "'#04121a,#0b3b45,#1f8a80,#9fe0c0,#fbfff0'\nimpasto = 1"},
+    Preset{"multiscale", "diatom", "A six-fold shell of ivory lace, in sea blue", "symmetry = 6"},
+    Preset{"multiscale", "radiolarian", "A nine-fold skeleton, as an electron microscope sees it",
+           "symmetry = 9\nscales = '36,14,5.5,2.4,1.2'\npalette = "
+           "'#050506,#3a3c40,#9a9ca0,#e8e8e4,#ffffff'\nbias = 'radial:0.35:-0.6'"},
+    Preset{"multiscale", "amber", "Veins and chambers of bone and honey",
+           "scales = '48,20,8,3.2,1.5'\npalette = '#140b08,#5a2c1a,#c08a4a,#f0dcb4,#ffffff'"},
+    Preset{"multiscale", "tissue", "A stained section, in violet and rose",
+           "scales = '22,9,3.6,1.5'\npalette = '#1c0f3a,#5b2a86,#c0568f,#f2b6c6,#fff6f0'\nimpasto "
+           "= 0.5"},
     Preset{"grow", "plumage", "Feathers of thick colour that fan out from a corner",
            "start = '0,0,#2f7f8f'\nspeed = 'y:1:0.3'\nmutation = 0.009\nimpasto = 1"},
     Preset{"grow", "agate", "Rays of ochre, rust and slate, at any size",

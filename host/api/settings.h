@@ -27,6 +27,9 @@ struct Settings {
   HalftoneOptions halftone;
   std::vector<NamedCurve> measured_curves;  ///< Those of --curve, not yet matched to the inks.
   PatternOptions pattern;
+  ReliefOptions relief;
+  ReactOptions react;
+  MultiscaleOptions multiscale;
   PaintOptions growth;
   Job job;
   Hardware hardware;

@@ -36,6 +36,8 @@ Options with_picture(Options options, const Settings& settings) {
   static_cast<PictureOptions&>(options) = settings.picture;
   if constexpr (std::is_base_of_v<InkOptions, Options>)
     static_cast<InkOptions&>(options) = settings.inking;
+  if constexpr (std::is_base_of_v<ReliefOptions, Options>)
+    static_cast<ReliefOptions&>(options) = settings.relief;
   if constexpr (std::is_base_of_v<Directing, Options>)
     static_cast<Directing&>(options) = settings.directing;
   return options;
@@ -88,35 +90,49 @@ EffectCommand wedge_command() {
 }  // namespace
 
 std::vector<EffectCommand> make_commands() {
-  return {completed({"halftone", "Redraw a picture as reaction-diffusion marks",
-                     "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
-                     halftone_and_ink_parameters(),
-                     [](const Settings& s) { return halftone_effect(halftone_options(s)); }}),
-          completed({"pattern", "Make a Turing pattern from two neighbourhoods",
-                     "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
-                     "--rotate x:0:180",
-                     false,
-                     joined({about("The pattern", pattern_parameters()),
-                             about("Ink and paper", ink_parameters())}),
-                     [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
-          completed(
-              {"grow", "Grow colour from living pixels",
-               "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
-               false, about("The growth", growth_parameters(false)),
-               [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }}),
-          completed({"paint", "Repaint a picture by colour growth",
-                     "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
-                     joined({about("The strokes", paint_parameters()),
-                             about("The growth", growth_parameters(true))}),
-                     [](const Settings& s) {
-                       if (s.growth.no_paper && (s.growth.grown < 1 ||
-                                                 (s.directing.mask && !s.directing.shows_source())))
-                         throw UsageError(
-                             "--paper none: a painting that is partly grown or masked needs a "
-                             "paper; give a colour");
-                       return paint_effect(with_picture(s.growth, s));
-                     }}),
-          wedge_command()};
+  return {
+      completed({"halftone", "Redraw a picture as reaction-diffusion marks",
+                 "morphogen halftone photo.png -o print.png --size 4000x --radius 8", true,
+                 halftone_and_ink_parameters(),
+                 [](const Settings& s) { return halftone_effect(halftone_options(s)); }}),
+      completed({"pattern", "Make a Turing pattern from two neighbourhoods",
+                 "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 "
+                 "--rotate x:0:180",
+                 false,
+                 joined({about("The pattern", pattern_parameters()),
+                         about("Colour and relief", relief_parameters(false)),
+                         about("Ink and paper", ink_parameters())}),
+                 [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
+      completed(
+          {"grow", "Grow colour from living pixels",
+           "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
+           false, about("The growth", growth_parameters(false)),
+           [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }}),
+      completed({"paint", "Repaint a picture by colour growth",
+                 "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
+                 joined({about("The strokes", paint_parameters()),
+                         about("The growth", growth_parameters(true))}),
+                 [](const Settings& s) {
+                   if (s.growth.no_paper &&
+                       (s.growth.grown < 1 || (s.directing.mask && !s.directing.shows_source())))
+                     throw UsageError(
+                         "--paper none: a painting that is partly grown or masked needs a "
+                         "paper; give a colour");
+                   return paint_effect(with_picture(s.growth, s));
+                 }}),
+      wedge_command(),
+      completed({"react", "Grow coral, cells and mazes by Gray-Scott reaction and diffusion",
+                 "morphogen react --size 1200x800 -o coral.png --preset coral", false,
+                 joined({about("The reaction", react_parameters()),
+                         about("Colour and relief", relief_parameters(false)),
+                         about("Ink and paper", ink_parameters())}),
+                 [](const Settings& s) { return react_effect(with_picture(s.react, s)); }}),
+      completed(
+          {"multiscale", "Make nested, diatom-like forms from Turing patterns at several scales",
+           "morphogen multiscale --size 1200x1200 -o diatom.png --symmetry 6", false,
+           joined({about("The pattern", multiscale_parameters()),
+                   about("Colour and relief", relief_parameters(true))}),
+           [](const Settings& s) { return multiscale_effect(with_picture(s.multiscale, s)); }})};
 }
 
 const std::vector<EffectCommand>& effect_commands() {
@@ -129,7 +145,7 @@ const EffectCommand& effect_command(std::string_view name) {
     if (command.name == name) return command;
   }
   throw UsageError("there is no effect '" + std::string(name) +
-                   "'; use halftone, pattern, grow, paint or wedge");
+                   "'; use halftone, pattern, react, multiscale, grow, paint or wedge");
 }
 
 }  // namespace morphogen::inline api

@@ -28,7 +28,7 @@ struct EffectCommand {
   [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
 };
 
-/// halftone, pattern, grow, paint and wedge.
+/// halftone, pattern, grow, paint, wedge, react and multiscale.
 const std::vector<EffectCommand>& effect_commands();
 /// The same, made anew from the list of rules as it now is.
 std::vector<EffectCommand> make_commands();

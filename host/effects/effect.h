@@ -1,4 +1,4 @@
-// The four effects in one shape, for the code that runs stills, batches and sequences.
+// The effects in one shape, for the code that runs stills, batches and sequences.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include "core/fixed.h"
 #include "effects/grow/growth_options.h"
 #include "effects/halftone/halftone_options.h"
+#include "effects/living/living_options.h"
 #include "effects/pattern/pattern_options.h"
 #include "image/picture.h"
 #include "pipeline/context.h"
@@ -39,6 +40,14 @@ struct FrameTime {
   int64_t until_lead_in = 0;  ///< Frames to the next one from which a shard may start.
 };
 
+/// An effect that carries on must be taken through all of an animation's frames in turn. For those
+/// that are not to be drawn, its sink is begun and no more.
+enum class Purpose : uint8_t {
+  draw,
+  pass,
+  record,  ///< Passes, and keeps the state for a loop.
+};
+
 /// What differs from one picture to the next that an effect renders.
 struct RenderTask {
   LayoutRequest layout;
@@ -49,6 +58,9 @@ struct RenderTask {
   int64_t place = 0;     ///< In its sequence.
   Handover handover{};
   FrameTime time{};
+  Purpose purpose = Purpose::draw;
+  /// Once a loop's frames are recorded: how far along them this one lies.
+  std::optional<double> loop_share{};
 
   [[nodiscard]] FrameValues frame_values() const {
     if (continuity != Continuity::carried) return {};
@@ -66,7 +78,8 @@ class Effect {
     bool needs_only_luma = false;
     bool separates_cmyk = false;  ///< If so it takes RGB, even where its result is CMYK.
     Colour paper = kWhiteColour;
-    bool divides = false;  ///< If so, a strip of its rows costs about its share of the whole.
+    bool divides = false;     ///< If so, a strip of its rows costs about its share of the whole.
+    bool carries_on = false;  ///< If so, each frame of an animation goes on from the one before.
   };
 
   virtual ~Effect() = default;
@@ -111,6 +124,8 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options);
 /// A labelled step chart, halftoned with these options.
 std::unique_ptr<Effect> wedge_effect(HalftoneOptions options);
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options);
+std::unique_ptr<Effect> react_effect(const ReactOptions& options);
+std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options);
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options);
 
@@ -126,6 +141,16 @@ inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
           .height = Length{1.0 * size.height},
           .dpi = layout.dpi,
           .framing = page.framing};
+}
+
+/// A picture to start from, which may be null, gives the size as an input would.
+inline LayoutRequest layout_from_start(LayoutRequest request, const ToneMap* start) {
+  if (start == nullptr) return request;
+  const PictureFormat format{start->original};
+  const Size size = fit_layout(request, &format).size;
+  request.width = Length{1.0 * size.width};
+  request.height = Length{1.0 * size.height};
+  return request;
 }
 
 /// The steps that a rule has taken at a task's completion.

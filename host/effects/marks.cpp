@@ -80,7 +80,7 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
 }
 
 void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& context, int program,
-                           FrameValues frame) {
+                           FrameValues frame, const std::function<bool()>& when_ready) {
   const Drawing& drawing = geometry_.drawing;
   OverprintSink print(sink);
   TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
@@ -93,6 +93,7 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& con
   // A later frame must find the planes as the last one left them.
   if (program == 0)
     pipeline_.prepare(context, (tones != nullptr ? tones->footprint() : 0) + first.footprint());
+  if (when_ready && !when_ready()) return;
   pipeline_.run(tones, first, context, program, frame);
   sink.finish();
 }

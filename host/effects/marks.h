@@ -30,9 +30,10 @@ class MarksRenderer {
   MarksRenderer(Geometry geometry, const Layout& layout, const InkOptions& inking, double mark,
                 const MarksBuilder& build);
 
-  /// `tones` is null for an effect without a picture. Finishes the sink.
+  /// `tones` is null for an effect without a picture. Finishes the sink. `when_ready` is called
+  /// once the budget is known to suffice; if it returns false, nothing is drawn.
   void render(PlaneSource* tones, RowSink& sink, const Context& context, int program = 0,
-              FrameValues frame = {});
+              FrameValues frame = {}, const std::function<bool()>& when_ready = {});
 
  private:
   [[nodiscard]] Graph build_graph(const MarksBuilder& build);

@@ -5,17 +5,58 @@
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
+namespace {
+
+/// A loop goes out over half of its frames, and comes back over the same.
+int64_t frames_outward(const Job& job) {
+  return job.loop ? *job.animate / 2 + 1 : *job.animate;
+}
+
+RenderTask task_at(const Job& job, const Effect& effect, int64_t place) {
+  const int64_t count = frames_outward(job);
+  if (place >= count) place = *job.animate - place;
+  return {.layout = effect.layout(),
+          .completion = static_cast<double>(place + 1) / static_cast<double>(count),
+          .time = {place, place, count}};
+}
+
+/// For an effect that carries on from frame to frame. It passes through those that are not wanted.
+void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& places,
+                    FrameWriter& writer, uint64_t digest, const Context& context) {
+  Teams(context, 1).limit(1, "each frame goes on from the one before");
+  const int64_t recorded = job.loop ? frames_outward(job) : 0;
+  const size_t count = recorded + (job.loop ? places.size() : places.back() + 1);
+  size_t done = 0;
+  std::optional<SinkLike> none;
+  const auto take = [&](RenderTask task, Purpose purpose, int64_t place) {
+    task.purpose = purpose;
+    // The first frame has the real sink, so that a budget which is too small is refused at once.
+    RowSink* sink = purpose == Purpose::draw || done == 0 ? &writer.next({place}) : &*none;
+    if (done == 0) none.emplace(SinkLike::wishes_of(*sink));
+    render_picture(job, effect, nullptr, *sink, task, context.part_of(done++, count));
+  };
+  for (int64_t place = 0; place < recorded; ++place)
+    take(task_at(job, effect, place), Purpose::record, places.front());
+  int64_t next = 0;
+  for (const int64_t place : places) {
+    for (; !job.loop && next < place; ++next)
+      take(task_at(job, effect, next), Purpose::pass, place);
+    ++next;
+    RenderTask task = task_at(job, effect, place);
+    if (job.loop) task.loop_share = 2.0 * static_cast<double>(task.time.place) / *job.animate;
+    take(task, Purpose::draw, place);
+    writer.write(place, digest);
+  }
+}
+
+}  // namespace
 
 JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
                            const Context& context) {
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
   const auto draw = [&](Effect& own, int64_t place, RowSink& sink, const Context& part) {
-    render_picture(job, own, open_still(job).get(), sink,
-                   {.layout = own.layout(),
-                    .completion = static_cast<double>(place + 1) / *job.animate,
-                    .time = {place, place, *job.animate}},
-                   part);
+    render_picture(job, own, open_still(job).get(), sink, task_at(job, own, place), part);
   };
   const auto draw_alone = [&](int64_t place, RowSink& sink) {
     draw(effect, place, sink, context.part(0, 0));
@@ -26,12 +67,16 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
   const std::vector<int64_t> places =
       places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
   if (places.empty()) return writer.finish();
+  if (effect.traits().carries_on) {
+    render_in_turn(job, effect, places, writer, digest, context);
+    return writer.finish();
+  }
 
   const auto effort = [&] {
     const auto source = open_still(job);
     return effect.effort(fit_layout(effect.layout(), source ? &source->format() : nullptr));
   };
-  const FrameWork work{.sample = {items[places.back()], places.back()},
+  const FrameWork work{.sample = {items[places.back()], frames_outward(job) - 1},
                        .count = std::ssize(places),
                        .rendered = std::ssize(places),
                        .segments = std::ssize(places),
@@ -62,7 +107,8 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
     Context part = context.part_of(i, places.size());
     // The last frame takes the most steps. If it will not fit, the first is refused.
     if (i == 0 && places.size() > 1 && job.budget_given)
-      part.reserved += std::max<int64_t>(least_for(*job.animate - 1) - least_for(places[i]), 0);
+      part.reserved +=
+          std::max<int64_t>(least_for(frames_outward(job) - 1) - least_for(places[i]), 0);
     draw(effect, places[i], writer.next(items[places[i]]), part);
     writer.write(places[i], digest);
   }

@@ -41,8 +41,9 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
                      const Context& context) {
   const double share = job.shard ? 1.0 / job.shard->count : 1;
   const PictureFormat* format = source != nullptr ? &source->format() : nullptr;
-  const bool starting =
-      announce_effort(effect, format, share * job.animate.value_or(1), job.can_repeat, context);
+  const bool starting = announce_effort(
+      effect, format, share * (effect.traits().carries_on ? 1 : job.animate.value_or(1)),
+      job.can_repeat, context);
   job.reports.shape(
       {false, job.animate || names_folder(job.output), fit_layout(effect.layout(), format)});
   if (job.animate) return render_animation(job, effect, outputs, context);

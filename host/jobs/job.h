@@ -74,6 +74,7 @@ struct Job {
   bool resume = false;
   std::optional<Shard> shard;
   std::optional<int> animate;
+  bool loop = false;
   std::optional<Fraction> fps;
 
   /// Makes the effect with 16 bits a sample, for a video that has over 8. Empty if --depth is

@@ -23,7 +23,9 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
                     RenderTask task, const Context& context) {
   constexpr double kMostCutInSilence = 0.1;
   task.layout.traced = sink.wants_level_set();
-  if (source == nullptr) return effect.render(source, sink, task, context);
+  Context watched = context;
+  watched.notice = job.reports.notice;
+  if (source == nullptr) return effect.render(source, sink, task, watched);
   if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
       source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
@@ -38,7 +40,6 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
         "% of the input; choose what stays with --focus, or keep all with --fit contain");
   };
   // That is said once the work is well under way, so that a job which is refused says only why.
-  Context watched = context;
   watched.progress = [&, due = std::chrono::steady_clock::now() +
                                std::chrono::seconds(2)](double share) {
     if (std::chrono::steady_clock::now() > due) say_what_is_cut();

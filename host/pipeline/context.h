@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "core/notice.h"
 #include "core/threads.h"
 #include "image/scratch/scratch_image.h"
 #include "pipeline/backend.h"
@@ -35,8 +36,9 @@ struct Context {
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
   /// For the self-test: is shown what each stage writes, row by row.
   std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
-  std::string scratch{};          ///< The folder for scratch files.
-  Crew* crew = nullptr;           ///< `backend`, if it is that.
+  std::string scratch{};  ///< The folder for scratch files.
+  Crew* crew = nullptr;   ///< `backend`, if it is that.
+  Notice notice = ignore_notice;
   int* most_cpu_teams = nullptr;  ///< Is told if the CPU's threads worked in teams.
 
   [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }

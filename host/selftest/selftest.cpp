@@ -139,6 +139,30 @@ std::vector<TestJob> test_jobs() {
   pattern.scale = {Field::Kind::ramp_x, 0.9, 1};
   jobs.push_back({[pattern] { return pattern_effect(pattern); }});
 
+  ReactOptions react;
+  react.layout = {Length{70}, Length{45}};
+  react.iterations = 19;
+  react.palette = {{10, 20, 90}, {250, 120, 30}};
+  react.impasto = Field::constant(1);
+  jobs.push_back({[react] { return react_effect(react); }});
+  react.feed = {Field::Kind::ramp_x, 0.02, 0.07};
+  react.wrap = true;
+  react.depth = 16;
+  jobs.push_back({[react] { return react_effect(react); }});
+  react.wrap = false;
+  react.height_map = true;
+  react.anisotropy = 0.6;
+  react.angle = Field{Field::Kind::ramp_y, 10, 170};
+  jobs.push_back({[react] { return react_effect(react); }});
+
+  MultiscaleOptions multiscale;
+  multiscale.layout = {Length{60}, Length{44}};
+  multiscale.scales = {120, 40, 12};
+  multiscale.iterations = 3;
+  multiscale.symmetry = 3;
+  multiscale.cell = 2;
+  jobs.push_back({[multiscale] { return multiscale_effect(multiscale); }});
+
   jobs.push_back({[] { return paint_effect({}); }, 3, 2});
   PaintOptions enlarged;
   enlarged.layout.width = Length{150};

@@ -11,9 +11,12 @@
 #include "stages/engrave.h"
 #include "stages/feedback.h"
 #include "stages/inks.h"
+#include "stages/multiscale.h"
 #include "stages/orientation.h"
 #include "stages/paint_marks.h"
 #include "stages/painting.h"
+#include "stages/react.h"
+#include "stages/relief.h"
 #include "stages/resample.h"
 #include "stages/setup.h"
 #include "stages/step.h"
@@ -26,7 +29,7 @@ namespace morphogen::inline stages {
 ///
 ///     kName                  for timings and the self-test
 ///     declare(Ports&)        the planes and tables that it uses, and how far it reads
-///     operator()(x, y)       its formula; a step has `input` and `settle` instead
+///     operator()(x, y)       its formula; a step has `input` and `settle`, and `React` `advance`
 ///     columns()              only if it has fewer positions in a row than its plane has values
 ///     kBorder, rows()        only to help the CPU vectorise it; see `Inside`
 using Stage = std::variant<
@@ -48,7 +51,9 @@ using Stage = std::variant<
     stage::SeparateInk, stage::LimitInks, stage::Mix, stage::AtLeast, stage::WeighChannels,
     stage::LocalContrast, stage::ApplyCurves, stage::BlendLevels, stage::CutToMask,
     stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks, stage::EngraveBits,
-    stage::BlendDabs>;
+    stage::BlendDabs, stage::React, stage::SpreadWeights, stage::Symmetrise, stage::EvolveBase,
+    stage::EvolveDetail, stage::Combine, stage::AddSlope, stage::Shade<uint8_t>,
+    stage::Shade<uint16_t>>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

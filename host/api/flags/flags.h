@@ -23,6 +23,11 @@ Parameters pattern_parameters();
 Parameters ink_parameters();
 Parameters press_parameters();
 
+Parameters react_parameters();
+Parameters multiscale_parameters();
+/// `is_always_shaded` is for a command that has no ink.
+Parameters relief_parameters(bool is_always_shaded);
+
 Parameters paint_parameters();
 Parameters growth_parameters(bool painting);
 

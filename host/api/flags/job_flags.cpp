@@ -165,6 +165,11 @@ Parameters output_parameters() {
           .within(1, 1e6)
           .by_default("off")
           .of_the_run(),
+      declare("loop", AT(job.loop),
+              "Let those frames go out and back, so that the last leads into the first")
+          .of_the_run()
+          .needs("--loop: it is for an animation; give --animate N too",
+                 [](const Settings& s) { return s.job.animate.has_value(); }),
       declare_form("frames", ValueType::text, "A:B",
                    "Only the frames with these numbers, both included",
                    [](Settings& s, Text text) { s.job.frames = parse_frames(text); })

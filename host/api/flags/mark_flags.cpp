@@ -197,6 +197,11 @@ Parameters pattern_parameters() {
       declare("iterations", AT(pattern.iterations), "Steps of the rule")
           .usually(1, 120)
           .within(1, kMostSteps),
+      declare("tween", AT(pattern.tween), "Give an animation frames between the steps")
+          .only({"with --animate",
+                 [](const Situation& s) { return s.settings.job.animate.has_value(); }})
+          .needs("--tween: the random lattice has no frames between steps; use square or hex",
+                 [](const Settings& s) { return s.pattern.lattice != LatticeKind::random; }),
       declare("wrap", AT(pattern.wrap), "Make a tile that repeats without a seam"),
       declare_choice("lattice", AT(pattern.lattice), "Where the cells lie: square, hex or random",
                      {{"square", LatticeKind::square},
@@ -215,13 +220,19 @@ Parameters pattern_parameters() {
 }
 
 Parameters ink_parameters() {
+  const Condition unpainted{"without --palette and --height-map", [](const Situation& s) {
+                              return s.settings.relief.palette.empty() &&
+                                     !s.settings.relief.height_map;
+                            }};
   return {declare("ink", AT(inking.inks.ink), "The colour of black")
               .chief()
               .only(grey_result())
+              .only(unpainted)
               .needs(kInksAlone, are_inks_alone)
               .needs(kOnlyGrey, can_be_coloured),
           paper_parameter("The colour of white in a grey result, or under spot inks",
                           [](Settings& s, Text text) { s.inking.inks.paper = parse_paper(text); })
+              .only(unpainted)
               .needs(kOnlyGrey, can_be_coloured),
           declare("min-mark", AT(inking.min_mark),
                   "No speck of ink or of paper is smaller than a disc this wide")

@@ -24,8 +24,10 @@ constexpr bool kIsAnyOf = (std::is_same_v<One, Others> || ...);
 template <class AnyStage>
 constexpr int weight_of() {
   if (kIsAnyOf<AnyStage, stage::MatchPatches>) return 4 * stage::Patch::kArea;
-  if (kIsAnyOf<AnyStage, stage::SmoothFlow>) return 32;
-  if (kIsAnyOf<AnyStage, stage::WaveStep<true>, stage::WaveStep<false>>) return 8;
+  if (kIsAnyOf<AnyStage, stage::SmoothFlow, stage::Symmetrise>) return 32;
+  if (kIsAnyOf<AnyStage, stage::WaveStep<true>, stage::WaveStep<false>, stage::EvolveBase,
+               stage::SampleField>)
+    return 8;
   return kIsAnyOf<AnyStage, stage::Tensor, stage::Settle> ? 4 : 1;
 }
 
@@ -43,6 +45,18 @@ void for_rows(Rect area, const Work& work, int values_for_each = 1, int least_ro
   const int grain = std::max(divide_up(kLeastValues / values_for_each, area.columns.size()),
                              std::min(least_rows, area.rows.size() / std::max(thread_count(), 2)));
   parallel_ranges(area.rows, grain, [&](Range rows) { work(Rect{area.columns, rows}); });
+}
+
+/// With its halo, the largest of these has all its planes in this many bytes.
+constexpr int64_t kReactingTileBytes = 640 << 10;
+
+/// Tiles of about one size, whose rows with their halos are whole vectors.
+Size reacting_tile(const stage::React& react, Rect area) {
+  constexpr int kHalos = 2 * stage::React::kSteps;
+  const Size most = react.feed ? Size{288 - kHalos, 80} : Size{544 - kHalos, 112};
+  const auto even = [](int all, int limit) { return divide_up(all, divide_up(all, limit)); };
+  return {round_up(even(area.columns.size(), most.width) + kHalos, cpu::kMaxLanes) - kHalos,
+          even(area.rows.size(), most.height)};
 }
 
 int64_t step_bytes(const stage::Step& step, int /*band*/) {
@@ -64,6 +78,9 @@ class CpuExecutor final : public HostExecutor {
         [&]<class Any>(const Any& chosen) {
           if constexpr (IsStep<Any>) {
             run_step(chosen, area);
+          } else if constexpr (std::is_same_v<Any, stage::React>) {
+            for_tiles(area, reacting_tile(chosen, area),
+                      [&](Rect tile) { cpu::run_stage(set_, stage, tile); });
           } else if constexpr (std::is_same_v<Any, stage::PaintMarks>) {
             // It works on whole squares.
             constexpr int kSide = 1 << Any::kLeastTileShift;
@@ -99,11 +116,16 @@ class CpuExecutor final : public HostExecutor {
 
   template <class Work>
   void for_tiles(Rect area, const Work& work) {
-    tiles_.clear();
-    for_each_tile(
+    for_tiles(
         area,
         {tiling_.tile > 0 ? round_up(tiling_.tile, cpu::kMaxLanes) : kTile.width, kTile.height},
-        [this](Rect tile) { tiles_.push_back(tile); });
+        work);
+  }
+
+  template <class Work>
+  void for_tiles(Rect area, Size size, const Work& work) {
+    tiles_.clear();
+    for_each_tile(area, size, [this](Rect tile) { tiles_.push_back(tile); });
     parallel_ranges({0, static_cast<int>(tiles_.size())}, 1, [&](Range part) {
       for (int i = part.begin; i < part.end; ++i) {
         stop_if_cancelled();
@@ -169,6 +191,11 @@ class CpuBackend final : public Backend {
       if (const auto* lic = std::get_if<stage::LineIntegralConvolution>(&entry.stage))
         bytes += int64_t{8} * thread_count() * (160 + 2 * lic->reach) * (64 + 2 * lic->reach);
     }
+    const auto reacts = [](const Entry& entry) {
+      return std::holds_alternative<stage::React>(entry.stage);
+    };
+    if (std::ranges::any_of(plan.graph.programs().front(), reacts))
+      bytes += thread_count() * kReactingTileBytes;
     for (const auto& [bank, tables] : steps) bytes += tables;
     return bytes;
   }

@@ -13,6 +13,7 @@
 #include "backends/cpu/twins/marks-inl.h"
 #include "backends/cpu/twins/nodes-inl.h"
 #include "backends/cpu/twins/painting-inl.h"
+#include "backends/cpu/twins/react-inl.h"
 #include "backends/cpu/twins/setup-inl.h"
 #include "backends/cpu/twins/warp-inl.h"
 #include "backends/cpu/twins/waves-inl.h"

@@ -107,6 +107,43 @@ class Inputs {
   std::vector<int16_t> values_;
 };
 
+/// Takes a square at a time, with its halo.
+void react_plainly(const stage::React& react, Rect area) {
+  constexpr int kSide = 64;
+  using Chemicals = stage::React::Chemicals;
+  for_each_tile(area, {kSide, kSide}, [&](Rect tile) {
+    const auto within = [&](int halo) {
+      return Rect{tile.columns.grown(halo), tile.rows.grown(halo)};
+    };
+    const Rect all = within(react.steps());
+    const auto index = [&](int x, int y) {
+      return (y - all.rows.begin) * all.columns.size() + x - all.columns.begin;
+    };
+    std::vector<Chemicals> now;
+    run_plainly(
+        [&](int x, int y) {
+          now.push_back({react.a.folded(x, y), react.b.folded(x, y)});
+        },
+        all);
+    std::vector<Chemicals> next = now;
+    for (int halo = react.steps() - 1; halo >= 0; --halo, now.swap(next)) {
+      run_plainly(
+          [&](int x, int y) {
+            next[index(x, y)] = react.advance(
+                x, y, [&](int dx, int dy) { return now[index(x + dx, y + dy)].a; },
+                [&](int dx, int dy) { return now[index(x + dx, y + dy)].b; });
+          },
+          within(halo));
+    }
+    run_plainly(
+        [&](int x, int y) {
+          react.next_a.at(x, y) = static_cast<int16_t>(now[index(x, y)].a);
+          react.next_b.at(x, y) = static_cast<int16_t>(now[index(x, y)].b);
+        },
+        tile);
+  });
+}
+
 class ReferenceExecutor final : public HostExecutor {
  public:
   explicit ReferenceExecutor(const Plan& plan) : HostExecutor(plan), graph_(plan.graph) {}
@@ -137,6 +174,9 @@ class ReferenceExecutor final : public HostExecutor {
                 sums[i] = inputs.convolve(chosen.banks[i], chosen.kernel_at(x, y), x, y);
               chosen.settle(x, y, sums.data());
             });
+          } else if constexpr (std::is_same_v<Any, stage::React>) {
+            reach.move_to(area);
+            react_plainly(chosen, area);
           } else {
             at_each_position(chosen);
           }

@@ -1,8 +1,10 @@
 // Makes a Turing pattern from two neighbourhoods.
 
+#include "core/exact_math.h"
 #include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/kept.h"
+#include "effects/living/relief.h"
 #include "effects/marks.h"
 #include "effects/pattern/lattice.h"
 #include "effects/pattern/neighbourhoods.h"
@@ -16,6 +18,12 @@ namespace {
 constexpr double kPatternSoftness = 0.14;
 /// What counts as a mark's width: about two thirds of a stripe, as a halftone's radius is.
 constexpr double kMarkInOuterRadii = 0.5;
+
+/// For relief: a blur that the lighting needs; the span of the level set after it; and a stripe's
+/// period.
+constexpr double kReliefSoftness = 0.2;
+constexpr double kUsualLevels = 0.42 * kPatternUnit;
+constexpr double kPeriodInOuterRadii = 1.55;
 
 NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& shapes,
                            const Basis& basis) {
@@ -31,7 +39,9 @@ NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& 
 
 class Pattern {
  public:
-  Pattern(const PatternOptions& options, const Context& context) {
+  /// It is drawn this share of a step `early`.
+  Pattern(const PatternOptions& options, double early, const Context& context) {
+    if (options.is_shaded()) require_plain_pixels(options, options, options.layout, options.depth);
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
     const Neighbourhoods shapes(options, layout.dpi);
@@ -45,15 +55,29 @@ class Pattern {
                           shapes.cell());
     if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), context);
     if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
+    if (early > 0) earlier_rule_ = rule_;
+    --earlier_rule_.steps;
 
     const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
-      const Plane level_set =
+      Plane level_set =
           scattered ? sampled(graph, geometry, scattered_result_) : rule_.add(graph, geometry);
-      output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
+      if (early > 0)
+        level_set = as_signed(graph, 0, {level_set, 1 - early},
+                              {earlier_rule_.add(graph, geometry), early});
+      if (!options.is_shaded())
+        return output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
+      const Plane smooth =
+          blurred(graph, level_set, graph.keep(blur_taps(std::max(kReliefSoftness * outer, 0.7))));
+      const Plane tones = as_tones(graph, kWhite / 2.0, {smooth, kWhite / kUsualLevels});
+      if (options.height_map) return output_heights(graph, geometry, tones);
+      output_domes(graph, geometry,
+                   {tones, kPeriodInOuterRadii * outer, shapes.cell(), options.inks.ink,
+                    options.inks.paper.value_or(kWhiteColour), lattice.basis()},
+                   options);
     };
     marks_.emplace(
         lattice.lay_out(options.depth, kPatternSoftness * outer, rule_.bank.reach(), build), layout,
-        options, mark, build);
+        options.is_shaded() ? InkOptions() : options, mark, build);
   }
 
   void render(RowSink& sink, Context context) {
@@ -81,28 +105,18 @@ class Pattern {
   }
 
   NeighbourhoodRule rule_;
+  NeighbourhoodRule earlier_rule_;
   Field scattered_result_;
   int64_t held_bytes_ = 0;
   int64_t least_memory_ = 0;
   std::optional<MarksRenderer> marks_;
 };
 
-/// A picture to start from gives the size, as an input would.
-LayoutRequest pattern_layout(const PatternOptions& options) {
-  LayoutRequest request = options.layout;
-  if (!options.start) return request;
-  const PictureFormat start{options.start->original};
-  const Size size = fit_layout(request, &start).size;
-  request.width = Length{1.0 * size.width};
-  request.height = Length{1.0 * size.height};
-  return request;
-}
-
 class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
       : Effect({.draws_marks = true, .divides = options.lattice != LatticeKind::random},
-               pattern_layout(options)),
+               layout_from_start(options.layout, options.start.get())),
         options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return pattern_effect(options_); }
@@ -135,17 +149,29 @@ class PatternEffect final : public Effect {
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
+    double early = 0;
+    if (options.tween && task.time.count > 1) {
+      // Each step changes less than the one before, so it gets fewer frames.
+      const double steps =
+          exact::pow(options_.iterations, static_cast<double>(task.time.place) /
+                                              static_cast<double>(task.time.count - 1));
+      options.iterations = std::min(static_cast<int>(std::ceil(steps - 1e-9)), options_.iterations);
+      early = options.iterations > 1 ? std::max(options.iterations - steps, 0.0) : 0;
+    } else if (task.time.count > options_.iterations && options.lattice != LatticeKind::random) {
+      context.notice("--animate: there are only " + text_of(options_.iterations) +
+                     " steps, so pictures repeat; give --tween for frames between them");
+    }
     // Scattered cells are run as they are planned, with their fields as they then are.
     const bool is_run_once = options.lattice == LatticeKind::random;
     pattern_
-        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0},
-             [&] { return std::make_unique<Pattern>(options, context); })
+        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early},
+             [&] { return std::make_unique<Pattern>(options, early, context); })
         .render(sink, context);
   }
 
  private:
   PatternOptions options_;
-  Kept<std::tuple<LayoutRequest, int, int64_t>, Pattern> pattern_;
+  Kept<std::tuple<LayoutRequest, int, int64_t, double>, Pattern> pattern_;
 };
 
 }  // namespace
@@ -157,6 +183,7 @@ std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
   director.bind("--outer-bias", own.outer_bias);
   director.bind("--scale", own.scale);
   director.bind("--rotate", own.rotate);
+  director.bind("--impasto", own.impasto);
   return std::move(director).around(std::make_unique<PatternEffect>(own));
 }
 

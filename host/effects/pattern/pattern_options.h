@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "effects/ink_options.h"
+#include "effects/living/relief_options.h"
 #include "filters/field.h"
 #include "image/layout.h"
 
@@ -18,7 +19,7 @@ struct Radii {
 };
 
 /// Each member is the flag of the same name; docs/pattern.md explains them.
-struct PatternOptions : PictureOptions, InkOptions {
+struct PatternOptions : PictureOptions, InkOptions, ReliefOptions {
   Radii inner{{3}, {3}};
   Radii outer{{6}, {6}};
   bool ring = false;
@@ -28,6 +29,7 @@ struct PatternOptions : PictureOptions, InkOptions {
   Field rotate;
   std::shared_ptr<const ToneMap> start;
   int iterations = 30;
+  bool tween = false;
   bool wrap = false;
   LatticeKind lattice = LatticeKind::square;
   double lattice_angle = 0;

@@ -30,6 +30,7 @@ Recipe described_work(const Job& job, const ItemPlan& work) {
                  {"run", std::to_string(work.segment_length)},
                  {"lead-in", std::to_string(work.lead_in)},
                  {"animate", std::to_string(job.animate.value_or(0))}};
+  if (job.loop) recipe.part["loop"] = "true";
   if (recipe.command == "paint" && work.segment_length > 1) recipe.part["strokes"] = "brush";
   return recipe;
 }

@@ -1,0 +1,11 @@
+// `stage::React` on a device: a block keeps a tile and its halo in shared memory for all the steps.
+#pragma once
+
+#include "resources.h"
+#include "stages/stage.h"
+
+namespace morphogen::cuda {
+
+void launch_react(const Stream& stream, const stage::React& react, Rect area);
+
+}  // namespace morphogen::cuda

@@ -1,0 +1,182 @@
+#include "effects/living/living.h"
+
+#include "effects/kept.h"
+#include "effects/living/relief.h"
+#include "effects/living/timeline.h"
+#include "effects/marks.h"
+
+namespace morphogen::inline effects {
+namespace {
+
+/// The drawing's grid, which for a picture that wraps goes on past its top and bottom.
+Geometry drawing_geometry(const Model::Shape& shape, const Layout& layout,
+                          const LivingOptions& options, const MarksBuilder& build) {
+  // The spline reads two more cells each way, and anti-aliasing a pixel further.
+  constexpr int kDrawingReach = 4;
+  const Size grid{shape.grid.width << shape.doublings, shape.grid.height << shape.doublings};
+  Geometry geometry;
+  geometry.grid = grid;
+  geometry.stretch = Stretch::over(grid);
+  geometry.drawing = plan_drawing(grid, layout.size, options.depth, 0);
+  if (!options.wrap) return geometry;
+  geometry.edge_x = Edge::wrap;
+  const int margin = round_up(margin_of(build, geometry).y + kDrawingReach,
+                              std::max(kLargestNode, 1 << shape.doublings));
+  geometry.placement = {{0, -margin}, {grid.width, 0}, {0, grid.height}};
+  geometry.drawing.across = repeating_spline_axis(grid.width, layout.size.width, 0);
+  geometry.drawing.down = repeating_spline_axis(grid.height, layout.size.height, margin);
+  geometry.grid.height += 2 * margin;
+  return geometry;
+}
+
+/// A model's life, from its first state to the last that was asked for.
+class Life {
+ public:
+  /// `usual_steps` is how many it will be asked to take at a time.
+  Life(std::unique_ptr<Model> model, bool wraps, int usual_steps)
+      : model_(std::move(model)),
+        shape_(model_->shape()),
+        steps_in_pass_(std::min(usual_steps, shape_.steps_in_pass)),
+        evolution_(
+            shape_.grid, shape_.planes, wraps,
+            [this](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes) {
+              return model_->add_steps(graph, geometry, planes, steps_in_pass_);
+            }) {}
+
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] int64_t footprint(const Context& context) const {
+    return evolution_.footprint(context);
+  }
+
+  /// Brings it to the task's moment, from wherever it is unless that is the first frame.
+  StateBlend reach(int iterations, const RenderTask& task, const Context& context) {
+    if (task.loop_share) return timeline_->at(*task.loop_share);
+    const int wanted = steps_taken(iterations, task);
+    const bool is_still = task.time.count == 1;
+    if (steps_ < 0 || steps_ > wanted || (!is_still && task.time.place == 0)) {
+      evolution_.start(std::bind_front(&Model::start_row, model_.get()), context);
+      steps_ = 0;
+    }
+    const int first = steps_;
+    // Whatever ends this early leaves no state to go on from.
+    for (int done = std::exchange(steps_, -1); done < wanted; done += steps_in_pass_) {
+      const double left = wanted - first;
+      evolution_.run_pass(
+          {wanted - done},
+          context.part((done - first) / left,
+                       std::min(done + steps_in_pass_, wanted) / left - first / left));
+    }
+    steps_ = wanted;
+    if (task.completion == 1) {
+      if (const std::string line = model_->trouble_with(evolution_.now()); !line.empty())
+        context.notice(line);
+    }
+    // A model that takes a step at a time has frames between its steps.
+    const double early = shape_.steps_in_pass == 1 && wanted > 0
+                             ? std::max(wanted - iterations * task.completion, 0.0)
+                             : 0;
+    const StateBlend moment{&evolution_.now(), 0, &evolution_.before(), 0, early};
+    if (task.purpose == Purpose::record && task.time.place == 0)
+      timeline_.emplace(shape_.grid, shape_.drawn_planes, task.time.count, context);
+    if (task.purpose == Purpose::record) timeline_->add(moment);
+    return moment;
+  }
+
+ private:
+  std::unique_ptr<Model> model_;
+  Model::Shape shape_;
+  int steps_in_pass_;
+  Evolution evolution_;
+  int steps_ = -1;
+  std::optional<Timeline> timeline_;
+};
+
+/// Draws a model's states on one layout.
+struct LifeDrawing {
+  LifeDrawing(const Model& model, const Layout& layout, const LivingOptions& options) {
+    const Model::Shape shape = model.shape();
+    const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
+      // The last graph to be built is the one that is run.
+      origin = {geometry.placement.origin.x >> shape.doublings,
+                geometry.placement.origin.y >> shape.doublings};
+      std::vector<Plane> planes(shape.drawn_planes);
+      for (Plane& plane : planes) plane = graph.nodes(shape.doublings);
+      graph.input(planes);
+      model.add_drawing(graph, geometry, planes);
+    };
+    marks.emplace(drawing_geometry(shape, layout, options, build), layout,
+                  options.is_shaded() ? InkOptions() : options, shape.mark, build);
+  }
+
+  Cell origin;
+  std::optional<MarksRenderer> marks;
+};
+
+class LivingEffect final : public Effect {
+ public:
+  LivingEffect(const LivingOptions& options, LivingKind kind)
+      : Effect({.draws_marks = true, .divides = kind.divides, .carries_on = true},
+               layout_from_start(options.layout, options.start.get())),
+        options_(options),
+        kind_(std::move(kind)) {}
+
+  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return kind_.twin(); }
+
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    const Model::Shape shape = kind_.make_model(layout)->shape();
+    return shape.for_a_step * static_cast<double>(shape.grid.area()) * kind_.iterations +
+           shape.for_a_pixel * static_cast<double>(layout.region.area());
+  }
+
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
+    if (options_.is_shaded()) require_plain_pixels(options_, options_, task.layout, options_.depth);
+    Layout layout = fit_layout(task.layout, nullptr);
+    LayoutRequest page = task.layout;
+    page.region.reset();
+    page.traced = false;
+    const auto usual_steps =
+        static_cast<int>(divide_up<int64_t>(kind_.iterations, task.time.count));
+    if (std::exchange(life_key_, {page, usual_steps}) != std::pair(page, usual_steps) || !life_) {
+      drawing_ = {};
+      life_.reset();
+      life_.emplace(kind_.make_model(layout), options_.wrap, usual_steps);
+    }
+    const Model::Shape shape = life_->model().shape();
+    if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);
+    if (!options_.centerlines) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
+    LifeDrawing& drawing = drawing_.get(task.layout, [&] {
+      return std::make_unique<LifeDrawing>(life_->model(), layout, options_);
+    });
+
+    const double evolving =
+        1 - shape.for_a_pixel * static_cast<double>(layout.region.area()) / effort(layout);
+    Context beside = context.part(evolving, 1);
+    beside.reserved += life_->footprint(context);
+    StateBlend moment;
+    StateRows rows(moment, drawing.origin, shape.grid.height);
+    drawing.marks->render(&rows, sink, beside, 0, {}, [&] {
+      moment = life_->reach(kind_.iterations, task, context.part(0, evolving));
+      return task.purpose == Purpose::draw;
+    });
+  }
+
+ private:
+  LivingOptions options_;
+  LivingKind kind_;
+  std::pair<LayoutRequest, int> life_key_;
+  std::optional<Life> life_;
+  Kept<LayoutRequest, LifeDrawing> drawing_;
+};
+
+}  // namespace
+
+double usual_cell(const Layout& layout) {
+  return std::max(1.0, std::sqrt(layout.across.exact * layout.down.exact) / kLivingSide);
+}
+
+std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind) {
+  return std::make_unique<LivingEffect>(options, std::move(kind));
+}
+
+}  // namespace morphogen::inline effects

@@ -1,0 +1,36 @@
+// Each member is the flag of the same name; docs/living.md explains them.
+#pragma once
+
+#include <memory>
+
+#include "effects/ink_options.h"
+#include "effects/living/relief_options.h"
+
+namespace morphogen::inline effects {
+
+struct LivingOptions : PictureOptions, InkOptions, ReliefOptions {
+  std::shared_ptr<const ToneMap> start;
+  bool wrap = false;
+};
+
+struct ReactOptions : LivingOptions {
+  Field feed = Field::constant(0.0545);
+  Field kill = Field::constant(0.062);
+  int iterations = 6000;
+  std::optional<Length> cell;
+  std::optional<int> starts;
+  Field scale = Field::constant(1);
+  std::optional<Field> angle;
+  double anisotropy = 1;
+};
+
+struct MultiscaleOptions : LivingOptions {
+  std::vector<double> scales{40, 13, 4.5, 1.6};
+  int symmetry = 1;
+  int iterations = 150;
+  Field bias;
+  /// No flag: the pixels for each cell of the base, so that a small test can have its detail.
+  std::optional<double> cell;
+};
+
+}  // namespace morphogen::inline effects
