@@ -84,6 +84,15 @@ def growth(_: Path) -> tuple[Command, Command]:
     ]
 
 
+def reaction(_: Path) -> tuple[Command, Command]:
+    source = ROOT / "benchmarks" / "peers" / "react_plain.cpp"
+    # Without fast maths, numbers near zero would slow the peer many times over.
+    flags = ["-std=c++20", "-O3", "-march=native", "-ffast-math", "-fopenmp"]
+    subprocess.run(["g++", *flags, source, "-o", "plain"], check=True)
+    job = "react --size 2048x2048 --cell 1 --iterations 1000 --height-map -o ours.png"
+    return ours(job), ["./plain", "peer.pgm", "2048", "1000"]
+
+
 def large_print(photo: Path) -> tuple[Command, Command]:
     source = square_photo(photo, 512)
     grey = cv2.imread(source, cv2.IMREAD_GRAYSCALE)
@@ -185,6 +194,19 @@ CASES = [
             ours("pattern --size 4096x4096 -o ours.png --inner 3 --outer 6 --depth 1"),
             python_peer("pattern_opencv.py", "peer.png 4096 3 6 30"),
         ),
+    ),
+    Case("react", "react, 2048², 1,000 steps", "a plain float32 loop", 3, 6, reaction, False),
+    Case(
+        "multiscale",
+        "multiscale, 2048², 150 steps at 512², refined and lit",
+        "150 steps at full size on OpenCV, in grey",
+        5,
+        10,
+        lambda _: (
+            ours("multiscale --size 2048x2048 -o ours.png"),
+            python_peer("multiscale_opencv.py", "peer.png 2048 150"),
+        ),
+        released=False,
     ),
     Case("paint", "paint, 1080p", "OpenCV stylization, a different look", 3, 6, painting),
     Case("growth", "grow, 8192²", "a plain C++ loop", 4, 6, growth),

@@ -27,6 +27,7 @@ JOBS = {
     "classic": f"{HALFTONE} --convolution direct --rule classic",
     "lines": f"{HALFTONE} --rule lines",
     "pattern": "pattern --size {side}x{side} --inner 3 --outer 6 --depth 1 --convolution direct",
+    "react": "react --size {side}x{side} --cell 1 --iterations 128 --depth 1",
     "paint": "paint {photo} --stroke 96",
 }
 

@@ -41,6 +41,7 @@ class Hot:
 KERNELS = [
     Hot("flip step", "flip_step", "LDG.E.128"),
     Hot("dense step", "dense_step.*ClassicStep", "IDP"),
+    Hot("react", "react_in_tile", "LDS"),
     Hot("blur", "fused_blur", "IMAD"),
     Hot("lay marks", "LayMarks", "MUFU"),
     Hot("paint marks", "PaintMarks", "IMAD"),
@@ -95,8 +96,8 @@ def shared_bytes() -> dict[str, int]:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         photo = square_photo(ROOT / "docs" / "sample.png", SIDE)
-        for job in (JOBS["direct"], JOBS["classic"]):
-            for row, name in counts_of(BUILD / "morphogen-ptx", job.format(photo=photo)):
+        for job in (JOBS["direct"], JOBS["classic"], JOBS["react"]):
+            for row, name in counts_of(BUILD / "morphogen-ptx", job.format(photo=photo, side=SIDE)):
                 most[name] = max(most.get(name, 0), row[-1])
         os.chdir(ROOT)
     return most

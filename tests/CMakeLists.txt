@@ -64,9 +64,10 @@ if(NOT MORPHOGEN_SANITIZE)
   set_tests_properties(Python.FromTheWheel Preview.PageInChromium Docs.EveryPrintedCommandRuns
     Pins.HoldOnTheReference PROPERTIES COST 100)
 endif()
-# Only so that the compiler's warnings and the lint see these two.
+# Only so that the compiler's warnings and the lint see these.
 add_library(outside_programs OBJECT
-  ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp ${PROJECT_SOURCE_DIR}/docs/example/example.cpp)
+  ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp ${PROJECT_SOURCE_DIR}/benchmarks/peers/react_plain.cpp
+  ${PROJECT_SOURCE_DIR}/docs/example/example.cpp)
 set_target_properties(outside_programs PROPERTIES UNITY_BUILD OFF)
 target_include_directories(outside_programs PRIVATE ${PROJECT_SOURCE_DIR}/host/include)
 

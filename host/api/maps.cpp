@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "image/chief_colours.h"
 #include "image/layout.h"
+#include "image/opaque_source.h"
 #include "image/tone_reader.h"
 #include "io/curve_file.h"
 #include "io/digest.h"
@@ -26,6 +27,29 @@ std::string existing_name(const std::string& path) {
     i += pair ? 1 : 0;
   }
   return std::filesystem::exists(bytes, error) ? bytes : path;
+}
+
+/// A shape's smoothed edge is a blend with white, and would grow outwards in that pale colour.
+void whiten_fringes(StartPicture& picture) {
+  constexpr int kPaler = 16;
+  const auto [width, height] = picture.size;
+  std::vector<bool> is_fringe(picture.colours.size());
+  for (int64_t i = 0; i < std::ssize(picture.colours); ++i) {
+    int darkest = 255;
+    int lightest = 0;
+    for (int near = 0; near < 9; ++near) {
+      const int64_t x = std::clamp<int64_t>(i % width + near % 3 - 1, 0, width - 1);
+      const int64_t y = std::clamp<int64_t>(i / width + near / 3 - 1, 0, height - 1);
+      const int paleness = StartPicture::paleness(picture.colours[y * width + x]);
+      darkest = std::min(darkest, paleness);
+      lightest = std::max(lightest, paleness);
+    }
+    is_fringe[i] = lightest >= StartPicture::kNearlyWhite &&
+                   StartPicture::paleness(picture.colours[i]) > darkest + kPaler;
+  }
+  for (size_t i = 0; i < is_fringe.size(); ++i) {
+    if (is_fringe[i]) picture.colours[i] = kWhiteColour;
+  }
 }
 
 }  // namespace
@@ -64,6 +88,38 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t 
   digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
                       digest_of_text(text_of(map->original), digest_));
   return map;
+}
+
+std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& path) {
+  const auto file = open(path);
+  OpaqueSource source(*file, kWhiteColour);
+  const PictureFormat& format = source.format();
+  const Size size = tone_map_size(format.size, kMostMapPixels / 4);
+  auto start = std::make_shared<StartPicture>(
+      StartPicture{{1, 1}, {kWhiteColour}, fit_layout({}, &file->format()).size});
+  held_bytes_ += int64_t{sizeof(Colour)} * size.area();
+  least_memory_ = std::max(least_memory_, resting_ + held_bytes_ + source.footprint() +
+                                              static_cast<int64_t>(format.row_bytes()));
+  if (least_memory_ > budget_) return start;
+  start->size = size;
+  start->colours.clear();
+  start->colours.reserve(size.area());
+  std::vector<uint8_t> row(format.row_bytes());
+  const size_t bytes = format.depth / 8;
+  for (int64_t y = 0, read = 0; y < size.height; ++y) {
+    for (; read <= (2 * y + 1) * format.size.height / 2 / size.height; ++read)
+      source.read(row.data());
+    for (int64_t x = 0; x < size.width; ++x) {
+      // The last byte of a sample is its highest.
+      const uint8_t* red =
+          &row[(3 * ((2 * x + 1) * format.size.width / 2 / size.width) + 1) * bytes - 1];
+      start->colours.push_back({red[0], red[bytes], red[2 * bytes]});
+    }
+  }
+  whiten_fringes(*start);
+  digest_ = digest_of(start->colours.data(), sizeof(Colour) * start->colours.size(),
+                      digest_of_text(text_of(start->original), digest_));
+  return start;
 }
 
 std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {

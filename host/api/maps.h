@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "api/arguments.h"
+#include "effects/grow/growth_options.h"
 #include "filters/field.h"
 #include "image/picture.h"
 #include "pipeline/context.h"
@@ -37,6 +38,9 @@ class MapReader {
   std::shared_ptr<const ToneMap> read(const std::string& path, int64_t most = kMostMapPixels);
   /// Empty unless the name is that of a video, or a pattern of numbered pictures.
   std::function<std::unique_ptr<MapFrames>()> frames_named(const std::string& path);
+
+  /// As 8-bit RGB over white, with pixels left out evenly if there are over a few million.
+  std::shared_ptr<const StartPicture> read_start(const std::string& path);
 
   /// At most `count`, and none if it does not fit.
   std::vector<Colour> read_colours(const std::string& path, int count);

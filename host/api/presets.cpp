@@ -59,7 +59,7 @@ constexpr std::array kPresets{
     Preset{"react", "coral", "Branching coral, lit, on deep water",
            "palette = '#06141f,#0f3a4d,#b5402f,#f08a5d,#ffe3c2'\nimpasto = 1\nscale = 1.3"},
     Preset{"react", "mitosis", "Cells caught as they divide",
-           "feed = 0.0367\nkill = 0.0649\nstarts = 14\niterations = 5000\nscale = 1.6\npalette = "
+           "feed = 0.0367\nkill = 0.0649\nstarts = 30\niterations = 5000\nscale = 1.6\npalette = "
            "'#f4efe6,#d9d2c8,#5a2a7a,#c2478e,#ffd9a0'\nimpasto = 1"},
     Preset{
         "react", "labyrinth", "A maze in ink, fine at the rim and bold in the middle",

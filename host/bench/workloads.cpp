@@ -118,9 +118,9 @@ Workload from_file_to_file(Workload workload, std::unique_ptr<Effect> (*make)(co
 }  // namespace
 
 const std::vector<std::string>& workload_names() {
-  static const std::vector<std::string> names{"gaussian", "bank",      "masks",    "growth",
-                                              "print",    "clip",      "classic",  "lines",
-                                              "painting", "print-job", "clip-job", "painting-job"};
+  static const std::vector<std::string> names{
+      "gaussian", "bank",     "masks",     "growth",   "print",        "clip",  "classic",
+      "lines",    "painting", "print-job", "clip-job", "painting-job", "react", "multiscale"};
   return names;
 }
 
@@ -145,6 +145,27 @@ Workload make_workload(const std::string& name, int side, double radius,
       return from_file_to_file(workload, paint_effect, options, side / 4, ".png", scratch);
     workload.render = still_of(paint_effect, options, side / 4);
     return workload;
+  }
+  if (name == "react") {
+    ReactOptions options;
+    options.layout = {length, length};
+    options.cell = Length{1};
+    options.iterations = 256;
+    return {name,
+            side,
+            0,
+            Convolution::automatic,
+            area * options.iterations,
+            1,
+            still_of(react_effect, options, 1)};
+  }
+  if (name == "multiscale") {
+    MultiscaleOptions options;
+    options.layout = {length, length};
+    options.iterations = 30;
+    options.cell = 4;
+    return {
+        name, side, 0, Convolution::automatic, area, 3, still_of(multiscale_effect, options, 1)};
   }
   if (name == "masks") {
     PatternOptions options;

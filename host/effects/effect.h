@@ -144,7 +144,8 @@ inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
 }
 
 /// A picture to start from, which may be null, gives the size as an input would.
-inline LayoutRequest layout_from_start(LayoutRequest request, const ToneMap* start) {
+template <class Start>
+LayoutRequest layout_from_start(LayoutRequest request, const Start* start) {
   if (start == nullptr) return request;
   const PictureFormat format{start->original};
   const Size size = fit_layout(request, &format).size;

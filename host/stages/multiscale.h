@@ -33,9 +33,11 @@ struct Symmetrise {
           static_cast<int>(centre.x + ((right * turns[i].x - down * turns[i].y) >> kQ14Bits));
       const auto v =
           static_cast<int>(centre.y + ((right * turns[i].y + down * turns[i].x) >> kQ14Bits));
+      const int first = fold(u >> kPlaceBits, in.width, in.edge_x);
+      const int second = fold((u >> kPlaceBits) + 1, in.width, in.edge_x);
       const auto along = [&](int row) {
-        const int left = in.folded(u >> kPlaceBits, row);
-        return left * kOne + (in.folded((u >> kPlaceBits) + 1, row) - left) * (u & (kOne - 1));
+        const int16_t* values = in.folded_row(row);
+        return values[first] * kOne + (values[second] - values[first]) * (u & (kOne - 1));
       };
       const int above = along(v >> kPlaceBits);
       sum += above + ((along((v >> kPlaceBits) + 1) - above) * (v & (kOne - 1)) >> kPlaceBits);

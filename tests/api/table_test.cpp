@@ -67,17 +67,20 @@ TEST_P(EveryFlag, ChangesTheRenderOrSaysWhyNot) {
 
 INSTANTIATE_TEST_SUITE_P(
     Looks, EveryFlag,
-    testing::Values("halftone radius=2", "halftone radius=2 anisotropy=1",
-                    "halftone radius=2 angle=30", "halftone rule=lines",
-                    "halftone rule=lines angle=30 crosshatch=true",
-                    "halftone rule=classic iterations=4", "halftone color=rgb radius=2",
-                    "halftone inks=#ff48b0,#0078bf radius=2", "wedge size=200x radius=2",
-                    "pattern size=48x40", "pattern size=48x40 start=plain.png inner=2,4",
-                    "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
-                    "grow size=48x40 mutation=0 starts=5", "paint", "paint impasto=0",
-                    "paint brush=flat", "halftone radius=2 mask=x:0:1", "halftone size=40x40",
-                    "paint size=160x stroke=100", "paint size=160x stroke=100 impasto=0",
-                    "paint size=160x stroke=100 finish=soft"));
+    testing::Values(
+        "halftone radius=2", "halftone radius=2 anisotropy=1", "halftone radius=2 angle=30",
+        "halftone rule=lines", "halftone rule=lines angle=30 crosshatch=true",
+        "halftone rule=classic iterations=4", "halftone color=rgb radius=2",
+        "halftone inks=#ff48b0,#0078bf radius=2", "wedge size=200x radius=2", "pattern size=48x40",
+        "pattern size=48x40 start=plain.png inner=2,4",
+        "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
+        "react size=48x40 iterations=300",
+        "react size=48x40 iterations=300 palette=black,#fec impasto=1",
+        "react size=48x40 iterations=300 height-map=true", "multiscale size=96x80 iterations=9",
+        "multiscale size=96x80 iterations=9 height-map=true", "grow size=48x40 mutation=0 starts=5",
+        "paint", "paint impasto=0", "paint brush=flat", "halftone radius=2 mask=x:0:1",
+        "halftone size=40x40", "paint size=160x stroke=100", "paint size=160x stroke=100 impasto=0",
+        "paint size=160x stroke=100 finish=soft"));
 
 using IdleFlags = InFolder;
 

@@ -18,7 +18,7 @@ TEST_F(Bench, PrintsJsonForEveryWorkload) {
 import json
 report = json.load(open("bench.json"))
 assert report["workloads_version"] == 2 and report["copy_bytes_per_second"] > 0 and report["processor"]
-assert len({(r["workload"], r["size"]) for r in report["results"]}) == 24
+assert len({(r["workload"], r["size"]) for r in report["results"]}) == 28
 for r in report["results"]:
     assert 0 < r["least_seconds"] <= r["median_seconds"] <= r["greatest_seconds"] and r["stage_seconds"]
     assert r["samples"] == report["repeats"] == 3 and 0 <= r["noise"] < 1

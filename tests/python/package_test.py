@@ -173,7 +173,7 @@ def test_frames_have_the_pixels_of_the_programs_video(command):
 
 
 def test_signatures_docstrings_and_stubs_have_every_flag():
-    for name in ("halftone", "pattern", "grow", "paint", "wedge"):
+    for name in ("halftone", "pattern", "grow", "paint", "wedge", "react", "multiscale"):
         text = subprocess.check_output([PROGRAM, name, "--help"], text=True)
         flags = {flag.replace("-", "_") for flag in re.findall(r"^ +--([a-z-]+)", text, re.M)}
         function = getattr(morphogen, name)

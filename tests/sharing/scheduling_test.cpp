@@ -52,6 +52,7 @@ TEST_F(Scheduling, EveryKindOfJobGivesTheCpusFilesThoughACardFails) {
          {"halftone in.png */o.png iterations=3 levels=auto keep-alpha=true margin=5",
           "halftone in.png */o.tif rule=lines depth=1 min-mark=2", "paint in.png */o.png",
           "pattern */o.png size=50x90 iterations=3 wrap=true",
+          "react */o.png size=50x90 iterations=30 impasto=1",
           "pattern */%d.png size=30x20 iterations=6 animate=6",
           "halftone in/f%d.png */o.y4m iterations=3 keyframe=3 frames=9:18",
           "halftone in/f%d.png */%d.svg iterations=3 coherence=0",

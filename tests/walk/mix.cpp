@@ -31,6 +31,8 @@ const std::map<std::string, std::string>& examples() {
       {"inner", "2 1.5,3 0.2mm"},
       {"outer", "5 6,3 0.5mm,0.3mm"},
       {"start", "0,0 1,1,#d04030 9,5"},
+      {"grow start", "0,0 1,1,#d04030 map.png"},
+      {"scales", "1 3 100,30 60,20,9"},
       {"pattern start", "map.png"},
       {"palette", "#102030,#f0e0c0 black map.png"},
       {"frames", "0 1:2 2: :1"},
@@ -90,9 +92,11 @@ std::string any_output(bool moves, Dice& dice) {
 }  // namespace
 
 std::string any_value(const Parameter& parameter, Dice& dice) {
-  const bool names_map = parameter.name == "start" && parameter.type == ValueType::file;
-  if (const auto found = examples().find(names_map ? "pattern start" : parameter.name);
-      found != examples().end())
+  const std::string kind = parameter.name != "start"                    ? ""
+                           : parameter.type == ValueType::file          ? "pattern "
+                           : parameter.placeholder.ends_with("PICTURE") ? "grow "
+                                                                        : "";
+  if (const auto found = examples().find(kind + parameter.name); found != examples().end())
     return one_of(words(found->second), dice);
   if (!parameter.choices.empty() && (parameter.type == ValueType::choice || dice.one_in(4)))
     return one_of(parameter.choices, dice);
@@ -138,8 +142,9 @@ void Mix::save_named_files() {
 
 Mix Mix::drawn(Dice& dice) {
   save_named_files();
-  Mix mix{&effect_command(
-      one_of(words("halftone halftone halftone halftone paint paint pattern pattern grow"), dice))};
+  Mix mix{&effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern "
+                                       "pattern grow react react multiscale"),
+                                 dice))};
   if (dice.one_in(10))
     mix.command =
         &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
@@ -152,6 +157,14 @@ Mix Mix::drawn(Dice& dice) {
   if (!mix.command->reads_picture || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
   for (int count = dice.between(0, 7); count > 0; --count)
     draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
+  // Thousands of steps would take the reference too long.
+  if (mix.command->name == "react" || mix.command->name == "multiscale") {
+    std::erase_if(mix.flags, [](const auto& flag) { return flag.first == "iterations"; });
+    mix.flags.emplace_back("iterations",
+                           text_of(dice.between(1, mix.command->name == "react" ? 150 : 6)));
+  }
+  if (mix.has("loop") && !mix.has("animate") && !dice.one_in(4))
+    draw(*find_parameter(parameters, "animate"));
   if (mix.has("profile")) {
     tool("vips icc_transform map.png inks.tif cmyk");
     tool("convert inks.tif press.icc");

@@ -68,12 +68,29 @@ Parameters paint_parameters() {
                  }})};
 }
 
+namespace {
+
+void add_start(Settings& settings, Text text) {
+  // What begins with a number and a comma is a place, and so is a number alone, if a wrong one.
+  if (text.empty() || number_in(text.substr(0, text.find(','))))
+    return settings.growth.start.push_back(parse_start(text));
+  if (settings.growth.start_picture) throw UsageError("it takes only one picture; leave one out");
+  settings.growth.start_picture = settings.maps->read_start(text);
+}
+
+}  // namespace
+
 Parameters growth_parameters(bool painting) {
   const GrowthDefaults defaults = painting ? kPaintDefaults : kGrowDefaults;
-  return {
-      declare_form("start", ValueType::text, "X,Y[,COLOUR]",
-                   "A living pixel, counted from the top left; may be repeated",
-                   [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
+  Parameters all{
+      (painting ? declare_form(
+                      "start", ValueType::text, "X,Y[,COLOUR]",
+                      "A living pixel, counted from the top left; may be repeated",
+                      [](Settings& s, Text text) { s.growth.start.push_back(parse_start(text)); })
+                : declare_form("start", ValueType::text, "X,Y[,COLOUR]|PICTURE",
+                               "A living pixel, counted from the top left, which may be repeated; "
+                               "or all of a picture that is not white",
+                               add_start))
           .by_default("none")
           .repeated(),
       declare("starts", AT(growth.starts), "Living pixels at random places")
@@ -136,6 +153,11 @@ Parameters growth_parameters(bool painting) {
                  const Settings& o = s.settings;
                  return painting || o.growth.no_paper || o.growth.grown < 1 || o.job.animate;
                }})};
+  if (!painting)
+    all.push_back(declare("cell", AT(growth.cell), "Output pixels for each grown cell")
+                      .usually(1, 16)
+                      .by_default("1"));
+  return all;
 }
 
 }  // namespace morphogen::inline api

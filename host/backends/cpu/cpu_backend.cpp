@@ -53,7 +53,7 @@ constexpr int64_t kReactingTileBytes = 640 << 10;
 /// Tiles of about one size, whose rows with their halos are whole vectors.
 Size reacting_tile(const stage::React& react, Rect area) {
   constexpr int kHalos = 2 * stage::React::kSteps;
-  const Size most = react.feed ? Size{288 - kHalos, 80} : Size{544 - kHalos, 112};
+  const Size most = {288 - kHalos, react.spread[0] ? 80 : 128};
   const auto even = [](int all, int limit) { return divide_up(all, divide_up(all, limit)); };
   return {round_up(even(area.columns.size(), most.width) + kHalos, cpu::kMaxLanes) - kHalos,
           even(area.rows.size(), most.height)};

@@ -1,8 +1,9 @@
 
+#include "core/text.h"
 #include "effects/directing/director.h"
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
-#include "effects/grow/lighting.h"
+#include "effects/grow/grown_picture.h"
 #include "image/alpha_sink.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
@@ -14,58 +15,49 @@ namespace {
 /// About the share of the time that growing takes; writing takes the rest.
 constexpr double kGrowingShare = 0.7;
 
-/// An unlit 8-bit picture is kept in three bytes a pixel, and any other as its pigments.
-void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments, int pitch, Colour paper) {
-  const int width = tile.columns.size();
-  const Pigment bare = pigment_of(paper, 0);
-  std::array<Pigment, kGrowthTile * kGrowthTile> buffer;
-  auto* bytes = reinterpret_cast<uint8_t*>(buffer.data());
-  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch) {
-    for (int x = 0; x < width; ++x) {
-      const Pigment& pigment = pigments[x][kRelief] > 0 ? pigments[x] : bare;
-      if (image.pixel_bytes() == 3) {
-        for (int c = 0; c < 3; ++c) *bytes++ = static_cast<uint8_t>((pigment[c] + 16) >> 5);
-      } else {
-        buffer[y * width + x] = pigment;
+/// Makes the cells start that lie on the picture's living pixels, in their colours.
+void add_picture_starts(GrowthPlan& plan, const StartPicture& picture) {
+  const auto alive = std::ranges::count_if(picture.colours, StartPicture::is_alive);
+  plan.tile_start_count =
+      divide_up(alive * (plan.size.area() / 256 + 1), picture.size.area()) * 256;
+  plan.tile_starts = [&picture, grid = plan.size](Rect tile) {
+    const auto pixel = [](int64_t cell, int cells, int pixels) {
+      return (2 * cell + 1) * pixels / 2 / cells;
+    };
+    std::vector<Start> starts;
+    for (int y = tile.rows.begin; y < tile.rows.end; ++y) {
+      const Colour* row =
+          &picture.colours[pixel(y, grid.height, picture.size.height) * picture.size.width];
+      for (int x = tile.columns.begin; x < tile.columns.end; ++x) {
+        const Colour colour = row[pixel(x, grid.width, picture.size.width)];
+        if (StartPicture::is_alive(colour))
+          starts.push_back({x, y, pigment_of(colour, kFullPigment / 2)});
       }
     }
-  }
-  image.write(tile, buffer.data(), size_t{1} * width * image.pixel_bytes());
+    return starts;
+  };
+  // Too few may fall on no cell at all, and then nothing would grow.
+  bool has_any = !plan.starts.empty();
+  for_each_tile(whole(plan.size), {kGrowthTile, kGrowthTile},
+                [&](Rect tile) { has_any = has_any || !plan.tile_starts(tile).empty(); });
+  if (!has_any)
+    throw UsageError(
+        "--start: the picture has nothing but white where the cells lie; give one with darker "
+        "parts");
 }
-
-class StoredRows final : public PaintRows {
- public:
-  explicit StoredRows(const ScratchImage& image) : rows_(image) {}
-
-  void fill(int y, std::span<const Plane> planes, int at) const override {
-    uint16_t* colours = planes[0].as<uint16_t>().row(at);
-    int16_t* relief = planes[1].row(at);
-    const auto row = rows_.row(y);
-    const int width = rows_.size().width;
-    if (rows_.pixel_bytes() == 3) {
-      std::transform(row.get(), row.get() + 3 * width, colours,
-                     [](int level) { return 257 * level; });
-      return;
-    }
-    const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
-    for (int x = 0; x < width; ++x) {
-      for (int c = 0; c < 3; ++c)
-        *colours++ = static_cast<uint16_t>((257 * pigments[x][c] + 16) >> 5);
-      relief[x] = static_cast<int16_t>(pigments[x][kRelief]);
-    }
-  }
-
- private:
-  ScratchRows rows_;
-};
 
 void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
   const Layout layout = fit_layout(options.layout, nullptr);
+  const double cell = options.cell.value_or(Length{1}).pixels(layout.dpi);
+  require_range("--cell (in pixels)", cell, 1, kGreatestLength);
+  const Size grid = cell == 1 ? layout.size : layout.grid(cell);
   const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
-  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr,
-                           layout.size);
-  GrowthPlan plan = plan_growth(options, layout, layout.size);
-  if (plan.starts.empty()) add_random_starts(plan, 1);
+  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr, grid);
+  GrowthPlan plan = plan_growth(options, layout, grid);
+  // A picture that did not fit the budget is blank, and the render will be refused.
+  if (options.start_picture && context.least_memory <= context.memory)
+    add_picture_starts(plan, *options.start_picture);
+  if (plan.start_count() == 0) add_random_starts(plan, 1);
   // The relief wanders freely, and is pulled back just enough to stay off its limits.
   plan.relief_mutation = kFullPigment / 32;
   plan.relief_mix = kFullMix / 400;
@@ -80,51 +72,46 @@ void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
     };
   }
 
-  const Field relief = options.impasto.value_or(Field::constant(kGrowDefaults.impasto));
-  const double impasto = relief.greatest();
-  Lighting lighting(
-      layout, options.wrap,
-      lighting_graph(layout, {options.depth, impasto / 2, options.light, options.wrap, relief}));
+  GrownPicture picture(options, layout, grid);
   std::optional<ScratchRows> living;
-  UnpackingSink cut_out(std::make_unique<AlphaSink>(sink, [&](int y, uint16_t* alphas) {
-    const auto row = living->row(layout.region.rows.begin + y);
-    const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
-    std::transform(pigments + layout.region.columns.begin, pigments + layout.region.columns.end,
-                   alphas,
-                   [](const Pigment& pigment) { return pigment[kRelief] > 0 ? UINT16_MAX : 0; });
-  }));
+  UnpackingSink cut_out(std::make_unique<AlphaSink>(
+      sink, [&](int y, uint16_t* alphas) { picture.find_alphas(*living, y, alphas); }));
   RgbWriter writer(options.no_paper ? cut_out : sink, layout, options.depth);
-  const int pixel_bytes =
-      options.depth <= 8 && impasto == 0 && !options.no_paper ? 3 : sizeof(Pigment);
+  const int cell_bytes = picture.cell_bytes();
+  // The last term is the enlarging axes, and a row of sums for each thread.
   const int64_t other =
-      writer.footprint() +
-      (options.no_paper ? 2 : 1) * ScratchRows::footprint(layout.size, pixel_bytes) +
-      int64_t{sizeof(Start)} * std::ssize(plan.starts);
-  const int64_t needed =
-      resting_memory(context) + other +
-      std::max(growth_bytes(layout.size, std::ssize(plan.starts), fields.varies(), context,
-                            context.memory - resting_memory(context) - other),
-               lighting.least_bytes(context));
+      writer.footprint() + (options.no_paper ? 2 : 1) * ScratchRows::footprint(grid, cell_bytes) +
+      int64_t{sizeof(Start)} * std::ssize(plan.starts) +
+      (grid == layout.size
+           ? 0
+           : int64_t{30} * (thread_count() + 2) * (layout.size.width + layout.size.height));
+  // The budget that a refusal names must do for a picture that it has not read.
+  const int64_t starts =
+      options.start_picture ? std::ssize(plan.starts) + grid.area() : plan.start_count();
+  const int64_t needed = resting_memory(context) + other +
+                         std::max(growth_bytes(grid, starts, fields.varies(), context,
+                                               context.memory - resting_memory(context) - other),
+                                  picture.lighting().least_bytes(context));
   require_memory(context, needed);
   const Spill spill = context.spill((context.memory - needed) / 2);
-  const int64_t held = other + ScratchImage::footprint(layout.size, pixel_bytes, spill);
+  const int64_t held = other + ScratchImage::footprint(grid, cell_bytes, spill);
 
-  ScratchImage image(layout.size, pixel_bytes, kGrowthTile, spill);
+  ScratchImage image(grid, cell_bytes, kGrowthTile, spill);
   run_growth(
       plan,
       [&](Rect tile, const Pigment* pigments, const Guide* /*guides*/, int pitch) {
-        store_tile(image, tile, pigments, pitch, options.paper);
+        picture.store(image, tile, pigments, pitch);
       },
       context.part(0, kGrowingShare), resting_memory(context) + held);
-  StoredRows rows(image);
   if (options.no_paper) living.emplace(image);
-  lighting.write(rows, writer, context.part(kGrowingShare, 1), held);
+  picture.write(image, writer, context.part(kGrowingShare, 1), held);
 }
 
 class GrowEffect final : public Effect {
  public:
   explicit GrowEffect(const GrowthOptions& options)
-      : Effect({}, options.layout), options_(options) {}
+      : Effect({}, layout_from_start(options.layout, options.start_picture.get())),
+        options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return grow_effect(options_); }
 

@@ -45,7 +45,7 @@ Pigment random_pigment(const GrowthPlan& plan) {
 }  // namespace
 
 void validate(const GrowthOptions& options) {
-  if (options.starts == 0 && options.start.empty())
+  if (options.starts == 0 && options.start.empty() && !options.start_picture)
     throw UsageError("--starts: with none, nothing would grow; give 1 or more, or --start");
 }
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -17,10 +19,23 @@ struct StartOption {
   std::optional<Colour> colour{};
 };
 
+/// A picture whose pixels that are not nearly white are alive from the start.
+struct StartPicture {
+  Size size;
+  std::vector<Colour> colours;
+  Size original;  ///< Before pixels were left out.
+
+  static constexpr int kNearlyWhite = 208;
+  static int paleness(Colour colour) { return std::min({colour.red, colour.green, colour.blue}); }
+  static bool is_alive(Colour colour) { return paleness(colour) < kNearlyWhite; }
+};
+
 /// Each member is the flag of the same name; docs/growth.md explains them. Those that are optional
 /// have one default for `grow` and another for `paint`.
 struct GrowthOptions : PictureOptions {
   std::vector<StartOption> start;
+  std::shared_ptr<const StartPicture> start_picture;  ///< Only for `grow`, as is the cell.
+  std::optional<Length> cell;
   std::optional<int> starts;
   Inheritance inherit = Inheritance::average;
   std::optional<Field> mutation;

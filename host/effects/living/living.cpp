@@ -105,7 +105,7 @@ struct LifeDrawing {
       model.add_drawing(graph, geometry, planes);
     };
     marks.emplace(drawing_geometry(shape, layout, options, build), layout,
-                  options.is_shaded() ? InkOptions() : options, shape.mark, build);
+                  options.is_shaded() ? InkOptions() : InkOptions(options), shape.mark, build);
   }
 
   Cell origin;

@@ -119,12 +119,16 @@ class Multiscale final : public Model {
     for (int level = 0; level < doublings_; ++level) {
       value = blurred_by(graph, upsampled(graph, value, 1), 0.8);
       const Plane detail = detail_on(graph, geometry, value, level);
-      value = as_signed(graph, 0, {value}, {detail, 0.3 * exact::pow(0.85, level)});
+      // The first detail is coarse enough to show in a proof, so there is less of it.
+      const double strength = level == 0 ? 0.45 : 0.7;
+      value = as_signed(graph, 0, {value}, {detail, 0.3 * strength * exact::pow(0.85, level)});
       if (!is_lit) continue;
-      for (Plane& slope : slopes) slope = blurred_by(graph, upsampled(graph, slope, 1), 1);
-      slopes =
-          with_slopes_of(graph, slopes, blurred_by(graph, detail, 1), kDetailOne / 2.4, options_);
+      for (Plane& slope : slopes) slope = blurred_by(graph, upsampled(graph, slope, 1), 0.8);
+      slopes = with_slopes_of(graph, slopes, blurred_by(graph, detail, 1),
+                              kDetailOne / (2.4 * strength), options_);
     }
+    // Doubling softens the base a little, and a proof is to look like its print.
+    if (doublings_ == 0) value = blurred_by(graph, value, 0.5);
     const Plane tones = as_tones(graph, kWhite / 2.0, {value, kContrast * kWhite / kDetailOne});
     if (options_.height_map) return output_heights(graph, geometry, tones);
     output_shaded(
@@ -147,8 +151,9 @@ class Multiscale final : public Model {
     const Plane near = blurred_by(graph, copies[halvings], sigma);
     Plane difference =
         as_signed(graph, 0, {near}, {blurred_by(graph, near, std::sqrt(3.0) * sigma), -1});
-    // The finest of several scales is left free, so that no two arms are quite alike.
-    if (options_.symmetry > 1 && (scale == 0 || scale + 1 < std::ssize(sigmas_)))
+    // Fine scales are left free, so that no two arms are quite alike.
+    constexpr double kFinestSymmetric = 4;
+    if (options_.symmetry > 1 && (scale == 0 || options_.scales[scale] >= kFinestSymmetric))
       difference = symmetrised(graph, difference, halvings);
     for (int i = 0; i < halvings; ++i) difference = upsampled(graph, difference, 1);
     return difference;

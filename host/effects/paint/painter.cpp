@@ -86,14 +86,6 @@ std::optional<Range> lit_columns(const Layout& layout, bool wraps) {
   return wraps || columns.size() == layout.size.width ? std::nullopt : std::optional(columns);
 }
 
-Graph soft_graph(const Layout& layout, const LightOptions& finish, const SoftPainting::Plan& soft) {
-  Graph graph = painted_rows(layout, finish);
-  const SoftPainting::Planes planes = SoftPainting::add(graph, soft);
-  add_impasto(graph, layout, finish, planes.relief, planes.colours);
-  output_colours(graph, planes.colours);
-  return graph;
-}
-
 }  // namespace
 
 struct Painter::Plan {
@@ -115,7 +107,7 @@ struct Painter::Plan {
                          for_lit_columns(fit_axes(layout, source.size, layout.size))}},
         lighting(layout, options.wrap,
                  brushwork ? brushwork->graph(finish, soft, picture_kept(options, layout))
-                           : soft_graph(layout, finish, soft)) {}
+                           : SoftPainting::graph(layout, finish, soft)) {}
 
   [[nodiscard]] std::array<Axis, 2> for_lit_columns(std::array<Axis, 2> axes) const {
     if (finish.columns) axes[0] = axes[0].part(*finish.columns, 0);

@@ -81,6 +81,14 @@ SoftPainting::Planes SoftPainting::add(Graph& graph, const Plan& plan,
   return {blend.colours.as<int16_t>(), blend.relief, blend.shares};
 }
 
+Graph SoftPainting::graph(const Layout& layout, const LightOptions& finish, const Plan& plan) {
+  Graph graph = painted_rows(layout, finish);
+  const Planes planes = add(graph, plan);
+  add_impasto(graph, layout, finish, planes.relief, planes.colours);
+  output_colours(graph, planes.colours);
+  return graph;
+}
+
 void SoftPainting::fill(int y, std::span<const Plane> planes, int at) const {
   deal_samples<3>(resampled_down(picture_, depth_, plan_.picture.axes[1], y), planes, at);
   deal_samples<5>(resampled_down(dabs_, 16, plan_.dabs.axes[1], y), planes.subspan(3), at);

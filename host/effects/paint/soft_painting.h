@@ -50,6 +50,9 @@ class SoftPainting final : public PaintRows {
   static Planes add(Graph& graph, const Plan& plan, const std::optional<Shares>& shares = {},
                     const Plane& other = {});
 
+  /// A whole graph, which only enlarges and lights.
+  static Graph graph(const Layout& layout, const LightOptions& finish, const Plan& plan);
+
   SoftPainting(const Plan& plan, const ScratchImage& dabs, const ScratchRows& picture, int depth)
       : plan_(plan), dabs_(dabs), picture_(picture), depth_(depth) {}
 

@@ -77,7 +77,7 @@ class Pattern {
     };
     marks_.emplace(
         lattice.lay_out(options.depth, kPatternSoftness * outer, rule_.bank.reach(), build), layout,
-        options.is_shaded() ? InkOptions() : options, mark, build);
+        options.is_shaded() ? InkOptions() : InkOptions(options), mark, build);
   }
 
   void render(RowSink& sink, Context context) {

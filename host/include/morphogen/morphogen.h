@@ -45,14 +45,14 @@ struct Image16 {
 /// Such as "0.1.0".
 std::string version();
 
-/// Runs "halftone", "pattern", "grow" or "paint" from file to file, at any size, as the program
-/// does. `input` is empty for "pattern" and "grow". If files of a batch fail, the rest are rendered
-/// and the first failure is then thrown.
+/// Runs a command, such as "halftone" or "pattern", from file to file, at any size, as the program
+/// does. `input` is empty for one that takes no picture. If files of a batch fail, the rest are
+/// rendered and the first failure is then thrown.
 void render_file(const std::string& command, const std::string& input, const std::string& output,
                  const Flags& flags = {}, const ProgressCallback& progress = {});
 
 /// The same in memory, for one picture of up to 8 bits that is not CMYK. `input` is empty for
-/// "pattern" and "grow". Flags that concern files have no effect.
+/// a command that takes no picture. Flags that concern files have no effect.
 Image render_image(const std::string& command, const Image& input, const Flags& flags = {},
                    const ProgressCallback& progress = {});
 

@@ -49,9 +49,16 @@ class ReactingTile {
     take(stage_.a, 0);
     take(stage_.b, 1);
     if (kRatesVary) take_rates();
-    for (int step = 0; step < halo_; ++step) {
-      for (int x = 0; x < all_.columns.size(); x += kLanes)
-        step_column(x, {step + 1, all_.rows.size() - step - 1}, step % 2 * 2);
+    // A few rows go through all the steps while they are in the first-level cache, each step a row
+    // behind the one before.
+    constexpr int kRows = 10;
+    const int height = all_.rows.size();
+    for (int top = 1; top < height - 1; top += kRows) {
+      for (int step = 0; step < halo_; ++step) {
+        const Range rows{std::max(top - step, step + 1), std::min(top + kRows, height - 1) - step};
+        for (int x = 0; x < all_.columns.size() && !rows.empty(); x += kLanes)
+          step_column(x, rows, step % 2 * 2);
+      }
     }
     for (int y = area_.rows.begin; y < area_.rows.end; ++y) {
       std::copy_n(at(halo_ % 2 * 2, area_.columns.begin, y), area_.columns.size(),
