@@ -36,7 +36,7 @@ esac
 
 MAKE_INPUTS = """
 vips thumbnail docs/sample.png photo.png 150
-for name in photo.jpg map.png {photos}; do vips copy photo.png "$name"; done
+for name in photo.jpg map.png logo.png {photos}; do vips copy photo.png "$name"; done
 vips icc_transform photo.png inks.tif cmyk && convert inks.tif press.icc
 ffmpeg -v error -f lavfi -i testsrc=96x64:25:0.2 -f lavfi -i sine=d=0.2 clip.mp4
 cp clip.mp4 bunny.mp4

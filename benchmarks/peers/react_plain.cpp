@@ -19,6 +19,9 @@ inline float laplacian(const float* at, ptrdiff_t pitch) {
 
 void step_row(const float* __restrict a, const float* __restrict b, float* __restrict next_a,
               float* __restrict next_b, ptrdiff_t side, ptrdiff_t pitch) {
+#ifdef _OPENMP
+#pragma omp simd
+#endif
   for (ptrdiff_t x = 1; x <= side; ++x) {
     const float reaction = a[x] * b[x] * b[x];
     next_a[x] = a[x] + laplacian(a + x, pitch) - reaction + kFeed * (1 - a[x]);

@@ -65,7 +65,7 @@ constexpr std::array kPresets{
         "react", "labyrinth", "A maze in ink, fine at the rim and bold in the middle",
         "feed = 0.029\nkill = 0.057\nscale = 'radial:1.5:0.6'\nink = '#15202b'\npaper = '#f5efe0'"},
     Preset{"react", "whorl", "Gilded worms that circle the middle",
-           "feed = 0.05\nkill = 0.0635\nangle = 'around:0.5,0.5'\nanisotropy = 0.55\nscale = "
+           "feed = 0.05\nkill = 0.0635\nangle = 'around:0.5,0.5'\nanisotropy = 0.88\nscale = "
            "1.5\niterations = 9000\npalette = '#0c0907,#2a1c12,#8a5a1c,#dba84a,#fff0c0'\nimpasto = "
            "1.2"},
     Preset{"react", "reef", "Pores that open into ridges, and break up into polyps",

@@ -16,11 +16,12 @@ struct React {
   static constexpr const char* kName = "react";
   static constexpr int kSteps = 8;
   static constexpr int kMost = kQ15 - 1;
+  static constexpr int kSpreadPlanes = 5;
   /// The weights of the sides' mean and of the corners', where diffusion is the same everywhere.
   static constexpr int kSides = 26214;
   static constexpr int kCorners = kQ15 - kSides;
 
-  /// Otherwise, those of the four pairs of opposite neighbours. They sum to less than 1.
+  /// Otherwise b has those of the four pairs of opposite neighbours. They sum to less than 1.
   struct Spread {
     int across;
     int down;
@@ -37,8 +38,9 @@ struct React {
   Plane kill{};
   int usual_feed = 0;
   int usual_kill = 0;
-  /// A `Spread` for each cell. If these are present, so are `feed` and `kill`.
-  Plane spread[4]{};
+  /// A `Spread` for each cell, and then a factor on a's diffusion. If these are present, so are
+  /// `feed` and `kill`.
+  Plane spread[kSpreadPlanes]{};
   /// A run takes `frame.number` steps. This stage has those from `first_step` on, or only copies.
   int first_step = 0;
   FrameValues frame{};
@@ -46,8 +48,8 @@ struct React {
   void declare(Ports& ports) {
     ports.writes(next_a);
     ports.writes(next_b);
-    for (Plane* plane : {&a, &b, &feed, &kill, spread, spread + 1, spread + 2, spread + 3})
-      ports.reads(*plane, around(kSteps, kSteps));
+    for (Plane* plane : {&a, &b, &feed, &kill}) ports.reads(*plane, around(kSteps, kSteps));
+    for (Plane& plane : spread) ports.reads(plane, around(kSteps, kSteps));
     ports.takes(frame);
     ports.expects(a, 0, kMost);
     ports.expects(b, 0, kMost);
@@ -99,7 +101,7 @@ struct React {
       const bool swaps = is_reflected(x, y);
       const Spread weights{spread[0].folded(x, y), spread[1].folded(x, y), swaps ? rising : falling,
                            swaps ? falling : rising};
-      inflow = {laplacian(at_a, weights), laplacian(at_b, weights)};
+      inflow = {mul15(laplacian(at_a), spread[4].folded(x, y)), laplacian(at_b, weights)};
     } else {
       inflow = {laplacian(at_a), laplacian(at_b)};
     }
@@ -115,8 +117,8 @@ struct React {
   }
 };
 
-/// Finds a `React::Spread` for each cell, for a pattern of some size that is drawn out in some
-/// direction.
+/// Finds `React::spread`. A pattern's size goes as the root of diffusion. Its stripes run in the
+/// direction in which b spreads best, as long as a spreads evenly.
 struct SpreadWeights {
   static constexpr const char* kName = "spread weights";
   /// The coefficient of diffusion at full size: just under 0.3, as in the plain stencil.
@@ -124,8 +126,8 @@ struct SpreadWeights {
 
   Plane size;  ///< Q14, up to 1.
   Plane phase;
-  int squeezing;  ///< Q14: the square of the pattern's size across the direction, over that along.
-  Plane out[4];
+  int squeezing;  ///< Q14: b's diffusion across the direction, over that along it.
+  Plane out[React::kSpreadPlanes];
 
   void declare(Ports& ports) {
     for (Plane& plane : out) ports.writes(plane);
@@ -135,7 +137,9 @@ struct SpreadWeights {
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const int along = mul14(mul14(size.at(x, y), size.at(x, y)), kFullDiffusion);
+    const int square = mul14(size.at(x, y), size.at(x, y));
+    out[4].at(x, y) = static_cast<int16_t>(min(2 * square, int{React::kMost}));
+    const int along = mul14(square, kFullDiffusion);
     const int aside = mul14(along, squeezing);
     // Twice the diffusion tensor's two diagonal terms, and twice the other.
     const int turned = mul14(along - aside, cosine_of(phase.at(x, y)));

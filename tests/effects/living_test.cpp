@@ -76,7 +76,7 @@ TEST_F(Living, AReactionsSizeAndDirectionFollowTheirFields) {
   EXPECT_NEAR(period(ramp.cropped({{0, 200}, {0, 200}})) / full, 7.0 / 12, 0.07);
   EXPECT_NEAR(period(ramp.cropped({{400, 600}, {0, 200}})) / full, 11.0 / 12, 0.07);
   for (const int degrees : {0, 35, 120})
-    EXPECT_GT(alignment(made(maze + " --angle " + text_of(degrees)), degrees), 0.35) << degrees;
+    EXPECT_GT(alignment(made(maze + " --angle " + text_of(degrees)), degrees), 0.8) << degrees;
 }
 
 TEST_F(Living, APatternThatDiesOrFillsEverythingSaysSoAndNamesValuesThatLive) {

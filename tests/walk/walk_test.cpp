@@ -88,7 +88,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
       return !word.empty() && line.find(word) != std::string::npos;
     };
     EXPECT_TRUE(
-        names("first/") ||
+        names("first/") || line.starts_with(mix_.command->name + ": ") ||
         line.starts_with(mix_.input.substr(0, 2) + (mix_.input.empty() ? "?" : "")) ||
         std::ranges::any_of(mix_.flags, [&](const auto& flag) { return names("--" + flag.first); }))
         << "it names nothing that was given: " << line;

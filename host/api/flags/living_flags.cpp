@@ -69,16 +69,15 @@ Parameters react_parameters() {
           .usually(0.6, 3)
           .chief()
           .within(0.25, 50),
-      in_degrees(
-          declare_field("angle", AT(react.angle),
-                        "The direction in which it is drawn out; or around:X,Y or from:X,Y a point",
-                        parse_angle))
+      in_degrees(declare_field("angle", AT(react.angle),
+                               "The direction of its stripes; or around:X,Y or from:X,Y a point",
+                               parse_angle))
           .by_default("0")
-          .implies({.flag = "anisotropy", .value = "0.6", .is_recorded = true})
+          .implies({.flag = "anisotropy", .value = "0.8", .is_recorded = true})
           .only({"with an --anisotropy under 1",
                  [](const Situation& s) { return s.settings.react.anisotropy < 1; }}),
       declare("anisotropy", AT(react.anisotropy),
-              "Its size across that direction, over its size along it")
+              "Lower values hold the stripes more strictly to that direction")
           .within(0.5, 1)
           .shown_as("S"),
       declare("wrap", AT(react.wrap), "Make a tile that repeats without a seam")};

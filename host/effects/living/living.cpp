@@ -130,7 +130,8 @@ class LivingEffect final : public Effect {
 
   void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
               const Context& context) override {
-    if (options_.is_shaded()) require_plain_pixels(options_, options_, task.layout, options_.depth);
+    if (options_.is_shaded())
+      require_plain_pixels(kind_.shaded_by, options_, options_, task.layout, options_.depth);
     Layout layout = fit_layout(task.layout, nullptr);
     LayoutRequest page = task.layout;
     page.region.reset();

@@ -51,6 +51,7 @@ struct LivingKind {
   int iterations = 0;
   /// Whether a small grid leaves most of the work to the drawing, which can be divided.
   bool divides = true;
+  std::string shaded_by;  ///< What an error blames for the shades.
 };
 
 std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind);

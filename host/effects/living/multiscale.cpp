@@ -238,7 +238,7 @@ std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options) {
   director.bind("--impasto", own.impasto);
   return std::move(director).around(living_effect(
       own, {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
-            [options] { return multiscale_effect(options); }, own.iterations}));
+            [options] { return multiscale_effect(options); }, own.iterations, true, "multiscale"}));
 }
 
 }  // namespace morphogen::inline effects

@@ -91,8 +91,8 @@ class GrayScott final : public Model {
           .size = sampled(graph, geometry, options_.scale.scaled(kQ14 / options_.scale.greatest())),
           .phase =
               sampled(graph, geometry, options_.angle.value_or(Field()).scaled(kPhasesInDegree)),
-          .squeezing = static_cast<int>(kQ14 * options_.anisotropy * options_.anisotropy),
-          .out = {graph.cells(), graph.cells(), graph.cells(), graph.cells()}};
+          .squeezing = static_cast<int>(kQ14 * options_.anisotropy),
+          .out = {graph.cells(), graph.cells(), graph.cells(), graph.cells(), graph.cells()}};
       graph.add(weights);
       std::ranges::copy(weights.out, react.spread);
     }
@@ -193,7 +193,8 @@ std::unique_ptr<Effect> react_effect(const ReactOptions& options) {
   director.bind("--impasto", own.impasto);
   return std::move(director).around(living_effect(
       own, {[own](const Layout& layout) { return std::make_unique<GrayScott>(own, layout); },
-            [options] { return react_effect(options); }, own.iterations, !own.cell}));
+            [options] { return react_effect(options); }, own.iterations, !own.cell,
+            own.shading_flag()}));
 }
 
 }  // namespace morphogen::inline effects

@@ -189,11 +189,8 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
       options);
 }
 
-void require_plain_pixels(const ReliefOptions& relief, const InkOptions& inking,
-                          const LayoutRequest& layout, int depth) {
-  const std::string flag = relief.height_map        ? "--height-map"
-                           : relief.palette.empty() ? "--impasto"
-                                                    : "--palette";
+void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
+                          const InkOptions& inking, const LayoutRequest& layout, int depth) {
   if (layout.traced || inking.centerlines)
     throw UsageError(flag +
                      ": it makes shades, which outlines cannot hold; name a PNG, TIFF or JPEG");

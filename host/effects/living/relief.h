@@ -57,8 +57,9 @@ struct Shapes {
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
                   const ReliefOptions& options);
 
-/// Throws a UsageError if shaded pixels cannot be given to these options or to this layout.
-void require_plain_pixels(const ReliefOptions& relief, const InkOptions& inking,
-                          const LayoutRequest& layout, int depth);
+/// Throws a UsageError if shaded pixels cannot be given to these options or to this layout. It
+/// blames `flag`.
+void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
+                          const InkOptions& inking, const LayoutRequest& layout, int depth);
 
 }  // namespace morphogen::inline effects

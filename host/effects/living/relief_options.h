@@ -17,6 +17,9 @@ struct ReliefOptions {
   bool height_map = false;
 
   [[nodiscard]] bool is_lit() const { return impasto && impasto->greatest() > 0; }
+  [[nodiscard]] const char* shading_flag() const {
+    return height_map ? "--height-map" : palette.empty() ? "--impasto" : "--palette";
+  }
   /// If not, the pattern is ink on paper.
   [[nodiscard]] bool is_shaded() const { return height_map || is_lit() || !palette.empty(); }
 };

@@ -41,7 +41,8 @@ class Pattern {
  public:
   /// It is drawn this share of a step `early`.
   Pattern(const PatternOptions& options, double early, const Context& context) {
-    if (options.is_shaded()) require_plain_pixels(options, options, options.layout, options.depth);
+    if (options.is_shaded())
+      require_plain_pixels(options.shading_flag(), options, options, options.layout, options.depth);
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
     const Neighbourhoods shapes(options, layout.dpi);

@@ -2,9 +2,12 @@
 // and runs the same .cu files. docs/gpu.md lists what it enforces.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <span>
 #include <tuple>
@@ -168,12 +171,19 @@ cudaError_t find_kernel();
 cudaError_t queue_kernel(const cudaLaunchConfig_t& config, const std::vector<Parameter>& parameters,
                          std::function<void()> thread);
 
-/// With its padding zeroed, so that no stale address lingers there.
+/// With each word that holds padding zeroed, so that no stale address lingers there; nor what is
+/// left of a true address, where GCC 12 clears the wrong bytes.
 template <class T>
 Parameter bytes_of(T& parameter) {
   static_assert(std::is_trivially_copyable_v<T>, "a kernel's parameters are copied as bytes");
 #if __has_builtin(__builtin_clear_padding)
+  std::array<uint64_t, sizeof(T) / 8> before{};
+  auto* bytes = reinterpret_cast<unsigned char*>(&parameter);
+  std::copy_n(bytes, 8 * before.size(), reinterpret_cast<unsigned char*>(before.data()));
   __builtin_clear_padding(&parameter);
+  for (size_t i = 0; i < before.size(); ++i) {
+    if (std::memcmp(&before[i], bytes + 8 * i, 8) != 0) std::memset(bytes + 8 * i, 0, 8);
+  }
 #endif
   return std::as_bytes(std::span(&parameter, 1));
 }

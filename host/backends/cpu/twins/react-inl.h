@@ -40,7 +40,9 @@ class ReactingTile {
         // An odd number of cache lines, so that a column's rows fall into different cache sets.
         pitch_((divide_up(all_.columns.size(), kMaxLanes) | 1) * kMaxLanes),
         plane_(ptrdiff_t{pitch_} * all_.rows.size() + kMaxLanes) {
-    int16_t* memory = scratch<int16_t>(plane_ * (kSpreadVaries ? 10 : kRatesVary ? 6 : 4));
+    int16_t* memory = scratch<int16_t>(plane_ * (kSpreadVaries ? kSpread + React::kSpreadPlanes
+                                                 : kRatesVary  ? 6
+                                                               : 4));
     const auto address = reinterpret_cast<uintptr_t>(memory);
     first_ = memory + kMaxLanes + (round_up<uintptr_t>(address, 64) - address) / sizeof(int16_t);
   }
@@ -92,7 +94,7 @@ class ReactingTile {
     take(stage_.feed, kFeed);
     take(stage_.kill, kKill);
     if (!kSpreadVaries) return;
-    for (int i = 0; i < 4; ++i) take(stage_.spread[i], kSpread + i);
+    for (int i = 0; i < React::kSpreadPlanes; ++i) take(stage_.spread[i], kSpread + i);
     const Range inside = all_.columns.clipped(stage_.a.width);
     for (int y = all_.rows.begin; y < all_.rows.end; ++y) {
       const bool is_row_inside = y >= 0 && y < stage_.a.height;
@@ -105,13 +107,14 @@ class ReactingTile {
   }
 
   /// `spread` points to the first of the cells' four weights.
+  template <bool kIsDirected>
   static HWY_INLINE V16 laplacian(const RowOfThree& above, const RowOfThree& here,
                                   const RowOfThree& below, const int16_t* spread, ptrdiff_t plane) {
     const auto part = [&](V16 around, V16 weight) HWY_ATTR {
       return hn::MulFixedPoint15(hn::Sub(around, here.own), weight);
     };
     const V16 upright = mean_of(above.own, below.own);
-    if (!kSpreadVaries) {
+    if (!kIsDirected) {
       return hn::Add(part(mean_of(here.sides, upright), splat(React::kSides)),
                      part(mean_of(above.sides, below.sides), splat(React::kCorners)));
     }
@@ -144,14 +147,17 @@ class ReactingTile {
       const auto sum = [](V16 value, V16 diffusion, V16 change) HWY_ATTR {
         return hn::Max(hn::SaturatedAdd(hn::SaturatedAdd(value, diffusion), change), splat(0));
       };
-      store(sum(a, laplacian(a_above, a_here, a_below, spread, plane),
+      V16 inflow = laplacian<false>(a_above, a_here, a_below, spread, plane);
+      if (kSpreadVaries) inflow = hn::MulFixedPoint15(inflow, load(spread + 4 * plane));
+      store(sum(a, inflow,
                 hn::Sub(hn::MulFixedPoint15(hn::Sub(splat(React::kMost), a), feed), reaction)),
             cell + out);
-      store(sum(b,
-                hn::MulFixedPoint15(laplacian(b_above, b_here, b_below, spread, plane),
-                                    splat(kQ15 / 2)),
-                hn::Sub(reaction, hn::MulFixedPoint15(b, loss))),
-            cell + out + plane);
+      store(
+          sum(b,
+              hn::MulFixedPoint15(laplacian<kSpreadVaries>(b_above, b_here, b_below, spread, plane),
+                                  splat(kQ15 / 2)),
+              hn::Sub(reaction, hn::MulFixedPoint15(b, loss))),
+          cell + out + plane);
       a_above = a_here;
       a_here = a_below;
       b_above = b_here;
