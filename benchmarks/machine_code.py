@@ -54,7 +54,7 @@ KERNELS = [
 def functions_in(module: Path) -> dict[str, str]:
     """Each kernel's listing, by its symbol."""
     with tempfile.TemporaryDirectory() as folder:
-        extract = [TOOLS / "cuobjdump", "-xelf", "all", module]
+        extract = [str(TOOLS / "cuobjdump"), "-xelf", "all", str(module)]
         subprocess.run(extract, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         cubin = max(Path(folder).glob("*sm_75*"), key=lambda path: path.stat().st_size)
         text = subprocess.check_output([TOOLS / "nvdisasm", "--print-code", cubin], text=True)

@@ -69,8 +69,8 @@ def main() -> int:
             print(f"| {job.work} | {share:.0%} | {beside:.0%} | {gain:.1f}× |", flush=True)
         print("\n| Work | Time | With ten times the pixels |\n|---|---|---|")
         for work, (flags, side) in SIZES.items():
-            job = f"halftone {square_photo(photo, 512)} -o ours.tif --memory 512M {flags} --size"
-            small, large = (seconds_of(ours(f"{job} {round(side * k**0.5)}x")) for k in (1, 10))
+            words = f"halftone {square_photo(photo, 512)} -o ours.tif --memory 512M {flags} --size"
+            small, large = (seconds_of(ours(f"{words} {round(side * k**0.5)}x")) for k in (1, 10))
             ratios.append(large / small)
             print(
                 f"| {work}, {side}² | {small:.2f} s | {ratios[-1]:.1f} times as long |", flush=True

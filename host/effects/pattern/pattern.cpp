@@ -37,6 +37,13 @@ NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& 
   return rule;
 }
 
+/// The steps, of `all`, by which about this share of the change since the first has happened.
+double steps_for_change(int all, double share) {
+  // Measured on stripes: the change still to come falls as this power of the steps taken.
+  constexpr double kSettling = -0.75;
+  return exact::pow(1 - share * (1 - exact::pow(all, kSettling)), 1 / kSettling);
+}
+
 class Pattern {
  public:
   /// It is drawn this share of a step `early`.
@@ -152,10 +159,9 @@ class PatternEffect final : public Effect {
     options.iterations = steps_taken(options.iterations, task);
     double early = 0;
     if (options.tween && task.time.count > 1) {
-      // Each step changes less than the one before, so it gets fewer frames.
       const double steps =
-          exact::pow(options_.iterations, static_cast<double>(task.time.place) /
-                                              static_cast<double>(task.time.count - 1));
+          steps_for_change(options_.iterations, static_cast<double>(task.time.place) /
+                                                    static_cast<double>(task.time.count - 1));
       options.iterations = std::min(static_cast<int>(std::ceil(steps - 1e-9)), options_.iterations);
       early = options.iterations > 1 ? std::max(options.iterations - steps, 0.0) : 0;
     } else if (task.time.count > options_.iterations && options.lattice != LatticeKind::random) {
