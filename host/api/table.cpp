@@ -101,7 +101,7 @@ std::vector<EffectCommand> make_commands() {
                  false,
                  joined({about("The pattern", pattern_parameters()),
                          about("Colour and relief", relief_parameters(false)),
-                         about("Ink and paper", ink_parameters())}),
+                         about("Ink and paper", ink_parameters_beside_relief())}),
                  [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
       completed(
           {"grow", "Grow colour from living pixels",
@@ -125,7 +125,7 @@ std::vector<EffectCommand> make_commands() {
                  "morphogen react --size 1200x800 -o coral.png --preset coral", false,
                  joined({about("The reaction", react_parameters()),
                          about("Colour and relief", relief_parameters(false)),
-                         about("Ink and paper", ink_parameters())}),
+                         about("Ink and paper", ink_parameters_beside_relief())}),
                  [](const Settings& s) { return react_effect(with_picture(s.react, s)); }}),
       completed(
           {"multiscale", "Make nested, diatom-like forms from Turing patterns at several scales",

@@ -21,6 +21,8 @@ Parameters mask_parameters(bool painting);
 Parameters halftone_parameters();
 Parameters pattern_parameters();
 Parameters ink_parameters();
+/// For a command whose palette or height map takes the place of ink and paper.
+Parameters ink_parameters_beside_relief();
 Parameters press_parameters();
 
 Parameters react_parameters();

@@ -220,19 +220,13 @@ Parameters pattern_parameters() {
 }
 
 Parameters ink_parameters() {
-  const Condition unpainted{"without --palette and --height-map", [](const Situation& s) {
-                              return s.settings.relief.palette.empty() &&
-                                     !s.settings.relief.height_map;
-                            }};
   return {declare("ink", AT(inking.inks.ink), "The colour of black")
               .chief()
               .only(grey_result())
-              .only(unpainted)
               .needs(kInksAlone, are_inks_alone)
               .needs(kOnlyGrey, can_be_coloured),
           paper_parameter("The colour of white in a grey result, or under spot inks",
                           [](Settings& s, Text text) { s.inking.inks.paper = parse_paper(text); })
-              .only(unpainted)
               .needs(kOnlyGrey, can_be_coloured),
           declare("min-mark", AT(inking.min_mark),
                   "No speck of ink or of paper is smaller than a disc this wide")
@@ -245,6 +239,17 @@ Parameters ink_parameters() {
               .by_default("follows the marks")
               .needs("--pen: it is the width of centre lines; give --centerlines too",
                      [](const Settings& s) { return s.inking.centerlines; })};
+}
+
+Parameters ink_parameters_beside_relief() {
+  const Condition unpainted{"without --palette and --height-map", [](const Situation& s) {
+                              return s.settings.relief.palette.empty() &&
+                                     !s.settings.relief.height_map;
+                            }};
+  Parameters flags = ink_parameters();
+  for (Parameter& flag : flags)
+    if (flag.name == "ink" || flag.name == "paper") flag.conditions.push_back(unpainted);
+  return flags;
 }
 
 Parameters press_parameters() {
