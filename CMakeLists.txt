@@ -43,7 +43,11 @@ if(MORPHOGEN_SANITIZE)
   add_link_options(-fsanitize=${MORPHOGEN_SANITIZE})
 endif()
 # The reference back end then checks each access of a stage against what the stage declared.
-add_compile_definitions($<$<OR:$<CONFIG:Debug>,$<BOOL:${MORPHOGEN_SANITIZE}>>:MORPHOGEN_CHECK_REACH>)
+if(MORPHOGEN_SANITIZE)
+  add_compile_definitions(MORPHOGEN_CHECK_REACH)
+else()
+  add_compile_definitions($<$<CONFIG:Debug>:MORPHOGEN_CHECK_REACH>)
+endif()
 add_compile_definitions(MORPHOGEN_VERSION="${PROJECT_VERSION}")
 include(GNUInstallDirs)
 
