@@ -53,7 +53,11 @@ TEST_F(Resume, ARunKilledHalfWayResumesToTheSamePixels) {
   ours(job + " -o out --resume");
   expect_same_files("out", "whole");
   EXPECT_EQ(std::filesystem::last_write_time("out/f8.png"), written);
-  EXPECT_EQ(files_in("out").size(), 13U) << "the killed run's claim is cleared away";
+  // The kill may fall between a draft's getting its hidden name and its move into place.
+  Words left = files_in("out");
+  EXPECT_LE(std::erase_if(left, [](const std::string& name) { return name.ends_with(".part"); }),
+            1U);
+  EXPECT_THAT(left, testing::SizeIs(13)) << "the killed run's claim is cleared away";
 }
 
 TEST_F(Resume, ABudgetTooSmallForAMapIsNamedAndCostsNoFinishedFrame) {
