@@ -59,7 +59,7 @@ struct RenderTask {
   Handover handover{};
   FrameTime time{};
   Purpose purpose = Purpose::draw;
-  /// Once a loop's frames are recorded: how far along them this one lies.
+  /// In a loop: how far out this frame lies, from 0 at the first to 1 where the loop turns back.
   std::optional<double> loop_share{};
 
   [[nodiscard]] FrameValues frame_values() const {

@@ -17,7 +17,9 @@ RenderTask task_at(const Job& job, const Effect& effect, int64_t place) {
   if (place >= count) place = *job.animate - place;
   return {.layout = effect.layout(),
           .completion = static_cast<double>(place + 1) / static_cast<double>(count),
-          .time = {place, place, count}};
+          .time = {place, place, count},
+          .loop_share = job.loop ? std::optional(2.0 * static_cast<double>(place) / *job.animate)
+                                 : std::nullopt};
 }
 
 /// For an effect that carries on from frame to frame. It passes through those that are not wanted.
@@ -42,9 +44,7 @@ void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& 
     for (; !job.loop && next < place; ++next)
       take(task_at(job, effect, next), Purpose::pass, place);
     ++next;
-    RenderTask task = task_at(job, effect, place);
-    if (job.loop) task.loop_share = 2.0 * static_cast<double>(task.time.place) / *job.animate;
-    take(task, Purpose::draw, place);
+    take(task_at(job, effect, place), Purpose::draw, place);
     writer.write(place, digest);
   }
 }

@@ -186,8 +186,11 @@ TEST_F(Living, FramesCostOnlyTheirOwnSteps) {
 }
 
 TEST_F(Living, ALoopHasNoJumpNotEvenAtItsSeam) {
-  for (const std::string look : {"react --size 160x120 --preset coral",
-                                 "react --size 160x120 --starts 2", "multiscale --size 160x120"}) {
+  for (const std::string look :
+       {"react --size 160x120 --preset coral", "react --size 160x120 --starts 2",
+        "multiscale --size 160x120", "pattern --size 400x120",
+        "pattern --size 160x120 --lattice hex --inner 6 --outer 12",
+        "pattern --size 160x120 --inner-bias 0.2", "grow --size 160x120"}) {
     std::filesystem::remove_all("loop");
     ours(look + " --animate 40 --loop -o loop/%02d.png");
     std::vector<double> changes = changes_in("loop");

@@ -197,9 +197,10 @@ Parameters pattern_parameters() {
       declare("iterations", AT(pattern.iterations), "Steps of the rule")
           .usually(1, 120)
           .within(1, kMostSteps),
-      declare("tween", AT(pattern.tween), "Give an animation frames between the steps")
-          .only({"with --animate",
-                 [](const Situation& s) { return s.settings.job.animate.has_value(); }})
+      declare("tween", AT(pattern.tween),
+              "Give an animation frames between the steps, as a loop always has")
+          .only({"with --animate and without --loop",
+                 [](const Situation& s) { return s.settings.job.animate && !s.settings.job.loop; }})
           .needs("--tween: the random lattice has no frames between steps; use square or hex",
                  [](const Settings& s) { return s.pattern.lattice != LatticeKind::random; }),
       declare("wrap", AT(pattern.wrap), "Make a tile that repeats without a seam"),

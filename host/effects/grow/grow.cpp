@@ -119,8 +119,8 @@ class GrowEffect final : public Effect {
               const Context& context) override {
     GrowthOptions options = options_;
     options.layout = task.layout;
-    // A disc's area goes as the square of the time.
-    options.grown *= task.completion * task.completion;
+    // A disc's area goes as the square of the time. But each frame of a loop adds the same area.
+    options.grown *= task.loop_share ? task.completion : task.completion * task.completion;
     grow(sink, options, context);
   }
 

@@ -50,7 +50,7 @@ class Life {
 
   /// Brings it to the task's moment, from wherever it is unless that is the first frame.
   StateBlend reach(int iterations, const RenderTask& task, const Context& context) {
-    if (task.loop_share) return timeline_->at(*task.loop_share);
+    if (task.loop_share && task.purpose == Purpose::draw) return timeline_->at(*task.loop_share);
     const int wanted = steps_taken(iterations, task);
     const bool is_still = task.time.count == 1;
     if (steps_ < 0 || steps_ > wanted || (!is_still && task.time.place == 0)) {
@@ -123,9 +123,7 @@ class LivingEffect final : public Effect {
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return kind_.twin(); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
-    const Model::Shape shape = kind_.make_model(layout)->shape();
-    return shape.for_a_step * static_cast<double>(shape.grid.area()) * kind_.iterations +
-           shape.for_a_pixel * static_cast<double>(layout.region.area());
+    return effort_of(kind_.make_model(layout)->shape(), layout);
   }
 
   void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
@@ -138,35 +136,37 @@ class LivingEffect final : public Effect {
     page.traced = false;
     const auto usual_steps =
         static_cast<int>(divide_up<int64_t>(kind_.iterations, task.time.count));
-    if (std::exchange(life_key_, {page, usual_steps}) != std::pair(page, usual_steps) || !life_) {
+    Life& life = life_.get({page, usual_steps}, [&] {
       drawing_ = {};
-      life_.reset();
-      life_.emplace(kind_.make_model(layout), options_.wrap, usual_steps);
-    }
-    const Model::Shape shape = life_->model().shape();
+      return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
+    });
+    const Model::Shape shape = life.model().shape();
     if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);
     if (!options_.centerlines) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
-    LifeDrawing& drawing = drawing_.get(task.layout, [&] {
-      return std::make_unique<LifeDrawing>(life_->model(), layout, options_);
-    });
+    LifeDrawing& drawing = drawing_.get(
+        task.layout, [&] { return std::make_unique<LifeDrawing>(life.model(), layout, options_); });
 
-    const double evolving =
-        1 - shape.for_a_pixel * static_cast<double>(layout.region.area()) / effort(layout);
+    const double evolving = 1 - shape.for_a_pixel * static_cast<double>(layout.region.area()) /
+                                    effort_of(shape, layout);
     Context beside = context.part(evolving, 1);
-    beside.reserved += life_->footprint(context);
+    beside.reserved += life.footprint(context);
     StateBlend moment;
     StateRows rows(moment, drawing.origin, shape.grid.height);
     drawing.marks->render(&rows, sink, beside, 0, {}, [&] {
-      moment = life_->reach(kind_.iterations, task, context.part(0, evolving));
+      moment = life.reach(kind_.iterations, task, context.part(0, evolving));
       return task.purpose == Purpose::draw;
     });
   }
 
  private:
+  [[nodiscard]] double effort_of(const Model::Shape& shape, const Layout& layout) const {
+    return shape.for_a_step * static_cast<double>(shape.grid.area()) * kind_.iterations +
+           shape.for_a_pixel * static_cast<double>(layout.region.area());
+  }
+
   LivingOptions options_;
   LivingKind kind_;
-  std::pair<LayoutRequest, int> life_key_;
-  std::optional<Life> life_;
+  Kept<std::pair<LayoutRequest, int>, Life> life_;
   Kept<LayoutRequest, LifeDrawing> drawing_;
 };
 

@@ -8,6 +8,7 @@
 #include "effects/marks.h"
 #include "effects/pattern/lattice.h"
 #include "effects/pattern/neighbourhoods.h"
+#include "effects/pattern/pace.h"
 #include "effects/pattern/scattered_cells.h"
 #include "pipeline/budget.h"
 
@@ -37,12 +38,19 @@ NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& 
   return rule;
 }
 
-/// The steps, of `all`, by which about this share of the change since the first has happened.
-double steps_for_change(int all, double share) {
-  // Measured on stripes: the change still to come falls as this power of the steps taken.
-  constexpr double kSettling = -0.75;
-  return exact::pow(1 - share * (1 - exact::pow(all, kSettling)), 1 / kSettling);
-}
+/// A count of steps that need not be whole.
+struct Steps {
+  int whole;
+  double early;  ///< The share of the last step that is not taken.
+
+  /// A moment runs from 0, after one step, to 1, after `all`. Most of the change is in the first
+  /// few.
+  static Steps at(double moment, int all) {
+    const double steps = exact::pow(all, moment);
+    const int whole = std::min(static_cast<int>(std::ceil(steps - 1e-9)), all);
+    return {whole, whole > 1 && moment < 1 ? std::max(whole - steps, 0.0) : 0};
+  }
+};
 
 class Pattern {
  public:
@@ -120,6 +128,40 @@ class Pattern {
   std::optional<MarksRenderer> marks_;
 };
 
+/// Watches a small pattern of the same kind settle. It follows from the options alone, so every
+/// region and shard keeps the same pace.
+Pace pace_of(PatternOptions options, int64_t frames, Context context) {
+  constexpr int kLongestSide = 320;
+  const PictureFormat start{options.start ? options.start->original : Size{}};
+  const Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+  const double cell = Neighbourhoods(options, layout.dpi).cell();
+  const Size grid = layout.grid(cell);
+  options.layout = {.width = Length{1.0 * std::min(grid.width, kLongestSide)},
+                    .height = Length{1.0 * std::min(grid.height, kLongestSide)}};
+  options.cell = Length{1};
+  for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
+    *radius = {std::max(radius->pixels(layout.dpi) / cell, 0.1)};
+  for (Field* field : {&options.inner_bias, &options.outer_bias, &options.scale, &options.rotate}) {
+    if (field->moves()) *field = Field::constant((field->from + field->to) / 2);
+  }
+  options.depth = 8;
+  static_cast<InkOptions&>(options) = {};
+  static_cast<ReliefOptions&>(options) = {};
+  const int all = options.iterations;
+  // It takes little, and is over before the frame takes its own.
+  context.memory = std::max(context.memory, kDefaultMemory);
+  context.progress = {};
+  return {[&](double moment) {
+            const Steps steps = Steps::at(moment, all);
+            options.iterations = steps.whole;
+            Raster picture;
+            RasterSink sink(picture);
+            Pattern(options, steps.early, context).render(sink, context);
+            return picture;
+          },
+          static_cast<int>(std::min<int64_t>(frames + frames / 2, 48))};
+}
+
 class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
@@ -157,19 +199,20 @@ class PatternEffect final : public Effect {
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
+    // Scattered cells are run as they are planned, with their fields as they then are.
+    const bool is_run_once = options.lattice == LatticeKind::random;
     double early = 0;
-    if (options.tween && task.time.count > 1) {
-      const double steps =
-          steps_for_change(options_.iterations, static_cast<double>(task.time.place) /
+    if ((options.tween || task.loop_share) && task.time.count > 1 && !is_run_once) {
+      if (!pace_) pace_ = pace_of(options_, task.time.count, context);
+      const double share = task.loop_share.value_or(static_cast<double>(task.time.place) /
                                                     static_cast<double>(task.time.count - 1));
-      options.iterations = std::min(static_cast<int>(std::ceil(steps - 1e-9)), options_.iterations);
-      early = options.iterations > 1 ? std::max(options.iterations - steps, 0.0) : 0;
-    } else if (task.time.count > options_.iterations && options.lattice != LatticeKind::random) {
+      const Steps steps = Steps::at(pace_->moment_of(share), options_.iterations);
+      options.iterations = steps.whole;
+      early = steps.early;
+    } else if (task.time.count > options_.iterations && !is_run_once) {
       context.notice("--animate: there are only " + text_of(options_.iterations) +
                      " steps, so pictures repeat; give --tween for frames between them");
     }
-    // Scattered cells are run as they are planned, with their fields as they then are.
-    const bool is_run_once = options.lattice == LatticeKind::random;
     pattern_
         .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early},
              [&] { return std::make_unique<Pattern>(options, early, context); })
@@ -178,6 +221,7 @@ class PatternEffect final : public Effect {
 
  private:
   PatternOptions options_;
+  std::optional<Pace> pace_;
   Kept<std::tuple<LayoutRequest, int, int64_t, double>, Pattern> pattern_;
 };
 
