@@ -103,6 +103,27 @@ TEST_P(Cards, UnderCudaAFailureEndsTheJobAndUnderAutoEvenAllMayFail) {
   EXPECT_THAT(notices, HasSubstr("sees no device; the CPU does the job"));
 }
 
+using CardsOnATallStill = InFolder;
+
+TEST_F(CardsOnATallStill, EachDoesItsShareOnceTheMarginsAreSmallBesideTheStrips) {
+  substitute_cuda_module(morphogen_cuda_module());
+  save_picture(busy_picture({24, 1800}, 1, 8, 1), "in.png");
+  int64_t alone = 0;
+  for (int count = 1; count <= 3; ++count) {
+    emulator::reset({.seed = 1, .devices = count});
+    InProcess("halftone in.png out.png radius=1.5 iterations=2 angles=2 backend=cuda device=all")
+        .run();
+    if (count == 1) alone = emulator::threads_launched(0);
+    for (int card = 0; card < count; ++card) {
+      const double share =
+          static_cast<double>(emulator::threads_launched(card)) / static_cast<double>(alone);
+      EXPECT_NEAR(share * count, 1.1, 0.15) << card << " of " << count;
+      RecordProperty(text_of(card) + "_of_" + text_of(count), text_of(share, 2));
+    }
+  }
+  substitute_cuda_module(nullptr);
+}
+
 INSTANTIATE_TEST_SUITE_P(
     Jobs, Cards,
     testing::Values(SharedKind{"still", "halftone in.png */out.png radius=1.5"},

@@ -23,12 +23,12 @@ constexpr bool kIsAnyOf = (std::is_same_v<One, Others> || ...);
 /// Roughly how many plain values one of a stage's positions is worth.
 template <class AnyStage>
 constexpr int weight_of() {
-  if (kIsAnyOf<AnyStage, stage::MatchPatches>) return 4 * stage::Patch::kArea;
-  if (kIsAnyOf<AnyStage, stage::SmoothFlow, stage::Symmetrise>) return 32;
+  if (kIsAnyOf<AnyStage, stage::MatchPatches, stage::SmoothFlow>) return 4 * stage::Patch::kArea;
+  if (kIsAnyOf<AnyStage, stage::Symmetrise>) return 32;
   if (kIsAnyOf<AnyStage, stage::WaveStep<true>, stage::WaveStep<false>, stage::EvolveBase,
                stage::SampleField>)
     return 8;
-  return kIsAnyOf<AnyStage, stage::Tensor, stage::Settle> ? 4 : 1;
+  return kIsAnyOf<AnyStage, stage::Tensor, stage::Settle, stage::Direction> ? 4 : 1;
 }
 
 /// A twin that shares work among rows is given several at once.

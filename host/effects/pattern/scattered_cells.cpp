@@ -37,12 +37,15 @@ ScatteredCells::ScatteredCells(const PatternOptions& options, const Neighbourhoo
       neighbourhoods_(neighbourhoods),
       grid_(grid),
       reach_(neighbourhoods.greatest_radius() + 1),
-      starts_(grid.area() + 1),
-      states_(grid.area() + kAtOnce) {
-  for (auto* values : {&xs_, &ys_, &scales_, &turns_x_, &turns_y_})
-    values->resize(states_.size(), 1);
-  for (auto* values : {&biases_, &margins_, &totals_[0], &totals_[1], &living_[0], &living_[1]})
-    values->resize(states_.size());
+      starts_(grid.area() + 1) {
+  // Most of this time goes in the system's first touch of each page, which threads can share.
+  const std::array reals{&xs_, &ys_, &scales_, &turns_x_, &turns_y_};
+  const std::array integers{&states_,    &biases_,    &margins_,  &totals_[0],
+                            &totals_[1], &living_[0], &living_[1]};
+  parallel_places(reals.size() + integers.size(), [&](size_t i) {
+    if (i < reals.size()) return reals.at(i)->resize(grid.area() + kAtOnce, 1);
+    integers.at(i - reals.size())->resize(grid.area() + kAtOnce);
+  });
   const std::array ellipses{neighbourhoods.inner(1, {1, 0}), neighbourhoods.outer(1, {1, 0})};
   for (int i = 0; i < 2; ++i) {
     // The softened rim lies where the level is under 1 + 1 / the least radius. Scales were rounded.
@@ -338,6 +341,34 @@ MORPHOGEN_CLONED_FOR_AVX2 void ScatteredCells::find_margins(Range points) {
   }
 }
 
+std::span<const int32_t> ScatteredCells::flip(int count, std::vector<int32_t>& flips) {
+  // Each piece lists its flips from its own first place, and the lists are then closed up.
+  std::vector<int> found(divide_up(count, kPointsInPiece));
+  parallel_ranges({0, static_cast<int>(found.size())}, 1, [&](Range pieces) {
+    for (int piece = pieces.begin; piece < pieces.end; ++piece) {
+      const int start = piece * kPointsInPiece;
+      const int end = start + std::min(kPointsInPiece, count - start);
+      for (int first = start; first < end; first += kAtOnce) {
+        const auto has_flipped = [&](int i) {
+          return states_[first + i] ^ (margins_[first + i] > 0 ? 1 : 0);
+        };
+        int any = 0;
+        MORPHOGEN_KEPT_AS_LOOP
+        for (int i = 0; i < kAtOnce; ++i) any |= has_flipped(i);
+        for (int i = 0; any != 0 && i < kAtOnce; ++i) {
+          if (has_flipped(i) == 0) continue;
+          states_[first + i] ^= 1;
+          flips[start + found[piece]++] = first + i;
+        }
+      }
+    }
+  });
+  size_t total = 0;
+  for (size_t piece = 0; piece < found.size(); total += found[piece++])
+    std::memmove(&flips[total], &flips[piece * kPointsInPiece], found[piece] * sizeof(int32_t));
+  return std::span(flips).first(total);
+}
+
 void ScatteredCells::run(const Context& context) {
   const Range points = points_in({0, grid_.height});
   // So that a cancelled job soon stops, whatever the radius.
@@ -346,26 +377,12 @@ void ScatteredCells::run(const Context& context) {
     for (; !part.empty(); part.begin += std::min(at_once, part.size()), stop_if_cancelled())
       count_neighbours({part.begin, part.begin + std::min(at_once, part.size())});
   });
-  std::vector<int32_t> flips;
-  flips.reserve(points.size());
+  std::vector<int32_t> room(points.size());
   // The last step is taken when the level set is drawn.
   for (int step = 1;; ++step) {
     parallel_ranges(points, kPointsInPiece, [this](Range part) { find_margins(part); });
     if (step >= options_.iterations) return;
-    flips.clear();
-    for (int first = 0; first < points.end; first += kAtOnce) {
-      const auto has_flipped = [&](int i) {
-        return states_[first + i] ^ (margins_[first + i] > 0 ? 1 : 0);
-      };
-      int any = 0;
-      MORPHOGEN_KEPT_AS_LOOP
-      for (int i = 0; i < kAtOnce; ++i) any |= has_flipped(i);
-      for (int i = 0; any != 0 && i < kAtOnce; ++i) {
-        if (has_flipped(i) == 0) continue;
-        states_[first + i] ^= 1;
-        flips.push_back(first + i);
-      }
-    }
+    const std::span<const int32_t> flips = flip(points.end, room);
     if (flips.empty()) return;
     parallel_ranges(
         {0, grid_.height},

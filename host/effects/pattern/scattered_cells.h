@@ -42,6 +42,8 @@ class ScatteredCells {
   void place_points(Range points, const std::vector<int32_t>& numbers);
   void count_neighbours(Range points);
   void find_margins(Range points);
+  /// Flips those of the first `count` points whose margins say so, and lists them in `flips`.
+  std::span<const int32_t> flip(int count, std::vector<int32_t>& flips);
   void spread_flips(std::span<const int32_t> flips, Range rows);
 
   const PatternOptions& options_;

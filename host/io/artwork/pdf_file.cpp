@@ -54,14 +54,19 @@ std::string PdfFile::add_stream(const std::string& entries, std::string_view byt
   return reference;
 }
 
-std::string PdfFile::add_deflated(const std::string& entries, std::string_view bytes) {
+std::string PdfFile::deflated(std::string_view bytes) {
   constexpr int kLevel = 2;
   uLongf length = compressBound(bytes.size());
   std::string packed(length, '\0');
   if (compress2(reinterpret_cast<Bytef*>(packed.data()), &length,
                 reinterpret_cast<const Bytef*>(bytes.data()), bytes.size(), kLevel) != Z_OK)
     throw std::bad_alloc();
-  return add_stream(entries + " /Filter /FlateDecode", {packed.data(), length});
+  packed.resize(length);
+  return packed;
+}
+
+std::string PdfFile::add_deflated(const std::string& entries, std::string_view bytes) {
+  return add_stream(entries + " /Filter /FlateDecode", deflated(bytes));
 }
 
 std::string PdfFile::begin_stream(const std::string& entries) {

@@ -35,6 +35,7 @@ class PdfFile {
 
   /// The units of the page's content in an inch. A page is at most 14,400 of them long.
   static double units_in_inch(double width_inches, double height_inches);
+  static std::string deflated(std::string_view bytes);
   static std::string number(double value);
   /// Any text, as a name.
   static std::string name(const std::string& text);

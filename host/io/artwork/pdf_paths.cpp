@@ -1,3 +1,6 @@
+#include <utility>
+
+#include "core/threads.h"
 #include "io/artwork/pdf_file.h"
 #include "io/artwork/pdf_writer.h"
 
@@ -6,7 +9,9 @@ namespace {
 
 /// An ink's paths go into a stream of their own whenever they are this long. The page then lists
 /// the streams ink by ink, in whatever order they lie in the file.
-constexpr int64_t kContentBytes = 1 << 19;
+constexpr int64_t kContentBytes = 1 << 17;
+/// So many are compressed side by side.
+constexpr int kStreamsAtOnce = 16;
 
 /// From no ink to a solid of this colour, as a screen shows it.
 std::string separation(const std::string& name, const std::string& space, const std::string& none,
@@ -38,7 +43,7 @@ class PdfPaths final : public PathWriter {
   }
 
   [[nodiscard]] int64_t footprint() const override {
-    return 2 * kContentBytes * (std::ssize(plates_) + 2);
+    return 2 * kContentBytes * (std::ssize(plates_) + 2 * int64_t{kStreamsAtOnce});
   }
 
   void add(int ink, std::span<const Curve> path) override {
@@ -70,6 +75,8 @@ class PdfPaths final : public PathWriter {
       notice_(
           "--paper: a PDF holds only the inks, so the paper shows as white; to see it, write an "
           "SVG or a PNG");
+    for (Plate& plate : plates_) flush(plate);
+    write_waiting();
     std::string contents = file_.add_stream("", setting_up());
     std::string spaces;
     bool blends = false;
@@ -81,7 +88,6 @@ class PdfPaths final : public PathWriter {
       // Overprinting is for the press. Few viewers show it, so the inks also multiply.
       const bool multiplies = !ink.opaque && i > 0;
       blends = blends || multiplies;
-      flush(plates_[i]);
       contents += " " +
                   file_.add_stream("", std::string(multiplies ? "/Filter" : "/Cover") + " gs " +
                                            space + " cs 1 scn " + space + " CS 1 SCN\n") +
@@ -103,8 +109,18 @@ class PdfPaths final : public PathWriter {
   };
 
   void flush(Plate& plate) {
-    if (!plate.text.empty()) plate.streams += " " + file_.add_deflated("", plate.text);
-    plate.text.clear();
+    if (!plate.text.empty()) waiting_.emplace_back(&plate, std::exchange(plate.text, {}));
+    if (std::ssize(waiting_) >= kStreamsAtOnce) write_waiting();
+  }
+
+  void write_waiting() {
+    parallel_ranges({0, static_cast<int>(waiting_.size())}, 1, [this](Range part) {
+      for (int i = part.begin; i < part.end; ++i)
+        waiting_[i].second = PdfFile::deflated(waiting_[i].second);
+    });
+    for (const auto& [plate, bytes] : waiting_)
+      plate->streams += " " + file_.add_stream("/Filter /FlateDecode", bytes);
+    waiting_.clear();
   }
 
   [[nodiscard]] std::string setting_up() const {
@@ -130,6 +146,7 @@ class PdfPaths final : public PathWriter {
   Notice notice_;
   Artwork artwork_;
   std::vector<Plate> plates_;
+  std::vector<std::pair<Plate*, std::string>> waiting_;
 };
 
 }  // namespace

@@ -27,8 +27,10 @@ std::vector<Curve> fit_all(const std::vector<std::span<const Point>>& polygons, 
 class InkTracer {
  public:
   virtual ~InkTracer() = default;
-  /// Ink is where the value is negative.
+  /// Ink is where the value is negative. This writes nothing, so inks may be traced side by side.
   virtual void add_row(std::span<const int> values) = 0;
+  /// Called after each row, for one ink at a time.
+  virtual void write_some() {}
   virtual void finish() = 0;
 };
 
@@ -42,10 +44,13 @@ class OutlineTracer final : public InkTracer {
         tracer_(format.size.width, [this](Shape shape) {
           points_ += std::ssize(shape.outline) + shape.holes.points();
           shapes_.push_back(std::move(shape));
-          if (points_ >= kPointsInBatch) flush();
         }) {}
 
   void add_row(std::span<const int> values) override { tracer_.add_row(values); }
+
+  void write_some() override {
+    if (points_ >= kPointsInBatch) flush();
+  }
 
   void finish() override {
     tracer_.finish();
@@ -136,7 +141,7 @@ class TracingSink final : public RowSink {
                     *format.inking,
                     format.cmyk,
                     outlines.pen * kCurveUnits});
-    values_.resize(format.size.width);
+    values_.assign(format.channels, std::vector<int>(format.size.width));
     for (int ink = 0; ink < format.channels; ++ink) {
       if (outlines.pen > 0) {
         tracers_.push_back(std::make_unique<StrokeTracer>(format, *writer_, ink));
@@ -154,16 +159,21 @@ class TracingSink final : public RowSink {
                                       strokes_footprint(size, format_.outlines->mark)
                                 : format_.channels * (Tracer::footprint(size) + waiting) +
                                       kFittingBytes * Tracer::most_points(size);
-    return tracing + 4 * std::ssize(values_) + writer_->footprint();
+    return tracing + int64_t{4} * format_.channels * size.width + writer_->footprint();
   }
 
   void write(const uint8_t* row) override {
     const auto* samples = reinterpret_cast<const uint16_t*>(row);
-    for (size_t ink = 0; ink < tracers_.size(); ++ink) {
-      for (size_t x = 0; x < values_.size(); ++x)
-        values_[x] = 65535 - 2 * samples[x * tracers_.size() + ink];
-      tracers_[ink]->add_row(values_);
-    }
+    constexpr int kLeastSharedWidth = 512;
+    const int inks = format_.channels;
+    parallel_ranges({0, inks}, format_.size.width < kLeastSharedWidth ? inks : 1, [&](Range part) {
+      for (int ink = part.begin; ink < part.end; ++ink) {
+        std::vector<int>& values = values_[ink];
+        for (size_t x = 0; x < values.size(); ++x) values[x] = 65535 - 2 * samples[x * inks + ink];
+        tracers_[ink]->add_row(values);
+      }
+    });
+    for (const auto& tracer : tracers_) tracer->write_some();
   }
 
   void finish() override {
@@ -174,7 +184,7 @@ class TracingSink final : public RowSink {
  private:
   std::unique_ptr<PathWriter> writer_;
   PictureFormat format_;
-  std::vector<int> values_;
+  std::vector<std::vector<int>> values_;  ///< A row for each ink.
   std::vector<std::unique_ptr<InkTracer>> tracers_;
 };
 
