@@ -7,9 +7,25 @@
 #include "jobs/outputs.h"
 #include "jobs/sharing/strips.h"
 #include "jobs/sharing/teams.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline api {
+namespace {
+
+std::unique_ptr<RowSink> sink_into(Raster& result, const Job& job) {
+  return converting(std::make_unique<UnpackingSink>(std::make_unique<RasterSink>(result)),
+                    job.conversion(), job.decoding.press);
+}
+
+/// A light ink takes the place of black, as any other does.
+bool gives_negative(const Settings& settings) {
+  const Inks& inks = settings.inking.inks;
+  return inks.spots.empty() && inks.paper && luma_of(inks.ink) > luma_of(*inks.paper) &&
+         !settings.directing.invert;
+}
+
+}  // namespace
 
 void Engine::configure(const EffectCommand& command, const Arguments& given) {
   const Arguments arguments = with_recipes(command, given);
@@ -31,6 +47,9 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
       return as_shown({std::move(rows)}, decoding);
     };
   }
+  settings.job.writes_cmyk |= settings.job.converts_to_cmyk;
+  settings.job.underbase = settings.inking.inks.underbase;
+  if (settings.job.underbase) settings.job.spot_inks = std::max(settings.job.spot_inks, 1);
   // Without a paper, what a painting's input leaves transparent stays so.
   if (settings.growth.no_paper) settings.job.keep_alpha = true;
   if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
@@ -51,6 +70,13 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
     notice(
         "--timings: it does nothing here; it applies only to the program, which has a process to "
         "itself");
+  if (command_->name == "halftone" && !arguments_.origins.contains("ink") &&
+      gives_negative(settings_)) {
+    notice(
+        "--ink: it is lighter than the paper and goes where the picture is dark, which gives a "
+        "negative; for a positive, use --inks " +
+        arguments_.values.at("ink").back());
+  }
   const PaintOptions& paint = settings_.growth;
   if (shape.is_sequence && settings_.job.coherence > 0 &&
       (paint.wrap || paint.finish == StrokeFinish::soft))
@@ -94,6 +120,8 @@ Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
   if (job.shard)
     throw UsageError("--shard: it divides the files of a job; give an output, or use --region");
   if (job.animate) throw UsageError("--animate: it writes many frames; give an output");
+  refuse_panels(job, "it writes several files; give an output");
+  require_fitting_profile(job, "");
   if (!input.path.empty()) job.reads.add(input.path);
   return job;
 }
@@ -161,8 +189,7 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
         const PictureFormat* format = source ? &source->format() : nullptr;
         job.reports.shape({.layout = fit_layout(effect.layout(), format)});
         announce_effort(effect, format, 1, true, context);
-        UnpackingSink sink(std::make_unique<RasterSink>(result));
-        render_picture(job, *in_strips(effect), source.get(), sink, {effect.layout()}, context);
+        render_on_sheet(job, *in_strips(effect), source.get(), *sink_into(result, job), context);
       },
       notice);
   outputs.commit();
@@ -172,6 +199,7 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
 
 Raster Engine::render_frame(const Raster& frame, const Progress& progress, const Notice& notice) {
   Job job = job_in_memory({"", &frame}, notice);
+  refuse_sheets_for_frames(job);
   job.reports.shape({true, false, fit_layout(effect_->layout(), &frame.format)});
   if (sequence_) job.save_config.reset();
   OutputSet outputs;
@@ -191,8 +219,8 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
           announce_effort(effect, &frame.format, 1e6, false, context);
           RenderTask task = sequence.pacer.task_for(frame, sequence.place);
           task.layout = effect.layout();
-          UnpackingSink sink(std::make_unique<RasterSink>(result));
-          render_picture(job, effect, open_still(job).get(), sink, task, context);
+          render_picture(job, effect, open_still(job).get(), *sink_into(result, job), task,
+                         context);
         },
         notice);
   }

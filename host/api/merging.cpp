@@ -20,6 +20,10 @@ PartForm form_of(const Recipe& recipe) {
   const Settings settings = read_settings(effect_command("halftone").parameters, drawing);
   // The print of spot inks is plain RGB.
   if (recipe.flags.contains("inks")) return {3, false, {}};
+  // Pixels that were converted as they were written have 8 bits or more.
+  const bool is_cmyk = settings.halftone.color == ColourMode::cmyk;
+  if (is_cmyk && effect_command(recipe.command).look() != "halftone") return {4, false, {}};
+  if (!is_cmyk && recipe.flags.contains("profile")) return {3, false, {}};
   return {channels_of(settings.halftone.color), settings.picture.depth == 1, settings.inking.inks};
 }
 

@@ -25,6 +25,7 @@ EffectCommand completed(EffectCommand command) {
                                        about("Masks", mask_parameters(command.name == "paint"))})
                              : Parameters(),
        command.parameters,
+       about("For a print shop", delivery_parameters(command.look() == "halftone")),
        about("The input", command.reads_picture ? input_parameters() : Parameters()),
        about("The output", output_parameters()),
        about("The machine", joined({hardware_parameters(), budget_parameters()}))});

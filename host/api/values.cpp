@@ -210,14 +210,36 @@ std::vector<Colour> parse_palette(const std::string& text, MapReader& maps) {
   return colours;
 }
 
-Rect parse_region(const std::string& text) {
-  std::vector<int> numbers;
-  for (const std::string& part : split_at_commas(text))
-    numbers.push_back(integer_in<int>(part).value_or(-1));
-  const auto [least, greatest] = std::minmax_element(numbers.begin(), numbers.end());
-  if (numbers.size() != 4 || *least < 0 || *greatest > kMaxSide)
-    reject(text, "X,Y,W,H in whole pixels");
-  return {{numbers[0], numbers[0] + numbers[2]}, {numbers[1], numbers[1] + numbers[3]}};
+void parse_region(const std::string& text, LayoutRequest& layout) {
+  const std::string wanted = "X,Y,W,H in whole pixels, or as lengths such as 10cm,0,20cm,5cm";
+  const std::vector<std::string> parts = split_at_commas(text);
+  if (parts.size() != 4) reject(text, wanted);
+  // As in a size, a unit that only the last has is that of them all.
+  const bool shares_unit =
+      std::all_of(parts.begin(), parts.end() - 1, [](const auto& part) { return number_in(part); });
+  const std::string unit = parts[3].substr(parts[3].find_last_of("0123456789.") + 1);
+  std::array<Length, 4> lengths;
+  for (size_t i = 0; i < lengths.size(); ++i) {
+    const auto length = length_of(quantity_in(parts[i] + (shares_unit && i < 3 ? unit : "")));
+    if (!length || length->value < 0 || length->value > kMaxSide ||
+        (!length->inches && length->value != std::floor(length->value)))
+      reject(text, wanted);
+    lengths[i] = *length;
+  }
+  if (std::ranges::any_of(lengths, &Length::inches)) {
+    layout.physical_region = lengths;
+    return;
+  }
+  const auto pixels = [&](size_t i) { return static_cast<int>(lengths[i].value); };
+  layout.region = {{pixels(0), pixels(0) + pixels(2)}, {pixels(1), pixels(1) + pixels(3)}};
+}
+
+Size parse_panels(const std::string& text) {
+  const size_t cross = lower_case(text).find('x');
+  const Size count{integer_in<int>(text.substr(0, cross)).value_or(0),
+                   cross == text.npos ? 0 : integer_in<int>(text.substr(cross + 1)).value_or(0)};
+  if (count.width < 1 || count.height < 1) reject(text, "COLUMNSxROWS, such as 5x1");
+  return count;
 }
 
 bool parse_toggle(const std::string& text) {

@@ -43,8 +43,10 @@ std::vector<Ink> parse_inks(const std::string& text);
 std::vector<PressCurve> parse_dot_gains(const std::string& text);
 /// "#203040,#e0c080,white", or a picture, which is read at once.
 std::vector<Colour> parse_palette(const std::string& text, MapReader& maps);
-/// "X,Y,W,H".
-Rect parse_region(const std::string& text);
+/// "X,Y,W,H" in whole pixels; or as lengths: "10cm,0,20cm,5cm", "10,0,20,5cm".
+void parse_region(const std::string& text, LayoutRequest& layout);
+/// "5x1" gives five columns and one row.
+Size parse_panels(const std::string& text);
 /// "true" or "false".
 bool parse_toggle(const std::string& text);
 /// "6", "6,3".

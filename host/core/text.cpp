@@ -1,6 +1,7 @@
 #include "core/text.h"
 
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -44,6 +45,22 @@ std::string lower_case(std::string_view text) {
     if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
   }
   return result;
+}
+
+std::u32string characters_of(std::string_view text) {
+  std::u32string characters;
+  for (size_t i = 0; i < text.size();) {
+    const auto first = static_cast<uint8_t>(text[i++]);
+    const int length = std::countl_one(first);
+    char32_t code = first & (0x7F >> length);
+    int found = 1;
+    for (; found < length && i < text.size() && (text[i] & 0xC0) == 0x80; ++found)
+      code = code << 6 | (text[i++] & 0x3F);
+    const bool is_whole = length > 1 && length <= 4 && found == length && code >= 0x80 &&
+                          code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
+    characters += length == 0 || is_whole ? code : U'\uFFFD';
+  }
+  return characters;
 }
 
 void require_range(std::string_view flag, double value, double least, double greatest) {

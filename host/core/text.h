@@ -19,6 +19,8 @@ std::string megabytes(int64_t bytes);
 /// Two digits for each byte.
 std::string hex_of(std::initializer_list<uint8_t> bytes);
 std::string lower_case(std::string_view text);
+/// The characters of some UTF-8, with U+FFFD for whatever is not that.
+std::u32string characters_of(std::string_view text);
 
 /// Throws a UsageError that names `flag` unless `value` lies from `least` to `greatest`.
 void require_range(std::string_view flag, double value, double least, double greatest);

@@ -14,6 +14,10 @@ struct InkOptions {
   std::optional<Length> min_mark;
   bool centerlines = false;
   std::optional<Length> pen;
+  Length choke{0.2 / 25.4, true};
+
+  /// Whether outlines may have fewer samples than pixels. A choke is counted in pixels.
+  [[nodiscard]] bool traces_coarsely() const { return !centerlines && !inks.underbase; }
 
   /// In pixels, for marks of about this width.
   [[nodiscard]] double pen_width(double mark, double dpi) const {

@@ -1,8 +1,11 @@
 #include "effects/marks.h"
 
+#include <cmath>
+
 #include "core/text.h"
 #include "image/trimming_sink.h"
 #include "press/overprint_sink.h"
+#include "press/underbase_sink.h"
 
 namespace morphogen::inline effects {
 namespace {
@@ -38,6 +41,17 @@ double least_speck(const Layout& layout, const InkOptions& inking) {
   return pixels * samples_in_pixel(layout) + 1;
 }
 
+/// In samples. A choke that is not 0 is at least one.
+int choke_of(const Layout& layout, const InkOptions& inking) {
+  constexpr double kGreatestChoke = 200;
+  if (!inking.inks.underbase) return 0;
+  const double pixels = inking.choke.pixels(layout.dpi);
+  require_range("--choke (in pixels)", pixels, 0, kGreatestChoke);
+  return pixels == 0
+             ? 0
+             : static_cast<int>(std::max(std::lround(pixels * samples_in_pixel(layout)), 1L));
+}
+
 }  // namespace
 
 Cell margin_of(const MarksBuilder& build, const Geometry& geometry) {
@@ -51,6 +65,7 @@ MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const InkO
       inks_(inking.inks),
       outlines_(outlines_for(layout, inking, mark)),
       specks_{least_speck(layout, inking), {}},
+      choke_(choke_of(layout, inking)),
       pipeline_(build_graph(build)) {}
 
 Graph MarksRenderer::build_graph(const MarksBuilder& build) {
@@ -65,7 +80,7 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   const int border = (drawn.width - layout_.size.width) / 2;
   kept_ = {layout_.region.columns.shifted(border), layout_.region.rows.shifted(border)};
   specks_.wraps = border > 0;
-  const int around = 1 + (specks_.diameter > 0 ? Despeckler::reach(specks_.diameter) : 0);
+  const int around = 1 + choke_ + (specks_.diameter > 0 ? Despeckler::reach(specks_.diameter) : 0);
   const Rect needed{kept_.columns.grown(around).clipped(drawn.width),
                     kept_.rows.grown(around).clipped(drawn.height)};
 
@@ -86,7 +101,8 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& con
   TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
   PictureFormat planes{drawing.size(), channels_, depth_, layout_.dpi};
   planes.outlines = outlines_;
-  Inker inker(trimmer, planes, inks_);
+  UnderbaseSink based(trimmer, choke_);
+  Inker inker(inks_.underbase ? static_cast<RowSink&>(based) : trimmer, planes, inks_);
   std::optional<Despeckler> despeckler;
   PlaneSink& first = specks_.diameter > 0 ? despeckler.emplace(inker, planes, specks_)
                                           : static_cast<PlaneSink&>(inker);

@@ -43,6 +43,7 @@ class MarksRenderer {
   Inks inks_;
   std::optional<Outlines> outlines_;
   Despeckler::Plan specks_;
+  int choke_;
   Rect kept_;  ///< The part of what is drawn that is the output.
   int channels_ = 1;
   int depth_ = 8;

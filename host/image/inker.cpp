@@ -25,18 +25,16 @@ Inking inking_of(const Inks& inks, int planes) {
     return "Ink " + std::to_string(index + 1) + " " +
            hex_of({colour.red, colour.green, colour.blue});
   };
-  const auto luma = [](Colour colour) {
-    return 77 * colour.red + 150 * colour.green + 29 * colour.blue;
-  };
-  Inking inking{inks.spots, inks.paper};
+  Inking inking{inks.spots, inks.paper, inks.underbase};
   for (size_t i = 0; i < inking.inks.size(); ++i) {
     Ink& ink = inking.inks[i];
     if (ink.name.empty()) ink.name = spot_name(i, ink.colour);
-    ink.opaque = luma(ink.colour) > luma(inks.paper.value_or(kWhiteColour));
+    ink.opaque = luma_of(ink.colour) > luma_of(inking.ground());
   }
   if (!inks.spots.empty()) return inking;
   if (planes == 1) {
-    inking.inks = {{inks.ink == kBlackColour ? "Black" : spot_name(0, inks.ink), inks.ink, true}};
+    inking.inks = {
+        {inks.ink == kBlackColour ? "Black" : spot_name(0, inks.ink), inks.ink, !inks.underbase}};
     return inking;
   }
   inking.inks = {{"Cyan", {0, 255, 255}},
@@ -48,7 +46,8 @@ Inking inking_of(const Inks& inks, int planes) {
 }
 
 PictureFormat inked_format(PictureFormat format, const Inks& inks) {
-  if (format.outlines || !inks.spots.empty() || (format.channels == 1 && !inks.paper))
+  if (format.outlines || !inks.spots.empty() || inks.underbase ||
+      (format.channels == 1 && !inks.paper))
     format.inking = inking_of(inks, format.channels);
   format.cmyk = format.channels == 4 && inks.spots.empty();
   if (format.is_ink()) {

@@ -13,6 +13,7 @@ struct Inks {
   Colour ink = kBlackColour;
   std::optional<Colour> paper = kWhiteColour;
   std::vector<Ink> spots{};
+  bool underbase = false;
 
   bool operator==(const Inks&) const = default;
 };

@@ -23,6 +23,13 @@ struct Colour {
 inline constexpr Colour kBlackColour{0, 0, 0};
 inline constexpr Colour kWhiteColour{255, 255, 255};
 
+/// In 256ths of a level.
+inline int luma_of(Colour colour) {
+  return 77 * colour.red + 150 * colour.green + 29 * colour.blue;
+}
+
+inline constexpr const char* kUnderbaseName = "Underbase";
+
 struct Ink {
   std::string name;
   Colour colour;        ///< Of a solid on the paper.
@@ -34,11 +41,24 @@ struct Ink {
 struct Inking {
   std::vector<Ink> inks;                       ///< In the order of printing.
   std::optional<Colour> paper = kWhiteColour;  ///< Absent for no background.
+  /// Wherever there is ink, white lies under it. Once that white has been drawn, it is the first
+  /// ink.
+  bool on_white = false;
+
+  [[nodiscard]] bool has_underbase() const { return on_white && inks[0].name == kUnderbaseName; }
+  /// What the first ink is printed on.
+  [[nodiscard]] Colour ground() const {
+    return on_white ? kWhiteColour : paper.value_or(kWhiteColour);
+  }
+  /// Whether an ink can be shown without regard to what lies under it.
+  [[nodiscard]] bool covers(size_t index) const {
+    return inks[index].opaque || (index == 1 && has_underbase());
+  }
 
   /// What an opaque ink puts in place of the colour under it, and any other multiplies that by.
   [[nodiscard]] Colour layer(size_t index) const {
     const Ink& ink = inks[index];
-    if (ink.opaque || !paper) return ink.colour;
+    if (ink.opaque || !paper || on_white) return ink.colour;
     const auto passed = [&](int c) {
       const int under = (*paper)[c];
       return static_cast<uint8_t>(

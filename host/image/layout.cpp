@@ -62,6 +62,21 @@ struct SourceAxis {
   bool has_focus;
 };
 
+/// Each border is rounded by itself, so that regions which meet leave no gap.
+Rect region_of(const LayoutRequest& request, const Layout& layout) {
+  if (request.region || !request.physical_region)
+    return request.region.value_or(whole(layout.size));
+  const auto stretch = [&](size_t axis) {
+    const auto rounded = [](double at) {
+      return static_cast<int>(std::lround(std::min(at, kMaxSide + 1.0)));
+    };
+    const double begin = (*request.physical_region)[axis].pixels(layout.dpi);
+    return Range{rounded(begin),
+                 rounded(begin + (*request.physical_region)[axis + 2].pixels(layout.dpi))};
+  };
+  return {stretch(0), stretch(1)};
+}
+
 /// A side of the page that is 0 follows the picture.
 void set_size(Layout& layout, const LayoutRequest& request, Size page = {}, int margin = 0) {
   const Size inner = layout.grid(1);
@@ -70,13 +85,13 @@ void set_size(Layout& layout, const LayoutRequest& request, Size page = {}, int 
   require_range("--size (in pixels)", std::max(layout.size.width, layout.size.height), 1, kMaxSide);
   layout.picture = {Range{0, inner.width}.shifted((layout.size.width - inner.width) / 2),
                     Range{0, inner.height}.shifted((layout.size.height - inner.height) / 2)};
-  layout.region = request.region.value_or(whole(layout.size));
+  layout.region = region_of(request, layout);
   const auto [columns, rows] = layout.region;
   if (request.traced) layout.traced = Size{columns.size(), rows.size()};
   if (layout.region.empty() || columns != columns.clipped(layout.size.width) ||
       rows != rows.clipped(layout.size.height)) {
     throw UsageError("--region: it must lie within the " + text_of(layout.size) +
-                     " output and not be empty; give X,Y,W,H in pixels");
+                     " output and not be empty; give X,Y,W,H in pixels, or with a unit");
   }
 }
 
@@ -159,9 +174,9 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   layout.across = x.side(width, used_width, is_framed);
   layout.down = y.side(height, used_height, is_framed);
   layout.cut_away = 1 - used_width * used_height / (x.length * y.length);
-  set_size(layout, request, page, static_cast<int>(margin));
   if (keeps_physical_size && framing.margin.value <= 0)
     layout.dpi = std::clamp(source->dpi * x.stretch * width / used_width, kLeastDpi, kGreatestDpi);
+  set_size(layout, request, page, static_cast<int>(margin));
   layout.framing = {{}, framing.focus, framing.fit, Length{margin}};
   if (framing.crop)
     layout.framing.crop = std::array<InputLength, 4>{{{x.begin / x.whole, true},

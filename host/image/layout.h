@@ -56,6 +56,8 @@ struct LayoutRequest {
   std::optional<Rect> region{};
   bool traced = false;  ///< The output is outlines, and takes the level set.
   Framing framing{};
+  /// X, Y, W and H, where some are physical. `region` takes its place.
+  std::optional<std::array<Length, 4>> physical_region{};
 
   bool operator==(const LayoutRequest&) const = default;
 };

@@ -1,19 +1,11 @@
 #include "image/margins.h"
 
 #include <cmath>
-#include <cstring>
+
+#include "image/pixel_rows.h"
 
 namespace morphogen::inline image {
 namespace {
-
-/// One pixel of bare paper, of 8 or 16 bits a sample.
-std::vector<uint8_t> bare_pixel(const PictureFormat& format, Colour paper) {
-  const size_t bytes = format.depth / 8;
-  std::vector<uint8_t> pixel(format.channels * bytes);
-  for (int c = 0; c < format.colours() && !format.is_ink(); ++c)
-    std::fill_n(&pixel[c * bytes], bytes, format.colours() == 1 ? 255 : paper[c]);
-  return pixel;
-}
 
 class MarginSink final : public RowSink {
  public:
@@ -41,12 +33,7 @@ class MarginSink final : public RowSink {
     page_.size = {pad(format.size.width, shown_.columns, region_.columns, first_.x),
                   pad(format.size.height, shown_.rows, region_.rows, first_.y)};
     if (page_.outlines) page_.outlines->size = {region_.columns.size(), region_.rows.size()};
-    // With fewer bits, paper is white, or the last of a palette of two or eight.
-    bare_.assign(page_.row_bytes(), format.depth == 1 ? 0xFF : 0x77);
-    if (format.depth >= 8) {
-      const std::vector<uint8_t> pixel = bare_pixel(format, paper_);
-      for (size_t i = 0; i < bare_.size(); ++i) bare_[i] = pixel[i % pixel.size()];
-    }
+    bare_ = bare_row(page_, paper_);
     row_ = bare_;
     sink_.begin(page_);
   }
@@ -54,14 +41,7 @@ class MarginSink final : public RowSink {
   void write(const uint8_t* row) override {
     if (shown_.empty()) return;
     write_bare_until(first_.y);
-    const int64_t bits = int64_t{given_.channels} * given_.depth;
-    if (given_.depth >= 8) std::memcpy(&row_[first_.x * bits / 8], row, given_.row_bytes());
-    for (int64_t from = 0; given_.depth < 8 && from < bits * given_.size.width; ++from) {
-      const int64_t to = from + bits * first_.x;
-      const int mask = 128 >> (to % 8);
-      row_[to / 8] =
-          (row[from / 8] << (from % 8) & 128) != 0 ? row_[to / 8] | mask : row_[to / 8] & ~mask;
-    }
+    copy_pixels(given_, row, 0, given_.size.width, row_.data(), first_.x);
     sink_.write(row_.data());
     ++next_row_;
   }

@@ -8,6 +8,7 @@
 
 #include "core/geometry.h"
 #include "image/inking.h"
+#include "image/sheet.h"
 
 namespace morphogen::inline image {
 
@@ -33,10 +34,16 @@ struct PictureFormat {
   std::optional<Outlines> outlines{};
   double pixel_aspect = 1;         ///< A pixel's width over its height. `dpi` counts across.
   std::optional<Inking> inking{};  ///< If present, each channel is the amount of one of its inks.
+  /// Absent if the picture is all trim. Pixels hold its marks already, and outlines do not.
+  std::optional<Sheet> sheet{};
 
   [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool is_ink() const { return cmyk || inking; }
   [[nodiscard]] bool has_alpha() const { return channels > colours(); }
+  [[nodiscard]] bool is_rgb() const { return !is_ink() && (colours() == 3 || !palette.empty()); }
+  [[nodiscard]] Sheet whole_sheet() const {
+    return sheet.value_or(Sheet::of(outlines ? outlines->size : size));
+  }
   [[nodiscard]] size_t row_bytes() const {
     return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
   }

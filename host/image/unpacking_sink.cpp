@@ -3,9 +3,10 @@
 namespace morphogen::inline image {
 
 PictureFormat unpacked_format(const PictureFormat& format) {
-  return format.depth >= 8
-             ? format
-             : PictureFormat{format.size, format.palette.empty() ? 1 : 3, 8, format.dpi};
+  if (format.depth >= 8) return format;
+  PictureFormat unpacked{format.size, format.palette.empty() ? 1 : 3, 8, format.dpi};
+  unpacked.sheet = format.sheet;
+  return unpacked;
 }
 
 void UnpackingSink::begin(const PictureFormat& format) {

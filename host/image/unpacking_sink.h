@@ -15,6 +15,7 @@ class UnpackingSink final : public RowSink {
  public:
   explicit UnpackingSink(std::unique_ptr<RowSink> sink) : sink_(std::move(sink)) {}
 
+  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override { return sink_->footprint() + std::ssize(row_); }
   void write(const uint8_t* row) override;

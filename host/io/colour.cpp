@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <numeric>
+#include <string_view>
 
 #include "core/os/input_file.h"
 #include "core/threads.h"
+#include "image/unpacking_sink.h"
 
 namespace morphogen::inline io {
 namespace {
@@ -118,6 +121,87 @@ PictureFormat with_colours(PictureFormat format, int colours) {
   return format;
 }
 
+/// What Little CMS holds for one conversion, at most.
+constexpr int64_t kConversionBytes = int64_t{8} << 20;
+
+void convert_row(const Conversion& conversion, const PictureFormat& given, const uint8_t* in,
+                 const PictureFormat& wanted, uint8_t* out) {
+  const size_t sample = wanted.depth / 8;
+  const size_t from = sample * given.channels;
+  const size_t to = sample * wanted.channels;
+  parallel_ranges({0, wanted.size.width}, 1024, [&](Range part) {
+    conversion(in + part.begin * from, out + part.begin * to, part.size());
+    for (int x = part.begin; wanted.has_alpha() && x < part.end; ++x)
+      std::copy_n(in + (x + 1) * from - sample, sample, out + (x + 1) * to - sample);
+  });
+}
+
+/// The same conversion from grey without transparency, by a table of all its levels.
+template <class Sample>
+Conversion by_table(const Conversion& conversion, int channels) {
+  std::vector<Sample> levels(size_t{1} << (8 * sizeof(Sample)));
+  std::iota(levels.begin(), levels.end(), 0);
+  std::vector<Sample> table(levels.size() * channels);
+  conversion(reinterpret_cast<const uint8_t*>(levels.data()),
+             reinterpret_cast<uint8_t*>(table.data()), static_cast<int>(levels.size()));
+  return [table = std::move(table), channels](const uint8_t* in, uint8_t* out, int pixels) {
+    for (int64_t x = 0; x < pixels; ++x) {
+      const Sample* entry = &table[size_t{reinterpret_cast<const Sample*>(in)[x]} * channels];
+      for (int c = 0; c < channels; ++c)
+        reinterpret_cast<Sample*>(out)[x * channels + c] = entry[c];
+    }
+  };
+}
+
+class ConvertingSink final : public RowSink {
+ public:
+  ConvertingSink(std::unique_ptr<RowSink> sink, int colours, Profile profile)
+      : sink_(std::move(sink)), colours_(colours), profile_(std::move(profile)) {}
+
+  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
+  [[nodiscard]] int64_t footprint() const override {
+    return sink_->footprint() + 2 * std::ssize(row_) + kConversionBytes;
+  }
+
+  void begin(const PictureFormat& format) override {
+    if (format.is_ink()) return sink_->begin(format);
+    given_ = format;
+    wanted_ = with_colours(format, colours_);
+    conversion_ = conversion_between(srgb_profile(format.colours()), given_,
+                                     open_profile(profile_, colours_), wanted_);
+    if (!conversion_) conversion_ = plain_conversion(given_, wanted_);
+    if (format.channels == 1)
+      conversion_ =
+          (format.depth == 8 ? by_table<uint8_t> : by_table<uint16_t>)(conversion_, colours_);
+    row_.resize(divide_up<size_t>(wanted_.row_bytes(), 2));
+    sink_->begin(wanted_);
+  }
+
+  void write(const uint8_t* row) override {
+    if (!conversion_) return sink_->write(row);
+    auto* out = reinterpret_cast<uint8_t*>(row_.data());
+    convert_row(conversion_, given_, row, wanted_, out);
+    sink_->write(out);
+  }
+
+  void finish() override { sink_->finish(); }
+
+ private:
+  std::unique_ptr<RowSink> sink_;
+  int colours_;
+  Profile profile_;
+  PictureFormat given_;
+  PictureFormat wanted_;
+  Conversion conversion_;
+  std::vector<uint16_t> row_;
+};
+
+/// Four letters of a profile's header.
+std::string_view header_word(const Profile& profile, size_t offset) {
+  if (profile.size() < offset + 4) return {};
+  return {reinterpret_cast<const char*>(&profile[offset]), 4};
+}
+
 class ConvertedSource final : public RowSource {
  public:
   ConvertedSource(std::unique_ptr<RowSource> source, PictureFormat format, Conversion conversion)
@@ -128,21 +212,12 @@ class ConvertedSource final : public RowSource {
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
   [[nodiscard]] int64_t footprint() const override {
-    constexpr int64_t kTables = int64_t{8} << 20;
-    return source_->footprint() + std::ssize(row_) + kTables;
+    return source_->footprint() + std::ssize(row_) + kConversionBytes;
   }
 
   void read(uint8_t* row) override {
     source_->read(row_.data());
-    const size_t sample = format_.depth / 8;
-    const size_t from = sample * source_->format().channels;
-    const size_t to = sample * format_.channels;
-    parallel_ranges({0, format_.size.width}, 1024, [&](Range part) {
-      conversion_(&row_[part.begin * from], row + part.begin * to, part.size());
-      for (int x = part.begin; format_.has_alpha() && x < part.end; ++x) {
-        std::copy_n(&row_[(x + 1) * from - sample], sample, row + (x + 1) * to - sample);
-      }
-    });
+    convert_row(conversion_, source_->format(), row_.data(), format_, row);
   }
 
  private:
@@ -226,15 +301,46 @@ Chromaticities chromaticities_of(const Profile& profile) {
   return found;
 }
 
-Profile read_press_profile(const std::string& path) {
+int colours_of_profile(const Profile& profile) {
+  const std::string_view space = header_word(profile, 16);
+  return space == "RGB " ? 3 : space == "CMYK" ? 4 : 0;
+}
+
+bool is_for_printer(const Profile& profile) {
+  return header_word(profile, 12) == "prtr";
+}
+
+std::string description_of(const Profile& profile) {
+  std::array<char, 256> text{};
+  if (const ProfileHandle handle = open_profile(profile, colours_of_profile(profile)))
+    cmsGetProfileInfoASCII(handle.get(), cmsInfoDescription, "en", "US", text.data(),
+                           text.size() - 1);
+  return text.data();
+}
+
+Profile read_output_profile(const std::string& path) {
   InputFile file(path);
   const std::string bytes = file.read_rest(size_t{64} << 20);
   Profile profile(bytes.begin(), bytes.end());
   const PictureFormat rgb{{}, 3, 8};
-  if (!conversion_between(srgb_profile(3), rgb, open_profile(profile, 4), with_colours(rgb, 4))) {
-    file.fail("it is not an ICC profile for CMYK output; ask the print shop for theirs");
-  }
+  const int colours = colours_of_profile(profile);
+  if (colours == 0 || !conversion_between(srgb_profile(3), rgb, open_profile(profile, colours),
+                                          with_colours(rgb, colours)))
+    file.fail("it is not an ICC profile for RGB or CMYK output; ask the print shop for theirs");
   return profile;
+}
+
+std::unique_ptr<RowSink> converting(std::unique_ptr<RowSink> sink, OutputColours colours,
+                                    const Profile& profile) {
+  if (colours == OutputColours::as_drawn) return sink;
+  return std::make_unique<UnpackingSink>(std::make_unique<ConvertingSink>(
+      std::move(sink), colours == OutputColours::cmyk ? 4 : 3, profile));
+}
+
+Profile profile_to_embed(const PictureFormat& format, const Profile& given) {
+  if (format.cmyk) return given;
+  if (!format.is_rgb()) return {};
+  return colours_of_profile(given) == 3 ? given : srgb_profile();
 }
 
 }  // namespace morphogen::inline io

@@ -33,7 +33,25 @@ bool is_for_grey(const Profile& profile);
 /// Of an RGB profile's red, green, blue and white; sRGB's for any other.
 Chromaticities chromaticities_of(const Profile& profile);
 
-/// Throws an Error unless the file is a profile that can separate to CMYK.
-Profile read_press_profile(const std::string& path);
+/// 3 for RGB, 4 for CMYK, and 0 for any other or none.
+int colours_of_profile(const Profile& profile);
+/// Whether it describes a printer or a press, and not a screen or a colour space.
+bool is_for_printer(const Profile& profile);
+/// The name that it gives itself, in ASCII.
+std::string description_of(const Profile& profile);
+
+/// Throws an Error unless the file is a profile that can convert to RGB or to CMYK.
+Profile read_output_profile(const std::string& path);
+
+/// What a picture's sRGB is converted to as it is written.
+enum class OutputColours : uint8_t { as_drawn, rgb_of_profile, cmyk };
+
+/// Converts grey and RGB pixels on their way to `sink`; inks and outlines pass as they are. CMYK
+/// without a profile is separated as `to_cmyk` does it.
+std::unique_ptr<RowSink> converting(std::unique_ptr<RowSink> sink, OutputColours colours,
+                                    const Profile& profile);
+
+/// The profile that a file of this format holds, where the job's is `given`. RGB always has one.
+Profile profile_to_embed(const PictureFormat& format, const Profile& given);
 
 }  // namespace morphogen::inline io

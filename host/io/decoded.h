@@ -114,11 +114,12 @@ enum class TiffCompression : uint8_t { usual, lzw, deflate, none };
 /// What is stored beside a picture's pixels, and how.
 struct Encoding {
   std::string recipe{};
-  Profile profile{};      ///< The press's, for CMYK.
+  Profile profile{};      ///< That of --profile.
   int quality = 92;       ///< For JPEG.
   std::string scratch{};  ///< The folder for what must wait its turn in the file.
   Notice notice = ignore_notice;
   TiffCompression compression = TiffCompression::usual;
+  OutputColours colours = OutputColours::as_drawn;
 };
 
 /// Every recipe that morphogen writes starts with this.

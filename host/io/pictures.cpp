@@ -80,6 +80,17 @@ Decoded read_by_library(InputFile file, const Recognised& format, const Decoding
               "with 'ffmpeg -i FILE -frames:v 1 photo.png'");
 }
 
+std::unique_ptr<RowSink> writer_for(OutputFile& file, const Encoding& encoding) {
+  const std::string extension = extension_of(file.path());
+  if (extension == ".png") return write_png(file, encoding);
+  if (names_artwork(file.path())) return write_artwork(file, encoding, extension == ".svg");
+  if (extension.starts_with(".tif")) return write_tiff(file, encoding);
+  if (extension != ".gif") return std::make_unique<UnpackingSink>(write_jpeg(file, encoding));
+  if (encoding.colours == OutputColours::rgb_of_profile)
+    throw UsageError("--profile: a GIF cannot hold one; name a PNG, TIFF, JPEG or PDF");
+  return std::make_unique<UnpackingSink>(write_gif(file));
+}
+
 }  // namespace
 
 Decoded decode_picture(InputFile file, const Decoding& decoding) {
@@ -146,17 +157,14 @@ void require_picture_extension(const std::string& path) {
       path + ": the extension picks the output's format; use .png, .tif, .jpg, .gif, .svg or .pdf");
 }
 
+bool names_artwork(const std::string& path) {
+  return extension_of(path) == ".svg" || extension_of(path) == ".pdf";
+}
+
 std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outputs,
                                         const Encoding& encoding) {
   require_picture_extension(path);
-  const std::string extension = extension_of(path);
-  OutputFile& file = outputs.create(path);
-  if (extension == ".png") return write_png(file, encoding);
-  if (extension == ".svg" || extension == ".pdf")
-    return write_artwork(file, encoding, extension == ".svg");
-  if (extension.starts_with(".tif")) return write_tiff(file, encoding);
-  return std::make_unique<UnpackingSink>(extension == ".gif" ? write_gif(file)
-                                                             : write_jpeg(file, encoding));
+  return converting(writer_for(outputs.create(path), encoding), encoding.colours, encoding.profile);
 }
 
 std::string extension_of(const std::string& path) {

@@ -25,6 +25,9 @@ bool names_picture(const std::string& path);
 /// Throws a UsageError unless it has.
 void require_picture_extension(const std::string& path);
 
+/// Whether it is the name of an SVG or a PDF.
+bool names_artwork(const std::string& path);
+
 /// The extension, in any letter case, picks the format. The file appears when `outputs` are
 /// committed, and they must outlive the sink.
 std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outputs,

@@ -9,11 +9,24 @@
 namespace morphogen::inline io {
 namespace {
 
+/// Of the inks' names, a plate has only its own.
+std::optional<Sheet> sheet_of_plate(std::optional<Sheet> sheet, int ink) {
+  if (!sheet) return sheet;
+  std::erase_if(sheet->marks, [ink](const RuledLine& line) {
+    return line.ink != ink && line.ink != RuledLine::kAllInks;
+  });
+  for (RuledLine& line : sheet->marks) line.ink = RuledLine::kAllInks;
+  return sheet;
+}
+
 class Separations final : public RowSink {
  public:
-  Separations(const std::string& path, int spots, OutputSet& outputs, const Encoding& encoding) {
-    for (const std::string& name : separation_names(path, spots))
-      files_.push_back(create_picture(name, outputs, encoding));
+  Separations(const std::string& path, PlateCount count, OutputSet& outputs,
+              const Encoding& encoding) {
+    Encoding for_plates = encoding;
+    for_plates.colours = OutputColours::as_drawn;
+    for (const std::string& name : separation_names(path, count))
+      files_.push_back(create_picture(name, outputs, name == path ? encoding : for_plates));
   }
 
   [[nodiscard]] bool wants_level_set() const override { return files_.front()->wants_level_set(); }
@@ -30,7 +43,10 @@ class Separations final : public RowSink {
       if (!format.inking->paper) plate_.inking->paper.reset();
     }
     row_.resize(divide_up<size_t>(plate_.row_bytes(), 2));
-    for (int ink = 0; ink < format.channels; ++ink) files_[ink]->begin(plate_);
+    for (int ink = 0; ink < format.channels; ++ink) {
+      plate_.sheet = sheet_of_plate(format.sheet, ink);
+      files_[ink]->begin(plate_);
+    }
     if (std::ssize(files_) == format.channels) return;
     RowSink& last = *files_.back();
     composite_ = last.wants_inks() ? &last : &print_.emplace(last);
@@ -87,9 +103,10 @@ class Separations final : public RowSink {
 
 }  // namespace
 
-std::vector<std::string> separation_names(const std::string& path, int spots) {
+std::vector<std::string> separation_names(const std::string& path, PlateCount count) {
   std::vector<std::string> names;
-  for (int ink = 0; ink < (spots > 0 ? spots : 4); ++ink) {
+  const int spots = count.spots;
+  for (int ink = count.underbase ? -1 : 0; ink < (spots > 0 ? spots : 4); ++ink) {
     std::filesystem::path name(path);
     const std::string suffix = spots > 0 ? std::to_string(ink + 1) : std::string(1, "cmyk"[ink]);
     names.push_back(
@@ -100,9 +117,9 @@ std::vector<std::string> separation_names(const std::string& path, int spots) {
   return names;
 }
 
-std::unique_ptr<RowSink> write_separations(const std::string& path, int spots, OutputSet& outputs,
-                                           const Encoding& encoding) {
-  return std::make_unique<Separations>(path, spots, outputs, encoding);
+std::unique_ptr<RowSink> write_separations(const std::string& path, PlateCount count,
+                                           OutputSet& outputs, const Encoding& encoding) {
+  return std::make_unique<Separations>(path, count, outputs, encoding);
 }
 
 }  // namespace morphogen::inline io

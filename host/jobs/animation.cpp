@@ -2,6 +2,7 @@
 
 #include "io/digest.h"
 #include "jobs/sharing/runs.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
@@ -53,6 +54,7 @@ void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& 
 
 JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
                            const Context& context) {
+  refuse_sheets_for_frames(job);
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
   const auto draw = [&](Effect& own, int64_t place, RowSink& sink, const Context& part) {

@@ -10,6 +10,7 @@
 #include "jobs/resume/checkpoint.h"
 #include "jobs/sharing/dispatcher.h"
 #include "jobs/sharing/strips.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
@@ -127,7 +128,7 @@ class Batch {
       const auto source = open_item(job_, item);
       OutputSet outputs;
       const auto sink = create_output(job_, names_.of(item), job_.recipe, outputs);
-      render_picture(job_, effect, source.get(), *sink, {effect.layout()}, context);
+      render_on_sheet(job_, effect, source.get(), *sink, context);
       checkpoint_.commit(item, digest, outputs);
       ++written_;
     } catch (const Cancelled&) {
@@ -205,6 +206,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
         job.output +
         ": a batch is written to a folder or a pattern; name one, or give --sequence for a video");
   }
+  refuse_panels(job, "it is for one picture, and not for a batch; give each picture by itself");
   job.reports.shape({.has_many = true});
   const OutputNames names(job, items);
   const auto draw_alone = [&](int64_t place, RowSink& sink) {

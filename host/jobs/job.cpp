@@ -8,6 +8,8 @@
 #include "jobs/outputs.h"
 #include "jobs/sequence.h"
 #include "jobs/sharing/strips.h"
+#include "jobs/sheets/mural.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
 
 namespace morphogen::inline jobs {
@@ -56,6 +58,7 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   if (source != nullptr && names_folder(job.output))
     return render_batch(job, effect, {{0, job.input}}, context);
   require_picture_extension(job.output);
+  if (job.sheet.has_panels()) return render_mural(job, effect, format, outputs, context);
   if (job.shard) return {render_part(job, effect, source, outputs, context)};
   const auto sink = create_output(job, job.output, job.recipe, outputs);
   // While a device starts, the picture is decoded, if there is room to hold it.
@@ -66,9 +69,9 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
     RasterSource rows(picture);
     Context beside = context;
     beside.reserved += picture.format.bytes() + source->footprint();
-    render_picture(job, *in_strips(effect), &rows, *sink, {effect.layout()}, beside);
+    render_on_sheet(job, *in_strips(effect), &rows, *sink, beside);
   } else {
-    render_picture(job, *in_strips(effect), source, *sink, {effect.layout()}, context);
+    render_on_sheet(job, *in_strips(effect), source, *sink, context);
   }
   return {job.output};
 }
@@ -100,7 +103,7 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
   if (numbered)
     job.reports.notice(job.output +
                        ": there is only one picture, so this is its name and no pattern");
-  if (!seekable && (job.animate || job.shard || names_folder(job.output)))
+  if (!seekable && (job.animate || job.shard || job.sheet.has_panels() || names_folder(job.output)))
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "
                 "to a file");

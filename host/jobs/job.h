@@ -11,6 +11,7 @@
 #include "io/pictures.h"
 #include "io/recipe.h"
 #include "io/video/frame_source.h"
+#include "press/sheet_plan.h"
 
 namespace morphogen::inline jobs {
 
@@ -65,7 +66,11 @@ struct Job {
   bool keep_alpha = false;
   bool separations = false;
   bool writes_cmyk = false;
+  /// The effect draws in RGB, and its pixels are separated afterwards.
+  bool converts_to_cmyk = false;
   int spot_inks = 0;
+  bool underbase = false;
+  SheetOptions sheet;
 
   bool sequence = false;
   double coherence = 0.6;
@@ -96,6 +101,12 @@ struct Job {
   bool lacks_maps = false;
 
   JobReports reports;
+
+  [[nodiscard]] OutputColours conversion() const {
+    if (converts_to_cmyk) return OutputColours::cmyk;
+    return colours_of_profile(decoding.press) == 3 ? OutputColours::rgb_of_profile
+                                                   : OutputColours::as_drawn;
+  }
 };
 
 struct JobResult {

@@ -106,7 +106,7 @@ Parts gather_parts(const std::vector<std::string>& paths) {
 
 void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
                  const Context& context) {
-  const Decoding decoding{.cmyk = form.planes == 4};
+  const Decoding decoding{.cmyk = form.planes == 4, .ignore_profile = true};
   PictureFormat format = open_picture(parts.paths.front(), decoding)->format();
   format.size.height = 0;
   for (const std::string& path : parts.paths) {

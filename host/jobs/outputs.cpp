@@ -39,8 +39,19 @@ std::optional<NamePattern> output_pattern(const std::string& output) {
   return only_a_still || pattern->is_unmistakable() ? pattern : std::nullopt;
 }
 
+bool writes_plates(const Job& job, const std::string& path) {
+  return job.separations || (job.underbase && !names_artwork(path));
+}
+
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path) {
-  return job.separations ? separation_names(path, job.spot_inks) : std::vector{path};
+  return writes_plates(job, path) ? separation_names(path, {job.spot_inks, job.underbase})
+                                  : std::vector{path};
+}
+
+void require_fitting_profile(const Job& job, const std::string& path) {
+  if (colours_of_profile(job.decoding.press) == 4 && !job.writes_cmyk &&
+      extension_of(path) != ".pdf")
+    throw UsageError("--profile: it is a press's profile; give --color cmyk too, or write a PDF");
 }
 
 void require_free(const Job& job, const std::string& path) {
@@ -53,11 +64,14 @@ void require_free(const Job& job, const std::string& path) {
 std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
                                        const Recipe& recipe, OutputSet& outputs) {
   for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
+  require_fitting_profile(job, path);
   const Encoding encoding{recipe_text(recipe),  job.decoding.press, job.quality,
-                          job.decoding.scratch, job.reports.notice, job.compression};
-  return std::make_unique<TimedSink>(job.separations
-                                         ? write_separations(path, job.spot_inks, outputs, encoding)
-                                         : create_picture(path, outputs, encoding));
+                          job.decoding.scratch, job.reports.notice, job.compression,
+                          job.conversion()};
+  return std::make_unique<TimedSink>(
+      writes_plates(job, path)
+          ? write_separations(path, {job.spot_inks, job.underbase}, outputs, encoding)
+          : create_picture(path, outputs, encoding));
 }
 
 std::string part_name(const std::string& output, const Shard& shard) {

@@ -14,6 +14,12 @@ namespace morphogen::inline jobs {
 /// The pattern in an output's name, unless the name is that of a video or a folder.
 std::optional<NamePattern> output_pattern(const std::string& output);
 
+/// A vector file holds its underbase, but a raster cannot.
+bool writes_plates(const Job& job, const std::string& path);
+
+/// Throws a UsageError for a CMYK profile that would do nothing to a picture of this name.
+void require_fitting_profile(const Job& job, const std::string& path);
+
 /// The files that stand for a picture of this name: itself, or its plates.
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path);
 

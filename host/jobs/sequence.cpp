@@ -12,6 +12,7 @@
 #include "jobs/frames/frame_writer.h"
 #include "jobs/outputs.h"
 #include "jobs/sharing/runs.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
 #include "pipeline/budget.h"
 
@@ -253,11 +254,12 @@ void refuse_cmyk_video(const Job& job) {
   throw UsageError(job.separations
                        ? "--separations: CMYK plates are for pictures, not video; give --inks, or "
                          "numbered pictures"
-                       : "--color cmyk: it is for pictures, not video; use gray or rgb");
+                       : "--color cmyk: it is for pictures, not video; leave it out");
 }
 
 JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item>& items,
                           OutputSet& outputs, const Context& context) {
+  refuse_sheets_for_frames(job);
   report_gaps(job, items);
   const auto first = open_picture(items.front().path, job.decoding);
   const PictureFormat format = first->format();
@@ -297,6 +299,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
 JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video, OutputSet& outputs,
                        const Context& context) {
   refuse_cmyk_video(job);
+  refuse_sheets_for_frames(job);
   const std::unique_ptr<Effect> deeper = effect_for_depth(job, video.video());
   Effect& effect = deeper ? *deeper : usual_effect;
   report_new_rate(job, video.video().rate);

@@ -9,6 +9,7 @@
 #include "jobs/merge.h"
 #include "jobs/outputs.h"
 #include "jobs/sharing/strips.h"
+#include "jobs/sheets/sheets.h"
 #include "jobs/timed.h"
 
 namespace morphogen::inline jobs {
@@ -71,25 +72,16 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
     throw UsageError(
         "--shard: one growth cannot be divided; shard a batch, a sequence or an animation");
   }
-  if (job.separations || (extension != ".png" && !extension.starts_with(".tif"))) {
+  if (writes_plates(job, job.output) || (extension != ".png" && !extension.starts_with(".tif"))) {
     throw UsageError(
-        "--shard: the parts of a picture are PNG or TIFF, without --separations; name one of "
-        "those");
+        "--shard: the parts of a picture are PNG or TIFF, without --separations or --underbase; "
+        "name one of those");
   }
-  LayoutRequest layout = effect.layout();
-  const Rect all = fit_layout(layout, source != nullptr ? &source->format() : nullptr).region;
-  if (shard.count > all.rows.size())
-    throw UsageError("--shard: there are more shards than rows; use fewer");
-  const auto border = [&](int64_t index) {
-    return all.rows.begin + static_cast<int>(index * all.rows.size() / shard.count);
-  };
-  layout.region = {all.columns, {border(shard.index), border(shard.index + 1)}};
   Recipe recipe = job.recipe;
   recipe.part = describe_part(shard.index, shard.count, job.input, job.named_files_digest);
   std::string name = part_name(job.output, shard);
   const auto sink = create_output(job, name, recipe, outputs);
-  announce_shard(job);
-  render_picture(job, *in_strips(effect), source, *sink, {layout}, context);
+  render_on_sheet(job, *in_strips(effect), source, *sink, context, shard);
   return name;
 }
 

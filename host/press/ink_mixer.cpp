@@ -136,9 +136,12 @@ InkMixer::InkMixer(const Inking& inking, bool linear, std::optional<Limit> limit
       count_(static_cast<int>(inking.inks.size())),
       linear_(linear),
       limit_(std::move(limit)),
-      lightest_(inking.paper.value_or(kWhiteColour)) {
-  const Colour paper = lightest_;
-  overprints_ = {{paper[0] / 255.0, paper[1] / 255.0, paper[2] / 255.0}};
+      lightest_(inking.ground()) {
+  const Colour paper = inking.paper.value_or(kWhiteColour);
+  const auto shares_of = [](Colour colour) {
+    return Triple{colour[0] / 255.0, colour[1] / 255.0, colour[2] / 255.0};
+  };
+  overprints_ = {shares_of(inking.ground())};
   for (int i = 0; i < count_; ++i) {
     const Colour layer = inking.layer(i);
     const bool opaque = inking.inks[i].opaque;
@@ -151,6 +154,8 @@ InkMixer::InkMixer(const Inking& inking, bool linear, std::optional<Limit> limit
       lightest_ = {std::max(lightest_.red, layer.red), std::max(lightest_.green, layer.green),
                    std::max(lightest_.blue, layer.blue)};
   }
+  // No underbase lies where there is no ink.
+  overprints_[0] = shares_of(paper);
   for (Triple& colour : overprints_) {
     for (double& value : colour) value = linear ? light_of()(value).first : value;
   }

@@ -11,6 +11,7 @@ void OverprintSink::begin(const PictureFormat& format) {
   inking_ = *format.inking;
   for (size_t i = 0; i < inking_.inks.size(); ++i) layers_.push_back(inking_.layer(i));
   format_ = {format.size, inking_.paper ? 3 : 4, format.depth, format.dpi};
+  format_.sheet = format.sheet;
   row_.resize(divide_up<size_t>(format_.row_bytes(), 2));
   sink_.begin(format_);
 }
@@ -27,8 +28,8 @@ void OverprintSink::print_pixel(const Sample* amounts, Sample* out) const {
   constexpr int64_t kFull = (1 << (8 * sizeof(Sample))) - 1;
   // Light has enough bits that rounding it does not show at 16.
   constexpr int64_t kLevel = 1 << 16;
-  const Colour paper = inking_.paper.value_or(kWhiteColour);
-  std::array light{paper[0] * kLevel, paper[1] * kLevel, paper[2] * kLevel};
+  const Colour ground = inking_.ground();
+  std::array light{ground[0] * kLevel, ground[1] * kLevel, ground[2] * kLevel};
   int64_t bare = 255 * kLevel;
   for (size_t i = 0; i < layers_.size(); ++i) {
     if (amounts[i] == 0) continue;
@@ -43,7 +44,8 @@ void OverprintSink::print_pixel(const Sample* amounts, Sample* out) const {
     return static_cast<Sample>(std::clamp<int64_t>((part * kFull + whole / 2) / whole, 0, kFull));
   };
   if (inking_.paper) {
-    for (int c = 0; c < 3; ++c) out[c] = sample(light[c], 255 * kLevel);
+    for (int c = 0; c < 3; ++c)
+      out[c] = sample(light[c] + ((*inking_.paper)[c] - ground[c]) * bare / 255, 255 * kLevel);
     return;
   }
   // Laid over white, it gives the print on white paper.

@@ -1,6 +1,6 @@
 #include "press/step_chart.h"
+#include "press/lettering.h"
 
-#include <array>
 #include <cmath>
 #include <string_view>
 
@@ -17,16 +17,9 @@ constexpr double kRowPitch = 1.35;
 constexpr double kLabelTop = 0.98;
 constexpr double kLabelHeight = 0.22;
 
-/// Each digit is one stroke, through points on a grid that is 4 wide and 8 tall.
-constexpr std::array<std::string_view, 10> kDigits{
-    "103041473818070110",         "0220280848", "0110304143070848",
-    "01103041433424344547381807", "38300646",   "400003334447381807",
-    "413010010718384744331304",   "004018",     "14030110304143341405071838474534",
-    "071838474130100104153544"};
-
-/// From a point to a digit's stroke, in the digit's units.
+/// From a point to a digit's one stroke, in the digit's units.
 double distance_to_digit(int digit, double x, double y) {
-  const std::string_view points = kDigits[digit];
+  const std::string_view points = strokes_of_character(U'0' + digit);
   double least = 1e9;
   for (size_t i = 0; i + 3 < points.size(); i += 2) {
     const double px = x - (points[i] - '0');

@@ -13,6 +13,8 @@ inline constexpr double kMostSteps = 10'000;
 Parameters picture_parameters(const std::string& command, bool reads_picture);
 Parameters input_parameters();
 Parameters output_parameters();
+/// Panels, bleed, marks and the profile. A command that has no --color of its own gains one.
+Parameters delivery_parameters(bool has_colour_mode);
 
 Parameters framing_parameters();
 Parameters tone_parameters(bool painting);

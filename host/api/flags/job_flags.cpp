@@ -83,9 +83,9 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
           .usually(72, 1200)
           .within(kLeastDpi, kGreatestDpi)
           .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
-      declare_form("region", ValueType::text, "X,Y,W,H|all", "Render only this part of the output",
-                   [](Settings& s, Text text) { s.picture.layout.region = parse_region(text); })
-          .in("pixels")
+      declare_form("region", ValueType::text, "X,Y,W,H|all",
+                   "Render only this part of the output, in pixels or with a unit",
+                   [](Settings& s, Text text) { parse_region(text, s.picture.layout); })
           .by_default("all"),
       declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels")
           .usually(0, 99)
@@ -180,9 +180,13 @@ Parameters output_parameters() {
           .by_default("the input's, else 25")
           .of_the_run()
           .only(videos()),
-      declare("resume", AT(job.resume), "Pass over the frames that an earlier run finished")
+      declare("resume", AT(job.resume),
+              "Pass over the frames or panels that an earlier run finished")
           .of_the_run()
-          .only({"to many pictures or frames", [](const Situation& s) { return s.job.has_many; }}),
+          .only({"to many pictures, frames or panels",
+                 [](const Situation& s) {
+                   return s.job.has_many || s.settings.job.sheet.has_panels();
+                 }}),
       declare_form("shard", ValueType::text, "I/N|auto",
                    "Do share I, from 0, of N; auto asks MPI or Slurm",
                    [](Settings& s, Text text) { s.job.shard = parse_shard(text); })

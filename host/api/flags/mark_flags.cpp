@@ -35,6 +35,14 @@ Condition regular_lattice() {
           [](const Situation& s) { return s.settings.pattern.lattice != LatticeKind::random; }};
 }
 
+/// It then takes "20%" as well as "20".
+Parameter as_percentage(Parameter parameter) {
+  parameter.apply = [number = parameter.apply](Settings& s, Text text) {
+    return number(s, text_of(parse_percentage(text)));
+  };
+  return std::move(parameter).shown_as("PERCENT");
+}
+
 Parameter rule_parameter() {
   std::vector<std::pair<std::string, const RuleDescriptor*>> words;
   std::string summary;
@@ -123,14 +131,6 @@ Parameters halftone_parameters() {
            .shown_as("MODE")
            .only({"without --inks",
                   [](const Situation& s) { return s.settings.inking.inks.spots.empty(); }}),
-       declare_form("profile", ValueType::file, "FILE", "The press's ICC profile, for cmyk",
-                    [](Settings& s, Text path) {
-                      s.job.decoding.press = read_press_profile(path);
-                      s.job.reads.add(path);
-                    })
-           .by_default("a plain separation")
-           .needs("--profile: it is a press's profile; give --color cmyk too",
-                  [](const Settings& s) { return s.halftone.color == ColourMode::cmyk; }),
        declare("separations", AT(job.separations),
                "Write a plate for each ink: NAME-c, -m, -y and -k, or NAME-1 and so on")
            .of_the_run()
@@ -233,6 +233,28 @@ Parameters ink_parameters() {
                   "No speck of ink or of paper is smaller than a disc this wide")
               .usually(0, 24)
               .by_default("any size"),
+          declare("underbase", AT(inking.inks.underbase),
+                  "Print white under all the inks first, for a dark cloth; its plate is NAME-0")
+              .needs("--underbase: it lies under spot inks; give --inks or --ink, and no --color",
+                     [](const Settings& s) {
+                       return s.halftone.color == ColourMode::gray && !s.job.converts_to_cmyk;
+                     })
+              .needs("--underbase: it is for whole marks with bare cloth round them; leave out "
+                     "--centerlines, --wrap and --outside source",
+                     [](const Settings& s) {
+                       return !s.inking.centerlines && !s.directing.shows_source() &&
+                              !s.halftone.wrap && !s.pattern.wrap && !s.react.wrap;
+                     })
+              .needs("--underbase: an ink has its name; give that ink another",
+                     [](const Settings& s) {
+                       return std::ranges::count(s.inking.inks.spots, kUnderbaseName, &Ink::name) ==
+                              0;
+                     }),
+          declare("choke", AT(inking.choke), "How far the underbase stays inside the inks' edges")
+              .usually(0, 8)
+              .by_default("0.2mm")
+              .needs("--choke: it narrows an underbase; give --underbase too",
+                     [](const Settings& s) { return s.inking.inks.underbase; }),
           declare("centerlines", AT(inking.centerlines),
                   "Write strokes along the middle of each mark, for a pen, to an SVG or a PDF"),
           declare("pen", AT(inking.pen), "The width of those strokes")
@@ -259,12 +281,8 @@ Parameters press_parameters() {
               "The most ink in one place, for cmyk and spot inks")
           .usually(100, 400)
           .within(1, 800)
-          .shown_as("PERCENT")
           .by_default("none")
           .needs("--ink-limit: it is for several inks; give --color cmyk or --inks", has_plates);
-  limit.apply = [number = limit.apply](Settings& s, Text text) {
-    return number(s, text_of(parse_percentage(text)));
-  };
   return {declare_form("inks", ValueType::text, "[NAME=]COLOUR,...",
                        "Separate the picture into one to eight spot inks, in the order of printing",
                        [](Settings& s, Text text) {
@@ -290,7 +308,11 @@ Parameters press_parameters() {
               .by_default("none")
               .repeated()
               .excludes("dot-gain"),
-          limit};
+          as_percentage(limit),
+          as_percentage(declare("least-coverage", AT(halftone.least_coverage),
+                                "Leave an ink out where it would cover less than this")
+                            .usually(0, 20)
+                            .within(0, 50))};
 }
 
 }  // namespace morphogen::inline api

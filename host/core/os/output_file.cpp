@@ -145,7 +145,22 @@ void OutputFile::write(const void* bytes, size_t count) {
     fail(error);
 }
 
+/// It keeps no descriptor, since there may be thousands of such files.
+void OutputFile::take_over(const std::string& draft) {
+  if (!hidden_.path().empty()) unlink(hidden_.path().c_str());
+  const char* name = hidden_.path().empty() ? hidden_.choose(target_.parent_path(), ".part")
+                                            : hidden_.path().c_str();
+  std::error_code error;
+  if (link(draft.c_str(), name) != 0 && !fs::copy_file(draft, name, error)) fail(error.value());
+  file_ = Descriptor(open(name, O_RDWR | O_CLOEXEC));
+  if (!file_) fail(errno);
+  inherit_from_older();
+  put_on_disk();
+  file_ = {};
+}
+
 void OutputFile::put_on_disk() {
+  if (!file_) return;
   if (fdatasync(descriptor()) != 0 && errno != EINVAL) fail(errno);
   if (!hidden_.path().empty()) return;
   // A link cannot replace a file, so it goes by way of a hidden name.
@@ -161,6 +176,15 @@ void OutputFile::fail(int error) const {
   throw Error(path_ + ": cannot write it (" + std::strerror(error) + "); " +
               (full ? "make room, or write to another disk"
                     : "check that its folder exists and may be written to"));
+}
+
+OutputFile& OutputSet::create(const std::string& path, const std::string& name) {
+  if (folder_.empty()) return files_.emplace_back(path, name);
+  return files_.emplace_back(folder_ / fs::path(path).filename(), path);
+}
+
+void OutputSet::adopt(const std::string& draft, const std::string& path) {
+  create(path).take_over(draft);
 }
 
 void OutputSet::commit() {

@@ -53,6 +53,7 @@ class OutputFile {
   friend class OutputSet;
 
   void inherit_from_older() const;
+  void take_over(const std::string& draft);
   void put_on_disk();
 
   std::string path_;
@@ -64,9 +65,12 @@ class OutputFile {
 /// Files that appear whole and together, or not at all.
 class OutputSet {
  public:
-  OutputFile& create(const std::string& path, const std::string& name = "") {
-    return files_.emplace_back(path, name);
-  }
+  /// With a folder, the files go there and not where their names say.
+  explicit OutputSet(std::string folder = "") : folder_(std::move(folder)) {}
+
+  OutputFile& create(const std::string& path, const std::string& name = "");
+  /// A file that is on the disk already, as `draft`, joins the set as `path`. The draft stays.
+  void adopt(const std::string& draft, const std::string& path);
   [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
 
   /// A folder to be removed, with all that is in it, once the files are in place.
@@ -81,6 +85,7 @@ class OutputSet {
   static bool abandon_all(int signal);
 
  private:
+  std::string folder_;
   std::list<OutputFile> files_;
   std::list<std::string> spent_;
 };

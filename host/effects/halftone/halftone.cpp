@@ -72,14 +72,14 @@ CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layou
   const double cell = cell_of(options, radius, layout);
   require_range("--cell (in pixels)", cell, 1, kGreatestLength);
   require_reach(radius / cell, radius, options.anisotropy, span_of(options.scale));
-  if (!options.centerlines) layout.thin_for_tracing(cell);
+  if (options.traces_coarsely()) layout.thin_for_tracing(cell);
   return {cell, radius / cell, options.depth};
 }
 
 CellPlan plan_lines(const HalftoneOptions& options, double radius, Layout& layout) {
   // Enough for a hairline of a twenty-fifth of the spacing.
   constexpr double kSamplesInRadius = 10;
-  if (!options.centerlines) layout.sample_for_tracing(radius / kSamplesInRadius);
+  if (options.traces_coarsely()) layout.sample_for_tracing(radius / kSamplesInRadius);
   return {cell_of(options, radius, layout), options.rule->wave_cells_in_radius, options.depth,
           true};
 }

@@ -27,6 +27,7 @@ struct HalftoneOptions : PictureOptions, MarkOptions, InkOptions, Directing {
   bool wrap = false;
   std::vector<PressCurve> curves;  ///< From --dot-gain or --curve: one for all inks, or for each.
   std::optional<double> ink_limit;
+  double least_coverage = 0;
 
   /// How many planes are halftoned.
   [[nodiscard]] int planes() const {

@@ -67,6 +67,12 @@ Plates::Plates(const HalftoneOptions& options, const PictureFormat& source)
         options.grey.value_or(options.linear ? std::array{0.2126, 0.7152, 0.0722} : kLumaWeights);
   if (options.ink_limit) limit_ = static_cast<int>(kWhite * *options.ink_limit / 100);
 
+  if (options.least_coverage > 0) {
+    without_traces_ = tabulated([&](double tone) {
+      return kWhite * (100 * (1 - tone) < options.least_coverage ? 1 : tone);
+    });
+  }
+
   // A rule of waves keeps its lines apart by itself.
   const double most = options.centerlines && !options.rule->has_waves() ? kMostStrokedCoverage : 1;
   for (int i = 0; i < planes_ && (!curves.empty() || most < 1); ++i) {
@@ -117,6 +123,7 @@ std::vector<Plane> Plates::add(Graph& graph, const std::vector<Plane>& tones,
                             .cube = cube.data(),
                             .out = inks.emplace_back(graph.cells())});
   }
+  for (Plane& ink : inks) ink = without_traces_.empty() ? ink : curved(graph, ink, without_traces_);
   const Plane bare = mask ? filled(graph, graph.cells(), kWhite) : Plane();
   for (Plane& ink : inks) ink = mask ? mixed(graph, bare, ink, mask) : ink;
   for (size_t i = 0; i < curves_.size(); ++i) inks[i] = curved(graph, inks[i], curves_[i]);

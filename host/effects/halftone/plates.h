@@ -33,6 +33,7 @@ class Plates {
   int planes_;
   std::vector<Table> places_;  ///< Along each side of the cubes.
   std::vector<Table> cubes_;
+  Table without_traces_;  ///< Of ink, under the least coverage.
   std::vector<Table> curves_;
   std::optional<int> limit_;
   bool spares_black_;

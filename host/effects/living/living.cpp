@@ -142,7 +142,7 @@ class LivingEffect final : public Effect {
     });
     const Model::Shape shape = life.model().shape();
     if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);
-    if (!options_.centerlines) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
+    if (options_.traces_coarsely()) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
     LifeDrawing& drawing = drawing_.get(
         task.layout, [&] { return std::make_unique<LifeDrawing>(life.model(), layout, options_); });
 

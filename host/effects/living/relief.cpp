@@ -196,6 +196,8 @@ void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
                      ": it makes shades, which outlines cannot hold; name a PNG, TIFF or JPEG");
   if (depth == 1)
     throw UsageError(flag + ": it makes shades, which --depth 1 cannot hold; use 8 or 16");
+  if (inking.inks.underbase)
+    throw UsageError(flag + ": it makes shades, and --underbase is for ink; leave one out");
   if (inking.min_mark)
     throw UsageError(flag + ": it makes shades, and --min-mark is for ink; leave one out");
   if (!inking.inks.paper && !relief.height_map && relief.palette.empty())

@@ -64,7 +64,7 @@ class Pattern {
     const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
     const double mark = kMarkInOuterRadii * outer * shapes.cell();
     if (options.centerlines) layout.sample_for_tracing(mark / kSamplesInStrokedMark);
-    if (!options.centerlines) layout.thin_for_tracing(shapes.cell());
+    if (options.traces_coarsely()) layout.thin_for_tracing(shapes.cell());
     const bool scattered = options.lattice == LatticeKind::random;
     const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
                           scattered ? 0 : options.lattice_angle, options.wrap, layout,

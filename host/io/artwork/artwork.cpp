@@ -19,7 +19,7 @@ class ArtworkSink final : public RowSink {
   void begin(const PictureFormat& format) override {
     if (format.outlines && format.inking) {
       sink_ = trace_into(svg_ ? svg_paths(file_, encoding_) : pdf_paths(file_, encoding_));
-    } else if (!svg_ && unpacked_format(format).colours() == 3) {
+    } else if (!svg_ && unpacked_format(format).colours() >= 3) {
       sink_ = std::make_unique<UnpackingSink>(write_pdf_raster(file_, encoding_));
     } else {
       throw UsageError(file_.path() +

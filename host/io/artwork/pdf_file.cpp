@@ -8,21 +8,30 @@
 #include <new>
 
 #include "core/text.h"
+#include "io/artwork/pdf_metadata.h"
 #include "io/decoded.h"
+#include "io/digest.h"
 
 namespace morphogen::inline io {
 namespace {
 
 constexpr std::string_view kEndOfStream = "\nendstream\nendobj\n";
 
+/// How many points a unit of the page is. A page is at most 14,400 units long.
+double user_unit(const Sheet& sheet, double dpi) {
+  constexpr double kLongestInches = 200;
+  return std::ceil(std::max(sheet.width(), sheet.height()) / dpi / kLongestInches);
+}
+
 }  // namespace
 
-PdfFile::PdfFile(OutputFile& file, const std::string& recipe) : file_(file) {
+PdfFile::PdfFile(OutputFile& file, const Encoding& encoding)
+    : file_(file), profile_(encoding.profile) {
   write("%PDF-1.6\n%\xE2\xE3\xCF\xD3\n");
-  if (recipe.empty()) return;
-  const std::string stream = add_stream("/Type /EmbeddedFile", recipe);
-  attachment_ =
-      add("<< /Type /Filespec /F (recipe.toml) /UF (recipe.toml) /EF << /F " + stream + " >> >>");
+  if (!encoding.recipe.empty())
+    recipe_ = add_stream(is_pdf_x() ? "" : "/Type /EmbeddedFile", encoding.recipe);
+  if (!profile_.empty() && !is_pdf_x())
+    encoding.notice("--profile: it is not a printer's, so the PDF does not claim to be PDF/X-4");
 }
 
 std::string PdfFile::reference_ahead(int count) const {
@@ -32,6 +41,7 @@ std::string PdfFile::reference_ahead(int count) const {
 void PdfFile::write(std::string_view bytes) {
   file_.write(bytes.data(), bytes.size());
   position_ += std::ssize(bytes);
+  digest_ = digest_of_text(bytes, digest_);
 }
 
 std::string PdfFile::begin_object() {
@@ -82,27 +92,67 @@ void PdfFile::end_stream() {
   add(std::to_string(length));
 }
 
-double PdfFile::units_in_inch(double width_inches, double height_inches) {
-  constexpr double kLongestInches = 200;
-  return 72 / std::ceil(std::max(width_inches, height_inches) / kLongestInches);
+std::string PdfFile::add_profile(const Profile& profile) {
+  return add_deflated("/N " + std::to_string(colours_of_profile(profile)),
+                      {reinterpret_cast<const char*>(profile.data()), profile.size()});
 }
 
-void PdfFile::finish(double width_inches, double height_inches, const std::string& page,
-                     const std::string& catalogue) {
-  const double units = units_in_inch(width_inches, height_inches);
-  const std::string box =
-      " [0 0 " + number(width_inches * units) + " " + number(height_inches * units) + "]";
-  const std::string only =
-      add("<< /Type /Page /Parent " + reference_ahead(2) + " /MediaBox" + box + " /TrimBox" + box +
-          (units < 72 ? " /UserUnit " + number(72 / units) : "") + " " + page + " >>");
-  const std::string pages = add("<< /Type /Pages /Kids [" + only + "] /Count 1 >>");
-  const std::string root =
-      add("<< /Type /Catalog /Pages " + pages + " " + catalogue +
-          (attachment_.empty()
-               ? ""
-               : " /Names << /EmbeddedFiles << /Names [(recipe.toml) " + attachment_ + "] >> >>") +
-          " >>");
-  const std::string info = add("<< /Producer (morphogen) >>");
+std::string PdfFile::add_colour_space(const Profile& profile) {
+  return "[/ICCBased " + add_profile(profile) + "]";
+}
+
+std::string PdfFile::to_pixels(const Sheet& sheet, double dpi) {
+  const double pixel = 72 / user_unit(sheet, dpi) / dpi;
+  return numbers({pixel, 0, 0, -pixel, 0, pixel * sheet.height()}) + "cm\n";
+}
+
+std::string PdfFile::add_page(const Sheet& sheet, double dpi, const std::string& entries) {
+  const double unit = user_unit(sheet, dpi);
+  const double pixel = 72 / unit / dpi;
+  const auto box = [&](const std::string& name, double inset) {
+    return " /" + name + "Box [" +
+           numbers({inset * pixel, inset * pixel, (sheet.width() - inset) * pixel,
+                    (sheet.height() - inset) * pixel}) +
+           "]";
+  };
+  const std::string page =
+      add("<< /Type /Page /Parent " + reference_ahead(2) + box("Media", 0) +
+          box("Bleed", sheet.border - sheet.bleed) + box("Trim", sheet.border) +
+          (unit > 1 ? " /UserUnit " + number(unit) : "") + " " + entries + " >>");
+  return add("<< /Type /Pages /Kids [" + page + "] /Count 1 >>");
+}
+
+std::string PdfFile::output_intent() {
+  if (!has_intent()) return "";
+  const std::string own_name = description_of(profile_);
+  const std::string name = pdf_text(own_name.empty() ? "Unnamed profile" : own_name);
+  return " /OutputIntents [<< /Type /OutputIntent /S /GTS_PDFX /OutputConditionIdentifier (Custom)"
+         " /OutputCondition " +
+         name + " /Info " + name + " /DestOutputProfile " + add_profile(profile_) + " >>]";
+}
+
+void PdfFile::finish(const Sheet& sheet, double dpi, const std::string& page) {
+  std::string catalogue = "/Type /Catalog /Pages " + add_page(sheet, dpi, page);
+  catalogue += output_intent();
+  std::string information = "/Producer (morphogen)";
+  std::string id = digest_text(digest_) + digest_text(position_);
+  if (is_pdf_x()) {
+    const PdfIdentity identity(file_.path(), digest_);
+    id = identity.id;
+    information += " " + identity.information();
+    catalogue += " /Metadata " + add_stream("/Type /Metadata /Subtype /XML", identity.xmp());
+    // Some checkers object to an attached file, so here the recipe is the program's private data.
+    if (!recipe_.empty())
+      catalogue += " /PieceInfo << /morphogen << /LastModified " + identity.pdf_date() +
+                   " /Private " + recipe_ + " >> >>";
+  } else if (!recipe_.empty()) {
+    catalogue += " /Names << /EmbeddedFiles << /Names [(recipe.toml) " +
+                 add("<< /Type /Filespec /F (recipe.toml) /UF (recipe.toml) /EF << /F " + recipe_ +
+                     " >> >>") +
+                 "] >> >>";
+  }
+  const std::string root = add("<< " + catalogue + " >>");
+  const std::string info = add("<< " + information + " >>");
 
   // The table of objects is a stream, since a plain one cannot point past 10 GB.
   const int64_t table_start = position_;
@@ -114,7 +164,7 @@ void PdfFile::finish(double width_inches, double height_inches, const std::strin
     table += '\0';
   }
   add_stream("/Type /XRef /Size " + std::to_string(offsets_.size() + 2) + " /W [1 7 1] /Root " +
-                 root + " /Info " + info,
+                 root + " /Info " + info + " /ID [<" + id + "> <" + id + ">]",
              table);
   write("startxref\n" + std::to_string(table_start) + "\n%%EOF\n");
 }
@@ -128,6 +178,12 @@ std::string PdfFile::number(double value) {
       std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr);
   text.erase(text.find_last_not_of('0') + 1);
   if (text.back() == '.') text.pop_back();
+  return text;
+}
+
+std::string PdfFile::numbers(std::initializer_list<double> values) {
+  std::string text;
+  for (const double value : values) text += number(value) + " ";
   return text;
 }
 

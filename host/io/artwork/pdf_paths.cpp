@@ -20,10 +20,11 @@ std::string separation(const std::string& name, const std::string& space, const 
          " << /FunctionType 2 /Domain [0 1] /N 1 /C0 [" + none + "] /C1 [" + solid + "] >>]";
 }
 
-std::string spot_colour(const std::string& name, Colour colour) {
+/// `rgb` names a colour space.
+std::string spot_colour(const std::string& name, Colour colour, const std::string& rgb) {
   std::string solid;
   for (int c = 0; c < 3; ++c) solid += PdfFile::number(colour[c] / 255.0) + " ";
-  return separation(name, "/DeviceRGB", "1 1 1", solid);
+  return separation(name, rgb, "1 1 1", solid);
 }
 
 std::string process_colour(const std::string& name, size_t index) {
@@ -35,7 +36,7 @@ std::string process_colour(const std::string& name, size_t index) {
 class PdfPaths final : public PathWriter {
  public:
   PdfPaths(OutputFile& file, const Encoding& encoding)
-      : file_(file, encoding.recipe), profile_(encoding.profile), notice_(encoding.notice) {}
+      : file_(file, encoding), notice_(encoding.notice) {}
 
   void begin(const Artwork& artwork) override {
     artwork_ = artwork;
@@ -78,28 +79,37 @@ class PdfPaths final : public PathWriter {
     for (Plate& plate : plates_) flush(plate);
     write_waiting();
     std::string contents = file_.add_stream("", setting_up());
+    // Beside an output intent, device colours would be that press's.
+    const std::string rgb = file_.has_intent() && !artwork_.cmyk
+                                ? file_.add_colour_space(srgb_profile())
+                                : "/DeviceRGB";
     std::string spaces;
     bool blends = false;
     for (size_t i = 0; i < plates_.size(); ++i) {
       const Ink& ink = inking.inks[i];
       const std::string space = "/Ink" + std::to_string(i + 1);
-      spaces += " " + space + " " +
-                (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour));
+      spaces +=
+          " " + space + " " +
+          (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour, rgb));
       // Overprinting is for the press. Few viewers show it, so the inks also multiply.
-      const bool multiplies = !ink.opaque && i > 0;
+      const bool multiplies = !inking.covers(i) && i > 0;
       blends = blends || multiplies;
       contents += " " +
                   file_.add_stream("", std::string(multiplies ? "/Filter" : "/Cover") + " gs " +
                                            space + " cs 1 scn " + space + " CS 1 SCN\n") +
                   plates_[i].streams;
     }
+    contents += " " + file_.add_deflated("", "Q\n" + printers_marks());
+    if (!artwork_.sheet.marks.empty()) {
+      spaces += " /All " + (artwork_.cmyk ? separation("All", "/DeviceCMYK", "0 0 0 0", "1 1 1 1")
+                                          : spot_colour("All", kBlackColour, rgb));
+    }
     const std::string overprint = "/OP true /op true /OPM 1 /BM ";
     const std::string resources =
         "/ColorSpace << " + spaces + " >> /ExtGState << /Cover << " + overprint + "/Normal >>" +
         (blends ? " /Filter << " + overprint + "/Multiply >>" : "") + " >>";
-    file_.finish(artwork_.width_inches, artwork_.height_inches,
-                 "/Resources << " + resources + " >> /Contents [" + contents + "]",
-                 output_intent());
+    file_.finish(artwork_.sheet, artwork_.dpi,
+                 "/Resources << " + resources + " >> /Contents [" + contents + "]");
   }
 
  private:
@@ -124,25 +134,32 @@ class PdfPaths final : public PathWriter {
   }
 
   [[nodiscard]] std::string setting_up() const {
-    const double units = PdfFile::units_in_inch(artwork_.width_inches, artwork_.height_inches);
-    const auto [width, height] = artwork_.size;
-    const std::string text = PdfFile::number(units * artwork_.width_inches / width) + " 0 0 " +
-                             PdfFile::number(-units * artwork_.height_inches / height) + " 0 " +
-                             PdfFile::number(units * artwork_.height_inches) + " cm\n";
+    const Sheet& sheet = artwork_.sheet;
+    std::string text = PdfFile::to_pixels(sheet, artwork_.dpi) + "q\n";
+    if (const double slug = sheet.border - sheet.bleed; slug > 0)
+      text += PdfFile::numbers({slug, slug, sheet.width() - 2 * slug, sheet.height() - 2 * slug}) +
+              "re W n\n";
+    const Spot unit = artwork_.unit();
+    text += PdfFile::numbers({unit.x, 0, 0, unit.y, sheet.first.x, sheet.first.y}) + "cm\n";
     return artwork_.pen > 0 ? text + PdfFile::number(artwork_.pen) + " w 1 J 1 j\n" : text;
   }
 
-  std::string output_intent() {
-    if (!artwork_.cmyk || profile_.empty()) return "";
-    return "/OutputIntents [<< /Type /OutputIntent /S /GTS_PDFX /OutputConditionIdentifier "
-           "(Custom) /DestOutputProfile " +
-           file_.add_deflated("/N 4",
-                              {reinterpret_cast<const char*>(profile_.data()), profile_.size()}) +
-           " >>]";
+  /// The separation All is on every plate.
+  [[nodiscard]] std::string printers_marks() const {
+    const Sheet& sheet = artwork_.sheet;
+    std::string text = "/Cover gs 1 J " + PdfFile::number(sheet.line_width) + " w\n";
+    std::optional<int> ink;
+    for (const RuledLine& line : sheet.marks) {
+      if (std::exchange(ink, line.ink) != line.ink)
+        text += (line.ink == RuledLine::kAllInks ? "/All" : "/Ink" + std::to_string(line.ink + 1)) +
+                " CS 1 SCN\n";
+      text += PdfFile::numbers({line.from.x, line.from.y}) + "m " +
+              PdfFile::numbers({line.to.x, line.to.y}) + "l S\n";
+    }
+    return text;
   }
 
   PdfFile file_;
-  std::vector<uint8_t> profile_;
   Notice notice_;
   Artwork artwork_;
   std::vector<Plate> plates_;

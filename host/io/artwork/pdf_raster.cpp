@@ -13,20 +13,25 @@ std::string_view as_text(std::span<const uint8_t> bytes) {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
-/// It takes RGB at 8 or 16 bits. Alpha is a second picture, which waits until the first is written.
+/// It takes RGB or CMYK at 8 or 16 bits. Alpha is a second picture, which waits until the first is
+/// written.
 class PdfRaster final : public RowSink {
  public:
   PdfRaster(OutputFile& file, const Encoding& encoding)
-      : file_(file, encoding.recipe), waiting_alpha_(encoding.scratch) {}
+      : file_(file, encoding), profile_(encoding.profile), waiting_alpha_(encoding.scratch) {}
 
   void begin(const PictureFormat& format) override {
     format_ = format;
-    const std::string profile = file_.add_deflated("/N 3", as_text(srgb_profile()));
+    const int colours = format.colours();
+    // Device colours are those of the output intent.
+    const std::string space = format.cmyk ? "/DeviceCMYK"
+                              : colours_of_profile(profile_) == 3 && file_.has_intent()
+                                  ? "/DeviceRGB"
+                                  : file_.add_colour_space(profile_to_embed(format, profile_));
     // The mask follows the picture and its length.
     const std::string mask = format.has_alpha() ? " /SMask " + file_.reference_ahead(3) : "";
-    image_ =
-        file_.begin_stream(image_entries(3) + " /ColorSpace [/ICCBased " + profile + "]" + mask);
-    colours_.emplace(PictureFormat{format.size, 3, format.depth},
+    image_ = file_.begin_stream(image_entries(colours) + " /ColorSpace " + space + mask);
+    colours_.emplace(PictureFormat{format.size, colours, format.depth},
                      [this](std::span<const uint8_t> bytes) { file_.write(as_text(bytes)); });
     if (!format.has_alpha()) return;
     row_.resize(format.row_bytes());
@@ -44,10 +49,11 @@ class PdfRaster final : public RowSink {
     if (!alphas_) return colours_->write(row);
     const size_t sample = format_.depth / 8;
     const size_t width = format_.size.width;
-    uint8_t* alphas = &row_[3 * sample * width];
-    for (size_t x = 0; x < width; ++x, row += 4 * sample) {
-      std::memcpy(&row_[3 * sample * x], row, 3 * sample);
-      std::memcpy(alphas + sample * x, row + 3 * sample, sample);
+    const size_t colours = sample * format_.colours();
+    uint8_t* alphas = &row_[colours * width];
+    for (size_t x = 0; x < width; ++x, row += colours + sample) {
+      std::memcpy(&row_[colours * x], row, colours);
+      std::memcpy(alphas + sample * x, row + colours, sample);
     }
     colours_->write(row_.data());
     alphas_->write(alphas);
@@ -62,15 +68,15 @@ class PdfRaster final : public RowSink {
       waiting_alpha_.drain([this](std::string_view bytes) { file_.write(bytes); });
       file_.end_stream();
     }
-    const double width = format_.size.width / format_.dpi;
-    const double height = format_.size.height / format_.dpi;
-    const double units = PdfFile::units_in_inch(width, height);
-    const std::string content =
-        file_.add_stream("", PdfFile::number(width * units) + " 0 0 " +
-                                 PdfFile::number(height * units) + " 0 0 cm /Picture Do");
-    file_.finish(width, height,
-                 "/Resources << /XObject << /Picture " + image_ + " >> >> /Contents " + content,
-                 "");
+    const Sheet sheet = format_.whole_sheet();
+    const auto [left, top] = sheet.first;
+    const auto [right, bottom] = sheet.last;
+    const std::string content = file_.add_stream(
+        "", PdfFile::to_pixels(sheet, format_.dpi) +
+                PdfFile::numbers({right - left, 0, 0, top - bottom, left, bottom}) +
+                "cm /Picture Do");
+    file_.finish(sheet, format_.dpi,
+                 "/Resources << /XObject << /Picture " + image_ + " >> >> /Contents " + content);
   }
 
  private:
@@ -84,6 +90,7 @@ class PdfRaster final : public RowSink {
   }
 
   PdfFile file_;
+  Profile profile_;
   Spool waiting_alpha_;
   PictureFormat format_;
   std::string image_;

@@ -25,6 +25,11 @@ std::string attribute(const std::string& name, const std::string& value) {
   return text + '"';
 }
 
+std::string svg_number(double value) {
+  // Adding 0 takes the sign from a zero.
+  return text_of(std::round(value * 100) / 100 + 0.0);
+}
+
 std::string svg_colour(Colour colour) {
   return "#" + hex_of({colour.red, colour.green, colour.blue});
 }
@@ -89,6 +94,7 @@ class SvgWriter final : public PathWriter {
       layers_[ink].paths.drain(put);
       put("</g>\n");
     }
+    put(printers_marks());
     put("</svg>\n");
   }
 
@@ -117,15 +123,18 @@ class SvgWriter final : public PathWriter {
     const auto millimetres = [](double inches) {
       return text_of(std::round(inches * 25400) / 1000) + "mm";
     };
+    const Sheet& sheet = artwork_.sheet;
+    const Spot unit = artwork_.unit();
     const std::string width = std::to_string(artwork_.size.width);
     const std::string height = std::to_string(artwork_.size.height);
     const std::string text =
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<svg" +
         attribute("xmlns", "http://www.w3.org/2000/svg") +
         attribute("xmlns:inkscape", "http://www.inkscape.org/namespaces/inkscape") +
-        attribute("width", millimetres(artwork_.width_inches)) +
-        attribute("height", millimetres(artwork_.height_inches)) +
-        attribute("viewBox", "0 0 " + width + " " + height) +
+        attribute("width", millimetres(sheet.width() / artwork_.dpi)) +
+        attribute("height", millimetres(sheet.height() / artwork_.dpi)) +
+        attribute("viewBox", in_units({0, 0}) + " " + svg_number(sheet.width() / unit.x) + " " +
+                                 svg_number(sheet.height() / unit.y)) +
         attribute("preserveAspectRatio", "none");
     if (!artwork_.inking.paper) return text + ">\n";
     const std::string paper = svg_colour(*artwork_.inking.paper);
@@ -137,22 +146,43 @@ class SvgWriter final : public PathWriter {
            attribute("fill", paper) + attribute("visibility", "hidden") + "/>\n";
   }
 
+  /// A place on the sheet.
+  [[nodiscard]] std::string in_units(Spot spot) const {
+    return svg_number((spot.x - artwork_.sheet.first.x) / artwork_.unit().x) + " " +
+           svg_number((spot.y - artwork_.sheet.first.y) / artwork_.unit().y);
+  }
+
+  /// They are a layer of their own, after the inks'.
+  [[nodiscard]] std::string printers_marks() const {
+    const Sheet& sheet = artwork_.sheet;
+    if (sheet.marks.empty()) return "";
+    std::string path;
+    for (const RuledLine& line : sheet.marks)
+      path += "M" + in_units(line.from) + "L" + in_units(line.to);
+    return "<g" + attribute("id", "marks") + attribute("inkscape:groupmode", "layer") +
+           attribute("inkscape:label", "99 Crop marks") + attribute("fill", "none") +
+           attribute("stroke", "#000000") +
+           attribute("stroke-width", svg_number(sheet.line_width / artwork_.unit().x)) +
+           attribute("stroke-linecap", "round") + ">\n<path" + attribute("d", path) + "/>\n</g>\n";
+  }
+
   /// Plotting programs take a layer's number from the start of its label.
   [[nodiscard]] std::string layer_tag(size_t index) const {
     const Inking& inking = artwork_.inking;
     const Ink& ink = inking.inks[index];
-    const std::string number = std::to_string(index + 1);
+    const std::string number = std::to_string(inking.has_underbase() ? index : index + 1);
     std::string text = "<g" + attribute("id", layers_.size() == 1 ? "ink" : "ink-" + number) +
                        attribute("inkscape:groupmode", "layer") +
                        attribute("inkscape:label", number + " " + ink.name);
     if (artwork_.pen > 0) {
       text += attribute("fill", "none") + attribute("stroke", svg_colour(ink.colour)) +
-              attribute("stroke-width", text_of(std::round(artwork_.pen * 100) / 100)) +
+              attribute("stroke-width", svg_number(artwork_.pen)) +
               attribute("stroke-linecap", "round") + attribute("stroke-linejoin", "round");
     } else {
       text += attribute("fill", svg_colour(inking.layer(index)));
     }
-    return text + (ink.opaque ? "" : attribute("style", "mix-blend-mode:multiply")) + ">\n";
+    return text + (inking.covers(index) ? "" : attribute("style", "mix-blend-mode:multiply")) +
+           ">\n";
   }
 
   OutputFile& file_;

@@ -136,8 +136,8 @@ class TracingSink final : public RowSink {
     format_ = format;
     const Outlines& outlines = *format.outlines;
     writer_->begin({{format.size.width * kCurveUnits, format.size.height * kCurveUnits},
-                    outlines.size.width / format.dpi,
-                    outlines.size.height / format.dpi,
+                    format.whole_sheet(),
+                    format.dpi,
                     *format.inking,
                     format.cmyk,
                     outlines.pen * kCurveUnits});

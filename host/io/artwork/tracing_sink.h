@@ -12,11 +12,17 @@ namespace morphogen::inline io {
 /// Lengths without a unit are in those of curves.
 struct Artwork {
   Size size;
-  double width_inches = 0;
-  double height_inches = 0;
+  Sheet sheet;
+  double dpi = 0;
   Inking inking;
   bool cmyk = false;
   double pen = 0;  ///< If not 0, paths are open and stroked this wide; else closed and filled.
+
+  /// How many of the sheet's pixels a unit spans, across and down.
+  [[nodiscard]] Spot unit() const {
+    return {(sheet.last.x - sheet.first.x) / size.width,
+            (sheet.last.y - sheet.first.y) / size.height};
+  }
 };
 
 /// A vector format.

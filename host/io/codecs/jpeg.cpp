@@ -191,7 +191,8 @@ class JpegReader final : public RowSource {
 
 class JpegWriter final : public RowSink {
  public:
-  JpegWriter(OutputFile& file, int quality) : file_(file), quality_(quality) {
+  JpegWriter(OutputFile& file, const Encoding& encoding)
+      : file_(file), quality_(encoding.quality), profile_(encoding.profile) {
     output_.init_destination = [](j_compress_ptr state) { drain(state, 0); };
     output_.empty_output_buffer = [](j_compress_ptr state) {
       return drain(state, sizeof(JpegBuffer));
@@ -211,6 +212,11 @@ class JpegWriter final : public RowSink {
                        ": JPEG is for 8-bit grey or RGB, without transparency; use .tif");
     }
     row_bytes_ = static_cast<int64_t>(format.row_bytes());
+    const Profile profile = profile_to_embed(format, profile_);
+    // That is 255 markers.
+    constexpr size_t kMostProfileBytes = size_t{255} * 65519;
+    if (profile.size() > kMostProfileBytes)
+      throw UsageError("--profile: it is too large for a JPEG; use .tif or .png");
     guarded([&] {
       jpeg_create_compress(&state_);
       state_.dest = &output_;
@@ -226,6 +232,7 @@ class JpegWriter final : public RowSink {
       state_.X_density = state_.Y_density =
           static_cast<UINT16>(std::clamp(std::lround(format.dpi), 1L, 65535L));
       jpeg_start_compress(&state_, TRUE);
+      if (!profile.empty()) jpeg_write_icc_profile(&state_, profile.data(), profile.size());
     });
   }
 
@@ -257,6 +264,7 @@ class JpegWriter final : public RowSink {
 
   OutputFile& file_;
   int quality_;
+  Profile profile_;
   JpegErrors errors_;
   JpegState<jpeg_compress_struct> state_{errors_, this};
   jpeg_destination_mgr output_{};
@@ -273,7 +281,7 @@ Decoded read_jpeg(InputFile file) {
 }
 
 std::unique_ptr<RowSink> write_jpeg(OutputFile& file, const Encoding& encoding) {
-  return std::make_unique<JpegWriter>(file, encoding.quality);
+  return std::make_unique<JpegWriter>(file, encoding);
 }
 
 }  // namespace morphogen::inline io

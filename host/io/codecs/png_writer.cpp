@@ -2,6 +2,7 @@
 
 #include <png.h>
 
+#include <zlib.h>
 #include <array>
 #include <cmath>
 #include <new>
@@ -25,7 +26,8 @@ int colour_type(const PictureFormat& format) {
 /// libpng writes the chunks. The pixels are compressed beside it, since it would use one thread.
 class PngWriter final : public RowSink {
  public:
-  PngWriter(OutputFile& file, std::string recipe) : file_(file), recipe_(std::move(recipe)) {
+  PngWriter(OutputFile& file, const Encoding& encoding)
+      : file_(file), recipe_(encoding.recipe), profile_(encoding.profile) {
     state_.png = png_create_write_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
     state_.info = png_create_info_struct(state_.png);
     if (state_.info == nullptr) throw std::bad_alloc();
@@ -33,7 +35,8 @@ class PngWriter final : public RowSink {
 
   void begin(const PictureFormat& format) override {
     if (format.cmyk)
-      throw UsageError(file_.path() + ": PNG cannot hold CMYK; use .tif, or --separations");
+      throw UsageError(file_.path() +
+                       ": PNG cannot hold CMYK; use .tif, or with halftone --separations");
     std::vector<png_color> palette;
     for (const Colour& colour : format.palette) {
       palette.push_back({colour.red, colour.green, colour.blue});
@@ -55,8 +58,10 @@ class PngWriter final : public RowSink {
       text.key = const_cast<char*>("morphogen");
       text.text = recipe_.data();
       if (!recipe_.empty()) png_set_text(png, state_.info, &text, 1);
-      png_write_info(png, state_.info);
+      png_write_info_before_PLTE(png, state_.info);
     });
+    write_colour_space(profile_to_embed(format, profile_));
+    guarded([&] { png_write_info(state_.png, state_.info); });
     rows_.emplace(format, [this](std::span<const uint8_t> bytes) { write_chunk("IDAT", bytes); });
   }
 
@@ -92,6 +97,20 @@ class PngWriter final : public RowSink {
       throw Error(file_.path() + ": libpng failed (" + guard_.message() + ")");
   }
 
+  /// libpng would drop a profile whose header it has doubts about.
+  void write_colour_space(const Profile& profile) {
+    if (profile.empty()) return;
+    if (profile == srgb_profile()) return write_chunk("sRGB", std::array<uint8_t, 1>{0});
+    // A name, its end, and the method of compression.
+    std::vector<uint8_t> chunk{'I', 'C', 'C', 0, 0};
+    const size_t start = chunk.size();
+    uLongf length = compressBound(profile.size());
+    chunk.resize(start + length);
+    if (compress(&chunk[start], &length, profile.data(), profile.size()) != Z_OK)
+      throw std::bad_alloc();
+    write_chunk("iCCP", std::span(chunk).first(start + length));
+  }
+
   void write_chunk(const char* name, std::span<const uint8_t> bytes) {
     guarded([&] {
       png_write_chunk(state_.png, reinterpret_cast<png_const_bytep>(name), bytes.data(),
@@ -101,6 +120,7 @@ class PngWriter final : public RowSink {
 
   OutputFile& file_;
   std::string recipe_;
+  Profile profile_;
   CGuard guard_;
   State state_;
   std::optional<DeflatedRows> rows_;
@@ -109,7 +129,7 @@ class PngWriter final : public RowSink {
 }  // namespace
 
 std::unique_ptr<RowSink> write_png(OutputFile& file, const Encoding& encoding) {
-  return std::make_unique<PngWriter>(file, encoding.recipe);
+  return std::make_unique<PngWriter>(file, encoding);
 }
 
 }  // namespace morphogen::inline io

@@ -115,10 +115,8 @@ class TiffWriter final : public RowSink {
     TIFFSetField(tiff, TIFFTAG_YRESOLUTION, format.dpi);
     if (!encoding_.recipe.empty())
       TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, encoding_.recipe.c_str());
-    if (format.cmyk && !encoding_.profile.empty()) {
-      TIFFSetField(tiff, TIFFTAG_ICCPROFILE, static_cast<uint32_t>(encoding_.profile.size()),
-                   encoding_.profile.data());
-    }
+    if (const Profile profile = profile_to_embed(format, encoding_.profile); !profile.empty())
+      TIFFSetField(tiff, TIFFTAG_ICCPROFILE, static_cast<uint32_t>(profile.size()), profile.data());
   }
 
   [[nodiscard]] int64_t footprint() const override { return pipe_->footprint(); }

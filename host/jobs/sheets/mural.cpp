@@ -1,0 +1,197 @@
+#include "jobs/sheets/mural.h"
+
+#include <filesystem>
+#include <list>
+
+#include "core/shortfall.h"
+#include "image/opaque_source.h"
+#include "image/unpacking_sink.h"
+#include "jobs/outputs.h"
+#include "jobs/resume/panel_drafts.h"
+#include "jobs/sharing/strips.h"
+#include "jobs/sharing/teams.h"
+#include "jobs/still.h"
+#include "pipeline/budget.h"
+#include "press/panels.h"
+#include "press/sheet_sink.h"
+
+namespace morphogen::inline jobs {
+namespace {
+
+/// Each has open files, and an encoder's buffers.
+constexpr size_t kMostPanelsAtOnce = 32;
+/// The map, and its likeness as it is rendered and converted.
+constexpr int64_t kMapBytes = int64_t{10} * kMapSide * kMapSide;
+
+using Panels = std::span<const Panel>;
+
+std::string with_suffix(const std::string& path, const std::string& suffix) {
+  std::filesystem::path name(path);
+  return name.replace_filename(name.stem().string() + "-" + suffix + name.extension().string());
+}
+
+/// Gives one pass over the picture to the files of several panels.
+class PanelCutter final : public RowSink {
+ public:
+  PanelCutter(const Job& job, Panels panels, OutputSet& outputs) {
+    for (const Panel& panel : panels)
+      files_.push_back(
+          create_output(job, with_suffix(job.output, panel.name), job.recipe, outputs));
+    area_ = panels.front().plan.shown(wants_level_set());
+    for (const Panel& panel : panels) {
+      const auto [columns, rows] = panel.plan.shown(wants_level_set());
+      const auto join = [](Range a, Range b) {
+        return Range{std::min(a.begin, b.begin), std::max(a.end, b.end)};
+      };
+      area_ = {join(area_.columns, columns), join(area_.rows, rows)};
+    }
+    for (size_t i = 0; i < panels.size(); ++i)
+      sheets_.emplace_back(*files_[i], panels[i].plan, area_);
+  }
+
+  /// The part of the picture that it is to be given.
+  [[nodiscard]] Rect area() const { return area_; }
+
+  [[nodiscard]] bool wants_level_set() const override { return files_[0]->wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return files_[0]->wants_inks(); }
+  void begin(const PictureFormat& format) override {
+    for (SheetSink& sheet : sheets_) sheet.begin(format);
+  }
+  [[nodiscard]] int64_t footprint() const override {
+    int64_t bytes = 0;
+    for (const SheetSink& sheet : sheets_) bytes += sheet.footprint();
+    return bytes;
+  }
+  void write(const uint8_t* row) override {
+    for (SheetSink& sheet : sheets_) sheet.write(row);
+  }
+  void finish() override {
+    for (SheetSink& sheet : sheets_) sheet.finish();
+  }
+
+ private:
+  std::vector<std::unique_ptr<RowSink>> files_;
+  std::list<SheetSink> sheets_;
+  Rect area_;
+};
+
+class Mural {
+ public:
+  Mural(const Job& job, Effect& effect, const PictureFormat* source)
+      : job_(job),
+        effect_(effect),
+        layout_(fit_layout(effect.layout(), source)),
+        all_(plan_panels(job.sheet, layout_)),
+        shard_(job.shard.value_or(Shard())),
+        map_name_(std::filesystem::path(with_suffix(job.output, "map")).replace_extension(".png")) {
+    const auto border = [&](int64_t index) {
+      return divide_up<int64_t>(index * std::ssize(all_), shard_.count);
+    };
+    own_ = {all_.begin() + border(shard_.index), all_.begin() + border(shard_.index + 1)};
+  }
+
+  JobResult render(OutputSet& outputs, const Context& context) {
+    // A name that cannot be written is refused before the work.
+    for (const Panel& panel : own_) {
+      for (const std::string& file : files_of(panel)) {
+        require_free(job_, file);
+        OutputSet().create(file);
+      }
+    }
+    require_free(job_, map_name_);
+    if (job_.budget_given) require_memory(context, least_memory(context));
+    PanelDrafts drafts(job_);
+    announce_shard(job_);
+    std::vector<Panel> left;
+    std::ranges::copy_if(own_, std::back_inserter(left),
+                         [&](const Panel& panel) { return !drafts.holds(files_of(panel)); });
+    const std::vector<Panels> passes = passes_over(left);
+    for (size_t i = 0; i < passes.size(); ++i) {
+      OutputSet files(drafts.folder());
+      render_pass(passes[i], *in_strips(effect_), files, context.part_of(i, passes.size()));
+      files.commit();
+      for (const Panel& panel : passes[i]) drafts.record(files_of(panel));
+    }
+    if (shard_.index == 0)
+      hanging_map(all_, likeness(context)).write_to(*create_picture(map_name_, outputs));
+    for (const Panel& panel : own_) drafts.hand_over(files_of(panel), outputs);
+    outputs.remove_afterwards(drafts.folder());
+    if (own_.empty()) return {"no panel, as there are more shards than panels"};
+    const auto name = [&](const Panel& panel) { return with_suffix(job_.output, panel.name); };
+    return {name(own_.front()) + (own_.size() > 1 ? " to " + name(own_.back()) : "") +
+            (shard_.index == 0 ? ", and " + map_name_ : "")};
+  }
+
+ private:
+  [[nodiscard]] std::vector<std::string> files_of(const Panel& panel) const {
+    return files_of_picture(job_, with_suffix(job_.output, panel.name));
+  }
+
+  /// Where a part costs as much as the whole, one pass serves many panels.
+  [[nodiscard]] std::vector<Panels> passes_over(Panels panels) const {
+    const size_t most = effect_.traits().divides ? 1 : kMostPanelsAtOnce;
+    std::vector<Panels> passes;
+    for (size_t i = 0; i < panels.size(); i += most)
+      passes.push_back(panels.subspan(i, std::min(most, panels.size() - i)));
+    return passes;
+  }
+
+  void render_pass(Panels panels, Effect& effect, OutputSet& files, const Context& context) const {
+    PanelCutter cutter(job_, panels, files);
+    RenderTask task{effect.layout()};
+    task.layout.region = cutter.area();
+    render_picture(job_, effect, open_still(job_).get(), cutter, task, context);
+  }
+
+  /// Empty for an effect that has none.
+  [[nodiscard]] Raster likeness(const Context& context) const {
+    const auto small = effect_.miniature(
+        layout_, std::min(1.0, 1.0 * kMapSide / std::max(layout_.size.width, layout_.size.height)));
+    if (!small) return {};
+    Job quiet = job_;
+    quiet.reports = {};
+    Context beside = context.part(1, 1);
+    beside.reserved += kMapBytes;
+    Raster drawn;
+    UnpackingSink sink(std::make_unique<RasterSink>(drawn));
+    render_picture(quiet, *small, open_still(quiet).get(), sink, {small->layout()}, beside);
+    const auto rows = to_srgb(std::make_unique<RasterSource>(drawn),
+                              drawn.format.cmyk ? job_.decoding.press : Profile());
+    OpaqueSource opaque(*rows, kWhiteColour);
+    Raster shown;
+    shown.read_from(opaque);
+    return shown;
+  }
+
+  /// So that a budget is refused at once, and for one that all the panels fit.
+  [[nodiscard]] int64_t least_memory(const Context& context) const {
+    int64_t least = std::max(
+        resting_memory(context) + kMapBytes,
+        least_budget([&](const Context& none) { static_cast<void>(likeness(none)); }, context));
+    for (const Panels panels : passes_over(own_)) {
+      OutputSet unused;
+      const auto trial = [&](const Context& none) {
+        render_pass(panels, *effect_.twin(), unused, none);
+      };
+      least = std::max(least, least_budget(trial, context));
+    }
+    return least;
+  }
+
+  const Job& job_;
+  Effect& effect_;
+  Layout layout_;
+  std::vector<Panel> all_;
+  Shard shard_;
+  Panels own_;
+  std::string map_name_;
+};
+
+}  // namespace
+
+JobResult render_mural(const Job& job, Effect& effect, const PictureFormat* source,
+                       OutputSet& outputs, const Context& context) {
+  return Mural(job, effect, source).render(outputs, context);
+}
+
+}  // namespace morphogen::inline jobs
