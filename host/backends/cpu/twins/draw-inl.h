@@ -12,16 +12,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 
-/// The level set along one row of pixels.
+/// The level set along one row of pixels. Enlarging takes four taps, which are kept at hand; only
+/// shrinking takes more.
 class LevelSetRow {
  public:
-  LevelSetRow(const stage::Draw& s, int any_y) {
-    const int y = std::clamp(any_y, 0, s.out.height - 1);
+  LevelSetRow(const stage::Draw& s, int any_y)
+      : s_(s), y_(std::clamp(any_y, 0, s.out.height - 1)), taps_(s.down.taps) {
     for (int i = 0; i < 4; ++i) {
       const bool used = i < s.down.taps;
       const bool copied = s.down.taps == 0;
-      rows_[i] = s.level_set.row(copied ? y : s.down.first[y] + (used ? i : 0));
-      weights_[i] = splat(used ? s.down.weights_of(y)[i] : copied && i == 0 ? 1 << kAxisBits : 0);
+      rows_[i] = s.level_set.row(copied ? y_ : s.down.first[y_] + (used ? i : 0));
+      weights_[i] = splat(used ? s.down.weights_of(y_)[i] : copied && i == 0 ? 1 << kAxisBits : 0);
     }
   }
 
@@ -31,10 +32,18 @@ class LevelSetRow {
       const V16 value = load(rows_[i] + x);
       sum = hn::Add(sum, hn::MulFixedPoint15(hn::Add(value, value), weights_[i]));
     }
+    for (int i = 4; HWY_UNLIKELY(i < taps_); ++i) {
+      const V16 value = load(s_.level_set.row(s_.down.first[y_] + i) + x);
+      sum = hn::Add(sum,
+                    hn::MulFixedPoint15(hn::Add(value, value), splat(s_.down.weights_of(y_)[i])));
+    }
     return sum;
   }
 
  private:
+  const stage::Draw& s_;
+  int y_;
+  int taps_;
   std::array<const int16_t*, 4> rows_{};
   std::array<V16, 4> weights_{};
 };
