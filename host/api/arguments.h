@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -12,7 +13,8 @@
 
 namespace morphogen::inline api {
 
-using NamedPictures = std::map<std::string, std::shared_ptr<const Raster>>;
+/// For each name, what opens its picture.
+using NamedPictures = std::map<std::string, std::function<std::unique_ptr<RowSource>()>>;
 
 /// What the user gave a command, still as text.
 class Arguments {
@@ -20,7 +22,7 @@ class Arguments {
   std::vector<std::string> inputs;
   std::string output;
   std::map<std::string, std::vector<std::string>> values;
-  /// Pictures in memory that values may name, as they would a file.
+  /// Pictures that values may name, as they would a file.
   NamedPictures pictures;
   bool is_command_line = false;
   /// If not, a value that names a picture or a table is refused.

@@ -31,7 +31,7 @@ class MapReader {
   void forbid() { allowed_ = false; }
   [[nodiscard]] bool is_allowed() const { return allowed_; }
 
-  /// Pictures in memory, which these names then stand for.
+  /// These names then stand for their pictures, and not for files.
   void know(NamedPictures pictures) { pictures_ = std::move(pictures); }
 
   /// As grey, averaged down to `most` pixels.

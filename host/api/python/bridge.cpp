@@ -128,7 +128,9 @@ void morphogen_close(Session* session) {
 /// The next flags may use this name for the picture.
 Status morphogen_name_picture(Session* session, const char* name, const Pixels* pixels) {
   return session->attempt([&] {
-    session->pictures[name] = std::make_shared<Raster>(raster_of(*pixels, {}));
+    session->pictures[name] = [held = std::make_shared<Raster>(raster_of(*pixels, {}))] {
+      return std::make_unique<RasterSource>(*held);
+    };
     return done;
   });
 }

@@ -26,6 +26,8 @@ CommandLine decoding_command(const MediaFile& media, const std::string& output, 
   if (PixelForm(media.video).side_alpha)
     add_words(command, media.video.text("codec_name") == "vp8" ? "-c:v libvpx" : "-c:v libvpx-vp9");
   if (on_card) add_words(command, "-hwaccel cuda");
+  if (media.skipped > 0)
+    add_words(command, "-ss " + std::to_string(std::llround(media.skipped * 1e6)) + "us");
   media.add_as_input(command, 0);
   add_words(command, "-map 0:V:0 " + output + " pipe:1");
   return command;

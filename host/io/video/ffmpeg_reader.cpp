@@ -266,6 +266,12 @@ std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, FrameRequest requ
                    ": NVDEC might give other pixels for it, so the CPU decodes it");
   }
   media.scan();
+  if (request.first_frame > 0) {
+    // A little before the frame, so that rounding does not lose it.
+    media.skipped = media.video_start - media.container.number("start_time") +
+                    (static_cast<double>(request.first_frame) - 0.25) / media.timing.rate.value();
+    media.timing.frames -= request.first_frame;
+  }
   return std::make_unique<FfmpegFrames>(std::move(media), request);
 }
 

@@ -64,6 +64,7 @@ struct FrameRequest {
   bool own_times = false;  ///< An animation's frames may then come once each, at no constant rate.
   Notice notice = ignore_notice;
   bool asks_for_nvdec = false;
+  int64_t first_frame = 0;  ///< As in an `InputRequest`.
 };
 
 }  // namespace morphogen::inline io

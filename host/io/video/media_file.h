@@ -51,6 +51,7 @@ struct MediaFile {
   double video_start = 0;
   Size size;
   Fraction pixel_aspect{1, 1};
+  double skipped = 0;  ///< Seconds at its start that a `Decoder` passes over.
 };
 
 }  // namespace morphogen::inline io

@@ -130,8 +130,12 @@ void write_to_standard_output(std::span<const uint8_t> bytes) {
 
 Input open_input(InputFile file, const InputRequest& request) {
   const FileKind kind = recognise(file).kind;
+  const auto from_first = [&request](std::unique_ptr<FrameSource> frames) {
+    for (int64_t passed = 0; passed < request.first_frame && frames->advance();) ++passed;
+    return Input{.frames = std::move(frames)};
+  };
   if (kind == FileKind::y4m)
-    return {.frames = std::make_unique<Y4mReader>(std::move(file), request.luma_only)};
+    return from_first(std::make_unique<Y4mReader>(std::move(file), request.luma_only));
   const bool moving_png = kind == FileKind::png && is_moving_png(file);
   const bool for_ffmpeg =
       kind == FileKind::video || (kind == FileKind::unknown && !file.head().empty());
@@ -139,8 +143,9 @@ Input open_input(InputFile file, const InputRequest& request) {
     MediaFile media(std::move(file));
     if (media.is_still()) return {as_shown(read_still_with_ffmpeg(media), request.decoding)};
     return {.frames = read_with_ffmpeg(
-                std::move(media), {request.luma_only, request.own_times, request.decoding.notice,
-                                   request.decoding.video_decoder == VideoDecoder::nvdec})};
+                std::move(media),
+                {request.luma_only, request.own_times, request.decoding.notice,
+                 request.decoding.video_decoder == VideoDecoder::nvdec, request.first_frame})};
   }
   if (moving_png)
     request.decoding.notice(
@@ -148,8 +153,8 @@ Input open_input(InputFile file, const InputRequest& request) {
         ": it moves, and only its first picture is taken; write a video or a pattern for all");
   Decoded decoded = decode_picture(std::move(file), request.decoding);
   if (decoded.moves() || (kind == FileKind::gif && request.expectation != Expectation::picture))
-    return {.frames = std::make_unique<Animation>(std::move(decoded), request.decoding,
-                                                  request.own_times)};
+    return from_first(
+        std::make_unique<Animation>(std::move(decoded), request.decoding, request.own_times));
   return {as_shown(std::move(decoded.rows), decoded, request.decoding), nullptr, decoded.pages};
 }
 

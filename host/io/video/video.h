@@ -23,6 +23,9 @@ struct InputRequest {
   Expectation expectation = Expectation::picture;
   bool luma_only = false;  ///< As in a `FrameRequest`, and so is the next.
   bool own_times = false;
+  /// The frames before this one are passed over. A compressed video is entered by its clock, which
+  /// is quick; if its rate varies, that may land on a neighbour of this frame.
+  int64_t first_frame = 0;
 };
 
 /// A still, or frames.
