@@ -104,6 +104,16 @@ def large_print(photo: Path) -> tuple[Command, Command]:
     )
 
 
+def mural(photo: Path, job: str) -> tuple[Command, Command]:
+    command = f"{job} {square_photo(photo, 2048)} -o ours.tif --size 6x3m --dpi 150 --memory 1G"
+    return ours(f"{command} --panels 5x1 --overlap 20mm --bleed 10mm --crop-marks"), ours(command)
+
+
+def pen_plot(photo: Path) -> tuple[Command, Command]:
+    command = f"halftone {square_photo(photo, 2048)} -o ours.svg --rule pen --pen 0.3mm --size"
+    return ours(f"{command} 84.1x118.9cm"), ours(f"{command} 21x29.7cm")
+
+
 def painted_print(photo: Path) -> tuple[Command, Command]:
     command = f"paint {square_photo(photo, 512)} -o ours.tif --size 10000x"
     return ours(command), ours(f"{command} --finish soft")
@@ -219,6 +229,19 @@ CASES = [
         1,
         painted_print,
     ),
+    *(
+        Case(
+            f"mural-{job}",
+            f"{job}, 6 by 3 m at 150 dpi, five panels and a map",
+            "one file, with no overlap or bleed",
+            1 / 1.3,
+            1,
+            partial(mural, job=job),
+            released=False,
+        )
+        for job in ("halftone", "paint")
+    ),
+    Case("pen", "pen plot, A0", "A4, a sixteenth of the area", 1 / 20, 1 / 16, pen_plot, False),
     Case(
         "video",
         f"halftone, {CLIP_FRAMES} moving frames of 1080p",

@@ -21,7 +21,7 @@ RESTS_ON = {
     "cuda": ["pipeline"],
     "rules": ["pipeline"],
     "growth": ["core"],
-    "effects": ["rules", "growth", "press"],
+    "effects": ["rules", "growth", "press", "vector"],
     "jobs": ["effects", "io"],
     "api": ["jobs", "backends"],
     "selftest": ["effects", "backends"],

@@ -3,9 +3,9 @@
 #include <filesystem>
 
 #include "core/text.h"
+#include "image/alpha/opaque_source.h"
 #include "image/chief_colours.h"
 #include "image/layout.h"
-#include "image/opaque_source.h"
 #include "image/tone_reader.h"
 #include "io/curve_file.h"
 #include "io/digest.h"
@@ -55,11 +55,14 @@ void whiten_fringes(StartPicture& picture) {
 }  // namespace
 
 void MapReader::require_allowed() const {
-  if (!allowed_) throw UsageError("this would name a file, which only the command line may do");
+  if (!allowed_)
+    throw UsageError(
+        "the page has no such picture, and only the command line may name a file; drop the picture "
+        "here");
 }
 
 std::unique_ptr<RowSource> MapReader::open(const std::string& path) {
-  if (pictures_.contains(path)) return std::make_unique<RasterSource>(*pictures_.at(path));
+  if (pictures_.contains(path)) return pictures_.at(path)();
   require_allowed();
   return open_picture(paths_.emplace_back(existing_name(path)), {scratch_});
 }

@@ -45,6 +45,9 @@ constexpr std::array kPresets{
         "halftone", "cameo", "The same, ending on bare paper",
         "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
         "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'\nmask = 'radial:4:-2'"},
+    Preset{"halftone", "pen", "A light drawing in blue-black ink, for a pen plotter",
+           "rule = 'pen'\nlevels = '0.02:0.92'\ngamma = 1.15\nsmooth = 10\ndetail = 0.85\nink = "
+           "'#141c33'\npaper = '#faf6ec'"},
     Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
            "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
     Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",

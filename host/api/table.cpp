@@ -68,8 +68,9 @@ HalftoneOptions halftone_options(const Settings& settings) {
 }
 
 Parameters halftone_and_ink_parameters() {
-  return joined({about("The marks", halftone_parameters()),
-                 about("Ink and paper", joined({ink_parameters(), press_parameters()}))});
+  return joined(
+      {about("The marks", halftone_parameters()),
+       about("Ink and paper", joined({ink_parameters_of_halftone(), press_parameters()}))});
 }
 
 /// It takes a halftone's flags, presets and recipes.

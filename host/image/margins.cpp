@@ -33,6 +33,10 @@ class MarginSink final : public RowSink {
     page_.size = {pad(format.size.width, shown_.columns, region_.columns, first_.x),
                   pad(format.size.height, shown_.rows, region_.rows, first_.y)};
     if (page_.outlines) page_.outlines->size = {region_.columns.size(), region_.rows.size()};
+    if (page_.outlines && page_.outlines->strokes) {
+      page_.outlines->strokes = {is_bare ? nullptr : page_.outlines->strokes->plot,
+                                 whole(page_.size), first_};
+    }
     bare_ = bare_row(page_, paper_);
     row_ = bare_;
     sink_.begin(page_);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -10,7 +11,19 @@
 #include "image/inking.h"
 #include "image/sheet.h"
 
+namespace morphogen::inline vector {
+struct Plot;
+}
+
 namespace morphogen::inline image {
+
+/// Strokes that need no tracing. Places are in the samples of the picture that they belong to.
+struct PlacedPlot {
+  std::shared_ptr<const Plot> plot;  ///< Null where none of it shows.
+  Rect page;                         ///< Beyond this they are mirrored, for a bleed.
+  Cell origin{};
+  int first_layer = 0;
+};
 
 /// Marks that are to be traced: the samples are the level set, with ink from half of full up.
 struct Outlines {
@@ -18,6 +31,8 @@ struct Outlines {
   double mark = 1;  ///< About a mark's width, in samples.
   /// If not 0, marks become strokes along their middles, this many samples wide.
   double pen = 0;
+  /// If present these are the marks, and rows mean nothing and need not be written.
+  std::optional<PlacedPlot> strokes{};
 };
 
 /// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are

@@ -45,6 +45,7 @@ class Separations final : public RowSink {
     row_.resize(divide_up<size_t>(plate_.row_bytes(), 2));
     for (int ink = 0; ink < format.channels; ++ink) {
       plate_.sheet = sheet_of_plate(format.sheet, ink);
+      if (plate_.outlines && plate_.outlines->strokes) plate_.outlines->strokes->first_layer = ink;
       files_[ink]->begin(plate_);
     }
     if (std::ssize(files_) == format.channels) return;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 #include "core/text.h"
-#include "image/kept_alpha.h"
+#include "image/alpha/kept_alpha.h"
 #include "image/margins.h"
 #include "jobs/merge.h"
 #include "jobs/outputs.h"

@@ -152,7 +152,7 @@ Sheet SheetPlan::sheet(double drawn_bleed, const std::vector<std::string>& inks)
   for (const int x : {own.columns.begin, own.columns.end}) drawer.point_at_column(x, 0.25);
   for (const int y : {own.rows.begin, own.rows.end}) drawer.point_at_row(y, 0.25);
   drawer.add_targets();
-  const double left = own.columns.begin < made.trim.width / 8 ? own.columns.begin : 0;
+  const double left = own.columns.begin < made.trim.width / 6 ? own.columns.begin : 0;
   drawer.add_words({label}, left, true, false);
   drawer.add_words(inks, left, false, true);
   return made;

@@ -46,6 +46,12 @@ void SheetSink::begin(const PictureFormat& format) {
       if (!format.outlines) *end = {end->x - sheet.first.x, end->y - sheet.first.y};
   }
   page_.sheet = std::move(sheet);
+  if (format.outlines && format.outlines->strokes) {
+    PlacedPlot& strokes = *page_.outlines->strokes;
+    const Cell by{-bled_.columns.begin, -bled_.rows.begin};
+    strokes.page = {strokes.page.columns.shifted(by.x), strokes.page.rows.shifted(by.y)};
+    strokes.origin = {strokes.origin.x + by.x, strokes.origin.y + by.y};
+  }
   bare_ = bare_row(page_, kWhiteColour);
   rows_held_ = std::clamp(std::max(-bled_.rows.begin, bled_.rows.end - format.size.height), 1,
                           format.size.height);

@@ -186,7 +186,7 @@ class LinesRule final : public HalftoneRule {
     if (!phase) phase = phases(graph, geometry, soft, channel, steady.retention);
     Plate plate{.blurs = &channel.blurs};
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
-      const double turn = degrees + set * options_.hatch_angle;
+      const double turn = degrees + set * options_.hatch_angle.value_or(90);
       WaveOptions wave{
           options_.iterations,      kMostAcross * options_.anisotropy * options_.anisotropy,
           set == 0 ? detail_ : 0,   {},

@@ -20,7 +20,7 @@ struct MarkOptions {
   Field scale = Field::constant(1);  ///< A rule is given one whose least value is 1.
   std::vector<Field> guide;          ///< The two parts of its direction, or none.
   bool crosshatch = false;
-  double hatch_angle = 90;
+  std::optional<double> hatch_angle;
 
   // These are no flags.
   double turn = 0;  ///< Degrees by which all marks are turned.

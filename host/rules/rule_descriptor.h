@@ -68,9 +68,20 @@ const RuleDescriptor* feedback_rule();
 const RuleDescriptor* lines_rule();
 const RuleDescriptor* classic_rule();
 
+/// Its strokes are traced one after another, so it has an effect of its own and no `make`.
+inline const RuleDescriptor* pen_rule() {
+  static const RuleDescriptor rule{.name = "pen",
+                                   .summary = "a plotter's strokes",
+                                   .flags = {"detail", "hatch-angle"},
+                                   .finest_radius = 1,
+                                   .smooth = 7,
+                                   .cost = {.for_a_cell = 1e-7, .for_a_pixel = 1e-8}};
+  return &rule;
+}
+
 /// The one list of rules.
 inline std::vector<const RuleDescriptor*>& halftone_rules() {
-  static std::vector rules{feedback_rule(), lines_rule(), classic_rule()};
+  static std::vector rules{feedback_rule(), lines_rule(), classic_rule(), pen_rule()};
   return rules;
 }
 

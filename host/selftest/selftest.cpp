@@ -49,6 +49,10 @@ std::vector<TestJob> test_jobs() {
   };
   halftone(3, [](HalftoneOptions& o) { o.depth = 1; });
   halftone(1, [](HalftoneOptions& o) {
+    o.rule = pen_rule();
+    o.pen = Length{1.7};
+  });
+  halftone(1, [](HalftoneOptions& o) {
     o.layout.width = Length{171};
     o.radius = Length{7};
     o.anisotropy = 1;
@@ -142,6 +146,10 @@ std::vector<TestJob> test_jobs() {
   ReactOptions react;
   react.layout = {Length{70}, Length{45}};
   react.iterations = 19;
+  // Its cells are smaller than its pixels.
+  react.scale = Field::constant(0.6);
+  jobs.push_back({[react] { return react_effect(react); }});
+  react.scale = Field::constant(1);
   react.palette = {{10, 20, 90}, {250, 120, 30}};
   react.impasto = Field::constant(1);
   jobs.push_back({[react] { return react_effect(react); }});

@@ -20,6 +20,7 @@
 #include "stages/resample.h"
 #include "stages/setup.h"
 #include "stages/step.h"
+#include "stages/strokes.h"
 
 namespace morphogen::inline stages {
 
@@ -53,7 +54,7 @@ using Stage = std::variant<
     stage::PrintOverSource, stage::FollowGuide, stage::PaintMarks, stage::EngraveBits,
     stage::BlendDabs, stage::React, stage::SpreadWeights, stage::Symmetrise, stage::EvolveBase,
     stage::EvolveDetail, stage::Combine, stage::AddSlope, stage::Shade<uint8_t>,
-    stage::Shade<uint16_t>>;
+    stage::Shade<uint16_t>, stage::InkShortfall, stage::CoverageOfSet, stage::DrawStrokes>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

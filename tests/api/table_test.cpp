@@ -20,6 +20,9 @@ Trial attempt(const std::string& line, const std::string& input, const std::stri
   Mix::Flags flags;
   for (const std::string& word : std::span(all).subspan(1))
     flags.emplace_back(word.substr(0, word.find('=')), word.substr(word.find('=') + 1));
+  for (const std::string& name : files_in(".")) {
+    if (name.starts_with("out")) std::filesystem::remove(name);
+  }
   Trial trial;
   JobReports reports;
   reports.notice = [&](const std::string& notice) { trial.said += notice + "\n"; };
@@ -29,6 +32,8 @@ Trial attempt(const std::string& line, const std::string& input, const std::stri
   } catch (const UsageError& error) {
     return {"", error.what()};
   }
+  if (!std::filesystem::exists(output)) return {"panels", trial.said};
+  if (std::filesystem::exists("out-0.png")) return {"an underbase", trial.said};
   if (!output.ends_with(".png")) return {read_file(output), trial.said};
   const Picture picture = load_picture(output);
   return {text_of(picture.size()) + text_of(picture.format.dpi) +
@@ -70,8 +75,9 @@ INSTANTIATE_TEST_SUITE_P(
     testing::Values(
         "halftone radius=2", "halftone radius=2 anisotropy=1", "halftone radius=2 angle=30",
         "halftone rule=lines", "halftone rule=lines angle=30 crosshatch=true",
-        "halftone rule=classic iterations=4", "halftone color=rgb radius=2",
-        "halftone inks=#ff48b0,#0078bf radius=2", "wedge size=200x radius=2", "pattern size=48x40",
+        "halftone rule=classic iterations=4", "halftone rule=pen size=160x",
+        "halftone color=rgb radius=2", "halftone inks=#ff48b0,#0078bf radius=2",
+        "wedge size=200x radius=2", "pattern size=48x40",
         "pattern size=48x40 start=plain.png inner=2,4",
         "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
         "react size=48x40 iterations=300",

@@ -84,7 +84,10 @@ TEST_F(Fuzz, RecipesAndValues) {
   damage("01:09:59;28", 1000, [](const std::string& text) {
     later_timecode(text, 5, {30000, 1001});
   });
-  damage("10,20,30,40", 1000, parse_region);
+  damage("10,20mm,30,4cm", 1000, [](const std::string& text) {
+    LayoutRequest layout;
+    parse_region(text, layout);
+  });
   damage("#1a2b3c", 500, parse_colour);
   damage("512M", 500, parse_bytes);
   damage("in/a%%b%04d.png", 1000, [](const std::string& text) {

@@ -27,7 +27,8 @@ const std::map<std::string, std::string>& examples() {
       {"grey", "1,0,0 0.2,0.2,0.6 2,-1,0"},
       {"guide", "map.png"},
       {"curve", "press.csv"},
-      {"profile", "press.icc"},
+      {"profile", "press.icc wide.icc"},
+      {"panels", "2x1 1x2 3x2 none"},
       {"inner", "2 1.5,3 0.2mm"},
       {"outer", "5 6,3 0.5mm,0.3mm"},
       {"start", "0,0 1,1,#d04030 9,5"},
@@ -168,6 +169,8 @@ Mix Mix::drawn(Dice& dice) {
   if (mix.has("profile")) {
     tool("vips icc_transform map.png inks.tif cmyk");
     tool("convert inks.tif press.icc");
+    tool("vips icc_transform map.png wide.tif p3");
+    tool("convert wide.tif wide.icc");
   }
   mix.output = any_output(
       mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png",

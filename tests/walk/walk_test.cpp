@@ -141,6 +141,10 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
 
   void compare_region() {
     if (first_.empty() || !is_lossless_still(first_.rbegin()->first)) return;
+    // These frame or divide the region, and not the whole.
+    for (const char* flag : {"bleed", "crop-marks", "panels", "panel-width"}) {
+      if (mix_.has(flag)) return;
+    }
     const std::string name = first_.rbegin()->first;
     const Picture all = load_picture("first/" + name);
     const auto part_of = [&](int side) {
@@ -187,6 +191,8 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
 constexpr int kWalkParts = 4;
 
 TEST_P(Walk, EveryMixRendersAlikeOrIsRefusedClearly) {
+  // PDF/X holds a date.
+  setenv("SOURCE_DATE_EPOCH", "0", 1);
   const char* chosen = std::getenv("MORPHOGEN_WALK");
   const std::string seeds = chosen != nullptr ? chosen : "0:120";
   const int first = std::stoi(seeds);

@@ -23,6 +23,7 @@ Parameters mask_parameters(bool painting);
 Parameters halftone_parameters();
 Parameters pattern_parameters();
 Parameters ink_parameters();
+Parameters ink_parameters_of_halftone();
 /// For a command whose palette or height map takes the place of ink and paper.
 Parameters ink_parameters_beside_relief();
 Parameters press_parameters();
@@ -48,8 +49,9 @@ inline bool colour_counts(const Settings& s) {
 }
 
 inline Condition long_marks() {
-  return {"to lines, or with an --anisotropy under 1", [](const Situation& s) {
-            return s.settings.halftone.rule->has_waves() || s.settings.halftone.anisotropy < 1;
+  return {"to lines and a pen, or with an --anisotropy under 1", [](const Situation& s) {
+            return s.settings.halftone.rule->has_waves() ||
+                   s.settings.halftone.rule == pen_rule() || s.settings.halftone.anisotropy < 1;
           }};
 }
 

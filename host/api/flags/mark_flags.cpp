@@ -30,6 +30,14 @@ Condition grey_result() {
           }};
 }
 
+bool is_plotted(const Settings& s) {
+  return s.halftone.rule == pen_rule();
+}
+
+Condition not_plotted() {
+  return {"without --rule pen", [](const Situation& s) { return !is_plotted(s.settings); }};
+}
+
 Condition regular_lattice() {
   return {"with --lattice square or hex",
           [](const Situation& s) { return s.settings.pattern.lattice != LatticeKind::random; }};
@@ -53,6 +61,10 @@ Parameter rule_parameter() {
   }
   return declare_choice("rule", AT(halftone.rule), summary, words)
       .chief()
+      .needs(
+          "--rule pen: a plot cannot hold the photograph that --outside source shows; use "
+          "--outside paper",
+          [](const Settings& s) { return !is_plotted(s) || !s.directing.shows_source(); })
       .by_default("feedback; lines with --crosshatch; classic with --weight");
 }
 
@@ -83,18 +95,21 @@ Parameters halftone_parameters() {
                "About the width of a mark, in pixels or with a unit: 0.8mm")
            .usually(0.8, 24)
            .chief()
-           .by_default("follows the size"),
-       scale_parameter(AT(halftone.scale), "radius").chief(),
+           .by_default("follows the size")
+           .only(not_plotted()),
+       scale_parameter(AT(halftone.scale), "radius").chief().only(not_plotted()),
        declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
            .within(0.1, 0.9),
        declare("iterations", AT(halftone.iterations), "Steps of the rule")
            .usually(1, 80)
-           .within(1, kMostSteps),
+           .within(1, kMostSteps)
+           .only(not_plotted()),
        declare("anisotropy", AT(halftone.anisotropy),
                "A mark's width over its length, where 1 is round")
            .chief()
            .within(0.1, 1)
-           .shown_as("S"),
+           .shown_as("S")
+           .only(not_plotted()),
        in_degrees(
            declare_field_or("follow", "angle", AT(halftone.angle),
                             "Along the edges; around:X,Y or from:X,Y a point; or at an angle",
@@ -108,7 +123,7 @@ Parameters halftone_parameters() {
            .in("radii")
            .within(0, 32)
            .by_default(text_of(feedback_rule()->smooth) + "; " + text_of(lines_rule()->smooth) +
-                       " for lines")
+                       " for lines; " + text_of(pen_rule()->smooth) + " for a pen")
            .only(long_marks())
            .only({"with --angle follow",
                   [](const Situation& s) { return !s.settings.halftone.angle; }}),
@@ -145,12 +160,15 @@ Parameters halftone_parameters() {
            .implies({"rule", "lines"})
            .needs("--crosshatch: only the lines rule has it; use --rule lines",
                   [](const Settings& s) { return s.halftone.rule == lines_rule(); }),
-       declare("hatch-angle", AT(halftone.hatch_angle), "The angle between the two sets")
+       declare("hatch-angle", AT(halftone.hatch_angle), "The angle at which strokes cross")
            .in("degrees")
            .within(20, 160)
            .shown_as("DEG")
-           .only({"with --crosshatch",
-                  [](const Situation& s) { return s.settings.halftone.crosshatch; }}),
+           .by_default("90; 63 for a pen")
+           .only({"with --crosshatch or a pen",
+                  [](const Situation& s) {
+                    return s.settings.halftone.crosshatch || is_plotted(s.settings);
+                  }}),
        declare("detail", AT(halftone.detail), "How firmly marks hold to fine detail")
            .chief()
            .within(0, 4),
@@ -161,7 +179,9 @@ Parameters halftone_parameters() {
            .needs("--weight: only the classic rule has a weight; use --rule classic",
                   [](const Settings& s) { return s.halftone.rule == classic_rule(); }),
        declare("noise", AT(halftone.noise), "The deviation of the noise at each step").within(0, 1),
-       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
+       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless")
+           .needs("--wrap: a pen's strokes do not join across a tile's edges; use another --rule",
+                  [](const Settings& s) { return !is_plotted(s); }),
        declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
            .usually(1, 16)
            .by_default("radius / 4, at least 1")});
@@ -232,7 +252,9 @@ Parameters ink_parameters() {
           declare("min-mark", AT(inking.min_mark),
                   "No speck of ink or of paper is smaller than a disc this wide")
               .usually(0, 24)
-              .by_default("any size"),
+              .by_default("any size")
+              .needs("--min-mark: a pen's marks are as small as its nib; use --pen",
+                     [](const Settings& s) { return !is_plotted(s); }),
           declare("underbase", AT(inking.inks.underbase),
                   "Print white under all the inks first, for a dark cloth; its plate is NAME-0")
               .needs("--underbase: it lies under spot inks; give --inks or --ink, and no --color",
@@ -245,6 +267,8 @@ Parameters ink_parameters() {
                        return !s.inking.centerlines && !s.directing.shows_source() &&
                               !s.halftone.wrap && !s.pattern.wrap && !s.react.wrap;
                      })
+              .needs("--underbase: a pen draws none; use another --rule",
+                     [](const Settings& s) { return !is_plotted(s); })
               .needs("--underbase: an ink has its name; give that ink another",
                      [](const Settings& s) {
                        return std::ranges::count(s.inking.inks.spots, kUnderbaseName, &Ink::name) ==
@@ -257,11 +281,19 @@ Parameters ink_parameters() {
                      [](const Settings& s) { return s.inking.inks.underbase; }),
           declare("centerlines", AT(inking.centerlines),
                   "Write strokes along the middle of each mark, for a pen, to an SVG or a PDF"),
-          declare("pen", AT(inking.pen), "The width of those strokes")
+          declare("pen", AT(inking.pen), "The width of the pen")
               .usually(0.5, 24)
               .by_default("follows the marks")
-              .needs("--pen: it is the width of centre lines; give --centerlines too",
-                     [](const Settings& s) { return s.inking.centerlines; })};
+              .needs("--pen: it is the width of strokes; give --centerlines too, or with halftone "
+                     "--rule pen",
+                     [](const Settings& s) { return s.inking.centerlines || is_plotted(s); })};
+}
+
+Parameters ink_parameters_of_halftone() {
+  Parameters flags = ink_parameters();
+  for (Parameter& flag : flags)
+    if (flag.name == "centerlines") flag.conditions.push_back(not_plotted());
+  return flags;
 }
 
 Parameters ink_parameters_beside_relief() {

@@ -15,6 +15,7 @@
 #include "backends/cpu/twins/painting-inl.h"
 #include "backends/cpu/twins/react-inl.h"
 #include "backends/cpu/twins/setup-inl.h"
+#include "backends/cpu/twins/strokes-inl.h"
 #include "backends/cpu/twins/warp-inl.h"
 #include "backends/cpu/twins/waves-inl.h"
 

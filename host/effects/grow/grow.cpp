@@ -4,7 +4,7 @@
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/grow/grown_picture.h"
-#include "image/alpha_sink.h"
+#include "image/alpha/alpha_sink.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
 #include "pipeline/budget.h"

@@ -11,7 +11,8 @@
 #include "effects/halftone/tiled_tones.h"
 #include "effects/kept.h"
 #include "effects/marks.h"
-#include "image/opaque_source.h"
+#include "effects/pen/pen.h"
+#include "image/alpha/opaque_source.h"
 #include "image/tone_reader.h"
 
 namespace morphogen::inline effects {
@@ -180,15 +181,19 @@ class Halftone {
   int first_row_ = 0;
 };
 
+Effect::Traits traits_of(const HalftoneOptions& options) {
+  return {.reads_picture = true,
+          .draws_marks = true,
+          .needs_only_luma = options.color == ColourMode::gray && !options.linear &&
+                             options.inks.spots.empty() && !options.grey && !options.shows_source(),
+          .paper = options.inks.paper.value_or(kWhiteColour),
+          .divides = true};
+}
+
 class HalftoneEffect final : public Effect {
  public:
   explicit HalftoneEffect(const HalftoneOptions& options)
-      : Effect({true, true,
-                options.color == ColourMode::gray && !options.linear &&
-                    options.inks.spots.empty() && !options.grey && !options.shows_source(),
-                false, options.inks.paper.value_or(kWhiteColour), true},
-               options.layout),
-        options_(options) {
+      : Effect(traits_of(options), options.layout), options_(options) {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
@@ -263,7 +268,8 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
   director.bind("--smooth", own.smooth);
   director.bind("--scale", own.scale);
   own.guide = director.guide();
-  return std::move(director).around(std::make_unique<HalftoneEffect>(own));
+  return std::move(director).around(own.rule == pen_rule() ? pen_effect(own, traits_of(own))
+                                                           : std::make_unique<HalftoneEffect>(own));
 }
 
 }  // namespace morphogen::inline effects

@@ -73,8 +73,8 @@ Plates::Plates(const HalftoneOptions& options, const PictureFormat& source)
     });
   }
 
-  // A rule of waves keeps its lines apart by itself.
-  const double most = options.centerlines && !options.rule->has_waves() ? kMostStrokedCoverage : 1;
+  // The rules that need no calibration keep their strokes apart by themselves.
+  const double most = options.centerlines && options.rule->calibration ? kMostStrokedCoverage : 1;
   for (int i = 0; i < planes_ && (!curves.empty() || most < 1); ++i) {
     curves_.push_back(tabulated([&](double tone) {
       const double sent = curves.empty() ? 1 - tone : curves[i].sent_for(1 - tone);

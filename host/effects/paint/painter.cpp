@@ -15,7 +15,7 @@
 #include "growth/birth.h"
 
 #include "growth/growth.h"
-#include "image/opaque_source.h"
+#include "image/alpha/opaque_source.h"
 #include "pipeline/budget.h"
 
 namespace morphogen::inline effects {

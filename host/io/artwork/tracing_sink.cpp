@@ -1,6 +1,7 @@
 #include "io/artwork/tracing_sink.h"
 
 #include "core/threads.h"
+#include "vector/plot.h"
 #include "vector/strokes.h"
 #include "vector/tracer.h"
 
@@ -21,6 +22,18 @@ std::vector<Curve> fit_all(const std::vector<std::span<const Point>>& polygons, 
     for (int i = part.begin; i < part.end; ++i) curves[i] = fit(polygons[i]);
   });
   return curves;
+}
+
+void write_strokes(PathWriter& writer, int ink, std::span<const Polyline> strokes,
+                   const Fitting& fitting) {
+  constexpr size_t kStrokesInBatch = 4096;
+  for (size_t first = 0; first < strokes.size(); first += kStrokesInBatch) {
+    const auto batch = strokes.subspan(first, std::min(kStrokesInBatch, strokes.size() - first));
+    for (const Curve& curve :
+         fit_all({batch.begin(), batch.end()},
+                 [&](std::span<const Point> points) { return fit_stroke(points, fitting); }))
+      writer.add(ink, {&curve, 1});
+  }
 }
 
 /// What makes one ink's paths.
@@ -100,21 +113,12 @@ class StrokeTracer final : public InkTracer {
   }
 
   void finish() override {
-    constexpr size_t kStrokesInBatch = 4096;
     constexpr double kStrayInMarks = 0.16;
     thin(*marks_);
     std::vector<Polyline> strokes = find_strokes(*marks_, mark_);
     marks_.reset();
     order_strokes(strokes, size_);
-    const Fitting fitting{kStrayInMarks * mark_, size_};
-    for (size_t first = 0; first < strokes.size(); first += kStrokesInBatch) {
-      const auto batch =
-          std::span(strokes).subspan(first, std::min(kStrokesInBatch, strokes.size() - first));
-      for (const Curve& curve :
-           fit_all({batch.begin(), batch.end()},
-                   [&](std::span<const Point> points) { return fit_stroke(points, fitting); }))
-        writer_.add(ink_, {&curve, 1});
-    }
+    write_strokes(writer_, ink_, strokes, {kStrayInMarks * mark_, size_});
   }
 
  private:
@@ -124,6 +128,58 @@ class StrokeTracer final : public InkTracer {
   double mark_;
   std::optional<Bitmap> marks_;
   int next_row_ = 0;
+};
+
+/// Passes on strokes that were given as such.
+class PlotCopier final : public InkTracer {
+ public:
+  PlotCopier(const PictureFormat& format, PathWriter& writer, int ink)
+      : writer_(writer), ink_(ink), size_(format.size), outlines_(*format.outlines) {}
+
+  void add_row(std::span<const int> /*values*/) override {}
+
+  void finish() override {
+    constexpr double kStrayInPens = 0.08;
+    const PlacedPlot& placed = *outlines_.strokes;
+    if (!placed.plot) return;
+    const std::vector<Polyline>& strokes = placed.plot->layers[placed.first_layer + ink_];
+    const Fitting fitting{kStrayInPens * outlines_.pen, size_};
+    if (placed.page == whole(size_) && placed.origin.x == 0 && placed.origin.y == 0)
+      return write_strokes(writer_, ink_, strokes, fitting);
+    std::vector<Polyline> shown;
+    for (const int down : sides_of(placed.page.rows, size_.height)) {
+      for (const int across : sides_of(placed.page.columns, size_.width)) {
+        for (Polyline stroke : strokes) {
+          for (Point& point : stroke) {
+            point = {
+                mirrored(point.x + placed.origin.x * Tracer::kUnits, placed.page.columns, across),
+                mirrored(point.y + placed.origin.y * Tracer::kUnits, placed.page.rows, down)};
+          }
+          std::ranges::move(cut_to({std::move(stroke)}, whole(size_)), std::back_inserter(shown));
+        }
+      }
+    }
+    order_strokes(shown, size_);
+    write_strokes(writer_, ink_, shown, fitting);
+  }
+
+ private:
+  /// The page itself is 0; and -1 and 1 lie before and after it, if the picture goes on there.
+  static std::vector<int> sides_of(Range page, int length) {
+    std::vector sides{0};
+    if (page.begin > 0) sides.push_back(-1);
+    if (page.end < length) sides.push_back(1);
+    return sides;
+  }
+
+  static int mirrored(int place, Range page, int side) {
+    return side == 0 ? place : 2 * Tracer::kUnits * (side < 0 ? page.begin : page.end) - place;
+  }
+
+  PathWriter& writer_;
+  int ink_;
+  Size size_;
+  Outlines outlines_;
 };
 
 class TracingSink final : public RowSink {
@@ -143,7 +199,9 @@ class TracingSink final : public RowSink {
                     outlines.pen * kCurveUnits});
     values_.assign(format.channels, std::vector<int>(format.size.width));
     for (int ink = 0; ink < format.channels; ++ink) {
-      if (outlines.pen > 0) {
+      if (outlines.strokes) {
+        tracers_.push_back(std::make_unique<PlotCopier>(format, *writer_, ink));
+      } else if (outlines.pen > 0) {
         tracers_.push_back(std::make_unique<StrokeTracer>(format, *writer_, ink));
       } else {
         tracers_.push_back(std::make_unique<OutlineTracer>(format, *writer_, ink));
@@ -154,7 +212,8 @@ class TracingSink final : public RowSink {
   [[nodiscard]] int64_t footprint() const override {
     const Size size = format_.size;
     const int64_t waiting = kWaitingBytes * std::min(kPointsInBatch, size.area());
-    const int64_t tracing = format_.outlines->pen > 0
+    const int64_t tracing = format_.outlines->strokes ? kWaitingBytes * kPointsInBatch
+                            : format_.outlines->pen > 0
                                 ? format_.channels * Bitmap::bytes(size) +
                                       strokes_footprint(size, format_.outlines->mark)
                                 : format_.channels * (Tracer::footprint(size) + waiting) +

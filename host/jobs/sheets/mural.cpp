@@ -4,7 +4,7 @@
 #include <list>
 
 #include "core/shortfall.h"
-#include "image/opaque_source.h"
+#include "image/alpha/opaque_source.h"
 #include "image/unpacking_sink.h"
 #include "jobs/outputs.h"
 #include "jobs/resume/panel_drafts.h"

@@ -5,7 +5,7 @@
 #include "core/threads.h"
 #include "effects/paint/brushwork.h"
 #include "effects/paint/painter.h"
-#include "image/opaque_source.h"
+#include "image/alpha/opaque_source.h"
 #include "image/rgb_writer.h"
 #include "image/scratch/scratch_rows.h"
 #include "pipeline/budget.h"

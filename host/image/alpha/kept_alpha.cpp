@@ -1,10 +1,10 @@
-#include "image/kept_alpha.h"
+#include "image/alpha/kept_alpha.h"
 
 #include <cstring>
 #include <optional>
 #include <utility>
 
-#include "image/alpha_sink.h"
+#include "image/alpha/alpha_sink.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
 

@@ -1,4 +1,4 @@
-#include "image/opaque_source.h"
+#include "image/alpha/opaque_source.h"
 
 #include <array>
 
