@@ -55,14 +55,15 @@ if(NOT MORPHOGEN_SANITIZE)
   set(pytest python3 -B -m pytest -q -p no:cacheprovider)
   add_test(NAME Preview.Server COMMAND ${pytest} ${python_tests}/server_test.py)
   add_test(NAME Preview.PageInChromium COMMAND ${pytest} ${python_tests}/page_test.py)
+  add_test(NAME Preview.DirectingInChromium COMMAND ${pytest} ${python_tests}/directing_test.py)
   add_test(NAME Python.FromTheWheel COMMAND bash ${python_tests}/wheel_test.sh)
-  set_tests_properties(Preview.Server Preview.PageInChromium Python.FromTheWheel PROPERTIES
-    ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
-  set_tests_properties(Install.DirectlyAndFromTheDeb Preview.PageInChromium Python.FromTheWheel
-    PROPERTIES LABELS slow)
+  set_tests_properties(Preview.Server Preview.PageInChromium Preview.DirectingInChromium Python.FromTheWheel
+    PROPERTIES ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
+  set_tests_properties(Install.DirectlyAndFromTheDeb Preview.PageInChromium Preview.DirectingInChromium
+    Python.FromTheWheel PROPERTIES LABELS slow)
   # The longest start first, so that no core idles at the end.
   set_tests_properties(Python.FromTheWheel Preview.PageInChromium Docs.EveryPrintedCommandRuns
-    Pins.HoldOnTheReference PROPERTIES COST 100)
+    Preview.DirectingInChromium Pins.HoldOnTheReference PROPERTIES COST 100)
 endif()
 # Only so that the compiler's warnings and the lint see these.
 add_library(outside_programs OBJECT

@@ -42,9 +42,9 @@ std::optional<Response> refusal_of_body(const Request& request) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), length);
   if (error == std::errc::invalid_argument || end != text.data() + text.size())
     return refused(411, "state the body's length");
-  const uint64_t most = request.path == "/picture" ? kMostUploadBytes
-                        : request.path == "/frame" ? kMostFrameBytes
-                                                   : 0;
+  const uint64_t most = request.path == "/picture" || request.path == "/map" ? kMostUploadBytes
+                        : request.path == "/frame"                           ? kMostFrameBytes
+                                                                             : 0;
   if (error != std::errc() || length > most)
     return refused(413, "the body is too large; name a larger picture on the command line");
   return std::nullopt;

@@ -34,16 +34,19 @@ std::string file_word(const std::string& name) {
 }  // namespace
 
 bool is_offered(const Parameter& parameter) {
-  return parameter.role == Parameter::Role::look && parameter.type != ValueType::file;
+  return parameter.role == Parameter::Role::look &&
+         (parameter.type != ValueType::file || parameter.placeholder == "PICTURE");
 }
 
 Look Look::parse(const std::string& json) {
   std::string name;
   std::map<std::string, std::vector<std::string>> values;
+  std::optional<int> plate;
   try {
     const nlohmann::json given = nlohmann::json::parse(json);
     given.at("command").get_to(name);
     given.at("flags").get_to(values);
+    if (given.value("plate", -1) >= 0) plate = given.at("plate").get<int>();
   } catch (const nlohmann::json::exception&) {
     throw UsageError("the request holds no command and flags");
   }
@@ -52,7 +55,7 @@ Look Look::parse(const std::string& json) {
     for (const std::string& text : texts) flags.emplace_back(flag, text);
   }
   const EffectCommand& command = effect_command(name);
-  Look look{&command, arguments_of(command, flags)};
+  Look look{&command, arguments_of(command, flags), plate};
   look.arguments.may_name_files = false;
   for (const auto& [flag, texts] : look.arguments.values) {
     if (!is_offered(*find_parameter(command.parameters, flag)))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "api/table.h"
@@ -10,21 +11,23 @@ namespace morphogen::preview {
 struct Look {
   const EffectCommand* command = nullptr;
   Arguments arguments;
-  std::string tab{};  ///< Which of the browser's tabs asks for it.
+  std::optional<int> plate{};  ///< If present, only this ink is to be shown.
+  std::string tab{};           ///< Which of the browser's tabs asks for it.
 
-  /// From {"command": NAME, "flags": {NAME: [VALUE, ...]}}. Throws a UsageError for a flag that the
-  /// page may not set.
+  /// From {"command": NAME, "flags": {NAME: [VALUE, ...]}}, and perhaps "plate". Throws a
+  /// UsageError for a flag that the page may not set.
   static Look parse(const std::string& json);
 
   /// As a shell would take it.
   [[nodiscard]] std::string command_line(const std::string& input, const std::string& output) const;
 
   bool operator==(const Look& other) const {
-    return command == other.command && arguments.values == other.arguments.values;
+    return command == other.command && arguments.values == other.arguments.values &&
+           plate == other.plate;
   }
 };
 
-/// The page may set what decides the picture, and nothing that names a file.
+/// The page may set what decides the picture, but for a file other than a picture.
 bool is_offered(const Parameter& parameter);
 
 }  // namespace morphogen::preview

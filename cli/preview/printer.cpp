@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <filesystem>
+#include <set>
 
 #include "core/spool.h"
 #include "core/text.h"
@@ -10,7 +11,9 @@
 namespace morphogen::preview {
 namespace {
 
-constexpr size_t kMostKeptFiles = 4;
+constexpr size_t kMostKeptRenders = 4;
+/// Each is kept open.
+constexpr size_t kMostFiles = 100;
 
 /// A new folder, which goes again with all that it holds.
 class PassingFolder {
@@ -35,64 +38,56 @@ class PassingFolder {
   std::string path_;
 };
 
-/// As RFC 8187 writes a header's text.
-std::string percent_encoded(const std::string& text) {
-  std::string encoded;
-  for (const char c : text) {
-    const auto byte = static_cast<uint8_t>(c);
-    encoded +=
-        std::isalnum(byte) != 0 || c == '.' || c == '-' ? std::string(1, c) : "%" + hex_of({byte});
-  }
-  return encoded;
-}
-
 }  // namespace
 
 std::string output_name(const Look& look, const Source* source, const std::string& format) {
-  constexpr std::array kFormats{"png", "tif", "jpg", "svg", "pdf"};
+  constexpr std::array kFormats{"png", "tif", "jpg", "svg", "pdf", "mp4", "mov", "webm", "gif"};
   if (std::find(kFormats.begin(), kFormats.end(), format) == kFormats.end())
-    throw UsageError("the format must be png, tif, jpg, svg or pdf");
+    throw UsageError("the format must be png, tif, jpg, svg, pdf, mp4, mov, webm or gif");
   std::string stem = look.command->reads_picture && source != nullptr
-                         ? std::filesystem::path(source->name()).stem().string() + "-"
+                         ? std::filesystem::path(source->file().name()).stem().string() + "-"
                          : "";
   // It would be taken for a pattern of frames.
   std::replace(stem.begin(), stem.end(), '%', '_');
   return stem + look.command->name + "." + format;
 }
 
-int64_t Printer::render(const Look& look, const Source* source, const std::string& format) {
+int Printer::render(const Look& look, const Source* source, const std::string& format) {
   const std::string name = output_name(look, source, format);
-  int64_t bytes = 0;
+  std::vector<Response> files;
   lane_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     const PassingFolder folder(engine.settings().hardware.scratch);
-    const std::string path = folder.path() + "/print." + format;
+    const std::string stem = folder.path() + "/print";
+    const std::string path = stem + "." + format;
     const bool reads = look.command->reads_picture && source != nullptr;
     try {
-      engine.render_files({reads ? source->path() : ""}, path, {}, progress);
+      engine.render_files({reads ? source->file().path() : ""}, path, {}, progress);
     } catch (const UsageError& error) {
       const std::string message = error.what();
       throw UsageError(message.starts_with(path) ? name + message.substr(path.size()) : message);
     }
-    bytes = static_cast<int64_t>(std::filesystem::file_size(path));
-    const std::lock_guard lock(mutex_);
-    std::erase_if(files_, [&](const auto& file) { return file.first == look.tab; });
-    if (files_.size() == kMostKeptFiles) files_.pop_front();
-    files_.emplace_back(
-        look.tab,
-        Response{200,
-                 "application/octet-stream",
-                 "",
-                 {{"Content-Disposition", "attachment; filename*=UTF-8''" + percent_encoded(name)}},
-                 std::make_shared<Descriptor>(Descriptor::opened(path, Descriptor::Access::read)),
-                 bytes});
+    std::set<std::string> written;
+    for (const auto& entry : std::filesystem::directory_iterator(folder.path())) {
+      if (entry.path().string().starts_with(stem)) written.insert(entry.path());
+    }
+    if (written.size() > kMostFiles)
+      throw UsageError("the page downloads at most " + text_of(kMostFiles) +
+                       " files at once; run the copied command");
+    for (const std::string& file : written)
+      files.push_back(
+          download_of(file, name.substr(0, name.rfind('.')) + file.substr(stem.size())));
   });
-  return bytes;
+  const std::lock_guard lock(mutex_);
+  std::erase_if(files_, [&](const auto& kept) { return kept.first == look.tab; });
+  if (files_.size() == kMostKeptRenders) files_.pop_front();
+  files_.emplace_back(look.tab, files);
+  return static_cast<int>(files.size());
 }
 
-Response Printer::download(const std::string& tab) const {
+Response Printer::download(const std::string& tab, int index) const {
   const std::lock_guard lock(mutex_);
-  for (const auto& [whose, file] : files_) {
-    if (whose == tab) return file;
+  for (const auto& [whose, files] : files_) {
+    if (whose == tab && index < std::ssize(files)) return files[index];
   }
   throw UsageError("nothing has been rendered yet");
 }

@@ -11,21 +11,23 @@
 
 namespace morphogen::preview {
 
-/// Runs the full render, and keeps its file, nameless, until that tab's next.
+/// Runs the full render, and keeps its files, nameless, until that tab's next.
 class Printer {
  public:
   Printer(const Arguments& run_flags, Room& room) : lane_(run_flags, room, Room::printing) {}
 
-  /// `format` is an extension without its dot. Returns the file's size.
-  int64_t render(const Look& look, const Source* source, const std::string& format);
-  [[nodiscard]] Response download(const std::string& tab) const;
+  /// `format` is an extension without its dot. Returns how many files there are: plates and panels
+  /// are files of their own.
+  int render(const Look& look, const Source* source, const std::string& format);
+  [[nodiscard]] Response download(const std::string& tab, int index) const;
 
   [[nodiscard]] Lane& lane() { return lane_; }
 
  private:
   Lane lane_;
   mutable std::mutex mutex_;
-  std::deque<std::pair<std::string, Response>> files_;  ///< With their tabs, the oldest first.
+  std::deque<std::pair<std::string, std::vector<Response>>>
+      files_;  ///< With their tabs, the oldest first.
 };
 
 /// What the output of this look is called, such as photo-halftone.png. Throws a UsageError for a

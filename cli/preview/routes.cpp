@@ -7,11 +7,15 @@
 #include "api/values.h"
 #include "io/formats.h"
 #include "preview/guard.h"
+#include "preview/plan.h"
 
 namespace morphogen::preview {
 namespace {
 
 using Json = nlohmann::json;
+
+constexpr int kUsualThumbnail = 240;
+constexpr int kLongestThumbnail = 800;
 
 constexpr unsigned char kPage[] = {
 #include "page.inc"
@@ -41,6 +45,7 @@ Response view_response(const View& view) {
   const Json facts{{"width", format.size.width},
                    {"height", format.size.height},
                    {"channels", format.channels},
+                   {"frames", view.frames},
                    {"area", {columns.begin, rows.begin, columns.size(), rows.size()}}};
   return {200,
           "application/octet-stream",
@@ -48,56 +53,25 @@ Response view_response(const View& view) {
           {{"X-Pixels", facts.dump()}}};
 }
 
-int whole_number(const Request& request, const std::string& name, int least) {
-  const int value = parse_integer(request.value(name));
-  require_range(name, value, least, kMaxSide);
+/// `usual` stands in if it is absent.
+int whole_number(const Request& request, const std::string& name, int least, int most = kMaxSide,
+                 std::optional<int> usual = std::nullopt) {
+  const int value =
+      usual && request.value(name).empty() ? *usual : parse_integer(request.value(name));
+  require_range(name, value, least, most);
   return value;
 }
 
 Json described(const SharedSource& source) {
   if (!source) return nullptr;
   const Size size = source->format().size;
-  return {{"name", source->name()}, {"width", size.width}, {"height", size.height}};
-}
-
-/// All that the page shows of a look, but for its pixels.
-Json plan_of(const Look& look, const SharedSource& source, const std::string& format) {
-  const Engine engine(*look.command, look.arguments);
-  const Recipe& recipe = engine.settings().job.recipe;
-  Json plan{{"flags", recipe.flags},
-            {"recipe", recipe_text(recipe)},
-            {"line", look.command_line(source ? source->name() : "photo.jpg",
-                                       output_name(look, source.get(), format))},
-            {"strokes", engine.settings().inking.centerlines}};
-  if (look.command->reads_picture && !source) return plan;
-  const Layout layout = layout_of(look, engine.effect(), source);
-  const auto [columns, rows] = layout.region;
-  std::map<std::string, std::string> implied = engine.effect().implied(layout);
-  implied["dpi"] = text_of(layout.dpi);
-  std::map<std::string, std::string> idle;
-  for (const Parameter& flag : look.command->parameters) {
-    const Condition* unmet = flag.unmet({engine.settings(), {.layout = layout}});
-    // One that picks its own rule applies as soon as it is given.
-    if (unmet != nullptr && (!flag.implication || recipe.flags.contains(flag.implication->flag)))
-      idle[flag.name] = unmet->words;
-  }
-  plan.update({{"idle", idle},
-               {"width", columns.size()},
-               {"height", rows.size()},
-               {"dpi", layout.dpi},
-               {"implied", implied}});
-  if (!look.command->reads_picture) return plan;
-  // Where the whole source would lie on the print.
-  const auto placed = [](const Side& side, Range shown, int pixels) {
-    const double scale = side.exact / (side.source_end - side.source_begin);
-    return std::pair(-side.source_begin * scale - shown.begin, pixels * scale);
-  };
-  const auto [x, width] = placed(layout.across, columns.shifted(-layout.picture.columns.begin),
-                                 source->format().size.width);
-  const auto [y, height] =
-      placed(layout.down, rows.shifted(-layout.picture.rows.begin), source->format().size.height);
-  plan["source_area"] = {x, y, width, height};
-  return plan;
+  Json facts{{"name", source->file().name()},
+             {"width", size.width},
+             {"height", size.height},
+             {"pixel_aspect", source->format().pixel_aspect}};
+  if (const auto& clip = source->clip())
+    facts["clip"] = {{"frame", clip->frame}, {"frames", clip->frames}, {"rate", clip->rate}};
+  return facts;
 }
 
 /// The flags that the page may set, and the names of the others.
@@ -119,9 +93,9 @@ Json offered_part(const Recipe& stored, const std::string& usual_command) {
 }
 
 /// Nothing unless it is a recipe, or a picture that holds one.
-std::optional<Recipe> recipe_in(const Upload& upload) {
+std::optional<Recipe> recipe_in(const GivenFile& upload) {
   constexpr size_t kMostTextBytes = size_t{1} << 20;
-  InputFile file(upload.path(), upload.name());
+  InputFile file = upload.open();
   if (extension_of(upload.name()) == ".toml")
     return parse_recipe(file.read_rest(kMostTextBytes), upload.name());
   const FileKind kind = recognise(file).kind;
@@ -135,21 +109,16 @@ std::optional<Recipe> recipe_in(const Upload& upload) {
   }
 }
 
-Look look_in(const Request& request) {
-  Look look = Look::parse(request.value("look"));
-  look.tab = request.value("tab");
-  return look;
-}
-
 }  // namespace
 
 Routes::Routes(const Arguments& run_flags, const Hardware& hardware)
     : scratch_(hardware.scratch),
       room_(hardware.memory),
+      maps_(hardware.scratch),
       viewer_(run_flags, room_),
       printer_(run_flags, room_) {
   if (!run_flags.inputs.empty())
-    source_ = std::make_shared<Source>(run_flags.inputs.front(), room_, scratch_);
+    source_ = std::make_shared<Source>(GivenFile(run_flags.inputs.front()), room_, scratch_);
 }
 
 SharedSource Routes::source() const {
@@ -157,16 +126,34 @@ SharedSource Routes::source() const {
   return source_;
 }
 
+Look Routes::look_in(const Request& request) {
+  Look look = Look::parse(request.value("look"));
+  look.arguments.pictures = maps_.named_in(look.arguments);
+  look.tab = request.value("tab");
+  return look;
+}
+
+Response Routes::show(const SharedSource& source) {
+  const std::lock_guard lock(mutex_);
+  source_ = source;
+  return json_response({{"source", described(source)}});
+}
+
 Response Routes::take_file(const Request& request) {
-  const auto upload = std::make_shared<Upload>(request, scratch_);
+  const GivenFile upload(request, scratch_);
   if (request.value("as") != "source") {
-    if (const std::optional<Recipe> recipe = recipe_in(*upload))
+    if (const std::optional<Recipe> recipe = recipe_in(upload))
       return json_response({{"recipe", offered_part(*recipe, request.value("command"))}});
   }
-  const auto taken = std::make_shared<const Source>(upload, room_, scratch_);
-  const std::lock_guard lock(mutex_);
-  source_ = taken;
-  return json_response({{"source", described(taken)}});
+  return show(std::make_shared<const Source>(upload, room_, scratch_));
+}
+
+Response Routes::take_map(const Request& request) {
+  if (request.value("from") != "source")
+    return json_response({{"name", maps_.add(GivenFile(request, scratch_))}});
+  const SharedSource picture = source();
+  if (!picture) throw UsageError("no picture is open; drop one on the page");
+  return json_response({{"name", maps_.add(picture->file())}});
 }
 
 Response Routes::take_frame(const Request& request) {
@@ -212,26 +199,41 @@ Response Routes::get(const Request& request) {
     return view_response(viewer_.view(look(), picture, {range("x", "width"), range("y", "height")},
                                       whole_number(request, "factor", 1)));
   }
-  if (path == "/thumbnail") return view_response(viewer_.thumbnail(look(), picture));
+  if (path == "/thumbnail")
+    return view_response(viewer_.thumbnail(
+        look(), picture, whole_number(request, "side", 16, kLongestThumbnail, kUsualThumbnail)));
+  if (path == "/play") return view_response(viewer_.play(look(), picture));
+  if (path == "/map") return maps_.download(request.value("name"));
+  if (path == "/small" && picture)
+    return view_response({picture->small(), whole(picture->format().size)});
   if (path == "/source" && picture)
     return view_response({picture->shown(room_), whole(picture->format().size)});
   if (path == "/progress")
     return json_response(
         {{"view", viewer_.share_done(tab)}, {"render", printer_.lane().share_done(tab)}});
-  if (path == "/download") return printer_.download(tab);
+  if (path == "/download")
+    return printer_.download(tab, whole_number(request, "index", 0, kMaxSide, 0));
   return json_response({{"error", "there is nothing at this address"}}, 404);
 }
 
 Response Routes::post(const Request& request) {
   if (request.path == "/picture") return take_file(request);
+  if (request.path == "/map") return take_map(request);
+  if (const SharedSource picture = source(); request.path == "/seek" && picture)
+    return show(std::make_shared<const Source>(
+        *picture, whole_number(request, "frame", 0, INT32_MAX), room_));
   if (request.path == "/frame") return take_frame(request);
   if (request.path == "/render") {
     return json_response(
-        {{"bytes", printer_.render(look_in(request), source().get(), request.value("format"))}});
+        {{"files", printer_.render(look_in(request), source().get(), request.value("format"))}});
   }
   if (request.path != "/cancel")
     return json_response({{"error", "there is nothing at this address"}}, 404);
-  printer_.lane().cancel(request.value("tab"));
+  if (request.value("what") == "views") {
+    viewer_.cancel(request.value("tab"));
+  } else {
+    printer_.lane().cancel(request.value("tab"));
+  }
   return {};
 }
 

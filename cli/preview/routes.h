@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "preview/http.h"
+#include "preview/map_shelf.h"
 #include "preview/printer.h"
 #include "preview/viewer.h"
 
@@ -24,10 +25,15 @@ class Routes {
   Response post(const Request& request);
   Response take_file(const Request& request);
   Response take_frame(const Request& request);
+  Response take_map(const Request& request);
+  /// Makes it the picture that is being worked on.
+  Response show(const SharedSource& source);
   [[nodiscard]] SharedSource source() const;
+  Look look_in(const Request& request);
 
   std::string scratch_;
   Room room_;
+  MapShelf maps_;
   Viewer viewer_;
   Printer printer_;
   mutable std::mutex mutex_;

@@ -2,11 +2,9 @@
 
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <filesystem>
 
 #include "core/shortfall.h"
-#include "core/spool.h"
 #include "core/threads.h"
 #include "io/formats.h"
 #include "morphogen/error.h"
@@ -17,59 +15,37 @@ namespace morphogen::preview {
 namespace {
 
 constexpr int64_t kMostComparedPixels = 16'000'000;
-constexpr int64_t kSmallSourcePixels = 600'000;
 
-bool is_read_without_ffmpeg(FileKind kind) {
-  using enum FileKind;
-  return kind == png || kind == jpeg || kind == tiff || kind == gif || kind == heic ||
-         kind == avif || kind == webp || kind == exr || kind == jxl || kind == photoshop ||
-         kind == other_picture;
+int64_t small_pixels(const Room& room) {
+  constexpr int64_t kMost = 600'000;
+  return std::min(kMost, room.bytes(Room::source) / 32);
 }
 
 }  // namespace
 
-Upload::Upload(const Request& request, const std::string& scratch)
-    : file_(Descriptor::in_folder(scratch_folder(scratch))), name_(request.value("name")) {
-  const auto require_no = [&](int error) {
-    if (error != 0)
-      throw Error(name_ + ": cannot keep it in " + scratch_folder(scratch) + " (" +
-                  std::strerror(error) + "); give another --scratch");
-  };
-  require_no(file_ ? 0 : errno);
-  const auto keep = [&](std::string_view piece) {
-    require_no(write_all(file_.number(), piece.data(), piece.size()));
-  };
-  if (!request.read_body || !request.read_body(keep))
-    throw Error(name_ + ": it did not arrive whole; drop it again");
-}
-
-std::string Upload::path() const {
-  return "/proc/self/fd/" + std::to_string(file_.number());
-}
-
-Source::Source(const std::string& path, Room& room, std::string scratch)
-    : path_(path), name_(path), decoding_{std::move(scratch)} {
+Source::Source(GivenFile file, Room& room, std::string scratch)
+    : file_(std::move(file)),
+      decoding_{.scratch = std::move(scratch), .may_use_ffmpeg = !file_.was_dropped()} {
   std::error_code error;
-  if (std::filesystem::is_other(path, error))
-    throw Error(path + ": the preview reads its picture more than once; save it to a file");
-  decode(room);
-}
-
-Source::Source(const std::shared_ptr<const Upload>& upload, Room& room, std::string scratch)
-    : upload_(upload),
-      path_(upload->path()),
-      name_(upload->name()),
-      decoding_{.scratch = std::move(scratch), .may_use_ffmpeg = false} {
-  const InputFile file(path_, name_);
-  // The full render knows it only by its content.
-  if (!is_read_without_ffmpeg(recognise(InputFile(path_)).kind) &&
-      recognise(file).kind != FileKind::refused) {
-    file.fail(
-        "the page takes only pictures that need no ffmpeg, such as PNG, JPEG, TIFF and PSD; name "
-        "any other "
-        "after 'morphogen preview'");
+  if (std::filesystem::is_other(file_.path(), error))
+    throw Error(file_.name() + ": the preview reads its picture more than once; save it to a file");
+  // Some of ffmpeg's formats name other files to be read; and the full render knows a dropped file
+  // only by its content.
+  if (file_.was_dropped() && !file_.is_plain_picture() && !file_.is_plain_video() &&
+      recognise(file_.open()).kind != FileKind::refused) {
+    file_.open().fail(
+        "the page takes the usual pictures, and MP4, MOV, WebM, MKV, AVI and Y4M video; name any "
+        "other file after 'morphogen preview'");
   }
   decode(room);
+}
+
+Source::Source(const Source& other, int64_t frame, Room& room)
+    : file_(other.file_), decoding_(other.decoding_), clip_(other.clip_) {
+  if (!clip_) throw UsageError(file_.name() + ": it is a still, and has no frames");
+  clip_->frame = std::min(frame, clip_->frames - 1);
+  room.work_within(Room::decoding,
+                   [&](int64_t budget) { take_frame(*open_frames(), room, budget); });
 }
 
 Source::Source() : format_{{240, 160}, 3} {
@@ -91,26 +67,46 @@ Source::Source() : format_{{240, 160}, 3} {
 
 void Source::decode(Room& room) {
   room.work_within(Room::decoding, [&](int64_t budget) {
-    const auto rows = open(decoding_);
-    format_ = rows->format();
-    // The source before this one is still held.
-    const int64_t small_pixels = std::min(kSmallSourcePixels, room.bytes(Room::source) / 32);
-    const int64_t needed = process_memory(thread_count()) + rows->footprint() + format_.bytes();
-    if (format_.bytes() + 4 * small_pixels <= room.bytes(Room::source)) {
-      if (needed > budget) throw BudgetTooSmall(budget, needed);
-      Raster held;
-      held.read_from(*rows);
-      held_ = std::move(held);
+    const Input input = open_input(file_.open(), {decoding_});
+    if (input.frames) {
+      clip_ = {0, std::max<int64_t>(input.frames->frame_count(), 1),
+               input.frames->video().rate.value()};
+      return take_frame(*input.frames, room, budget);
     }
-    small_ = reduced_to(small_pixels, held_ ? *open(decoding_) : *rows, budget);
+    RowSource& rows = *input.still;
+    format_ = rows.format();
+    // The source before this one is still held.
+    const int64_t needed = process_memory(thread_count()) + rows.footprint() + format_.bytes();
+    if (format_.bytes() + 4 * small_pixels(room) <= room.bytes(Room::source)) {
+      if (needed > budget) throw BudgetTooSmall(budget, needed);
+      held_.emplace().read_from(rows);
+    }
+    small_ = reduced_to(small_pixels(room), held_ ? *open(decoding_) : rows, budget);
   });
-  small_.format.pixel_aspect = format_.pixel_aspect;
+}
+
+void Source::take_frame(FrameSource& frames, const Room& room, int64_t budget) {
+  format_ = frames.format();
+  if (format_.bytes() + 4 * small_pixels(room) > room.bytes(Room::source))
+    throw UsageError("--memory: the video's frames are too large for it; give more");
+  const int64_t needed = process_memory(thread_count()) + frames.footprint() + format_.bytes();
+  if (needed > budget) throw BudgetTooSmall(budget, needed);
+  if (!frames.advance()) file_.open().fail("it ends before that frame; choose an earlier one");
+  frames.copy_to(held_.emplace());
+  small_ = reduced_to(small_pixels(room), *open(decoding_), budget);
 }
 
 std::unique_ptr<RowSource> Source::open(const Decoding& decoding) const {
+  if (clip_) return as_shown({std::make_unique<RasterSource>(*held_)}, decoding);
   if (held_ && !decoding.cmyk && !decoding.ignore_profile)
     return std::make_unique<RasterSource>(*held_);
-  return open_picture(InputFile(path_, name_), decoding);
+  return open_picture(file_.open(), decoding);
+}
+
+std::unique_ptr<FrameSource> Source::open_frames(bool luma_only) const {
+  return open_input(file_.open(),
+                    {.decoding = decoding_, .luma_only = luma_only, .first_frame = clip_->frame})
+      .frames;
 }
 
 std::unique_ptr<RowSource> Source::open_small(const Decoding& decoding) const {
@@ -140,6 +136,7 @@ Raster Source::reduced_to(int64_t most_pixels, RowSource& rows, int64_t budget) 
     sink->write(row.data());
   }
   sink->finish();
+  result.format.pixel_aspect = format_.pixel_aspect;
   return result;
 }
 

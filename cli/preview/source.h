@@ -3,62 +3,57 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 
-#include "core/os/descriptor.h"
 #include "image/raster.h"
-#include "io/pictures.h"
-#include "preview/http.h"
+#include "io/video/video.h"
+#include "preview/given_file.h"
 #include "preview/room.h"
 
 namespace morphogen::preview {
 
-/// A file that was dropped on the page. It waits in a scratch file, which has no name.
-class Upload {
- public:
-  /// Reads the request's body. The name that it gives is only ever shown.
-  Upload(const Request& request, const std::string& scratch);
-
-  [[nodiscard]] std::string path() const;
-  [[nodiscard]] const std::string& name() const { return name_; }
-
- private:
-  Descriptor file_;
-  std::string name_;
-};
-
-/// The picture that is being worked on, decoded once. Any thread may use it.
+/// The picture that is being worked on, decoded once: a still, or one frame of a video. Any thread
+/// may use it.
 class Source {
  public:
-  /// The picture that the command line named.
-  Source(const std::string& path, Room& room, std::string scratch);
-  /// Throws for a format that needs ffmpeg, since some of those name other files to be read.
-  Source(const std::shared_ptr<const Upload>& upload, Room& room, std::string scratch);
+  struct Clip {
+    int64_t frame = 0;  ///< The one that is the picture.
+    int64_t frames = 1;
+    double rate = 25;
+  };
+
+  Source(GivenFile file, Room& room, std::string scratch);
+  /// Another frame of the same video.
+  Source(const Source& other, int64_t frame, Room& room);
   /// A lit ball, for thumbnails while there is no picture.
   Source();
 
-  [[nodiscard]] const std::string& path() const { return path_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const GivenFile& file() const { return file_; }
   [[nodiscard]] const PictureFormat& format() const { return format_; }
+  [[nodiscard]] const std::optional<Clip>& clip() const { return clip_; }
 
   /// Its rows, as the command would read them.
   [[nodiscard]] std::unique_ptr<RowSource> open(const Decoding& decoding) const;
-  /// Those of a copy of under a megapixel, for drafts.
+  /// A copy of under a megapixel, for drafts; and its rows.
+  [[nodiscard]] const Raster& small() const { return small_; }
   [[nodiscard]] std::unique_ptr<RowSource> open_small(const Decoding& decoding) const;
+  /// A video's frames, from this one on.
+  [[nodiscard]] std::unique_ptr<FrameSource> open_frames(bool luma_only = false) const;
   /// For the screen.
   [[nodiscard]] Raster shown(Room& room) const;
 
  private:
   void decode(Room& room);
+  void take_frame(FrameSource& frames, const Room& room, int64_t budget);
   [[nodiscard]] Raster reduced_to(int64_t most_pixels, RowSource& rows, int64_t budget) const;
 
-  std::shared_ptr<const Upload> upload_;
-  std::string path_;
-  std::string name_;
+  GivenFile file_;
   Decoding decoding_;
   PictureFormat format_;
-  std::optional<Raster> held_;  ///< Unless it is very large.
+  std::optional<Clip> clip_;
+  std::optional<Raster> held_;  ///< Unless it is a very large still.
   Raster small_;
 };
+
+using SharedSource = std::shared_ptr<const Source>;
 
 }  // namespace morphogen::preview

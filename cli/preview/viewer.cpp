@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "jobs/still.h"
+#include "preview/plate_sink.h"
 #include "preview/reducer.h"
 
 namespace morphogen::preview {
@@ -14,10 +15,29 @@ Size size_of(Rect area) {
   return {area.columns.size(), area.rows.size()};
 }
 
+double scale_for(double pixels, const Layout& layout) {
+  return std::sqrt(pixels / static_cast<double>(layout.size.area()));
+}
+
+/// Where a look's picture goes on its way to the screen.
+std::unique_ptr<RowSink> screen_sink(const Look& look, const Job& job, Raster& result, int factor) {
+  if (!look.plate) return reduce_into(result, factor);
+  return converting(plate_into(reduce_into(result, factor), *look.plate), job.conversion(),
+                    job.decoding.press);
+}
+
 /// A `miniature` takes the place of the engine's effect, and reads the small copy of the source.
-Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Source* source,
-                      const LayoutRequest& layout, int factor, Effect* miniature = nullptr) {
+Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Look& look,
+                      const Source* source, const LayoutRequest& layout, int factor,
+                      Effect* miniature = nullptr) {
   const Job& job = engine.settings().job;
+  RenderTask task;
+  // A frame is drawn as the first of a video would be, but at its own time.
+  if (look.command->reads_picture && source->clip()) {
+    task = FramePacer(job).first_task();
+    task.time = {source->clip()->frame, source->clip()->frame, source->clip()->frames};
+  }
+  task.layout = layout;
   Raster result;
   engine.use(progress, [&](Effect& whole, const Context& context) {
     Effect& effect = miniature != nullptr ? *miniature : whole;
@@ -25,7 +45,7 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const So
                       : miniature != nullptr         ? source->open_small(job.decoding)
                                                      : source->open(job.decoding);
     announce_effort(effect, rows ? &rows->format() : nullptr, 1, miniature == nullptr, context);
-    render_picture(job, effect, rows.get(), *reduce_into(result, factor), {layout}, context);
+    render_picture(job, effect, rows.get(), *screen_sink(look, job, result, factor), task, context);
   });
   return result;
 }
@@ -42,14 +62,14 @@ std::optional<View> Viewer::draft(const Look& look, const SharedSource& source) 
   std::optional<View> view;
   views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     const Layout layout = layout_of(look, engine.effect(), source);
-    const double scale = std::sqrt(kDraftPixels / static_cast<double>(layout.size.area()));
+    const double scale = scale_for(kDraftPixels, layout);
     const bool helps = scale < 0.5 && layout.region.area() == layout.size.area() &&
-                       !(print_.look == look && print_.source.lock() == source);
+                       kept_print(look, source) == nullptr;
     const auto miniature = helps ? engine.effect().miniature(layout, scale) : nullptr;
     if (!miniature) return;
-    view = View{
-        render_reduced(engine, progress, source.get(), miniature->layout(), 1, miniature.get()),
-        whole(layout.size)};
+    view = View{render_reduced(engine, progress, look, source.get(), miniature->layout(), 1,
+                               miniature.get()),
+                whole(layout.size)};
   });
   return view;
 }
@@ -62,6 +82,23 @@ View Viewer::view(const Look& look, const SharedSource& source, Rect area, int f
   return view;
 }
 
+const Viewer::Print* Viewer::kept_print(const Look& look, const SharedSource& source) {
+  const auto found = std::ranges::find_if(prints_, [&](const Print& print) {
+    return print.look == look && print.source.lock() == source;
+  });
+  if (found == prints_.end()) return nullptr;
+  prints_.splice(prints_.begin(), prints_, found);
+  return &*found;
+}
+
+void Viewer::make_room_for(int64_t pixels) {
+  constexpr size_t kMostPrints = 16;
+  for (const Print& print : prints_) pixels += print.pixels.format.size.area();
+  for (; !prints_.empty() && (pixels > most_kept_pixels_ || prints_.size() >= kMostPrints);
+       prints_.pop_back())
+    pixels -= prints_.back().pixels.format.size.area();
+}
+
 View Viewer::render_view(Engine& engine, const Engine::Progress& progress, const Look& look,
                          const SharedSource& source, Rect area, int factor) {
   const Rect all = layout_of(look, engine.effect(), source).region;
@@ -72,26 +109,29 @@ View Viewer::render_view(Engine& engine, const Engine::Progress& progress, const
 
   LayoutRequest layout = engine.effect().layout();
   const int kept = factor_for(size, most_kept_pixels_);
-  const bool is_kept = print_.look == look && print_.source.lock() == source;
-  const bool part_is_quicker = engine.effect().traits().draws_marks && 4 * area.area() < all.area();
-  if (factor < kept || (!is_kept && part_is_quicker)) {
+  const Print* print = kept_print(look, source);
+  const bool part_is_quicker = engine.effect().traits().draws_marks &&
+                               engine.effect().traits().divides && 4 * area.area() < all.area();
+  if (factor < kept || (print == nullptr && part_is_quicker)) {
     layout.region = {area.columns.shifted(all.columns.begin), area.rows.shifted(all.rows.begin)};
-    return View{render_reduced(engine, progress, source.get(), layout, factor), area};
+    return View{render_reduced(engine, progress, look, source.get(), layout, factor), area};
   }
-  if (!is_kept) {
-    print_ = {};
-    print_ = {look, source, render_reduced(engine, progress, source.get(), layout, kept), kept};
+  if (print == nullptr) {
+    make_room_for(size.area() / kept / kept);
+    print = &prints_.emplace_front(Print{
+        look, source, render_reduced(engine, progress, look, source.get(), layout, kept), kept});
   }
   const Rect part{{area.columns.begin / kept, divide_up(area.columns.end, kept)},
                   {area.rows.begin / kept, divide_up(area.rows.end, kept)}};
-  return View{reduced(print_.pixels, part, factor / kept),
+  return View{reduced(print->pixels, part, factor / kept),
               {{part.columns.begin * kept, std::min(part.columns.end * kept, size.width)},
                {part.rows.begin * kept, std::min(part.rows.end * kept, size.height)}}};
 }
 
 View Viewer::frame(Look look, const Raster& picture) {
   // A frame is shown as it is, whatever the print would be.
-  for (const char* flag : {"size", "region", "centerlines", "pen"})
+  for (const char* flag : {"size", "region", "crop", "centerlines", "pen", "bleed", "crop-marks",
+                           "panels", "panel-width"})
     look.arguments.values.erase(flag);
   View view{{}, whole(picture.format.size)};
   views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
@@ -100,29 +140,68 @@ View Viewer::frame(Look look, const Raster& picture) {
   return view;
 }
 
-View Viewer::thumbnail(Look look, SharedSource source) {
+View Viewer::play(const Look& look, const SharedSource& source) {
+  constexpr double kSeconds = 2;
+  if (!look.command->reads_picture || !source || !source->clip())
+    throw UsageError("only a video can be played; open one, with halftone or paint");
+  const Source::Clip clip = *source->clip();
+  View view;
+  views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
+    const Job& job = engine.settings().job;
+    const Layout layout = layout_of(look, engine.effect(), source);
+    const double scale = std::min(scale_for(kDraftPixels, layout), 1.0);
+    const auto miniature = scale < 0.75 ? engine.effect().miniature(layout, scale) : nullptr;
+    const int factor = miniature ? 1 : static_cast<int>(std::lround(1 / scale));
+    const auto count = std::min<int64_t>(
+        {clip.frames - clip.frame, std::llround(kSeconds * clip.rate) + 1,
+         std::max<int64_t>(most_view_pixels_ / std::llround(2 * kDraftPixels), 1)});
+    engine.use(progress, [&](Effect& full, Context context) {
+      Effect& effect = miniature ? *miniature : full;
+      const auto frames = source->open_frames(effect.traits().needs_only_luma);
+      context.reserved += frames->footprint() + 2 * frames->format().bytes();
+      announce_effort(effect, &frames->format(), static_cast<double>(count), false, context);
+      FramePacer pacer(job);
+      view = {{}, whole(miniature ? layout.size : size_of(layout.region)), 0};
+      for (Raster frame, drawn; view.frames < count && frames->advance(); ++view.frames) {
+        frames->copy_to(frame);
+        RenderTask task = pacer.task_for(frame, clip.frame + view.frames);
+        task.layout = effect.layout();
+        task.time.count = clip.frames;
+        const auto rows = as_shown({std::make_unique<RasterSource>(frame)}, job.decoding);
+        const auto share = [&](int done) { return done / static_cast<double>(count); };
+        render_picture(job, effect, rows.get(), *screen_sink(look, job, drawn, factor), task,
+                       context.part(share(view.frames), share(view.frames + 1)));
+        view.pixels.format = drawn.format;
+        view.pixels.bytes.insert(view.pixels.bytes.end(), drawn.bytes.begin(), drawn.bytes.end());
+      }
+    });
+  });
+  return view;
+}
+
+View Viewer::thumbnail(Look look, SharedSource source, int side) {
   if (!source) source = std::make_shared<Source>();
-  std::erase_if(look.arguments.values, [](const auto& flag) { return flag.first != "preset"; });
-  look.arguments.values["size"] = {"480x320"};
-  // At its usual size no mark could be made out.
-  if (find_parameter(look.command->parameters, "radius") != nullptr)
-    look.arguments.values["radius"] = {"4"};
+  look.arguments.values.erase("region");
   View view;
   thumbnails_.take_turn(look, false, [&](Engine& engine, const Engine::Progress& progress) {
     const Layout layout = layout_of(look, engine.effect(), source);
-    const auto miniature = engine.effect().miniature(layout, 0.5);
-    view = View{miniature
-                    ? render_reduced(engine, progress, source.get(), miniature->layout(), 1,
-                                     miniature.get())
-                    : render_reduced(engine, progress, source.get(), engine.effect().layout(), 2),
+    const double scale =
+        std::min(1.0 * side / std::max(layout.size.width, layout.size.height), 1.0);
+    const auto miniature = engine.effect().miniature(layout, scale);
+    const int factor =
+        std::max(static_cast<int>(1 / scale), factor_for(layout.size, most_view_pixels_));
+    view = View{miniature ? render_reduced(engine, progress, look, source.get(),
+                                           miniature->layout(), 1, miniature.get())
+                          : render_reduced(engine, progress, look, source.get(),
+                                           engine.effect().layout(), factor),
                 layout.region};
   });
   return view;
 }
 
-void Viewer::cancel() {
-  views_.cancel();
-  thumbnails_.cancel();
+void Viewer::cancel(const std::optional<std::string>& tab) {
+  views_.cancel(tab);
+  thumbnails_.cancel(tab);
 }
 
 }  // namespace morphogen::preview

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <list>
 #include <memory>
 
 #include "preview/lane.h"
@@ -7,12 +8,11 @@
 
 namespace morphogen::preview {
 
-using SharedSource = std::shared_ptr<const Source>;
-
 /// Pixels for the screen, and the part of the print that they cover.
 struct View {
   Raster pixels;
   Rect area;
+  int frames = 1;  ///< The pixels hold so many pictures, each below the last.
 };
 
 /// Renders what the page shows. A newer request cancels an older one of its tab. A source is null
@@ -31,14 +31,18 @@ class Viewer {
   View view(const Look& look, const SharedSource& source, Rect area, int factor);
   /// The next frame from a camera.
   View frame(Look look, const Raster& picture);
-  /// These wait for each other, and cancel nothing.
-  View thumbnail(Look look, SharedSource source);
+  /// A draft of the next seconds of a video, with marks that move as they will in the result.
+  View play(const Look& look, const SharedSource& source);
+  /// A likeness whose longer side has about so many pixels. These wait for each other, and cancel
+  /// nothing.
+  View thumbnail(Look look, SharedSource source, int side);
 
   [[nodiscard]] double share_done(const std::string& tab) const { return views_.share_done(tab); }
-  void cancel();
+  /// Without a tab, the work of all.
+  void cancel(const std::optional<std::string>& tab = std::nullopt);
 
  private:
-  /// The last print that was rendered whole.
+  /// A print that was rendered whole.
   struct Print {
     Look look;
     std::weak_ptr<const Source> source;
@@ -46,6 +50,9 @@ class Viewer {
     int factor = 1;
   };
 
+  /// Null if it is not kept.
+  const Print* kept_print(const Look& look, const SharedSource& source);
+  void make_room_for(int64_t pixels);
   View render_view(Engine& engine, const Engine::Progress& progress, const Look& look,
                    const SharedSource& source, Rect area, int factor);
 
@@ -54,7 +61,9 @@ class Viewer {
   int64_t most_view_pixels_;
   Lane views_;
   Lane thumbnails_;
-  Print print_;  ///< It is used only within a turn of `views_`.
+  /// For undoing, and for two looks side by side. The one seen last comes first. They are used only
+  /// within a turn of `views_`.
+  std::list<Print> prints_;
 };
 
 /// Throws a UsageError if the look needs a source and there is none.

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+pytest.register_assert_rewrite("browsing")
+
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("MORPHOGEN_PROGRAM", str(ROOT / "build" / "morphogen"))
 

@@ -1,81 +1,16 @@
 """The preview's page, in headless Chromium."""
 
-import base64
-import io
-import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from conftest import PROGRAM, program, read
-from serving import Preview
+from browsing import assert_shows, await_state, copied, give_file, load, on_screen, run_line
+from conftest import program, read
 
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    camera = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=camera)
-
-
-@pytest.fixture
-def page(browser):
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 800}, permissions=["clipboard-read", "clipboard-write"]
-    )
-    with Preview() as preview:
-        opened = context.new_page()
-        faults, addresses = [], []
-        opened.on("pageerror", lambda fault: faults.append(fault))
-        opened.on("request", lambda request: addresses.append(request.url))
-        opened.goto(preview.address)
-        await_state(opened, "empty")
-        yield opened
-        context.close()
-    assert faults == []
-    own = f"http://127.0.0.1:{preview.port}/"
-    assert [url for url in addresses if not url.removeprefix("blob:").startswith(own)] == []
-
-
-def await_state(page, state="exact"):
-    expect(page.locator("body")).to_have_attribute("data-state", state)
-
-
-def load(page, name):
-    page.set_input_files("#file", name)
-    expect(page.locator("#name")).to_have_text(name)
-    await_state(page)
-
-
-def on_screen(page):
-    return read(io.BytesIO(page.locator("#stage").screenshot()))[..., :3]
-
-
-def copied(page, button):
-    page.click(button)
-    expect(page.locator(button)).to_have_text("Copied")
-    return page.evaluate("navigator.clipboard.readText()")
-
-
-def run_line(line):
-    path = f"{Path(PROGRAM).parent}:{os.environ['PATH']}"
-    subprocess.run(["bash", "-c", line], env=os.environ | {"PATH": path}, check=True)
-
-
-def assert_shows(page, picture):
-    """Away from the canvas's outline, and from the line of facts at its foot."""
-    stage = page.locator("#stage")
-    x, y = (-int(stage.get_attribute(f"data-{axis}")) for axis in "xy")
-    shown = on_screen(page)[4:-40, 4:-4]
-    part = np.atleast_3d(picture)[y + 4 :, x + 4 :][: shown.shape[0], : shown.shape[1]]
-    assert shown.std() > 20
-    assert (shown == part).all()
+pytest_plugins = ["browsing"]
 
 
 def test_the_copied_command_gives_the_pixels_that_the_page_showed(page):
@@ -115,7 +50,7 @@ def test_the_copied_command_gives_the_pixels_that_the_page_showed(page):
 def test_it_works_by_keyboard_and_compares_with_the_source(page):
     load(page, "photo.jpg")
     reached = set()
-    for _ in range(60):
+    for _ in range(90):
         page.keyboard.press("Tab")
         reached.add(page.evaluate("document.activeElement.id || document.activeElement.name"))
     assert {"stage", "command", "preset", "slider-detail", "rule", "copy-line", "render"} <= reached
@@ -152,16 +87,7 @@ def test_an_error_appears_beside_its_control_until_it_is_mended(page):
 def test_a_files_name_stays_text_on_the_page_and_in_the_command(page, event):
     name = "-<b>it's $(touch ran) 5%d.png"
     shutil.copy("photo.png", f"./{name}")
-    page.evaluate(
-        """([event, name, text]) => {
-          const data = new DataTransfer();
-          data.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
-          const made = event === "drop" ? new DragEvent(event, { dataTransfer: data })
-                                        : new ClipboardEvent(event, { clipboardData: data });
-          document.dispatchEvent(made);
-        }""",
-        [event, name, base64.b64encode(Path("photo.png").read_bytes()).decode()],
-    )
+    give_file(page, event, name)
     expect(page.locator("#name")).to_have_text(name)
     await_state(page)
     assert page.locator("b").count() == 0
@@ -184,7 +110,7 @@ def test_a_rendered_picture_gives_its_recipe(page):
 
 def test_centre_lines_are_shown_from_their_svg(page):
     load(page, "photo.jpg")
-    page.click("summary")
+    page.click("details:has(#row-centerlines) summary")
     page.check("#flag-centerlines")
     expect(page.locator("#line")).to_contain_text("-o photo-halftone.svg --centerlines")
     await_state(page)

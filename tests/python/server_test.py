@@ -62,6 +62,7 @@ def test_an_oversized_body_is_refused_before_it_is_read(preview):
     for path, length in (
         ("picture", 2**29 + 1),
         ("picture", 10**30),
+        ("map", 2**29 + 1),
         ("frame", 10**8),
         ("render", 1),
     ):
@@ -83,6 +84,8 @@ def test_no_request_names_a_file_to_read_or_write(preview):
         look(scratch="."),
         look("paint", palette="photo.png"),
         look("pattern", size="9x9", start="photo.png"),
+        look(guide="photo.png"),
+        look(mask="photo.png"),
     ):
         assert "only the command line" in error_of(preview.ask("plan", look=named, format="png"))
         assert "only the command line" in error_of(
@@ -91,7 +94,10 @@ def test_no_request_names_a_file_to_read_or_write(preview):
     assert "format" in error_of(preview.ask("render", b"", look=look(), format="png/../x.png"))
     playlist = b"ffconcat version 1.0\nfile photo.png\n"
     assert "the page takes" in error_of(preview.ask("picture", playlist, name="list.png"))
-    assert preview.ask("picture", Path("photo.png").read_bytes(), name="../up.png").status == 200
+    assert "only a still" in error_of(preview.ask("map", playlist, name="list.png"))
+    assert "no such picture" in error_of(preview.ask("map", name="photo.png"))
+    for path in ("picture", "map"):
+        assert preview.ask(path, Path("photo.png").read_bytes(), name="../up.png").status == 200
     assert preview.ask("render", b"", look=look(), format="tif").status == 200
     assert sorted(os.listdir()) == before
     assert not Path("../up.png").exists()
@@ -119,6 +125,58 @@ def test_views_and_the_download_have_the_pixels_of_the_copied_command(preview, f
         assert np.abs(preview.view(look(**flags), 0, 0, 450, 300, 3) - means).max() <= 0.5
     preview.ask("render", b"", look=look(**flags), format="png")
     assert preview.ask("download").data == output.read_bytes()
+
+
+def test_a_maps_name_is_plain_and_always_means_the_same_picture(preview):
+    def kept(name, file="photo.png"):
+        return json.loads(preview.ask("map", Path(file).read_bytes(), name=name).data)["name"]
+
+    given = ("a.png", "a.png", "../-b:1,%d.png", "tone", "1.5", "")
+    assert [kept(name) for name in given] == [
+        "a.png",
+        "a.png",
+        "_-b_1__d.png",
+        "tone.png",
+        "1.png",
+        "_.png",
+    ]
+    other = kept("a.png", "photo.jpg")
+    assert other != "a.png"
+    for name, file in (("a.png", "photo.png"), (other, "photo.jpg")):
+        assert preview.ask("map", name=name).data == Path(file).read_bytes()
+        program("halftone", "photo.png", "--scale", f"{file}:1:3", "-o", "expected.png")
+        assert np.array_equal(preview.view(look(scale=f"{name}:1:3")), read("expected.png"))
+    frames = [Image.new("L", (8, 8), tone) for tone in (0, 255)]
+    for name in ("moving.gif", "moving.png"):
+        frames[0].save(name, save_all=True, append_images=frames[1:])
+        assert "only a still" in error_of(preview.ask("map", Path(name).read_bytes(), name=name))
+
+
+def test_panels_and_plates_all_download(preview):
+    flags = look(panels="2x1", inks="#f00", underbase="true", paper="black")
+    count = json.loads(preview.ask("render", b"", look=flags, format="png").data)["files"]
+    files = [preview.ask("download", index=index) for index in range(count)]
+    line = json.loads(preview.ask("plan", look=flags, format="png").data)["line"]
+    subprocess.run(["bash", "-c", '"$0"' + line.removeprefix("morphogen"), PROGRAM], check=True)
+    named = {file.getheader("Content-Disposition").split("''")[1]: file.data for file in files}
+    assert len(named) == 7
+    assert named == {path.name: path.read_bytes() for path in Path().glob("photo-halftone*")}
+
+
+@pytest.mark.parametrize("name", ["clip.mp4", "clip.mkv", "clip.y4m", "clip.gif"])
+def test_any_frame_of_a_video_is_that_of_the_command(preview, name):
+    make = "ffmpeg -v error -f lavfi -i testsrc2=96x64:25:2 -g 12"
+    subprocess.run([*make.split(), name], check=True)
+    facts = json.loads(preview.ask("picture", Path(name).read_bytes(), name=name).data)
+    assert facts["source"]["clip"] == {"frame": 0, "frames": 50, "rate": 25}
+    program("halftone", name, "-o", "%d.png", "--coherence", 0, "--gamma", "t:1:2")
+    for frame in (49, 0, 1, 12, 31):
+        assert preview.ask("seek", b"", frame=frame).status == 200
+        assert np.array_equal(preview.view(look(gamma="t:1:2")), read(f"{frame}.png")), frame
+    preview.ask("seek", b"", frame=0)
+    program("paint", name, "-o", "%d.png")
+    played = np.frombuffer(preview.ask("play", look=look("paint")).data, np.uint8)
+    assert np.array_equal(played.reshape(50, 64, 96, 3), [read(f"{n}.png") for n in range(50)])
 
 
 def test_a_print_too_large_to_keep_is_exact_up_close(preview):

@@ -103,7 +103,7 @@ class LibraryServer final : public HttpServer {
       fill(response, answer(request_of(request)));
     };
     server_.Get("/[a-z]{0,16}", answer).Post("/[a-z]{0,16}", answer);
-    server_.Post("/(picture|frame)", answer_with_body);
+    server_.Post("/(picture|map|frame)", answer_with_body);
     listener_ = std::thread([this] {
       server_.listen_after_bind();
       has_ended_ = true;

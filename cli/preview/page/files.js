@@ -1,28 +1,40 @@
-// Files in and out: opening, dropping, pasting, copying and the full render.
+// Files in and out: opening, dropping, pasting, copying, the recipe and the full render.
 
 async function openFile(app, file, as = "") {
-  if (file.size > app.about.most_upload_bytes) {
-    return tell(`${file.name} is too large to drop; name it after 'morphogen preview'`,
-                { wrong: true });
-  }
+  if (file.size > app.about.most_upload_bytes)
+    throw new Error(`${file.name} is too large to drop; name it after 'morphogen preview'`);
+  const query = { name: file.name, as, command: app.looks.command.name };
+  const { source, recipe } = await ask("picture", query, file);
+  if (source) return app.setSource(source);
+  app.looks.take(recipe);
+  const lost = recipe.left_out.length > 0
+      ? `, without ${listed(recipe.left_out)}, which only the command line takes` : "";
+  const isPicture = !/\.(toml|pdf)$/i.test(file.name);
+  const run = () => telling(openFile(app, file, "source"));
+  tell(`Took the recipe of ${file.name}${lost}.`,
+       isPicture ? { action: { label: "Use as the source", run } } : {});
+}
+
+/** A recipe may come with the maps that it names, loose or in a ZIP archive. */
+async function openFiles(app, given) {
   tell("");
-  try {
-    const query = { name: file.name, as, command: app.command.name };
-    const { source, recipe } = await ask("picture", query, file);
-    if (source) return app.setSource(source);
-    app.choose(recipe.command, recipe.flags);
-    const lost = recipe.left_out.length > 0
-        ? `, without ${recipe.left_out.join(" and ")}, which only the command line takes` : "";
-    const isPicture = !/\.(toml|pdf)$/i.test(file.name);
-    const action = { label: "Use as the source", run: () => openFile(app, file, "source") };
-    tell(`Took the recipe of ${file.name}${lost}.`, isPicture ? { action } : {});
-  } catch (error) {
-    tell(error.message, { wrong: true });
+  const unpacked = given.map((file) => /\.zip$/i.test(file.name) ? unzipped(file) : file);
+  const files = (await Promise.all(unpacked)).flat().filter(({ name }) => name !== "command.txt");
+  const recipe = files.find(({ name }) => /\.toml$/i.test(name));
+  if (files.length === 0) throw new Error(`${given[0].name} holds no recipe or picture`);
+  if (!recipe) return openFile(app, files[0]);
+  let text = await recipe.text();
+  for (const file of files.filter((one) => one !== recipe)) {
+    const mention = new RegExp(`(?<=["'])${file.name.replace(/\W/g, "\\$&")}(?=["':])`, "g");
+    // The program may have another picture of that name already.
+    if (mention.test(text)) text = text.replace(mention, await keepMap(file));
+    else await openFile(app, file, "source");
   }
+  return openFile(app, new File([text], recipe.name));
 }
 
 function takeFiles(app) {
-  const take = (files) => files.length > 0 && openFile(app, files[0]);
+  const take = (files) => files.length > 0 && telling(openFiles(app, [...files]));
   $("open").onclick = $("invitation").onclick = () => $("file").click();
   $("file").onchange = () => {
     take($("file").files);
@@ -38,7 +50,22 @@ function takeFiles(app) {
   }
 }
 
-function offerCopy(button, text) {
+/** The recipe alone; or if it names maps, an archive with those and the command. */
+async function saveRecipe({ recipe, line, maps, output }) {
+  const stem = output.replace(/\.\w+$/, "");
+  let file = new File([recipe], `${stem}.toml`);
+  if (maps.length > 0) {
+    const files = [new File([recipe], "recipe.toml"), new File([`${line}\n`], "command.txt"),
+                   ...await Promise.all(maps.map(fetchMap))];
+    file = new File([await zipped(files)], `${stem}.zip`);
+  }
+  const href = URL.createObjectURL(file);
+  element("a", { href, download: file.name }).click();
+  await pause(60_000);
+  URL.revokeObjectURL(href);
+}
+
+function offerCopy(app, button, text) {
   const label = button.textContent;
   button.onclick = async () => {
     try {
@@ -46,6 +73,10 @@ function offerCopy(button, text) {
     } catch {
       return tell("The browser would not let the page copy; select the text instead.",
                   { wrong: true });
+    }
+    if (app.plan.maps.length > 0) {
+      tell(`Run it in a folder that holds ${listed(app.plan.maps)}.`,
+           { action: { label: "Download", run: () => $("save-recipe").click() } });
     }
     button.style.width = `${button.offsetWidth}px`;
     button.textContent = "Copied";
@@ -60,8 +91,12 @@ function offerRender(app) {
     Object.assign(button, { textContent: "Cancel", onclick: () => ask("cancel", {}, "") });
     try {
       const query = { look: app.look, format: $("format").value };
-      await withProgress($("rendering"), "render", ask("render", query, ""));
-      element("a", { href: address("download"), download: "" }).click();
+      const { files } = await withProgress($("rendering"), "render", ask("render", query, ""));
+      for (let index = 0; index < files; ++index) {
+        // A browser drops downloads that follow each other too closely.
+        if (index > 0) await pause(300);
+        element("a", { href: address("download", { index }), download: "" }).click();
+      }
     } catch (error) {
       if (!error.cancelled) tell(error.message, { wrong: true });
     }

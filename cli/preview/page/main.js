@@ -1,77 +1,137 @@
-/** What the user has chosen, and the parts of the page that follow from it. */
+/** Holds the parts of the page, and keeps them in step with the look and the source. */
 class App {
   static STATES = { working: "Rendering…", draft: "Draft; the exact marks follow",
-                    exact: "Exact", live: "Live", error: "Not up to date", empty: "" };
-  /** For a command that has no picture to take a size from. */
-  static FIRST_SIZE = "1500x1000";
+                    exact: "Exact", live: "Live", playing: "A draft in motion",
+                    error: "Not up to date", empty: "" };
+  static FORMATS = { still: ["png", "tif", "jpg", "pdf", "svg"], clip: ["mp4", "mov", "webm", "gif"] };
 
   sourceNumber = 0;
   isComparing = false;
   plan = null;
-  /** Each command's flags. They outlast a reload. */
-  looks = JSON.parse(sessionStorage.getItem("looks") ?? "{}");
+  /** The ink that is shown alone, or -1. */
+  plate = -1;
 
   constructor(about) {
     this.about = about;
-    this.renderer = new Renderer(this);
+    const commands = about.commands.filter((command) => command.has_own_look)
+        .sort((a, b) => b.reads_picture - a.reads_picture);
+    this.looks = new Looks(commands, () => this.changed());
+    this.renderer = new Renderer(this, TAB);
     this.camera = new Camera(this);
-    this.stage = new Stage($("stage"), () => this.viewMoved());
-    this.commands = about.commands.filter((command) => command.has_own_look);
-    $("commands").append(...radios("command", this.commands.map(({ name }) => name),
-                                   (name) => this.choose(name)));
+    this.stage = new Stage($("stage"), () => {
+      this.kept.stage.follow(this.stage);
+      this.viewMoved();
+    });
+    this.kept = new KeptLook(this);
+    this.tools = new Tools(this);
+    this.player = new Player(this);
+    this.variations = new Variations(this);
+    $("commands").append(...radios("command", commands.map(({ name }) => name),
+                                   (name) => this.looks.choose(name)));
     this.showSource(about.source);
-    this.choose(sessionStorage.getItem("command") ?? this.commands[0].name);
+    this.changed();
+  }
+
+  /** A command that reads no picture still takes the shape of the open one. */
+  get flags() {
+    const { width = 3, height = 2, pixel_aspect: aspect = 1 } = this.source ?? {};
+    return this.looks.flags(aspect * width / height);
   }
 
   get look() {
-    return JSON.stringify({ command: this.command.name, flags: this.looks[this.command.name] });
+    return JSON.stringify({ command: this.looks.command.name, flags: this.flags, plate: this.plate });
   }
 
-  choose(name, flags = this.looks[name]) {
-    this.command = this.commands.find((command) => command.name === name);
-    const needsSize = !this.command.reads_picture;
-    this.looks[name] = { ...(needsSize && { size: [App.FIRST_SIZE] }), ...flags };
-    check($("commands"), name);
-    this.panel = new Panel(this.command, this.looks[name], () => this.changed());
-    if (needsSize) this.setCamera(false);
-    this.changed();
-    this.renderer.firstPicture.then(() => this.panel.drawThumbnails());
+  /** The video that is being redrawn, if there is one. */
+  get clip() {
+    return this.looks.command.reads_picture && !this.camera.isOn ? this.source?.clip : null;
+  }
+
+  get smallSource() {
+    return this.images.small ??= ask("small").then(({ image }) => image);
+  }
+
+  get fullSource() {
+    return this.images.full ??= ask("source").then(({ image }) => image);
   }
 
   changed() {
-    sessionStorage.setItem("looks", JSON.stringify(this.looks));
-    sessionStorage.setItem("command", this.command.name);
+    const { command, past, future } = this.looks;
+    if (this.panel?.command !== command) {
+      check($("commands"), command.name);
+      Object.assign(this, { plan: null, plate: -1 });
+      this.panel = new Panel(this);
+      this.presets = new Presets(this);
+      this.tools.pick("");
+      if (!command.reads_picture) this.setCamera(false);
+    }
+    $("undo").disabled = past.length === 0;
+    $("redo").disabled = future.length === 0;
+    this.player.halt();
+    this.offerFormats();
+    this.presets.show();
+    this.panel.show(this.plan);
     this.renderer.refresh();
   }
 
+  offerFormats() {
+    const formats = App.FORMATS[this.clip ? "clip" : "still"];
+    if (formats.includes($("format").value)) return;
+    const words = { tif: "TIFF", jpg: "JPEG", webm: "WebM" };
+    $("format").replaceChildren(...formats.map(
+        (value) => element("option", { value }, words[value] ?? value.toUpperCase())));
+  }
+
   viewMoved() {
-    if (this.camera.isOn || !this.stage.size) return;
+    if (this.camera.isOn || this.player.turn || !this.stage.size) return;
     this.setState("working");
+    if (this.kept.chosen) this.kept.setState("working");
     this.renderer.asked++;
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.renderer.refresh(), 60);
+    this.timer = setTimeout(() => {
+      this.renderer.refresh();
+      this.kept.refresh();
+    }, 60);
   }
 
   showSource(source) {
-    this.source = source;
-    this.sourceImage = null;
+    Object.assign(this, { source, images: {} });
     this.sourceNumber++;
     $("name").textContent = source?.name ?? "";
     document.title = source ? `${source.name} – morphogen` : "morphogen";
+    this.kept.refresh();
   }
 
+  /** What was placed on the last picture would not suit this one. */
   setSource(source) {
+    const { looks } = this;
+    const hadSource = Boolean(this.source);
     this.setCamera(false);
+    this.tools.pick("");
     this.showSource(source);
-    this.choose(this.command.reads_picture ? this.command.name : this.commands[0].name);
+    if (!looks.command.reads_picture) looks.choose(looks.commands[0].name);
+    const placed = Object.entries(looks.given).filter(([name, [value]]) => hadSource && (
+        name === "crop" || name === "focus" || mapIn(value)?.startsWith(`${name}-`)));
+    looks.set(Object.fromEntries(placed.map(([name]) => [name, null])));
+    if (placed.length > 0) {
+      const names = listed(placed.map(([name]) => labelOf(name).toLowerCase()));
+      tell(`Left behind with the last picture: ${names}.`,
+           { action: { label: "Put back", run: () => { tell(""); looks.undo(); } } });
+    }
+    this.changed();
   }
 
   setState(state) {
-    document.body.dataset.state = state;
-    if ($("state").textContent !== App.STATES[state]) $("state").textContent = App.STATES[state];
+    this.state = document.body.dataset.state = state;
+    const words = state === "exact" && this.clip
+        ? "This frame, drawn afresh; in the video, marks carry on from the last" : App.STATES[state];
+    if ($("state").textContent !== words) $("state").textContent = words;
     $("invitation").hidden = state !== "empty";
-    $("copy-line").disabled = $("copy-recipe").disabled = state === "error";
-    $("render").disabled = state === "empty" || state === "live";
+    for (const id of ["copy-line", "copy-recipe", "save-recipe"]) $(id).disabled = state === "error";
+    $("render").disabled = $("beside").disabled = state === "empty" || state === "live";
+    $("vary").disabled = $("render").disabled || state === "error";
+    this.tools.tool?.draw?.();
+    if (state === "exact" || state === "empty") this.presets.draw();
   }
 
   /** The controls follow only the latest plan, since the user may have gone on. */
@@ -80,16 +140,38 @@ class App {
     if (isLatest) this.panel.show(plan);
     if (this.hasFailed) tell("");
     this.hasFailed = false;
-    if (plan.strokes && !["svg", "pdf"].includes($("format").value)) {
+    if (plan.strokes && !this.clip && !["svg", "pdf"].includes($("format").value)) {
       $("format").value = "svg";
       this.changed();
     }
     $("line").textContent = plan.line;
     const centimetres = (pixels) => (2.54 * pixels / plan.dpi).toFixed(1);
     $("facts").textContent = !plan.width || this.camera.isOn ? "" :
-        `${plan.width} × ${plan.height} pixels · ${centimetres(plan.width)} × ` +
-        `${centimetres(plan.height)} cm at ${Math.round(plan.dpi)} dpi`;
+        `${plan.width} × ${plan.height} pixels` + (this.clip ? "" :
+        ` · ${centimetres(plan.width)} × ${centimetres(plan.height)} cm at ${Math.round(plan.dpi)} dpi`);
+    this.offerPlates(plan.strokes || this.camera.isOn ? [] : plan.plates);
     this.compare(this.isComparing);
+    if (isLatest) this.tools.follow();
+  }
+
+  offerPlates(plates) {
+    const show = (plate) => {
+      this.plate = Number(plate);
+      this.changed();
+    };
+    if (this.plate >= plates.length) show(-1);
+    if (JSON.stringify(plates) !== $("plates").dataset.shown) {
+      $("plates").dataset.shown = JSON.stringify(plates);
+      const places = plates.length > 0 ? [-1, ...plates.keys()].map(String) : [];
+      $("plates").replaceChildren(...radios("plate", places, show, (place) => {
+        if (place < 0) return ["All inks"];
+        const dot = element("i", { title: plates[place].name, role: "img", ariaLabel: plates[place].name });
+        dot.style.background = plates[place].colour;
+        return [dot];
+      }));
+    }
+    check($("plates"), String(this.plate));
+    if (this.plate >= 0) $("facts").append(` · the plate for ${plates[this.plate].name}`);
   }
 
   failed(error) {
@@ -106,16 +188,16 @@ class App {
     $("compare").ariaPressed = String(this.isComparing);
     $("divider").hidden = !this.isComparing;
     if (this.camera.isOn || (!this.isComparing && !this.stage.source)) return;
-    const layer = this.isComparing && await (this.sourceImage ??= ask("source"));
-    this.stage.source =
-        layer && this.isComparing ? { image: layer.image, area: this.plan.source_area } : null;
+    const image = this.isComparing && await this.fullSource;
+    this.stage.source = image && this.isComparing ? { image, area: this.plan.source_area } : null;
     this.stage.draw();
   }
 
   async setCamera(on) {
     if (on === this.camera.isOn) return;
     try {
-      if (on && !this.command.reads_picture) this.choose(this.commands[0].name);
+      if (on && !this.looks.command.reads_picture) this.looks.choose(this.looks.commands[0].name);
+      if (on) this.kept.keep(null);
       on ? await this.camera.start() : this.camera.stop();
     } catch (error) {
       this.camera.stop();
@@ -124,12 +206,31 @@ class App {
     $("camera").ariaPressed = String(this.camera.isOn);
     $("snap").hidden = !this.camera.isOn;
     this.renderer.stop();
-    this.renderer.refresh();
+    this.changed();
   }
+}
+
+function takeKeys() {
+  const buttons = {
+    "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", 1: "actual", c: "compare",
+    o: "open", b: "beside", r: "vary", e: "erase", k: "play", escape: "notice-close",
+    ...Object.fromEntries(Tools.BUTTONS.map(
+        ([flag, , key]) => [key.toLowerCase(), `tool-${flag || "move"}`])) };
+  document.addEventListener("keydown", (event) => {
+    if (event.target.matches("input[type=text], select, dialog *") || event.altKey) return;
+    const key = event.key.toLowerCase();
+    const steps = { z: event.shiftKey ? "redo" : "undo", y: "redo" };
+    const button = $((event.ctrlKey || event.metaKey ? steps : buttons)[key]);
+    if (!button?.offsetParent) return;
+    event.preventDefault();
+    button.click();
+  });
 }
 
 function connect(app) {
   const { stage } = app;
+  $("undo").onclick = () => app.looks.undo();
+  $("redo").onclick = () => app.looks.redo();
   $("zoom-in").onclick = () => stage.zoomTo(stage.scale * 2);
   $("zoom-out").onclick = () => stage.zoomTo(stage.scale / 2);
   $("fit").onclick = () => stage.fit();
@@ -137,20 +238,15 @@ function connect(app) {
   $("compare").onclick = () => app.compare(!app.isComparing);
   $("divider").oninput = () => stage.draw();
   $("camera").onclick = () => app.setCamera(!app.camera.isOn);
-  $("snap").onclick = async () => openFile(app, await app.camera.still());
+  $("snap").onclick = async () => telling(openFile(app, await app.camera.still()));
   $("format").onchange = () => app.changed();
   $("notice-close").onclick = () => tell("");
+  $("save-recipe").onclick = () => telling(saveRecipe(app.plan));
   takeFiles(app);
-  offerCopy($("copy-line"), () => app.plan.line);
-  offerCopy($("copy-recipe"), () => app.plan.recipe);
+  offerCopy(app, $("copy-line"), () => app.plan.line);
+  offerCopy(app, $("copy-recipe"), () => app.plan.recipe);
   offerRender(app);
-  const keys = { "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "fit", 1: "actual",
-                 c: "compare", o: "open", Escape: "notice-close" };
-  document.addEventListener("keydown", (event) => {
-    const isTyping = event.target.matches("input[type=text], select");
-    if (!isTyping && !event.ctrlKey && !event.metaKey && !event.altKey) $(keys[event.key])?.click();
-  });
+  takeKeys();
 }
 
-ask("start").then((about) => connect(new App(about)),
-                  (error) => tell(error.message, { wrong: true }));
+telling(ask("start").then((about) => connect(new App(about))));

@@ -10,13 +10,17 @@ class Renderer {
   exactFor = null;
 
   /** `app` has the look, the stage, and `planned`, `failed` and `setState`. */
-  constructor(app) {
-    this.app = app;
+  constructor(app, tab) {
+    Object.assign(this, { app, tab });
+  }
+
+  ask(path, query, body) {
+    return ask(path, { ...query, tab: this.tab }, body);
   }
 
   async refresh() {
     const turn = ++this.asked;
-    if (document.body.dataset.state !== "draft") this.app.setState("working");
+    if (this.app.state !== "draft") this.app.setState("working");
     await Promise.race([this.firstPicture, pause(Renderer.PATIENCE)]);
     if (turn !== this.asked) return;
     this.started = turn;
@@ -43,20 +47,21 @@ class Renderer {
     const look = app.look;
     const key = look + app.sourceNumber;
     // Where a draft is likely to be wanted, it is rendered while the controls are being updated.
-    const early = stage.fitted && stage.size && !app.camera.isOn && !app.plan.strokes &&
-                  this.exactFor !== key ? ask("draft", { look }) : null;
+    const early = stage.fitted && stage.size && !app.camera.isOn && !app.plan?.strokes &&
+                  this.exactFor !== key ? this.ask("draft", { look }) : null;
     early?.catch(() => {});
-    const plan = await ask("plan", { look, format: $("format").value });
+    const plan = await this.ask("plan", { look, format: $("format").value });
     if (turn !== this.started) return;
+    if (!app.camera.isOn) stage.setSize(plan.width ? [plan.width, plan.height] : null);
     app.planned(plan, turn === this.asked);
-    if (app.camera.isOn) return;
+    // The plan may have shown that the look must change.
+    if (app.camera.isOn || (look !== app.look && plan.plates.length <= JSON.parse(look).plate)) return;
     if (!plan.width) this.exactFor = null;
-    stage.setSize(plan.width ? [plan.width, plan.height] : null);
     if (!plan.width) return app.setState("empty");
 
     /** Says whether to go on. */
     const show = async (work, place) => {
-      const layer = await withProgress($("working"), "view", work);
+      const layer = await withProgress($("working"), "view", work, this.tab);
       if (turn !== this.started) return false;
       if (!layer.image) return true;
       place(layer);
@@ -87,13 +92,13 @@ class Renderer {
       return app.setState("exact");
     }
     const isMuch = 4 * near.width * near.height >= plan.width * plan.height;
-    if (isStale() && isMuch && !await show(early ?? ask("draft", { look }), asOverview(false)))
-      return;
+    const draft = () => early ?? this.ask("draft", { look });
+    if (isStale() && isMuch && !await show(draft(), asOverview(false))) return;
     if (isClose) {
-      if (!await show(ask("view", { look, ...near }), asDetail)) return;
+      if (!await show(this.ask("view", { look, ...near }), asDetail)) return;
       app.setState("exact");
     }
-    if (isStale() && !await show(ask("view", { look, ...whole }), asOverview(true))) return;
+    if (isStale() && !await show(this.ask("view", { look, ...whole }), asOverview(true))) return;
     if (!isClose) stage.detail = null;
     stage.draw();
     app.setState("exact");
@@ -101,8 +106,8 @@ class Renderer {
 
   /** Centre lines have no pixels, so the browser draws their SVG. */
   async strokes(look, plan) {
-    await ask("render", { look, format: "svg" }, "");
-    const bytes = await (await fetch(address("download"))).arrayBuffer();
+    await this.ask("render", { look, format: "svg" }, "");
+    const bytes = await (await fetch(address("download", { tab: this.tab }))).arrayBuffer();
     const image = new Image();
     image.src = URL.createObjectURL(new Blob([bytes], { type: "image/svg+xml" }));
     await image.decode();

@@ -18,6 +18,11 @@ function address(path, query = {}) {
   return `/${path}?${new URLSearchParams({ token, tab: TAB, ...query })}`;
 }
 
+/** Of a new canvas that is kept in memory, where it is quick to read. */
+function contextOf(width, height) {
+  return element("canvas", { width, height }).getContext("2d", { willReadFrequently: true });
+}
+
 /** A canvas of 8-bit grey or RGB samples, either perhaps with alpha. */
 function canvasOf(samples, { width, height, channels }) {
   const image = new ImageData(width, height);
@@ -35,7 +40,10 @@ function canvasOf(samples, { width, height, channels }) {
   return canvas;
 }
 
-/** Gives JSON, or for pixels a layer: `{image, area, opaque}`. An error may be `cancelled`. */
+/**
+ * Gives JSON, or for pixels a layer: `{image, area, opaque}`, and a video's `frames`. An error
+ * may be `cancelled`.
+ */
 async function ask(path, query, body) {
   const options = body === undefined ? {} : {
     method: "POST", body, headers: { "Content-Type": "application/octet-stream" } };
@@ -45,7 +53,10 @@ async function ask(path, query, body) {
   const pixels = JSON.parse(response.headers.get("X-Pixels"));
   if (pixels) {
     const samples = new Uint8Array(await response.arrayBuffer());
-    return { image: canvasOf(samples, pixels), area: pixels.area, opaque: pixels.channels % 2 === 1 };
+    const frames = Array.from({ length: pixels.frames }, (_, index) => ({
+      image: canvasOf(samples.subarray(index * samples.length / pixels.frames), pixels),
+      area: pixels.area, opaque: pixels.channels % 2 === 1 }));
+    return { ...frames[0], frames };
   }
   if (response.headers.get("Content-Type") !== "application/json")
     throw new Error(await response.text() || response.statusText);
@@ -55,10 +66,10 @@ async function ask(path, query, body) {
 }
 
 /** Shows a bar while long work goes on. `lane` is "view" or "render". */
-async function withProgress(bar, lane, work) {
+async function withProgress(bar, lane, work, tab = TAB) {
   bar.waiting = (bar.waiting ?? 0) + 1;
   const timer = setInterval(async () => {
-    bar.value = (await ask("progress").catch(() => ({})))[lane] ?? 0;
+    bar.value = (await ask("progress", { tab }).catch(() => ({})))[lane] ?? 0;
     bar.hidden = bar.waiting === 0;
   }, 200);
   try {
@@ -77,3 +88,6 @@ function tell(text, { wrong = false, action } = {}) {
   Object.assign($("notice-action"),
                 { hidden: !action, textContent: action?.label ?? "", onclick: action?.run });
 }
+
+/** Tells of the work's failure. */
+const telling = (work) => work.catch((error) => tell(error.message, { wrong: true }));

@@ -14,6 +14,8 @@ class Stage {
   overview = null;
   detail = null;
   source = null;
+  /** If present it takes drags, as `down`, `move`, `up` and `leave`, and may draw an `overlay`. */
+  tool = null;
 
   constructor(canvas, moved) {
     this.canvas = canvas;
@@ -25,17 +27,31 @@ class Stage {
       const lines = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
       this.zoomTo(this.scale * Math.exp(-event.deltaY * lines / 400), ...at(event));
     }, { passive: false });
-    canvas.ondblclick = (event) => this.fitted ? this.zoomTo(1, ...at(event)) : this.fit();
+    canvas.ondblclick = (event) => {
+      if (!this.tool) this.fitted ? this.zoomTo(1, ...at(event)) : this.fit();
+    };
+    const useTool = (action, event) => {
+      if (!this.tool || !this.size) return;
+      const [x, y] = at(event);
+      this.tool[action]?.([(x - this.x) / this.scale, (y - this.y) / this.scale]);
+      this.draw();
+    };
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
-      this.held = at(event);
+      this.held = !this.tool || event.button !== 0 || event.shiftKey ? at(event) : null;
+      if (!this.held) useTool("down", event);
     };
     canvas.onpointermove = (event) => {
-      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      if (!this.held) return useTool("move", event);
       const [x, y] = at(event);
       this.pan(x - this.held[0], y - this.held[1]);
       this.held = [x, y];
     };
+    canvas.onpointerup = canvas.onpointercancel = (event) => {
+      this.held = null;
+      useTool("up", event);
+    };
+    canvas.onpointerleave = (event) => useTool("leave", event);
     canvas.onkeydown = (event) => {
       const way = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
       const step = (event.shiftKey ? 400 : 80) * devicePixelRatio;
@@ -45,6 +61,7 @@ class Stage {
 
   resize() {
     const { width, height } = this.canvas.getBoundingClientRect();
+    if (width === 0) return;
     this.canvas.width = Math.round(width * devicePixelRatio);
     this.canvas.height = Math.round(height * devicePixelRatio);
     this.settle();
@@ -58,12 +75,18 @@ class Stage {
     this.settle();
   }
 
-  /** A small print is enlarged by a whole number, so that its pixels stay even. */
   get fitScale() {
-    const margin = 60 * devicePixelRatio;
-    const most = Math.min(Math.max(this.canvas.width - margin, 1) / this.size[0],
-                          Math.max(this.canvas.height - margin, 1) / this.size[1]);
-    return most < 1 ? most : Math.min(Math.floor(most), 4);
+    const margin = 56 * devicePixelRatio;
+    return Math.min(Math.max(this.canvas.width - margin, 1) / this.size[0],
+                    Math.max(this.canvas.height - margin, 1) / this.size[1], Stage.MOST_SCALE);
+  }
+
+  /** Shows the same share of its own print as another stage does of its. */
+  follow(other) {
+    if (!this.size || !other.size) return;
+    const { x, y, fitted } = other;
+    Object.assign(this, { x, y, fitted, scale: other.scale * other.size[0] / this.size[0] });
+    this.settle();
   }
 
   fit() {
@@ -102,7 +125,8 @@ class Stage {
     }
     Object.assign(this.canvas.dataset, { x: this.x, y: this.y, scale: this.scale });
     const percent = 100 * this.scale;
-    $("zoom").value = this.size ? `${percent.toFixed(percent < 10 ? 1 : 0)}%` : "";
+    if (this.canvas === $("stage"))
+      $("zoom").value = this.size ? `${percent.toFixed(percent < 10 ? 1 : 0)}%` : "";
     this.draw();
   }
 
@@ -129,9 +153,11 @@ class Stage {
       if (!layer) return;
       const place = onScreen(layer.area);
       if (!layer.opaque) context.fillRect(...place);
-      context.imageSmoothingQuality = layer.image.width > place[2] ? "high" : "low";
-      // Only the print's own pixels are shown as squares.
-      context.imageSmoothingEnabled = this.scale < 1 || layer.image.width !== layer.area[2];
+      context.imageSmoothingQuality = layer.image.width === layer.area[2] ||
+                                      layer.image.width > place[2] ? "high" : "low";
+      // Only the print's own pixels are shown as squares, and only where those come out even.
+      const isEven = Number.isInteger(this.scale) || this.scale > 4;
+      context.imageSmoothingEnabled = !isEven || layer.image.width !== layer.area[2];
       context.drawImage(layer.image, ...place);
     };
     const keepTo = (...place) => {
@@ -143,6 +169,10 @@ class Stage {
     keepTo(...onScreen([0, 0, ...this.size]));
     paint(this.overview);
     paint(this.detail);
+    context.save();
+    context.imageSmoothingEnabled = true;
+    this.tool?.overlay?.(context, onScreen);
+    context.restore();
     if (!this.source) return;
     const divider = Math.round(this.canvas.width * $("divider").value / 100);
     keepTo(0, 0, divider, this.canvas.height);

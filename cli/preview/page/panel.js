@@ -1,0 +1,50 @@
+/** The controls of one command, all from the program's table of parameters. */
+class Panel {
+  static kindOf({ name, type, form, usual }) {
+    if (name === "levels") return LevelsControl;
+    if (name === "inks" || name === "palette") return SwatchesControl;
+    if (form.includes("PICTURE")) return PictureControl;
+    return { toggle: ToggleControl, choice: ChoiceControl, colour: ColourControl,
+             field: usual && FieldControl }[type] ?? (usual ? NumberControl : Control);
+  }
+
+  constructor(app) {
+    this.app = app;
+    this.command = app.looks.command;
+    const order = SECTIONS.flatMap(({ flags }) => Object.keys(flags));
+    const place = ({ name }) => order.includes(name) ? order.indexOf(name) : order.length;
+    const offered = this.command.parameters
+        .filter(({ name, look, type, form }) =>
+                    look && name !== "preset" && (type !== "file" || form === "PICTURE"))
+        .sort((a, b) => place(a) - place(b));
+    this.controls = new Map(offered.map((parameter) => [
+      parameter.name, new (Panel.kindOf(parameter))(parameter, app).build()]));
+    $("controls").replaceChildren(...SECTIONS.map((section) => this.makeSection(section)));
+  }
+
+  makeSection(section) {
+    const own = [...this.controls.values()].filter(({ name }) => sectionOf(name) === section);
+    const isInSight = ({ name, parameter }) => parameter.chief || IN_SIGHT.has(name);
+    const rows = (wanted) => own.filter((one) => isInSight(one) === wanted).map(({ row }) => row);
+    return element("section", {}, element("h2", {}, section.title), ...rows(true),
+                   element("details", {}, element("summary", {}, "More"), ...rows(false)));
+  }
+
+  show(plan) {
+    const { given } = this.app.looks;
+    for (const [name, control] of this.controls) {
+      control.show(given[name], plan);
+      control.complain("");
+    }
+  }
+
+  /** Puts a message beside the control that it names. Says whether there was one. */
+  complain(message) {
+    const named = [...message.matchAll(/--([a-z-]+)/g)].map((match) => this.controls.get(match[1]))
+        .filter(Boolean);
+    // The user can take back only what they gave.
+    const control = named.find(({ name }) => name in this.app.looks.given) ?? named[0];
+    for (const other of this.controls.values()) other.complain(other === control ? message : "");
+    return Boolean(control);
+  }
+}

@@ -1,0 +1,62 @@
+// What the page calls the flags, and the order in which it offers them.
+
+/**
+ * The panel's sections, in the order in which one works. A preset replaces those that are `ofStyle`.
+ * A flag that is in none of them comes last among the marks, under its own name.
+ */
+const SECTIONS = [
+  { title: "Size and framing", flags: {
+    size: "Print size", radius: "Mark size", pen: "Pen width", stroke: "Stroke length",
+    crop: "Crop", focus: "Keep in view", fit: "Fill or fit", margin: "Margin", dpi: "Resolution",
+    region: "Only a part" } },
+  { title: "Tone", flags: {
+    levels: "Range of tones", gamma: "Lightness", contrast: "Contrast",
+    "local-contrast": "Clarity", saturation: "Saturation", invert: "Negative",
+    grey: "Colour filter", linear: "True to light", "keep-alpha": "Keep clear parts",
+    "ignore-profile": "Take as sRGB" } },
+  { title: "Marks", ofStyle: true, flags: {
+    rule: "Kind of mark", crosshatch: "Cross the lines", "hatch-angle": "Crossing angle",
+    brush: "Brush", feed: "Feed", kill: "Kill", inner: "Inner reach", outer: "Outer reach",
+    scales: "Sizes of forms", symmetry: "Symmetry", scale: "Local size", detail: "Detail",
+    anisotropy: "Roundness", angle: "Direction", rotate: "Direction", smooth: "Calm",
+    "inner-bias": "Light or dark", bias: "Light or dark", mix: "Likeness", starts: "Random starts",
+    inherit: "Colour from", mutation: "Colour drift", iterations: "Steps", lattice: "Grid",
+    seed: "Random seed", variety: "Tone variety", "hue-variety": "Hue variety",
+    finish: "Finish", ratio: "Thinness", angles: "Directions", weight: "Darkness",
+    noise: "Roughness", ring: "Hollow outer", "outer-bias": "Outer push",
+    "lattice-angle": "Grid angle", "mask-samples": "Samples", crowding: "Drift in crowds",
+    speed: "Growth speed", grown: "Share grown", cell: "Cell size", tween: "Between steps" } },
+  { title: "Colour", ofStyle: true, flags: {
+    color: "Colour mode", ink: "Ink", inks: "Spot inks", palette: "Palette", paper: "Paper",
+    impasto: "Relief", light: "Light from", canvas: "Canvas", "height-map": "Height map" } },
+  { title: "Where it goes", flags: {
+    mask: "Mask", outside: "Outside it", guide: "Guide strokes", start: "Start from",
+    wrap: "Seamless tile" } },
+  { title: "For the printer", flags: {
+    depth: "Bits", "min-mark": "Smallest speck", "dot-gain": "Ink spread", "ink-limit": "Most ink",
+    "least-coverage": "Least ink", underbase: "White under inks", choke: "White's inset",
+    centerlines: "Centre lines", bleed: "Bleed", "crop-marks": "Crop marks", panels: "Panels",
+    "panel-width": "Panel width", overlap: "Overlap", quality: "File quality",
+    coherence: "Steadiness", keyframe: "Segment length" } },
+];
+
+/** These are in sight, like the table's chief flags. The others wait under "More". */
+const IN_SIGHT = new Set(["pen", "crop", "focus", "fit", "gamma", "contrast", "local-contrast",
+                          "mask", "outside", "guide", "start", "hatch-angle"]);
+
+/** These carry over from one command to the next. */
+const SHARED_FLAGS = new Set([
+  "size", "dpi", "crop", "focus", "fit", "margin", ...Object.keys(SECTIONS[1].flags), "mask",
+  "outside", "guide", "bleed", "crop-marks", "panels", "panel-width", "overlap"]);
+
+const CHOICE_WORDS = { feedback: "marks", gray: "grey", rgb: "RGB", cmyk: "CMYK", cover: "fill",
+                       contain: "fit", source: "photograph" };
+
+const USUAL_SIZES = ["21x29.7cm", "29.7x21cm", "42x29.7cm", "30x40cm", "40x40cm", "60x40cm",
+                     "100x70cm", "8x10in", "24x36in", "1920x1080", "3840x2160", "2000x"];
+
+const sectionOf = (name) => SECTIONS.find(({ flags }) => name in flags) ?? SECTIONS[2];
+const labelOf = (name) => sectionOf(name).flags[name] ?? name;
+
+/** "a, b and c". */
+const listed = (words) => new Intl.ListFormat("en-GB").format(words);
