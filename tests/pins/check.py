@@ -3,9 +3,9 @@
 Usage: check.py PROGRAM [FLAG...]    The flags are added to each command that renders.
 
 inputs/ holds what the commands read, and stored/ what releases wrote: recipes, the parts of a
-picture and of a video, and runs that were stopped half way. Release 0.2.0's are in stored/0.2, and
-the others are 0.1.0's. ImageMagick and ffmpeg decode the results, so that a fault in our own reader
-cannot hide one in our writer.
+picture and of a video, and runs that were stopped half way. Later releases have folders, such as
+stored/0.2, and the others are 0.1.0's. ImageMagick and ffmpeg decode the results, so that a fault in
+our own reader cannot hide one in our writer.
 
 PROGRAM may be a script that starts the program, as under an emulator.
 """
@@ -28,6 +28,8 @@ def digest_of(command: list[str], folder: Path) -> str:
         frames = subprocess.check_output(["ffmpeg", "-v", "error", "-i", str(output), *decode])
         return hashlib.sha256(frames).hexdigest()[:16]
     files = sorted(output.parent.glob("[0-9]*.png")) if "%" in output.name else [output]
+    # A mural has only its panels.
+    files = sorted(output.parent.glob(f"{output.stem}-r*c*{output.suffix}")) or files
     samples = "cmyk:-" if "cmyk" in command else "rgba:-"
     digest = hashlib.sha256()
     for file in files:
