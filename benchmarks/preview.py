@@ -56,7 +56,6 @@ def stroke(page: Page, *points: tuple[float, float]) -> None:
     page.mouse.down()
     for point in points[1:]:
         page.mouse.move(*point, steps=8)
-    page.wait_for_timeout(100)
     page.mouse.up()
 
 

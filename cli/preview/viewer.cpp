@@ -11,6 +11,14 @@ namespace {
 
 constexpr double kDraftPixels = 210'000;
 
+/// Marks are so quick to draw that a draft of the usual size would save little on a modest print.
+double draft_pixels(const Effect& effect, const Layout& layout) {
+  constexpr double kLeast = 70'000;
+  constexpr double kShareOfPrint = 1.0 / 160;
+  if (!effect.traits().draws_marks) return kDraftPixels;
+  return std::clamp(kShareOfPrint * static_cast<double>(layout.size.area()), kLeast, kDraftPixels);
+}
+
 Size size_of(Rect area) {
   return {area.columns.size(), area.rows.size()};
 }
@@ -62,8 +70,9 @@ std::optional<View> Viewer::draft(const Look& look, const SharedSource& source) 
   std::optional<View> view;
   views_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
     const Layout layout = layout_of(look, engine.effect(), source);
-    const double scale = scale_for(kDraftPixels, layout);
-    const bool helps = scale < 0.5 && layout.region.area() == layout.size.area() &&
+    const double scale = scale_for(draft_pixels(engine.effect(), layout), layout);
+    const bool helps = scale_for(kDraftPixels, layout) < 0.5 &&
+                       layout.region.area() == layout.size.area() &&
                        kept_print(look, source) == nullptr;
     const auto miniature = helps ? engine.effect().miniature(layout, scale) : nullptr;
     if (!miniature) return;

@@ -42,7 +42,7 @@ class Brush {
     const name = mapIn(this.app.looks.given[this.flag]?.[0]);
     const [, , width, height] = this.area;
     // A size or a direction varies smoothly, but a mask may have a sharp edge.
-    const side = (this.flag === "mask" || this.drawsLines ? 1024 : 512) / Math.max(width, height);
+    const side = (this.flag === "mask" || this.drawsLines ? 1024 : 320) / Math.max(width, height);
     const size = [width, height].map((length) => Math.max(Math.round(side * length), 1));
     const key = [name, size].join();
     if (key === this.key) return;
@@ -55,7 +55,7 @@ class Brush {
     if (context !== this.context) return;
     this.isLoading = false;
     if (image) Brush.takeAsInk(context, image);
-    this.app.stage.draw();
+    this.app.stage.drawOverlay();
   }
 
   /** The drawing is black, and as opaque as the picture is dark. */
@@ -116,7 +116,7 @@ class Brush {
     this.last = null;
     this.unsaved = (this.unsaved ?? 0) + 1;
     this.app.setState("working");
-    const naming = keepDrawing(this.context.canvas, this.flag);
+    const naming = keepDrawing(this.context, this.flag);
     this.saved = this.saved.then(() => naming).then((name) => {
       this.key = [name, this.size].join();
       const before = this.app.look;

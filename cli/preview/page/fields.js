@@ -18,7 +18,7 @@ function offerPictures(control, more = []) {
   };
   const entries = [
     ...more, { label: "A picture…", run: () => file.click() },
-    { label: "The open picture", run: () => attempt(keepOpenPicture(app.source)),
+    { label: "The open picture", run: () => attempt(keepOpenPicture(app)),
       applies: () => app.source }];
   const menu = element(
       "select", { className: "menu", id: `menu-${control.name}`, ariaLabel: `${control.label} from`,

@@ -21,7 +21,7 @@ class App {
     this.stage = new Stage($("stage"), () => {
       this.kept.stage.follow(this.stage);
       this.viewMoved();
-    });
+    }, $("overlay"));
     this.kept = new KeptLook(this);
     this.tools = new Tools(this);
     this.player = new Player(this);
@@ -70,8 +70,9 @@ class App {
     this.player.halt();
     this.offerFormats();
     this.presets.show();
-    this.panel.show(this.plan);
     this.renderer.refresh();
+    // The picture is asked for first.
+    setTimeout(() => this.panel.show(this.plan));
   }
 
   offerFormats() {

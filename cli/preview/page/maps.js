@@ -8,25 +8,19 @@ async function keepMap(file) {
   return (await ask("map", { name: file.name }, file)).name;
 }
 
-/** As a PNG on white, named after its flag and its content. */
-function keepDrawing(canvas, flag) {
-  const { width, height } = canvas;
-  const context = contextOf(width, height);
-  context.fillStyle = "#fff";
-  context.fillRect(0, 0, width, height);
-  context.drawImage(canvas, 0, 0);
-  // toBlob would wait until the page is idle.
-  const text = atob(context.canvas.toDataURL().split(",")[1]);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; ++i) bytes[i] = text.charCodeAt(i);
-  const tag = crc32(bytes).toString(16).padStart(8, "0").slice(0, 6);
-  return keepMap(new File([bytes], `${flag}-${tag}.png`));
+/** It is named after its flag and its content. */
+function keepDrawing(context, flag) {
+  const { bytes, crc } = pngOf(context);
+  return keepMap(new File([bytes], `${flag}-${crc.toString(16).padStart(8, "0").slice(0, 6)}.png`));
 }
 
 /** A frame has no file of its own, so it becomes a PNG. */
-async function keepOpenPicture(source) {
-  if (source.clip) return keepDrawing((await ask("source")).image, "frame");
-  return (await ask("map", { from: "source" }, "")).name;
+async function keepOpenPicture(app) {
+  const { source } = app;
+  if (!source.clip) return (await ask("map", { from: "source" }, "")).name;
+  const canvas = await app.fullSource;
+  const png = await new Promise((resolve) => canvas.toBlob(resolve));
+  return keepMap(new File([png], `frame-${source.clip.frame}.png`));
 }
 
 async function fetchMap(name) {

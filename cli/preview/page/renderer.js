@@ -46,10 +46,22 @@ class Renderer {
     const { stage } = app;
     const look = app.look;
     const key = look + app.sourceNumber;
-    // Where a draft is likely to be wanted, it is rendered while the controls are being updated.
+    const asOverview = (exact) => (layer) => {
+      stage.overview = layer;
+      this.exactFor = exact ? key : null;
+      if (this.detailFor !== key) stage.detail = null;
+      if (!exact) app.setState("draft");
+    };
+    // Where a draft is likely to be wanted, nothing goes before it. The plan reports any error.
     const early = stage.fitted && stage.size && !app.camera.isOn && !app.plan?.strokes &&
-                  this.exactFor !== key ? this.ask("draft", { look }) : null;
-    early?.catch(() => {});
+                  this.exactFor !== key && await this.ask("draft", { look }).catch(() => null);
+    if (turn !== this.started) return;
+    const isDrafted = early?.image && String(early.area.slice(2)) === String(stage.size);
+    if (isDrafted) {
+      asOverview(false)(early);
+      stage.draw();
+      shown();
+    }
     const plan = await this.ask("plan", { look, format: $("format").value });
     if (turn !== this.started) return;
     if (!app.camera.isOn) stage.setSize(plan.width ? [plan.width, plan.height] : null);
@@ -69,12 +81,6 @@ class Renderer {
       shown();
       return turn === this.asked;
     };
-    const asOverview = (exact) => (layer) => {
-      stage.overview = layer;
-      this.exactFor = exact ? key : null;
-      if (this.detailFor !== key) stage.detail = null;
-      if (!exact) app.setState("draft");
-    };
     const asDetail = (layer) => {
       stage.detail = layer;
       this.detailFor = key;
@@ -92,8 +98,9 @@ class Renderer {
       return app.setState("exact");
     }
     const isMuch = 4 * near.width * near.height >= plan.width * plan.height;
-    const draft = () => early ?? this.ask("draft", { look });
-    if (isStale() && isMuch && !await show(draft(), asOverview(false))) return;
+    const draft = () => early || this.ask("draft", { look });
+    if (isDrafted ? turn !== this.asked
+                  : isStale() && isMuch && !await show(draft(), asOverview(false))) return;
     if (isClose) {
       if (!await show(this.ask("view", { look, ...near }), asDetail)) return;
       app.setState("exact");

@@ -17,9 +17,9 @@ class Stage {
   /** If present it takes drags, as `down`, `move`, `up` and `leave`, and may draw an `overlay`. */
   tool = null;
 
-  constructor(canvas, moved) {
-    this.canvas = canvas;
-    this.moved = moved;
+  /** A tool draws on `overlay`, so that the picture need not be drawn again as the pointer moves. */
+  constructor(canvas, moved, overlay) {
+    Object.assign(this, { canvas, moved, overlay });
     new ResizeObserver(() => this.resize()).observe(canvas);
     const at = (event) => [event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio];
     canvas.addEventListener("wheel", (event) => {
@@ -34,7 +34,7 @@ class Stage {
       if (!this.tool || !this.size) return;
       const [x, y] = at(event);
       this.tool[action]?.([(x - this.x) / this.scale, (y - this.y) / this.scale]);
-      this.draw();
+      if (action !== "up") this.drawOverlay();
     };
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
@@ -128,6 +128,7 @@ class Stage {
     if (this.canvas === $("stage"))
       $("zoom").value = this.size ? `${percent.toFixed(percent < 10 ? 1 : 0)}%` : "";
     this.draw();
+    this.drawOverlay();
   }
 
   /** What is on the screen, or with `whole` what would be if it were fitted, as a request. */
@@ -143,12 +144,30 @@ class Stage {
     return { x, y, width, height, factor };
   }
 
+  onScreen([x, y, width, height]) {
+    return [this.x + x * this.scale, this.y + y * this.scale, width * this.scale,
+            height * this.scale];
+  }
+
+  drawOverlay() {
+    if (!this.overlay) return;
+    this.overlay.hidden = !this.tool?.overlay || !this.size;
+    if (this.overlay.hidden) return;
+    const { width, height } = this.canvas;
+    if (this.overlay.width !== width || this.overlay.height !== height)
+      Object.assign(this.overlay, { width, height });
+    const context = this.overlay.getContext("2d");
+    context.reset();
+    context.rect(...this.onScreen([0, 0, ...this.size]));
+    context.clip();
+    this.tool.overlay(context, (area) => this.onScreen(area));
+  }
+
   draw() {
     const context = this.canvas.getContext("2d");
     context.reset();
     if (!this.size) return;
-    const onScreen = ([x, y, width, height]) => [
-      this.x + x * this.scale, this.y + y * this.scale, width * this.scale, height * this.scale];
+    const onScreen = (area) => this.onScreen(area);
     const paint = (layer) => {
       if (!layer) return;
       const place = onScreen(layer.area);
@@ -169,10 +188,6 @@ class Stage {
     keepTo(...onScreen([0, 0, ...this.size]));
     paint(this.overview);
     paint(this.detail);
-    context.save();
-    context.imageSmoothingEnabled = true;
-    this.tool?.overlay?.(context, onScreen);
-    context.restore();
     if (!this.source) return;
     const divider = Math.round(this.canvas.width * $("divider").value / 100);
     keepTo(0, 0, divider, this.canvas.height);

@@ -50,6 +50,6 @@ class Tools {
       option.hidden = !this.tool || ![...this.tool.options, "clear"].includes(option.dataset.option);
     this.app.stage.canvas.classList.toggle("drawing", Boolean(this.tool));
     this.tool?.follow?.();
-    this.app.stage.draw();
+    this.app.stage.drawOverlay();
   }
 }

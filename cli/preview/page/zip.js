@@ -11,24 +11,25 @@ function crc32(bytes) {
   return ~crc >>> 0;
 }
 
-/** The files are stored as they are, since pictures are compressed already. */
 async function zipped(files) {
   const halves = (value) => [value & 0xffff, value >>> 16];
   const record = (signature, ...words) => Uint16Array.of(...halves(signature), ...words);
   const now = new Date();
   const time = now.getHours() << 11 | now.getMinutes() << 5;
   const date = (now.getFullYear() - 1980) << 9 | (now.getMonth() + 1) << 5 | now.getDate();
-  const [version, namesAreUtf8] = [20, 1 << 11];
+  const [version, namesAreUtf8, deflated] = [20, 1 << 11, 8];
   const contents = [];
   const directory = [];
   for (const file of files) {
     const name = new TextEncoder().encode(file.name);
     const crc = crc32(new Uint8Array(await file.arrayBuffer()));
-    const facts = [version, namesAreUtf8, 0, time, date, ...halves(crc), ...halves(file.size),
-                   ...halves(file.size), name.length, 0];
+    const packed =
+        await new Response(file.stream().pipeThrough(new CompressionStream("deflate-raw"))).blob();
+    const facts = [version, namesAreUtf8, deflated, time, date, ...halves(crc),
+                   ...halves(packed.size), ...halves(file.size), name.length, 0];
     const place = halves(new Blob(contents).size);
     directory.push(record(0x02014b50, version, ...facts, 0, 0, 0, 0, 0, ...place), name);
-    contents.push(record(0x04034b50, ...facts), name, file);
+    contents.push(record(0x04034b50, ...facts), name, packed);
   }
   const end = record(0x06054b50, 0, 0, files.length, files.length,
                      ...halves(new Blob(directory).size), ...halves(new Blob(contents).size), 0);
