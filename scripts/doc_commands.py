@@ -1,7 +1,8 @@
 """Runs the commands that the README, the docs and --help print.
 
-doc_commands.py check PROGRAM            all of them, at small sizes, on made-up inputs
-doc_commands.py gallery PROGRAM PHOTOS   those whose pictures the docs show, into docs/pictures
+doc_commands.py check PROGRAM                      all of them, at small sizes, on made-up inputs
+doc_commands.py gallery PROGRAM PHOTOS [NAME...]   those whose pictures the docs show, into
+                                                   docs/pictures; or those whose names begin so
 
 The clip is clips/bunny.mp4, beside PHOTOS.
 
@@ -18,6 +19,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from strips import strips, unshown_flags
+
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PHOTOS = ["astronaut.png", "coffee.png", "rocket.jpg"]
@@ -30,6 +33,8 @@ case "$*" in
   preview*) {program} "$@" --no-browser --port 0 >address &
     until [ -s address ] || ! kill -0 $!; do sleep 0.1; done; rm address; kill $!; wait $! ;;
   *--start\\ [0-9]* | *--region* | merge* | devices | selftest) exec {program} "$@" ;;
+  *--size\\ 6x3m*) exec {program} "$@" --dpi 5 ;;
+  *--margin\\ 25mm* | *print.toml*) exec {program} "$@" --dpi 50 ;;
   *) exec {program} "$@" --size 144x96 --dpi 100 ;;
 esac
 """
@@ -38,6 +43,7 @@ MAKE_INPUTS = """
 vips thumbnail docs/sample.png photo.png 150
 for name in photo.jpg map.png logo.png {photos}; do vips copy photo.png "$name"; done
 vips icc_transform photo.png inks.tif cmyk && convert inks.tif press.icc
+vips icc_transform photo.png wide.tif p3 && convert wide.tif inkjet.icc
 ffmpeg -v error -f lavfi -i testsrc=96x64:25:0.2 -f lavfi -i sine=d=0.2 clip.mp4
 cp clip.mp4 bunny.mp4
 printf 'sent,measured\\n25,38\\n50,68\\n75,88\\n' >press.csv
@@ -85,7 +91,25 @@ def run_all(commands: list[str], wrapper: str, folder: Path) -> None:
         subprocess.run(shell, cwd=folder, env=environment, stdin=subprocess.DEVNULL, check=True)
 
 
+def broken_links() -> list[str]:
+    def headings(page: Path) -> set[str]:
+        found = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in found}
+
+    broken = []
+    for page in PAGES:
+        for name, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            if not target.exists() or (heading and heading not in headings(target)):
+                broken.append(f"{page.name}: {name}#{heading}")
+    return broken
+
+
 def check(program: str) -> None:
+    if broken := broken_links():
+        raise SystemExit(f"these links lead nowhere: {', '.join(broken)}")
+    if unshown := unshown_flags(program):
+        raise SystemExit(f"docs/flags.md needs a strip for {', '.join(sorted(unshown))}")
     setup = MAKE_INPUTS.format(photos=" ".join(PHOTOS))
     for commands in [*map(commands_in, PAGES), help_examples(program)]:
         if commands:
@@ -94,29 +118,45 @@ def check(program: str) -> None:
                 run_all([setup, *commands], wrapper, Path(folder))
 
 
-def gallery(program: str, photos: Path) -> None:
+def makers_of_pictures() -> dict[str, str]:
+    """The command for each picture that the docs show, in the order in which they are printed."""
     text = "".join(page.read_text() for page in PAGES)
     shown = set(re.findall(r"pictures/([\w-]+\.(?:png|jpg|gif))", text))
     commands = [command for page in PAGES for command in commands_in(page)]
-    makers = {name: [c for c in commands if f"-o {name}" in c] for name in shown}
-    if unclear := sorted(name for name, found in makers.items() if len(found) != 1):
+
+    def makes(command: str, name: str) -> bool:
+        # A mural's map is named after its panels, and `convert` takes its output last.
+        return f"-o {name.replace('-map.jpg', '.tif')}" in command or command.endswith(f" {name}\n")
+
+    found = [(name, command) for command in commands for name in shown if makes(command, name)]
+    if unclear := sorted(name for name in shown if [n for n, _ in found].count(name) != 1):
         raise SystemExit(f"exactly one command in the docs must make {', '.join(unclear)}")
+    maps = {
+        name: f"{command}convert {name.replace('.jpg', '.png')} -resize 900x -quality 75 {name}"
+        for name, command in found
+        if name.endswith("-map.jpg")
+    }
+    return dict(found) | maps | {strip.name: strip.script() for strip in strips()}
+
+
+def gallery(program: str, photos: Path, beginnings: tuple[str, ...]) -> None:
+    makers = {name: c for name, c in makers_of_pictures().items() if name.startswith(beginnings)}
     with tempfile.TemporaryDirectory() as folder:
         for photo in PHOTOS:
             shutil.copy(photos / photo, folder)
         shutil.copy(photos.parent / "clips" / "bunny.mp4", folder)
         wrapper = f'#!/bin/sh\nexec {shlex.quote(program)} "$@" --quiet\n'
-        run_all([found[0] for found in makers.values()], wrapper, Path(folder))
-        (ROOT / "docs" / "pictures").mkdir(exist_ok=True)
-        for name in shown:
-            shutil.copy(Path(folder) / name, ROOT / "docs" / "pictures")
+        run_all(list(makers.values()), wrapper, Path(folder))
+        (ROOT / "docs" / "pictures" / "strips").mkdir(parents=True, exist_ok=True)
+        for name in makers:
+            shutil.copy(Path(folder) / name, ROOT / "docs" / "pictures" / name)
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["check", path]:
             check(os.path.abspath(path))
-        case ["gallery", path, photo_folder]:
-            gallery(os.path.abspath(path), Path(photo_folder))
+        case ["gallery", path, photo_folder, *names]:
+            gallery(os.path.abspath(path), Path(photo_folder), tuple(names or [""]))
         case _:
             raise SystemExit(__doc__)
