@@ -53,9 +53,11 @@ def table(results: list[Result]) -> str:
     lines = ["| Work | morphogen | Peer | Ratio | Its range |", "|---|---|---|---|---|"]
     for result in results:
         ours, peer = (statistics.median(column) for column in zip(*result.rounds, strict=True))
+        digits = 1 if result.ratio >= 1 else 2 if result.ratio >= 0.1 else 3
         lines.append(
             f"| {result.case.work} | {ours:.2f} s | {result.case.peer}, {peer:.2f} s "
-            f"| **{result.ratio:.1f}×** | {min(result.ratios):.1f} to {max(result.ratios):.1f} |"
+            f"| **{result.ratio:.{digits}f}×** "
+            f"| {min(result.ratios):.{digits}f} to {max(result.ratios):.{digits}f} |"
         )
     return "\n".join(lines)
 

@@ -81,14 +81,16 @@ void SheetSink::lay_out(const uint8_t* given, uint8_t* out) const {
 void SheetSink::pass_on(const uint8_t* row) {
   const int y = rows_left_.begin++;
   if (slug_ == 0) return sink_.write(row);
-  marked_.assign(row, row + bare_.size());
+  // Most rows have no mark, and need no copy.
+  marked_.clear();
   const double reach = page_.sheet->line_width / 2 + 0.2;
   for (const RuledLine& line : page_.sheet->marks) {
     for_pixels_near(line, reach, y, page_.size.width, [&](int x, double /*squared*/) {
+      if (marked_.empty()) marked_.assign(row, row + bare_.size());
       darken_pixel(page_, marked_.data(), x, line.ink);
     });
   }
-  sink_.write(marked_.data());
+  sink_.write(marked_.empty() ? row : marked_.data());
 }
 
 void SheetSink::write(const uint8_t* row) {

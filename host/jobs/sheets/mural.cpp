@@ -105,7 +105,7 @@ class Mural {
     std::vector<Panel> left;
     std::ranges::copy_if(own_, std::back_inserter(left),
                          [&](const Panel& panel) { return !drafts.holds(files_of(panel)); });
-    const std::vector<Panels> passes = passes_over(left);
+    const std::vector<Panels> passes = quickest_passes(left, context);
     for (size_t i = 0; i < passes.size(); ++i) {
       OutputSet files(drafts.folder());
       render_pass(passes[i], *in_strips(effect_), files, context.part_of(i, passes.size()));
@@ -127,13 +127,35 @@ class Mural {
     return files_of_picture(job_, with_suffix(job_.output, panel.name));
   }
 
-  /// Where a part costs as much as the whole, one pass serves many panels.
-  [[nodiscard]] std::vector<Panels> passes_over(Panels panels) const {
-    const size_t most = effect_.traits().divides ? 1 : kMostPanelsAtOnce;
+  /// Where a part costs as much as the whole, one pass serves many panels. Otherwise it serves at
+  /// most `abreast`, all in one row.
+  [[nodiscard]] std::vector<Panels> passes_over(Panels panels, size_t abreast = 1) const {
+    const bool divides = effect_.traits().divides;
     std::vector<Panels> passes;
-    for (size_t i = 0; i < panels.size(); i += most)
-      passes.push_back(panels.subspan(i, std::min(most, panels.size() - i)));
+    for (const Panel& panel : panels) {
+      const bool joins = !passes.empty() &&
+                         passes.back().size() < (divides ? abreast : kMostPanelsAtOnce) &&
+                         (!divides || passes.back().front().plan.trim.rows == panel.plan.trim.rows);
+      if (joins) {
+        passes.back() = {passes.back().data(), passes.back().size() + 1};
+      } else {
+        passes.emplace_back(&panel, 1);
+      }
+    }
     return passes;
+  }
+
+  /// Each pass of a rule simulates margins of its own. So neighbours share one, if that fits the
+  /// budget and is too quick to be worth resuming within.
+  [[nodiscard]] std::vector<Panels> quickest_passes(Panels panels, const Context& context) const {
+    constexpr double kSecondsInPass = 20;
+    if (!effect_.traits().draws_marks || !effect_.traits().divides) return passes_over(panels);
+    const double each = effect_.effort(layout_) / static_cast<double>(all_.size());
+    std::vector<Panels> shared = passes_over(
+        panels,
+        static_cast<size_t>(std::clamp(kSecondsInPass / each, 1.0, 1.0 * kMostPanelsAtOnce)));
+    if (least_for(shared, context) <= context.memory) return shared;
+    return passes_over(panels);
   }
 
   void render_pass(Panels panels, Effect& effect, OutputSet& files, const Context& context) const {
@@ -163,12 +185,9 @@ class Mural {
     return shown;
   }
 
-  /// So that a budget is refused at once, and for one that all the panels fit.
-  [[nodiscard]] int64_t least_memory(const Context& context) const {
-    int64_t least = std::max(
-        resting_memory(context) + kMapBytes,
-        least_budget([&](const Context& none) { static_cast<void>(likeness(none)); }, context));
-    for (const Panels panels : passes_over(own_)) {
+  [[nodiscard]] int64_t least_for(const std::vector<Panels>& passes, const Context& context) const {
+    int64_t least = 0;
+    for (const Panels panels : passes) {
       OutputSet unused;
       const auto trial = [&](const Context& none) {
         render_pass(panels, *effect_.twin(), unused, none);
@@ -176,6 +195,14 @@ class Mural {
       least = std::max(least, least_budget(trial, context));
     }
     return least;
+  }
+
+  /// So that a budget is refused at once, and for one that all the panels fit.
+  [[nodiscard]] int64_t least_memory(const Context& context) const {
+    return std::max(
+        {resting_memory(context) + kMapBytes,
+         least_budget([&](const Context& none) { static_cast<void>(likeness(none)); }, context),
+         least_for(passes_over(own_), context)});
   }
 
   const Job& job_;
