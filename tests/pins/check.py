@@ -4,8 +4,8 @@ Usage: check.py PROGRAM [FLAG...]    The flags are added to each command that re
 
 inputs/ holds what the commands read, and stored/ what releases wrote: recipes, the parts of a
 picture and of a video, and runs that were stopped half way. Later releases have folders, such as
-stored/0.2, and the others are 0.1.0's. ImageMagick and ffmpeg decode the results, so that a fault in
-our own reader cannot hide one in our writer.
+stored/0.2, and the others are 0.1.0's. ImageMagick and ffmpeg decode the results, so that a fault
+in our own reader cannot hide one in our writer.
 
 PROGRAM may be a script that starts the program, as under an emulator.
 """

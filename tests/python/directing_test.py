@@ -159,6 +159,13 @@ def test_controls_have_plain_names_and_show_only_where_they_apply(page):
         rows = ("pen", "radius", "scale", "anisotropy", "detail")
         assert {row for row in rows if not page.is_visible(f"#row-{row}")} == hidden
         assert page.is_visible("#tool-scale") == (name != "pen")
+    type_in(page, "pen", "2")
+    assert flag(page, "pen") == "2"
+    page.check("#flag-rule input[value=lines]")
+    expect(page.locator("#notice")).to_contain_text("Pen width does not go with that")
+    assert flag(page, "pen") is None
+    page.click("#notice-action")
+    assert (flag(page, "rule"), flag(page, "pen")) == ("pen", "2")
     for command in page.locator("#commands input").all():
         command.check()
         labels = page.locator(".control > label").all_text_contents()

@@ -65,6 +65,9 @@ class FieldControl extends NumberControl {
     radial: ["From the middle", "Middle", "Corners"], tone: ["By tone", "Shadows", "Lights"],
     detail: ["By detail", "Plain", "Busy"], t: ["Over time", "First", "Last"] };
 
+  /** For these, a larger step from the present value would leave no pattern. */
+  static SMALL_STEPS = { feed: -0.016, kill: 0.0035, "inner-bias": 0.07, "outer-bias": 0.07 };
+
   /** Null, or the parts of `FORM:A:B`. */
   get parts() {
     const bare = mapIn(this.value) === this.value && this.value;
@@ -79,7 +82,8 @@ class FieldControl extends NumberControl {
     const [least, most] = this.parameter.usual;
     const from = Number.isNaN(this.number) ? Math.max(least, 0) : this.number;
     const far = from - least > most - from ? least : most;
-    const to = this.name === "scale" ? 2.5 * from : from + 0.6 * (far - from);
+    const to = this.name === "scale"
+        ? 2.5 * from : from + (FieldControl.SMALL_STEPS[this.name] ?? 0.6 * (far - from));
     return [from, to].map((end) => +end.toPrecision(3));
   }
 

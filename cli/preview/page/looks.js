@@ -43,7 +43,18 @@ class Looks {
 
   /** Values are lists of text, or null for none. Changes with the same `gesture` are one step. */
   set(changes, gesture) {
-    this.edit(() => this.apply(changes), gesture);
+    this.edit(() => {
+      this.apply(changes);
+      this.justSet = Object.keys(changes);
+    }, gesture);
+  }
+
+  /** If the last step set other flags and has ruled this one out, it goes in the same step. */
+  giveWay(name) {
+    if (!this.justSet || this.justSet.includes(name) || !(name in this.given)) return false;
+    this.apply({ [name]: null });
+    this.save();
+    return true;
   }
 
   choose(command) {
@@ -70,6 +81,7 @@ class Looks {
 
   edit(change, gesture) {
     const before = JSON.stringify(this.state);
+    this.justSet = null;
     change();
     if (JSON.stringify(this.state) === before) return;
     if (!gesture || gesture !== this.gesture)
@@ -89,7 +101,7 @@ class Looks {
   step(from, to) {
     if (from.length === 0) return;
     to.push(JSON.stringify(this.state));
-    Object.assign(this, { state: JSON.parse(from.pop()), gesture: null });
+    Object.assign(this, { state: JSON.parse(from.pop()), gesture: null, justSet: null });
     this.save();
   }
 

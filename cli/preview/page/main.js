@@ -65,6 +65,8 @@ class App {
       this.tools.pick("");
       if (!command.reads_picture) this.setCamera(false);
     }
+    // What a notice offered was for the look before.
+    if (!$("notice-action").hidden) tell("");
     $("undo").disabled = past.length === 0;
     $("redo").disabled = future.length === 0;
     this.player.halt();
@@ -114,12 +116,12 @@ class App {
     const placed = Object.entries(looks.given).filter(([name, [value]]) => hadSource && (
         name === "crop" || name === "focus" || mapIn(value)?.startsWith(`${name}-`)));
     looks.set(Object.fromEntries(placed.map(([name]) => [name, null])));
+    this.changed();
     if (placed.length > 0) {
       const names = listed(placed.map(([name]) => labelOf(name).toLowerCase()));
       tell(`Left behind with the last picture: ${names}.`,
-           { action: { label: "Put back", run: () => { tell(""); looks.undo(); } } });
+           { action: { label: "Put back", run: () => looks.undo() } });
     }
-    this.changed();
   }
 
   setState(state) {
@@ -137,7 +139,7 @@ class App {
 
   /** The controls follow only the latest plan, since the user may have gone on. */
   planned(plan, isLatest) {
-    this.plan = plan;
+    Object.assign(this, { plan, wasSound: true });
     if (isLatest) this.panel.show(plan);
     if (this.hasFailed) tell("");
     this.hasFailed = false;
@@ -176,6 +178,12 @@ class App {
   }
 
   failed(error) {
+    const subject = error.message.match(/^--([a-z-]+): /)?.[1];
+    if (this.wasSound && this.looks.giveWay(subject)) {
+      return tell(`${labelOf(subject)} does not go with that, and was taken away.`,
+                  { action: { label: "Undo", run: () => this.looks.undo() } });
+    }
+    this.wasSound = false;
     this.setState("error");
     if (this.panel.complain(error.message)) return;
     this.hasFailed = true;

@@ -21,11 +21,8 @@ class Presets {
         name !== "preset" && sectionOf(name).ofStyle && !mapIn(values[0]));
     const cleared = Object.fromEntries(edits.map(([name]) => [name, null]));
     looks.set({ ...cleared, preset: preset ? [preset] : null });
-    if (edits.length === 0) return tell("");
-    const run = () => {
-      tell("");
-      looks.set(Object.fromEntries(edits));
-    };
+    if (edits.length === 0) return;
+    const run = () => looks.set(Object.fromEntries(edits));
     const names = listed(edits.map(([name]) => labelOf(name).toLowerCase()));
     tell(`The preset replaced your ${names}.`, { action: { label: "Keep mine", run } });
   }
