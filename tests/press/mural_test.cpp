@@ -17,7 +17,8 @@ class Murals : public InFolder {
 
 /// With its edges mirrored outwards.
 Picture mirrored_by(const Picture& picture, int by) {
-  const auto [width, height] = picture.size();
+  const int width = picture.size().width;
+  const int height = picture.size().height;
   const auto inside = [](int at, int side) {
     return at < 0 ? -1 - at : std::min(at, 2 * side - 1 - at);
   };

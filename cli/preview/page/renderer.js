@@ -66,8 +66,8 @@ class Renderer {
     if (turn !== this.started) return;
     if (!app.camera.isOn) stage.setSize(plan.width ? [plan.width, plan.height] : null);
     app.planned(plan, turn === this.asked);
-    // The plan may have shown that the look must change.
-    if (app.camera.isOn || (look !== app.look && plan.plates.length <= JSON.parse(look).plate)) return;
+    // Where the plate that was shown is gone, the page has asked again already.
+    if (app.camera.isOn || JSON.parse(look).plate >= plan.plates.length) return;
     if (!plan.width) this.exactFor = null;
     if (!plan.width) return app.setState("empty");
 
