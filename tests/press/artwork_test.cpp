@@ -91,7 +91,8 @@ TEST_F(Artwork, ThePaperIsSeenButReachesNoPlateAndNoPen) {
   const std::string on_paper = plotted("#f0e0a0");
   EXPECT_EQ(on_paper.substr(on_paper.find("Totals"), 200), bare.substr(bare.find("Totals"), 200));
   tool("rsvg-convert -w 90 -h 60 out.svg -o drawn.png");
-  EXPECT_EQ(run_command(words("identify -format %[opaque] drawn.png")).out, "true");
+  // ImageMagick 7 gives it a capital.
+  EXPECT_STRCASEEQ(run_command(words("identify -format %[opaque] drawn.png")).out.c_str(), "true");
 }
 
 TEST_F(Artwork, APdfHasItsTrueSizePastTwoHundredInchesAndCarriesItsRecipe) {

@@ -17,14 +17,16 @@ namespace {
 /// The file in which ffmpeg notes each frame's time, before it writes the frame.
 class TimeLog {
  public:
-  /// Notes the frames, and which of them are not of this size. It must follow `scale` at once,
-  /// as only that filter passes on a new size. The log is the program's file 1.
-  static std::string filters(Size usual) {
-    return "metadata=add:key=reshaped:value=1:"
-           "enable='not(eq(w," +
-           std::to_string(usual.width) + ")*eq(h," + std::to_string(usual.height) +
-           "))',settb=1/"
-           "1000000,metadata=add:key=frame:value=1,metadata=print:direct=1:file='pipe\\:" +
+  /// Marks the frames that are not of this size. It must follow `scale` at once, as only that
+  /// filter passes on a new size.
+  static std::string marking(Size usual) {
+    return "metadata=add:key=reshaped:value=1:enable='not(eq(w," + std::to_string(usual.width) +
+           ")*eq(h," + std::to_string(usual.height) + "))'";
+  }
+
+  /// Notes the frames, with their marks. The log is the program's file 1.
+  static std::string noting() {
+    return "settb=1/1000000,metadata=add:key=frame:value=1,metadata=print:direct=1:file='pipe\\:" +
            std::to_string(Child::number_of_file(1)) + "'";
   }
 
@@ -79,6 +81,25 @@ std::string fitted_size(const MediaFile& media) {
          height + ")':";
 }
 
+/// The filters that put a fitted frame between bars, so that it has the first one's size and shape.
+std::string between_bars(const MediaFile& media) {
+  return "pad=" + text_of(media.size.width) + ":" + text_of(media.size.height) +
+         ":-1:-1:black@0:eval=frame,setsar=" + text_of(media.pixel_aspect, '/') + ":max=2000000000";
+}
+
+/// The deinterlacer needs frames of one size, and from ffmpeg 7 on it forgets a change of shape. So
+/// they are fitted first, unless their size is no multiple of their colours' step, which bars need.
+std::string deinterlacing(const MediaFile& media) {
+  const std::string form = media.video.text("pix_fmt");
+  const int colour_step = form.find("41") != std::string::npos ? 4 : 2;
+  const bool takes_bars =
+      media.size.width % colour_step == 0 && media.size.height % colour_step == 0;
+  return (takes_bars ? "scale=" + fitted_size(media) + "interl=-1," + TimeLog::marking(media.size) +
+                           "," + between_bars(media)
+                     : "scale") +
+         ",bwdif=mode=send_frame:deint=interlaced,";
+}
+
 /// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
 std::string frame_options(const MediaFile& media, bool on_card) {
   const PixelForm form(media.video);
@@ -86,10 +107,10 @@ std::string frame_options(const MediaFile& media, bool on_card) {
   // A card gives the same samples with their colours side by side.
   if (on_card) filters += "format=" + form.name + ",";
   if (media.video.text("sample_aspect_ratio").empty()) filters += "setsar=1,";
-  // A broadcast may turn interlaced at any frame. `scale` holds the size, should that change too.
+  // A broadcast may turn interlaced at any frame.
   if ((media.video.text("field_order") != "progressive" || media.is_endless()) && !form.rgb &&
       std::min(media.size.width, media.size.height) >= 16) {
-    filters += "scale,bwdif=mode=send_frame:deint=interlaced,";
+    filters += deinterlacing(media);
   }
   const bool pam = needs_pam(media);
   const std::string pixels = pam          ? PamStream::pixel_form(media)
@@ -98,10 +119,8 @@ std::string frame_options(const MediaFile& media, bool on_card) {
                                                                          : "yuv444p16le";
   filters += scale_filter(media) + fitted_size(media) +
              (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + "," +
-             TimeLog::filters(media.size) + ",format=" + pixels +
-             ",pad=" + text_of(media.size.width) + ":" + text_of(media.size.height) +
-             ":-1:-1:black@0:eval=frame,setfield=prog,setsar=" + text_of(media.pixel_aspect, '/') +
-             ":max=2000000000";
+             TimeLog::marking(media.size) + "," + TimeLog::noting() + ",format=" + pixels + "," +
+             between_bars(media) + ",setfield=prog";
   // The stream's own times mean nothing, but they must rise.
   return "-fps_mode passthrough -bsf:v setts=ts=N -vf " + filters +
          (pam ? PamStream::options(media)
