@@ -255,6 +255,12 @@ TEST_F(Footage, AnyOtherFileThatIsCutShortIsAnError) {
   EXPECT_FALSE(std::filesystem::exists("out.y4m"));
 }
 
+TEST_F(Footage, AnyCodecMayHaveMatroskasMarkOfTransparency) {
+  ffmpeg("-f lavfi -i color=black@0.5:s=32x32:d=0.08,format=yuva420p -c:v ffv1 a.mkv");
+  ours("paint a.mkv -o %d.png --coherence 0 --mix 1 --impasto 0");
+  EXPECT_NEAR(load_picture("0.png").at(16, 16), 0.5, 0.01);
+}
+
 TEST_F(Footage, TextAndPlaylistsAreNotVideo) {
   ffmpeg(std::string(kPicture) + "a.ts");
   write_file("notes.txt", std::string(5000, 'a'));

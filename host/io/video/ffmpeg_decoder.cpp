@@ -42,8 +42,9 @@ std::vector<int> after_the_input(const MediaFile& media, std::vector<int> files)
 
 PixelForm::PixelForm(const Entries& video) : name(video.text("pix_fmt")) {
   const auto has = [this](const char* part) { return name.find(part) != std::string::npos; };
-  // WebM keeps its alpha beside the pictures, where only libvpx looks.
-  side_alpha = video.number("tag:alpha_mode") == 1;
+  // WebM keeps its alpha beside the pictures, where only libvpx looks. Other codecs may have the
+  // tag too.
+  side_alpha = video.number("tag:alpha_mode") == 1 && video.text("codec_name").starts_with("vp");
   alpha = side_alpha || std::ranges::any_of(std::array{"yuva", "rgba", "bgra", "argb", "abgr",
                                                        "gbrap", "ya8", "ya16", "ayuv", "pal8"},
                                             has);
