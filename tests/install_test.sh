@@ -26,7 +26,7 @@ for prefix in "$folder/direct" "$folder/unpacked/usr"; do
   "$prefix/bin/morphogen" halftone sample.png -o again.png --config expected.png
   cmp again.png expected.png
   convert sample.png sample.psd
-  [[ -z $("$prefix/bin/morphogen" halftone sample.psd -o again.png 2>&1 | grep -v wrote) ]]
+  [[ -z $("$prefix/bin/morphogen" halftone sample.psd -o again.png 2>&1 | grep -vE 'wrote|%, .* left$') ]]
   [[ $(groff -man -Tascii -P-cbou -ww "$prefix/share/man/man1/morphogen.1" 2>&1) == *--anisotropy* ]]
 
   source "$prefix/share/bash-completion/completions/morphogen"
