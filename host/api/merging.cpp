@@ -22,9 +22,12 @@ PartForm form_of(const Recipe& recipe) {
   if (recipe.flags.contains("inks")) return {3, false, {}};
   // Pixels that were converted as they were written have 8 bits or more.
   const bool is_cmyk = settings.halftone.color == ColourMode::cmyk;
-  if (is_cmyk && effect_command(recipe.command).look() != "halftone") return {4, false, {}};
+  const bool is_halftone = effect_command(recipe.command).look() == "halftone";
+  if (is_cmyk && !is_halftone) return {4, false, {}};
   if (!is_cmyk && recipe.flags.contains("profile")) return {3, false, {}};
-  return {channels_of(settings.halftone.color), settings.picture.depth == 1, settings.inking.inks};
+  // For the other commands, rgb only means that the pixels stay as they were drawn.
+  const int planes = is_halftone ? channels_of(settings.halftone.color) : 1;
+  return {planes, settings.picture.depth == 1, settings.inking.inks};
 }
 
 }  // namespace

@@ -63,6 +63,14 @@ TEST_F(Profiles, EveryCommandGoesThroughAProfileAsLibvipsTakesIt) {
   }
 }
 
+TEST_F(Profiles, GreyPartsMergeThoughTheirColourIsNamedAsRgb) {
+  const std::string job = "pattern --size 60x40 --color rgb -o ";
+  ours(job + "whole.png");
+  for (const std::string part : {"0", "1"}) ours(job + part + ".png --shard " + part + "/2");
+  ours("merge 0.png 1.png -o merged.png");
+  EXPECT_TRUE(same_pixels(load_picture("merged.png"), load_picture("whole.png")));
+}
+
 TEST_F(Profiles, AProfileThatCannotServeIsRefused) {
   EXPECT_TRUE(
       failed_with(try_ours("paint in.png -o o.tif --profile press.icc"), 2, "--color cmyk"));
