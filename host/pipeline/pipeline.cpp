@@ -27,6 +27,16 @@ LoopSizes loop_sizes(const Graph& graph) {
   return sizes;
 }
 
+/// Each entry's kind, stage and width. Passes that agree in these need the same memory.
+using PassOutline = std::vector<std::tuple<Entry::Kind, size_t, int>>;
+
+PassOutline outline_of(const Graph& pass) {
+  PassOutline outline;
+  for (const Entry& entry : pass.programs().front())
+    outline.emplace_back(entry.kind, entry.stage.index(), entry.columns);
+  return outline;
+}
+
 }  // namespace
 
 BandRunner& Pipeline::whole() const {
@@ -82,12 +92,12 @@ void Pipeline::prepare_passes(const Context& context, int64_t other_bytes, int64
 int64_t Pipeline::bytes_of_passes(BandRunner::Band band, const Context& context) const {
   int64_t most = 0;
   for (int program = 0; program < std::ssize(graph_.programs()); ++program) {
-    size_t entries_before = 0;
+    PassOutline before;
     for (int index = 0; index < passes_->count(program); ++index) {
       Graph pass = passes_->pass(program, index);
       // Those in the middle of a loop are all alike.
-      const size_t entries = pass.programs().front().size();
-      if (std::exchange(entries_before, entries) != entries)
+      const PassOutline outline = outline_of(pass);
+      if (std::exchange(before, outline) != outline)
         most = std::max(most, BandRunner(std::move(pass)).bytes_at(band, context));
     }
   }

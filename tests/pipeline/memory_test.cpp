@@ -40,6 +40,13 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
   }
 }
 
+TEST_F(MemoryFigure, SufficesWhereALastPassHasAsManyStagesAsTheOneBefore) {
+  for (const std::string job :
+       {"pattern --size 40000x48 --wrap --iterations 96",
+        "halftone in.png --size 2000x32 --radius 2 --angle tone:3:16 --inks #f4b,#07b"})
+    expect_least_budget_suffices(job + " -o out.tif");
+}
+
 TEST_F(MemoryFigure, SufficesForATinyGrowthOnSeveralThreads) {
   for (const std::string size : {"130x90", "129x129", "257x3"})
     expect_least_budget_suffices("grow --threads 4 -o out.png --size " + size);
