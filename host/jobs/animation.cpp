@@ -50,6 +50,35 @@ void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& 
   }
 }
 
+/// The most memory that any frame needs beyond the first frame's. The last frame has most steps,
+/// but may need less than an earlier one, since a long loop is cut into passes. So under a tight
+/// budget every frame is planned.
+int64_t need_beyond_first(const Job& job, const Effect& effect, const std::vector<int64_t>& places,
+                          const Context& context) {
+  if (places.size() == 1) return 0;
+  const std::unique_ptr<Effect> twin = effect.twin();
+  const auto least_for = [&](int64_t place) {
+    stop_if_cancelled();
+    Raster unused;
+    RasterSink sink(unused);
+    const auto trial = [&](const Context& none) {
+      render_picture(job, *twin, open_still(job).get(), sink, task_at(job, *twin, place), none);
+    };
+    return least_budget(trial, context);
+  };
+  try {
+    const int64_t first = least_for(places.front());
+    int64_t most = least_for(frames_outward(job) - 1);
+    if (kNeediestOverLast * most > context.memory) {
+      for (const int64_t place : places) most = std::max(most, least_for(place));
+    }
+    return std::max<int64_t>(most - first, 0);
+  } catch (const UsageError&) {
+    // It is for the real render to find.
+    return 0;
+  }
+}
+
 }  // namespace
 
 JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
@@ -94,23 +123,11 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
                                      const Context& part) { draw(own, label.place, sink, part); }};
   if (render_in_runs(job, effect, work, writer, context)) return writer.finish();
 
-  const auto least_for = [&](int64_t place) {
-    Raster unused;
-    RasterSink sink(unused);
-    try {
-      return least_budget([&](const Context& none) { draw(*effect.twin(), place, sink, none); },
-                          context);
-    } catch (const UsageError&) {
-      // It is for the real render to find.
-      return int64_t{0};
-    }
-  };
+  const int64_t extra = job.budget_given ? need_beyond_first(job, effect, places, context) : 0;
   for (size_t i = 0; i < places.size(); ++i) {
     Context part = context.part_of(i, places.size());
-    // The last frame takes the most steps. If it will not fit, the first is refused.
-    if (i == 0 && places.size() > 1 && job.budget_given)
-      part.reserved +=
-          std::max<int64_t>(least_for(frames_outward(job) - 1) - least_for(places[i]), 0);
+    // If any frame will not fit, the first is refused.
+    if (i == 0) part.reserved += extra;
     draw(effect, places[i], writer.next(items[places[i]]), part);
     writer.write(places[i], digest);
   }

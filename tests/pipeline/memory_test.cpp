@@ -40,6 +40,15 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
   }
 }
 
+TEST_F(MemoryFigure, SufficesForEveryFrameOfAnAnimation) {
+  // Eight steps need more memory than ten, since ten are cut into passes.
+  for (const std::string job :
+       {"pattern --iterations 10", "halftone in.png --radius 3 --iterations 10", "pattern --tween",
+        "pattern --loop", "pattern --tween --iterations 2 --impasto 1",
+        "halftone in.png --radius 3 --loop", "react --iterations 40 --loop"})
+    expect_least_budget_suffices(job + " --size 30000x40 --animate 5 -o out.y4m");
+}
+
 TEST_F(MemoryFigure, SufficesWhereALastPassHasAsManyStagesAsTheOneBefore) {
   for (const std::string job :
        {"pattern --size 40000x48 --wrap --iterations 96",

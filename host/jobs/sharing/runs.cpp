@@ -168,12 +168,13 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   RowSink& sink = writer.next(work.sample.item);
   const SinkLike::Wishes wishes = SinkLike::wishes_of(sink);
   SinkLike trial(wishes);
-  const int64_t least = least_budget(
+  const int64_t for_sample = least_budget(
       [&](const Context& none) {
         work.render(*effect.twin(), work.sample, Raster{work.format},
                     work.is_animation ? RenderTask() : pacer.first_task(), trial, none);
       },
       context);
+  const int64_t least = (work.is_animation ? kNeediestOverLast : 1) * for_sample;
   sink.begin(trial.format());
   const int64_t frames_bytes = work.format.bytes() + trial.format().bytes();
   if (!job.budget_given && teams.are_cards())

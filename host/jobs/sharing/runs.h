@@ -11,6 +11,9 @@
 
 namespace morphogen::inline jobs {
 
+/// No frame of an animation needs this many times the memory of the one with most steps.
+inline constexpr int kNeediestOverLast = 2;
+
 struct FrameLabel {
   Item item{};
   int64_t place = 0;
