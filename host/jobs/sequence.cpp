@@ -75,12 +75,7 @@ class SequenceRenderer {
     context.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
     if (!job_.budget_given) context.memory = default_budget(context, ample);
-    // One thread in four decodes, and another encodes, where there is memory to spare.
-    const int side_by_side =
-        context.memory < 2 * ample ? 1 : std::clamp(thread_count() / 4, 1, kMostSideBySide);
-    writer_.encode_side_by_side(side_by_side);
-    const int ahead = input_.is_files ? side_by_side : 1;
-    context.reserved += ahead * input_.bytes + (ahead + 1) * input_.format.bytes();
+    context.reserved += input_.bytes + 2 * input_.format.bytes();
     // A stream may be of any length.
     const double length = input_.count > 0 ? static_cast<double>(input_.count) : 1e6;
     announce_effort(effect_, &input_.format,
@@ -91,12 +86,12 @@ class SequenceRenderer {
     // knows the whole budget to name.
     if (resting_memory(context) > context.memory)
       render(effect_, {}, Raster{input_.format}, pacer_.first_task(), writer_.next({}), context);
-    const FrameWork work = plan_work(ahead);
+    const FrameWork work = plan_work();
+    const bool has_work = work.count > 0 || input_.count == 0;
+    if (has_work && context.memory >= 2 * ample) decode_and_encode_side_by_side(work, context);
     Context shared = context;
     shared.progress = whole.progress;
-    if (work.count > 0 || input_.count == 0) {
-      if (render_in_runs(job_, effect_, work, writer_, shared)) return writer_.finish();
-    }
+    if (has_work && render_in_runs(job_, effect_, work, writer_, shared)) return writer_.finish();
     int64_t done = 0;
     work.read([&](const FrameLabel& label, const Raster& frame) {
       render(effect_, label, frame, pacer_.task_for(frame, label.place), writer_.next(label.item),
@@ -114,11 +109,28 @@ class SequenceRenderer {
     std::unique_ptr<Background> decoder = std::make_unique<Background>();
   };
 
-  FrameWork plan_work(int ahead) {
+  /// One thread in four decodes, and another encodes, within half of the memory that is spare.
+  void decode_and_encode_side_by_side(const FrameWork& work, Context& context) {
+    const int most = std::min(thread_count() / 4, kMostSideBySide);
+    if (most <= 1) return;
+    RowSink& sink = writer_.next(work.sample.item);
+    const auto trial = [&](const Context& none) {
+      render(*effect_.twin(), work.sample, Raster{input_.format}, pacer_.first_task(), sink, none);
+    };
+    const int64_t spare = context.memory - least_budget(trial, context);
+    const int64_t for_reading = input_.bytes + input_.format.bytes();
+    const int count = static_cast<int>(
+        std::clamp<int64_t>(1 + spare / 2 / (for_reading + sink.footprint()), 1, most));
+    writer_.encode_side_by_side(count);
+    if (input_.is_files) ahead_ = count;
+    context.reserved += (ahead_ - 1) * for_reading;
+  }
+
+  FrameWork plan_work() {
     FrameWork work{.format = input_.format,
                    .effort = effect_.effort(fit_layout(effect_.layout(), &input_.format)) /
                              (job_.coherence > 0 ? kCarriedFramesInStill : 1),
-                   .read = [this, ahead](const FrameWork::Visit& visit) { read_all(ahead, visit); },
+                   .read = [this](const FrameWork::Visit& visit) { read_all(visit); },
                    .render = std::bind_front(&SequenceRenderer::render, this)};
     for (int64_t place = 0, last_segment = -1; place < input_.count; ++place) {
       work.rendered += is_needed(place) ? 1 : 0;
@@ -132,16 +144,15 @@ class SequenceRenderer {
     return work;
   }
 
-  /// Decodes so many frames `ahead` of the one that is being visited.
-  void read_all(int ahead, const FrameWork::Visit& visit) {
-    std::vector<InputFrame> frames(ahead + 1);
+  void read_all(const FrameWork::Visit& visit) {
+    std::vector<InputFrame> frames(ahead_ + 1);
     int64_t read = 0;
     const auto read_next = [&] {
       const int64_t place = read == 0 ? 0 : frames[(read - 1) % std::ssize(frames)].place + 1;
       ended_ = ended_ || !read_from(place, frames[read % std::ssize(frames)]);
       read += ended_ ? 0 : 1;
     };
-    for (int i = 0; i < ahead; ++i) read_next();
+    for (int i = 0; i < ahead_; ++i) read_next();
     Background reader;
     for (int64_t done = 0; done < read; ++done) {
       InputFrame& frame = frames[done % std::ssize(frames)];
@@ -215,6 +226,7 @@ class SequenceRenderer {
   Share& share_;
   int lead_in_;
   FramePacer pacer_;
+  int ahead_ = 1;  ///< So many frames are decoded ahead of the one that is being visited.
   bool ended_ = false;
   uint64_t source_ = 0;
   uint64_t next_source_ = 0;

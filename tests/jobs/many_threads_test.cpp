@@ -21,6 +21,19 @@ TEST_F(ManyThreads, TeamsOfThemGiveTheSameStillAndVideoWithinTheBudget) {
   }
 }
 
+TEST_F(ManyThreads, EncodeNoMoreFramesAtOnceThanTheBudgetHolds) {
+  save_pan("in");
+  const std::string job = "halftone in/f%d.png --iterations 4 -o ";
+  ours(job + "few/%d.png");
+  const auto [least, peak] = expect_least_budget_suffices(job + "least/%d.png --threads 32");
+  expect_same_files("least", "few");
+  const Outcome more =
+      try_ours(job + "more/%d.png --threads 32 --memory " + std::to_string(3 * least));
+  EXPECT_TRUE(succeeded(more));
+  EXPECT_LT(more.peak_bytes, 3 * least);
+  expect_same_files("more", "few");
+}
+
 TEST_F(ManyThreads, ABadListOfDevicesIsRefused) {
   for (const std::string devices : {"0,0", "1,", "-1", "0.5", "all,1", "some", "5000"})
     EXPECT_TRUE(

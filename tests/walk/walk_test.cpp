@@ -109,8 +109,10 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
 
   /// Other threads and tiles, within the least budget that an error names; at times the reference.
   void compare_hardware() {
-    const Mix other = mix_.with(
-        {{"threads", text_of(dice_.between(1, 3))}, {"tile", text_of(dice_.between(1, 40))}});
+    // With many threads, frames are decoded and encoded side by side.
+    const int threads = std::array{1, 2, 3, 12}[dice_.between(0, 3)];
+    const Mix other =
+        mix_.with({{"threads", text_of(threads)}, {"tile", text_of(dice_.between(1, 40))}});
     try {
       render_into("hardware", other.with({{"memory", "1M"}}));
       ADD_FAILURE() << "it fits in a megabyte";
