@@ -13,21 +13,22 @@ namespace morphogen::inline api {
 namespace {
 
 PartForm form_of(const Recipe& recipe) {
+  const EffectCommand& command = effect_command(recipe.command);
   Arguments drawing;
   for (const char* name : {"color", "depth", "ink", "paper"}) {
     if (recipe.flags.contains(name)) drawing.values[name] = recipe.flags.at(name);
   }
-  const Settings settings = read_settings(effect_command("halftone").parameters, drawing);
+  const Settings settings = read_settings(command.parameters, drawing);
   // The print of spot inks is plain RGB.
   if (recipe.flags.contains("inks")) return {3, false, {}};
   // Pixels that were converted as they were written have 8 bits or more.
-  const bool is_cmyk = settings.halftone.color == ColourMode::cmyk;
-  const bool is_halftone = effect_command(recipe.command).look() == "halftone";
-  if (is_cmyk && !is_halftone) return {4, false, {}};
-  if (!is_cmyk && recipe.flags.contains("profile")) return {3, false, {}};
-  // For the other commands, rgb only means that the pixels stay as they were drawn.
-  const int planes = is_halftone ? channels_of(settings.halftone.color) : 1;
-  return {planes, settings.picture.depth == 1, settings.inking.inks};
+  if (settings.job.converts_to_cmyk) return {4, false, {}};
+  if (settings.halftone.color != ColourMode::cmyk && recipe.flags.contains("profile"))
+    return {3, false, {}};
+  const bool two_level = settings.picture.depth == 1;
+  // A painting is RGB at any depth, and its --paper is no ink.
+  if (command.name == "paint") return {3, two_level, {}};
+  return {channels_of(settings.halftone.color), two_level, settings.inking.inks};
 }
 
 }  // namespace

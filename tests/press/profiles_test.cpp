@@ -71,6 +71,22 @@ TEST_F(Profiles, GreyPartsMergeThoughTheirColourIsNamedAsRgb) {
   EXPECT_TRUE(same_pixels(load_picture("merged.png"), load_picture("whole.png")));
 }
 
+TEST_F(Profiles, PartsMergeInTheColoursThatTheirOwnCommandGaveThem) {
+  for (const std::string command :
+       {"halftone in.png --color rgb", "halftone in.png --color cmyk", "halftone in.png --ink #c00",
+        "pattern --color rgb", "pattern --color rgb --paper #fec",
+        "pattern --color cmyk --ink #c00", "paint in.png", "paint in.png --color rgb --paper #fec",
+        "paint in.png --color cmyk", "react --iterations 50 --paper none"}) {
+    for (const char* depth : {"1", "8", "16"}) {
+      const std::string job = command + " --size 60x40 --depth " + depth + " -o ";
+      ours(job + "whole.tif");
+      for (const std::string part : {"0", "1"}) ours(job + part + ".tif --shard " + part + "/2");
+      ours("merge 0.tif 1.tif -o merged.tif");
+      EXPECT_TRUE(read_file("merged.tif") == read_file("whole.tif")) << job;
+    }
+  }
+}
+
 TEST_F(Profiles, AProfileThatCannotServeIsRefused) {
   EXPECT_TRUE(
       failed_with(try_ours("paint in.png -o o.tif --profile press.icc"), 2, "--color cmyk"));
