@@ -23,6 +23,14 @@ struct RuleDescriptor {
   /// Of the flags that only some rules have, those that this one has.
   std::vector<std::string_view> flags{};
 
+  /// A flag that most rules have, and this one has not.
+  struct Lack {
+    std::string_view flag;
+    /// Why it is refused, and what to do. Without one it does nothing, and draws a notice.
+    std::string_view refusal{};
+  };
+  std::vector<Lack> lacks{};
+
   /// A rule of waves always has this many cells in a radius, and its marks are lines that run on
   /// past the picture's edges. With 0 it is a rule of two-level cells, whose size is --cell.
   double wave_cells_in_radius = 0;
@@ -70,12 +78,21 @@ const RuleDescriptor* classic_rule();
 
 /// Its strokes are traced one after another, so it has an effect of its own and no `make`.
 inline const RuleDescriptor* pen_rule() {
-  static const RuleDescriptor rule{.name = "pen",
-                                   .summary = "a plotter's strokes",
-                                   .flags = {"detail", "hatch-angle"},
-                                   .finest_radius = 1,
-                                   .smooth = 7,
-                                   .cost = {.for_a_cell = 1e-7, .for_a_pixel = 1e-8}};
+  static const RuleDescriptor rule{
+      .name = "pen",
+      .summary = "a plotter's strokes",
+      .flags = {"detail", "hatch-angle"},
+      .lacks = {{"radius"},
+                {"scale"},
+                {"iterations"},
+                {"anisotropy"},
+                {"centerlines"},
+                {"wrap", "a pen's strokes do not join across a tile's edges; use another --rule"},
+                {"min-mark", "a pen's marks are as small as its nib; use --pen"},
+                {"underbase", "a pen draws none; use another --rule"}},
+      .finest_radius = 1,
+      .smooth = 7,
+      .cost = {.for_a_cell = 1e-7, .for_a_pixel = 1e-8}};
   return &rule;
 }
 

@@ -34,10 +34,6 @@ bool is_plotted(const Settings& s) {
   return s.halftone.rule == pen_rule();
 }
 
-Condition not_plotted() {
-  return {"without --rule pen", [](const Situation& s) { return !is_plotted(s.settings); }};
-}
-
 Condition regular_lattice() {
   return {"with --lattice square or hex",
           [](const Situation& s) { return s.settings.pattern.lattice != LatticeKind::random; }};
@@ -69,20 +65,37 @@ Parameter rule_parameter() {
 }
 
 /// A flag that some rule's descriptor lists applies only to the rules that list it.
+void limit_to_listing_rules(Parameter& parameter) {
+  const auto is_listed = [name = parameter.name](const RuleDescriptor* rule) {
+    return std::ranges::count(rule->flags, name) > 0;
+  };
+  std::string names;
+  for (const RuleDescriptor* rule : halftone_rules()) {
+    if (is_listed(rule)) names += (names.empty() ? "" : " or ") + std::string(rule->name);
+  }
+  if (names.empty()) return;
+  parameter.conditions.insert(parameter.conditions.begin(),
+                              {"with --rule " + names, [is_listed](const Situation& s) {
+                                 return is_listed(s.settings.halftone.rule);
+                               }});
+}
+
+void withhold_from(const RuleDescriptor* rule, Parameter& parameter) {
+  const auto lack = std::ranges::find(rule->lacks, parameter.name, &RuleDescriptor::Lack::flag);
+  if (lack == rule->lacks.end()) return;
+  const auto is_another = [rule](const Situation& s) { return s.settings.halftone.rule != rule; };
+  if (lack->refusal.empty()) {
+    parameter.conditions.push_back({"without --rule " + std::string(rule->name), is_another});
+  } else {
+    parameter.requirements.push_back(
+        {"--" + parameter.name + ": " + std::string(lack->refusal), is_another});
+  }
+}
+
 Parameters limited_to_their_rules(Parameters parameters) {
   for (Parameter& parameter : parameters) {
-    const auto is_listed = [name = parameter.name](const RuleDescriptor* rule) {
-      return std::ranges::count(rule->flags, name) > 0;
-    };
-    std::string names;
-    for (const RuleDescriptor* rule : halftone_rules()) {
-      if (is_listed(rule)) names += (names.empty() ? "" : " or ") + std::string(rule->name);
-    }
-    if (names.empty()) continue;
-    parameter.conditions.insert(parameter.conditions.begin(),
-                                {"with --rule " + names, [is_listed](const Situation& s) {
-                                   return is_listed(s.settings.halftone.rule);
-                                 }});
+    limit_to_listing_rules(parameter);
+    for (const RuleDescriptor* rule : halftone_rules()) withhold_from(rule, parameter);
   }
   return parameters;
 }
@@ -95,21 +108,18 @@ Parameters halftone_parameters() {
                "About the width of a mark, in pixels or with a unit: 0.8mm")
            .usually(0.8, 24)
            .chief()
-           .by_default("follows the size")
-           .only(not_plotted()),
-       scale_parameter(AT(halftone.scale), "radius").chief().only(not_plotted()),
+           .by_default("follows the size"),
+       scale_parameter(AT(halftone.scale), "radius").chief(),
        declare("ratio", AT(halftone.ratio), "The activator's radius as a share of --radius")
            .within(0.1, 0.9),
        declare("iterations", AT(halftone.iterations), "Steps of the rule")
            .usually(1, 80)
-           .within(1, kMostSteps)
-           .only(not_plotted()),
+           .within(1, kMostSteps),
        declare("anisotropy", AT(halftone.anisotropy),
                "A mark's width over its length, where 1 is round")
            .chief()
            .within(0.1, 1)
-           .shown_as("S")
-           .only(not_plotted()),
+           .shown_as("S"),
        in_degrees(
            declare_field_or("follow", "angle", AT(halftone.angle),
                             "Along the edges; around:X,Y or from:X,Y a point; or at an angle",
@@ -179,9 +189,7 @@ Parameters halftone_parameters() {
            .needs("--weight: only the classic rule has a weight; use --rule classic",
                   [](const Settings& s) { return s.halftone.rule == classic_rule(); }),
        declare("noise", AT(halftone.noise), "The deviation of the noise at each step").within(0, 1),
-       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless")
-           .needs("--wrap: a pen's strokes do not join across a tile's edges; use another --rule",
-                  [](const Settings& s) { return !is_plotted(s); }),
+       declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
        declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
            .usually(1, 16)
            .by_default("radius / 4, at least 1")});
@@ -252,9 +260,7 @@ Parameters ink_parameters() {
           declare("min-mark", AT(inking.min_mark),
                   "No speck of ink or of paper is smaller than a disc this wide")
               .usually(0, 24)
-              .by_default("any size")
-              .needs("--min-mark: a pen's marks are as small as its nib; use --pen",
-                     [](const Settings& s) { return !is_plotted(s); }),
+              .by_default("any size"),
           declare("underbase", AT(inking.inks.underbase),
                   "Print white under all the inks first, for a dark cloth; its plate is NAME-0")
               .needs("--underbase: it lies under spot inks; give --inks or --ink, and no --color",
@@ -267,8 +273,6 @@ Parameters ink_parameters() {
                        return !s.inking.centerlines && !s.directing.shows_source() &&
                               !s.halftone.wrap && !s.pattern.wrap && !s.react.wrap;
                      })
-              .needs("--underbase: a pen draws none; use another --rule",
-                     [](const Settings& s) { return !is_plotted(s); })
               .needs("--underbase: an ink has its name; give that ink another",
                      [](const Settings& s) {
                        return std::ranges::count(s.inking.inks.spots, kUnderbaseName, &Ink::name) ==
@@ -290,10 +294,7 @@ Parameters ink_parameters() {
 }
 
 Parameters ink_parameters_of_halftone() {
-  Parameters flags = ink_parameters();
-  for (Parameter& flag : flags)
-    if (flag.name == "centerlines") flag.conditions.push_back(not_plotted());
-  return flags;
+  return limited_to_their_rules(ink_parameters());
 }
 
 Parameters ink_parameters_beside_relief() {
