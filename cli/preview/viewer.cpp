@@ -177,9 +177,8 @@ View Viewer::play(const Look& look, const SharedSource& source) {
         task.layout = effect.layout();
         task.time.count = clip.frames;
         const auto rows = as_shown({std::make_unique<RasterSource>(frame)}, job.decoding);
-        const auto share = [&](int done) { return done / static_cast<double>(count); };
         render_picture(job, effect, rows.get(), *screen_sink(look, job, drawn, factor), task,
-                       context.part(share(view.frames), share(view.frames + 1)));
+                       context.part_of(view.frames, count));
         view.pixels.format = drawn.format;
         view.pixels.bytes.insert(view.pixels.bytes.end(), drawn.bytes.begin(), drawn.bytes.end());
       }

@@ -39,6 +39,11 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
+/// The least range that holds both.
+inline Range hull(Range a, Range b) {
+  return a.empty() ? b : b.empty() ? a : Range{std::min(a.begin, b.begin), std::max(a.end, b.end)};
+}
+
 struct Rect {
   Range columns;
   Range rows;

@@ -171,4 +171,9 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
+std::string with_suffix(const std::string& path, const std::string& suffix) {
+  std::filesystem::path name(path);
+  return name.replace_filename(name.stem().string() + suffix + name.extension().string());
+}
+
 }  // namespace morphogen::inline io

@@ -36,4 +36,7 @@ std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outp
 /// With its dot, in lower case.
 std::string extension_of(const std::string& path);
 
+/// The name with `suffix` before its extension.
+std::string with_suffix(const std::string& path, const std::string& suffix);
+
 }  // namespace morphogen::inline io

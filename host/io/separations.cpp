@@ -1,7 +1,5 @@
 #include "io/separations.h"
 
-#include <filesystem>
-
 #include "io/pictures.h"
 #include "morphogen/error.h"
 #include "press/overprint_sink.h"
@@ -108,10 +106,8 @@ std::vector<std::string> separation_names(const std::string& path, PlateCount co
   std::vector<std::string> names;
   const int spots = count.spots;
   for (int ink = count.underbase ? -1 : 0; ink < (spots > 0 ? spots : 4); ++ink) {
-    std::filesystem::path name(path);
     const std::string suffix = spots > 0 ? std::to_string(ink + 1) : std::string(1, "cmyk"[ink]);
-    names.push_back(
-        name.replace_filename(name.stem().string() + "-" + suffix + name.extension().string()));
+    names.push_back(with_suffix(path, "-" + suffix));
   }
   const std::string extension = extension_of(path);
   if (spots > 0 || extension.starts_with(".tif") || extension == ".pdf") names.push_back(path);

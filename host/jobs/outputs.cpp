@@ -78,9 +78,8 @@ std::string part_name(const std::string& output, const Shard& shard) {
   if (const auto pattern = NamePattern::in(output); pattern && pattern->is_unmistakable())
     return pattern->name(shard.index);
   if (!shard.automatic) return output;
-  std::filesystem::path path(output);
-  return path.replace_filename(path.stem().string() + ".part-" + std::to_string(shard.index) +
-                               "-of-" + std::to_string(shard.count) + path.extension().string());
+  return with_suffix(output,
+                     ".part-" + std::to_string(shard.index) + "-of-" + std::to_string(shard.count));
 }
 
 void announce_shard(const Job& job) {

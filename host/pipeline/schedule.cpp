@@ -21,10 +21,6 @@ constexpr int64_t kMostPieceBands = 16;
 /// One piece is on its way to the host and one is with the sink, while the next is made.
 constexpr size_t kOutputPiecesInFlight = 2;
 
-Range hull(Range a, Range b) {
-  return a.empty() ? b : b.empty() ? a : Range{std::min(a.begin, b.begin), std::max(a.end, b.end)};
-}
-
 }  // namespace
 
 /// The state of one pass down the picture.

@@ -25,9 +25,8 @@ constexpr int64_t kMapBytes = int64_t{10} * kMapSide * kMapSide;
 
 using Panels = std::span<const Panel>;
 
-std::string with_suffix(const std::string& path, const std::string& suffix) {
-  std::filesystem::path name(path);
-  return name.replace_filename(name.stem().string() + "-" + suffix + name.extension().string());
+std::string name_of(const Job& job, const Panel& panel) {
+  return with_suffix(job.output, "-" + panel.name);
 }
 
 /// Gives one pass over the picture to the files of several panels.
@@ -35,15 +34,10 @@ class PanelCutter final : public RowSink {
  public:
   PanelCutter(const Job& job, Panels panels, OutputSet& outputs) {
     for (const Panel& panel : panels)
-      files_.push_back(
-          create_output(job, with_suffix(job.output, panel.name), job.recipe, outputs));
-    area_ = panels.front().plan.shown(wants_level_set());
+      files_.push_back(create_output(job, name_of(job, panel), job.recipe, outputs));
     for (const Panel& panel : panels) {
       const auto [columns, rows] = panel.plan.shown(wants_level_set());
-      const auto join = [](Range a, Range b) {
-        return Range{std::min(a.begin, b.begin), std::max(a.end, b.end)};
-      };
-      area_ = {join(area_.columns, columns), join(area_.rows, rows)};
+      area_ = {hull(area_.columns, columns), hull(area_.rows, rows)};
     }
     for (size_t i = 0; i < panels.size(); ++i)
       sheets_.emplace_back(*files_[i], panels[i].plan, area_);
@@ -83,7 +77,8 @@ class Mural {
         layout_(fit_layout(effect.layout(), source)),
         all_(plan_panels(job.sheet, layout_)),
         shard_(job.shard.value_or(Shard())),
-        map_name_(std::filesystem::path(with_suffix(job.output, "map")).replace_extension(".png")) {
+        map_name_(
+            std::filesystem::path(with_suffix(job.output, "-map")).replace_extension(".png")) {
     const auto border = [&](int64_t index) {
       return divide_up<int64_t>(index * std::ssize(all_), shard_.count);
     };
@@ -117,14 +112,14 @@ class Mural {
     for (const Panel& panel : own_) drafts.hand_over(files_of(panel), outputs);
     outputs.remove_afterwards(drafts.folder());
     if (own_.empty()) return {"no panel, as there are more shards than panels"};
-    const auto name = [&](const Panel& panel) { return with_suffix(job_.output, panel.name); };
-    return {name(own_.front()) + (own_.size() > 1 ? " to " + name(own_.back()) : "") +
+    return {name_of(job_, own_.front()) +
+            (own_.size() > 1 ? " to " + name_of(job_, own_.back()) : "") +
             (shard_.index == 0 ? ", and " + map_name_ : "")};
   }
 
  private:
   [[nodiscard]] std::vector<std::string> files_of(const Panel& panel) const {
-    return files_of_picture(job_, with_suffix(job_.output, panel.name));
+    return files_of_picture(job_, name_of(job_, panel));
   }
 
   /// Where a part costs as much as the whole, one pass serves many panels. Otherwise it serves at
