@@ -110,14 +110,19 @@ TEST_F(Murals, AVectorFilesBleedAndMarksAreTheRasters) {
   }
 }
 
-TEST_F(Murals, PanelsAppearTogetherAndAKilledRunResumes) {
-  const std::string job = "paint in.png --size 4000x1500 --panels 5x1 --overlap 20 --threads 1 -o ";
+/// The parameter is a job of five panels or more.
+class KilledMural : public Murals, public testing::WithParamInterface<const char*> {};
+
+TEST_P(KilledMural, ShowsNoPanelAndResumes) {
+  const std::string job = std::string(GetParam()) + " --overlap 20 --threads 1 -o ";
   tool("mkdir whole out");
   ours(job + "whole/wall.tif");
   {
+    uintmax_t bytes = 0;
+    for (const std::string& name : files_in("whole"))
+      bytes += name.ends_with(".tif") ? std::filesystem::file_size("whole/" + name) : 0;
     Process process(Words{build_path("morphogen")} + words(job + "out/wall.tif"));
-    process.await_written(
-        static_cast<int64_t>(5 * std::filesystem::file_size("whole/wall-r1c1.tif") / 2));
+    process.await_written(static_cast<int64_t>(bytes / 2));
     process.send(SIGKILL);
     process.wait();
   }
@@ -131,6 +136,12 @@ TEST_F(Murals, PanelsAppearTogetherAndAKilledRunResumes) {
   EXPECT_EQ(std::filesystem::last_write_time("out/wall-r1c1.tif"), written);
   EXPECT_EQ(files_in("out"), files_in("whole"));
 }
+
+// A row of the halftone's panels shares one pass, so its damaged panel is redone without its row.
+INSTANTIATE_TEST_SUITE_P(
+    Murals, KilledMural,
+    testing::Values("paint in.png --size 4000x1500 --panels 5x1",
+                    "halftone in.png --size 3000x6000 --radius 4 --panels 3x5"));
 
 TEST_F(Murals, ShardsTakeWholePanelsAndTheBudgetHolds) {
   const std::string job =
