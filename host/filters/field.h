@@ -142,12 +142,8 @@ struct FieldView {
   }
 
   [[nodiscard]] MORPHOGEN_HD int64_t at(int x, int y) const {
-    const auto position = [x, y](const Linear& axis) {
-      return clamp<int64_t>(axis.at(x, y) >> (Stretch::kBits - kPositionBits), 0,
-                            1 << kPositionBits);
-    };
-    const int64_t u = position(stretch.across);
-    const int64_t v = position(stretch.down);
+    const int64_t u = position(stretch.across, x, y);
+    const int64_t v = position(stretch.down, x, y);
     const int64_t share = kind == Field::Kind::ramp_x     ? u
                           : kind == Field::Kind::ramp_y   ? v
                           : kind == Field::Kind::map      ? map_share(u, v)
@@ -157,27 +153,45 @@ struct FieldView {
     return clamp(from + ((span * share + (1 << (kPositionBits - 1))) >> kPositionBits), low, high);
   }
 
+  // The parts of `at` that a vector twin works out once for a whole row or column.
+
+  [[nodiscard]] MORPHOGEN_HD static int64_t position(const Linear& axis, int x, int y) {
+    return clamp<int64_t>(axis.at(x, y) >> (Stretch::kBits - kPositionBits), 0, 1 << kPositionBits);
+  }
+  /// Q8: where a position lies among so many of a map's columns or rows.
+  [[nodiscard]] MORPHOGEN_HD static int locate(int64_t position, int size) {
+    return clamp(static_cast<int>((position * size + (1 << 15)) >> 16) - 128, 0, (size - 1) * 256);
+  }
+  /// Q8: the tone in a row of the map, at a place that `locate` gave.
+  [[nodiscard]] MORPHOGEN_HD int along_row(int row, int x) const {
+    const int16_t* line = tones + int64_t{row} * map_size.width;
+    return line[x >> 8] * (256 - (x & 255)) + line[(x + 255) >> 8] * (x & 255);
+  }
+  /// Q15: how far a position is to the right of the centre, and how far above it.
+  [[nodiscard]] MORPHOGEN_HD int right_of_centre(int64_t u) const {
+    return static_cast<int>((u - centre.x) * sides.x >> kPositionBits);
+  }
+  [[nodiscard]] MORPHOGEN_HD int above_centre(int64_t v) const {
+    return static_cast<int>((centre.y - v) * sides.y >> kPositionBits);
+  }
+  [[nodiscard]] MORPHOGEN_HD static int radial_share(int right, int up) {
+    return root(min(right * right + up * up, 1 << 30)) << (kPositionBits - 15);
+  }
+
  private:
   [[nodiscard]] MORPHOGEN_HD int64_t polar_share(int64_t u, int64_t v) const {
-    const auto right = static_cast<int>((u - centre.x) * sides.x >> kPositionBits);
-    const auto up = static_cast<int>((centre.y - v) * sides.y >> kPositionBits);
+    const int right = right_of_centre(u);
+    const int up = above_centre(v);
     if (kind == Field::Kind::around) return int64_t{turn_of(right, up)} << (kPositionBits - 16);
-    return int64_t{root(min(right * right + up * up, 1 << 30))} << (kPositionBits - 15);
+    return radial_share(right, up);
   }
 
   /// The map's tone at a position, interpolated linearly, as a share of white.
   [[nodiscard]] MORPHOGEN_HD int64_t map_share(int64_t u, int64_t v) const {
-    const auto locate = [](int64_t position, int size) {
-      return clamp(static_cast<int>((position * size + (1 << 15)) >> 16) - 128, 0,
-                   (size - 1) * 256);
-    };
     const int x = locate(u, map_size.width);
     const int y = locate(v, map_size.height);
-    const auto along_row = [&](int row) {
-      const int16_t* line = tones + int64_t{row} * map_size.width;
-      return line[x >> 8] * (256 - (x & 255)) + line[(x + 255) >> 8] * (x & 255);
-    };
-    const int tone = along_row(y >> 8) * (256 - (y & 255)) + along_row((y + 255) >> 8) * (y & 255);
+    const int tone =
+        along_row(y >> 8, x) * (256 - (y & 255)) + along_row((y + 255) >> 8, x) * (y & 255);
     return int64_t{tone} * 256 / kWhite;
   }
 };

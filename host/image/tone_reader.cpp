@@ -136,6 +136,11 @@ ToneMap read_tone_map(RowSource& source, int64_t most) {
   ToneReader reader(source, false);
   for (int top = 0; top < size.height; top += factor) {
     const Range rows = Range{top, top + factor}.clipped(size.height);
+    if (factor == 1) {
+      reader.read({&plane, 1}, rows);
+      map.tones.insert(map.tones.end(), row.begin(), row.end());
+      continue;
+    }
     std::vector<int64_t> sums(map.size.width);
     for (int y = rows.begin; y < rows.end; ++y) {
       reader.read({&plane, 1}, {y, y + 1});

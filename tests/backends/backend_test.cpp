@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "backends/cpu/instruction_sets.h"
+#include "backends/cpu/stages.h"
 #include "emulator.h"
 #include "selftest/selftest.h"
 #include "support/renders.h"
@@ -122,6 +123,40 @@ TEST(Cpu, ALargeEngravingPassesOverNoPixelThatWouldDiffer) {
     const Job job = halftone_job(busy_picture({40, 50}, 1, 8, seed), options);
     const Way way{{.kind = BackendKind::cpu, .instruction_set = sets[seed % sets.size()]}};
     EXPECT_TRUE(same_pixels(render(job, way), render(job, kPlainest))) << seed;
+  }
+}
+
+TEST(Cpu, EveryInstructionSetSamplesMapsAndRadialFieldsAsTheStageDoes) {
+  const std::vector<std::string> sets = cpu::InstructionSet::names();
+  for (int seed = 0; seed < 120; ++seed) {
+    Dice dice(seed);
+    ToneMap map{{dice.between(1, 50) * dice.between(1, 40), dice.between(1, 40)}, {}};
+    // A blur may leave tones just outside their range.
+    for (int64_t i = 0; i < map.size.area(); ++i)
+      map.tones.push_back(static_cast<int16_t>(dice.between(-40, kWhite + 40)));
+    const double most = 1 << dice.between(4, 19);
+    const Field field{dice.one_in(3) ? Field::Kind::radial : Field::Kind::map,
+                      dice.real(-most, most),
+                      dice.real(-most, most),
+                      std::make_shared<ToneMap>(map),
+                      {dice.real(0, 1), dice.real(0, 1)}};
+    const Size size{dice.between(1, 1300), dice.between(1, 30)};
+    const Stretch stretch = Stretch::over(size);
+    std::vector<int16_t> values(size.area());
+    const stage::SampleField stage{
+        .field = dice.one_in(3) ? FieldView::of_mask(field.scaled(2 / most), stretch)
+                                : FieldView(field, stretch),
+        .placement = {{dice.between(-9, 9), dice.between(-9, 9)}, {}, {}},
+        .out = {
+            .data = values.data(),
+            .width = size.width,
+            .height = size.height,
+            .pitch = size.width,
+        }};
+    cpu::run_stage(cpu::InstructionSet(sets[seed % sets.size()]), stage, whole(size));
+    const std::vector<int16_t> from_twin = values;
+    for_each_tile(whole(size), {1, 1}, [&](Rect at) { stage(at.columns.begin, at.rows.begin); });
+    EXPECT_TRUE(from_twin == values) << seed;
   }
 }
 

@@ -34,7 +34,9 @@ constexpr int weight_of() {
 /// A twin that shares work among rows is given several at once.
 template <class AnyStage>
 constexpr int rows_at_once() {
-  return kIsAnyOf<AnyStage, stage::LayMarks, stage::Engrave, stage::EngraveBits> ? 32 : 1;
+  return kIsAnyOf<AnyStage, stage::LayMarks, stage::Engrave, stage::EngraveBits, stage::SampleField>
+             ? 32
+             : 1;
 }
 
 /// Shares rows among threads, in pieces large enough to be worth handing over.

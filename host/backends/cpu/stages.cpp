@@ -9,6 +9,7 @@
 #include "backends/cpu/twins/carry-inl.h"
 #include "backends/cpu/twins/draw-inl.h"
 #include "backends/cpu/twins/engrave-inl.h"
+#include "backends/cpu/twins/fields-inl.h"
 #include "backends/cpu/twins/filters-inl.h"
 #include "backends/cpu/twins/marks-inl.h"
 #include "backends/cpu/twins/nodes-inl.h"

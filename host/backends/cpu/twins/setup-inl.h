@@ -28,24 +28,6 @@ inline void run_row(const stage::WhiteNoise& s, int width, int y) {
   }
 }
 
-inline void run_rows(const stage::SampleField& s, Rect area) {
-  const int width = area.columns.end;
-  const Field::Kind kind = s.field.kind;
-  const bool upright = s.placement.keeps_rows(width) && s.field.stretch.across.per_y == 0 &&
-                       s.field.stretch.down.per_x == 0;
-  for (int y = area.rows.begin; y < area.rows.end; ++y) {
-    if (kind == Field::Kind::constant || kind == Field::Kind::time ||
-        (upright && kind == Field::Kind::ramp_y)) {
-      s(0, y);
-      std::fill_n(s.out.row(y), width, int16_t{s.out.at(0, y)});
-    } else if (upright && kind == Field::Kind::ramp_x && y > area.rows.begin) {
-      std::copy_n(s.out.row(y - 1), width, s.out.row(y));
-    } else {
-      for (int x = 0; x < width; ++x) s(x, y);
-    }
-  }
-}
-
 inline void run_row(const stage::StartWherePositive& s, int width, int y) {
   for (int x = 0; x < width; x += kLanes) {
     store_bits(hn::Gt(load(s.in.row(y) + x), splat(0)), s.state.row(y), x);
