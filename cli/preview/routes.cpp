@@ -39,14 +39,14 @@ Response page_response() {
                 nonce + "'; style-src 'nonce-" + nonce + "'"}}};
 }
 
-Response view_response(const View& view) {
+Response view_response(const View& view, Json facts = Json::object()) {
   const PictureFormat& format = view.pixels.format;
   const auto [columns, rows] = view.area;
-  const Json facts{{"width", format.size.width},
-                   {"height", format.size.height},
-                   {"channels", format.channels},
-                   {"frames", view.frames},
-                   {"area", {columns.begin, rows.begin, columns.size(), rows.size()}}};
+  facts.update({{"width", format.size.width},
+                {"height", format.size.height},
+                {"channels", format.channels},
+                {"frames", view.frames},
+                {"area", {columns.begin, rows.begin, columns.size(), rows.size()}}});
   return {200,
           "application/octet-stream",
           {reinterpret_cast<const char*>(view.pixels.bytes.data()), view.pixels.bytes.size()},
@@ -149,11 +149,20 @@ Response Routes::take_file(const Request& request) {
 }
 
 Response Routes::take_map(const Request& request) {
-  if (request.value("from") != "source")
-    return json_response({{"name", maps_.add(GivenFile(request, scratch_))}});
   const SharedSource picture = source();
-  if (!picture) throw UsageError("no picture is open; drop one on the page");
-  return json_response({{"name", maps_.add(picture->file())}});
+  const bool is_source = request.value("from") == "source";
+  if (is_source && !picture) throw UsageError("no picture is open; drop one on the page");
+  const std::string name = maps_.add(is_source ? picture->file() : GivenFile(request, scratch_));
+  const Json facts{{"name", name}};
+  // If the shelf renamed the map, the look names another picture, and is not drafted.
+  if (request.value("look").empty() || name != request.value("name")) return json_response(facts);
+  try {
+    const std::optional<View> draft = viewer_.draft(look_in(request), picture);
+    return draft ? view_response(*draft, facts) : json_response(facts);
+  } catch (const std::exception&) {
+    // The map is kept all the same, and the look's plan reports what is wrong.
+    return json_response(facts);
+  }
 }
 
 Response Routes::take_frame(const Request& request) {

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,23 @@ def test_crop_brush_undo_redo_and_download_give_the_pixels_shown(page):
     assert np.array_equal(read(download.value.path()), made)
 
 
+def test_a_drawings_file_holds_every_grey_and_length_of_run(page):
+    lengths = np.random.default_rng(1).permutation(530) + 1
+    greys = np.repeat(np.arange(530) * 7 % 256, lengths)[: 1000 * 140].reshape(140, 1000)
+    greys[-1] = np.arange(1000) % 100 + 150
+    scripts = Path(__file__).parents[2] / "cli" / "preview" / "page"
+    file = page.evaluate(
+        "(greys) => {"
+        + "".join((scripts / name).read_text() for name in ("zip.js", "png.js"))
+        + "return [...pngOf(Uint8Array.from(greys), 1000, 140).bytes]; }",
+        greys.ravel().tolist(),
+    )
+    Path("drawing.png").write_bytes(bytes(file))
+    assert np.array_equal(read("drawing.png"), greys)
+    # This checks the checksum. The stream lies between 41 bytes of headers and 16 of endings.
+    assert len(zlib.decompress(bytes(file[41:-16]))) == 1001 * 140
+
+
 def test_an_archive_opens_again_with_its_maps_whatever_their_names(page):
     Image.linear_gradient("L").save("my map.png")
     Path("look.toml").write_text('mask = "my map.png"\nradius = 4\n')
@@ -125,6 +143,16 @@ def test_starts_are_planted_and_any_command_takes_a_picture(page):
     assert page.inner_text("#name") == "photo.png"
     made = assert_shows_its_command(page)
     assert made[:100].std() == 0 and made[450:550].std() > 50
+
+
+def test_a_pattern_is_offered_the_steps_to_grow_from_a_drawn_start(page):
+    page.check("#commands input[value=pattern]")
+    await_state(page)
+    page.click("#tool-start")
+    drag(page, (0.3, 0.3), (0.5, 0.7), (0.7, 0.4))
+    page.click("#notice-action")
+    assert flag(page, "iterations") == "150"
+    assert (assert_shows_its_command(page) > 128).mean() > 0.2
 
 
 def test_units_stay_and_size_and_tone_carry_over(page):

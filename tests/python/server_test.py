@@ -152,6 +152,19 @@ def test_a_maps_name_is_plain_and_always_means_the_same_picture(preview):
         assert "only a still" in error_of(preview.ask("map", Path(name).read_bytes(), name=name))
 
 
+def test_a_map_comes_back_with_the_draft_of_a_look_that_names_it(preview):
+    def send(file, **flags):
+        named = look(size="4000x", mask="m.png", **flags)
+        return preview.ask("map", Path(file).read_bytes(), name="m.png", look=named), named
+
+    answer, named = send("photo.png")
+    assert json.loads(answer.getheader("X-Pixels"))["name"] == "m.png"
+    assert answer.data == preview.ask("draft", look=named).data
+    # A look that is wrong, or that would name another picture, has none.
+    assert json.loads(send("photo.png", ratio=9)[0].data) == {"name": "m.png"}
+    assert json.loads(send("photo.jpg")[0].data)["name"] != "m.png"
+
+
 def test_panels_and_plates_all_download(preview):
     flags = look(panels="2x1", inks="#f00", underbase="true", paper="black")
     count = json.loads(preview.ask("render", b"", look=flags, format="png").data)["files"]

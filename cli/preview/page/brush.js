@@ -48,33 +48,18 @@ class Brush {
     if (key === this.key) return;
     this.key = key;
     this.size = size;
-    const context = this.context = contextOf(...size);
+    const drawing = this.drawing = new Drawing(...size);
     this.isLoading = Boolean(name);
     if (!name) return;
     const image = await fetchMap(name).then(createImageBitmap).catch(() => null);
-    if (context !== this.context) return;
+    if (drawing !== this.drawing) return;
     this.isLoading = false;
-    if (image) Brush.takeAsInk(context, image);
+    if (image) drawing.take(image);
     this.app.stage.drawOverlay();
   }
 
-  /** The drawing is black, and as opaque as the picture is dark. */
-  static takeAsInk(context, image) {
-    const { width, height } = context.canvas;
-    context.fillStyle = "#fff";
-    context.fillRect(0, 0, width, height);
-    context.drawImage(image, 0, 0, width, height);
-    const pixels = context.getImageData(0, 0, width, height);
-    const { data } = pixels;
-    for (let i = 0; i < data.length; i += 4) {
-      data[i + 3] = 255 - (0.299 * data[i] + 0.587 * data[i + 1] + 0.114 * data[i + 2]);
-      data[i] = data[i + 1] = data[i + 2] = 0;
-    }
-    context.putImageData(pixels, 0, 0);
-  }
-
   down(point) {
-    if (this.isLoading || !this.context) return;
+    if (this.isLoading || !this.drawing) return;
     this.last = point;
     this.dab(point);
   }
@@ -92,22 +77,11 @@ class Brush {
   }
 
   dab([x, y]) {
-    const { context } = this;
     const [left, top, width] = this.area;
-    const scale = context.canvas.width / width;
-    const radius = Math.max(this.radius * scale, 1.5);
-    const soft = this.drawsLines ? 0 : $("brush-soft").valueAsNumber;
-    const middle = [(x - left) * scale, (y - top) * scale];
-    const ink = context.createRadialGradient(...middle, radius * (0.99 - 0.99 * soft),
-                                             ...middle, radius);
-    // Dabs overlap, so a straight fall would add up to a hard edge.
-    for (const at of [0, 0.25, 0.5, 0.75, 1])
-      ink.addColorStop(at, `rgba(0, 0, 0, ${(1 - at * at) ** 2 * (1 - 0.45 * soft)})`);
-    context.globalCompositeOperation =
-        $("erase").ariaPressed === "true" ? "destination-out" : "source-over";
-    context.fillStyle = ink;
-    context.fillRect(middle[0] - radius, middle[1] - radius, 2 * radius, 2 * radius);
-    this.tinted = null;
+    const scale = this.drawing.width / width;
+    this.drawing.dab([(x - left) * scale, (y - top) * scale], Math.max(this.radius * scale, 1.5),
+                     this.drawsLines ? 0 : $("brush-soft").valueAsNumber,
+                     $("erase").ariaPressed === "true");
   }
 
   /** Strokes are saved in their order, each as a step that can be undone. */
@@ -116,13 +90,26 @@ class Brush {
     this.last = null;
     this.unsaved = (this.unsaved ?? 0) + 1;
     this.app.setState("working");
-    const naming = keepDrawing(this.context, this.flag);
+    const file = this.drawing.fileFor(this.flag);
+    const naming = this.app.renderer.keepDrawing(
+        file, this.app.lookWith({ [this.flag]: [this.control.valueWithMap(file.name)] }));
     this.saved = this.saved.then(() => naming).then((name) => {
       this.key = [name, this.size].join();
       const before = this.app.look;
       this.control?.takeMap(name);
       if (this.app.look === before) this.app.renderer.refresh();
+      if (this.flag === "start") this.offerSteps();
     }).catch((error) => this.app.failed(error)).finally(() => this.unsaved--);
+  }
+
+  /** A pattern's usual steps are enough to settle from noise, but not to spread from a stroke. */
+  offerSteps() {
+    const { looks } = this.app;
+    const { iterations, preset, scale } = looks.given;
+    if (looks.command.name !== "pattern" || iterations) return;
+    // Finer marks would grow along the rows and columns of their grid.
+    const run = () => looks.set({ iterations: ["150"], ...!preset && !scale && { scale: ["3"] } });
+    tell("The pattern spreads only a little at each step.", { action: { label: "Let it grow", run } });
   }
 
   leave() {
@@ -131,18 +118,9 @@ class Brush {
 
   /** The drawing shows while the pointer is over the picture. `place` turns areas into the screen's. */
   overlay(screen, place) {
-    if (!this.pointer || !this.context) return;
-    const { canvas } = this.context;
-    if (this.tinted?.of !== canvas || this.isLoading) {
-      this.tinted = Object.assign(contextOf(canvas.width, canvas.height), { of: canvas });
-      this.tinted.drawImage(canvas, 0, 0);
-      this.tinted.globalCompositeOperation = "source-in";
-      this.tinted.fillStyle = "#ff5a36";
-      this.tinted.fillRect(0, 0, canvas.width, canvas.height);
-      if (this.isLoading) this.tinted.of = null;
-    }
+    if (!this.pointer || !this.drawing) return;
     screen.globalAlpha = this.drawsLines ? 0.9 : this.last ? 0.5 : 0.22;
-    screen.drawImage(this.tinted.canvas, ...place(this.area));
+    screen.drawImage(this.drawing.context.canvas, ...place(this.area));
     screen.globalAlpha = 1;
     const [x, y, radius] = place([...this.pointer, this.radius, 0]);
     ring(screen, x, y, radius);

@@ -105,6 +105,14 @@ class Control {
     this.app.looks.set({ [this.name]: values }, gesture);
   }
 
+  valueWithMap(name) {
+    return name;
+  }
+
+  takeMap(name) {
+    this.set(this.valueWithMap(name));
+  }
+
   /** `given` is by the user, and `plan` says what a preset or the size made of the rest. */
   show(given, plan) {
     const why = plan?.idle?.[this.name];

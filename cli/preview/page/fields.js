@@ -1,8 +1,8 @@
 // The rows that can take a picture: any FIELD, and the flags that name one.
 
 /**
- * A menu of `{label, run}`, and dropping. The control has `takeMap(name)`. It is a select, so that
- * the browser places it and the keyboard works it.
+ * A menu of `{label, run}`, and dropping. The menu is a select, so that the browser places it and
+ * the keyboard works it.
  */
 function offerPictures(control, more = []) {
   const { app, row } = control;
@@ -50,10 +50,6 @@ class PictureControl extends Control {
   makeInputs() {
     super.makeInputs();
     offerPictures(this, [{ label: "Draw it", run: () => this.app.tools.pick(this.name) }]);
-  }
-
-  takeMap(name) {
-    this.set(name);
   }
 }
 
@@ -120,9 +116,8 @@ class FieldControl extends NumberControl {
   }
 
   /** White keeps the value that there was, and black, which a brush lays, changes it. */
-  takeMap(form) {
-    const isMap = mapIn(this.value);
-    this.vary({ form, ends: isMap ? this.parts.ends : this.firstEnds.toReversed() });
+  valueWithMap(name) {
+    return [name, ...mapIn(this.value) ? this.parts.ends : this.firstEnds.toReversed()].join(":");
   }
 
   showValue(plan) {

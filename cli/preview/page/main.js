@@ -39,7 +39,14 @@ class App {
   }
 
   get look() {
-    return JSON.stringify({ command: this.looks.command.name, flags: this.flags, plate: this.plate });
+    return this.lookWith({});
+  }
+
+  /** The flags are sorted, so that the same look is always the same text. */
+  lookWith(changes) {
+    const flags = Object.entries({ ...this.flags, ...changes }).sort(([a], [b]) => a < b ? -1 : 1);
+    return JSON.stringify(
+        { command: this.looks.command.name, flags: Object.fromEntries(flags), plate: this.plate });
   }
 
   /** The video that is being redrawn, if there is one. */

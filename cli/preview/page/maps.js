@@ -8,12 +8,6 @@ async function keepMap(file) {
   return (await ask("map", { name: file.name }, file)).name;
 }
 
-/** It is named after its flag and its content. */
-function keepDrawing(context, flag) {
-  const { bytes, crc } = pngOf(context);
-  return keepMap(new File([bytes], `${flag}-${crc.toString(16).padStart(8, "0").slice(0, 6)}.png`));
-}
-
 /** A frame has no file of its own, so it becomes a PNG. */
 async function keepOpenPicture(app) {
   const { source } = app;

@@ -8,6 +8,8 @@ class Renderer {
   firstPicture = Promise.resolve();
   /** The look and the source of which the stage's overview is exact. */
   exactFor = null;
+  /** The draft that came with the last drawing, and the `key` of its look and source. */
+  lastDrawn = null;
 
   /** `app` has the look, the stage, and `planned`, `failed` and `setState`. */
   constructor(app, tab) {
@@ -16,6 +18,23 @@ class Renderer {
 
   ask(path, query, body) {
     return ask(path, { ...query, tab: this.tab }, body);
+  }
+
+  get wantsDraft() {
+    const { stage, camera, plan } = this.app;
+    return stage.fitted && stage.size && !camera.isOn && !plan?.strokes;
+  }
+
+  /**
+   * Sends a map, and gives its name. To save a second request, the answer brings a draft of `look`,
+   * which names the map. It stops any refresh that is under way, so the caller must start another.
+   */
+  async keepDrawing(file, look) {
+    const key = look + this.app.sourceNumber;
+    ++this.asked;
+    const answer = await this.ask("map", { name: file.name, ...this.wantsDraft && { look } }, file);
+    if (answer.image) this.lastDrawn = { ...answer, key };
+    return answer.name;
   }
 
   async refresh() {
@@ -53,8 +72,8 @@ class Renderer {
       if (!exact) app.setState("draft");
     };
     // Where a draft is likely to be wanted, nothing goes before it. The plan reports any error.
-    const early = stage.fitted && stage.size && !app.camera.isOn && !app.plan?.strokes &&
-                  this.exactFor !== key && await this.ask("draft", { look }).catch(() => null);
+    const early = this.wantsDraft && this.exactFor !== key && (this.lastDrawn?.key === key
+        ? this.lastDrawn : await this.ask("draft", { look }).catch(() => null));
     if (turn !== this.started) return;
     const isDrafted = early?.image && String(early.area.slice(2)) === String(stage.size);
     if (isDrafted) {

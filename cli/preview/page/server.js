@@ -41,8 +41,8 @@ function canvasOf(samples, { width, height, channels }) {
 }
 
 /**
- * Gives JSON, or for pixels a layer: `{image, area, opaque}`, and a video's `frames`. An error
- * may be `cancelled`.
+ * Gives JSON, or for pixels a layer: `{image, area, opaque}`, with a video's `frames` or a map's
+ * `name`. An error may be `cancelled`.
  */
 async function ask(path, query, body) {
   const options = body === undefined ? {} : {
@@ -56,7 +56,7 @@ async function ask(path, query, body) {
     const frames = Array.from({ length: pixels.frames }, (_, index) => ({
       image: canvasOf(samples.subarray(index * samples.length / pixels.frames), pixels),
       area: pixels.area, opaque: pixels.channels % 2 === 1 }));
-    return { ...frames[0], frames };
+    return { ...frames[0], frames, name: pixels.name };
   }
   if (response.headers.get("Content-Type") !== "application/json")
     throw new Error(await response.text() || response.statusText);

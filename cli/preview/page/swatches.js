@@ -62,10 +62,6 @@ class SwatchesControl extends Control {
     return [...usual.filter(isNew), "#808080"].slice(0, this.isInks || entries.length > 0 ? 1 : 2);
   }
 
-  takeMap(name) {
-    this.set(name);
-  }
-
   store(entries, gesture) {
     const changes = { [this.name]: entries.length > 0 ? [entries.join(",")] : null };
     // Spot inks take the place of these, even where a preset gives them.
