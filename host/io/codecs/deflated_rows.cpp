@@ -3,36 +3,62 @@
 #include <isa-l/igzip_lib.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
+#include <iterator>
 #include <memory>
 #include <utility>
 
 #include "morphogen/error.h"
 
 namespace morphogen::inline io {
+namespace {
 
-/// ISA-L's choice of matches now and then follows the stream's address, so the same rows may pack
-/// into other bytes.
+/// Deflate with a 32 KB window.
+constexpr std::array<uint8_t, 2> kZlibHeader{0x78, 0x01};
+
+/// An empty last block, then the checksum.
+std::array<uint8_t, 6> zlib_ending(uint32_t checksum) {
+  const auto byte = [checksum](int shift) { return static_cast<uint8_t>(checksum >> shift); };
+  return {0x03, 0x00, byte(24), byte(16), byte(8), byte(0)};
+}
+
+/// An uncompressed block of one byte.
+std::array<uint8_t, 6> stored_block(uint8_t byte) {
+  return {0x00, 0x01, 0x00, 0xfe, 0xff, byte};
+}
+
+}  // namespace
+
+/// When ISA-L starts with no history, its x86 code hashes the address of its own state, so that
+/// the same rows now and then pack into other bytes. The piece's first byte is therefore stored
+/// as it is, and given to ISA-L as history.
 void deflate_piece(PiecePipe::Piece& piece, bool stands_alone) {
   thread_local std::vector<uint8_t> tables(ISAL_DEF_LVL1_DEFAULT);
-  const auto stream = std::make_unique<isal_zstream>();
-  isal_deflate_stateless_init(stream.get());
   piece.packed.resize(piece.filled + piece.filled / 8 + 1024);
+  uint8_t* out = piece.packed.data();
+  if (stands_alone) out = std::ranges::copy(kZlibHeader, out).out;
+  out = std::ranges::copy(stored_block(piece.plain.front()), out).out;
+
+  const auto stream = std::make_unique<isal_zstream>();
+  isal_deflate_init(stream.get());
   stream->level = 1;
   stream->level_buf = tables.data();
   stream->level_buf_size = tables.size();
-  stream->next_in = piece.plain.data();
-  stream->avail_in = piece.filled;
-  stream->next_out = piece.packed.data();
-  stream->avail_out = piece.packed.size();
+  stream->next_in = piece.plain.data() + 1;
+  stream->avail_in = piece.filled - 1;
+  stream->next_out = out;
+  stream->avail_out = piece.packed.data() + piece.packed.size() - out;
   // A flushed piece ends on a byte and refers to nothing before it, so pieces can be joined.
-  stream->flush = stands_alone ? NO_FLUSH : FULL_FLUSH;
-  stream->end_of_stream = stands_alone ? 1 : 0;
-  stream->gzip_flag = stands_alone ? IGZIP_ZLIB : IGZIP_DEFLATE;
-  if (isal_deflate_stateless(stream.get()) != COMP_OK)
+  stream->flush = FULL_FLUSH;
+  if (isal_deflate_set_dict(stream.get(), piece.plain.data(), 1) != COMP_OK ||
+      isal_deflate(stream.get()) != COMP_OK || stream->avail_in > 0 || stream->avail_out == 0)
     throw Error("compression failed; please report it");
-  piece.packed.resize(stream->total_out);
-  if (!stands_alone) piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
+  piece.packed.resize(stream->next_out - piece.packed.data());
+
+  piece.checksum = isal_adler32(1, piece.plain.data(), piece.filled);
+  if (stands_alone)
+    std::ranges::copy(zlib_ending(piece.checksum), std::back_inserter(piece.packed));
 }
 
 DeflatedRows::DeflatedRows(const PictureFormat& format, Emit emit)
@@ -42,9 +68,8 @@ DeflatedRows::DeflatedRows(const PictureFormat& format, Emit emit)
       pipe_(
           above_.size() + 1, 1.13, [](PiecePipe::Piece& piece) { deflate_piece(piece, false); },
           [this](PiecePipe::Piece& piece) {
-            // zlib's header: deflate with a 32 KB window.
             if (!std::exchange(begun_, true))
-              piece.packed.insert(piece.packed.begin(), {0x78, 0x01});
+              piece.packed.insert(piece.packed.begin(), kZlibHeader.begin(), kZlibHeader.end());
             emit_(piece.packed);
             checksum_ =
                 adler32_combine(checksum_, piece.checksum, static_cast<z_off_t>(piece.filled));
@@ -63,9 +88,7 @@ void DeflatedRows::write(const uint8_t* row) {
 
 void DeflatedRows::finish() {
   pipe_.finish();
-  // An empty last block, then the checksum.
-  const auto byte = [this](int shift) { return static_cast<uint8_t>(checksum_ >> shift); };
-  emit_(std::array<uint8_t, 6>{0x03, 0x00, byte(24), byte(16), byte(8), byte(0)});
+  emit_(zlib_ending(checksum_));
 }
 
 }  // namespace morphogen::inline io

@@ -9,7 +9,8 @@
 
 namespace morphogen::inline io {
 
-/// Packs a piece: as a zlib stream if it `stands_alone`, and otherwise as a part of one.
+/// Packs a piece of one byte or more: as a zlib stream if it `stands_alone`, and otherwise as a
+/// part of one.
 void deflate_piece(PiecePipe::Piece& piece, bool stands_alone);
 
 /// A picture's rows as one zlib stream, compressed on all threads. As PNG and PDF both allow, each
