@@ -18,7 +18,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # Most of a file's compile time goes on the standard library's headers, so files are joined.
 set(CMAKE_UNITY_BUILD ON)
+# An edit then recompiles only its folder. A sanitised build is mostly made from nothing, which is
+# quickest with all of a target's files joined.
 function(join_by_folder target)
+  if(MORPHOGEN_SANITIZE)
+    return()
+  endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
     cmake_path(GET source PARENT_PATH folder)

@@ -30,7 +30,7 @@ ProfileHandle open_profile(const Profile& profile, int colours) {
   return handle;
 }
 
-ProfileHandle srgb_profile(int colours) {
+ProfileHandle open_srgb_profile(int colours) {
   ProfileHandle rgb(cmsCreate_sRGBProfile(), cmsCloseProfile);
   if (colours != 1) return rgb;
   const auto* curve = static_cast<const cmsToneCurve*>(cmsReadTag(rgb.get(), cmsSigGreenTRCTag));
@@ -76,7 +76,8 @@ Conversion conversion_between(const ProfileHandle& from, const PictureFormat& in
 /// There are many files of the sRGB profile. Converting by one would only add rounding errors.
 bool is_srgb(const ProfileHandle& profile, int colours) {
   const PictureFormat format{{}, colours, 8};
-  const Conversion convert = conversion_between(profile, format, srgb_profile(colours), format);
+  const Conversion convert =
+      conversion_between(profile, format, open_srgb_profile(colours), format);
   std::vector<uint8_t> probes;
   for (int i = 0; i < 512; ++i) {
     for (int c = 0; c < 3; ++c)
@@ -167,7 +168,7 @@ class ConvertingSink final : public RowSink {
     if (format.is_ink()) return sink_->begin(format);
     given_ = format;
     wanted_ = with_colours(format, colours_);
-    conversion_ = conversion_between(srgb_profile(format.colours()), given_,
+    conversion_ = conversion_between(open_srgb_profile(format.colours()), given_,
                                      open_profile(profile_, colours_), wanted_);
     if (!conversion_) conversion_ = plain_conversion(given_, wanted_);
     if (format.channels == 1)
@@ -234,7 +235,7 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
   const PictureFormat out = with_colours(in, std::min(in.colours(), 3));
   const ProfileHandle own = open_profile(profile, in.colours());
   if (!in.cmyk && (!own || is_srgb(own, in.colours()))) return source;
-  Conversion conversion = conversion_between(own, in, srgb_profile(out.colours()), out);
+  Conversion conversion = conversion_between(own, in, open_srgb_profile(out.colours()), out);
   if (!conversion && !in.cmyk) return source;
   if (!conversion) conversion = plain_conversion(in, out);
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
@@ -246,8 +247,8 @@ std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source) {
   const cmsUInt32Number as_lab = layout_of(format) - COLORSPACE_SH(PT_RGB) + COLORSPACE_SH(PT_Lab);
   return std::make_unique<ConvertedSource>(
       std::move(source), format,
-      conversion_by(cmsCreateTransform(lab.get(), as_lab, srgb_profile(3).get(), layout_of(format),
-                                       INTENT_RELATIVE_COLORIMETRIC,
+      conversion_by(cmsCreateTransform(lab.get(), as_lab, open_srgb_profile(3).get(),
+                                       layout_of(format), INTENT_RELATIVE_COLORIMETRIC,
                                        cmsFLAGS_NOCACHE | cmsFLAGS_NOOPTIMIZE)));
 }
 
@@ -261,14 +262,15 @@ std::unique_ptr<RowSource> to_cmyk(std::unique_ptr<RowSource> source, const Prof
   if (!conversion) {
     source = to_srgb(std::move(source), profile);
     const PictureFormat& in = source->format();
-    conversion = conversion_between(srgb_profile(in.colours()), in, open_profile(press, 4), out);
+    conversion =
+        conversion_between(open_srgb_profile(in.colours()), in, open_profile(press, 4), out);
     if (!conversion) conversion = plain_conversion(in, out);
   }
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
 }
 
 Profile srgb_profile() {
-  return bytes_of_profile(srgb_profile(3));
+  return bytes_of_profile(open_srgb_profile(3));
 }
 
 Profile adobe_rgb_profile() {
@@ -324,7 +326,7 @@ Profile read_output_profile(const std::string& path) {
   Profile profile(bytes.begin(), bytes.end());
   const PictureFormat rgb{{}, 3, 8};
   const int colours = colours_of_profile(profile);
-  if (colours == 0 || !conversion_between(srgb_profile(3), rgb, open_profile(profile, colours),
+  if (colours == 0 || !conversion_between(open_srgb_profile(3), rgb, open_profile(profile, colours),
                                           with_colours(rgb, colours)))
     file.fail("it is not an ICC profile for RGB or CMYK output; ask the print shop for theirs");
   return profile;

@@ -20,7 +20,7 @@ constexpr double kLeastSigma = 1;
 /// A scale is blurred on a copy so small that its sigma is between this and twice this.
 constexpr double kSigmaOnCopy = 2;
 /// From a value to a share of the palette.
-constexpr double kContrast = 0.56;
+constexpr double kShareOfPalette = 0.56;
 
 int steepness_for(double one) {
   return static_cast<int>(std::lround(stage::EvolveBase::kShareOne / (kFullDifference * one)));
@@ -129,7 +129,8 @@ class Multiscale final : public Model {
     }
     // Doubling softens the base a little, and a proof is to look like its print.
     if (doublings_ == 0) value = blurred_by(graph, value, 0.5);
-    const Plane tones = as_tones(graph, kWhite / 2.0, {value, kContrast * kWhite / kDetailOne});
+    const Plane tones =
+        as_tones(graph, kWhite / 2.0, {value, kShareOfPalette * kWhite / kDetailOne});
     if (options_.height_map) return output_heights(graph, geometry, tones);
     output_shaded(
         graph, geometry, tones, slopes,
