@@ -1,5 +1,4 @@
 find_package(Boost REQUIRED COMPONENTS context)
-find_library(FFTW_SINGLE fftw3f REQUIRED)
 # The distribution's Thrust, which needs no toolkit and brings in none of its headers.
 find_path(THRUST_HEADERS thrust/reduce.h REQUIRED)
 

@@ -2,6 +2,7 @@
 // into oneTBB; so there every team keeps to its own thread.
 #include <gmock/gmock.h>
 
+#include <array>
 #include <atomic>
 #include <thread>
 
@@ -102,6 +103,27 @@ TEST_F(Scheduling, CancellingStopsEveryCard) {
   InProcess job("halftone in.png o.png size=1500x iterations=200 device=all threads=1");
   EXPECT_THROW(job.run([&](double /*share*/) { job.engine->cancel(); }), Cancelled);
   EXPECT_FALSE(std::filesystem::exists("o.png"));
+}
+
+// The thread that reads frames ends while the teams go on. This fails under ThreadSanitizer, every
+// time, unless stand_in_tbbmalloc.cpp is in use.
+TEST_F(Scheduling, AThreadMayReuseTheMemoryOfOneThatHasEnded) {
+  const auto work_in_background = [](int& done) {
+    std::array<Background, 200> works;
+    for (Background& work : works) work.start([&] { ++done; });
+    for (Background& work : works) work.wait();
+  };
+  std::array<int, 2> done{};
+  // Relaxed, so that the sanitiser sees no order between the two threads.
+  std::atomic<bool> first_has_ended = false;
+  std::thread second([&] {
+    while (!first_has_ended.load(std::memory_order_relaxed)) std::this_thread::yield();
+    work_in_background(done[1]);
+  });
+  std::thread([&] { work_in_background(done[0]); }).join();
+  first_has_ended.store(true, std::memory_order_relaxed);
+  second.join();
+  EXPECT_THAT(done, testing::Each(200));
 }
 
 /// On card 0, it waits until the others have rendered all that they may.
