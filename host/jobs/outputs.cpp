@@ -19,10 +19,8 @@ std::filesystem::path full_name(const std::string& name) {
 std::optional<int> descriptor_named(const std::string& path) {
   if (path == "/dev/stdout") return 1;
   if (path == "/dev/stderr") return 2;
-  for (const std::string folder : {"/dev/fd/", "/proc/self/fd/"}) {
-    if (path.starts_with(folder)) return std::atoi(path.c_str() + folder.size());
-  }
-  return std::nullopt;
+  if (const auto number = descriptor_in("/dev/fd/", path)) return number;
+  return descriptor_in("/proc/self/fd/", path);
 }
 
 [[noreturn]] void fail_to_save(const std::string& path, int error) {

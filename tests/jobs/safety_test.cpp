@@ -57,6 +57,19 @@ TEST_F(Safety, TheRecipeCanGoToStandardOutput) {
   EXPECT_EQ(read_file("log"), "before\n" + recipe);
 }
 
+TEST_F(Safety, OnlyANumberAloneNamesADescriptor) {
+  std::filesystem::create_directory("open");
+  save_picture(busy_picture({30, 20}, 1, 8, 1), "open/in.png");
+  ours("halftone open/in.png -o plain.png --save-config plain.toml");
+  ASSERT_TRUE(succeeded(
+      shell("$0 halftone /dev/fd/5/in.png -o a.png --save-config /dev/fd/5/look.toml 5<open")));
+  EXPECT_TRUE(same_pixels(load_picture("a.png"), load_picture("plain.png")));
+  EXPECT_EQ(read_file("open/look.toml"), read_file("plain.toml"));
+  EXPECT_TRUE(failed_with(shell("$0 halftone /dev/fd/x -o b.png < open/in.png"), 1, "/dev/fd/x"));
+  EXPECT_TRUE(failed_with(shell("$0 halftone open/in.png -o b.png --save-config /dev/fd/1x"), 1,
+                          "/dev/fd/1x"));
+}
+
 TEST_F(Safety, ClosedStreamsReachNoFile) {
   // The shard is announced while the output is open.
   const std::string job = "$0 pattern --size 40x40 --shard 0/1 -o ";

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cerrno>
+#include <charconv>
 #include <cstdlib>
 
 namespace morphogen::inline core {
@@ -63,6 +64,13 @@ Descriptor Descriptor::in_folder(const std::string& folder) {
 
 bool is_terminal(int descriptor) {
   return isatty(descriptor) != 0;
+}
+
+std::optional<int> descriptor_in(std::string_view folder, std::string_view path) {
+  if (!path.starts_with(folder)) return std::nullopt;
+  int number = 0;
+  const auto [rest, error] = std::from_chars(path.begin() + folder.size(), path.end(), number);
+  return error == std::errc() && rest == path.end() ? std::optional(number) : std::nullopt;
 }
 
 size_t read_at(int descriptor, void* bytes, size_t count, int64_t offset) {

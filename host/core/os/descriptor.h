@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace morphogen::inline core {
@@ -42,6 +44,9 @@ class Descriptor {
 inline constexpr int kStandardOutput = 1;
 inline constexpr int kStandardError = 2;
 bool is_terminal(int descriptor);
+/// The 5 of "/dev/fd/5", where `folder` is "/dev/fd/". Nothing for any other name, such as that of
+/// a file within an open folder.
+std::optional<int> descriptor_in(std::string_view folder, std::string_view path);
 
 /// Returns how many bytes there were. If they are fewer than `count`, `errno` is 0 or says why.
 size_t read_at(int descriptor, void* bytes, size_t count, int64_t offset);

@@ -18,10 +18,9 @@ namespace {
 /// A descriptor's name is not opened again: that fails for a socket, and waits on a pipe whose
 /// writer has gone.
 std::FILE* open_for_reading(const std::string& path) {
-  const std::string prefix = "/dev/fd/";
-  const Descriptor file = path.starts_with(prefix)
-                              ? Descriptor::copy_of(std::atoi(path.c_str() + prefix.size()))
-                              : Descriptor::opened(path, Descriptor::Access::read);
+  const std::optional<int> number = descriptor_in("/dev/fd/", path);
+  const Descriptor file =
+      number ? Descriptor::copy_of(*number) : Descriptor::opened(path, Descriptor::Access::read);
   return file ? fdopen(fcntl(file.number(), F_DUPFD_CLOEXEC, Descriptor::kLowest), "rb") : nullptr;
 }
 
