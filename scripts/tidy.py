@@ -1,4 +1,4 @@
-"""Runs clang-tidy on each translation unit of a build, once, on all cores. Usage: tidy.py BUILD"""
+"""Runs clang-tidy on all the C++ of a build, on all cores. Usage: tidy.py BUILD"""
 
 import json
 import os
@@ -14,6 +14,8 @@ ROOT = Path(__file__).resolve().parent.parent
 EXTRA = ["-DHWY_COMPILE_ONLY_STATIC", "-Wno-unknown-warning-option", "-Wno-ignored-attributes"]
 # Some of g++'s options mean nothing to clang.
 EXTRA += ["-Wno-unused-command-line-argument"]
+# clang finds this in g++ 12's own std::stable_sort. g++ reports it for the project's code.
+EXTRA += ["-Wno-deprecated-declarations"]
 
 
 def units(build: Path) -> dict[str, list[str]]:
@@ -26,8 +28,25 @@ def units(build: Path) -> dict[str, list[str]]:
     return found
 
 
+def joined(found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Joins each target's folders into one unit, so that the headers are read once."""
+    result: dict[str, list[str]] = {}
+    texts: dict[str, str] = {}
+    for file, flags in found.items():
+        folder = Path(file).parent
+        unit = file
+        if folder.name == "Unity":
+            unit = str(folder / "tidy.cpp")
+            texts[unit] = texts.get(unit, "") + Path(file).read_text()
+        result[unit] = flags
+    for unit, text in texts.items():
+        Path(unit).write_text(text)
+    return result
+
+
 def tidy(file: str, flags: list[str]) -> bool:
-    command = ["clang-tidy-14", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", file]
+    # Earlier versions also search the system's headers, which takes twice as long.
+    command = ["clang-tidy-22", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", file]
     result = subprocess.run([*command, "--", *flags, *EXTRA], capture_output=True, check=False)
     if result.returncode != 0:
         sys.stdout.buffer.write(result.stdout + result.stderr)
@@ -35,7 +54,7 @@ def tidy(file: str, flags: list[str]) -> bool:
 
 
 def main(build: Path) -> int:
-    found = units(build)
+    found = joined(units(build))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         clean = list(pool.map(tidy, found.keys(), found.values()))
     print(f"clang-tidy: {sum(clean)} of {len(clean)} translation units are clean")

@@ -123,6 +123,7 @@ class BandRunner::Execution final : private Ports {
   void take_input(const Entry& entry, Range rows) {
     reader_.wait();
     std::vector<Transfer> transfers;
+    transfers.reserve(entry.ports.size());
     for (const Port& port : entry.ports)
       transfers.push_back({runner_.planes_[port.plane], runner_.host_planes_[port.plane], rows});
     executor_.upload(transfers);

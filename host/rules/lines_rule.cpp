@@ -126,6 +126,7 @@ class LinesRule final : public HalftoneRule {
     const Plane phase = phases(graph, geometry, inks.back().blurs.of(guide, soft_), inks.back(),
                                steady.back().retention);
     std::vector<BytePlane> pixels;
+    pixels.reserve(inks.size());
     for (size_t i = 0; i < inks.size(); ++i)
       pixels.push_back(engraved(graph, geometry,
                                 lay_out(graph, geometry, inks[i], steady[i], kInkTurns[i], phase),

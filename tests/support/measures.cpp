@@ -129,6 +129,7 @@ double alignment(const Grey& render, double degrees) {
 double period(const Grey& render) {
   const auto [width, height] = render.size;
   std::vector<std::complex<float>> spectrum;
+  spectrum.reserve(render.values.size());
   const double mean = render.mean();
   for (const double value : render.values) spectrum.emplace_back(static_cast<float>(value - mean));
   auto* data = reinterpret_cast<fftwf_complex*>(spectrum.data());

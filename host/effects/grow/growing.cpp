@@ -59,10 +59,8 @@ GrowthPlan plan_growth(const GrowthOptions& options, const Layout& layout, Size 
   plan.wrap = options.wrap;
   plan.key = growth_key(options.seed);
   plan.inheritance = options.inherit;
-  std::vector<Palette::Shade> shades;
-  for (const Colour colour : options.palette)
-    shades.push_back({pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue)});
-  if (!shades.empty()) plan.palette = std::make_shared<Palette>(std::move(shades));
+  if (!options.palette.empty())
+    plan.palette = std::make_shared<Palette>(shades_of(options.palette));
   for (int living = 1; living <= 8; ++living) {
     const double factor = exact::pow(living / kUsualNeighbours, options.crowding);
     plan.crowding[living] = static_cast<uint16_t>(std::min(std::lround(256 * factor), 65535L));

@@ -53,4 +53,12 @@ inline Pigment pigment_of(Colour colour, uint16_t relief) {
   return {pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue), relief};
 }
 
+inline std::vector<Palette::Shade> shades_of(const std::vector<Colour>& colours) {
+  std::vector<Palette::Shade> shades;
+  shades.reserve(colours.size());
+  for (const Colour colour : colours)
+    shades.push_back({pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue)});
+  return shades;
+}
+
 }  // namespace morphogen::inline effects

@@ -57,6 +57,7 @@ SoftPainting::Planes SoftPainting::add(Graph& graph, const Plan& plan,
     return input < 3 ? plan.picture : plan.dabs;
   };
   std::vector<Plane> inputs;
+  inputs.reserve(kInputs + 1);
   for (size_t i = 0; i < kInputs; ++i) inputs.push_back(graph.rows_of(enlargement(i).width));
   if (other) inputs.push_back(other);
   graph.input(inputs);

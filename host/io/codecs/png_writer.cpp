@@ -38,6 +38,7 @@ class PngWriter final : public RowSink {
       throw UsageError(file_.path() +
                        ": PNG cannot hold CMYK; use .tif, or with halftone --separations");
     std::vector<png_color> palette;
+    palette.reserve(format.palette.size());
     for (const Colour& colour : format.palette) {
       palette.push_back({colour.red, colour.green, colour.blue});
     }

@@ -77,6 +77,7 @@ class FrameTimes {
       return lengths;
     }
     std::vector<double> lengths;
+    lengths.reserve(packets_.size());
     for (const Packet& packet : packets_) lengths.push_back(packet.length);
     return lengths;
   }

@@ -44,7 +44,8 @@ class ReactingTile {
                                                  : kRatesVary  ? 6
                                                                : 4));
     const auto address = reinterpret_cast<uintptr_t>(memory);
-    first_ = memory + kMaxLanes + (round_up<uintptr_t>(address, 64) - address) / sizeof(int16_t);
+    const size_t padding = (round_up<uintptr_t>(address, 64) - address) / sizeof(int16_t);
+    first_ = memory + kMaxLanes + padding;
   }
 
   HWY_INLINE void run() {

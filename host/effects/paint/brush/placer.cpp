@@ -97,10 +97,7 @@ MarkPlacer::MarkPlacer(const PaintOptions& options, const Layers& layers, const 
       mix_(options.mix, 0, layers.size),
       impasto_(options.relief().scaled(1 / std::max(options.relief().greatest(), 1e-9)), 1,
                layers.size) {
-  std::vector<Palette::Shade> shades;
-  for (const Colour colour : options.palette)
-    shades.push_back({pigment_of(colour.red), pigment_of(colour.green), pigment_of(colour.blue)});
-  if (!shades.empty()) palette_.emplace(std::move(shades));
+  if (!options.palette.empty()) palette_.emplace(shades_of(options.palette));
 }
 
 float MarkPlacer::presence(Vector2 at) const {
