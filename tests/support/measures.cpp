@@ -27,11 +27,18 @@ Grey blurred_and_turned(const Grey& picture, double sigma) {
   std::vector<double> taps;
   for (int d = -reach; d <= reach; ++d) taps.push_back(std::exp(-d * d / (2 * sigma * sigma)));
   const double total = std::accumulate(taps.begin(), taps.end(), 0.0);
-  return {{picture.size.height, picture.size.width}, [&](int y, int x) {
-            double sum = 0;
-            for (int d = -reach; d <= reach; ++d) sum += taps[d + reach] * picture.at(x + d, y);
-            return sum / total;
-          }};
+  const int width = picture.size.width;
+  std::vector<double> sums(picture.values.size());
+  std::vector<double> row(width + 2 * reach);
+  for (int y = 0; y < picture.size.height; ++y) {
+    for (int x = -reach; x < width + reach; ++x) row[x + reach] = picture.at(x, y);
+    double* const sum = &sums[size_t{1} * y * width];
+    for (size_t t = 0; t < taps.size(); ++t) {
+      for (int x = 0; x < width; ++x) sum[x] += taps[t] * row[x + t];
+    }
+  }
+  return {{picture.size.height, width},
+          [&](int y, int x) { return sums[size_t{1} * y * width + x] / total; }};
 }
 
 Grey resized_and_turned(const Grey& picture, int width) {
