@@ -41,7 +41,7 @@ add_subdirectory(io/optional)
 
 # These take long to optimise, and it gains little: they run seldom, or only on small test pictures.
 if(MORPHOGEN_SANITIZE)
-  foreach(layer api jobs effects io vector press selftest)
+  foreach(layer api jobs effects io vector press selftest rules)
     target_compile_options(morphogen_${layer} PRIVATE -Og)
   endforeach()
   set_target_properties(morphogen_bench PROPERTIES EXCLUDE_FROM_ALL ON)
@@ -74,7 +74,7 @@ target_compile_options(morphogen_backends PRIVATE $<$<CXX_COMPILER_ID:GNU>:--par
 set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(MORPHOGEN_SANITIZE)
-  target_compile_options(morphogen_backends PRIVATE -O2 -march=native -DHWY_COMPILE_ONLY_STATIC=1)
+  target_compile_options(morphogen_backends PRIVATE -march=native -DHWY_COMPILE_ONLY_STATIC=1)
   return()
 endif()
 
