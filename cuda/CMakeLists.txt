@@ -34,17 +34,23 @@ list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${sources})
 file(CONFIGURE OUTPUT all.cu CONTENT "${includes}")
 
+# Apart from the rest, so that the tests can link the rest to a stand-in for cuFFT.
+add_library(morphogen_cufft_library STATIC steps/cufft_library.cpp)
+target_include_directories(morphogen_cufft_library SYSTEM PRIVATE ${CMAKE_CUDA_TOOLKIT_INCLUDE_DIRECTORIES})
+target_link_libraries(morphogen_cufft_library PUBLIC morphogen_core)
+
 add_library(morphogen_cuda MODULE ${CMAKE_CURRENT_BINARY_DIR}/all.cu)
 set_target_properties(morphogen_cuda PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
-  INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR};/usr/local/cuda/lib64"
+  # The first place where cuFFT is looked for.
+  INSTALL_RPATH "${CUDAToolkit_LIBRARY_DIR}"
   # Otherwise CMake pads the path with empty entries, which stand for the current folder.
   BUILD_WITH_INSTALL_RPATH ON
   CUDA_STANDARD 20
   CUDA_RUNTIME_LIBRARY Static
   CUDA_VISIBILITY_PRESET hidden)
 target_include_directories(morphogen_cuda PRIVATE .)
-target_link_libraries(morphogen_cuda PRIVATE morphogen_pipeline CUDA::cufft ${CMAKE_DL_LIBS})
+target_link_libraries(morphogen_cuda PRIVATE morphogen_pipeline morphogen_cufft_library ${CMAKE_DL_LIBS})
 target_link_options(morphogen_cuda PRIVATE LINKER:--no-undefined LINKER:--exclude-libs,ALL)
 
 target_compile_options(morphogen_cuda PRIVATE
@@ -64,3 +70,11 @@ endif()
 if(MORPHOGEN_WERROR)
   target_compile_options(morphogen_cuda PRIVATE -Werror=all-warnings -Xptxas=--warning-as-error)
 endif()
+
+# What benchmarks/on-card runs beside morphogen. The archive holds them.
+set(benchmarks ${PROJECT_SOURCE_DIR}/benchmarks)
+add_executable(ceilings EXCLUDE_FROM_ALL ${benchmarks}/ceilings.cu check.cu steps/transforms.cu)
+target_include_directories(ceilings PRIVATE .)
+target_link_libraries(ceilings PRIVATE morphogen_cufft_library)
+add_executable(react_cuda EXCLUDE_FROM_ALL ${benchmarks}/peers/react_cuda.cu)
+set_target_properties(ceilings react_cuda PROPERTIES CUDA_STANDARD 20 CUDA_RUNTIME_LIBRARY Static)

@@ -99,11 +99,8 @@ CudaInventory inventory() {
     return found;
   }
   int driver = 0;
-  int cufft = 0;
   MORPHOGEN_CHECKED(cudaDriverGetVersion, &driver);
-  MORPHOGEN_CHECKED(cufftGetVersion, &cufft);
-  found.versions = "driver " + version_text(driver) + ", runtime " + version_text(CUDART_VERSION) +
-                   ", cuFFT " + std::to_string(cufft);
+  found.versions = "driver " + version_text(driver) + ", runtime " + version_text(CUDART_VERSION);
   for (int index = 0; index < count; ++index) found.devices.push_back(describe(index));
   return found;
 }

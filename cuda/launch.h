@@ -45,8 +45,19 @@ constexpr int warp_width() {
   return kBlockWidth;
 }
 
+/// Left to itself, which is 0, ptxas spills a large stage's registers to fit more blocks on a
+/// multiprocessor. Told how few will do, it does not.
+template <class Function>
+inline constexpr int kLeastBlocks = 0;
+template <class Function>
+requires requires {
+  Function::kLeastBlocks;
+}
+inline constexpr int kLeastBlocks<Function> = Function::kLeastBlocks;
+
 template <class Function, unsigned kWarpWidth = warp_width<Function>()>
-__global__ void __launch_bounds__(kBlockThreads) at_each_position(Rect area, Function function) {
+__global__ void __launch_bounds__(kBlockThreads, kLeastBlocks<Function>)
+    at_each_position(Rect area, Function function) {
   constexpr unsigned kWarpsAcross = kBlockWidth / kWarpWidth;
   const unsigned across = threadIdx.y % kWarpsAcross * kWarpWidth + threadIdx.x % kWarpWidth;
   const unsigned down = threadIdx.y / kWarpsAcross * kWarpsAcross + threadIdx.x / kWarpWidth;

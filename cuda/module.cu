@@ -3,6 +3,7 @@
 #include "devices.h"
 #include "executor.h"
 #include "stage_timer.h"
+#include "steps/cufft_library.h"
 #include "steps/fft_step.h"
 
 namespace morphogen::cuda {
@@ -92,12 +93,18 @@ std::unique_ptr<Backend> make_cuda_backend(int device, Convolution convolution) 
   return std::make_unique<CudaBackend>(device, convolution);
 }
 
+int cufft_version() {
+  int version = 0;
+  if (const Cufft* library = find_cufft()) check(library->get_version(&version), "cufftGetVersion");
+  return version;
+}
+
 }  // namespace
 }  // namespace morphogen::cuda
 
 const morphogen::CudaModule* morphogen_cuda_module() {
   namespace ours = morphogen::cuda;
   static const morphogen::CudaModule module{MORPHOGEN_VERSION, ours::kEmulated, ours::inventory,
-                                            ours::make_cuda_backend};
+                                            ours::make_cuda_backend, ours::cufft_version};
   return &module;
 }

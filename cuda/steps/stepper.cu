@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "cufft_library.h"
 #include "dense_step.h"
 #include "fft_step.h"
 #include "flip_step.h"
@@ -55,7 +56,8 @@ Method choose_method(const BankSet& set, Convolution asked) {
         "--convolution: these kernels are too large for 'direct'; use fft, or a larger --cell");
   }
   if (asked != Convolution::automatic) return asked == Convolution::fft ? Method::fft : direct;
-  return instructions_of(direct, set) < instructions_of(Method::fft, set) ? direct : Method::fft;
+  const bool fft_is_cheaper = instructions_of(Method::fft, set) <= instructions_of(direct, set);
+  return fft_is_cheaper && find_cufft() != nullptr ? Method::fft : direct;
 }
 
 int64_t stepper_bytes(const Plan& plan, const BankSet& set, Convolution asked) {

@@ -43,7 +43,8 @@ void visit_step(AnyStage& stage, const Visit& visit) {
 
 enum class Method : uint8_t { flips, dense, fft };
 
-/// Of those that `asked` allows, the one that should take the fewest instructions.
+/// Of those that `asked` allows, the one that should take the fewest instructions. Without
+/// cuFFT, `automatic` gives the FFT only for kernels that no other way can take.
 Method choose_method(const BankSet& set, Convolution asked);
 /// The device memory that it takes.
 int64_t stepper_bytes(const Plan& plan, const BankSet& set, Convolution asked);

@@ -4,9 +4,13 @@
 #include <vector>
 
 #include "core/geometry.h"
+#include "cufft_library.h"
 #include "resources.h"
 
 namespace morphogen::cuda {
+
+/// Throws a Shortfall if it is not installed.
+const Cufft& cufft();
 
 /// The least even size from `least` up whose prime factors are 2, 3, 5 and 7.
 int fast_fft_size(int least);
@@ -27,11 +31,12 @@ class Transforms {
  private:
   class FftPlan {
    public:
-    FftPlan() { MORPHOGEN_CHECKED(cufftCreate, &handle); }
-    ~FftPlan() { static_cast<void>(cufftDestroy(handle)); }
+    FftPlan() { check(library.create(&handle), "cufftCreate"); }
+    ~FftPlan() { static_cast<void>(library.destroy(handle)); }
     FftPlan(const FftPlan&) = delete;
     FftPlan& operator=(const FftPlan&) = delete;
 
+    const Cufft& library = cufft();
     cufftHandle handle = 0;
   };
 

@@ -33,9 +33,11 @@ std::unique_ptr<Backend> try_device(CudaDevice& device, Convolution convolution)
 CudaInventory list_cuda_devices(bool thorough) {
   try {
     CudaInventory inventory = cuda_module().inventory();
-    for (CudaDevice& device : inventory.devices) {
-      if (thorough) try_device(device, Convolution::automatic);
-    }
+    if (!thorough || inventory.problem) return inventory;
+    for (CudaDevice& device : inventory.devices) try_device(device, Convolution::automatic);
+    const int cufft = cuda_module().cufft_version();
+    inventory.has_cufft = cufft != 0;
+    inventory.versions += cufft != 0 ? ", cuFFT " + std::to_string(cufft) : ", no cuFFT";
     return inventory;
   } catch (const Shortfall& error) {
     return {"", {}, error};

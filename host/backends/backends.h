@@ -31,7 +31,8 @@ struct BackendChoice {
 /// is the one that weighs the job.
 std::unique_ptr<Backend> make_backend(const BackendChoice& choice);
 
-/// The devices, or why there are none. With `thorough`, each is also started to see that it works.
+/// The devices, or why there are none. With `thorough`, each is also started to see that it works,
+/// and cuFFT is looked for.
 CudaInventory list_cuda_devices(bool thorough);
 
 /// Quickly, without starting it.

@@ -1,12 +1,13 @@
 #include "backends/cuda_loader.h"
 
 #include "core/os/modules.h"
+#include "core/os/nvidia_libraries.h"
 
 namespace morphogen::inline backends {
 namespace {
 
 const CudaModule& find_cuda_module() {
-  // Looking for the driver first spares a machine without one the loading of cuFFT.
+  // The CUDA runtime then takes this copy, even if the loader would not have found it.
   if (!finds_cuda_driver()) throw missing_driver();
   if (const std::string path = find_module("libmorphogen_cuda.so"); !path.empty())
     return open_cuda_module(path);
@@ -17,13 +18,13 @@ const CudaModule& find_cuda_module() {
 }  // namespace
 
 bool finds_cuda_driver() {
-  return load_library("libcuda.so.1") != nullptr;
+  return load_driver_library("libcuda.so.1") != nullptr;
 }
 
 const CudaModule& open_cuda_module(const std::string& path) {
   if (const auto* module = load_module<CudaModule>(path, "morphogen_cuda_module")) return *module;
   throw Shortfall("", "the CUDA module does not load (" + loading_problem() + ")",
-                  "install cuFFT, or put its folder on LD_LIBRARY_PATH");
+                  "install morphogen again");
 }
 
 const CudaModule& load_cuda_module() {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/os/modules.h"
+#include "core/os/nvidia_libraries.h"
 
 namespace morphogen::inline bench {
 namespace {
@@ -37,7 +38,7 @@ std::optional<double> Sensors::number(const char* name, double unit, Arguments..
 }
 
 Sensors::Sensors(const std::string& bus_id, const std::string& library)
-    : library_(bus_id.empty() ? nullptr : load_library(library)) {
+    : library_(bus_id.empty() ? nullptr : load_driver_library(library)) {
   if (!call("nvmlInit_v2")) library_ = nullptr;
   if (!call("nvmlDeviceGetHandleByPciBusId_v2", bus_id.c_str(), &card_)) card_ = nullptr;
 }

@@ -25,6 +25,7 @@ struct CudaInventory {
   std::string versions;
   std::vector<CudaDevice> devices;
   std::optional<Shortfall> problem;  ///< Why there are no devices.
+  bool has_cufft = false;            ///< Known only to a thorough list.
 };
 
 struct CudaModule {
@@ -33,6 +34,8 @@ struct CudaModule {
   bool emulated;
   CudaInventory (*inventory)();
   std::unique_ptr<Backend> (*make_backend)(int device, Convolution convolution);
+  /// Loads cuFFT. It gives 0 if that is not installed.
+  int (*cufft_version)();
 };
 
 /// An allowance of the host's memory for the driver's context and cuFFT, which no call reports.

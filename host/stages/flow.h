@@ -125,6 +125,7 @@ class Patch {
 /// The flow at one level of the pyramid. A node is half a patch wide.
 struct MatchPatches {
   static constexpr const char* kName = "match patches";
+  static constexpr int kLeastBlocks = 2;  ///< See cuda/launch.h.
   static constexpr int kNodeShift = 2;
   /// What another offset must gain on the expected one: a share of its distance, and this much for
   /// each tone of the patch.

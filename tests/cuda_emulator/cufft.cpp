@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "machine.h"
+#include "steps/cufft_library.h"
 
 namespace emulator {
 namespace {
@@ -180,4 +181,11 @@ cufftResult cufftExecC2R(cufftHandle plan, cufftComplex* in, float* out) {
       }
     });
   });
+}
+
+const morphogen::cuda::Cufft* morphogen::cuda::find_cufft() {
+  static constexpr Cufft kFunctions{cufftGetVersion,        cufftCreate,       cufftDestroy,
+                                    cufftSetAutoAllocation, cufftMakePlanMany, cufftSetStream,
+                                    cufftSetWorkArea,       cufftExecR2C,      cufftExecC2R};
+  return machine().settings.has_cufft ? &kFunctions : nullptr;
 }

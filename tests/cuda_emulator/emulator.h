@@ -21,6 +21,7 @@ struct Settings {
   /// This one, if any, has `small_memory` in place of `memory`.
   int small_device = -1;
   size_t small_memory = 0;
+  bool has_cufft = true;
   float fft_error = 0;  ///< Added to each value that an inverse transform gives.
 
   /// Takes an asynchronous copy to memory that is not pinned, as Thrust makes, and waits for it.

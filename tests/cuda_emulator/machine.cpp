@@ -86,6 +86,7 @@ Settings parse_settings(const std::string& text) {
     take("small_device", settings.small_device);
     take("small_memory", settings.small_memory);
     take("fail_device", settings.fail_device);
+    take("has_cufft", settings.has_cufft);
     take("fft_error", settings.fft_error);
     take("fail_call", settings.fail_call);
     take("fail_at", settings.fail_at);

@@ -49,7 +49,8 @@ std::unique_ptr<Backend> make_fake_card(int number, Convolution way) {
 }  // namespace
 
 FakeCards::FakeCards(int count, int failing) {
-  static const CudaModule module{MORPHOGEN_VERSION, true, fake_inventory, make_fake_card};
+  static const CudaModule module{MORPHOGEN_VERSION, true, fake_inventory, make_fake_card,
+                                 [] { return 0; }};
   fake_card_count = count;
   failing_fake_card = failing;
   substitute_cuda_module(&module);

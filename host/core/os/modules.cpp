@@ -21,7 +21,7 @@ std::filesystem::path own_folder() {
 
 std::string find_module(const std::string& file) {
   const std::filesystem::path here = own_folder();
-  for (const char* folder : {".", "morphogen", MORPHOGEN_MODULE_FROM_PROGRAM}) {
+  for (const char* folder : {".", "morphogen", "../lib/morphogen", MORPHOGEN_MODULE_FROM_PROGRAM}) {
     std::error_code error;
     if (!here.empty() && std::filesystem::exists(here / folder / file, error))
       return here / folder / file;

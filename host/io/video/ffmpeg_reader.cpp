@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/os/modules.h"
+#include "core/os/nvidia_libraries.h"
 #include "core/text.h"
 #include "io/digest.h"
 #include "io/video/ffmpeg_decoder.h"
@@ -275,7 +275,7 @@ class FfmpegFrames final : public FrameSource {
 }  // namespace
 
 std::unique_ptr<FrameSource> read_with_ffmpeg(MediaFile media, FrameRequest request) {
-  if (request.asks_for_nvdec && load_library("libnvcuvid.so.1") == nullptr)
+  if (request.asks_for_nvdec && load_driver_library("libnvcuvid.so.1") == nullptr)
     throw UsageError(
         "--decoder: NVDEC needs an NVIDIA card and its driver, and none was found; leave the flag "
         "out");

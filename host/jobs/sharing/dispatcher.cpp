@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <thread>
 #include <utility>
 
 #include "core/on_exit.h"
+#include "core/os/condition_variable.h"
 #include "effects/halftone/calibration.h"
 #include "pipeline/crew.h"
 

@@ -21,9 +21,9 @@
 #define __host__
 #define __device__
 #define __global__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __align__(bytes) __attribute__((aligned(bytes)))
-// Blocks run one at a time, and a block's threads are lic of one thread of the host.
+// Blocks run one at a time, and a block's threads are fibres of one thread of the host.
 #define __shared__ thread_local
 
 enum cudaError_t {
