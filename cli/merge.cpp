@@ -1,4 +1,5 @@
 #include "api/merging.h"
+#include "api/settings.h"
 #include "api/table.h"
 #include "command.h"
 #include "console.h"
@@ -11,8 +12,9 @@ int run_merge(const Arguments& arguments) {
   Progress progress;
   Context context;
   if (!quiet) context.progress = [&progress](double share) { progress.show(share); };
-  merge_files(
-      arguments.inputs, arguments.output, [](const std::string& line) { say(line); }, context);
+  context.notice = say;
+  merge_files(arguments.inputs, arguments.output,
+              read_settings({compression_parameter()}, arguments).job.compression, context);
   if (!quiet)
     say("wrote " + arguments.output + " from " + std::to_string(arguments.inputs.size()) +
         " parts");
@@ -27,7 +29,7 @@ Command merge_command() {
           "morphogen merge print.part-*.tif -o print.tif",
           Command::Inputs::many,
           true,
-          {quiet_parameter()},
+          {compression_parameter(), quiet_parameter()},
           run_merge};
 }
 

@@ -34,16 +34,16 @@ PartForm form_of(const Recipe& recipe) {
 }  // namespace
 
 void merge_files(const std::vector<std::string>& parts, const std::string& output,
-                 const Notice& notice, const Context& context) {
+                 TiffCompression compression, const Context& context) {
   for (const std::string& part : parts) {
     std::error_code either_is_missing;
     if (std::filesystem::equivalent(part, output, either_is_missing))
       throw UsageError(output + ": this is also a part; give the output another name");
   }
   if (std::any_of(parts.begin(), parts.end(), can_be_pieced))
-    return merge_video_parts(parts, output, notice);
+    return merge_video_parts(parts, output, context.notice);
   const Parts gathered = gather_parts(parts);
-  merge_parts(gathered, form_of(gathered.recipe), output, context);
+  merge_parts(gathered, form_of(gathered.recipe), output, compression, context);
 }
 
 }  // namespace morphogen::inline api

@@ -40,5 +40,6 @@ std::vector<Parameter> hardware_parameters();
 /// Those of memory, and --quiet.
 std::vector<Parameter> budget_parameters();
 Parameter quiet_parameter();
+Parameter compression_parameter();
 
 }  // namespace morphogen::inline api

@@ -105,7 +105,7 @@ Parts gather_parts(const std::vector<std::string>& paths) {
 }
 
 void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
-                 const Context& context) {
+                 TiffCompression compression, const Context& context) {
   const Decoding decoding{.cmyk = form.planes == 4, .ignore_profile = true};
   PictureFormat format = open_picture(parts.paths.front(), decoding)->format();
   format.size.height = 0;
@@ -119,9 +119,11 @@ void merge_parts(const Parts& parts, const PartForm& form, const std::string& ou
   }
 
   OutputSet outputs;
-  const auto sink = create_picture(
-      output, outputs,
-      {recipe_text(parts.recipe), decode_picture(InputFile(parts.paths.front())).profile});
+  const auto sink =
+      create_picture(output, outputs,
+                     {.recipe = recipe_text(parts.recipe),
+                      .profile = decode_picture(InputFile(parts.paths.front())).profile,
+                      .compression = compression});
   std::optional<Repacker> repacker;
   if (form.two_level && !format.has_alpha()) {
     repacker.emplace(*sink, format, form);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "image/inker.h"
+#include "io/decoded.h"
 #include "io/recipe.h"
 #include "pipeline/context.h"
 
@@ -36,6 +37,6 @@ struct PartForm {
 
 /// Joins them as a stream, into what one run would have written.
 void merge_parts(const Parts& parts, const PartForm& form, const std::string& output,
-                 const Context& context);
+                 TiffCompression compression, const Context& context);
 
 }  // namespace morphogen::inline jobs

@@ -61,6 +61,25 @@ TEST_F(Delivery, FfmpegKnowsTheOptionsForNvencAndWithoutACardTheJobIsRefused) {
   }
 }
 
+TEST_F(Delivery, NvencTriesOneFrameBeforeTheJob) {
+  // An ffmpeg on a card without an encoder; and then on one that has it.
+  std::filesystem::create_directory("card");
+  write_file("card/ffmpeg", R"(#!/bin/bash
+echo "$*" >>calls
+[[ -e works ]] || { echo '[h264_nvenc @ 0x1] OpenEncodeSessionEx failed: unsupported device (2)' >&2; exit 1; }
+cat >/dev/null
+)");
+  std::filesystem::permissions("card/ffmpeg", std::filesystem::perms::owner_all);
+  const std::string job =
+      "PATH=card:$PATH $0 grow --size 256x256 --animate 2 -o out.mp4 --encoder nvenc";
+  EXPECT_TRUE(failed_with(shell(job), 2, "unsupported device"));
+  EXPECT_THAT(read_file("calls"), testing::EndsWith("-frames:v 1 -c:v h264_nvenc -f null -\n"));
+  EXPECT_EQ(files_in("."), (Words{"calls", "card"}));
+  write_file("works", "");
+  EXPECT_TRUE(succeeded(shell(job)));
+  EXPECT_THAT(read_file("calls"), testing::HasSubstr("-c:v h264_nvenc -preset"));
+}
+
 TEST_F(Delivery, WithoutACardNvdecIsRefusedAndItsWayOfPackingChangesNoPixel) {
   if (load_library("libnvcuvid.so.1") != nullptr) GTEST_SKIP() << "this machine has NVDEC";
   ffmpeg("-f lavfi -i testsrc=96x64:25:0.2 -pix_fmt yuv420p in.mp4");

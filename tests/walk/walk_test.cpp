@@ -177,7 +177,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     std::filesystem::create_directory("shards");
     const std::string merged = "shards/" + mix_.output;
     merge_files({"part-0/" + pictures_in("part-0").at(0), "part-1/" + pictures_in("part-1").at(0)},
-                merged, ignore_notice, {});
+                merged, {}, {});
     if (is_lossless_still(merged)) {
       EXPECT_TRUE(same_pixels(load_picture(merged), load_picture("first/" + mix_.output)))
           << "in shards";

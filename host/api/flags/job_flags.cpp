@@ -143,14 +143,7 @@ Parameters output_parameters() {
           .of_the_run()
           .only({"when a compressed video is read",
                  [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
-      declare_choice("compression", AT(job.compression),
-                     "lzw, deflate or none; auto is Group 4 for black and white, else lzw",
-                     {{"auto", TiffCompression::usual},
-                      {"lzw", TiffCompression::lzw},
-                      {"deflate", TiffCompression::deflate},
-                      {"none", TiffCompression::none}})
-          .of_the_run()
-          .only({"to TIFF", [](const Situation& s) { return may_write(s, ".tif"); }}),
+      compression_parameter(),
       declare("timings", AT(timings), "Afterwards, say where the processor's time went")
           .of_the_run(),
       declare_form("config", ValueType::file, "FILE",
@@ -248,6 +241,17 @@ std::vector<Parameter> budget_parameters() {
               .by_default("$TMPDIR, else /var/tmp")
               .of_the_run(),
           quiet_parameter()};
+}
+
+Parameter compression_parameter() {
+  return declare_choice("compression", AT(job.compression),
+                        "lzw, deflate or none; auto is Group 4 for black and white, else lzw",
+                        {{"auto", TiffCompression::usual},
+                         {"lzw", TiffCompression::lzw},
+                         {"deflate", TiffCompression::deflate},
+                         {"none", TiffCompression::none}})
+      .of_the_run()
+      .only({"to TIFF", [](const Situation& s) { return may_write(s, ".tif"); }});
 }
 
 Parameter quiet_parameter() {

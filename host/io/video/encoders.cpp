@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "core/os/modules.h"
+#include "core/os/child.h"
 #include "core/text.h"
 #include "io/pictures.h"
 #include "io/video/y4m.h"
@@ -106,6 +106,20 @@ void require_frames_fit(const std::string& path, VideoEncoder encoder,
                      text_of(format.size) + "; use another");
 }
 
+/// Only encoding a frame can tell: an H100 has NVENC's library, and no encoder.
+void require_nvenc_works(const std::string& path, VideoEncoder encoder) {
+  CommandLine command;
+  add_words(command,
+            "ffmpeg -v error -f rawvideo -pix_fmt yuv420p -s 256x256 -i /dev/zero -frames:v 1");
+  add_words(command, encoder == VideoEncoder::nvenc ? "-c:v h264_nvenc" : "-c:v hevc_nvenc");
+  add_words(command, "-f null -");
+  if (Child trial(path, command, Child::Pipe::to_it, {}); !trial.wait()) {
+    throw UsageError(
+        "--encoder: NVENC needs an NVIDIA card that has an encoder, and a trial frame failed (" +
+        trial.complaint() + "); use h264 or hevc");
+  }
+}
+
 }  // namespace
 
 std::string Container::options() const {
@@ -132,10 +146,7 @@ void require_encoder_fits(const std::string& path, VideoEncoder encoder) {
   require(VideoEncoder::h264, {"mp4", "mov", "matroska", "avi"}, "an .mp4, .mov, .mkv or .avi");
   require(VideoEncoder::nvenc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
   require(VideoEncoder::nvenc_hevc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
-  if (encoder >= VideoEncoder::nvenc && load_library("libnvidia-encode.so.1") == nullptr)
-    throw UsageError(
-        "--encoder: NVENC needs an NVIDIA card and its driver, and none was found; use h264 or "
-        "hevc");
+  if (encoder >= VideoEncoder::nvenc) require_nvenc_works(path, encoder);
   require(VideoEncoder::hevc, {"mp4", "mov", "matroska"}, "an .mp4, .mov or .mkv");
   require(VideoEncoder::vp9, {"webm", "mp4", "matroska"}, "a .webm, .mp4 or .mkv");
   require(VideoEncoder::prores, {"mov", "matroska"}, "a .mov or .mkv");

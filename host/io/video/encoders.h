@@ -30,7 +30,8 @@ struct VideoEncoding {
   int quality = Encoding().quality;
 };
 
-/// Throws a UsageError unless a file of this name can hold the encoder's frames.
+/// Throws a UsageError unless a file of this name can hold the encoder's frames, and any
+/// hardware that the encoder needs works.
 void require_encoder_fits(const std::string& path, VideoEncoder encoder);
 
 /// The one that was asked for, or else the usual one for a file of this name.
