@@ -49,6 +49,7 @@ std::string untested_in(const CudaInventory& inventory) {
     if (device.problem)
       add("cuda device " + std::to_string(device.index) + ", as " + device.problem->cause);
   }
+  if (!inventory.problem && !inventory.has_cufft) add("cuda's FFT, as cuFFT was not found");
   if (!inventory.problem && cuda_is_emulated()) add("cuda on a real card");
   return names.empty() ? "none" : names;
 }
@@ -73,7 +74,7 @@ bool write_selftest(bool lists_stages, const WriteText& write) {
   for (const CudaDevice& device : inventory.devices) {
     if (device.problem) continue;
     test({BackendKind::cuda, device.index, Convolution::direct}, ", direct");
-    test({BackendKind::cuda, device.index, Convolution::fft}, ", FFT");
+    if (inventory.has_cufft) test({BackendKind::cuda, device.index, Convolution::fft}, ", FFT");
   }
   write(std::string(passed ? "\nThese all agree with the reference.\n" : "\n") +
         "Back ends not tested: " + untested_in(inventory) + ".\n");

@@ -38,8 +38,9 @@ int run_bench(const Arguments& arguments) {
   }
 
   std::optional<Progress> progress(std::in_place);
-  const BenchRecord record = run_benchmark(request, saved ? &*saved : nullptr,
-                                           [&](double share) { progress->show(share); });
+  const BenchRecord record =
+      run_benchmark(request, saved ? &*saved : nullptr,
+                    [&](double share, const BenchRecord& /*so_far*/) { progress->show(share); });
   progress.reset();
   print(format(record));
   if (format == as_csv || format == as_json) {

@@ -38,6 +38,7 @@ Json json_of(const BenchRow& row, double copy) {
   Json result = json_of(row.workload);
   result["checksum"] = row.measured.checksum;
   result.update(json_of(row.measured.times));
+  result["setup_seconds"] = row.measured.setup_seconds;
   result["pixel_steps_per_second"] = row.rate();
   result["bytes_per_second"] = row.bandwidth();
   result["share_of_copy"] = row.bandwidth() / copy;
@@ -91,6 +92,7 @@ std::string as_json(const BenchRecord& record) {
            {"cuda_versions", record.cuda.versions},
            {"cuda_devices", devices},
            {"backend", record.backend},
+           {"start_seconds", record.start_seconds},
            {"card_limits", json_of(record.card_limits)},
            {"copy_bytes_per_second", record.copy_bytes_per_second},
            {"results", Json::array()}};
@@ -100,7 +102,7 @@ std::string as_json(const BenchRecord& record) {
     all["results"].push_back(json_of(row, record.copy_bytes_per_second));
     fewest = std::min(fewest, row.measured.times.count);
   }
-  all["repeats"] = record.request.repeats.value_or(fewest);
+  all["repeats"] = record.request.sampling.count.value_or(fewest);
   if (record.score()) all["score"] = *record.score();
   if (record.request.sweep) all["sweep"] = json_of_sweep(record);
   if (record.request.sustain) all["sustained"] = json_of_sustained_run(record);

@@ -20,7 +20,7 @@ std::string date_now() {
 /// Fills a record with measurements.
 class BenchRun {
  public:
-  BenchRun(BenchRecord& record, const std::function<void(double)>& progress)
+  BenchRun(BenchRecord& record, const BenchProgress& progress)
       : record_(record),
         request_(record.request),
         progress_(progress),
@@ -34,12 +34,12 @@ class BenchRun {
     for (const std::string& name : request_.workloads) {
       for (const int side : request_.sizes) {
         for (const double radius : request_.radii) {
-          progress_(done++ / count);
+          progress_(done++ / count, record_);
           const Workload workload = make_workload(name, side, radius);
           if (workload.radius == 0 && radius != request_.radii.front()) continue;
           BenchRow& row = add_row(workload);
-          row.measured =
-              measure(workload, context_for(way_for(workload)), request_.repeats, request_.stages);
+          row.measured = measure(workload, context_for(request_.hardware.backend.convolution),
+                                 request_.sampling, request_.stages);
           if (saved != nullptr) row.speed_up = saved->speed_up(workload, row.measured);
         }
       }
@@ -48,11 +48,12 @@ class BenchRun {
 
   void sweep(bool has_fft) {
     for (const double radius : request_.radii) {
-      progress_(static_cast<double>(record_.sweep.size()) /
-                static_cast<double>(request_.radii.size()));
+      progress_(
+          static_cast<double>(record_.sweep.size()) / static_cast<double>(request_.radii.size()),
+          record_);
       const Workload workload = only_workload(radius);
       const auto time = [&](Convolution way) {
-        return measure(workload, context_for(way), request_.repeats, false).times;
+        return measure(workload, context_for(way), request_.sampling, false).times;
       };
       SweepPoint& point = record_.sweep.emplace_back(SweepPoint{radius});
       if (has_fft) point.fft = time(Convolution::fft);
@@ -68,8 +69,8 @@ class BenchRun {
   void keep_going(double seconds, const Sensors& sensors) {
     const Workload workload = only_workload(request_.radii.front());
     add_row(workload);
-    record_.intervals =
-        sustain(workload, context_for(way_for(workload)), seconds, sensors, progress_);
+    record_.intervals = sustain(workload, context_for(request_.hardware.backend.convolution),
+                                seconds, sensors, [&](double share) { progress_(share, record_); });
   }
 
  private:
@@ -78,14 +79,8 @@ class BenchRun {
   }
 
   BenchRow& add_row(const Workload& workload) {
-    return record_.rows.emplace_back(
-        BenchRow{{workload.name, workload.side, workload.radius, workload.convolution,
-                  workload.pixel_steps, workload.least_bytes}});
-  }
-
-  [[nodiscard]] Convolution way_for(const Workload& workload) const {
-    return request_.is_convolution_given ? request_.hardware.backend.convolution
-                                         : workload.convolution;
+    return record_.rows.emplace_back(BenchRow{{workload.name, workload.side, workload.radius,
+                                               workload.pixel_steps, workload.least_bytes}});
   }
 
   /// It lasts until the next call.
@@ -98,7 +93,7 @@ class BenchRun {
 
   BenchRecord& record_;
   const BenchRequest& request_;
-  const std::function<void(double)>& progress_;
+  const BenchProgress& progress_;
   std::unique_ptr<Backend> host_;
   std::unique_ptr<Backend> backend_;
 };
@@ -111,7 +106,7 @@ std::string BenchRow::label() const {
 }
 
 std::optional<double> BenchRecord::score() const {
-  if (!request.is_scored) return std::nullopt;
+  if (!request.is_scored || !is_finished) return std::nullopt;
   double logarithms = 0;
   for (const BenchRow& row : rows) logarithms += std::log(row.rate() / 1e6);
   return std::exp(logarithms / static_cast<double>(rows.size()));
@@ -152,16 +147,17 @@ std::vector<std::string> BenchRecord::warnings() const {
   if (lacks_sensors)
     lines.emplace_back("NVML could not be used, so the card's clocks and power are unknown");
   if (!sweep.empty() && !sweep.front().fft)
-    lines.emplace_back("only CUDA has an FFT, so this sweep has nothing to cross");
+    lines.emplace_back("only CUDA with cuFFT has an FFT, so this sweep has nothing to cross");
   return lines;
 }
 
 BenchRecord run_benchmark(const BenchRequest& request, const SavedBench* saved,
-                          const std::function<void(double)>& progress) {
+                          const BenchProgress& progress) {
   BenchRecord record{request, date_now()};
   const ThreadLimit limit(request.hardware.threads.value_or(0));
   with_threads(request.hardware.threads.value_or(0), [&] {
-    const auto backend = make_backend(request.hardware.backend);
+    std::unique_ptr<Backend> backend;
+    record.start_seconds = seconds_taken([&] { backend = make_backend(request.hardware.backend); });
     const bool is_card = !backend->bus_id().empty();
     if (is_card && cuda_is_emulated()) {
       throw Error(
@@ -171,16 +167,17 @@ BenchRecord run_benchmark(const BenchRequest& request, const SavedBench* saved,
     const Sensors sensors(backend->bus_id());
     record.backend = backend->description();
     if (saved != nullptr) record.saved_backend = saved->backend();
-    record.cuda = list_cuda_devices(false);
+    record.cuda = list_cuda_devices(is_card);
     record.threads = thread_count();
     record.lacks_sensors = is_card && !sensors.works();
     record.card_limits = sensors.limits();
     record.copy_bytes_per_second = backend->copy_bandwidth();
     BenchRun run(record, progress);
     if (request.sustain) return run.keep_going(*request.sustain, sensors);
-    if (request.sweep) return run.sweep(is_card);
+    if (request.sweep) return run.sweep(record.cuda.has_cufft);
     run.time_each(saved);
   });
+  record.is_finished = true;
   return record;
 }
 

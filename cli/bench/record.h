@@ -42,6 +42,8 @@ struct BenchRecord {
   bool lacks_sensors = false;  ///< It is of a card whose sensors could not be read.
   SensorReading card_limits{};
   double copy_bytes_per_second = 0;
+  double start_seconds = 0;  ///< Of the back end.
+  bool is_finished = false;
 
   /// A sweep has no rows, and a sustained run one.
   std::vector<BenchRow> rows{};
@@ -56,8 +58,11 @@ struct BenchRecord {
   [[nodiscard]] std::vector<std::string> warnings() const;
 };
 
+/// Is given the share of the work that is done, and the record so far.
+using BenchProgress = std::function<void(double, const BenchRecord&)>;
+
 /// `saved` may be null. Throws an Error for wrong pixels, and for an emulated card.
 BenchRecord run_benchmark(const BenchRequest& request, const SavedBench* saved,
-                          const std::function<void(double)>& progress);
+                          const BenchProgress& progress);
 
 }  // namespace morphogen::cli

@@ -7,8 +7,8 @@
 namespace morphogen::cli {
 namespace {
 
-constexpr const char* kUsualSizes = "512,2048";
-constexpr const char* kUsualRadii = "4,8";
+constexpr const char* kUsualSizes = "2048";
+constexpr const char* kUsualRadii = "4";
 constexpr const char* kSweptRadii = "1,1.5,2,3,4,6,8,12,16";
 constexpr double kLongestSustain = 24 * 3600;
 
@@ -45,10 +45,12 @@ void refuse_contradictions(const BenchRequest& request, const Arguments& argumen
     throw UsageError("--sustain: it runs one workload; give one name, one size and one radius");
   if (request.sweep && !is_one)
     throw UsageError("--sweep: it runs one workload; give one name and one size");
-  const std::vector<std::string> convolving{"gaussian", "bank", "masks", "classic"};
+  const std::vector<std::string> convolving{"gaussian", "bank", "masks", "classic",
+                                            "classic-round"};
   if (request.sweep && std::ranges::count(convolving, request.workloads.front()) == 0)
     throw UsageError(
-        "--sweep: it compares ways of convolving; take gaussian, bank, masks or classic");
+        "--sweep: it compares ways of convolving; take gaussian, bank, masks, classic or "
+        "classic-round");
 }
 
 }  // namespace
@@ -68,7 +70,7 @@ std::vector<Parameter> workload_parameters() {
 
 BenchRequest read_bench_request(const Arguments& arguments) {
   BenchRequest request;
-  arguments.read("repeats", request.repeats, parse_integer);
+  arguments.read("repeats", request.sampling.count, parse_integer);
   arguments.read("sustain", request.sustain, parse_number);
   request.stages = arguments.is_on("stages");
   request.sweep = arguments.is_on("sweep") || arguments.has("plot");
@@ -77,21 +79,17 @@ BenchRequest read_bench_request(const Arguments& arguments) {
   for (const std::string& name : workload_names()) choices.emplace_back(name, name);
   request.workloads =
       list_flag(arguments, "workloads", is_single ? "bank" : all_workloads(), one_of(choices));
-  request.sizes = list_flag(arguments, "sizes", is_single ? "2048" : kUsualSizes, parse_integer);
-  request.radii = list_flag(arguments, "radii",
-                            request.sweep ? kSweptRadii
-                            : is_single   ? "4"
-                                          : kUsualRadii,
-                            parse_number);
+  request.sizes = list_flag(arguments, "sizes", kUsualSizes, parse_integer);
+  request.radii =
+      list_flag(arguments, "radii", request.sweep ? kSweptRadii : kUsualRadii, parse_number);
   if (request.sweep) std::ranges::sort(request.radii);
-  require_range("--repeats", request.repeats.value_or(1), 1, 1000);
+  require_range("--repeats", request.sampling.count.value_or(1), 1, 1000);
   require_range("--sustain", request.sustain.value_or(1), 0.01, kLongestSustain);
   for (const int side : request.sizes) require_range("--sizes", side, 8, 32768);
   for (const double radius : request.radii) require_range("--radii", radius, 1, 32);
   request.hardware = read_settings(hardware_parameters(), arguments).hardware;
-  request.is_convolution_given = arguments.has("convolution");
   request.is_scored = !is_single && !arguments.has("workloads") && !arguments.has("sizes") &&
-                      !arguments.has("radii") && !request.is_convolution_given;
+                      !arguments.has("radii") && !arguments.has("convolution");
   refuse_contradictions(request, arguments);
   return request;
 }

@@ -6,6 +6,7 @@
 
 #include "api/parameter.h"
 #include "api/settings.h"
+#include "bench/sampling.h"
 
 namespace morphogen::cli {
 
@@ -14,12 +15,11 @@ struct BenchRequest {
   std::vector<std::string> workloads;
   std::vector<int> sizes;
   std::vector<double> radii;
-  std::optional<int> repeats;
+  Sampling sampling;
   bool stages = false;
   bool sweep = false;
   std::optional<double> sustain;
   Hardware hardware;
-  bool is_convolution_given = false;
   /// Whether it is the default run, which alone has a score.
   bool is_scored = false;
 };

@@ -67,6 +67,7 @@ BenchTable results_table(const BenchRecord& record) {
   for (const BenchRow& row : record.rows) {
     const Samples& times = row.measured.times;
     table.workload(row.workload.name, row.workload.side, row.workload.radius);
+    table.number("set-up ms", "setup_seconds", row.measured.setup_seconds, 1000, 1);
     table.number("median ms", "median_seconds", times.median, 1000, 1);
     table.noise("noise  ", "noise", times);
     table.number("samples", "samples", times.count);
@@ -147,7 +148,8 @@ std::vector<std::string> facts_of(const BenchRecord& record) {
   const SensorReading& limits = record.card_limits;
   facts.push_back("Back end: " + record.backend + if_known(limits.core_megahertz, " MHz at most") +
                   if_known(limits.memory_megahertz, " MHz for its memory") +
-                  if_known(limits.watts, " W at most") + "; a copy there moves " +
+                  if_known(limits.watts, " W at most") + "; it started in " +
+                  text_of(1000 * record.start_seconds, 0) + " ms, and a copy there moves " +
                   text_of(record.copy_bytes_per_second / 1e9, 1) + " GB/s");
   if (!record.saved_backend.empty()) facts.push_back("Compared with: " + record.saved_backend);
   return facts;

@@ -43,45 +43,68 @@ struct Rendering {
   double seconds = 0;
 };
 
-Rendering render_on(Backend& backend, const Workload& workload, Context context) {
+Rendering render_with(Effect& effect, const Workload& workload, const Context& context) {
   ChecksumSink sink;
-  context.backend = &backend;
-  const double seconds = seconds_taken([&] { workload.render(sink, context); });
+  const double seconds = seconds_taken([&] { workload.render(effect, sink, context); });
   if (workload.read_back) workload.read_back(sink);
   return {sink.text(), seconds};
 }
 
-/// Returns the seconds that it took.
-double checked_render(const Workload& workload, const Context& context, const std::string& wanted) {
-  const Rendering rendering = render_on(*context.backend, workload, context);
-  if (rendering.checksum != wanted)
-    throw Error("bench: '" + workload.name +
-                "' gave wrong pixels, so it is not timed; run 'morphogen selftest'");
-  return rendering.seconds;
+std::string checksum_on(Backend& backend, const Workload& workload, Context context) {
+  context.backend = &backend;
+  return render_with(*workload.make_effect(), workload, context).checksum;
 }
 
-/// Returns the right checksum.
-std::string check_and_warm_up(const Workload& workload, const Context& context) {
-  constexpr int kSmallSide = 48;
-  const Workload small = make_workload(workload.name, std::min(workload.side, kSmallSide),
-                                       workload.radius, context.scratch);
-  checked_render(small, context, render_on(*make_reference_backend(), small, context).checksum);
-  std::string checksum = render_on(*context.host_backend, workload, context).checksum;
-  if (!context.backend->capabilities().is_cpu) checked_render(workload, context, checksum);
-  return checksum;
+void require_same_pixels(const Workload& workload, const std::string& got,
+                         const std::string& wanted) {
+  if (got != wanted)
+    throw Error("bench: '" + workload.name +
+                "' gave wrong pixels, so it is not timed; run 'morphogen selftest'");
 }
+
+/// A workload that has been checked, and rendered once.
+class WarmWorkload {
+ public:
+  WarmWorkload(const Workload& workload, const Context& context) : workload_(workload) {
+    constexpr int kSmallSide = 48;
+    const Workload small = make_workload(workload.name, std::min(workload.side, kSmallSide),
+                                         workload.radius, context.scratch);
+    require_same_pixels(small, checksum_on(*context.backend, small, context),
+                        checksum_on(*make_reference_backend(), small, context));
+    effect_ = workload.make_effect();
+    first_ = render_with(*effect_, workload, context);
+    if (!context.backend->capabilities().is_cpu)
+      require_same_pixels(workload, first_.checksum,
+                          checksum_on(*context.host_backend, workload, context));
+  }
+
+  [[nodiscard]] const Rendering& first() const { return first_; }
+
+  /// Returns the seconds that it took.
+  double render(const Context& context) {
+    const Rendering rendering = render_with(*effect_, workload_, context);
+    require_same_pixels(workload_, rendering.checksum, first_.checksum);
+    return rendering.seconds;
+  }
+
+ private:
+  const Workload& workload_;
+  std::unique_ptr<Effect> effect_;
+  Rendering first_;
+};
 
 }  // namespace
 
-Measurement measure(const Workload& workload, const Context& context, std::optional<int> repeats,
+Measurement measure(const Workload& workload, const Context& context, const Sampling& sampling,
                     bool times_stages) {
-  Measurement result{check_and_warm_up(workload, context)};
-  result.times =
-      take_samples([&] { return checked_render(workload, context, result.checksum); }, repeats);
+  WarmWorkload warm(workload, context);
+  Measurement result{warm.first().checksum,
+                     take_samples([&] { return warm.render(context); }, sampling)};
+  result.setup_seconds = std::max(warm.first().seconds - result.times.median, 0.0);
   // The stages are timed in a run of their own, whose total does not count: events slow it.
   Context staged = context;
   staged.stage_times = &result.stages;
-  if (times_stages) checked_render(workload, staged, result.checksum);
+  if (times_stages) warm.render(staged);
   return result;
 }
 
@@ -89,7 +112,7 @@ std::vector<Interval> sustain(const Workload& workload, const Context& context, 
                               const Sensors& sensors, const std::function<void(double)>& progress) {
   using Clock = std::chrono::steady_clock;
   constexpr int kIntervals = 20;
-  const std::string checksum = check_and_warm_up(workload, context);
+  WarmWorkload warm(workload, context);
   const auto elapsed = [start = Clock::now()] {
     return std::chrono::duration<double>(Clock::now() - start).count();
   };
@@ -105,8 +128,7 @@ std::vector<Interval> sustain(const Workload& workload, const Context& context, 
     };
     double rendering = 0;
     double renders = 0;
-    for (; renders == 0 || elapsed() < due; ++renders)
-      rendering += checked_render(workload, watched, checksum);
+    for (; renders == 0 || elapsed() < due; ++renders) rendering += warm.render(watched);
     intervals.push_back({elapsed(), renders * static_cast<double>(workload.pixel_steps) / rendering,
                          reading ? *reading : sensors.now()});
   }

@@ -14,15 +14,16 @@ namespace morphogen::inline bench {
 struct Measurement {
   /// Of the pixels. It is the same on every machine and back end.
   std::string checksum;
-  Samples times{};
+  Samples times{};  ///< Of warm renders.
   StageTimes stages{};
+  /// What the first render took beyond the median: planning, calibrating, and taking memory.
+  double setup_seconds = 0;
 };
 
-/// First checks the result: a small copy of the workload against the reference, and the workload
-/// itself against the host's back end, which also warms up. Then times whole renders by the host's
-/// clock, as `take_samples` does, and if asked one more stage by stage. Throws an Error if any
-/// render differs.
-Measurement measure(const Workload& workload, const Context& context, std::optional<int> repeats,
+/// First checks a small copy of the workload against the reference. Then times whole renders by the
+/// host's clock: a first one, warm ones as `take_samples` does, and if asked one more stage by
+/// stage. Throws an Error if any differs from that of the host's back end.
+Measurement measure(const Workload& workload, const Context& context, const Sampling& sampling,
                     bool times_stages);
 
 /// A stretch of a sustained run.

@@ -9,7 +9,6 @@ namespace morphogen::inline bench {
 namespace {
 
 constexpr double kLeastSamplingSeconds = 0.5;
-constexpr double kMostSamplingSeconds = 5;
 constexpr int kFewestSamples = 3;
 
 Samples summary_of(std::vector<double> times) {
@@ -27,15 +26,15 @@ Samples summary_of(std::vector<double> times) {
 
 }  // namespace
 
-Samples take_samples(const std::function<double()>& time_one, std::optional<int> count) {
+Samples take_samples(const std::function<double()>& time_one, const Sampling& sampling) {
   std::vector<double> times;
   for (double total = 0;;) {
     total += times.emplace_back(time_one());
     const auto taken = std::ssize(times);
-    if (count ? taken >= *count
-              : (taken >= kFewestSamples && total >= kMostSamplingSeconds) ||
-                    (taken >= kFewestQuietSamples && total >= kLeastSamplingSeconds &&
-                     !summary_of(times).is_noisy()))
+    if (sampling.count ? taken >= *sampling.count
+                       : (taken >= kFewestSamples && total >= sampling.most_seconds) ||
+                             (taken >= kFewestQuietSamples && total >= kLeastSamplingSeconds &&
+                              !summary_of(times).is_noisy()))
       return summary_of(times);
   }
 }

@@ -30,31 +30,29 @@ Raster rings(int side, int shift) {
   return picture;
 }
 
-/// Each render makes its effect anew, so that planning is timed too.
-template <class Options>
-auto still_of(std::unique_ptr<Effect> (*make)(const Options&), const Options& options,
-              int source_side) {
-  return [make, options, picture = rings(source_side, 0)](RowSink& sink, const Context& context) {
-    const auto effect = make(options);
+auto still_of(int source_side) {
+  return [picture = rings(source_side, 0)](Effect& effect, RowSink& sink, const Context& context) {
     RasterSource source(picture);
-    effect->render(effect->traits().reads_picture ? &source : nullptr, sink, {effect->layout()},
-                   context);
+    // Asked for the same still again, a living pattern would only draw its last state. As the first
+    // frame of several, it takes all its steps.
+    effect.render(
+        effect.traits().reads_picture ? &source : nullptr, sink,
+        {.layout = effect.layout(), .time = {.count = effect.traits().carries_on ? 2 : 1}},
+        context);
   };
 }
 
-auto clip_of(const HalftoneOptions& options, int side) {
+auto clip_of(int side) {
   std::vector<Raster> frames(kClipFrames);
   for (int i = 0; i < kClipFrames; ++i) frames[i] = rings(side, i);
-  return [options, frames](RowSink& sink, const Context& context) {
+  return [frames](Effect& effect, RowSink& sink, const Context& context) {
     constexpr double kCoherence = 0.6;
-    const auto effect = halftone_effect(options);
     for (const Raster& frame : frames) {
       RasterSource source(frame);
       const Continuity continuity =
           &frame == frames.data() ? Continuity::afresh : Continuity::carried;
-      effect->render(&source, sink,
-                     {effect->layout(), 1, continuity, kCoherence, &frame - frames.data()},
-                     context);
+      effect.render(&source, sink,
+                    {effect.layout(), 1, continuity, kCoherence, &frame - frames.data()}, context);
     }
   };
 }
@@ -92,9 +90,7 @@ void read_back(const std::string& path, bool is_video, RowSink& sink) {
 }
 
 /// Makes the workload a whole job, which decodes a PNG or a Y4M and writes a file of this kind.
-template <class Options>
-Workload from_file_to_file(Workload workload, std::unique_ptr<Effect> (*make)(const Options&),
-                           const Options& options, int source_side, const char* extension,
+Workload from_file_to_file(Workload workload, int source_side, const char* extension,
                            const std::string& scratch) {
   const bool is_video = std::string_view(extension) == ".y4m";
   const auto files = std::make_shared<JobFiles>();
@@ -106,8 +102,8 @@ Workload from_file_to_file(Workload workload, std::unique_ptr<Effect> (*make)(co
   if (is_video) save_clip(job.input, source_side, inputs);
   if (!is_video) rings(source_side, 0).write_to(*create_picture(job.input, inputs));
   inputs.commit();
-  workload.render = [make, options, job, files](RowSink& /*sink*/, const Context& context) {
-    run_job(job, *make(options), context);
+  workload.render = [job, files](Effect& effect, RowSink& /*sink*/, const Context& context) {
+    run_job(job, effect, context);
   };
   workload.read_back = [files, is_video](RowSink& sink) {
     read_back(files->output.path(), is_video, sink);
@@ -119,8 +115,9 @@ Workload from_file_to_file(Workload workload, std::unique_ptr<Effect> (*make)(co
 
 const std::vector<std::string>& workload_names() {
   static const std::vector<std::string> names{
-      "gaussian", "bank",     "masks",     "growth",   "print",        "clip",  "classic",
-      "lines",    "painting", "print-job", "clip-job", "painting-job", "react", "multiscale"};
+      "gaussian", "bank",         "masks", "growth",     "print",
+      "clip",     "classic",      "lines", "painting",   "print-job",
+      "clip-job", "painting-job", "react", "multiscale", "classic-round"};
   return names;
 }
 
@@ -134,38 +131,31 @@ Workload make_workload(const std::string& name, int side, double radius,
     GrowthOptions options;
     options.layout = {length, length};
     options.start = {{side / 2, side / 2}};
-    return {name, side, 0, Convolution::automatic, area, 8 + 3, still_of(grow_effect, options, 1)};
+    return {name, side, 0, area, 8 + 3, std::bind_front(grow_effect, options), still_of(1)};
   }
   if (name.starts_with("painting")) {
     PaintOptions options;
     options.layout.width = length;
     options.stroke = Length{128};
-    Workload workload{name, side, 0, Convolution::automatic, area, 3};
-    if (is_job)
-      return from_file_to_file(workload, paint_effect, options, side / 4, ".png", scratch);
-    workload.render = still_of(paint_effect, options, side / 4);
-    return workload;
+    const Workload workload{
+        name, side, 0, area, 3, std::bind_front(paint_effect, options), still_of(side / 4)};
+    return is_job ? from_file_to_file(workload, side / 4, ".png", scratch) : workload;
   }
   if (name == "react") {
     ReactOptions options;
     options.layout = {length, length};
     options.cell = Length{1};
     options.iterations = 256;
-    return {name,
-            side,
-            0,
-            Convolution::automatic,
-            area * options.iterations,
-            1,
-            still_of(react_effect, options, 1)};
+    return {
+        name,       side, 0, area * options.iterations, 1, std::bind_front(react_effect, options),
+        still_of(1)};
   }
   if (name == "multiscale") {
     MultiscaleOptions options;
     options.layout = {length, length};
     options.iterations = 30;
     options.cell = 4;
-    return {
-        name, side, 0, Convolution::automatic, area, 3, still_of(multiscale_effect, options, 1)};
+    return {name, side, 0, area, 3, std::bind_front(multiscale_effect, options), still_of(1)};
   }
   if (name == "masks") {
     PatternOptions options;
@@ -173,13 +163,10 @@ Workload make_workload(const std::string& name, int side, double radius,
     options.depth = 1;
     options.cell = Length{1};
     options.scale = Field::constant(radius / 4);
-    return {name,
-            side,
-            radius,
-            Convolution::automatic,
-            area * options.iterations,
-            4,
-            still_of(pattern_effect, options, 1)};
+    return {name,       side,
+            radius,     area * options.iterations,
+            4,          std::bind_front(pattern_effect, options),
+            still_of(1)};
   }
 
   HalftoneOptions options;
@@ -188,21 +175,21 @@ Workload make_workload(const std::string& name, int side, double radius,
   options.layout.width = Length{side * cell};
   options.radius = Length{radius * cell};
   options.cell = Length{cell};
-  if (name == "classic") options.rule = classic_rule();
+  if (name.starts_with("classic")) options.rule = classic_rule();
   if (name == "lines") options.rule = lines_rule();
-  Workload workload{name, side, radius, Convolution::automatic, area * options.iterations, 6};
-  if (name == "gaussian") {
-    options.anisotropy = 1;
-    workload.least_bytes = 4;
-  }
-  if (name == "gaussian" || name == "bank") workload.convolution = Convolution::fft;
-  // The first frame takes all its steps, and the others two each.
-  if (is_clip) workload.pixel_steps += area * 2 * (kClipFrames - 1);
-  if (is_job)
-    return from_file_to_file(workload, halftone_effect, options, side, is_clip ? ".y4m" : ".tif",
-                             scratch);
-  if (is_clip) workload.render = clip_of(options, side);
-  if (!is_clip) workload.render = still_of(halftone_effect, options, side);
+  const bool is_round = name == "gaussian" || name == "classic-round";
+  if (is_round) options.anisotropy = 1;
+  // A clip's first frame takes all its steps, and the others two each.
+  const int steps = options.iterations + (is_clip ? 2 * (kClipFrames - 1) : 0);
+  Workload workload{name,
+                    side,
+                    radius,
+                    area * steps,
+                    is_round ? 4 : 6,
+                    std::bind_front(halftone_effect, options)};
+  if (is_job) return from_file_to_file(workload, side, is_clip ? ".y4m" : ".tif", scratch);
+  if (is_clip) workload.render = clip_of(side);
+  if (!is_clip) workload.render = still_of(side);
   return workload;
 }
 

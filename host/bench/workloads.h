@@ -6,27 +6,26 @@
 #include <string>
 #include <vector>
 
-#include "image/picture.h"
-#include "pipeline/context.h"
-#include "pipeline/cuda_module.h"
+#include "effects/effect.h"
 
 namespace morphogen::inline bench {
 
 /// It rises whenever a workload changes, though not when one is added, so that only figures with
 /// the same number are compared.
-inline constexpr int kWorkloadsVersion = 2;
+inline constexpr int kWorkloadsVersion = 3;
 
 struct Workload {
   std::string name;
   int side = 0;
   double radius = 0;  ///< 0 if it has none.
-  Convolution convolution = Convolution::automatic;
   int64_t pixel_steps = 0;
   /// What any implementation must read and write for a pixel's step.
   int least_bytes = 0;
+  /// An effect keeps its plans and buffers, so only its first render sets them up.
+  std::function<std::unique_ptr<Effect>()> make_effect{};
   /// Renders from memory to the sink; or from file to file, and then `read_back` gives the sink
   /// what was written.
-  std::function<void(RowSink&, const Context&)> render{};
+  std::function<void(Effect&, RowSink&, const Context&)> render{};
   std::function<void(RowSink&)> read_back{};
 };
 

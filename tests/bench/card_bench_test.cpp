@@ -24,7 +24,7 @@ class CardBench : public InFolder {
     Arguments arguments;
     arguments.values = flags;
     arguments.values.insert({{"workloads", {"masks"}}, {"sizes", {"16"}}, {"backend", {"cuda"}}});
-    return cli::run_benchmark(cli::read_bench_request(arguments), nullptr, [](double /*share*/) {});
+    return cli::run_benchmark(cli::read_bench_request(arguments), nullptr, [](auto&&...) {});
   }
 
   /// It has NVML's own name, so it is what a later search for that finds.
