@@ -20,7 +20,7 @@ add_custom_target(morphogen_manual_files ALL DEPENDS morphogen.1 morphogen.bash)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/morphogen.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/morphogen.bash
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME morphogen)
-install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CHANGELOG.md TYPE DOC)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
 
 set(CPACK_GENERATOR DEB)

@@ -22,7 +22,7 @@ from pathlib import Path
 from strips import strips, unshown_flags
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 PHOTOS = ["astronaut.png", "coffee.png", "rocket.jpg"]
 
 # Later flags win. A command that names a pixel keeps its size, and must be small already.

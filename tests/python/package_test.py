@@ -58,6 +58,16 @@ def test_arrays_and_files_have_the_programs_pixels(words, flags):
         assert np.array_equal(read("out.tif"), array)
 
 
+def test_the_wheel_has_the_licence_of_each_library():
+    site = Path(morphogen.__file__).parents[1]
+    (licences,) = site.glob("morphogen-*.dist-info/licenses")
+    lines = (licences / "README.txt").read_text().splitlines()
+    packages = {line.split(": ")[0]: line.split()[1] for line in lines if ": " in line}
+    for library in (site / "morphogen.libs").iterdir():
+        assert (licences / f"{packages[library.name]}.txt").stat().st_size > 100
+    assert any(line.startswith("libjbig") and "GPL" in line for line in lines)
+
+
 def test_the_wheels_command_is_the_program():
     command = Path(sys.executable).with_name("morphogen")
     Image.open("photo.png").save("photo.webp", lossless=True)
