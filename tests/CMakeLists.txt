@@ -68,7 +68,13 @@ else()
   add_test(NAME Preview.PageInChromium COMMAND ${pytest} ${python_tests}/page_test.py)
   add_test(NAME Preview.DirectingInChromium COMMAND ${pytest} ${python_tests}/directing_test.py)
   add_test(NAME Python.FromTheWheel COMMAND bash ${python_tests}/wheel_test.sh)
-  set_tests_properties(Preview.Server Preview.PageInChromium Preview.DirectingInChromium Python.FromTheWheel
+  add_test(NAME OnCard.IsRehearsedOnTheEmulator COMMAND ${pytest} ${python_tests}/on_card_test.py)
+  add_test(NAME Archive.RunsAnywhereAndHoldsCodeForHopper COMMAND ${pytest} ${python_tests}/archive_test.py)
+  set_tests_properties(OnCard.IsRehearsedOnTheEmulator Archive.RunsAnywhereAndHoldsCodeForHopper PROPERTIES LABELS slow COST 100)
+  # Both bring the build up to date.
+  set_tests_properties(Archive.RunsAnywhereAndHoldsCodeForHopper Python.FromTheWheel PROPERTIES RESOURCE_LOCK build)
+  set_tests_properties(OnCard.IsRehearsedOnTheEmulator Archive.RunsAnywhereAndHoldsCodeForHopper
+    Preview.Server Preview.PageInChromium Preview.DirectingInChromium Python.FromTheWheel
     PROPERTIES ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
   set_tests_properties(Install.DirectlyAndFromTheDeb Preview.PageInChromium Preview.DirectingInChromium
     Python.FromTheWheel PROPERTIES LABELS slow)
