@@ -1,6 +1,7 @@
 #include "api/recipes.h"
 
 #include "api/presets.h"
+#include "api/values.h"
 #include "core/text.h"
 
 namespace morphogen::inline api {
@@ -66,6 +67,34 @@ void follow_implications(Arguments& arguments, const EffectCommand& command) {
   }
 }
 
+/// A pattern's default radii and its presets' are in pixels. With a physical size they are counted
+/// at 300 dpi, so that another --dpi gives the same pattern. Not so beside the user's own pixels.
+void make_radii_physical(Arguments& arguments, const EffectCommand& command) {
+  if (command.name != "pattern" || !arguments.has("size") ||
+      !arguments.all("size", parse_size).back().is_physical())
+    return;
+  std::map<std::string, std::vector<std::string>> physical;
+  for (const char* name : {"inner", "outer"}) {
+    const bool is_presets =
+        arguments.origins.contains(name) && arguments.origins[name].starts_with("--preset ");
+    if (arguments.has(name) && !is_presets) {
+      if (!arguments.all(name, parse_radii).back().x.inches) return;
+      continue;
+    }
+    const Radii radii =
+        parse_radii(is_presets ? arguments.values[name].back()
+                               : find_parameter(command.parameters, name)->default_text);
+    const auto points = [](Length pixels) {
+      return text_of(pixels.value * 72 / kDefaultDpi) + "pt";
+    };
+    physical[name] = {points(radii.x) + "," + points(radii.y)};
+  }
+  for (const auto& [name, values] : physical) {
+    arguments.values[name] = values;
+    arguments.origins.emplace(name, "--size");
+  }
+}
+
 bool is_whole(const Arguments& arguments) {
   return lower_case(arguments.values.at("region").back()) == "all";
 }
@@ -107,6 +136,7 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.is_on("separations") && arguments.has("color"))
     arguments.values["color"] = {lower_case(arguments.values["color"].back())};
   follow_implications(arguments, command);
+  make_radii_physical(arguments, command);
   return arguments;
 }
 

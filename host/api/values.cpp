@@ -48,6 +48,43 @@ std::optional<Length> length_of(const std::optional<Quantity>& quantity) {
   return std::nullopt;
 }
 
+/// "a3", "letter-landscape"; as a width and a height with their unit. Any other text stays as it
+/// is.
+std::string with_paper_spelt_out(const std::string& text) {
+  struct Paper {
+    std::string_view name, width, height;
+  };
+  constexpr std::array kPapers{Paper{"a0", "841mm", "1189mm"},  Paper{"a1", "594mm", "841mm"},
+                               Paper{"a2", "420mm", "594mm"},   Paper{"a3", "297mm", "420mm"},
+                               Paper{"a4", "210mm", "297mm"},   Paper{"a5", "148mm", "210mm"},
+                               Paper{"a6", "105mm", "148mm"},   Paper{"letter", "8.5in", "11in"},
+                               Paper{"legal", "8.5in", "14in"}, Paper{"tabloid", "11in", "17in"}};
+  for (const auto& [name, width, height] : kPapers) {
+    if (!text.starts_with(name)) continue;
+    const std::string way = text.substr(name.size() + (text[name.size()] == '-' ? 1 : 0));
+    if (way.empty() || way == "portrait") return std::string(width) + "x" + std::string(height);
+    if (way == "landscape") return std::string(height) + "x" + std::string(width);
+  }
+  return text;
+}
+
+/// In lower case, with x for a multiplication sign, and without blanks but between two digits.
+std::string plain_size(const std::string& text) {
+  std::string plain = lower_case(text);
+  for (const auto& [typed, meant] : {std::pair{"\u00D7", "x"}, {"\u00A0", " "}, {"\u202F", " "}}) {
+    for (size_t at = 0; (at = plain.find(typed)) != plain.npos;)
+      plain.replace(at, std::string_view(typed).size(), meant);
+  }
+  const auto is_digit = [&](size_t at) {
+    return at < plain.size() && std::isdigit(static_cast<uint8_t>(plain[at])) != 0;
+  };
+  for (size_t at = 0; (at = plain.find(' ', at)) != plain.npos;) {
+    if (is_digit(at - 1) && is_digit(at + 1)) break;
+    plain.erase(at, 1);
+  }
+  return with_paper_spelt_out(plain);
+}
+
 }  // namespace
 
 std::optional<double> number_in(std::string_view text) {
@@ -106,8 +143,9 @@ Length parse_length(const std::string& text) {
 }
 
 LayoutRequest parse_size(const std::string& text) {
-  const std::string wanted = "WxH, Wx or xH in whole pixels, or a size such as 60x40cm or 24x36in";
-  const std::string lower = lower_case(text);
+  const std::string wanted =
+      "WxH, Wx or xH in whole pixels, or a size such as 60x40cm, 24x36in or A3";
+  const std::string lower = plain_size(text);
   size_t cross = lower.find('x');
   if (cross != std::string::npos && cross > 0 && lower[cross - 1] == 'p') {
     cross = lower.find('x', cross + 1);

@@ -31,7 +31,7 @@ uint64_t parse_seed(const std::string& text);
 int64_t parse_bytes(const std::string& text);
 /// "3", "3px", "0.8mm".
 Length parse_length(const std::string& text);
-/// "800x600", "800x", "x600", "60x40cm".
+/// "800x600", "800x", "x600", "60x40cm", "50 x 70 cm", "A3-landscape".
 LayoutRequest parse_size(const std::string& text);
 /// "#rrggbb", "#rgb", "black", "white".
 Colour parse_colour(const std::string& text);

@@ -154,7 +154,7 @@ Workload make_workload(const std::string& name, int side, double radius,
     MultiscaleOptions options;
     options.layout = {length, length};
     options.iterations = 30;
-    options.cell = 4;
+    options.cell = Length{4};
     return {name, side, 0, area, 3, std::bind_front(multiscale_effect, options), still_of(1)};
   }
   if (name == "masks") {

@@ -148,9 +148,9 @@ template <class Start>
 LayoutRequest layout_from_start(LayoutRequest request, const Start* start) {
   if (start == nullptr) return request;
   const PictureFormat format{start->original};
-  const Size size = fit_layout(request, &format).size;
-  request.width = Length{1.0 * size.width};
-  request.height = Length{1.0 * size.height};
+  const std::array<Length, 2> sides = fit_layout(request, &format).sides();
+  request.width = sides[0];
+  request.height = sides[1];
   return request;
 }
 

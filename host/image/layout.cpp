@@ -10,15 +10,14 @@ namespace morphogen::inline image {
 namespace {
 
 int rounded_side(double length) {
-  return std::max(1, static_cast<int>(std::lround(length)));
+  return std::max(1, nearest_pixel(length));
 }
 
-/// 0 if the side was not given.
+/// Unrounded; 0 if the side was not given.
 double given_pixels(const std::optional<Length>& side, double dpi) {
   if (!side) return 0;
-  const double pixels = std::round(side->pixels(dpi));
-  require_range("--size (in pixels)", pixels, 1, kMaxSide);
-  return pixels;
+  require_range("--size (in pixels)", std::round(side->pixels(dpi)), 1, kMaxSide);
+  return side->pixels(dpi);
 }
 
 /// The part of one of a source's axes that may be used. Lengths are in square pixels, of which one
@@ -28,8 +27,8 @@ struct SourceAxis {
       : stretch(pixel),
         whole(pixels * pixel),
         length(whole),
-        focus(axis == 0 ? framing.focus.x : framing.focus.y),
-        has_focus(framing.focus != Shares()) {
+        focus(framing.focus ? std::optional(axis == 0 ? framing.focus->x : framing.focus->y)
+                            : std::nullopt) {
     if (!framing.crop) return;
     const auto measure = [&](InputLength given) {
       return given.value * (given.is_share ? whole : stretch);
@@ -46,10 +45,8 @@ struct SourceAxis {
   }
 
   /// The focus comes as near to the middle as it can.
-  [[nodiscard]] Side side(double exact, double used, bool is_framed) const {
-    // Centred; this rounds as released pictures do.
-    if (!is_framed) return {exact, (whole - used) / 2 / stretch, (whole + used) / 2 / stretch};
-    const double wanted = !has_focus ? (length - used) / 2 : focus * whole - begin - used / 2;
+  [[nodiscard]] Side side(double exact, double used) const {
+    const double wanted = focus ? *focus * whole - begin - used / 2 : (length - used) / 2;
     const double first = begin + std::clamp(wanted, 0.0, std::max(length - used, 0.0));
     return {exact, first / stretch, (first + used) / stretch};
   }
@@ -58,8 +55,7 @@ struct SourceAxis {
   double whole;
   double begin = 0;
   double length;
-  double focus;
-  bool has_focus;
+  std::optional<double> focus;
 };
 
 /// Each border is rounded by itself, so that regions which meet leave no gap.
@@ -97,6 +93,20 @@ void set_size(Layout& layout, const LayoutRequest& request, Size page = {}, int 
 
 }  // namespace
 
+double snapped(double ratio) {
+  constexpr double kSteps = 1e9;
+  return std::round(ratio * kSteps) / kSteps;
+}
+
+int nearest_pixel(double place) {
+  return static_cast<int>(std::lround(place + 1e-6));
+}
+
+std::array<Length, 2> Layout::sides() const {
+  if (is_physical) return {{{across.exact / dpi, true}, {down.exact / dpi, true}}};
+  return {{{1.0 * grid(1).width}, {1.0 * grid(1).height}}};
+}
+
 Size Layout::grid(double cell) const {
   return {rounded_side(across.exact / cell), rounded_side(down.exact / cell)};
 }
@@ -108,6 +118,7 @@ Window Layout::window(Size source) const {
 
 void Layout::thin_for_tracing(double cell) {
   if (cell > 2) sample_for_tracing(cell / 2);
+  if (cell < 1) sample_for_tracing(cell);
 }
 
 void Layout::sample_for_tracing(double spacing) {
@@ -126,6 +137,7 @@ std::array<Axis, 2> fit_axes(const Layout& layout, Size source, Size grid, doubl
 Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   Layout layout;
   layout.dpi = request.dpi.value_or(kDefaultDpi);
+  layout.is_physical = request.is_physical();
   double width = given_pixels(request.width, layout.dpi);
   double height = given_pixels(request.height, layout.dpi);
   if (source == nullptr) {
@@ -140,19 +152,22 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   const Framing& framing = request.framing;
   const SourceAxis x(source->size.width, std::max(source->pixel_aspect, 1.0), framing, 0);
   const SourceAxis y(source->size.height, std::max(1 / source->pixel_aspect, 1.0), framing, 1);
-  const auto physical = [](const std::optional<Length>& side) { return side && side->inches; };
-  const bool keeps_physical_size =
-      !request.dpi && source->dpi > 0 && !physical(request.width) && !physical(request.height);
-  const Size page{static_cast<int>(width), static_cast<int>(height)};
+  const bool keeps_physical_size = !request.dpi && source->dpi > 0 && !layout.is_physical;
+  const Size page{nearest_pixel(width), nearest_pixel(height)};
   // With a margin and a size, the resolution must be known before the picture's share of that size.
   if (keeps_physical_size && framing.margin.value > 0) {
-    const double enlargement = width > 0 ? width / x.length : height > 0 ? height / y.length : 1;
+    const auto [less, more] = std::minmax({width / x.length, height / y.length});
+    const double enlargement = more == 0                                 ? 1
+                               : less > 0 && framing.fit == Fit::contain ? less
+                                                                         : more;
     layout.dpi = std::clamp(source->dpi * x.stretch * enlargement, kLeastDpi, kGreatestDpi);
   }
   const double margin = std::round(framing.margin.pixels(layout.dpi));
   require_range("--margin (in pixels)", margin, 0, kMaxSide);
   for (double* side : {&width, &height}) {
-    if (*side > 0 && (*side -= 2 * margin) < 1)
+    if (*side == 0) continue;
+    *side -= 2 * (layout.is_physical ? framing.margin.pixels(layout.dpi) : margin);
+    if (*side < 0.5)
       throw UsageError(
           "--margin: it leaves no room for the picture; give less, or a larger --size");
   }
@@ -170,9 +185,8 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
     height = width * y.length / x.length;
   }
   require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
-  const bool is_framed = framing.crop || framing.focus != Shares();
-  layout.across = x.side(width, used_width, is_framed);
-  layout.down = y.side(height, used_height, is_framed);
+  layout.across = x.side(width, used_width);
+  layout.down = y.side(height, used_height);
   layout.cut_away = 1 - used_width * used_height / (x.length * y.length);
   if (keeps_physical_size && framing.margin.value <= 0)
     layout.dpi = std::clamp(source->dpi * x.stretch * width / used_width, kLeastDpi, kGreatestDpi);

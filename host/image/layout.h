@@ -41,7 +41,7 @@ enum class Fit : uint8_t { cover, contain };
 /// How an input is placed on the output. Each member is the flag of the same name.
 struct Framing {
   std::optional<std::array<InputLength, 4>> crop{};
-  Shares focus{};
+  std::optional<Shares> focus{};
   Fit fit = Fit::cover;
   Length margin{};
 
@@ -59,6 +59,10 @@ struct LayoutRequest {
   /// X, Y, W and H, where some are physical. `region` takes its place.
   std::optional<std::array<Length, 4>> physical_region{};
 
+  /// Whether the size has a unit, so that --dpi changes the pixels and not the picture.
+  [[nodiscard]] bool is_physical() const {
+    return (width && width->inches) || (height && height->inches);
+  }
   bool operator==(const LayoutRequest&) const = default;
 };
 
@@ -86,8 +90,17 @@ struct Layout {
   /// The part of the output that the sides describe; the rest is bare paper. An effect is only ever
   /// asked for that part.
   Rect picture{};
-  Framing framing{};    ///< With its crop in shares, and its margin in pixels.
-  double cut_away = 0;  ///< The share of the input, or of its crop, that the size leaves out.
+  Framing framing{};         ///< With its crop in shares, and its margin in pixels.
+  double cut_away = 0;       ///< The share of the input, or of its crop, that the size leaves out.
+  bool is_physical = false;  ///< As its request was.
+
+  /// The pixels in the unit by which defaults are kept from growing too fine. It is one pixel; or
+  /// for a physical size a 300th of an inch, so that the marks are the same at every resolution.
+  [[nodiscard]] double unit() const { return is_physical ? dpi / kDefaultDpi : 1; }
+  /// A least length in pixels, lowered so that a coarse proof accepts what its print does.
+  [[nodiscard]] double least(double pixels) const { return pixels * std::min(unit(), 1.0); }
+  /// The picture's width and height, as a request for it alone would give them.
+  [[nodiscard]] std::array<Length, 2> sides() const;
 
   /// The part of the source that is shown.
   [[nodiscard]] Window window(Size source) const;
@@ -95,11 +108,17 @@ struct Layout {
   /// The cells, each about `cell` pixels wide, that cover the layout. It comes from the unrounded
   /// sides, so that a proof and its print get the same grid.
   [[nodiscard]] Size grid(double cell) const;
-  /// Outlines need no more than two samples for each cell.
+  /// Outlines need one or two samples for each cell.
   void thin_for_tracing(double cell);
   /// Outlines are traced from samples this many pixels apart, unless they are of a region.
   void sample_for_tracing(double spacing);
 };
+
+/// A ratio of two lengths, without the last bits in which it differs from one resolution to
+/// another.
+double snapped(double ratio);
+/// The nearest whole pixel, which likewise does not hang on the last bits.
+int nearest_pixel(double place);
 
 /// A source is never stretched: given both sides, it fills them and is cropped about its focus,
 /// or is shown whole on paper.

@@ -80,12 +80,9 @@ void with_margins(const LayoutRequest& request, const PictureFormat& source, Col
   const Size size{page.picture.columns.size(), page.picture.rows.size()};
   if (size == page.size && request.framing.margin.value <= 0 && request.framing.fit == Fit::cover)
     return draw(request, sink);
-  LayoutRequest inner{Length{1.0 * size.width},
-                      Length{1.0 * size.height},
-                      page.dpi,
-                      {},
-                      request.traced,
-                      {request.framing.crop, request.framing.focus}};
+  LayoutRequest inner{page.sides()[0], page.sides()[1],
+                      page.dpi,        {},
+                      request.traced,  {request.framing.crop, request.framing.focus}};
   const Cell corner{page.picture.columns.begin, page.picture.rows.begin};
   const Rect part{page.region.columns.shifted(-corner.x).clipped(size.width),
                   page.region.rows.shifted(-corner.y).clipped(size.height)};

@@ -33,7 +33,7 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   TimedSource rows(*source);
   const LayoutRequest page = task.layout;
   const double cut_away = fit_layout(page, &source->format()).cut_away;
-  bool has_said = cut_away <= kMostCutInSilence || page.framing.focus != Shares();
+  bool has_said = cut_away <= kMostCutInSilence || page.framing.focus;
   const auto say_what_is_cut = [&] {
     if (std::exchange(has_said, true)) return;
     job.reports.notice(

@@ -20,12 +20,15 @@ std::vector<Range> equal_stretches(Range all, int count, int overlap) {
   return stretches;
 }
 
-/// All but the last have this width.
-std::vector<Range> stretches_of_width(Range all, int width, int overlap) {
+/// All but the last have this width, to within a pixel. Rounding does not add up from one to the
+/// next.
+std::vector<Range> stretches_of_width(Range all, double width, double overlap) {
   std::vector<Range> stretches;
-  for (int begin = all.begin; stretches.empty() || stretches.back().end < all.end;
-       begin += width - overlap)
-    stretches.push_back({begin, std::min(begin + width, all.end)});
+  while (stretches.empty() || stretches.back().end < all.end) {
+    const double begin = static_cast<double>(stretches.size()) * (width - overlap);
+    stretches.push_back({all.begin + nearest_pixel(begin),
+                         std::min(all.begin + nearest_pixel(begin + width), all.end)});
+  }
   return stretches;
 }
 
@@ -65,7 +68,9 @@ std::vector<Panel> plan_panels(const SheetOptions& options, const Layout& layout
   if (options.panel_width) {
     const int width = pixels("--panel-width (in pixels)", *options.panel_width, 1);
     require_room(width, 1);
-    columns = stretches_of_width(all.columns, width, overlap);
+    require_few(all.columns.size() / (width - overlap + 1));
+    columns = stretches_of_width(all.columns, options.panel_width->pixels(layout.dpi),
+                                 options.overlap.pixels(layout.dpi));
     require_few(std::ssize(columns));
   }
 

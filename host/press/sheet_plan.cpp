@@ -16,8 +16,10 @@ int slug_for(const Layout& layout) {
   constexpr double kLeastPixels = 48;
   const double millimetre = layout.dpi / kMillimetresInInch;
   const double wanted = std::min(layout.size.width, layout.size.height) / 150.0;
+  // A tiny picture at a huge resolution is not to drown in its marks.
+  const double most = std::max({layout.size.width, layout.size.height, 400});
   return static_cast<int>(
-      std::max(std::clamp(wanted, 8 * millimetre, 25 * millimetre), kLeastPixels));
+      std::clamp(std::clamp(wanted, 8 * millimetre, 25 * millimetre), kLeastPixels, most));
 }
 
 /// The stretch of an axis of `length` that holds all of `range`, once that is mirrored into it.

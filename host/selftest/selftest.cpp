@@ -146,6 +146,7 @@ std::vector<TestJob> test_jobs() {
   ReactOptions react;
   react.layout = {Length{70}, Length{45}};
   react.iterations = 19;
+  react.cell = Length{1};
   // Its cells are smaller than its pixels.
   react.scale = Field::constant(0.6);
   jobs.push_back({[react] { return react_effect(react); }});
@@ -168,7 +169,7 @@ std::vector<TestJob> test_jobs() {
   multiscale.scales = {120, 40, 12};
   multiscale.iterations = 3;
   multiscale.symmetry = 3;
-  multiscale.cell = 2;
+  multiscale.cell = Length{2};
   jobs.push_back({[multiscale] { return multiscale_effect(multiscale); }});
 
   jobs.push_back({[] { return paint_effect({}); }, 3, 2});

@@ -156,7 +156,7 @@ Parameters growth_parameters(bool painting) {
   if (!painting)
     all.push_back(declare("cell", AT(growth.cell), "Output pixels for each grown cell")
                       .usually(1, 16)
-                      .by_default("1"));
+                      .by_default("1; for a physical size, a 300th of an inch"));
   return all;
 }
 

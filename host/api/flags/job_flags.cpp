@@ -73,10 +73,12 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
                                   "A built-in look; other flags override it", nullptr);
   preset.choices = preset_names(command);
   return {
-      declare_form("size", ValueType::size, "SIZE",
-                   reads_picture ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in"
-                                 : "WxH in pixels, or physical: 60x40cm, 24x36in",
-                   [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
+      declare_form(
+          "size", ValueType::size, "SIZE",
+          reads_picture
+              ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in, A3, letter-landscape"
+              : "WxH in pixels, or physical: 60x40cm, 24x36in, A3, letter-landscape",
+          [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
           .chief()
           .by_default(reads_picture ? "the input's" : "none; it is needed"),
       declare("dpi", AT(picture.layout.dpi), "Dots per inch, for the file and for physical lengths")

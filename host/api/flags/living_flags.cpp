@@ -36,6 +36,12 @@ std::vector<Colour> parse_ramp(const std::string& text, MapReader& maps) {
   return colours.empty() ? std::vector{kBlackColour} : colours;
 }
 
+Parameter living_cell_parameter(Member<std::optional<Length>> member) {
+  return declare("cell", member, "Output pixels for each simulated cell")
+      .usually(1, 16)
+      .by_default("a 512th of the picture");
+}
+
 }  // namespace
 
 Parameters react_parameters() {
@@ -52,9 +58,7 @@ Parameters react_parameters() {
           .usually(100, 20000)
           .chief()
           .within(1, 10'000'000),
-      declare("cell", AT(react.cell), "Output pixels for each simulated cell")
-          .usually(1, 16)
-          .by_default("a 512th of the picture, at least 1"),
+      living_cell_parameter(AT(react.cell)),
       declare("starts", AT(react.starts), "Patches at random places, from which it grows")
           .usually(1, 500)
           .chief()
@@ -99,6 +103,7 @@ Parameters multiscale_parameters() {
               .usually(10, 400)
               .chief()
               .within(1, 1'000'000),
+          living_cell_parameter(AT(multiscale.cell)),
           declare("bias", AT(multiscale.bias),
                   "Pushes it towards the palette's first colour, or its last")
               .chief()

@@ -192,7 +192,7 @@ Parameters halftone_parameters() {
        declare("wrap", AT(halftone.wrap), "Take the picture as a tile, and keep it seamless"),
        declare("cell", AT(halftone.cell), "Output pixels for each simulated cell")
            .usually(1, 16)
-           .by_default("radius / 4, at least 1")});
+           .by_default("a quarter of the radius, or more for a fine one")});
 }
 
 Parameters pattern_parameters() {
@@ -245,7 +245,7 @@ Parameters pattern_parameters() {
           .only(regular_lattice()),
       declare("cell", AT(pattern.cell), "Output pixels for each simulated cell")
           .usually(1, 16)
-          .by_default("outer radius / 12, at least 1")};
+          .by_default("a twelfth of the outer radius, or more for a fine one")};
 }
 
 Parameters ink_parameters() {

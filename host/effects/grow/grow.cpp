@@ -46,11 +46,22 @@ void add_picture_starts(GrowthPlan& plan, const StartPicture& picture) {
         "parts");
 }
 
+/// In pixels.
+double growth_cell(const GrowthOptions& options, const Layout& layout) {
+  // So that the proof of a mural need not grow all the cells of 300 dpi.
+  constexpr double kMostCellsInSide = 16384;
+  if (!options.cell && !layout.is_physical) return 1;
+  if (!options.cell)
+    return std::max(layout.unit(),
+                    std::max(layout.across.exact, layout.down.exact) / kMostCellsInSide);
+  const double cell = options.cell->pixels(layout.dpi);
+  require_range("--cell (in pixels)", cell, layout.least(1), kGreatestLength);
+  return cell;
+}
+
 void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
   const Layout layout = fit_layout(options.layout, nullptr);
-  const double cell = options.cell.value_or(Length{1}).pixels(layout.dpi);
-  require_range("--cell (in pixels)", cell, 1, kGreatestLength);
-  const Size grid = cell == 1 ? layout.size : layout.grid(cell);
+  const Size grid = layout.grid(growth_cell(options, layout));
   const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
   const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr, grid);
   GrowthPlan plan = plan_growth(options, layout, grid);

@@ -27,7 +27,7 @@ constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 double default_radius(const Layout& layout) {
   constexpr double kRadiiInSide = 540;
   constexpr double kFinestDefault = 1.2;
-  return std::max(kFinestDefault,
+  return std::max(kFinestDefault * layout.unit(),
                   std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
 }
 
@@ -49,7 +49,8 @@ double radius_of(const HalftoneOptions& options, const Layout& layout) {
   const auto pixels = [&](const std::optional<Length>& length) {
     return length ? length->pixels(layout.dpi) : 0;
   };
-  if (pixels(options.pen) > 0) return std::max(kLeastRadius, pixels(options.pen) / kPenInRadii);
+  if (pixels(options.pen) > 0)
+    return std::max(kLeastRadius * layout.unit(), pixels(options.pen) / kPenInRadii);
   return std::max(default_radius(layout), pixels(options.min_mark));
 }
 
@@ -66,15 +67,17 @@ double cell_of(const HalftoneOptions& options, double radius, const Layout& layo
   if (options.rule->has_waves()) return radius / options.rule->wave_cells_in_radius;
   // A step's cost grows with the broadest marks, so the finest then make do with fewer cells.
   const double cells = std::max(kCellsInRadius / span_of(options.scale), kCellsInRadius / 2);
-  return options.cell ? options.cell->pixels(layout.dpi) : std::max(1.0, radius / cells);
+  if (options.cell) return options.cell->pixels(layout.dpi);
+  const bool follows_pixels = !layout.is_physical || (options.radius && !options.radius->inches);
+  return std::max(follows_pixels ? 1 : std::min(layout.unit() / 2, radius), radius / cells);
 }
 
 CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layout) {
   const double cell = cell_of(options, radius, layout);
-  require_range("--cell (in pixels)", cell, 1, kGreatestLength);
-  require_reach(radius / cell, radius, options.anisotropy, span_of(options.scale));
+  if (options.cell) require_range("--cell (in pixels)", cell, layout.least(1), kGreatestLength);
+  require_reach(snapped(radius / cell), radius, options.anisotropy, span_of(options.scale));
   if (options.traces_coarsely()) layout.thin_for_tracing(cell);
-  return {cell, radius / cell, options.depth};
+  return {cell, snapped(radius / cell), options.depth};
 }
 
 CellPlan plan_lines(const HalftoneOptions& options, double radius, Layout& layout) {
@@ -131,7 +134,7 @@ class Halftone {
     const double radius = finest_radius_of(options, layout);
     require_range(
         options.scale.least() == 1 ? "--radius (in pixels)" : "--radius times --scale (in pixels)",
-        radius, kLeastRadius, kGreatestLength);
+        radius, layout.least(kLeastRadius), kGreatestLength);
     const CellPlan plan = options.rule->has_waves() ? plan_lines(options, radius, layout)
                                                     : plan_marks(options, radius, layout);
     if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);

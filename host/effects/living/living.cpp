@@ -172,8 +172,11 @@ class LivingEffect final : public Effect {
 
 }  // namespace
 
-double usual_cell(const Layout& layout) {
-  return std::max(1.0, std::sqrt(layout.across.exact * layout.down.exact) / kLivingSide);
+double living_cell(const LivingOptions& options, const Layout& layout) {
+  if (!options.cell) return std::sqrt(layout.across.exact * layout.down.exact) / kLivingSide;
+  const double cell = options.cell->pixels(layout.dpi);
+  require_range("--cell (in pixels)", cell, layout.least(1), kGreatestLength);
+  return cell;
 }
 
 std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind) {

@@ -8,10 +8,10 @@
 
 namespace morphogen::inline effects {
 
-/// By default a picture has as many cells as a square with this many on a side, or one for each
-/// pixel if that is fewer.
+/// By default a picture of any size has as many cells as a square with this many on a side.
 inline constexpr double kLivingSide = 512;
-double usual_cell(const Layout& layout);
+/// In pixels.
+double living_cell(const LivingOptions& options, const Layout& layout);
 
 /// A model, set up for one picture's size.
 class Model {

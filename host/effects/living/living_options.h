@@ -11,13 +11,13 @@ namespace morphogen::inline effects {
 struct LivingOptions : PictureOptions, InkOptions, ReliefOptions {
   std::shared_ptr<const ToneMap> start;
   bool wrap = false;
+  std::optional<Length> cell;
 };
 
 struct ReactOptions : LivingOptions {
   Field feed = Field::constant(0.0545);
   Field kill = Field::constant(0.062);
   int iterations = 6000;
-  std::optional<Length> cell;
   std::optional<int> starts;
   Field scale = Field::constant(1);
   std::optional<Field> angle;
@@ -29,8 +29,6 @@ struct MultiscaleOptions : LivingOptions {
   int symmetry = 1;
   int iterations = 150;
   Field bias;
-  /// No flag: the pixels for each cell of the base, so that a small test can have its detail.
-  std::optional<double> cell;
 };
 
 }  // namespace morphogen::inline effects

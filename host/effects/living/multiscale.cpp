@@ -36,10 +36,10 @@ class Multiscale final : public Model {
  public:
   Multiscale(const MultiscaleOptions& options, const Layout& layout)
       : options_(options), key_(seed_key(options.seed)) {
-    const double cell = options.cell.value_or(usual_cell(layout));
+    const double cell = living_cell(options, layout);
     grid_ = layout.grid(cell);
     while ((1 << doublings_) * std::sqrt(2.0) < cell) ++doublings_;
-    const double side = std::sqrt(layout.across.exact * layout.down.exact) / cell;
+    const double side = snapped(std::sqrt(layout.across.exact * layout.down.exact) / cell);
     for (const double scale : options.scales)
       sigmas_.push_back(std::max(scale * side / kLivingSide, kLeastSigma));
     // The smallest copy must repeat too.
@@ -238,8 +238,9 @@ std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options) {
   director.bind("--bias", own.bias);
   director.bind("--impasto", own.impasto);
   return std::move(director).around(living_effect(
-      own, {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
-            [options] { return multiscale_effect(options); }, own.iterations, true, "multiscale"}));
+      own,
+      {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
+       [options] { return multiscale_effect(options); }, own.iterations, !own.cell, "multiscale"}));
 }
 
 }  // namespace morphogen::inline effects

@@ -149,11 +149,7 @@ class GrayScott final : public Model {
  private:
   /// Diffusion can only be slowed, so the cell is that of the largest marks.
   static double cell_for(const ReactOptions& options, const Layout& layout) {
-    const double cell = options.scale.greatest() *
-                        (options.cell ? options.cell->pixels(layout.dpi) : usual_cell(layout));
-    if (options.cell)
-      require_range("--cell (in pixels)", options.cell->pixels(layout.dpi), 1, kGreatestLength);
-    return cell;
+    return options.scale.greatest() * living_cell(options, layout);
   }
 
   /// Calls `visit(x)` for each patch whose middle is in a row. Patches are dealt evenly down the

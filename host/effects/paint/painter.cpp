@@ -29,7 +29,7 @@ constexpr double kCellsOfRelief = 6;
 
 double checked_stroke(const PaintOptions& options, const Layout& layout) {
   const double stroke = stroke_of(options, layout);
-  require_range("--stroke (in pixels)", stroke, 2, kGreatestLength);
+  require_range("--stroke (in pixels)", stroke, layout.least(2), kGreatestLength);
   return stroke;
 }
 
@@ -73,7 +73,7 @@ double picture_kept(const PaintOptions& options, const Layout& layout) {
 std::array<Axis, 2> enlarging_axes(const PaintOptions& options, Size grid, Size size,
                                    double strength) {
   const auto axis = [&](int cells, int pixels) {
-    if (options.finish == StrokeFinish::soft || cells == pixels)
+    if (options.finish == StrokeFinish::soft || cells >= pixels)
       return picture_axis(cells, 0, cells, pixels);
     return blended_axis(cells, pixels, strength, options.wrap ? Edge::wrap : Edge::mirror);
   };
@@ -92,10 +92,10 @@ struct Painter::Plan {
   Plan(const PaintOptions& options, const PictureFormat& source)
       : layout(fit_layout(options.layout, &source)),
         stroke(checked_stroke(options, layout)),
-        cell(std::max(1.0, stroke / kCellsInStroke)),
+        cell(std::max(layout.unit(), stroke / kCellsInStroke)),
         grid(layout.grid(cell)),
         strength(options.finish == StrokeFinish::brush ? Brushwork::strength_at(cell) : 0),
-        steering(grid, stroke / cell, growth_key(options.seed)),
+        steering(grid, snapped(stroke / cell), growth_key(options.seed)),
         brushwork(strength > 0 ? std::make_unique<Brushwork>(layout, grid, options, strength)
                                : nullptr),
         finish{options.depth,    options.relief().greatest() * cell / kCellsOfRelief,
@@ -135,7 +135,7 @@ double stroke_of(const PaintOptions& options, const Layout& layout) {
   if (options.stroke) return options.stroke->pixels(layout.dpi);
   // About the same number of strokes on any picture.
   constexpr double kStrokesInSide = 34;
-  return std::max(kShortestUsualStroke,
+  return std::max(kShortestUsualStroke * layout.unit(),
                   std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
 }
 

@@ -44,7 +44,8 @@ Lattice::Lattice(LatticeKind kind, double degrees, bool wrap, const Layout& layo
   // Of a hexagon's two neighbours below, the one that leans against the turn keeps the grid narrow.
   basis_ = {step(turn), step(turn - (!hex ? 90 : turn > 0 ? 120 : 60))};
   const Basis indices = basis_.inverse();
-  sides_ = {indices.at(layout.across.exact / cell, 0), indices.at(0, layout.down.exact / cell)};
+  sides_ = {indices.at(snapped(layout.across.exact / cell), 0),
+            indices.at(0, snapped(layout.down.exact / cell))};
   if (!wrap) return;
   const Cell across = nearest_cell(sides_.along_row);
   const Cell down = nearest_cell(sides_.along_column);

@@ -21,29 +21,33 @@ constexpr int kMostRotations = 120;
 constexpr double kMostKernels = 2048;
 constexpr double kMostTaps = 4e6;
 
-Offset in_pixels(const char* flag, const Radii& radii, double dpi) {
-  const Offset pixels{radii.x.pixels(dpi), radii.y.pixels(dpi)};
+Offset in_pixels(const char* flag, const Radii& radii, const Layout& layout) {
+  const Offset pixels{radii.x.pixels(layout.dpi), radii.y.pixels(layout.dpi)};
   for (const double radius : {pixels.x, pixels.y})
-    require_range(flag, radius, 0.1, kGreatestLength);
+    require_range(flag, radius, layout.least(0.1), kGreatestLength);
   return pixels;
 }
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const PatternOptions& options, double dpi) : options_(options) {
-  const Offset inner = in_pixels("--inner (in pixels)", options.inner, dpi);
-  const Offset outer = in_pixels("--outer (in pixels)", options.outer, dpi);
+Neighbourhoods::Neighbourhoods(const PatternOptions& options, const Layout& layout)
+    : options_(options) {
+  const Offset inner = in_pixels("--inner (in pixels)", options.inner, layout);
+  const Offset outer = in_pixels("--outer (in pixels)", options.outer, layout);
   if (inner.x >= outer.x && inner.y >= outer.y) {
     throw UsageError(
         "--inner and --outer: the inner neighbourhood covers the outer; make --inner smaller or "
         "--outer larger");
   }
   const double least_outer = std::max(outer.x, outer.y) * options.scale.least();
-  cell_ =
-      options.cell ? options.cell->pixels(dpi) : std::max(1.0, least_outer / kCellsInOuterRadius);
-  require_range("--cell (in pixels)", cell_, 1, kGreatestLength);
-  inner_ = {inner.x / cell_, inner.y / cell_};
-  outer_ = {outer.x / cell_, outer.y / cell_};
+  const double finest = layout.is_physical && options.outer.x.inches
+                            ? std::min(layout.unit(), 2 * least_outer / kCellsInOuterRadius)
+                            : 1;
+  cell_ = options.cell ? options.cell->pixels(layout.dpi)
+                       : std::max(finest, least_outer / kCellsInOuterRadius);
+  if (options.cell) require_range("--cell (in pixels)", cell_, layout.least(1), kGreatestLength);
+  inner_ = {snapped(inner.x / cell_), snapped(inner.y / cell_)};
+  outer_ = {snapped(outer.x / cell_), snapped(outer.y / cell_)};
   if (greatest_radius() > kGreatestRadiusInCells) {
     throw UsageError("--cell: with this --outer and --scale a radius would span over " +
                      text_of(kGreatestRadiusInCells) + " cells; use --cell " +

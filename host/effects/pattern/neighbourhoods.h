@@ -13,7 +13,7 @@ inline constexpr int kPatternUnit = 10240;
 class Neighbourhoods {
  public:
   /// Picks the cell's size, and throws a UsageError for impossible radii.
-  Neighbourhoods(const PatternOptions& options, double dpi);
+  Neighbourhoods(const PatternOptions& options, const Layout& layout);
 
   /// In pixels.
   [[nodiscard]] double cell() const { return cell_; }

@@ -60,7 +60,7 @@ class Pattern {
       require_plain_pixels(options.shading_flag(), options, options, options.layout, options.depth);
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
-    const Neighbourhoods shapes(options, layout.dpi);
+    const Neighbourhoods shapes(options, layout);
     const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
     const double mark = kMarkInOuterRadii * outer * shapes.cell();
     if (options.centerlines) layout.sample_for_tracing(mark / kSamplesInStrokedMark);
@@ -134,13 +134,13 @@ Pace pace_of(PatternOptions options, int64_t frames, Context context) {
   constexpr int kLongestSide = 320;
   const PictureFormat start{options.start ? options.start->original : Size{}};
   const Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
-  const double cell = Neighbourhoods(options, layout.dpi).cell();
+  const double cell = Neighbourhoods(options, layout).cell();
   const Size grid = layout.grid(cell);
   options.layout = {.width = Length{1.0 * std::min(grid.width, kLongestSide)},
                     .height = Length{1.0 * std::min(grid.height, kLongestSide)}};
   options.cell = Length{1};
   for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
-    *radius = {std::max(radius->pixels(layout.dpi) / cell, 0.1)};
+    *radius = {std::max(snapped(radius->pixels(layout.dpi) / cell), 0.1)};
   for (Field* field : {&options.inner_bias, &options.outer_bias, &options.scale, &options.rotate}) {
     if (field->moves()) *field = Field::constant((field->from + field->to) / 2);
   }
@@ -172,7 +172,7 @@ class PatternEffect final : public Effect {
   [[nodiscard]] std::unique_ptr<Effect> twin() const override { return pattern_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
-    const double cell = Neighbourhoods(options_, layout.dpi).cell();
+    const double cell = Neighbourhoods(options_, layout).cell();
     const double for_a_cell =
         options_.lattice == LatticeKind::random ? 0 : 2e-9 * options_.iterations;
     return static_cast<double>(layout.region.area()) * (for_a_cell / (cell * cell) + 2e-9);

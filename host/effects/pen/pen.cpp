@@ -17,8 +17,8 @@ constexpr double kBroadestPen = 2000;
 double pen_of(const HalftoneOptions& options, const Layout& layout) {
   constexpr double kPensInSide = 700;
   if (options.pen) return options.pen->pixels(layout.dpi);
-  return std::clamp(std::sqrt(layout.across.exact * layout.down.exact) / kPensInSide, 1.0,
-                    kBroadestPen);
+  return std::clamp(std::sqrt(layout.across.exact * layout.down.exact) / kPensInSide,
+                    std::min(layout.unit(), kBroadestPen), kBroadestPen);
 }
 
 std::string account_of(const Plot& plot, double dpi) {
@@ -67,7 +67,7 @@ class PenEffect final : public Effect {
               const Context& context) override {
     const Layout layout = fit_layout(task.layout, &source->format());
     const double pen = pen_of(options_, layout);
-    require_range("--pen (in pixels)", pen, kThinnestPen, kBroadestPen);
+    require_range("--pen (in pixels)", pen, layout.least(kThinnestPen), kBroadestPen);
     const PenDrawing drawing(options_, source->format(), layout, pen);
     // Where the picture is clear, the paper is bare.
     std::optional<OpaqueSource> on_paper;

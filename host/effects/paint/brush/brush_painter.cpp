@@ -26,7 +26,7 @@ constexpr int64_t kMostSourceBytes = int64_t{32} << 20;
 Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, Range rows, bool moves) {
   // A start's own colour is compared with the picture's, wherever it lies.
   const bool needs_all = moves || options.wrap || !options.start.empty();
-  return {.cell = std::max(1.0, layers.finest / kSceneCellsInStroke),
+  return {.cell = std::max(layers.unit, layers.finest / kSceneCellsInStroke),
           .stroke = std::sqrt(layers.finest * layers.broadest),
           .reach = 2 * layers.reach(0),
           .angle = options.angle,

@@ -19,7 +19,7 @@ constexpr int kCoarseMix = kFullMix / 10;
 ColourDrift::ColourDrift(const Layout& layout, double stroke)
     : layout_(layout),
       grid_(layout.grid(
-          std::max({1.0, stroke / kDriftCellsInStroke,
+          std::max({layout.unit(), stroke / kDriftCellsInStroke,
                     std::sqrt(layout.across.exact * layout.down.exact / kMostDriftCells)}))) {}
 
 int ColourDrift::starts(const PaintOptions& options) const {

@@ -38,26 +38,30 @@ float luma_of(const Tint& colour) {
 Layers::Layers(const PaintOptions& options, const Layout& layout)
     : tool(tool_of(options.brush.value_or(BrushKind::bristle))),
       size(layout.size),
+      extent{static_cast<float>(layout.sides()[0].pixels(layout.dpi)),
+             static_cast<float>(layout.sides()[1].pixels(layout.dpi))},
+      unit(layout.unit()),
       stroke(static_cast<float>(effects::stroke_of(options, layout))),
       broadest(stroke * static_cast<float>(options.scale.greatest())),
       finest(stroke * static_cast<float>(options.scale.least())) {
   for (const double length : {finest, broadest})
     require_range(finest == stroke && broadest == stroke ? "--stroke (in pixels)"
                                                          : "--stroke times --scale (in pixels)",
-                  length, 2, kGreatestLength);
+                  length, layout.least(2), kGreatestLength);
   // Shorter strokes would be more marks than pixels.
-  broadest = std::max(broadest, kThinnestMark / tool.half_width);
+  const float thinnest = kThinnestMark * static_cast<float>(unit);
+  broadest = std::max(broadest, thinnest / tool.half_width);
   finest = std::min(finest, broadest);
   while (static_cast<float>(count) < rough_octaves(broadest / finest) + kFinerLayers &&
-         stroke_of(count) * tool.half_width >= kThinnestMark)
+         stroke_of(count) * tool.half_width >= thinnest)
     ++count;
 }
 
 Size Layers::lattice(int layer) const {
-  const auto steps = [&](int pixels) {
-    return std::max(1, static_cast<int>(std::lround(static_cast<float>(pixels) / spacing(layer))));
+  const auto steps = [&](float pixels) {
+    return std::max(1, static_cast<int>(std::lround(pixels / spacing(layer))));
   };
-  return {steps(size.width), steps(size.height)};
+  return {steps(extent[0]), steps(extent[1])};
 }
 
 int64_t Layers::most_marks(int rows) const {

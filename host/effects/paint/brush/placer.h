@@ -33,7 +33,9 @@ struct Layers {
 
   const Tool& tool;
   Size size;
-  float stroke;  ///< Before --scale.
+  std::array<float, 2> extent;  ///< The same, unrounded.
+  double unit;                  ///< The layout's.
+  float stroke;                 ///< Before --scale.
   float broadest;
   float finest;  ///< The least stroke that covers the canvas.
   int count = 1;
