@@ -98,15 +98,7 @@ std::optional<Recipe> recipe_in(const GivenFile& upload) {
   InputFile file = upload.open();
   if (extension_of(upload.name()) == ".toml")
     return parse_recipe(file.read_rest(kMostTextBytes), upload.name());
-  const FileKind kind = recognise(file).kind;
-  if (kind != FileKind::png && kind != FileKind::tiff && !file.head().starts_with("%PDF"))
-    return std::nullopt;
-  try {
-    return read_recipe(upload.path());
-  } catch (const Error&) {
-    // Whatever is wrong with it is reported when it is read as a picture.
-    return std::nullopt;
-  }
+  return recipe_in_picture(upload.path());
 }
 
 }  // namespace

@@ -31,6 +31,8 @@ class Arguments {
   std::map<std::string, std::string> origins;
   /// The flags that others implied, and that a recipe leaves out.
   std::set<std::string> unrecorded;
+  /// The `files` of the recipe that --config gave.
+  std::map<std::string, std::string> expected_files;
   /// What the user should be told of how they were put together.
   std::vector<std::string> notices;
 

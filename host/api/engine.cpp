@@ -38,7 +38,7 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
 
 void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   Settings settings = read_settings(command.parameters, arguments);
-  settings.job.recipe = recipe_of(command, arguments);
+  const std::vector<std::string> changed_files = write_down(command, arguments, settings);
   settings.job.writes_cmyk = settings.job.decoding.cmyk =
       settings.halftone.color == ColourMode::cmyk;
   if (settings.job.writes_cmyk) {
@@ -62,6 +62,7 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   settings_ = std::move(settings);
   command_ = &command;
   arguments_ = arguments;
+  std::ranges::copy(changed_files, std::back_inserter(arguments_.notices));
   end_sequence();
 }
 

@@ -53,6 +53,7 @@ Field field_named(const std::string& name, double from, double to, MapReader& ma
   std::error_code error;
   if (!maps.is_allowed() || !std::filesystem::is_regular_file(name, error)) {
     if (word == "radial") return {Field::Kind::radial, from, to};
+    maps.follows_length |= word == "t";
     if (word == "t") return from_source(Field::Kind::time, from, to, {FieldSource::Kind::time});
     if (word == "tone") return from_source(Field::Kind::map, from, to, {FieldSource::Kind::tone});
     if (word == "detail")

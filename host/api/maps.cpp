@@ -64,7 +64,14 @@ void MapReader::require_allowed() const {
 std::unique_ptr<RowSource> MapReader::open(const std::string& path) {
   if (pictures_.contains(path)) return pictures_.at(path)();
   require_allowed();
-  return open_picture(paths_.emplace_back(existing_name(path)), {scratch_});
+  const std::string file = existing_name(path);
+  noted(path, {file});
+  return open_picture(file, {scratch_});
+}
+
+const std::string& MapReader::noted(const std::string& name,
+                                    const std::vector<std::string>& files) {
+  return names_.emplace(name, files).first->first;
 }
 
 std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::string& path) {
@@ -72,8 +79,8 @@ std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::s
   require_allowed();
   const std::optional<Matte> matte = Matte::named(path, scratch_);
   if (!matte) return {};
-  for (const std::string& file : matte->files())
-    digest_ = digest_of_file(paths_.emplace_back(file), digest_);
+  noted(path, matte->files());
+  for (const std::string& file : matte->files()) digest_ = digest_of_file(file, digest_);
   held_bytes_ += matte->footprint();
   return [matte] { return matte->open(); };
 }
@@ -128,7 +135,7 @@ std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& pat
 std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {
   constexpr size_t kMostBytes = size_t{1} << 20;
   require_allowed();
-  const std::string bytes = InputFile(paths_.emplace_back(path)).read_rest(kMostBytes);
+  const std::string bytes = InputFile(noted(path)).read_rest(kMostBytes);
   digest_ = digest_of_text(bytes, digest_);
   return parse_curves(bytes, path);
 }

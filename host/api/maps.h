@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -47,7 +48,13 @@ class MapReader {
 
   std::vector<NamedCurve> read_curves(const std::string& path);
 
-  [[nodiscard]] const std::vector<std::string>& paths() const { return paths_; }
+  /// For a file that a flag names and reads by itself. Returns the name.
+  const std::string& noted(const std::string& name) { return noted(name, {name}); }
+
+  /// The files behind each name that a flag gave.
+  [[nodiscard]] const std::map<std::string, std::vector<std::string>>& names() const {
+    return names_;
+  }
   /// Of all their tones, or 0 if there are none.
   [[nodiscard]] uint64_t digest() const { return digest_; }
   /// What they take once read.
@@ -56,8 +63,12 @@ class MapReader {
   [[nodiscard]] int64_t least_memory() const { return least_memory_; }
   [[nodiscard]] bool has_read_all() const { return least_memory_ <= budget_; }
 
+  /// Whether a field runs over the whole of a sequence, so that its length decides the pixels.
+  bool follows_length = false;
+
  private:
   void require_allowed() const;
+  const std::string& noted(const std::string& name, const std::vector<std::string>& files);
 
   [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& path);
 
@@ -66,7 +77,7 @@ class MapReader {
   int64_t budget_;
   int64_t resting_;
   std::string scratch_;
-  std::vector<std::string> paths_;
+  std::map<std::string, std::vector<std::string>> names_;
   uint64_t digest_ = 0;
   int64_t held_bytes_ = 0;
   int64_t least_memory_ = 0;

@@ -43,6 +43,11 @@ void merge_files(const std::vector<std::string>& parts, const std::string& outpu
   if (std::any_of(parts.begin(), parts.end(), can_be_pieced))
     return merge_video_parts(parts, output, context.notice);
   const Parts gathered = gather_parts(parts);
+  if (compression == TiffCompression::usual && !gathered.compression.empty()) {
+    Arguments asked;
+    asked.values["compression"] = {gathered.compression};
+    compression = read_settings({compression_parameter()}, asked).job.compression;
+  }
   merge_parts(gathered, form_of(gathered.recipe), output, compression, context);
 }
 

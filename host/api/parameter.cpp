@@ -75,6 +75,11 @@ Parameter Parameter::defaulting_to(double value) && {
   return std::move(*this);
 }
 
+Parameter Parameter::of_the_delivery() && {
+  role = Role::delivery;
+  return std::move(*this);
+}
+
 Parameter Parameter::of_the_run() && {
   role = Role::run;
   return std::move(*this);
@@ -128,6 +133,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   Settings settings;
   // The run's come first, since its budget bounds the pictures that the look's name.
   apply_all(parameters, Parameter::Role::run, arguments, settings);
+  apply_all(parameters, Parameter::Role::delivery, arguments, settings);
   const Hardware& hardware = settings.hardware;
   MapReader& maps = settings.maps.emplace(
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
@@ -142,9 +148,12 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   }
 
   Job& job = settings.job;
-  for (const std::string& path : maps.paths()) job.reads.add(path);
+  for (const auto& [name, files] : maps.names()) {
+    for (const std::string& file : files) job.reads.add(file);
+  }
   job.named_files_digest =
       digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
+  job.follows_length = maps.follows_length;
   job.lacks_maps = !maps.has_read_all();
   job.decoding.scratch = hardware.scratch;
   if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);

@@ -55,8 +55,12 @@ struct Implication {
 };
 
 struct Parameter {
-  /// What it changes. Only the look is part of a recipe.
-  enum class Role : uint8_t { look, run };
+  /// What it changes. A saved recipe and a checkpoint hold the first two, and a picture the first.
+  enum class Role : uint8_t {
+    look,      ///< What is drawn.
+    delivery,  ///< Which files come of that, and how they are packed.
+    run,       ///< Nothing in any file.
+  };
   /// Parses a value into the settings. Gives the span of the numbers in it, if it has any.
   using Apply = std::function<std::optional<Bounds>(Settings&, const std::string&)>;
 
@@ -95,6 +99,7 @@ struct Parameter {
   [[nodiscard]] Parameter shown_as(std::string text) &&;
   [[nodiscard]] Parameter by_default(std::string words) &&;
   [[nodiscard]] Parameter defaulting_to(double value) &&;
+  [[nodiscard]] Parameter of_the_delivery() &&;
   [[nodiscard]] Parameter of_the_run() &&;
   [[nodiscard]] Parameter repeated() &&;
   [[nodiscard]] Parameter only(Condition condition) &&;

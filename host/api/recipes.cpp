@@ -1,8 +1,12 @@
 #include "api/recipes.h"
 
+#include <filesystem>
+
 #include "api/presets.h"
+#include "api/settings.h"
 #include "api/values.h"
 #include "core/text.h"
+#include "io/digest.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -14,7 +18,8 @@ Recipe borrowed(Recipe recipe, const EffectCommand& command, const Arguments& gi
     throw UsageError(
         "--config: its marks follow its picture's size; give --radius, to both commands");
   std::erase_if(recipe.flags, [&](const auto& flag) {
-    return flag.first == "size" || flag.first == "region" ||
+    return flag.first == "size" || flag.first == "region" || flag.first == "animate" ||
+           flag.first == "loop" ||
            (find_parameter(command.parameters, flag.first) == nullptr &&
             find_parameter(effect_command(command.borrows).parameters, flag.first) != nullptr);
   });
@@ -37,7 +42,7 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
     const bool allowed = parameter != nullptr && key != "config" && key != "save-config" &&
                          (parameter->role == Parameter::Role::look || !recipe.from_picture);
     if (!allowed) {
-      throw UsageError(name + ": '" + key + "' is not a key of a " + command.name +
+      throw UsageError(name + ": '" + shortened(key) + "' is not a key of a " + command.name +
                        " recipe; see 'morphogen " + command.name + " --help'");
     }
     if (given.has(parameter->excluded)) continue;
@@ -95,6 +100,43 @@ void make_radii_physical(Arguments& arguments, const EffectCommand& command) {
   }
 }
 
+std::string without_folder(const std::string& path) {
+  return path.substr(path.rfind('/') + 1);
+}
+
+/// A value names a file by starting with its name.
+void rename_file(RecipeFlags& flags, const std::string& from, const std::string& to) {
+  for (auto& [flag, values] : flags) {
+    for (std::string& value : values) {
+      if (value == from || value.starts_with(from + ":")) value.replace(0, from.size(), to);
+    }
+  }
+}
+
+/// Empty for a pipe, which cannot be read again.
+std::string digest_of_named(const std::vector<std::string>& files) {
+  uint64_t digest = 0;
+  for (const std::string& file : files) {
+    std::error_code error;
+    if (!std::filesystem::is_regular_file(file, error)) return "";
+    digest = digest_of_file(file, digest);
+  }
+  return digest_text(digest);
+}
+
+/// A file is sought where its name says, unless the very one lies beside the recipe or none is
+/// there.
+void look_beside(Recipe& recipe, const std::string& path) {
+  for (const auto& [name, digest] : recipe.files) {
+    const std::string beside = std::filesystem::path(path).parent_path() / without_folder(name);
+    const std::string there = digest_of_named({beside});
+    if (there.empty() || beside == name) continue;
+    const std::string here = digest_of_named({name});
+    if (here.empty() || (here != digest && there == digest))
+      rename_file(recipe.flags, name, beside);
+  }
+}
+
 bool is_whole(const Arguments& arguments) {
   return lower_case(arguments.values.at("region").back()) == "all";
 }
@@ -116,8 +158,10 @@ Arguments arguments_of(const EffectCommand& command,
 
 Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.has("config")) {
-    const Recipe recipe = migrated(arguments.all("config", read_recipe).back(), command.name);
+    Recipe recipe = migrated(arguments.all("config", read_recipe).back(), command.name);
     const std::string name = arguments.values.at("config").back();
+    look_beside(recipe, name);
+    arguments.expected_files = recipe.files;
     const bool region_given = arguments.has("region");
     lay_under(arguments, command, recipe, name);
     if (!region_given && arguments.has("region") && !is_whole(arguments)) {
@@ -127,14 +171,15 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     }
   }
   if (arguments.has("region") && is_whole(arguments)) arguments.values.erase("region");
+  if (arguments.has("animate") && lower_case(arguments.values["animate"].back()) == "off") {
+    arguments.values.erase("animate");
+    if (arguments.origins.contains("loop")) arguments.values.erase("loop");
+  }
   if (arguments.has("preset")) {
     const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };
     lay_under(arguments, command, arguments.all("preset", find).back(),
               "--preset " + arguments.values["preset"].back());
   }
-  // Release 0.2.0 recorded it so, and a checkpoint's recipe must match.
-  if (arguments.is_on("separations") && arguments.has("color"))
-    arguments.values["color"] = {lower_case(arguments.values["color"].back())};
   follow_implications(arguments, command);
   make_radii_physical(arguments, command);
   return arguments;
@@ -149,16 +194,36 @@ std::string with_origin(const std::string& error, const Arguments& arguments) {
   return error;
 }
 
-Recipe recipe_of(const EffectCommand& command, const Arguments& arguments) {
-  Recipe recipe{command.name};
+std::vector<std::string> write_down(const EffectCommand& command, const Arguments& arguments,
+                                    Settings& settings) {
+  Job& job = settings.job;
+  job.recipe = {.command = command.name, .release = MORPHOGEN_VERSION};
   for (const auto& [name, values] : arguments.values) {
-    // A preset's flags are stored and not its name, so that the recipe outlives changes to the
-    // preset.
-    if (find_parameter(command.parameters, name)->role == Parameter::Role::look &&
-        name != "preset" && !arguments.unrecorded.contains(name))
-      recipe.flags[name] = values;
+    // A preset's flags are stored and not its name, so that the recipe outlives changes to it.
+    if (name == "preset" || arguments.unrecorded.contains(name)) continue;
+    const Parameter::Role role = find_parameter(command.parameters, name)->role;
+    if (role == Parameter::Role::look) job.recipe.flags[name] = values;
+    if (role == Parameter::Role::delivery) job.delivery[name] = values;
   }
-  return recipe;
+  job.saved_recipe = job.recipe;
+  job.saved_recipe.flags.insert(job.delivery.begin(), job.delivery.end());
+
+  std::vector<std::string> notices;
+  for (const auto& [name, files] : settings.maps->names()) {
+    // A picture goes out into the world, and a folder's name may be a client's.
+    const std::string bare = without_folder(name);
+    rename_file(job.recipe.flags, name, bare);
+    const std::string digest = digest_of_named(files);
+    if (digest.empty()) continue;
+    job.saved_recipe.files[name] = job.recipe.files[bare] = digest;
+    const auto is_namesake = [&](const auto& file) { return without_folder(file.first) == bare; };
+    const auto is_same = [&](const auto& file) { return file.second == digest; };
+    if (std::ranges::any_of(arguments.expected_files, is_namesake) &&
+        std::ranges::none_of(arguments.expected_files, is_same))
+      notices.push_back(name +
+                        ": it has changed since the recipe was written, so the picture may differ");
+  }
+  return notices;
 }
 
 }  // namespace morphogen::inline api

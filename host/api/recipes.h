@@ -16,7 +16,9 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments);
 /// An error's line; and if it is about a flag from a recipe or a preset, which one.
 std::string with_origin(const std::string& error, const Arguments& arguments);
 
-/// The arguments that decide the picture.
-Recipe recipe_of(const EffectCommand& command, const Arguments& arguments);
+/// Gives the job its recipes, from its arguments and the files that they name. Returns a notice for
+/// each file that is not the one with which --config was made.
+std::vector<std::string> write_down(const EffectCommand& command, const Arguments& arguments,
+                                    Settings& settings);
 
 }  // namespace morphogen::inline api

@@ -94,7 +94,7 @@ std::optional<double> number_in(std::string_view text) {
 }
 
 void reject(const std::string& text, const std::string& wanted) {
-  throw UsageError("cannot use '" + text + "'; give " + wanted);
+  throw UsageError("cannot use '" + shortened(text) + "'; give " + wanted);
 }
 
 std::vector<std::string> split_at_commas(const std::string& text) {

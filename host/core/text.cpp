@@ -39,6 +39,21 @@ std::string hex_of(std::initializer_list<uint8_t> bytes) {
   return text;
 }
 
+std::string shortened(std::string_view text) {
+  size_t most = 200;
+  if (text.size() <= most) return std::string(text);
+  // Not within a character of UTF-8.
+  while (most > 0 && (text[most] & 0xC0) == 0x80) --most;
+  return std::string(text.substr(0, most)) + "...";
+}
+
+std::string listed(const std::vector<std::string>& words) {
+  std::string text;
+  for (size_t i = 0; i < words.size(); ++i)
+    text += (i == 0 ? "" : i + 1 == words.size() ? " and " : ", ") + words[i];
+  return text;
+}
+
 std::string lower_case(std::string_view text) {
   std::string result(text);
   for (char& letter : result) {

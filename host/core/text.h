@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/geometry.h"
 
@@ -18,6 +19,10 @@ std::string text_of(Size size);
 std::string megabytes(int64_t bytes);
 /// Two digits for each byte.
 std::string hex_of(std::initializer_list<uint8_t> bytes);
+/// Its start alone, if it is too long for a line of error.
+std::string shortened(std::string_view text);
+/// "a", "a and b", "a, b and c".
+std::string listed(const std::vector<std::string>& words);
 std::string lower_case(std::string_view text);
 /// The characters of some UTF-8, with U+FFFD for whatever is not that.
 std::u32string characters_of(std::string_view text);

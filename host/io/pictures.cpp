@@ -88,7 +88,7 @@ std::unique_ptr<RowSink> writer_for(OutputFile& file, const Encoding& encoding) 
   if (extension != ".gif") return std::make_unique<UnpackingSink>(write_jpeg(file, encoding));
   if (encoding.colours == OutputColours::rgb_of_profile)
     throw UsageError("--profile: a GIF cannot hold one; name a PNG, TIFF, JPEG or PDF");
-  return std::make_unique<UnpackingSink>(write_gif(file));
+  return std::make_unique<UnpackingSink>(write_gif(file, encoding.recipe));
 }
 
 }  // namespace

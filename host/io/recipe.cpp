@@ -9,6 +9,7 @@
 
 #include "core/text.h"
 #include "io/artwork/pdf_file.h"
+#include "io/artwork/svg_writer.h"
 #include "io/formats.h"
 #include "io/pictures.h"
 #include "io/plain_text.h"
@@ -35,6 +36,39 @@ std::string toml_value(const std::string& text) {
   std::ostringstream stream;
   stream << toml::toml_formatter(value, toml::format_flags::none);
   return stream.str();
+}
+
+std::string toml_line(const std::string& key, const std::vector<std::string>& values) {
+  std::string list;
+  for (const std::string& value : values) list += (list.empty() ? "" : ", ") + toml_value(value);
+  return key + " = " + (values.size() == 1 ? list : "[" + list + "]") + "\n";
+}
+
+/// The library goes one call deeper for each dot in a key, and has no limit of its own.
+void require_shallow(std::string_view text, const std::string& name) {
+  constexpr int kMostDots = 1000;
+  int dots = 0;
+  // What ends the string or the comment that is being passed.
+  std::string_view end;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const std::string_view rest = text.substr(at);
+    if (end.starts_with('"') && rest[0] == '\\') {
+      ++at;
+    } else if (!end.empty()) {
+      if (!rest.starts_with(end)) continue;
+      // Up to two more quotes before three belong to the string.
+      at += end.size() == 1 ? 0 : std::min(rest.find_first_not_of(end[0]), rest.size()) - 1;
+      end = {};
+    } else if (rest[0] == '#') {
+      end = "\n";
+    } else if (rest[0] == '"' || rest[0] == '\'') {
+      end = rest.substr(0, rest.starts_with(std::string(3, rest[0])) ? 3 : 1);
+      at += end.size() - 1;
+    } else if (rest[0] == '.' && ++dots > kMostDots) {
+      throw UsageError(name + ": it has over " + text_of(kMostDots) +
+                       " dots outside quotes, so it is no recipe; check the file");
+    }
+  }
 }
 
 /// The text of a value that `toml_value` wrote as bytes.
@@ -65,11 +99,13 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
   for (const auto& [key, node] : table) {
     std::string flag(key.str());
     const std::string where =
-        name + ", line " + std::to_string(node.source().begin.line) + ": '" + flag + "'";
+        name + ", line " + std::to_string(node.source().begin.line) + ": '" + shortened(flag) + "'";
     std::replace(flag.begin(), flag.end(), '_', '-');
     if (flag == "format") continue;
     if (flag == "command") {
       recipe.command = lower_case(typed_text(node, where));
+    } else if (flag == "release" || flag == "member") {
+      (flag == "release" ? recipe.release : recipe.member) = typed_text(node, where);
     } else if (flag == "part" && node.is_table()) {
       for (const auto& [field, value] : *node.as_table())
         recipe.part[std::string(field.str())] = typed_text(value, where);
@@ -83,6 +119,26 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
       recipe.flags[flag] = {typed_text(node, where)};
     }
   }
+  for (const std::string& entry : recipe.flags["files"]) {
+    const size_t blank = entry.find(' ');
+    recipe.files[entry.substr(blank + 1)] = entry.substr(0, blank);
+  }
+  recipe.flags.erase("files");
+}
+
+/// Nothing unless the file is of a kind that morphogen writes; empty if it holds no recipe.
+std::optional<std::string> text_in_picture(InputFile& file) {
+  const bool is_pdf = file.head().starts_with("%PDF");
+  if (is_pdf || file.head().starts_with("<?xml")) {
+    std::string head(kMostRecipeBytes, '\0');
+    head.resize(file.read({reinterpret_cast<uint8_t*>(head.data()), head.size()}));
+    return is_pdf ? recipe_in_pdf(head) : recipe_in_svg(head);
+  }
+  const FileKind kind = recognise(file).kind;
+  if (kind != FileKind::png && kind != FileKind::tiff && kind != FileKind::jpeg &&
+      kind != FileKind::gif)
+    return std::nullopt;
+  return decode_picture(std::move(file)).recipe;
 }
 
 }  // namespace
@@ -95,56 +151,61 @@ Recipe migrated(Recipe recipe, const std::string& command) {
 }
 
 std::string recipe_text(const Recipe& recipe) {
-  std::string text = std::string(kRecipeHeading) +
-                     "\nformat = " + std::to_string(recipe.command == "paint" ? recipe.format : 1) +
-                     "\ncommand = " + toml_value(recipe.command) + "\n";
-  for (const auto& [flag, values] : recipe.flags) {
-    std::string list;
-    for (const std::string& value : values) list += (list.empty() ? "" : ", ") + toml_value(value);
-    text += flag + " = " + (values.size() == 1 ? list : "[" + list + "]") + "\n";
-  }
+  std::string text =
+      std::string(kRecipeHeading) + "\nformat = " + std::to_string(recipe.format) + "\n";
+  if (!recipe.release.empty()) text += toml_line("release", {recipe.release});
+  text += toml_line("command", {recipe.command});
+  for (const auto& [flag, values] : recipe.flags) text += toml_line(flag, values);
+  std::vector<std::string> files;
+  files.reserve(recipe.files.size());
+  for (const auto& [file, digest] : recipe.files) files.push_back(digest + " " + file);
+  if (!files.empty()) text += toml_line("files", files);
+  if (!recipe.member.empty()) text += toml_line("member", {recipe.member});
   if (!recipe.part.empty()) text += "\n[part]\n";
-  for (const auto& [field, value] : recipe.part) text += field + " = " + toml_value(value) + "\n";
+  for (const auto& [field, value] : recipe.part) text += toml_line(field, {value});
   return text;
 }
 
 Recipe parse_recipe(std::string_view bytes, const std::string& name) {
+  const std::string text = plain_text(bytes, name);
+  require_shallow(text, name);
   toml::table table;
   try {
-    table = toml::parse(plain_text(bytes, name));
+    table = toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw UsageError(name + ", line " + std::to_string(error.source().begin.line) + ": not TOML (" +
-                     std::string(error.description()) + "); write lines such as size = '800x600'");
+                     shortened(error.description()) + "); write lines such as size = '800x600'");
   }
   const toml::node* format = table.get("format");
   const std::string version = format != nullptr ? typed_text(*format, name + ": 'format'") : "1";
-  if (version != "1" && version != "2") {
-    throw UsageError(name + ": it says format " + version + ", and this version reads up to " +
-                     std::to_string(kRecipeFormat) + "; use a newer morphogen");
+  if (version.size() != 1 || version[0] < '1' || version[0] > '0' + kRecipeFormat) {
+    throw UsageError(name + ": it says format " + shortened(version) +
+                     ", and this version reads up to " + std::to_string(kRecipeFormat) +
+                     "; use a newer morphogen");
   }
   Recipe recipe;
-  recipe.format = version == "1" ? 1 : 2;
+  recipe.format = version[0] - '0';
   read_flags(table, name, recipe);
   return recipe;
 }
 
+std::optional<Recipe> recipe_in_picture(const std::string& path) {
+  try {
+    InputFile file(path);
+    const std::string text = text_in_picture(file).value_or("");
+    return text.empty() ? std::nullopt : std::optional(parse_recipe(text, path));
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+}
+
 Recipe read_recipe(const std::string& path) {
   InputFile file(path);
-  const FileKind kind = recognise(file).kind;
-  std::string text;
-  if (file.head().starts_with("%PDF")) {
-    std::string head(kMostRecipeBytes, '\0');
-    head.resize(file.read({reinterpret_cast<uint8_t*>(head.data()), head.size()}));
-    text = recipe_in_pdf(head);
-  } else if (kind == FileKind::png || kind == FileKind::tiff || kind == FileKind::jpeg) {
-    text = decode_picture(std::move(file)).recipe;
-  } else {
-    return parse_recipe(file.read_rest(kMostRecipeBytes), path);
-  }
-  if (text.empty())
-    throw Error(path +
-                ": this picture holds no recipe; give a PNG, TIFF or PDF that morphogen wrote");
-  Recipe recipe = parse_recipe(text, path);
+  const std::optional<std::string> text = text_in_picture(file);
+  if (!text) return parse_recipe(file.read_rest(kMostRecipeBytes), path);
+  if (text->empty())
+    throw Error(path + ": this picture holds no recipe; give one that morphogen wrote");
+  Recipe recipe = parse_recipe(*text, path);
   recipe.from_picture = true;
   return recipe;
 }

@@ -2,22 +2,28 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace morphogen::inline io {
 
-/// The latest format. Format 2 differs from 1 only in the default of paint's `finish`, so the other
-/// commands' recipes are still written as format 1.
-inline constexpr int kRecipeFormat = 2;
+/// The latest format. Format 3 brought `release`, `files` and `member`.
+inline constexpr int kRecipeFormat = 3;
+
+using RecipeFlags = std::map<std::string, std::vector<std::string>>;
 
 struct Recipe {
   std::string command{};  ///< Empty if the recipe does not say.
-  /// Each flag's values, as they would be typed.
-  std::map<std::string, std::vector<std::string>> flags{};
-  /// The table `[part]`, which tells `merge` what part of which job a picture is.
+  RecipeFlags flags{};    ///< Each flag's values, as they would be typed.
+  /// The table `[part]`, which says what part of which job a picture or a checkpoint is.
   std::map<std::string, std::string> part{};
+  /// The digest of each file that the flags name, by the name that they give it.
+  std::map<std::string, std::string> files{};
+  /// For a plate, a panel or a hanging map: what its name adds to the output's, such as "-r1c2".
+  std::string member{};
+  std::string release{};  ///< Of the program that wrote it, if it says.
   bool from_picture = false;
   int format = kRecipeFormat;
 };
@@ -30,7 +36,11 @@ std::string recipe_text(const Recipe& recipe);
 /// Takes UTF-8, UTF-16 or Windows-1252, with any line endings. `name` is for errors.
 Recipe parse_recipe(std::string_view bytes, const std::string& name);
 
-/// From a TOML file, or from a PNG, TIFF or PDF that morphogen wrote.
+/// The one in a picture that morphogen wrote. Nothing for any other file, or one that cannot be
+/// read.
+std::optional<Recipe> recipe_in_picture(const std::string& path);
+
+/// From a TOML file, or from a picture that morphogen wrote.
 Recipe read_recipe(const std::string& path);
 
 }  // namespace morphogen::inline io

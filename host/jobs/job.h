@@ -58,7 +58,9 @@ struct Job {
   const Raster* picture = nullptr;  ///< An input in memory, in place of that.
   std::string output;
   std::optional<std::string> save_config;
-  Recipe recipe;
+  Recipe recipe;         ///< As a picture holds it: the look, and files without their folders.
+  RecipeFlags delivery;  ///< The flags that decide which files are written, and how.
+  Recipe saved_recipe;   ///< For --save-config: both, and files as they were named.
   Decoding decoding;
   int quality = Encoding().quality;
   VideoEncoder encoder = VideoEncoder::usual;
@@ -96,8 +98,10 @@ struct Job {
   ReadFiles reads;
   /// Of the pictures and the profile that flags name, which a recipe knows only by name; or 0.
   uint64_t named_files_digest = 0;
-  /// Those pictures did not fit the budget. The job goes on only to name a budget that would do,
-  /// and leaves any checkpoint alone.
+  /// A field runs over the whole input, so that each frame depends on how many there are.
+  bool follows_length = false;
+  /// The named pictures did not fit the budget. The job goes on only to name a budget that would
+  /// do, and leaves any checkpoint alone.
   bool lacks_maps = false;
 
   JobReports reports;

@@ -58,14 +58,15 @@ class Repacker {
 
 }  // namespace
 
-std::map<std::string, std::string> describe_part(int index, int count, const std::string& input,
-                                                 uint64_t named_files) {
-  std::map<std::string, std::string> part{{"format", std::to_string(kPartFormat)},
-                                          {"index", std::to_string(index)},
-                                          {"count", std::to_string(count)},
-                                          {"input", input.empty() ? "none" : fingerprint_of(input)},
-                                          {"program", "morphogen " MORPHOGEN_VERSION}};
-  if (named_files != 0) part["named-files"] = "d" + digest_text(named_files);
+std::map<std::string, std::string> describe_part(const Job& job) {
+  std::map<std::string, std::string> part{
+      {"format", std::to_string(kPartFormat)},
+      {"index", std::to_string(job.shard->index)},
+      {"count", std::to_string(job.shard->count)},
+      {"input", job.input.empty() ? "none" : fingerprint_of(job.input)}};
+  if (job.named_files_digest != 0) part["named-files"] = "d" + digest_text(job.named_files_digest);
+  if (job.delivery.contains("compression"))
+    part["compression"] = job.delivery.at("compression").back();
   return part;
 }
 
@@ -82,6 +83,8 @@ Parts gather_parts(const std::vector<std::string>& paths) {
     if (recipe.part["format"] != std::to_string(kPartFormat))
       throw Error(path + ": it is a part in a later format; use a newer morphogen");
     const int index = std::atoi(recipe.part.extract("index").mapped().c_str());
+    if (const auto packing = recipe.part.extract("compression"))
+      parts.compression = packing.mapped();
     if (by_index.empty()) parts.recipe = recipe;
     if (recipe_text(recipe) != recipe_text(parts.recipe)) {
       throw Error(path + ": it belongs to another job than " + paths.front() +

@@ -7,6 +7,7 @@
 #include "image/inker.h"
 #include "io/decoded.h"
 #include "io/recipe.h"
+#include "jobs/job.h"
 #include "pipeline/context.h"
 
 namespace morphogen::inline jobs {
@@ -14,15 +15,14 @@ namespace morphogen::inline jobs {
 /// The version of a part's `[part]` table.
 inline constexpr int kPartFormat = 1;
 
-/// That table, for a part of the picture made from `input`, which may be empty. `named_files` is
-/// the job's digest of those.
-std::map<std::string, std::string> describe_part(int index, int count, const std::string& input,
-                                                 uint64_t named_files);
+/// That table, for the job's shard.
+std::map<std::string, std::string> describe_part(const Job& job);
 
 /// All the parts of one picture, in order.
 struct Parts {
   Recipe recipe;
   std::vector<std::string> paths;
+  std::string compression;  ///< That of --compression, if they were given one.
 };
 
 /// Takes them in any order. Throws an Error if one is missing, repeated or of another job.

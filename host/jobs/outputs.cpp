@@ -105,13 +105,13 @@ SavedRecipe::SavedRecipe(const Job& job, OutputSet& outputs) : job_(job) {
     if (!stream_) fail_to_save(path, errno);
     return;
   }
-  const std::string text = recipe_text(job.recipe);
+  const std::string text = recipe_text(job.saved_recipe);
   outputs.create(path).write(text.data(), text.size());
 }
 
 void SavedRecipe::write_to_stream() const {
   if (!stream_) return;
-  const std::string text = recipe_text(job_.recipe);
+  const std::string text = recipe_text(job_.saved_recipe);
   if (const int error = write_all(stream_.number(), text.data(), text.size()))
     fail_to_save(*job_.save_config, error);
 }

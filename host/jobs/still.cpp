@@ -78,7 +78,7 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
         "name one of those");
   }
   Recipe recipe = job.recipe;
-  recipe.part = describe_part(shard.index, shard.count, job.input, job.named_files_digest);
+  recipe.part = describe_part(job);
   std::string name = part_name(job.output, shard);
   const auto sink = create_output(job, name, recipe, outputs);
   render_on_sheet(job, *in_strips(effect), source, *sink, context, shard);

@@ -42,8 +42,7 @@ Parameters delivery_parameters(bool has_colour_mode) {
           "profile", ValueType::file, "FILE",
           "The printer's ICC profile, RGB or CMYK; a PDF is then PDF/X-4",
           [](Settings& s, Text path) {
-            s.job.decoding.press = read_output_profile(path);
-            s.job.reads.add(path);
+            s.job.decoding.press = read_output_profile(s.maps->noted(path));
             if (colours_of_profile(s.job.decoding.press) == 3 &&
                 (s.job.converts_to_cmyk || s.halftone.color == ColourMode::cmyk))
               throw Error(

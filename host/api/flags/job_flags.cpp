@@ -59,6 +59,17 @@ void choose_devices(Settings& settings, const std::string& text) {
   choice.crew = numbers.size() == 1 ? std::nullopt : std::optional(numbers);
 }
 
+Parameter animate_parameter() {
+  Parameter animate =
+      declare("animate", AT(job.animate), "Write this many frames of the convergence or growth")
+          .within(1, 1e6)
+          .shown_as("N|off")
+          .by_default("off")
+          .of_the_delivery();
+  animate.choices = {"off"};
+  return animate;
+}
+
 Condition cuda_allowed() {
   return {"with --backend auto or cuda", [](const Situation& s) {
             const BackendKind kind = s.settings.hardware.backend.kind;
@@ -118,75 +129,72 @@ Parameters input_parameters() {
           .within(0, 1e9)
           .only(sequences()),
       declare("sequence", AT(job.sequence), "Take a folder as frames, not as unrelated pictures")
-          .of_the_run()
+          .of_the_delivery()
           .only({"to many pictures", [](const Situation& s) { return s.job.is_sequence; }})};
 }
 
 Parameters output_parameters() {
-  return {
-      declare("quality", AT(job.quality), "Higher keeps more, in a larger file")
-          .within(1, 100)
-          .only({"to JPEG and compressed video", is_lossy}),
-      declare_choice("encoder", AT(job.encoder), "auto is VP9 in WebM, and otherwise H.264",
-                     {{"auto", VideoEncoder::usual},
-                      {"h264", VideoEncoder::h264},
-                      {"hevc", VideoEncoder::hevc},
-                      {"h265", VideoEncoder::hevc},
-                      {"vp9", VideoEncoder::vp9},
-                      {"prores", VideoEncoder::prores},
-                      {"lossless", VideoEncoder::lossless},
-                      {"nvenc", VideoEncoder::nvenc},
-                      {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
-          .of_the_run()
-          .only(videos()),
-      declare_choice("decoder", AT(job.decoding.video_decoder),
-                     "auto is the CPU; nvdec is an NVIDIA card, where it gives the same pixels",
-                     {{"auto", VideoDecoder::usual}, {"nvdec", VideoDecoder::nvdec}})
-          .of_the_run()
-          .only({"when a compressed video is read",
-                 [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
-      compression_parameter(),
-      declare("timings", AT(timings), "Afterwards, say where the processor's time went")
-          .of_the_run(),
-      declare_form("config", ValueType::file, "FILE",
-                   "A recipe: TOML, or a PNG, TIFF or PDF that morphogen wrote",
-                   [](Settings& s, Text path) { s.job.reads.add(path); })
-          .by_default("none")
-          .of_the_run(),
-      declare("save-config", AT(job.save_config), "Write the recipe as TOML")
-          .by_default("none")
-          .of_the_run(),
-      declare("animate", AT(job.animate), "Write this many frames of the convergence or growth")
-          .within(1, 1e6)
-          .by_default("off")
-          .of_the_run(),
-      declare("loop", AT(job.loop),
-              "Let those frames go out and back, so that the last leads into the first")
-          .of_the_run()
-          .needs("--loop: it is for an animation; give --animate N too",
-                 [](const Settings& s) { return s.job.animate.has_value(); }),
-      declare_form("frames", ValueType::text, "A:B",
-                   "Only the frames with these numbers, both included",
-                   [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
-          .by_default("all")
-          .of_the_run(),
-      declare_form("fps", ValueType::text, "RATE", "Frames a second; setting it drops the sound",
-                   [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
-          .by_default("the input's, else 25")
-          .of_the_run()
-          .only(videos()),
-      declare("resume", AT(job.resume),
-              "Pass over the frames or panels that an earlier run finished")
-          .of_the_run()
-          .only({"to many pictures, frames or panels",
-                 [](const Situation& s) {
-                   return s.job.has_many || s.settings.job.sheet.has_panels();
-                 }}),
-      declare_form("shard", ValueType::text, "I/N|auto",
-                   "Do share I, from 0, of N; auto asks MPI or Slurm",
-                   [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
-          .by_default("all the work")
-          .of_the_run()};
+  return {declare("quality", AT(job.quality), "Higher keeps more, in a larger file")
+              .within(1, 100)
+              .only({"to JPEG and compressed video", is_lossy}),
+          declare_choice("encoder", AT(job.encoder), "auto is VP9 in WebM, and otherwise H.264",
+                         {{"auto", VideoEncoder::usual},
+                          {"h264", VideoEncoder::h264},
+                          {"hevc", VideoEncoder::hevc},
+                          {"h265", VideoEncoder::hevc},
+                          {"vp9", VideoEncoder::vp9},
+                          {"prores", VideoEncoder::prores},
+                          {"lossless", VideoEncoder::lossless},
+                          {"nvenc", VideoEncoder::nvenc},
+                          {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
+              .of_the_delivery()
+              .only(videos()),
+          declare_choice("decoder", AT(job.decoding.video_decoder),
+                         "auto is the CPU; nvdec is an NVIDIA card, where it gives the same pixels",
+                         {{"auto", VideoDecoder::usual}, {"nvdec", VideoDecoder::nvdec}})
+              .of_the_run()
+              .only({"when a compressed video is read",
+                     [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
+          compression_parameter(),
+          declare("timings", AT(timings), "Afterwards, say where the processor's time went")
+              .of_the_run(),
+          declare_form("config", ValueType::file, "FILE",
+                       "A recipe: TOML, or a picture that morphogen wrote",
+                       [](Settings& s, Text path) { s.job.reads.add(path); })
+              .by_default("none")
+              .of_the_run(),
+          declare("save-config", AT(job.save_config), "Write the recipe as TOML")
+              .by_default("none")
+              .of_the_run(),
+          animate_parameter(),
+          declare("loop", AT(job.loop),
+                  "Let those frames go out and back, so that the last leads into the first")
+              .of_the_delivery()
+              .needs("--loop: it is for an animation; give --animate N too",
+                     [](const Settings& s) { return s.job.animate.has_value(); }),
+          declare_form("frames", ValueType::text, "A:B",
+                       "Only the frames with these numbers, both included",
+                       [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
+              .by_default("all")
+              .of_the_run(),
+          declare_form("fps", ValueType::text, "RATE",
+                       "Frames a second; another rate than the input's drops the sound",
+                       [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
+              .by_default("the input's, else 25")
+              .of_the_delivery()
+              .only(videos()),
+          declare("resume", AT(job.resume),
+                  "Pass over the frames or panels that an earlier run finished")
+              .of_the_run()
+              .only({"to many pictures, frames or panels",
+                     [](const Situation& s) {
+                       return s.job.has_many || s.settings.job.sheet.has_panels();
+                     }}),
+          declare_form("shard", ValueType::text, "I/N|auto",
+                       "Do share I, from 0, of N; auto asks MPI or Slurm",
+                       [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
+              .by_default("all the work")
+              .of_the_run()};
 }
 
 std::vector<Parameter> hardware_parameters() {
@@ -252,7 +260,7 @@ Parameter compression_parameter() {
                          {"lzw", TiffCompression::lzw},
                          {"deflate", TiffCompression::deflate},
                          {"none", TiffCompression::none}})
-      .of_the_run()
+      .of_the_delivery()
       .only({"to TIFF", [](const Situation& s) { return may_write(s, ".tif"); }});
 }
 

@@ -158,7 +158,7 @@ Parameters halftone_parameters() {
                   [](const Situation& s) { return s.settings.inking.inks.spots.empty(); }}),
        declare("separations", AT(job.separations),
                "Write a plate for each ink: NAME-c, -m, -y and -k, or NAME-1 and so on")
-           .of_the_run()
+           .of_the_delivery()
            .implies({.flag = "color", .value = "cmyk", .is_recorded = true, .unless = "inks"})
            .needs("--separations: plates are for inks; use --color cmyk, or --inks", has_plates),
        declare("linear", AT(halftone.linear),

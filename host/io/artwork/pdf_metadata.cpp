@@ -7,11 +7,12 @@
 
 #include "core/text.h"
 #include "io/digest.h"
+#include "io/xml_text.h"
 
 namespace morphogen::inline io {
 namespace {
 
-/// What neither XML nor a title can hold becomes U+FFFD.
+/// What a title cannot hold becomes U+FFFD.
 std::u32string printable(const std::string& text) {
   std::u32string characters = characters_of(text);
   for (char32_t& c : characters) c = c < ' ' || c == 0xFFFE || c == 0xFFFF ? U'\uFFFD' : c;
@@ -21,14 +22,6 @@ std::u32string printable(const std::string& text) {
 bool is_plain_everywhere(char32_t c) {
   return c < 127 &&
          std::string_view("<>&()\\\"").find(static_cast<char>(c)) == std::string_view::npos;
-}
-
-std::string xml_text(const std::string& text) {
-  std::string escaped;
-  for (const char32_t c : printable(text))
-    escaped += is_plain_everywhere(c) ? std::string(1, static_cast<char>(c))
-                                      : "&#" + std::to_string(c) + ";";
-  return escaped;
 }
 
 std::string date_of_making() {

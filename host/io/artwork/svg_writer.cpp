@@ -5,6 +5,7 @@
 
 #include "core/spool.h"
 #include "core/text.h"
+#include "io/xml_text.h"
 
 namespace morphogen::inline io {
 namespace {
@@ -19,10 +20,7 @@ constexpr int64_t kBytesBetweenBlanks = 1 << 20;
 constexpr size_t kBlankBytes = 8192;
 
 std::string attribute(const std::string& name, const std::string& value) {
-  std::string text = " " + name + "=\"";
-  for (const char c : value)
-    text += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '"' ? "&quot;" : std::string(1, c);
-  return text + '"';
+  return " " + name + "=\"" + xml_text(value) + '"';
 }
 
 std::string svg_number(double value) {
@@ -60,12 +58,12 @@ std::string path_data(const Curve& curve, bool closed) {
 
 class SvgWriter final : public PathWriter {
  public:
-  SvgWriter(OutputFile& file, std::string scratch) : file_(file), scratch_(std::move(scratch)) {}
+  SvgWriter(OutputFile& file, Encoding encoding) : file_(file), encoding_(std::move(encoding)) {}
 
   void begin(const Artwork& artwork) override {
     artwork_ = artwork;
     for (size_t ink = 0; ink < artwork.inking.inks.size(); ++ink)
-      layers_.push_back({Spool(scratch_)});
+      layers_.push_back({Spool(encoding_.scratch)});
   }
 
   [[nodiscard]] int64_t footprint() const override {
@@ -136,14 +134,20 @@ class SvgWriter final : public PathWriter {
         attribute("viewBox", in_units({0, 0}) + " " + svg_number(sheet.width() / unit.x) + " " +
                                  svg_number(sheet.height() / unit.y)) +
         attribute("preserveAspectRatio", "none");
-    if (!artwork_.inking.paper) return text + ">\n";
+    if (!artwork_.inking.paper) return text + ">\n" + metadata();
     const std::string paper = svg_colour(*artwork_.inking.paper);
     // A plotter would draw round a rectangle.
-    if (artwork_.pen > 0) return text + attribute("style", "background-color:" + paper) + ">\n";
+    if (artwork_.pen > 0)
+      return text + attribute("style", "background-color:" + paper) + ">\n" + metadata();
     // Viewers read style sheets, and show this one. Programs for plotters and cutters pass it over.
-    return text + ">\n<style>rect[id=paper]{visibility:visible}</style>\n<rect" +
+    return text + ">\n" + metadata() + "<style>rect[id=paper]{visibility:visible}</style>\n<rect" +
            attribute("id", "paper") + attribute("width", width) + attribute("height", height) +
            attribute("fill", paper) + attribute("visibility", "hidden") + "/>\n";
+  }
+
+  [[nodiscard]] std::string metadata() const {
+    if (encoding_.recipe.empty()) return "";
+    return "<metadata id=\"recipe\">" + xml_text(encoding_.recipe) + "</metadata>\n";
   }
 
   /// A place on the sheet.
@@ -186,7 +190,7 @@ class SvgWriter final : public PathWriter {
   }
 
   OutputFile& file_;
-  std::string scratch_;
+  Encoding encoding_;
   Artwork artwork_;
   std::vector<Layer> layers_;
   int64_t paths_ = 0;
@@ -195,7 +199,13 @@ class SvgWriter final : public PathWriter {
 }  // namespace
 
 std::unique_ptr<PathWriter> svg_paths(OutputFile& file, const Encoding& encoding) {
-  return std::make_unique<SvgWriter>(file, encoding.scratch);
+  return std::make_unique<SvgWriter>(file, encoding);
+}
+
+std::string recipe_in_svg(std::string_view head) {
+  const size_t start = head.find(kRecipeHeading);
+  const size_t end = head.find('<', start);
+  return end == head.npos ? "" : text_in_xml(head.substr(start, end - start));
 }
 
 }  // namespace morphogen::inline io

@@ -21,6 +21,7 @@ class GifFrames {
 
   [[nodiscard]] Size screen() const { return {gif_->SWidth, gif_->SHeight}; }
   [[nodiscard]] const GraphicsControlBlock& control() const { return control_; }
+  [[nodiscard]] const std::string& comment() const { return comment_; }
   [[nodiscard]] Rect area() const {
     const GifImageDesc& image = gif_->Image;
     return {{image.Left, image.Left + image.Width}, {image.Top, image.Top + image.Height}};
@@ -40,7 +41,10 @@ class GifFrames {
       check(DGifGetExtension(gif_, &code, &block));
       if (code == GRAPHICS_EXT_FUNC_CODE && block != nullptr)
         DGifExtensionToGCB(block[0], block + 1, &control_);
-      while (block != nullptr) check(DGifGetExtensionNext(gif_, &block));
+      for (; block != nullptr; check(DGifGetExtensionNext(gif_, &block))) {
+        if (code == COMMENT_EXT_FUNC_CODE && !has_frame_)
+          comment_.append(block + 1, block + 1 + block[0]);
+      }
     }
     check(DGifGetImageHeader(gif_));
     return has_frame_ = true;
@@ -103,6 +107,7 @@ class GifFrames {
   const InputFile& file_;
   int64_t offset_ = 0;
   bool has_frame_ = false;
+  std::string comment_;  ///< Before the first frame.
   GifFileType* gif_ = nullptr;
   GraphicsControlBlock control_{};
 };
@@ -145,6 +150,7 @@ Decoded read_gif(InputFile file) {
     const bool first = decoded.seconds.empty();
     // Some programs state too small a screen; browsers then go by the first frame.
     if (first) {
+      if (frames.comment().starts_with(kRecipeHeading)) decoded.recipe = frames.comment();
       format.size = {std::max(frames.screen().width, area.columns.end),
                      std::max(frames.screen().height, area.rows.end)};
     }

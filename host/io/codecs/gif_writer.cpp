@@ -14,7 +14,7 @@ namespace {
 
 class GifStill final : public RowSink {
  public:
-  explicit GifStill(OutputFile& file) : writer_(file, false) {}
+  GifStill(OutputFile& file, const std::string& recipe) : writer_(file, false, recipe) {}
 
   void begin(const PictureFormat& format) override {
     writer_bytes_ = writer_.accept(format);
@@ -36,7 +36,8 @@ class GifStill final : public RowSink {
 
 }  // namespace
 
-GifWriter::GifWriter(OutputFile& file, bool moving) : file_(file), moving_(moving) {}
+GifWriter::GifWriter(OutputFile& file, bool moving, std::string comment)
+    : file_(file), moving_(moving), comment_(std::move(comment)) {}
 
 GifWriter::~GifWriter() {
   if (gif_ != nullptr) EGifCloseFile(gif_, nullptr);
@@ -71,6 +72,7 @@ void GifWriter::begin(Size size) {
   if (gif_ == nullptr) throw std::bad_alloc();
   EGifSetGifVersion(gif_, true);
   check(EGifPutScreenDesc(gif_, size.width, size.height, 8, 0, nullptr));
+  if (!comment_.empty()) check(EGifPutComment(gif_, comment_.c_str()));
   if (!moving_) return;
   constexpr std::array<uint8_t, 3> kForEver{1, 0, 0};
   check(EGifPutExtensionLeader(gif_, APPLICATION_EXT_FUNC_CODE));
@@ -108,8 +110,8 @@ void GifWriter::finish() {
   check(EGifCloseFile(std::exchange(gif_, nullptr), nullptr));
 }
 
-std::unique_ptr<RowSink> write_gif(OutputFile& file) {
-  return std::make_unique<GifStill>(file);
+std::unique_ptr<RowSink> write_gif(OutputFile& file, const std::string& recipe) {
+  return std::make_unique<GifStill>(file, recipe);
 }
 
 }  // namespace morphogen::inline io

@@ -13,7 +13,7 @@ namespace morphogen::inline io {
 class GifWriter {
  public:
   /// A moving one repeats for ever.
-  GifWriter(OutputFile& file, bool moving);
+  GifWriter(OutputFile& file, bool moving, std::string comment = "");
   ~GifWriter();
   GifWriter(const GifWriter&) = delete;
   GifWriter& operator=(const GifWriter&) = delete;
@@ -31,11 +31,12 @@ class GifWriter {
 
   OutputFile& file_;
   bool moving_;
+  std::string comment_;
   GifFileType* gif_ = nullptr;
   std::vector<uint8_t> pending_;
 };
 
 /// A still. Takes 8 bits a sample.
-std::unique_ptr<RowSink> write_gif(OutputFile& file);
+std::unique_ptr<RowSink> write_gif(OutputFile& file, const std::string& recipe);
 
 }  // namespace morphogen::inline io

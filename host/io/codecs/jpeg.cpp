@@ -77,6 +77,7 @@ class JpegReader final : public RowSource {
       state_.progress = &progress_;
       jpeg_save_markers(&state_, JPEG_APP0 + 1, 0xFFFF);
       jpeg_save_markers(&state_, JPEG_APP0 + 2, 0xFFFF);
+      jpeg_save_markers(&state_, JPEG_COM, 0xFFFF);
       jpeg_read_header(&state_, TRUE);
       whole_ = jpeg_has_multiple_scans(&state_) != 0;
       jpeg_read_icc_profile(&state_, &profile, &profile_bytes);
@@ -86,7 +87,7 @@ class JpegReader final : public RowSource {
     if (state_.out_color_space == JCS_UNKNOWN)
       file_.fail_damaged("JPEG", "it is not grey, colour or CMYK");
 
-    decoded.exif = find_exif();
+    read_markers(decoded);
     const Resolution exif = decoded.exif.resolution;
     const double dpi = state_.X_density * (state_.density_unit == 1 ? 1 : 2.54);
     format_ = {{static_cast<int>(state_.image_width), static_cast<int>(state_.image_height)},
@@ -160,12 +161,17 @@ class JpegReader final : public RowSource {
     return state_.arith_code == 0;
   }
 
-  [[nodiscard]] Exif find_exif() const {
+  void read_markers(Decoded& decoded) const {
+    bool has_exif = false;
     for (const auto* marker = state_.marker_list; marker != nullptr; marker = marker->next) {
       const std::string_view text(reinterpret_cast<const char*>(marker->data), marker->data_length);
-      if (text.starts_with("Exif")) return parse_exif({marker->data, marker->data_length});
+      if (text.starts_with("Exif") && !std::exchange(has_exif, true))
+        decoded.exif = parse_exif({marker->data, marker->data_length});
+      // A long one goes on in further comments.
+      if (marker->marker == JPEG_COM &&
+          (!decoded.recipe.empty() || text.starts_with(kRecipeHeading)))
+        decoded.recipe += text;
     }
-    return {};
   }
 
   template <class Work>
@@ -191,8 +197,7 @@ class JpegReader final : public RowSource {
 
 class JpegWriter final : public RowSink {
  public:
-  JpegWriter(OutputFile& file, const Encoding& encoding)
-      : file_(file), quality_(encoding.quality), profile_(encoding.profile) {
+  JpegWriter(OutputFile& file, Encoding encoding) : file_(file), encoding_(std::move(encoding)) {
     output_.init_destination = [](j_compress_ptr state) { drain(state, 0); };
     output_.empty_output_buffer = [](j_compress_ptr state) {
       return drain(state, sizeof(JpegBuffer));
@@ -212,7 +217,7 @@ class JpegWriter final : public RowSink {
                        ": JPEG is for 8-bit grey or RGB, without transparency; use .tif");
     }
     row_bytes_ = static_cast<int64_t>(format.row_bytes());
-    const Profile profile = profile_to_embed(format, profile_);
+    const Profile profile = profile_to_embed(format, encoding_.profile);
     // That is 255 markers.
     constexpr size_t kMostProfileBytes = size_t{255} * 65519;
     if (profile.size() > kMostProfileBytes)
@@ -225,7 +230,7 @@ class JpegWriter final : public RowSink {
       state_.input_components = format.channels;
       state_.in_color_space = format.channels == 1 ? JCS_GRAYSCALE : JCS_RGB;
       jpeg_set_defaults(&state_);
-      jpeg_set_quality(&state_, quality_, TRUE);
+      jpeg_set_quality(&state_, encoding_.quality, TRUE);
       // Marks have colour as fine as their lightness.
       state_.comp_info[0].h_samp_factor = state_.comp_info[0].v_samp_factor = 1;
       state_.density_unit = 1;
@@ -233,6 +238,7 @@ class JpegWriter final : public RowSink {
           static_cast<UINT16>(std::clamp(std::lround(format.dpi), 1L, 65535L));
       jpeg_start_compress(&state_, TRUE);
       if (!profile.empty()) jpeg_write_icc_profile(&state_, profile.data(), profile.size());
+      write_markers(JPEG_COM, encoding_.recipe);
     });
   }
 
@@ -248,6 +254,13 @@ class JpegWriter final : public RowSink {
   }
 
  private:
+  void write_markers(int kind, std::string_view bytes) {
+    constexpr size_t kMostBytes = 65533;
+    for (size_t at = 0; at < bytes.size(); at += kMostBytes)
+      jpeg_write_marker(&state_, kind, reinterpret_cast<const JOCTET*>(&bytes[at]),
+                        std::min(bytes.size() - at, kMostBytes));
+  }
+
   static boolean drain(j_compress_ptr state, size_t bytes) {
     auto& self = *static_cast<JpegWriter*>(state->client_data);
     self.errors_.guard.callback([&] { self.file_.write(self.buffer_.data(), bytes); });
@@ -263,8 +276,7 @@ class JpegWriter final : public RowSink {
   }
 
   OutputFile& file_;
-  int quality_;
-  Profile profile_;
+  Encoding encoding_;
   JpegErrors errors_;
   JpegState<jpeg_compress_struct> state_{errors_, this};
   jpeg_destination_mgr output_{};

@@ -23,49 +23,23 @@ std::string line_of(uint64_t key, uint64_t source, uint64_t files) {
 
 }  // namespace
 
-Recipe described_work(const Job& job, const ItemPlan& work) {
-  Recipe recipe = job.recipe;
-  recipe.part = {{"input", (std::filesystem::path(job.input) / "").parent_path().filename()},
-                 {"named-files", "d" + digest_text(job.named_files_digest)},
-                 {"run", std::to_string(work.segment_length)},
-                 {"lead-in", std::to_string(work.lead_in)},
-                 {"animate", std::to_string(job.animate.value_or(0))}};
-  if (job.loop) recipe.part["loop"] = "true";
-  if (recipe.command == "paint" && work.segment_length > 1) recipe.part["strokes"] = "brush";
-  return recipe;
-}
-
-void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected) {
-  if (!expected.part.contains("strokes") ||
-      !found.part.insert(*expected.part.find("strokes")).second)
-    return;
-  if (found.part["format"] == "1" && !found.part.contains("piece")) return;
-  job.reports.notice(
-      "the frames that 0.2.0 painted are kept, and have another look than the rest; leave --resume "
-      "out to render them again");
-}
-
 Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
     : Share(job, work.segment_length), names_(names) {
   namespace fs = std::filesystem;
   if (job.lacks_maps) return;
-  claim_.emplace(names.folder(), claimed_names(work));
+  claim_.emplace(names.folder(),
+                 claimed_names(work, std::max(work.frames, job.frames.value_or(FrameRange()).first +
+                                                               kLeastClaimedFrames)));
   // Patterns may share a folder.
   const std::string pattern =
       output_pattern(job.output) ? "-" + fs::path(job.output).filename().string() : "";
   path_ = fs::path(names.folder()) / (".morphogen" + pattern + "-" + std::to_string(shard_.index) +
                                       "-of-" + std::to_string(shard_.count) + ".checkpoint");
-  Recipe recipe = described_work(job, work);
-  recipe.part["format"] = std::to_string(kCheckpointFormat);
-  heading_ = recipe_text(recipe) + std::string(kJournalHeading);
-  std::error_code error;
-  const std::string found =
-      fs::is_regular_file(path_, error) ? InputFile(path_).read_rest(SIZE_MAX) : "";
-  if (job.resume && !found.empty()) load(found, recipe, work);
+  const WorkRecord record(job, kCheckpointFormat, facts_of(job, work));
   // Runs of other --frames may be adding to the same file.
-  if (!found.starts_with(heading_)) {
-    std::string text = heading_;
-    for (const auto& [key, record] : records_) text += line_of(key, record.source, record.files);
+  if (load(record, work) != record.text()) {
+    std::string text = record.text() + std::string(kJournalHeading);
+    for (const auto& [key, done] : records_) text += line_of(key, done.source, done.files);
     OutputSet set;
     set.create(path_).write(text.data(), text.size());
     set.commit();
@@ -76,7 +50,7 @@ Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan&
   announce_shard(job);
 }
 
-std::vector<uint64_t> Checkpoint::claimed_names(const ItemPlan& work) const {
+std::vector<uint64_t> Checkpoint::claimed_names(const ItemPlan& work, int64_t end) const {
   std::vector<uint64_t> names;
   const auto claim = [&](int64_t place, const Item& item) {
     if (owns(place, item) && names.size() < kMostClaimedNames) names.push_back(key_of(item));
@@ -84,46 +58,39 @@ std::vector<uint64_t> Checkpoint::claimed_names(const ItemPlan& work) const {
   for (int64_t place = 0; place < std::ssize(work.items); ++place) claim(place, work.items[place]);
   if (!work.items.empty()) return names;
   const int64_t first = job_.frames.value_or(FrameRange()).first;
-  const int64_t end = std::max(work.frames, first + kLeastClaimedFrames);
   for (int64_t place = first; place < end && names.size() < kMostClaimedNames; ++place)
     claim(place, {place});
   return names;
 }
 
-void Checkpoint::load(const std::string& text, Recipe expected, const ItemPlan& work) {
-  const size_t journal = std::min(text.find(kJournalHeading), text.size());
-  Recipe found = parse_recipe(text.substr(0, journal), path_);
-  const bool is_old = found.part["format"] == "1";
-  if (is_old) {
-    expected = as_format_one(std::move(expected));
-    expected.part["format"] = "1";
-    expected.part["done"] = found.part["done"];
-    expected.part.erase("named-files");
-    expected.part.erase("lead-in");
-    if (block_length() > 1) {
-      job_.reports.notice(
-          "the frames that 0.1.0 finished are kept, and their marks do not move with the scene; "
-          "leave --resume out to render them again");
-    }
-  } else if (found.part["format"] != expected.part["format"]) {
-    throw Error(path_ + ": this checkpoint is in a later format; use a newer morphogen");
-  }
-  accept_older_painting(job_, found, expected);
-  // Through its text, so that both have been written and read alike.
-  if (recipe_text(found) != recipe_text(parse_recipe(recipe_text(expected), path_)))
-    throw CannotResume("the recipe, a picture that it names, or the input is not that of " + path_);
-  if (is_old) {
-    for (const Item& item : finished_in_old_checkpoint(job_, names_, work, found.part["done"]))
-      records_[key_of(item)] = {0, digest_of_files(item)};
-  }
-  std::istringstream lines(text.substr(journal));
+std::string Checkpoint::load(const WorkRecord& record, const ItemPlan& work) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path_, error)) return "";
+  const std::string text = InputFile(path_).read_rest(SIZE_MAX);
+  std::string heading = text.substr(0, text.find(kJournalHeading));
+  std::unordered_map<uint64_t, Record> found;
+  std::istringstream lines(text.substr(heading.size()));
   for (std::string line; std::getline(lines, line);) {
     uint64_t key = 0;
-    Record record;
+    Record done;
     std::istringstream digests(line);
     // A line that was cut off by a kill has digests that match nothing.
-    if (digests >> std::hex >> key >> record.source >> record.files) records_[key] = record;
+    if (digests >> std::hex >> key >> done.source >> done.files) found[key] = done;
   }
+  if (!job_.resume && heading == record.text()) {
+    const std::vector<uint64_t> own = claimed_names(work, work.frames);
+    const auto finished =
+        std::ranges::count_if(own, [&](uint64_t key) { return found.contains(key); });
+    if (finished > 0 && finished < std::ssize(own))
+      record.tell_of_waiting(std::to_string(finished) + " of its pictures");
+  }
+  if (!job_.resume || text.empty() || !record.accepts(heading, path_)) return heading;
+  records_ = std::move(found);
+  if (Recipe recipe = parse_recipe(heading, path_); recipe.part["format"] == "1") {
+    for (const Item& item : finished_in_old_checkpoint(job_, names_, work, recipe.part["done"]))
+      records_[key_of(item)] = {0, digest_of_files(item)};
+  }
+  return heading;
 }
 
 /// It is not synced: a record that is lost only costs rendering its item again.

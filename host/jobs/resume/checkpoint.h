@@ -10,19 +10,12 @@
 
 #include "core/os/claim.h"
 #include "jobs/listing.h"
-#include "jobs/resume/share.h"
+#include "jobs/resume/work_record.h"
 
 namespace morphogen::inline jobs {
 
 /// The version of a checkpoint's `[part]` table.
-inline constexpr int kCheckpointFormat = 2;
-
-/// The job's recipe, with a `[part]` table of what else decides its pixels.
-Recipe described_work(const Job& job, const ItemPlan& work);
-
-/// Release 0.2.0 painted video in another way. If that is what wrote the `found` checkpoint, this
-/// says so, and makes it read as today's would.
-void accept_older_painting(const Job& job, Recipe& found, const Recipe& expected);
+inline constexpr int kCheckpointFormat = 3;
 
 /// The share of a job that writes a file for each item.
 ///
@@ -49,16 +42,17 @@ class Checkpoint final : public Share {
     uint64_t files = 0;
   };
 
-  [[nodiscard]] std::vector<uint64_t> claimed_names(const ItemPlan& work) const;
+  /// The keys of this process's items; for a video, of those before `end`.
+  [[nodiscard]] std::vector<uint64_t> claimed_names(const ItemPlan& work, int64_t end) const;
   [[nodiscard]] uint64_t key_of(const Item& item) const;
   [[nodiscard]] uint64_t digest_of_files(const Item& item) const;
-  void load(const std::string& text, Recipe expected, const ItemPlan& work);
+  /// Takes up an earlier run's file, as far as it and --resume allow. Returns its heading.
+  std::string load(const WorkRecord& record, const ItemPlan& work);
   [[nodiscard]] bool is_finished(int64_t place, const Item& item);
   void record(const Item& item, Record record);
 
   const OutputNames& names_;
   std::string path_;
-  std::string heading_;
   std::optional<Claim> claim_;
 
   std::mutex mutex_;

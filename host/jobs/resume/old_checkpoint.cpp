@@ -5,6 +5,7 @@
 
 #include "io/digest.h"
 #include "jobs/outputs.h"
+#include "jobs/resume/work_record.h"
 
 namespace morphogen::inline jobs {
 namespace {
@@ -26,7 +27,7 @@ bool is_sound(const Job& job, const std::string& file) {
     const Decoded picture = decode_picture(InputFile(file));
     digest_of_pixels(picture);
     return extension_of(file).starts_with(".jp") ||
-           picture.recipe == recipe_text(as_format_one(job.recipe));
+           has_look_of(job, parse_recipe(picture.recipe, file));
   } catch (const Error&) {
     return false;
   }
@@ -48,12 +49,6 @@ bool draws_the_same(const Job& job, const ItemPlan& work, int64_t place, const s
 }
 
 }  // namespace
-
-Recipe as_format_one(Recipe recipe) {
-  recipe.format = 1;
-  recipe.flags.erase("finish");
-  return recipe;
-}
 
 std::vector<Item> finished_in_old_checkpoint(const Job& job, const OutputNames& names,
                                              const ItemPlan& work, const std::string& ranges) {

@@ -9,9 +9,6 @@
 
 namespace morphogen::inline jobs {
 
-/// In recipe format 1, which has no `finish`. Whether that is right shows in the pixels.
-Recipe as_format_one(Recipe recipe);
-
 /// The items that can be kept: they are listed, and their files are whole, carry this job's recipe
 /// and are newer than all that it reads. One is drawn again, to see that the input is the same; if
 /// it is not, this throws. `ranges` is the `done` entry: pairs of a first place and the one after

@@ -3,19 +3,10 @@
 #include <filesystem>
 
 #include "io/digest.h"
-#include "jobs/resume/share.h"
+#include "jobs/resume/work_record.h"
 
 namespace morphogen::inline jobs {
 namespace {
-
-std::string panels_heading(const Job& job) {
-  Recipe recipe = job.recipe;
-  recipe.part = {{"format", std::to_string(kPanelsFormat)},
-                 {"input", "d" + digest_text(job.input.empty() ? 0 : digest_of_file(job.input))},
-                 {"named-files", "d" + digest_text(job.named_files_digest)},
-                 {"separations", job.separations ? "true" : "false"}};
-  return recipe_text(recipe);
-}
 
 void write_small_file(const std::string& path, const std::string& name, const std::string& text) {
   OutputSet set;
@@ -34,24 +25,23 @@ PanelDrafts::PanelDrafts(const Job& job) {
              std::to_string(shard.index) + "-of-" + std::to_string(shard.count) + ".panels");
   make_folder(folder_);
   claim_.emplace(folder_, std::vector<uint64_t>{0});
-  const std::string heading = panels_heading(job);
+  const WorkRecord record(
+      job, kPanelsFormat,
+      {{"input", "d" + digest_text(job.input.empty() ? 0 : digest_of_file(job.input))}});
   const std::string path = folder_ + "/checkpoint";
   std::error_code error;
-  if (job.resume && fs::is_regular_file(path, error)) {
-    Recipe found = parse_recipe(InputFile(path).read_rest(SIZE_MAX), path);
-    if (found.part["format"] != std::to_string(kPanelsFormat))
-      throw Error(path + ": this checkpoint is in a later format; use a newer morphogen");
-    if (recipe_text(found) != recipe_text(parse_recipe(heading, path)))
-      throw CannotResume("the flags, a picture that they name, or the input is not that of " +
-                         path);
-    is_worth_keeping_ = true;
-    return;
+  if (fs::is_regular_file(path, error)) {
+    const std::string heading = InputFile(path).read_rest(SIZE_MAX);
+    resumes_ = job.resume && record.accepts(heading, path);
+    is_worth_keeping_ = resumes_ || heading == record.text();
+    if (is_worth_keeping_ && !resumes_) record.tell_of_waiting("some of its panels");
+    if (is_worth_keeping_) return;
   }
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     if (!entry.path().filename().string().starts_with(".morphogen-"))
       fs::remove(entry.path(), error);
   }
-  write_small_file(path, job.output, heading);
+  write_small_file(path, job.output, record.text());
 }
 
 PanelDrafts::~PanelDrafts() {
@@ -76,7 +66,7 @@ std::string PanelDrafts::digest_of_drafts(const std::vector<std::string>& files)
 
 bool PanelDrafts::holds(const std::vector<std::string>& files) const {
   try {
-    return InputFile(record_of(files)).read_rest(SIZE_MAX) == digest_of_drafts(files);
+    return resumes_ && InputFile(record_of(files)).read_rest(SIZE_MAX) == digest_of_drafts(files);
   } catch (const Error&) {
     return false;
   }

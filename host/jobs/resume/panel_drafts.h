@@ -11,13 +11,13 @@
 namespace morphogen::inline jobs {
 
 /// The version of the `[part]` table in that folder's checkpoint.
-inline constexpr int kPanelsFormat = 1;
+inline constexpr int kPanelsFormat = 2;
 
 /// The folder has a file `checkpoint`, with the job's recipe; each panel's files under their own
 /// names; and for each panel a record, with the digest of those.
 class PanelDrafts {
  public:
-  /// Without --resume, what an earlier run left is removed.
+  /// What a run of another job left is removed, unless --resume refuses it.
   explicit PanelDrafts(const Job& job);
   /// Removes a folder that holds no panel.
   ~PanelDrafts();
@@ -26,7 +26,7 @@ class PanelDrafts {
 
   [[nodiscard]] const std::string& folder() const { return folder_; }
 
-  /// Whether these files, of one panel, are in the folder as they were written.
+  /// Whether these files, of one panel, are in the folder as they were written, to be resumed.
   [[nodiscard]] bool holds(const std::vector<std::string>& files) const;
   /// Once they have been committed to the folder.
   void record(const std::vector<std::string>& files);
@@ -40,6 +40,7 @@ class PanelDrafts {
   std::string folder_;
   std::optional<Claim> claim_;
   bool is_worth_keeping_ = false;
+  bool resumes_ = false;
 };
 
 }  // namespace morphogen::inline jobs

@@ -7,7 +7,6 @@
 #include "io/digest.h"
 #include "io/video/pieces.h"
 #include "jobs/outputs.h"
-#include "jobs/resume/checkpoint.h"
 #include "jobs/video_parts.h"
 
 namespace morphogen::inline jobs {
@@ -26,17 +25,13 @@ std::string video_name(const Job& job) {
   return name;
 }
 
-/// All that decides the frames and their encoding, but for the input's own pixels.
-std::string heading_for(const Job& job, const ItemPlan& work, const VideoFormat& video,
-                        int64_t piece_length) {
-  Recipe recipe = described_work(job, work);
+WorkFacts facts_of_pieces(const Job& job, const ItemPlan& work, const VideoFormat& video) {
+  WorkFacts facts = facts_of(job, work);
   const FrameRange range = job.frames.value_or(FrameRange());
-  recipe.part["format"] = std::to_string(kPiecesFormat);
-  recipe.part["piece"] = std::to_string(piece_length);
-  recipe.part["frames"] = "f" + std::to_string(range.first) + ":" + std::to_string(range.last);
-  recipe.part["rate"] = text_of(video.rate, ':');
-  recipe.part["encoder"] = std::to_string(static_cast<int>(video.encoding.encoder));
-  return recipe_text(recipe);
+  facts["piece"] = std::to_string(PiecedVideo::piece_length(job, work));
+  facts["frames"] = "f" + std::to_string(range.first) + ":" + std::to_string(range.last);
+  facts["rate"] = text_of(video.rate, ':');
+  return facts;
 }
 
 }  // namespace
@@ -53,30 +48,29 @@ PiecedVideo::PiecedVideo(const Job& job, const ItemPlan& work, const VideoFormat
       tracks_(tracks),
       file_(outputs.create(video_name(job))),
       piece_length_(piece_length(job, work)),
-      heading_(heading_for(job, work, video, piece_length_)) {
+      record_(job, kPiecesFormat, facts_of_pieces(job, work, video)) {
   const fs::path path(file_.path());
   folder_ = path.parent_path() /
             (".morphogen-" + digest_text(digest_of_text(path.filename().string())) + "-" +
              std::to_string(shard_.index) + "-of-" + std::to_string(shard_.count) + ".pieces");
   std::error_code error;
   const auto size = fs::is_regular_file(job.input, error) ? fs::file_size(job.input, error) : 0;
-  job_digest_ = digest_of_text(heading_ + MORPHOGEN_VERSION + " " + std::to_string(size) + " " +
+  job_digest_ = digest_of_text(record_.text() + std::to_string(size) + " " +
                                std::to_string(work.items.size()));
-  if (job.resume && !job.lacks_maps && fs::is_regular_file(folder_ + "/checkpoint", error)) load();
+  if (!job.lacks_maps && fs::is_regular_file(folder_ + "/checkpoint", error)) load();
   outputs.remove_afterwards(folder_);
   announce_shard(job);
 }
 
 void PiecedVideo::load() {
   const std::string path = folder_ + "/checkpoint";
+  const std::string heading = InputFile(path).read_rest(SIZE_MAX);
+  if (!job_.resume) {
+    if (heading == record_.text()) record_.tell_of_waiting("a part of the video");
+    return;
+  }
   claim_.emplace(folder_, std::vector<uint64_t>{0});
-  Recipe found = parse_recipe(InputFile(path).read_rest(SIZE_MAX), path);
-  if (found.part["format"] != std::to_string(kPiecesFormat))
-    throw Error(path + ": this checkpoint is in a later format; use a newer morphogen");
-  const Recipe expected = parse_recipe(heading_, path);
-  accept_older_painting(job_, found, expected);
-  if (recipe_text(found) != recipe_text(expected))
-    throw CannotResume("the flags, a picture that they name, or the input is not that of " + path);
+  if (!record_.accepts(heading, path)) return;
   has_folder_ = true;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     Piece piece{.name = entry.path().filename()};
@@ -139,7 +133,8 @@ void PiecedVideo::make_folder_once() {
     if (!entry.path().filename().string().starts_with('.')) fs::remove(entry.path(), error);
   }
   OutputSet set;
-  set.create(folder_ + "/checkpoint", file_.path()).write(heading_.data(), heading_.size());
+  set.create(folder_ + "/checkpoint", file_.path())
+      .write(record_.text().data(), record_.text().size());
   set.commit();
 }
 

@@ -7,12 +7,12 @@
 
 #include "core/os/claim.h"
 #include "io/video/video.h"
-#include "jobs/resume/share.h"
+#include "jobs/resume/work_record.h"
 
 namespace morphogen::inline jobs {
 
 /// The version of the `[part]` table in the checkpoint of a video's pieces.
-inline constexpr int kPiecesFormat = 1;
+inline constexpr int kPiecesFormat = 2;
 
 /// Writes a video as one piece for each block of frames, and joins them at the end.
 ///
@@ -56,7 +56,7 @@ class PiecedVideo final : public Share {
   OutputFile& file_;
   int64_t piece_length_;
   std::string folder_;
-  std::string heading_;
+  WorkRecord record_;
   uint64_t job_digest_ = 0;
   bool has_folder_ = false;
   std::optional<Claim> claim_;
