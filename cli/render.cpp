@@ -49,7 +49,9 @@ int run_effect(const EffectCommand& command, const Arguments& arguments) {
   if (engine.settings().timings) timings_so_far();
   const std::string input = arguments.inputs.empty() ? "" : arguments.inputs.front();
   const JobResult result = engine.render_files({input}, arguments.output, reports, show);
-  if (!quiet) say(summary_of(result, progress.seconds()) + " on " + engine.backend_description());
+  if (!quiet)
+    say(summary_of(result, progress.seconds()) + " on " + engine.backend_description() +
+        (result.recipe.empty() ? "" : "; its recipe is in " + result.recipe));
   if (engine.settings().timings) say(text_of_timings(timings_so_far()));
   if (measures_scaling)
     say(text_of(divisibility_so_far().beside) + " " + text_of(divisibility_so_far().shared));

@@ -19,13 +19,7 @@ std::optional<Sheet> sheet_of_plate(std::optional<Sheet> sheet, int ink) {
 
 class Separations final : public RowSink {
  public:
-  Separations(const std::string& path, PlateCount count, OutputSet& outputs,
-              const Encoding& encoding) {
-    Encoding for_plates = encoding;
-    for_plates.colours = OutputColours::as_drawn;
-    for (const std::string& name : separation_names(path, count))
-      files_.push_back(create_picture(name, outputs, name == path ? encoding : for_plates));
-  }
+  explicit Separations(std::vector<std::unique_ptr<RowSink>> files) : files_(std::move(files)) {}
 
   [[nodiscard]] bool wants_level_set() const override { return files_.front()->wants_level_set(); }
   [[nodiscard]] bool wants_inks() const override { return true; }
@@ -102,21 +96,18 @@ class Separations final : public RowSink {
 
 }  // namespace
 
-std::vector<std::string> separation_names(const std::string& path, PlateCount count) {
-  std::vector<std::string> names;
+std::vector<std::string> separation_suffixes(const std::string& path, PlateCount count) {
+  std::vector<std::string> suffixes;
   const int spots = count.spots;
-  for (int ink = count.underbase ? -1 : 0; ink < (spots > 0 ? spots : 4); ++ink) {
-    const std::string suffix = spots > 0 ? std::to_string(ink + 1) : std::string(1, "cmyk"[ink]);
-    names.push_back(with_suffix(path, "-" + suffix));
-  }
+  for (int ink = count.underbase ? -1 : 0; ink < (spots > 0 ? spots : 4); ++ink)
+    suffixes.push_back("-" + (spots > 0 ? std::to_string(ink + 1) : std::string(1, "cmyk"[ink])));
   const std::string extension = extension_of(path);
-  if (spots > 0 || extension.starts_with(".tif") || extension == ".pdf") names.push_back(path);
-  return names;
+  if (spots > 0 || extension.starts_with(".tif") || extension == ".pdf") suffixes.emplace_back();
+  return suffixes;
 }
 
-std::unique_ptr<RowSink> write_separations(const std::string& path, PlateCount count,
-                                           OutputSet& outputs, const Encoding& encoding) {
-  return std::make_unique<Separations>(path, count, outputs, encoding);
+std::unique_ptr<RowSink> write_separations(std::vector<std::unique_ptr<RowSink>> files) {
+  return std::make_unique<Separations>(std::move(files));
 }
 
 }  // namespace morphogen::inline io

@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/os/output_file.h"
-#include "io/decoded.h"
+#include "image/picture.h"
 
 namespace morphogen::inline io {
 
@@ -15,13 +14,12 @@ struct PlateCount {
   bool underbase = false;
 };
 
-/// The plates' names: for print.tif, print-1.tif and so on for spot inks, after print-0.tif for an
-/// underbase; or print-c.tif, print-m.tif, print-y.tif and print-k.tif. Last comes the name itself,
-/// for all the inks together; except with CMYK, unless it is a TIFF or a PDF.
-std::vector<std::string> separation_names(const std::string& path, PlateCount count);
+/// What each file's name adds to the picture's: -1 and so on for spot inks, after -0 for an
+/// underbase; or -c, -m, -y and -k. Last comes nothing, for all the inks together; except with
+/// CMYK, unless it is a TIFF or a PDF.
+std::vector<std::string> separation_suffixes(const std::string& path, PlateCount count);
 
-/// Writes those files. A plate is grey, and black where the ink goes.
-std::unique_ptr<RowSink> write_separations(const std::string& path, PlateCount count,
-                                           OutputSet& outputs, const Encoding& encoding);
+/// Writes those files, in that order. A plate is grey, and black where the ink goes.
+std::unique_ptr<RowSink> write_separations(std::vector<std::unique_ptr<RowSink>> files);
 
 }  // namespace morphogen::inline io

@@ -33,11 +33,9 @@ std::unique_ptr<RowSource> open_item(const Job& job, const Item& item) {
 
 class Batch {
  public:
-  Batch(const Job& job, const std::vector<Item>& items, const OutputNames& names,
-        Checkpoint& checkpoint)
+  Batch(const Job& job, const std::vector<Item>& items, Checkpoint& checkpoint)
       : job_(job),
         items_(items),
-        names_(names),
         checkpoint_(checkpoint),
         left_(places_to_render(checkpoint, items, digest_of_item)),
         count_(left_.size()) {}
@@ -127,7 +125,7 @@ class Batch {
       const uint64_t digest = digest_of_item(item);
       const auto source = open_item(job_, item);
       OutputSet outputs;
-      const auto sink = create_output(job_, names_.of(item), job_.recipe, outputs);
+      const auto sink = create_output(job_, checkpoint_.output_for(item), outputs);
       render_on_sheet(job_, effect, source.get(), *sink, context);
       checkpoint_.commit(item, digest, outputs);
       ++written_;
@@ -188,7 +186,6 @@ class Batch {
 
   const Job& job_;
   const std::vector<Item>& items_;
-  const OutputNames& names_;
   Checkpoint& checkpoint_;
   std::vector<int64_t> left_;
   size_t count_;
@@ -215,7 +212,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
     return true;
   };
   Checkpoint checkpoint(job, names, {.items = items, .draw_alone = draw_alone});
-  return Batch(job, items, names, checkpoint).render(effect, context);
+  return Batch(job, items, checkpoint).render(effect, context);
 }
 
 }  // namespace morphogen::inline jobs

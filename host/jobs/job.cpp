@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "core/text.h"
 #include "io/video/video.h"
 #include "jobs/animation.h"
 #include "jobs/batch.h"
@@ -60,7 +61,7 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   require_picture_extension(job.output);
   if (job.sheet.has_panels()) return render_mural(job, effect, format, outputs, context);
   if (job.shard) return {render_part(job, effect, source, outputs, context)};
-  const auto sink = create_output(job, job.output, job.recipe, outputs);
+  const auto sink = create_output(job, {job.output}, outputs);
   // While a device starts, the picture is decoded, if there is room to hold it.
   if (starting && source != nullptr &&
       source->format().bytes() + source->footprint() < context.memory / 4) {
@@ -73,7 +74,7 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   } else {
     render_on_sheet(job, *in_strips(effect), source, *sink, context);
   }
-  return {job.output};
+  return {listed(files_of_picture(job, job.output))};
 }
 
 JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
@@ -149,6 +150,7 @@ JobResult run_job(Job job, Effect& effect, const Context& context) {
   JobResult result = render_any(job, effect, items, outputs, context);
   outputs.commit();
   saved.write_to_stream();
+  result.recipe = job.save_config.value_or("");
   return result;
 }
 

@@ -114,9 +114,10 @@ struct Job {
 };
 
 struct JobResult {
-  std::string written;              ///< The output's name.
+  std::string written;              ///< The names of the files, in words.
   std::optional<int64_t> frames{};  ///< How many were written, unless it was a still.
   int failures = 0;
+  std::string recipe{};  ///< Where that was saved, if it was.
 };
 
 JobResult run_job(Job job, Effect& effect, const Context& context);

@@ -33,6 +33,8 @@ class OutputNames {
   /// Whether the output is a folder or a pattern.
   static bool fit(const std::string& output);
 
+  /// If not, the output is a folder, and the job makes up the names in it.
+  [[nodiscard]] bool is_pattern() const { return pattern_.has_value(); }
   [[nodiscard]] const std::string& folder() const { return folder_; }
   [[nodiscard]] std::string of(const Item& item) const;
 

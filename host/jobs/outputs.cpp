@@ -10,9 +10,18 @@
 namespace morphogen::inline jobs {
 namespace {
 
-std::filesystem::path full_name(const std::string& name) {
-  std::error_code error;
-  return std::filesystem::weakly_canonical(std::filesystem::absolute(name, error), error);
+std::vector<std::string> suffixes_of(const Job& job, const std::string& path) {
+  return writes_plates(job, path) ? separation_suffixes(path, {job.spot_inks, job.underbase})
+                                  : std::vector<std::string>{""};
+}
+
+void retire_other_plates(const Job& job, const std::string& path, OutputSet& outputs) {
+  const std::vector<std::string> own = suffixes_of(job, path);
+  for (const char plate : std::string_view("cmyk012345678")) {
+    const std::string suffix{'-', plate};
+    if (std::ranges::count(own, suffix) == 0)
+      retire(job, with_suffix(path, suffix), suffix, outputs);
+  }
 }
 
 /// The descriptor that a name stands for. Opening the name again would lose its place in a file.
@@ -42,8 +51,9 @@ bool writes_plates(const Job& job, const std::string& path) {
 }
 
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path) {
-  return writes_plates(job, path) ? separation_names(path, {job.spot_inks, job.underbase})
-                                  : std::vector{path};
+  std::vector<std::string> files = suffixes_of(job, path);
+  for (std::string& file : files) file = file.empty() ? path : with_suffix(path, file);
+  return files;
 }
 
 void require_fitting_profile(const Job& job, const std::string& path) {
@@ -52,24 +62,33 @@ void require_fitting_profile(const Job& job, const std::string& path) {
     throw UsageError("--profile: it is a press's profile; give --color cmyk too, or write a PDF");
 }
 
-void require_free(const Job& job, const std::string& path) {
-  job.reads.require_unread(path);
-  if (job.save_config && full_name(*job.save_config) == full_name(path))
-    throw UsageError("--save-config: " + *job.save_config +
-                     " is also an output; give it a name of its own");
+void require_writable(const Job& job, const Output& output) {
+  for (const std::string& suffix : suffixes_of(job, output.path)) {
+    const std::string file = with_suffix(output.path, suffix);
+    require_free(job, file);
+    if (const std::string member = output.member + suffix; !member.empty())
+      require_own(file, member);
+  }
 }
 
-std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
-                                       const Recipe& recipe, OutputSet& outputs) {
-  for (const std::string& file : files_of_picture(job, path)) require_free(job, file);
+std::unique_ptr<RowSink> create_output(const Job& job, const Output& output, OutputSet& outputs) {
+  const std::string& path = output.path;
+  require_writable(job, output);
   require_fitting_profile(job, path);
-  const Encoding encoding{recipe_text(recipe),  job.decoding.press, job.quality,
-                          job.decoding.scratch, job.reports.notice, job.compression,
-                          job.conversion()};
-  return std::make_unique<TimedSink>(
-      writes_plates(job, path)
-          ? write_separations(path, {job.spot_inks, job.underbase}, outputs, encoding)
-          : create_picture(path, outputs, encoding));
+  Recipe recipe = job.recipe;
+  recipe.part = output.part;
+  std::vector<std::unique_ptr<RowSink>> files;
+  for (const std::string& suffix : suffixes_of(job, path)) {
+    recipe.member = output.member + suffix;
+    files.push_back(create_picture(with_suffix(path, suffix), outputs,
+                                   {recipe_text(recipe), job.decoding.press, job.quality,
+                                    job.decoding.scratch, job.reports.notice, job.compression,
+                                    suffix.empty() ? job.conversion() : OutputColours::as_drawn}));
+  }
+  if (!writes_plates(job, path)) return std::make_unique<TimedSink>(std::move(files.front()));
+  // A mural sees to its panels' plates.
+  if (output.member.empty()) retire_other_plates(job, path, outputs);
+  return std::make_unique<TimedSink>(write_separations(std::move(files)));
 }
 
 std::string part_name(const std::string& output, const Shard& shard) {

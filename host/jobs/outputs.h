@@ -8,6 +8,7 @@
 
 #include "jobs/job.h"
 #include "jobs/names.h"
+#include "jobs/ownership.h"
 
 namespace morphogen::inline jobs {
 
@@ -20,15 +21,23 @@ bool writes_plates(const Job& job, const std::string& path);
 /// Throws a UsageError for a CMYK profile that would do nothing to a picture of this name.
 void require_fitting_profile(const Job& job, const std::string& path);
 
+/// A picture that a job writes.
+struct Output {
+  std::string path;
+  /// What the name of a panel or a map adds to that of the job's output.
+  std::string member{};
+  std::map<std::string, std::string> part{};  ///< For its recipe.
+};
+
 /// The files that stand for a picture of this name: itself, or its plates.
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path);
 
-/// Throws a UsageError if the job reads this file, or saves its recipe there.
-void require_free(const Job& job, const std::string& path);
+/// Throws a UsageError if any of them is not the job's to write.
+void require_writable(const Job& job, const Output& output);
 
-/// A picture's file, or its plates, with the recipe inside.
-std::unique_ptr<RowSink> create_output(const Job& job, const std::string& path,
-                                       const Recipe& recipe, OutputSet& outputs);
+/// A picture's file, or its plates, with the recipe inside. Plates that an earlier run had and this
+/// one has not are removed when the outputs are committed.
+std::unique_ptr<RowSink> create_output(const Job& job, const Output& output, OutputSet& outputs);
 
 /// The file that a shard writes, where all of them make one picture or one video.
 std::string part_name(const std::string& output, const Shard& shard);

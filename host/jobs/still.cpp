@@ -77,10 +77,9 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
         "--shard: the parts of a picture are PNG or TIFF, without --separations or --underbase; "
         "name one of those");
   }
-  Recipe recipe = job.recipe;
-  recipe.part = describe_part(job);
   std::string name = part_name(job.output, shard);
-  const auto sink = create_output(job, name, recipe, outputs);
+  if (shard.automatic && !output_pattern(job.output)) require_own(name, "");
+  const auto sink = create_output(job, {.path = name, .part = describe_part(job)}, outputs);
   render_on_sheet(job, *in_strips(effect), source, *sink, context, shard);
   return name;
 }

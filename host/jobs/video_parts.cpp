@@ -99,6 +99,14 @@ std::string label_of(const VideoPart& part) {
   return label + digest_text(part.job);
 }
 
+bool is_video_part(const std::string& path) {
+  try {
+    return OpenPart(path).part.count > 0;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 void merge_video_parts(const std::vector<std::string>& paths, const std::string& output,
                        const Notice& notice) {
   std::list<OpenPart> parts(paths.begin(), paths.end());

@@ -26,6 +26,7 @@ struct VideoPart {
 
 /// One word, short enough for the header of a Y4M's frame.
 std::string label_of(const VideoPart& part);
+bool is_video_part(const std::string& path);
 
 /// Takes them in any order, and encodes nothing again. Throws an Error if one is missing, repeated
 /// or of another job.

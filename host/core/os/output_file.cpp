@@ -12,6 +12,7 @@
 #include <cstring>
 #include <random>
 #include <set>
+#include <utility>
 #include <vector>
 
 #include "morphogen/error.h"
@@ -50,6 +51,19 @@ int sync_folder(const fs::path& path) {
   return !folder || fsync(folder.number()) == 0 || errno == EINVAL ? 0 : errno;
 }
 
+fs::path derived_name(const fs::path& target, const char* extension) {
+  const size_t tag = std::hash<std::string>()(target.filename());
+  return target.parent_path() / (".morphogen-" + std::to_string(tag) + extension);
+}
+
+/// Here it would be one file's name, with backslashes in it.
+void refuse_windows_path(const std::string& path) {
+  if (path.starts_with("\\\\") || path.starts_with(".\\") || path.find(":\\") == 1)
+    throw UsageError(
+        path +
+        ": it is a Windows path; write it with slashes, which under WSL is /mnt/c/ for C:\\");
+}
+
 int write_until_done(int descriptor, const char* next, size_t count) {
   while (count > 0) {
     const ssize_t written = ::write(descriptor, next, count);
@@ -76,6 +90,7 @@ int write_all(int descriptor, const void* bytes, size_t count) {
 }
 
 void make_folder(const std::string& path) {
+  refuse_windows_path(path);
   std::error_code error;
   std::vector<fs::path> missing;
   for (fs::path folder = fs::absolute(path, error);
@@ -88,21 +103,36 @@ void make_folder(const std::string& path) {
 }
 
 HiddenName::~HiddenName() {
+  release();
+}
+
+void HiddenName::release() {
   if (path_.empty()) return;
   unlink(path_.c_str());
   replace_hidden_name(path_.c_str(), nullptr);
 }
 
+const char* HiddenName::take(const std::string& path) {
+  release();
+  path_ = path;
+  replace_hidden_name(nullptr, path_.c_str());
+  return path_.c_str();
+}
+
 const char* HiddenName::choose(const fs::path& folder, const char* extension) {
   std::random_device entropy;
-  path_ =
-      folder / (".morphogen-" + std::to_string(entropy()) + std::to_string(entropy()) + extension);
-  replace_hidden_name(nullptr, path_.c_str());
+  return take(folder /
+              (".morphogen-" + std::to_string(entropy()) + std::to_string(entropy()) + extension));
+}
+
+const char* HiddenName::derive(const fs::path& target, const char* extension) {
+  unlink(take(derived_name(target, extension)));
   return path_.c_str();
 }
 
 OutputFile::OutputFile(const std::string& path, const std::string& name)
     : path_(name.empty() ? path : name) {
+  refuse_windows_path(path_);
   std::error_code error;
   target_ = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) fail(error.value());
@@ -147,28 +177,25 @@ void OutputFile::write(const void* bytes, size_t count) {
 
 /// It keeps no descriptor, since there may be thousands of such files.
 void OutputFile::take_over(const std::string& draft) {
-  if (!hidden_.path().empty()) unlink(hidden_.path().c_str());
-  const char* name = hidden_.path().empty() ? hidden_.choose(target_.parent_path(), ".part")
-                                            : hidden_.path().c_str();
+  const char* name = hidden_.derive(target_, ".part");
   std::error_code error;
   if (link(draft.c_str(), name) != 0 && !fs::copy_file(draft, name, error)) fail(error.value());
   file_ = Descriptor(open(name, O_RDWR | O_CLOEXEC));
   if (!file_) fail(errno);
   inherit_from_older();
-  put_on_disk();
+  put_on_disk(false);
   file_ = {};
 }
 
-void OutputFile::put_on_disk() {
+void OutputFile::put_on_disk(bool is_alone) {
   if (!file_) return;
   if (fdatasync(descriptor()) != 0 && errno != EINVAL) fail(errno);
   if (!hidden_.path().empty()) return;
   // A link cannot replace a file, so it goes by way of a hidden name.
   const std::string draft = draft_name();
-  if (linkat(AT_FDCWD, draft.c_str(), AT_FDCWD, hidden_.choose(target_.parent_path(), ".part"),
-             AT_SYMLINK_FOLLOW) != 0) {
-    fail(errno);
-  }
+  const char* name =
+      is_alone ? hidden_.choose(target_.parent_path(), ".part") : hidden_.derive(target_, ".part");
+  if (linkat(AT_FDCWD, draft.c_str(), AT_FDCWD, name, AT_SYMLINK_FOLLOW) != 0) fail(errno);
 }
 
 void OutputFile::fail(int error) const {
@@ -196,10 +223,10 @@ void OutputSet::commit() {
   std::vector<Move> moves(files_.size());
   auto next = moves.begin();
   for (OutputFile& file : files_) {
-    file.put_on_disk();
+    file.put_on_disk(files_.size() == 1);
     next->file = &file;
     if (files_.size() > 1) {
-      const char* spare = next->older.choose(file.target_.parent_path(), ".old");
+      const char* spare = next->older.derive(file.target_, ".old");
       next->replaces = link(file.target_.c_str(), spare) == 0 || errno != ENOENT;
     }
     ++next;
@@ -224,7 +251,11 @@ void OutputSet::commit() {
   }
   files_.clear();
   std::error_code stays;
-  for (const std::string& folder : spent_) fs::remove_all(folder, stays);
+  for (const std::string& path : std::exchange(spent_, {})) {
+    fs::remove_all(path, stays);
+    for (const char* extension : {".part", ".old"})
+      fs::remove(derived_name(path, extension), stays);
+  }
 }
 
 bool OutputSet::abandon_all(int signal) {

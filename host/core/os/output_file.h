@@ -25,9 +25,15 @@ class HiddenName {
 
   /// Picks an unused name in the folder. The caller makes the file.
   const char* choose(const std::filesystem::path& folder, const char* extension);
+  /// The same for a name that is needed only while a set moves into place. It follows from the
+  /// target's, so that what a killed run left is removed by the next.
+  const char* derive(const std::filesystem::path& target, const char* extension);
   [[nodiscard]] const std::string& path() const { return path_; }
 
  private:
+  const char* take(const std::string& path);
+  void release();
+
   std::string path_;
 };
 
@@ -54,7 +60,7 @@ class OutputFile {
 
   void inherit_from_older() const;
   void take_over(const std::string& draft);
-  void put_on_disk();
+  void put_on_disk(bool is_alone);
 
   std::string path_;
   std::filesystem::path target_;  ///< With symbolic links followed.
@@ -73,8 +79,8 @@ class OutputSet {
   void adopt(const std::string& draft, const std::string& path);
   [[nodiscard]] const std::list<OutputFile>& files() const { return files_; }
 
-  /// A folder to be removed, with all that is in it, once the files are in place.
-  void remove_afterwards(const std::string& folder) { spent_.push_back(folder); }
+  /// A file, or a folder with all that is in it, to be removed once the files are in place.
+  void remove_afterwards(const std::string& path) { spent_.push_back(path); }
 
   /// Puts all the files on the disk, and only then in the places of any older ones. If one cannot
   /// take its place, the older ones are put back.

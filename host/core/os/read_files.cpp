@@ -22,9 +22,13 @@ void ReadFiles::add(const std::string& path) {
   newest_ = std::max(newest_, change_time(facts));
 }
 
-void ReadFiles::require_unread(const std::string& output) const {
+bool ReadFiles::holds(const std::string& path) const {
   struct stat facts {};
-  if (stat(output.c_str(), &facts) == 0 && files_.contains({facts.st_dev, facts.st_ino}))
+  return stat(path.c_str(), &facts) == 0 && files_.contains({facts.st_dev, facts.st_ino});
+}
+
+void ReadFiles::require_unread(const std::string& output) const {
+  if (holds(output))
     throw UsageError(output + ": this is also an input; write to another name or folder");
 }
 

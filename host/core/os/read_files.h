@@ -13,6 +13,7 @@ class ReadFiles {
   /// Anything but a regular file is passed over.
   void add(const std::string& path);
 
+  [[nodiscard]] bool holds(const std::string& path) const;
   /// Throws a UsageError if `output` is one of them.
   void require_unread(const std::string& output) const;
 

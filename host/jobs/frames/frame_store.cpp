@@ -1,5 +1,7 @@
 #include "jobs/frames/frame_store.h"
 
+#include <filesystem>
+
 #include "image/unpacking_sink.h"
 #include "io/video/pieces.h"
 #include "jobs/outputs.h"
@@ -19,15 +21,25 @@ void require_frames(const Job& job, int64_t count) {
 class FileStore final : public FrameStore {
  public:
   FileStore(const Job& job, const ItemPlan& work)
-      : job_(job), names_(job, work.items), checkpoint_(job, names_, work) {}
+      : job_(job),
+        names_(job, work.items),
+        checkpoint_(job, names_, work),
+        last_(work.items.empty() ? work.frames - 1 : work.items.back().number) {}
 
   Share& share() override { return checkpoint_; }
   std::unique_ptr<FrameEncoder> encoder_for(const Item& item) override {
+    last_ = std::max(last_, item.number);
     return std::make_unique<Encoder>(*this, item);
   }
   [[nodiscard]] bool takes_any_order() const override { return true; }
   std::string finish(int64_t written) override {
     if (!job_.resume) require_frames(job_, written);
+    const std::string next = files_of_picture(job_, names_.of({last_ + 1})).front();
+    std::error_code error;
+    if (!job_.frames && !job_.shard && last_ >= 0 && std::filesystem::exists(next, error))
+      job_.reports.notice(next +
+                          ": it and any frames after it are left from another run; remove them "
+                          "before the frames are joined");
     return job_.output;
   }
 
@@ -37,7 +49,7 @@ class FileStore final : public FrameStore {
     Encoder(FileStore& store, const Item& item)
         : checkpoint_(store.checkpoint_),
           item_(item),
-          file_(create_output(store.job_, store.names_.of(item), store.job_.recipe, outputs_)) {}
+          file_(create_output(store.job_, store.checkpoint_.output_for(item), outputs_)) {}
 
     [[nodiscard]] const RowSink* file() const override { return file_.get(); }
     int64_t begin(const PictureFormat& format) override {
@@ -61,6 +73,7 @@ class FileStore final : public FrameStore {
   const Job& job_;
   OutputNames names_;
   Checkpoint checkpoint_;
+  int64_t last_;  ///< The greatest number of a frame.
 };
 
 /// A `Video` is a `Share` that also has `accept`, `write`, and a `finish` that counts its frames.

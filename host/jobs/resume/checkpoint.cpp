@@ -36,8 +36,13 @@ Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan&
   path_ = fs::path(names.folder()) / (".morphogen" + pattern + "-" + std::to_string(shard_.index) +
                                       "-of-" + std::to_string(shard_.count) + ".checkpoint");
   const WorkRecord record(job, kCheckpointFormat, facts_of(job, work));
+  const std::string heading = load(record, work);
+  for (int64_t place = 0; place < std::max(work.frames, std::ssize(work.items)); ++place) {
+    const Item item = work.items.empty() ? Item{place} : work.items[place];
+    if (owns(place, item)) require_writable(job, output_for(item));
+  }
   // Runs of other --frames may be adding to the same file.
-  if (load(record, work) != record.text()) {
+  if (heading != record.text()) {
     std::string text = record.text() + std::string(kJournalHeading);
     for (const auto& [key, done] : records_) text += line_of(key, done.source, done.files);
     OutputSet set;
@@ -77,6 +82,7 @@ std::string Checkpoint::load(const WorkRecord& record, const ItemPlan& work) {
     // A line that was cut off by a kill has digests that match nothing.
     if (digests >> std::hex >> key >> done.source >> done.files) found[key] = done;
   }
+  for (const auto& [key, done] : found) written_before_.insert(key);
   if (!job_.resume && heading == record.text()) {
     const std::vector<uint64_t> own = claimed_names(work, work.frames);
     const auto finished =
@@ -133,6 +139,14 @@ bool Checkpoint::confirm_source(int64_t place, const Item& item, uint64_t source
   Record& kept = records_.at(key_of(item));
   if (kept.source == 0) record(item, kept = {source, kept.files});
   return kept.source == source;
+}
+
+Output Checkpoint::output_for(const Item& item) const {
+  const std::string path = names_.of(item);
+  if (!names_.is_pattern() && !written_before_.contains(key_of(item)) &&
+      files_of_picture(job_, path).back() == path)
+    require_own(path, "");
+  return {path};
 }
 
 void Checkpoint::commit(const Item& item, uint64_t source, OutputSet& outputs) {

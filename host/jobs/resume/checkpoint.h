@@ -7,9 +7,11 @@
 #include <span>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "core/os/claim.h"
 #include "jobs/listing.h"
+#include "jobs/outputs.h"
 #include "jobs/resume/work_record.h"
 
 namespace morphogen::inline jobs {
@@ -33,6 +35,8 @@ class Checkpoint final : public Share {
   }
   [[nodiscard]] bool confirm_source(int64_t place, const Item& item, uint64_t source) override;
 
+  /// Throws a UsageError if its file is someone else's.
+  [[nodiscard]] Output output_for(const Item& item) const;
   /// Commits the item's files and records them.
   void commit(const Item& item, uint64_t source, OutputSet& outputs);
 
@@ -54,6 +58,8 @@ class Checkpoint final : public Share {
   const OutputNames& names_;
   std::string path_;
   std::optional<Claim> claim_;
+
+  std::unordered_set<uint64_t> written_before_;  ///< By any run that kept this file.
 
   std::mutex mutex_;
   std::unordered_map<uint64_t, Record> records_;

@@ -36,7 +36,7 @@ bool is_sound(const Job& job, const std::string& file) {
 /// False if it cannot be drawn again. Nothing is written.
 bool draws_the_same(const Job& job, const ItemPlan& work, int64_t place, const std::string& name) {
   OutputSet drafts;
-  if (!work.draw_alone(place, *create_output(job, name, job.recipe, drafts))) return false;
+  if (!work.draw_alone(place, *create_output(job, {name}, drafts))) return false;
   for (const OutputFile& file : drafts.files()) {
     if (digest_of_pixels(decode_picture(InputFile(file.draft_name()))) !=
         digest_of_pixels(decode_picture(InputFile(file.path())))) {

@@ -22,6 +22,9 @@ constexpr const char* kLoosePiece = ".next";
 std::string video_name(const Job& job) {
   std::string name = job.shard ? part_name(job.output, *job.shard) : job.output;
   require_free(job, name);
+  std::error_code error;
+  if (name != job.output && fs::is_regular_file(name, error) && !is_video_part(name))
+    refuse_to_replace(name);
   return name;
 }
 

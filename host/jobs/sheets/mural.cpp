@@ -2,10 +2,12 @@
 
 #include <filesystem>
 #include <list>
+#include <set>
 
 #include "core/shortfall.h"
 #include "image/alpha/opaque_source.h"
 #include "image/unpacking_sink.h"
+#include "io/digest.h"
 #include "jobs/outputs.h"
 #include "jobs/resume/panel_drafts.h"
 #include "jobs/sharing/strips.h"
@@ -23,10 +25,16 @@ constexpr size_t kMostPanelsAtOnce = 32;
 /// The map, and its likeness as it is rendered and converted.
 constexpr int64_t kMapBytes = int64_t{10} * kMapSide * kMapSide;
 
+constexpr const char* kMapMember = "-map";
+
 using Panels = std::span<const Panel>;
 
 std::string name_of(const Job& job, const Panel& panel) {
   return with_suffix(job.output, "-" + panel.name);
+}
+
+Output output_of(const Job& job, const Panel& panel) {
+  return {name_of(job, panel), "-" + panel.name};
 }
 
 /// Gives one pass over the picture to the files of several panels.
@@ -34,7 +42,7 @@ class PanelCutter final : public RowSink {
  public:
   PanelCutter(const Job& job, Panels panels, OutputSet& outputs) {
     for (const Panel& panel : panels)
-      files_.push_back(create_output(job, name_of(job, panel), job.recipe, outputs));
+      files_.push_back(create_output(job, output_of(job, panel), outputs));
     for (const Panel& panel : panels) {
       const auto [columns, rows] = panel.plan.shown(wants_level_set());
       area_ = {hull(area_.columns, columns), hull(area_.rows, rows)};
@@ -78,7 +86,7 @@ class Mural {
         all_(plan_panels(job.sheet, layout_)),
         shard_(job.shard.value_or(Shard())),
         map_name_(
-            std::filesystem::path(with_suffix(job.output, "-map")).replace_extension(".png")) {
+            std::filesystem::path(with_suffix(job.output, kMapMember)).replace_extension(".png")) {
     const auto border = [&](int64_t index) {
       return divide_up<int64_t>(index * std::ssize(all_), shard_.count);
     };
@@ -86,14 +94,7 @@ class Mural {
   }
 
   JobResult render(OutputSet& outputs, const Context& context) {
-    // A name that cannot be written is refused before the work.
-    for (const Panel& panel : own_) {
-      for (const std::string& file : files_of(panel)) {
-        require_free(job_, file);
-        OutputSet().create(file);
-      }
-    }
-    require_free(job_, map_name_);
+    const Claim claim(folder(), checked_names());
     if (job_.budget_given) require_memory(context, least_memory(context));
     PanelDrafts drafts(job_);
     announce_shard(job_);
@@ -107,17 +108,67 @@ class Mural {
       files.commit();
       for (const Panel& panel : passes[i]) drafts.record(files_of(panel));
     }
-    if (shard_.index == 0)
-      hanging_map(all_, likeness(context)).write_to(*create_picture(map_name_, outputs));
+    if (shard_.index == 0) {
+      Recipe recipe = job_.recipe;
+      recipe.member = kMapMember;
+      hanging_map(all_, likeness(context))
+          .write_to(*create_picture(map_name_, outputs, {recipe_text(recipe)}));
+      retire_other_panels(outputs);
+    }
     for (const Panel& panel : own_) drafts.hand_over(files_of(panel), outputs);
     outputs.remove_afterwards(drafts.folder());
+    // While the names are still claimed.
+    outputs.commit();
     if (own_.empty()) return {"no panel, as there are more shards than panels"};
-    return {name_of(job_, own_.front()) +
-            (own_.size() > 1 ? " to " + name_of(job_, own_.back()) : "") +
+    return {files_of(own_.front()).front() +
+            (files_of(own_.front()).front() != files_of(own_.back()).back()
+                 ? " to " + files_of(own_.back()).back()
+                 : "") +
             (shard_.index == 0 ? ", and " + map_name_ : "")};
   }
 
  private:
+  [[nodiscard]] std::filesystem::path folder() const {
+    const std::filesystem::path output(job_.output);
+    return output.has_parent_path() ? output.parent_path() : ".";
+  }
+
+  /// The digests of the names of this process's files. One that cannot be written is refused now,
+  /// before the work.
+  [[nodiscard]] std::vector<uint64_t> checked_names() const {
+    std::vector<uint64_t> names;
+    for (const Panel& panel : own_) {
+      require_writable(job_, output_of(job_, panel));
+      for (const std::filesystem::path file : files_of(panel)) {
+        OutputSet().create(file);
+        names.push_back(digest_of_text(file.filename().string()));
+      }
+    }
+    require_free(job_, map_name_);
+    require_own(map_name_, kMapMember);
+    return names;
+  }
+
+  void retire_other_panels(OutputSet& outputs) const {
+    namespace fs = std::filesystem;
+    std::set<fs::path> own;
+    for (const Panel& panel : all_) {
+      for (const fs::path file : files_of(panel)) own.insert(file.filename());
+    }
+    const fs::path output(job_.output);
+    const std::string stem = output.stem();
+    std::error_code error;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder(), error)) {
+      const fs::path name = entry.path().filename();
+      if (own.contains(name) || name.extension() != output.extension() ||
+          !name.string().starts_with(stem + "-r") ||
+          std::isdigit(static_cast<uint8_t>(name.string()[stem.size() + 2])) == 0)
+        continue;
+      const std::string member = name.stem().string().substr(stem.size());
+      retire(job_, with_suffix(job_.output, member), member, outputs);
+    }
+  }
+
   [[nodiscard]] std::vector<std::string> files_of(const Panel& panel) const {
     return files_of_picture(job_, name_of(job_, panel));
   }
@@ -182,7 +233,10 @@ class Mural {
 
   [[nodiscard]] int64_t least_for(const std::vector<Panels>& passes, const Context& context) const {
     int64_t least = 0;
-    for (const Panels panels : passes) {
+    // Panels differ little, so of thousands a few dozen stand for all.
+    const size_t trials = std::min<size_t>(passes.size(), 64);
+    for (size_t i = 0; i < trials; ++i) {
+      const Panels panels = passes[i * (passes.size() - 1) / std::max<size_t>(trials - 1, 1)];
       OutputSet unused;
       const auto trial = [&](const Context& none) {
         render_pass(panels, *effect_.twin(), unused, none);
