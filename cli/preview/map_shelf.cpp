@@ -68,8 +68,9 @@ NamedPictures MapShelf::named_in(const Arguments& arguments) {
       const std::string name = value.substr(0, value.find(':'));
       const GivenFile* file = find(name);
       if (file == nullptr) continue;
-      pictures[name] = [file = *file, scratch = scratch_] {
-        return open_picture(file.open(), {.scratch = scratch, .may_use_ffmpeg = false});
+      pictures[name] = [file = *file](Decoding decoding) {
+        decoding.may_use_ffmpeg = false;
+        return open_picture(file.open(), decoding);
       };
     }
   }

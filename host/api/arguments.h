@@ -9,12 +9,14 @@
 #include <vector>
 
 #include "image/raster.h"
+#include "io/decoded.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline api {
 
 /// For each name, what opens its picture.
-using NamedPictures = std::map<std::string, std::function<std::unique_ptr<RowSource>()>>;
+using NamedPictures =
+    std::map<std::string, std::function<std::unique_ptr<RowSource>(const Decoding&)>>;
 
 /// What the user gave a command, still as text.
 class Arguments {

@@ -99,8 +99,11 @@ Field parse_angle(const std::string& text, MapReader& maps) {
 }
 
 Field parse_mask(const std::string& text, MapReader& maps) {
-  const bool is_bare_name =
-      !number_in(text) && text.find(':') == std::string::npos && !text.empty();
+  // Every other form ends with a colon and numbers.
+  const size_t colon = text.rfind(':');
+  const bool ends_in_values =
+      colon != text.npos && text.find_first_not_of("0123456789.,=+-eE ", colon + 1) == text.npos;
+  const bool is_bare_name = !number_in(text) && !ends_in_values && !text.empty();
   return is_bare_name ? field_named(text, 0, 1, maps) : parse_field(text, maps);
 }
 

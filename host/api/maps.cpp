@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "image/alpha/opaque_source.h"
 #include "image/chief_colours.h"
+#include "image/data_map.h"
 #include "image/layout.h"
 #include "image/tone_reader.h"
 #include "io/curve_file.h"
@@ -61,12 +62,12 @@ void MapReader::require_allowed() const {
         "here");
 }
 
-std::unique_ptr<RowSource> MapReader::open(const std::string& path) {
-  if (pictures_.contains(path)) return pictures_.at(path)();
+std::unique_ptr<RowSource> MapReader::open(const std::string& path, const Decoding& decoding) {
+  if (pictures_.contains(path)) return pictures_.at(path)(decoding);
   require_allowed();
   const std::string file = existing_name(path);
   noted(path, {file});
-  return open_picture(file, {scratch_});
+  return open_picture(file, decoding);
 }
 
 const std::string& MapReader::noted(const std::string& name,
@@ -85,15 +86,32 @@ std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::s
   return [matte] { return matte->open(); };
 }
 
-std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t most) {
-  const auto source = open(path);
+std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
+  return read_grey(path, kMostMapPixels, [&](RowSource& source) {
+    MapCensus census;
+    ToneMap map = read_data_map(source, kMostMapPixels, census);
+    census.require_meaning(path);
+    return map;
+  });
+}
+
+std::shared_ptr<const ToneMap> MapReader::read_drawing(const std::string& path, int64_t most) {
+  return read_grey(path, most, [most](RowSource& source) { return read_tone_map(source, most); });
+}
+
+std::shared_ptr<const ToneMap> MapReader::read_grey(
+    const std::string& path, int64_t most, const std::function<ToneMap(RowSource&)>& reduce) {
+  const auto source = open(path, Decoding::of_map(scratch_));
   const PictureFormat& format = source->format();
-  held_bytes_ += int64_t{sizeof(int16_t)} * tone_map_size(format.size, most).area();
-  // Beside the decoder, a row each of samples, tones and sums.
-  const int64_t rows = static_cast<int64_t>(format.row_bytes()) + int64_t{10} * format.size.width;
-  least_memory_ = std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + rows);
-  const auto map = std::make_shared<ToneMap>(least_memory_ <= budget_ ? read_tone_map(*source, most)
-                                                                      : ToneMap{{1, 1}, {0}});
+  const int64_t bytes = int64_t{sizeof(int16_t)} * tone_map_size(format.size, most).area();
+  held_bytes_ += bytes;
+  // Beside the decoder: a second map, and rows of samples, tones and sums for both.
+  const int64_t rows =
+      2 * static_cast<int64_t>(format.row_bytes()) + int64_t{20} * format.size.width;
+  least_memory_ =
+      std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + bytes + rows);
+  const auto map =
+      std::make_shared<ToneMap>(least_memory_ <= budget_ ? reduce(*source) : ToneMap{{1, 1}, {0}});
   map->original = fit_layout({}, &format).size;
   digest_ = digest_of(map->tones.data(), sizeof(int16_t) * map->tones.size(),
                       digest_of_text(text_of(map->original), digest_));
@@ -101,7 +119,7 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t 
 }
 
 std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& path) {
-  const auto file = open(path);
+  const auto file = open(path, {scratch_});
   OpaqueSource source(*file, kWhiteColour);
   const PictureFormat& format = source.format();
   const Size size = tone_map_size(format.size, kMostMapPixels / 4);
@@ -141,7 +159,7 @@ std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {
 }
 
 std::vector<Colour> MapReader::read_colours(const std::string& path, int count) {
-  const auto source = open(path);
+  const auto source = open(path, {scratch_});
   least_memory_ =
       std::max(least_memory_, resting_ + held_bytes_ + source->footprint() + kChiefColoursBytes +
                                   static_cast<int64_t>(source->format().row_bytes()));

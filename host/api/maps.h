@@ -10,6 +10,7 @@
 #include "effects/grow/growth_options.h"
 #include "filters/field.h"
 #include "image/picture.h"
+#include "io/decoded.h"
 #include "pipeline/context.h"
 #include "press/named_curves.h"
 
@@ -35,8 +36,11 @@ class MapReader {
   /// These names then stand for their pictures, and not for files.
   void know(NamedPictures pictures) { pictures_ = std::move(pictures); }
 
-  /// As grey, averaged down to `most` pixels.
-  std::shared_ptr<const ToneMap> read(const std::string& path, int64_t most = kMostMapPixels);
+  /// A FIELD's picture, which is data.
+  std::shared_ptr<const ToneMap> read(const std::string& path);
+  /// A drawing, as grey over white, and averaged down to `most` pixels.
+  std::shared_ptr<const ToneMap> read_drawing(const std::string& path,
+                                              int64_t most = kMostMapPixels);
   /// Empty unless the name is that of a video, or a pattern of numbered pictures.
   std::function<std::unique_ptr<MapFrames>()> frames_named(const std::string& path);
 
@@ -70,7 +74,10 @@ class MapReader {
   void require_allowed() const;
   const std::string& noted(const std::string& name, const std::vector<std::string>& files);
 
-  [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& path);
+  [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& path, const Decoding& decoding);
+  /// `reduce` makes the map, if that fits the budget.
+  std::shared_ptr<const ToneMap> read_grey(const std::string& path, int64_t most,
+                                           const std::function<ToneMap(RowSource&)>& reduce);
 
   NamedPictures pictures_;
   bool allowed_ = true;

@@ -155,6 +155,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
       digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
   job.follows_length = maps.follows_length;
   job.lacks_maps = !maps.has_read_all();
+  job.decoding.stretches = settings.directing.levels.has_value();
   job.decoding.scratch = hardware.scratch;
   if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);
   return settings;

@@ -32,14 +32,6 @@ struct Handover {
   int steps = 0;  ///< The same for all the frames of a sequence; 0 if it has no keyframes.
 };
 
-/// Where a picture lies in its sequence or animation, whatever part of that is rendered.
-struct FrameTime {
-  int64_t place = 0;          ///< From 0.
-  int64_t number = 0;         ///< As --frames counts it.
-  int64_t count = 1;          ///< Of all the frames; 0 if that is unknown.
-  int64_t until_lead_in = 0;  ///< Frames to the next one from which a shard may start.
-};
-
 /// An effect that carries on must be taken through all of an animation's frames in turn. For those
 /// that are not to be drawn, its sink is begun and no more.
 enum class Purpose : uint8_t {

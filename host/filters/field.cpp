@@ -11,6 +11,18 @@ void require_range(std::string_view flag, const Field& field, double least, doub
   require_range(flag, field.to, least, greatest);
 }
 
+Field product_of(const Field& first, const Field& second) {
+  const bool is_product = first.source && first.source->kind == FieldSource::Kind::product;
+  FieldSource source{.kind = FieldSource::Kind::product,
+                     .factors = is_product ? first.source->factors
+                                           : std::vector{std::make_shared<const Field>(first)}};
+  source.factors.push_back(std::make_shared<const Field>(second));
+  return {.kind = Field::Kind::map,
+          .from = 0,
+          .to = 1,
+          .source = std::make_shared<FieldSource>(std::move(source))};
+}
+
 FieldView::FieldView(const Field& field, const Stretch& stretch)
     : kind(field.varies() ? field.kind : Field::Kind::constant),
       from(std::llround(field.from)),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <functional>
@@ -37,25 +38,48 @@ struct Window {
   Shares to{1, 1};
 };
 
+/// Where a picture lies in its sequence or animation, whatever part of that is rendered.
+struct FrameTime {
+  int64_t place = 0;          ///< From 0.
+  int64_t number = 0;         ///< As --frames counts it.
+  int64_t count = 1;          ///< Of all the frames; 0 if that is unknown.
+  int64_t until_lead_in = 0;  ///< Frames to the next one from which a shard may start.
+  double rate = 0;            ///< Frames a second; 0 unless they are a video's.
+  bool has_gaps = false;      ///< Whether the frames' numbers leave any out.
+};
+
 /// Gives a map for each frame, all of one size.
 class MapFrames {
  public:
   virtual ~MapFrames() = default;
 
-  /// `place` counts from 0, among about `frames`. Throws an Error if there are too few.
-  virtual ToneMap read(int64_t place, int64_t frames) = 0;
+  /// Throws an Error if it has none for this frame.
+  virtual ToneMap read(const FrameTime& time) = 0;
 };
+
+struct Field;
 
 /// Where a field gets what differs from one picture to the next.
 struct FieldSource {
   /// The last three are no forms of a FIELD: the input's tone as seen from afar, and the two parts
   /// of the direction of a guide's strokes.
-  enum class Kind : uint8_t { time, frames, tone, detail, surround, guide_cosine, guide_sine };
+  enum class Kind : uint8_t {
+    time,
+    frames,
+    tone,
+    detail,
+    product,
+    surround,
+    guide_cosine,
+    guide_sine
+  };
 
   Kind kind = Kind::time;
   /// For `time`: shares of the field's span, by frame number. Without any, it runs over all frames.
   std::map<int64_t, double> keys{};
   std::function<std::unique_ptr<MapFrames>()> open_frames{};
+  /// For `product`. Each is cut off at 0 and 1.
+  std::vector<std::shared_ptr<const Field>> factors{};
 };
 
 /// What a field is for the picture in hand, beside its map.
@@ -96,9 +120,15 @@ struct Field {
   }
   /// Whether it can change while the scene stands still.
   [[nodiscard]] bool moves() const {
-    return varies() && source && source->kind <= FieldSource::Kind::frames;
+    return varies() && source &&
+           (source->kind <= FieldSource::Kind::frames ||
+            std::ranges::any_of(source->factors,
+                                [](const auto& factor) { return factor->moves(); }));
   }
 };
+
+/// Of two masks.
+Field product_of(const Field& first, const Field& second);
 
 using core::require_range;
 /// Throws a UsageError that names `flag` unless the field stays from `least` to `greatest`.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "core/exact_math.h"
 
@@ -126,34 +127,41 @@ Size tone_map_size(Size source, int64_t most) {
   return reduced(source, reduction_for(source, most));
 }
 
+MapReducer::MapReducer(Size source, int64_t most)
+    : factor_(reduction_for(source, most)),
+      map_{reduced(source, factor_), {}, source},
+      sums_(map_.size.width) {
+  map_.tones.reserve(map_.size.area());
+}
+
+void MapReducer::add(const int16_t* row) {
+  const auto [width, height] = map_.original;
+  if (factor_ == 1) {
+    map_.tones.insert(map_.tones.end(), row, row + width);
+    return;
+  }
+  for (int node = 0, x = 0; node < map_.size.width; ++node) {
+    for (const int end = std::min(x + factor_, width); x < end; ++x) sums_[node] += row[x];
+  }
+  const int rows = rows_++ % factor_ + 1;
+  if (rows < factor_ && rows_ < height) return;
+  for (int x = 0; x < map_.size.width; ++x) {
+    const int64_t count = int64_t{rows} * std::min(factor_, width - x * factor_);
+    map_.tones.push_back(static_cast<int16_t>((std::exchange(sums_[x], 0) + count / 2) / count));
+  }
+}
+
 ToneMap read_tone_map(RowSource& source, int64_t most) {
   const Size size = source.format().size;
-  const int factor = reduction_for(size, most);
-  ToneMap map{reduced(size, factor), {}, size};
-  map.tones.reserve(map.size.area());
+  MapReducer map(size, most);
   std::vector<int16_t> row(size.width);
   const Plane plane{.data = row.data(), .width = size.width, .height = size.height, .mask = 0};
   ToneReader reader(source, false);
-  for (int top = 0; top < size.height; top += factor) {
-    const Range rows = Range{top, top + factor}.clipped(size.height);
-    if (factor == 1) {
-      reader.read({&plane, 1}, rows);
-      map.tones.insert(map.tones.end(), row.begin(), row.end());
-      continue;
-    }
-    std::vector<int64_t> sums(map.size.width);
-    for (int y = rows.begin; y < rows.end; ++y) {
-      reader.read({&plane, 1}, {y, y + 1});
-      for (int node = 0, x = 0; node < map.size.width; ++node) {
-        for (const int end = std::min(x + factor, size.width); x < end; ++x) sums[node] += row[x];
-      }
-    }
-    for (int x = 0; x < map.size.width; ++x) {
-      const int64_t count = int64_t{rows.size()} * std::min(factor, size.width - x * factor);
-      map.tones.push_back(static_cast<int16_t>((sums[x] + count / 2) / count));
-    }
+  for (int y = 0; y < size.height; ++y) {
+    reader.read({&plane, 1}, {y, y + 1});
+    map.add(row.data());
   }
-  return map;
+  return map.take();
 }
 
 }  // namespace morphogen::inline image

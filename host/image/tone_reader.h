@@ -37,6 +37,22 @@ class ToneReader final : public PlaneSource {
 /// The size of the map that `read_tone_map` makes.
 Size tone_map_size(Size source, int64_t most);
 
+/// Makes such a map from rows of tones.
+class MapReducer {
+ public:
+  MapReducer(Size source, int64_t most);
+
+  void add(const int16_t* row);
+  /// Once all the rows have been added.
+  [[nodiscard]] ToneMap take() { return std::move(map_); }
+
+ private:
+  int factor_;
+  ToneMap map_;
+  std::vector<int64_t> sums_;
+  int rows_ = 0;
+};
+
 /// The whole of a source as grey, averaged down by a whole factor to at most `most` pixels.
 ToneMap read_tone_map(RowSource& source, int64_t most);
 

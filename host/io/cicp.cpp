@@ -96,11 +96,12 @@ const std::vector<float>& table_of() {
   return table;
 }
 
-const std::vector<uint16_t>& srgb_levels() {
+template <double (*kCurve)(double)>
+const std::vector<uint16_t>& levels_of() {
   static const std::vector<uint16_t> levels = [] {
     std::vector<uint16_t> values(kLevels);
     for (int i = 0; i < kLevels; ++i)
-      values[i] = static_cast<uint16_t>(std::lround(65535 * exact::srgb_encoded(i / 65535.0)));
+      values[i] = static_cast<uint16_t>(std::lround(65535 * kCurve(i / 65535.0)));
     return values;
   }();
   return levels;
@@ -176,12 +177,13 @@ bool Cicp::differs_from_srgb() const {
          is_high_range() || narrow;
 }
 
-LightEncoder::LightEncoder(const Chromaticities& from, Colour backdrop) : levels_(srgb_levels()) {
+LightEncoder::LightEncoder(const Chromaticities& from, Colour backdrop, bool as_data)
+    : levels_(as_data ? levels_of<unchanged>() : levels_of<exact::srgb_encoded>()) {
   const auto light = [&](int c) {
     return static_cast<float>(exact::srgb_light(backdrop[c] / 255.0));
   };
   if (backdrop != kWhiteColour) backdrop_ = {light(0), light(1), light(2)};
-  const Matrix3 there = to_adapted_cones(from);
+  const Matrix3 there = to_adapted_cones(as_data ? kSrgbChromaticities : from);
   const Matrix3 back = inverse(to_adapted_cones(kSrgbChromaticities));
   for (int j = 0; j < 3; ++j) {
     const Vector3 column = times(back, {there[0][j], there[1][j], there[2][j]});

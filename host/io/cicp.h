@@ -33,7 +33,9 @@ struct Cicp {
 /// From linear light, in which 1 is white, to 16-bit sRGB.
 class LightEncoder {
  public:
-  explicit LightEncoder(const Chromaticities& from, Colour backdrop = kWhiteColour);
+  /// `as_data` leaves the numbers as they are.
+  explicit LightEncoder(const Chromaticities& from, Colour backdrop = kWhiteColour,
+                        bool as_data = false);
 
   /// Writes red, green, blue and alpha. The light has been multiplied by its alpha, and may exceed
   /// it, as a flame's does. Straight alpha cannot say that, so on a backdrop that is not white such

@@ -30,6 +30,14 @@ struct Decoding {
   Notice notice = ignore_notice;
   bool may_use_ffmpeg = true;
   VideoDecoder video_decoder = VideoDecoder::usual;
+  /// It is a map. Its numbers come as they are stored, with no profile or curve applied.
+  bool as_data = false;
+  /// Floating point that is far from 0 to 1 is stretched to that. Otherwise it is refused.
+  bool stretches = false;
+
+  static Decoding of_map(const std::string& scratch) {
+    return {.scratch = scratch, .ignore_profile = true, .as_data = true, .stretches = true};
+  }
 };
 
 /// What a picture's last channel has done to its colours.

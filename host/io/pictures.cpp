@@ -101,7 +101,7 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
     case FileKind::jpeg:
       return read_jpeg(std::move(file));
     case FileKind::tiff:
-      return read_tiff(std::move(file), decoding.page.value_or(0));
+      return read_tiff(std::move(file), decoding);
     case FileKind::gif:
       return read_gif(std::move(file));
     case FileKind::heic:

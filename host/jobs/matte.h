@@ -4,11 +4,12 @@
 #include <string>
 
 #include "filters/field.h"
+#include "image/data_map.h"
 #include "image/picture.h"
 
 namespace morphogen::inline jobs {
 
-/// A FIELD's picture for each frame: a video, or numbered files in their order.
+/// A FIELD's picture for each frame: a video, or numbered files.
 class Matte {
  public:
   /// Nothing if the name is that of one picture.
@@ -22,10 +23,15 @@ class Matte {
  private:
   class Reader;
 
+  /// Reads as many frames as it takes to learn what they all mean.
+  void take_census(const PictureFormat& format);
+
   std::string name_;
   std::string scratch_;
   std::vector<std::string> files_;
-  bool is_video_ = false;
+  std::vector<int64_t> numbers_;  ///< The files', if they are numbered.
+  double rate_ = 0;               ///< Frames a second, if it is a video.
+  MapCensus census_;
   int64_t frames_ = 0;  ///< For a video an estimate, or 0.
   Size size_;
   int64_t footprint_ = 0;

@@ -33,6 +33,8 @@ struct FrameInput {
   int64_t length = 0;     ///< As `count`, but of the whole input, whatever --frames says.
   bool is_files = false;  ///< If so, any frames may be decoded at once.
   bool is_from_ffmpeg = false;
+  double rate = 0;  ///< These two are as in a `FrameTime`.
+  bool has_gaps = false;
 };
 
 constexpr int kMostSideBySide = 8;
@@ -216,6 +218,8 @@ class SequenceRenderer {
     task.layout = effect.layout();
     task.time.number = label.item.number;
     task.time.count = input_.length;
+    task.time.rate = input_.rate;
+    task.time.has_gaps = input_.has_gaps;
     render_picture(job_, effect, &source, sink, task, context);
   }
 
@@ -298,7 +302,10 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
         frame.format.pixel_aspect = format.pixel_aspect;
       },
       std::ssize(items),
-      true};
+      true,
+      false,
+      0,
+      items.back().number - items.front().number >= std::ssize(items)};
   ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
     input.decode(place, frame);
     return true;
@@ -358,7 +365,8 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                          },
                          video.frame_count(),
                          false,
-                         video.media() != nullptr};
+                         video.media() != nullptr,
+                         video.video().rate.value()};
   return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }
 

@@ -101,7 +101,7 @@ class Control {
   /** Empty text takes the flag away. */
   set(text, gesture) {
     if (this.text) this.text.value = text;
-    const values = text === "" ? null : this.parameter.repeatable ? text.split(/\s+/) : [text];
+    const values = text === "" ? null : this.parameter.repeatable ? text.trim().split(/\s+/) : [text];
     this.app.looks.set({ [this.name]: values }, gesture);
   }
 

@@ -29,7 +29,7 @@ class Tools {
     const { app } = this;
     this.tool?.close?.();
     const control = app.panel.controls.get(flag);
-    const Kind = flag === "crop" ? Framer : control?.parameter.repeatable ? Planter : Brush;
+    const Kind = flag === "crop" ? Framer : flag === "start" && control?.parameter.repeatable ? Planter : Brush;
     this.tool = app.stage.tool = this.applies(flag) ? new Kind(app, flag) : null;
     $("erase").ariaPressed = "false";
     $("hint").textContent = this.tool?.hint ?? "";

@@ -3,6 +3,28 @@
 #include "effects/directing/survey.h"
 
 namespace morphogen::inline api {
+namespace {
+
+Parameter mask_parameter() {
+  constexpr size_t kMostMasks = 16;
+  Parameter mask = declare("mask", AT(directing.mask),
+                           "The effect shows at 1, and thins out to nothing at 0; several multiply")
+                       .usually(0, 1)
+                       .within(-10, 10)
+                       .by_default("1")
+                       .repeated();
+  mask.apply = [](Settings& settings, Text text) {
+    const Field field = parse_mask(text, *settings.maps);
+    std::optional<Field>& all = settings.directing.mask;
+    all = all ? product_of(*all, field) : field;
+    if (all->source && all->source->factors.size() > kMostMasks)
+      throw UsageError("there are over " + text_of(kMostMasks) + "; join some in a picture");
+    return bounds_of(field);
+  };
+  return mask;
+}
+
+}  // namespace
 
 Parameters framing_parameters() {
   return {
@@ -86,16 +108,12 @@ Parameters mask_parameters(bool painting) {
   Parameter guide = declare_form("guide", ValueType::file, "PICTURE",
                                  "Dark strokes, drawn over the input, that nearby marks follow",
                                  [](Settings& s, Text path) {
-                                   s.directing.guide_picture = s.maps->read(path, kSurveyPixels);
+                                   s.directing.guide_picture =
+                                       s.maps->read_drawing(path, kSurveyPixels);
                                  })
                         .by_default("none");
-  return {
-      for_command(declare_field("mask", AT(directing.mask),
-                                "The effect shows at 1, and thins out to nothing at 0", parse_mask)
-                      .usually(0, 1)
-                      .within(-10, 10)
-                      .by_default("1")),
-      outside, painting ? with_a_brush(guide) : std::move(guide).only(long_marks())};
+  return {for_command(mask_parameter()), outside,
+          painting ? with_a_brush(guide) : std::move(guide).only(long_marks())};
 }
 
 }  // namespace morphogen::inline api

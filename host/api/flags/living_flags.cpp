@@ -66,7 +66,7 @@ Parameters react_parameters() {
           .by_default("one for each 1000 cells, without --start"),
       declare_form("start", ValueType::file, "PICTURE",
                    "Grow from where this is darker than mid-grey",
-                   [](Settings& s, Text path) { s.react.start = s.maps->read(path); })
+                   [](Settings& s, Text path) { s.react.start = s.maps->read_drawing(path); })
           .by_default("none"),
       declare("scale", AT(react.scale),
               "A factor on the pattern's size, whose values may span 3 to 1")
@@ -94,24 +94,25 @@ Parameters multiscale_parameters() {
                    [](Settings& s, Text text) { s.multiscale.scales = parse_scales(text); })
           .chief();
   scales.default_text = "40,13,4.5,1.6";
-  return {scales,
-          declare("symmetry", AT(multiscale.symmetry), "It repeats so many times about the middle")
-              .usually(1, 12)
-              .chief()
-              .within(1, 64),
-          declare("iterations", AT(multiscale.iterations), "Steps of the base picture")
-              .usually(10, 400)
-              .chief()
-              .within(1, 1'000'000),
-          living_cell_parameter(AT(multiscale.cell)),
-          declare("bias", AT(multiscale.bias),
-                  "Pushes it towards the palette's first colour, or its last")
-              .chief()
-              .within(-1, 1),
-          declare_form("start", ValueType::file, "PICTURE", "Start from this picture's tones",
-                       [](Settings& s, Text path) { s.multiscale.start = s.maps->read(path); })
-              .by_default("noise"),
-          declare("wrap", AT(multiscale.wrap), "Make a tile that repeats without a seam")};
+  return {
+      scales,
+      declare("symmetry", AT(multiscale.symmetry), "It repeats so many times about the middle")
+          .usually(1, 12)
+          .chief()
+          .within(1, 64),
+      declare("iterations", AT(multiscale.iterations), "Steps of the base picture")
+          .usually(10, 400)
+          .chief()
+          .within(1, 1'000'000),
+      living_cell_parameter(AT(multiscale.cell)),
+      declare("bias", AT(multiscale.bias),
+              "Pushes it towards the palette's first colour, or its last")
+          .chief()
+          .within(-1, 1),
+      declare_form("start", ValueType::file, "PICTURE", "Start from this picture's tones",
+                   [](Settings& s, Text path) { s.multiscale.start = s.maps->read_drawing(path); })
+          .by_default("noise"),
+      declare("wrap", AT(multiscale.wrap), "Make a tile that repeats without a seam")};
 }
 
 Parameters relief_parameters(bool is_always_shaded) {

@@ -220,7 +220,7 @@ Parameters pattern_parameters() {
                  }}),
       declare_form("start", ValueType::file, "PICTURE",
                    "Start alive where this is lighter than mid-grey",
-                   [](Settings& s, Text path) { s.pattern.start = s.maps->read(path); })
+                   [](Settings& s, Text path) { s.pattern.start = s.maps->read_drawing(path); })
           .by_default("noise"),
       declare("iterations", AT(pattern.iterations), "Steps of the rule")
           .usually(1, 120)

@@ -128,8 +128,12 @@ void morphogen_close(Session* session) {
 /// The next flags may use this name for the picture.
 Status morphogen_name_picture(Session* session, const char* name, const Pixels* pixels) {
   return session->attempt([&] {
-    session->pictures[name] = [held = std::make_shared<Raster>(raster_of(*pixels, {}))] {
-      return std::make_unique<RasterSource>(*held);
+    const auto shown = std::make_shared<Raster>(raster_of(*pixels, {}));
+    const auto data = pixels->labels != nullptr
+                          ? std::make_shared<Raster>(raster_of(*pixels, Decoding::of_map("")))
+                          : shown;
+    session->pictures[name] = [shown, data](const Decoding& decoding) {
+      return std::make_unique<RasterSource>(decoding.as_data ? *data : *shown);
     };
     return done;
   });

@@ -33,6 +33,29 @@ double share_in_time(const FieldSource& source, const FrameTime& time, const std
   return before->second + (after->second - before->second) * t * t * (3 - 2 * t);
 }
 
+/// Whether a map has this shape, to within rounding. A single row or column is a ramp, and fits
+/// all.
+bool has_shape(Size map, double width, double height) {
+  const double slack = 0.02 + 1.0 / std::min(map.width, map.height) + 1 / std::min(width, height);
+  const double ratio = map.width * height / (map.height * width);
+  return std::min(map.width, map.height) <= 1 || std::max(ratio, 1 / ratio) <= 1 + slack;
+}
+
+/// A map is drawn over the input. One that marks out things is refused unless it has its shape, and
+/// so is any that lies on its side. Others are stretched.
+void check_shape(const std::string& flag, Size map, const PictureFormat& source,
+                 const Notice& notice) {
+  const auto [width, height] = source.size;
+  if (has_shape(map, width, height) || has_shape(map, width * source.pixel_aspect, height)) return;
+  const std::string shapes =
+      flag + ": its picture is " + text_of(map) + " and the input " + text_of(source.size);
+  if (has_shape({map.height, map.width}, width, height))
+    throw UsageError(shapes + ", so it lies on its side; turn it upright, as the input is shown");
+  if (flag == "--mask" || flag == "--guide")
+    throw UsageError(shapes + "; draw it over the whole input, or give it that shape");
+  notice(shapes + ", so it is stretched");
+}
+
 /// Keeps the buffer, into which stages point.
 void overwrite(ToneMap& map, const ToneMap& with) {
   map.size = with.size;
@@ -84,6 +107,7 @@ class Director::Directed final : public Effect {
         source != nullptr ? fit_layout(task.layout, &source->format()).window(source->format().size)
                           : Window();
     for (Bound& bound : director_.bound_) follow_time(bound, task.time, window);
+    if (source != nullptr) check_shapes(source->format(), context.notice);
     if (source == nullptr || !looks_at_input(director_))
       return effect_->render(source, sink, task, context);
 
@@ -95,6 +119,7 @@ class Director::Directed final : public Effect {
     const bool surveys = surveys_input(director_);
     Context inner = context;
     inner.reserved += source->footprint() + reserve_maps(format.size) +
+                      reserve_products(fit_layout(task.layout, &format)) +
                       (surveys ? ScratchSource::footprint(format, spill) : 0) +
                       (directing.changes_tones() ? ScratchSource::footprint(toned, spill) : 0);
     // The effect may still hold the last picture's buffers, so both must fit together.
@@ -112,6 +137,10 @@ class Director::Directed final : public Effect {
     if (surveys && fits) {
       copy_to_scratch(*source, copy->image());
       survey(*copy, window, task, own, levels);
+    }
+    for (Bound& bound : director_.bound_) {
+      if (fits && bound.is(SourceKind::product))
+        overwrite(*bound.map, product_map(bound.factors, bound.map->size, own));
     }
     if (fits && !std::exchange(has_guide_, true)) find_guide(own);
     std::optional<ScratchSource> changed;
@@ -136,7 +165,9 @@ class Director::Directed final : public Effect {
 
   static bool looks_at_input(const Director& director) {
     return surveys_input(director) || director.directing_.changes_tones() ||
-           !director.guide_.empty();
+           !director.guide_.empty() || std::ranges::any_of(director.bound_, [](const Bound& bound) {
+             return bound.is(SourceKind::product);
+           });
   }
 
   static Traits traits_for(const Director& director, const Effect& effect) {
@@ -148,17 +179,48 @@ class Director::Directed final : public Effect {
   }
 
   static void follow_time(Bound& bound, const FrameTime& time, const Window& window) {
-    bound.state->window = window;
+    if (!bound.is(SourceKind::product)) bound.state->window = window;
     if (bound.is(SourceKind::time))
       bound.state->share = share_in_time(*bound.source, time, bound.flag);
     if (!bound.is(SourceKind::frames)) return;
     if (!bound.frames) bound.frames = bound.source->open_frames();
     try {
-      overwrite(*bound.map, bound.frames->read(time.place, time.count));
+      const ToneMap frame = bound.frames->read(time);
+      overwrite(*bound.map, frame);
+      bound.drawn_at = frame.original;
     } catch (const Error& error) {
       bound.frames.reset();
       throw Error(bound.flag + ": " + error.what());
     }
+  }
+
+  void check_shapes(const PictureFormat& source, const Notice& notice) const {
+    for (const Bound& bound : director_.bound_) {
+      if (bound.drawn_at.area() > 0) check_shape(bound.flag, bound.drawn_at, source, notice);
+    }
+    if (const auto& guide = director_.directing_.guide_picture)
+      check_shape("--guide", guide->original, source, notice);
+  }
+
+  /// Gives each product a size that keeps its finest factor's detail, and returns their memory.
+  int64_t reserve_products(const Layout& layout) {
+    constexpr int kLeastSide = 1024;
+    constexpr int kGreatestSide = 4096;
+    int64_t bytes = 0;
+    for (Bound& bound : director_.bound_) {
+      if (!bound.is(SourceKind::product)) continue;
+      int side = kLeastSide;
+      for (const Field& factor : bound.factors) {
+        if (factor.map && (!factor.source || factor.moves()))
+          side = std::max({side, factor.map->size.width, factor.map->size.height});
+      }
+      bound.map->size = layout.grid(std::max(layout.across.exact, layout.down.exact) /
+                                    std::min(side, kGreatestSide));
+      bound.map->tones.resize(bound.map->size.area());
+      // While it is made, there is also a plain map, and one that grows.
+      bytes += 4 * int64_t{sizeof(int16_t)} * bound.map->size.area();
+    }
+    return bytes;
   }
 
   /// Gives the maps of the input their sizes, and returns the memory that they take.
@@ -253,7 +315,12 @@ void Director::bind(const char* flag, Field& field, Lies lies) {
   const bool follows_crop =
       field.kind == Field::Kind::map && has_input_ && (lies == Lies::on_input || is_framed_);
   if (!field.source && !follows_crop) return;
+  std::vector<Field> factors;
+  for (size_t i = 0; field.source && i < field.source->factors.size(); ++i)
+    bind(flag, factors.emplace_back(*field.source->factors[i]), lies);
   Bound& bound = bound_.emplace_back(Bound{flag, field.source, std::make_shared<FieldState>()});
+  bound.factors = std::move(factors);
+  if (!field.source) bound.drawn_at = field.map->original;
   if (!has_input_ && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
     throw UsageError(
         bound.flag +

@@ -40,6 +40,8 @@ class Director {
     std::shared_ptr<FieldState> state;
     std::shared_ptr<ToneMap> map{};
     std::unique_ptr<MapFrames> frames{};
+    Size drawn_at{};  ///< The size of its picture, if a user made that to lie on the input.
+    std::vector<Field> factors{};  ///< Of a product; each is bound by itself.
 
     [[nodiscard]] bool is(FieldSource::Kind kind) const { return source && source->kind == kind; }
   };

@@ -139,6 +139,19 @@ ToneMap busyness_of(const ToneMap& grey, const Window& window, const Context& co
       .front();
 }
 
+ToneMap product_map(const std::vector<Field>& masks, Size size, const Context& context) {
+  const ToneMap white{size, std::vector<int16_t>(size.area(), kWhite)};
+  Geometry geometry;
+  geometry.stretch = Stretch::over(size);
+  std::vector<ToneMap> maps = maps_from(white, context, [&](Graph& graph, Plane product) {
+    const Plane black = filled(graph, graph.cells(), 0);
+    for (const Field& mask : masks)
+      product = mixed(graph, black, product, sampled_mask(graph, geometry, mask));
+    return std::array{product};
+  });
+  return std::move(maps.front());
+}
+
 std::array<ToneMap, 2> directions_of(const ToneMap& guide, const Context& context) {
   // In sides: a stroke has its way within the first, and a say within a few of the second.
   constexpr double kNearSigma = 0.012;

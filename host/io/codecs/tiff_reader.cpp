@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "io/codecs/tiff_handle.h"
+#include "io/float_range.h"
 
 namespace morphogen::inline io {
 namespace {
@@ -14,6 +15,7 @@ namespace {
 struct SampleForm {
   int bits = 8;
   int kind = SAMPLEFORMAT_UINT;
+  FloatRange range{false};
 
   [[nodiscard]] bool is_readable() const {
     if (kind == SAMPLEFORMAT_IEEEFP) return bits == 16 || bits == 32 || bits == 64;
@@ -30,12 +32,16 @@ struct SampleForm {
     return value;
   }
 
+  [[nodiscard]] double real(const uint8_t* row, size_t index) const {
+    return bits == 64   ? load<double>(row, index)
+           : bits == 32 ? load<float>(row, index)
+                        : half(load<uint16_t>(row, index));
+  }
+
   /// From 0 to 65535. Floating point runs from 0 to 1, and signed integers over their whole range.
-  [[nodiscard]] uint32_t level(const uint8_t* row, size_t index) const {
+  [[nodiscard]] uint32_t level(const uint8_t* row, size_t index, bool is_alpha) const {
     if (kind == SAMPLEFORMAT_IEEEFP) {
-      const double value = bits == 64   ? load<double>(row, index)
-                           : bits == 32 ? load<float>(row, index)
-                                        : half(load<uint16_t>(row, index));
+      const double value = is_alpha ? real(row, index) : range.share(real(row, index));
       return value > 0 ? static_cast<uint32_t>(std::lround(65535 * std::min(value, 1.0))) : 0;
     }
     const uint64_t value = integer(row, index) ^ (kind == SAMPLEFORMAT_INT ? 1U << (bits - 1) : 0);
@@ -53,23 +59,24 @@ struct SampleForm {
 
   static double half(int bits) {
     const int exponent = bits >> 10 & 31;
-    return bits >> 15 != 0
-               ? 0
-               : std::ldexp((bits & 1023) + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
+    return (bits >> 15 != 0 ? -1 : 1) *
+           std::ldexp((bits & 1023) + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
   }
 };
 
 /// Decodes a band of rows at a time: a row of tiles, a strip of each plane, or one scanline.
 class TiffReader final : public RowSource {
  public:
-  TiffReader(InputFile file, int page, Decoded& decoded)
-      : file_(std::move(file)), tiff_(nullptr, TIFFCleanup) {
+  TiffReader(InputFile file, const Decoding& decoding, Decoded& decoded)
+      : file_(std::move(file)),
+        decoding_{.stretches = decoding.stretches},
+        tiff_(nullptr, TIFFCleanup) {
     file_.require_seekable();
     file_.rewind_descriptor();
     // Not mapped, or the whole file would count against the memory budget.
     tiff_ = open_tiff(file_.descriptor(), "rm");
     if (!tiff_) file_.fail_damaged("TIFF", take_tiff_complaint());
-    decoded.pages = go_to_page(page);
+    decoded.pages = go_to_page(decoding.page.value_or(0));
     if (const auto scheme = field<uint16_t>(TIFFTAG_COMPRESSION);
         TIFFIsCODECConfigured(scheme) == 0)
       refuse("libtiff lacks its compression, number " + std::to_string(scheme));
@@ -98,6 +105,7 @@ class TiffReader final : public RowSource {
 
   void read(uint8_t* row) override {
     const int y = next_row_++;
+    if (y == 0 && form_.kind == SAMPLEFORMAT_IEEEFP) find_range();
     if (y % block_.height == 0) decode_band(y);
     if (format_.depth == 8) convert_row(y % block_.height, row);
     if (format_.depth == 16) convert_row(y % block_.height, reinterpret_cast<uint16_t*>(row));
@@ -262,6 +270,22 @@ class TiffReader final : public RowSource {
       file_.fail_damaged("TIFF", complaint.empty() ? "pixels are missing" : complaint);
   }
 
+  void find_range() {
+    const int stride = samples_ / planes_;
+    for (int y = 0; y < format_.size.height; ++y) {
+      if (y % block_.height == 0) decode_band(y);
+      for (int x = 0; x < format_.size.width; ++x) {
+        const auto [column, within] = std::div(x, block_.width);
+        for (int c = 0; c < stored_colours_; ++c) {
+          const uint8_t* row =
+              block_at(column, planes_ > 1 ? c : 0) + block_pitch_ * (y % block_.height);
+          form_.range.count(form_.real(row, size_t{1} * within * stride + (planes_ > 1 ? 0 : c)));
+        }
+      }
+    }
+    form_.range.settle(file_, stored_colours_, decoding_);
+  }
+
   /// For YCbCr and the like.
   bool decode_by_libtiff(int y, int rows) {
     TIFFRGBAImage image{};
@@ -291,9 +315,10 @@ class TiffReader final : public RowSource {
         const uint32_t flip = c < colours && photometric_ == PHOTOMETRIC_MINISWHITE ? 65535 : 0;
         for (int x = 0; x < width; ++x) {
           const size_t index = size_t{1} * x * stride + (planes_ > 1 ? 0 : sample);
-          const uint32_t level = indexed               ? palette_[3 * form_.integer(row, index) + c]
-                                 : lab_ && c < colours ? lab_level(form_.integer(row, index), c)
-                                                       : form_.level(row, index) ^ flip;
+          const uint32_t level = indexed ? palette_[3 * form_.integer(row, index) + c]
+                                 : lab_ && c < colours
+                                     ? lab_level(form_.integer(row, index), c)
+                                     : form_.level(row, index, c >= colours) ^ flip;
           out[x * channels + c] = static_cast<Sample>(level >> (16 - 8 * sizeof(Sample)));
         }
       }
@@ -310,6 +335,7 @@ class TiffReader final : public RowSource {
   }
 
   InputFile file_;
+  Decoding decoding_;
   TiffHandle tiff_;
   PictureFormat format_;
   SampleForm form_;
@@ -330,9 +356,9 @@ class TiffReader final : public RowSource {
 
 }  // namespace
 
-Decoded read_tiff(InputFile file, int page) {
+Decoded read_tiff(InputFile file, const Decoding& decoding) {
   Decoded decoded;
-  decoded.rows = std::make_unique<TiffReader>(std::move(file), page, decoded);
+  decoded.rows = std::make_unique<TiffReader>(std::move(file), decoding, decoded);
   return decoded;
 }
 

@@ -7,6 +7,6 @@ namespace morphogen::inline io {
 
 /// The first page of a TIFF or BigTIFF, in strips or tiles, interleaved or planar.
 /// Pages count from 0. Thumbnails and masks are not pages.
-Decoded read_tiff(InputFile file, int page);
+Decoded read_tiff(InputFile file, const Decoding& decoding);
 
 }  // namespace morphogen::inline io

@@ -11,6 +11,7 @@
 #include <set>
 
 #include "core/text.h"
+#include "io/float_range.h"
 #include "io/optional/readers.h"
 #include "morphogen/error.h"
 
@@ -38,26 +39,53 @@ std::optional<std::string> channel_named(const Imf::Header& header, const std::s
   return std::nullopt;
 }
 
+template <class Work>
+void blaming_exr(const InputFile& file, const Work& work) {
+  try {
+    work();
+  } catch (const Error&) {
+    throw;
+  } catch (const std::exception& error) {
+    // The library's message starts with the name by which it was given the file.
+    const std::string_view message = error.what();
+    const size_t name_end = message.rfind("\". ");
+    file.fail_damaged("OpenEXR", message.substr(name_end == message.npos ? 0 : name_end + 3));
+  }
+}
+
+/// The name of the header's channel, if it has only one.
+std::optional<std::string> lone_channel(const Imf::Header& header) {
+  auto channel = header.channels().begin();
+  if (channel == header.channels().end()) return std::nullopt;
+  const std::string name = channel.name();
+  return ++channel == header.channels().end() ? std::optional(name) : std::nullopt;
+}
+
 /// Gives the display window. What the data window leaves of it is black, or clear.
 class ExrReader final : public RowSource {
  public:
-  ExrReader(InputFile file, const Decoding& decoding) : file_(std::move(file)) {
+  ExrReader(InputFile file, const Decoding& decoding)
+      : file_(std::move(file)),
+        decoding_{.stretches = decoding.stretches},
+        range_(!decoding.as_data) {
     guarded([&] { choose_part(decoding.notice); });
-    if (!later_part_) {
+    if (!part_ && (lone_ = lone_channel(parts_->header(0))))
+      guarded([&] { part_.emplace(*parts_, 0); });
+    if (!part_) {
       guarded([this] { exr_.emplace(file_.seekable_name().c_str(), 0); });
       choose_layer();
     }
     const Imf::Header& header = this->header();
-    const bool alpha = later_part_ ? channel_named(header, "A").has_value()
-                                   : (exr_->channels() & Imf::WRITE_A) != 0;
+    const bool alpha = part_ ? !lone_ && channel_named(header, "A").has_value()
+                             : (exr_->channels() & Imf::WRITE_A) != 0;
     shown_ = header.displayWindow();
     stored_ = header.dataWindow();
-    format_ = {size_of(shown_), alpha ? 4 : 3, 16};
+    format_ = {size_of(shown_), lone_ ? 1 : alpha ? 4 : 3, 16};
     file_.require_size(format_.size);
     file_.require_size(size_of(stored_));
     format_.pixel_aspect = pixel_aspect_of(1, header.pixelAspectRatio());
     if (Imf::hasXDensity(header)) format_.dpi = Imf::xDensity(header);
-    encoder_.emplace(chromaticities_in(header), decoding.backdrop);
+    encoder_.emplace(chromaticities_in(header), decoding.backdrop, decoding.as_data);
   }
 
   [[nodiscard]] const PictureFormat& format() const override { return format_; }
@@ -75,14 +103,20 @@ class ExrReader final : public RowSource {
 
   void read(uint8_t* row) override {
     std::fill_n(row, format_.row_bytes(), 0);
+    if (lone_ && next_row_ == 0) guarded([this] { find_range(); });
     const int y = shown_.min.y + next_row_++;
     if (y < stored_.min.y || y > stored_.max.y) return;
     guarded([&] {
-      if (pixels_.empty()) set_buffer();
-      later_part_ ? later_part_->readPixels(y) : exr_->readPixels(y);
+      if (pixels_.empty() && !lone_) set_buffer();
+      part_ ? part_->readPixels(y) : exr_->readPixels(y);
     });
     for (int x = std::max(shown_.min.x, stored_.min.x); x <= std::min(shown_.max.x, stored_.max.x);
          ++x) {
+      if (lone_) {
+        reinterpret_cast<uint16_t*>(row)[x - shown_.min.x] =
+            encoder_->encoded(static_cast<float>(range_.share(values_[x - stored_.min.x])));
+        continue;
+      }
       const Imf::Rgba& in = pixels_[x - stored_.min.x];
       std::copy_n(
           encoder_->pixel({in.r, in.g, in.b}, format_.has_alpha() ? static_cast<float>(in.a) : 1)
@@ -101,7 +135,7 @@ class ExrReader final : public RowSource {
   }
 
   [[nodiscard]] const Imf::Header& header() const {
-    return later_part_ ? later_part_->header() : exr_->header();
+    return part_ ? part_->header() : exr_->header();
   }
 
   /// The part that is named as the finished picture; or else the first with plain red, green and
@@ -121,13 +155,28 @@ class ExrReader final : public RowSource {
     if (parts_->parts() > 1 && rank(best) < 2)
       notice(file_.path() + ": of its " + std::to_string(parts_->parts()) + " parts, only '" +
              parts_->header(best).name() + "' is read");
-    if (best > 0) later_part_.emplace(*parts_, best);
+    if (best > 0) part_.emplace(*parts_, best);
+  }
+
+  void find_range() {
+    values_.resize(size_of(stored_).width);
+    Imf::FrameBuffer buffer;
+    buffer.insert(*lone_,
+                  Imf::Slice(Imf::FLOAT, reinterpret_cast<char*>(values_.data() - stored_.min.x),
+                             sizeof(float), 0));
+    part_->setFrameBuffer(buffer);
+    for (int y = stored_.min.y; y <= stored_.max.y; ++y) {
+      part_->readPixels(y);
+      for (const float value : values_) range_.count(value);
+    }
+    if (range_.settle(file_, 1, decoding_))
+      encoder_.emplace(kSrgbChromaticities, kWhiteColour, true);
   }
 
   void set_buffer() {
     pixels_.resize(size_of(stored_).width);
     Imf::Rgba* origin = pixels_.data() - stored_.min.x;
-    if (!later_part_) return exr_->setFrameBuffer(origin, 1, 0);
+    if (!part_) return exr_->setFrameBuffer(origin, 1, 0);
     Imf::FrameBuffer buffer;
     for (const auto& [letter, part] : {std::pair{"R", &Imf::Rgba::r},
                                        {"G", &Imf::Rgba::g},
@@ -137,7 +186,7 @@ class ExrReader final : public RowSource {
           channel_named(header(), letter).value_or(letter),
           Imf::Slice(Imf::HALF, reinterpret_cast<char*>(&(origin->*part)), sizeof(Imf::Rgba), 0));
     }
-    later_part_->setFrameBuffer(buffer);
+    part_->setFrameBuffer(buffer);
   }
 
   /// Renderers may put even the finished picture in a layer.
@@ -158,23 +207,18 @@ class ExrReader final : public RowSource {
 
   template <class Work>
   void guarded(const Work& work) {
-    try {
-      work();
-    } catch (const Error&) {
-      throw;
-    } catch (const std::exception& error) {
-      // The library's message starts with the name by which it was given the file.
-      const std::string_view message = error.what();
-      const size_t name_end = message.rfind("\". ");
-      file_.fail_damaged("OpenEXR", message.substr(name_end == message.npos ? 0 : name_end + 3));
-    }
+    blaming_exr(file_, work);
   }
 
   InputFile file_;
+  Decoding decoding_;
+  FloatRange range_;
+  std::optional<std::string> lone_;  ///< The only channel, which whatever its name is then grey.
+  std::vector<float> values_;        ///< A row of that.
   std::optional<Imf::MultiPartInputFile> parts_;
   // One of these two. The first also reads luminance and chroma, but only from a file's first part.
   std::optional<Imf::RgbaInputFile> exr_;
-  std::optional<Imf::InputPart> later_part_;
+  std::optional<Imf::InputPart> part_;
   Imath::Box2i shown_;
   Imath::Box2i stored_;
   PictureFormat format_;

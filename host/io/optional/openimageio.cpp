@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "io/float_range.h"
 #include "io/optional/readers.h"
 
 namespace morphogen::inline io {
@@ -18,7 +19,9 @@ class LibraryRows final : public RowSource {
       : file_(std::move(file)),
         input_(std::move(input)),
         spec_(input_->spec()),
-        name_(recognise(file_).name) {
+        name_(recognise(file_).name),
+        decoding_{.stretches = decoding.stretches},
+        range_(!decoding.as_data) {
     const bool is_light = spec_.format.is_floating_point();
     const bool inks = spec_.channel_name(0) == "C";
     format_ = {{spec_.width, spec_.height},
@@ -31,7 +34,8 @@ class LibraryRows final : public RowSource {
       decoded.profile.assign(bytes, bytes + found->datasize());
     }
     if (is_light)
-      encoder_.emplace(chromaticities_of(std::exchange(decoded.profile, {})), decoding.backdrop);
+      encoder_.emplace(chromaticities_of(std::exchange(decoded.profile, {})), decoding.backdrop,
+                       decoding.as_data);
     decoded.orientation = spec_.get_int_attribute("Orientation", 1);
     decoded.resolution = {dpi("XResolution"), dpi("YResolution")};
     // Most BMPs of four bytes a pixel leave the fourth at zero.
@@ -53,11 +57,14 @@ class LibraryRows final : public RowSource {
     if (!encoder_) return decode(y, format_.depth == 8 ? OIIO::TypeUInt8 : OIIO::TypeUInt16, row);
     const int colours = format_.colours();
     light_.resize(size_t{1} * format_.size.width * format_.channels);
+    if (y == 0 && format_.channels == 1) find_range();
     decode(y, OIIO::TypeFloat, light_.data());
     auto* out = reinterpret_cast<uint16_t*>(row);
     for (size_t i = 0; i < light_.size(); i += format_.channels) {
       const float alpha = format_.has_alpha() ? light_[i + colours] : 1;
-      const auto light = [&](int c) { return alpha * light_[i + std::min(c, colours - 1)]; };
+      const auto light = [&](int c) {
+        return alpha * static_cast<float>(range_.share(light_[i + std::min(c, colours - 1)]));
+      };
       const auto pixel = encoder_->pixel({light(0), light(1), light(2)}, alpha);
       std::copy_n(pixel.begin(), colours, out + i);
       if (format_.has_alpha()) out[i + colours] = pixel[3];
@@ -65,6 +72,15 @@ class LibraryRows final : public RowSource {
   }
 
  private:
+  void find_range() {
+    for (int y = 0; y < format_.size.height; ++y) {
+      decode(y, OIIO::TypeFloat, light_.data());
+      for (const float value : light_) range_.count(value);
+    }
+    if (range_.settle(file_, 1, decoding_))
+      encoder_.emplace(kSrgbChromaticities, kWhiteColour, true);
+  }
+
   void decode(int y, const OIIO::TypeDesc& type, void* row) {
     if (input_->read_scanlines(0, 0, spec_.y + y, spec_.y + y + 1, 0, 0, format_.channels, type,
                                row))
@@ -98,6 +114,8 @@ class LibraryRows final : public RowSource {
   OIIO::ImageInput::unique_ptr input_;
   OIIO::ImageSpec spec_;
   std::string_view name_;
+  Decoding decoding_;
+  FloatRange range_;
   PictureFormat format_;
   std::optional<LightEncoder> encoder_;
   std::vector<float> light_;

@@ -141,6 +141,9 @@ Input open_input(InputFile file, const InputRequest& request) {
       kind == FileKind::video || (kind == FileKind::unknown && !file.head().empty());
   if (for_ffmpeg || (moving_png && request.expectation == Expectation::frames)) {
     MediaFile media(std::move(file));
+    if (request.decoding.as_data) {
+      for (const char* tag : {"color_primaries", "color_transfer"}) media.video.set(tag, "");
+    }
     if (media.is_still()) return {as_shown(read_still_with_ffmpeg(media), request.decoding)};
     return {.frames = read_with_ffmpeg(
                 std::move(media),
