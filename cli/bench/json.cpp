@@ -1,7 +1,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "core/os/host_memory.h"
+#include "core/os/allowance.h"
 #include "core/os/process.h"
 #include "formats.h"
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "core/os/host_memory.h"
+#include "core/os/allowance.h"
 #include "core/os/process.h"
 #include "core/text.h"
 #include "formats.h"

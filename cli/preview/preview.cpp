@@ -3,7 +3,7 @@
 #include "api/values.h"
 #include "command.h"
 #include "console.h"
-#include "core/os/host_memory.h"
+#include "core/os/allowance.h"
 #include "core/os/modules.h"
 #include "core/os/process.h"
 #include "core/threads.h"
@@ -52,8 +52,7 @@ int run_preview(const Arguments& arguments) {
   const ThreadLimit limit(settings.hardware.threads.value_or(0));
 
   Hardware hardware = settings.hardware;
-  if (!run_flags.has("memory"))
-    hardware.memory = std::min(kUsualPreviewBytes, machine_memory() / 2);
+  if (!run_flags.has("memory")) hardware.memory = std::min(kUsualPreviewBytes, usual_budget());
   return_freed_memory();
   preview::Routes routes(run_flags, hardware);
   const auto server = load_http_server();

@@ -135,9 +135,9 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
   end_sequence();
   machine_.run(
       [&](Context context) {
-        if (context.crew != nullptr && !settings_.job.budget_given)
-          context.memory =
-              default_budget(context, context.memory * std::ssize(context.crew->working()));
+        // A budget that nobody chose is there for what needs it, and not to be filled.
+        constexpr int64_t kMostHeldUnasked = int64_t{512} << 20;
+        if (!settings_.job.budget_given) context.most_held = kMostHeldUnasked;
         int teams = 1;
         context.most_cpu_teams = &teams;
         context.progress = progress;
@@ -212,9 +212,7 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
       sequence.place <= wanted.last) {
     use(
         progress,
-        [&](Effect& effect, Context context) {
-          if (!job.budget_given)
-            context.memory = default_budget(context, ample_for_frames(effect, frame.format));
+        [&](Effect& effect, const Context& context) {
           Teams(context, 1).limit(1, "its frames come one at a time");
           // A sequence may be of any length, and its earlier frames cannot be rendered again.
           announce_effort(effect, &frame.format, 1e6, false, context);

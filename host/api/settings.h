@@ -5,6 +5,7 @@
 
 #include "api/maps.h"
 #include "backends/backends.h"
+#include "core/os/allowance.h"
 #include "effects/effect.h"
 #include "jobs/job.h"
 
@@ -15,7 +16,7 @@ struct Hardware {
   BackendChoice backend;
   std::optional<int> threads;
   std::optional<int> tile;
-  int64_t memory = kDefaultMemory;
+  int64_t memory = usual_budget();
   std::string scratch;
 };
 

@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/os/allowance.h"
 #include "core/os/timings.h"
 #include "core/stage_times.h"
 #include "morphogen/error.h"
@@ -73,6 +74,7 @@ Divisibility divisibility_so_far() {
 }
 
 void with_threads(int threads, const std::function<void()>& work) {
+  if (threads == 0 && allowance().cores < thread_count()) threads = allowance().cores;
   if (threads == 0) {
     work();
     return;

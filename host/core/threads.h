@@ -9,8 +9,8 @@
 
 namespace morphogen::inline core {
 
-/// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core. It
-/// takes no more than the process's limit, which it leaves as it is.
+/// Runs `work` with this many threads for all that it does in parallel; 0 is one for each core that
+/// it may use. It takes no more than the process's limit, which it leaves as it is.
 void with_threads(int threads, const std::function<void()>& work);
 
 /// Sets that limit while it lives, unless `threads` is 0. Only a program may; a library must not.

@@ -20,12 +20,19 @@ struct TableRow {
 };
 
 /// A separator of ' ' stands for any run of blanks.
-std::vector<TableRow> split_table(const std::string& text, char separator) {
+std::vector<TableRow> split_table(const std::string& text, char separator,
+                                  const std::string& name) {
+  constexpr size_t kMostLines = 10'000;
+  constexpr size_t kMostInLine = 2000;
   std::vector<TableRow> rows{{1, separator}};
   bool quoted = false;
   int line = 1;
   for (const char c : text) {
     std::vector<std::string>& cells = rows.back().cells;
+    if (rows.size() > kMostLines || std::max(cells.size(), cells.back().size()) > kMostInLine)
+      throw UsageError(name + ": it has over " + text_of(kMostLines) +
+                       " lines, or a line with over " + text_of(kMostInLine) +
+                       " cells or letters, so it is no curve; check the file");
     line += c == '\n' ? 1 : 0;
     if (c == '"') {
       // A quote within a cell, as in 5" wide, starts nothing.
@@ -89,13 +96,20 @@ bool is_in_columns(const TableRow& heading, const TableRow& readings) {
 
 /// By the first separator with which most rows have two numbers. So 50;62,5 is two numbers, and
 /// not three.
-std::vector<TableRow> table_in(const std::string& text) {
+std::vector<TableRow> table_in(const std::string& text, const std::string& name) {
+  const auto has_readings = [](const TableRow& row) {
+    // In "38, 25" the blank only follows the true separator.
+    const auto is_at_comma = [](const std::string& cell) {
+      return cell.starts_with(',') || cell.ends_with(',');
+    };
+    return numbers_in(row) >= 2 &&
+           (row.separator != ' ' || std::ranges::none_of(row.cells, is_at_comma));
+  };
   std::vector<TableRow> best;
   ptrdiff_t most = -1;
   for (const char separator : {'\t', ';', '|', ' ', ','}) {
-    std::vector<TableRow> rows = split_table(text, separator);
-    const auto count = std::count_if(rows.begin(), rows.end(),
-                                     [](const TableRow& row) { return numbers_in(row) >= 2; });
+    std::vector<TableRow> rows = split_table(text, separator, name);
+    const auto count = std::ranges::count_if(rows, has_readings);
     if (count <= most) continue;
     most = count;
     best = std::move(rows);
@@ -106,7 +120,7 @@ std::vector<TableRow> table_in(const std::string& text) {
 class CurveTable {
  public:
   CurveTable(const std::string& text, std::string name) : name_(std::move(name)) {
-    const std::vector<TableRow> rows = table_in(text);
+    const std::vector<TableRow> rows = table_in(text, name_);
     const auto has_readings = [](const TableRow& row) { return numbers_in(row) >= 2; };
     const auto first = std::find_if(rows.begin(), rows.end(), has_readings);
     if (first == rows.end())
@@ -117,7 +131,8 @@ class CurveTable {
     find_columns({first, last});
     // Blank lines and a row of units may lie between the headings and the readings.
     const auto above = std::find_if(std::make_reverse_iterator(first), rows.rend(), has_words);
-    if (above != rows.rend() && is_in_columns(*above, *first)) heed_heading(*above);
+    if (above != rows.rend())
+      is_in_columns(*above, *first) ? heed_heading(*above) : heed_order(*above);
     readings_.resize(columns_.size() - 1);
     // A title or a note may lie above and below; but a line there that starts like a reading is
     // one.
@@ -150,7 +165,10 @@ class CurveTable {
       if (std::none_of(readings.begin(), readings.end(), [](auto r) { return r.measured > 0.05; }))
         throw UsageError(name_ +
                          ": a column has no coverage over 5%; give both columns in per cent");
-      made.push_back({cell(heading_, made.size() + 1), PressCurve::through(std::move(readings))});
+      std::string heading = cell(heading_, made.size() + 1);
+      heading.erase(0, heading.find_first_not_of(' '));
+      heading.erase(heading.find_last_not_of(' ') + 1);
+      made.push_back({heading, PressCurve::through(std::move(readings))});
     }
     return made;
   }
@@ -170,6 +188,19 @@ class CurveTable {
     }
     if (columns_.size() < 2)
       throw UsageError(name_ + ": its numbers are not in columns; save it as CSV");
+    constexpr size_t kMostColumns = 64;
+    if (columns_.size() > kMostColumns)
+      throw UsageError(name_ + ": it has over " + text_of(kMostColumns) +
+                       " columns of numbers; keep one for each ink");
+  }
+
+  /// For a heading whose words cannot be matched to the columns. It still tells their order.
+  void heed_order(const TableRow& heading) {
+    std::string text;
+    for (const std::string& word : heading.cells) text += " " + lower_case(word);
+    const size_t sent = text.find(" sent");
+    if (sent != text.npos && text.find(" measured") < sent)
+      std::rotate(columns_.begin(), columns_.end() - 1, columns_.end());
   }
 
   /// Where a heading names the column of what was sent, the columns may be in any order.

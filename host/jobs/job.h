@@ -88,7 +88,7 @@ struct Job {
   /// given.
   std::function<std::unique_ptr<Effect>()> deeper_effect{};
 
-  /// Without --memory, a sequence of large frames takes the budget that they need.
+  /// Whether --memory was given. Such a budget may be tight, so it is tried before long work.
   bool budget_given = false;
 
   /// False where it reads or writes a pipe. `run_job` finds out.

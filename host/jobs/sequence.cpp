@@ -76,7 +76,6 @@ class SequenceRenderer {
     Context context = whole;
     context.progress = {};
     const int64_t ample = ample_for_frames(effect_, input_.format);
-    if (!job_.budget_given) context.memory = default_budget(context, ample);
     context.reserved += input_.bytes + 2 * input_.format.bytes();
     // A stream may be of any length.
     const double length = input_.count > 0 ? static_cast<double>(input_.count) : 1e6;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 
@@ -16,6 +17,7 @@ namespace morphogen::inline pipeline {
 
 class Crew;
 
+/// For work that no job has given a budget.
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
 
 /// How to do the work. None of it changes a pixel.
@@ -40,8 +42,12 @@ struct Context {
   Crew* crew = nullptr;   ///< `backend`, if it is that.
   Notice notice = ignore_notice;
   int* most_cpu_teams = nullptr;  ///< Is told if the CPU's threads worked in teams.
+  /// The most memory for any one thing that could as well wait in a scratch file.
+  int64_t most_held = INT64_MAX;
 
-  [[nodiscard]] Spill spill(int64_t most_in_memory) const { return {most_in_memory, scratch}; }
+  [[nodiscard]] Spill spill(int64_t most_in_memory) const {
+    return {std::min(most_in_memory, most_held), scratch};
+  }
   /// The same, with its progress as the part of this one's from `from` to `to`. This must outlive
   /// it.
   [[nodiscard]] Context part(double from, double to) const {

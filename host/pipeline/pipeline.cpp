@@ -84,7 +84,7 @@ void Pipeline::prepare_passes(const Context& context, int64_t other_bytes, int64
   if (pass_bytes_ > room || context.least_memory > context.memory)
     require_memory(context, std::min(least, context.memory - room + pass_bytes_));
   const int64_t stored = passes_->stored_bytes(context.backend->capabilities().packs_states);
-  const bool in_memory = stored <= std::min(room - pass_bytes_, room / 2);
+  const bool in_memory = stored <= std::min({room - pass_bytes_, room / 2, context.most_held});
   store_.emplace(context.spill(in_memory ? INT64_MAX : 0));
   beside_a_pass_ += in_memory ? stored : 0;
 }

@@ -243,8 +243,7 @@ std::vector<Parameter> budget_parameters() {
                          s.hardware.memory = parse_bytes(text);
                          s.job.budget_given = true;
                        })
-              .by_default(std::to_string(kDefaultMemory >> 30) +
-                          "G, or more for large frames and several cards")
+              .by_default("up to half of the machine's, within any container's limit")
               .of_the_run(),
           declare("scratch", AT(hardware.scratch), "Where to keep what does not fit in memory")
               .shown_as("FOLDER")

@@ -1,10 +1,8 @@
 #include "core/os/host_memory.h"
 
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <cstring>
-#include <fstream>
 #include <new>
 
 #include "core/stage_times.h"
@@ -30,12 +28,6 @@ void* HostMemory::allocate(size_t bytes) {
   if (bytes > capacity_ - used_) throw std::bad_alloc();
   used_ += bytes;
   return block_ + (used_ - bytes);
-}
-
-int64_t machine_memory() {
-  const int64_t whole = int64_t{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE);
-  int64_t limit = 0;
-  return std::ifstream("/sys/fs/cgroup/memory.max") >> limit ? std::min(whole, limit) : whole;
 }
 
 double host_copy_bandwidth() {

@@ -22,9 +22,6 @@ class HostMemory {
   std::byte* block_;
 };
 
-/// How much the machine has, or its container if that has less.
-int64_t machine_memory();
-
 /// The bytes read and written in a second by a large copy on all threads, at best.
 double host_copy_bandwidth();
 

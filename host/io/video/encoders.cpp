@@ -104,6 +104,12 @@ void require_frames_fit(const std::string& path, VideoEncoder encoder,
       std::min(format.size.width, format.size.height) + 1 < kShortestHevcSide)
     throw UsageError("--encoder hevc: it needs sides of 16 pixels or more, and this is " +
                      text_of(format.size) + "; use another");
+  // HEVC's levels for wide frames need blocks of 32 pixels.
+  if (encoder == VideoEncoder::hevc && std::max(format.size.width, format.size.height) > 4222 &&
+      std::min(format.size.width, format.size.height) + 1 < 2 * kShortestHevcSide)
+    throw UsageError(
+        "--encoder hevc: frames this long need sides of 32 pixels or more, and this is " +
+        text_of(format.size) + "; use another");
 }
 
 /// Only encoding a frame can tell: an H100 has NVENC's library, and no encoder.

@@ -12,6 +12,19 @@
 namespace morphogen::inline io {
 namespace {
 
+/// The kinds of file that ffmpeg may open. Playlists are left out, as it would follow them to other
+/// files; and so is text, which it would draw as a terminal does.
+constexpr const char* kMediaFormats =
+    "mov,matroska,avi,mpegts,mpeg,mxf,flv,ogg,asf,ivf,nut,dv,gxf,lxf,wtv,rm,swf,nsv,nuv,r3d,cine,"
+    "mlv,ser,bink,smk,roq,flic,dhav,ifv,mpjpeg,smjpeg,yuv4mpegpipe,apng,gif,ico,fits,iff,image2,"
+    "h261,h263,h264,hevc,vvc,evc,m4v,mpegvideo,mjpeg,mjpeg_2000,obu,av1,vc1,vc1test,dirac,dnxhd,"
+    "cavsvideo,avs2,avs3,apv,jpegxl_anim,alias_pix,brender_pix,"
+    "bmp_pipe,cri_pipe,dds_pipe,dpx_pipe,exr_pipe,gem_pipe,gif_pipe,hdr_pipe,j2k_pipe,jpeg_pipe,"
+    "jpegls_pipe,jpegxl_pipe,pam_pipe,pbm_pipe,pcx_pipe,pfm_pipe,pgm_pipe,pgmyuv_pipe,pgx_pipe,"
+    "phm_pipe,photocd_pipe,pictor_pipe,png_pipe,ppm_pipe,qdraw_pipe,qoi_pipe,sgi_pipe,"
+    "sunrast_pipe,tiff_pipe,vbn_pipe,webp_pipe,xbm_pipe,xpm_pipe,xwd_pipe,"
+    "wav,mp3,flac,aac,aiff";
+
 using SectionVisitor = std::function<void(const std::string& name, const Entries&)>;
 
 /// Calls `visit` for each stream, packet and the like. Returns ffprobe, finished.
@@ -209,11 +222,10 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
         if (name == "STREAM") streams.push_back(entries);
         if (name == "FORMAT") container = entries;
       });
-  // ffmpeg would draw text as a terminal does, and follow a playlist to other files.
-  const auto is_not_media = [this](const char* name) { return is_format(name); };
-  if (!program->wait() ||
-      std::ranges::any_of(std::array{"tty", "bin", "xbin", "concat", "hls", "dash", "imf"},
-                          is_not_media)) {
+  if (!program->wait()) {
+    if (program->log().find("not on whitelist") != std::string::npos)
+      file.fail(
+          "it is a playlist or text, and not a picture or video; give the picture or video itself");
     file.fail("it is damaged, or not a picture or video that morphogen or ffmpeg can read" +
               (program->log().empty() ? "" : " (" + program->complaint() + ")") +
               "; check the file");
@@ -270,7 +282,8 @@ void MediaFile::add_as_input(CommandLine& command, int index) const {
     add_words(command, "-f image2 -c:v targa");
   // ffmpeg knows a PAM only by its name, which it is not told.
   if (recognise(file).name == "PAM") add_words(command, "-f pam_pipe");
-  add_words(command, "-protocol_whitelist file -i " + Child::name_of_file(index));
+  add_words(command, std::string("-protocol_whitelist file -format_whitelist ") + kMediaFormats +
+                         " -i " + Child::name_of_file(index));
 }
 
 bool MediaFile::is_format(std::string_view name) const {

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/os/host_memory.h"
-
 namespace morphogen::inline jobs {
 namespace {
 
@@ -45,10 +43,6 @@ int64_t ample_for_frames(const Effect& effect, const PictureFormat& source) {
   constexpr int64_t kBytesForAPixel = 256;
   return kBytesForAPixel *
          std::max(fit_layout(effect.layout(), &source).size.area(), source.size.area());
-}
-
-int64_t default_budget(const Context& context, int64_t ample) {
-  return std::max(context.memory, std::min(ample, machine_memory() / 2));
 }
 
 }  // namespace morphogen::inline jobs

@@ -37,7 +37,5 @@ class FramePacer {
 
 /// Frames are held whole. This is enough memory for any job with such frames.
 int64_t ample_for_frames(const Effect& effect, const PictureFormat& source);
-/// The budget without --memory: what is ample, up to half of the machine's memory.
-int64_t default_budget(const Context& context, int64_t ample);
 
 }  // namespace morphogen::inline jobs

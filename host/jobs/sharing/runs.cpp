@@ -177,8 +177,6 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   const int64_t least = (work.is_animation ? kNeediestOverLast : 1) * for_sample;
   sink.begin(trial.format());
   const int64_t frames_bytes = work.format.bytes() + trial.format().bytes();
-  if (!job.budget_given && teams.are_cards())
-    context.memory = default_budget(context, 2 * teams.count() * (least + frames_bytes));
   const int64_t for_shelves = context.memory / kPartsForShelves;
   const int64_t held = for_shelves + sink.footprint() + trial.format().bytes();
   teams.fit(context.memory - held, least + frames_bytes);
