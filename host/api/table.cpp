@@ -32,11 +32,24 @@ EffectCommand completed(EffectCommand command) {
   return command;
 }
 
+void require_visible_ink(const Settings& settings) {
+  const Inks& inks = settings.inking.inks;
+  const auto is_paper = [&](const Ink& ink) { return ink.colour == inks.paper; };
+  if (settings.relief.is_shaded() || settings.directing.shows_source() ||
+      !(inks.spots.empty() ? inks.ink == inks.paper : std::ranges::all_of(inks.spots, is_paper)))
+    return;
+  throw UsageError(
+      std::string(inks.spots.empty() ? "--ink" : "--inks") +
+      " and --paper: they are the same colour, so nothing would show; give another colour for one");
+}
+
 template <class Options>
 Options with_picture(Options options, const Settings& settings) {
   static_cast<PictureOptions&>(options) = settings.picture;
-  if constexpr (std::is_base_of_v<InkOptions, Options>)
+  if constexpr (std::is_base_of_v<InkOptions, Options>) {
+    require_visible_ink(settings);
     static_cast<InkOptions&>(options) = settings.inking;
+  }
   if constexpr (std::is_base_of_v<ReliefOptions, Options>)
     static_cast<ReliefOptions&>(options) = settings.relief;
   if constexpr (std::is_base_of_v<Directing, Options>)

@@ -101,7 +101,8 @@ void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& con
   TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
   PictureFormat planes{drawing.size(), channels_, depth_, layout_.dpi};
   planes.outlines = outlines_;
-  UnderbaseSink based(trimmer, choke_);
+  // Knocking out would leave slivers finer than --min-mark.
+  UnderbaseSink based(trimmer, choke_, specks_.diameter == 0);
   Inker inker(inks_.underbase ? static_cast<RowSink&>(based) : trimmer, planes, inks_);
   std::optional<Despeckler> despeckler;
   PlaneSink& first = specks_.diameter > 0 ? despeckler.emplace(inker, planes, specks_)

@@ -25,16 +25,17 @@ Inking inking_of(const Inks& inks, int planes) {
     return "Ink " + std::to_string(index + 1) + " " +
            hex_of({colour.red, colour.green, colour.blue});
   };
-  Inking inking{inks.spots, inks.paper, inks.underbase};
+  Inking inking{inks.spots, inks.paper};
   for (size_t i = 0; i < inking.inks.size(); ++i) {
     Ink& ink = inking.inks[i];
     if (ink.name.empty()) ink.name = spot_name(i, ink.colour);
-    ink.opaque = luma_of(ink.colour) > luma_of(inking.ground());
+    // Inks for dark cloth cover what they are printed on, and so does white on any paper.
+    ink.opaque = inks.underbase || ink.colour == kWhiteColour ||
+                 luma_of(ink.colour) > luma_of(inking.ground());
   }
   if (!inks.spots.empty()) return inking;
   if (planes == 1) {
-    inking.inks = {
-        {inks.ink == kBlackColour ? "Black" : spot_name(0, inks.ink), inks.ink, !inks.underbase}};
+    inking.inks = {{inks.ink == kBlackColour ? "Black" : spot_name(0, inks.ink), inks.ink, true}};
     return inking;
   }
   inking.inks = {{"Cyan", {0, 255, 255}},

@@ -41,24 +41,13 @@ struct Ink {
 struct Inking {
   std::vector<Ink> inks;                       ///< In the order of printing.
   std::optional<Colour> paper = kWhiteColour;  ///< Absent for no background.
-  /// Wherever there is ink, white lies under it. Once that white has been drawn, it is the first
-  /// ink.
-  bool on_white = false;
 
-  [[nodiscard]] bool has_underbase() const { return on_white && inks[0].name == kUnderbaseName; }
-  /// What the first ink is printed on.
-  [[nodiscard]] Colour ground() const {
-    return on_white ? kWhiteColour : paper.value_or(kWhiteColour);
-  }
-  /// Whether an ink can be shown without regard to what lies under it.
-  [[nodiscard]] bool covers(size_t index) const {
-    return inks[index].opaque || (index == 1 && has_underbase());
-  }
+  [[nodiscard]] Colour ground() const { return paper.value_or(kWhiteColour); }
 
   /// What an opaque ink puts in place of the colour under it, and any other multiplies that by.
   [[nodiscard]] Colour layer(size_t index) const {
     const Ink& ink = inks[index];
-    if (ink.opaque || !paper || on_white) return ink.colour;
+    if (ink.opaque || !paper) return ink.colour;
     const auto passed = [&](int c) {
       const int under = (*paper)[c];
       return static_cast<uint8_t>(

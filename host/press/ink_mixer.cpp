@@ -154,8 +154,6 @@ InkMixer::InkMixer(const Inking& inking, bool linear, std::optional<Limit> limit
       lightest_ = {std::max(lightest_.red, layer.red), std::max(lightest_.green, layer.green),
                    std::max(lightest_.blue, layer.blue)};
   }
-  // No underbase lies where there is no ink.
-  overprints_[0] = shares_of(paper);
   for (Triple& colour : overprints_) {
     for (double& value : colour) value = linear ? light_of()(value).first : value;
   }

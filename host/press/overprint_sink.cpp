@@ -44,8 +44,7 @@ void OverprintSink::print_pixel(const Sample* amounts, Sample* out) const {
     return static_cast<Sample>(std::clamp<int64_t>((part * kFull + whole / 2) / whole, 0, kFull));
   };
   if (inking_.paper) {
-    for (int c = 0; c < 3; ++c)
-      out[c] = sample(light[c] + ((*inking_.paper)[c] - ground[c]) * bare / 255, 255 * kLevel);
+    for (int c = 0; c < 3; ++c) out[c] = sample(light[c], 255 * kLevel);
     return;
   }
   // Laid over white, it gives the print on white paper.

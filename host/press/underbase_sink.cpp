@@ -54,6 +54,7 @@ std::vector<uint16_t> UnderbaseSink::choked(int y, Range columns) const {
 
 template <class Sample>
 void UnderbaseSink::pass_on(int y) {
+  constexpr int kFull = (1 << 8 * sizeof(Sample)) - 1;
   const int64_t count = given_.channels;
   const auto* inks = reinterpret_cast<const Sample*>(rows_[place_of(y)].inks.data());
   auto* out = reinterpret_cast<Sample*>(out_.data());
@@ -61,7 +62,14 @@ void UnderbaseSink::pass_on(int y) {
     const std::vector<uint16_t> base = choked(y, part);
     for (int x = part.begin; x < part.end; ++x) {
       out[x * (count + 1)] = static_cast<Sample>(base[x - part.begin]);
-      for (int i = 0; i < count; ++i) out[x * (count + 1) + 1 + i] = inks[x * count + i];
+      int above = 0;
+      for (int64_t i = count - 1; i >= 0; --i) {
+        const int amount = inks[x * count + i];
+        // An outline must stay smooth. A pixel that is partly covered keeps the ink under it.
+        const int room = given_.outlines ? kFull - above : above == kFull ? 0 : kFull;
+        out[x * (count + 1) + 1 + i] = static_cast<Sample>(std::min(amount, room));
+        if (knocks_out_) above = std::max(above, amount);
+      }
     }
   });
   sink_.write(reinterpret_cast<const uint8_t*>(out));

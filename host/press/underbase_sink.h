@@ -14,8 +14,9 @@ namespace morphogen::inline press {
 /// all stages, so this cannot be one.
 class UnderbaseSink final : public RowSink {
  public:
-  /// `choke` is in samples.
-  UnderbaseSink(RowSink& sink, int choke) : sink_(sink), choke_(choke) {}
+  /// `choke` is in samples. With `knocks_out`, an ink is left out where a later one would hide it.
+  UnderbaseSink(RowSink& sink, int choke, bool knocks_out)
+      : sink_(sink), choke_(choke), knocks_out_(knocks_out) {}
 
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override;
@@ -38,6 +39,7 @@ class UnderbaseSink final : public RowSink {
 
   RowSink& sink_;
   int choke_;
+  bool knocks_out_;
   PictureFormat given_;
   std::vector<Row> rows_;
   std::vector<uint16_t> out_;

@@ -92,7 +92,7 @@ class PdfPaths final : public PathWriter {
           " " + space + " " +
           (artwork_.cmyk ? process_colour(ink.name, i) : spot_colour(ink.name, ink.colour, rgb));
       // Overprinting is for the press. Few viewers show it, so the inks also multiply.
-      const bool multiplies = !inking.covers(i) && i > 0;
+      const bool multiplies = !ink.opaque && i > 0;
       blends = blends || multiplies;
       contents += " " +
                   file_.add_stream("", std::string(multiplies ? "/Filter" : "/Cover") + " gs " +

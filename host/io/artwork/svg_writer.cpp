@@ -174,7 +174,7 @@ class SvgWriter final : public PathWriter {
   [[nodiscard]] std::string layer_tag(size_t index) const {
     const Inking& inking = artwork_.inking;
     const Ink& ink = inking.inks[index];
-    const std::string number = std::to_string(inking.has_underbase() ? index : index + 1);
+    const std::string number = std::to_string(index + 1);
     std::string text = "<g" + attribute("id", layers_.size() == 1 ? "ink" : "ink-" + number) +
                        attribute("inkscape:groupmode", "layer") +
                        attribute("inkscape:label", number + " " + ink.name);
@@ -185,8 +185,7 @@ class SvgWriter final : public PathWriter {
     } else {
       text += attribute("fill", svg_colour(inking.layer(index)));
     }
-    return text + (inking.covers(index) ? "" : attribute("style", "mix-blend-mode:multiply")) +
-           ">\n";
+    return text + (ink.opaque ? "" : attribute("style", "mix-blend-mode:multiply")) + ">\n";
   }
 
   OutputFile& file_;
