@@ -51,6 +51,8 @@ struct PictureFormat {
   std::optional<Inking> inking{};  ///< If present, each channel is the amount of one of its inks.
   /// Absent if the picture is all trim. Pixels hold its marks already, and outlines do not.
   std::optional<Sheet> sheet{};
+  /// Its RGB is not sRGB, but that of the wider space in which the job paints.
+  bool is_in_working_space = false;
 
   [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool is_ink() const { return cmyk || inking; }

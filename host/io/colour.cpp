@@ -10,6 +10,7 @@
 
 #include "core/os/input_file.h"
 #include "core/threads.h"
+#include "image/raster.h"
 #include "image/unpacking_sink.h"
 
 namespace morphogen::inline io {
@@ -156,8 +157,11 @@ Conversion by_table(const Conversion& conversion, int channels) {
 
 class ConvertingSink final : public RowSink {
  public:
-  ConvertingSink(std::unique_ptr<RowSink> sink, int colours, Profile profile)
-      : sink_(std::move(sink)), colours_(colours), profile_(std::move(profile)) {}
+  ConvertingSink(std::unique_ptr<RowSink> sink, int colours, Profile profile, Profile working)
+      : sink_(std::move(sink)),
+        colours_(colours),
+        profile_(std::move(profile)),
+        working_(std::move(working)) {}
 
   [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
   [[nodiscard]] int64_t footprint() const override {
@@ -168,8 +172,9 @@ class ConvertingSink final : public RowSink {
     if (format.is_ink()) return sink_->begin(format);
     given_ = format;
     wanted_ = with_colours(format, colours_);
-    conversion_ = conversion_between(open_srgb_profile(format.colours()), given_,
-                                     open_profile(profile_, colours_), wanted_);
+    conversion_ = conversion_between(
+        working_.empty() ? open_srgb_profile(format.colours()) : open_profile(working_, 3), given_,
+        open_profile(profile_, colours_), wanted_);
     if (!conversion_) conversion_ = plain_conversion(given_, wanted_);
     if (format.channels == 1)
       conversion_ =
@@ -191,6 +196,7 @@ class ConvertingSink final : public RowSink {
   std::unique_ptr<RowSink> sink_;
   int colours_;
   Profile profile_;
+  Profile working_;
   PictureFormat given_;
   PictureFormat wanted_;
   Conversion conversion_;
@@ -239,6 +245,33 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
   if (!conversion && !in.cmyk) return source;
   if (!conversion) conversion = plain_conversion(in, out);
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
+}
+
+Profile working_space_for(const Profile& output) {
+  // A printer's own numbers do not mix or shade as light does.
+  return colours_of_profile(output) == 3 && !is_for_printer(output) ? output : adobe_rgb_profile();
+}
+
+std::unique_ptr<RowSource> to_working_space(std::unique_ptr<RowSource> source,
+                                            const Profile& profile, const Profile& working) {
+  if (source->format().is_in_working_space) return source;
+  PictureFormat out = with_colours(source->format(), 3);
+  out.is_in_working_space = true;
+  Conversion conversion = conversion_between(open_profile(profile, source->format().colours()),
+                                             source->format(), open_profile(working, 3), out);
+  if (!conversion) {
+    source = to_srgb(std::move(source), {});
+    conversion = conversion_between(open_srgb_profile(source->format().colours()), source->format(),
+                                    open_profile(working, 3), out);
+  }
+  return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
+}
+
+Colour in_working_space(Colour srgb, const Profile& working) {
+  const Raster pixel{{{1, 1}, 3}, {srgb.red, srgb.green, srgb.blue}};
+  std::array<uint8_t, 3> out{};
+  to_working_space(std::make_unique<RasterSource>(pixel), {}, working)->read(out.data());
+  return {out[0], out[1], out[2]};
 }
 
 std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source) {
@@ -333,10 +366,10 @@ Profile read_output_profile(const std::string& path) {
 }
 
 std::unique_ptr<RowSink> converting(std::unique_ptr<RowSink> sink, OutputColours colours,
-                                    const Profile& profile) {
+                                    const Profile& profile, const Profile& working) {
   if (colours == OutputColours::as_drawn) return sink;
   return std::make_unique<UnpackingSink>(std::make_unique<ConvertingSink>(
-      std::move(sink), colours == OutputColours::cmyk ? 4 : 3, profile));
+      std::move(sink), colours == OutputColours::cmyk ? 4 : 3, profile, working));
 }
 
 Profile profile_to_embed(const PictureFormat& format, const Profile& given) {

@@ -17,6 +17,13 @@ using Profile = std::vector<uint8_t>;
 /// over, as viewers do; CMYK without one is converted by the plain formula.
 std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Profile& profile);
 
+/// The RGB in which to paint for an output of this profile, so that no colour it holds is clipped.
+Profile working_space_for(const Profile& output);
+/// As RGB in that space, unless it is already. Without a `profile`, the source is sRGB.
+std::unique_ptr<RowSource> to_working_space(std::unique_ptr<RowSource> source,
+                                            const Profile& profile, const Profile& working);
+Colour in_working_space(Colour srgb, const Profile& working);
+
 /// For three channels of CIE Lab, as ICC version 4 stores them. Lab's white becomes sRGB's.
 std::unique_ptr<RowSource> lab_to_srgb(std::unique_ptr<RowSource> source);
 
@@ -47,9 +54,10 @@ Profile read_output_profile(const std::string& path);
 enum class OutputColours : uint8_t { as_drawn, rgb_of_profile, cmyk };
 
 /// Converts grey and RGB pixels on their way to `sink`; inks and outlines pass as they are. CMYK
-/// without a profile is separated as `to_cmyk` does it.
+/// without a profile is separated as `to_cmyk` does it. The pixels are sRGB, unless a `working`
+/// space is given.
 std::unique_ptr<RowSink> converting(std::unique_ptr<RowSink> sink, OutputColours colours,
-                                    const Profile& profile);
+                                    const Profile& profile, const Profile& working);
 
 /// The profile that a file of this format holds, where the job's is `given`. RGB always has one.
 Profile profile_to_embed(const PictureFormat& format, const Profile& given);

@@ -34,6 +34,8 @@ struct Decoding {
   bool as_data = false;
   /// Floating point that is far from 0 to 1 is stretched to that. Otherwise it is refused.
   bool stretches = false;
+  /// If not empty, a picture with a profile comes in this RGB, and not as sRGB.
+  Profile working{};
 
   static Decoding of_map(const std::string& scratch) {
     return {.scratch = scratch, .ignore_profile = true, .as_data = true, .stretches = true};
@@ -128,6 +130,7 @@ struct Encoding {
   Notice notice = ignore_notice;
   TiffCompression compression = TiffCompression::usual;
   OutputColours colours = OutputColours::as_drawn;
+  Profile working{};  ///< What the pixels are converted from, unless that is sRGB.
 };
 
 /// Every recipe that morphogen writes starts with this.

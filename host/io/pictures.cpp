@@ -164,7 +164,8 @@ bool names_artwork(const std::string& path) {
 std::unique_ptr<RowSink> create_picture(const std::string& path, OutputSet& outputs,
                                         const Encoding& encoding) {
   require_picture_extension(path);
-  return converting(writer_for(outputs.create(path), encoding), encoding.colours, encoding.profile);
+  return converting(writer_for(outputs.create(path), encoding), encoding.colours, encoding.profile,
+                    encoding.working);
 }
 
 std::string extension_of(const std::string& path) {

@@ -30,7 +30,11 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
       source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
-  TimedSource rows(*source);
+  const auto converted =
+      job.decoding.working.empty()
+          ? nullptr
+          : to_working_space(std::make_unique<BorrowedSource>(*source), {}, job.decoding.working);
+  TimedSource rows(converted ? *converted : *source);
   const LayoutRequest page = task.layout;
   const double cut_away = fit_layout(page, &source->format()).cut_away;
   bool has_said = cut_away <= kMostCutInSilence || page.framing.focus;
