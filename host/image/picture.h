@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "core/geometry.h"
@@ -35,6 +36,15 @@ struct Outlines {
   std::optional<PlacedPlot> strokes{};
 };
 
+/// Who made a picture, in UTF-8. An output keeps its input's, and nothing else that the input says
+/// of itself, such as its place or its camera.
+struct Credit {
+  std::string artist{};
+  std::string copyright{};
+
+  [[nodiscard]] bool empty() const { return artist.empty() && copyright.empty(); }
+};
+
 /// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
 /// packed, the leftmost pixel in a byte's highest bits.
 struct PictureFormat {
@@ -53,6 +63,7 @@ struct PictureFormat {
   std::optional<Sheet> sheet{};
   /// Its RGB is not sRGB, but that of the wider space in which the job paints.
   bool is_in_working_space = false;
+  Credit credit{};  ///< Of a source.
 
   [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool is_ink() const { return cmyk || inking; }

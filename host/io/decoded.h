@@ -131,6 +131,7 @@ struct Encoding {
   TiffCompression compression = TiffCompression::usual;
   OutputColours colours = OutputColours::as_drawn;
   Profile working{};  ///< What the pixels are converted from, unless that is sRGB.
+  Credit credit{};
 };
 
 /// Every recipe that morphogen writes starts with this.

@@ -4,6 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "io/credit.h"
+
 namespace morphogen::inline io {
 
 Exif parse_exif(std::span<const uint8_t> bytes) {
@@ -29,19 +31,24 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
     kAcross = 0x11A,
     kDown = 0x11B,
     kUnit = 0x128,
+    kArtist = 0x13B,
+    kCopyright = 0x8298,
     kCameraDirectory = 0x8769,
     kColourSpace = 0xA001,
     kRulesDirectory = 0xA005
   };
-  // The value of a directory's entry, or the place of a longer one. 0 if there is no such entry.
-  const auto value = [&](uint64_t directory, int tag) -> uint64_t {
-    constexpr int kShort = 3;
+  // The place of a directory's entry; 0 if there is none.
+  const auto entry_of = [&](uint64_t directory, int tag) -> uint64_t {
     for (uint64_t i = 0; directory != 0 && i < number(directory, 2); ++i) {
-      const uint64_t entry = directory + 2 + 12 * i;
-      if (std::cmp_equal(number(entry, 2), tag))
-        return number(entry + 8, number(entry + 2, 2) == kShort ? 2 : 4);
+      if (std::cmp_equal(number(directory + 2 + 12 * i, 2), tag)) return directory + 2 + 12 * i;
     }
     return 0;
+  };
+  // Its value, or the place of a longer one.
+  const auto value = [&](uint64_t directory, int tag) -> uint64_t {
+    constexpr int kShort = 3;
+    const uint64_t entry = entry_of(directory, tag);
+    return entry == 0 ? 0 : number(entry + 8, number(entry + 2, 2) == kShort ? 2 : 4);
   };
   const uint64_t first = number(4, 4);
   if (const uint64_t turn = value(first, kOrientation); turn >= 1 && turn <= 8)
@@ -56,6 +63,16 @@ Exif parse_exif(std::span<const uint8_t> bytes) {
                                    : 0);
   };
   exif.resolution = {dpi(kAcross), dpi(kDown)};
+
+  const auto text = [&](int tag) {
+    const uint64_t entry = entry_of(first, tag);
+    const uint64_t length = entry == 0 ? 0 : number(entry + 4, 4);
+    const uint64_t at = length <= 4 ? entry + 8 : number(entry + 8, 4);
+    return at + length > bytes.size()
+               ? std::string_view()
+               : std::string_view(reinterpret_cast<const char*>(bytes.data() + at), length);
+  };
+  add_credit(exif.credit, text(kArtist), text(kCopyright));
 
   // The cameras' standard, DCF, calls Adobe RGB "uncalibrated", under its rules "R03".
   constexpr uint64_t kUncalibrated = 0xFFFF;

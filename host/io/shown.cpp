@@ -18,16 +18,32 @@ Rows relabelled(Rows rows, const PictureFormat& format) {
       [channels = format.channels](const auto* in, auto* out) { std::copy_n(in, channels, out); });
 }
 
-Rows with_resolution(Rows rows, const Decoded& file) {
+/// The same rows, of which the format says more.
+class Described final : public RowSource {
+ public:
+  Described(Rows rows, PictureFormat format) : rows_(std::move(rows)), format_(std::move(format)) {}
+
+  [[nodiscard]] const PictureFormat& format() const override { return format_; }
+  [[nodiscard]] int64_t footprint() const override { return rows_->footprint(); }
+  void read(uint8_t* row) override { rows_->read(row); }
+
+ private:
+  Rows rows_;
+  PictureFormat format_;
+};
+
+/// With the file's resolution and credit.
+Rows described(Rows rows, const Decoded& file) {
   // A camera writes this into EXIF whatever its picture's size.
   constexpr double kCamerasDpi = 72;
   PictureFormat format = rows->format();
   const bool by_exif = format.dpi == 0 && file.exif.resolution.across != kCamerasDpi;
   const Resolution stated = file.resolution.value_or(by_exif ? file.exif.resolution : Resolution());
-  if (stated.across <= 0) return rows;
-  format.dpi = stated.across;
-  if (format.pixel_aspect == 1) format.pixel_aspect = pixel_aspect_of(stated.across, stated.down);
-  return relabelled(std::move(rows), format);
+  if (stated.across > 0) format.dpi = stated.across;
+  if (stated.across > 0 && format.pixel_aspect == 1)
+    format.pixel_aspect = pixel_aspect_of(stated.across, stated.down);
+  if (!file.exif.credit.empty()) format.credit = file.exif.credit;
+  return std::make_unique<Described>(std::move(rows), std::move(format));
 }
 
 Rows with_straight_alpha(Rows rows, AlphaKind kind) {
@@ -76,7 +92,7 @@ std::unique_ptr<RowSource> as_shown(Decoded decoded, const Decoding& decoding) {
 std::unique_ptr<RowSource> as_shown(std::unique_ptr<RowSource> rows, const Decoded& file,
                                     const Decoding& decoding) {
   const Profile profile = decoding.ignore_profile ? Profile() : profile_of(file);
-  rows = with_straight_alpha(with_resolution(std::move(rows), file), file.alpha);
+  rows = with_straight_alpha(described(std::move(rows), file), file.alpha);
   if (file.lab) rows = lab_to_srgb(std::move(rows));
   if (file.grey_as_rgb && is_for_grey(profile)) rows = as_grey(std::move(rows));
   rows = upright(std::move(rows), file.orientation != 1 ? file.orientation : file.exif.orientation,

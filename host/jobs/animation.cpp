@@ -1,6 +1,7 @@
 #include "jobs/animation.h"
 
 #include "io/digest.h"
+#include "jobs/outputs.h"
 #include "jobs/sharing/runs.h"
 #include "jobs/sheets/sheets.h"
 #include "jobs/still.h"
@@ -93,7 +94,9 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
     draw(effect, place, sink, context.part(0, 0));
     return true;
   };
-  FrameWriter writer(job, {.items = items, .draw_alone = draw_alone}, {}, {}, outputs);
+  FrameWriter writer(
+      job, {.items = items, .draw_alone = draw_alone, .credit = credit_of(open_still(job).get())},
+      {}, {}, outputs);
   const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
   const std::vector<int64_t> places =
       places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });

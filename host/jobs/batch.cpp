@@ -125,7 +125,8 @@ class Batch {
       const uint64_t digest = digest_of_item(item);
       const auto source = open_item(job_, item);
       OutputSet outputs;
-      const auto sink = create_output(job_, checkpoint_.output_for(item), outputs);
+      const auto sink =
+          create_output(job_, checkpoint_.output_for(item, source->format().credit), outputs);
       render_on_sheet(job_, effect, source.get(), *sink, context);
       checkpoint_.commit(item, digest, outputs);
       ++written_;

@@ -61,7 +61,7 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   require_picture_extension(job.output);
   if (job.sheet.has_panels()) return render_mural(job, effect, format, outputs, context);
   if (job.shard) return {render_part(job, effect, source, outputs, context)};
-  const auto sink = create_output(job, {job.output}, outputs);
+  const auto sink = create_output(job, {.path = job.output, .credit = credit_of(source)}, outputs);
   // While a device starts, the picture is decoded, if there is room to hold it.
   if (starting && source != nullptr &&
       source->format().bytes() + source->footprint() < context.memory / 4) {

@@ -121,12 +121,13 @@ void merge_parts(const Parts& parts, const PartForm& form, const std::string& ou
     }
   }
 
+  const Decoded first = decode_picture(InputFile(parts.paths.front()));
   OutputSet outputs;
-  const auto sink =
-      create_picture(output, outputs,
-                     {.recipe = recipe_text(parts.recipe),
-                      .profile = decode_picture(InputFile(parts.paths.front())).profile,
-                      .compression = compression});
+  const auto sink = create_picture(output, outputs,
+                                   {.recipe = recipe_text(parts.recipe),
+                                    .profile = first.profile,
+                                    .compression = compression,
+                                    .credit = first.exif.credit});
   std::optional<Repacker> repacker;
   if (form.two_level && !format.has_alpha()) {
     repacker.emplace(*sink, format, form);

@@ -80,11 +80,11 @@ std::unique_ptr<RowSink> create_output(const Job& job, const Output& output, Out
   std::vector<std::unique_ptr<RowSink>> files;
   for (const std::string& suffix : suffixes_of(job, path)) {
     recipe.member = output.member + suffix;
-    files.push_back(create_picture(
-        with_suffix(path, suffix), outputs,
-        {recipe_text(recipe), job.decoding.press, job.quality, job.decoding.scratch,
-         job.reports.notice, job.compression,
-         suffix.empty() ? job.conversion() : OutputColours::as_drawn, job.decoding.working}));
+    files.push_back(create_picture(with_suffix(path, suffix), outputs,
+                                   {recipe_text(recipe), job.decoding.press, job.quality,
+                                    job.decoding.scratch, job.reports.notice, job.compression,
+                                    suffix.empty() ? job.conversion() : OutputColours::as_drawn,
+                                    job.decoding.working, output.credit}));
   }
   if (!writes_plates(job, path)) return std::make_unique<TimedSink>(std::move(files.front()));
   // A mural sees to its panels' plates.

@@ -27,7 +27,13 @@ struct Output {
   /// What the name of a panel or a map adds to that of the job's output.
   std::string member{};
   std::map<std::string, std::string> part{};  ///< For its recipe.
+  Credit credit{};
 };
+
+/// `source` is null for an effect that takes no picture.
+inline Credit credit_of(const RowSource* source) {
+  return source != nullptr ? source->format().credit : Credit();
+}
 
 /// The files that stand for a picture of this name: itself, or its plates.
 std::vector<std::string> files_of_picture(const Job& job, const std::string& path);

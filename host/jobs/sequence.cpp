@@ -310,6 +310,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
     return true;
   });
   work.items = items;
+  work.credit = format.credit;
   FrameWriter writer(job, work, {}, {}, outputs);
   return SequenceRenderer(job, effect, work, input, writer).render_all(context);
 }

@@ -83,7 +83,8 @@ std::string render_part(const Job& job, Effect& effect, RowSource* source, Outpu
   }
   std::string name = part_name(job.output, shard);
   if (shard.automatic && !output_pattern(job.output)) require_own(name, "");
-  const auto sink = create_output(job, {.path = name, .part = describe_part(job)}, outputs);
+  const auto sink = create_output(
+      job, {.path = name, .part = describe_part(job), .credit = credit_of(source)}, outputs);
   render_on_sheet(job, *in_strips(effect), source, *sink, context, shard);
   return name;
 }

@@ -26,7 +26,7 @@ double user_unit(const Sheet& sheet, double dpi) {
 }  // namespace
 
 PdfFile::PdfFile(OutputFile& file, const Encoding& encoding)
-    : file_(file), profile_(encoding.profile) {
+    : file_(file), profile_(encoding.profile), credit_(encoding.credit) {
   write("%PDF-1.6\n%\xE2\xE3\xCF\xD3\n");
   if (!encoding.recipe.empty())
     recipe_ = add_stream(is_pdf_x() ? "" : "/Type /EmbeddedFile", encoding.recipe);
@@ -135,12 +135,14 @@ void PdfFile::finish(const Sheet& sheet, double dpi, const std::string& page) {
   std::string catalogue = "/Type /Catalog /Pages " + add_page(sheet, dpi, page);
   catalogue += output_intent();
   std::string information = "/Producer (morphogen)";
+  if (!credit_.artist.empty()) information += " /Author " + pdf_text(credit_.artist);
+  if (!credit_.copyright.empty()) information += " /Copyright " + pdf_text(credit_.copyright);
   std::string id = digest_text(digest_) + digest_text(position_);
   if (is_pdf_x()) {
     const PdfIdentity identity(file_.path(), digest_);
     id = identity.id;
     information += " " + identity.information();
-    catalogue += " /Metadata " + add_stream("/Type /Metadata /Subtype /XML", identity.xmp());
+    catalogue += " /Metadata " + add_stream("/Type /Metadata /Subtype /XML", identity.xmp(credit_));
     // Some checkers object to an attached file, so here the recipe is the program's private data.
     if (!recipe_.empty())
       catalogue += " /PieceInfo << /morphogen << /LastModified " + identity.pdf_date() +

@@ -60,6 +60,7 @@ class PdfFile {
   std::vector<int64_t> offsets_;
   std::string recipe_;  ///< A reference to it, if there is one.
   Profile profile_;
+  Credit credit_;
   uint64_t digest_ = 0;  ///< Of all that has been written.
 };
 

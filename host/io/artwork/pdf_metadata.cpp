@@ -54,7 +54,7 @@ std::string PdfIdentity::information() const {
          " /ModDate " + pdf_date() + " /Trapped /False /GTS_PDFXVersion (PDF/X-4)";
 }
 
-std::string PdfIdentity::xmp() const {
+std::string PdfIdentity::xmp(const Credit& credit) const {
   const auto element = [](const std::string& name, const std::string& value) {
     return "<" + name + ">" + value + "</" + name + ">\n";
   };
@@ -67,7 +67,7 @@ std::string PdfIdentity::xmp() const {
          " xmlns:xmp='http://ns.adobe.com/xap/1.0/' xmlns:xmpMM='http://ns.adobe.com/xap/1.0/mm/'"
          " xmlns:pdf='http://ns.adobe.com/pdf/1.3/' "
          "xmlns:pdfxid='http://www.npes.org/pdfx/ns/id/'>\n" +
-         element("dc:format", "application/pdf") +
+         element("dc:format", "application/pdf") + dublin_core_of(credit) +
          element("dc:title", "<rdf:Alt><rdf:li xml:lang='x-default'>" + xml_text(title) +
                                  "</rdf:li></rdf:Alt>") +
          element("xmp:CreatorTool", "morphogen") + element("xmp:CreateDate", date) +

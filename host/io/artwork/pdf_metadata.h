@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string>
 
+#include "io/credit.h"
+
 namespace morphogen::inline io {
 
 struct PdfIdentity {
@@ -17,7 +19,7 @@ struct PdfIdentity {
   /// The entries of the document's information dictionary, which agree with the metadata.
   [[nodiscard]] std::string information() const;
   [[nodiscard]] std::string pdf_date() const;
-  [[nodiscard]] std::string xmp() const;
+  [[nodiscard]] std::string xmp(const Credit& credit) const;
 };
 
 /// Any text, as a string of a PDF.

@@ -5,6 +5,7 @@
 
 #include "core/spool.h"
 #include "core/text.h"
+#include "io/credit.h"
 #include "io/xml_text.h"
 
 namespace morphogen::inline io {
@@ -146,8 +147,16 @@ class SvgWriter final : public PathWriter {
   }
 
   [[nodiscard]] std::string metadata() const {
-    if (encoding_.recipe.empty()) return "";
-    return "<metadata id=\"recipe\">" + xml_text(encoding_.recipe) + "</metadata>\n";
+    const std::string recipe =
+        encoding_.recipe.empty()
+            ? ""
+            : "<metadata id=\"recipe\">" + xml_text(encoding_.recipe) + "</metadata>\n";
+    if (encoding_.credit.empty()) return recipe;
+    return recipe + "<metadata><rdf:RDF" +
+           attribute("xmlns:rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#") +
+           attribute("xmlns:dc", "http://purl.org/dc/elements/1.1/") +
+           "><rdf:Description rdf:about=\"\">\n" + dublin_core_of(encoding_.credit) +
+           "</rdf:Description></rdf:RDF></metadata>\n";
   }
 
   /// A place on the sheet.

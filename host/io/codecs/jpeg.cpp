@@ -13,6 +13,7 @@
 
 #include "core/text.h"
 #include "io/codecs/c_guard.h"
+#include "io/credit.h"
 #include "io/exif.h"
 #include "morphogen/error.h"
 
@@ -163,15 +164,18 @@ class JpegReader final : public RowSource {
 
   void read_markers(Decoded& decoded) const {
     bool has_exif = false;
+    std::string_view xmp;
     for (const auto* marker = state_.marker_list; marker != nullptr; marker = marker->next) {
       const std::string_view text(reinterpret_cast<const char*>(marker->data), marker->data_length);
       if (text.starts_with("Exif") && !std::exchange(has_exif, true))
         decoded.exif = parse_exif({marker->data, marker->data_length});
+      if (text.starts_with("http://ns.adobe.com/xap/")) xmp = text;
       // A long one goes on in further comments.
       if (marker->marker == JPEG_COM &&
           (!decoded.recipe.empty() || text.starts_with(kRecipeHeading)))
         decoded.recipe += text;
     }
+    add_credit_in_xmp(decoded.exif.credit, xmp);
   }
 
   template <class Work>
@@ -222,6 +226,7 @@ class JpegWriter final : public RowSink {
     constexpr size_t kMostProfileBytes = size_t{255} * 65519;
     if (profile.size() > kMostProfileBytes)
       throw UsageError("--profile: it is too large for a JPEG; use .tif or .png");
+    const std::string exif = encoding_.credit.empty() ? "" : exif_of(encoding_.credit);
     guarded([&] {
       jpeg_create_compress(&state_);
       state_.dest = &output_;
@@ -237,6 +242,7 @@ class JpegWriter final : public RowSink {
       state_.X_density = state_.Y_density =
           static_cast<UINT16>(std::clamp(std::lround(format.dpi), 1L, 65535L));
       jpeg_start_compress(&state_, TRUE);
+      write_markers(JPEG_APP0 + 1, exif);
       if (!profile.empty()) jpeg_write_icc_profile(&state_, profile.data(), profile.size());
       write_markers(JPEG_COM, encoding_.recipe);
     });

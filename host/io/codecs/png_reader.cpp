@@ -10,6 +10,7 @@
 
 #include "io/codecs/c_guard.h"
 #include "io/codecs/png_rows.h"
+#include "io/credit.h"
 
 namespace morphogen::inline io {
 namespace {
@@ -121,6 +122,10 @@ class PngReader final : public RowSource {
     const int count = png_get_text(state_.png, state_.info, &texts, nullptr);
     for (const png_text& text : std::span(texts, count)) {
       if (std::string_view(text.text).starts_with(kRecipeHeading)) decoded.recipe = text.text;
+      const std::string_view key = text.key;
+      add_credit(decoded.exif.credit, key == "Author" ? text.text : "",
+                 key == "Copyright" ? text.text : "");
+      if (key == "XML:com.adobe.xmp") add_credit_in_xmp(decoded.exif.credit, text.text);
     }
   }
 

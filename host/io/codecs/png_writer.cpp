@@ -27,7 +27,10 @@ int colour_type(const PictureFormat& format) {
 class PngWriter final : public RowSink {
  public:
   PngWriter(OutputFile& file, const Encoding& encoding)
-      : file_(file), recipe_(encoding.recipe), profile_(encoding.profile) {
+      : file_(file),
+        recipe_(encoding.recipe),
+        profile_(encoding.profile),
+        credit_(encoding.credit) {
     state_.png = png_create_write_struct(PNG_LIBPNG_VER_STRING, this, on_error, on_warning);
     state_.info = png_create_info_struct(state_.png);
     if (state_.info == nullptr) throw std::bad_alloc();
@@ -63,6 +66,8 @@ class PngWriter final : public RowSink {
     });
     write_colour_space(profile_to_embed(format, profile_));
     guarded([&] { png_write_info(state_.png, state_.info); });
+    write_text("Author", credit_.artist);
+    write_text("Copyright", credit_.copyright);
     rows_.emplace(format, [this](std::span<const uint8_t> bytes) { write_chunk("IDAT", bytes); });
   }
 
@@ -112,6 +117,12 @@ class PngWriter final : public RowSink {
     write_chunk("iCCP", std::span(chunk).first(start + length));
   }
 
+  void write_text(const std::string& key, const std::string& text) {
+    // The key's end; no compression; and no language or translated key.
+    const std::string chunk = key + std::string(5, '\0') + text;
+    if (!text.empty()) write_chunk("iTXt", std::vector<uint8_t>(chunk.begin(), chunk.end()));
+  }
+
   void write_chunk(const char* name, std::span<const uint8_t> bytes) {
     guarded([&] {
       png_write_chunk(state_.png, reinterpret_cast<png_const_bytep>(name), bytes.data(),
@@ -122,6 +133,7 @@ class PngWriter final : public RowSink {
   OutputFile& file_;
   std::string recipe_;
   Profile profile_;
+  Credit credit_;
   CGuard guard_;
   State state_;
   std::optional<DeflatedRows> rows_;

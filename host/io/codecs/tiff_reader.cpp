@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "io/codecs/tiff_handle.h"
+#include "io/credit.h"
 #include "io/float_range.h"
 
 namespace morphogen::inline io {
@@ -237,6 +238,10 @@ class TiffReader final : public RowSource {
       decoded.profile.assign(profile, profile + length);
     const std::string_view description = field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
     if (description.starts_with(kRecipeHeading)) decoded.recipe = description;
+    add_credit(decoded.exif.credit, field<const char*>(TIFFTAG_ARTIST, ""),
+               field<const char*>(TIFFTAG_COPYRIGHT, ""));
+    if (const char* xmp = nullptr; TIFFGetField(tiff_.get(), TIFFTAG_XMLPACKET, &length, &xmp) != 0)
+      add_credit_in_xmp(decoded.exif.credit, {xmp, length});
   }
 
   [[noreturn]] void refuse(const std::string& why) const { file_.fail_unsupported("TIFF", why); }

@@ -115,6 +115,9 @@ class TiffWriter final : public RowSink {
     TIFFSetField(tiff, TIFFTAG_YRESOLUTION, format.dpi);
     if (!encoding_.recipe.empty())
       TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, encoding_.recipe.c_str());
+    const auto& [artist, copyright] = encoding_.credit;
+    if (!artist.empty()) TIFFSetField(tiff, TIFFTAG_ARTIST, artist.c_str());
+    if (!copyright.empty()) TIFFSetField(tiff, TIFFTAG_COPYRIGHT, copyright.c_str());
     if (const Profile profile = profile_to_embed(format, encoding_.profile); !profile.empty())
       TIFFSetField(tiff, TIFFTAG_ICCPROFILE, static_cast<uint32_t>(profile.size()), profile.data());
   }

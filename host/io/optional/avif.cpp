@@ -59,7 +59,7 @@ class AvifFile {
     decoded.colour = {image.colorPrimaries, image.transferCharacteristics};
     decoded.orientation = orientation_of(image);
     decoded.grey_as_rgb = true;
-    decoded.exif.resolution = parse_exif({image.exif.data, image.exif.size}).resolution;
+    decoded.exif = only_describing(parse_exif({image.exif.data, image.exif.size}));
     for (int i = 0; i < decoder_->imageCount; ++i) {
       avifImageTiming timing{};
       check(avifDecoderNthImageTiming(decoder_.get(), i, &timing));

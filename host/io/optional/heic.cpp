@@ -71,7 +71,7 @@ class HeicFile {
           std::max<size_t>(heif_image_handle_get_metadata_size(handle, id), 4));
       check(heif_image_handle_get_metadata(handle, id, block.data()));
       // It starts with an offset, to just after the prefix that `parse_exif` passes over.
-      decoded.exif.resolution = parse_exif(std::span(block).subspan(4)).resolution;
+      decoded.exif = only_describing(parse_exif(std::span(block).subspan(4)));
     }
     decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle));
     if (!decoded.profile.empty())

@@ -27,8 +27,7 @@ class JxlFile {
       if (event == JXL_DEC_BOX || event == JXL_DEC_BOX_NEED_MORE_OUTPUT) begin_box(event);
     }
     // The box starts with an offset, which is nearly always 0.
-    if (!exif_.empty())
-      decoded.exif.resolution = parse_exif(std::span(exif_).subspan(4)).resolution;
+    if (!exif_.empty()) decoded.exif = only_describing(parse_exif(std::span(exif_).subspan(4)));
     start(JXL_DEC_COLOR_ENCODING | JXL_DEC_FULL_IMAGE);
   }
 

@@ -22,6 +22,7 @@ class FileStore final : public FrameStore {
  public:
   FileStore(const Job& job, const ItemPlan& work)
       : job_(job),
+        credit_(work.credit),
         names_(job, work.items),
         checkpoint_(job, names_, work),
         last_(work.items.empty() ? work.frames - 1 : work.items.back().number) {}
@@ -49,7 +50,8 @@ class FileStore final : public FrameStore {
     Encoder(FileStore& store, const Item& item)
         : checkpoint_(store.checkpoint_),
           item_(item),
-          file_(create_output(store.job_, store.checkpoint_.output_for(item), outputs_)) {}
+          file_(create_output(store.job_, store.checkpoint_.output_for(item, store.credit_),
+                              outputs_)) {}
 
     [[nodiscard]] const RowSink* file() const override { return file_.get(); }
     int64_t begin(const PictureFormat& format) override {
@@ -71,6 +73,7 @@ class FileStore final : public FrameStore {
   };
 
   const Job& job_;
+  Credit credit_;
   OutputNames names_;
   Checkpoint checkpoint_;
   int64_t last_;  ///< The greatest number of a frame.

@@ -141,12 +141,12 @@ bool Checkpoint::confirm_source(int64_t place, const Item& item, uint64_t source
   return kept.source == source;
 }
 
-Output Checkpoint::output_for(const Item& item) const {
+Output Checkpoint::output_for(const Item& item, const Credit& credit) const {
   const std::string path = names_.of(item);
   if (!names_.is_pattern() && !written_before_.contains(key_of(item)) &&
       files_of_picture(job_, path).back() == path)
     require_own(path, "");
-  return {path};
+  return {.path = path, .credit = credit};
 }
 
 void Checkpoint::commit(const Item& item, uint64_t source, OutputSet& outputs) {

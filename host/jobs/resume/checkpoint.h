@@ -36,7 +36,7 @@ class Checkpoint final : public Share {
   [[nodiscard]] bool confirm_source(int64_t place, const Item& item, uint64_t source) override;
 
   /// Throws a UsageError if its file is someone else's.
-  [[nodiscard]] Output output_for(const Item& item) const;
+  [[nodiscard]] Output output_for(const Item& item, const Credit& credit = {}) const;
   /// Commits the item's files and records them.
   void commit(const Item& item, uint64_t source, OutputSet& outputs);
 

@@ -26,6 +26,7 @@ struct ItemPlan {
   /// Renders the item in this place as a still, for comparing with what an earlier release left.
   /// Returns false if the input cannot give that item out of its turn.
   std::function<bool(int64_t place, RowSink& sink)> draw_alone{};
+  Credit credit{};  ///< For all of a sequence's frames.
 };
 
 /// Which items this process is to write, given --frames, --shard and --resume. This one knows of no

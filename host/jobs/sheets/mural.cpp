@@ -33,16 +33,16 @@ std::string name_of(const Job& job, const Panel& panel) {
   return with_suffix(job.output, "-" + panel.name);
 }
 
-Output output_of(const Job& job, const Panel& panel) {
-  return {name_of(job, panel), "-" + panel.name};
+Output output_of(const Job& job, const Panel& panel, const Credit& credit = {}) {
+  return {name_of(job, panel), "-" + panel.name, {}, credit};
 }
 
 /// Gives one pass over the picture to the files of several panels.
 class PanelCutter final : public RowSink {
  public:
-  PanelCutter(const Job& job, Panels panels, OutputSet& outputs) {
+  PanelCutter(const Job& job, Panels panels, const Credit& credit, OutputSet& outputs) {
     for (const Panel& panel : panels)
-      files_.push_back(create_output(job, output_of(job, panel), outputs));
+      files_.push_back(create_output(job, output_of(job, panel, credit), outputs));
     for (const Panel& panel : panels) {
       const auto [columns, rows] = panel.plan.shown(wants_level_set());
       area_ = {hull(area_.columns, columns), hull(area_.rows, rows)};
@@ -205,10 +205,11 @@ class Mural {
   }
 
   void render_pass(Panels panels, Effect& effect, OutputSet& files, const Context& context) const {
-    PanelCutter cutter(job_, panels, files);
+    const auto source = open_still(job_);
+    PanelCutter cutter(job_, panels, credit_of(source.get()), files);
     RenderTask task{effect.layout()};
     task.layout.region = cutter.area();
-    render_picture(job_, effect, open_still(job_).get(), cutter, task, context);
+    render_picture(job_, effect, source.get(), cutter, task, context);
   }
 
   /// Empty for an effect that has none.
