@@ -106,6 +106,10 @@ struct Job {
 
   JobReports reports;
 
+  /// Whether --fps gives another rate than this. 29.97 is as good as 30000/1001.
+  [[nodiscard]] bool retimes(Fraction rate) const {
+    return fps && std::abs(fps->value() / rate.value() - 1) > 1e-5;
+  }
   [[nodiscard]] OutputColours conversion() const {
     if (converts_to_cmyk) return OutputColours::cmyk;
     return colours_of_profile(decoding.press) == 3 ? OutputColours::rgb_of_profile

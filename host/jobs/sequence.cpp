@@ -256,7 +256,7 @@ std::unique_ptr<Effect> effect_for_depth(const Job& job, const VideoFormat& sour
 }
 
 void report_new_rate(const Job& job, Fraction own) {
-  if (!job.fps || job.fps->value() == own.value() || !names_video(job.output)) return;
+  if (!job.retimes(own) || !names_video(job.output)) return;
   job.reports.notice("--fps: every frame is kept, so the video lasts " +
                      text_of(std::round(1000 * own.value() / job.fps->value()) / 1000) +
                      " times as long");

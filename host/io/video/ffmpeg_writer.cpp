@@ -12,28 +12,32 @@
 namespace morphogen::inline io {
 namespace {
 
-/// Up to the options of the output's video, which comes from the input that `frames` gives. The
-/// program's first file is the output, and its second the source of any tracks.
-CommandLine muxing_command(const Container& container, const std::string& frames,
-                           const Tracks& tracks, const Notice& notice) {
-  CommandLine command;
-  add_words(command, "ffmpeg -v error -y");
-  if (tracks.source == nullptr || !tracks.source->is_endless()) add_words(command, "-xerror");
-  if (tracks.source != nullptr) {
-    const TrackPlan plan(tracks, container, notice);
-    plan.add_inputs(command, frames);
-    add_words(command, "-map 0:v -max_muxing_queue_size 100000" + plan.options());
-  } else {
-    add_words(command, frames);
+/// ffmpeg's command up to the options of the output's video, and the files that it is given.
+struct Muxing {
+  /// The files are the output; and if there are tracks, their source and its notes.
+  Muxing(const OutputFile& file, const Tracks& tracks, const Notice& notice)
+      : files{file.descriptor()} {
+    add_words(command, "ffmpeg -v error -y");
+    if (tracks.source == nullptr || !tracks.source->is_endless()) add_words(command, "-xerror");
+    if (tracks.source == nullptr) return;
+    const std::string text = plan.emplace(tracks, *container_for(file.path()), notice).notes();
+    notes = Descriptor::in_memory();
+    if (const int error = write_all(notes.number(), text.data(), text.size())) file.fail(error);
+    files.insert(files.end(), {tracks.source->file.descriptor(), notes.number()});
   }
-  return command;
-}
 
-std::vector<int> files_for(const OutputFile& file, const Tracks& tracks) {
-  std::vector<int> files{file.descriptor()};
-  if (tracks.source != nullptr) files.push_back(tracks.source->file.descriptor());
-  return files;
-}
+  /// `frames` is the input that gives the video.
+  void add_inputs(const std::string& frames) {
+    if (!plan) return add_words(command, frames);
+    plan->add_inputs(command, frames);
+    add_words(command, "-map 0:v -max_muxing_queue_size 100000" + plan->options());
+  }
+
+  CommandLine command;
+  std::vector<int> files;
+  std::optional<TrackPlan> plan;
+  Descriptor notes;
+};
 
 void finish_file(Child& program) {
   program.finish();
@@ -86,16 +90,17 @@ class FfmpegSink final : public FrameSink {
                                          std::to_string(format.size.height) + " -framerate " +
                                          text_of(video_.rate, '/')
                                    : "-f yuv4mpegpipe";
-    CommandLine command = muxing_command(container, frames + " -i pipe:0", tracks_, notice_);
+    Muxing muxing(file_, tracks_, notice_);
+    muxing.add_inputs(frames + " -i pipe:0");
     if (takes_pixels(format)) {
       const std::string shape = "-vf setsar=" + text_of(video_.pixel_aspect, '/') + ":max=65535";
       encoder =
           encoder.starts_with("-vf ") ? shape + "," + encoder.substr(4) : shape + " " + encoder;
     }
     // A picture that starts after its sound is not to be padded with copies of its first frame.
-    add_words(command, "-fps_mode passthrough " + encoder + " " + container.options() + " " +
-                           Child::name_of_file(0));
-    program_.emplace(file_.path(), command, Child::Pipe::to_it, files_for(file_, tracks_));
+    add_words(muxing.command, "-fps_mode passthrough " + encoder + " " + container.options() + " " +
+                                  Child::name_of_file(0));
+    program_.emplace(file_.path(), muxing.command, Child::Pipe::to_it, muxing.files);
   }
 
   OutputFile& file_;
@@ -116,7 +121,9 @@ std::unique_ptr<FrameSink> write_with_ffmpeg(OutputFile& file, VideoFormat video
 
 void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& notice) {
   const Container& container = *container_for(file.path());
-  std::vector<int> files = files_for(file, joining.tracks);
+  Muxing muxing(file, joining.tracks, notice);
+  CommandLine& command = muxing.command;
+  std::vector<int>& files = muxing.files;
   const Descriptor folder = open_folder(joining.folder);
   const Descriptor list = Descriptor::in_memory();
   const auto folder_index = static_cast<int>(files.size());
@@ -135,11 +142,8 @@ void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& no
   }
   if (const int error = write_all(list.number(), text.data(), text.size())) file.fail(error);
 
-  CommandLine command =
-      muxing_command(container,
-                     "-f concat -safe 0 -auto_convert 0 -protocol_whitelist file -i " +
-                         Child::name_of_file(folder_index + 1),
-                     joining.tracks, notice);
+  muxing.add_inputs("-f concat -safe 0 -auto_convert 0 -protocol_whitelist file -i " +
+                    Child::name_of_file(folder_index + 1));
   add_words(command, "-c:v copy -r " + text_of(joining.rate, '/'));
   // An AVI makes room for the start of its sound with empty frames, which a piece must not repeat.
   if (container.format == "avi")

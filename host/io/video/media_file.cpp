@@ -213,13 +213,15 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
   }
   const auto program = probe(
       *this,
-      "format=format_name,start_time,duration:format_tags=timecode,comment:stream=index,codec_type,"
+      "format=format_name,start_time,duration:format_tags=timecode,comment,title,artist,copyright:"
+      "chapter=start_time,end_time:chapter_tags=title:stream=index,codec_type,"
       "codec_name,codec_tag_string,width,height,pix_fmt,sample_aspect_ratio,field_order,color_"
       "space,color_transfer,"
       "color_primaries,r_frame_rate,start_time,nb_frames,sample_fmt,sample_rate,channels:"
       "stream_tags=timecode,alpha_mode:stream_disposition=attached_pic:stream_side_data=rotation",
       [this](const std::string& name, const Entries& entries) {
         if (name == "STREAM") streams.push_back(entries);
+        if (name == "CHAPTER") chapters.push_back(entries);
         if (name == "FORMAT") container = entries;
       });
   if (!program->wait()) {

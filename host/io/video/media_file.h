@@ -44,6 +44,7 @@ struct MediaFile {
   InputFile file;
   Entries container;
   std::vector<Entries> streams;
+  std::vector<Entries> chapters;
   Entries video;  ///< The first stream of moving pictures.
   Timing timing;
   std::vector<double> seconds;  ///< How long each of the video's packets is shown.

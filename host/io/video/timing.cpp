@@ -120,16 +120,17 @@ int64_t FrameSlots::end(double seconds) const {
 
 std::optional<std::string> later_timecode(const std::string& timecode, int64_t frames,
                                           Fraction rate) {
-  constexpr std::string_view kForm = "00:00:00:00";
-  if (timecode.size() != kForm.size()) return std::nullopt;
+  // The frames have as many digits as the rate needs.
+  constexpr std::string_view kForm = "00:00:00:000";
+  if (timecode.size() + 2 < kForm.size() || timecode.size() > kForm.size()) return std::nullopt;
   const bool dropping = timecode[8] == ';';
-  for (size_t i = 0; i < kForm.size(); ++i) {
+  for (size_t i = 0; i < timecode.size(); ++i) {
     const bool digit = timecode[i] >= '0' && timecode[i] <= '9';
     if (kForm[i] == '0' ? !digit : timecode[i] != ':' && !(i == 8 && dropping)) return std::nullopt;
   }
-  const auto part = [&](int index) { return std::stoll(timecode.substr(size_t{3} * index, 2)); };
+  const auto part = [&](int index) { return std::stoll(timecode.substr(size_t{3} * index, 3)); };
   const int64_t second = std::llround(rate.value());
-  if (second < 1 || second > 100 || (dropping && second % 30 != 0)) return std::nullopt;
+  if (second < 1 || second > 255 || (dropping && second % 30 != 0)) return std::nullopt;
   // Nine minutes in ten leave out their first few numbers.
   const int64_t dropped = dropping ? second / 15 : 0;
   const int64_t minutes = 60 * part(0) + part(1);

@@ -13,6 +13,16 @@ std::string microseconds(double seconds) {
   return std::to_string(std::llround(1e6 * seconds)) + "us";
 }
 
+std::string metadata_line(const std::string& key, const std::string& value) {
+  std::string line = key + "=";
+  for (const char c : value) {
+    if (std::string_view("=;#\\\r").find(c) != std::string_view::npos) line += '\\';
+    line += c;
+  }
+  // ffmpeg would take a last backslash for one that joins two lines.
+  return value.empty() ? "" : line + (value.ends_with('\\') ? " \n" : "\n");
+}
+
 bool is_among(const std::string& word, std::initializer_list<const char*> words) {
   return std::find(words.begin(), words.end(), word) != words.end();
 }
@@ -28,6 +38,27 @@ TrackPlan::TrackPlan(const Tracks& tracks, const Container& container, const Not
   // Fonts for the subtitles.
   if (subtitles_ > 0 && container.format == "matroska") options_ += " -map 1:t? -c:t copy";
   add_timecode();
+  options_ += is_whole() ? " -map_metadata 2" : " -map_metadata 2 -map_chapters 2";
+}
+
+std::string TrackPlan::notes() const {
+  std::string text = ";FFMETADATA1\n";
+  for (const std::string key : {"title", "artist", "copyright"})
+    text += metadata_line(key, media_.container.text("tag:" + key));
+  if (is_whole()) return text;
+  const double rate = media_.timing.rate.value();
+  const double first = media_.video_start + static_cast<double>(tracks_.first_frame) / rate;
+  const double length = tracks_.frames > 0 ? static_cast<double>(tracks_.frames) / rate : 1e9;
+  for (const Entries& chapter : media_.chapters) {
+    const auto milliseconds = [&](const char* edge) {
+      return std::llround(1000 * std::clamp(chapter.number(edge) - first, 0.0, length));
+    };
+    if (milliseconds("end_time") <= milliseconds("start_time")) continue;
+    text += "[CHAPTER]\nTIMEBASE=1/1000\nSTART=" + std::to_string(milliseconds("start_time")) +
+            "\nEND=" + std::to_string(milliseconds("end_time")) + "\n" +
+            metadata_line("title", chapter.text("tag:title"));
+  }
+  return text;
 }
 
 void TrackPlan::add_inputs(CommandLine& command, const std::string& frames) const {
@@ -45,6 +76,7 @@ void TrackPlan::add_inputs(CommandLine& command, const std::string& frames) cons
   if (tracks_.frames > 0)
     add_words(command, "-t " + microseconds(static_cast<double>(tracks_.frames) / rate));
   media_.add_as_input(command, 1);
+  add_words(command, "-f ffmetadata -i " + Child::name_of_file(2));
   // ffmpeg counts a broadcast's time from the first of the streams that it uses, and its versions
   // disagree on how. They agree once the source's video is one of those.
   if (is_broadcast()) add_words(command, "-map 1:V:0 -c copy -frames:v 1 -f null -");

@@ -7,15 +7,18 @@
 
 namespace morphogen::inline io {
 
-/// Chooses what becomes of a source's sound, subtitles and timecode, and says what is lost.
+/// Chooses what becomes of a source's sound, subtitles, chapters, title and timecode, and says what
+/// is lost.
 class TrackPlan {
  public:
   TrackPlan(const Tracks& tracks, const Container& container, const Notice& notice);
 
   /// Adds the frames and the source as inputs, each shifted so that they stay in step. The source
-  /// is the program's second file.
+  /// is the program's second file, and `notes` its third.
   void add_inputs(CommandLine& command, const std::string& frames) const;
   [[nodiscard]] const std::string& options() const { return options_; }
+  /// The title and the chapters, as a file of ffmpeg's metadata.
+  [[nodiscard]] std::string notes() const;
 
  private:
   [[nodiscard]] bool is_broadcast() const;

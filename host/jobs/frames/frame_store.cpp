@@ -159,8 +159,9 @@ std::unique_ptr<FrameStore> open_frame_store(const Job& job, const ItemPlan& wor
   }
   require_encoder_fits(job.output, job.encoder);
   video.encoding = {job.encoder, job.quality};
-  if (job.fps) video.rate = *job.fps;
-  const Tracks kept = job.fps ? Tracks() : tracks;
+  const bool is_retimed = job.retimes(video.rate);
+  if (is_retimed) video.rate = *job.fps;
+  const Tracks kept = is_retimed ? Tracks() : tracks;
   if (needs_pieces(job, work))
     return std::make_unique<VideoStore<PiecedVideo>>(job, work, video, kept, outputs);
   require_free(job, job.output == "-" ? "/dev/stdout" : job.output);
