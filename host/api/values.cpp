@@ -306,7 +306,7 @@ FrameRange parse_frames(const std::string& text) {
     return part.empty() ? otherwise : std::stoll(part);
   };
   const FrameRange range{number(text.substr(0, colon), 0),
-                         number(text.substr(colon + 1), INT64_MAX)};
+                         number(text.substr(colon + 1), INT64_MAX), colon != 0};
   if (range.first > range.last) reject(text, "A:B with A no greater than B");
   return range;
 }

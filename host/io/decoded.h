@@ -46,8 +46,7 @@ struct Decoding {
 enum class AlphaKind : uint8_t {
   straight,    ///< Nothing.
   multiplied,  ///< They are stored as if laid over black.
-  over_white,
-  unused,  ///< It is not transparency at all.
+  unused,      ///< It is not transparency at all.
 };
 
 /// A picture as its file stores it, with all that the file says of it. A reader only fills this in;

@@ -55,7 +55,7 @@ constexpr std::array kSignatures{
         0, "v/1\x01", {FileKind::exr, "OpenEXR", "oiiotool FILE --tocolorspace sRGB -o photo.png"}},
     Signature{4, "JXL ", {FileKind::jxl, "JPEG XL"}},
     Signature{0, "\xFF\x0A", {FileKind::jxl, "JPEG XL"}},
-    Signature{0, "8BPS", {FileKind::photoshop, "Photoshop", {}, "psd"}},
+    Signature{0, "8BPS", {FileKind::photoshop, "Photoshop"}},
     Signature{4, "jP  ", by_library("JPEG 2000", "jp2")},
     Signature{0, "\xFF\x4F\xFF\x51", by_library("JPEG 2000", "j2k")},
     Signature{0, "BM", by_library("BMP", "bmp")},

@@ -6,11 +6,11 @@
 #include "core/text.h"
 #include "image/unpacking_sink.h"
 #include "io/artwork/artwork.h"
-#include "io/codecs/bmp_profile.h"
 #include "io/codecs/gif_reader.h"
 #include "io/codecs/gif_writer.h"
 #include "io/codecs/jpeg.h"
 #include "io/codecs/photoshop.h"
+#include "io/codecs/plain_headers.h"
 #include "io/codecs/png_reader.h"
 #include "io/codecs/png_writer.h"
 #include "io/codecs/tiff_reader.h"
@@ -47,30 +47,23 @@ struct OptionalReader {
 };
 
 /// For a format that ffmpeg reads too, though it passes over profiles and resolutions.
-Decoded read_by_library(InputFile file, const Recognised& format, const Decoding& decoding) {
+Decoded read_by_library(const InputFile& file, const Recognised& format, const Decoding& decoding) {
   const OptionalReader library(format.kind == FileKind::jxl ? kFormatsModule : kOpenImageIoModule,
                                format.kind);
-  const auto again = [](const InputFile& one) {
-    return InputFile(one.seekable_name(), one.path());
-  };
-  const auto by_library = [&](const InputFile& one) {
-    return library.read != nullptr ? library.read(again(one), decoding) : Decoded();
-  };
-  const auto by_ffmpeg = [&] {
+  const auto again = [&] { return InputFile(file.seekable_name(), file.path()); };
+  Decoded decoded;
+  if (library.read != nullptr && !is_misread_by_openimageio(file, format.name))
+    decoded = library.read(again(), decoding);
+  if (!decoded.rows) {
     if (!decoding.may_use_ffmpeg)
       file.fail("only ffmpeg reads it here; name it on the command line");
-    Decoded decoded = read_still_with_ffmpeg(MediaFile(again(file)));
+    decoded = read_still_with_ffmpeg(MediaFile(again()));
     if (library.read == nullptr) {
       decoding.notice(std::string(format.name) + " is read through ffmpeg" + library.why_not +
                       "; its profile and resolution may be lost");
     }
-    return decoded;
-  };
-  if (format.kind == FileKind::photoshop)
-    return read_photoshop(file, by_library, by_ffmpeg, decoding);
-  Decoded decoded = by_library(file);
-  if (!decoded.rows) decoded = by_ffmpeg();
-  if (format.name == "BMP") decoded.profile = bmp_profile(file);
+  }
+  if (format.name == "BMP") describe_bmp(file, decoded);
   return decoded;
 }
 
@@ -104,6 +97,8 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
       return read_tiff(std::move(file), decoding);
     case FileKind::gif:
       return read_gif(std::move(file));
+    case FileKind::photoshop:
+      return read_photoshop(std::move(file), decoding);
     case FileKind::heic:
     case FileKind::avif:
     case FileKind::webp:
@@ -113,9 +108,8 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
       return library.read(std::move(file), decoding);
     }
     case FileKind::jxl:
-    case FileKind::photoshop:
     case FileKind::other_picture:
-      return read_by_library(std::move(file), format, decoding);
+      return read_by_library(file, format, decoding);
     case FileKind::refused:
       advise_conversion(file, format, "");
     case FileKind::y4m:

@@ -1,7 +1,6 @@
 #include "io/shown.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "image/changed_source.h"
 #include "io/upright.h"
@@ -54,14 +53,9 @@ Rows with_straight_alpha(Rows rows, AlphaKind kind) {
     format.channels = colours;
     return relabelled(std::move(rows), format);
   }
-  // White is black's complement, unless the samples are ink.
-  const bool complemented = kind == AlphaKind::over_white && !format.cmyk;
-  return changed_source(std::move(rows), format, [=]<class Sample>(const Sample* in, Sample* out) {
-    const Sample flip = complemented ? std::numeric_limits<Sample>::max() : 0;
-    for (int c = 0; c < colours; ++c) out[c] = in[c] ^ flip;
-    out[colours] = in[colours];
+  return changed_source(std::move(rows), format, [=](const auto* in, auto* out) {
+    std::copy_n(in, colours + 1, out);
     divide_by_alpha(out, colours);
-    for (int c = 0; c < colours; ++c) out[c] ^= flip;
   });
 }
 

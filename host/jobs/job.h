@@ -26,8 +26,11 @@ struct Shard {
 struct FrameRange {
   int64_t first = 0;
   int64_t last = INT64_MAX;
+  bool has_start = false;  ///< If not, it also holds the frames whose numbers are negative.
 
-  [[nodiscard]] bool holds(int64_t number) const { return number >= first && number <= last; }
+  [[nodiscard]] bool holds(int64_t number) const {
+    return (number >= first || (first == 0 && !has_start)) && number <= last;
+  }
 };
 
 /// What kind of work a job turns out to be, which decides whether some flags apply.

@@ -96,8 +96,8 @@ std::vector<Item> list_folder(const Job& job) {
                                               : ": passed over in favour of a PNG, JPEG or TIFF"));
       continue;
     }
-    const int64_t number = last_number_in(path.filename()).value_or(-1);
-    numbered = numbered && number > (items.empty() ? -1 : items.back().number);
+    const int64_t number = last_number_in(path.filename()).value_or(INT64_MIN);
+    numbered = numbered && number > (items.empty() ? INT64_MIN : items.back().number);
     items.push_back({number, path});
   }
   if (items.empty()) throw Error(job.input + ": the folder holds no picture; check the name");

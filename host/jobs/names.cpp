@@ -20,14 +20,25 @@ std::string folder_meant_by(std::string folder) {
   return folder;
 }
 
-/// Each run of digits is padded to one width.
+/// Whether a dash before the digits at this place is a minus, as in shot.-003.png, and not a
+/// hyphen.
+bool is_negative(const std::string& name, size_t digits) {
+  return digits > 0 && name[digits - 1] == '-' &&
+         (digits == 1 || std::string_view("._-").find(name[digits - 2]) != std::string_view::npos);
+}
+
+/// Each run of digits is padded to one width. A negative one comes first, by its minus, and counts
+/// down.
 std::string sorting_key(const std::string& name) {
   constexpr size_t kWidth = 40;
   std::string key;
   for (size_t at = 0; at < name.size();) {
     const size_t length = std::min(name.find_first_not_of(kDigits, at), name.size()) - at;
-    if (length > 0) key.append(kWidth - std::min(length, kWidth), '0');
-    key += name.substr(at, std::max<size_t>(length, 1));
+    std::string run = name.substr(at, std::max<size_t>(length, 1));
+    if (length > 0) run.insert(0, kWidth - std::min(length, kWidth), '0');
+    for (char& digit : run)
+      digit = length > 0 && is_negative(name, at) ? static_cast<char>('0' + '9' - digit) : digit;
+    key += run;
     at += std::max<size_t>(length, 1);
   }
   return key;
@@ -67,16 +78,16 @@ std::optional<NamePattern> NamePattern::in(const std::string& path, size_t from)
 }
 
 std::string NamePattern::name(int64_t number) const {
-  const std::string digits = std::to_string(number);
-  return folder_ + before_ + std::string(digits_ - std::min(digits_, digits.size()), '0') + digits +
-         after_;
+  std::string digits = std::to_string(number);
+  digits.insert(number < 0 ? 1 : 0, digits_ - std::min(digits_, digits.size()), '0');
+  return folder_ + before_ + digits + after_;
 }
 
 std::optional<int64_t> NamePattern::number_of(const std::string& file) const {
   const size_t fixed = before_.size() + after_.size();
   if (file.size() <= fixed || file.size() > fixed + kMostDigits) return std::nullopt;
   const int64_t number = std::atoll(file.substr(before_.size(), file.size() - fixed).c_str());
-  return number >= 0 && name(number) == folder_ + file ? std::optional(number) : std::nullopt;
+  return name(number) == folder_ + file ? std::optional(number) : std::nullopt;
 }
 
 std::optional<int64_t> last_number_in(const std::string& name) {
@@ -85,7 +96,7 @@ std::optional<int64_t> last_number_in(const std::string& name) {
   if (last == std::string::npos) return std::nullopt;
   const size_t first = stem.find_last_not_of(kDigits, last) + 1;
   if (last - first >= kMostDigits) return std::nullopt;
-  return std::stoll(stem.substr(first, last + 1 - first));
+  return (is_negative(stem, first) ? -1 : 1) * std::stoll(stem.substr(first, last + 1 - first));
 }
 
 bool comes_before(const std::string& a, const std::string& b) {

@@ -30,10 +30,16 @@ class GifFrames {
   /// Goes on to a frame, which must then be skipped or drawn. Returns false at the end.
   bool next() {
     control_ = {DISPOSAL_UNSPECIFIED, false, 0, NO_TRANSPARENT_COLOR};
+    int strays = 0;
     for (GifRecordType record{};;) {
       // Many files lack the byte that ends a GIF.
       if (has_frame_ && offset_ == file_.size()) return false;
-      check(DGifGetRecordType(gif_, &record));
+      const int result = DGifGetRecordType(gif_, &record);
+      // Some programs leave a stray byte between two blocks.
+      constexpr int kMostStrays = 256;
+      if (result == GIF_ERROR && gif_->Error == D_GIF_ERR_WRONG_RECORD && ++strays <= kMostStrays)
+        continue;
+      check(result);
       if (record == TERMINATE_RECORD_TYPE) return false;
       if (record == IMAGE_DESC_RECORD_TYPE) break;
       int code = 0;

@@ -45,6 +45,9 @@ class AvifFile {
     // Many files in use break one of the standard's lesser rules.
     decoder_->strictFlags = AVIF_STRICT_DISABLED;
     decoder_->ignoreXMP = AVIF_TRUE;
+    // Its own limit would call a panorama damaged. That on the area, 268 megapixels, cannot be
+    // lifted.
+    decoder_->imageDimensionLimit = 0;
     check(avifDecoderSetIOFile(decoder_.get(), file_.seekable_name().c_str()));
     check(avifDecoderParse(decoder_.get()));
     const avifImage& image = *decoder_->image;

@@ -114,6 +114,9 @@ class JxlFile {
     if (JxlDecoderGetColorAsEncodedProfile(decoder_.get(), MORPHOGEN_JXL_PIXELS, &codes) ==
         JXL_DEC_SUCCESS)
       decoded.colour = {codes.primaries, codes.transfer_function};
+    // But it tells the two kinds of P3 apart by their white.
+    if (codes.primaries == JXL_PRIMARIES_P3 && codes.white_point == JXL_WHITE_POINT_D65)
+      decoded.colour.primaries = Cicp::kDisplayP3;
   }
 
   void read_frame(Decoded& decoded) const {

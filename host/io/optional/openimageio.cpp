@@ -1,4 +1,4 @@
-// The module that reads Photoshop's files, BMP, DPX, JPEG 2000 and the like through OpenImageIO.
+// The module that reads BMP, DPX, JPEG 2000 and the like through OpenImageIO.
 #include <OpenImageIO/imageio.h>
 
 #include <algorithm>
@@ -126,11 +126,6 @@ Decoded read_with_openimageio(InputFile file, const Decoding& decoding) {
   const Recognised format = recognise(file);
   OIIO::ImageSpec wanted;
   wanted.attribute("oiio:UnassociatedAlpha", 1);
-  // It would turn Photoshop's modes 4 and 9, CMYK and Lab, into RGB by a plain formula.
-  constexpr size_t kModeAt = 25;
-  if (format.kind == FileKind::photoshop &&
-      (file.head()[kModeAt] == 4 || file.head()[kModeAt] == 9))
-    wanted.attribute("oiio:RawColor", 1);
   auto input = OIIO::ImageInput::create(std::string(format.extension));
   Decoded decoded;
   OIIO::ImageSpec spec;

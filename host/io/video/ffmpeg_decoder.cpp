@@ -73,6 +73,9 @@ Cicp colour_of(const Entries& video) {
 std::string scale_filter(const MediaFile& media) {
   const PixelForm form(media.video);
   const bool from_jpeg = form.name.starts_with("yuvj") && media.video.text("codec_name") == "mjpeg";
+  if (media.is_still() && media.video.text("codec_name") == "jpeg2000" &&
+      form.name.starts_with("yuv"))
+    return "scale=in_color_matrix=bt601:in_range=pc:";
   if (!media.video.text("color_space").empty() || form.rgb || form.grey || from_jpeg)
     return "scale=";
   return colour_of(media.video).primaries == Cicp::kRec2020 ? "scale=in_color_matrix=bt2020:"

@@ -172,6 +172,21 @@ void require_whole(const MediaFile& media, double end, const std::string& log) {
   }
 }
 
+/// ffmpeg would give these in the wrong colours, or fail obscurely.
+void require_known_colours(const MediaFile& media) {
+  if (media.video.number("dv_profile") > 0 &&
+      media.video.number("dv_bl_signal_compatibility_id") == 0)
+    media.file.fail(
+        "it is Dolby Vision of profile " + media.video.text("dv_profile") +
+        ", whose colours only Dolby's players know; export it as HDR10, HLG or Rec. 709");
+  const std::string matrix = media.video.text("color_space");
+  for (const char* odd : {"ycgco", "bt2020c", "smpte2085", "chroma-derived", "ictcp", "ipt"}) {
+    if (matrix.starts_with(odd))
+      media.file.fail("its colour space is tagged " + matrix +
+                      ", which is not read; export it as Rec. 709 or bt2020nc");
+  }
+}
+
 /// Whether the rate counts fields, of which the decoder joins two into each frame.
 bool counts_fields(const MediaFile& media, const std::vector<double>& first_times) {
   const double rate = media.timing.rate.value();
@@ -218,7 +233,8 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
       "codec_name,codec_tag_string,width,height,pix_fmt,sample_aspect_ratio,field_order,color_"
       "space,color_transfer,"
       "color_primaries,r_frame_rate,start_time,nb_frames,sample_fmt,sample_rate,channels:"
-      "stream_tags=timecode,alpha_mode:stream_disposition=attached_pic:stream_side_data=rotation",
+      "stream_tags=timecode,alpha_mode:stream_disposition=attached_pic:stream_side_data=rotation,"
+      "dv_profile,dv_bl_signal_compatibility_id",
       [this](const std::string& name, const Entries& entries) {
         if (name == "STREAM") streams.push_back(entries);
         if (name == "CHAPTER") chapters.push_back(entries);
@@ -237,6 +253,7 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
   });
   if (found == streams.end()) file.fail("it holds no picture or video; check the name");
   video = *found;
+  require_known_colours(*this);
   if (!video.text("pix_fmt").empty() && video.number("width") >= 1 && video.number("height") >= 1)
     return;
   if (!program->log().empty())
