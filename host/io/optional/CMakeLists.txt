@@ -28,7 +28,7 @@ function(optional_format name source)
 endfunction()
 
 picture_module(morphogen_formats module.cpp)
-optional_format(HEIC "heic.cpp;hevc_colour.cpp" libheif>=1.15)
+optional_format(HEIC heic.cpp libheif>=1.15)
 optional_format(AVIF avif.cpp libavif>=0.11)
 optional_format(WEBP webp.cpp libwebpdemux>=1.2 libwebp>=1.2)
 optional_format(EXR exr.cpp OpenEXR>=3.1)

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <utility>
 
+#include "io/heif/heif_items.h"
 #include "io/optional/readers.h"
 
 namespace morphogen::inline io {
@@ -20,15 +21,6 @@ int orientation_of(const avifImage& image) {
 #endif
   return kExif[(image.transformFlags & AVIF_TRANSFORM_IROT) != 0 ? image.irot.angle & 3 : 0]
               [(image.transformFlags & AVIF_TRANSFORM_IMIR) != 0 ? 1 + (axis & 1) : 0];
-}
-
-/// One axis of the clean aperture, which is given by its length and its centre's offset.
-Range clean_range(int side, uint32_t length, uint32_t length_unit, uint32_t offset,
-                  uint32_t offset_unit) {
-  const double size = 1.0 * length / length_unit;
-  const double begin = (side - size) / 2 + 1.0 * static_cast<int32_t>(offset) / offset_unit;
-  if (!(size >= 1 && begin >= 0 && begin + size <= side)) return {0, side};
-  return {static_cast<int>(begin), static_cast<int>(begin) + static_cast<int>(size)};
 }
 
 Rect shown_part(const avifImage& image) {

@@ -1,10 +1,11 @@
 #include <libheif/heif.h>
 
 #include <cmath>
-#include <cstring>
 
 #include "core/os/modules.h"
-#include "io/optional/hevc_colour.h"
+#include "core/threads.h"
+#include "io/heif/heif_items.h"
+#include "io/heif/hevc_colour.h"
 #include "io/optional/readers.h"
 
 namespace morphogen::inline io {
@@ -18,153 +19,217 @@ heif_error load_heif_decoders() {
   return own.empty() ? started : heif_load_plugin(own.c_str(), &plugin);
 }
 
-/// A channel that may be absent, or have fewer samples than the picture has pixels.
-class HeifPlane {
- public:
-  HeifPlane(const heif_image& image, heif_channel channel, Size picture)
-      : samples_(heif_image_get_plane_readonly(&image, channel, &pitch_)),
-        size_{heif_image_get_width(&image, channel), heif_image_get_height(&image, channel)},
-        picture_(picture),
-        deep_(heif_image_get_bits_per_pixel_range(&image, channel) > 8) {}
+/// One channel of a whole picture. It may have one sample for two pixels, each way.
+struct HeifPlane {
+  Size size{};
+  Cell shift{};
+  int bits = 8;
+  std::vector<uint16_t> samples{};
 
-  [[nodiscard]] std::optional<double> at(int64_t x, int64_t y) const {
-    if (samples_ == nullptr) return std::nullopt;
-    const uint8_t* row = samples_ + y * size_.height / picture_.height * pitch_;
-    x = x * size_.width / picture_.width;
-    return deep_ ? reinterpret_cast<const uint16_t*>(row)[x] : row[x];
+  /// Between samples it goes by straight lines.
+  [[nodiscard]] float at(int x, int y) const {
+    const auto neighbour = [](int pixel, int by, int count) {
+      return by == 0 ? pixel : std::clamp((pixel >> 1) + (pixel % 2 == 0 ? -1 : 1), 0, count - 1);
+    };
+    const auto in_row = [&](int64_t row) {
+      const uint16_t* line = &samples[row * size.width];
+      return 3 * line[x >> shift.x] + line[neighbour(x, shift.x, size.width)];
+    };
+    return static_cast<float>(3 * in_row(y >> shift.y) +
+                              in_row(neighbour(y, shift.y, size.height))) /
+           16;
   }
-
- private:
-  int pitch_ = 0;
-  const uint8_t* samples_;
-  Size size_;
-  Size picture_;
-  bool deep_;
 };
 
-/// libheif turns, mirrors and crops the picture as the file says; its EXIF tag only repeats that.
-class HeicFile {
+/// One for grey; or luma and two of chroma; or green, blue and red.
+struct HeifPlanes {
+  std::vector<HeifPlane> planes;
+  bool is_rgb = false;
+};
+
+class HeicReader final : public RowSource {
  public:
-  explicit HeicFile(InputFile file) : file_(std::move(file)) {
+  HeicReader(InputFile file, Decoded& decoded)
+      : file_(std::move(file)),
+        items_(file_.read_rest(size_t{1} << 31)),
+        shown_(items_.shown_part()) {
     [[maybe_unused]] static const heif_error loaded = load_heif_decoders();
-    check(heif_context_read_from_file(context_.get(), file_.seekable_name().c_str(), nullptr));
-    heif_image_handle* handle = nullptr;
-    check(heif_context_get_primary_image_handle(context_.get(), &handle));
-    handle_.reset(handle);
-    bits_ = std::clamp(heif_image_handle_get_luma_bits_per_pixel(handle), 8, 16);
-    format_ = {{heif_image_handle_get_width(handle), heif_image_handle_get_height(handle)},
-               heif_image_handle_has_alpha_channel(handle) != 0 ? 4 : 3,
-               bits_ > 8 ? 16 : 8};
-    file_.require_size(format_.size);
-  }
-
-  [[nodiscard]] const PictureFormat& format() const { return format_; }
-
-  void describe(Decoded& decoded) {
-    heif_image_handle* handle = handle_.get();
+    const std::string& bytes = items_.plain_file();
+    check(heif_context_read_from_memory_without_copy(context_.get(), bytes.data(), bytes.size(),
+                                                     nullptr));
+    file_.require_size(items_.size_of(items_.chief()));
+    const HeifItems::Id first_tile = items_.tiles_of(items_.chief()).front();
+    format_ = {{shown_.columns.size(), shown_.rows.size()},
+               items_.alpha() != 0 ? 4 : 3,
+               heif_image_handle_get_luma_bits_per_pixel(handle_of(first_tile).get()) > 8 ? 16 : 8};
     decoded.grey_as_rgb = true;
-    if (heif_image_handle_is_premultiplied_alpha(handle) != 0)
-      decoded.alpha = AlphaKind::multiplied;
-    if (heif_item_id id = 0;
-        heif_image_handle_get_list_of_metadata_block_IDs(handle, "Exif", &id, 1) == 1) {
-      std::vector<uint8_t> block(
-          std::max<size_t>(heif_image_handle_get_metadata_size(handle, id), 4));
-      check(heif_image_handle_get_metadata(handle, id, block.data()));
-      // It starts with an offset, to just after the prefix that `parse_exif` passes over.
-      decoded.exif = only_describing(parse_exif(std::span(block).subspan(4)));
-    }
-    decoded.profile.resize(heif_image_handle_get_raw_color_profile_size(handle));
-    if (!decoded.profile.empty())
-      check(heif_image_handle_get_raw_color_profile(handle, decoded.profile.data()));
-    heif_color_profile_nclx* codes = nullptr;
-    if (heif_image_handle_get_nclx_color_profile(handle, &codes).code != heif_error_Ok) {
-      constexpr size_t kMostBoxBytes = size_t{1} << 20;
-      const auto own =
-          decoded.profile.empty() ? hevc_colour(file_.bytes_at(0, kMostBoxBytes)) : std::nullopt;
-      if (!own || !own->colour.differs_from_srgb()) return;
-      decoded.colour = own->colour;
-      if (own->matrix != 0) unlabelled_ = own;
-      return;
-    }
-    decoded.colour = {codes->color_primaries, codes->transfer_characteristics};
-    heif_nclx_color_profile_free(codes);
+    decoded.orientation = items_.orientation();
+    if (items_.is_premultiplied()) decoded.alpha = AlphaKind::multiplied;
+    read_colour(first_tile, decoded);
+    read_exif(decoded);
   }
 
-  [[nodiscard]] int pictures() const {
-    return heif_context_get_number_of_top_level_images(context_.get());
+  [[nodiscard]] int pictures() const { return items_.pictures(); }
+  [[nodiscard]] const PictureFormat& format() const override { return format_; }
+
+  /// The planes, and the decoder's and libheif's copies of them.
+  [[nodiscard]] int64_t footprint() const override {
+    return kFormatsModuleBytes + 2 * std::ssize(items_.plain_file()) +
+           items_.size_of(items_.chief()).area() * format_.channels * (2 + 3 * format_.depth / 8);
   }
 
-  void decode(Raster& raster) const {
-    if (unlabelled_ && decode_unlabelled(raster)) return;
-    const bool alpha = format_.has_alpha();
-    const heif_chroma layout =
-        bits_ > 8
-            ? (alpha ? heif_chroma_interleaved_RRGGBBAA_LE : heif_chroma_interleaved_RRGGBB_LE)
-            : (alpha ? heif_chroma_interleaved_RGBA : heif_chroma_interleaved_RGB);
-    const auto image = decoded_as(heif_colorspace_RGB, layout);
-    const heif_image* made = image.get();
-    if (Size{heif_image_get_width(made, heif_channel_interleaved),
-             heif_image_get_height(made, heif_channel_interleaved)} != format_.size) {
-      file_.fail_damaged("HEIC", "its picture is not of the size that it states");
-    }
-    int pitch = 0;
-    const uint8_t* pixels = heif_image_get_plane_readonly(made, heif_channel_interleaved, &pitch);
-    for (int y = 0; y < format_.size.height; ++y)
-      std::memcpy(raster.row(y), pixels + int64_t{y} * pitch, format_.row_bytes());
-    if (bits_ == 8) return;
-    const std::span samples(reinterpret_cast<uint16_t*>(raster.bytes.data()),
-                            raster.bytes.size() / 2);
-    const uint32_t full = (1U << bits_) - 1;
-    for (uint16_t& sample : samples)
-      sample = static_cast<uint16_t>((std::min<uint32_t>(sample, full) * 65535 + full / 2) / full);
+  void read(uint8_t* row) override {
+    if (next_row_ == 0) colours_ = decode(items_.chief());
+    if (next_row_ == 0 && format_.has_alpha())
+      alpha_ = std::move(decode(items_.alpha()).planes.front());
+    const int y = shown_.rows.begin + next_row_++;
+    const auto full = static_cast<float>((1 << format_.depth) - 1);
+    parallel_ranges({0, format_.size.width}, 1024, [&](Range part) {
+      for (int x = part.begin; x < part.end; ++x) {
+        const std::array<float, 4> pixel = pixel_at(shown_.columns.begin + x, y);
+        for (int64_t c = 0, at = int64_t{x} * format_.channels; c < format_.channels; ++c, ++at) {
+          const auto level = std::lrint(std::clamp(pixel[c], 0.0F, 1.0F) * full);
+          if (format_.depth == 8) row[at] = static_cast<uint8_t>(level);
+          if (format_.depth == 16)
+            reinterpret_cast<uint16_t*>(row)[at] = static_cast<uint16_t>(level);
+        }
+      }
+    });
   }
 
  private:
-  /// libheif would take these planes for a JPEG's, whatever their matrix and range. Returns
-  /// false if it has already done so, as it does to join tiles.
-  bool decode_unlabelled(Raster& raster) const {
-    const auto image = decoded_as(heif_colorspace_undefined, heif_chroma_undefined);
-    if (heif_image_get_colorspace(image.get()) == heif_colorspace_RGB) return false;
-    const double full = (1 << bits_) - 1;
-    const double step = 1 << (bits_ - 8);
-    const bool wide = unlabelled_->full_range;
-    const int matrix = unlabelled_->matrix;
-    const double red = matrix == 9 || matrix == 10 ? 0.2627 : matrix == 1 ? 0.2126 : 0.299;
-    const double blue = matrix == 9 || matrix == 10 ? 0.0593 : matrix == 1 ? 0.0722 : 0.114;
-    const std::array planes{HeifPlane(*image, heif_channel_Y, format_.size),
-                            HeifPlane(*image, heif_channel_Cb, format_.size),
-                            HeifPlane(*image, heif_channel_Cr, format_.size),
-                            HeifPlane(*image, heif_channel_Alpha, format_.size)};
-    size_t at = 0;
-    for_each_tile(whole(format_.size), {1, 1}, [&](Rect pixel) {
-      const auto sample = [&](int plane, double otherwise) {
-        return planes[plane].at(pixel.columns.begin, pixel.rows.begin).value_or(otherwise);
-      };
-      const auto chroma = [&](int plane) {
-        return (sample(plane, 128 * step) - 128 * step) / (wide ? full : 224 * step);
-      };
-      const double y = wide ? sample(0, 0) / full : (sample(0, 0) - 16 * step) / (219 * step);
-      const double r = y + 2 * (1 - red) * chroma(2);
-      const double b = y + 2 * (1 - blue) * chroma(1);
-      const std::array values{r, (y - red * r - blue * b) / (1 - red - blue), b,
-                              sample(3, full) / full};
-      for (int c = 0; c < format_.channels; ++c, ++at) {
-        const auto level =
-            std::lround(std::clamp(values[c], 0.0, 1.0) * ((1 << format_.depth) - 1));
-        if (format_.depth == 8)
-          raster.bytes[at] = static_cast<uint8_t>(level);
-        else
-          reinterpret_cast<uint16_t*>(raster.bytes.data())[at] = static_cast<uint16_t>(level);
-      }
-    });
-    return true;
+  using Handle = std::unique_ptr<heif_image_handle, void (*)(const heif_image_handle*)>;
+  using Image = std::unique_ptr<heif_image, void (*)(const heif_image*)>;
+
+  [[nodiscard]] Handle handle_of(HeifItems::Id item) const {
+    heif_image_handle* handle = nullptr;
+    check(heif_context_get_image_handle(context_.get(), item, &handle));
+    return {handle, heif_image_handle_release};
   }
 
-  [[nodiscard]] std::unique_ptr<heif_image, void (*)(const heif_image*)> decoded_as(
-      heif_colorspace space, heif_chroma layout) const {
+  /// The picture's own labels count first, then its tiles', and then the stream's.
+  void read_colour(HeifItems::Id tile, Decoded& decoded) {
+    const auto label = [&](std::string_view kind) {
+      const std::string_view own = items_.property(items_.chief(), "colr", kind);
+      const std::string_view found = own.empty() ? items_.property(tile, "colr", kind) : own;
+      return Profile(found.begin() + std::min(found.size(), kind.size()), found.end());
+    };
+    decoded.profile = label("prof").empty() ? label("rICC") : label("prof");
+    coding_ = hevc_colour(items_.property(tile, "hvcC")).value_or(HevcColour());
+    // Three numbers of two bytes, and a bit.
+    if (const Profile codes = label("nclx"); codes.size() >= 7)
+      coding_ = {{codes[1], codes[3]}, codes[5], codes[6] >= 128};
+    if (decoded.profile.empty() || !label("nclx").empty()) decoded.colour = coding_.colour;
+    if (coding_.matrix == 8 || coding_.matrix > 9)
+      file_.fail_unsupported(
+          "HEIC", "its colours have the matrix numbered " + std::to_string(coding_.matrix));
+  }
+
+  /// The file's own boxes say how the picture is turned; its EXIF only repeats that.
+  void read_exif(Decoded& decoded) const {
+    const Handle handle = handle_of(items_.chief());
+    heif_item_id id = 0;
+    if (heif_image_handle_get_list_of_metadata_block_IDs(handle.get(), "Exif", &id, 1) != 1) return;
+    std::vector<uint8_t> block(
+        std::max<size_t>(heif_image_handle_get_metadata_size(handle.get(), id), 4));
+    check(heif_image_handle_get_metadata(handle.get(), id, block.data()));
+    // It starts with an offset, to just after the prefix that `parse_exif` passes over.
+    decoded.exif = only_describing(parse_exif(std::span(block).subspan(4)));
+  }
+
+  [[nodiscard]] Image decode_tile(HeifItems::Id tile) const {
+    const std::unique_ptr<heif_decoding_options, void (*)(heif_decoding_options*)> options(
+        heif_decoding_options_alloc(), heif_decoding_options_free);
+    options->ignore_transformations = 1;
     heif_image* made = nullptr;
-    check(heif_decode_image(handle_.get(), &made, space, layout, nullptr));
+    check(heif_decode_image(handle_of(tile).get(), &made, heif_colorspace_undefined,
+                            heif_chroma_undefined, options.get()));
     return {made, heif_image_release};
+  }
+
+  [[nodiscard]] HeifPlanes decode(HeifItems::Id item) const {
+    const Size size = items_.size_of(item);
+    const std::vector<HeifItems::Id> tiles = items_.tiles_of(item);
+    const Size tile = items_.size_of(tiles.front());
+    for (const Size one : {size, tile}) file_.require_size(one);
+    const int columns = divide_up(size.width, tile.width);
+    if (int64_t{columns} * divide_up(size.height, tile.height) != std::ssize(tiles))
+      file_.fail_damaged("HEIC", "its tiles do not make up its picture");
+
+    const Image first = decode_tile(tiles.front());
+    HeifPlanes whole{{}, heif_image_get_colorspace(first.get()) == heif_colorspace_RGB};
+    const std::array channels = whole.is_rgb
+                                    ? std::array{heif_channel_G, heif_channel_B, heif_channel_R}
+                                    : std::array{heif_channel_Y, heif_channel_Cb, heif_channel_Cr};
+    const heif_chroma chroma = heif_image_get_chroma_format(first.get());
+    for (int c = 0; c < (chroma == heif_chroma_monochrome ? 1 : 3); ++c) {
+      const Cell shift{c > 0 && chroma != heif_chroma_444 ? 1 : 0,
+                       c > 0 && chroma == heif_chroma_420 ? 1 : 0};
+      const Size samples{divide_up(size.width, 1 << shift.x), divide_up(size.height, 1 << shift.y)};
+      whole.planes.push_back(
+          {samples, shift,
+           std::clamp(heif_image_get_bits_per_pixel_range(first.get(), channels[c]), 8, 16),
+           std::vector<uint16_t>(samples.area())});
+    }
+    parallel_ranges({0, static_cast<int>(tiles.size())}, 1, [&](Range some) {
+      for (int i = some.begin; i < some.end; ++i) {
+        const Image later = i > 0 ? decode_tile(tiles[i]) : Image(nullptr, heif_image_release);
+        const Rect area{Range{0, tile.width}.shifted(i % columns * tile.width),
+                        Range{0, tile.height}.shifted(i / columns * tile.height)};
+        for (size_t c = 0; c < whole.planes.size(); ++c)
+          lay_tile(i > 0 ? *later : *first, channels[c], area, whole.planes[c]);
+      }
+    });
+    return whole;
+  }
+
+  /// `area` is in pixels.
+  void lay_tile(const heif_image& image, heif_channel channel, Rect area, HeifPlane& plane) const {
+    const auto samples = [](Range pixels, int shift, int count) {
+      return Range{divide_up(pixels.begin, 1 << shift), divide_up(pixels.end, 1 << shift)}.clipped(
+          count);
+    };
+    const Range columns = samples(area.columns, plane.shift.x, plane.size.width);
+    const Range rows = samples(area.rows, plane.shift.y, plane.size.height);
+    int pitch = 0;
+    const uint8_t* in = heif_image_get_plane_readonly(&image, channel, &pitch);
+    if (in == nullptr || heif_image_get_width(&image, channel) < columns.size() ||
+        heif_image_get_height(&image, channel) < rows.size() ||
+        heif_image_get_bits_per_pixel_range(&image, channel) != plane.bits)
+      file_.fail_damaged("HEIC", "its picture is not of the size that it states");
+    for (int64_t y = rows.begin; y < rows.end; ++y, in += pitch) {
+      uint16_t* out = &plane.samples[y * plane.size.width + columns.begin];
+      if (plane.bits == 8) std::copy_n(in, columns.size(), out);
+      if (plane.bits > 8) std::copy_n(reinterpret_cast<const uint16_t*>(in), columns.size(), out);
+    }
+  }
+
+  /// Red, green, blue and alpha, from 0 to 1.
+  [[nodiscard]] std::array<float, 4> pixel_at(int x, int y) const {
+    const bool is_full = coding_.full_range || colours_.is_rgb;
+    // `zero` and `span` are those of narrow video at 8 bits.
+    const auto share = [&](size_t index, float zero, float span) {
+      const HeifPlane& plane = colours_.planes[index];
+      const auto step = static_cast<float>(1 << (plane.bits - 8));
+      return (plane.at(x, y) - (is_full && zero < 128 ? 0 : zero * step)) /
+             (is_full ? 256 * step - 1 : span * step);
+    };
+    const Size size = colours_.planes[0].size;
+    const float alpha =
+        !format_.has_alpha()
+            ? 1
+            : alpha_.at(static_cast<int>(int64_t{x} * alpha_.size.width / size.width),
+                        static_cast<int>(int64_t{y} * alpha_.size.height / size.height)) /
+                  static_cast<float>((1 << alpha_.bits) - 1);
+    const float luma = share(0, 16, 219);
+    if (colours_.planes.size() == 1) return {luma, luma, luma, alpha};
+    if (colours_.is_rgb || coding_.matrix == 0)
+      return {share(2, 16, 219), luma, share(1, 16, 219), alpha};
+    const float of_red = coding_.matrix == 9 ? 0.2627F : coding_.matrix == 1 ? 0.2126F : 0.299F;
+    const float of_blue = coding_.matrix == 9 ? 0.0593F : coding_.matrix == 1 ? 0.0722F : 0.114F;
+    const float red = luma + 2 * (1 - of_red) * share(2, 128, 224);
+    const float blue = luma + 2 * (1 - of_blue) * share(1, 128, 224);
+    return {red, (luma - of_red * red - of_blue * blue) / (1 - of_red - of_blue), blue, alpha};
   }
 
   void check(const heif_error& error) const {
@@ -174,35 +239,34 @@ class HeicFile {
       file_.fail("libheif has no decoder for it; install libheif-plugin-libde265");
     }
     const std::string_view message = error.message;
-    if (error.code == heif_error_Unsupported_feature)
+    if (error.code == heif_error_Unsupported_feature ||
+        error.code == heif_error_Memory_allocation_error)
       file_.fail_unsupported("HEIC", message.substr(0, message.find('\n')));
     file_.fail_damaged("HEIC", message.substr(0, message.find('\n')));
   }
 
   InputFile file_;
+  HeifItems items_;
+  Rect shown_;
   std::unique_ptr<heif_context, void (*)(heif_context*)> context_{heif_context_alloc(),
                                                                   heif_context_free};
-  std::unique_ptr<heif_image_handle, void (*)(const heif_image_handle*)> handle_{
-      nullptr, heif_image_handle_release};
   PictureFormat format_;
-  int bits_ = 8;
-  std::optional<HevcColour> unlabelled_;  ///< If only the stream itself tells its colours.
+  HevcColour coding_;
+  HeifPlanes colours_;
+  HeifPlane alpha_;
+  int next_row_ = 0;
 };
 
 }  // namespace
 
 Decoded read_heic(InputFile file, const Decoding& decoding) {
   const std::string path = file.path();
-  const auto heic = std::make_shared<HeicFile>(std::move(file));
-  // The decoder's picture, and libheif's copies as it converts and turns it.
-  constexpr int kCopies = 4;
-  Decoded decoded{std::make_unique<WholePictures>(
-      heic->format(), kFormatsModuleBytes + kCopies * heic->format().bytes(),
-      [heic](Raster& raster) { heic->decode(raster); })};
-  heic->describe(decoded);
-  if (heic->pictures() > 1)
-    decoding.notice(path + ": only the chief one of its " + std::to_string(heic->pictures()) +
+  Decoded decoded;
+  auto reader = std::make_unique<HeicReader>(std::move(file), decoded);
+  if (reader->pictures() > 1)
+    decoding.notice(path + ": only the chief one of its " + std::to_string(reader->pictures()) +
                     " pictures is read");
+  decoded.rows = std::move(reader);
   return decoded;
 }
 

@@ -1,5 +1,5 @@
 // Walks a sequence parameter set as far as its colours. ITU-T H.265 has the fields, in 7.3 and E.2.
-#include "io/optional/hevc_colour.h"
+#include "io/heif/hevc_colour.h"
 
 #include <algorithm>
 #include <string>
@@ -123,33 +123,28 @@ std::optional<HevcColour> colour_in(std::string_view unit) {
   if (bits.flag()) bits.skip(1);                            // Overscan.
   if (!bits.flag()) return std::nullopt;
   bits.skip(3);
-  const bool full_range = bits.flag();
-  if (!bits.flag()) return std::nullopt;
-  const HevcColour found{{bits.number(8), bits.number(8)}, bits.number(8), full_range};
+  HevcColour found{.colour = {}, .full_range = bits.flag()};
+  if (bits.flag()) found = {{bits.number(8), bits.number(8)}, bits.number(8), found.full_range};
   return bits.is_overrun() ? std::nullopt : std::optional(found);
 }
 
 }  // namespace
 
-std::optional<HevcColour> hevc_colour(std::string_view file_start) {
+std::optional<HevcColour> hevc_colour(std::string_view box) {
   // The box has fields of a fixed length, and then lists of units, each of one type.
-  constexpr size_t kFixedBytes = 26;
+  constexpr size_t kFixedBytes = 22;
   constexpr int kSequenceParameters = 33;
-  size_t at = file_start.find("hvcC");
-  if (at == std::string_view::npos) return std::nullopt;
-  at += kFixedBytes;
-  const auto byte = [&] {
-    return at < file_start.size() ? static_cast<uint8_t>(file_start[at++]) : 0;
-  };
+  size_t at = kFixedBytes;
+  const auto byte = [&] { return at < box.size() ? static_cast<uint8_t>(box[at++]) : 0; };
   const auto pair = [&] {
     const int high = byte();
     return 256 * high + byte();
   };
   for (int lists = byte(); lists > 0; --lists) {
     const int type = byte() & 63;
-    for (int units = pair(); units > 0 && at < file_start.size(); --units) {
+    for (int units = pair(); units > 0 && at < box.size(); --units) {
       const size_t length = pair();
-      if (type == kSequenceParameters) return colour_in(file_start.substr(at, length));
+      if (type == kSequenceParameters) return colour_in(box.substr(at, length));
       at += length;
     }
   }
