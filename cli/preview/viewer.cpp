@@ -31,7 +31,7 @@ double scale_for(double pixels, const Layout& layout) {
 std::unique_ptr<RowSink> screen_sink(const Look& look, const Job& job, Raster& result, int factor) {
   if (!look.plate) return reduce_into(result, factor);
   return converting(plate_into(reduce_into(result, factor), *look.plate), job.conversion(),
-                    job.decoding.press);
+                    job.decoding.press, {});
 }
 
 /// A `miniature` takes the place of the engine's effect, and reads the small copy of the source.

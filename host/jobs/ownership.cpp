@@ -10,9 +10,9 @@ std::filesystem::path full_name(const std::string& name) {
   return std::filesystem::weakly_canonical(std::filesystem::absolute(name, error), error);
 }
 
-bool is_file(const std::string& path) {
+bool has_content(const std::string& path) {
   std::error_code error;
-  return std::filesystem::is_regular_file(path, error);
+  return std::filesystem::is_regular_file(path, error) && !std::filesystem::is_empty(path, error);
 }
 
 /// Recipes before format 3 do not say what their file is a member of.
@@ -36,14 +36,14 @@ void refuse_to_replace(const std::string& path) {
 }
 
 void require_own(const std::string& path, const std::string& member) {
-  if (!is_file(path)) return;
+  if (!has_content(path)) return;
   const std::optional<Recipe> recipe = recipe_in_picture(path);
   if (!recipe || (tells_role(*recipe) && recipe->member != member)) refuse_to_replace(path);
 }
 
 void retire(const Job& job, const std::string& path, const std::string& member,
             OutputSet& outputs) {
-  const std::optional<Recipe> recipe = is_file(path) ? recipe_in_picture(path) : std::nullopt;
+  const std::optional<Recipe> recipe = has_content(path) ? recipe_in_picture(path) : std::nullopt;
   if (!recipe || (tells_role(*recipe) && recipe->member != member)) return;
   if (!tells_role(*recipe) || job.reads.holds(path))
     return job.reports.notice(path + ": it is left from another run, and is no part of this one");
