@@ -18,18 +18,6 @@ std::unique_ptr<RowSink> sink_into(Raster& result, const Job& job) {
                     job.conversion(), job.decoding.press, job.decoding.working);
 }
 
-/// A painting keeps its input's colours, which may lie beyond sRGB. The flags' colours are sRGB.
-void paint_in_working_space(Settings& settings) {
-  const Profile& working = settings.job.decoding.working =
-      working_space_for(settings.job.decoding.press);
-  PaintOptions& paint = settings.growth;
-  paint.paper = in_working_space(paint.paper, working);
-  for (Colour& colour : paint.palette) colour = in_working_space(colour, working);
-  for (StartOption& start : paint.start) {
-    if (start.colour) start.colour = in_working_space(*start.colour, working);
-  }
-}
-
 /// A light ink takes the place of black, as any other does.
 bool gives_negative(const Settings& settings) {
   const Inks& inks = settings.inking.inks;
@@ -67,9 +55,10 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
   if (!settings.job.keep_alpha && !settings.inking.inks.spots.empty())
     settings.job.decoding.backdrop = settings.inking.inks.paper.value_or(kWhiteColour);
+  // A painting keeps its input's colours, which may lie beyond sRGB.
   if (command.name == "paint" && !settings.job.decoding.press.empty() &&
       settings.job.conversion() != OutputColours::as_drawn)
-    paint_in_working_space(settings);
+    settings.job.decoding.working = working_space_for(settings.job.decoding.press);
   // The old effect's buffers go before the back end that holds them may.
   effect_ = command.make_effect(settings);
   if (effect_->traits().separates_cmyk) settings.job.decoding.cmyk = false;

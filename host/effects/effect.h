@@ -53,6 +53,8 @@ struct RenderTask {
   Purpose purpose = Purpose::draw;
   /// In a loop: how far out this frame lies, from 0 at the first to 1 where the loop turns back.
   std::optional<double> loop_share{};
+  /// If the source is in the working space, this takes the colours of flags there from sRGB.
+  std::function<Colour(Colour)> to_working_space{};
 
   [[nodiscard]] FrameValues frame_values() const {
     if (continuity != Continuity::carried) return {};

@@ -10,7 +10,6 @@
 
 #include "core/os/input_file.h"
 #include "core/threads.h"
-#include "image/raster.h"
 #include "image/unpacking_sink.h"
 
 namespace morphogen::inline io {
@@ -172,9 +171,10 @@ class ConvertingSink final : public RowSink {
     if (format.is_ink()) return sink_->begin(format);
     given_ = format;
     wanted_ = with_colours(format, colours_);
-    conversion_ = conversion_between(
-        working_.empty() ? open_srgb_profile(format.colours()) : open_profile(working_, 3), given_,
-        open_profile(profile_, colours_), wanted_);
+    conversion_ =
+        conversion_between(format.is_in_working_space ? open_profile(working_, 3)
+                                                      : open_srgb_profile(format.colours()),
+                           given_, open_profile(profile_, colours_), wanted_);
     if (!conversion_) conversion_ = plain_conversion(given_, wanted_);
     if (format.channels == 1)
       conversion_ =
@@ -254,23 +254,22 @@ Profile working_space_for(const Profile& output) {
 
 std::unique_ptr<RowSource> to_working_space(std::unique_ptr<RowSource> source,
                                             const Profile& profile, const Profile& working) {
-  if (source->format().is_in_working_space) return source;
-  PictureFormat out = with_colours(source->format(), 3);
+  const PictureFormat& in = source->format();
+  PictureFormat out = with_colours(in, 3);
   out.is_in_working_space = true;
-  Conversion conversion = conversion_between(open_profile(profile, source->format().colours()),
-                                             source->format(), open_profile(working, 3), out);
-  if (!conversion) {
-    source = to_srgb(std::move(source), {});
-    conversion = conversion_between(open_srgb_profile(source->format().colours()), source->format(),
-                                    open_profile(working, 3), out);
-  }
+  const ProfileHandle own = open_profile(profile, in.colours());
+  const Conversion conversion = conversion_between(own, in, open_profile(working, 3), out);
+  if (!conversion || in.colours() == 1 || (!in.cmyk && is_srgb(own, 3)))
+    return to_srgb(std::move(source), profile);
   return std::make_unique<ConvertedSource>(std::move(source), out, conversion);
 }
 
 Colour in_working_space(Colour srgb, const Profile& working) {
-  const Raster pixel{{{1, 1}, 3}, {srgb.red, srgb.green, srgb.blue}};
+  const PictureFormat rgb{{}, 3};
+  const std::array in{srgb.red, srgb.green, srgb.blue};
   std::array<uint8_t, 3> out{};
-  to_working_space(std::make_unique<RasterSource>(pixel), {}, working)->read(out.data());
+  conversion_between(open_srgb_profile(3), rgb, open_profile(working, 3), rgb)(in.data(),
+                                                                               out.data(), 1);
   return {out[0], out[1], out[2]};
 }
 

@@ -19,7 +19,7 @@ std::unique_ptr<RowSource> to_srgb(std::unique_ptr<RowSource> source, const Prof
 
 /// The RGB in which to paint for an output of this profile, so that no colour it holds is clipped.
 Profile working_space_for(const Profile& output);
-/// As RGB in that space, unless it is already. Without a `profile`, the source is sRGB.
+/// As RGB in that space; or as `to_srgb` gives it, if sRGB holds all its colours.
 std::unique_ptr<RowSource> to_working_space(std::unique_ptr<RowSource> source,
                                             const Profile& profile, const Profile& working);
 Colour in_working_space(Colour srgb, const Profile& working);
@@ -54,8 +54,8 @@ Profile read_output_profile(const std::string& path);
 enum class OutputColours : uint8_t { as_drawn, rgb_of_profile, cmyk };
 
 /// Converts grey and RGB pixels on their way to `sink`; inks and outlines pass as they are. CMYK
-/// without a profile is separated as `to_cmyk` does it. The pixels are sRGB, unless a `working`
-/// space is given.
+/// without a profile is separated as `to_cmyk` does it. The pixels are sRGB, unless their format
+/// says that they are in the `working` space.
 std::unique_ptr<RowSink> converting(std::unique_ptr<RowSink> sink, OutputColours colours,
                                     const Profile& profile, const Profile& working);
 

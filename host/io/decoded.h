@@ -34,7 +34,7 @@ struct Decoding {
   bool as_data = false;
   /// Floating point that is far from 0 to 1 is stretched to that. Otherwise it is refused.
   bool stretches = false;
-  /// If not empty, a picture with a profile comes in this RGB, and not as sRGB.
+  /// If not empty, a picture whose profile is not sRGB's comes in this RGB.
   Profile working{};
 
   static Decoding of_map(const std::string& scratch) {
@@ -129,7 +129,7 @@ struct Encoding {
   Notice notice = ignore_notice;
   TiffCompression compression = TiffCompression::usual;
   OutputColours colours = OutputColours::as_drawn;
-  Profile working{};  ///< What the pixels are converted from, unless that is sRGB.
+  Profile working{};  ///< As in a `Decoding`.
   Credit credit{};
 };
 

@@ -93,7 +93,7 @@ std::unique_ptr<RowSource> as_shown(std::unique_ptr<RowSource> rows, const Decod
                  {kMostHeldInput, decoding.scratch});
   if (profile.empty() && !decoding.ignore_profile)
     rows = cicp_to_srgb(std::move(rows), file.colour);
-  if (!decoding.working.empty() && !profile.empty())
+  if (!decoding.working.empty())
     return to_working_space(std::move(rows), profile, decoding.working);
   return decoding.cmyk ? to_cmyk(std::move(rows), profile, decoding.press)
                        : to_srgb(std::move(rows), profile);

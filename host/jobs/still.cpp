@@ -13,6 +13,27 @@
 #include "jobs/timed.h"
 
 namespace morphogen::inline jobs {
+namespace {
+
+/// Says of a result that it is in the working space, as its source was.
+class WorkingSpaceSink final : public RowSink {
+ public:
+  explicit WorkingSpaceSink(RowSink& sink) : sink_(sink) {}
+
+  [[nodiscard]] int64_t footprint() const override { return sink_.footprint(); }
+  void begin(const PictureFormat& format) override {
+    PictureFormat labelled = format;
+    labelled.is_in_working_space = true;
+    sink_.begin(labelled);
+  }
+  void write(const uint8_t* row) override { sink_.write(row); }
+  void finish() override { sink_.finish(); }
+
+ private:
+  RowSink& sink_;
+};
+
+}  // namespace
 
 std::unique_ptr<RowSource> open_still(const Job& job) {
   if (job.picture != nullptr)
@@ -30,11 +51,15 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
   if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
       source->format().has_alpha())
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
-  const auto converted =
-      job.decoding.working.empty()
-          ? nullptr
-          : to_working_space(std::make_unique<BorrowedSource>(*source), {}, job.decoding.working);
-  TimedSource rows(converted ? *converted : *source);
+  TimedSource rows(*source);
+  WorkingSpaceSink labelled(sink);
+  Colour paper = effect.traits().paper;
+  if (source->format().is_in_working_space) {
+    task.to_working_space = [&job](Colour colour) {
+      return in_working_space(colour, job.decoding.working);
+    };
+    paper = task.to_working_space(paper);
+  }
   const LayoutRequest page = task.layout;
   const double cut_away = fit_layout(page, &source->format()).cut_away;
   bool has_said = cut_away <= kMostCutInSilence || page.framing.focus;
@@ -50,7 +75,7 @@ void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& 
     if (std::chrono::steady_clock::now() > due) say_what_is_cut();
     context.report(share);
   };
-  with_margins(page, source->format(), effect.traits().paper, sink,
+  with_margins(page, source->format(), paper, task.to_working_space ? labelled : sink,
                [&](const LayoutRequest& picture, RowSink& inner) {
                  task.layout = picture;
                  if (!job.keep_alpha) return effect.render(&rows, inner, task, watched);

@@ -49,6 +49,12 @@ struct GrowthOptions : PictureOptions {
   /// Growth stops once this share of the pixels is alive, and the rest are paper.
   double grown = 1;
   std::vector<Colour> palette;  ///< Empty for any colour.
+
+  void convert_colours(const std::function<Colour(Colour)>& convert) {
+    paper = convert(paper);
+    for (Colour& colour : palette) colour = convert(colour);
+    for (StartOption& one : start) one.colour = one.colour ? convert(*one.colour) : one.colour;
+  }
 };
 
 struct GrowthDefaults {

@@ -44,6 +44,7 @@ class PaintEffect final : public Effect {
     PaintOptions options = options_;
     options.layout = task.layout;
     options.grown *= task.completion;
+    if (task.to_working_space) options.convert_colours(task.to_working_space);
     const PictureFormat& format = source->format();
     const LayoutKey key = layout_key(task.layout, format);
     // With all of the picture mixed in there are no strokes, to move or to hold.
@@ -52,7 +53,8 @@ class PaintEffect final : public Effect {
     if (options.brush || (!is_still && options.finish == StrokeFinish::brush)) {
       const bool moves = task.continuity != Continuity::none;
       return brush_
-          .get({key, moves}, [&] { return std::make_unique<BrushPainter>(options, format, moves); })
+          .get({key, moves, options.paper},
+               [&] { return std::make_unique<BrushPainter>(options, format, moves); })
           .paint(*source, sink, options, task, context);
     }
     Painter& painter =
@@ -68,7 +70,7 @@ class PaintEffect final : public Effect {
  private:
   PaintOptions options_;
   Kept<LayoutKey, Painter> painter_;
-  Kept<std::pair<LayoutKey, bool>, BrushPainter> brush_;
+  Kept<std::tuple<LayoutKey, bool, Colour>, BrushPainter> brush_;
   Raster held_;
 };
 

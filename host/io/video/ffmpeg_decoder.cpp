@@ -73,8 +73,8 @@ Cicp colour_of(const Entries& video) {
 std::string scale_filter(const MediaFile& media) {
   const PixelForm form(media.video);
   const bool from_jpeg = form.name.starts_with("yuvj") && media.video.text("codec_name") == "mjpeg";
-  if (media.is_still() && media.video.text("codec_name") == "jpeg2000" &&
-      form.name.starts_with("yuv"))
+  // The boxes of JPEG 2000 can name only the full range. A bare code stream is taken as video.
+  if (media.file.head().find("jP  ") == 4 && form.name.starts_with("yuv"))
     return "scale=in_color_matrix=bt601:in_range=pc:";
   if (!media.video.text("color_space").empty() || form.rgb || form.grey || from_jpeg)
     return "scale=";

@@ -225,7 +225,9 @@ class Mural {
     UnpackingSink sink(std::make_unique<RasterSink>(drawn));
     render_picture(quiet, *small, open_still(quiet).get(), sink, {small->layout()}, beside);
     const auto rows = to_srgb(std::make_unique<RasterSource>(drawn),
-                              drawn.format.cmyk ? job_.decoding.press : job_.decoding.working);
+                              drawn.format.cmyk                  ? job_.decoding.press
+                              : drawn.format.is_in_working_space ? job_.decoding.working
+                                                                 : Profile());
     OpaqueSource opaque(*rows, kWhiteColour);
     Raster shown;
     shown.read_from(opaque);
