@@ -3,6 +3,37 @@
 #include <cmath>
 
 namespace morphogen::inline rules {
+namespace {
+
+Plane combined(Graph& graph, double offset, const Term& first, const Term& second, Range limits) {
+  const auto fixed = [](double weight) {
+    return static_cast<int>(std::lround(weight * (1 << stage::Combine::kBits)));
+  };
+  const Plane out = graph.like(first.plane);
+  graph.add(stage::Combine{.first = first.plane,
+                           .second = second.plane ? second.plane : first.plane,
+                           .first_weight = fixed(first.weight),
+                           .second_weight = second.plane ? fixed(second.weight) : 0,
+                           .offset = static_cast<int>(std::lround(offset)),
+                           .low = limits.begin,
+                           .high = limits.end - 1,
+                           .out = out});
+  return out;
+}
+
+}  // namespace
+
+Plane as_tones(Graph& graph, double offset, const Term& first, const Term& second) {
+  return combined(graph, offset, first, second, {0, kWhite + 1});
+}
+
+Plane as_shares(Graph& graph, const Plane& tones) {
+  return combined(graph, 0, {tones, 1.0 * kQ14 / kWhite}, {}, {0, kQ14 + 1});
+}
+
+Plane as_signed(Graph& graph, double offset, const Term& first, const Term& second) {
+  return combined(graph, offset, first, second, {-kSignedLimit, kSignedLimit + 1});
+}
 
 Plane blurred(Graph& graph, const Plane& in, const BlurTaps& taps, Plane out) {
   const Plane half = graph.like(in);
@@ -196,7 +227,38 @@ BytePlane drawn_pixels(Graph& graph, const Drawing& drawing) {
   return graph.pixels(size, divide_up<int64_t>(int64_t{size.width} * drawing.depth, 8));
 }
 
+Plane tones_on_pixels(Graph& graph, const Drawing& drawing, const Plane& tones) {
+  const Plane out = graph.off_grid(drawing.size());
+  if (!drawing.slant) {
+    graph.add(stage::ResampleDown{.in = on_pixel_columns(graph, drawing, tones, 0, kWhite),
+                                  .out = out,
+                                  .axis = drawing.down.view()});
+    return out;
+  }
+  graph.add(stage::ResampleSlanted{.in = as_signed(graph, -stage::kFlat, {tones}),
+                                   .out = out,
+                                   .slant = *drawing.slant,
+                                   .rows = drawing.down.view()});
+  return as_tones(graph, stage::kFlat, {out});
+}
+
+BytePlane drawn_tones(Graph& graph, const Drawing& drawing, const Plane& tones) {
+  const Plane shares = as_shares(graph, tones_on_pixels(graph, drawing, tones));
+  const BytePlane out = drawn_pixels(graph, drawing);
+  if (drawing.depth == 16)
+    graph.add(
+        stage::ShareToSamples<uint16_t>{.first = shares, .second = {}, .out = out.as<uint16_t>()});
+  else
+    graph.add(stage::ShareToSamples<uint8_t>{.first = shares, .second = {}, .out = out});
+  return out;
+}
+
 BytePlane drawn(Graph& graph, const Drawing& drawing, const Plane& level_set) {
+  // A pixel that holds several marks is their mean. The level set's own mean would lose the tone.
+  if (drawing.is_reduced && drawing.depth > 1 && !drawing.as_level_set) {
+    const Plane steep = as_signed(graph, 0, {as_signed(graph, 0, {level_set, 7}), 7});
+    return drawn_tones(graph, drawing, as_tones(graph, kWhite / 2.0, {steep, 7}));
+  }
   const Size size = drawing.size();
   const Plane smooth =
       drawing.soften.empty() ? level_set : blurred(graph, level_set, drawing.soften);

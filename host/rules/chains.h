@@ -33,6 +33,17 @@ Plane mixed(Graph& graph, const Plane& none, const Plane& all, const Plane& shar
 Plane weighed(Graph& graph, std::span<const Plane> channels, std::array<double, 3> weights);
 inline constexpr std::array kLumaWeights{0.299, 0.587, 0.114};
 
+struct Term {
+  Plane plane;
+  double weight = 1;  ///< Within ±8.
+};
+
+/// The sum, kept within the range of tones; or within that of signed planes.
+Plane as_tones(Graph& graph, double offset, const Term& first, const Term& second = {});
+Plane as_signed(Graph& graph, double offset, const Term& first, const Term& second = {});
+/// Tones as Q14 shares of white.
+Plane as_shares(Graph& graph, const Plane& tones);
+
 /// The deviation of white noise, whose values are uniform: their limit over √3.
 inline constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
 Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame = false);
@@ -79,6 +90,9 @@ Plane edge_directions(Graph& graph, const Plane& tones, int shift, int coarser_b
 
 /// Rows of cells with a value, from `low` to `high`, for each column of pixels.
 Plane on_pixel_columns(Graph& graph, const Drawing& drawing, const Plane& cells, int low, int high);
+Plane tones_on_pixels(Graph& graph, const Drawing& drawing, const Plane& tones);
+/// Pixels of 8 or 16 bits that have these tones.
+BytePlane drawn_tones(Graph& graph, const Drawing& drawing, const Plane& tones);
 /// A plane for a channel's pixels.
 BytePlane drawn_pixels(Graph& graph, const Drawing& drawing);
 /// Pixels that are white where the level set is positive.

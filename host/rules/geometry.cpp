@@ -29,6 +29,17 @@ BlurTaps tone_keeping_taps(double sigma) {
 Drawing plan_drawing(Size grid, Size output, int depth, double softness) {
   // The spline blurs about this much by itself.
   constexpr double kLeastSoftness = 0.5;
+  if (grid.width > output.width) {
+    // Two levels cannot show a mean, so each pixel takes the level set where it lies.
+    const auto axis = [depth](int cells, int pixels) {
+      return depth == 1 ? blended_axis(cells, pixels, 1, Edge::mirror)
+                        : picture_axis(cells, 0, cells, pixels);
+    };
+    return {.across = axis(grid.width, output.width),
+            .down = axis(grid.height, output.height),
+            .depth = depth,
+            .is_reduced = true};
+  }
   return {softness > kLeastSoftness && grid != output ? tone_keeping_taps(softness) : BlurTaps{},
           spline_axis(grid.width, output.width), spline_axis(grid.height, output.height), depth};
 }

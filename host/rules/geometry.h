@@ -25,6 +25,7 @@ struct Drawing {
   bool as_level_set = false;
   /// With it, `across` gives only the width, and `down` only which rows each row of pixels reads.
   std::optional<Slant> slant{};
+  bool is_reduced = false;  ///< There are more cells than pixels, as in a coarse proof.
 
   [[nodiscard]] Size size() const { return {across.size(), down.size()}; }
 };

@@ -10,13 +10,10 @@
 namespace morphogen::inline api {
 namespace {
 
-/// Straight lines start as they are, and so does a pattern from a picture.
+/// A pattern that starts from a picture has none, unless its cells are scattered.
 bool uses_noise(const Situation& s) {
-  const HalftoneOptions& marks = s.settings.halftone;
   const PatternOptions& pattern = s.settings.pattern;
-  return !(marks.rule->has_waves() && marks.angle && !marks.angle->varies() &&
-           !marks.scale.varies() && !s.settings.directing.guide_picture && !s.job.is_sequence) &&
-         !(pattern.start && pattern.lattice != LatticeKind::random);
+  return !pattern.start || pattern.lattice == LatticeKind::random;
 }
 
 /// A folder's pictures may be of any kind.

@@ -68,8 +68,12 @@ double cell_of(const HalftoneOptions& options, double radius, const Layout& layo
   // A step's cost grows with the broadest marks, so the finest then make do with fewer cells.
   const double cells = std::max(kCellsInRadius / span_of(options.scale), kCellsInRadius / 2);
   if (options.cell) return options.cell->pixels(layout.dpi);
-  const bool follows_pixels = !layout.is_physical || (options.radius && !options.radius->inches);
-  return std::max(follows_pixels ? 1 : std::min(layout.unit() / 2, radius), radius / cells);
+  // A radius in pixels counts pixels. One with a unit may be finer than the layout's own.
+  const double finest = !options.radius ? layout.unit()
+                        : options.radius->inches && layout.is_physical
+                            ? std::min(layout.unit(), radius / 2)
+                            : 1;
+  return std::max(finest, radius / cells);
 }
 
 CellPlan plan_marks(const HalftoneOptions& options, double radius, Layout& layout) {

@@ -5,37 +5,6 @@
 namespace morphogen::inline effects {
 namespace {
 
-Plane combined(Graph& graph, double offset, const Term& first, const Term& second, Range limits) {
-  const auto fixed = [](double weight) {
-    return static_cast<int>(std::lround(weight * (1 << stage::Combine::kBits)));
-  };
-  const Plane out = graph.like(first.plane);
-  graph.add(stage::Combine{.first = first.plane,
-                           .second = second.plane ? second.plane : first.plane,
-                           .first_weight = fixed(first.weight),
-                           .second_weight = second.plane ? fixed(second.weight) : 0,
-                           .offset = static_cast<int>(std::lround(offset)),
-                           .low = limits.begin,
-                           .high = limits.end - 1,
-                           .out = out});
-  return out;
-}
-
-Plane tones_on_pixels(Graph& graph, const Drawing& drawing, const Plane& tones) {
-  const Plane out = graph.off_grid(drawing.size());
-  if (!drawing.slant) {
-    graph.add(stage::ResampleDown{.in = on_pixel_columns(graph, drawing, tones, 0, kWhite),
-                                  .out = out,
-                                  .axis = drawing.down.view()});
-    return out;
-  }
-  graph.add(stage::ResampleSlanted{.in = as_signed(graph, -stage::kFlat, {tones}),
-                                   .out = out,
-                                   .slant = *drawing.slant,
-                                   .rows = drawing.down.view()});
-  return as_tones(graph, stage::kFlat, {out});
-}
-
 double smooth_rise(double t) {
   t = std::clamp(t, 0.0, 1.0);
   return t * t * (3 - 2 * t);
@@ -68,14 +37,6 @@ Material dome_material(const Shapes& shapes, const ReliefOptions& options, doubl
 }
 
 }  // namespace
-
-Plane as_tones(Graph& graph, double offset, const Term& first, const Term& second) {
-  return combined(graph, offset, first, second, {0, kWhite + 1});
-}
-
-Plane as_signed(Graph& graph, double offset, const Term& first, const Term& second) {
-  return combined(graph, offset, first, second, {-kSignedLimit, kSignedLimit + 1});
-}
 
 Slopes flat_like(Graph& graph, const Plane& plane) {
   const Plane flat = filled(graph, graph.like(plane), stage::kFlat);
@@ -159,16 +120,7 @@ void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, c
 }
 
 void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones) {
-  const Drawing& drawing = geometry.drawing;
-  const Plane shares = combined(
-      graph, 0, {tones_on_pixels(graph, drawing, tones), 1.0 * kQ14 / kWhite}, {}, {0, kQ14 + 1});
-  const BytePlane out = drawn_pixels(graph, drawing);
-  if (drawing.depth == 16)
-    graph.add(
-        stage::ShareToSamples<uint16_t>{.first = shares, .second = {}, .out = out.as<uint16_t>()});
-  else
-    graph.add(stage::ShareToSamples<uint8_t>{.first = shares, .second = {}, .out = out});
-  output_pixels(graph, {out});
+  output_pixels(graph, {drawn_tones(graph, geometry.drawing, tones)});
 }
 
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,

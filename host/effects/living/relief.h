@@ -9,15 +9,6 @@
 
 namespace morphogen::inline effects {
 
-struct Term {
-  Plane plane;
-  double weight = 1;  ///< Within ±8.
-};
-
-/// The sum, kept within the range of tones; or within that of signed planes.
-Plane as_tones(Graph& graph, double offset, const Term& first, const Term& second = {});
-Plane as_signed(Graph& graph, double offset, const Term& first, const Term& second = {});
-
 /// Towards the light, and across it.
 using Slopes = std::array<Plane, 2>;
 

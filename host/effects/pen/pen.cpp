@@ -90,9 +90,10 @@ class PenEffect final : public Effect {
     const int64_t beside = tones.footprint() + inker.footprint();
     const int64_t held = 2 * drawing.plot_bytes() + beside;
     const int64_t rastering =
-        layout.traced ? 0
-                      : Pipeline(PlotRaster(nullptr, inks, layout.region, pen).graph(planes.depth))
-                            .least_bytes(context);
+        layout.traced
+            ? 0
+            : Pipeline(PlotRaster(nullptr, inks, layout.region, pen, planes.depth).graph())
+                  .least_bytes(context);
     require_memory(context, resting_memory(context) +
                                 std::max(drawing.footprint(context) + beside, held + rastering));
     Context tracing = context.part(0, kShareOfTracing);
@@ -104,8 +105,8 @@ class PenEffect final : public Effect {
       if (task.time.count == 1 && task.continuity == Continuity::none)
         context.notice(account_of(*plot, layout.dpi));
     } else {
-      PlotRaster raster(plot.get(), inks, layout.region, pen);
-      Pipeline pipeline(raster.graph(planes.depth));
+      PlotRaster raster(plot.get(), inks, layout.region, pen, planes.depth);
+      Pipeline pipeline(raster.graph());
       pipeline.prepare(context, held);
       pipeline.run(&raster, inker, context.part(kShareOfTracing, 1));
     }
