@@ -1,7 +1,10 @@
 // What the table says of its flags is true: when they apply, and what they imply.
+#include <set>
+
 #include "api/engine.h"
 #include "api/recipes.h"
 #include "core/text.h"
+#include "io/pictures.h"
 #include "support/tools.h"
 #include "walk/mix.h"
 
@@ -32,61 +35,114 @@ Trial attempt(const std::string& line, const std::string& input, const std::stri
   } catch (const UsageError& error) {
     return {"", error.what()};
   }
-  if (!std::filesystem::exists(output)) return {"panels", trial.said};
-  if (std::filesystem::exists("out-0.png")) return {"an underbase", trial.said};
-  if (!output.ends_with(".png")) return {read_file(output), trial.said};
-  const Picture picture = load_picture(output);
-  return {text_of(picture.size()) + text_of(picture.format.dpi) +
-              std::string(picture.bytes.begin(), picture.bytes.end()),
-          trial.said};
+  for (const std::string& name : files_in(".")) {
+    if (!name.starts_with("out")) continue;
+    trial.pixels += name;
+    if (name.ends_with(".svg")) {
+      trial.pixels += read_file(name).substr(read_file(name).find("</metadata>"));
+      continue;
+    }
+    const Picture picture = load_picture(name);
+    trial.pixels += text_of(picture.size()) + text_of(picture.format.dpi) +
+                    text_of(decode_picture(InputFile(name)).rows->format().channels) +
+                    std::string(picture.bytes.begin(), picture.bytes.end());
+  }
+  return trial;
 }
 
-class EveryFlag : public InFolder, public testing::WithParamInterface<const char*> {};
+const Words kLooks{"halftone radius=2",
+                   "halftone radius=2 anisotropy=1",
+                   "halftone radius=2 angle=30",
+                   "halftone rule=lines",
+                   "halftone rule=lines angle=30 crosshatch=true",
+                   "halftone rule=classic iterations=4",
+                   "halftone rule=pen size=160x",
+                   "halftone color=rgb radius=2",
+                   "halftone inks=#ff48b0,#0078bf radius=2",
+                   "halftone radius=4 underbase=true",
+                   "halftone radius=2 mask=x:0:1",
+                   "halftone size=40x40",
+                   "halftone radius=2 panels=2x1",
+                   "wedge size=200x radius=2",
+                   "pattern size=48x40",
+                   "pattern size=48x40 start=plain.png inner=2,4",
+                   "pattern size=48x40 lattice=hex inner=2,4",
+                   "pattern size=32x24 lattice=random iterations=4",
+                   "grow size=48x40",
+                   "grow size=48x40 mutation=0 starts=5",
+                   "react size=48x40 cell=1 iterations=300",
+                   "react size=48x40 cell=1 iterations=300 palette=black,#fec impasto=1",
+                   "react size=48x40 cell=1 iterations=300 height-map=true",
+                   "multiscale size=96x80 cell=1 iterations=9",
+                   "multiscale size=96x80 cell=1 iterations=9 height-map=true",
+                   "paint",
+                   "paint impasto=0",
+                   "paint brush=flat",
+                   "paint size=160x stroke=100"};
+
+class EveryFlag : public InFolder, public testing::WithParamInterface<std::string> {
+ protected:
+  enum class Verdict : uint8_t { changes, says_it_is_idle, is_refused, is_ignored };
+
+  EveryFlag() {
+    Mix::save_named_files({64, 48});
+    // With transparency and a profile, so that the input's flags have something to act on.
+    save_picture(busy_picture({64, 48}, 4, 8, 2), "plain.png");
+    tool("vips icc_transform plain.png in.png p3 --input-profile srgb");
+  }
+
+  static bool is_tried(const Parameter& flag) {
+    return flag.role == Parameter::Role::look && is_drawn(flag) && flag.name != "profile";
+  }
+
+  Verdict verdict_on(const std::string& look, const Parameter& flag) {
+    const std::string output = flag.name == "centerlines" ? "out.svg" : "out.tif";
+    const std::string plain = attempt(look, "in.png", output).pixels;
+    Verdict verdict = Verdict::is_refused;
+    // A value may happen to be refused, or to be too near the default.
+    for (int i = 0; i < 40 && !plain.empty(); ++i) {
+      const std::string value = any_value(flag, dice_);
+      const Trial trial = attempt(look + " " + flag.name + "=" + value, "in.png", output);
+      if (trial.pixels.empty() || value == flag.default_text || value == "white") continue;
+      if (trial.said.find("--" + flag.name + ": it does nothing") != std::string::npos) {
+        EXPECT_TRUE(trial.pixels == plain) << look << ": --" << flag.name << " does something";
+        return Verdict::says_it_is_idle;
+      }
+      if (trial.pixels != plain) return Verdict::changes;
+      verdict = Verdict::is_ignored;
+    }
+    return verdict;
+  }
+
+  Dice dice_{1};
+};
 
 TEST_P(EveryFlag, ChangesTheRenderOrSaysWhyNot) {
-  Dice dice(1);
-  Mix::save_named_files();
-  save_picture(busy_picture({64, 48}, 3, 8, 5), "map.png");
-  // With transparency and a profile, so that the input's flags have something to act on.
-  save_picture(busy_picture({64, 48}, 4, 8, 2), "plain.png");
-  tool("vips icc_transform plain.png in.png p3 --input-profile srgb");
-  const std::string base = GetParam();
-  const Trial plain = attempt(base, "in.png", "out.png");
-  ASSERT_NE(plain.pixels, "") << plain.said;
-  for (const Parameter& flag : effect_command(words(base).front()).parameters) {
-    if (flag.role != Parameter::Role::look || !is_drawn(flag) || flag.name == "profile") continue;
-    if (base.find(" " + flag.name + "=") != std::string::npos) continue;
-    bool accounted_for = false;
-    // A value may happen to be the default, or too near it.
-    for (int i = 0; i < 12 && !accounted_for; ++i) {
-      const std::string line = base + " " + flag.name + "=" + any_value(flag, dice);
-      const Trial trial = attempt(line, "in.png", "out.png");
-      const bool is_idle =
-          trial.said.find("--" + flag.name + ": it does nothing") != std::string::npos;
-      EXPECT_TRUE(!is_idle || trial.pixels == plain.pixels) << line << " does something";
-      accounted_for = is_idle || trial.pixels != plain.pixels;
-    }
-    EXPECT_TRUE(accounted_for) << base << " ignores --" << flag.name << " in silence";
+  const std::string look = GetParam();
+  ASSERT_NE(attempt(look, "in.png", "out.tif").pixels, "");
+  for (const Parameter& flag : effect_command(words(look).front()).parameters) {
+    if (!is_tried(flag) || look.find(" " + flag.name + "=") != std::string::npos) continue;
+    EXPECT_TRUE(verdict_on(look, flag) != Verdict::is_ignored)
+        << look << " ignores --" << flag.name << " in silence";
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Looks, EveryFlag,
-    testing::Values(
-        "halftone radius=2", "halftone radius=2 anisotropy=1", "halftone radius=2 angle=30",
-        "halftone rule=lines", "halftone rule=lines angle=30 crosshatch=true",
-        "halftone rule=classic iterations=4", "halftone rule=pen size=160x",
-        "halftone color=rgb radius=2", "halftone inks=#ff48b0,#0078bf radius=2",
-        "wedge size=200x radius=2", "pattern size=48x40",
-        "pattern size=48x40 start=plain.png inner=2,4",
-        "pattern size=32x24 lattice=random iterations=4", "grow size=48x40",
-        "react size=48x40 iterations=300",
-        "react size=48x40 iterations=300 palette=black,#fec impasto=1",
-        "react size=48x40 iterations=300 height-map=true", "multiscale size=96x80 iterations=9",
-        "multiscale size=96x80 iterations=9 height-map=true", "grow size=48x40 mutation=0 starts=5",
-        "paint", "paint impasto=0", "paint brush=flat", "halftone radius=2 mask=x:0:1",
-        "halftone size=40x40", "paint size=160x stroke=100", "paint size=160x stroke=100 impasto=0",
-        "paint size=160x stroke=100 finish=soft"));
+INSTANTIATE_TEST_SUITE_P(Looks, EveryFlag, testing::ValuesIn(kLooks));
+
+TEST_F(EveryFlag, ChangesSomeRenderThatIsNotRefused) {
+  // These act on frames, and have tests of their own.
+  std::set<std::string> shown{"coherence", "keyframe", "quality", "tween"};
+  std::set<std::string> all = shown;
+  for (const std::string& look : kLooks) {
+    for (const Parameter& flag : effect_command(words(look).front()).parameters) {
+      if (!is_tried(flag)) continue;
+      all.insert(flag.name);
+      if (!shown.contains(flag.name) && verdict_on(look, flag) == Verdict::changes)
+        shown.insert(flag.name);
+    }
+  }
+  EXPECT_EQ(shown, all);
+}
 
 using IdleFlags = InFolder;
 

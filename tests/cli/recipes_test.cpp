@@ -96,7 +96,7 @@ TEST_F(Recipes, MistakesAreNamed) {
                                         {"output = 'x.png'", "'output'"},
                                         {"radius = 'wide'", "--radius"},
                                         {"\nradius = = 3", "line 2"},
-                                        {"format = 3", "newer"},
+                                        {"format = 4", "newer"},
                                         {"command = 'grow'", "'grow'"},
                                         {"linear = 'maybe'", "--linear"},
                                         {"[halftone]\nradius = 3", "top level"}}) {

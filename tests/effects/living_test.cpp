@@ -51,7 +51,7 @@ TEST_P(Regimes, HaveThePeriodAndTheMeanOfAFloatingPointModel) {
         corners, [&](Cell c) { return x >= c.x && x < c.x + 10 && y >= c.y && y < c.y + 10; });
   });
   save_picture(start, "start.png");
-  const Grey ours = made("react --start start.png --wrap --height-map --depth 16 --feed " +
+  const Grey ours = made("react --start start.png --cell 1 --wrap --height-map --depth 16 --feed " +
                          text_of(feed) + " --kill " + text_of(kill));
   const Grey theirs = gray_scott(start, feed, kill, 6000);
   EXPECT_NEAR(period(ours) / period(theirs), 1, 0.05);

@@ -2,14 +2,23 @@
 // it; anything else, or a report from the sanitisers, fails.
 #include "api/field_values.h"
 #include "api/values.h"
+#include "io/artwork/svg_writer.h"
+#include "io/codecs/photoshop.h"
+#include "io/codecs/plain_headers.h"
+#include "io/credit.h"
+#include "io/curve_file.h"
 #include "io/exif.h"
 #include "io/formats.h"
+#include "io/heif/heif_items.h"
+#include "io/heif/hevc_colour.h"
 #include "io/pictures.h"
 #include "io/recipe.h"
 #include "io/video/y4m.h"
+#include "io/xml_text.h"
 #include "jobs/names.h"
 #include "support/program.h"
 #include "support/renders.h"
+#include "support/tools.h"
 
 namespace morphogen::test {
 namespace {
@@ -61,6 +70,75 @@ TEST_F(Fuzz, Exif) {
   });
 }
 
+TEST_F(Fuzz, CreditsAndMarkup) {
+  const Credit credit{"Zo\u00EB <A&B>", "(c)"};
+  const auto from_exif = [](const std::string& bytes) {
+    return parse_exif(std::vector<uint8_t>(bytes.begin(), bytes.end())).credit;
+  };
+  const auto from_xmp = [](const std::string& text) {
+    Credit found;
+    add_credit_in_xmp(found, text);
+    return found;
+  };
+  for (const Credit& found : {from_exif(exif_of(credit)), from_xmp(dublin_core_of(credit))}) {
+    EXPECT_EQ(found.artist, credit.artist);
+    EXPECT_EQ(found.copyright, credit.copyright);
+  }
+  damage(exif_of(credit), 1000, from_exif);
+  damage(dublin_core_of(credit), 1000, from_xmp);
+  damage("<metadata>" + xml_text(recipe_text({"grow"})) + "</metadata>", 500, recipe_in_svg);
+}
+
+TEST_F(Fuzz, Curves) {
+  for (const char* good :
+       {"measured %, sent %\n38, 25\n68, 50\n", "sent;\"Pink\";Blue\n25;38,5;\n50;68;61\n"})
+    damage(good, 700, [](const std::string& text) { parse_curves(text, "fuzz"); });
+}
+
+TEST_F(Fuzz, Photoshop) {
+  save_picture(busy_picture({9, 4}, 4, 8, 1), "a.png");
+  for (const char* kind : {"-compress rle a.psd", "-colorspace CMYK -depth 16 a.psb",
+                           "-alpha off -colors 9 -type palette a.psd"}) {
+    tool(std::string("convert a.png ") + kind);
+    damage(read_file(words(kind).back()), 1000, [](const std::string& bytes) {
+      write_file("in", bytes);
+      const Decoded picture = read_photoshop(InputFile("in"), {});
+      if (picture.rows->format().size.area() < 100'000) Raster().read_from(*picture.rows);
+    });
+  }
+}
+
+TEST_F(Fuzz, HeifAndHevc) {
+  save_picture(busy_picture({33, 21}, 4, 8, 1), "a.png");
+  tool("heif-enc a.png -o a.heic");
+  const std::string file = read_file("a.heic");
+  damage(file.substr(0, file.find("mdat")), 3000, [](const std::string& bytes) {
+    const HeifItems items(bytes);
+    EXPECT_EQ(items.plain_file().size(), bytes.size());
+    EXPECT_THAT(items.orientation(), testing::AllOf(testing::Ge(1), testing::Le(8)));
+    EXPECT_LE(items.shown_part().area(), items.size_of(items.chief()).area());
+    EXPECT_GE(items.pictures(), 0);
+    hevc_colour(items.property(items.tiles_of(items.alpha()).front(), "hvcC"));
+  });
+  const std::string stream = file.substr(file.find("hvcC") + 4, 120);
+  EXPECT_TRUE(hevc_colour(stream));
+  damage(stream, 5000, hevc_colour);
+}
+
+TEST_F(Fuzz, PlainHeaders) {
+  save_picture(busy_picture({5, 4}, 4, 8, 1), "a.png");
+  for (const std::string name : {"a.bmp", "a.j2k"}) {
+    tool("convert a.png " + name);
+    damage(read_file(name), 500, [](const std::string& bytes) {
+      write_file("in", bytes);
+      Decoded decoded;
+      describe_bmp(InputFile("in"), decoded);
+      for (const char* format : {"BMP", "Targa", "JPEG 2000"})
+        is_misread_by_openimageio(InputFile("in"), format);
+    });
+  }
+}
+
 TEST_F(Fuzz, Y4m) {
   for (const std::string& good :
        {"YUV4MPEG2 W5 H3 F25:1 A1:1 C420jpeg\nFRAME\n" + std::string(27, 'a'),
@@ -88,6 +166,7 @@ TEST_F(Fuzz, RecipesAndValues) {
     LayoutRequest layout;
     parse_region(text, layout);
   });
+  damage("A3 landscape", 500, parse_size);
   damage("#1a2b3c", 500, parse_colour);
   damage("512M", 500, parse_bytes);
   damage("in/a%%b%04d.png", 1000, [](const std::string& text) {

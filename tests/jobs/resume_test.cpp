@@ -130,14 +130,14 @@ TEST_F(Resume, AnAnimationFollowsItsInput) {
   EXPECT_EQ(resumed("halftone in/f8.png --animate 3"), 3);
 }
 
-TEST_F(Resume, ACheckpointOfFormat1ResumesAndBecomesFormat2) {
+TEST_F(Resume, ACheckpointOfFormat1ResumesAndIsBroughtUpToDate) {
   const std::string job = lay_out_old_run();
   write_file("out/1.png", read_file("out/1.png").substr(0, 400));
   const auto written = std::filesystem::last_write_time("out/0.png");
   EXPECT_THAT(try_ours(job + " -o out/%d.png --resume").error, testing::HasSubstr("(2 pictures"));
   EXPECT_EQ(std::filesystem::last_write_time("out/0.png"), written);
   EXPECT_THAT(read_file("out/.morphogen-%d.png-0-of-1.checkpoint"),
-              testing::HasSubstr("format = 2"));
+              testing::HasSubstr("format = 3"));
   EXPECT_THAT(try_ours(job + " -o out/%d.png --resume").error, testing::HasSubstr("(0 pictures"));
   ours(job + " -o fresh/%d.png");
   // The keyframe that 0.1.0 finished stays as it drew it.

@@ -50,8 +50,8 @@ TEST_F(Safety, PlatesAndRecipeAppearTogetherOrNotAtAll) {
 
 TEST_F(Safety, TheRecipeCanGoToStandardOutput) {
   const std::string job = "$0 pattern --size 9x9 -o a.png --save-config /dev/stdout";
-  const std::string recipe =
-      "# morphogen recipe\nformat = 1\ncommand = \"pattern\"\nsize = \"9x9\"\n";
+  const std::string recipe = "# morphogen recipe\nformat = 3\nrelease = \"" MORPHOGEN_VERSION
+                             "\"\ncommand = \"pattern\"\nsize = \"9x9\"\n";
   EXPECT_EQ(shell(job + " | cat").out, recipe);
   ASSERT_TRUE(succeeded(shell("echo before > log; " + job + " >> log")));
   EXPECT_EQ(read_file("log"), "before\n" + recipe);

@@ -126,7 +126,7 @@ TEST_F(OverTime, APaintedVideoThatRelease020StoppedResumesAndSaysThatItsLookDiff
   const Outcome resumed =
       try_ours("paint frames/%d.png --size 40x --keyframe 2 -o out/%d.png --resume");
   EXPECT_TRUE(succeeded(resumed));
-  EXPECT_THAT(resumed.error, testing::HasSubstr("0.2.0 painted are kept"));
+  EXPECT_THAT(resumed.error, testing::HasSubstr("an earlier release finished is kept"));
   EXPECT_EQ(read_file("out/" + pictures_in("out").front()), kept);
   EXPECT_EQ(pictures_in("out").size(), pictures_in("frames").size());
 }

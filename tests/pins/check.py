@@ -56,6 +56,7 @@ def render(program: Path, command: list[str], flags: list[str]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="check only every so many")
+    parser.add_argument("--write", action="store_true", help="pin what the program now draws")
     parser.add_argument("program", type=Path, help="morphogen, or a script that starts it")
     parser.add_argument("flags", nargs=argparse.REMAINDER, help="added to each render")
     arguments = parser.parse_args()
@@ -71,6 +72,9 @@ def main() -> int:
             if found != pinned:
                 print(found, *command, flush=True)
                 changed += 1
+                lines[lines.index(" ".join([pinned, *command]))] = " ".join([found, *command])
+    if arguments.write:
+        (HERE / "pins.txt").write_text("\n".join(lines) + "\n")
     print(f"{len(pins) - changed} of {len(pins)} pins hold; {len(chosen) - len(pins)} need ffmpeg")
     return 1 if changed or not pins else 0
 

@@ -124,7 +124,7 @@ TEST_F(Artwork, AnSvgHasALayerForEachInkAndANameStaysText) {
   ours("halftone in.png -o out.svg --radius 3 --paper none --inks <a&\"b>=#ff48b0,#0078bf");
   tool("rsvg-convert out.svg -o drawn.png");
   const std::string text = read_file("out.svg");
-  EXPECT_THAT(text, HasSubstr("inkscape:label=\"1 &lt;a&amp;&quot;b>\""));
+  EXPECT_THAT(text, HasSubstr("inkscape:label=\"1 &#60;a&#38;&#34;b&#62;\""));
   EXPECT_THAT(text, Not(HasSubstr("<rect")));
   EXPECT_THAT(run_command(words("vpype read out.svg stat")).out, HasSubstr("Layer count: 2"));
 }

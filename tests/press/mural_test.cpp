@@ -127,7 +127,10 @@ TEST_P(KilledMural, ShowsNoPanelAndResumes) {
     process.wait();
   }
   ASSERT_THAT(pictures_in("out"), testing::IsEmpty());
-  const std::string drafts = "out/" + files_in("out").at(0);
+  const Words left = files_in("out");
+  const std::string drafts = "out/" + *std::ranges::find_if(left, [](const std::string& name) {
+                               return name.ends_with(".panels");
+                             });
   const auto written = std::filesystem::last_write_time(drafts + "/wall-r1c1.tif");
   EXPECT_TRUE(failed_with(try_ours(job + "out/wall.tif --resume --seed 1 --quiet"), 1, "--resume"));
   write_file(drafts + "/wall-r1c2.tif", "damaged");

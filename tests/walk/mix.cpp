@@ -65,6 +65,7 @@ void save_clip(const std::string& name, Size size, Dice& dice) {
 
 std::string any_input(Dice& dice) {
   const Size size = dice.size(kLongestMixSide);
+  save_picture(busy_picture(size, 3, 8, 4), "map.png");
   std::string name =
       one_of(words("in.png in.png in.png in.tif in.jpg in.gif in.y4m in.y4m in/%d.png in"), dice);
   const int channels = name == "in.jpg" ? 3 : dice.between(1, 4);
@@ -84,7 +85,7 @@ std::string any_input(Dice& dice) {
 }
 
 std::string any_output(bool moves, Dice& dice) {
-  if (moves == dice.one_in(12))
+  if (moves == dice.one_in(24))
     return "o" + one_of(words(".png .png .png .tif .tif .jpg .svg .pdf .gif"), dice);
   if (dice.one_in(6)) return "o" + one_of(words(".mp4 .mkv .mov .webm .avi"), dice);
   return one_of(words("o.y4m o.y4m o.gif %d.png %d.png %02d.tif %d.svg o/"), dice);
@@ -136,13 +137,13 @@ bool is_drawn(const Parameter& parameter) {
          find_parameter(budget_parameters(), parameter.name) == nullptr;
 }
 
-void Mix::save_named_files() {
-  save_picture(busy_picture({13, 9}, 3, 8, 4), "map.png");
+void Mix::save_named_files(Size map) {
+  save_picture(busy_picture(map, 3, 8, 4), "map.png");
   write_file("press.csv", "sent,measured\n25,38\n50,68\n75,88\n");
 }
 
 Mix Mix::drawn(Dice& dice) {
-  save_named_files();
+  save_named_files({13, 9});
   Mix mix{&effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern "
                                        "pattern grow react react multiscale"),
                                  dice))};
@@ -158,14 +159,25 @@ Mix Mix::drawn(Dice& dice) {
   if (!mix.command->reads_picture || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
   for (int count = dice.between(0, 7); count > 0; --count)
     draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
-  // Thousands of steps would take the reference too long.
+  // Thousands of steps on a full grid would take the reference too long.
   if (mix.command->name == "react" || mix.command->name == "multiscale") {
     std::erase_if(mix.flags, [](const auto& flag) { return flag.first == "iterations"; });
     mix.flags.emplace_back("iterations",
                            text_of(dice.between(1, mix.command->name == "react" ? 150 : 6)));
+    if (!mix.has("cell")) mix.flags.emplace_back("cell", "1");
   }
-  if (mix.has("loop") && !mix.has("animate") && !dice.one_in(4))
-    draw(*find_parameter(parameters, "animate"));
+  // Most flags that need another are given it.
+  for (const auto& [flag, needed] :
+       {std::pair{"loop", "animate"}, {"choke", "underbase"}, {"frames", "animate"}}) {
+    const bool has_frames = mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png";
+    const Parameter* other = find_parameter(parameters, needed);
+    if (mix.has(flag) && other != nullptr && !(has_frames && other->name == "animate") &&
+        !dice.one_in(6))
+      draw(*other);
+  }
+  if (mix.has("pen") && !mix.has("centerlines") && !dice.one_in(6))
+    mix.command->name == "halftone" ? static_cast<void>(mix.flags.emplace_back("rule", "pen"))
+                                    : draw(*find_parameter(parameters, "centerlines"));
   if (mix.has("profile")) {
     tool("vips icc_transform map.png inks.tif cmyk");
     tool("convert inks.tif press.icc");
@@ -175,6 +187,8 @@ Mix Mix::drawn(Dice& dice) {
   mix.output = any_output(
       mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png",
       dice);
+  if (mix.has("centerlines") && mix.output.starts_with("o.") && !dice.one_in(6))
+    mix.output = mix.has("animate") || mix.input == "in.y4m" ? "%d.svg" : "o.svg";
   return mix;
 }
 

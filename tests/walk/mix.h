@@ -22,7 +22,7 @@ struct Mix {
   static Mix drawn(Dice& dice);
 
   /// Those that `any_value` may name.
-  static void save_named_files();
+  static void save_named_files(Size map);
 
   [[nodiscard]] bool has(const std::string& flag) const;
   [[nodiscard]] Mix with(const Flags& more) const;

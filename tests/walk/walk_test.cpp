@@ -82,7 +82,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
     const std::string line = error.what();
     EXPECT_THAT(line, testing::MatchesRegex("[^\n]+[:;] [^\n]+"));
     EXPECT_THAT(line, testing::Not(testing::ContainsRegex("ffmpeg|/\\.|/proc/|/dev/fd|report it")));
-    // A profile of the wrong kind has failed with status 1 since release 0.1.0.
+    // A profile of the wrong kind is a fault of its file, and not of the usage.
     EXPECT_TRUE(dynamic_cast<const UsageError*>(&error) != nullptr ||
                 line.starts_with("--frames") || line.starts_with("--profile: wide.icc"))
         << line;
@@ -137,7 +137,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
   void compare_recipe() const {
     Mix other = mix_;
     std::erase_if(other.flags, [&](const auto& flag) {
-      return find_parameter(mix_.command->parameters, flag.first)->role == Parameter::Role::look;
+      return find_parameter(mix_.command->parameters, flag.first)->role != Parameter::Role::run;
     });
     render_into("recipe", other.with({{"config", "recipe.toml"}}));
     expect_first("recipe");
@@ -192,7 +192,7 @@ class Walk : public InFolder, public testing::WithParamInterface<int> {
   int rendered_ = 0;
 };
 
-constexpr int kWalkParts = 4;
+constexpr int kWalkParts = 2;
 
 TEST_P(Walk, EveryMixRendersAlikeOrIsRefusedClearly) {
   // PDF/X holds a date.
@@ -206,7 +206,7 @@ TEST_P(Walk, EveryMixRendersAlikeOrIsRefusedClearly) {
     take_step(seed);
   }
   RecordProperty("rendered", rendered());
-  EXPECT_GE(rendered(), count / kWalkParts / 3)
+  EXPECT_GE(rendered(), count / kWalkParts * 2 / 3)
       << "too many mixes are refused for the walk to show much";
 }
 
