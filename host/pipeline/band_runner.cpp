@@ -65,6 +65,9 @@ class BandRunner::Execution final : private Ports {
       context_.report(static_cast<double>(done) / static_cast<double>(total));
     });
     write_downloaded();
+    // What is kept for the next frame may need input after the last output. That frame must not
+    // overwrite it on its way up.
+    executor_.upload({});
     reader_.wait();
     writer_.wait();
   }
