@@ -38,7 +38,7 @@ def package_of(library: str) -> str:
 def chief_licence(terms: str) -> str:
     for paragraph in terms.split("\n\n"):
         if re.search(r"^Files:\s+\*\s*$", paragraph, re.MULTILINE):
-            return re.findall(r"^License:\s*(.*)", paragraph, re.MULTILINE)[0]
+            return str(re.findall(r"^License:\s*(.*)", paragraph, re.MULTILINE)[0])
     return "see its file"
 
 

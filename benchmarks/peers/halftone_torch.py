@@ -78,14 +78,14 @@ def main(
     bank = make_bank((picture.shape[0], picture.shape[1]), [radius / 2, radius], device)
     levels = torch.from_numpy(np.rint(255 * picture).astype(np.uint8))
 
-    @torch.inference_mode()
     def render() -> Picture:
         grey = levels.to(device) / 255
         alive = settle(grey, torch.rand_like(grey) < grey, bank, radius, steps)
         result: Picture = alive.cpu().numpy()
         return result
 
-    time_warm(render, output, repeats)
+    with torch.inference_mode():
+        time_warm(render, output, repeats)
 
 
 if __name__ == "__main__":

@@ -94,7 +94,7 @@ def test_a_drawings_file_holds_every_grey_and_length_of_run(page):
 
 
 def test_an_archive_opens_again_with_its_maps_whatever_their_names(page):
-    Image.linear_gradient("L").save("my map.png")
+    Image.linear_gradient("L").resize((300, 200)).save("my map.png")
     Path("look.toml").write_text('mask = "my map.png"\nradius = 4\n')
     with zipfile.ZipFile("look.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for name in ("look.toml", "my map.png", "photo.jpg"):
