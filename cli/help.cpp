@@ -6,7 +6,7 @@
 #include <sstream>
 #include <utility>
 
-#include "api/presets.h"
+#include "api/recipes/presets.h"
 
 namespace morphogen::cli {
 namespace {

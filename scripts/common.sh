@@ -65,7 +65,8 @@ compile() {
   ninja -C "$folder" -j "$(nproc)" "$@" </dev/null >&2
 }
 
-# build_program: brings build/morphogen up to date, in silence if it already is.
+# build_program: brings build/morphogen up to date, in silence if it already is. The CUDA module
+# takes long to build, and is left out where no NVIDIA driver could run it.
 build_program() {
   mkdir -p "$build"
   (
@@ -77,6 +78,10 @@ build_program() {
       compile "$build" morphogen
     else
       quietly ninja -C "$build" -j "$(nproc)" morphogen
+    fi
+    if [[ -e /dev/nvidiactl || -e /dev/dxg ]] &&
+      [[ $(ninja -C "$build" -t targets all) == *morphogen_cuda:* ]]; then
+      quietly ninja -C "$build" -j "$(nproc)" morphogen_cuda
     fi
   ) 9>"$build/.lock"
 }

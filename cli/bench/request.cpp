@@ -34,7 +34,7 @@ void refuse_contradictions(const BenchRequest& request, const Arguments& argumen
     if (given != others.end())
       throw UsageError("--" + *given + ": it has no meaning beside " + flag + "; leave one out");
   };
-  if (request.hardware.backend.crew)
+  if (request.hardware.backend.cards)
     throw UsageError(
         "--device: a benchmark is of one card; give one number, or run 'morphogen report'");
   if (request.sustain)

@@ -15,7 +15,7 @@ struct BenchRequest {
   std::vector<std::string> workloads;
   std::vector<int> sizes;
   std::vector<double> radii;
-  Sampling sampling;
+  SamplePlan sampling;
   bool stages = false;
   bool sweep = false;
   std::optional<double> sustain;

@@ -2,7 +2,7 @@
 // Usage: morphogen_manual MAN_PAGE COMPLETION
 #include <fstream>
 
-#include "api/presets.h"
+#include "api/recipes/presets.h"
 #include "command.h"
 
 namespace morphogen::cli {

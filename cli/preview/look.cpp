@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "core/text.h"
 
 namespace morphogen::preview {

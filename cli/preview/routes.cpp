@@ -3,7 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "api/description.h"
-#include "api/recipes.h"
+#include "api/recipes/migration.h"
+#include "api/recipes/recipes.h"
 #include "api/values.h"
 #include "io/formats.h"
 #include "preview/guard.h"

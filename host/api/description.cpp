@@ -3,7 +3,7 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-#include "api/presets.h"
+#include "api/recipes/presets.h"
 #include "api/table.h"
 
 namespace morphogen::inline api {
@@ -41,6 +41,7 @@ std::string describe_commands() {
     commands.push_back({{"name", command.name},
                         {"summary", command.summary},
                         {"reads_picture", command.reads_picture},
+                        {"may_read_picture", command.may_read_picture},
                         {"has_own_look", command.borrows.empty()},
                         {"parameters", parameters},
                         {"presets", presets}});

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "image/unpacking_sink.h"
 #include "jobs/outputs.h"
 #include "jobs/sharing/strips.h"
@@ -55,8 +55,10 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
   if (!settings.job.keep_alpha && !settings.inking.inks.spots.empty())
     settings.job.decoding.backdrop = settings.inking.inks.paper.value_or(kWhiteColour);
-  // A painting keeps its input's colours, which may lie beyond sRGB.
-  if (command.name == "paint" && !settings.job.decoding.press.empty() &&
+  // A growth starts afresh in each frame.
+  if (command.name == "grow") settings.job.coherence = 0;
+  // Both keep their input's colours, which may lie beyond sRGB.
+  if ((command.name == "paint" || command.name == "grow") && !settings.job.decoding.press.empty() &&
       settings.job.conversion() != OutputColours::as_drawn)
     settings.job.decoding.working = working_space_for(settings.job.decoding.press);
   // The old effect's buffers go before the back end that holds them may.
@@ -82,11 +84,8 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
         "negative; for a positive, use --inks " +
         arguments_.values.at("ink").back());
   }
-  const PaintOptions& paint = settings_.growth;
-  if (shape.is_sequence && settings_.job.coherence > 0 &&
-      (paint.wrap || paint.finish == StrokeFinish::soft))
-    notice(std::string(paint.wrap ? "--wrap" : "--finish soft") +
-           ": its strokes stay where they are, and do not move with the scene");
+  if (shape.is_sequence && settings_.job.coherence > 0 && settings_.growth.wrap)
+    notice("--wrap: its strokes stay where they are, and do not move with the scene");
   for (const Parameter& parameter : command_->parameters) {
     // A recipe or a preset may well hold more than this job uses.
     if (!is_set(parameter, arguments_) || arguments_.origins.contains(parameter.name)) continue;
@@ -100,7 +99,7 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
 
 Job Engine::job_for(const Source& input, const std::string& output, const Notice& notice) const {
   const bool has_input = !input.path.empty() || input.picture != nullptr;
-  if (has_input != command_->reads_picture) {
+  if (has_input != command_->reads_picture && !command_->may_read_picture) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
                                                  : " needs an input; give one"));
   }
@@ -111,8 +110,9 @@ Job Engine::job_for(const Source& input, const std::string& output, const Notice
   job.decoding.notice = job.reports.notice = once_each(notice);
   if (!sequence_ || input.picture == nullptr) {
     for (const std::string& line : arguments_.notices) job.reports.notice(line);
-    job.reports.shape = [this, say = job.reports.notice, output](JobShape shape) {
-      shape.draws_marks = effect_->traits().draws_marks;
+    job.reports.shape = [this, say = job.reports.notice, output, has_input](JobShape shape) {
+      shape.has_input = has_input;
+      shape.draws_marks = effect_->traits().draws_marks && !effect_->traits().is_shaded;
       shape.output = output;
       report_idle_flags(shape, say);
     };

@@ -75,7 +75,7 @@ Field parse_field(const std::string& text, MapReader& maps) {
     return {.kind = Field::Kind::radial,
             .from = parse_number(parts[1]),
             .to = parse_number(parts[2]),
-            .centre = parse_shares(parts[3])};
+            .centre = parse_point(parts[3])};
   // The values are taken from the right, so that a file's name may hold colons.
   if (parts.size() >= 3) {
     const std::string& first = parts[parts.size() - 2];
@@ -95,7 +95,7 @@ Field parse_angle(const std::string& text, MapReader& maps) {
   return {.kind = Field::Kind::around,
           .from = first,
           .to = first + 360,
-          .centre = parts.size() == 2 ? parse_shares(parts[1]) : Shares()};
+          .centre = parts.size() == 2 ? parse_point(parts[1]) : RelativePoint()};
 }
 
 Field parse_mask(const std::string& text, MapReader& maps) {
@@ -107,7 +107,7 @@ Field parse_mask(const std::string& text, MapReader& maps) {
   return is_bare_name ? field_named(text, 0, 1, maps) : parse_field(text, maps);
 }
 
-Shares parse_shares(const std::string& text) {
+RelativePoint parse_point(const std::string& text) {
   const std::vector<std::string> parts = split_at_commas(text);
   const double x = number_in(parts.front()).value_or(-1);
   const double y = number_in(parts.back()).value_or(-1);

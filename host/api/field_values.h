@@ -14,7 +14,7 @@ Field parse_angle(const std::string& text, MapReader& maps);
 /// A FIELD, or a picture alone, which runs from 0 to 1.
 Field parse_mask(const std::string& text, MapReader& maps);
 
-Shares parse_shares(const std::string& text);
+RelativePoint parse_point(const std::string& text);
 Levels parse_levels(const std::string& text);
 std::array<InputLength, 4> parse_crop(const std::string& text);
 std::array<double, 3> parse_weights(const std::string& text);

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "api/engine.h"
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "morphogen/morphogen.h"
 
 namespace morphogen {

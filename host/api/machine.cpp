@@ -41,28 +41,29 @@ void Machine::start(const Notice& notice) {
   const BackendChoice& choice = hardware_.backend;
   host_backend_ =
       make_backend({.kind = BackendKind::cpu, .instruction_set = choice.instruction_set});
-  if (choice.crew && (choice.kind == BackendKind::automatic || choice.kind == BackendKind::cuda))
-    backend_ = make_crew(choice, *host_backend_, check_device, notice ? notice : ignore_notice);
+  if (choice.cards && (choice.kind == BackendKind::automatic || choice.kind == BackendKind::cuda))
+    backend_ =
+        make_multi_gpu(choice, *host_backend_, check_device, notice ? notice : ignore_notice);
   else if (choice.kind == BackendKind::automatic && !choice.device)
     backend_ = std::make_unique<AutomaticBackend>(choice, *host_backend_, check_device);
   else
     backend_ = make_backend(choice);
   automatic_ = dynamic_cast<AutomaticBackend*>(backend_.get());
-  crew_ = dynamic_cast<Crew*>(backend_.get());
+  multi_gpu_ = dynamic_cast<MultiGpuBackend*>(backend_.get());
 }
 
 void Machine::run_on_crew(const std::function<void()>& work, const std::function<void()>& forget) {
   for (bool is_done = false; !is_done;) {
-    const Backend& lead = crew_->lead();
+    const Backend& lead = multi_gpu_->lead();
     try {
       work();
       is_done = true;
     } catch (const Shortfall& error) {
-      if (&crew_->lead() != &lead) forget();
-      if (!crew_->capabilities().has_fallback) throw;
-      crew_->dismiss(crew_->lead(), error.cause);
+      if (&multi_gpu_->lead() != &lead) forget();
+      if (!multi_gpu_->capabilities().has_fallback) throw;
+      multi_gpu_->dismiss(multi_gpu_->lead(), error.cause);
     }
-    if (&crew_->lead() != &lead) forget();
+    if (&multi_gpu_->lead() != &lead) forget();
   }
 }
 
@@ -75,9 +76,9 @@ void Machine::run(const std::function<void(const Context&)>& work,
                           .tile = hardware_.tile.value_or(0),
                           .memory = hardware_.memory,
                           .scratch = hardware_.scratch,
-                          .crew = crew_};
-    if (crew_ != nullptr) {
-      crew_->begin_job(notice);
+                          .multi_gpu = multi_gpu_};
+    if (multi_gpu_ != nullptr) {
+      multi_gpu_->begin_job(notice);
       return run_on_crew([&] { work(context); }, forget);
     }
     if (automatic_ == nullptr) return work(context);

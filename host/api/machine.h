@@ -28,7 +28,7 @@ class Machine {
   std::unique_ptr<Backend> host_backend_;
   std::unique_ptr<Backend> backend_;
   AutomaticBackend* automatic_ = nullptr;  ///< `backend_`, if it is that.
-  Crew* crew_ = nullptr;                   ///< Likewise.
+  MultiGpuBackend* multi_gpu_ = nullptr;   ///< Likewise.
 };
 
 }  // namespace morphogen::inline api

@@ -16,20 +16,6 @@
 namespace morphogen::inline api {
 namespace {
 
-/// Release 0.1.0 stored a name that was not UTF-8 as if it had been Latin-1. This undoes that, if
-/// only the undone name is that of a file.
-std::string existing_name(const std::string& path) {
-  std::error_code error;
-  if (std::filesystem::exists(path, error)) return path;
-  std::string bytes;
-  for (size_t i = 0; i < path.size(); ++i) {
-    const bool pair = (path[i] == '\xC2' || path[i] == '\xC3') && i + 1 < path.size();
-    bytes += pair ? static_cast<char>((path[i] & 3) << 6 | (path[i + 1] & 63)) : path[i];
-    i += pair ? 1 : 0;
-  }
-  return std::filesystem::exists(bytes, error) ? bytes : path;
-}
-
 /// A shape's smoothed edge is a blend with white, and would grow outwards in that pale colour.
 void whiten_fringes(StartPicture& picture) {
   constexpr int kPaler = 16;
@@ -65,9 +51,8 @@ void MapReader::require_allowed() const {
 std::unique_ptr<RowSource> MapReader::open(const std::string& path, const Decoding& decoding) {
   if (pictures_.contains(path)) return pictures_.at(path)(decoding);
   require_allowed();
-  const std::string file = existing_name(path);
-  noted(path, {file});
-  return open_picture(file, decoding);
+  noted(path, {path});
+  return open_picture(path, decoding);
 }
 
 const std::string& MapReader::noted(const std::string& name,

@@ -102,6 +102,26 @@ EffectCommand wedge_command() {
   return wedge;
 }
 
+EffectCommand grow_command() {
+  Parameters of_photo = joined({{mix_parameter()}, framing_parameters(), input_parameters()});
+  std::erase_if(of_photo, [](const Parameter& flag) {
+    return flag.name == "coherence" || flag.name == "keyframe";
+  });
+  for (Parameter& flag : of_photo) {
+    flag.is_chief = false;
+    flag.conditions.insert(flag.conditions.begin(),
+                           {"with an input", [](const Situation& s) { return s.job.has_input; }});
+  }
+  EffectCommand grow = completed(
+      {"grow", "Grow colour from living pixels, by itself or over a photograph",
+       "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1", false,
+       joined({about("The growth", growth_parameters(false)), about("A photograph", of_photo)}),
+       [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }});
+  grow.may_read_picture = true;
+  grow.parameters.front().default_text = "the input's; without one it is needed";
+  return grow;
+}
+
 }  // namespace
 
 std::vector<EffectCommand> make_commands() {
@@ -118,12 +138,8 @@ std::vector<EffectCommand> make_commands() {
                          about("Colour and relief", relief_parameters(false)),
                          about("Ink and paper", ink_parameters_beside_relief())}),
                  [](const Settings& s) { return pattern_effect(with_picture(s.pattern, s)); }}),
-      completed(
-          {"grow", "Grow colour from living pixels",
-           "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
-           false, about("The growth", growth_parameters(false)),
-           [](const Settings& s) { return grow_effect(with_picture(s.growth, s)); }}),
-      completed({"paint", "Repaint a picture by colour growth",
+      grow_command(),
+      completed({"paint", "Repaint a picture in brush strokes",
                  "morphogen paint photo.png -o painting.png --size 3000x --stroke 60", true,
                  joined({about("The strokes", paint_parameters()),
                          about("The growth", growth_parameters(true))}),

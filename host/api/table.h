@@ -24,6 +24,7 @@ struct EffectCommand {
   std::vector<Parameter> parameters;
   std::unique_ptr<Effect> (*make_effect)(const Settings& settings) = nullptr;
   std::string borrows{};  ///< The command whose presets and recipes it takes, if not its own.
+  bool may_read_picture = false;  ///< It needs no input, but can take one.
 
   [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
 };

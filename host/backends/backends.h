@@ -20,9 +20,9 @@ struct BackendChoice {
   /// The search for a usable device starts this many along, so that processes take one each.
   int turn = 0;
   std::string instruction_set{};  ///< The CPU's; empty for the best.
-  /// In place of `device`: the cards that share each job, or none for all there are. `make_crew`
-  /// starts them.
-  std::optional<std::vector<int>> crew{};
+  /// In place of `device`: the cards that share each job, or none for all there are.
+  /// `make_multi_gpu` starts them.
+  std::optional<std::vector<int>> cards{};
 
   bool operator==(const BackendChoice&) const = default;
 };

@@ -51,10 +51,10 @@ std::unique_ptr<Backend> make_checked_card(BackendChoice choice, const DeviceChe
   return std::make_unique<CheckedCard>(std::move(choice), check);
 }
 
-std::unique_ptr<Crew> make_crew(const BackendChoice& choice, Backend& cpu, const DeviceCheck& check,
-                                const Notice& notice) {
+std::unique_ptr<MultiGpuBackend> make_multi_gpu(const BackendChoice& choice, Backend& cpu,
+                                                const DeviceCheck& check, const Notice& notice) {
   const bool forgives = choice.kind == BackendKind::automatic;
-  std::vector<int> numbers = *choice.crew;
+  std::vector<int> numbers = *choice.cards;
   if (numbers.empty()) {
     for (const CudaDevice& device : list_cuda_devices(false).devices)
       numbers.push_back(device.index);
@@ -83,7 +83,7 @@ std::unique_ptr<Crew> make_crew(const BackendChoice& choice, Backend& cpu, const
              (is_last ? "; the CPU does the job" : "; it is left out"));
     }
   }
-  return std::make_unique<Crew>(std::move(cards), forgives ? &cpu : nullptr);
+  return std::make_unique<MultiGpuBackend>(std::move(cards), forgives ? &cpu : nullptr);
 }
 
 }  // namespace morphogen::inline backends

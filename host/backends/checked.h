@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "backends/backends.h"
-#include "pipeline/crew.h"
+#include "pipeline/multi_gpu.h"
 
 namespace morphogen::inline backends {
 
@@ -17,9 +17,9 @@ using DeviceCheck = std::function<void(const BackendChoice&)>;
 /// it.
 std::unique_ptr<Backend> make_checked_card(BackendChoice choice, const DeviceCheck& check);
 
-/// Starts the cards of a choice that has a `crew`, side by side. Under `auto` they are checked,
+/// Starts the cards of a choice that has `cards`, side by side. Under `auto` they are checked,
 /// `cpu` is their spare, and one that cannot be used is left out with a notice.
-std::unique_ptr<Crew> make_crew(const BackendChoice& choice, Backend& cpu, const DeviceCheck& check,
-                                const Notice& notice);
+std::unique_ptr<MultiGpuBackend> make_multi_gpu(const BackendChoice& choice, Backend& cpu,
+                                                const DeviceCheck& check, const Notice& notice);
 
 }  // namespace morphogen::inline backends

@@ -95,7 +95,7 @@ class WarmWorkload {
 
 }  // namespace
 
-Measurement measure(const Workload& workload, const Context& context, const Sampling& sampling,
+Measurement measure(const Workload& workload, const Context& context, const SamplePlan& sampling,
                     bool times_stages) {
   WarmWorkload warm(workload, context);
   Measurement result{warm.first().checksum,

@@ -23,7 +23,7 @@ struct Measurement {
 /// First checks a small copy of the workload against the reference. Then times whole renders by the
 /// host's clock: a first one, warm ones as `take_samples` does, and if asked one more stage by
 /// stage. Throws an Error if any differs from that of the host's back end.
-Measurement measure(const Workload& workload, const Context& context, const Sampling& sampling,
+Measurement measure(const Workload& workload, const Context& context, const SamplePlan& sampling,
                     bool times_stages);
 
 /// A stretch of a sustained run.

@@ -26,7 +26,7 @@ Samples summary_of(std::vector<double> times) {
 
 }  // namespace
 
-Samples take_samples(const std::function<double()>& time_one, const Sampling& sampling) {
+Samples take_samples(const std::function<double()>& time_one, const SamplePlan& sampling) {
   std::vector<double> times;
   for (double total = 0;;) {
     total += times.emplace_back(time_one());

@@ -21,13 +21,13 @@ struct Samples {
   [[nodiscard]] bool is_noisy() const { return noise > kQuietNoise; }
 };
 
-struct Sampling {
+struct SamplePlan {
   std::optional<int> count{};
   double most_seconds = 2.5;
 };
 
 /// Calls `time_one` `count` times. Without a count it goes on until the samples are quiet, and have
 /// taken half a second; or until they have taken `most_seconds`, and there are three.
-Samples take_samples(const std::function<double()>& time_one, const Sampling& sampling);
+Samples take_samples(const std::function<double()>& time_one, const SamplePlan& sampling);
 
 }  // namespace morphogen::inline bench

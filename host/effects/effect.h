@@ -33,7 +33,7 @@ struct Handover {
 };
 
 /// An effect that carries on must be taken through all of an animation's frames in turn. For those
-/// that are not to be drawn, its sink is begun and no more.
+/// that are not to be drawn, it advances its state and writes no rows.
 enum class Purpose : uint8_t {
   draw,
   pass,
@@ -69,6 +69,7 @@ class Effect {
   struct Traits {
     bool reads_picture = false;
     bool draws_marks = false;
+    bool is_shaded = false;  ///< If so, its marks become pixels even in a vector file.
     bool needs_only_luma = false;
     bool separates_cmyk = false;  ///< If so it takes RGB, even where its result is CMYK.
     Colour paper = kWhiteColour;
@@ -83,7 +84,7 @@ class Effect {
   [[nodiscard]] const LayoutRequest& layout() const { return layout_; }
 
   /// Another with the same options, which shares nothing with this.
-  [[nodiscard]] virtual std::unique_ptr<Effect> twin() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Effect> clone() const = 0;
 
   /// Roughly the seconds that the stages of one still take one core.
   [[nodiscard]] virtual double effort(const Layout& /*layout*/) const { return 0; }

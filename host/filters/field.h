@@ -25,17 +25,17 @@ struct ToneMap {
 };
 
 /// A place, in shares of a picture's width and height.
-struct Shares {
+struct RelativePoint {
   double x = 0.5;
   double y = 0.5;
 
-  bool operator==(const Shares&) const = default;
+  bool operator==(const RelativePoint&) const = default;
 };
 
 /// A part of a picture.
 struct Window {
-  Shares from{0, 0};
-  Shares to{1, 1};
+  RelativePoint from{0, 0};
+  RelativePoint to{1, 1};
 };
 
 /// Where a picture lies in its sequence or animation, whatever part of that is rendered.
@@ -97,7 +97,7 @@ struct Field {
   double from = 0;  ///< The constant; the value at the left, top or centre; or that of black.
   double to = 0;
   std::shared_ptr<const ToneMap> map{};
-  Shares centre{};
+  RelativePoint centre{};
   std::shared_ptr<const FieldSource> source{};
   /// A `Director` sets this, and a `map` that has a source, before each picture.
   std::shared_ptr<const FieldState> state{};
@@ -183,7 +183,7 @@ struct FieldView {
     return clamp(from + ((span * share + (1 << (kPositionBits - 1))) >> kPositionBits), low, high);
   }
 
-  // The parts of `at` that a vector twin works out once for a whole row or column.
+  // The parts of `at` that a SIMD version works out once for a whole row or column.
 
   [[nodiscard]] MORPHOGEN_HD static int64_t position(const Linear& axis, int x, int y) {
     return clamp<int64_t>(axis.at(x, y) >> (Stretch::kBits - kPositionBits), 0, 1 << kPositionBits);

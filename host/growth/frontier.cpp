@@ -11,23 +11,6 @@ Size tiles_of(Size size) {
   return {divide_up(size.width, kGrowthTile), divide_up(size.height, kGrowthTile)};
 }
 
-Range tiles_holding(Range cells) {
-  return {cells.begin / kGrowthTile, divide_up(cells.end, kGrowthTile)};
-}
-
-/// When to stop depends on the whole picture, so a growth that stops early has no smaller part.
-Rect wanted_tiles(const GrowthPlan& plan) {
-  if (!plan.wanted || plan.most_births < plan.size.area()) return whole(tiles_of(plan.size));
-  return {tiles_holding(plan.wanted->columns), tiles_holding(plan.wanted->rows)};
-}
-
-void require_known(const GrowthPlan& plan, Range tile_rows) {
-  if (plan.known_rows &&
-      (tile_rows.begin * kGrowthTile < plan.known_rows->begin ||
-       std::min(tile_rows.end * kGrowthTile, plan.size.height) > plan.known_rows->end))
-    throw TooLittleKnown();
-}
-
 /// How windows are cut from a picture with starts spread evenly over it. Lengths are in tiles.
 class WindowSizes {
  public:
@@ -102,7 +85,7 @@ class WindowedGrowth {
  private:
   /// A core that comes out uncertain is grown again, with a wider margin.
   void cover(const TileSink& sink) {
-    std::vector<std::pair<Rect, int>> left{{wanted_tiles(plan_), sizes_.margin()}};
+    std::vector<std::pair<Rect, int>> left{{whole(tiles_), sizes_.margin()}};
     while (!left.empty()) {
       const Rect area = left.back().first;
       const int margin = left.back().second;
@@ -125,11 +108,9 @@ class WindowedGrowth {
                         INT64_MAX,
                         last_moment_,
                         counting_ ? &births : nullptr};
-    require_known(plan_, window.tiles.rows);
     const auto report = [&](double /*share*/) {
       if (progress_)
-        progress_(static_cast<double>(done_) /
-                  static_cast<double>(passes_ * wanted_tiles(plan_).area()));
+        progress_(static_cast<double>(done_) / static_cast<double>(passes_ * tiles_.area()));
     };
     if (!grow_window(plan_, window, sink, memory_, report)) return false;
     for (const auto& [moment, count] : births) births_[moment] += count;
@@ -158,12 +139,7 @@ void grow_frontier(const GrowthPlan& plan, const TileSink& sink, int64_t memory,
   const int64_t at_once = frontier_bytes(plan.size, plan.start_count(), guided);
   const bool has_choice = least_frontier_bytes(plan.size, plan.start_count(), guided) < at_once;
   const Rect all = whole(tiles_of(plan.size));
-  const Rect wanted = wanted_tiles(plan);
-  const int margin = WindowSizes(plan.size, plan.start_count(), guided).margin();
-  const bool is_part = Rect{wanted.columns.grown(margin).clipped(all.columns.end),
-                            wanted.rows.grown(margin).clipped(all.rows.end)} != all;
-  if (!is_part && (at_once <= memory || !has_choice)) {
-    require_known(plan, all.rows);
+  if (at_once <= memory || !has_choice) {
     try {
       grow_window(plan, {all, all, plan.most_births}, sink, memory, progress);
       return;
@@ -172,10 +148,6 @@ void grow_frontier(const GrowthPlan& plan, const TileSink& sink, int64_t memory,
     }
   }
   WindowedGrowth(plan, memory, progress).grow(sink);
-}
-
-int growth_margin(Size size, int64_t starts) {
-  return kGrowthTile * (1 + WindowSizes(size, starts, true).margin());
 }
 
 int64_t frontier_bytes(Size size, int64_t starts, bool guided) {

@@ -7,19 +7,15 @@
 
 namespace morphogen::inline growth {
 
-/// Grows with one queue over whole planes: the twin that the frontier is tested against. Returns
-/// the number of births.
+/// Grows with one queue over whole planes: the reference that the frontier is tested against.
+/// Returns the number of births.
 int64_t grow_plainly(const GrowthPlan& plan, const TileSink& sink);
 int64_t plain_growth_bytes(Size size, int64_t starts);
 
 /// Grows on all threads, keeping only the tiles that the frontier is crossing. If those would come
 /// to more than `memory` it grows a window at a time, and if even those do it throws an Error.
-/// It throws TooLittleKnown rather than go beyond the known rows.
 void grow_frontier(const GrowthPlan& plan, const TileSink& sink, int64_t memory,
                    const std::function<void(double)>& progress);
-
-/// How many cells around those that are wanted it first tries growing, with so many starts.
-int growth_margin(Size size, int64_t starts);
 
 /// What the frontier is expected to need at its longest. Uneven speeds can make it need more.
 int64_t frontier_bytes(Size size, int64_t starts, bool guided);

@@ -7,10 +7,8 @@
 
 #include <array>
 #include <cstdint>
-#include <exception>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "core/geometry.h"
@@ -66,11 +64,6 @@ struct GrowthPlan {
   /// Growth stops after the tick at which this many pixels are alive.
   int64_t most_births = INT64_MAX;
 
-  /// If given, only the tiles that hold these cells need be handed over.
-  std::optional<Rect> wanted;
-  /// If given, there are guides and starts only for these rows.
-  std::optional<Range> known_rows;
-
   Guide everywhere;
   /// In place of `everywhere`: fills a tile's guides, whose rows are `pitch` apart. Any thread may
   /// call it.
@@ -78,9 +71,6 @@ struct GrowthPlan {
 
   [[nodiscard]] int64_t start_count() const { return std::ssize(starts) + tile_start_count; }
 };
-
-/// The wanted cells depend on rows that are not known.
-struct TooLittleKnown : std::exception {};
 
 /// Takes each tile, from any thread, and perhaps again with the same pixels. `guides` is null
 /// unless the plan has them.

@@ -41,7 +41,7 @@ enum class Fit : uint8_t { cover, contain };
 /// How an input is placed on the output. Each member is the flag of the same name.
 struct Framing {
   std::optional<std::array<InputLength, 4>> crop{};
-  std::optional<Shares> focus{};
+  std::optional<RelativePoint> focus{};
   Fit fit = Fit::cover;
   Length margin{};
 

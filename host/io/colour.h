@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "image/picture.h"
-#include "io/cicp.h"
+#include "io/metadata/cicp.h"
 
 namespace morphogen::inline io {
 

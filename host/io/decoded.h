@@ -10,9 +10,9 @@
 
 #include "core/notice.h"
 #include "image/raster.h"
-#include "io/cicp.h"
 #include "io/colour.h"
-#include "io/exif.h"
+#include "io/metadata/cicp.h"
+#include "io/metadata/exif.h"
 
 namespace morphogen::inline io {
 

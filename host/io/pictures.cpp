@@ -13,10 +13,10 @@
 #include "io/codecs/plain_headers.h"
 #include "io/codecs/png_reader.h"
 #include "io/codecs/png_writer.h"
-#include "io/codecs/tiff_reader.h"
-#include "io/codecs/tiff_writer.h"
 #include "io/formats.h"
 #include "io/optional/readers.h"
+#include "io/tiff/tiff_reader.h"
+#include "io/tiff/tiff_writer.h"
 #include "io/video/ffmpeg_reader.h"
 #include "morphogen/error.h"
 

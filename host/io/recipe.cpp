@@ -143,13 +143,6 @@ std::optional<std::string> text_in_picture(InputFile& file) {
 
 }  // namespace
 
-Recipe migrated(Recipe recipe, const std::string& command) {
-  if (recipe.format == 1 && command == "paint")
-    recipe.flags.try_emplace("finish", std::vector<std::string>{"soft"});
-  recipe.format = kRecipeFormat;
-  return recipe;
-}
-
 std::string recipe_text(const Recipe& recipe) {
   std::string text =
       std::string(kRecipeHeading) + "\nformat = " + std::to_string(recipe.format) + "\n";
@@ -176,6 +169,7 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
     throw UsageError(name + ", line " + std::to_string(error.source().begin.line) + ": not TOML (" +
                      shortened(error.description()) + "); write lines such as size = '800x600'");
   }
+  if (table.empty()) throw UsageError(name + ": it is empty; write lines such as size = '800x600'");
   const toml::node* format = table.get("format");
   const std::string version = format != nullptr ? typed_text(*format, name + ": 'format'") : "1";
   if (version.size() != 1 || version[0] < '1' || version[0] > '0' + kRecipeFormat) {
@@ -185,6 +179,7 @@ Recipe parse_recipe(std::string_view bytes, const std::string& name) {
   }
   Recipe recipe;
   recipe.format = version[0] - '0';
+  recipe.is_stored = text.starts_with(kRecipeHeading);
   read_flags(table, name, recipe);
   return recipe;
 }

@@ -23,13 +23,11 @@ struct Recipe {
   std::map<std::string, std::string> files{};
   /// For a plate, a panel or a hanging map: what its name adds to the output's, such as "-r1c2".
   std::string member{};
-  std::string release{};  ///< Of the program that wrote it, if it says.
+  std::string release{};   ///< Of the program that wrote it, if it says.
+  bool is_stored = false;  ///< The program wrote it, and not a person.
   bool from_picture = false;
   int format = kRecipeFormat;
 };
-
-/// Brings a recipe for this command to the latest format, in which it gives the same pixels.
-Recipe migrated(Recipe recipe, const std::string& command);
 
 std::string recipe_text(const Recipe& recipe);
 

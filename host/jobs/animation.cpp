@@ -31,12 +31,12 @@ void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& 
   const int64_t recorded = job.loop ? frames_outward(job) : 0;
   const size_t count = recorded + (job.loop ? places.size() : places.back() + 1);
   size_t done = 0;
-  std::optional<SinkLike> none;
+  std::optional<NullSink> none;
   const auto take = [&](RenderTask task, Purpose purpose, int64_t place) {
     task.purpose = purpose;
     // The first frame has the real sink, so that a budget which is too small is refused at once.
     RowSink* sink = purpose == Purpose::draw || done == 0 ? &writer.next({place}) : &*none;
-    if (done == 0) none.emplace(SinkLike::wishes_of(*sink));
+    if (done == 0) none.emplace(NullSink::kind_of(*sink));
     render_picture(job, effect, nullptr, *sink, task, context.part_of(done++, count));
   };
   for (int64_t place = 0; place < recorded; ++place)
@@ -55,22 +55,21 @@ void render_in_turn(const Job& job, Effect& effect, const std::vector<int64_t>& 
 /// but may need less than an earlier one, since a long loop is cut into passes. So under a tight
 /// budget every frame is planned.
 int64_t need_beyond_first(const Job& job, const Effect& effect, const std::vector<int64_t>& places,
-                          const Context& context) {
+                          NullSink::OutputKind kind, const Context& context) {
   if (places.size() == 1) return 0;
-  const std::unique_ptr<Effect> twin = effect.twin();
+  const std::unique_ptr<Effect> clone = effect.clone();
   const auto least_for = [&](int64_t place) {
     stop_if_cancelled();
-    Raster unused;
-    RasterSink sink(unused);
+    NullSink sink(kind);
     const auto trial = [&](const Context& none) {
-      render_picture(job, *twin, open_still(job).get(), sink, task_at(job, *twin, place), none);
+      render_picture(job, *clone, open_still(job).get(), sink, task_at(job, *clone, place), none);
     };
     return least_budget(trial, context);
   };
   try {
     const int64_t first = least_for(places.front());
     int64_t most = least_for(frames_outward(job) - 1);
-    if (kNeediestOverLast * most > context.memory) {
+    if (kPeakToLastFrameMemory * most > context.memory) {
       for (const int64_t place : places) most = std::max(most, least_for(place));
     }
     return std::max<int64_t>(most - first, 0);
@@ -90,16 +89,11 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
   const auto draw = [&](Effect& own, int64_t place, RowSink& sink, const Context& part) {
     render_picture(job, own, open_still(job).get(), sink, task_at(job, own, place), part);
   };
-  const auto draw_alone = [&](int64_t place, RowSink& sink) {
-    draw(effect, place, sink, context.part(0, 0));
-    return true;
-  };
-  FrameWriter writer(
-      job, {.items = items, .draw_alone = draw_alone, .credit = credit_of(open_still(job).get())},
-      {}, {}, outputs);
+  FrameWriter writer(job, {.items = items, .credit = credit_of(open_still(job).get())}, {}, {},
+                     outputs);
   const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
-  const std::vector<int64_t> places =
-      places_to_render(writer.share(), items, [digest](const Item& /*item*/) { return digest; });
+  const std::vector<int64_t> places = places_to_render(
+      writer.selection(), items, [digest](const Item& /*item*/) { return digest; });
   if (places.empty()) return writer.finish();
   if (effect.traits().carries_on) {
     render_in_turn(job, effect, places, writer, digest, context);
@@ -126,12 +120,13 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
                                      const Context& part) { draw(own, label.place, sink, part); }};
   if (render_in_runs(job, effect, work, writer, context)) return writer.finish();
 
-  const int64_t extra = job.budget_given ? need_beyond_first(job, effect, places, context) : 0;
   for (size_t i = 0; i < places.size(); ++i) {
+    RowSink& sink = writer.next(items[places[i]]);
     Context part = context.part_of(i, places.size());
     // If any frame will not fit, the first is refused.
-    if (i == 0) part.reserved += extra;
-    draw(effect, places[i], writer.next(items[places[i]]), part);
+    if (i == 0 && job.budget_given)
+      part.reserved += need_beyond_first(job, effect, places, NullSink::kind_of(sink), context);
+    draw(effect, places[i], sink, part);
     writer.write(places[i], digest);
   }
   return writer.finish();

@@ -155,12 +155,12 @@ class Batch {
     // Only the caller's thread reports progress.
     const auto caller = std::this_thread::get_id();
     parallel_ranges({0, workers}, 1, [&](Range /*one*/) {
-      const auto own = effect.twin();
+      const auto own = effect.clone();
       Calibrations calibrations =
           context.calibrations != nullptr ? *context.calibrations : Calibrations();
       Context share = context;
       share.backend = context.host_backend;
-      share.crew = nullptr;
+      share.multi_gpu = nullptr;
       share.memory = context.memory / workers;
       share.calibrations = &calibrations;
       share.progress = [&](double /*share*/) {
@@ -207,12 +207,7 @@ JobResult render_batch(const Job& job, Effect& effect, const std::vector<Item>& 
   refuse_panels(job, "it is for one picture, and not for a batch; give each picture by itself");
   job.reports.shape({.has_many = true});
   const OutputNames names(job, items);
-  const auto draw_alone = [&](int64_t place, RowSink& sink) {
-    render_picture(job, effect, open_item(job, items[place]).get(), sink, {effect.layout()},
-                   context.part(0, 0));
-    return true;
-  };
-  Checkpoint checkpoint(job, names, {.items = items, .draw_alone = draw_alone});
+  Checkpoint checkpoint(job, names, {.items = items});
   return Batch(job, items, checkpoint).render(effect, context);
 }
 

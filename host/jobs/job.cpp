@@ -113,7 +113,8 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
 
 JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& items,
                      OutputSet& outputs, const Context& context) {
-  if (!effect.traits().reads_picture) return render_one(job, effect, nullptr, outputs, context);
+  if (job.input.empty() && job.picture == nullptr)
+    return render_one(job, effect, nullptr, outputs, context);
   if (job.picture != nullptr) {
     if (job.shard || job.resume || (names_folder(job.output) && !job.animate))
       throw UsageError("--shard, --resume and a folder as output need an input that is a file");

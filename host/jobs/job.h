@@ -41,6 +41,7 @@ struct JobShape {
   std::string output{};            ///< Empty for a result in memory.
   bool draws_marks = false;
   bool reads_with_ffmpeg = false;
+  bool has_input = false;
 };
 
 /// What a job has to say while it runs.

@@ -41,18 +41,9 @@ constexpr int kMostSideBySide = 8;
 /// About so many frames that carry on take as long as a still.
 constexpr int kCarriedFramesInStill = 3;
 
-/// `decode` gives a frame out of its turn, if it can.
-ItemPlan plan_segments(const Job& job, const Effect& effect, const Context& context,
-                       const std::function<bool(int64_t place, Raster& frame)>& decode) {
+ItemPlan plan_segments(const Job& job) {
   const FramePacer pacer(job);
-  const auto draw_alone = [&, decode](int64_t place, RowSink& sink) {
-    Raster frame;
-    if (!decode(place, frame)) return false;
-    RasterSource source(frame);
-    render_picture(job, *effect.twin(), &source, sink, {effect.layout()}, context.part(0, 0));
-    return true;
-  };
-  return {{}, 0, pacer.segment_length(), pacer.lead_in(), draw_alone};
+  return {{}, 0, pacer.segment_length(), pacer.lead_in()};
 }
 
 /// Decodes a frame while the one before is rendered and the one before that is written.
@@ -64,7 +55,7 @@ class SequenceRenderer {
         effect_(effect),
         input_(input),
         writer_(writer),
-        share_(writer.share()),
+        selection_(writer.selection()),
         lead_in_(work.lead_in),
         pacer_(job) {}
 
@@ -83,8 +74,7 @@ class SequenceRenderer {
                     length / (job_.coherence > 0 ? kCarriedFramesInStill : 1) /
                         job_.shard.value_or(Shard()).count,
                     job_.can_repeat, context);
-    // With no room even to read a frame, the effect is asked all the same, and refuses: only it
-    // knows the whole budget to name.
+    // Render a blank frame so that the error names the full requirement.
     if (resting_memory(context) > context.memory)
       render(effect_, {}, Raster{input_.format}, pacer_.first_task(), writer_.next({}), context);
     const FrameWork work = plan_work();
@@ -97,7 +87,7 @@ class SequenceRenderer {
     work.read([&](const FrameLabel& label, const Raster& frame) {
       render(effect_, label, frame, pacer_.task_for(frame, label.place), writer_.next(label.item),
              context);
-      if (share_.wants(label.place, label.item)) writer_.write(label.place, label.source);
+      if (selection_.wants(label.place, label.item)) writer_.write(label.place, label.source);
       if (++done > work.rendered) return job_.reports.frames_done(done);
       whole.report(static_cast<double>(done) / static_cast<double>(work.rendered));
     });
@@ -116,7 +106,7 @@ class SequenceRenderer {
     if (most <= 1) return;
     RowSink& sink = writer_.next(work.sample.item);
     const auto trial = [&](const Context& none) {
-      render(*effect_.twin(), work.sample, Raster{input_.format}, pacer_.first_task(), sink, none);
+      render(*effect_.clone(), work.sample, Raster{input_.format}, pacer_.first_task(), sink, none);
     };
     const int64_t spare = context.memory - least_budget(trial, context);
     const int64_t for_reading = input_.bytes + input_.format.bytes();
@@ -172,14 +162,14 @@ class SequenceRenderer {
          ++scanned_to_) {
       const auto item = input_.item(scanned_to_);
       if (!item) break;
-      if (share_.wants(scanned_to_, *item)) wanted_ = scanned_to_;
+      if (selection_.wants(scanned_to_, *item)) wanted_ = scanned_to_;
     }
     return wanted_ >= place;
   }
 
   /// Records the digests of this frame's block, and of the one that it leads into.
   void add_to_digests(int64_t place) {
-    const int64_t block = share_.block_length();
+    const int64_t block = selection_.block_length();
     if (place % block == 0) source_ = std::exchange(next_source_, 0);
     source_ = input_.digest(place, source_);
     const int64_t step = (place + lead_in_) % block;
@@ -191,11 +181,11 @@ class SequenceRenderer {
     const Doing doing(Activity::decoding);
     for (std::optional<Item> item; (item = input_.item(place)) && input_.advance(); ++place) {
       const bool needed = is_needed(place);
-      const bool is_own = share_.is_in_shard(place) || share_.is_in_shard(place + lead_in_);
-      if (needed ? share_.digests() != Share::Digests::none
-                 : is_own && share_.digests() == Share::Digests::of_all) {
+      const bool is_own = selection_.is_in_shard(place) || selection_.is_in_shard(place + lead_in_);
+      if (needed ? selection_.digests() != ItemSelection::Digests::none
+                 : is_own && selection_.digests() == ItemSelection::Digests::of_all) {
         add_to_digests(place);
-        if (!share_.confirm_source(place, *item, source_)) {
+        if (!selection_.confirm_source(place, *item, source_)) {
           throw CannotResume("frame " + std::to_string(item->number) + " of " + job_.input +
                              ", or one before it, is not what the earlier run read");
         }
@@ -226,7 +216,7 @@ class SequenceRenderer {
   Effect& effect_;
   const FrameInput& input_;
   FrameWriter& writer_;
-  Share& share_;
+  ItemSelection& selection_;
   int lead_in_;
   FramePacer pacer_;
   int ahead_ = 1;  ///< So many frames are decoded ahead of the one that is being visited.
@@ -305,10 +295,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
       false,
       0,
       items.back().number - items.front().number >= std::ssize(items)};
-  ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
-    input.decode(place, frame);
-    return true;
-  });
+  ItemPlan work = plan_segments(job);
   work.items = items;
   work.credit = format.credit;
   FrameWriter writer(job, work, {}, {}, outputs);
@@ -330,19 +317,7 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
     written.pixel_aspect = {1, 1};
   }
   const FrameRange range = job.frames.value_or(FrameRange());
-  // A pipe can give only its first frame out of turn, by reaching it early.
-  bool is_early = false;
-  ItemPlan work = plan_segments(job, effect, context, [&](int64_t place, Raster& frame) {
-    const Input again = place > 0 && job.can_repeat
-                            ? open_input(InputFile(job.input), {job.decoding, Expectation::frames,
-                                                                effect.traits().needs_only_luma})
-                            : Input();
-    is_early = place == 0 && video.advance();
-    bool found = is_early || again.frames != nullptr;
-    for (int64_t i = 0; again.frames && found && i <= place; ++i) found = again.frames->advance();
-    if (found) (again.frames ? *again.frames : video).copy_to(frame);
-    return found;
-  });
+  ItemPlan work = plan_segments(job);
   work.frames = video.frame_count();
   FrameWriter writer(
       job, work, written,
@@ -357,7 +332,7 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                            return place <= range.last && !idle ? std::optional(Item{place})
                                                                : std::nullopt;
                          },
-                         [&] { return std::exchange(is_early, false) || video.advance(); },
+                         [&] { return video.advance(); },
                          [&](int64_t /*place*/, uint64_t before) { return video.digest(before); },
                          [&](int64_t /*place*/, Raster& frame) {
                            video.copy_to(frame);

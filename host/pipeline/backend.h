@@ -33,7 +33,7 @@ struct Effort {
 /// What a back end is, for code that must tell them apart.
 struct Capabilities {
   bool is_cpu = false;        ///< The fast one, of which each thread may have a share.
-  bool is_plain = false;      ///< Work that is no stage is to take its plain twin too.
+  bool is_plain = false;      ///< Work that is no stage is to take its reference version too.
   bool packs_states = false;  ///< It keeps a bit for each cell of a state, and not a byte.
   bool weighs_jobs = false;   ///< It would like to be told what to expect.
   bool has_fallback = false;  ///< A job that ends in a Shortfall will be run again on the CPU.

@@ -15,7 +15,7 @@ class Calibrations;
 
 namespace morphogen::inline pipeline {
 
-class Crew;
+class MultiGpuBackend;
 
 /// For work that no job has given a budget.
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
@@ -38,8 +38,8 @@ struct Context {
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
   /// For the self-test: is shown what each stage writes, row by row.
   std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
-  std::string scratch{};  ///< The folder for scratch files.
-  Crew* crew = nullptr;   ///< `backend`, if it is that.
+  std::string scratch{};                 ///< The folder for scratch files.
+  MultiGpuBackend* multi_gpu = nullptr;  ///< `backend`, if it is that.
   Notice notice = ignore_notice;
   int* most_cpu_teams = nullptr;  ///< Is told if the CPU's threads worked in teams.
   /// The most memory for any one thing that could as well wait in a scratch file.

@@ -177,8 +177,8 @@ class FeedbackRule final : public HalftoneRule {
   int node_shift_;
   ToneResponse response_;
   Bank bank_;
-  GradedBlur feedback_blur_;
-  GradedBlur mark_blur_;
+  VaryingBlur feedback_blur_;
+  VaryingBlur mark_blur_;
 
   int feedback_gain_ = 0;
   int splitting_gain_ = 0;

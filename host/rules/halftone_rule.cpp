@@ -31,13 +31,13 @@ int16_t to_int16(double value) {
   return static_cast<int16_t>(std::lround(std::clamp(value, -32768.0, 32767.0)));
 }
 
-Grade smoothing_of(const MarkOptions& options) {
+ScaleField smoothing_of(const MarkOptions& options) {
   // Any less is lost in the nodes.
   constexpr double kLeast = 0.25;
   const Field& smooth = *options.smooth;
-  return Grade({options.scale, smooth.varies() ? smooth.between(std::max(smooth.from, kLeast),
-                                                                std::max(smooth.to, kLeast))
-                                               : smooth});
+  return ScaleField({options.scale, smooth.varies() ? smooth.between(std::max(smooth.from, kLeast),
+                                                                     std::max(smooth.to, kLeast))
+                                                    : smooth});
 }
 
 Plane broad_for_detail(Graph& graph, const Geometry& geometry, const Field& detail,
@@ -124,7 +124,7 @@ Plane MarkShapes::kernels(Graph& graph, const Geometry& geometry, const Channel&
   return kernels;
 }
 
-ToneResponse::ToneResponse(double radius, const Grade& scale)
+ToneResponse::ToneResponse(double radius, const ScaleField& scale)
     : soft(scale, [&](double by) { return blur_taps(by * radius / 2); }),
       grain(soft),
       broad(scale, [&](double by) { return blur_taps(by * radius); }),

@@ -6,9 +6,9 @@
 #include <optional>
 #include <vector>
 
-#include "rules/grade.h"
 #include "rules/history.h"
 #include "rules/rule_descriptor.h"
+#include "rules/scale_field.h"
 
 namespace morphogen::inline rules {
 
@@ -48,7 +48,7 @@ BlurTaps node_blur(double sigma, int node_shift);
 int16_t to_int16(double value);
 
 /// How far the edges' direction is averaged, in the finest marks' radii.
-Grade smoothing_of(const MarkOptions& options);
+ScaleField smoothing_of(const MarkOptions& options);
 
 /// The broad tones, moved towards `tones` where a --detail that varies is under its greatest.
 Plane broad_for_detail(Graph& graph, const Geometry& geometry, const Field& detail,
@@ -68,7 +68,7 @@ class MarkShapes {
   };
   /// One for each kernel of the bank, from the finest up.
   [[nodiscard]] const std::vector<Shape>& all() const { return shapes_; }
-  [[nodiscard]] const Grade& scale() const { return scale_; }
+  [[nodiscard]] const ScaleField& scale() const { return scale_; }
   [[nodiscard]] int node_shift() const { return node_shift_; }
   /// Rounds off a level set's jumps between kernels, where marks are broader than the finest.
   [[nodiscard]] Plane rounded(const Plane& level_set, const Channel& channel) const;
@@ -79,24 +79,24 @@ class MarkShapes {
  private:
   [[nodiscard]] Plane angles(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
-  Grade scale_;
-  Grade smoothing_;
+  ScaleField scale_;
+  ScaleField smoothing_;
   int node_shift_;
   std::vector<Shape> shapes_;
   int angles_ = 1;
   std::vector<int16_t> first_kernels_;  ///< For each place on the scale, as a tone curve.
   std::optional<Field> phases_;
   std::vector<Field> guide_;
-  GradedBlur soft_;
-  GradedBlur rounding_;
+  VaryingBlur soft_;
+  VaryingBlur rounding_;
   /// On the usual nodes, and on those of a frame that carries on.
-  std::array<GradedBlur, 2> near_;
-  std::array<GradedBlur, 2> far_;
+  std::array<VaryingBlur, 2> near_;
+  std::array<VaryingBlur, 2> far_;
 };
 
 /// How tones set the cells' thresholds and their start.
 struct ToneResponse {
-  ToneResponse(double radius, const Grade& scale);
+  ToneResponse(double radius, const ScaleField& scale);
 
   /// The deviation of the noise, once it is blurred.
   [[nodiscard]] double noise_deviation() const;
@@ -106,9 +106,9 @@ struct ToneResponse {
 
   [[nodiscard]] Cells set_up(Graph& graph, const Geometry& geometry, const Channel& channel) const;
 
-  GradedBlur soft;   ///< Smooths the tones that index the curve and give edges.
-  GradedBlur grain;  ///< Smooths the noise.
-  GradedBlur broad;  ///< Detail is what this blur removes.
+  VaryingBlur soft;   ///< Smooths the tones that index the curve and give edges.
+  VaryingBlur grain;  ///< Smooths the noise.
+  VaryingBlur broad;  ///< Detail is what this blur removes.
   std::vector<stage::CurveEntry> curve;
   Field detail;
   int detail_gain = 0;  ///< Q12, where `detail` is greatest.

@@ -78,7 +78,7 @@ History::Retention History::retention(Graph& graph, const Plane& soft, int shift
   } else {
     filled(graph, misfit, 0);
   }
-  if (carry_->is_restless)
+  if (carry_->has_animated_field)
     graph.add(stage::AtLeast{.least = stage::kMovingMisfit, .values = misfit});
   if (carry_->drift > 0) restart_drifted(graph, now, shift, misfit);
   if (is_carrying())

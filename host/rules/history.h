@@ -15,7 +15,7 @@ struct Carry {
   int drift = 0;      ///< If not 0, a slow change of tone by more than this restarts the marks.
   int lasting = 0;    ///< Q15: the share of a running mean that stays from frame to frame.
   BlurTaps spread;    ///< On nodes: how far around a change the marks may move.
-  bool is_restless = false;  ///< A value changes over time, so no mark may be held.
+  bool has_animated_field = false;  ///< A value changes over time, so no mark may be held.
 };
 
 /// When each place goes over to the next segment's marks.

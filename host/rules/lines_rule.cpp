@@ -324,8 +324,8 @@ class LinesRule final : public HalftoneRule {
   MarkOptions options_;
   double detail_;  ///< Against the default.
   std::optional<Field> phases_;
-  Grade scale_, smoothing_;
-  GradedBlur soft_, broad_, trim_, coarsening_, near_, far_;
+  ScaleField scale_, smoothing_;
+  VaryingBlur soft_, broad_, trim_, coarsening_, near_, far_;
 };
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "rules/chains.h"
-#include "rules/grade.h"
+#include "rules/scale_field.h"
 
 namespace morphogen::inline rules {
 
@@ -54,15 +54,15 @@ struct Feedback {
   Plane tones;  ///< On cells.
   Plane total;  ///< On nodes: how far they have moved.
   int node_shift = 0;
-  const GradedBlur* blur = nullptr;  ///< On nodes.
-  int gain = 0;                      ///< Q15, of an error in which white is kWhite / 2.
+  const VaryingBlur* blur = nullptr;  ///< On nodes.
+  int gain = 0;                       ///< Q15, of an error in which white is kWhite / 2.
   /// The first step that feels it, from a total of 0. Without it, all go on from the total as it
   /// is.
   std::optional<int> first_step;
 
   /// These are for `stage::ResistStretch`, in a frame that carries on.
   Plane stretch{};
-  const GradedBlur* mark_blur = nullptr;
+  const VaryingBlur* mark_blur = nullptr;
   int splitting = 0;
   int merging = 0;
   Plane places{};  ///< For the blurs, where marks vary in size.

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "rules/grade.h"
 #include "rules/history.h"
+#include "rules/scale_field.h"
 
 namespace morphogen::inline rules {
 
@@ -31,7 +31,7 @@ struct WaveGuide {
   Plane soft;                     ///< Tones on cells, less and more blurred.
   Plane broad;
   History::Retention retention;
-  const Grade* scale = nullptr;
+  const ScaleField* scale = nullptr;
   SharedBlurs* blurs = nullptr;
 };
 

@@ -174,16 +174,17 @@ std::vector<TestJob> test_jobs() {
 
   jobs.push_back({[] { return paint_effect({}); }, 3, 2});
   PaintOptions enlarged;
-  enlarged.layout.width = Length{150};
-  enlarged.stroke = Length{170};
-  jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
+  enlarged.mix = Field{Field::Kind::ramp_x, 0, 1};
   enlarged.brush = BrushKind::knife;
   enlarged.stroke = Length{40};
   enlarged.layout.width = Length{70};
   enlarged.mask = Field{Field::Kind::radial, 2, -1};
   enlarged.outside = Outside::source;
   jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
-  jobs.push_back({[] { return paint_effect({}); }, 3});
+  GrowthOptions over_photo;
+  over_photo.cell = Length{2};
+  over_photo.impasto = Field::constant(1);
+  jobs.push_back({[over_photo] { return grow_effect(over_photo); }, 3});
   return jobs;
 }
 
@@ -207,7 +208,7 @@ std::vector<Sample> observe(const TestJob& job, Context context) {
       const Continuity continuity = job.frames == 1 ? Continuity::none
                                     : frame == 0    ? Continuity::afresh
                                                     : Continuity::carried;
-      effect->render(effect->traits().reads_picture ? &source : nullptr, sink,
+      effect->render(effect->traits().reads_picture || job.channels > 1 ? &source : nullptr, sink,
                      {effect->layout(),
                       1,
                       continuity,

@@ -40,7 +40,7 @@ struct FlowPlanes {
   }
 };
 
-/// Sums over a square of this frame's tones. The CPU has a vector twin of it.
+/// Sums over a square of this frame's tones. The CPU has a SIMD version of it.
 class Patch {
  public:
   static constexpr int kSide = 8;

@@ -1,5 +1,4 @@
-// Brush marks, drawn at the output's own resolution: those of `paint --brush`, and of painted
-// video.
+// Brush marks, drawn at the output's own resolution.
 #pragma once
 
 #include "stages/brushwork.h"
@@ -41,6 +40,15 @@ struct MarkTile {
   /// At its corners, row by row: the underpainting's red, green and blue in Q14, and its opacity.
   int16_t ground[4][4];
   MarkInTile marks[kMostMarks];
+
+  /// One part of the underpainting, at a pixel of a tile whose side is 2 to the power `shift`.
+  [[nodiscard]] MORPHOGEN_HD int ground_at(int part, int right, int down, int shift) const {
+    const int below = down << (kBrushBits - shift);
+    const int left = ground[0][part] + BrushShares::times(ground[2][part] - ground[0][part], below);
+    const int other =
+        ground[1][part] + BrushShares::times(ground[3][part] - ground[1][part], below);
+    return left + BrushShares::times(other - left, right << (kBrushBits - shift));
+  }
 };
 
 /// How a tool leaves its paint, in shares.
@@ -77,8 +85,7 @@ struct PaintMarks {
   Plane source;
   Plane mask;               ///< If present, what is outside it is cut off.
   const int32_t* bristles;  ///< Each a `Bristle`.
-  const int16_t*
-      threads;  ///< The canvas's, as in `BrushPlace`: for each column, and then each row.
+  const int16_t* threads;   ///< The canvas's: for each column, and then each row.
   BrushShape brush;
   int canvas;    ///< How much the weave shows.
   int paper[3];  ///< At 16 bits.
@@ -102,8 +109,8 @@ struct PaintMarks {
     ports.expects(canvas, 0, kBrushOne);
   }
 
-  static MORPHOGEN_HD int times(int value, int share) { return LayMarks::times(value, share); }
-  static MORPHOGEN_HD int unit(int value) { return LayMarks::unit(value); }
+  static MORPHOGEN_HD int times(int value, int share) { return BrushShares::times(value, share); }
+  static MORPHOGEN_HD int unit(int value) { return BrushShares::unit(value); }
 
   /// One pixel, as the marks over it are taken from the top down.
   struct Paint {
@@ -117,7 +124,7 @@ struct PaintMarks {
   };
 
   [[nodiscard]] MORPHOGEN_HD int weave_at(int x, int y) const {
-    return LayMarks::weave_at(threads[x], threads[heights.width + y]);
+    return BrushShares::weave_at(threads[x], threads[heights.width + y]);
   }
   [[nodiscard]] MORPHOGEN_HD int row_in_tile(int y) const {
     return (first_row + y) & ((1 << tile_shift) - 1);
@@ -155,7 +162,7 @@ struct PaintMarks {
         bristles[first_bristle(mark.octaves) +
                  ((times(side, kClumpsInHalf * entries) + mark.key) & (kClumps * entries - 1))]};
     // Each bristle's load comes and goes along the mark, at its own pace.
-    const int pulse = LayMarks::swell(tail + bristle.height() + mark.key);
+    const int pulse = BrushShares::swell(tail + bristle.height() + mark.key);
     const int load = times(bristle.load(), kBrushOne / 2 + (pulse >> 1));
 
     const int from_side = kBrushOne - magnitude(side) - times(times(dry, dry), brush.narrowing) +
@@ -210,14 +217,7 @@ struct PaintMarks {
 
   [[nodiscard]] MORPHOGEN_HD Finished finished(const Paint& paint, const Support& support,
                                                const MarkTile& tile, int right, int down) const {
-    const auto ground = [&, across = right << (kBrushBits - tile_shift),
-                         below = down << (kBrushBits - tile_shift)](int part) {
-      const int left =
-          tile.ground[0][part] + times(tile.ground[2][part] - tile.ground[0][part], below);
-      const int other =
-          tile.ground[1][part] + times(tile.ground[3][part] - tile.ground[1][part], below);
-      return left + times(other - left, across);
-    };
+    const auto ground = [&](int part) { return tile.ground_at(part, right, down, tile_shift); };
     // Thick paint hides the weave. The underpainting is rubbed off its tops.
     const int weave = times(canvas, unit(kBrushOne - 2 * paint.height));
     const int washed = times(
@@ -251,6 +251,45 @@ struct PaintMarks {
     MORPHOGEN_UNROLLED
     for (int c = 0; c < 3; ++c) colours.at(3 * x + c, y) = static_cast<uint16_t>(pixel.colour[c]);
     heights.at(x, y) = static_cast<int16_t>(pixel.height);
+  }
+};
+
+/// Lets the source show through the paint, by the square of --mix, where the canvas is covered. Its
+/// first five members are those of `PaintMarks`.
+struct MixInSource {
+  static constexpr const char* kName = "mix in source";
+  Plane tiles;
+  AxisView rows;
+  int tile_shift;
+  int first_row;
+  Plane source;
+  Plane mixes;
+  RingBuffer<uint16_t> colours;
+
+  [[nodiscard]] int columns() const { return mixes.width; }
+
+  void declare(Ports& ports) {
+    ports.updates(colours, {Span::kAnywhere});
+    ports.reads(tiles, {{Span::kAnywhere}, {0, rows}});
+    ports.reads(source, {{Span::kAnywhere}, {0, rows}});
+    ports.reads(mixes);
+    ports.table(rows);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int last = (1 << tile_shift) - 1;
+    const int down = (first_row + y) & last;
+    const MarkTile& tile =
+        reinterpret_cast<const MarkTile*>(tiles.row(rows.first[y]))[x >> tile_shift];
+    const int mix = BrushShares::unit(mixes.at(x, y));
+    const int share = BrushShares::times(BrushShares::times(mix, mix),
+                                         tile.ground_at(3, x & last, down, tile_shift));
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c) {
+      uint16_t& colour = colours.at(3 * x + c, y);
+      const int own = source.at(3 * (down * mixes.width + x) + c, rows.first[y]) & 65535;
+      colour = static_cast<uint16_t>(colour + BrushShares::times(own - colour, share));
+    }
   }
 };
 

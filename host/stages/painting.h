@@ -1,4 +1,4 @@
-// Stages around colour growth: what steers a painting's strokes, and the lighting of thick paint.
+// Stages around colour growth: where a photograph is mixed in, and the lighting of thick paint.
 #pragma once
 
 #include "core/fixed.h"
@@ -46,80 +46,29 @@ struct EdgeStrength {
   }
 };
 
-/// Averages two noises along the curve that follows the picture's forms, which draws them out into
-/// streaks.
-struct LineIntegralConvolution {
-  static constexpr const char* kName = "line integral";
-  static constexpr int kHeadings = 128;
-  /// Positions are Q8.
-  static constexpr int kCellBits = 8;
-  static constexpr int kCell = 1 << kCellBits;
-  /// A step, in Q8.
-  struct Heading {
-    int16_t right;
-    int16_t down;
-  };
-
-  /// Follows the phases from a cell's centre, forwards (way 0) or back (way 1).
-  class Walker {
-   public:
-    MORPHOGEN_HD Walker(int x, int y, int16_t phase, int way)
-        : x_(kCell * x + kCell / 2),
-          y_(kCell * y + kCell / 2),
-          heading_(static_cast<Phase>(phase) + way * 65536) {}
-
-    MORPHOGEN_HD void step(int16_t phase, const Heading* headings) {
-      heading_ += static_cast<int16_t>(phase - heading_);
-      // The nearest of the 2^7 headings.
-      const Heading step = headings[((heading_ + 512) >> 10) & (kHeadings - 1)];
-      x_ += step.right;
-      y_ += step.down;
-    }
-    [[nodiscard]] MORPHOGEN_HD int x() const { return x_ >> kCellBits; }
-    [[nodiscard]] MORPHOGEN_HD int y() const { return y_ >> kCellBits; }
-
-   private:
-    int x_;
-    int y_;
-    int heading_;  ///< 2^17 to the turn. It always turns the shorter way to the next phase.
-  };
-
-  Plane noises[2];          ///< Within kSignedLimit.
-  Plane phase;              ///< On nodes of 2 × 2 cells.
-  const Heading* headings;  ///< Over a whole turn.
-  int steps;                ///< Each way.
-  int reach;                ///< The furthest that those lead, in cells.
-  Plane outs[2];
+/// How much of a photograph a growing cell takes, in Q12: a little where it is flat, and nearly all
+/// at an edge. An edge counts for less among many, so texture is grown and outlines stay.
+struct MixAtEdges {
+  static constexpr const char* kName = "mix at edges";
+  static constexpr int kOne = 1 << 12;
+  static constexpr int kLeast = kOne * 12 / 1000;
+  static constexpr int kAtAnEdge = kOne * 98 / 100;
+  /// An edge of this strength half stands out on a flat ground.
+  static constexpr int kLoneEdge = kWhite * 7 / 100;
+  Plane edges;
+  Plane busyness;  ///< The mean of the edges nearby.
+  Plane out;
 
   void declare(Ports& ports) {
-    for (Plane& out : outs) ports.writes(out);
-    for (Plane& noise : noises) ports.reads(noise, around(reach, reach));
-    ports.reads(phase, around(reach / 2 + 1, reach / 2 + 1));
-    ports.table(headings, kHeadings);
-  }
-
-  MORPHOGEN_HD void finish(int x, int y, int first_sum, int second_sum) const {
-    const int weights = (steps + 1) * (steps + 1);
-    outs[0].at(x, y) = static_cast<int16_t>(quotient(first_sum, weights));
-    outs[1].at(x, y) = static_cast<int16_t>(quotient(second_sum, weights));
+    ports.writes(out);
+    ports.reads_each(edges, busyness);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    int first = (steps + 1) * noises[0].at(x, y);
-    int second = (steps + 1) * noises[1].at(x, y);
-    for (int way = 0; way < 2; ++way) {
-      Walker walker(x, y, phase.at(x >> 1, y >> 1), way);
-      int here_x = x;
-      int here_y = y;
-      for (int weight = steps; weight > 0; --weight) {
-        walker.step(phase.at(here_x >> 1, here_y >> 1), headings);
-        here_x = clamp(walker.x(), 0, noises[0].width - 1);
-        here_y = clamp(walker.y(), 0, noises[0].height - 1);
-        first += weight * noises[0].at(here_x, here_y);
-        second += weight * noises[1].at(here_x, here_y);
-      }
-    }
-    finish(x, y, first, second);
+    const int usual = kLoneEdge + max<int>(busyness.at(x, y), 0) * 2 / 5;
+    const int t = clamp(edges.at(x, y) * kOne / usual - kOne / 2, 0, kOne);
+    const int standing = (t * t / kOne) * (3 * kOne - 2 * t) / kOne;
+    out.at(x, y) = static_cast<int16_t>(kLeast + standing * standing / kOne * kAtAnEdge / kOne);
   }
 };
 
@@ -128,22 +77,18 @@ struct LineIntegralConvolution {
 struct BlendDabs {
   static constexpr const char* kName = "blend dabs";
   static constexpr int kOffset = 32768;
-  /// Of the mix, once it has lost three bits; and of `shares`.
+  /// Of the mix, once it has lost three bits.
   static constexpr int kWhole = 1 << 12;
 
   Plane picture[3];
   Plane residues[3];
   Plane mixes;
   Plane reliefs;
-  int full_share;  ///< Where none of the picture is mixed in,
-  int given_up;    ///< and how much less where all of it is.
   Plane relief;
-  Plane shares;                  ///< If present: how much of the colour brush marks are to decide.
   RingBuffer<uint16_t> colours;  ///< Red, green and blue in turn, at 16 bits.
 
   void declare(Ports& ports) {
     ports.writes(relief);
-    ports.writes(shares);
     ports.writes(colours, {Span::kAnywhere});
     for (int c = 0; c < 3; ++c) ports.reads_each(picture[c], residues[c]);
     ports.reads_each(mixes, reliefs);
@@ -157,9 +102,6 @@ struct BlendDabs {
           mul15(picture[c].at(x, y) + kOffset, mix) + ((residues[c].at(x, y) * 257 + 64) >> 7), 0,
           65535));
     relief.at(x, y) = static_cast<int16_t>(min(reliefs.at(x, y) + kOffset, 32767));
-    if (shares)
-      shares.at(x, y) =
-          static_cast<int16_t>(full_share - (mix / 8) * (mix / 8) / kWhole * given_up / kWhole);
   }
 };
 

@@ -2,7 +2,7 @@
 #include <set>
 
 #include "api/engine.h"
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "core/text.h"
 #include "io/pictures.h"
 #include "support/tools.h"
@@ -31,7 +31,8 @@ Trial attempt(const std::string& line, const std::string& input, const std::stri
   reports.notice = [&](const std::string& notice) { trial.said += notice + "\n"; };
   try {
     Engine(command, arguments_of(command, flags))
-        .render_files({command.reads_picture ? input : ""}, output, reports, {});
+        .render_files({command.reads_picture || line.starts_with("grow seed") ? input : ""}, output,
+                      reports, {});
   } catch (const UsageError& error) {
     return {"", error.what()};
   }
@@ -69,6 +70,8 @@ const Words kLooks{"halftone radius=2",
                    "pattern size=48x40 lattice=hex inner=2,4",
                    "pattern size=32x24 lattice=random iterations=4",
                    "grow size=48x40",
+                   "grow seed=1",  // Over the input.
+
                    "grow size=48x40 mutation=0 starts=5",
                    "react size=48x40 cell=1 iterations=300",
                    "react size=48x40 cell=1 iterations=300 palette=black,#fec impasto=1",
@@ -77,8 +80,7 @@ const Words kLooks{"halftone radius=2",
                    "multiscale size=96x80 cell=1 iterations=9 height-map=true",
                    "paint",
                    "paint impasto=0",
-                   "paint brush=flat",
-                   "paint size=160x stroke=100"};
+                   "paint brush=flat"};
 
 class EveryFlag : public InFolder, public testing::WithParamInterface<std::string> {
  protected:
@@ -118,7 +120,7 @@ class EveryFlag : public InFolder, public testing::WithParamInterface<std::strin
 };
 
 TEST_P(EveryFlag, ChangesTheRenderOrSaysWhyNot) {
-  const std::string look = GetParam();
+  const std::string& look = GetParam();
   ASSERT_NE(attempt(look, "in.png", "out.tif").pixels, "");
   for (const Parameter& flag : effect_command(words(look).front()).parameters) {
     if (!is_tried(flag) || look.find(" " + flag.name + "=") != std::string::npos) continue;

@@ -1,6 +1,6 @@
 // All that a new rule needs: this file, and one line in the list of rules.
 #include "api/engine.h"
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "core/on_exit.h"
 #include "rules/halftone_rule.h"
 #include "support/measures.h"

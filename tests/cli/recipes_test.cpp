@@ -1,4 +1,4 @@
-#include "api/presets.h"
+#include "api/recipes/presets.h"
 #include "command.h"
 #include "io/pictures.h"
 #include "support/pictures.h"
@@ -18,23 +18,27 @@ class Recipes : public InFolder {
   }
 };
 
-TEST_F(Recipes, APaintingsRecipeOfFormat1KeepsTheSoftFinish) {
-  const auto pixels = [](const std::string& flags) {
-    rendered("paint in.png " + flags);
-    return load_picture("out.png");
+TEST_F(Recipes, OneFromAReleaseWithAnotherLookOpensAndNamesThatRelease) {
+  ours("paint in.png --stroke 99 -o now.png");
+  const auto said_of = [](const std::string& heading) {
+    write_file("old.toml", heading + "command = 'paint'\nstroke = 99\nfinish = 'soft'\n");
+    const Outcome outcome = try_ours("paint in.png --config old.toml -o old.png");
+    EXPECT_TRUE(succeeded(outcome));
+    EXPECT_TRUE(same_pixels(load_picture("old.png"), load_picture("now.png")));
+    return outcome.error;
   };
-  const Picture soft = pixels("--stroke 99 --finish soft");
-  const Picture brushed = pixels("--stroke 99 --save-config new.toml");
-  EXPECT_FALSE(same_pixels(soft, brushed));
-  EXPECT_TRUE(same_pixels(pixels("--config new.toml"), brushed));
-  for (const std::string heading : {"format = 1\ncommand = 'paint'\n", ""}) {
-    write_file("old.toml", heading + "stroke = 99\n");
-    EXPECT_TRUE(same_pixels(pixels("--config old.toml --save-config again.toml"), soft));
-    EXPECT_TRUE(same_pixels(pixels("--config again.toml"), soft));
-    EXPECT_TRUE(same_pixels(pixels("--config old.toml --finish brush"), brushed));
-  }
-  EXPECT_TRUE(same_pixels(pixels("--stroke 99 --preset oil"),
-                          pixels("--stroke 99 --impasto 2 --mutation 0.012")));
+  EXPECT_THAT(said_of("# morphogen recipe\nformat = 1\n"),
+              testing::HasSubstr("release 0.1.0 stored it"));
+  EXPECT_THAT(said_of("# morphogen recipe\nformat = 2\n"),
+              testing::HasSubstr("0.2.0 or 0.3.0 stored it"));
+  EXPECT_THAT(said_of(""), testing::Not(testing::HasSubstr("stored it")));
+  EXPECT_THAT(try_ours("paint in.png --config now.png -o again.png").error,
+              testing::Not(testing::HasSubstr("stored it")));
+}
+
+TEST_F(Recipes, AnEmptyOneIsRefused) {
+  write_file("empty.toml", "");
+  EXPECT_TRUE(failed_with(try_ours("halftone in.png -o o.png --config empty.toml"), 2, "is empty"));
 }
 
 TEST_F(Recipes, APictureOrASavedRecipeRepeatsItsRender) {

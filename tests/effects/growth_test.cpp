@@ -113,13 +113,13 @@ TEST(Paint, AFullMixWithoutImpastoGivesBackTheInput) {
   }
 }
 
-TEST(Paint, TheStrongestEdgesAreTruerThanTheFlatAreas) {
+TEST(GrowOverAPhoto, TheStrongestEdgesAreTruerThanTheFlatAreas) {
   SKIP_WITHOUT_SHARED_FILES();
   for (const std::string& name : files_in(shared_path("photos"))) {
     if (!name.ends_with(".png")) continue;
     const Picture photo = load_picture(shared_path("photos/" + name));
     const Grey source = photo;
-    const Grey error = Grey(render(paint_job(photo, {}))) - source;
+    const Grey error = Grey(render(grow_job({}, photo))) - source;
     std::vector<std::pair<double, double>> by_steepness;
     for (int i = 0; i < source.size.area(); ++i) {
       const auto [y, x] = std::div(i, source.size.width);
@@ -154,18 +154,32 @@ TEST(Paint, StrokesRunWithThePicturesForms) {
   }
 }
 
-TEST(Paint, ASoftPrintLooksLikeItsProof) {
+TEST(GrowOverAPhoto, APrintLooksLikeItsProof) {
   const Picture source = load_picture(source_path("docs/sample.png"));
-  PaintOptions options;
-  options.finish = StrokeFinish::soft;
+  GrowthOptions options;
   options.layout.width = Length{400};
-  options.stroke = Length{32};
-  const Grey proof = render(paint_job(source, options));
+  const Grey proof = render(grow_job(options, source));
   options.layout.width = Length{1200};
-  options.stroke = Length{96};
-  const Grey print = resized(render(paint_job(source, options)), proof.size);
+  options.cell = Length{3};
+  const Grey print = resized(render(grow_job(options, source)), proof.size);
   EXPECT_LT(mean_difference(print, proof),
             0.3 * mean_difference(resized(source, proof.size), proof));
+}
+
+TEST(GrowOverAPhoto, AFullMixGivesBackTheInputAndNoneOnlyTheStartsColour) {
+  const Picture source = busy_picture({190, 130}, 3, 8, 3);
+  GrowthOptions options;
+  options.mix = Field::constant(1);
+  for (const double cell : {1.0, 4.3}) {
+    options.cell = Length{cell};
+    EXPECT_TRUE(same_pixels(render(grow_job(options, source)), source)) << cell;
+  }
+  options.cell.reset();
+  options.mix = options.mutation = Field::constant(0);
+  options.start = {{40, 50}};
+  EXPECT_TRUE(same_pixels(
+      render(grow_job(options, source)),
+      make_picture(source.size(), 3, 8, [&](int, int, int c) { return source.at(40, 50, c); })));
 }
 
 using GrowthCommands = InFolder;

@@ -211,8 +211,8 @@ TEST_F(Living, APatternSaysThatItRepeatsPicturesUnlessItHasFramesBetweenSteps) {
 
 TEST_F(Living, ShadesAreRefusedWhereOnlyInkCanGo) {
   for (const std::string flags :
-       {"react --impasto 1 -o o.svg", "react --height-map --depth 1 -o o.png",
-        "pattern --palette black,white --min-mark 3 -o o.png", "multiscale -o o.pdf"})
+       {"react --impasto 1 --centerlines -o o.svg", "react --height-map --depth 1 -o o.png",
+        "pattern --palette black,white --min-mark 3 -o o.png"})
     EXPECT_TRUE(failed_with(try_ours(flags + " --size 30x30"), 2, "shades")) << flags;
   ours("react --size 60x60 -o o.svg");
   EXPECT_THAT(read_file("o.svg"), HasSubstr("<path"));

@@ -4,7 +4,7 @@
 #include <regex>
 
 #include "core/os/modules.h"
-#include "io/codecs/group4.h"
+#include "io/tiff/group4.h"
 #include "io/video/encoders.h"
 #include "support/tools.h"
 

@@ -1,8 +1,8 @@
 // Inputs against independent decoders, and outputs in other people's programs.
 #include <zlib.h>
 
-#include "io/codecs/tiff_writer.h"
 #include "io/pictures.h"
+#include "io/tiff/tiff_writer.h"
 #include "support/measures.h"
 #include "support/program.h"
 #include "support/renders.h"

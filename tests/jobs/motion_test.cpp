@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "core/noise.h"
-#include "effects/paint/brush/scene.h"
+#include "effects/paint/scene.h"
 #include "support/footage.h"
 #include "support/renders.h"
 #include "support/tools.h"
@@ -117,17 +117,15 @@ TEST(Motion, MarksFollowAPanAndAZoomAndKeepTheirSizeToneAndDetail) {
 }
 
 TEST(Motion, StrokesFollowAPanAndAZoomAndStayCrisp) {
-  PaintOptions bristle;
-  bristle.brush = BrushKind::bristle;
   const Picture scene = sample();
   for (const Shot& shot : {kPan, kZoom}) {
     const auto frame = [&](int i) { return shot.frame(scene, i); };
     const auto results = filmed(*paint_effect({}), 30, frame);
-    const Picture still = render(paint_job(frame(29), bristle));
-    EXPECT_TRUE(same_pixels(results[0], render(paint_job(frame(0), bristle))));
+    const Picture still = render(paint_job(frame(29), {}));
+    EXPECT_TRUE(same_pixels(results[0], render(paint_job(frame(0), {}))));
     // Marks that move must slip less than those of two unrelated stills.
     EXPECT_LT(shot.slip(results[28], results[29]),
-              0.75 * shot.slip(render(paint_job(frame(28), bristle)), still));
+              0.75 * shot.slip(render(paint_job(frame(28), {})), still));
     EXPECT_LE(shot.slip(results[28], results[29]), 0.02);
     EXPECT_LE(colour_difference(results[29], frame(29)), 1.2 * colour_difference(still, frame(29)));
     EXPECT_GE(crispness(results[29]), 0.8 * crispness(still));

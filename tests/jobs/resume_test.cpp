@@ -146,21 +146,20 @@ TEST_F(Resume, ACheckpointOfFormat1ResumesAndIsBroughtUpToDate) {
     EXPECT_TRUE(same_pixels(load_picture("out" + name), load_picture("fresh" + name))) << name;
 }
 
-TEST_F(Resume, ACheckpointOfFormat1RefusesAnotherShotAndIsKept) {
+TEST_F(Resume, ACheckpointOfFormat1KeepsNothingOlderThanItsInput) {
   const std::string job = lay_out_old_run();
-  const std::string checkpoint = read_file("out/.morphogen-%d.png-0-of-1.checkpoint");
-  ASSERT_TRUE(succeeded(shell("mogrify -flip frames/*.png && touch -d yesterday frames/*.png")));
-  expect_refusal(job + " -o out/%d.png");
-  EXPECT_EQ(read_file("out/.morphogen-%d.png-0-of-1.checkpoint"), checkpoint);
+  ASSERT_TRUE(succeeded(shell("mogrify -flip frames/*.png")));
+  EXPECT_THAT(try_ours(job + " -o out/%d.png --resume").error, testing::HasSubstr("(4 pictures"));
 }
 
-TEST_F(Resume, AnEnlargedPaintingOfFormat1ResumesWithItsSoftFinish) {
+TEST_F(Resume, APaintingOfFormat1ResumesAndSaysThatItsLookDiffers) {
   lay_out_old_run();
   tool("rm -r out");
   tool("cp -r " + source_path("tests/pins/stored/painted") + " out");
-  const std::string job = "paint frames/%d.png --size 40x --stroke 80 --keyframe 2 -o out/%d.png";
-  EXPECT_TRUE(failed_with(try_ours(job + " --resume --quiet"), 1, "--finish soft"));
-  EXPECT_THAT(try_ours(job + " --resume --finish soft").error, testing::HasSubstr("(2 pictures"));
+  EXPECT_THAT(
+      try_ours("paint frames/%d.png --size 40x --stroke 80 --keyframe 2 -o out/%d.png --resume")
+          .error,
+      testing::AllOf(testing::HasSubstr("(2 pictures"), testing::HasSubstr("its look may differ")));
 }
 
 TEST_F(Resume, TwoRunsMayShareAFolderButNotAFile) {

@@ -23,7 +23,8 @@ TEST_F(MemoryFigure, IsNeverUnderThePeak) {
                         "halftone in.png --radius 1 --iterations 60 --anisotropy 1",
                         "pattern --lattice hex --wrap --iterations 6",
                         "pattern --scale x:1:2 --iterations 3",
-                        "paint in.png --stroke 90",
+                        "paint in.png --stroke 90 --mix 0.5",
+                        "grow in.png --impasto 1",
                         "paint in.png --preset portrait --mask radial:2:0",
                         "halftone in.png --preset cameo --local-contrast 1",
                         "grow --starts 30 --impasto 1",
@@ -47,6 +48,7 @@ TEST_F(MemoryFigure, SufficesForEveryFrameOfAnAnimation) {
         "pattern --loop", "pattern --tween --iterations 2 --impasto 1",
         "halftone in.png --radius 3 --loop", "react --iterations 40 --loop"})
     expect_least_budget_suffices(job + " --size 30000x40 --animate 5 -o out.y4m");
+  expect_least_budget_suffices("pattern --size 3000x40 --loop --centerlines --animate 4 -o %d.svg");
 }
 
 TEST_F(MemoryFigure, SufficesWhereALastPassHasAsManyStagesAsTheOneBefore) {

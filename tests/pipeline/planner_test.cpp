@@ -134,26 +134,21 @@ TEST(Planner, AStageThatDeclaresTooShortAReachIsCaught) {
 #ifndef MORPHOGEN_CHECK_REACH
   GTEST_SKIP() << "accesses are checked in a debug build, and by scripts/test --sanitized";
 #endif
-  using Lic = stage::LineIntegralConvolution;
-  // Five steps down, of a cell each.
-  const std::vector<Lic::Heading> headings(Lic::kHeadings, {0, Lic::kCell});
-  const auto run_declaring = [&](int reach) {
+  // With this slant, every pixel is the spline through rows and columns 0 to 3.
+  const Linear second{.offset = int64_t{1} << Slant::kBits};
+  const auto run_declaring = [&](int rows) {
+    const Axis down{std::vector<int32_t>(40), std::vector<int16_t>(size_t{40} * rows), rows};
     Graph graph({20, 40}, Edge::mirror);
     const Plane noise = white_noise(graph, 1, {});
     const Plane out = graph.cells();
-    graph.add(Lic{{noise, noise},
-                  node_means(graph, noise, 1),
-                  headings.data(),
-                  5,
-                  reach,
-                  {out, graph.cells()}});
+    graph.add(stage::ResampleSlanted{noise, out, {second, second}, down.view()});
     output_all(graph, out);
     values_of(std::move(graph), BackendKind::reference, 8);
   };
-  run_declaring(5);
-  EXPECT_THAT([&] { run_declaring(4); },
+  run_declaring(4);
+  EXPECT_THAT([&] { run_declaring(3); },
               testing::ThrowsMessage<std::logic_error>(
-                  testing::HasSubstr("beyond its declared reach, to 0,5")));
+                  testing::HasSubstr("beyond its declared reach, to row 3")));
 }
 
 }  // namespace

@@ -30,17 +30,15 @@ TEST(Region, IsExactAfterAllTheDefaultSteps) {
   EXPECT_TRUE(same_pixels(render_halftone(source, options), all.cropped(*options.layout.region)));
 }
 
-TEST(Region, OfAPaintingIsExactThoughOnlyWhatIsNearItIsGrown) {
+TEST(Region, OfAPaintingIsExact) {
   const Picture source = busy_picture({300, 500}, 3, 8, 1);
-  for (uint32_t seed = 0; seed < 12; ++seed) {
+  for (uint32_t seed = 0; seed < 6; ++seed) {
     Dice dice(seed);
     PaintOptions options;
     options.seed = seed;
     options.stroke = Length{std::array{8.0, 20.0, 70.0}[seed % 3]};
     options.layout = {Length{seed % 3 == 2 ? 700.0 : 500.0},
                       Length{seed % 3 == 2 ? 2600.0 : 1300.0}};
-    if (seed >= 9) options.brush = BrushKind::bristle;
-    // Slow ground lets what lies outside reach further in.
     if (seed % 2 == 1) options.speed = Field{Field::Kind::ramp_y, 1, 0};
     if (seed == 4) options.impasto = Field{Field::Kind::ramp_x, 0, 1};
     const auto painted = [&] {

@@ -108,7 +108,8 @@ TEST_F(Artwork, APdfHasItsTrueSizePastTwoHundredInchesAndCarriesItsRecipe) {
 
 TEST_F(Artwork, APaintingsPdfHoldsItsPixels) {
   for (const std::string job :
-       {"paint in.png --size 300x", "grow --size 90x70 --grown 0.5 --paper none"}) {
+       {"paint in.png --size 300x", "multiscale --size 90x70 --cell 1 --iterations 3",
+        "pattern --size 90x70 --palette #008,#fc0", "grow --size 90x70 --grown 0.5 --paper none"}) {
     ours(job + " -o out.png");
     ours(job + " -o out.pdf");
     tool("qpdf --check out.pdf");

@@ -50,6 +50,13 @@ Job grow_job(const GrowthOptions& options) {
   };
 }
 
+Job grow_job(const GrowthOptions& options, const Picture& photo) {
+  return [photo, options](RowSink& sink, const Context& context) {
+    RasterSource rows(photo);
+    grow_effect(options)->render(&rows, sink, {options.layout}, context);
+  };
+}
+
 Job paint_job(const Picture& source, const PaintOptions& options) {
   return [source, options](RowSink& sink, const Context& context) {
     RasterSource rows(source);
@@ -80,7 +87,9 @@ Field Dice::field(double least, double greatest) {
   if (field.kind == Field::Kind::map) {
     const Picture picture = busy_picture(size(40), 1, 8, engine_());
     RasterSource source(picture);
-    field.map = std::make_shared<ToneMap>(read_tone_map(source, picture.size().area()));
+    ToneMap map = read_tone_map(source, picture.size().area());
+    map.original = {};  // So that it may have any shape.
+    field.map = std::make_shared<ToneMap>(std::move(map));
   }
   return field;
 }
@@ -186,7 +195,8 @@ Job random_growth(uint32_t seed, int greatest_side, std::optional<Rect> region) 
   if (dice.one_in(3)) options.mix = dice.field(0, 1);
   const Size source = dice.size(greatest_side);
   const int channels = dice.between(1, 4);
-  return paint_job(busy_picture(source, channels, dice.one_in(3) ? 16 : 8, seed), options);
+  const Picture photo = busy_picture(source, channels, dice.one_in(3) ? 16 : 8, seed);
+  return seed % 2 == 0 ? grow_job(options, photo) : paint_job(photo, options);
 }
 
 Job random_pattern(uint32_t seed, int greatest_side, std::optional<Rect> region) {

@@ -39,6 +39,7 @@ Picture render_halftone(const Picture& source, const HalftoneOptions& options);
 
 Job pattern_job(const PatternOptions& options);
 Job grow_job(const GrowthOptions& options);
+Job grow_job(const GrowthOptions& options, const Picture& photo);
 Job paint_job(const Picture& source, const PaintOptions& options);
 
 /// Two-level, with this radius in pixels.

@@ -145,18 +145,19 @@ void Mix::save_named_files(Size map) {
 Mix Mix::drawn(Dice& dice) {
   save_named_files({13, 9});
   Mix mix{&effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern "
-                                       "pattern grow react react multiscale"),
+                                       "pattern grow grow react react multiscale"),
                                  dice))};
   if (dice.one_in(10))
     mix.command =
         &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
-  if (mix.command->reads_picture) mix.input = any_input(dice);
+  if (mix.command->reads_picture || (mix.command->may_read_picture && dice.one_in(2)))
+    mix.input = any_input(dice);
   const std::vector<Parameter>& parameters = mix.command->parameters;
   const auto draw = [&](const Parameter& parameter) {
     if (is_drawn(parameter) && (parameter.repeatable || !mix.has(parameter.name)))
       mix.flags.emplace_back(parameter.name, any_value(parameter, dice));
   };
-  if (!mix.command->reads_picture || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
+  if (mix.input.empty() || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
   for (int count = dice.between(0, 7); count > 0; --count)
     draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
   // Thousands of steps on a full grid would take the reference too long.
@@ -187,6 +188,10 @@ Mix Mix::drawn(Dice& dice) {
   mix.output = any_output(
       mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png",
       dice);
+  const bool has_shades = mix.has("palette") || mix.has("impasto") || mix.has("height-map") ||
+                          find_parameter(parameters, "centerlines") == nullptr;
+  if (has_shades && mix.output.ends_with(".svg") && !dice.one_in(6))
+    mix.output.replace(mix.output.size() - 3, 3, "pdf");
   if (mix.has("centerlines") && mix.output.starts_with("o.") && !dice.one_in(6))
     mix.output = mix.has("animate") || mix.input == "in.y4m" ? "%d.svg" : "o.svg";
   return mix;

@@ -4,7 +4,7 @@
 
 #include "api/engine.h"
 #include "api/merging.h"
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "core/text.h"
 #include "io/video/encoders.h"
 #include "support/fake_cards.h"

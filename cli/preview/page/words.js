@@ -22,7 +22,7 @@ const SECTIONS = [
     "inner-bias": "Light or dark", bias: "Light or dark", mix: "Likeness", starts: "Random starts",
     inherit: "Colour from", mutation: "Colour drift", iterations: "Steps", lattice: "Grid",
     seed: "Random seed", variety: "Tone variety", "hue-variety": "Hue variety",
-    finish: "Finish", ratio: "Thinness", angles: "Directions", weight: "Darkness",
+    ratio: "Thinness", angles: "Directions", weight: "Darkness",
     noise: "Roughness", ring: "Hollow outer", "outer-bias": "Outer push",
     "lattice-angle": "Grid angle", "mask-samples": "Samples", crowding: "Drift in crowds",
     speed: "Growth speed", grown: "Share grown", cell: "Cell size", tween: "Between steps" } },

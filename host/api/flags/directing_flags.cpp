@@ -35,7 +35,7 @@ Parameters framing_parameters() {
       declare_form(
           "focus", ValueType::text, "X,Y",
           "Keep this point, in shares of the input; 0.5,0 keeps the top",
-          [](Settings& s, Text text) { s.picture.layout.framing.focus = parse_shares(text); })
+          [](Settings& s, Text text) { s.picture.layout.framing.focus = parse_point(text); })
           .by_default("the middle")
           .only({"where the size crops the input",
                  [](const Situation& s) { return !s.job.layout || s.job.layout->cut_away > 0; }}),
@@ -88,9 +88,6 @@ Parameters tone_parameters(bool painting) {
 }
 
 Parameters mask_parameters(bool painting) {
-  const auto for_command = [painting](Parameter parameter) {
-    return painting ? with_a_brush(std::move(parameter)) : std::move(parameter);
-  };
   Parameter outside =
       declare_choice("outside", AT(directing.outside),
                      "paper, or the untouched source, where the mask is 0",
@@ -112,8 +109,7 @@ Parameters mask_parameters(bool painting) {
                                        s.maps->read_drawing(path, kSurveyPixels);
                                  })
                         .by_default("none");
-  return {for_command(mask_parameter()), outside,
-          painting ? with_a_brush(guide) : std::move(guide).only(long_marks())};
+  return {mask_parameter(), outside, painting ? guide : std::move(guide).only(long_marks())};
 }
 
 }  // namespace morphogen::inline api

@@ -33,6 +33,7 @@ Parameters multiscale_parameters();
 /// `is_always_shaded` is for a command that has no ink.
 Parameters relief_parameters(bool is_always_shaded);
 
+Parameter mix_parameter();
 Parameters paint_parameters();
 Parameters growth_parameters(bool painting);
 
@@ -69,11 +70,6 @@ inline Parameter scale_parameter(Member<Field> member, const std::string& of) {
     return span;
   };
   return scale;
-}
-
-/// For a flag of `paint` that only a named brush can honour.
-inline Parameter with_a_brush(Parameter parameter) {
-  return std::move(parameter).implies({.flag = "brush", .value = "bristle", .is_recorded = true});
 }
 
 inline Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {

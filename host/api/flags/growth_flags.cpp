@@ -1,71 +1,42 @@
 // The flags of colour growth and painting.
 #include "api/flags/flags.h"
-#include "effects/paint/brushwork.h"
-#include "effects/paint/painter.h"
 
 namespace morphogen::inline api {
-namespace {
 
-/// `cell` is in pixels.
-bool has_strokes_over(const Situation& s, double cell) {
-  return !s.job.layout || stroke_of(s.settings.growth, *s.job.layout) > cell * kCellsInStroke;
+Parameter mix_parameter() {
+  return declare_field_or("edges", "mix", AT(growth.mix),
+                          "How much of the picture itself is mixed in")
+      .chief()
+      .within(0, 1);
 }
 
-}  // namespace
-
 Parameters paint_parameters() {
-  return {
-      declare_field_or("edges", "mix", AT(growth.mix),
-                       "How much of the picture each new pixel takes")
-          .chief()
-          .within(0, 1),
-      declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
-          .usually(6, 200)
-          .chief()
-          .by_default("follows the size"),
-      with_a_brush(scale_parameter(AT(growth.scale), "stroke")).chief(),
-      declare_choice("brush", AT(growth.brush),
-                     "Paint with this tool, at any size: bristle, flat, knife or soft",
-                     {{"bristle", BrushKind::bristle},
-                      {"flat", BrushKind::flat},
-                      {"knife", BrushKind::knife},
-                      {"soft", BrushKind::soft}})
-          .chief()
-          .by_default("grown strokes; bristle in a video")
-          .needs("--brush and --finish soft: one draws marks and the other none; give one, and "
-                 "note that --scale, --mask, --angle and --guide need a brush",
-                 [](const Settings& s) { return s.growth.finish != StrokeFinish::soft; }),
-      with_a_brush(in_degrees(declare_field_or(
-          "follow", "angle", AT(growth.angle),
-          "Along the forms; around:X,Y or from:X,Y a point; or at an angle", parse_angle))),
-      declare("variety", AT(growth.variety),
-              "How far a stroke's lightness strays from the picture's")
-          .usually(0, 0.3)
-          .within(0, 1)
-          .by_default("0.15; 0.06 with a brush"),
-      declare("hue-variety", AT(growth.hue_variety), "How far its hue does")
-          .usually(0, 0.15)
-          .within(0, 1)
-          .by_default("0.045; 0.01 with a brush"),
-      declare_choice("finish", AT(growth.finish),
-                     "Enlarged strokes are drawn with a brush, or left soft",
-                     {{"brush", StrokeFinish::brush}, {"soft", StrokeFinish::soft}})
-          .only({"to a video, or to grown strokes of over 32 pixels",
-                 [](const Situation& s) {
-                   return !s.settings.growth.brush && (s.job.is_sequence || has_strokes_over(s, 1));
-                 }}),
-      declare("canvas", AT(growth.canvas), "How much canvas shows where a brush's paint is thin")
-          .chief()
-          .within(0, 1)
-          .shown_as("SHARE")
-          .only({"to a brush, a video, or strokes of over 48 pixels",
-                 [](const Situation& s) {
-                   return s.settings.growth.brush || s.job.is_sequence ||
-                          has_strokes_over(s, Brushwork::kUnbrushedCell);
-                 }})
-          .only({"with --finish brush", [](const Situation& s) {
-                   return s.settings.growth.finish == StrokeFinish::brush;
-                 }})};
+  return {mix_parameter(),
+          declare("stroke", AT(growth.stroke), "A stroke's usual length, in pixels or with a unit")
+              .usually(6, 200)
+              .chief()
+              .by_default("follows the size"),
+          scale_parameter(AT(growth.scale), "stroke").chief(),
+          declare_choice("brush", AT(growth.brush), "The tool: bristle, flat, knife or soft",
+                         {{"bristle", BrushKind::bristle},
+                          {"flat", BrushKind::flat},
+                          {"knife", BrushKind::knife},
+                          {"soft", BrushKind::soft}})
+              .chief(),
+          in_degrees(declare_field_or(
+              "follow", "angle", AT(growth.angle),
+              "Along the forms; around:X,Y or from:X,Y a point; or at an angle", parse_angle)),
+          declare("variety", AT(growth.variety),
+                  "How far a stroke's lightness strays from the picture's")
+              .usually(0, 0.3)
+              .within(0, 1),
+          declare("hue-variety", AT(growth.hue_variety), "How far its hue does")
+              .usually(0, 0.15)
+              .within(0, 1),
+          declare("canvas", AT(growth.canvas), "How much canvas shows where the paint is thin")
+              .chief()
+              .within(0, 1)
+              .shown_as("SHARE")};
 }
 
 namespace {
@@ -97,7 +68,7 @@ Parameters growth_parameters(bool painting) {
           .usually(1, 2000)
           .chief()
           .within(0, 10'000'000)
-          .by_default(painting ? "placed by the picture" : "1, without --start"),
+          .by_default(painting ? "about one to a stroke" : "1, without --start"),
       declare_choice("inherit", AT(growth.inherit),
                      "average, or random for one living neighbour's colour",
                      {{"average", Inheritance::average}, {"random", Inheritance::random}})
@@ -125,7 +96,7 @@ Parameters growth_parameters(bool painting) {
               "A pixel's relative chance of being taken; 0 is taken last")
           .usually(0, 4)
           .within(0, 1e9)
-          .by_default(painting ? "along the picture's forms" : "1"),
+          .by_default("1"),
       declare("impasto", AT(growth.impasto),
               "The relative height of the paint's relief, where 0 is flat")
           .usually(0, 4)
@@ -151,12 +122,15 @@ Parameters growth_parameters(bool painting) {
         s.growth.no_paper = !paper;
       }).only({"where something is left bare", [painting](const Situation& s) {
                  const Settings& o = s.settings;
-                 return painting || o.growth.no_paper || o.growth.grown < 1 || o.job.animate;
+                 return painting || s.job.has_input || o.growth.no_paper || o.growth.grown < 1 ||
+                        o.job.animate;
                }})};
   if (!painting)
-    all.push_back(declare("cell", AT(growth.cell), "Output pixels for each grown cell")
-                      .usually(1, 16)
-                      .by_default("1; for a physical size, a 300th of an inch"));
+    all.push_back(
+        declare("cell", AT(growth.cell), "Output pixels for each grown cell")
+            .usually(1, 16)
+            .by_default(
+                "1; for a physical size, a 300th of an inch; over a photograph, follows the size"));
   return all;
 }
 

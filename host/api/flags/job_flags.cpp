@@ -2,7 +2,7 @@
 #include <cmath>
 #include "api/cluster.h"
 #include "api/flags/flags.h"
-#include "api/presets.h"
+#include "api/recipes/presets.h"
 #include "api/table.h"
 #include "io/video/video.h"
 #include "jobs/names.h"
@@ -53,7 +53,7 @@ void choose_devices(Settings& settings, const std::string& text) {
   if (numbers.empty() && lower_case(text) != "all") reject(text, "a device's number, or all");
   BackendChoice& choice = settings.hardware.backend;
   choice.device = numbers.size() == 1 ? std::optional(numbers.front()) : std::nullopt;
-  choice.crew = numbers.size() == 1 ? std::nullopt : std::optional(numbers);
+  choice.cards = numbers.size() == 1 ? std::nullopt : std::optional(numbers);
 }
 
 Parameter animate_parameter() {

@@ -5,7 +5,7 @@
 
 #include "api/description.h"
 #include "api/engine.h"
-#include "api/recipes.h"
+#include "api/recipes/recipes.h"
 #include "core/text.h"
 #include "io/shown.h"
 #include "io/video/video.h"

@@ -7,7 +7,7 @@
 #include "backends/cpu/columns-inl.h"
 #include "backends/cpu/quads-inl.h"
 #include "backends/cpu/separable-inl.h"
-#include "backends/cpu/twins/filters-inl.h"
+#include "backends/cpu/simd/filters-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
 
@@ -77,7 +77,7 @@ HWY_NOINLINE HWY_FLATTEN WideSums convolve(const ClassicStepper::Kernel& kernel,
   return sums;
 }
 
-/// The vector twin of `ClassicStep::value`.
+/// The SIMD version of `ClassicStep::value`.
 HWY_INLINE V32 values_of(const Step& step, V32 activation, V32 inhibition, int x, int y) {
   const V32 weighted = hn::ShiftRight<Step::kWeightBits - Step::kDroppedBits>(
       hn::Mul(hn::ShiftRight<Step::kDroppedBits>(inhibition), load_wide(step.weight.row(y) + x)));

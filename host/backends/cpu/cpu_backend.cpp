@@ -31,12 +31,10 @@ constexpr int weight_of() {
   return kIsAnyOf<AnyStage, stage::Tensor, stage::Settle, stage::Direction> ? 4 : 1;
 }
 
-/// A twin that shares work among rows is given several at once.
+/// A SIMD version that shares work among rows is given several at once.
 template <class AnyStage>
 constexpr int rows_at_once() {
-  return kIsAnyOf<AnyStage, stage::LayMarks, stage::Engrave, stage::EngraveBits, stage::SampleField>
-             ? 32
-             : 1;
+  return kIsAnyOf<AnyStage, stage::Engrave, stage::EngraveBits, stage::SampleField> ? 32 : 1;
 }
 
 /// Shares rows among threads, in pieces large enough to be worth handing over.
@@ -187,12 +185,8 @@ class CpuBackend final : public Backend {
     int64_t widest = 0;
     for (const PlaneInfo& plane : plan.graph.planes())
       widest = std::max<int64_t>(widest, plane.size.width);
-    // A stage's twin may keep a few rows of its own.
+    // A stage's SIMD version may keep a few rows of its own.
     int64_t bytes = plan.block_bytes() + thread_count() * 10 * widest;
-    for (const Entry& entry : plan.graph.programs().front()) {
-      if (const auto* lic = std::get_if<stage::LineIntegralConvolution>(&entry.stage))
-        bytes += int64_t{8} * thread_count() * (160 + 2 * lic->reach) * (64 + 2 * lic->reach);
-    }
     const auto reacts = [](const Entry& entry) {
       return std::holds_alternative<stage::React>(entry.stage);
     };

@@ -1,4 +1,4 @@
-// The vector twins of core/fixed.h. A 16-bit result is the low half of the true one.
+// The SIMD versions of core/fixed.h. A 16-bit result is the low half of the true one.
 #if defined(MORPHOGEN_CPU_FIXED_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_FIXED_INL_H
 #undef MORPHOGEN_CPU_FIXED_INL_H

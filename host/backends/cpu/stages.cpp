@@ -5,25 +5,23 @@
 #include <hwy/foreach_target.h>
 #include <cstring>
 
-#include "backends/cpu/twins/brushwork-inl.h"
-#include "backends/cpu/twins/carry-inl.h"
-#include "backends/cpu/twins/draw-inl.h"
-#include "backends/cpu/twins/engrave-inl.h"
-#include "backends/cpu/twins/fields-inl.h"
-#include "backends/cpu/twins/filters-inl.h"
-#include "backends/cpu/twins/marks-inl.h"
-#include "backends/cpu/twins/nodes-inl.h"
-#include "backends/cpu/twins/painting-inl.h"
-#include "backends/cpu/twins/react-inl.h"
-#include "backends/cpu/twins/setup-inl.h"
-#include "backends/cpu/twins/strokes-inl.h"
-#include "backends/cpu/twins/warp-inl.h"
-#include "backends/cpu/twins/waves-inl.h"
+#include "backends/cpu/simd/carry-inl.h"
+#include "backends/cpu/simd/draw-inl.h"
+#include "backends/cpu/simd/engrave-inl.h"
+#include "backends/cpu/simd/fields-inl.h"
+#include "backends/cpu/simd/filters-inl.h"
+#include "backends/cpu/simd/marks-inl.h"
+#include "backends/cpu/simd/nodes-inl.h"
+#include "backends/cpu/simd/react-inl.h"
+#include "backends/cpu/simd/setup-inl.h"
+#include "backends/cpu/simd/strokes-inl.h"
+#include "backends/cpu/simd/warp-inl.h"
+#include "backends/cpu/simd/waves-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace morphogen::cpu::HWY_NAMESPACE {
 
-/// A stage without a twin is left to the compiler to vectorise.
+/// A stage without a SIMD version is left to the compiler to vectorise.
 template <class AnyStage>
 void run_row(const AnyStage& stage, int width, int y) {
   MORPHOGEN_INDEPENDENT_ITERATIONS

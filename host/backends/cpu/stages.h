@@ -5,7 +5,7 @@
 
 namespace morphogen::cpu {
 
-/// The vector twins of the stages, except steps. `area` spans whole rows, and states are rows of
+/// The SIMD versions of the stages, except steps. `area` spans whole rows, and states are rows of
 /// bits.
 void run_stage(const InstructionSet& set, const Stage& stage, Rect area);
 

@@ -101,7 +101,7 @@ HWY_INLINE VU32 noise_from(uint32_t row_key, int x) {
   return hn::Xor(bits, hn::ShiftRight<16>(bits));
 }
 
-/// The vector twin of `stage::between_rows`, for one row of cells.
+/// The SIMD version of `stage::between_rows`, for one row of cells.
 class RowBetween {
  public:
   RowBetween() = default;

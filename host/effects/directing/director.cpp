@@ -89,7 +89,7 @@ class Director::Directed final : public Effect {
         director_(std::move(director)),
         effect_(std::move(effect)) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return effect_->twin(); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_->clone(); }
   [[nodiscard]] double effort(const Layout& layout) const override {
     return effect_->effort(layout);
   }
@@ -106,7 +106,13 @@ class Director::Directed final : public Effect {
     const Window window =
         source != nullptr ? fit_layout(task.layout, &source->format()).window(source->format().size)
                           : Window();
-    for (Bound& bound : director_.bound_) follow_time(bound, task.time, window);
+    for (Bound& bound : director_.bound_) {
+      if (source == nullptr && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
+        throw UsageError(
+            bound.flag +
+            ": there is no input to take tone or detail from; name a picture, as in map.png:0:1");
+      follow_time(bound, task.time, window);
+    }
     if (source != nullptr) check_shapes(source->format(), context.notice);
     if (source == nullptr || !looks_at_input(director_))
       return effect_->render(source, sink, task, context);
@@ -128,7 +134,8 @@ class Director::Directed final : public Effect {
     own.memory = resting_memory(inner) + work;
     own.least_memory = 0;
     inner.reserved += work;
-    // Without the room, the effect is asked all the same, and refuses: it knows the whole budget.
+    // If this does not fit, the effect is still called, so that its error names the full
+    // requirement.
     const bool fits = std::max(own.memory, context.least_memory) <= context.memory;
 
     std::optional<ScratchSource> copy;
@@ -287,8 +294,7 @@ class Director::Directed final : public Effect {
   SteadyMeasure black_, white_, gamma_, busiest_;
 };
 
-Director::Director(Directing& directing, const Framing& framing)
-    : has_input_(true), is_framed_(framing != Framing()) {
+Director::Director(Directing& directing) {
   bind("--gamma", directing.gamma);
   bind("--mask", directing.mask);
   directing_ = directing;
@@ -311,20 +317,14 @@ Field Director::own_field(SourceKind kind, double from, double to) {
   return field;
 }
 
-void Director::bind(const char* flag, Field& field, Lies lies) {
-  const bool follows_crop =
-      field.kind == Field::Kind::map && has_input_ && (lies == Lies::on_input || is_framed_);
-  if (!field.source && !follows_crop) return;
+void Director::bind(const char* flag, Field& field) {
+  if (!field.source && field.kind != Field::Kind::map) return;
   std::vector<Field> factors;
   for (size_t i = 0; field.source && i < field.source->factors.size(); ++i)
-    bind(flag, factors.emplace_back(*field.source->factors[i]), lies);
+    bind(flag, factors.emplace_back(*field.source->factors[i]));
   Bound& bound = bound_.emplace_back(Bound{flag, field.source, std::make_shared<FieldState>()});
   bound.factors = std::move(factors);
   if (!field.source) bound.drawn_at = field.map->original;
-  if (!has_input_ && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
-    throw UsageError(
-        bound.flag +
-        ": there is no input to take tone or detail from; name a picture, as in map.png:0:1");
   field.state = bound.state;
   if (!field.source || field.kind != Field::Kind::map) return;
   field.map = bound.map =

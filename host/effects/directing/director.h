@@ -12,23 +12,20 @@ namespace morphogen::inline effects {
 /// the tone controls, and brings the fields up to date.
 class Director {
  public:
-  /// For an effect that takes no picture.
   Director() = default;
   /// Binds the fields of `directing`, which are then to be the effect's.
-  Director(Directing& directing, const Framing& framing);
+  explicit Director(Directing& directing);
 
-  /// A map is drawn over the input. But the maps of flags that release 0.2.0 had are stretched over
-  /// the output, unless the picture is framed.
-  enum class Lies : uint8_t { on_input, on_output_unless_framed };
-  /// Gives the field a state and a map of its own, which this keeps up to date.
-  void bind(const char* flag, Field& field, Lies lies = Lies::on_input);
-  void bind(const char* flag, std::optional<Field>& field, Lies lies = Lies::on_input) {
-    if (field) bind(flag, *field, lies);
+  /// Gives the field a state and a map of its own, which this keeps up to date. A map lies on the
+  /// input, and is cropped with it; without an input it is stretched over the output.
+  void bind(const char* flag, Field& field);
+  void bind(const char* flag, std::optional<Field>& field) {
+    if (field) bind(flag, *field);
   }
   /// The two parts of the guide's direction, or none.
   [[nodiscard]] const std::vector<Field>& guide() const { return guide_; }
 
-  /// The effect itself, if there is nothing to do. Its twins and miniatures must be directed anew.
+  /// The effect itself, if there is nothing to do. Its clones and miniatures must be directed anew.
   [[nodiscard]] std::unique_ptr<Effect> around(std::unique_ptr<Effect> effect) &&;
 
  private:
@@ -49,8 +46,6 @@ class Director {
   /// A field that the user did not give.
   Field own_field(FieldSource::Kind kind, double from, double to);
 
-  bool has_input_ = false;
-  bool is_framed_ = false;
   Directing directing_;
   Field surround_;
   std::vector<Field> guide_;

@@ -4,7 +4,7 @@
 
 #include "core/exact_math.h"
 #include "pipeline/pipeline.h"
-#include "rules/grade.h"
+#include "rules/scale_field.h"
 
 namespace morphogen::inline effects {
 namespace {
@@ -135,7 +135,7 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
   if (colours.size() == 3 && directing.saturation != 1)
     saturate(graph, colours, directing.saturation);
 
-  const Grade gamma({directing.gamma});
+  const ScaleField gamma({directing.gamma});
   const auto curve_for = [&](double place) {
     return tabulated([&, exponent = 1 / gamma.at(place)](double tone) {
       const double shaped = with_contrast(power_of(tone, exponent), directing.contrast);

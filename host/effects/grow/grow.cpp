@@ -4,7 +4,9 @@
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/grow/grown_picture.h"
+#include "effects/grow/photo_guides.h"
 #include "image/alpha/alpha_sink.h"
+#include "image/alpha/opaque_source.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
 #include "pipeline/budget.h"
@@ -47,7 +49,12 @@ void add_picture_starts(GrowthPlan& plan, const StartPicture& picture) {
 }
 
 /// In pixels.
-double growth_cell(const GrowthOptions& options, const Layout& layout) {
+double growth_cell(const GrowthOptions& options, const Layout& layout, bool has_photo) {
+  // A photograph has about the same number of cells at any size, so a print is like its proof.
+  constexpr double kPhotoCellsInSide = 1100;
+  if (!options.cell && has_photo)
+    return std::max(layout.unit(),
+                    std::sqrt(layout.across.exact * layout.down.exact) / kPhotoCellsInSide);
   // So that the proof of a mural need not grow all the cells of 300 dpi.
   constexpr double kMostCellsInSide = 16384;
   if (!options.cell && !layout.is_physical) return 1;
@@ -59,11 +66,8 @@ double growth_cell(const GrowthOptions& options, const Layout& layout) {
   return cell;
 }
 
-void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
-  const Layout layout = fit_layout(options.layout, nullptr);
-  const Size grid = layout.grid(growth_cell(options, layout));
-  const Field mutation = options.mutation.value_or(Field::constant(kGrowDefaults.mutation));
-  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr, nullptr, grid);
+GrowthPlan plan_of(const GrowthOptions& options, const Layout& layout, Size grid,
+                   const FieldGuides& fields, const Context& context) {
   GrowthPlan plan = plan_growth(options, layout, grid);
   // A picture that did not fit the budget is blank, and the render will be refused.
   if (options.start_picture && context.least_memory <= context.memory)
@@ -82,57 +86,103 @@ void grow(RowSink& sink, const GrowthOptions& options, const Context& context) {
       }
     };
   }
+  return plan;
+}
 
-  GrownPicture picture(options, layout, grid);
+/// `photo` is opaque RGB, or null.
+void grow(RowSource* photo, RowSink& sink, const GrowthOptions& options, const Context& context) {
+  const bool has_photo = photo != nullptr;
+  const PictureFormat format = has_photo ? photo->format() : PictureFormat();
+  const Layout layout = fit_layout(options.layout, has_photo ? &format : nullptr);
+  const Size grid = layout.grid(growth_cell(options, layout, has_photo));
+  // With more, a face is blotched with colour.
+  constexpr double kPhotoMutation = 0.006;
+  const Field mutation = options.mutation.value_or(
+      Field::constant(has_photo ? kPhotoMutation : kGrowDefaults.mutation));
+  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
+                           has_photo && options.mix ? &*options.mix : nullptr, grid);
+  GrowthPlan plan = plan_of(options, layout, grid, fields, context);
+  const auto steering = has_photo ? std::make_unique<PhotoGuides>(grid) : nullptr;
+
+  GrownPicture picture(options, layout, grid, has_photo ? &format : nullptr);
   std::optional<ScratchRows> living;
   UnpackingSink cut_out(std::make_unique<AlphaSink>(
       sink, [&](int y, uint16_t* alphas) { picture.find_alphas(*living, y, alphas); }));
   RgbWriter writer(options.no_paper ? cut_out : sink, layout, options.depth);
   const int cell_bytes = picture.cell_bytes();
+  const int photo_bytes = 3 * format.depth / 8;
+  ScratchSet images;
+  auto& cells = images.add(grid, cell_bytes, kGrowthTile);
+  auto& original = images.add(format.size, photo_bytes, format.size.width, has_photo);
+  auto& guides = images.add(grid, sizeof(Guide), kGrowthTile, has_photo);
   // The last term is the enlarging axes, and a row of sums for each thread.
-  const int64_t other =
+  int64_t held =
       writer.footprint() + (options.no_paper ? 2 : 1) * ScratchRows::footprint(grid, cell_bytes) +
+      (has_photo ? photo->footprint() + ScratchRows::footprint(format.size, photo_bytes) : 0) +
       int64_t{sizeof(Start)} * std::ssize(plan.starts) +
-      (grid == layout.size
+      (grid == layout.size && !has_photo
            ? 0
            : int64_t{30} * (thread_count() + 2) * (layout.size.width + layout.size.height));
   // The budget that a refusal names must do for a picture that it has not read.
   const int64_t starts =
       options.start_picture ? std::ssize(plan.starts) + grid.area() : plan.start_count();
-  const int64_t needed = resting_memory(context) + other +
-                         std::max(growth_bytes(grid, starts, fields.varies(), context,
-                                               context.memory - resting_memory(context) - other),
-                                  picture.lighting().least_bytes(context));
+  const int64_t resting = resting_memory(context) + held;
+  const int64_t needed =
+      resting + std::max({growth_bytes(grid, starts, fields.varies() || has_photo, context,
+                                       context.memory - resting),
+                          has_photo ? steering->least_bytes(context) : 0,
+                          picture.lighting().least_bytes(context)});
   require_memory(context, needed);
-  const Spill spill = context.spill((context.memory - needed) / 2);
-  const int64_t held = other + ScratchImage::footprint(grid, cell_bytes, spill);
+  held += images.open(context.spill((context.memory - needed) / (images.count() + 1)));
 
-  ScratchImage image(grid, cell_bytes, kGrowthTile, spill);
+  std::optional<ScratchRows> photo_rows;
+  if (has_photo) {
+    copy_to_scratch(*photo, *original);
+    const std::array<Axis, 2> axes = fit_axes(layout, format.size, grid);
+    steering->find(RowResampler(photo_rows.emplace(*original), format.depth, axes[0], axes[1]),
+                   fields, *guides, context.part(0, 0), held);
+    colour_starts(plan, options, *guides);
+    plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
+      guides->read(tile, to, sizeof(Guide) * pitch);
+    };
+  }
+  // The photograph is added back at full resolution, unless that would leave the palette.
+  const bool adds_back = has_photo && options.palette.empty();
   run_growth(
       plan,
-      [&](Rect tile, const Pigment* pigments, const Guide* /*guides*/, int pitch) {
-        picture.store(image, tile, pigments, pitch);
+      [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
+        picture.store(*cells, tile, pigments, adds_back ? steered : nullptr, pitch);
       },
       context.part(0, kGrowingShare), resting_memory(context) + held);
-  if (options.no_paper) living.emplace(image);
-  picture.write(image, writer, context.part(kGrowingShare, 1), held);
+  if (options.no_paper) living.emplace(*cells);
+  picture.write(*cells, photo_rows ? &*photo_rows : nullptr, writer, context.part(kGrowingShare, 1),
+                held);
 }
 
 class GrowEffect final : public Effect {
  public:
   explicit GrowEffect(const GrowthOptions& options)
-      : Effect({}, layout_from_start(options.layout, options.start_picture.get())),
+      : Effect({.paper = options.paper},
+               layout_from_start(options.layout, options.start_picture.get())),
         options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return grow_effect(options_); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return grow_effect(options_); }
 
-  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+  void render(RowSource* source, RowSink& sink, const RenderTask& task,
               const Context& context) override {
     GrowthOptions options = options_;
     options.layout = task.layout;
     // A disc's area goes as the square of the time. But each frame of a loop adds the same area.
     options.grown *= task.loop_share ? task.completion : task.completion * task.completion;
-    grow(sink, options, context);
+    if (source == nullptr) return grow(nullptr, sink, options, context);
+    if (task.to_working_space) options.convert_colours(task.to_working_space);
+    if (options.no_paper && options.grown < 1)
+      throw UsageError(
+          "--paper none: a photograph that is partly grown needs a paper; give a colour");
+    // The photograph's own transparency is kept outside the effect.
+    options.no_paper = false;
+    OpaqueSource opaque(*source, options.paper);
+    grow(&opaque, sink, options, context);
   }
 
  private:
@@ -145,6 +195,7 @@ std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
   validate(options);
   GrowthOptions own = options;
   Director director;
+  director.bind("--mix", own.mix);
   director.bind("--mutation", own.mutation);
   director.bind("--speed", own.speed);
   director.bind("--impasto", own.impasto);

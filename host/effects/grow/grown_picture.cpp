@@ -52,8 +52,13 @@ class StoredRows final : public PaintRows {
 
 }  // namespace
 
-GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, Size grid)
-    : options_(options), layout_(layout), grid_(grid), is_enlarged_(grid != layout.size) {
+GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, Size grid,
+                           const PictureFormat* photo)
+    : options_(options),
+      layout_(layout),
+      grid_(grid),
+      photo_depth_(photo != nullptr ? photo->depth : 8),
+      is_enlarged_(grid != layout.size || photo != nullptr) {
   const Field relief = options.impasto.value_or(Field::constant(kGrowDefaults.impasto));
   const double cell = 1.0 * layout.size.width / grid.width;
   const LightOptions light{options.depth, relief.greatest() / 2 * cell, options.light, options.wrap,
@@ -63,7 +68,6 @@ GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, S
     lighting_.emplace(layout, options.wrap, lighting_graph(layout, light));
     return;
   }
-  // It is enlarged as a painting is, with none of a picture mixed in.
   const auto axis = [&](int cells, int pixels) {
     return blended_axis(cells, pixels, light.steepness > 0 ? 1 : 0.3,
                         options.wrap ? Edge::wrap : Edge::mirror);
@@ -71,13 +75,17 @@ GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, S
   soft_ = {
       {grid.width, {axis(grid.width, layout.size.width), axis(grid.height, layout.size.height)}},
       {1, {axis(1, layout.size.width), axis(1, layout.size.height)}}};
+  if (photo != nullptr)
+    soft_.picture = {photo->size.width, fit_axes(layout, photo->size, layout.size)};
   lighting_.emplace(layout, options.wrap, SoftPainting::graph(layout, light, soft_));
 }
 
-void GrownPicture::store(ScratchImage& image, Rect tile, const Pigment* pigments, int pitch) const {
+void GrownPicture::store(ScratchImage& image, Rect tile, const Pigment* pigments,
+                         const Guide* guides, int pitch) const {
   if (!is_enlarged_) return store_tile(image, tile, pigments, pitch, options_.paper);
-  const std::vector<Guide> unmixed(size_t{1} * pitch * tile.rows.size());
-  store_dabs(image, tile, pigments, unmixed.data(), pitch, options_.paper);
+  const std::vector<Guide> unmixed(guides != nullptr ? 0 : size_t{1} * pitch * tile.rows.size());
+  store_dabs(image, tile, pigments, guides != nullptr ? guides : unmixed.data(), pitch,
+             options_.paper);
 }
 
 void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas) const {
@@ -94,15 +102,15 @@ void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas
   }
 }
 
-void GrownPicture::write(const ScratchImage& image, RgbWriter& writer, const Context& context,
-                         int64_t other_bytes) {
+void GrownPicture::write(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
+                         const Context& context, int64_t other_bytes) {
   if (!is_enlarged_) {
-    StoredRows rows(image);
+    const StoredRows rows(image);
     return lighting_->write(rows, writer, context, other_bytes);
   }
   const ScratchImage blank({1, 1}, 3, 1, {});
   const ScratchRows no_picture(blank);
-  SoftPainting rows(soft_, image, no_picture, 8);
+  const SoftPainting rows(soft_, image, photo != nullptr ? *photo : no_picture, photo_depth_);
   lighting_->write(rows, writer, context, other_bytes);
 }
 

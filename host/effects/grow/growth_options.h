@@ -38,6 +38,7 @@ struct GrowthOptions : PictureOptions {
   std::optional<Length> cell;
   std::optional<int> starts;
   Inheritance inherit = Inheritance::average;
+  std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
   std::optional<Field> mutation;
   double crowding = 0;
   std::optional<Field> speed;
@@ -64,24 +65,25 @@ struct GrowthDefaults {
 inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
 inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
-enum class StrokeFinish : uint8_t { brush, soft };
-
 enum class BrushKind : uint8_t { bristle, flat, knife, soft };
 
 struct PaintOptions : GrowthOptions, Directing {
-  std::optional<Field> mix;  ///< Without it, the picture's edges set the mix.
   std::optional<Length> stroke;
-  StrokeFinish finish = StrokeFinish::brush;
   double canvas = 0.3;
-  std::optional<Field> variety;
-  std::optional<Field> hue_variety;
-  std::optional<BrushKind> brush;
+  Field variety = Field::constant(0.06);
+  Field hue_variety = Field::constant(0.01);
+  BrushKind brush = BrushKind::bristle;
   Field scale = Field::constant(1);
   std::optional<Field> angle;  ///< Without it, strokes follow the picture's forms.
   std::vector<Field> guide;    ///< As in `MarkOptions`.
 
   [[nodiscard]] Field relief() const {
     return impasto.value_or(Field::constant(kPaintDefaults.impasto));
+  }
+  /// A palette would not hold if the source showed through.
+  [[nodiscard]] bool mixes_source() const { return mix && mix->greatest() > 0 && palette.empty(); }
+  [[nodiscard]] bool hides_all_marks() const {
+    return mixes_source() && mix->least() == 1 && relief().greatest() == 0 && !mask && grown == 1;
   }
 };
 

@@ -11,43 +11,39 @@ namespace {
 
 class MadeRows final : public PlaneSource {
  public:
-  MadeRows(PaintRows& rows, const Layout& layout, Edge edge)
+  MadeRows(const PaintRows& rows, const Layout& layout, Edge edge)
       : rows_(rows), layout_(layout), edge_(edge) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
-    const auto y_of = [this](int row) {
-      return fold(layout_.region.rows.begin + row - 1, layout_.size.height, edge_);
-    };
-    for (Range ready{rows.begin, rows.begin}; ready.end < rows.end; ready.begin = ready.end) {
-      rows_.make_ready(y_of(ready.begin));
-      while (ready.end < rows.end && rows_.is_ready(y_of(ready.end))) ++ready.end;
-      parallel_ranges(ready, 2, [&](Range part) {
-        for (int row = part.begin; row < part.end; ++row) rows_.fill(y_of(row), planes, row);
-      });
-    }
+    parallel_ranges(rows, 2, [&](Range part) {
+      for (int row = part.begin; row < part.end; ++row)
+        rows_.fill(fold(layout_.region.rows.begin + row - 1, layout_.size.height, edge_), planes,
+                   row);
+    });
   }
 
  private:
-  PaintRows& rows_;
+  const PaintRows& rows_;
   const Layout& layout_;
   Edge edge_;
 };
 
-}  // namespace
-
-Graph painted_rows(const Layout& layout, const LightOptions& finish) {
-  return {{finish.columns_of(layout).size(), layout.region.rows.size() + 2},
-          finish.wrap ? Edge::wrap : Edge::mirror};
-}
-
+/// Heights, lowered where the impasto is under its greatest.
 Plane under_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
                     const Plane& heights) {
   if (!finish.impasto.varies()) return heights;
   Geometry geometry;
   geometry.stretch = Stretch::over(layout.size);
-  geometry.placement.origin = {finish.columns_of(layout).begin, layout.region.rows.begin - 1};
+  geometry.placement.origin = {0, layout.region.rows.begin - 1};
   return mixed(graph, filled(graph, graph.cells(), 0), heights,
                sampled_shares(graph, geometry, finish.impasto));
+}
+
+}  // namespace
+
+Graph painted_rows(const Layout& layout, const LightOptions& finish) {
+  return {{layout.size.width, layout.region.rows.size() + 2},
+          finish.wrap ? Edge::wrap : Edge::mirror};
 }
 
 void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
@@ -95,7 +91,7 @@ int64_t Lighting::least_bytes(const Context& context) const {
   return pipeline_.least_bytes(on_its_backend(context));
 }
 
-void Lighting::write(PaintRows& rows, RgbWriter& writer, const Context& context,
+void Lighting::write(const PaintRows& rows, RgbWriter& writer, const Context& context,
                      int64_t other_bytes) {
   MadeRows source(rows, layout_, wrap_ ? Edge::wrap : Edge::mirror);
   pipeline_.prepare(on_its_backend(context), other_bytes);

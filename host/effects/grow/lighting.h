@@ -14,12 +14,7 @@ struct LightOptions {
   double steepness = 0;  ///< Of the relief; 0 leaves it unlit.
   double light = 0;      ///< Degrees.
   bool wrap = false;
-  Field impasto{};                 ///< The relief has its full steepness where this is greatest.
-  std::optional<Range> columns{};  ///< Those that are lit, if not all are.
-
-  [[nodiscard]] Range columns_of(const Layout& layout) const {
-    return columns.value_or(Range{0, layout.size.width});
-  }
+  Field impasto{};  ///< The relief has its full steepness where this is greatest.
 };
 
 /// Gives a lighting graph its rows.
@@ -27,21 +22,13 @@ class PaintRows {
  public:
   virtual ~PaintRows() = default;
 
-  /// Puts row `y` of the picture into row `at` of the graph's inputs. Any thread may call it, for a
-  /// row that is ready.
+  /// Puts row `y` of the picture into row `at` of the graph's inputs. Any thread may call it.
   virtual void fill(int y, std::span<const Plane> planes, int at) const = 0;
-
-  [[nodiscard]] virtual bool is_ready(int /*y*/) const { return true; }
-  /// Others may then no longer be.
-  virtual void make_ready(int /*y*/) {}
 };
 
 // The parts of a lighting graph. Its grid is the region's rows, with one more above and below for
 // the relief's slope. Colours are red, green and blue in turn, at 16 bits.
 Graph painted_rows(const Layout& layout, const LightOptions& finish);
-/// Heights, lowered where the impasto is under its greatest.
-Plane under_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
-                    const Plane& heights);
 void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
                  const Plane& relief, const Plane& colours);
 void output_colours(Graph& graph, const Plane& colours);
@@ -55,10 +42,9 @@ class Lighting {
   Lighting(const Layout& layout, bool wrap, Graph graph);
 
   [[nodiscard]] int64_t least_bytes(const Context& context) const;
-  [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
 
   /// The rest of the process takes `other_bytes`. `writer` has been begun, and is finished.
-  void write(PaintRows& rows, RgbWriter& writer, const Context& context, int64_t other_bytes);
+  void write(const PaintRows& rows, RgbWriter& writer, const Context& context, int64_t other_bytes);
 
  private:
   /// An unlit picture has no stage, and so no use for a device.

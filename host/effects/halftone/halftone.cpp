@@ -204,7 +204,7 @@ class HalftoneEffect final : public Effect {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return halftone_effect(options_); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return halftone_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     const double cell = cell_of(options_, finest_radius_of(options_, layout), layout);
@@ -268,9 +268,9 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
                      "; give one for all, or one for each");
   }
   HalftoneOptions own = options;
-  Director director(own, own.layout.framing);
-  director.bind("--angle", own.angle, Director::Lies::on_output_unless_framed);
-  director.bind("--weight", own.weight, Director::Lies::on_output_unless_framed);
+  Director director(own);
+  director.bind("--angle", own.angle);
+  director.bind("--weight", own.weight);
   director.bind("--detail", own.detail);
   director.bind("--smooth", own.smooth);
   director.bind("--scale", own.scale);

@@ -136,15 +136,16 @@ Carry carry_for(const HalftoneOptions& options, const RenderTask& task) {
   const double loose = (1 - task.coherence) * (1 - task.coherence);
   const double spare = std::max(options.iterations - fewest_steps, 0) * loose * loose;
   const auto moves = [](const std::optional<Field>& field) { return field && field->moves(); };
-  const bool is_restless = moves(options.scale) || moves(options.angle) || moves(options.detail) ||
-                           moves(options.smooth) || moves(options.weight);
+  const bool has_animated_field = moves(options.scale) || moves(options.angle) ||
+                                  moves(options.detail) || moves(options.smooth) ||
+                                  moves(options.weight);
   return {static_cast<int>(kWhite * ignored_change(task)),
           std::min(options.iterations, fewest_steps + static_cast<int>(spare)),
           static_cast<int>(kQ15 * firmest_retention * (1 - loose)),
           options.weight ? 0 : drift,
           static_cast<int>(kQ15 * kMostLasting * (1 - loose * loose)),
           blur_taps(kSpread),
-          is_restless};
+          has_animated_field};
 }
 
 void add_programs(Graph& graph, const Geometry& geometry, const HalftoneParts& parts,

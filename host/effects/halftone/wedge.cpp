@@ -32,7 +32,7 @@ class WedgeEffect final : public Effect {
         options_(options),
         marks_(halftone_effect(options)) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override {
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override {
     return std::make_unique<WedgeEffect>(options_);
   }
 

@@ -115,21 +115,27 @@ struct LifeDrawing {
 class LivingEffect final : public Effect {
  public:
   LivingEffect(const LivingOptions& options, LivingKind kind)
-      : Effect({.draws_marks = true, .divides = kind.divides, .carries_on = true},
+      : Effect({.draws_marks = true,
+                .is_shaded = options.is_shaded(),
+                .divides = kind.divides,
+                .carries_on = true},
                layout_from_start(options.layout, options.start.get())),
         options_(options),
         kind_(std::move(kind)) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return kind_.twin(); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return kind_.clone(); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     return effort_of(kind_.make_model(layout)->shape(), layout);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& asked,
               const Context& context) override {
-    if (options_.is_shaded())
-      require_plain_pixels(kind_.shaded_by, options_, options_, task.layout, options_.depth);
+    RenderTask task = asked;
+    if (options_.is_shaded()) {
+      require_plain_pixels(kind_.shaded_by, options_, options_, options_.depth);
+      task.layout.traced = false;
+    }
     Layout layout = fit_layout(task.layout, nullptr);
     LayoutRequest page = task.layout;
     page.region.reset();

@@ -47,7 +47,7 @@ class Model {
 
 struct LivingKind {
   std::function<std::unique_ptr<Model>(const Layout&)> make_model;
-  std::function<std::unique_ptr<Effect>()> twin;
+  std::function<std::unique_ptr<Effect>()> clone;
   int iterations = 0;
   /// Whether a small grid leaves most of the work to the drawing, which can be divided.
   bool divides = true;

@@ -142,10 +142,9 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
 }
 
 void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
-                          const InkOptions& inking, const LayoutRequest& layout, int depth) {
-  if (layout.traced || inking.centerlines)
-    throw UsageError(flag +
-                     ": it makes shades, which outlines cannot hold; name a PNG, TIFF or JPEG");
+                          const InkOptions& inking, int depth) {
+  if (inking.centerlines)
+    throw UsageError(flag + ": it makes shades, and --centerlines is for ink; leave one out");
   if (depth == 1)
     throw UsageError(flag + ": it makes shades, which --depth 1 cannot hold; use 8 or 16");
   if (inking.inks.underbase)

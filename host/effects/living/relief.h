@@ -51,6 +51,6 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
 /// Throws a UsageError if shaded pixels cannot be given to these options or to this layout. It
 /// blames `flag`.
 void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
-                          const InkOptions& inking, const LayoutRequest& layout, int depth);
+                          const InkOptions& inking, int depth);
 
 }  // namespace morphogen::inline effects

@@ -4,9 +4,7 @@
 #include "effects/effect.h"
 #include "effects/grow/growing.h"
 #include "effects/kept.h"
-#include "effects/paint/brush/brush_painter.h"
-#include "effects/paint/painter.h"
-#include "image/held_picture.h"
+#include "effects/paint/brush_painter.h"
 
 namespace morphogen::inline effects {
 namespace {
@@ -17,10 +15,9 @@ class PaintEffect final : public Effect {
       : Effect({.reads_picture = true, .paper = options.paper, .divides = true}, options.layout),
         options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return paint_effect(options_); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return paint_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
-    // Two line integrals for each cell, of which there are about a million; then the brush marks.
     return 0.5 + 1e-7 * static_cast<double>(layout.region.area());
   }
 
@@ -46,32 +43,16 @@ class PaintEffect final : public Effect {
     options.grown *= task.completion;
     if (task.to_working_space) options.convert_colours(task.to_working_space);
     const PictureFormat& format = source->format();
-    const LayoutKey key = layout_key(task.layout, format);
-    // With all of the picture mixed in there are no strokes, to move or to hold.
-    const bool is_still =
-        task.continuity == Continuity::none || (options.mix && options.mix->least() == 1);
-    if (options.brush || (!is_still && options.finish == StrokeFinish::brush)) {
-      const bool moves = task.continuity != Continuity::none;
-      return brush_
-          .get({key, moves, options.paper},
-               [&] { return std::make_unique<BrushPainter>(options, format, moves); })
-          .paint(*source, sink, options, task, context);
-    }
-    Painter& painter =
-        painter_.get(key, [&] { return std::make_unique<Painter>(options, format); });
-    if (is_still) return painter.paint(*source, sink, options, context);
-    // Strokes depend only on the picture near them, so holding the picture holds them. What is held
-    // differs from the frame so little that a new segment can take over at once.
-    HeldPicture held(*source, held_, ignored_change(task),
-                     task.continuity == Continuity::afresh || task.handover.step == 1);
-    painter.paint(held, sink, options, context);
+    const bool moves = task.continuity != Continuity::none;
+    painter_
+        .get({layout_key(task.layout, format), moves, options.paper},
+             [&] { return std::make_unique<BrushPainter>(options, format, moves); })
+        .paint(*source, sink, options, task, context);
   }
 
  private:
   PaintOptions options_;
-  Kept<LayoutKey, Painter> painter_;
-  Kept<std::tuple<LayoutKey, bool, Colour>, BrushPainter> brush_;
-  Raster held_;
+  Kept<std::tuple<LayoutKey, bool, Colour>, BrushPainter> painter_;
 };
 
 }  // namespace
@@ -79,10 +60,10 @@ class PaintEffect final : public Effect {
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
   validate(options);
   PaintOptions own = options;
-  Director director(own, own.layout.framing);
-  director.bind("--mix", own.mix, Director::Lies::on_output_unless_framed);
-  director.bind("--mutation", own.mutation, Director::Lies::on_output_unless_framed);
-  director.bind("--speed", own.speed, Director::Lies::on_output_unless_framed);
+  Director director(own);
+  director.bind("--mix", own.mix);
+  director.bind("--mutation", own.mutation);
+  director.bind("--speed", own.speed);
   director.bind("--impasto", own.impasto);
   director.bind("--variety", own.variety);
   director.bind("--hue-variety", own.hue_variety);

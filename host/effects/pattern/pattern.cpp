@@ -57,7 +57,7 @@ class Pattern {
   /// It is drawn this share of a step `early`.
   Pattern(const PatternOptions& options, double early, const Context& context) {
     if (options.is_shaded())
-      require_plain_pixels(options.shading_flag(), options, options, options.layout, options.depth);
+      require_plain_pixels(options.shading_flag(), options, options, options.depth);
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
     const Neighbourhoods shapes(options, layout);
@@ -165,11 +165,13 @@ Pace pace_of(PatternOptions options, int64_t frames, Context context) {
 class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
-      : Effect({.draws_marks = true, .divides = options.lattice != LatticeKind::random},
+      : Effect({.draws_marks = true,
+                .is_shaded = options.is_shaded(),
+                .divides = options.lattice != LatticeKind::random},
                layout_from_start(options.layout, options.start.get())),
         options_(options) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return pattern_effect(options_); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return pattern_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     const double cell = Neighbourhoods(options_, layout).cell();
@@ -199,6 +201,7 @@ class PatternEffect final : public Effect {
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
+    if (options.is_shaded()) options.layout.traced = false;
     // Scattered cells are run as they are planned, with their fields as they then are.
     const bool is_run_once = options.lattice == LatticeKind::random;
     double early = 0;

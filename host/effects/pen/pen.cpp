@@ -41,7 +41,7 @@ class PenEffect final : public Effect {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return halftone_effect(options_); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return halftone_effect(options_); }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     const double pen = pen_of(options_, layout);

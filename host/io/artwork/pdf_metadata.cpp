@@ -7,7 +7,7 @@
 
 #include "core/text.h"
 #include "io/digest.h"
-#include "io/xml_text.h"
+#include "io/metadata/xml_text.h"
 
 namespace morphogen::inline io {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "io/credit.h"
+#include "io/metadata/credit.h"
 
 namespace morphogen::inline io {
 

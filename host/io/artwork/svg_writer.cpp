@@ -5,8 +5,8 @@
 
 #include "core/spool.h"
 #include "core/text.h"
-#include "io/credit.h"
-#include "io/xml_text.h"
+#include "io/metadata/credit.h"
+#include "io/metadata/xml_text.h"
 
 namespace morphogen::inline io {
 namespace {
@@ -147,7 +147,7 @@ class SvgWriter final : public PathWriter {
   }
 
   [[nodiscard]] std::string metadata() const {
-    const std::string recipe =
+    std::string recipe =
         encoding_.recipe.empty()
             ? ""
             : "<metadata id=\"recipe\">" + xml_text(encoding_.recipe) + "</metadata>\n";

@@ -13,8 +13,8 @@
 
 #include "core/text.h"
 #include "io/codecs/c_guard.h"
-#include "io/credit.h"
-#include "io/exif.h"
+#include "io/metadata/credit.h"
+#include "io/metadata/exif.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline io {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "io/credit.h"
+#include "io/metadata/credit.h"
 
 namespace morphogen::inline io {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "io/codecs/c_guard.h"
 #include "io/codecs/png_rows.h"
-#include "io/credit.h"
+#include "io/metadata/credit.h"
 
 namespace morphogen::inline io {
 namespace {

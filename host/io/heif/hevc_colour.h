@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "io/cicp.h"
+#include "io/metadata/cicp.h"
 
 namespace morphogen::inline io {
 

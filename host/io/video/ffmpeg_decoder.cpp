@@ -22,7 +22,7 @@ CommandLine decoding_command(const MediaFile& media, const std::string& output, 
   // Filters hold frames back, so they must outlive a change of size. Those that turn a picture
   // upright cannot.
   if (media.video.number("rotation") == 0) add_words(command, "-reinit_filter 0");
-  if (!media.is_endless()) add_words(command, "-xerror");
+  if (!media.is_raw_stream()) add_words(command, "-xerror");
   if (PixelForm(media.video).side_alpha)
     add_words(command, media.video.text("codec_name") == "vp8" ? "-c:v libvpx" : "-c:v libvpx-vp9");
   if (on_card) add_words(command, "-hwaccel cuda");

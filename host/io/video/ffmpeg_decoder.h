@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/cicp.h"
+#include "io/metadata/cicp.h"
 #include "io/video/media_file.h"
 #include "morphogen/error.h"
 

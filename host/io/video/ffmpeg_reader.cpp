@@ -108,7 +108,7 @@ std::string frame_options(const MediaFile& media, bool on_card) {
   if (on_card) filters += "format=" + form.name + ",";
   if (media.video.text("sample_aspect_ratio").empty()) filters += "setsar=1,";
   // A broadcast may turn interlaced at any frame.
-  if ((media.video.text("field_order") != "progressive" || media.is_endless()) && !form.rgb &&
+  if ((media.video.text("field_order") != "progressive" || media.is_raw_stream()) && !form.rgb &&
       std::min(media.size.width, media.size.height) >= 16) {
     filters += deinterlacing(media);
   }
@@ -243,7 +243,7 @@ class FfmpegFrames final : public FrameSource {
     program.finish();
     const bool complained = !program.log().empty();
     const int64_t missing = frame_count() - next_slot_;
-    if (complained && !media_.is_endless() && missing > 0) program.fail();
+    if (complained && !media_.is_raw_stream() && missing > 0) program.fail();
     const std::string cause = complained ? " (" + program.complaint() + ")" : "";
     const auto seconds = [this](int64_t frames) {
       return text_of(std::round(100 * static_cast<double>(frames) / video_.rate.value()) / 100) +

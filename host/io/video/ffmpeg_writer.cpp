@@ -18,7 +18,7 @@ struct Muxing {
   Muxing(const OutputFile& file, const Tracks& tracks, const Notice& notice)
       : files{file.descriptor()} {
     add_words(command, "ffmpeg -v error -y");
-    if (tracks.source == nullptr || !tracks.source->is_endless()) add_words(command, "-xerror");
+    if (tracks.source == nullptr || !tracks.source->is_raw_stream()) add_words(command, "-xerror");
     if (tracks.source == nullptr) return;
     const std::string text = plan.emplace(tracks, *container_for(file.path()), notice).notes();
     notes = Descriptor::in_memory();

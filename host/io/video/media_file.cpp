@@ -266,7 +266,7 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
 
 void MediaFile::scan() {
   FirstFrames first_frames(*this);
-  FrameTimes times(is_endless());
+  FrameTimes times(is_raw_stream());
   double end = 0;
   const auto program =
       probe(*this, "packet=stream_index,pts_time,dts_time,duration_time,flags",
@@ -280,7 +280,7 @@ void MediaFile::scan() {
   seconds = times.seconds();
   timing = is_format("apng") ? animation_timing(seconds)
                              : timing_of(seconds, fraction_in(video.text("r_frame_rate"), {}));
-  if (!is_endless()) require_whole(*this, end, program->log());
+  if (!is_raw_stream()) require_whole(*this, end, program->log());
 
   const std::vector<double> first_times = first_frames.read_into(*this);
   video_start = first_times.front();
@@ -293,7 +293,7 @@ void MediaFile::scan() {
 
 std::string MediaFile::first_filters() const {
   // A stream that was cut starts with frames that refer to ones which are gone.
-  return is_endless() ? "select='if(key+ld(0),st(0,1))'," : "";
+  return is_raw_stream() ? "select='if(key+ld(0),st(0,1))'," : "";
 }
 
 void MediaFile::add_as_input(CommandLine& command, int index) const {
@@ -317,7 +317,7 @@ bool MediaFile::is_still() const {
          video.text("codec_name") != "mjpeg";
 }
 
-bool MediaFile::is_endless() const {
+bool MediaFile::is_raw_stream() const {
   return std::ranges::any_of(
       std::array{"mpegts", "mpeg", "mpegvideo", "h264", "hevc", "vvc", "m4v", "obu", "av1", "vc1"},
       [this](const char* name) { return is_format(name); });

@@ -39,7 +39,7 @@ struct MediaFile {
   [[nodiscard]] bool is_format(std::string_view name) const;
   [[nodiscard]] bool is_still() const;
   /// Broadcast and raw streams have no beginning or end, and may be cut anywhere.
-  [[nodiscard]] bool is_endless() const;
+  [[nodiscard]] bool is_raw_stream() const;
 
   InputFile file;
   Entries container;

@@ -27,7 +27,7 @@ class FileStore final : public FrameStore {
         checkpoint_(job, names_, work),
         last_(work.items.empty() ? work.frames - 1 : work.items.back().number) {}
 
-  Share& share() override { return checkpoint_; }
+  ItemSelection& selection() override { return checkpoint_; }
   std::unique_ptr<FrameEncoder> encoder_for(const Item& item) override {
     last_ = std::max(last_, item.number);
     return std::make_unique<Encoder>(*this, item);
@@ -79,14 +79,15 @@ class FileStore final : public FrameStore {
   int64_t last_;  ///< The greatest number of a frame.
 };
 
-/// A `Video` is a `Share` that also has `accept`, `write`, and a `finish` that counts its frames.
+/// A `Video` is a `ItemSelection` that also has `accept`, `write`, and a `finish` that counts its
+/// frames.
 template <class Video>
 class VideoStore final : public FrameStore {
  public:
   template <class... More>
   explicit VideoStore(const Job& job, More&... more) : job_(job), video_(job, more...) {}
 
-  Share& share() override { return video_; }
+  ItemSelection& selection() override { return video_; }
   std::unique_ptr<FrameEncoder> encoder_for(const Item& /*item*/) override {
     return std::make_unique<Encoder>(video_);
   }
@@ -111,11 +112,11 @@ class VideoStore final : public FrameStore {
   Video video_;
 };
 
-class WholeVideo final : public Share {
+class WholeVideo final : public ItemSelection {
  public:
   WholeVideo(const Job& job, const ItemPlan& work, const VideoFormat& video, const Tracks& tracks,
              OutputSet& outputs)
-      : Share(job, work.segment_length),
+      : ItemSelection(job, work.segment_length),
         sink_(create_video(job.output, outputs, video, tracks, job.reports.notice)) {}
 
   int64_t accept(const PictureFormat& format) { return sink_->accept(format); }

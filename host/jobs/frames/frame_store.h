@@ -5,7 +5,7 @@
 #include <string>
 
 #include "io/video/video.h"
-#include "jobs/resume/share.h"
+#include "jobs/resume/item_selection.h"
 
 namespace morphogen::inline jobs {
 
@@ -27,7 +27,7 @@ class FrameStore {
  public:
   virtual ~FrameStore() = default;
 
-  [[nodiscard]] virtual Share& share() = 0;
+  [[nodiscard]] virtual ItemSelection& selection() = 0;
   [[nodiscard]] virtual std::unique_ptr<FrameEncoder> encoder_for(const Item& item) = 0;
   /// Whether frames may be encoded at once, and in any order.
   [[nodiscard]] virtual bool takes_any_order() const { return false; }

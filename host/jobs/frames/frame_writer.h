@@ -15,7 +15,7 @@ class FrameWriter {
               OutputSet& outputs);
   ~FrameWriter();
 
-  [[nodiscard]] Share& share() { return store_->share(); }
+  [[nodiscard]] ItemSelection& selection() { return store_->selection(); }
 
   /// Lets so many files be encoded at once, before the first frame. A video takes them in turn.
   void encode_side_by_side(int count);

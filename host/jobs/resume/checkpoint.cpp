@@ -24,7 +24,7 @@ std::string line_of(uint64_t key, uint64_t source, uint64_t files) {
 }  // namespace
 
 Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work)
-    : Share(job, work.segment_length), names_(names) {
+    : ItemSelection(job, work.segment_length), names_(names) {
   namespace fs = std::filesystem;
   if (job.lacks_maps) return;
   claim_.emplace(names.folder(),

@@ -25,7 +25,7 @@ inline constexpr int kCheckpointFormat = 3;
 /// item with digests of its name, of what it was made from, and of the files that were written. An
 /// item counts as finished only while all three still agree. State needs no saving, since it can be
 /// made again from the lead-in of its segment.
-class Checkpoint final : public Share {
+class Checkpoint final : public ItemSelection {
  public:
   Checkpoint(const Job& job, const OutputNames& names, const ItemPlan& work);
 

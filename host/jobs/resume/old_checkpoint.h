@@ -5,14 +5,13 @@
 #include <string>
 #include <vector>
 
-#include "jobs/resume/share.h"
+#include "jobs/resume/item_selection.h"
 
 namespace morphogen::inline jobs {
 
 /// The items that can be kept: they are listed, and their files are whole, carry this job's recipe
-/// and are newer than all that it reads. One is drawn again, to see that the input is the same; if
-/// it is not, this throws. `ranges` is the `done` entry: pairs of a first place and the one after
-/// the last, counting only the shard's own items.
+/// and are newer than all that it reads. `ranges` is the `done` entry: pairs of a first place and
+/// the one after the last, counting only the shard's own items.
 std::vector<Item> finished_in_old_checkpoint(const Job& job, const OutputNames& names,
                                              const ItemPlan& work, const std::string& ranges);
 

@@ -46,7 +46,7 @@ int64_t PiecedVideo::piece_length(const Job& job, const ItemPlan& work) {
 
 PiecedVideo::PiecedVideo(const Job& job, const ItemPlan& work, const VideoFormat& video,
                          const Tracks& tracks, OutputSet& outputs)
-    : Share(job, std::max(piece_length(job, work), work.segment_length)),
+    : ItemSelection(job, std::max(piece_length(job, work), work.segment_length)),
       video_(video),
       tracks_(tracks),
       file_(outputs.create(video_name(job))),

@@ -19,7 +19,7 @@ inline constexpr int kPiecesFormat = 2;
 /// Until then the finished pieces lie in a hidden folder beside the video, with a checkpoint that
 /// holds the recipe. A piece's name holds its first place, its length, and digests of what it was
 /// made from and of itself.
-class PiecedVideo final : public Share {
+class PiecedVideo final : public ItemSelection {
  public:
   /// How many frames go into a piece.
   static int64_t piece_length(const Job& job, const ItemPlan& work);

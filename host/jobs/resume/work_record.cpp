@@ -86,8 +86,10 @@ void WorkRecord::tell_of_waiting(const std::string& work) const {
 }
 
 bool has_look_of(const Job& job, const Recipe& earlier) {
-  const auto comparable = [&](RecipeFlags flags) {
-    if (earlier.format == 1) flags.erase("finish");
+  const auto comparable = [](RecipeFlags flags) {
+    flags.erase("finish");
+    // Those that needed a brush recorded the usual one.
+    if (flags["brush"] == std::vector<std::string>{"bristle"}) flags["brush"].clear();
     for (auto& [flag, values] : flags) {
       for (std::string& value : values) value = lower_case(value.substr(value.rfind('/') + 1));
     }

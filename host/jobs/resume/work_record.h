@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "jobs/resume/share.h"
+#include "jobs/resume/item_selection.h"
 
 namespace morphogen::inline jobs {
 

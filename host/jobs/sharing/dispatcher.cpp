@@ -10,7 +10,7 @@
 #include "core/on_exit.h"
 #include "core/os/condition_variable.h"
 #include "effects/halftone/calibration.h"
-#include "pipeline/crew.h"
+#include "pipeline/multi_gpu.h"
 
 namespace morphogen::inline jobs {
 namespace {
@@ -36,7 +36,7 @@ class Dispatcher {
     while (const std::unique_ptr<Piece> piece = await_first()) {
       piece->deliver();
       const std::lock_guard lock(mutex_);
-      delivered_ += piece->share();
+      delivered_ += piece->selection();
       slots_.pop_front();
       changed_.notify_all();
     }
@@ -86,7 +86,7 @@ class Dispatcher {
     int64_t added = 0;
     const Sharing::Add add = [&](std::unique_ptr<Piece> piece) {
       std::unique_lock lock(mutex_);
-      const double share = piece->share();
+      const double share = piece->selection();
       slots_.push_back({std::move(piece), added++, share});
       changed_.notify_all();
       changed_.wait(lock, [this] {
@@ -155,7 +155,7 @@ class Dispatcher {
       }
       // The last team goes on with what is left: another back end, or the whole budget.
       if (team.backend == nullptr)
-        team.backend = &context_.crew->lead();
+        team.backend = &context_.multi_gpu->lead();
       else if (shortfall && among == 1)
         std::rethrow_exception(shortfall);
       free_teams_.push_back(number);
@@ -166,7 +166,7 @@ class Dispatcher {
   std::exception_ptr try_piece(Team& team, Slot& slot, int among) {
     Context own = context_;
     own.backend = team.backend;
-    own.crew = nullptr;
+    own.multi_gpu = nullptr;
     own.calibrations = &team.calibrations;
     own.reserved += context_.memory - (context_.memory - sharing_.held) / among;
     own.progress = [&](double share) {
@@ -175,10 +175,10 @@ class Dispatcher {
     };
     // An effect cannot go back in a matte.
     if (slot.number <= std::exchange(team.last_piece, slot.number)) team.effect.reset();
-    if (!team.effect) team.effect = effect_.twin();
+    if (!team.effect) team.effect = effect_.clone();
     try {
       with_threads(divide_up(threads_, among), [&] { slot.piece->render(*team.effect, own); });
-      if (teams_.are_cards()) context_.crew->credit(*team.backend);
+      if (teams_.are_cards()) context_.multi_gpu->credit(*team.backend);
       return nullptr;
     } catch (const BudgetTooSmall&) {
       team.effect.reset();
@@ -186,7 +186,8 @@ class Dispatcher {
     } catch (const Shortfall& error) {
       team.effect.reset();
       if (team.backend->capabilities().is_cpu) return std::current_exception();
-      if (context_.crew == nullptr || !context_.crew->dismiss(*team.backend, error.cause)) throw;
+      if (context_.multi_gpu == nullptr || !context_.multi_gpu->dismiss(*team.backend, error.cause))
+        throw;
       team.backend = nullptr;
       return std::current_exception();
     }

@@ -16,8 +16,8 @@ class Piece {
   explicit Piece(double share) : share_(share) {}
   virtual ~Piece() = default;
 
-  [[nodiscard]] double share() const { return share_; }
-  /// On a team's thread, with that team's twin of the effect. After a Shortfall, another team may
+  [[nodiscard]] double selection() const { return share_; }
+  /// On a team's thread, with that team's clone of the effect. After a Shortfall, another team may
   /// call it again.
   virtual void render(Effect& effect, const Context& context) = 0;
   /// On the caller's thread, once all the pieces before it have been delivered.

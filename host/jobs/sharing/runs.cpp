@@ -26,14 +26,14 @@ struct RunJob {
   const Job& job;
   const FrameWork& work;
   FrameWriter& writer;
-  SinkLike::Wishes wishes;
+  NullSink::OutputKind output_kind;
   Spill spill;
   int64_t delivered = 0;
 };
 
-class FrameCatcher final : public SinkLike {
+class FrameCatcher final : public NullSink {
  public:
-  FrameCatcher(Wishes wishes, Raster& frame) : SinkLike(wishes), rows_(frame) {}
+  FrameCatcher(OutputKind output_kind, Raster& frame) : NullSink(output_kind), rows_(frame) {}
 
   void begin(const PictureFormat& format) override { rows_.begin(format); }
   [[nodiscard]] int64_t footprint() const override { return rows_.footprint(); }
@@ -73,7 +73,7 @@ class Run final : public Piece {
     for (size_t i = 0; i < input_.needed; ++i) {
       const auto& [label, is_wanted] = input_.labels[i];
       input_.frames.copy(i, frame);
-      FrameCatcher sink(job_.wishes, result);
+      FrameCatcher sink(job_.output_kind, result);
       job_.work.render(effect, label, frame,
                        job_.work.is_animation ? RenderTask() : pacer.task_for(frame, label.place),
                        sink, own);
@@ -124,7 +124,7 @@ void feed_runs(RunJob& job, int64_t length, int lead_in, const Sharing::Add& add
       stop_if_cancelled();
       run(label.place)
           .add(label, frame,
-               job.work.is_animation || job.writer.share().wants(label.place, label.item));
+               job.work.is_animation || job.writer.selection().wants(label.place, label.item));
       if ((label.place + lead_in) / length != label.place / length)
         run(label.place + lead_in).add(label, frame, false);
       close_before((label.place + 1) / length);
@@ -166,15 +166,15 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   if (teams.count() == 1) return false;
 
   RowSink& sink = writer.next(work.sample.item);
-  const SinkLike::Wishes wishes = SinkLike::wishes_of(sink);
-  SinkLike trial(wishes);
+  const NullSink::OutputKind output_kind = NullSink::kind_of(sink);
+  NullSink trial(output_kind);
   const int64_t for_sample = least_budget(
       [&](const Context& none) {
-        work.render(*effect.twin(), work.sample, Raster{work.format},
+        work.render(*effect.clone(), work.sample, Raster{work.format},
                     work.is_animation ? RenderTask() : pacer.first_task(), trial, none);
       },
       context);
-  const int64_t least = (work.is_animation ? kNeediestOverLast : 1) * for_sample;
+  const int64_t least = (work.is_animation ? kPeakToLastFrameMemory : 1) * for_sample;
   sink.begin(trial.format());
   const int64_t frames_bytes = work.format.bytes() + trial.format().bytes();
   const int64_t for_shelves = context.memory / kPartsForShelves;
@@ -191,7 +191,7 @@ bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
   if (teams.count() == 1) return false;
 
   const int in_hand = 2 * teams.count();
-  RunJob runs{job, work, writer, wishes, context.spill(for_shelves / (2 * in_hand + 2))};
+  RunJob runs{job, work, writer, output_kind, context.spill(for_shelves / (2 * in_hand + 2))};
   if (work.count == 0) context.progress = {};
   share_out(teams,
             {[&](const Sharing::Add& add) { feed_runs(runs, length, lead_in, add); }, in_hand,

@@ -12,7 +12,7 @@
 namespace morphogen::inline jobs {
 
 /// No frame of an animation needs this many times the memory of the one with most steps.
-inline constexpr int kNeediestOverLast = 2;
+inline constexpr int kPeakToLastFrameMemory = 2;
 
 struct FrameLabel {
   Item item{};

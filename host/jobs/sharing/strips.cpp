@@ -70,16 +70,16 @@ class SharedRows {
 struct StripJob {
   SharedRows* source;  ///< Null for an effect that takes no picture.
   RowSink& sink;
-  SinkLike::Wishes wishes;
+  NullSink::OutputKind output_kind;
   RenderTask task;
   int row_bytes;
   Spill spill;
 };
 
-class Strip final : public Piece, private SinkLike {
+class Strip final : public Piece, private NullSink {
  public:
   Strip(const StripJob& job, Rect area, double share)
-      : Piece(share), SinkLike(job.wishes), job_(job), area_(area) {}
+      : Piece(share), NullSink(job.output_kind), job_(job), area_(area) {}
 
   void render(Effect& effect, const Context& context) override {
     rows_.emplace(Size{job_.row_bytes, area_.rows.size()}, 1, job_.row_bytes, job_.spill);
@@ -123,7 +123,7 @@ class StripEffect final : public Effect {
   explicit StripEffect(Effect& effect)
       : Effect(effect.traits(), effect.layout()), effect_(effect) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> twin() const override { return effect_.twin(); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_.clone(); }
 
   void render(RowSource* source, RowSink& sink, const RenderTask& task,
               const Context& context) override {
@@ -136,9 +136,9 @@ class StripEffect final : public Effect {
     teams.limit(layout.region.rows.size() / kLeastStripRows, "the picture has too few rows");
     if (teams.count() == 1) return effect_.render(source, sink, task, context);
 
-    SinkLike trial(SinkLike::wishes_of(sink));
+    NullSink trial(NullSink::kind_of(sink));
     const int64_t least = least_budget(
-        [&](const Context& none) { effect_.twin()->render(source, trial, task, none); }, context);
+        [&](const Context& none) { effect_.clone()->render(source, trial, task, none); }, context);
     const int64_t part = context.memory / kPartsOfBudget;
     int64_t held = 2 * part + (source != nullptr ? source->footprint() : 0);
     teams.fit(context.memory - held, least);
@@ -152,7 +152,7 @@ class StripEffect final : public Effect {
     const int in_hand = 2 * teams.count();
     const StripJob job{shared ? &*shared : nullptr,
                        sink,
-                       SinkLike::wishes_of(sink),
+                       NullSink::kind_of(sink),
                        task,
                        static_cast<int>(trial.format().row_bytes()),
                        context.spill(part / in_hand)};

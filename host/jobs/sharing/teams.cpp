@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "pipeline/crew.h"
+#include "pipeline/multi_gpu.h"
 
 namespace morphogen::inline jobs {
 
 Teams::Teams(const Context& context, int64_t cpu_teams) : backends_{context.backend} {
-  if (context.crew != nullptr && context.crew->working().size() > 1) {
-    crew_ = context.crew;
-    backends_ = crew_->working();
+  if (context.multi_gpu != nullptr && context.multi_gpu->working().size() > 1) {
+    multi_gpu_ = context.multi_gpu;
+    backends_ = multi_gpu_->working();
   } else if (cpu_teams > 1 && context.stage_times == nullptr &&
              context.backend->capabilities().is_cpu) {
     backends_.assign(cpu_teams, context.host_backend);
@@ -20,10 +20,10 @@ void Teams::limit(int64_t most, const std::string& why) {
   most = std::max<int64_t>(most, 1);
   if (most >= count()) return;
   backends_.resize(most);
-  if (crew_ == nullptr) return;
-  crew_->say("--device: only " +
-             (most == 1 ? "one card works" : std::to_string(most) + " cards work") +
-             " on this job, as " + why);
+  if (multi_gpu_ == nullptr) return;
+  multi_gpu_->say("--device: only " +
+                  (most == 1 ? "one card works" : std::to_string(most) + " cards work") +
+                  " on this job, as " + why);
 }
 
 void Teams::fit(int64_t room, int64_t least) {

@@ -18,7 +18,7 @@ class Teams {
 
   [[nodiscard]] const std::vector<Backend*>& backends() const { return backends_; }
   [[nodiscard]] int count() const { return static_cast<int>(backends_.size()); }
-  [[nodiscard]] bool are_cards() const { return crew_ != nullptr; }
+  [[nodiscard]] bool are_cards() const { return multi_gpu_ != nullptr; }
 
   /// Keeps at most `most`, and at least one. If that leaves a card idle, a notice says `why`.
   void limit(int64_t most, const std::string& why);
@@ -27,7 +27,7 @@ class Teams {
 
  private:
   std::vector<Backend*> backends_;
-  const Crew* crew_ = nullptr;
+  const MultiGpuBackend* multi_gpu_ = nullptr;
 };
 
 /// The least budget for a render. An effect tells it only by refusing, which it does once it has
@@ -35,20 +35,20 @@ class Teams {
 int64_t least_budget(const std::function<void(const Context&)>& render, Context context);
 
 /// For a team: asks for the kind of picture that the job's own sink does.
-class SinkLike : public RowSink {
+class NullSink : public RowSink {
  public:
-  struct Wishes {
+  struct OutputKind {
     bool level_set = false;
     bool inks = false;
   };
-  static Wishes wishes_of(const RowSink& sink) {
+  static OutputKind kind_of(const RowSink& sink) {
     return {sink.wants_level_set(), sink.wants_inks()};
   }
 
-  explicit SinkLike(Wishes wishes) : wishes_(wishes) {}
+  explicit NullSink(OutputKind output_kind) : kind_(output_kind) {}
 
-  [[nodiscard]] bool wants_level_set() const override { return wishes_.level_set; }
-  [[nodiscard]] bool wants_inks() const override { return wishes_.inks; }
+  [[nodiscard]] bool wants_level_set() const override { return kind_.level_set; }
+  [[nodiscard]] bool wants_inks() const override { return kind_.inks; }
   void begin(const PictureFormat& format) override { format_ = format; }
   void write(const uint8_t* /*row*/) override {}
   void finish() override {}
@@ -56,7 +56,7 @@ class SinkLike : public RowSink {
   [[nodiscard]] const PictureFormat& format() const { return format_; }
 
  private:
-  Wishes wishes_;
+  OutputKind kind_;
   PictureFormat format_;
 };
 

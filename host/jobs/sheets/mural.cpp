@@ -242,7 +242,7 @@ class Mural {
       const Panels panels = passes[i * (passes.size() - 1) / std::max<size_t>(trials - 1, 1)];
       OutputSet unused;
       const auto trial = [&](const Context& none) {
-        render_pass(panels, *effect_.twin(), unused, none);
+        render_pass(panels, *effect_.clone(), unused, none);
       };
       least = std::max(least, least_budget(trial, context));
     }

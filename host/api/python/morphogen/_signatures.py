@@ -56,7 +56,7 @@ def docstring_of(command: Facts) -> str:
         "progress": "Called now and then, on this thread, with the share of the work that is done. "
         "It may raise, to stop the work.",
     }
-    if not command["reads_picture"]:
+    if not command["reads_picture"] and not command["may_read_picture"]:
         del entries["image"]
     for keyword, parameter in keywords_of(command).items():
         choices = parameter["choices"] if parameter["type"] == "choice" else []
@@ -72,6 +72,8 @@ def docstring_of(command: Facts) -> str:
 def signature_of(command: Facts) -> inspect.Signature:
     kind = inspect.Parameter
     image = [kind("image", kind.POSITIONAL_OR_KEYWORD)] if command["reads_picture"] else []
+    if command["may_read_picture"]:
+        image = [kind("image", kind.POSITIONAL_OR_KEYWORD, default=None)]
     names = ["output", "progress", *keywords_of(command)]
     return inspect.Signature(
         image + [kind(name, kind.KEYWORD_ONLY, default=None) for name in names]
@@ -82,6 +84,8 @@ def stub_of(description: Facts) -> str:
     text = STUB_HEAD
     for command in description["commands"]:
         image = ["image: Picture"] if command["reads_picture"] else []
+        if command["may_read_picture"]:
+            image = ["image: Picture | None = None"]
         flags = [f"{name}: {type_of(facts)} = None" for name, facts in keywords_of(command).items()]
         for output, result in (("output: None = None", "Array"), ("output: FileName", "None")):
             lines = [*image, "*", output, "progress: Progress | None = None", *flags]

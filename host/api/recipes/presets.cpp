@@ -1,0 +1,154 @@
+#include "api/recipes/presets.h"
+
+#include <algorithm>
+#include <array>
+
+#include "api/values.h"
+
+namespace morphogen::inline api {
+namespace {
+
+struct Preset {
+  std::string_view command;
+  std::string_view name;
+  std::string_view summary;
+  std::string_view recipe;
+};
+
+// None gives a halftone's radius or a painting's stroke, so those still follow the picture's size.
+constexpr std::array kPresets{
+    Preset{"halftone", "engraving", "Short, wavy strokes at one slant, in sepia",
+           "angle = 20\nanisotropy = 0.35\ndetail = 1.4\niterations = 30\nink = '#2a1c12'\npaper = "
+           "'#f7f0e1'"},
+    Preset{"halftone", "stipple", "Small round dots and short worms",
+           "anisotropy = 1\nratio = 0.35\niterations = 8\ndetail = 1.2"},
+    Preset{"halftone", "fingerprint", "Ridges that flow round every form, in stamp-pad blue",
+           "anisotropy = 0.4\nangles = 16\niterations = 50\ndetail = 0.4\nink = '#14284f'\npaper = "
+           "'#f8f7f2'"},
+    Preset{"halftone", "coral", "A winding maze in red",
+           "anisotropy = 1\nratio = 0.7\niterations = 60\nink = '#8c1d18'\npaper = '#fff3e2'"},
+    Preset{"halftone", "tapestry", "Threads of red, green and blue",
+           "color = 'rgb'\nanisotropy = 0.4\ndetail = 1.2"},
+    Preset{"halftone", "banknote", "Sweeping lines, crossed in the shadows, in green",
+           "rule = 'lines'\ncrosshatch = true\nhatch-angle = 60\nsmooth = 9\ndetail = "
+           "0.45\niterations = 40\nink = '#12352b'\npaper = '#f1f0df'"},
+    Preset{"halftone", "woodcut", "Bold cuts that follow every form",
+           "rule = 'lines'\nsmooth = 3\ndetail = 1.6\nanisotropy = 0.3\nink = '#16110d'\npaper = "
+           "'#f3e9d2'"},
+    Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
+           "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = '#fbfaf5'"},
+    Preset{"halftone", "portrait",
+           "An engraving: fine where there is detail, broad and calm elsewhere",
+           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
+           "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'"},
+    Preset{
+        "halftone", "cameo", "The same, ending on bare paper",
+        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
+        "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'\nmask = 'radial:4:-2'"},
+    Preset{"halftone", "pen", "A light drawing in blue-black ink, for a pen plotter",
+           "rule = 'pen'\nlevels = '0.02:0.92'\ngamma = 1.15\nsmooth = 10\ndetail = 0.85\nink = "
+           "'#141c33'\npaper = '#faf6ec'"},
+    Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
+           "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
+    Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
+           "inks = 'Yellow=#ffe800,Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = "
+           "'#fbf8f1'\ndetail = 1.1"},
+    Preset{"pattern", "zebra", "Stripes that bend across the picture",
+           "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
+           "'#17130f'\npaper = '#f6f0e4'"},
+    Preset{
+        "pattern", "pufferfish", "Spots that run together into a maze",
+        "inner = 9\nouter = 18\ninner-bias = 'y:-0.085:0.02'\nink = '#10343c'\npaper = '#f2d479'"},
+    Preset{"react", "coral", "Branching coral, lit, on deep water",
+           "palette = '#06141f,#0f3a4d,#b5402f,#f08a5d,#ffe3c2'\nimpasto = 1\nscale = 1.3"},
+    Preset{"react", "mitosis", "Cells caught as they divide",
+           "feed = 0.0367\nkill = 0.0649\nstarts = 30\niterations = 5000\nscale = 1.6\npalette = "
+           "'#f4efe6,#d9d2c8,#5a2a7a,#c2478e,#ffd9a0'\nimpasto = 1"},
+    Preset{
+        "react", "labyrinth", "A maze in ink, fine at the rim and bold in the middle",
+        "feed = 0.029\nkill = 0.057\nscale = 'radial:1.5:0.6'\nink = '#15202b'\npaper = '#f5efe0'"},
+    Preset{"react", "whorl", "Gilded worms that circle the middle",
+           "feed = 0.05\nkill = 0.0635\nangle = 'around:0.5,0.5'\nanisotropy = 0.88\nscale = "
+           "1.5\niterations = 9000\npalette = '#0c0907,#2a1c12,#8a5a1c,#dba84a,#fff0c0'\nimpasto = "
+           "1.2"},
+    Preset{"react", "reef", "Pores that open into ridges, and break up into polyps",
+           "feed = 0.038\nkill = 'radial:0.0575:0.0665'\npalette = "
+           "'#04121a,#0b3b45,#1f8a80,#9fe0c0,#fbfff0'\nimpasto = 1"},
+    Preset{"multiscale", "diatom", "A six-fold shell of ivory lace, in sea blue", "symmetry = 6"},
+    Preset{"multiscale", "radiolarian", "A nine-fold skeleton, as an electron microscope sees it",
+           "symmetry = 9\nscales = '36,14,5.5,2.4,1.2'\npalette = "
+           "'#050506,#3a3c40,#9a9ca0,#e8e8e4,#ffffff'\nbias = 'radial:0.35:-0.6'"},
+    Preset{"multiscale", "amber", "Veins and chambers of bone and honey",
+           "scales = '48,20,8,3.2,1.5'\npalette = '#140b08,#5a2c1a,#c08a4a,#f0dcb4,#ffffff'"},
+    Preset{"multiscale", "tissue", "A stained section, in violet and rose",
+           "scales = '22,9,3.6,1.5'\npalette = '#1c0f3a,#5b2a86,#c0568f,#f2b6c6,#fff6f0'\nimpasto "
+           "= 0.5"},
+    Preset{"grow", "plumage", "Feathers of thick colour that fan out from a corner",
+           "start = '0,0,#2f7f8f'\nspeed = 'y:1:0.3'\nmutation = 0.009\nimpasto = 1"},
+    Preset{"grow", "agate", "Rays of ochre, rust and slate, at any size",
+           "palette = '#1d2a35,#4b6670,#d9cdb4,#c98f45,#8a3d22'\nmutation = 0.035\nimpasto = 0.5"},
+    Preset{"grow", "lichen", "Many rosettes of grey, green and gold",
+           "palette = '#22301f,#5c7243,#a9b387,#e3e0c8,#c9a23a'\nstarts = 40\nmutation = "
+           "0.04\nimpasto = 1"},
+    Preset{"paint", "earth", "A portrait painter's few earth colours, on a coarse canvas",
+           "palette = '#17130f,#4a3222,#9c3d24,#c8914b,#e0b592,#6f7478,#f4ecdc'\ncanvas = 0.6"},
+    Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
+    Preset{"paint", "gouache", "Flat dabs, with no outlines",
+           "brush = 'flat'\nimpasto = 0\ncanvas = 0\nvariety = 0.08\nmutation = 0.003"},
+    Preset{"paint", "portrait",
+           "True colours, with small strokes for the features and broad ones behind",
+           "scale = 'detail:1.35:0.7'\nvariety = "
+           "'detail:0.06:0.035'\nhue-variety = 0.004\nmutation = 0.002"},
+    Preset{"paint", "knife", "Broad, flat slabs of paint, laid on with a palette knife",
+           "brush = 'knife'\nscale = 'detail:1.9:1.2'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
+           "0.004"},
+    Preset{"paint", "impressionist", "Short dabs of broken colour, in a high key",
+           "brush = 'flat'\nvariety = 0.13\nhue-variety = 0.07\nsaturation = 1.2\ngamma = 1.15"},
+};
+
+}  // namespace
+
+Recipe preset_recipe(const std::string& command, const std::string& name) {
+  // Another command's is found too, so that the error can name that command.
+  const bool is_own = std::ranges::count(preset_names(command), lower_case(name)) > 0;
+  for (const Preset& preset : kPresets) {
+    if (preset.name == lower_case(name) && (!is_own || preset.command == command)) {
+      Recipe recipe = parse_recipe(preset.recipe, "--preset");
+      recipe.format = kRecipeFormat;
+      recipe.command = preset.command;
+      return recipe;
+    }
+  }
+  std::string names;
+  for (const std::string& known : preset_names(command))
+    names += (names.empty() ? "" : ", ") + known;
+  reject(name, "one of " + names);
+}
+
+std::vector<std::string> preset_names(const std::string& command) {
+  std::vector<std::string> names;
+  for (const Preset& preset : kPresets) {
+    if (preset.command == command) names.emplace_back(preset.name);
+  }
+  return names;
+}
+
+std::string preset_summary(const std::string& command, const std::string& name) {
+  for (const Preset& preset : kPresets) {
+    if (preset.command == command && preset.name == name) return std::string(preset.summary);
+  }
+  return "";
+}
+
+std::string describe_presets(const std::string& command) {
+  std::string text;
+  for (const Preset& preset : kPresets) {
+    if (preset.command != command) continue;
+    std::string name(preset.name);
+    name.resize(15, ' ');
+    text += "  " + name + std::string(preset.summary) + "\n";
+  }
+  return text;
+}
+
+}  // namespace morphogen::inline api

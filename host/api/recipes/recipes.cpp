@@ -1,0 +1,233 @@
+#include "api/recipes/recipes.h"
+
+#include <filesystem>
+
+#include "api/recipes/migration.h"
+#include "api/recipes/presets.h"
+#include "api/settings.h"
+#include "api/values.h"
+#include "core/text.h"
+#include "io/digest.h"
+
+namespace morphogen::inline api {
+namespace {
+
+/// What a command can use of a recipe for the one whose look it borrows: the marks, and not the
+/// picture.
+Recipe borrowed(Recipe recipe, const EffectCommand& command, const Arguments& given) {
+  if (recipe.flags.contains("size") && !recipe.flags.contains("radius") && !given.has("radius"))
+    throw UsageError(
+        "--config: its marks follow its picture's size; give --radius, to both commands");
+  std::erase_if(recipe.flags, [&](const auto& flag) {
+    return flag.first == "size" || flag.first == "region" || flag.first == "animate" ||
+           flag.first == "loop" ||
+           (find_parameter(command.parameters, flag.first) == nullptr &&
+            find_parameter(effect_command(command.borrows).parameters, flag.first) != nullptr);
+  });
+  recipe.command = command.name;
+  return recipe;
+}
+
+void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe,
+               const std::string& name) {
+  if (!command.borrows.empty() && recipe.command == command.borrows)
+    recipe = borrowed(std::move(recipe), command, arguments);
+  if (!recipe.command.empty() && recipe.command != command.name) {
+    throw UsageError(name + ": it is a recipe for '" + recipe.command + "'; use that command");
+  }
+  const Arguments given = arguments;
+  for (const auto& [key, values] : recipe.flags) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    // A picture may come from anyone, so its recipe decides only the look, and never a file to
+    // write.
+    const bool allowed = parameter != nullptr && key != "config" && key != "save-config" &&
+                         (parameter->role == Parameter::Role::look || !recipe.from_picture);
+    if (!allowed) {
+      throw UsageError(name + ": '" + shortened(key) + "' is not a key of a " + command.name +
+                       " recipe; see 'morphogen " + command.name + " --help'");
+    }
+    if (given.has(parameter->excluded)) continue;
+    if (!arguments.has(key)) arguments.origins[key] = name;
+    if (parameter->repeatable) {
+      arguments.values.emplace(key, values);
+      continue;
+    }
+    // So that inner = [1.5, 3] means 1.5,3.
+    std::string list;
+    for (size_t i = 0; i < values.size(); ++i) list += (i > 0 ? "," : "") + values[i];
+    arguments.values.emplace(key, std::vector{list});
+  }
+}
+
+void follow_implications(Arguments& arguments, const EffectCommand& command) {
+  for (const Parameter& parameter : command.parameters) {
+    if (!is_set(parameter, arguments)) continue;
+    if (arguments.has(parameter.excluded))
+      throw UsageError("--" + parameter.name + " and --" + parameter.excluded +
+                       ": each takes the other's place; give one");
+    const std::optional<Implication>& other = parameter.implication;
+    if (!other || arguments.has(other->unless) || arguments.has(other->flag)) continue;
+    arguments.values[other->flag] = {other->value};
+    arguments.origins[other->flag] = "--" + parameter.name;
+    if (!other->is_recorded) arguments.unrecorded.insert(other->flag);
+  }
+}
+
+/// A pattern's default radii and its presets' are in pixels. With a physical size they are counted
+/// at 300 dpi, so that another --dpi gives the same pattern. Not so beside the user's own pixels.
+void make_radii_physical(Arguments& arguments, const EffectCommand& command) {
+  if (command.name != "pattern" || !arguments.has("size") ||
+      !arguments.all("size", parse_size).back().is_physical())
+    return;
+  std::map<std::string, std::vector<std::string>> physical;
+  for (const char* name : {"inner", "outer"}) {
+    const bool is_presets =
+        arguments.origins.contains(name) && arguments.origins[name].starts_with("--preset ");
+    if (arguments.has(name) && !is_presets) {
+      if (!arguments.all(name, parse_radii).back().x.inches) return;
+      continue;
+    }
+    const Radii radii =
+        parse_radii(is_presets ? arguments.values[name].back()
+                               : find_parameter(command.parameters, name)->default_text);
+    const auto points = [](Length pixels) {
+      return text_of(pixels.value * 72 / kDefaultDpi) + "pt";
+    };
+    physical[name] = {points(radii.x) + "," + points(radii.y)};
+  }
+  for (const auto& [name, values] : physical) {
+    arguments.values[name] = values;
+    arguments.origins.emplace(name, "--size");
+  }
+}
+
+std::string without_folder(const std::string& path) {
+  return path.substr(path.rfind('/') + 1);
+}
+
+/// A value names a file by starting with its name.
+void rename_file(RecipeFlags& flags, const std::string& from, const std::string& to) {
+  for (auto& [flag, values] : flags) {
+    for (std::string& value : values) {
+      if (value == from || value.starts_with(from + ":")) value.replace(0, from.size(), to);
+    }
+  }
+}
+
+/// Empty for a pipe, which cannot be read again.
+std::string digest_of_named(const std::vector<std::string>& files) {
+  uint64_t digest = 0;
+  for (const std::string& file : files) {
+    std::error_code error;
+    if (!std::filesystem::is_regular_file(file, error)) return "";
+    digest = digest_of_file(file, digest);
+  }
+  return digest_text(digest);
+}
+
+/// A file is sought where its name says, unless the very one lies beside the recipe or none is
+/// there.
+void look_beside(Recipe& recipe, const std::string& path) {
+  for (const auto& [name, digest] : recipe.files) {
+    const std::string beside = std::filesystem::path(path).parent_path() / without_folder(name);
+    const std::string there = digest_of_named({beside});
+    if (there.empty() || beside == name) continue;
+    const std::string here = digest_of_named({name});
+    if (here.empty() || (here != digest && there == digest))
+      rename_file(recipe.flags, name, beside);
+  }
+}
+
+bool is_whole(const Arguments& arguments) {
+  return lower_case(arguments.values.at("region").back()) == "all";
+}
+
+}  // namespace
+
+Arguments arguments_of(const EffectCommand& command,
+                       const std::vector<std::pair<std::string, std::string>>& flags) {
+  Arguments arguments;
+  for (const auto& [key, value] : flags) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    if (parameter == nullptr)
+      throw UsageError("--" + key + ": " + command.name + " has no such flag");
+    if (!parameter->repeatable) arguments.values[key].clear();
+    arguments.values[key].push_back(value);
+  }
+  return arguments;
+}
+
+Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
+  if (arguments.has("config")) {
+    const Recipe stored = arguments.all("config", read_recipe).back();
+    const std::string name = arguments.values.at("config").back();
+    if (const std::string change = change_of_look(stored); !change.empty())
+      arguments.notices.push_back(name + ": " + change);
+    Recipe recipe = migrated(stored, command.name);
+    look_beside(recipe, name);
+    arguments.expected_files = recipe.files;
+    const bool region_given = arguments.has("region");
+    lay_under(arguments, command, recipe, name);
+    if (!region_given && arguments.has("region") && !is_whole(arguments)) {
+      arguments.notices.push_back(name + ": its recipe renders only the region " +
+                                  arguments.values["region"].back() +
+                                  "; for the whole picture, give --region all");
+    }
+  }
+  if (arguments.has("region") && is_whole(arguments)) arguments.values.erase("region");
+  if (arguments.has("animate") && lower_case(arguments.values["animate"].back()) == "off") {
+    arguments.values.erase("animate");
+    if (arguments.origins.contains("loop")) arguments.values.erase("loop");
+  }
+  if (arguments.has("preset")) {
+    const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };
+    lay_under(arguments, command, arguments.all("preset", find).back(),
+              "--preset " + arguments.values["preset"].back());
+  }
+  follow_implications(arguments, command);
+  make_radii_physical(arguments, command);
+  return arguments;
+}
+
+std::string with_origin(const std::string& error, const Arguments& arguments) {
+  const std::string subject = error.substr(0, error.find(':')) + ' ';
+  for (const auto& [flag, origin] : arguments.origins) {
+    if (subject.find("--" + flag + ' ') != std::string::npos)
+      return error + " (" + origin + " sets --" + flag + ")";
+  }
+  return error;
+}
+
+std::vector<std::string> write_down(const EffectCommand& command, const Arguments& arguments,
+                                    Settings& settings) {
+  Job& job = settings.job;
+  job.recipe = {.command = command.name, .release = MORPHOGEN_VERSION};
+  for (const auto& [name, values] : arguments.values) {
+    // A preset's flags are stored and not its name, so that the recipe outlives changes to it.
+    if (name == "preset" || arguments.unrecorded.contains(name)) continue;
+    const Parameter::Role role = find_parameter(command.parameters, name)->role;
+    if (role == Parameter::Role::look) job.recipe.flags[name] = values;
+    if (role == Parameter::Role::delivery) job.delivery[name] = values;
+  }
+  job.saved_recipe = job.recipe;
+  job.saved_recipe.flags.insert(job.delivery.begin(), job.delivery.end());
+
+  std::vector<std::string> notices;
+  for (const auto& [name, files] : settings.maps->names()) {
+    // A picture goes out into the world, and a folder's name may be a client's.
+    const std::string bare = without_folder(name);
+    rename_file(job.recipe.flags, name, bare);
+    const std::string digest = digest_of_named(files);
+    if (digest.empty()) continue;
+    job.saved_recipe.files[name] = job.recipe.files[bare] = digest;
+    const auto is_namesake = [&](const auto& file) { return without_folder(file.first) == bare; };
+    const auto is_same = [&](const auto& file) { return file.second == digest; };
+    if (std::ranges::any_of(arguments.expected_files, is_namesake) &&
+        std::ranges::none_of(arguments.expected_files, is_same))
+      notices.push_back(name +
+                        ": it has changed since the recipe was written, so the picture may differ");
+  }
+  return notices;
+}
+
+}  // namespace morphogen::inline api

@@ -1,0 +1,140 @@
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "image/chief_colours.h"
+#include "support/measures.h"
+#include "support/renders.h"
+
+namespace morphogen::test {
+namespace {
+
+/// A part of a large print: a stroke is 32 cells.
+PaintOptions with_cells_of(double pixels, Size size) {
+  PaintOptions options;
+  options.layout = {Length{1.0 * size.width}, Length{1.0 * size.height}};
+  options.stroke = Length{32 * pixels};
+  return options;
+}
+
+Grey reduced_by(int factor, const Grey& large) {
+  return {{large.size.width / factor, large.size.height / factor}, [&](int x, int y) {
+            double sum = 0;
+            for (int i = 0; i < factor * factor; ++i)
+              sum += large.at(factor * x + i % factor, factor * y + i / factor);
+            return sum / (factor * factor);
+          }};
+}
+
+TEST(Brushwork, APrintIsCrispAndHasGrainWhereverTheLightIsAndHoweverFlatThePicture) {
+  // A flat picture's strokes lie at 45 degrees, so the second light shines along them.
+  for (const double light : {135.0, 45.0}) {
+    for (const Picture& source : {flat_picture({40, 40}, 0), flat_picture({40, 40}, 140),
+                                  flat_picture({40, 40}, 255), busy_picture({30, 30}, 3, 8, 1)}) {
+      PaintOptions options = with_cells_of(9, {600, 600});
+      options.light = light;
+      const Grey print = render(paint_job(source, options));
+      EXPECT_GT(crispness(print), 0.22) << light << " " << source.at(0, 0);
+      EXPECT_GT(grain(print), 0.6) << light << " " << source.at(0, 0);
+    }
+  }
+}
+
+TEST(Brushwork, APrintReducedIsItsProof) {
+  const Picture source = busy_picture({120, 90}, 3, 8, 2);
+  const Grey proof = render(paint_job(source, with_cells_of(1.125, {240, 180})));
+  const Grey print = reduced_by(8, render(paint_job(source, with_cells_of(9, {1920, 1440}))));
+  const Grey picture = resized(source, proof.size);
+  EXPECT_GT(correlation(blurred(print - picture, 1.5), blurred(proof - picture, 1.5)), 0.8);
+}
+
+TEST(Brushwork, TheSourceShowsThroughByTheSquareOfTheMix) {
+  const Picture source = busy_picture({301, 211}, 3, 8, 4);
+  PaintOptions options = with_cells_of(2, source.size());
+  options.impasto = Field::constant(0);
+  // Without these the mix would also change the marks' own colours.
+  options.variety = options.hue_variety = Field::constant(0);
+  options.mutation = Field::constant(0);
+  const auto distance_at = [&](double mix) {
+    options.mix = Field::constant(mix);
+    return colour_difference(render(paint_job(source, options)), source);
+  };
+  EXPECT_NEAR(distance_at(0.5) / distance_at(0), 0.75, 0.01);
+  EXPECT_EQ(distance_at(1), 0);
+}
+
+TEST(Brushwork, AWrappedPaintingHasNoSeamAtAnySize) {
+  for (const double cell : {1.3, 2.0, 6.0, 23.0}) {
+    PaintOptions options = with_cells_of(cell, {700, 640});
+    options.wrap = true;
+    const Grey tile = render(paint_job(flat_picture({70, 64}, 120), options));
+    EXPECT_NEAR(seam_of(tile, true), 1, 0.35) << cell;
+    EXPECT_NEAR(seam_of(tile, false), 1, 0.35) << cell;
+  }
+}
+
+TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
+  const auto red_with = [](double canvas) {
+    PaintOptions options = with_cells_of(9, {500, 500});
+    options.impasto = Field::constant(0);
+    options.paper = {255, 0, 0};
+    options.canvas = canvas;
+    const Picture print = render(paint_job(flat_picture({9, 9}, 60), options));
+    return Grey(print.size(), [&](int x, int y) { return print.at(x, y, 0) - print.at(x, y, 2); })
+        .mean();
+  };
+  // The strokes' own hues vary a little.
+  EXPECT_NEAR(red_with(0), 0, 0.02);
+  EXPECT_GT(red_with(1), red_with(0.5) + 0.02);
+}
+
+/// The farthest that any pixel lies from the line between two colours, in a channel's levels.
+double farthest_from(const Picture& picture, Colour a, Colour b) {
+  const std::array<double, 3> from{1.0 * a.red, 1.0 * a.green, 1.0 * a.blue};
+  const std::array<double, 3> step{b.red - from[0], b.green - from[1], b.blue - from[2]};
+  const Grey distances(picture.size(), [&](int x, int y) {
+    double along = 0;
+    for (int c = 0; c < 3; ++c) along += (255 * picture.at(x, y, c) - from[c]) * step[c];
+    along =
+        std::clamp(along / (step[0] * step[0] + step[1] * step[1] + step[2] * step[2]), 0.0, 1.0);
+    const auto miss = [&](int c) { return 255 * picture.at(x, y, c) - from[c] - along * step[c]; };
+    return std::hypot(miss(0), miss(1), miss(2));
+  });
+  return *std::max_element(distances.values.begin(), distances.values.end());
+}
+
+TEST(Palette, KeepsAGrowthAmongItsColoursAndStillLetsItWander) {
+  constexpr Colour kSlate{30, 50, 80};
+  constexpr Colour kGold{230, 180, 70};
+  PaintOptions options;
+  options.layout = {Length{400}, Length{300}};
+  options.mutation = Field::constant(0.08);
+  options.impasto = Field::constant(0);
+  EXPECT_GT(farthest_from(render(grow_job(options)), kSlate, kGold), 100);
+  options.palette = {kSlate, kGold};
+  const Picture grown = render(grow_job(options));
+  // Five levels in each channel, and rounding.
+  EXPECT_LT(farthest_from(grown, kSlate, kGold), 10);
+  const std::vector<double> greys = Grey(grown).values;
+  EXPECT_GT(
+      *std::max_element(greys.begin(), greys.end()) - *std::min_element(greys.begin(), greys.end()),
+      0.4);
+  EXPECT_LT(
+      farthest_from(render(paint_job(busy_picture({400, 300}, 3, 8, 1), options)), kSlate, kGold),
+      11);
+}
+
+TEST(Palette, APictureOfSwatchesGivesItsOwnColours) {
+  const std::vector<Colour> swatches{{200, 30, 40}, {10, 90, 170}, {250, 240, 200}};
+  const Picture strip = make_picture({40, 5}, 4, 16, [&](int x, int /*y*/, int channel) {
+    // The last ten columns are clear.
+    if (x >= 30) return 0.0;
+    const Colour colour = swatches[x / 10];
+    return std::array<int, 4>{colour.red, colour.green, colour.blue, 255}[channel] / 255.0;
+  });
+  RasterSource source(strip);
+  EXPECT_THAT(chief_colours(source, 12), testing::UnorderedElementsAreArray(swatches));
+}
+
+}  // namespace
+}  // namespace morphogen::test
