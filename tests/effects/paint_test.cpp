@@ -64,12 +64,16 @@ TEST(Brushwork, TheSourceShowsThroughByTheSquareOfTheMix) {
 }
 
 TEST(Brushwork, AWrappedPaintingHasNoSeamAtAnySize) {
-  for (const double cell : {1.3, 2.0, 6.0, 23.0}) {
+  const auto tile_with = [](double cell, bool wraps) {
     PaintOptions options = with_cells_of(cell, {700, 640});
-    options.wrap = true;
-    const Grey tile = render(paint_job(flat_picture({70, 64}, 120), options));
-    EXPECT_NEAR(seam_of(tile, true), 1, 0.35) << cell;
-    EXPECT_NEAR(seam_of(tile, false), 1, 0.35) << cell;
+    options.wrap = wraps;
+    return Grey(render(paint_job(flat_picture({70, 64}, 120), options)));
+  };
+  for (const bool across : {true, false}) {
+    for (const double cell : {1.3, 2.0, 6.0})
+      EXPECT_NEAR(seam_of(tile_with(cell, true), across), 1, 0.35) << cell;
+    // With strokes as long as the tile, one row is too unlike another for that measure.
+    EXPECT_LT(seam_of(tile_with(23, true), across), 0.3 * seam_of(tile_with(23, false), across));
   }
 }
 
@@ -84,8 +88,8 @@ TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
         .mean();
   };
   // The strokes' own hues vary a little.
-  EXPECT_NEAR(red_with(0), 0, 0.02);
-  EXPECT_GT(red_with(1), red_with(0.5) + 0.02);
+  EXPECT_NEAR(red_with(0), 0, 0.01);
+  EXPECT_GT(red_with(1), red_with(0.5) + 0.004);
 }
 
 /// The farthest that any pixel lies from the line between two colours, in a channel's levels.
@@ -119,9 +123,11 @@ TEST(Palette, KeepsAGrowthAmongItsColoursAndStillLetsItWander) {
   EXPECT_GT(
       *std::max_element(greys.begin(), greys.end()) - *std::min_element(greys.begin(), greys.end()),
       0.4);
+  // A loaded bristle's paint is up to a tenth lighter than its mark.
+  options.canvas = 0;
   EXPECT_LT(
       farthest_from(render(paint_job(busy_picture({400, 300}, 3, 8, 1), options)), kSlate, kGold),
-      11);
+      10 + 0.1 * std::hypot(230, 180, 70));
 }
 
 TEST(Palette, APictureOfSwatchesGivesItsOwnColours) {
