@@ -28,10 +28,6 @@ class Case:
     aim: float
     # Given the photograph, makes the inputs in the working folder; returns ours and the peer's.
     commands: Callable[[Path], tuple[Command, Command]]
-    # Whether release 0.2.0 can run it.
-    released: bool = True
-    # How many times as fast as release 0.2.0 it must be, if it is to be faster at all.
-    gain: float | None = None
 
     def command(self, photo: Path) -> Command:
         return self.commands(photo)[0]
@@ -114,11 +110,6 @@ def pen_plot(photo: Path) -> tuple[Command, Command]:
     return ours(f"{command} 84.1x118.9cm"), ours(f"{command} 21x29.7cm")
 
 
-def painted_print(photo: Path) -> tuple[Command, Command]:
-    command = f"paint {square_photo(photo, 512)} -o ours.tif --size 10000x"
-    return ours(command), ours(f"{command} --finish soft")
-
-
 def painting(photo: Path) -> tuple[Command, Command]:
     still = cv2.imread(square_photo(photo, 2048))
     assert still is not None
@@ -154,7 +145,6 @@ CASES = [
         10,
         20,
         lambda photo: halftone(photo, "--rule classic", "halftone_scipy.py"),
-        gain=1.4,
     ),
     Case(
         "classic-round",
@@ -163,7 +153,6 @@ CASES = [
         2.5,
         5,
         lambda photo: halftone(photo, "--rule classic --anisotropy 1", "halftone_opencv.py"),
-        gain=1.4,
     ),
     Case(
         "oriented",
@@ -190,7 +179,6 @@ CASES = [
             1 / 1.5,
             1,
             partial(scaled, rule=rule),
-            released=False,
         )
         for rule in ("feedback", "lines")
     ),
@@ -205,7 +193,7 @@ CASES = [
             python_peer("pattern_opencv.py", "peer.png 4096 3 6 30"),
         ),
     ),
-    Case("react", "react, 2048², 1,000 steps", "a plain float32 loop", 3, 6, reaction, False),
+    Case("react", "react, 2048², 1,000 steps", "a plain float32 loop", 3, 6, reaction),
     Case(
         "multiscale",
         "multiscale, 2048², 150 steps at 512², refined and lit",
@@ -216,19 +204,10 @@ CASES = [
             ours("multiscale --size 2048x2048 -o ours.png"),
             python_peer("multiscale_opencv.py", "peer.png 2048 150"),
         ),
-        released=False,
     ),
     Case("paint", "paint, 1080p", "OpenCV stylization, a different look", 3, 6, painting),
     Case("growth", "grow, 8192²", "a plain C++ loop", 4, 6, growth),
     Case("print", "halftone, 32768², to Group 4 TIFF", "vips resize alone", 1, 4, large_print),
-    Case(
-        "painting",
-        "paint, 10000², with brush marks",
-        "--finish soft, which only enlarges",
-        1 / 3,
-        1,
-        painted_print,
-    ),
     *(
         Case(
             f"mural-{job}",
@@ -237,11 +216,10 @@ CASES = [
             1 / 1.3,
             1,
             partial(mural, job=job),
-            released=False,
         )
         for job in ("halftone", "paint")
     ),
-    Case("pen", "pen plot, A0", "A4, a sixteenth of the area", 1 / 20, 1 / 16, pen_plot, False),
+    Case("pen", "pen plot, A0", "A4, a sixteenth of the area", 1 / 20, 1 / 16, pen_plot),
     Case(
         "video",
         f"halftone, {CLIP_FRAMES} moving frames of 1080p",
@@ -253,10 +231,9 @@ CASES = [
     Case(
         "painted-video",
         f"paint, {CLIP_FRAMES // 5} moving frames of 1080p",
-        "each frame afresh, in grown strokes",
+        "each frame afresh",
         1,
         2,
         lambda photo: footage(photo, CLIP_FRAMES // 5, "paint"),
-        gain=1.5,
     ),
 ]

@@ -1,21 +1,18 @@
 """Counts the PTX instructions of some jobs on the runner, and prints a Markdown table.
 
-Usage: benchmarks/run gpu_counts [--release COMMIT] [--side N] [--only NAME...] [--kernels]
+Usage: benchmarks/run gpu_counts [--side N] [--only NAME...] [--kernels]
 
-These are counts, and say nothing certain of time. With --release, that commit's own nvcc output is
-run on this runner instead.
+These are counts, and say nothing certain of time.
 """
 
 import argparse
 import os
 import re
-import shlex
 import subprocess
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-from against_release import build_of
 from cases import ROOT, square_photo
 
 BUILD = ROOT / "build"
@@ -31,45 +28,6 @@ JOBS = {
     "paint": "paint {photo} --stroke 96",
 }
 
-MAIN = """
-#include <cstdlib>
-#include <fstream>
-#include "backends/backends.h"
-#include "emulator.h"
-#include "runtime.h"
-#include "program.h"
-int main(int argc, char** argv) {
-  ptx::load(PTX);
-  emulator::reset({.pageable_copies = true});
-  morphogen::substitute_cuda_module(morphogen_cuda_module());
-  const int status = morphogen::cli::run_program(argc, argv);
-  std::ofstream file(std::getenv("MORPHOGEN_PTX_COUNTS"));
-  ptx::report(file);
-  return status;
-}
-"""
-
-
-def runner_for(commit: str) -> Path:
-    """Links a release's program, with its own object from nvcc, to this runner."""
-    build = Path(build_of(commit)).parent
-    commands = subprocess.check_output(
-        ["ninja", "-t", "commands", "morphogen"], cwd=build, text=True
-    )
-    (nvcc,) = (line for line in commands.splitlines() if "nvcc" in line and "all.cu" in line)
-    subprocess.run([*shlex.split(nvcc), "--keep", "--keep-dir=cuda"], cwd=build, check=True)
-    (build / "on_runner.cpp").write_text(MAIN)
-    runner = [*BUILD.glob("tests/*/lib*_runner.a"), *BUILD.glob("tests/*/libcuda_emulator.a")]
-    objects = [*build.glob("cuda/**/all.cu.o"), *BUILD.glob("tests/**/ptx_runtime.dir/**/*.o")]
-    libraries = re.findall(r"\S+\.(?:a|so[.\d]*)(?=\s)", commands.splitlines()[-1] + " ")
-    includes = [build.parent / folder for folder in ("cli", "host", "host/include")]
-    includes += [ROOT / "tests" / "cuda_emulator", ROOT / "tests" / "ptx_runner"]
-    compiler = ["g++", "-std=c++20", f'-DPTX="{build}/cuda/all.ptx"', *(f"-I{i}" for i in includes)]
-    others = ["-lfftw3f", "-lboost_context", "-o", "morphogen-ptx"]
-    linked = ["-Wl,--start-group", *map(str, runner), *libraries, "-Wl,--end-group"]
-    subprocess.run([*compiler, "on_runner.cpp", *objects, *linked, *others], cwd=build, check=True)
-    return build / "morphogen-ptx"
-
 
 def counts_of(program: Path, job: str) -> list[tuple[list[int], str]]:
     """Each kernel's launches, warp and thread instructions, global and shared bytes; its name."""
@@ -81,7 +39,6 @@ def counts_of(program: Path, job: str) -> list[tuple[list[int], str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release")
     parser.add_argument("--side", type=int, default=2048)
     parser.add_argument("--only", nargs="+", choices=JOBS, default=list(JOBS))
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
@@ -89,7 +46,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (BUILD / "morphogen-ptx").exists():
         raise SystemExit("there is no build/morphogen-ptx; run scripts/test on a machine with nvcc")
-    program = runner_for(arguments.release) if arguments.release else BUILD / "morphogen-ptx"
+    program = BUILD / "morphogen-ptx"
     source = arguments.photo.resolve()
     print("| Job | Launches | Warp instructions | In blurs | Thread instructions | Global memory |")
     print("|---|---|---|---|---|---|")

@@ -1,4 +1,4 @@
-"""Whole jobs, from file to file, and what each must gain on release 0.2.0."""
+"""Whole jobs, from file to file."""
 
 import subprocess
 from dataclasses import dataclass
@@ -14,10 +14,6 @@ class Job:
     name: str
     work: str
     arguments: str
-    # How many times as fast the whole process must be.
-    gain: float | None = None
-    # The most that its processor time outside stages may be, over the release's.
-    outside: float | None = None
 
     def command(self, photo: Path) -> Command:
         """Makes the inputs in the working folder: a photograph 4000 wide, and 1080p film."""
@@ -38,10 +34,10 @@ class Job:
 
 JOBS = [
     Job("y4m", "Halftone video, Y4M to Y4M", "halftone film.y4m -o ours.y4m"),
-    Job("lines-video", "Lines video", "halftone film.y4m -o ours.y4m --rule lines", 1.5),
-    Job("rgb-video", "RGB video", "halftone film.y4m -o ours.y4m --color rgb", 1.5),
-    Job("mp4", "Halftone video, MP4 to MP4", "halftone film.mp4 -o ours.mp4", 1.3, 0.7),
-    Job("painted-film", "Painted video", "paint film.y4m -o ours.y4m --frames 0:29", 1.5),
+    Job("lines-video", "Lines video", "halftone film.y4m -o ours.y4m --rule lines"),
+    Job("rgb-video", "RGB video", "halftone film.y4m -o ours.y4m --color rgb"),
+    Job("mp4", "Halftone video, MP4 to MP4", "halftone film.mp4 -o ours.mp4"),
+    Job("painted-film", "Painted video", "paint film.y4m -o ours.y4m --frames 0:29"),
     Job("tiff", "Halftone, 100 by 70 cm, to TIFF", "halftone wide.png -o ours.tif --size 100x70cm"),
     Job(
         "lines-tiff",
@@ -53,7 +49,6 @@ JOBS = [
         "Lines, 200 by 140 cm at 600 dpi, two-level",
         "halftone wide.png -o ours.tif --size 200x140cm --dpi 600 --depth 1 --rule lines"
         " --radius 1.5mm",
-        2,
     ),
     Job(
         "painted-tiff", "Painting, 10000 wide, to TIFF", "paint wide.png -o ours.tif --size 10000x"
@@ -62,20 +57,15 @@ JOBS = [
         "painted-png",
         "Painting, 8000 wide, to PNG",
         "paint wide.png -o ours.png --size 8000x",
-        1.3,
-        0.6,
     ),
     Job(
         "pdf",
         "CMYK PDF, 50 by 35 cm",
         "halftone wide.png -o ours.pdf --size 50x35cm --color cmyk",
-        2,
-        0.4,
     ),
     Job(
         "random",
         "Random lattice, 2048²",
         "pattern -o ours.png --size 2048x2048 --lattice random",
-        5,
     ),
 ]

@@ -43,9 +43,7 @@ KERNELS = [
     Hot("dense step", "dense_step.*ClassicStep", "IDP"),
     Hot("react", "react_in_tile", "LDS"),
     Hot("blur", "fused_blur", "IMAD"),
-    Hot("lay marks", "LayMarks", "MUFU"),
     Hot("paint marks", "PaintMarks", "IMAD"),
-    Hot("line integrals", "LineIntegralConvolution", "LDG"),
     Hot("resample across", "ResampleAcross", "LDG"),
     Hot("draw", "5stage4DrawE", "LDG"),
 ]

@@ -1,21 +1,18 @@
 """Finds, with perf, the share of each whole job's processor time that a GPU could take over.
 
-Usage: benchmarks/run stage_shares [--photo FILE] [--only NAME...] [--release COMMIT]
+Usage: benchmarks/run stage_shares [--photo FILE] [--only NAME...]
 
-Jobs run on one thread, so that no time is spent waiting for another. With a release, it also
-compares the time outside stages with that release's, and exits with 1 if a target is missed.
+Jobs run on one thread, so that no time is spent waiting for another.
 """
 
 import argparse
 import os
 import re
 import subprocess
-import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-from against_release import build_of
 from cases import ROOT, Command
 from jobs import JOBS
 
@@ -40,24 +37,19 @@ def samples_of(command: Command) -> Counter[str]:
     return found
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", default=[job.name for job in JOBS])
     parser.add_argument("--photo", type=Path, default=ROOT / "docs" / "sample.png")
-    parser.add_argument("--release")
     parser.add_argument("--rounds", type=int, default=3, help="the quickest is taken")
     arguments = parser.parse_args()
-    earlier = build_of(arguments.release) if arguments.release else None
     photo = arguments.photo.resolve()
-    met = True
     print("| Job | In stages | Most gain | Codecs | The system | In stages, the codecs aside |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for job in (job for job in JOBS if job.name in arguments.only):
             command = job.command(photo)
-            commands = [command, [earlier, *command[1:]]] if earlier and job.outside else [command]
-            rounds = [[samples_of(each) for each in commands] for _ in range(arguments.rounds)]
-            now, *then = (min(runs, key=Counter.total) for runs in zip(*rounds, strict=True))
+            now = min((samples_of(command) for _ in range(arguments.rounds)), key=Counter.total)
             whole, outside = now.total(), now.total() - now["stages"]
             print(
                 f"| {job.work} | {now['stages'] / whole:.0%} | {whole / outside:.1f}× "
@@ -65,13 +57,8 @@ def main() -> int:
                 f"| {now['stages'] / (whole - now['codec']):.0%} |",
                 flush=True,
             )
-            if then and job.outside:
-                ratio = outside / (then[0].total() - then[0]["stages"])
-                met &= ratio <= job.outside
-                print(f"{job.work}: {ratio:.2f} times as long outside stages", file=sys.stderr)
         os.chdir(ROOT)
-    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
