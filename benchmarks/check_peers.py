@@ -22,7 +22,9 @@ PAIRS = [
     (f"halftone_cupy.py {HALFTONE} cpu 0", f"halftone_opencv.py {HALFTONE}"),
     (f"pattern_cupy.py {PATTERN} cpu 0", f"pattern_opencv.py {PATTERN}"),
 ]
-MOST_DIFFERENCE = 0.02
+# With another seed, the SciPy peer differs from itself by up to 0.04 in one part of the picture.
+MOST_IN_A_PART = 0.05
+MOST_IN_THE_WHOLE = 0.01
 
 
 def measures(command: str, folder: Path) -> NDArray[np.float64]:
@@ -43,9 +45,10 @@ def main() -> int:
         folder = Path(name)
         cv2.imwrite(str(folder / "in.png"), cv2.resize(photo, (512, 512)))
         for new, known in PAIRS:
-            difference = np.abs(measures(new, folder) - measures(known, folder)).max()
-            print(f"{difference:.4f} at worst: {new}, against {known.split()[0]}")
-            failed |= bool(difference > MOST_DIFFERENCE)
+            differences = measures(new, folder) - measures(known, folder)
+            part, whole = np.abs(differences).max(), np.abs(differences.mean(axis=(1, 2))).max()
+            print(f"{part:.4f} in a part, {whole:.4f} in the whole: {new}, against {known}")
+            failed |= bool(part > MOST_IN_A_PART or whole > MOST_IN_THE_WHOLE)
     return int(failed)
 
 
