@@ -113,7 +113,8 @@ class Record:
                     stderr=output,
                     start_new_session=True,
                 )
-            except FileNotFoundError:
+            # A missing program gives the second if a folder on PATH cannot be searched.
+            except (FileNotFoundError, PermissionError):
                 return self.add(Step(name, "skipped", f"there is no {Path(command[0]).name}"))
             try:
                 ended = wait_for(process.pid, limit)
