@@ -79,7 +79,7 @@ class FileStore final : public FrameStore {
   int64_t last_;  ///< The greatest number of a frame.
 };
 
-/// A `Video` is a `ItemSelection` that also has `accept`, `write`, and a `finish` that counts its
+/// A `Video` is an `ItemSelection` that also has `accept`, `write`, and a `finish` that counts its
 /// frames.
 template <class Video>
 class VideoStore final : public FrameStore {

@@ -1,4 +1,4 @@
-// Vector twins of the stages that find the flow and carry marks along it.
+// SIMD versions of the stages that find the flow and carry marks along it.
 #if defined(MORPHOGEN_CPU_CARRY_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_CARRY_INL_H
 #undef MORPHOGEN_CPU_CARRY_INL_H

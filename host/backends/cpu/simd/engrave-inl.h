@@ -1,4 +1,4 @@
-// Vector twins of the stages that give lines their widths and draw them.
+// SIMD versions of the stages that give lines their widths and draw them.
 #if defined(MORPHOGEN_CPU_ENGRAVE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_ENGRAVE_INL_H
 #undef MORPHOGEN_CPU_ENGRAVE_INL_H

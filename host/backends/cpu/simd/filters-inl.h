@@ -1,4 +1,4 @@
-// Vector twins of the resampling and blurring stages.
+// SIMD versions of the resampling and blurring stages.
 #if defined(MORPHOGEN_CPU_FILTERS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_FILTERS_INL_H
 #undef MORPHOGEN_CPU_FILTERS_INL_H

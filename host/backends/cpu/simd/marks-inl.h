@@ -1,4 +1,4 @@
-// The SIMD version of the stage that draws the marks of `paint --brush`.
+// The SIMD version of the stage that draws brush marks.
 #if defined(MORPHOGEN_CPU_MARKS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_MARKS_INL_H
 #undef MORPHOGEN_CPU_MARKS_INL_H

@@ -1,4 +1,4 @@
-// Vector twins of the stages that work on nodes.
+// SIMD versions of the stages that work on nodes.
 #if defined(MORPHOGEN_CPU_NODES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_NODES_INL_H
 #undef MORPHOGEN_CPU_NODES_INL_H

@@ -1,4 +1,4 @@
-// Vector twins of the stages that set cells up.
+// SIMD versions of the stages that set cells up.
 #if defined(MORPHOGEN_CPU_SETUP_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_SETUP_INL_H
 #undef MORPHOGEN_CPU_SETUP_INL_H

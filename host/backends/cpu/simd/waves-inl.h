@@ -1,4 +1,4 @@
-// Vector twins of the stages that grow a wave.
+// SIMD versions of the stages that grow a wave.
 #if defined(MORPHOGEN_CPU_WAVES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef MORPHOGEN_CPU_WAVES_INL_H
 #undef MORPHOGEN_CPU_WAVES_INL_H
