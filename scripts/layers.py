@@ -19,13 +19,15 @@ RESTS_ON = {
     "pipeline": ["stages", "image"],
     "backends": ["pipeline"],
     "cuda": ["pipeline"],
-    "rules": ["pipeline"],
-    "growth": ["core"],
-    "effects": ["rules", "growth", "press", "vector"],
-    "jobs": ["effects", "io"],
-    "api": ["jobs", "backends"],
-    "selftest": ["effects", "backends"],
-    "bench": ["jobs", "backends"],
+    "chains": ["pipeline"],
+    "effect": ["pipeline"],
+    "source": ["effect", "chains"],
+    "finish": ["effect", "chains", "press"],
+    "models": ["source", "finish", "vector"],
+    "delivery": ["finish", "io"],
+    "api": ["models", "delivery", "backends"],
+    "selftest": ["models", "backends"],
+    "bench": ["models", "delivery", "backends"],
 }
 
 TOPS = ("host", "cuda", "cli", "tests")

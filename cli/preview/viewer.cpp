@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "jobs/still.h"
+#include "delivery/still.h"
 #include "preview/plate_sink.h"
 #include "preview/reducer.h"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "jobs/job.h"
+#include "delivery/job.h"
 
 namespace morphogen::inline api {
 

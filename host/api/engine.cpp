@@ -3,12 +3,12 @@
 #include <utility>
 
 #include "api/recipes/recipes.h"
+#include "delivery/outputs.h"
+#include "delivery/sharing/strips.h"
+#include "delivery/sharing/teams.h"
+#include "delivery/sheets/sheets.h"
+#include "delivery/still.h"
 #include "image/unpacking_sink.h"
-#include "jobs/outputs.h"
-#include "jobs/sharing/strips.h"
-#include "jobs/sharing/teams.h"
-#include "jobs/sheets/sheets.h"
-#include "jobs/still.h"
 
 namespace morphogen::inline api {
 namespace {

@@ -9,9 +9,9 @@
 #include "api/machine.h"
 #include "api/settings.h"
 #include "api/table.h"
-#include "effects/halftone/calibration.h"
+#include "delivery/frames/frame_pacer.h"
 #include "image/raster.h"
-#include "jobs/frames/frame_pacer.h"
+#include "models/halftone/calibration.h"
 
 namespace morphogen::inline api {
 

@@ -3,6 +3,7 @@
 #include "core/noise.h"
 #include "core/threads.h"
 #include "image/raster.h"
+#include "models/models.h"
 
 namespace morphogen::inline api {
 namespace {

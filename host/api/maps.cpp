@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/text.h"
+#include "delivery/matte.h"
 #include "image/alpha/opaque_source.h"
 #include "image/chief_colours.h"
 #include "image/data_map.h"
@@ -11,7 +12,6 @@
 #include "io/curve_file.h"
 #include "io/digest.h"
 #include "io/pictures.h"
-#include "jobs/matte.h"
 
 namespace morphogen::inline api {
 namespace {

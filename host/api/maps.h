@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "api/arguments.h"
-#include "effects/grow/growth_options.h"
 #include "filters/field.h"
 #include "image/picture.h"
 #include "io/decoded.h"
+#include "models/growth/growth_options.h"
 #include "pipeline/context.h"
 #include "press/named_curves.h"
 

@@ -5,9 +5,9 @@
 
 #include "api/settings.h"
 #include "api/table.h"
+#include "delivery/merge.h"
+#include "delivery/video_parts.h"
 #include "io/video/pieces.h"
-#include "jobs/merge.h"
-#include "jobs/video_parts.h"
 
 namespace morphogen::inline api {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "api/arguments.h"
 
-namespace morphogen::inline jobs {
+namespace morphogen::inline delivery {
 struct JobShape;
 }
 

@@ -6,8 +6,9 @@
 #include "api/maps.h"
 #include "backends/backends.h"
 #include "core/os/allowance.h"
-#include "effects/effect.h"
-#include "jobs/job.h"
+#include "delivery/job.h"
+#include "effect/effect.h"
+#include "models/models.h"
 
 namespace morphogen::inline api {
 

@@ -1,6 +1,7 @@
 #include "api/table.h"
 
 #include "api/flags/flags.h"
+#include "models/models.h"
 
 namespace morphogen::inline api {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "api/parameter.h"
 
-namespace morphogen::inline effects {
+namespace morphogen::inline effect {
 class Effect;
 }
 

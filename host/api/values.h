@@ -8,10 +8,11 @@
 
 #include "api/maps.h"
 #include "core/text.h"
+#include "delivery/job.h"
 #include "filters/field.h"
 #include "image/layout.h"
 #include "image/picture.h"
-#include "jobs/job.h"
+#include "models/models.h"
 #include "morphogen/error.h"
 
 namespace morphogen::inline api {

@@ -4,7 +4,7 @@
 
 #include "backends/reference/reference.h"
 #include "core/text.h"
-#include "growth/birth.h"
+#include "models/growth/frontier/birth.h"
 
 namespace morphogen::inline bench {
 namespace {

@@ -4,10 +4,10 @@
 
 #include "core/noise.h"
 #include "core/spool.h"
-#include "effects/effect.h"
+#include "delivery/job.h"
 #include "image/raster.h"
 #include "io/video/video.h"
-#include "jobs/job.h"
+#include "models/models.h"
 
 namespace morphogen::inline bench {
 namespace {

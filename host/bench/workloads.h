@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "effects/effect.h"
+#include "effect/effect.h"
 
 namespace morphogen::inline bench {
 

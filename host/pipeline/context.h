@@ -9,8 +9,8 @@
 #include "image/scratch/scratch_image.h"
 #include "pipeline/backend.h"
 
-namespace morphogen::inline effects {
-class Calibrations;
+namespace morphogen::inline models {
+struct Calibrations;
 }
 
 namespace morphogen::inline pipeline {

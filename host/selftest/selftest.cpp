@@ -5,9 +5,9 @@
 #include "backends/cpu/cpu_backend.h"
 #include "backends/reference/reference.h"
 #include "core/noise.h"
-#include "effects/effect.h"
-#include "effects/halftone/calibration.h"
 #include "image/raster.h"
+#include "models/halftone/calibration.h"
+#include "models/models.h"
 
 namespace morphogen::inline selftest {
 namespace {

@@ -2,7 +2,7 @@
 #include "api/engine.h"
 #include "api/recipes/recipes.h"
 #include "core/on_exit.h"
-#include "rules/halftone_rule.h"
+#include "models/halftone/rules/halftone_rule.h"
 #include "support/measures.h"
 #include "support/tools.h"
 

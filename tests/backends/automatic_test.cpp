@@ -3,6 +3,7 @@
 
 #include "api/engine.h"
 #include "emulator.h"
+#include "models/models.h"
 #include "support/pictures.h"
 #include "support/tools.h"
 

@@ -2,6 +2,7 @@
 // it; anything else, or a report from the sanitisers, fails.
 #include "api/field_values.h"
 #include "api/values.h"
+#include "delivery/names.h"
 #include "io/artwork/svg_writer.h"
 #include "io/codecs/photoshop.h"
 #include "io/codecs/plain_headers.h"
@@ -15,7 +16,6 @@
 #include "io/pictures.h"
 #include "io/recipe.h"
 #include "io/video/y4m.h"
-#include "jobs/names.h"
 #include "support/program.h"
 #include "support/renders.h"
 #include "support/tools.h"

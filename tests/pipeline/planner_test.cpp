@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include "pipeline/pipeline.h"
 
-#include "rules/chains.h"
+#include "chains/chains.h"
 #include "support/renders.h"
 
 namespace morphogen::test {

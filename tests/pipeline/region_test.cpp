@@ -1,3 +1,4 @@
+#include "models/models.h"
 #include "support/renders.h"
 
 namespace morphogen::test {

@@ -6,7 +6,7 @@
 #include <atomic>
 #include <thread>
 
-#include "jobs/sharing/dispatcher.h"
+#include "delivery/sharing/dispatcher.h"
 #include "support/fake_cards.h"
 #include "support/jobs.h"
 #include "support/tools.h"

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "effects/effect.h"
+#include "effect/effect.h"
 #include "support/measures.h"
 #include "support/pictures.h"
 

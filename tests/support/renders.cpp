@@ -4,6 +4,7 @@
 
 #include "core/threads.h"
 #include "image/tone_reader.h"
+#include "models/models.h"
 
 namespace morphogen::test {
 

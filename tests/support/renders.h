@@ -6,7 +6,7 @@
 #include <string>
 
 #include "backends/backends.h"
-#include "effects/effect.h"
+#include "models/models.h"
 #include "support/pictures.h"
 
 namespace morphogen::test {

@@ -1,6 +1,6 @@
 // The flags that direct a halftone or a painting.
 #include "api/flags/flags.h"
-#include "effects/directing/survey.h"
+#include "source/survey.h"
 
 namespace morphogen::inline api {
 namespace {

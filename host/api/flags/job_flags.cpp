@@ -4,8 +4,8 @@
 #include "api/flags/flags.h"
 #include "api/recipes/presets.h"
 #include "api/table.h"
+#include "delivery/names.h"
 #include "io/video/video.h"
-#include "jobs/names.h"
 
 namespace morphogen::inline api {
 namespace {

@@ -7,9 +7,9 @@
 #include "api/engine.h"
 #include "api/recipes/recipes.h"
 #include "core/text.h"
+#include "delivery/sequence.h"
 #include "io/shown.h"
 #include "io/video/video.h"
-#include "jobs/sequence.h"
 
 namespace morphogen::python {
 

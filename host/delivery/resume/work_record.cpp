@@ -1,0 +1,111 @@
+#include "delivery/resume/work_record.h"
+
+#include <filesystem>
+
+#include "core/text.h"
+#include "io/digest.h"
+
+namespace morphogen::inline delivery {
+namespace {
+
+/// A file's or a folder's own name.
+std::string input_name(const Job& job) {
+  return (std::filesystem::path(job.input) / "").parent_path().filename();
+}
+
+}  // namespace
+
+WorkFacts facts_of(const Job& job, const ItemPlan& work) {
+  WorkFacts facts{{"input", "d" + digest_text(digest_of_text(input_name(job)))},
+                  {"run", std::to_string(work.segment_length)},
+                  {"lead-in", std::to_string(work.lead_in)}};
+  if (job.follows_length)
+    facts["length"] = std::to_string(std::max(work.frames, std::ssize(work.items)));
+  return facts;
+}
+
+WorkRecord::WorkRecord(const Job& job, int format, WorkFacts facts) : job_(job), format_(format) {
+  Recipe recipe = job.recipe;
+  recipe.flags.insert(job.delivery.begin(), job.delivery.end());
+  // `named-files` goes by what the files hold, and so is not upset if one is saved again.
+  recipe.files.clear();
+  recipe.part = std::move(facts);
+  recipe.part["format"] = std::to_string(format);
+  recipe.part["named-files"] = "d" + digest_text(job.named_files_digest);
+  text_ = recipe_text(recipe);
+}
+
+bool WorkRecord::accepts(const std::string& heading, const std::string& path) const {
+  Recipe found = parse_recipe(heading, path);
+  // Through its text, so that both have been written and read alike.
+  Recipe expected = parse_recipe(text_, path);
+  const int format = std::atoi(found.part["format"].c_str());
+  if (format < 1 || format > format_)
+    throw Error(path + ": this checkpoint is in a later format; use a newer morphogen");
+  const auto take_packing = [](Recipe& recipe) {
+    const auto flag = recipe.flags.extract("compression");
+    return flag ? lower_case(flag.mapped().back()) : "auto";
+  };
+  const bool is_packed_alike = take_packing(found) == take_packing(expected) || format < format_;
+  const bool is_same = format < format_
+                           ? matches_earlier_format(found)
+                           : found.command == expected.command && found.flags == expected.flags &&
+                                 found.part == expected.part;
+  if (!is_same)
+    throw CannotResume("the flags, a picture that they name, or the input is not that of " + path);
+  if (!is_packed_alike) {
+    job_.reports.notice(
+        "--resume: the finished files have another --compression, and are rendered again");
+  } else if (found.release != expected.release) {
+    job_.reports.notice("--resume: what " +
+                        (found.release.empty() ? "0.3.0 or an earlier release" : found.release) +
+                        " finished is kept, and its look may differ from the rest; leave --resume "
+                        "out to render it again");
+  }
+  return is_packed_alike;
+}
+
+/// Those said less, and some of it in other ways. All that one does say must agree.
+bool WorkRecord::matches_earlier_format(Recipe found) const {
+  WorkFacts now = parse_recipe(text_, "").part;
+  if (found.part.contains("run")) now["input"] = input_name(job_);
+  now["animate"] = std::to_string(job_.animate.value_or(0));
+  now["loop"] = job_.loop ? "true" : "false";
+  now["separations"] = job_.separations ? "true" : "false";
+  now["encoder"] = std::to_string(static_cast<int>(job_.encoder));
+  now.erase("format");
+  found.part.try_emplace("loop", "false");
+  return has_look_of(job_, found) && std::ranges::all_of(found.part, [&](const auto& fact) {
+           return !now.contains(fact.first) || now[fact.first] == fact.second;
+         });
+}
+
+void WorkRecord::tell_of_waiting(const std::string& work) const {
+  job_.reports.notice("a run of this job that was stopped has finished " + work +
+                      "; this one starts afresh, so to keep that work, stop it and give --resume");
+}
+
+bool has_look_of(const Job& job, const Recipe& earlier) {
+  const auto comparable = [](RecipeFlags flags) {
+    flags.erase("finish");
+    // Those that needed a brush recorded the usual one.
+    if (flags["brush"] == std::vector<std::string>{"bristle"}) flags["brush"].clear();
+    for (auto& [flag, values] : flags) {
+      for (std::string& value : values) value = lower_case(value.substr(value.rfind('/') + 1));
+    }
+    return flags;
+  };
+  RecipeFlags before = comparable(earlier.flags);
+  RecipeFlags now = comparable(parse_recipe(recipe_text(job.recipe), "").flags);
+  // A physical size now gives a pattern's own radii in points.
+  for (const char* radii : {"inner", "outer"}) {
+    if (now.contains(radii) && now[radii].back().ends_with("pt") &&
+        !(before.contains(radii) && before[radii].back().ends_with("pt"))) {
+      now.erase(radii);
+      before.erase(radii);
+    }
+  }
+  return earlier.command == job.recipe.command && before == now;
+}
+
+}  // namespace morphogen::inline delivery

@@ -1,0 +1,45 @@
+#include "delivery/sharing/teams.h"
+
+#include <algorithm>
+
+#include "pipeline/multi_gpu.h"
+
+namespace morphogen::inline delivery {
+
+Teams::Teams(const Context& context, int64_t cpu_teams) : backends_{context.backend} {
+  if (context.multi_gpu != nullptr && context.multi_gpu->working().size() > 1) {
+    multi_gpu_ = context.multi_gpu;
+    backends_ = multi_gpu_->working();
+  } else if (cpu_teams > 1 && context.stage_times == nullptr &&
+             context.backend->capabilities().is_cpu) {
+    backends_.assign(cpu_teams, context.host_backend);
+  }
+}
+
+void Teams::limit(int64_t most, const std::string& why) {
+  most = std::max<int64_t>(most, 1);
+  if (most >= count()) return;
+  backends_.resize(most);
+  if (multi_gpu_ == nullptr) return;
+  multi_gpu_->say("--device: only " +
+                  (most == 1 ? "one card works" : std::to_string(most) + " cards work") +
+                  " on this job, as " + why);
+}
+
+void Teams::fit(int64_t room, int64_t least) {
+  limit(room / std::max<int64_t>(least, 1),
+        "each needs " + megabytes(least) + " of the budget; give a larger --memory");
+}
+
+int64_t least_budget(const std::function<void(const Context&)>& render, Context context) {
+  context.memory = 0;
+  context.progress = {};
+  try {
+    render(context);
+  } catch (const BudgetTooSmall& refusal) {
+    return refusal.needed();
+  }
+  return 0;
+}
+
+}  // namespace morphogen::inline delivery

@@ -1,0 +1,47 @@
+// A source and a sink whose work counts as decoding and encoding, for --timings.
+#pragma once
+
+#include <memory>
+
+#include "core/os/timings.h"
+#include "image/picture.h"
+
+namespace morphogen::inline delivery {
+
+class TimedSource final : public RowSource {
+ public:
+  explicit TimedSource(RowSource& source) : source_(source) {}
+
+  [[nodiscard]] const PictureFormat& format() const override { return source_.format(); }
+  [[nodiscard]] int64_t footprint() const override { return source_.footprint(); }
+  void read(uint8_t* row) override {
+    const Doing doing(Activity::decoding);
+    source_.read(row);
+  }
+
+ private:
+  RowSource& source_;
+};
+
+class TimedSink final : public RowSink {
+ public:
+  explicit TimedSink(std::unique_ptr<RowSink> sink) : sink_(std::move(sink)) {}
+
+  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return sink_->wants_inks(); }
+  [[nodiscard]] int64_t footprint() const override { return sink_->footprint(); }
+  void begin(const PictureFormat& format) override { sink_->begin(format); }
+  void write(const uint8_t* row) override {
+    const Doing doing(Activity::encoding);
+    sink_->write(row);
+  }
+  void finish() override {
+    const Doing doing(Activity::encoding);
+    sink_->finish();
+  }
+
+ private:
+  std::unique_ptr<RowSink> sink_;
+};
+
+}  // namespace morphogen::inline delivery

@@ -1,0 +1,56 @@
+// Chains of stages that draw a smooth pattern in colours and lit relief. Slopes are found on the
+// cells and then enlarged, so they are as smooth at any size as the outlines are sharp.
+#pragma once
+
+#include "chains/chains.h"
+#include "effect/ink_options.h"
+#include "effect/relief_options.h"
+#include "filters/masks.h"
+
+namespace morphogen::inline finish {
+
+/// Towards the light, and across it.
+using Slopes = std::array<Plane, 2>;
+
+/// Flat ground, at the resolution of a plane.
+Slopes flat_like(Graph& graph, const Plane& plane);
+/// Adds those of some heights, which give a slope of 1 if they fall by `unit` from one value to the
+/// next. `basis` says where a row's and a column's next values lie.
+Slopes with_slopes_of(Graph& graph, const Slopes& slopes, const Plane& heights, double unit,
+                      const ReliefOptions& options, const Basis& basis = {});
+
+/// What a tone of the pattern looks like.
+struct Surface {
+  std::array<double, 3> colour{};  ///< From 0 to 1.
+  double steepness = 1;            ///< A factor on the slopes.
+};
+using Material = std::function<Surface(double tone)>;
+
+/// The palette's blend, from its first colour at 0 to its last at 1.
+std::array<double, 3> blend_of(const std::vector<Colour>& palette, double place);
+
+/// These end the program. `slopes` is absent unless the options are lit.
+void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, const Slopes& slopes,
+                   const Material& material, const ReliefOptions& options);
+void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones);
+
+/// Shapes, which lie where some tones are above mid-grey.
+struct Shapes {
+  Plane tones;
+  double period = 0;  ///< Roughly, from one to the next, in cells.
+  double cell = 1;    ///< In pixels.
+  /// Their colours where there is no palette.
+  Colour ground;
+  Colour raised;
+  Basis basis{};
+};
+/// Draws them with sharp outlines, as domes that stand on a ground.
+void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
+                  const ReliefOptions& options);
+
+/// Throws a UsageError if shaded pixels cannot be given to these options or to this layout. It
+/// blames `flag`.
+void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
+                          const InkOptions& inking, int depth);
+
+}  // namespace morphogen::inline finish

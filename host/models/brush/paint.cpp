@@ -1,0 +1,76 @@
+// Paints stills, and the frames of a sequence.
+#include "core/text.h"
+#include "effect/kept.h"
+#include "models/brush/brush_painter.h"
+#include "models/growth/growing.h"
+#include "models/models.h"
+#include "source/director.h"
+
+namespace morphogen::inline models {
+namespace {
+
+class PaintEffect final : public Effect {
+ public:
+  explicit PaintEffect(const PaintOptions& options)
+      : Effect({.reads_picture = true, .paper = options.paper, .divides = true}, options.layout),
+        options_(options) {}
+
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return paint_effect(options_); }
+
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    return 0.5 + 1e-7 * static_cast<double>(layout.region.area());
+  }
+
+  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
+    return {{"stroke", text_of(stroke_of(options_, layout))}};
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    if (!options_.start.empty()) return nullptr;
+    PaintOptions options = options_;
+    options.layout = miniature_layout(layout, scale);
+    options.stroke =
+        Length{std::max(scale * stroke_of(options_, layout),
+                        kShortestUsualStroke / 2 / std::min(options.scale.least(), 1.0))};
+    return paint_effect(options);
+  }
+
+  void render(RowSource* source, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
+    PaintOptions options = options_;
+    options.layout = task.layout;
+    options.grown *= task.completion;
+    if (task.to_working_space) options.convert_colours(task.to_working_space);
+    const PictureFormat& format = source->format();
+    const bool moves = task.continuity != Continuity::none;
+    painter_
+        .get({layout_key(task.layout, format), moves, options.paper},
+             [&] { return std::make_unique<BrushPainter>(options, format, moves); })
+        .paint(*source, sink, options, task, context);
+  }
+
+ private:
+  PaintOptions options_;
+  Kept<std::tuple<LayoutKey, bool, Colour>, BrushPainter> painter_;
+};
+
+}  // namespace
+
+std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
+  validate(options);
+  PaintOptions own = options;
+  Director director(own);
+  director.bind("--mix", own.mix);
+  director.bind("--mutation", own.mutation);
+  director.bind("--speed", own.speed);
+  director.bind("--impasto", own.impasto);
+  director.bind("--variety", own.variety);
+  director.bind("--hue-variety", own.hue_variety);
+  director.bind("--scale", own.scale);
+  director.bind("--angle", own.angle);
+  own.guide = director.guide();
+  return std::move(director).around(std::make_unique<PaintEffect>(own));
+}
+
+}  // namespace morphogen::inline models

@@ -1,0 +1,117 @@
+#include "models/growth/grown_picture.h"
+
+#include "models/growth/growing.h"
+
+namespace morphogen::inline models {
+namespace {
+
+/// An unlit 8-bit picture is kept in three bytes a pixel, and any other as its pigments.
+void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments, int pitch, Colour paper) {
+  const int width = tile.columns.size();
+  const Pigment bare = pigment_of(paper, 0);
+  std::array<Pigment, kGrowthTile * kGrowthTile> buffer;
+  auto* bytes = reinterpret_cast<uint8_t*>(buffer.data());
+  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch) {
+    for (int x = 0; x < width; ++x) {
+      const Pigment& pigment = pigments[x][kRelief] > 0 ? pigments[x] : bare;
+      if (image.pixel_bytes() == 3) {
+        for (int c = 0; c < 3; ++c) *bytes++ = static_cast<uint8_t>((pigment[c] + 16) >> 5);
+      } else {
+        buffer[y * width + x] = pigment;
+      }
+    }
+  }
+  image.write(tile, buffer.data(), size_t{1} * width * image.pixel_bytes());
+}
+
+class StoredRows final : public PaintRows {
+ public:
+  explicit StoredRows(const ScratchImage& image) : rows_(image) {}
+
+  void fill(int y, std::span<const Plane> planes, int at) const override {
+    uint16_t* colours = planes[0].as<uint16_t>().row(at);
+    int16_t* relief = planes[1].row(at);
+    const auto row = rows_.row(y);
+    const int width = rows_.size().width;
+    if (rows_.pixel_bytes() == 3) {
+      std::transform(row.get(), row.get() + 3 * width, colours,
+                     [](int level) { return 257 * level; });
+      return;
+    }
+    const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
+    for (int x = 0; x < width; ++x) {
+      for (int c = 0; c < 3; ++c)
+        *colours++ = static_cast<uint16_t>((257 * pigments[x][c] + 16) >> 5);
+      relief[x] = static_cast<int16_t>(pigments[x][kRelief]);
+    }
+  }
+
+ private:
+  ScratchRows rows_;
+};
+
+}  // namespace
+
+GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, Size grid,
+                           const PictureFormat* photo)
+    : options_(options),
+      layout_(layout),
+      grid_(grid),
+      photo_depth_(photo != nullptr ? photo->depth : 8),
+      is_enlarged_(grid != layout.size || photo != nullptr) {
+  const Field relief = options.impasto.value_or(Field::constant(kGrowDefaults.impasto));
+  const double cell = 1.0 * layout.size.width / grid.width;
+  const LightOptions light{options.depth, relief.greatest() / 2 * cell, options.light, options.wrap,
+                           relief};
+  is_packed_ = options.depth <= 8 && relief.greatest() == 0 && !options.no_paper;
+  if (!is_enlarged_) {
+    lighting_.emplace(layout, options.wrap, lighting_graph(layout, light));
+    return;
+  }
+  const auto axis = [&](int cells, int pixels) {
+    return blended_axis(cells, pixels, light.steepness > 0 ? 1 : 0.3,
+                        options.wrap ? Edge::wrap : Edge::mirror);
+  };
+  soft_ = {
+      {grid.width, {axis(grid.width, layout.size.width), axis(grid.height, layout.size.height)}},
+      {1, {axis(1, layout.size.width), axis(1, layout.size.height)}}};
+  if (photo != nullptr)
+    soft_.picture = {photo->size.width, fit_axes(layout, photo->size, layout.size)};
+  lighting_.emplace(layout, options.wrap, SoftPainting::graph(layout, light, soft_));
+}
+
+void GrownPicture::store(ScratchImage& image, Rect tile, const Pigment* pigments,
+                         const Guide* guides, int pitch) const {
+  if (!is_enlarged_) return store_tile(image, tile, pigments, pitch, options_.paper);
+  const std::vector<Guide> unmixed(guides != nullptr ? 0 : size_t{1} * pitch * tile.rows.size());
+  store_dabs(image, tile, pigments, guides != nullptr ? guides : unmixed.data(), pitch,
+             options_.paper);
+}
+
+void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas) const {
+  const auto cell = [](int64_t pixel, int pixels, int count) {
+    return (2 * pixel + 1) * count / 2 / pixels;
+  };
+  const auto row = cells.row(
+      static_cast<int>(cell(layout_.region.rows.begin + y, layout_.size.height, grid_.height)));
+  for (int x = layout_.region.columns.begin; x < layout_.region.columns.end; ++x) {
+    const int64_t at = cell(x, layout_.size.width, grid_.width);
+    const int relief = is_enlarged_ ? reinterpret_cast<const Dab*>(row.get())[at].relief
+                                    : reinterpret_cast<const Pigment*>(row.get())[at][kRelief];
+    *alphas++ = relief > 0 ? UINT16_MAX : 0;
+  }
+}
+
+void GrownPicture::write(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
+                         const Context& context, int64_t other_bytes) {
+  if (!is_enlarged_) {
+    const StoredRows rows(image);
+    return lighting_->write(rows, writer, context, other_bytes);
+  }
+  const ScratchImage blank({1, 1}, 3, 1, {});
+  const ScratchRows no_picture(blank);
+  const SoftPainting rows(soft_, image, photo != nullptr ? *photo : no_picture, photo_depth_);
+  lighting_->write(rows, writer, context, other_bytes);
+}
+
+}  // namespace morphogen::inline models

@@ -1,0 +1,192 @@
+#include "models/living/living.h"
+
+#include "effect/kept.h"
+#include "finish/marks.h"
+#include "finish/relief.h"
+#include "models/living/timeline.h"
+
+namespace morphogen::inline models {
+namespace {
+
+/// The drawing's grid, which for a picture that wraps goes on past its top and bottom.
+Geometry drawing_geometry(const Model::Shape& shape, const Layout& layout,
+                          const LivingOptions& options, const MarksBuilder& build) {
+  // The spline reads two more cells each way, and anti-aliasing a pixel further.
+  constexpr int kDrawingReach = 4;
+  const Size grid{shape.grid.width << shape.doublings, shape.grid.height << shape.doublings};
+  Geometry geometry;
+  geometry.grid = grid;
+  geometry.stretch = Stretch::over(grid);
+  geometry.drawing = plan_drawing(grid, layout.size, options.depth, 0);
+  if (!options.wrap) return geometry;
+  geometry.edge_x = Edge::wrap;
+  const int margin = round_up(margin_of(build, geometry).y + kDrawingReach,
+                              std::max(kLargestNode, 1 << shape.doublings));
+  geometry.placement = {{0, -margin}, {grid.width, 0}, {0, grid.height}};
+  geometry.drawing.across = repeating_spline_axis(grid.width, layout.size.width, 0);
+  geometry.drawing.down = repeating_spline_axis(grid.height, layout.size.height, margin);
+  geometry.grid.height += 2 * margin;
+  return geometry;
+}
+
+/// A model's life, from its first state to the last that was asked for.
+class Life {
+ public:
+  /// `usual_steps` is how many it will be asked to take at a time.
+  Life(std::unique_ptr<Model> model, bool wraps, int usual_steps)
+      : model_(std::move(model)),
+        shape_(model_->shape()),
+        steps_in_pass_(std::min(usual_steps, shape_.steps_in_pass)),
+        evolution_(
+            shape_.grid, shape_.planes, wraps,
+            [this](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes) {
+              return model_->add_steps(graph, geometry, planes, steps_in_pass_);
+            }) {}
+
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] int64_t footprint(const Context& context) const {
+    return evolution_.footprint(context);
+  }
+
+  /// Brings it to the task's moment, from wherever it is unless that is the first frame.
+  StateBlend reach(int iterations, const RenderTask& task, const Context& context) {
+    if (task.loop_share && task.purpose == Purpose::draw) return timeline_->at(*task.loop_share);
+    const int wanted = steps_taken(iterations, task);
+    const bool is_still = task.time.count == 1;
+    if (steps_ < 0 || steps_ > wanted || (!is_still && task.time.place == 0)) {
+      evolution_.start(std::bind_front(&Model::start_row, model_.get()), context);
+      steps_ = 0;
+    }
+    const int first = steps_;
+    // Whatever ends this early leaves no state to go on from.
+    for (int done = std::exchange(steps_, -1); done < wanted; done += steps_in_pass_) {
+      const double left = wanted - first;
+      evolution_.run_pass(
+          {wanted - done},
+          context.part((done - first) / left,
+                       std::min(done + steps_in_pass_, wanted) / left - first / left));
+    }
+    steps_ = wanted;
+    if (task.completion == 1) {
+      if (const std::string line = model_->trouble_with(evolution_.now()); !line.empty())
+        context.notice(line);
+    }
+    // A model that takes a step at a time has frames between its steps.
+    const double early = shape_.steps_in_pass == 1 && wanted > 0
+                             ? std::max(wanted - iterations * task.completion, 0.0)
+                             : 0;
+    const StateBlend moment{&evolution_.now(), 0, &evolution_.before(), 0, early};
+    if (task.purpose == Purpose::record && task.time.place == 0)
+      timeline_.emplace(shape_.grid, shape_.drawn_planes, task.time.count, context);
+    if (task.purpose == Purpose::record) timeline_->add(moment);
+    return moment;
+  }
+
+ private:
+  std::unique_ptr<Model> model_;
+  Model::Shape shape_;
+  int steps_in_pass_;
+  Evolution evolution_;
+  int steps_ = -1;
+  std::optional<Timeline> timeline_;
+};
+
+/// Draws a model's states on one layout.
+struct LifeDrawing {
+  LifeDrawing(const Model& model, const Layout& layout, const LivingOptions& options) {
+    const Model::Shape shape = model.shape();
+    const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
+      // The last graph to be built is the one that is run.
+      origin = {geometry.placement.origin.x >> shape.doublings,
+                geometry.placement.origin.y >> shape.doublings};
+      std::vector<Plane> planes(shape.drawn_planes);
+      for (Plane& plane : planes) plane = graph.nodes(shape.doublings);
+      graph.input(planes);
+      model.add_drawing(graph, geometry, planes);
+    };
+    marks.emplace(drawing_geometry(shape, layout, options, build), layout,
+                  options.is_shaded() ? InkOptions() : InkOptions(options), shape.mark, build);
+  }
+
+  Cell origin;
+  std::optional<MarksRenderer> marks;
+};
+
+class LivingEffect final : public Effect {
+ public:
+  LivingEffect(const LivingOptions& options, LivingKind kind)
+      : Effect({.draws_marks = true,
+                .is_shaded = options.is_shaded(),
+                .divides = kind.divides,
+                .carries_on = true},
+               layout_from_start(options.layout, options.start.get())),
+        options_(options),
+        kind_(std::move(kind)) {}
+
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return kind_.clone(); }
+
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    return effort_of(kind_.make_model(layout)->shape(), layout);
+  }
+
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& asked,
+              const Context& context) override {
+    RenderTask task = asked;
+    if (options_.is_shaded()) {
+      require_plain_pixels(kind_.shaded_by, options_, options_, options_.depth);
+      task.layout.traced = false;
+    }
+    Layout layout = fit_layout(task.layout, nullptr);
+    LayoutRequest page = task.layout;
+    page.region.reset();
+    page.traced = false;
+    const auto usual_steps =
+        static_cast<int>(divide_up<int64_t>(kind_.iterations, task.time.count));
+    Life& life = life_.get({page, usual_steps}, [&] {
+      drawing_ = {};
+      return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
+    });
+    const Model::Shape shape = life.model().shape();
+    if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);
+    if (options_.traces_coarsely()) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
+    LifeDrawing& drawing = drawing_.get(
+        task.layout, [&] { return std::make_unique<LifeDrawing>(life.model(), layout, options_); });
+
+    const double evolving = 1 - shape.for_a_pixel * static_cast<double>(layout.region.area()) /
+                                    effort_of(shape, layout);
+    Context beside = context.part(evolving, 1);
+    beside.reserved += life.footprint(context);
+    StateBlend moment;
+    StateRows rows(moment, drawing.origin, shape.grid.height);
+    drawing.marks->render(&rows, sink, beside, 0, {}, [&] {
+      moment = life.reach(kind_.iterations, task, context.part(0, evolving));
+      return task.purpose == Purpose::draw;
+    });
+  }
+
+ private:
+  [[nodiscard]] double effort_of(const Model::Shape& shape, const Layout& layout) const {
+    return shape.for_a_step * static_cast<double>(shape.grid.area()) * kind_.iterations +
+           shape.for_a_pixel * static_cast<double>(layout.region.area());
+  }
+
+  LivingOptions options_;
+  LivingKind kind_;
+  Kept<std::pair<LayoutRequest, int>, Life> life_;
+  Kept<LayoutRequest, LifeDrawing> drawing_;
+};
+
+}  // namespace
+
+double living_cell(const LivingOptions& options, const Layout& layout) {
+  if (!options.cell) return std::sqrt(layout.across.exact * layout.down.exact) / kLivingSide;
+  const double cell = options.cell->pixels(layout.dpi);
+  require_range("--cell (in pixels)", cell, layout.least(1), kGreatestLength);
+  return cell;
+}
+
+std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind) {
+  return std::make_unique<LivingEffect>(options, std::move(kind));
+}
+
+}  // namespace morphogen::inline models

@@ -1,0 +1,34 @@
+// Each member is the flag of the same name; docs/living.md explains them.
+#pragma once
+
+#include <memory>
+
+#include "effect/ink_options.h"
+#include "effect/relief_options.h"
+
+namespace morphogen::inline models {
+
+struct LivingOptions : PictureOptions, InkOptions, ReliefOptions {
+  std::shared_ptr<const ToneMap> start;
+  bool wrap = false;
+  std::optional<Length> cell;
+};
+
+struct ReactOptions : LivingOptions {
+  Field feed = Field::constant(0.0545);
+  Field kill = Field::constant(0.062);
+  int iterations = 6000;
+  std::optional<int> starts;
+  Field scale = Field::constant(1);
+  std::optional<Field> angle;
+  double anisotropy = 1;
+};
+
+struct MultiscaleOptions : LivingOptions {
+  std::vector<double> scales{40, 13, 4.5, 1.6};
+  int symmetry = 1;
+  int iterations = 150;
+  Field bias;
+};
+
+}  // namespace morphogen::inline models

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "chains/steps.h"
+
+namespace morphogen::inline models {
+
+/// A pattern's rule: a cell lives if the mean of its inner neighbourhood, with the biases, exceeds
+/// that of its outer. It must outlive any graph that it adds to.
+struct NeighbourhoodRule {
+  /// The inner mask less the outer: for each scale, a kernel at each of `angles` rotations.
+  Bank bank;
+  int angles = 1;
+  Field phase;                  ///< Picks the rotation.
+  Field level;                  ///< Picks the scale.
+  std::array<Field, 2> biases;  ///< They are added.
+  std::optional<Field> start;   ///< Alive where it is positive. Without it, noise.
+  uint32_t key = 0;
+  int steps = 1;
+
+  /// Adds its stages, and returns the level set.
+  Plane add(Graph& graph, const Geometry& geometry) const;
+};
+
+}  // namespace morphogen::inline models

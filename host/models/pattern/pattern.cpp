@@ -1,0 +1,244 @@
+// Makes a Turing pattern from two neighbourhoods.
+
+#include "core/exact_math.h"
+#include "effect/kept.h"
+#include "finish/marks.h"
+#include "finish/relief.h"
+#include "models/models.h"
+#include "models/pattern/lattice.h"
+#include "models/pattern/neighbourhoods.h"
+#include "models/pattern/pace.h"
+#include "models/pattern/scattered_cells.h"
+#include "pipeline/budget.h"
+#include "source/director.h"
+
+namespace morphogen::inline models {
+namespace {
+
+/// A mask's hard rim leaves ripples in the level set. This much of the outer radius removes them.
+constexpr double kPatternSoftness = 0.14;
+/// What counts as a mark's width: about two thirds of a stripe, as a halftone's radius is.
+constexpr double kMarkInOuterRadii = 0.5;
+
+/// For relief: a blur that the lighting needs; the span of the level set after it; and a stripe's
+/// period.
+constexpr double kReliefSoftness = 0.2;
+constexpr double kUsualLevels = 0.42 * kPatternUnit;
+constexpr double kPeriodInOuterRadii = 1.55;
+
+NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& shapes,
+                           const Basis& basis) {
+  NeighbourhoodRule rule;
+  shapes.fill_bank(rule, basis);
+  rule.biases = {options.inner_bias.scaled(kPatternUnit), options.outer_bias.scaled(-kPatternUnit)};
+  if (options.start)
+    rule.start = Field{Field::Kind::map, -kSignedLimit, kSignedLimit, options.start};
+  rule.key = seed_key(options.seed);
+  rule.steps = options.iterations;
+  return rule;
+}
+
+/// A count of steps that need not be whole.
+struct Steps {
+  int whole;
+  double early;  ///< The share of the last step that is not taken.
+
+  /// A moment runs from 0, after one step, to 1, after `all`. Most of the change is in the first
+  /// few.
+  static Steps at(double moment, int all) {
+    const double steps = exact::pow(all, moment);
+    const int whole = std::min(static_cast<int>(std::ceil(steps - 1e-9)), all);
+    return {whole, whole > 1 && moment < 1 ? std::max(whole - steps, 0.0) : 0};
+  }
+};
+
+class Pattern {
+ public:
+  /// It is drawn this share of a step `early`.
+  Pattern(const PatternOptions& options, double early, const Context& context) {
+    if (options.is_shaded())
+      require_plain_pixels(options.shading_flag(), options, options, options.depth);
+    const PictureFormat start{options.start ? options.start->original : Size{}};
+    Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+    const Neighbourhoods shapes(options, layout);
+    const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
+    const double mark = kMarkInOuterRadii * outer * shapes.cell();
+    if (options.centerlines) layout.sample_for_tracing(mark / kSamplesInStrokedMark);
+    if (options.traces_coarsely()) layout.thin_for_tracing(shapes.cell());
+    const bool scattered = options.lattice == LatticeKind::random;
+    const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
+                          scattered ? 0 : options.lattice_angle, options.wrap, layout,
+                          shapes.cell());
+    if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), context);
+    if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
+    if (early > 0) earlier_rule_ = rule_;
+    --earlier_rule_.steps;
+
+    const MarksBuilder build = [&](Graph& graph, const Geometry& geometry) {
+      Plane level_set =
+          scattered ? sampled(graph, geometry, scattered_result_) : rule_.add(graph, geometry);
+      if (early > 0)
+        level_set = as_signed(graph, 0, {level_set, 1 - early},
+                              {earlier_rule_.add(graph, geometry), early});
+      if (!options.is_shaded())
+        return output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
+      const Plane smooth =
+          blurred(graph, level_set, graph.keep(blur_taps(std::max(kReliefSoftness * outer, 0.7))));
+      const Plane tones = as_tones(graph, kWhite / 2.0, {smooth, kWhite / kUsualLevels});
+      if (options.height_map) return output_heights(graph, geometry, tones);
+      output_domes(graph, geometry,
+                   {tones, kPeriodInOuterRadii * outer, shapes.cell(), options.inks.ink,
+                    options.inks.paper.value_or(kWhiteColour), lattice.basis()},
+                   options);
+    };
+    marks_.emplace(
+        lattice.lay_out(options.depth, kPatternSoftness * outer, rule_.bank.reach(), build), layout,
+        options.is_shaded() ? InkOptions() : InkOptions(options), mark, build);
+  }
+
+  void render(RowSink& sink, Context context) {
+    context.reserved += held_bytes_;
+    context.least_memory = std::max(context.least_memory, least_memory_);
+    marks_->render(nullptr, sink, context);
+  }
+
+ private:
+  /// Scattered cells are run whole, on the host, and the graph only draws their level set. If they
+  /// do not fit they are not run, and the render is refused once its whole need is known.
+  void run_scattered(const PatternOptions& options, const Neighbourhoods& shapes, Size grid,
+                     const Context& context) {
+    if (grid.area() > INT32_MAX)
+      throw UsageError("--lattice random: it takes at most 2147483647 cells; use a larger --cell");
+    least_memory_ = resting_memory(context) + ScatteredCells::bytes(grid);
+    held_bytes_ = int64_t{sizeof(int16_t)} * grid.area();
+    const auto map = std::make_shared<ToneMap>(ToneMap{{1, 1}, {0}});
+    if (std::max(least_memory_, context.least_memory) <= context.memory) {
+      ScatteredCells cells(options, shapes, grid);
+      cells.run(context);
+      *map = cells.level_set();
+    }
+    scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, map};
+  }
+
+  NeighbourhoodRule rule_;
+  NeighbourhoodRule earlier_rule_;
+  Field scattered_result_;
+  int64_t held_bytes_ = 0;
+  int64_t least_memory_ = 0;
+  std::optional<MarksRenderer> marks_;
+};
+
+/// Watches a small pattern of the same kind settle. It follows from the options alone, so every
+/// region and shard keeps the same pace.
+Pace pace_of(PatternOptions options, int64_t frames, Context context) {
+  constexpr int kLongestSide = 320;
+  const PictureFormat start{options.start ? options.start->original : Size{}};
+  const Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+  const double cell = Neighbourhoods(options, layout).cell();
+  const Size grid = layout.grid(cell);
+  options.layout = {.width = Length{1.0 * std::min(grid.width, kLongestSide)},
+                    .height = Length{1.0 * std::min(grid.height, kLongestSide)}};
+  options.cell = Length{1};
+  for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
+    *radius = {std::max(snapped(radius->pixels(layout.dpi) / cell), 0.1)};
+  for (Field* field : {&options.inner_bias, &options.outer_bias, &options.scale, &options.rotate}) {
+    if (field->moves()) *field = Field::constant((field->from + field->to) / 2);
+  }
+  options.depth = 8;
+  static_cast<InkOptions&>(options) = {};
+  static_cast<ReliefOptions&>(options) = {};
+  const int all = options.iterations;
+  // It takes little, and is over before the frame takes its own.
+  context.memory = std::max(context.memory, kDefaultMemory);
+  context.progress = {};
+  return {[&](double moment) {
+            const Steps steps = Steps::at(moment, all);
+            options.iterations = steps.whole;
+            Raster picture;
+            RasterSink sink(picture);
+            Pattern(options, steps.early, context).render(sink, context);
+            return picture;
+          },
+          static_cast<int>(std::min<int64_t>(frames + frames / 2, 48))};
+}
+
+class PatternEffect final : public Effect {
+ public:
+  explicit PatternEffect(const PatternOptions& options)
+      : Effect({.draws_marks = true,
+                .is_shaded = options.is_shaded(),
+                .divides = options.lattice != LatticeKind::random},
+               layout_from_start(options.layout, options.start.get())),
+        options_(options) {}
+
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return pattern_effect(options_); }
+
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    const double cell = Neighbourhoods(options_, layout).cell();
+    const double for_a_cell =
+        options_.lattice == LatticeKind::random ? 0 : 2e-9 * options_.iterations;
+    return static_cast<double>(layout.region.area()) * (for_a_cell / (cell * cell) + 2e-9);
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    // In pixels. A smaller mask no longer has its shape.
+    constexpr double kFinestInner = 1.5;
+    const double inner = options_.scale.least() * std::min(options_.inner.x.pixels(layout.dpi),
+                                                           options_.inner.y.pixels(layout.dpi));
+    const double shrinking = std::min(1.0, std::max(scale, kFinestInner / inner));
+    PatternOptions options = options_;
+    options.layout = miniature_layout(layout, scale);
+    for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
+      radius->value *= shrinking;
+    options.cell = options.min_mark = std::nullopt;
+    options.depth = 8;
+    return pattern_effect(options);
+  }
+
+  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
+    PatternOptions options = options_;
+    options.layout = task.layout;
+    options.iterations = steps_taken(options.iterations, task);
+    if (options.is_shaded()) options.layout.traced = false;
+    // Scattered cells are run as they are planned, with their fields as they then are.
+    const bool is_run_once = options.lattice == LatticeKind::random;
+    double early = 0;
+    if ((options.tween || task.loop_share) && task.time.count > 1 && !is_run_once) {
+      if (!pace_) pace_ = pace_of(options_, task.time.count, context);
+      const double share = task.loop_share.value_or(static_cast<double>(task.time.place) /
+                                                    static_cast<double>(task.time.count - 1));
+      const Steps steps = Steps::at(pace_->moment_of(share), options_.iterations);
+      options.iterations = steps.whole;
+      early = steps.early;
+    } else if (task.time.count > options_.iterations && !is_run_once) {
+      context.notice("--animate: there are only " + text_of(options_.iterations) +
+                     " steps, so pictures repeat; give --tween for frames between them");
+    }
+    pattern_
+        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early},
+             [&] { return std::make_unique<Pattern>(options, early, context); })
+        .render(sink, context);
+  }
+
+ private:
+  PatternOptions options_;
+  std::optional<Pace> pace_;
+  Kept<std::tuple<LayoutRequest, int, int64_t, double>, Pattern> pattern_;
+};
+
+}  // namespace
+
+std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
+  PatternOptions own = options;
+  Director director;
+  director.bind("--inner-bias", own.inner_bias);
+  director.bind("--outer-bias", own.outer_bias);
+  director.bind("--scale", own.scale);
+  director.bind("--rotate", own.rotate);
+  director.bind("--impasto", own.impasto);
+  return std::move(director).around(std::make_unique<PatternEffect>(own));
+}
+
+}  // namespace morphogen::inline models

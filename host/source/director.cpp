@@ -1,0 +1,339 @@
+#include "source/director.h"
+
+#include "image/scratch/scratch_rows.h"
+#include "image/tone_reader.h"
+#include "pipeline/budget.h"
+#include "source/survey.h"
+#include "source/tone_controls.h"
+
+namespace morphogen::inline source {
+namespace {
+
+using SourceKind = FieldSource::Kind;
+
+/// A larger copy of the input goes to a scratch file.
+constexpr int64_t kMostCopyBytes = int64_t{32} << 20;
+/// The most pixels in a map of the input's tones.
+constexpr int64_t kTonePixels = int64_t{2048} * 2048;
+
+double share_in_time(const FieldSource& source, const FrameTime& time, const std::string& flag) {
+  if (source.keys.empty() && time.count == 0)
+    throw UsageError(flag +
+                     ": the input's length is unknown; give values at frames, as in t:0=1,48=2");
+  if (source.keys.empty())
+    return std::min(
+        static_cast<double>(time.place) / static_cast<double>(std::max<int64_t>(time.count - 1, 1)),
+        1.0);
+  const auto after = source.keys.upper_bound(time.number);
+  if (after == source.keys.begin()) return after->second;
+  const auto before = std::prev(after);
+  if (after == source.keys.end()) return before->second;
+  const double t = static_cast<double>(time.number - before->first) /
+                   static_cast<double>(after->first - before->first);
+  return before->second + (after->second - before->second) * t * t * (3 - 2 * t);
+}
+
+/// Whether a map has this shape, to within rounding. A single row or column is a ramp, and fits
+/// all.
+bool has_shape(Size map, double width, double height) {
+  const double slack = 0.02 + 1.0 / std::min(map.width, map.height) + 1 / std::min(width, height);
+  const double ratio = map.width * height / (map.height * width);
+  return std::min(map.width, map.height) <= 1 || std::max(ratio, 1 / ratio) <= 1 + slack;
+}
+
+/// A map is drawn over the input. One that marks out things is refused unless it has its shape, and
+/// so is any that lies on its side. Others are stretched.
+void check_shape(const std::string& flag, Size map, const PictureFormat& source,
+                 const Notice& notice) {
+  const auto [width, height] = source.size;
+  if (has_shape(map, width, height) || has_shape(map, width * source.pixel_aspect, height)) return;
+  const std::string shapes =
+      flag + ": its picture is " + text_of(map) + " and the input " + text_of(source.size);
+  if (has_shape({map.height, map.width}, width, height))
+    throw UsageError(shapes + ", so it lies on its side; turn it upright, as the input is shown");
+  if (flag == "--mask" || flag == "--guide")
+    throw UsageError(shapes + "; draw it over the whole input, or give it that shape");
+  notice(shapes + ", so it is stretched");
+}
+
+/// Keeps the buffer, into which stages point.
+void overwrite(ToneMap& map, const ToneMap& with) {
+  map.size = with.size;
+  map.tones.assign(with.tones.begin(), with.tones.end());
+}
+
+}  // namespace
+
+/// A measure of a sequence's frames, which follows them slowly. Towards each lead-in it goes over
+/// to the frame's own, so that a shard which starts there finds the same.
+class SteadyMeasure {
+ public:
+  double next(double own, const RenderTask& task) {
+    constexpr double kFramesToFollow = 24;
+    constexpr double kFramesToGoOver = 12;
+    const auto left = static_cast<double>(task.time.until_lead_in);
+    mean_ = task.continuity != Continuity::carried || left == 0
+                ? own
+                : mean_ + (own - mean_) / kFramesToFollow;
+    return own + (mean_ - own) * std::min(left / kFramesToGoOver, 1.0);
+  }
+
+ private:
+  double mean_ = 0;
+};
+
+class Director::Directed final : public Effect {
+ public:
+  Directed(Director director, std::unique_ptr<Effect> effect)
+      : Effect(traits_for(director, *effect), effect->layout()),
+        director_(std::move(director)),
+        effect_(std::move(effect)) {}
+
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_->clone(); }
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    return effect_->effort(layout);
+  }
+  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
+    return effect_->implied(layout);
+  }
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    return effect_->miniature(layout, scale);
+  }
+
+  void render(RowSource* source, RowSink& sink, const RenderTask& task,
+              const Context& context) override {
+    const Window window =
+        source != nullptr ? fit_layout(task.layout, &source->format()).window(source->format().size)
+                          : Window();
+    for (Bound& bound : director_.bound_) {
+      if (source == nullptr && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
+        throw UsageError(
+            bound.flag +
+            ": there is no input to take tone or detail from; name a picture, as in map.png:0:1");
+      follow_time(bound, task.time, window);
+    }
+    if (source != nullptr) check_shapes(source->format(), context.notice);
+    if (source == nullptr || !looks_at_input(director_))
+      return effect_->render(source, sink, task, context);
+
+    const Directing& directing = director_.directing_;
+    const PictureFormat format = source->format();
+    const PictureFormat toned =
+        directing.changes_tones() ? ToneControls::format_for(format) : format;
+    const Spill spill = context.spill(kMostCopyBytes);
+    const bool surveys = surveys_input(director_);
+    Context inner = context;
+    inner.reserved += source->footprint() + reserve_maps(format.size) +
+                      reserve_products(fit_layout(task.layout, &format)) +
+                      (surveys ? ScratchSource::footprint(format, spill) : 0) +
+                      (directing.changes_tones() ? ScratchSource::footprint(toned, spill) : 0);
+    // The effect may still hold the last picture's buffers, so both must fit together.
+    const int64_t work = kSurveyBytes + ToneControls::least_bytes(format);
+    Context own = inner.part(0, 0);
+    own.memory = resting_memory(inner) + work;
+    own.least_memory = 0;
+    inner.reserved += work;
+    // If this does not fit, the effect is still called, so that its error names the full
+    // requirement.
+    const bool fits = std::max(own.memory, context.least_memory) <= context.memory;
+
+    std::optional<ScratchSource> copy;
+    Levels levels = directing.levels.value_or(Levels());
+    if (surveys) copy.emplace(format, spill);
+    if (surveys && fits) {
+      copy_to_scratch(*source, copy->image());
+      survey(*copy, window, task, own, levels);
+    }
+    for (Bound& bound : director_.bound_) {
+      if (fits && bound.is(SourceKind::product))
+        overwrite(*bound.map, product_map(bound.factors, bound.map->size, own));
+    }
+    if (fits && !std::exchange(has_guide_, true)) find_guide(own);
+    std::optional<ScratchSource> changed;
+    if (directing.changes_tones()) changed.emplace(toned, spill);
+    if (changed && fits)
+      ToneControls{directing, levels, director_.surround_, window}.apply(
+          copy ? copy->rewound() : *source, changed->image(), own);
+    RowSource& given = changed ? *changed : copy ? copy->rewound() : *source;
+    if (!directing.separate) return effect_->render(&given, sink, task, inner);
+    effect_->render(directing.separate(std::make_unique<BorrowedSource>(given)).get(), sink, task,
+                    inner);
+  }
+
+ private:
+  static bool surveys_input(const Director& director) {
+    return (director.directing_.levels && director.directing_.levels->is_automatic) ||
+           std::ranges::any_of(director.bound_, [](const Bound& bound) {
+             return bound.is(SourceKind::tone) || bound.is(SourceKind::detail) ||
+                    bound.is(SourceKind::surround);
+           });
+  }
+
+  static bool looks_at_input(const Director& director) {
+    return surveys_input(director) || director.directing_.changes_tones() ||
+           !director.guide_.empty() || std::ranges::any_of(director.bound_, [](const Bound& bound) {
+             return bound.is(SourceKind::product);
+           });
+  }
+
+  static Traits traits_for(const Director& director, const Effect& effect) {
+    Traits traits = effect.traits();
+    traits.separates_cmyk = looks_at_input(director);
+    // Curves act on each channel.
+    traits.needs_only_luma = traits.needs_only_luma && !director.directing_.changes_tones();
+    return traits;
+  }
+
+  static void follow_time(Bound& bound, const FrameTime& time, const Window& window) {
+    if (!bound.is(SourceKind::product)) bound.state->window = window;
+    if (bound.is(SourceKind::time))
+      bound.state->share = share_in_time(*bound.source, time, bound.flag);
+    if (!bound.is(SourceKind::frames)) return;
+    if (!bound.frames) bound.frames = bound.source->open_frames();
+    try {
+      const ToneMap frame = bound.frames->read(time);
+      overwrite(*bound.map, frame);
+      bound.drawn_at = frame.original;
+    } catch (const Error& error) {
+      bound.frames.reset();
+      throw Error(bound.flag + ": " + error.what());
+    }
+  }
+
+  void check_shapes(const PictureFormat& source, const Notice& notice) const {
+    for (const Bound& bound : director_.bound_) {
+      if (bound.drawn_at.area() > 0) check_shape(bound.flag, bound.drawn_at, source, notice);
+    }
+    if (const auto& guide = director_.directing_.guide_picture)
+      check_shape("--guide", guide->original, source, notice);
+  }
+
+  /// Gives each product a size that keeps its finest factor's detail, and returns their memory.
+  int64_t reserve_products(const Layout& layout) {
+    constexpr int kLeastSide = 1024;
+    constexpr int kGreatestSide = 4096;
+    int64_t bytes = 0;
+    for (Bound& bound : director_.bound_) {
+      if (!bound.is(SourceKind::product)) continue;
+      int side = kLeastSide;
+      for (const Field& factor : bound.factors) {
+        if (factor.map && (!factor.source || factor.moves()))
+          side = std::max({side, factor.map->size.width, factor.map->size.height});
+      }
+      bound.map->size = layout.grid(std::max(layout.across.exact, layout.down.exact) /
+                                    std::min(side, kGreatestSide));
+      bound.map->tones.resize(bound.map->size.area());
+      // While it is made, there is also a plain map, and one that grows.
+      bytes += 4 * int64_t{sizeof(int16_t)} * bound.map->size.area();
+    }
+    return bytes;
+  }
+
+  /// Gives the maps of the input their sizes, and returns the memory that they take.
+  int64_t reserve_maps(Size source) {
+    int64_t bytes = 0;
+    for (Bound& bound : director_.bound_) {
+      if (!bound.is(SourceKind::tone) && !bound.is(SourceKind::detail) &&
+          !bound.is(SourceKind::surround))
+        continue;
+      bound.map->size =
+          tone_map_size(source, bound.is(SourceKind::tone) ? kTonePixels : kSurveyPixels);
+      bound.map->tones.resize(bound.map->size.area());
+      bytes += 2 * int64_t{sizeof(int16_t)} * bound.map->size.area();
+    }
+    return bytes;
+  }
+
+  void survey(ScratchSource& source, const Window& window, const RenderTask& task,
+              const Context& context, Levels& levels) {
+    const ToneMap grey = read_tone_map(source.rewound(), kSurveyPixels);
+    if (levels.is_automatic) {
+      const Levels own = automatic_levels(grey, window);
+      levels = {black_.next(own.black, task), white_.next(own.white, task),
+                gamma_.next(own.gamma, task)};
+    }
+    std::optional<ToneMap> detail;
+    for (Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::tone))
+        overwrite(*bound.map, read_tone_map(source.rewound(), kTonePixels));
+      if (bound.is(SourceKind::surround)) overwrite(*bound.map, surround_of(grey, window, context));
+      if (bound.is(SourceKind::detail) && !detail) detail = detail_of(grey, window, task, context);
+      if (bound.is(SourceKind::detail)) overwrite(*bound.map, *detail);
+    }
+  }
+
+  ToneMap detail_of(const ToneMap& grey, const Window& window, const RenderTask& task,
+                    const Context& context) {
+    // The busiest seventh all counts as busiest; but in a plain picture, nothing does.
+    constexpr double kBusiest = 0.85;
+    constexpr int kLeastBusiest = kWhite / 12;
+    ToneMap map = busyness_of(grey, window, context);
+    const double busiest =
+        busiest_.next(std::max(percentile(map, window, kBusiest), kLeastBusiest), task);
+    for (int16_t& tone : map.tones) {
+      const double t = std::min(tone / busiest, 1.0);
+      tone = static_cast<int16_t>(kWhite * t * t * (3 - 2 * t));
+    }
+    return map;
+  }
+
+  void find_guide(const Context& context) {
+    if (director_.guide_.empty()) return;
+    const std::array<ToneMap, 2> parts =
+        directions_of(*director_.directing_.guide_picture, context);
+    for (Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::guide_cosine)) overwrite(*bound.map, parts[0]);
+      if (bound.is(SourceKind::guide_sine)) overwrite(*bound.map, parts[1]);
+    }
+  }
+
+  Director director_;
+  std::unique_ptr<Effect> effect_;
+  bool has_guide_ = false;
+  SteadyMeasure black_, white_, gamma_, busiest_;
+};
+
+Director::Director(Directing& directing) {
+  bind("--gamma", directing.gamma);
+  bind("--mask", directing.mask);
+  directing_ = directing;
+  if (directing.local_contrast != 0) surround_ = own_field(SourceKind::surround, 0, 1);
+  if (!directing.guide_picture) return;
+  for (const SourceKind part : {SourceKind::guide_cosine, SourceKind::guide_sine}) {
+    guide_.push_back(own_field(part, -kStrongestGuide, kStrongestGuide));
+    const Size size = directing.guide_picture->size;
+    const Size nodes{divide_up(size.width, 2), divide_up(size.height, 2)};
+    overwrite(*bound_.back().map, {nodes, std::vector<int16_t>(nodes.area())});
+  }
+}
+
+Field Director::own_field(SourceKind kind, double from, double to) {
+  Field field{.kind = Field::Kind::map,
+              .from = from,
+              .to = to,
+              .source = std::make_shared<FieldSource>(FieldSource{kind})};
+  bind("", field);
+  return field;
+}
+
+void Director::bind(const char* flag, Field& field) {
+  if (!field.source && field.kind != Field::Kind::map) return;
+  std::vector<Field> factors;
+  for (size_t i = 0; field.source && i < field.source->factors.size(); ++i)
+    bind(flag, factors.emplace_back(*field.source->factors[i]));
+  Bound& bound = bound_.emplace_back(Bound{flag, field.source, std::make_shared<FieldState>()});
+  bound.factors = std::move(factors);
+  if (!field.source) bound.drawn_at = field.map->original;
+  field.state = bound.state;
+  if (!field.source || field.kind != Field::Kind::map) return;
+  field.map = bound.map =
+      std::make_shared<ToneMap>(ToneMap{.size = {1, 1}, .tones = {0}, .changes = true});
+}
+
+std::unique_ptr<Effect> Director::around(std::unique_ptr<Effect> effect) && {
+  if (bound_.empty() && !directing_.changes_tones()) return effect;
+  return std::make_unique<Directed>(std::move(*this), std::move(effect));
+}
+
+}  // namespace morphogen::inline source

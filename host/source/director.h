@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "effect/directing.h"
+#include "effect/effect.h"
+
+namespace morphogen::inline source {
+
+/// Does what must be done before each picture that an effect renders: it surveys the input, applies
+/// the tone controls, and brings the fields up to date.
+class Director {
+ public:
+  Director() = default;
+  /// Binds the fields of `directing`, which are then to be the effect's.
+  explicit Director(Directing& directing);
+
+  /// Gives the field a state and a map of its own, which this keeps up to date. A map lies on the
+  /// input, and is cropped with it; without an input it is stretched over the output.
+  void bind(const char* flag, Field& field);
+  void bind(const char* flag, std::optional<Field>& field) {
+    if (field) bind(flag, *field);
+  }
+  /// The two parts of the guide's direction, or none.
+  [[nodiscard]] const std::vector<Field>& guide() const { return guide_; }
+
+  /// The effect itself, if there is nothing to do. Its clones and miniatures must be directed anew.
+  [[nodiscard]] std::unique_ptr<Effect> around(std::unique_ptr<Effect> effect) &&;
+
+ private:
+  class Directed;
+
+  struct Bound {
+    std::string flag;
+    std::shared_ptr<const FieldSource> source;  ///< Null for a map that stays as it is.
+    std::shared_ptr<FieldState> state;
+    std::shared_ptr<ToneMap> map{};
+    std::unique_ptr<MapFrames> frames{};
+    Size drawn_at{};  ///< The size of its picture, if a user made that to lie on the input.
+    std::vector<Field> factors{};  ///< Of a product; each is bound by itself.
+
+    [[nodiscard]] bool is(FieldSource::Kind kind) const { return source && source->kind == kind; }
+  };
+
+  /// A field that the user did not give.
+  Field own_field(FieldSource::Kind kind, double from, double to);
+
+  Directing directing_;
+  Field surround_;
+  std::vector<Field> guide_;
+  std::vector<Bound> bound_;
+};
+
+}  // namespace morphogen::inline source
