@@ -64,9 +64,9 @@ std::vector<Command> render_commands() {
   std::vector<Command> commands;
   for (const EffectCommand& command : effect_commands()) {
     commands.push_back({command.name, command.summary, command.example,
-                        command.reads_picture      ? Command::Inputs::one
-                        : command.may_read_picture ? Command::Inputs::optional
-                                                   : Command::Inputs::none,
+                        command.reads == Reads::picture              ? Command::Inputs::one
+                        : command.reads == Reads::picture_or_nothing ? Command::Inputs::optional
+                                                                     : Command::Inputs::none,
                         true, command.parameters, [&command](const Arguments& arguments) {
                           return run_effect(command, arguments);
                         }});

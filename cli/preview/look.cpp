@@ -66,8 +66,7 @@ Look Look::parse(const std::string& json) {
 
 std::string Look::command_line(const std::string& input, const std::string& output) const {
   std::string line = "morphogen " + command->name +
-                     (command->reads_picture ? " " + file_word(input) : "") + " -o " +
-                     file_word(output);
+                     (reads_picture() ? " " + file_word(input) : "") + " -o " + file_word(output);
   for (const Parameter& parameter : command->parameters) {
     if (!arguments.has(parameter.name)) continue;
     for (const std::string& value : arguments.values.at(parameter.name)) {

@@ -18,6 +18,8 @@ struct Look {
   /// UsageError for a flag that the page may not set.
   static Look parse(const std::string& json);
 
+  [[nodiscard]] bool reads_picture() const { return command->reads == Reads::picture; }
+
   /// As a shell would take it.
   [[nodiscard]] std::string command_line(const std::string& input, const std::string& output) const;
 

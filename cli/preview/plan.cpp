@@ -25,10 +25,9 @@ std::string why_idle(const Parameter& flag, const Situation& situation) {
 }
 
 nlohmann::json plates_of(const Settings& settings) {
-  const Inks& inks = settings.inking.inks;
+  const Inks& inks = settings.common.inks;
   nlohmann::json plates = nlohmann::json::array();
-  if (settings.directing.shows_source() ||
-      (!settings.job.writes_cmyk && settings.job.spot_inks == 0))
+  if (settings.common.shows_source() || (!settings.job.writes_cmyk && settings.job.spot_inks == 0))
     return plates;
   std::vector<Ink> all = settings.job.writes_cmyk ? inking_of({}, 4).inks : inking_of(inks, 1).inks;
   if (inks.underbase) all.insert(all.begin(), {kUnderbaseName, kWhiteColour});
@@ -67,17 +66,22 @@ nlohmann::json plan_of(const Look& look, const SharedSource& source, const std::
       {"output", output},
       {"maps", nlohmann::json::array()},
       {"plates", plates_of(settings)},
-      {"strokes", settings.inking.centerlines && settings.halftone.rule != pen_rule()}};
+      {"strokes",
+       settings.common.centerlines &&
+           find_parameter(look.command->parameters, "centerlines")->unmet({settings, {}}) ==
+               nullptr}};
   for (const auto& [name, open] : arguments.pictures) plan["maps"].push_back(name);
-  if (look.command->reads_picture && !source) return plan;
+  if (look.reads_picture() && !source) return plan;
 
   const Layout layout = layout_of(look, engine.effect(), source);
-  const bool moves = look.command->reads_picture && source->clip();
-  const JobShape shape{.is_sequence = moves,
-                       .has_many = moves,
-                       .layout = layout,
-                       .output = output,
-                       .draws_marks = engine.effect().traits().draws_marks};
+  const bool moves = look.reads_picture() && source->clip();
+  const JobShape shape{
+      .is_sequence = moves,
+      .has_many = moves,
+      .layout = layout,
+      .output = output,
+      .draws_marks = engine.effect().traits().draws_marks && !engine.effect().traits().is_shaded,
+      .has_input = look.reads_picture()};
   std::map<std::string, std::string> implied = engine.effect().implied(layout);
   implied["dpi"] = text_of(layout.dpi);
   std::map<std::string, std::string> idle;
@@ -95,7 +99,7 @@ nlohmann::json plan_of(const Look& look, const SharedSource& source, const std::
          layout.picture.columns.size(), layout.picture.rows.size()}},
        {"dpi", layout.dpi},
        {"implied", implied}});
-  if (look.command->reads_picture) plan["source_area"] = source_area(layout, source->format().size);
+  if (look.reads_picture()) plan["source_area"] = source_area(layout, source->format().size);
   return plan;
 }
 

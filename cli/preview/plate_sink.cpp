@@ -5,9 +5,9 @@
 namespace morphogen::preview {
 namespace {
 
-class PlateSink final : public RowSink {
+class PlateSink final : public SinkFilter {
  public:
-  PlateSink(std::unique_ptr<RowSink> sink, int ink) : sink_(std::move(sink)), ink_(ink) {}
+  PlateSink(std::unique_ptr<RowSink> sink, int ink) : SinkFilter(std::move(sink)), ink_(ink) {}
 
   [[nodiscard]] bool wants_inks() const override { return true; }
 
@@ -16,20 +16,17 @@ class PlateSink final : public RowSink {
       throw UsageError("the print has no such plate");
     format_ = format;
     row_.resize(format.size.width);
-    sink_->begin({format.size});
+    sink_.begin({format.size});
   }
 
   void write(const uint8_t* row) override {
     const auto* deep = reinterpret_cast<const uint16_t*>(row);
     for (size_t x = 0, at = ink_; x < row_.size(); ++x, at += format_.channels)
       row_[x] = 255 - (format_.depth == 16 ? (deep[at] + 128) / 257 : row[at]);
-    sink_->write(row_.data());
+    sink_.write(row_.data());
   }
 
-  void finish() override { sink_->finish(); }
-
  private:
-  std::unique_ptr<RowSink> sink_;
   int ink_;
   PictureFormat format_;
   std::vector<uint8_t> row_;

@@ -44,7 +44,7 @@ std::string output_name(const Look& look, const Source* source, const std::strin
   constexpr std::array kFormats{"png", "tif", "jpg", "svg", "pdf", "mp4", "mov", "webm", "gif"};
   if (std::find(kFormats.begin(), kFormats.end(), format) == kFormats.end())
     throw UsageError("the format must be png, tif, jpg, svg, pdf, mp4, mov, webm or gif");
-  std::string stem = look.command->reads_picture && source != nullptr
+  std::string stem = look.reads_picture() && source != nullptr
                          ? std::filesystem::path(source->file().name()).stem().string() + "-"
                          : "";
   // It would be taken for a pattern of frames.
@@ -59,7 +59,7 @@ int Printer::render(const Look& look, const Source* source, const std::string& f
     const PassingFolder folder(engine.settings().hardware.scratch);
     const std::string stem = folder.path() + "/print";
     const std::string path = stem + "." + format;
-    const bool reads = look.command->reads_picture && source != nullptr;
+    const bool reads = look.reads_picture() && source != nullptr;
     try {
       engine.render_files({reads ? source->file().path() : ""}, path, {}, progress);
     } catch (const UsageError& error) {

@@ -3,10 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "api/description.h"
-#include "api/recipes/migration.h"
 #include "api/recipes/recipes.h"
 #include "api/values.h"
 #include "io/formats.h"
+#include "io/recipes/migration.h"
 #include "preview/guard.h"
 #include "preview/plan.h"
 

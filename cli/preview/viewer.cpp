@@ -41,7 +41,7 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Lo
   const Job& job = engine.settings().job;
   RenderTask task;
   // A frame is drawn as the first of a video would be, but at its own time.
-  if (look.command->reads_picture && source->clip()) {
+  if (look.reads_picture() && source->clip()) {
     task = FramePacer(job).first_task();
     task.time = {source->clip()->frame, source->clip()->frame, source->clip()->frames};
   }
@@ -61,7 +61,7 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Lo
 }  // namespace
 
 Layout layout_of(const Look& look, const Effect& effect, const SharedSource& source) {
-  if (!look.command->reads_picture) return fit_layout(effect.layout(), nullptr);
+  if (!look.reads_picture()) return fit_layout(effect.layout(), nullptr);
   if (!source) throw UsageError(look.command->name + " needs a picture; drop one on the page");
   return fit_layout(effect.layout(), &source->format());
 }
@@ -151,7 +151,7 @@ View Viewer::frame(Look look, const Raster& picture) {
 
 View Viewer::play(const Look& look, const SharedSource& source) {
   constexpr double kSeconds = 2;
-  if (!look.command->reads_picture || !source || !source->clip())
+  if (!look.reads_picture() || !source || !source->clip())
     throw UsageError("only a video can be played; open one, with halftone or paint");
   const Source::Clip clip = *source->clip();
   View view;

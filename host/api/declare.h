@@ -22,7 +22,8 @@ using Member = T& (*)(Settings&);
   +[](Settings & s) -> auto& { \
     return s.path;             \
   }
-
+/// For a member of the options that `Own` names where it is used.
+#define OWN(member) AT(template own<Own>().member)
 // NOLINTEND(bugprone-macro-parentheses)
 
 /// How values of a type are read and shown.

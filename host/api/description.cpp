@@ -40,8 +40,8 @@ std::string describe_commands() {
       presets.push_back({{"name", name}, {"summary", preset_summary(command.name, name)}});
     commands.push_back({{"name", command.name},
                         {"summary", command.summary},
-                        {"reads_picture", command.reads_picture},
-                        {"may_read_picture", command.may_read_picture},
+                        {"reads_picture", command.reads == Reads::picture},
+                        {"may_read_picture", command.reads == Reads::picture_or_nothing},
                         {"has_own_look", command.borrows.empty()},
                         {"parameters", parameters},
                         {"presets", presets}});

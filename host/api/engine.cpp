@@ -18,13 +18,6 @@ std::unique_ptr<RowSink> sink_into(Raster& result, const Job& job) {
                     job.conversion(), job.decoding.press, job.decoding.working);
 }
 
-/// A light ink takes the place of black, as any other does.
-bool gives_negative(const Settings& settings) {
-  const Inks& inks = settings.inking.inks;
-  return inks.spots.empty() && inks.paper && luma_of(inks.ink) > luma_of(*inks.paper) &&
-         !settings.directing.invert;
-}
-
 }  // namespace
 
 void Engine::configure(const EffectCommand& command, const Arguments& given) {
@@ -39,31 +32,30 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
 void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   Settings settings = read_settings(command.parameters, arguments);
   const std::vector<std::string> changed_files = write_down(command, arguments, settings);
-  settings.job.writes_cmyk = settings.job.decoding.cmyk =
-      settings.halftone.color == ColourMode::cmyk;
+  settings.job.writes_cmyk = settings.job.decoding.cmyk = settings.common.color == ColourMode::cmyk;
   if (settings.job.writes_cmyk) {
-    settings.directing.separate = [decoding =
-                                       settings.job.decoding](std::unique_ptr<RowSource> rows) {
+    settings.common.separate = [decoding = settings.job.decoding](std::unique_ptr<RowSource> rows) {
       return as_shown({std::move(rows)}, decoding);
     };
   }
   settings.job.writes_cmyk |= settings.job.converts_to_cmyk;
-  settings.job.underbase = settings.inking.inks.underbase;
+  settings.job.underbase = settings.common.inks.underbase;
   if (settings.job.underbase) settings.job.spot_inks = std::max(settings.job.spot_inks, 1);
-  // Without a paper, what a painting's input leaves transparent stays so.
-  if (settings.growth.no_paper) settings.job.keep_alpha = true;
-  if (!settings.job.keep_alpha) settings.job.decoding.backdrop = settings.growth.paper;
-  if (!settings.job.keep_alpha && !settings.inking.inks.spots.empty())
-    settings.job.decoding.backdrop = settings.inking.inks.paper.value_or(kWhiteColour);
-  // A growth starts afresh in each frame.
-  if (command.name == "grow") settings.job.coherence = 0;
-  // Both keep their input's colours, which may lie beyond sRGB.
-  if ((command.name == "paint" || command.name == "grow") && !settings.job.decoding.press.empty() &&
-      settings.job.conversion() != OutputColours::as_drawn)
-    settings.job.decoding.working = working_space_for(settings.job.decoding.press);
+
   // The old effect's buffers go before the back end that holds them may.
   effect_ = command.make_effect(settings);
-  if (effect_->traits().separates_cmyk) settings.job.decoding.cmyk = false;
+  const Effect::Traits& traits = effect_->traits();
+  Decoding& decoding = settings.job.decoding;
+  if (traits.separates_cmyk) decoding.cmyk = false;
+  if (traits.starts_afresh) settings.job.coherence = 0;
+  // A model of colours keeps its input's. They may lie beyond sRGB, and without a paper be clear.
+  const bool keeps_colours = !traits.draws_marks;
+  if (keeps_colours && !decoding.press.empty() &&
+      settings.job.conversion() != OutputColours::as_drawn)
+    decoding.working = working_space_for(decoding.press);
+  if (keeps_colours && !settings.common.inks.paper) settings.job.keep_alpha = true;
+  if (!settings.job.keep_alpha && (keeps_colours || !settings.common.inks.spots.empty()))
+    decoding.backdrop = settings.common.paper();
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
@@ -77,20 +69,15 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
     notice(
         "--timings: it does nothing here; it applies only to the program, which has a process to "
         "itself");
-  if (command_->name == "halftone" && !arguments_.origins.contains("ink") &&
-      gives_negative(settings_)) {
-    notice(
-        "--ink: it is lighter than the paper and goes where the picture is dark, which gives a "
-        "negative; for a positive, use --inks " +
-        arguments_.values.at("ink").back());
-  }
-  if (shape.is_sequence && settings_.job.coherence > 0 && settings_.growth.wrap)
-    notice("--wrap: its strokes stay where they are, and do not move with the scene");
   for (const Parameter& parameter : command_->parameters) {
     // A recipe or a preset may well hold more than this job uses.
     if (!is_set(parameter, arguments_) || arguments_.origins.contains(parameter.name)) continue;
     if (const Condition* condition = parameter.unmet({settings_, shape}))
       notice("--" + parameter.name + ": it does nothing here; it applies only " + condition->words);
+    else if (const std::string line =
+                 parameter.caution != nullptr ? parameter.caution({settings_, shape}) : "";
+             !line.empty())
+      notice("--" + parameter.name + ": " + line);
     if (parameter.type == ValueType::field && !shape.is_sequence && !settings_.job.animate &&
         lower_case(arguments_.values.at(parameter.name).back()).starts_with("t:"))
       notice("--" + parameter.name + ": a still has no time, so it takes the first frame's value");
@@ -99,7 +86,7 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
 
 Job Engine::job_for(const Source& input, const std::string& output, const Notice& notice) const {
   const bool has_input = !input.path.empty() || input.picture != nullptr;
-  if (has_input != command_->reads_picture && !command_->may_read_picture) {
+  if (command_->reads == (has_input ? Reads::nothing : Reads::picture)) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
                                                  : " needs an input; give one"));
   }
@@ -143,7 +130,7 @@ void Engine::use(const Progress& progress, const std::function<void(Effect&, con
         constexpr int64_t kMostHeldUnasked = int64_t{512} << 20;
         if (!settings_.job.budget_given) context.most_held = kMostHeldUnasked;
         int teams = 1;
-        context.most_cpu_teams = &teams;
+        context.probes.most_cpu_teams = &teams;
         context.progress = progress;
         context.calibrations = &calibrations_;
         context.reserved = settings_.maps->held_bytes();
@@ -168,7 +155,7 @@ JobResult Engine::render_files(const Source& input, const std::string& output,
   if (!arguments_.has("depth")) {
     job.deeper_effect = [this] {
       Settings deeper = settings_;
-      deeper.picture.depth = 16;
+      deeper.common.depth = 16;
       return command_->make_effect(deeper);
     };
   }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "api/maps.h"
-#include "effect/directing.h"
+#include "effect/options.h"
 #include "image/layout.h"
 
 namespace morphogen::inline api {

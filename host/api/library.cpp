@@ -47,7 +47,7 @@ void Renderer::set_flags(const Flags& flags) {
 }
 
 Image Renderer::render(const Image& input, const ProgressCallback& progress) {
-  if (state_->engine.settings().picture.depth == 16)
+  if (state_->engine.settings().common.depth == 16)
     throw UsageError("--depth: an Image has 8 bits; use an Image16 or render_file for 16");
   Raster result = render_in_memory(state_->engine, input, progress);
   return {result.format.size.width, result.format.size.height, result.format.channels,

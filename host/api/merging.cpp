@@ -23,12 +23,12 @@ PartForm form_of(const Recipe& recipe) {
   if (recipe.flags.contains("inks")) return {3, false, {}};
   // Pixels that were converted as they were written have 8 bits or more.
   if (settings.job.converts_to_cmyk) return {4, false, {}};
-  if (settings.halftone.color != ColourMode::cmyk && recipe.flags.contains("profile"))
+  if (settings.common.color != ColourMode::cmyk && recipe.flags.contains("profile"))
     return {3, false, {}};
-  const bool two_level = settings.picture.depth == 1;
-  // A painting is RGB at any depth, and its --paper is no ink.
-  if (command.name == "paint") return {3, two_level, {}};
-  return {channels_of(settings.halftone.color), two_level, settings.inking.inks};
+  const bool two_level = settings.common.depth == 1;
+  // A model without ink gives RGB, even in two levels.
+  if (two_level && find_parameter(command.parameters, "ink") == nullptr) return {3, two_level, {}};
+  return {channels_of(settings.common.color), two_level, settings.common.inks};
 }
 
 }  // namespace

@@ -39,76 +39,15 @@ std::string Parameter::help() const {
          (shown ? "; " + text_of(bounds->least) + " to " + text_of(bounds->greatest) : "") + when;
 }
 
-Parameter Parameter::within(double least, double greatest) && {
-  bounds = {least, greatest};
-  return std::move(*this);
-}
-
-Parameter Parameter::usually(double least, double greatest) && {
-  usual = {least, greatest};
-  return std::move(*this);
-}
-
-Parameter Parameter::chief() && {
-  is_chief = true;
-  return std::move(*this);
-}
-
-Parameter Parameter::in(std::string unit_name) && {
-  unit = std::move(unit_name);
-  return std::move(*this);
-}
-
-Parameter Parameter::shown_as(std::string text) && {
-  placeholder = std::move(text);
-  return std::move(*this);
-}
-
-Parameter Parameter::by_default(std::string words) && {
-  default_text = std::move(words);
-  default_is_value = false;
-  return std::move(*this);
-}
-
-Parameter Parameter::defaulting_to(double value) && {
-  default_text = text_of(value);
-  return std::move(*this);
-}
-
-Parameter Parameter::of_the_delivery() && {
-  role = Role::delivery;
-  return std::move(*this);
-}
-
-Parameter Parameter::of_the_run() && {
-  role = Role::run;
-  return std::move(*this);
-}
-
-Parameter Parameter::repeated() && {
-  repeatable = true;
-  return std::move(*this);
-}
-
-Parameter Parameter::only(Condition condition) && {
+Parameter& Parameter::only(Condition condition) {
   conditions.push_back(std::move(condition));
-  return std::move(*this);
+  return *this;
 }
 
-Parameter Parameter::needs(std::string error, bool (*holds)(const Settings&)) && {
+Parameter& Parameter::needs(std::string error, bool (*holds)(const Settings&)) {
   requirements.push_back(
       {std::move(error), [holds](const Situation& s) { return holds(s.settings); }});
-  return std::move(*this);
-}
-
-Parameter Parameter::implies(Implication other) && {
-  implication = std::move(other);
-  return std::move(*this);
-}
-
-Parameter Parameter::excludes(std::string flag) && {
-  excluded = std::move(flag);
-  return std::move(*this);
+  return *this;
 }
 
 const Condition* Parameter::unmet(const Situation& situation) const {
@@ -155,7 +94,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
       digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
   job.follows_length = maps.follows_length;
   job.lacks_maps = !maps.has_read_all();
-  job.decoding.stretches = settings.directing.levels.has_value();
+  job.decoding.stretches = settings.common.levels.has_value();
   job.decoding.scratch = hardware.scratch;
   if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);
   return settings;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "api/arguments.h"
+#include "core/text.h"
 
 namespace morphogen::inline delivery {
 struct JobShape;
@@ -87,28 +88,39 @@ struct Parameter {
   std::optional<Implication> implication{};
   /// It cannot be given with this flag, and sets aside a recipe's value of it.
   std::string excluded{};
+  /// What to tell a user who gives it, where it may not do what was meant; or nothing.
+  std::string (*caution)(const Situation&) = nullptr;
 
   /// The summary, with the unit, the range and when it applies.
   [[nodiscard]] std::string help() const;
 
   // Each of these gives the parameter with one more fact.
-  [[nodiscard]] Parameter within(double least, double greatest) &&;
-  [[nodiscard]] Parameter usually(double least, double greatest) &&;
-  [[nodiscard]] Parameter chief() &&;
-  [[nodiscard]] Parameter in(std::string unit_name) &&;
-  [[nodiscard]] Parameter shown_as(std::string text) &&;
-  [[nodiscard]] Parameter by_default(std::string words) &&;
-  [[nodiscard]] Parameter defaulting_to(double value) &&;
-  [[nodiscard]] Parameter of_the_delivery() &&;
-  [[nodiscard]] Parameter of_the_run() &&;
-  [[nodiscard]] Parameter repeated() &&;
-  [[nodiscard]] Parameter only(Condition condition) &&;
-  [[nodiscard]] Parameter needs(std::string error, bool (*holds)(const Settings&)) &&;
-  [[nodiscard]] Parameter implies(Implication other) &&;
-  [[nodiscard]] Parameter excludes(std::string flag) &&;
+  Parameter& within(double least, double greatest) { return with(bounds, Bounds{least, greatest}); }
+  Parameter& usually(double least, double greatest) { return with(usual, Bounds{least, greatest}); }
+  Parameter& chief() { return with(is_chief, true); }
+  Parameter& in(const std::string& unit_name) { return with(unit, unit_name); }
+  Parameter& shown_as(const std::string& text) { return with(placeholder, text); }
+  Parameter& by_default(const std::string& words) {
+    return with(default_text, words).with(default_is_value, false);
+  }
+  Parameter& defaulting_to(double value) { return with(default_text, text_of(value)); }
+  Parameter& of_the_delivery() { return with(role, Role::delivery); }
+  Parameter& of_the_run() { return with(role, Role::run); }
+  Parameter& repeated() { return with(repeatable, true); }
+  Parameter& implies(const Implication& other) { return with(implication, other); }
+  Parameter& excludes(const std::string& flag) { return with(excluded, flag); }
+  Parameter& only(Condition condition);
+  Parameter& needs(std::string error, bool (*holds)(const Settings&));
 
   /// The first condition that fails, or null.
   [[nodiscard]] const Condition* unmet(const Situation& situation) const;
+
+ private:
+  template <class Member, class Value>
+  Parameter& with(Member& member, const Value& value) {
+    member = value;
+    return *this;
+  }
 };
 
 /// Null if there is none of this name.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <optional>
 #include <string>
 
@@ -8,7 +9,6 @@
 #include "core/os/allowance.h"
 #include "delivery/job.h"
 #include "effect/effect.h"
-#include "models/models.h"
 
 namespace morphogen::inline api {
 
@@ -23,16 +23,7 @@ struct Hardware {
 
 /// Everything that parameters set. A member's initial value is its parameter's default.
 struct Settings {
-  PictureOptions picture;
-  Directing directing;
-  InkOptions inking;
-  HalftoneOptions halftone;
-  std::vector<NamedCurve> measured_curves;  ///< Those of --curve, not yet matched to the inks.
-  PatternOptions pattern;
-  ReliefOptions relief;
-  ReactOptions react;
-  MultiscaleOptions multiscale;
-  PaintOptions growth;
+  CommonOptions common;
   Job job;
   Hardware hardware;
   bool quiet = false;
@@ -40,6 +31,27 @@ struct Settings {
 
   /// Present once the parameters of the run have been read.
   std::optional<MapReader> maps;
+
+  /// The options of the command's model. To ask for those of another is an error.
+  template <class Options>
+  Options& own() {
+    return own_.has_value() ? std::any_cast<Options&>(own_) : own_.emplace<Options>();
+  }
+  template <class Options>
+  [[nodiscard]] const Options& own() const {
+    static const Options defaults;
+    return own_.has_value() ? std::any_cast<const Options&>(own_) : defaults;
+  }
+  /// The same, with the common ones filled in.
+  template <class Options>
+  [[nodiscard]] Options options() const {
+    Options all = own<Options>();
+    static_cast<CommonOptions&>(all) = common;
+    return all;
+  }
+
+ private:
+  std::any own_;
 };
 
 }  // namespace morphogen::inline api

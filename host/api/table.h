@@ -15,16 +15,19 @@ class Effect;
 
 namespace morphogen::inline api {
 
+enum class Reads : uint8_t { nothing, picture, picture_or_nothing };
+
 /// A command that renders.
 struct EffectCommand {
   std::string name;
   std::string summary;
   std::string example;
-  bool reads_picture = false;
+  Reads reads = Reads::nothing;
   std::vector<Parameter> parameters;
   std::unique_ptr<Effect> (*make_effect)(const Settings& settings) = nullptr;
   std::string borrows{};  ///< The command whose presets and recipes it takes, if not its own.
-  bool may_read_picture = false;  ///< It needs no input, but can take one.
+  /// Changes the arguments, once recipes and presets have been laid under them.
+  void (*amend)(Arguments& arguments, const EffectCommand& command) = nullptr;
 
   [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
 };

@@ -103,7 +103,7 @@ Measurement measure(const Workload& workload, const Context& context, const Samp
   result.setup_seconds = std::max(warm.first().seconds - result.times.median, 0.0);
   // The stages are timed in a run of their own, whose total does not count: events slow it.
   Context staged = context;
-  staged.stage_times = &result.stages;
+  staged.probes.stage_times = &result.stages;
   if (times_stages) warm.render(staged);
   return result;
 }

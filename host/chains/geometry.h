@@ -40,7 +40,8 @@ struct Geometry {
   Drawing drawing;
   /// From the source to the pixels, where those show it.
   std::optional<Sampling> backdrop{};
-  /// For fields on pixels: the whole picture's size, and where this part of it begins.
+  /// For fields on pixels: the whole picture's size, and where this part of it begins. A tile has
+  /// none.
   Size all_pixels{};
   Cell first_pixel{};
 };

@@ -1,8 +1,5 @@
 #include "delivery/batch.h"
 
-#include <atomic>
-#include <thread>
-
 #include "core/threads.h"
 #include "delivery/outputs.h"
 #include "delivery/resume/checkpoint.h"
@@ -42,20 +39,14 @@ class Batch {
   /// The CPU takes several pictures side by side, since much of one's decoding and planning is
   /// serial.
   JobResult render(Effect& effect, const Context& context) {
-    const auto workers =
-        std::min<int64_t>({thread_count(), std::ssize(left_), context.memory / kLeastShare});
     if (context.backend->capabilities().weighs_jobs) announce(effect, context);
-    Teams cards(context, 1);
-    cards.fit(context.memory, kLeastShare + (cards.are_cards() ? context.backend->overhead() : 0));
-    if (cards.count() > 1 && left_.size() > 1)
-      render_on_cards(cards, effect, context);
-    else if (workers > 1 && context.backend->capabilities().is_cpu)
-      render_side_by_side(static_cast<int>(workers), effect, context);
-    const auto in_turn = in_strips(effect);
-    for (const int64_t place : left_) {
-      if (const auto failure = try_one(place, *in_turn, context.part_of(done_, count_), false))
-        report(*failure);
-    }
+    Teams teams(context, std::min<int64_t>(thread_count(), std::ssize(left_)));
+    teams.fit(context.memory, kLeastShare + (teams.are_cards() ? context.backend->overhead() : 0));
+    if (teams.count() > 1 && left_.size() > 1) render_what_is_left(teams, effect, context);
+    // Any that need more than a team's share of the budget now have it all, in turn.
+    const double left =
+        static_cast<double>(left_.size()) / static_cast<double>(std::max<size_t>(count_, 1));
+    render_what_is_left(Teams(context), *in_strips(effect), context.part(1 - left, 1));
     return {job_.output, written_, failures_};
   }
 
@@ -63,37 +54,50 @@ class Batch {
   /// Of the budget, for each picture that is rendered beside others.
   static constexpr int64_t kLeastShare = int64_t{128} << 20;
 
-  /// A card's picture. If it needs more than a share of the budget, it is left for later.
   class Picture final : public Piece {
    public:
-    Picture(Batch& batch, int64_t place)
-        : Piece(1 / static_cast<double>(batch.count_)), batch_(batch), place_(place) {}
+    Picture(Batch& batch, const Item& item, double share, bool is_alone)
+        : Piece(share), batch_(batch), item_(item), is_alone_(is_alone) {}
 
     void render(Effect& effect, const Context& context) override {
       try {
-        failure_ = batch_.try_one(place_, effect, context, true);
-      } catch (const BudgetTooSmall&) {
-        is_too_large_ = true;
+        batch_.write(item_, effect, context);
+      } catch (const Cancelled&) {
+        throw;
+      } catch (const Error& error) {
+        is_too_large_ = !is_alone_ && dynamic_cast<const BudgetTooSmall*>(&error) != nullptr;
+        // Another card may yet do what this one could not, or the CPU.
+        if (!is_too_large_ && dynamic_cast<const Shortfall*>(&error) != nullptr &&
+            (!is_alone_ || context.backend->capabilities().has_fallback))
+          throw;
+        failure_ = error.what();
       }
     }
+
     void deliver() override {
-      if (failure_) batch_.report(*failure_);
-      if (is_too_large_) batch_.left_.push_back(place_);
+      if (is_too_large_) return batch_.left_.push_back(&item_ - batch_.items_.data());
+      ++(failure_.empty() ? batch_.written_ : batch_.failures_);
+      if (!failure_.empty())
+        batch_.job_.reports.failure(
+            failure_.starts_with(item_.path) ? failure_ : item_.path + ": " + failure_);
     }
 
    private:
     Batch& batch_;
-    int64_t place_;
-    std::optional<std::string> failure_;
+    const Item& item_;
+    bool is_alone_;
+    std::string failure_;
     bool is_too_large_ = false;
   };
 
-  void render_on_cards(const Teams& cards, const Effect& effect, const Context& context) {
+  void render_what_is_left(const Teams& teams, Effect& effect, const Context& context) {
     const std::vector<int64_t> places = std::exchange(left_, {});
     const auto feed = [&](const Sharing::Add& add) {
-      for (const int64_t place : places) add(std::make_unique<Picture>(*this, place));
+      for (const int64_t place : places)
+        add(std::make_unique<Picture>(*this, items_[place], 1 / static_cast<double>(places.size()),
+                                      teams.count() == 1));
     };
-    share_out(cards, {feed, INT32_MAX}, effect, context);
+    share_out(teams, {feed, INT32_MAX, 0, std::ssize(places)}, effect, context);
   }
 
   /// The first picture that opens stands for them all.
@@ -109,76 +113,14 @@ class Batch {
     }
   }
 
-  void report(const std::string& line) {
-    job_.reports.failure(line);
-    ++failures_;
-  }
-
-  /// Returns what went wrong, if anything did. With only a share of the budget, it throws if that
-  /// is too little.
-  std::optional<std::string> try_one(int64_t place, Effect& effect, const Context& context,
-                                     bool has_a_share) {
-    const Item& item = items_[place];
-    std::optional<std::string> failure;
-    try {
-      const uint64_t digest = digest_of_item(item);
-      const auto source = open_item(job_, item);
-      OutputSet outputs;
-      const auto sink =
-          create_output(job_, checkpoint_.output_for(item, source->format().credit), outputs);
-      render_on_sheet(job_, effect, source.get(), *sink, context);
-      checkpoint_.commit(item, digest, outputs);
-      ++written_;
-    } catch (const Cancelled&) {
-      throw;
-    } catch (const Error& error) {
-      // The whole budget may yet do what a share could not, and the CPU what a device could not.
-      if (dynamic_cast<const Shortfall*>(&error) != nullptr &&
-          (has_a_share || context.backend->capabilities().has_fallback))
-        throw;
-      const std::string line = error.what();
-      failure = line.starts_with(item.path) ? line : item.path + ": " + line;
-    }
-    ++done_;
-    return failure;
-  }
-
-  /// Leaves those that need more than a share of the budget. Unlike teams, these pictures share all
-  /// the threads, so that the last of them has them all.
-  void render_side_by_side(int workers, const Effect& effect, const Context& context) {
-    const std::vector<int64_t> places = std::exchange(left_, {});
-    std::vector<std::optional<std::string>> failures(places.size());
-    std::vector<uint8_t> too_large(places.size());
-    std::atomic<size_t> next = 0;
-    context.report(0);
-    // Only the caller's thread reports progress.
-    const auto caller = std::this_thread::get_id();
-    parallel_ranges({0, workers}, 1, [&](Range /*one*/) {
-      const auto own = effect.clone();
-      Context share = context;
-      share.backend = context.host_backend;
-      share.multi_gpu = nullptr;
-      share.memory = context.memory / workers;
-      share.progress = [&](double /*share*/) {
-        if (std::this_thread::get_id() == caller)
-          context.report(static_cast<double>(done_) / static_cast<double>(count_));
-      };
-      for (size_t i = 0; (i = next++) < places.size();) {
-        try {
-          failures[i] = try_one(places[i], *own, share, true);
-        } catch (const Shortfall&) {
-          too_large[i] = 1;
-        } catch (...) {
-          next = places.size();
-          throw;
-        }
-      }
-    });
-    for (size_t i = 0; i < places.size(); ++i) {
-      if (failures[i]) report(*failures[i]);
-      if (too_large[i] != 0) left_.push_back(places[i]);
-    }
-    context.report(static_cast<double>(done_) / static_cast<double>(count_));
+  void write(const Item& item, Effect& effect, const Context& context) {
+    const uint64_t digest = digest_of_item(item);
+    const auto source = open_item(job_, item);
+    OutputSet outputs;
+    const auto sink =
+        create_output(job_, checkpoint_.output_for(item, source->format().credit), outputs);
+    render_on_sheet(job_, effect, source.get(), *sink, context);
+    checkpoint_.commit(item, digest, outputs);
   }
 
   const Job& job_;
@@ -186,8 +128,7 @@ class Batch {
   Checkpoint& checkpoint_;
   std::vector<int64_t> left_;
   size_t count_;
-  std::atomic<size_t> done_ = 0;
-  std::atomic<int64_t> written_ = 0;
+  int written_ = 0;
   int failures_ = 0;
 };
 

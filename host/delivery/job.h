@@ -9,7 +9,7 @@
 #include "core/os/read_files.h"
 #include "effect/effect.h"
 #include "io/pictures.h"
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 #include "io/video/frame_source.h"
 #include "press/sheet_plan.h"
 

@@ -7,7 +7,7 @@
 #include "delivery/job.h"
 #include "image/inker.h"
 #include "io/decoded.h"
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 #include "pipeline/context.h"
 
 namespace morphogen::inline delivery {

@@ -1,6 +1,5 @@
 #include "delivery/still.h"
 
-#include <chrono>
 #include <cmath>
 #include <utility>
 #include "core/text.h"
@@ -16,21 +15,15 @@ namespace morphogen::inline delivery {
 namespace {
 
 /// Says of a result that it is in the working space, as its source was.
-class WorkingSpaceSink final : public RowSink {
+class WorkingSpaceSink final : public SinkFilter {
  public:
-  explicit WorkingSpaceSink(RowSink& sink) : sink_(sink) {}
+  using SinkFilter::SinkFilter;
 
-  [[nodiscard]] int64_t footprint() const override { return sink_.footprint(); }
   void begin(const PictureFormat& format) override {
     PictureFormat labelled = format;
     labelled.is_in_working_space = true;
     sink_.begin(labelled);
   }
-  void write(const uint8_t* row) override { sink_.write(row); }
-  void finish() override { sink_.finish(); }
-
- private:
-  RowSink& sink_;
 };
 
 }  // namespace
@@ -41,50 +34,49 @@ std::unique_ptr<RowSource> open_still(const Job& job) {
   return job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
 }
 
-void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink,
-                    RenderTask task, const Context& context) {
+void plan_picture(RenderPlan& plan, const Job& job, Effect& effect, RowSource* source,
+                  RowSink& sink, RenderTask task) {
   constexpr double kMostCutInSilence = 0.1;
+  constexpr double kLongWorkSeconds = 2;
   task.layout.traced = sink.wants_level_set();
-  Context watched = context;
-  watched.notice = job.reports.notice;
-  if (source == nullptr) return effect.render(source, sink, task, watched);
-  if (job.keep_alpha && task.layout.traced && effect.traits().draws_marks &&
-      source->format().has_alpha())
+  plan.give_notices_to(job.reports.notice);
+  const bool keeps_alpha = job.keep_alpha && source != nullptr && source->format().has_alpha();
+  if (keeps_alpha && task.layout.traced && effect.traits().draws_marks &&
+      !effect.traits().is_shaded)
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
-  TimedSource rows(*source);
-  WorkingSpaceSink labelled(sink);
+
+  const Layout page = layout_for(task.layout, source);
+  const auto say_what_is_cut = [page](const Context& context) {
+    if (page.cut_away <= kMostCutInSilence || page.framing.focus) return;
+    context.notice(
+        "--size: its shape crops away " + text_of(std::round(100 * page.cut_away)) +
+        "% of the input; choose what stays with --focus, or keep all with --fit contain");
+  };
+  // Quick work says so afterwards, so that if it fails it says only why.
+  const bool is_long = page.cut_away > 0 && effect.effort(page) > kLongWorkSeconds;
+  if (is_long) plan.then(say_what_is_cut);
+
   Colour paper = effect.traits().paper;
-  if (source->format().is_in_working_space) {
+  RowSink* rows = &sink;
+  if (source != nullptr && source->format().is_in_working_space) {
     task.to_working_space = [&job](Colour colour) {
       return in_working_space(colour, job.decoding.working);
     };
     paper = task.to_working_space(paper);
+    rows = &plan.make<WorkingSpaceSink>(sink);
   }
-  const LayoutRequest page = task.layout;
-  const double cut_away = fit_layout(page, &source->format()).cut_away;
-  bool has_said = cut_away <= kMostCutInSilence || page.framing.focus;
-  const auto say_what_is_cut = [&] {
-    if (std::exchange(has_said, true)) return;
-    job.reports.notice(
-        "--size: its shape crops away " + text_of(std::round(100 * cut_away)) +
-        "% of the input; choose what stays with --focus, or keep all with --fit contain");
-  };
-  // That is said once the work is well under way, so that a job which is refused says only why.
-  watched.progress = [&, due = std::chrono::steady_clock::now() +
-                               std::chrono::seconds(2)](double share) {
-    if (std::chrono::steady_clock::now() > due) say_what_is_cut();
-    context.report(share);
-  };
-  with_margins(page, source->format(), paper, task.to_working_space ? labelled : sink,
-               [&](const LayoutRequest& picture, RowSink& inner) {
-                 task.layout = picture;
-                 if (!job.keep_alpha) return effect.render(&rows, inner, task, watched);
-                 with_kept_alpha(rows, inner, picture, context.scratch,
-                                 [&](RowSource& colours, RowSink& joined) {
-                                   effect.render(&colours, joined, task, watched);
-                                 });
-               });
-  say_what_is_cut();
+  if (source != nullptr) source = &plan.make<TimedSource>(*source);
+  rows = &with_margins(plan, task.layout, source, paper, *rows);
+  keeps_alpha ? plan_with_kept_alpha(plan, effect, *source, *rows, task)
+              : effect.plan(plan, source, *rows, task);
+  if (!is_long) plan.then(say_what_is_cut);
+}
+
+void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink,
+                    const RenderTask& task, const Context& context) {
+  RenderPlan plan(context);
+  plan_picture(plan, job, effect, source, sink, task);
+  plan.run();
 }
 
 bool announce_effort(const Effect& effect, const PictureFormat* source, double pictures,

@@ -9,9 +9,12 @@ namespace morphogen::inline delivery {
 /// The job's one input, as its effect takes it; null if it has none.
 std::unique_ptr<RowSource> open_still(const Job& job);
 
-/// Runs the effect once, keeping the source's transparency if the job asks. `source` may be null.
+/// Plans one picture, with its margins, and with the source's transparency if the job asks.
+/// `source` may be null.
+void plan_picture(RenderPlan& plan, const Job& job, Effect& effect, RowSource* source,
+                  RowSink& sink, RenderTask task);
 void render_picture(const Job& job, Effect& effect, RowSource* source, RowSink& sink,
-                    RenderTask task, const Context& context);
+                    const RenderTask& task, const Context& context);
 
 /// Renders this shard's band of one picture, for `merge_parts`. Returns the file's name.
 std::string render_part(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,

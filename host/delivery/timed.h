@@ -23,25 +23,18 @@ class TimedSource final : public RowSource {
   RowSource& source_;
 };
 
-class TimedSink final : public RowSink {
+class TimedSink final : public SinkFilter {
  public:
-  explicit TimedSink(std::unique_ptr<RowSink> sink) : sink_(std::move(sink)) {}
+  using SinkFilter::SinkFilter;
 
-  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
-  [[nodiscard]] bool wants_inks() const override { return sink_->wants_inks(); }
-  [[nodiscard]] int64_t footprint() const override { return sink_->footprint(); }
-  void begin(const PictureFormat& format) override { sink_->begin(format); }
   void write(const uint8_t* row) override {
     const Doing doing(Activity::encoding);
-    sink_->write(row);
+    sink_.write(row);
   }
   void finish() override {
     const Doing doing(Activity::encoding);
-    sink_->finish();
+    sink_.finish();
   }
-
- private:
-  std::unique_ptr<RowSink> sink_;
 };
 
 }  // namespace morphogen::inline delivery

@@ -1,4 +1,4 @@
-// The effects in one shape, for the code that runs stills, batches and sequences.
+// A model, alone or with its source and its finish, as the delivery sees it.
 #pragma once
 
 #include <algorithm>
@@ -8,10 +8,8 @@
 #include <string>
 
 #include "core/fixed.h"
-#include "filters/field.h"
-#include "image/layout.h"
-#include "image/picture.h"
-#include "pipeline/context.h"
+#include "effect/options.h"
+#include "effect/render_plan.h"
 #include "stages/ports.h"
 
 namespace morphogen::inline effect {
@@ -66,13 +64,18 @@ class Effect {
  public:
   struct Traits {
     bool reads_picture = false;
-    bool draws_marks = false;
-    bool is_shaded = false;  ///< If so, its marks become pixels even in a vector file.
+    bool draws_marks = false;  ///< Which are ink or paper. Otherwise it gives colours.
     bool needs_only_luma = false;
+    bool divides = false;        ///< If so, a strip of its rows costs about its share of the whole.
+    bool carries_on = false;     ///< If so, each frame of an animation goes on from the one before.
+    bool starts_afresh = false;  ///< If so, no frame of a video does.
+    /// What it leaves undone, the finish does.
+    bool shades_itself = false;
+    bool masks_itself = false;
+    // The rest is not for a model to set.
     bool separates_cmyk = false;  ///< If so it takes RGB, even where its result is CMYK.
+    bool is_shaded = false;       ///< If so, its marks become pixels even in a vector file.
     Colour paper = kWhiteColour;
-    bool divides = false;     ///< If so, a strip of its rows costs about its share of the whole.
-    bool carries_on = false;  ///< If so, each frame of an animation goes on from the one before.
   };
 
   virtual ~Effect() = default;
@@ -81,7 +84,7 @@ class Effect {
   /// As the options ask for it.
   [[nodiscard]] const LayoutRequest& layout() const { return layout_; }
 
-  /// Another with the same options, which shares nothing with this.
+  /// Another with the same options, source and finish, which shares nothing with this.
   [[nodiscard]] virtual std::unique_ptr<Effect> clone() const = 0;
 
   /// Roughly the seconds that the stages of one still take one core.
@@ -99,18 +102,73 @@ class Effect {
     return nullptr;
   }
 
-  /// `source` is null for an effect that takes no picture. Finishes the sink. If the budget is too
-  /// small it refuses before it reads a row. The context's back ends are the same at every call.
-  virtual void render(RowSource* source, RowSink& sink, const RenderTask& task,
-                      const Context& context) = 0;
+  /// About the width of its marks, in pixels.
+  [[nodiscard]] virtual double mark_width(const Layout& /*layout*/) const { return 4; }
+
+  /// Adds a picture's work to the plan, and begins the sink; it reads and writes no row. The last
+  /// step finishes the sink. `source` is null for an effect that takes no picture. The back ends
+  /// are the same at every call, and the effect's last plan has ended.
+  virtual void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) = 0;
+
+  void render(RowSource* source, RowSink& sink, const RenderTask& task, const Context& context) {
+    RenderPlan work(context);
+    plan(work, source, sink, task);
+    work.run();
+  }
 
  protected:
-  Effect(Traits traits, const LayoutRequest& layout) : traits_(traits), layout_(layout) {}
+  Effect(Traits traits, const CommonOptions& options) : traits_(traits), layout_(options.layout) {
+    traits_.is_shaded = traits.draws_marks && options.is_shaded();
+    traits_.paper = options.height_map ? kBlackColour : options.paper();
+  }
+  Effect(const Effect&) = default;
+
+  Traits traits_;
 
  private:
-  Traits traits_;
   LayoutRequest layout_;
 };
+
+/// Stands round another effect, and changes only how that is planned.
+class EffectFilter : public Effect {
+ public:
+  explicit EffectFilter(Effect& effect) : Effect(effect), effect_(effect) {}
+  explicit EffectFilter(std::unique_ptr<Effect> effect) : EffectFilter(*effect) {
+    owned_ = std::move(effect);
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_.clone(); }
+  [[nodiscard]] double effort(const Layout& layout) const override {
+    return effect_.effort(layout);
+  }
+  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
+    return effect_.implied(layout);
+  }
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    return effect_.miniature(layout, scale);
+  }
+
+ protected:
+  Effect& effect_;
+
+ private:
+  std::unique_ptr<Effect> owned_;
+};
+
+/// The least budget for what `lay_out` plans with a clone of the effect.
+inline int64_t least_memory_of(const Effect& effect, const Context& context,
+                               const std::function<void(RenderPlan&, Effect&)>& lay_out) {
+  const std::unique_ptr<Effect> clone = effect.clone();
+  RenderPlan plan(context);
+  lay_out(plan, *clone);
+  return plan.least_memory();
+}
+
+/// The layout that a request gives with this source, which may be null.
+inline Layout layout_for(const LayoutRequest& request, const RowSource* source) {
+  return fit_layout(request, source != nullptr ? &source->format() : nullptr);
+}
 
 inline LayoutRequest miniature_layout(const Layout& layout, double scale) {
   Layout page = layout;
@@ -131,9 +189,12 @@ template <class Start>
 LayoutRequest layout_from_start(LayoutRequest request, const Start* start) {
   if (start == nullptr) return request;
   const PictureFormat format{start->original};
-  const std::array<Length, 2> sides = fit_layout(request, &format).sides();
-  request.width = sides[0];
-  request.height = sides[1];
+  const Layout layout = fit_layout(request, &format);
+  const double margins =
+      2 * (layout.is_physical ? request.framing.margin.pixels(layout.dpi) / layout.dpi
+                              : layout.framing.margin.value);
+  request.width = {layout.sides()[0].value + margins, layout.is_physical};
+  request.height = {layout.sides()[1].value + margins, layout.is_physical};
   return request;
 }
 

@@ -71,23 +71,21 @@ class AlphaSplitter final : public RowSource {
 
 }  // namespace
 
-void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& request,
-                     const std::string& scratch,
-                     const std::function<void(RowSource&, RowSink&)>& effect) {
-  if (!source.format().has_alpha()) return effect(source, sink);
+void plan_with_kept_alpha(RenderPlan& plan, Effect& effect, RowSource& source, RowSink& sink,
+                          const RenderTask& task) {
   constexpr int64_t kMostHeld = int64_t{16} << 20;
-  AlphaSplitter colours(source, {kMostHeld, scratch});
-  const Layout layout = fit_layout(request, &source.format());
-  std::optional<RowResampler> alpha;
-  UnpackingSink joiner(std::make_unique<AlphaSink>(sink, [&](int y, uint16_t* alphas) {
+  auto& colours = plan.make<AlphaSplitter>(source, plan.context().spill(kMostHeld));
+  auto& alpha = plan.make<std::optional<RowResampler>>();
+  const auto fill = [&, layout = layout_for(task.layout, &source)](int y, uint16_t* alphas) {
     if (!alpha) {
       const auto [across, down] = fit_axes(layout, colours.format().size, layout.size);
       alpha.emplace(colours.alpha(), colours.format().depth, across.part(layout.region.columns, 0),
                     down.part(layout.region.rows, 0));
     }
     alpha->row(y, alphas);
-  }));
-  effect(colours, joiner);
+  };
+  effect.plan(plan, &colours, plan.make<UnpackingSink>(std::make_unique<AlphaSink>(sink, fill)),
+              task);
 }
 
 }  // namespace morphogen::inline finish

@@ -1,17 +1,12 @@
 #pragma once
 
-#include <functional>
-
-#include "image/layout.h"
-#include "image/picture.h"
-#include "image/scratch/scratch_image.h"
+#include "effect/effect.h"
 
 namespace morphogen::inline finish {
 
-/// Runs an effect on the source's colours alone, and gives its result the source's transparency,
+/// Plans an effect on the source's colours alone, and gives its result the source's transparency,
 /// fitted to the same layout.
-void with_kept_alpha(RowSource& source, RowSink& sink, const LayoutRequest& request,
-                     const std::string& scratch,
-                     const std::function<void(RowSource&, RowSink&)>& effect);
+void plan_with_kept_alpha(RenderPlan& plan, Effect& effect, RowSource& source, RowSink& sink,
+                          const RenderTask& task);
 
 }  // namespace morphogen::inline finish

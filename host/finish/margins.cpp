@@ -7,15 +7,13 @@
 namespace morphogen::inline finish {
 namespace {
 
-class MarginSink final : public RowSink {
+class MarginSink final : public SinkFilter {
  public:
   /// It is given `shown`, a part of `region`; or if that is empty, one pixel to learn the format
   /// by.
   MarginSink(RowSink& sink, Rect region, Rect shown, Colour paper)
-      : sink_(sink), region_(region), shown_(shown), paper_(paper) {}
+      : SinkFilter(sink), region_(region), shown_(shown), paper_(paper) {}
 
-  [[nodiscard]] bool wants_level_set() const override { return sink_.wants_level_set(); }
-  [[nodiscard]] bool wants_inks() const override { return sink_.wants_inks(); }
   [[nodiscard]] int64_t footprint() const override {
     return sink_.footprint() + 2 * std::ssize(bare_);
   }
@@ -60,7 +58,6 @@ class MarginSink final : public RowSink {
     for (; next_row_ < end; ++next_row_) sink_.write(bare_.data());
   }
 
-  RowSink& sink_;
   Rect region_;
   Rect shown_;
   Colour paper_;
@@ -74,12 +71,12 @@ class MarginSink final : public RowSink {
 
 }  // namespace
 
-void with_margins(const LayoutRequest& request, const PictureFormat& source, Colour paper,
-                  RowSink& sink, const std::function<void(const LayoutRequest&, RowSink&)>& draw) {
-  const Layout page = fit_layout(request, &source);
+RowSink& with_margins(RenderPlan& plan, LayoutRequest& request, const RowSource* source,
+                      Colour paper, RowSink& sink) {
+  const Layout page = layout_for(request, source);
   const Size size{page.picture.columns.size(), page.picture.rows.size()};
   if (size == page.size && request.framing.margin.value <= 0 && request.framing.fit == Fit::cover)
-    return draw(request, sink);
+    return sink;
   LayoutRequest inner{page.sides()[0], page.sides()[1],
                       page.dpi,        {},
                       request.traced,  {request.framing.crop, request.framing.focus}};
@@ -87,9 +84,9 @@ void with_margins(const LayoutRequest& request, const PictureFormat& source, Col
   const Rect part{page.region.columns.shifted(-corner.x).clipped(size.width),
                   page.region.rows.shifted(-corner.y).clipped(size.height)};
   inner.region = part.empty() ? whole({1, 1}) : part;
-  MarginSink margins(sink, page.region,
-                     {part.columns.shifted(corner.x), part.rows.shifted(corner.y)}, paper);
-  draw(inner, margins);
+  request = inner;
+  return plan.make<MarginSink>(
+      sink, page.region, Rect{part.columns.shifted(corner.x), part.rows.shifted(corner.y)}, paper);
 }
 
 }  // namespace morphogen::inline finish

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <functional>
-
-#include "image/layout.h"
+#include "effect/effect.h"
 
 namespace morphogen::inline finish {
 
-/// Lets `draw` render the picture alone, to the request and the sink that it is given, and lays the
-/// bare paper round it that --margin and --fit ask for.
-void with_margins(const LayoutRequest& request, const PictureFormat& source, Colour paper,
-                  RowSink& sink, const std::function<void(const LayoutRequest&, RowSink&)>& draw);
+/// Lays the bare paper round the picture that --margin and --fit ask for. The request becomes that
+/// of the picture alone, which is to go to the sink that this returns. `source` may be null.
+RowSink& with_margins(RenderPlan& plan, LayoutRequest& request, const RowSource* source,
+                      Colour paper, RowSink& sink);
 
 }  // namespace morphogen::inline finish

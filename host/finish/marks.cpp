@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "chains/chains.h"
 #include "core/text.h"
 #include "image/trimming_sink.h"
 #include "press/overprint_sink.h"
@@ -21,20 +22,21 @@ double samples_in_pixel(const Layout& layout) {
   return layout.size.width / layout.across.exact;
 }
 
-std::optional<Outlines> outlines_for(const Layout& layout, const InkOptions& inking, double mark) {
-  if (inking.centerlines && !layout.traced)
+std::optional<Outlines> outlines_for(const Layout& layout, const CommonOptions& options,
+                                     double mark) {
+  if (options.centerlines && !layout.traced)
     throw UsageError("--centerlines: strokes go in a vector file; name an .svg or a .pdf");
   if (!layout.traced) return std::nullopt;
-  const double pen = inking.pen_width(mark, layout.dpi);
+  const double pen = options.pen_width(mark, layout.dpi);
   require_range("--pen (in pixels)", pen, 0.01, kGreatestLength);
   const double scale = samples_in_pixel(layout);
-  return Outlines{*layout.traced, mark * scale, inking.centerlines ? pen * scale : 0};
+  return Outlines{*layout.traced, mark * scale, options.centerlines ? pen * scale : 0};
 }
 
 /// In samples; 0 for none.
-double least_speck(const Layout& layout, const InkOptions& inking) {
+double least_speck(const Layout& layout, const CommonOptions& options) {
   constexpr double kGreatestSpeck = 1000;
-  const double pixels = inking.min_mark ? inking.min_mark->pixels(layout.dpi) : 0;
+  const double pixels = options.min_mark ? options.min_mark->pixels(layout.dpi) : 0;
   require_range("--min-mark (in pixels)", pixels, 0, kGreatestSpeck);
   if (pixels == 0 || !layout.traced) return pixels;
   // An outline may run half a sample inside the area that its samples stand for.
@@ -42,10 +44,10 @@ double least_speck(const Layout& layout, const InkOptions& inking) {
 }
 
 /// In samples. A choke that is not 0 is at least one.
-int choke_of(const Layout& layout, const InkOptions& inking) {
+int choke_of(const Layout& layout, const CommonOptions& options) {
   constexpr double kGreatestChoke = 200;
-  if (!inking.inks.underbase) return 0;
-  const double pixels = inking.choke.pixels(layout.dpi);
+  if (!options.inks.underbase) return 0;
+  const double pixels = options.choke.pixels(layout.dpi);
   require_range("--choke (in pixels)", pixels, 0, kGreatestChoke);
   return pixels == 0
              ? 0
@@ -58,14 +60,42 @@ Cell margin_of(const MarksBuilder& build, const Geometry& geometry) {
   return margin_of(graph_of(build, geometry));
 }
 
-MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const InkOptions& inking,
+Plane cut_to_mask(Graph& graph, const Geometry& geometry, const CommonOptions& options,
+                  std::span<const BytePlane> pixels) {
+  if (!options.mask || geometry.all_pixels.area() == 0) return {};
+  const Plane mask = graph.off_grid(geometry.drawing.size());
+  graph.add(stage::SampleField{
+      .field = FieldView::of_mask(*options.mask, Stretch::over(geometry.all_pixels)),
+      .placement = {geometry.first_pixel, {}, {}},
+      .out = mask});
+  for (const BytePlane& plane : pixels)
+    graph.add(stage::CutToMask{.mask = mask, .depth = geometry.drawing.depth, .pixels = plane});
+  return mask;
+}
+
+void output_marks(Graph& graph, const Geometry& geometry, const CommonOptions& options,
+                  Plane level_set, double depth) {
+  if (options.mask) {
+    // A tile is not cut, so its deepest marks must be gone at 0.
+    const double last = geometry.placement.repeats() ? kSignedLimit + 1 : depth;
+    const auto& lift = graph.keep(tabulated(
+        [&](double mask) { return std::max(depth * (1 - mask), last * (1 - 32 * mask)); }));
+    level_set = as_signed(graph, 0, {level_set},
+                          {curved(graph, sampled_mask(graph, geometry, *options.mask), lift)});
+  }
+  const std::vector pixels{drawn(graph, geometry.drawing, level_set)};
+  cut_to_mask(graph, geometry, options, pixels);
+  output_pixels(graph, pixels);
+}
+
+MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const CommonOptions& options,
                              double mark, const MarksBuilder& build)
     : geometry_(std::move(geometry)),
       layout_(layout),
-      inks_(inking.inks),
-      outlines_(outlines_for(layout, inking, mark)),
-      specks_{least_speck(layout, inking), {}},
-      choke_(choke_of(layout, inking)),
+      inks_(options.drawn_inks()),
+      outlines_(outlines_for(layout, options, mark)),
+      specks_{least_speck(layout, options), {}},
+      choke_(choke_of(layout, options)),
       pipeline_(build_graph(build)) {}
 
 Graph MarksRenderer::build_graph(const MarksBuilder& build) {
@@ -75,7 +105,7 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   depth_ = drawing.depth;
   // Marks that are printed over the source are first drawn at 16 bits.
   if (geometry_.backdrop) drawing.depth = 16;
-  geometry_.all_pixels = drawing.size();
+  if (!geometry_.placement.repeats()) geometry_.all_pixels = drawing.size();
   const Size drawn = drawing.size();
   const int border = (drawn.width - layout_.size.width) / 2;
   kept_ = {layout_.region.columns.shifted(border), layout_.region.rows.shifted(border)};
@@ -94,25 +124,25 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   return graph_of(build, geometry_);
 }
 
-void MarksRenderer::render(PlaneSource* tones, RowSink& sink, const Context& context, int program,
-                           FrameValues frame, const std::function<bool()>& when_ready) {
-  const Drawing& drawing = geometry_.drawing;
-  OverprintSink print(sink);
-  TrimmingSink trimmer(sink.wants_inks() ? sink : print, kept_);
-  PictureFormat planes{drawing.size(), channels_, depth_, layout_.dpi};
-  planes.outlines = outlines_;
+void MarksRenderer::plan(RenderPlan& plan, PlaneSource* tones, RowSink& sink, int program,
+                         FrameValues frame, double effort) {
+  RowSink* rows =
+      &plan.make<TrimmingSink>(sink.wants_inks() ? sink : plan.make<OverprintSink>(sink), kept_);
   // Knocking out would leave slivers finer than --min-mark.
-  UnderbaseSink based(trimmer, choke_, specks_.diameter == 0);
-  Inker inker(inks_.underbase ? static_cast<RowSink&>(based) : trimmer, planes, inks_);
-  std::optional<Despeckler> despeckler;
-  PlaneSink& first = specks_.diameter > 0 ? despeckler.emplace(inker, planes, specks_)
-                                          : static_cast<PlaneSink&>(inker);
-  // A later frame must find the planes as the last one left them.
-  if (program == 0)
-    pipeline_.prepare(context, (tones != nullptr ? tones->footprint() : 0) + first.footprint());
-  if (when_ready && !when_ready()) return;
-  pipeline_.run(tones, first, context, program, frame);
-  sink.finish();
+  if (inks_.underbase) rows = &plan.make<UnderbaseSink>(*rows, choke_, specks_.diameter == 0);
+  PictureFormat planes{geometry_.drawing.size(), channels_, depth_, layout_.dpi};
+  planes.outlines = outlines_;
+  PlaneSink* first = &plan.make<Inker>(*rows, planes, inks_);
+  if (specks_.diameter > 0) first = &plan.make<Despeckler>(*first, planes, specks_);
+
+  plan.hold((tones != nullptr ? tones->footprint() : 0) + first->footprint());
+  plan.add({effort, [this, &plan](Band band) { return pipeline_.bytes_at(band, plan.context()); },
+            [=, this](const Context& context) {
+              // A later frame must find the planes as the last one left them.
+              if (program == 0) pipeline_.prepare(context, 0);
+              return pipeline_.start(tones, *first, context, program, frame);
+            }});
+  plan.then_finish(sink);
 }
 
 }  // namespace morphogen::inline finish

@@ -1,10 +1,11 @@
-// Running the graph of a halftone or a pattern, through to a sink.
+// The finish of marks: the mask, specks, inks and outlines.
 #pragma once
 
 #include <functional>
 
 #include "chains/geometry.h"
-#include "effect/ink_options.h"
+#include "effect/options.h"
+#include "effect/render_plan.h"
 #include "image/inker.h"
 #include "image/layout.h"
 #include "pipeline/pipeline.h"
@@ -20,6 +21,15 @@ using MarksBuilder = std::function<void(Graph&, const Geometry&)>;
 /// How far a cell's last value can depend on other cells' noise and tones.
 Cell margin_of(const MarksBuilder& build, const Geometry& geometry);
 
+/// Leaves paper where the mask, if there is one, is 0. Returns that on the pixels.
+Plane cut_to_mask(Graph& graph, const Geometry& geometry, const CommonOptions& options,
+                  std::span<const BytePlane> pixels);
+
+/// Ends the program with marks where a level set is not positive. It falls to about minus `depth`
+/// in their middles, so that they can thin out as the mask falls.
+void output_marks(Graph& graph, const Geometry& geometry, const CommonOptions& options,
+                  Plane level_set, double depth);
+
 /// It takes its memory at the first picture, and keeps it for the next.
 class MarksRenderer {
  public:
@@ -27,13 +37,12 @@ class MarksRenderer {
   /// program for later frames: from frame to frame a change can travel any distance. A geometry
   /// that wraps draws a border of one pixel, so that anti-aliasing sees across the seam.
   /// `mark` is about a mark's width, in the pixels that lengths count.
-  MarksRenderer(Geometry geometry, const Layout& layout, const InkOptions& inking, double mark,
+  MarksRenderer(Geometry geometry, const Layout& layout, const CommonOptions& options, double mark,
                 const MarksBuilder& build);
 
-  /// `tones` is null for an effect without a picture. Finishes the sink. `when_ready` is called
-  /// once the budget is known to suffice; if it returns false, nothing is drawn.
-  void render(PlaneSource* tones, RowSink& sink, const Context& context, int program = 0,
-              FrameValues frame = {}, const std::function<bool()>& when_ready = {});
+  /// `tones` is null for a model that reads nothing. `effort` is the drawing's part of the plan's.
+  void plan(RenderPlan& plan, PlaneSource* tones, RowSink& sink, int program = 0,
+            FrameValues frame = {}, double effort = 1);
 
  private:
   [[nodiscard]] Graph build_graph(const MarksBuilder& build);

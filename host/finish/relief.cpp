@@ -11,7 +11,7 @@ double smooth_rise(double t) {
 }
 
 /// `edge` is how wide, in tones over white, an outline is drawn.
-Material dome_material(const Shapes& shapes, const ReliefOptions& options, double edge) {
+Material dome_material(const Shapes& shapes, const CommonOptions& options, double edge) {
   return [=](double tone) {
     // The palette leaps over its middle at the outline, so that any palette shows that sharply.
     constexpr double kLeap = 0.24;
@@ -44,7 +44,7 @@ Slopes flat_like(Graph& graph, const Plane& plane) {
 }
 
 Slopes with_slopes_of(Graph& graph, const Slopes& slopes, const Plane& heights, double unit,
-                      const ReliefOptions& options, const Basis& basis) {
+                      const CommonOptions& options, const Basis& basis) {
   // This keeps every product within 32 bits.
   constexpr double kMostFactor = 60000;
   const auto fixed = [&](double share) {
@@ -76,7 +76,7 @@ std::array<double, 3> blend_of(const std::vector<Colour>& palette, double place)
 }
 
 void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, const Slopes& slopes,
-                   const Material& material, const ReliefOptions& options) {
+                   const Material& material, const CommonOptions& options) {
   using Shade = stage::Shade<uint8_t>;
   constexpr double kMostGain = 30;
   std::vector<int32_t> red_green;
@@ -119,12 +119,16 @@ void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, c
   output_pixels(graph, out);
 }
 
-void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones) {
-  output_pixels(graph, {drawn_tones(graph, geometry.drawing, tones)});
+void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones,
+                    const CommonOptions& options) {
+  const Plane heights = !options.mask ? tones
+                                      : mixed(graph, filled(graph, graph.cells(), 0), tones,
+                                              sampled_mask(graph, geometry, *options.mask));
+  output_pixels(graph, {drawn_tones(graph, geometry.drawing, heights)});
 }
 
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
-                  const ReliefOptions& options) {
+                  const CommonOptions& options) {
   // At an outline, the tone changes by about this many whites in a period. The slope is then 2.4.
   constexpr double kChangeInPeriod = 3.2;
   constexpr double kOutlineSlope = 2.4;
@@ -141,18 +145,17 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
       options);
 }
 
-void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
-                          const InkOptions& inking, int depth) {
-  if (inking.centerlines)
-    throw UsageError(flag + ": it makes shades, and --centerlines is for ink; leave one out");
-  if (depth == 1)
-    throw UsageError(flag + ": it makes shades, which --depth 1 cannot hold; use 8 or 16");
-  if (inking.inks.underbase)
-    throw UsageError(flag + ": it makes shades, and --underbase is for ink; leave one out");
-  if (inking.min_mark)
-    throw UsageError(flag + ": it makes shades, and --min-mark is for ink; leave one out");
-  if (!inking.inks.paper && !relief.height_map && relief.palette.empty())
-    throw UsageError(flag + ": its ground is lit too, so --paper none cannot be; give a colour");
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask) {
+  const auto [right, up] = exact::direction(light);
+  // Heights are Q14 cells over two pixels, and slopes Q12.
+  const double steepness = 64 * cell / 8;
+  graph.add(stage::LightMarks{.heights = heights,
+                              .colours = colours.as<uint16_t>(),
+                              .steepness = static_cast<int>(std::min(steepness, 32767.0)),
+                              .light_right = static_cast<int>(stage::kBrushOne * right),
+                              .light_down = static_cast<int>(-stage::kBrushOne * up),
+                              .mask = mask});
 }
 
 }  // namespace morphogen::inline finish

@@ -1,10 +1,9 @@
-// Chains of stages that draw a smooth pattern in colours and lit relief. Slopes are found on the
+// Chains of stages for palettes and lit relief. A smooth pattern's slopes are found on the
 // cells and then enlarged, so they are as smooth at any size as the outlines are sharp.
 #pragma once
 
 #include "chains/chains.h"
-#include "effect/ink_options.h"
-#include "effect/relief_options.h"
+#include "effect/options.h"
 #include "filters/masks.h"
 
 namespace morphogen::inline finish {
@@ -17,7 +16,7 @@ Slopes flat_like(Graph& graph, const Plane& plane);
 /// Adds those of some heights, which give a slope of 1 if they fall by `unit` from one value to the
 /// next. `basis` says where a row's and a column's next values lie.
 Slopes with_slopes_of(Graph& graph, const Slopes& slopes, const Plane& heights, double unit,
-                      const ReliefOptions& options, const Basis& basis = {});
+                      const CommonOptions& options, const Basis& basis = {});
 
 /// What a tone of the pattern looks like.
 struct Surface {
@@ -31,8 +30,9 @@ std::array<double, 3> blend_of(const std::vector<Colour>& palette, double place)
 
 /// These end the program. `slopes` is absent unless the options are lit.
 void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, const Slopes& slopes,
-                   const Material& material, const ReliefOptions& options);
-void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones);
+                   const Material& material, const CommonOptions& options);
+void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones,
+                    const CommonOptions& options);
 
 /// Shapes, which lie where some tones are above mid-grey.
 struct Shapes {
@@ -46,11 +46,11 @@ struct Shapes {
 };
 /// Draws them with sharp outlines, as domes that stand on a ground.
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
-                  const ReliefOptions& options);
+                  const CommonOptions& options);
 
-/// Throws a UsageError if shaded pixels cannot be given to these options or to this layout. It
-/// blames `flag`.
-void require_plain_pixels(const std::string& flag, const ReliefOptions& relief,
-                          const InkOptions& inking, int depth);
+/// Lights interleaved colours as paint, by heights whose Q14 unit is `cell` pixels. Where `mask` is
+/// present and 0, nothing is lit.
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask);
 
 }  // namespace morphogen::inline finish

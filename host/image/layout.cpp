@@ -91,6 +91,21 @@ void set_size(Layout& layout, const LayoutRequest& request, Size page = {}, int 
   }
 }
 
+/// Takes it off each side that was given, and returns it in pixels.
+int take_margin(Layout& layout, const Framing& framing, double& width, double& height) {
+  const double margin = std::round(framing.margin.pixels(layout.dpi));
+  require_range("--margin (in pixels)", margin, 0, kMaxSide);
+  for (double* side : {&width, &height}) {
+    if (*side == 0) continue;
+    *side -= 2 * (layout.is_physical ? framing.margin.pixels(layout.dpi) : margin);
+    if (*side < 0.5)
+      throw UsageError(
+          "--margin: it leaves no room for the picture; give less, or a larger --size");
+  }
+  layout.framing.margin = {margin};
+  return static_cast<int>(margin);
+}
+
 }  // namespace
 
 double snapped(double ratio) {
@@ -140,20 +155,21 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   layout.is_physical = request.is_physical();
   double width = given_pixels(request.width, layout.dpi);
   double height = given_pixels(request.height, layout.dpi);
+  const Framing& framing = request.framing;
+  const Size page{nearest_pixel(width), nearest_pixel(height)};
   if (source == nullptr) {
     if (width == 0 || height == 0) throw UsageError("--size: give both sides, as in 1024x768");
+    const int margin = take_margin(layout, framing, width, height);
     layout.across = {width, 0, width};
     layout.down = {height, 0, height};
-    set_size(layout, request);
+    set_size(layout, request, page, margin);
     return layout;
   }
 
   // Pixels that are not square are counted in units of their shorter side, so that none is lost.
-  const Framing& framing = request.framing;
   const SourceAxis x(source->size.width, std::max(source->pixel_aspect, 1.0), framing, 0);
   const SourceAxis y(source->size.height, std::max(1 / source->pixel_aspect, 1.0), framing, 1);
   const bool keeps_physical_size = !request.dpi && source->dpi > 0 && !layout.is_physical;
-  const Size page{nearest_pixel(width), nearest_pixel(height)};
   // With a margin and a size, the resolution must be known before the picture's share of that size.
   if (keeps_physical_size && framing.margin.value > 0) {
     const auto [less, more] = std::minmax({width / x.length, height / y.length});
@@ -162,15 +178,7 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
                                                                          : more;
     layout.dpi = std::clamp(source->dpi * x.stretch * enlargement, kLeastDpi, kGreatestDpi);
   }
-  const double margin = std::round(framing.margin.pixels(layout.dpi));
-  require_range("--margin (in pixels)", margin, 0, kMaxSide);
-  for (double* side : {&width, &height}) {
-    if (*side == 0) continue;
-    *side -= 2 * (layout.is_physical ? framing.margin.pixels(layout.dpi) : margin);
-    if (*side < 0.5)
-      throw UsageError(
-          "--margin: it leaves no room for the picture; give less, or a larger --size");
-  }
+  const int margin = take_margin(layout, framing, width, height);
   if (framing.fit == Fit::contain && width > 0 && height > 0)
     (width * y.length > height * x.length ? width : height) = 0;
   double used_width = x.length;
@@ -190,8 +198,8 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   layout.cut_away = 1 - used_width * used_height / (x.length * y.length);
   if (keeps_physical_size && framing.margin.value <= 0)
     layout.dpi = std::clamp(source->dpi * x.stretch * width / used_width, kLeastDpi, kGreatestDpi);
-  set_size(layout, request, page, static_cast<int>(margin));
-  layout.framing = {{}, framing.focus, framing.fit, Length{margin}};
+  set_size(layout, request, page, margin);
+  layout.framing = {{}, framing.focus, framing.fit, layout.framing.margin};
   if (framing.crop)
     layout.framing.crop = std::array<InputLength, 4>{{{x.begin / x.whole, true},
                                                       {y.begin / y.whole, true},

@@ -66,13 +66,6 @@ struct LayoutRequest {
   bool operator==(const LayoutRequest&) const = default;
 };
 
-/// The options that every effect has. Each member is the flag of the same name.
-struct PictureOptions {
-  LayoutRequest layout;
-  uint64_t seed = 0;
-  int depth = 8;
-};
-
 /// The stretch of a source's axis that fills one side of the output.
 struct Side {
   double exact = 0;  ///< The side's length in pixels, before rounding.

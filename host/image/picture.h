@@ -126,4 +126,24 @@ class RowSink {
   virtual void finish() = 0;
 };
 
+/// Passes all on to another sink, but for what a subclass changes.
+class SinkFilter : public RowSink {
+ public:
+  explicit SinkFilter(RowSink& sink) : sink_(sink) {}
+  explicit SinkFilter(std::unique_ptr<RowSink> sink) : sink_(*sink), owned_(std::move(sink)) {}
+
+  [[nodiscard]] bool wants_level_set() const override { return sink_.wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return sink_.wants_inks(); }
+  void begin(const PictureFormat& format) override { sink_.begin(format); }
+  [[nodiscard]] int64_t footprint() const override { return sink_.footprint(); }
+  void write(const uint8_t* row) override { sink_.write(row); }
+  void finish() override { sink_.finish(); }
+
+ protected:
+  RowSink& sink_;
+
+ private:
+  std::unique_ptr<RowSink> owned_;
+};
+
 }  // namespace morphogen::inline image

@@ -21,7 +21,7 @@ std::vector<uint8_t> bare_row(const PictureFormat& format, Colour paper) {
   const size_t bytes = format.depth / 8;
   for (size_t i = 0; i < row.size(); ++i) {
     const auto c = static_cast<int>(i / bytes % format.channels);
-    if (c < format.colours()) row[i] = format.colours() == 1 ? 255 : paper[c];
+    if (c < format.colours()) row[i] = paper[c];
   }
   return row;
 }

@@ -15,6 +15,8 @@ class PlaneSource {
   [[nodiscard]] virtual int64_t footprint() const { return 0; }
   /// Rows are asked for in order, though not always from the first.
   virtual void read(std::span<const Plane> planes, Range rows) = 0;
+  /// If so, it is read on the thread that runs the pipeline, since it uses the back end too.
+  [[nodiscard]] virtual bool runs_stages() const { return false; }
   /// No more rows will be asked for.
   virtual void finish() {}
 };

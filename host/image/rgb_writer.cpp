@@ -39,12 +39,10 @@ void RgbWriter::pack(const uint16_t* colours) {
 }
 
 void RgbWriter::write(std::span<const BytePlane> planes, Range rows) {
-  for (int y = rows.begin; y < rows.end; ++y) write_row(planes.front().row(y), 16);
-}
-
-void RgbWriter::write_row(const uint8_t* colours, int depth) {
-  if (depth != depth_) pack(reinterpret_cast<const uint16_t*>(colours));
-  trimmer_.write(depth == depth_ ? colours : row_.data());
+  for (int y = rows.begin; y < rows.end; ++y) {
+    if (depth_ != 16) pack(planes.front().as<uint16_t>().row(y));
+    trimmer_.write(depth_ == 16 ? planes.front().row(y) : row_.data());
+  }
 }
 
 }  // namespace morphogen::inline image

@@ -17,9 +17,6 @@ class RgbWriter final : public PlaneSink {
 
   [[nodiscard]] int64_t footprint() const override;
   void write(std::span<const BytePlane> planes, Range rows) override;
-  /// `depth` is that of the row: 16, or the writer's own.
-  void write_row(const uint8_t* colours, int depth);
-  void finish() { trimmer_.finish(); }
 
  private:
   void pack(const uint16_t* colours);

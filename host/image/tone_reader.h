@@ -34,6 +34,36 @@ class ToneReader final : public PlaneSource {
   int next_row_ = 0;
 };
 
+/// Each of a source's channels as tones, its alpha too.
+class ChannelReader : public PlaneSource {
+ public:
+  explicit ChannelReader(RowSource& source)
+      : source_(source), row_(divide_up<size_t>(source.format().row_bytes(), 2)) {}
+
+  void read(std::span<const Plane> planes, Range rows) override {
+    auto* bytes = reinterpret_cast<uint8_t*>(row_.data());
+    const auto count = std::ssize(planes);
+    for (int y = rows.begin; y < rows.end; ++y) {
+      for (; next_row_ <= y; ++next_row_) source_.read(bytes);
+      for (int c = 0; c < count; ++c) {
+        int16_t* out = planes[c].row(y);
+        if (source_.format().depth == 8) {
+          for (int x = 0; x < planes[c].width; ++x)
+            out[x] = static_cast<int16_t>(64 * bytes[x * count + c]);
+        } else {
+          for (int x = 0; x < planes[c].width; ++x)
+            out[x] = static_cast<int16_t>((64 * row_[x * count + c] + 128) / 257);
+        }
+      }
+    }
+  }
+
+ private:
+  RowSource& source_;
+  std::vector<uint16_t> row_;
+  int next_row_ = 0;
+};
+
 /// The size of the map that `read_tone_map` makes.
 Size tone_map_size(Size source, int64_t most);
 

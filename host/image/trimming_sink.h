@@ -7,17 +7,15 @@
 namespace morphogen::inline image {
 
 /// Passes on only a part of the picture that it is given.
-class TrimmingSink final : public RowSink {
+class TrimmingSink final : public SinkFilter {
  public:
-  TrimmingSink(RowSink& sink, Rect part) : sink_(sink), part_(part) {}
+  TrimmingSink(RowSink& sink, Rect part) : SinkFilter(sink), part_(part) {}
 
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override { return sink_.footprint() + std::ssize(row_); }
   void write(const uint8_t* row) override;
-  void finish() override { sink_.finish(); }
 
  private:
-  RowSink& sink_;
   Rect part_;
   int bits_in_pixel_ = 0;
   size_t given_bytes_ = 0;

@@ -13,11 +13,11 @@ void UnpackingSink::begin(const PictureFormat& format) {
   given_ = format;
   const PictureFormat unpacked = unpacked_format(format);
   if (format.depth < 8) row_.resize(unpacked.row_bytes());
-  sink_->begin(unpacked);
+  sink_.begin(unpacked);
 }
 
 void UnpackingSink::write(const uint8_t* row) {
-  if (row_.empty()) return sink_->write(row);
+  if (row_.empty()) return sink_.write(row);
   const int depth = given_.depth;
   uint8_t* out = row_.data();
   for (int bit = 0; bit < given_.size.width * depth; bit += depth) {
@@ -29,7 +29,7 @@ void UnpackingSink::write(const uint8_t* row) {
       for (const uint8_t level : {colour.red, colour.green, colour.blue}) *out++ = level;
     }
   }
-  sink_->write(row_.data());
+  sink_.write(row_.data());
 }
 
 }  // namespace morphogen::inline image

@@ -11,18 +11,15 @@ namespace morphogen::inline image {
 PictureFormat unpacked_format(const PictureFormat& format);
 
 /// Passes on two-level and palette pictures as 8-bit grey or RGB, and others as they are.
-class UnpackingSink final : public RowSink {
+class UnpackingSink final : public SinkFilter {
  public:
-  explicit UnpackingSink(std::unique_ptr<RowSink> sink) : sink_(std::move(sink)) {}
+  using SinkFilter::SinkFilter;
 
-  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
   void begin(const PictureFormat& format) override;
-  [[nodiscard]] int64_t footprint() const override { return sink_->footprint() + std::ssize(row_); }
+  [[nodiscard]] int64_t footprint() const override { return sink_.footprint() + std::ssize(row_); }
   void write(const uint8_t* row) override;
-  void finish() override { sink_->finish(); }
 
  private:
-  std::unique_ptr<RowSink> sink_;
   PictureFormat given_;
   std::vector<uint8_t> row_;
 };

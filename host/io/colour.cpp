@@ -154,21 +154,21 @@ Conversion by_table(const Conversion& conversion, int channels) {
   };
 }
 
-class ConvertingSink final : public RowSink {
+class ConvertingSink final : public SinkFilter {
  public:
   ConvertingSink(std::unique_ptr<RowSink> sink, int colours, Profile profile, Profile working)
-      : sink_(std::move(sink)),
+      : SinkFilter(std::move(sink)),
         colours_(colours),
         profile_(std::move(profile)),
         working_(std::move(working)) {}
 
-  [[nodiscard]] bool wants_level_set() const override { return sink_->wants_level_set(); }
+  [[nodiscard]] bool wants_inks() const override { return wants_level_set(); }
   [[nodiscard]] int64_t footprint() const override {
-    return sink_->footprint() + 2 * std::ssize(row_) + kConversionBytes;
+    return sink_.footprint() + 2 * std::ssize(row_) + kConversionBytes;
   }
 
   void begin(const PictureFormat& format) override {
-    if (format.is_ink()) return sink_->begin(format);
+    if (format.is_ink()) return sink_.begin(format);
     given_ = format;
     wanted_ = with_colours(format, colours_);
     conversion_ =
@@ -180,20 +180,17 @@ class ConvertingSink final : public RowSink {
       conversion_ =
           (format.depth == 8 ? by_table<uint8_t> : by_table<uint16_t>)(conversion_, colours_);
     row_.resize(divide_up<size_t>(wanted_.row_bytes(), 2));
-    sink_->begin(wanted_);
+    sink_.begin(wanted_);
   }
 
   void write(const uint8_t* row) override {
-    if (!conversion_) return sink_->write(row);
+    if (!conversion_) return sink_.write(row);
     auto* out = reinterpret_cast<uint8_t*>(row_.data());
     convert_row(conversion_, given_, row, wanted_, out);
-    sink_->write(out);
+    sink_.write(out);
   }
 
-  void finish() override { sink_->finish(); }
-
  private:
-  std::unique_ptr<RowSink> sink_;
   int colours_;
   Profile profile_;
   Profile working_;

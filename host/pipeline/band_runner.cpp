@@ -1,7 +1,9 @@
 #include "pipeline/band_runner.h"
 
 #include <algorithm>
+#include <deque>
 
+#include "core/on_exit.h"
 #include "core/os/timings.h"
 #include "core/threads.h"
 #include "pipeline/budget.h"
@@ -35,13 +37,10 @@ class BandRunner::Execution final : private Ports {
         sink_(sink),
         store_(store),
         context_(context),
-        frame_(frame) {}
-
-  void run() {
+        frame_(frame) {
     const std::vector<Entry>& entries = schedule_.entries();
-    int64_t total = 0;
     schedule_.for_each_operation([&](int index, Range rows) {
-      total += work_of(entries[index], rows);
+      total_ += work_of(entries[index], rows);
       if (entries[index].kind != Entry::Kind::input) return;
       input_pieces_.push_back(rows);
       if (inputs_.empty())
@@ -51,25 +50,44 @@ class BandRunner::Execution final : private Ports {
     for (const Port& port : entries.back().ports)
       outputs_.push_back(runner_.host_planes_[port.plane]);
     downloaded_.resize(outputs_.size());
+    for (const Table& table : runner_.graph_.tables()) {
+      if (const void* copy = runner_.tables_.at(table.values);
+          table.kind == TableKind::changing_map && copy != table.values)
+        executor_.write(const_cast<void*>(copy), table.values, table.bytes);
+    }
+    executor_.time_stages(context.probes.stage_times);
     if (source_ != nullptr) read_ahead();
+  }
 
-    int64_t done = 0;
-    schedule_.for_each_operation([&](int index, Range rows) {
-      const Entry& entry = entries[index];
+  bool advance() {
+    while (!due_.empty() || has_bands_) {
+      if (due_.empty()) {
+        has_bands_ = next_band_();
+        continue;
+      }
+      const auto [index, rows] = due_.front();
+      due_.pop_front();
+      const Entry& entry = schedule_.entries()[index];
       if (entry.kind == Entry::Kind::input) take_input(entry, rows);
       if (entry.kind == Entry::Kind::stage) run_stage(entry, rows);
       if (entry.kind == Entry::Kind::output) give_output(index, rows);
       if (entry.kind == Entry::Kind::load || entry.kind == Entry::Kind::store)
         store_->transfer(entry.kind, executor_, runner_.planes_[entry.domain], rows);
-      done += work_of(entry, rows);
-      context_.report(static_cast<double>(done) / static_cast<double>(total));
-    });
+      done_ += work_of(entry, rows);
+      context_.report(static_cast<double>(done_) / static_cast<double>(total_));
+      if (entry.kind == Entry::Kind::output) return true;
+    }
     write_downloaded();
     // What is kept for the next frame may need input after the last output. That frame must not
     // overwrite it on its way up.
     executor_.upload({});
     reader_.wait();
     writer_.wait();
+    executor_.time_stages(nullptr);
+    if (std::optional<double>* miss = context_.probes.worst_fft_miss)
+      *miss = std::max(*miss, executor_.worst_fft_miss());
+    is_complete_ = true;
+    return false;
   }
 
  private:
@@ -94,7 +112,7 @@ class BandRunner::Execution final : private Ports {
       executor_.run(stage, {{0, entry.columns}, rows});
     }
     for (const Port& port : entry.ports) {
-      if (context_.inspect && (port.use == Use::write || port.use == Use::update))
+      if (context_.probes.inspect && (port.use == Use::write || port.use == Use::update))
         show(name_of(stage), port.plane, rows);
     }
   }
@@ -115,12 +133,15 @@ class BandRunner::Execution final : private Ports {
                                : plane.at(x, y));
         },
         {{0, width}, rows});
-    context_.inspect(stage, {{0, width}, rows}, values);
+    context_.probes.inspect(stage, {{0, width}, rows}, values);
   }
 
   void read_ahead() {
-    if (next_input_ == input_pieces_.size()) return reader_.start([this] { source_->finish(); });
-    reader_.start([this, rows = input_pieces_[next_input_++]] { source_->read(inputs_, rows); });
+    const auto read = [this, piece = next_input_++] {
+      piece < input_pieces_.size() ? source_->read(inputs_, input_pieces_[piece])
+                                   : source_->finish();
+    };
+    source_->runs_stages() ? read() : reader_.start(read);
   }
 
   void take_input(const Entry& entry, Range rows) {
@@ -167,7 +188,7 @@ class BandRunner::Execution final : private Ports {
   PlaneSource* source_;
   PlaneSink& sink_;
   PlaneStore* store_;
-  const Context& context_;
+  Context context_;
   FrameValues frame_;
   std::vector<Plane> inputs_;
   std::vector<Range> input_pieces_;
@@ -175,6 +196,17 @@ class BandRunner::Execution final : private Ports {
   std::vector<BytePlane> outputs_;
   std::vector<int> downloaded_;
   Range downloading_;
+  std::deque<std::pair<int, Range>> due_;  ///< The entries and rows that are left of this band.
+  Advance next_band_ =
+      schedule_.by_bands([this](int index, Range rows) { due_.emplace_back(index, rows); });
+  bool has_bands_ = true;
+  int64_t done_ = 0;
+  int64_t total_ = 0;
+  bool is_complete_ = false;
+  /// A device may be left with work and transfers half done.
+  OnExit<std::function<void()>> abandon_{[this] {
+    if (!is_complete_) runner_.release();
+  }};
   Background reader_;
   Background writer_;
 };
@@ -208,7 +240,7 @@ void BandRunner::prepare(const Context& context, int64_t other_bytes) {
     least = std::min(least, others + bytes_);
     if (std::max(others + bytes_, context.least_memory) > context.memory) continue;
     try {
-      return start(*context.backend);
+      return take_memory(*context.backend);
     } catch (const OutOfDeviceMemory&) {
       if (&tiling == &choices.back()) throw;
     }
@@ -218,7 +250,7 @@ void BandRunner::prepare(const Context& context, int64_t other_bytes) {
                           "give a larger budget");
 }
 
-void BandRunner::start(Backend& backend) {
+void BandRunner::take_memory(Backend& backend) {
   auto executor = backend.begin(*plan_);
   std::vector<std::pair<void*, void*>> blocks;
   for (const auto& [bytes, crosses] : plan_->blocks) {
@@ -238,24 +270,11 @@ void BandRunner::start(Backend& backend) {
   executor_ = std::move(executor);
 }
 
-void BandRunner::run(PlaneSource* source, PlaneSink& sink, const Context& context, int program,
-                     FrameValues frame, PlaneStore* store) {
-  try {
-    for (const Table& table : graph_.tables()) {
-      if (const void* copy = tables_.at(table.values);
-          table.kind == TableKind::changing_map && copy != table.values)
-        executor_->write(const_cast<void*>(copy), table.values, table.bytes);
-    }
-    executor_->time_stages(context.stage_times);
-    Execution(*this, plan_->schedules.at(program), source, sink, store, context, frame).run();
-    executor_->time_stages(nullptr);
-    if (context.worst_fft_miss != nullptr)
-      *context.worst_fft_miss = std::max(*context.worst_fft_miss, executor_->worst_fft_miss());
-  } catch (...) {
-    // A device may be left with work and transfers half done.
-    release();
-    throw;
-  }
+Advance BandRunner::start(PlaneSource* source, PlaneSink& sink, const Context& context, int program,
+                          FrameValues frame, PlaneStore* store) {
+  return std::bind_front(&Execution::advance,
+                         std::make_shared<Execution>(*this, plan_->schedules.at(program), source,
+                                                     sink, store, context, frame));
 }
 
 }  // namespace morphogen::inline pipeline

@@ -12,6 +12,12 @@
 
 namespace morphogen::inline pipeline {
 
+/// The lowest band takes least memory, and the preferred one least time.
+enum class Band : uint8_t { lowest, preferred };
+
+/// Work that is done a little at each call, until one returns false.
+using Advance = std::function<bool()>;
+
 /// Runs a graph without loops, band by band. It is the part of a `Pipeline` that holds memory.
 class BandRunner {
  public:
@@ -19,7 +25,6 @@ class BandRunner {
   BandRunner(const BandRunner&) = delete;
   BandRunner& operator=(const BandRunner&) = delete;
 
-  enum class Band : uint8_t { lowest, preferred };
   /// What it would take, and what it takes now.
   [[nodiscard]] int64_t bytes_at(Band band, const Context& context) const;
   [[nodiscard]] int64_t bytes() const { return executor_ ? bytes_ : 0; }
@@ -30,15 +35,15 @@ class BandRunner {
   void prepare(const Context& context, int64_t other_bytes);
   void release() { executor_.reset(); }
 
-  /// `store` is null unless the graph is a pass.
-  void run(PlaneSource* source, PlaneSink& sink, const Context& context, int program,
-           FrameValues frame, PlaneStore* store);
+  /// Each call hands on a piece of the output. `store` is null unless the graph is a pass.
+  [[nodiscard]] Advance start(PlaneSource* source, PlaneSink& sink, const Context& context,
+                              int program, FrameValues frame, PlaneStore* store);
 
  private:
   class Execution;
 
   [[nodiscard]] std::vector<Tiling> tilings(const Context& context) const;
-  void start(Backend& backend);
+  void take_memory(Backend& backend);
 
   Graph graph_;
   std::optional<Plan> plan_;

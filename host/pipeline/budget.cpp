@@ -21,4 +21,10 @@ void require_memory(const Context& context, int64_t needed) {
   if (needed > context.memory) throw BudgetTooSmall(context.memory, needed);
 }
 
+Context with_allowance(Context context, int64_t bytes) {
+  context.least_memory = 0;
+  context.memory = resting_memory(context) + bytes;
+  return context;
+}
+
 }  // namespace morphogen::inline pipeline

@@ -14,4 +14,7 @@ int64_t resting_memory(const Context& context);
 /// Throws an Error that names the least budget that would do, if `needed` exceeds the context's.
 void require_memory(const Context& context, int64_t needed);
 
+/// For work whose memory the caller has set aside: it may take so many bytes, and no more.
+Context with_allowance(Context context, int64_t bytes);
+
 }  // namespace morphogen::inline pipeline

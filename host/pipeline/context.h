@@ -20,6 +20,15 @@ class MultiGpuBackend;
 /// For work that no job has given a budget.
 inline constexpr int64_t kDefaultMemory = int64_t{1} << 30;
 
+/// Ways to watch a render. Any may be absent.
+struct Probes {
+  StageTimes* stage_times = nullptr;
+  std::optional<double>* worst_fft_miss = nullptr;  ///< See `Executor`.
+  int* most_cpu_teams = nullptr;
+  /// Is shown what each stage writes, row by row.
+  std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
+};
+
 /// How to do the work. None of it changes a pixel.
 struct Context {
   Backend* backend = nullptr;
@@ -29,19 +38,14 @@ struct Context {
   int64_t memory = kDefaultMemory;
   /// Told the share of the work that is done.
   std::function<void(double)> progress{};
-
-  StageTimes* stage_times = nullptr;                ///< For benchmarks.
-  std::optional<double>* worst_fft_miss = nullptr;  ///< For the self-test; see `Executor`.
-  int64_t reserved = 0;                             ///< The part of `memory` that the caller holds.
-  /// What reading or planning took before the render, and has since been given back.
+  Probes probes{};
+  int64_t reserved = 0;  ///< The part of `memory` that the caller holds.
+  /// What reading the flags' pictures took before the render, and has since been given back.
   int64_t least_memory = 0;
   Calibrations* calibrations = nullptr;  ///< Where measurements of a look are kept, if anywhere.
-  /// For the self-test: is shown what each stage writes, row by row.
-  std::function<void(const char* stage, Rect area, const std::vector<int16_t>& values)> inspect{};
   std::string scratch{};                 ///< The folder for scratch files.
   MultiGpuBackend* multi_gpu = nullptr;  ///< `backend`, if it is that.
   Notice notice = ignore_notice;
-  int* most_cpu_teams = nullptr;  ///< Is told if the CPU's threads worked in teams.
   /// The most memory for any one thing that could as well wait in a scratch file.
   int64_t most_held = INT64_MAX;
 

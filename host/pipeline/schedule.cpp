@@ -26,29 +26,32 @@ constexpr size_t kOutputPiecesInFlight = 2;
 /// The state of one pass down the picture.
 class Schedule::Sweep {
  public:
-  Sweep(const Schedule& schedule, const Visit& visit)
-      : schedule_(schedule), slots_(schedule.slots_), visit_(visit) {
+  Sweep(const Schedule& schedule, Visit visit)
+      : schedule_(schedule),
+        slots_(schedule.slots_),
+        visit_(std::move(visit)),
+        clock_(-schedule.first_lead_) {
     for (const Slot& slot : slots_) done_.push_back(slot.rows.begin);
   }
 
-  void run() {
+  /// Takes the next band. Returns false after the last.
+  bool operator()() {
+    stop_if_cancelled();
     const int output = static_cast<int>(slots_.size()) - 1;
-    for (int clock = -schedule_.first_lead_, left = 1; left > 0;) {
-      stop_if_cancelled();
-      clock += schedule_.band_;
-      left = 0;
-      for (int i = 0; i <= output; ++i) {
-        // What is stored off the grid keeps pace with its making.
-        if (is_store_off_grid(i)) {
-          advance(i, done_[slots_[i].producers.front()]);
-          continue;
-        }
-        if (slots_[i].on_grid) advance(i, (clock + slots_[i].lead) >> slots_[i].shift);
-        if (!slots_[i].on_grid && i == output) advance(i, furthest_possible(i));
-        if (slots_[i].on_grid || i == output) left += done_[i] < slots_[i].rows.end ? 1 : 0;
+    clock_ += schedule_.band_;
+    bool more = false;
+    for (int i = 0; i <= output; ++i) {
+      // What is stored off the grid keeps pace with its making.
+      if (is_store_off_grid(i)) {
+        advance(i, done_[slots_[i].producers.front()]);
+        continue;
       }
+      if (slots_[i].on_grid) advance(i, (clock_ + slots_[i].lead) >> slots_[i].shift);
+      if (!slots_[i].on_grid && i == output) advance(i, furthest_possible(i));
+      more = more || ((slots_[i].on_grid || i == output) && done_[i] < slots_[i].rows.end);
     }
-    finish_stores();
+    if (!more) finish_stores();
+    return more;
   }
 
  private:
@@ -106,7 +109,8 @@ class Schedule::Sweep {
 
   const Schedule& schedule_;
   const std::vector<Slot>& slots_;
-  const Visit& visit_;
+  Visit visit_;
+  int clock_;
   std::vector<int> done_;
 };
 
@@ -237,7 +241,12 @@ void Schedule::size_pieces() {
 }
 
 void Schedule::for_each_operation(const Visit& visit) const {
-  Sweep(*this, visit).run();
+  for (Sweep next_band(*this, std::cref(visit)); next_band();) {
+  }
+}
+
+std::function<bool()> Schedule::by_bands(Visit visit) const {
+  return Sweep(*this, std::move(visit));
 }
 
 std::vector<int> Schedule::rows_held() const {

@@ -26,6 +26,8 @@ class Schedule {
   using Visit = std::function<void(int entry, Range rows)>;
   /// Each piece of work, in order.
   void for_each_operation(const Visit& visit) const;
+  /// The same, a band at a time: each call visits one band's work, and says whether more follows.
+  [[nodiscard]] std::function<bool()> by_bands(Visit visit) const;
 
   /// For each plane, how many consecutive rows must exist at once; 0 if the program has no use for
   /// it.

@@ -9,16 +9,15 @@ namespace morphogen::inline press {
 
 /// Turns amounts of spot inks into the print that they would make: RGB, with alpha if there is no
 /// paper. Any other picture passes through.
-class OverprintSink final : public RowSink {
+class OverprintSink final : public SinkFilter {
  public:
-  explicit OverprintSink(RowSink& sink) : sink_(sink) {}
+  using SinkFilter::SinkFilter;
 
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override {
     return sink_.footprint() + 2 * std::ssize(row_);
   }
   void write(const uint8_t* row) override;
-  void finish() override { sink_.finish(); }
 
  private:
   template <class Sample>
@@ -26,7 +25,6 @@ class OverprintSink final : public RowSink {
   template <class Sample>
   void print_row(const Sample* amounts);
 
-  RowSink& sink_;
   PictureFormat format_;
   Inking inking_;
   std::vector<Colour> layers_;

@@ -8,19 +8,16 @@
 namespace morphogen::inline press {
 
 /// Where the picture ends, the bleed is its mirror image.
-class SheetSink final : public RowSink {
+class SheetSink final : public SinkFilter {
  public:
   /// It is given the part `given` of the picture, which holds all that the plan shows. With `rows`
   /// it passes on only those of the sheet.
   SheetSink(RowSink& sink, SheetPlan plan, Rect given, std::optional<Range> rows = {})
-      : sink_(sink), plan_(std::move(plan)), given_area_(given), only_rows_(rows) {}
+      : SinkFilter(sink), plan_(std::move(plan)), given_area_(given), only_rows_(rows) {}
 
-  [[nodiscard]] bool wants_level_set() const override { return sink_.wants_level_set(); }
-  [[nodiscard]] bool wants_inks() const override { return sink_.wants_inks(); }
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override;
   void write(const uint8_t* row) override;
-  void finish() override { sink_.finish(); }
 
  private:
   /// The given row that a row of the sheet shows, if any does.
@@ -28,7 +25,6 @@ class SheetSink final : public RowSink {
   void lay_out(const uint8_t* given, uint8_t* out) const;
   void pass_on(const uint8_t* row);
 
-  RowSink& sink_;
   SheetPlan plan_;
   Rect given_area_;
   std::optional<Range> only_rows_;

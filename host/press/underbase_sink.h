@@ -12,16 +12,15 @@ namespace morphogen::inline press {
 ///
 /// It must see the inks as they are once specks have been removed. That is sequential and follows
 /// all stages, so this cannot be one.
-class UnderbaseSink final : public RowSink {
+class UnderbaseSink final : public SinkFilter {
  public:
   /// `choke` is in samples. With `knocks_out`, an ink is left out where a later one would hide it.
   UnderbaseSink(RowSink& sink, int choke, bool knocks_out)
-      : sink_(sink), choke_(choke), knocks_out_(knocks_out) {}
+      : SinkFilter(sink), choke_(choke), knocks_out_(knocks_out) {}
 
   void begin(const PictureFormat& format) override;
   [[nodiscard]] int64_t footprint() const override;
   void write(const uint8_t* row) override;
-  void finish() override { sink_.finish(); }
 
  private:
   struct Row {
@@ -37,7 +36,6 @@ class UnderbaseSink final : public RowSink {
   [[nodiscard]] std::vector<uint16_t> choked(int y, Range columns) const;
   [[nodiscard]] size_t place_of(int y) const { return y % rows_.size(); }
 
-  RowSink& sink_;
   int choke_;
   bool knocks_out_;
   PictureFormat given_;

@@ -123,6 +123,10 @@ std::vector<TestJob> test_jobs() {
     o.guide_picture = std::make_shared<ToneMap>(
         ToneMap{{4, 2}, {0, kWhite, kWhite, kWhite, kWhite, 0, kWhite, kWhite}});
   });
+  halftone(1, [](HalftoneOptions& o) {
+    o.iterations = 1;
+    o.impasto = Field::constant(1);
+  });
   // Kernels too wide for a list of flips.
   halftone(1, [](HalftoneOptions& o) {
     o.radius = Length{2};
@@ -221,12 +225,12 @@ std::vector<Sample> observe(const TestJob& job, Context context) {
     return result;
   };
   context.tile = kMaxSide;
-  context.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& values) {
+  context.probes.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& values) {
     samples.push_back({stage, area, values});
   };
   render();
   context.tile = kSmallTile;
-  context.inspect = {};
+  context.probes.inspect = {};
   const Raster tiled = render();
   samples.push_back({"whole renders in many tiles",
                      whole({static_cast<int>(tiled.format.row_bytes()), tiled.format.size.height}),
@@ -277,7 +281,7 @@ std::vector<Finding> test_backend(Backend& backend, std::optional<double>& worst
     return Context{.backend = &chosen,
                    .host_backend = reference.get(),
                    .memory = INT64_MAX / 2,
-                   .worst_fft_miss = &worst_fft_miss,
+                   .probes = {.worst_fft_miss = &worst_fft_miss},
                    .calibrations = &calibrations};
   };
   std::vector<Finding> findings;

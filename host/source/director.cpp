@@ -56,6 +56,16 @@ void check_shape(const std::string& flag, Size map, const PictureFormat& source,
   notice(shapes + ", so it is stretched");
 }
 
+/// Shows all of a map in the middle of the output. Beyond the map, its edges go on.
+Window containing(Size map, const Layout& layout) {
+  if (has_shape(map, layout.across.exact, layout.down.exact)) return {};
+  const double wider =
+      std::clamp(layout.across.exact * map.height / (layout.down.exact * map.width), 1e-3, 1e3);
+  const double x = std::max(wider, 1.0) / 2;
+  const double y = std::max(1 / wider, 1.0) / 2;
+  return {{0.5 - x, 0.5 - y}, {0.5 + x, 0.5 + y}};
+}
+
 /// Keeps the buffer, into which stages point.
 void overwrite(ToneMap& map, const ToneMap& with) {
   map.size = with.size;
@@ -82,88 +92,69 @@ class SteadyMeasure {
   double mean_ = 0;
 };
 
-class Director::Directed final : public Effect {
+class Director::Directed final : public EffectFilter {
  public:
   Directed(Director director, std::unique_ptr<Effect> effect)
-      : Effect(traits_for(director, *effect), effect->layout()),
-        director_(std::move(director)),
-        effect_(std::move(effect)) {}
-
-  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_->clone(); }
-  [[nodiscard]] double effort(const Layout& layout) const override {
-    return effect_->effort(layout);
-  }
-  [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
-    return effect_->implied(layout);
-  }
-  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
-                                                  double scale) const override {
-    return effect_->miniature(layout, scale);
+      : EffectFilter(std::move(effect)), director_(std::move(director)) {
+    traits_.separates_cmyk = looks_at_input(director_);
+    // Curves act on each channel.
+    traits_.needs_only_luma = traits_.needs_only_luma && !director_.options_.changes_tones();
   }
 
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
-    const Window window =
-        source != nullptr ? fit_layout(task.layout, &source->format()).window(source->format().size)
-                          : Window();
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
+    const Layout layout = layout_for(task.layout, source);
+    const Window window = source != nullptr ? layout.window(source->format().size) : Window();
     for (Bound& bound : director_.bound_) {
       if (source == nullptr && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
         throw UsageError(
             bound.flag +
             ": there is no input to take tone or detail from; name a picture, as in map.png:0:1");
       follow_time(bound, task.time, window);
+      if (source == nullptr && bound.flag == "--mask")
+        bound.state->window = containing(bound.drawn_at, layout);
     }
-    if (source != nullptr) check_shapes(source->format(), context.notice);
-    if (source == nullptr || !looks_at_input(director_))
-      return effect_->render(source, sink, task, context);
+    if (source != nullptr) check_shapes(source->format(), plan.context().notice);
+    if (!looks_at_input(director_)) return effect_.plan(plan, source, sink, task);
 
-    const Directing& directing = director_.directing_;
-    const PictureFormat format = source->format();
-    const PictureFormat toned =
-        directing.changes_tones() ? ToneControls::format_for(format) : format;
-    const Spill spill = context.spill(kMostCopyBytes);
-    const bool surveys = surveys_input(director_);
-    Context inner = context;
-    inner.reserved += source->footprint() + reserve_maps(format.size) +
-                      reserve_products(fit_layout(task.layout, &format)) +
-                      (surveys ? ScratchSource::footprint(format, spill) : 0) +
-                      (directing.changes_tones() ? ScratchSource::footprint(toned, spill) : 0);
     // The effect may still hold the last picture's buffers, so both must fit together.
-    const int64_t work = kSurveyBytes + ToneControls::least_bytes(format);
-    Context own = inner.part(0, 0);
-    own.memory = resting_memory(inner) + work;
-    own.least_memory = 0;
-    inner.reserved += work;
-    // If this does not fit, the effect is still called, so that its error names the full
-    // requirement.
-    const bool fits = std::max(own.memory, context.least_memory) <= context.memory;
-
-    std::optional<ScratchSource> copy;
-    Levels levels = directing.levels.value_or(Levels());
-    if (surveys) copy.emplace(format, spill);
-    if (surveys && fits) {
-      copy_to_scratch(*source, copy->image());
-      survey(*copy, window, task, own, levels);
+    const int64_t work =
+        kSurveyBytes + (source != nullptr ? ToneControls::least_bytes(source->format()) : 0);
+    plan.hold(work + reserve_products(layout));
+    Levels& levels = plan.make<Levels>(director_.options_.levels.value_or(Levels()));
+    if (source != nullptr) plan.hold(source->footprint() + reserve_maps(source->format().size));
+    if (source != nullptr && surveys_input(director_)) {
+      ScratchSource& copy = planned_copy(plan, source->format());
+      plan.then([=, this, &copy, &levels](const Context& context) {
+        copy_to_scratch(*source, copy.image());
+        survey(copy, window, task, with_allowance(context, work), levels);
+        copy.rewound();
+      });
+      source = &copy;
     }
-    for (Bound& bound : director_.bound_) {
-      if (fits && bound.is(SourceKind::product))
-        overwrite(*bound.map, product_map(bound.factors, bound.map->size, own));
+    plan.then([this, work](const Context& context) { make_maps(with_allowance(context, work)); });
+    const CommonOptions& options = director_.options_;
+    if (source != nullptr && options.changes_tones()) {
+      ScratchSource& toned = planned_copy(plan, ToneControls::format_for(source->format()));
+      plan.then([=, this, &options, &levels, &toned](const Context& context) {
+        ToneControls{options, levels, director_.surround_, window}.apply(
+            *source, toned.image(), with_allowance(context, work));
+      });
+      source = &toned;
     }
-    if (fits && !std::exchange(has_guide_, true)) find_guide(own);
-    std::optional<ScratchSource> changed;
-    if (directing.changes_tones()) changed.emplace(toned, spill);
-    if (changed && fits)
-      ToneControls{directing, levels, director_.surround_, window}.apply(
-          copy ? copy->rewound() : *source, changed->image(), own);
-    RowSource& given = changed ? *changed : copy ? copy->rewound() : *source;
-    if (!directing.separate) return effect_->render(&given, sink, task, inner);
-    effect_->render(directing.separate(std::make_unique<BorrowedSource>(given)).get(), sink, task,
-                    inner);
+    if (options.separate)
+      source = plan.keep(options.separate(std::make_unique<BorrowedSource>(*source)));
+    effect_.plan(plan, source, sink, task);
   }
 
  private:
+  static ScratchSource& planned_copy(RenderPlan& plan, const PictureFormat& format) {
+    const Spill spill = plan.context().spill(kMostCopyBytes);
+    plan.hold(ScratchSource::footprint(format, spill));
+    return plan.make<ScratchSource>(format, spill);
+  }
+
   static bool surveys_input(const Director& director) {
-    return (director.directing_.levels && director.directing_.levels->is_automatic) ||
+    return (director.options_.levels && director.options_.levels->is_automatic) ||
            std::ranges::any_of(director.bound_, [](const Bound& bound) {
              return bound.is(SourceKind::tone) || bound.is(SourceKind::detail) ||
                     bound.is(SourceKind::surround);
@@ -171,18 +162,10 @@ class Director::Directed final : public Effect {
   }
 
   static bool looks_at_input(const Director& director) {
-    return surveys_input(director) || director.directing_.changes_tones() ||
+    return surveys_input(director) || director.options_.changes_tones() ||
            !director.guide_.empty() || std::ranges::any_of(director.bound_, [](const Bound& bound) {
              return bound.is(SourceKind::product);
            });
-  }
-
-  static Traits traits_for(const Director& director, const Effect& effect) {
-    Traits traits = effect.traits();
-    traits.separates_cmyk = looks_at_input(director);
-    // Curves act on each channel.
-    traits.needs_only_luma = traits.needs_only_luma && !director.directing_.changes_tones();
-    return traits;
   }
 
   static void follow_time(Bound& bound, const FrameTime& time, const Window& window) {
@@ -205,7 +188,7 @@ class Director::Directed final : public Effect {
     for (const Bound& bound : director_.bound_) {
       if (bound.drawn_at.area() > 0) check_shape(bound.flag, bound.drawn_at, source, notice);
     }
-    if (const auto& guide = director_.directing_.guide_picture)
+    if (const auto& guide = director_.options_.guide_picture)
       check_shape("--guide", guide->original, source, notice);
   }
 
@@ -278,10 +261,14 @@ class Director::Directed final : public Effect {
     return map;
   }
 
-  void find_guide(const Context& context) {
-    if (director_.guide_.empty()) return;
-    const std::array<ToneMap, 2> parts =
-        directions_of(*director_.directing_.guide_picture, context);
+  /// Those of products, and once those of the guide.
+  void make_maps(const Context& context) {
+    for (Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::product))
+        overwrite(*bound.map, product_map(bound.factors, bound.map->size, context));
+    }
+    if (director_.guide_.empty() || std::exchange(has_guide_, true)) return;
+    const std::array<ToneMap, 2> parts = directions_of(*director_.options_.guide_picture, context);
     for (Bound& bound : director_.bound_) {
       if (bound.is(SourceKind::guide_cosine)) overwrite(*bound.map, parts[0]);
       if (bound.is(SourceKind::guide_sine)) overwrite(*bound.map, parts[1]);
@@ -289,20 +276,20 @@ class Director::Directed final : public Effect {
   }
 
   Director director_;
-  std::unique_ptr<Effect> effect_;
   bool has_guide_ = false;
   SteadyMeasure black_, white_, gamma_, busiest_;
 };
 
-Director::Director(Directing& directing) {
-  bind("--gamma", directing.gamma);
-  bind("--mask", directing.mask);
-  directing_ = directing;
-  if (directing.local_contrast != 0) surround_ = own_field(SourceKind::surround, 0, 1);
-  if (!directing.guide_picture) return;
+Director::Director(CommonOptions& options) {
+  bind("--gamma", options.gamma);
+  bind("--mask", options.mask);
+  bind("--impasto", options.impasto);
+  options_ = options;
+  if (options.local_contrast != 0) surround_ = own_field(SourceKind::surround, 0, 1);
+  if (!options.guide_picture) return;
   for (const SourceKind part : {SourceKind::guide_cosine, SourceKind::guide_sine}) {
     guide_.push_back(own_field(part, -kStrongestGuide, kStrongestGuide));
-    const Size size = directing.guide_picture->size;
+    const Size size = options.guide_picture->size;
     const Size nodes{divide_up(size.width, 2), divide_up(size.height, 2)};
     overwrite(*bound_.back().map, {nodes, std::vector<int16_t>(nodes.area())});
   }
@@ -332,7 +319,7 @@ void Director::bind(const char* flag, Field& field) {
 }
 
 std::unique_ptr<Effect> Director::around(std::unique_ptr<Effect> effect) && {
-  if (bound_.empty() && !directing_.changes_tones()) return effect;
+  if (bound_.empty() && !options_.changes_tones()) return effect;
   return std::make_unique<Directed>(std::move(*this), std::move(effect));
 }
 

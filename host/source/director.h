@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "effect/directing.h"
 #include "effect/effect.h"
+#include "effect/options.h"
 
 namespace morphogen::inline source {
 
@@ -12,12 +12,12 @@ namespace morphogen::inline source {
 /// the tone controls, and brings the fields up to date.
 class Director {
  public:
-  Director() = default;
-  /// Binds the fields of `directing`, which are then to be the effect's.
-  explicit Director(Directing& directing);
+  /// Binds the fields of `options`, which are then to be the effect's.
+  explicit Director(CommonOptions& options);
 
   /// Gives the field a state and a map of its own, which this keeps up to date. A map lies on the
-  /// input, and is cropped with it; without an input it is stretched over the output.
+  /// input, and is cropped with it. Without an input it is stretched over the output; but a mask
+  /// keeps its shape.
   void bind(const char* flag, Field& field);
   void bind(const char* flag, std::optional<Field>& field) {
     if (field) bind(flag, *field);
@@ -46,7 +46,7 @@ class Director {
   /// A field that the user did not give.
   Field own_field(FieldSource::Kind kind, double from, double to);
 
-  Directing directing_;
+  CommonOptions options_;
   Field surround_;
   std::vector<Field> guide_;
   std::vector<Bound> bound_;

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "effect/directing.h"
+#include "effect/options.h"
 #include "pipeline/context.h"
 
 namespace morphogen::inline source {

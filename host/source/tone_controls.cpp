@@ -4,39 +4,11 @@
 
 #include "chains/scale_field.h"
 #include "core/exact_math.h"
+#include "image/tone_reader.h"
 #include "pipeline/pipeline.h"
 
 namespace morphogen::inline source {
 namespace {
-
-/// Each of a source's channels as tones, its alpha too.
-class ChannelReader final : public PlaneSource {
- public:
-  explicit ChannelReader(RowSource& source)
-      : source_(source), row_(divide_up<size_t>(source.format().row_bytes(), 2)) {}
-
-  void read(std::span<const Plane> planes, Range rows) override {
-    auto* bytes = reinterpret_cast<uint8_t*>(row_.data());
-    const auto count = std::ssize(planes);
-    for (int y = rows.begin; y < rows.end; ++y) {
-      source_.read(bytes);
-      for (int c = 0; c < count; ++c) {
-        int16_t* out = planes[c].row(y);
-        if (source_.format().depth == 8) {
-          for (int x = 0; x < planes[c].width; ++x)
-            out[x] = static_cast<int16_t>(64 * bytes[x * count + c]);
-        } else {
-          for (int x = 0; x < planes[c].width; ++x)
-            out[x] = static_cast<int16_t>((64 * row_[x * count + c] + 128) / 257);
-        }
-      }
-    }
-  }
-
- private:
-  RowSource& source_;
-  std::vector<uint16_t> row_;
-};
 
 class ChannelWriter final : public PlaneSink {
  public:
@@ -121,7 +93,7 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
                              1 / levels.gamma);
   }));
   for (Plane& colour : colours) colour = curved(graph, colour, stretching);
-  if (directing.local_contrast != 0) {
+  if (options.local_contrast != 0) {
     const Plane luma = curved(
         graph, colours.size() == 3 ? weighed(graph, planes, kLumaWeights) : planes[0], stretching);
     const Plane around =
@@ -129,17 +101,16 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
     for (const Plane& colour : colours)
       graph.add(stage::LocalContrast{.luma = luma,
                                      .surround = around,
-                                     .gain = static_cast<int>(256 * directing.local_contrast),
+                                     .gain = static_cast<int>(256 * options.local_contrast),
                                      .tones = colour});
   }
-  if (colours.size() == 3 && directing.saturation != 1)
-    saturate(graph, colours, directing.saturation);
+  if (colours.size() == 3 && options.saturation != 1) saturate(graph, colours, options.saturation);
 
-  const ScaleField gamma({directing.gamma});
+  const ScaleField gamma({options.gamma});
   const auto curve_for = [&](double place) {
     return tabulated([&, exponent = 1 / gamma.at(place)](double tone) {
-      const double shaped = with_contrast(power_of(tone, exponent), directing.contrast);
-      return kWhite * (directing.invert ? 1 - shaped : shaped);
+      const double shaped = with_contrast(power_of(tone, exponent), options.contrast);
+      return kWhite * (options.invert ? 1 - shaped : shaped);
     });
   };
   std::vector<int16_t> curves;
@@ -151,7 +122,7 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
   const Plane places = gamma.places(graph, geometry);
   // Where the input shows, it is untouched.
   const Plane mask =
-      directing.shows_source() ? sampled_mask(graph, geometry, *directing.mask) : Plane();
+      options.shows_source() ? sampled_mask(graph, geometry, *options.mask) : Plane();
   for (size_t c = 0; c < colours.size(); ++c) {
     const Plane shaped = places ? graph.cells() : curved(graph, colours[c], curves);
     if (places)

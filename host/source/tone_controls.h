@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/directing.h"
+#include "effect/options.h"
 #include "image/layout.h"
 #include "image/scratch/scratch_image.h"
 #include "pipeline/context.h"
@@ -9,7 +9,7 @@ namespace morphogen::inline source {
 
 /// The tone controls, for one picture. They are applied to the whole input, at its own resolution.
 struct ToneControls {
-  const Directing& directing;
+  const CommonOptions& options;
   Levels levels;
   const Field& surround;  ///< From 0 to 1; used only for local contrast.
   Window window;          ///< The part of the input that the output shows, and fields run over.

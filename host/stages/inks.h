@@ -8,27 +8,6 @@ namespace morphogen::stage {
 
 inline constexpr int kMostInks = 8;
 
-/// Passes tones through a curve, with kCurveSize entries.
-struct ApplyCurve {
-  static constexpr const char* kName = "apply curve";
-  Plane in;
-  const int16_t* curve;
-  Plane out;
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    ports.reads(in);
-    ports.table(curve, kCurveSize);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const int tone = clamp<int>(in.at(x, y), 0, kWhite);
-    const int low = min(tone >> kCurveShift, kCurveSize - 2);
-    const int rise = (curve[low + 1] - curve[low]) * (tone - (low << kCurveShift));
-    out.at(x, y) = static_cast<int16_t>(curve[low] + (rise >> kCurveShift));
-  }
-};
-
 /// Looks up one ink's tone in a cube of colours, between the corners of a tetrahedron. Each tone of
 /// the picture has first been turned into a place along the cube's side.
 struct SeparateInk {

@@ -1,6 +1,7 @@
 // What a mask does to finished pixels, and a guide to the direction of marks.
 #pragma once
 
+#include "stages/inks.h"
 #include "stages/tones.h"
 #include "stages/waves.h"
 
@@ -72,6 +73,27 @@ struct PrintOverSource {
     if (depth == 8) out.at(x, y) = static_cast<uint8_t>((tone + 32) >> 6);
     if (depth == 16)
       reinterpret_cast<uint16_t*>(out.row(y))[x] = static_cast<uint16_t>((257 * tone + 32) >> 6);
+  }
+};
+
+/// Puts the tones of red, green and blue in turn, at 16 bits.
+struct Interleave {
+  static constexpr const char* kName = "interleave";
+
+  Plane tones[3];
+  RingBuffer<uint16_t> colours;
+
+  [[nodiscard]] int columns() const { return tones[0].width; }
+
+  void declare(Ports& ports) {
+    ports.writes(colours, {Span::kAnywhere});
+    for (Plane& plane : tones) ports.reads(plane);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c)
+      colours.at(3 * x + c, y) = static_cast<uint16_t>((257 * tones[c].at(x, y) + 32) >> 6);
   }
 };
 

@@ -2,100 +2,12 @@
 #pragma once
 
 #include "core/fixed.h"
-#include "core/noise.h"
+#include "stages/fields.h"
 #include "stages/ports.h"
 #include "stages/resample.h"
+#include "stages/tones.h"
 
 namespace morphogen::stage {
-
-/// Uniform over the odd numbers within kSignedLimit.
-struct WhiteNoise {
-  static constexpr const char* kName = "white noise";
-  /// Of a hash's 32 bits, this leaves a sign and the 13 of kSignedLimit.
-  static constexpr int kDroppedBits = 18;
-  Plane out;
-  uint32_t key;
-  Placement placement;
-  bool each_frame = false;  ///< Whether every frame has noise of its own.
-  FrameValues frame{};
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    if (each_frame) ports.takes(frame);
-  }
-
-  [[nodiscard]] MORPHOGEN_HD uint32_t key_now() const {
-    return frame.number == 0 ? key : subkey(key, frame.number);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const Cell cell = placement(x, y);
-    out.at(x, y) = static_cast<int16_t>(
-        (static_cast<int32_t>(noise_at(key_now(), cell.x, cell.y)) >> kDroppedBits) | 1);
-  }
-};
-
-/// Keeps the low 16 bits, so that phases wrap.
-struct SampleField {
-  static constexpr const char* kName = "sample field";
-  FieldView field;
-  Placement placement;
-  Plane out;
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    ports.table(field);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const Cell cell = placement(x, y);
-    out.at(x, y) = static_cast<int16_t>(field.at(cell.x, cell.y));
-  }
-};
-
-struct Fill {
-  static constexpr const char* kName = "fill";
-  int value;
-  Plane out;
-
-  void declare(Ports& ports) { ports.writes(out); }
-
-  MORPHOGEN_HD void operator()(int x, int y) const { out.at(x, y) = static_cast<int16_t>(value); }
-};
-
-/// Near enough to guide by: half green, and a quarter of each of the others.
-struct Luma {
-  static constexpr const char* kName = "luma";
-  Plane red;
-  Plane green;
-  Plane blue;
-  Plane out;
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    ports.reads_each(red, green, blue);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) = static_cast<int16_t>((red.at(x, y) + 2 * green.at(x, y) + blue.at(x, y)) >> 2);
-  }
-};
-
-struct AddMultiple {
-  static constexpr const char* kName = "add multiple";
-  Plane in;
-  int factor;
-  Plane total;
-
-  void declare(Ports& ports) {
-    ports.updates(total);
-    ports.reads(in);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    total.at(x, y) = static_cast<int16_t>(total.at(x, y) + factor * in.at(x, y));
-  }
-};
 
 struct StartWherePositive {
   static constexpr const char* kName = "start where positive";
@@ -132,19 +44,11 @@ struct PickKernel {
   }
 };
 
-/// The tone curve has an entry for every 16th tone.
-inline constexpr int kCurveShift = 4;
-inline constexpr int kCurveSize = (kWhite >> kCurveShift) + 1;
-
 /// What a tone means to a cell.
 struct CurveEntry {
   int16_t bias = 0;
   int16_t start = 0;  ///< The cell starts alive where the blurred noise exceeds this.
 };
-
-MORPHOGEN_HD inline int curve_index(int tone) {
-  return clamp((tone + (1 << (kCurveShift - 1))) >> kCurveShift, 0, kCurveSize - 1);
-}
 
 struct SetUpFromTone {
   static constexpr const char* kName = "set up from tone";
@@ -177,24 +81,6 @@ struct SetUpFromTone {
         entry.bias + ((detail * detail_gain + noise.at(x, y) * noise_gain) >> kGainBits);
     bias.at(x, y) = static_cast<int16_t>(clamp(sum, least_bias, greatest_bias));
     state.at(x, y) = noise.at(x, y) > entry.start ? 1 : 0;
-  }
-};
-
-/// Takes a curve's nearest entry, where `ApplyCurve` interpolates.
-struct LookUpTone {
-  static constexpr const char* kName = "look up tone";
-  Plane tones;
-  const int16_t* curve;
-  Plane out;
-
-  void declare(Ports& ports) {
-    ports.writes(out);
-    ports.reads(tones);
-    ports.table(curve, kCurveSize);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    out.at(x, y) = curve[curve_index(tones.at(x, y))];
   }
 };
 

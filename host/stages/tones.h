@@ -1,8 +1,7 @@
-// The tone controls, and blending by a plane of shares. A share is a tone: white is all.
+// Curves, the tone controls, and blending by a plane of shares. A share is a tone: white is all.
 #pragma once
 
 #include "core/fixed.h"
-#include "stages/inks.h"
 #include "stages/ports.h"
 
 namespace morphogen::stage {
@@ -12,6 +11,87 @@ MORPHOGEN_HD inline int share_of(int value, int share) {
   // 2^14 / kWhite is just over 1 + 1/256, so this takes kWhite to exactly kQ14.
   return mul14(value, share + ((share + 128) >> 8));
 }
+
+/// The tone curve has an entry for every 16th tone.
+inline constexpr int kCurveShift = 4;
+inline constexpr int kCurveSize = (kWhite >> kCurveShift) + 1;
+
+MORPHOGEN_HD inline int curve_index(int tone) {
+  return clamp((tone + (1 << (kCurveShift - 1))) >> kCurveShift, 0, kCurveSize - 1);
+}
+
+/// Passes tones through a curve, with kCurveSize entries.
+struct ApplyCurve {
+  static constexpr const char* kName = "apply curve";
+  Plane in;
+  const int16_t* curve;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(in);
+    ports.table(curve, kCurveSize);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const int tone = clamp<int>(in.at(x, y), 0, kWhite);
+    const int low = min(tone >> kCurveShift, kCurveSize - 2);
+    const int rise = (curve[low + 1] - curve[low]) * (tone - (low << kCurveShift));
+    out.at(x, y) = static_cast<int16_t>(curve[low] + (rise >> kCurveShift));
+  }
+};
+
+/// Takes a curve's nearest entry, where `ApplyCurve` interpolates.
+struct LookUpTone {
+  static constexpr const char* kName = "look up tone";
+  Plane tones;
+  const int16_t* curve;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(tones);
+    ports.table(curve, kCurveSize);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    out.at(x, y) = curve[curve_index(tones.at(x, y))];
+  }
+};
+
+/// Near enough to guide by: half green, and a quarter of each of the others.
+struct Luma {
+  static constexpr const char* kName = "luma";
+  Plane red;
+  Plane green;
+  Plane blue;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads_each(red, green, blue);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    out.at(x, y) = static_cast<int16_t>((red.at(x, y) + 2 * green.at(x, y) + blue.at(x, y)) >> 2);
+  }
+};
+
+struct AddMultiple {
+  static constexpr const char* kName = "add multiple";
+  Plane in;
+  int factor;
+  Plane total;
+
+  void declare(Ports& ports) {
+    ports.updates(total);
+    ports.reads(in);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    total.at(x, y) = static_cast<int16_t>(total.at(x, y) + factor * in.at(x, y));
+  }
+};
 
 /// From `none` where the share is 0 to `all` where it is white.
 struct Mix {

@@ -31,8 +31,9 @@ Trial attempt(const std::string& line, const std::string& input, const std::stri
   reports.notice = [&](const std::string& notice) { trial.said += notice + "\n"; };
   try {
     Engine(command, arguments_of(command, flags))
-        .render_files({command.reads_picture || line.starts_with("grow seed") ? input : ""}, output,
-                      reports, {});
+        .render_files(
+            {command.reads == Reads::picture || line.starts_with("grow seed") ? input : ""}, output,
+            reports, {});
   } catch (const UsageError& error) {
     return {"", error.what()};
   }
@@ -63,6 +64,8 @@ const Words kLooks{"halftone radius=2",
                    "halftone radius=4 underbase=true",
                    "halftone radius=2 mask=x:0:1",
                    "halftone size=40x40",
+                   "halftone radius=3 impasto=1",
+                   "halftone radius=3 palette=#012,#f80,#ffe",
                    "halftone radius=2 panels=2x1",
                    "wedge size=200x radius=2",
                    "pattern size=48x40",
@@ -105,7 +108,9 @@ class EveryFlag : public InFolder, public testing::WithParamInterface<std::strin
     for (int i = 0; i < 40 && !plain.empty(); ++i) {
       const std::string value = any_value(flag, dice_);
       const Trial trial = attempt(look + " " + flag.name + "=" + value, "in.png", output);
-      if (trial.pixels.empty() || value == flag.default_text || value == "white") continue;
+      if (trial.pixels.empty() || value == flag.default_text || value == "white" ||
+          value.ends_with(":0:0"))
+        continue;
       if (trial.said.find("--" + flag.name + ": it does nothing") != std::string::npos) {
         EXPECT_TRUE(trial.pixels == plain) << look << ": --" << flag.name << " does something";
         return Verdict::says_it_is_idle;

@@ -122,8 +122,9 @@ TEST_F(EmulatedCuda, EveryRulesSumsHaveATenfoldMargin) {
     const auto host = make_backend({BackendKind::cpu});
     PictureSink sink;
     std::optional<double> miss;
-    job({1000, 1000})(
-        sink, {.backend = backend.get(), .host_backend = host.get(), .worst_fft_miss = &miss});
+    job({1000, 1000})(sink, {.backend = backend.get(),
+                             .host_backend = host.get(),
+                             .probes = {.worst_fft_miss = &miss}});
     EXPECT_LE(miss.value_or(1), 0.025) << rule->name;
   }
 }

@@ -146,9 +146,9 @@ TEST_F(Resume, ACheckpointOfFormat1ResumesAndIsBroughtUpToDate) {
     EXPECT_TRUE(same_pixels(load_picture("out" + name), load_picture("fresh" + name))) << name;
 }
 
-TEST_F(Resume, ACheckpointOfFormat1KeepsNothingOlderThanItsInput) {
+TEST_F(Resume, ACheckpointOfFormat1KeepsNothingWhoseInputWasReplacedEvenByAnOlderFile) {
   const std::string job = lay_out_old_run();
-  ASSERT_TRUE(succeeded(shell("mogrify -flip frames/*.png")));
+  ASSERT_TRUE(succeeded(shell("mogrify -flip frames/*.png && touch -d 2001-01-01 frames/*.png")));
   EXPECT_THAT(try_ours(job + " -o out/%d.png --resume").error, testing::HasSubstr("(4 pictures"));
 }
 

@@ -14,7 +14,7 @@
 #include "io/metadata/exif.h"
 #include "io/metadata/xml_text.h"
 #include "io/pictures.h"
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 #include "io/video/y4m.h"
 #include "support/program.h"
 #include "support/renders.h"

@@ -33,8 +33,8 @@ std::vector<Grey> states_of(const Picture& source, MarkOptions options, double r
   std::vector<Grey> states;
   const auto cpu = make_backend({BackendKind::cpu});
   morphogen::Context context{.backend = cpu.get(), .tile = kMaxSide};
-  context.inspect = [&](const std::string& stage, Rect /*area*/,
-                        const std::vector<int16_t>& values) {
+  context.probes.inspect = [&](const std::string& stage, Rect /*area*/,
+                               const std::vector<int16_t>& values) {
     const bool two_level = std::all_of(values.begin(), values.end(),
                                        [](int value) { return value == 0 || value == 1; });
     if (two_level && (stage == "step" || stage == "set up from tone"))

@@ -201,7 +201,7 @@ TEST_F(GrowthCommands, FlagsReachTheEffect) {
   options.light = 10;
   options.wrap = true;
   options.grown = 0.8;
-  options.paper = {255, 0, 0};
+  options.inks.paper = {255, 0, 0};
   options.seed = 3;
   options.depth = 16;
   EXPECT_TRUE(same_pixels(load_picture("out.png"), render(grow_job(options))));

@@ -173,7 +173,8 @@ TEST_F(Living, FramesCostOnlyTheirOwnSteps) {
     int rows = 0;
     InProcess job("react %d.png size=16x16 iterations=1280 " + flags);
     job.engine->use({}, [&](Effect& effect, Context context) {
-      context.inspect = [&](const char* stage, Rect area, const std::vector<int16_t>& /*values*/) {
+      context.probes.inspect = [&](const char* stage, Rect area,
+                                   const std::vector<int16_t>& /*values*/) {
         rows += std::string(stage) == "react" ? area.rows.size() : 0;
       };
       morphogen::Job files = job.engine->settings().job;

@@ -81,7 +81,7 @@ TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
   const auto red_with = [](double canvas) {
     PaintOptions options = with_cells_of(9, {500, 500});
     options.impasto = Field::constant(0);
-    options.paper = {255, 0, 0};
+    options.inks.paper = {255, 0, 0};
     options.canvas = canvas;
     const Picture print = render(paint_job(flat_picture({9, 9}, 60), options));
     return Grey(print.size(), [&](int x, int y) { return print.at(x, y, 0) - print.at(x, y, 2); })

@@ -33,7 +33,7 @@ TEST(Region, IsExactAfterAllTheDefaultSteps) {
 
 TEST(Region, OfAPaintingIsExact) {
   const Picture source = busy_picture({300, 500}, 3, 8, 1);
-  for (uint32_t seed = 0; seed < 6; ++seed) {
+  for (uint32_t seed = 0; seed < 12; ++seed) {
     Dice dice(seed);
     PaintOptions options;
     options.seed = seed;

@@ -8,7 +8,7 @@ InProcess::InProcess(const std::string& line) {
   const Words all = words(line);
   const EffectCommand& command = effect_command(all.front());
   auto word = all.begin() + 1;
-  if (command.reads_picture) input_ = *word++;
+  if (command.reads == Reads::picture) input_ = *word++;
   output_ = *word++;
   Arguments arguments;
   for (; word != all.end(); ++word)

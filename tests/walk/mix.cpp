@@ -150,7 +150,8 @@ Mix Mix::drawn(Dice& dice) {
   if (dice.one_in(10))
     mix.command =
         &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
-  if (mix.command->reads_picture || (mix.command->may_read_picture && dice.one_in(2)))
+  if (mix.command->reads == Reads::picture ||
+      (mix.command->reads == Reads::picture_or_nothing && dice.one_in(2)))
     mix.input = any_input(dice);
   const std::vector<Parameter>& parameters = mix.command->parameters;
   const auto draw = [&](const Parameter& parameter) {

@@ -1,7 +1,5 @@
 /** Draws a flag's map: black on white, in a picture that lies over the source or over the print. */
 class Brush {
-  /** As docs/directing.md says, these lie on the print unless a framing flag is given. */
-  static ON_THE_PRINT = ["angle", "weight", "mix", "mutation", "speed"];
   static HINTS = {
     mask: "Brush marks away", scale: "Brush for larger marks",
     guide: "Draw strokes for the marks to follow", start: "Click or draw where it should start" };
@@ -21,10 +19,7 @@ class Brush {
 
   /** Where the map lies, in the print's pixels. */
   get area() {
-    const { plan } = this.app;
-    const isFramed = ["crop", "focus", "fit", "margin"].some((name) => name in plan.flags);
-    const isOnSource = plan.source_area && (isFramed || !Brush.ON_THE_PRINT.includes(this.flag));
-    return isOnSource ? plan.source_area : plan.page;
+    return this.app.plan.source_area ?? this.app.plan.picture;
   }
 
   /** In the print's pixels, so that it keeps its size on the screen. */

@@ -44,7 +44,7 @@ Parameters delivery_parameters(bool has_colour_mode) {
           [](Settings& s, Text path) {
             s.job.decoding.press = read_output_profile(s.maps->noted(path));
             if (colours_of_profile(s.job.decoding.press) == 3 &&
-                (s.job.converts_to_cmyk || s.halftone.color == ColourMode::cmyk))
+                (s.job.converts_to_cmyk || s.common.color == ColourMode::cmyk))
               throw Error(
                   path +
                   ": it is not an ICC profile for CMYK output; ask the print shop for theirs");

@@ -1,7 +1,8 @@
-// The table's parameters, by topic.
+// The parameters that commands share, and what makes a command of its own ones.
 #pragma once
 
 #include "api/declare.h"
+#include "api/table.h"
 
 namespace morphogen::inline api {
 
@@ -10,50 +11,50 @@ using Text = const std::string&;
 
 inline constexpr double kMostSteps = 10'000;
 
-Parameters picture_parameters(const std::string& command, bool reads_picture);
+Parameters picture_parameters(const std::string& command, Reads reads);
 Parameters input_parameters();
 Parameters output_parameters();
 /// Panels, bleed, marks and the profile. A command that has no --color of its own gains one.
 Parameters delivery_parameters(bool has_colour_mode);
 
+// The source.
 Parameters framing_parameters();
-Parameters tone_parameters(bool painting);
-Parameters mask_parameters(bool painting);
+Parameters tone_parameters();
+Parameter guide_parameter();
 
-Parameters halftone_parameters();
-Parameters pattern_parameters();
+// The finish.
+Parameters mask_and_margin_parameters();
+Parameter outside_parameter();
+Parameter paper_parameter(std::string summary);
+/// Whether a mask or a margin shows the paper.
+bool leaves_paper(const Settings& settings);
 Parameters ink_parameters();
-Parameters ink_parameters_of_halftone();
-/// For a command whose palette or height map takes the place of ink and paper.
-Parameters ink_parameters_beside_relief();
-Parameters press_parameters();
+Parameter spot_inks_parameter(std::string summary);
+Parameter palette_parameter(std::string summary, std::string usual);
+/// --impasto, which is `usual` by default, and --light.
+Parameters light_parameters(double usual);
+/// Those three and --height-map, for a smooth pattern. Without a default palette it also has ink.
+Parameters pattern_finish_parameters(const std::string& usual_palette = "");
 
-Parameters react_parameters();
-Parameters multiscale_parameters();
-/// `is_always_shaded` is for a command that has no ink.
-Parameters relief_parameters(bool is_always_shaded);
+Parameters joined(std::initializer_list<Parameters> groups);
+/// Gives them their heading in --help.
+Parameters about(const std::string& topic, Parameters parameters);
+Parameter& named(Parameters& parameters, std::string_view name);
+/// Puts the parameters that all share around the command's own.
+EffectCommand completed(EffectCommand command);
 
-Parameter mix_parameter();
-Parameters paint_parameters();
-Parameters growth_parameters(bool painting);
+EffectCommand halftone_command();
+EffectCommand wedge_command();
+EffectCommand pattern_command();
+EffectCommand react_command();
+EffectCommand multiscale_command();
+EffectCommand grow_command();
+EffectCommand paint_command();
 
 inline Parameter in_degrees(Parameter parameter) {
   // A ramp may turn many times.
   constexpr double kMostDegrees = 360'000;
-  return std::move(parameter).in("degrees").within(-kMostDegrees, kMostDegrees).usually(-180, 180);
-}
-
-/// Whether a halftone depends on more of its input than the luma.
-inline bool colour_counts(const Settings& s) {
-  return s.halftone.color != ColourMode::gray || !s.inking.inks.spots.empty() || s.halftone.grey ||
-         s.directing.shows_source();
-}
-
-inline Condition long_marks() {
-  return {"to lines and a pen, or with an --anisotropy under 1", [](const Situation& s) {
-            return s.settings.halftone.rule->has_waves() ||
-                   s.settings.halftone.rule == pen_rule() || s.settings.halftone.anisotropy < 1;
-          }};
+  return parameter.in("degrees").within(-kMostDegrees, kMostDegrees).usually(-180, 180);
 }
 
 /// For a factor on the size of marks or strokes.
@@ -70,14 +71,6 @@ inline Parameter scale_parameter(Member<Field> member, const std::string& of) {
     return span;
   };
   return scale;
-}
-
-inline Parameter paper_parameter(std::string summary, void (*set)(Settings&, Text)) {
-  Parameter paper =
-      declare_form("paper", ValueType::colour, "COLOUR|none", std::move(summary), set).chief();
-  paper.default_text = "#ffffff";
-  paper.choices = {"none"};
-  return paper;
 }
 
 }  // namespace morphogen::inline api

@@ -10,12 +10,6 @@
 namespace morphogen::inline api {
 namespace {
 
-/// A pattern that starts from a picture has none, unless its cells are scattered.
-bool uses_noise(const Situation& s) {
-  const PatternOptions& pattern = s.settings.pattern;
-  return !pattern.start || pattern.lattice == LatticeKind::random;
-}
-
 /// A folder's pictures may be of any kind.
 bool may_write(const Situation& s, std::string_view extension) {
   const std::string kind = extension_of(s.job.output);
@@ -76,7 +70,8 @@ Condition cuda_allowed() {
 
 }  // namespace
 
-Parameters picture_parameters(const std::string& command, bool reads_picture) {
+Parameters picture_parameters(const std::string& command, Reads reads) {
+  const bool reads_picture = reads != Reads::nothing;
   Parameter preset = declare_form("preset", ValueType::choice, "NAME",
                                   "A built-in look; other flags override it", nullptr);
   preset.choices = preset_names(command);
@@ -86,23 +81,24 @@ Parameters picture_parameters(const std::string& command, bool reads_picture) {
           reads_picture
               ? "WxH, Wx or xH in pixels, or physical: 60x40cm, 24x36in, A3, letter-landscape"
               : "WxH in pixels, or physical: 60x40cm, 24x36in, A3, letter-landscape",
-          [](Settings& s, Text text) { s.picture.layout = parse_size(text); })
+          [](Settings& s, Text text) { s.common.layout = parse_size(text); })
           .chief()
-          .by_default(reads_picture ? "the input's" : "none; it is needed"),
-      declare("dpi", AT(picture.layout.dpi), "Dots per inch, for the file and for physical lengths")
+          .by_default(reads == Reads::picture ? "the input's"
+                      : reads_picture         ? "the input's; without one it is needed"
+                                              : "none; it is needed"),
+      declare("dpi", AT(common.layout.dpi), "Dots per inch, for the file and for physical lengths")
           .usually(72, 1200)
           .within(kLeastDpi, kGreatestDpi)
           .by_default(reads_picture ? "the input's, keeping its physical size; else 300" : "300"),
       declare_form("region", ValueType::text, "X,Y,W,H|all",
                    "Render only this part of the output, in pixels or with a unit",
-                   [](Settings& s, Text text) { parse_region(text, s.picture.layout); })
+                   [](Settings& s, Text text) { parse_region(text, s.common.layout); })
           .by_default("all"),
-      declare("seed", AT(picture.seed), "Picks the noise; the same seed gives the same pixels")
+      declare("seed", AT(common.seed), "Picks the noise; the same seed gives the same pixels")
           .usually(0, 99)
-          .chief()
-          .only({"where there is noise", uses_noise}),
-      std::move(preset).by_default("none"),
-      declare_choice("depth", AT(picture.depth), "1 (two-level), 8 or 16 bits a channel",
+          .chief(),
+      preset.by_default("none"),
+      declare_choice("depth", AT(common.depth), "1 (two-level), 8 or 16 bits a channel",
                      {{"1", 1}, {"8", 8}, {"16", 16}})
           .shown_as("BITS")
           .only({"to pixels, and not to outlines", [](const Situation& s) {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 
 namespace morphogen::inline api {
 

@@ -2,12 +2,12 @@
 
 #include <filesystem>
 
-#include "api/recipes/migration.h"
 #include "api/recipes/presets.h"
 #include "api/settings.h"
 #include "api/values.h"
 #include "core/text.h"
 #include "io/digest.h"
+#include "io/recipes/migration.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -19,8 +19,8 @@ Recipe borrowed(Recipe recipe, const EffectCommand& command, const Arguments& gi
     throw UsageError(
         "--config: its marks follow its picture's size; give --radius, to both commands");
   std::erase_if(recipe.flags, [&](const auto& flag) {
-    return flag.first == "size" || flag.first == "region" || flag.first == "animate" ||
-           flag.first == "loop" ||
+    return std::set<std::string>{"size", "region", "mask", "margin", "animate", "loop"}.contains(
+               flag.first) ||
            (find_parameter(command.parameters, flag.first) == nullptr &&
             find_parameter(effect_command(command.borrows).parameters, flag.first) != nullptr);
   });
@@ -70,34 +70,6 @@ void follow_implications(Arguments& arguments, const EffectCommand& command) {
     arguments.values[other->flag] = {other->value};
     arguments.origins[other->flag] = "--" + parameter.name;
     if (!other->is_recorded) arguments.unrecorded.insert(other->flag);
-  }
-}
-
-/// A pattern's default radii and its presets' are in pixels. With a physical size they are counted
-/// at 300 dpi, so that another --dpi gives the same pattern. Not so beside the user's own pixels.
-void make_radii_physical(Arguments& arguments, const EffectCommand& command) {
-  if (command.name != "pattern" || !arguments.has("size") ||
-      !arguments.all("size", parse_size).back().is_physical())
-    return;
-  std::map<std::string, std::vector<std::string>> physical;
-  for (const char* name : {"inner", "outer"}) {
-    const bool is_presets =
-        arguments.origins.contains(name) && arguments.origins[name].starts_with("--preset ");
-    if (arguments.has(name) && !is_presets) {
-      if (!arguments.all(name, parse_radii).back().x.inches) return;
-      continue;
-    }
-    const Radii radii =
-        parse_radii(is_presets ? arguments.values[name].back()
-                               : find_parameter(command.parameters, name)->default_text);
-    const auto points = [](Length pixels) {
-      return text_of(pixels.value * 72 / kDefaultDpi) + "pt";
-    };
-    physical[name] = {points(radii.x) + "," + points(radii.y)};
-  }
-  for (const auto& [name, values] : physical) {
-    arguments.values[name] = values;
-    arguments.origins.emplace(name, "--size");
   }
 }
 
@@ -185,7 +157,7 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
               "--preset " + arguments.values["preset"].back());
   }
   follow_implications(arguments, command);
-  make_radii_physical(arguments, command);
+  if (command.amend != nullptr) command.amend(arguments, command);
   return arguments;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/table.h"
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 
 namespace morphogen::inline api {
 

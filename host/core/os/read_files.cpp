@@ -7,19 +7,12 @@
 #include "morphogen/error.h"
 
 namespace morphogen::inline core {
-namespace {
-
-std::pair<int64_t, int64_t> change_time(const struct stat& facts) {
-  return {facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec};
-}
-
-}  // namespace
 
 void ReadFiles::add(const std::string& path) {
   struct stat facts {};
   if (stat(path.c_str(), &facts) != 0 || !S_ISREG(facts.st_mode)) return;
   files_.emplace(facts.st_dev, facts.st_ino);
-  newest_ = std::max(newest_, change_time(facts));
+  newest_ = std::max(newest_, {facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec});
 }
 
 bool ReadFiles::holds(const std::string& path) const {
@@ -34,7 +27,8 @@ void ReadFiles::require_unread(const std::string& output) const {
 
 bool ReadFiles::any_newer_than(const std::string& path) const {
   struct stat facts {};
-  return stat(path.c_str(), &facts) != 0 || newest_ > change_time(facts);
+  return stat(path.c_str(), &facts) != 0 ||
+         newest_ > decltype(newest_){facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec};
 }
 
 }  // namespace morphogen::inline core

@@ -17,7 +17,7 @@ class ReadFiles {
   /// Throws a UsageError if `output` is one of them.
   void require_unread(const std::string& output) const;
 
-  /// Whether any was changed after this file was.
+  /// Whether any was written, moved or copied after this file was written, whatever date it shows.
   [[nodiscard]] bool any_newer_than(const std::string& path) const;
 
  private:

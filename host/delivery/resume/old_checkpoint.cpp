@@ -4,7 +4,7 @@
 #include <sstream>
 
 #include "delivery/outputs.h"
-#include "delivery/resume/work_record.h"
+#include "io/recipes/migration.h"
 
 namespace morphogen::inline delivery {
 namespace {
@@ -17,7 +17,7 @@ bool is_sound(const Job& job, const std::string& file) {
     std::vector<uint8_t> row(picture.rows->format().row_bytes());
     for (int y = 0; y < picture.rows->format().size.height; ++y) picture.rows->read(row.data());
     return extension_of(file).starts_with(".jp") ||
-           has_look_of(job, parse_recipe(picture.recipe, file));
+           has_look_of(parse_recipe(picture.recipe, file), job.recipe);
   } catch (const Error&) {
     return false;
   }

@@ -4,6 +4,7 @@
 
 #include "core/text.h"
 #include "io/digest.h"
+#include "io/recipes/migration.h"
 
 namespace morphogen::inline delivery {
 namespace {
@@ -75,7 +76,7 @@ bool WorkRecord::matches_earlier_format(Recipe found) const {
   now["encoder"] = std::to_string(static_cast<int>(job_.encoder));
   now.erase("format");
   found.part.try_emplace("loop", "false");
-  return has_look_of(job_, found) && std::ranges::all_of(found.part, [&](const auto& fact) {
+  return has_look_of(found, job_.recipe) && std::ranges::all_of(found.part, [&](const auto& fact) {
            return !now.contains(fact.first) || now[fact.first] == fact.second;
          });
 }
@@ -83,29 +84,6 @@ bool WorkRecord::matches_earlier_format(Recipe found) const {
 void WorkRecord::tell_of_waiting(const std::string& work) const {
   job_.reports.notice("a run of this job that was stopped has finished " + work +
                       "; this one starts afresh, so to keep that work, stop it and give --resume");
-}
-
-bool has_look_of(const Job& job, const Recipe& earlier) {
-  const auto comparable = [](RecipeFlags flags) {
-    flags.erase("finish");
-    // Those that needed a brush recorded the usual one.
-    if (flags["brush"] == std::vector<std::string>{"bristle"}) flags["brush"].clear();
-    for (auto& [flag, values] : flags) {
-      for (std::string& value : values) value = lower_case(value.substr(value.rfind('/') + 1));
-    }
-    return flags;
-  };
-  RecipeFlags before = comparable(earlier.flags);
-  RecipeFlags now = comparable(parse_recipe(recipe_text(job.recipe), "").flags);
-  // A physical size now gives a pattern's own radii in points.
-  for (const char* radii : {"inner", "outer"}) {
-    if (now.contains(radii) && now[radii].back().ends_with("pt") &&
-        !(before.contains(radii) && before[radii].back().ends_with("pt"))) {
-      now.erase(radii);
-      before.erase(radii);
-    }
-  }
-  return earlier.command == job.recipe.command && before == now;
 }
 
 }  // namespace morphogen::inline delivery

@@ -35,7 +35,4 @@ class WorkRecord {
   std::string text_;
 };
 
-/// Whether a recipe of format 1 or 2, which named files with their folders, has the job's look.
-bool has_look_of(const Job& job, const Recipe& earlier);
-
 }  // namespace morphogen::inline delivery

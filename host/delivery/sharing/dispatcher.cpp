@@ -25,6 +25,7 @@ class Dispatcher {
         teams_left_(teams.count()) {}
 
   void run() {
+    context_.report(0);
     std::vector<std::jthread> threads;
     const OnExit stop([this] { end_with(nullptr); });
     threads.reserve(teams_.count() + 1);
@@ -35,7 +36,7 @@ class Dispatcher {
     while (const std::unique_ptr<Piece> piece = await_first()) {
       piece->deliver();
       const std::lock_guard lock(mutex_);
-      delivered_ += piece->selection();
+      delivered_ += piece->share();
       slots_.pop_front();
       changed_.notify_all();
     }
@@ -84,7 +85,7 @@ class Dispatcher {
     int64_t added = 0;
     const Sharing::Add add = [&](std::unique_ptr<Piece> piece) {
       std::unique_lock lock(mutex_);
-      const double share = piece->selection();
+      const double share = piece->share();
       slots_.push_back({std::move(piece), added++, share});
       changed_.notify_all();
       changed_.wait(lock, [this] {
@@ -173,7 +174,8 @@ class Dispatcher {
     if (slot.number <= std::exchange(team.last_piece, slot.number)) team.effect.reset();
     if (!team.effect) team.effect = effect_.clone();
     try {
-      with_threads(divide_up(threads_, among), [&] { slot.piece->render(*team.effect, own); });
+      const auto beside = static_cast<int>(std::min<int64_t>(among, sharing_.count - slot.number));
+      with_threads(divide_up(threads_, beside), [&] { slot.piece->render(*team.effect, own); });
       if (teams_.are_cards()) context_.multi_gpu->credit(*team.backend);
       return nullptr;
     } catch (const BudgetTooSmall&) {
@@ -211,10 +213,17 @@ class Dispatcher {
 
 }  // namespace
 
-void share_out(const Teams& teams, const Sharing& sharing, const Effect& effect,
-               const Context& context) {
-  if (!teams.are_cards() && context.most_cpu_teams != nullptr)
-    *context.most_cpu_teams = std::max(*context.most_cpu_teams, teams.count());
+void share_out(const Teams& teams, const Sharing& sharing, Effect& effect, const Context& context) {
+  if (teams.count() == 1) {
+    double done = 0;
+    return sharing.feed([&](const std::unique_ptr<Piece>& piece) {
+      const double before = std::exchange(done, std::min(done + piece->share(), 1.0));
+      piece->render(effect, context.part(before, done));
+      piece->deliver();
+    });
+  }
+  if (!teams.are_cards() && context.probes.most_cpu_teams != nullptr)
+    *context.probes.most_cpu_teams = std::max(*context.probes.most_cpu_teams, teams.count());
   Dispatcher(teams, sharing, effect, context).run();
 }
 

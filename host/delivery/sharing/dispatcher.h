@@ -16,7 +16,7 @@ class Piece {
   explicit Piece(double share) : share_(share) {}
   virtual ~Piece() = default;
 
-  [[nodiscard]] double selection() const { return share_; }
+  [[nodiscard]] double share() const { return share_; }
   /// On a team's thread, with that team's clone of the effect. After a Shortfall, another team may
   /// call it again.
   virtual void render(Effect& effect, const Context& context) = 0;
@@ -37,11 +37,13 @@ struct Sharing {
   int most_in_hand = 0;
   /// The part of the budget that the teams may not use.
   int64_t held = 0;
+  /// How many pieces there are, if the last ones are to have the threads of teams that are done.
+  int64_t count = INT64_MAX;
 };
 
 /// A team that is free takes the first piece that waits, so a faster card does more. A team that
-/// meets a Shortfall leaves its piece, and its share of the budget, to the others.
-void share_out(const Teams& teams, const Sharing& sharing, const Effect& effect,
-               const Context& context);
+/// meets a Shortfall leaves its piece, and its share of the budget, to the others. One team alone
+/// works on the caller's thread, with the effect itself.
+void share_out(const Teams& teams, const Sharing& sharing, Effect& effect, const Context& context);
 
 }  // namespace morphogen::inline delivery

@@ -11,13 +11,12 @@
 
 namespace morphogen::inline delivery {
 
-/// No frame of an animation needs this many times the memory of the one with most steps.
-inline constexpr int kPeakToLastFrameMemory = 2;
-
 struct FrameLabel {
   Item item{};
   int64_t place = 0;
-  uint64_t source = 0;  ///< The digest of this frame and all that it depends on.
+  uint64_t source = 0;    ///< The digest of this frame and all that it depends on.
+  bool is_wanted = true;  ///< If not, it is rendered only for the sake of later frames.
+  Purpose purpose = Purpose::draw;
 };
 
 /// The frames of a sequence or an animation, and how one is rendered.
@@ -38,14 +37,19 @@ struct FrameWork {
   bool is_animation = false;
   /// Gives those that are to be rendered, in their order.
   std::function<void(const Visit&)> read;
-  std::function<void(Effect&, const FrameLabel&, const Raster&, RenderTask, RowSink&,
-                     const Context&)>
-      render;
+  std::function<void(RenderPlan&, Effect&, const FrameLabel&, const Raster&, RenderTask, RowSink&)>
+      plan;
+
+  /// The least budget for a frame that starts afresh.
+  [[nodiscard]] int64_t least_memory(const Job& job, const Effect& effect, const FrameLabel& label,
+                                     RowSink& sink, const Context& context) const;
 };
 
-/// Renders and writes all the frames. Returns false, having read none, if there are no teams to
-/// share them.
-bool render_in_runs(const Job& job, const Effect& effect, const FrameWork& work,
-                    FrameWriter& writer, Context context);
+/// Renders and writes all the frames: in runs if there are teams to share them, or one by one.
+JobResult render_frames(const Job& job, Effect& effect, const FrameWork& work, FrameWriter& writer,
+                        Context context);
+
+/// No frame of an animation needs this many times the memory of the one with most steps.
+inline constexpr int kPeakToLastFrameMemory = 2;
 
 }  // namespace morphogen::inline delivery

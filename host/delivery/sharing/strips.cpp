@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "delivery/sharing/dispatcher.h"
+#include "pipeline/budget.h"
 
 namespace morphogen::inline delivery {
 namespace {
@@ -118,60 +119,54 @@ int count_strips(const Rect& all, double effort, int teams) {
   return static_cast<int>(std::clamp<int64_t>(all.rows.size() / kLeastStripRows, 1, wanted));
 }
 
-class StripEffect final : public Effect {
+class StripEffect final : public EffectFilter {
  public:
-  explicit StripEffect(Effect& effect)
-      : Effect(effect.traits(), effect.layout()), effect_(effect) {}
+  using EffectFilter::EffectFilter;
 
-  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return effect_.clone(); }
-
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
-    const Layout layout = fit_layout(task.layout, source != nullptr ? &source->format() : nullptr);
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
+    const Context& context = plan.context();
+    const Layout layout = layout_for(task.layout, source);
     const double effort = effect_.effort(layout);
     Teams teams(context, std::min<int64_t>(thread_count() / kThreadsForStrip,
                                            static_cast<int64_t>(effort / kLeastStripSeconds)));
     if (!traits().divides) teams.limit(1, "this kind of picture cannot be divided");
     if (task.layout.traced) teams.limit(1, "outlines are traced in one piece");
     teams.limit(layout.region.rows.size() / kLeastStripRows, "the picture has too few rows");
-    if (teams.count() == 1) return effect_.render(source, sink, task, context);
+    if (teams.count() == 1) return effect_.plan(plan, source, sink, task);
 
-    NullSink trial(NullSink::kind_of(sink));
-    const int64_t least = least_budget(
-        [&](const Context& none) { effect_.clone()->render(source, trial, task, none); }, context);
+    NullSink uncut(NullSink::kind_of(sink));
+    const int64_t least = least_memory_of(effect_, context, [&](RenderPlan& all, Effect& clone) {
+      clone.plan(all, source, uncut, task);
+    });
     const int64_t part = context.memory / kPartsOfBudget;
     int64_t held = 2 * part + (source != nullptr ? source->footprint() : 0);
     teams.fit(context.memory - held, least);
-    if (teams.count() == 1) return effect_.render(source, sink, task, context);
-    sink.begin(trial.format());
+    if (teams.count() == 1) return effect_.plan(plan, source, sink, task);
+    sink.begin(uncut.format());
     held += sink.footprint();
     teams.fit(context.memory - held, least);
 
-    std::optional<SharedRows> shared;
-    if (source != nullptr) shared.emplace(*source, context.spill(part));
     const int in_hand = 2 * teams.count();
-    const StripJob job{shared ? &*shared : nullptr,
-                       sink,
-                       NullSink::kind_of(sink),
-                       task,
-                       static_cast<int>(trial.format().row_bytes()),
-                       context.spill(part / in_hand)};
-    const Rect all = layout.region;
-    const int count = count_strips(all, effort, teams.count());
-    const auto border = [&](int64_t index) {
-      return all.rows.begin + static_cast<int>(index * all.rows.size() / count);
-    };
-    const auto feed = [&](const Sharing::Add& add) {
+    const auto& job = plan.make<StripJob>(
+        StripJob{source != nullptr ? &plan.make<SharedRows>(*source, context.spill(part)) : nullptr,
+                 sink, NullSink::kind_of(sink), task, static_cast<int>(uncut.format().row_bytes()),
+                 context.spill(part / in_hand)});
+    const int count = count_strips(layout.region, effort, teams.count());
+    const auto feed = [&job, count, all = layout.region](const Sharing::Add& add) {
+      const auto border = [&](int64_t index) {
+        return all.rows.begin + static_cast<int>(index * all.rows.size() / count);
+      };
       for (int i = 0; i < count; ++i)
         add(std::make_unique<Strip>(job, Rect{all.columns, {border(i), border(i + 1)}},
                                     1.0 / count));
     };
-    share_out(teams, {feed, in_hand, held}, effect_, context);
-    sink.finish();
+    plan.then(
+        [=, this](const Context& own) {
+          share_out(teams, {feed, in_hand, held}, effect_, own);
+        },
+        1, least - resting_memory(context));
+    plan.then_finish(sink);
   }
-
- private:
-  Effect& effect_;
 };
 
 }  // namespace

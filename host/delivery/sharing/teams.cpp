@@ -10,7 +10,7 @@ Teams::Teams(const Context& context, int64_t cpu_teams) : backends_{context.back
   if (context.multi_gpu != nullptr && context.multi_gpu->working().size() > 1) {
     multi_gpu_ = context.multi_gpu;
     backends_ = multi_gpu_->working();
-  } else if (cpu_teams > 1 && context.stage_times == nullptr &&
+  } else if (cpu_teams > 1 && context.probes.stage_times == nullptr &&
              context.backend->capabilities().is_cpu) {
     backends_.assign(cpu_teams, context.host_backend);
   }
@@ -29,17 +29,6 @@ void Teams::limit(int64_t most, const std::string& why) {
 void Teams::fit(int64_t room, int64_t least) {
   limit(room / std::max<int64_t>(least, 1),
         "each needs " + megabytes(least) + " of the budget; give a larger --memory");
-}
-
-int64_t least_budget(const std::function<void(const Context&)>& render, Context context) {
-  context.memory = 0;
-  context.progress = {};
-  try {
-    render(context);
-  } catch (const BudgetTooSmall& refusal) {
-    return refusal.needed();
-  }
-  return 0;
 }
 
 }  // namespace morphogen::inline delivery

@@ -16,6 +16,9 @@ class Teams {
   /// The context's cards if it has several; or, if it runs on the CPU, so many teams of that.
   Teams(const Context& context, int64_t cpu_teams);
 
+  /// One team, which is all that the context has.
+  explicit Teams(const Context& context) : backends_{context.backend} {}
+
   [[nodiscard]] const std::vector<Backend*>& backends() const { return backends_; }
   [[nodiscard]] int count() const { return static_cast<int>(backends_.size()); }
   [[nodiscard]] bool are_cards() const { return multi_gpu_ != nullptr; }
@@ -29,10 +32,6 @@ class Teams {
   std::vector<Backend*> backends_;
   const MultiGpuBackend* multi_gpu_ = nullptr;
 };
-
-/// The least budget for a render. An effect tells it only by refusing, which it does once it has
-/// begun its sink, and before it reads a row.
-int64_t least_budget(const std::function<void(const Context&)>& render, Context context);
 
 /// For a team: asks for the kind of picture that the job's own sink does.
 class NullSink : public RowSink {

@@ -104,7 +104,12 @@ class Mural {
     const std::vector<Panels> passes = quickest_passes(left, context);
     for (size_t i = 0; i < passes.size(); ++i) {
       OutputSet files(drafts.folder());
-      render_pass(passes[i], *in_strips(effect_), files, context.part_of(i, passes.size()));
+      {
+        const auto effect = in_strips(effect_);
+        RenderPlan plan(context.part_of(i, passes.size()));
+        plan_pass(plan, passes[i], *effect, files);
+        plan.run();
+      }
       files.commit();
       for (const Panel& panel : passes[i]) drafts.record(files_of(panel));
     }
@@ -204,26 +209,33 @@ class Mural {
     return passes_over(panels);
   }
 
-  void render_pass(Panels panels, Effect& effect, OutputSet& files, const Context& context) const {
-    const auto source = open_still(job_);
-    PanelCutter cutter(job_, panels, credit_of(source.get()), files);
+  void plan_pass(RenderPlan& plan, Panels panels, Effect& effect, OutputSet& files) const {
+    RowSource* source = plan.keep(open_still(job_));
+    auto& cutter = plan.make<PanelCutter>(job_, panels, credit_of(source), files);
     RenderTask task{effect.layout()};
     task.layout.region = cutter.area();
-    render_picture(job_, effect, source.get(), cutter, task, context);
+    plan_picture(plan, job_, effect, source, cutter, task);
   }
 
-  /// Empty for an effect that has none.
-  [[nodiscard]] Raster likeness(const Context& context) const {
-    const auto small = effect_.miniature(
-        layout_, std::min(1.0, 1.0 * kMapSide / std::max(layout_.size.width, layout_.size.height)));
-    if (!small) return {};
-    Job quiet = job_;
+  /// Returns false, and plans nothing, for an effect that has no miniature.
+  bool plan_likeness(RenderPlan& plan, Raster& drawn) const {
+    plan.hold(kMapBytes);
+    Effect* small = plan.keep(effect_.miniature(
+        layout_,
+        std::min(1.0, 1.0 * kMapSide / std::max(layout_.size.width, layout_.size.height))));
+    if (small == nullptr) return false;
+    Job& quiet = plan.make<Job>(job_);
     quiet.reports = {};
-    Context beside = context.part(1, 1);
-    beside.reserved += kMapBytes;
+    plan_picture(plan, quiet, *small, plan.keep(open_still(quiet)),
+                 plan.make<UnpackingSink>(std::make_unique<RasterSink>(drawn)), {small->layout()});
+    return true;
+  }
+
+  [[nodiscard]] Raster likeness(const Context& context) const {
     Raster drawn;
-    UnpackingSink sink(std::make_unique<RasterSink>(drawn));
-    render_picture(quiet, *small, open_still(quiet).get(), sink, {small->layout()}, beside);
+    RenderPlan plan(context.part(1, 1));
+    if (!plan_likeness(plan, drawn)) return {};
+    plan.run();
     const auto rows = to_srgb(std::make_unique<RasterSource>(drawn),
                               drawn.format.cmyk                  ? job_.decoding.press
                               : drawn.format.is_in_working_space ? job_.decoding.working
@@ -237,24 +249,24 @@ class Mural {
   [[nodiscard]] int64_t least_for(const std::vector<Panels>& passes, const Context& context) const {
     int64_t least = 0;
     // Panels differ little, so of thousands a few dozen stand for all.
-    const size_t trials = std::min<size_t>(passes.size(), 64);
-    for (size_t i = 0; i < trials; ++i) {
-      const Panels panels = passes[i * (passes.size() - 1) / std::max<size_t>(trials - 1, 1)];
+    const size_t count = std::min<size_t>(passes.size(), 64);
+    for (size_t i = 0; i < count; ++i) {
+      const Panels panels = passes[i * (passes.size() - 1) / std::max<size_t>(count - 1, 1)];
       OutputSet unused;
-      const auto trial = [&](const Context& none) {
-        render_pass(panels, *effect_.clone(), unused, none);
-      };
-      least = std::max(least, least_budget(trial, context));
+      least =
+          std::max(least, least_memory_of(effect_, context, [&](RenderPlan& plan, Effect& clone) {
+                     plan_pass(plan, panels, clone, unused);
+                   }));
     }
     return least;
   }
 
   /// So that a budget is refused at once, and for one that all the panels fit.
   [[nodiscard]] int64_t least_memory(const Context& context) const {
-    return std::max(
-        {resting_memory(context) + kMapBytes,
-         least_budget([&](const Context& none) { static_cast<void>(likeness(none)); }, context),
-         least_for(passes_over(own_), context)});
+    Raster unused;
+    RenderPlan map(context);
+    plan_likeness(map, unused);
+    return std::max(map.least_memory(), least_for(passes_over(own_), context));
   }
 
   const Job& job_;

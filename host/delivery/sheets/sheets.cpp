@@ -13,7 +13,7 @@ void render_on_sheet(const Job& job, Effect& effect, RowSource* source, RowSink&
   RenderTask task{effect.layout()};
   if (!share && !job.sheet.has_border())
     return render_picture(job, effect, source, sink, task, context);
-  const Layout layout = fit_layout(task.layout, source != nullptr ? &source->format() : nullptr);
+  const Layout layout = layout_for(task.layout, source);
   const SheetPlan plan(job.sheet, layout, layout.region);
   std::optional<Range> rows;
   if (share) {

@@ -8,13 +8,15 @@
 namespace morphogen::inline image {
 
 /// Gives a picture of 8 or 16 bits an alpha channel, or multiplies the one that it has.
-class AlphaSink final : public RowSink {
+class AlphaSink final : public SinkFilter {
  public:
   /// Fills a row's alphas, out of 65535.
   using Alphas = std::function<void(int y, uint16_t* alphas)>;
 
-  AlphaSink(RowSink& sink, Alphas alphas) : sink_(sink), fill_(std::move(alphas)) {}
+  AlphaSink(RowSink& sink, Alphas alphas) : SinkFilter(sink), fill_(std::move(alphas)) {}
 
+  [[nodiscard]] bool wants_level_set() const override { return false; }
+  [[nodiscard]] bool wants_inks() const override { return false; }
   void begin(const PictureFormat& format) override {
     given_ = format;
     PictureFormat joined = format;
@@ -35,8 +37,6 @@ class AlphaSink final : public RowSink {
     sink_.write(reinterpret_cast<const uint8_t*>(row_.data()));
   }
 
-  void finish() override { sink_.finish(); }
-
  private:
   template <class Sample>
   void join(const Sample* in) {
@@ -51,7 +51,6 @@ class AlphaSink final : public RowSink {
     }
   }
 
-  RowSink& sink_;
   Alphas fill_;
   PictureFormat given_;
   std::vector<uint16_t> alphas_;

@@ -66,22 +66,18 @@ class ScratchSet {
  public:
   using Slot = std::optional<ScratchImage>;
 
-  /// It stays empty unless it is `wanted`, and until `open`.
-  Slot& add(Size size, int pixel_bytes, int strip_width, bool wanted = true) {
-    entries_.emplace_back();
-    if (wanted) entries_.back().shape = {size, pixel_bytes, strip_width};
-    return entries_.back().slot;
+  /// It stays empty until `open`.
+  Slot& add(Size size, int pixel_bytes, int strip_width) {
+    Entry& entry = entries_.emplace_back();
+    entry.shape = {size, pixel_bytes, strip_width};
+    return entry.slot;
   }
-  [[nodiscard]] int64_t count() const {
-    return std::ranges::count_if(entries_,
-                                 [](const Entry& entry) { return entry.shape.has_value(); });
-  }
+  [[nodiscard]] int64_t count() const { return std::ssize(entries_); }
   /// Makes them, and returns the memory that they take.
   int64_t open(const Spill& spill) {
     int64_t bytes = 0;
     for (Entry& entry : entries_) {
-      if (!entry.shape) continue;
-      const auto [size, pixel_bytes, strip_width] = *entry.shape;
+      const auto [size, pixel_bytes, strip_width] = entry.shape;
       entry.slot.emplace(size, pixel_bytes, strip_width, spill);
       bytes += ScratchImage::footprint(size, pixel_bytes, spill);
     }
@@ -90,7 +86,7 @@ class ScratchSet {
 
  private:
   struct Entry {
-    std::optional<std::tuple<Size, int, int>> shape;
+    std::tuple<Size, int, int> shape;
     Slot slot;
   };
   std::list<Entry> entries_;

@@ -1,9 +1,8 @@
 #include "models/brush/brush_painter.h"
 
-#include <map>
-
 #include "chains/chains.h"
 #include "core/threads.h"
+#include "finish/relief.h"
 #include "image/alpha/opaque_source.h"
 #include "image/rgb_writer.h"
 #include "image/scratch/scratch_rows.h"
@@ -53,63 +52,6 @@ bool has_moving_field(const PaintOptions& options) {
          moves(options.variety) || moves(options.hue_variety) || moves(options.mix) ||
          moves(options.impasto) || moves(options.mutation) || moves(options.speed);
 }
-
-/// A still's marks, placed as they are needed for one block of rows after another.
-class StillMarks {
- public:
-  StillMarks(const Layers& layers, Scene& scene, const MarkPlacer& placer, bool wraps)
-      : layers_(layers), scene_(scene), placer_(placer), wraps_(wraps) {}
-
-  /// From the bottom up, those that may touch these rows of pixels.
-  std::vector<const Mark*> near(Range rows) {
-    std::map<Key, std::vector<Mark>> kept;
-    // In a picture that wraps, marks also come from its other end.
-    for (int copy = wraps_ ? -1 : 0; copy <= (wraps_ ? 1 : 0); ++copy)
-      place(rows.shifted(copy * layers_.size.height), kept);
-    placed_ = std::move(kept);
-    std::vector<const Mark*> marks;
-    for (const auto& [key, row] : placed_) {
-      for (const Mark& mark : row) marks.push_back(&mark);
-    }
-    std::ranges::stable_sort(marks, {}, &Mark::order);
-    return marks;
-  }
-
- private:
-  using Key = std::pair<int, int>;  ///< A layer, and a row of its lattice.
-
-  void place(Range rows, std::map<Key, std::vector<Mark>>& kept) {
-    std::vector<Key> missing;
-    const int beyond = wraps_ ? 0 : Layers::kBeyond;
-    for (int layer = 0; layer < layers_.count; ++layer) {
-      const int count = layers_.lattice(layer).height;
-      const auto row_at = [&](double y) {
-        return static_cast<int>(std::floor(y * count / layers_.size.height));
-      };
-      const double reach = layers_.reach(layer);
-      for (int row = std::max(row_at(rows.begin - reach), -beyond);
-           row <= std::min(row_at(rows.end + reach), count + beyond - 1); ++row) {
-        if (kept.contains({layer, row})) continue;
-        auto known = placed_.extract({layer, row});
-        kept[{layer, row}] = known ? std::move(known.mapped()) : std::vector<Mark>();
-        if (!known) missing.emplace_back(layer, row);
-      }
-    }
-    if (!missing.empty()) scene_.load(rows);
-    parallel_ranges({0, static_cast<int>(missing.size())}, 1, [&](Range part) {
-      for (int i = part.begin; i < part.end; ++i) {
-        placer_.place_row(missing[i].first, missing[i].second, 0, kept.at(missing[i]));
-        kept.at(missing[i]).shrink_to_fit();
-      }
-    });
-  }
-
-  const Layers& layers_;
-  Scene& scene_;
-  const MarkPlacer& placer_;
-  bool wraps_;
-  std::map<Key, std::vector<Mark>> placed_;
-};
 
 }  // namespace
 
@@ -242,7 +184,7 @@ Graph BrushPainter::drawing(const PaintOptions& options) const {
   const Plane mask = options.mask ? sampled_mask(graph, geometry, *options.mask) : Plane();
   const Plane colours = graph.interleaved(3);
   const Plane heights = graph.cells();
-  const Colour paper = options.paper;
+  const Colour paper = options.paper();
   const stage::PaintMarks marks{.tiles = inputs[0],
                                 .rows = graph.keep(std::move(rows)).view(),
                                 .tile_shift = tile_shift_,
@@ -278,112 +220,78 @@ int BrushPainter::tile_rows_at_once() const {
                 : std::max(static_cast<int>(2 * layers_.finest) >> tile_shift_, 4);
 }
 
-std::vector<const Mark*> BrushPainter::marks_of_frame(const MarkPlacer& placer,
-                                                      const PaintOptions& options,
-                                                      const RenderTask& task) {
-  const auto afresh = [&] {
-    return std::make_unique<MovingMarks>(layers_, scene_, placer, options.wrap);
-  };
-  const MovingMarks::Frame frame{task.place, static_cast<float>(ignored_change(task)),
-                                 has_moving_field(options)};
-  const auto [step, steps] = task.handover;
-  if (task.continuity != Continuity::carried) {
-    shown_.reset();
-    next_.reset();
-    shown_ = afresh();
-  } else {
-    if (next_ && step <= 1) shown_ = std::move(next_);
-    shown_->carry_on(placer, frame);
-    if (step == 1) next_ = afresh();
-    if (step > 1) next_->carry_on(placer, frame);
-  }
-  changing_over_.clear();
-  if (next_) {
-    // Each mark takes a few frames to come or go, at a time of its own. None goes before most of
-    // those that take its place have come.
-    constexpr float kChangeover = 0.15F;
-    constexpr float kHeadStart = 0.1F;
-    const float time = static_cast<float>(step) / static_cast<float>(steps);
-    for (const MovingMarks* marks : {shown_.get(), next_.get()}) {
-      const auto first = std::ssize(changing_over_);
-      for (Mark mark : marks->marks()) {
-        const bool is_new = marks == next_.get();
-        const float start =
-            (is_new ? 0 : kHeadStart) + mark.chance(5) * (1 - kHeadStart - kChangeover);
-        const float changed =
-            step == steps ? 1 : std::clamp((time - start) / kChangeover, 0.0F, 1.0F);
-        mark.opacity *= is_new ? changed : 1 - changed;
-        if (mark.opacity > 0) changing_over_.push_back(mark);
-      }
-      std::ranges::inplace_merge(changing_over_, changing_over_.begin() + first, {}, &Mark::order);
-    }
-  }
-  std::vector<const Mark*> marks;
-  for (const Mark& mark : next_ ? changing_over_ : shown_->marks()) marks.push_back(&mark);
-  return marks;
-}
-
-void BrushPainter::paint(RowSource& source, RowSink& sink, const PaintOptions& options,
-                         const RenderTask& task, const Context& context) {
-  OpaqueSource opaque(source, options.paper);
-  const PictureFormat& format = opaque.format();
-  RgbWriter writer(sink, layout_, options.depth, drawn_.columns);
-
-  const Spill spill = context.spill(kMostSourceBytes);
-  const int rows = tile_rows_at_once() << tile_shift_;
-  // Beside each mark, its entries in the rows of tiles.
-  const int64_t for_marks =
-      (int64_t{sizeof(Mark)} + 64) * layers_.most_marks(rows) * (options.wrap ? 2 : 1);
-  const int64_t held =
-      opaque.footprint() + writer.footprint() + scene_.footprint(rows) +
-      drift_.footprint(options, context) +
-      (moves_ ? 2 * MovingMarks::footprint(layers_, scene_) : for_marks) +
-      (needs_source(options)
-           ? ScratchSource::footprint(format, spill) +
-                 ScratchRows::footprint(format.size, 3 * format.depth / 8) +
-                 int64_t{30} * (thread_count() + 2) * (layout_.size.width + layout_.size.height)
-           : 0);
-  Pipeline& analysis = scene_.pipeline();
+void BrushPainter::study(RowSource& source, const PaintOptions& options, const RenderTask& task,
+                         const Context& context) {
   // A later frame must find the planes as the last one left them.
   const bool follows = task.continuity == Continuity::carried;
   if (!follows) {
-    require_memory(context, resting_memory(context) + held + analysis.least_bytes(context) +
-                                drawing_.least_bytes(context));
     drawing_.release();
-    analysis.prepare(context, held + drawing_.least_bytes(context));
-    drawing_.prepare(context, held + analysis.bytes());
+    scene_.pipeline().prepare(context, drawing_.least_bytes(context));
+    drawing_.prepare(context, scene_.pipeline().bytes());
   }
-
-  std::optional<ScratchSource> copy;
-  std::optional<ScratchRows> copied_rows;
-  std::optional<RowResampler> backdrop;
-  if (needs_source(options)) {
-    copy_to_scratch(opaque, copy.emplace(format, spill).image());
-    const auto [across, down] = fit_axes(layout_, format.size, layout_.size);
-    backdrop.emplace(copied_rows.emplace(copy->image()), format.depth,
-                     across.part(drawn_.columns.clipped(layout_.size.width), 0), down);
-  }
-  constexpr double kAnalysingShare = 0.1;
-  scene_.analyse(copy ? static_cast<RowSource&>(*copy) : opaque, follows,
-                 context.part(0, kAnalysingShare));
+  scene_.analyse(source, follows, context);
   const auto is_surveyed = [](const std::optional<Field>& field) { return field && field->source; };
   // The drift must not remember anything from before a lead-in.
   if (!follows || task.handover.step == 1 || has_moving_field(options) ||
       is_surveyed(options.mutation) || is_surveyed(options.speed))
     drift_.grow(options, scene_, context);
-  const MarkPlacer placer(options, layers_, scene_, drift_);
-  StillMarks still(layers_, scene_, placer, options.wrap);
-  TileRows tiles(*this, placer,
-                 {.wraps = options.wrap,
-                  .noise = moves_ ? static_cast<float>(ignored_change(task)) : -1,
-                  .starts_afresh = !follows || task.handover.step == 1,
-                  .source = backdrop ? &*backdrop : nullptr,
-                  .marks = [&](Range pixels) {
-                    if (options.hides_all_marks()) return std::vector<const Mark*>();
-                    return moves_ ? marks_of_frame(placer, options, task) : still.near(pixels);
-                  }});
-  drawing_.run(&tiles, writer, context.part(kAnalysingShare, 1));
-  writer.finish();
+}
+
+void BrushPainter::plan(RenderPlan& plan, RowSource& source, RowSink& sink,
+                        const PaintOptions& options, const RenderTask& task) {
+  RowSource* opaque = &plan.make<OpaqueSource>(source, options.paper());
+  const PictureFormat& format = opaque->format();
+  auto& writer = plan.make<RgbWriter>(sink, layout_, options.depth, drawn_.columns);
+  const int rows = tile_rows_at_once() << tile_shift_;
+  // Beside each mark, its entries in the rows of tiles.
+  const int64_t for_marks =
+      (int64_t{sizeof(Mark)} + 64) * layers_.most_marks(rows) * (options.wrap ? 2 : 1);
+  plan.hold(opaque->footprint() + writer.footprint() + scene_.footprint(rows) +
+            drift_.footprint(options, plan.context()) +
+            (moves_ ? 2 * MovingMarks::footprint(layers_, scene_) : for_marks));
+
+  const RowResampler* backdrop = nullptr;
+  if (needs_source(options)) {
+    const Spill spill = plan.context().spill(kMostSourceBytes);
+    auto& copy = plan.make<ScratchSource>(format, spill);
+    const auto [across, down] = fit_axes(layout_, format.size, layout_.size);
+    backdrop =
+        &plan.make<RowResampler>(plan.make<ScratchRows>(copy.image()), format.depth,
+                                 across.part(drawn_.columns.clipped(layout_.size.width), 0), down);
+    plan.hold(ScratchSource::footprint(format, spill) +
+              ScratchRows::footprint(format.size, 3 * format.depth / 8) +
+              int64_t{30} * (thread_count() + 2) * (layout_.size.width + layout_.size.height));
+    plan.then(
+        [opaque, &copy](const Context& /*context*/) { copy_to_scratch(*opaque, copy.image()); });
+    opaque = &copy;
+  }
+  plan.then([=, this, &options](const Context& context) { study(*opaque, options, task, context); },
+            0.1);
+
+  const auto bytes = [this, &plan](Band band) {
+    return scene_.pipeline().bytes_at(band, plan.context()) +
+           drawing_.bytes_at(band, plan.context());
+  };
+  plan.add({0.9, bytes, [=, this, &plan, &options, &writer](const Context& context) {
+              const auto& placer = plan.make<MarkPlacer>(options, layers_, scene_, drift_);
+              auto& still = plan.make<StillMarks>(layers_, scene_, placer, options.wrap);
+              const auto noise = static_cast<float>(ignored_change(task));
+              const auto marks = [=, this, &options, &placer, &still](Range pixels) {
+                if (options.hides_all_marks()) return std::vector<const Mark*>();
+                if (!moves_) return still.near(pixels);
+                return sequence_.next(
+                    task, placer, {task.place, noise, has_moving_field(options)}, [&] {
+                      return std::make_unique<MovingMarks>(layers_, scene_, placer, options.wrap);
+                    });
+              };
+              const bool afresh = task.continuity != Continuity::carried || task.handover.step == 1;
+              return drawing_.start(
+                  &plan.make<TileRows>(
+                      *this, placer,
+                      TileRows::Plan{options.wrap, moves_ ? noise : -1, afresh, backdrop, marks}),
+                  writer, context);
+            }});
+  plan.then_finish(sink);
 }
 
 }  // namespace morphogen::inline models

@@ -52,15 +52,8 @@ void ColourDrift::grow(const PaintOptions& options, Scene& scene, const Context&
   const FieldGuides fields(
       mutation.between(std::min(mutation.from, 1.0), std::min(mutation.to, 1.0)),
       options.speed ? &*options.speed : nullptr, nullptr, grid_);
-  plan.guides = [&fields](Rect tile, Guide* guides, int pitch) {
-    run_plainly(
-        [&](int x, int y) {
-          Guide& guide = guides[(y - tile.rows.begin) * pitch + x - tile.columns.begin];
-          guide = {{kNoDrift, kNoDrift, kNoDrift, kNoDrift}, kCoarseMix};
-          fields.apply(guide, x, y);
-        },
-        tile);
-  };
+  plan.guides = fields.over({{kNoDrift, kNoDrift, kNoDrift, kNoDrift}, kCoarseMix});
+
   pigments_.assign(grid_.area(), {});
   Context ample = context.part(0, 0);
   ample.memory = INT64_MAX / 2;

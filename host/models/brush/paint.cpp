@@ -1,10 +1,10 @@
 // Paints stills, and the frames of a sequence.
 #include "core/text.h"
 #include "effect/kept.h"
+#include "models/assembly.h"
 #include "models/brush/brush_painter.h"
 #include "models/growth/growing.h"
 #include "models/models.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 class PaintEffect final : public Effect {
  public:
   explicit PaintEffect(const PaintOptions& options)
-      : Effect({.reads_picture = true, .paper = options.paper, .divides = true}, options.layout),
+      : Effect({.reads_picture = true, .divides = true, .masks_itself = true}, options),
         options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> clone() const override { return paint_effect(options_); }
@@ -36,18 +36,17 @@ class PaintEffect final : public Effect {
     return paint_effect(options);
   }
 
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
-    PaintOptions options = options_;
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
+    auto& options = plan.make<PaintOptions>(options_);
     options.layout = task.layout;
     options.grown *= task.completion;
     if (task.to_working_space) options.convert_colours(task.to_working_space);
     const PictureFormat& format = source->format();
     const bool moves = task.continuity != Continuity::none;
     painter_
-        .get({layout_key(task.layout, format), moves, options.paper},
+        .get({layout_key(task.layout, format), moves, options.paper()},
              [&] { return std::make_unique<BrushPainter>(options, format, moves); })
-        .paint(*source, sink, options, task, context);
+        .plan(plan, *source, sink, options, task);
   }
 
  private:
@@ -58,19 +57,15 @@ class PaintEffect final : public Effect {
 }  // namespace
 
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
-  validate(options);
+  require_paper(options, options.grown < 1 || (options.mask && !options.shows_source()));
   PaintOptions own = options;
-  Director director(own);
-  director.bind("--mix", own.mix);
-  director.bind("--mutation", own.mutation);
-  director.bind("--speed", own.speed);
-  director.bind("--impasto", own.impasto);
+  Director director = direct_growth(own);
   director.bind("--variety", own.variety);
   director.bind("--hue-variety", own.hue_variety);
   director.bind("--scale", own.scale);
   director.bind("--angle", own.angle);
   own.guide = director.guide();
-  return std::move(director).around(std::make_unique<PaintEffect>(own));
+  return assembled<PaintEffect>(std::move(director), own);
 }
 
 }  // namespace morphogen::inline models

@@ -4,12 +4,12 @@
 #include "image/alpha/opaque_source.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/unpacking_sink.h"
+#include "models/assembly.h"
 #include "models/growth/growing.h"
 #include "models/growth/grown_picture.h"
 #include "models/growth/photo_guides.h"
 #include "models/models.h"
 #include "pipeline/budget.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -66,123 +66,117 @@ double growth_cell(const GrowthOptions& options, const Layout& layout, bool has_
   return cell;
 }
 
-GrowthPlan plan_of(const GrowthOptions& options, const Layout& layout, Size grid,
-                   const FieldGuides& fields, const Context& context) {
-  GrowthPlan plan = plan_growth(options, layout, grid);
-  // A picture that did not fit the budget is blank, and the render will be refused.
-  if (options.start_picture && context.least_memory <= context.memory)
-    add_picture_starts(plan, *options.start_picture);
-  if (plan.start_count() == 0) add_random_starts(plan, 1);
-  // The relief wanders freely, and is pulled back just enough to stay off its limits.
-  plan.relief_mutation = kFullPigment / 32;
-  plan.relief_mix = kFullMix / 400;
-  fields.apply(plan.everywhere, 0, 0);
-  if (fields.varies()) {
-    plan.guides = [&fields](Rect tile, Guide* guides, int pitch) {
-      for (int y = 0; y < tile.rows.size(); ++y) {
-        for (int x = 0; x < tile.columns.size(); ++x) {
-          fields.apply(guides[y * pitch + x] = {}, tile.columns.begin + x, tile.rows.begin + y);
-        }
-      }
-    };
+/// One picture's growth, and its way to the sink.
+class Growth {
+ public:
+  Growth(GrowthOptions options, RowSource* photo, RowSink& sink)
+      : options_(std::move(options)),
+        layout_(layout_for(options_.layout, photo)),
+        grid_(layout_.grid(growth_cell(options_, layout_, photo != nullptr))),
+        fields_(*options_.mutation, options_.speed ? &*options_.speed : nullptr,
+                photo != nullptr && options_.mix ? &*options_.mix : nullptr, grid_),
+        plan_(plan_growth(options_, layout_, grid_)),
+        photo_(photo != nullptr
+                   ? std::make_unique<PhotoGuides>(*photo, options_, layout_, grid_, images_)
+                   : nullptr),
+        picture_(options_, layout_, grid_, photo_ ? &photo_->format() : nullptr),
+        cells_(images_.add(grid_, picture_.cell_bytes(), kGrowthTile)),
+        cut_out_(std::make_unique<AlphaSink>(
+            sink, [this](int y, uint16_t* alphas) { picture_.find_alphas(*living_, y, alphas); })),
+        writer_(options_.inks.paper ? sink : cut_out_, layout_, options_.depth) {}
+
+  void plan(RenderPlan& plan) {
+    // The enlarging axes, and a row of sums for each thread.
+    const int64_t enlarging =
+        int64_t{30} * (thread_count() + 2) * (layout_.size.width + layout_.size.height);
+    plan.hold(writer_.footprint() +
+              (options_.inks.paper ? 1 : 2) * ScratchRows::footprint(grid_, picture_.cell_bytes()) +
+              int64_t{sizeof(Start)} * std::ssize(plan_.starts) +
+              (photo_                  ? photo_->footprint() + enlarging
+               : grid_ != layout_.size ? enlarging
+                                       : 0));
+    plan.then([this](const Context& context) { grow(context); }, kGrowingShare,
+              working_bytes(plan.context(), 0));
+    plan.add({1 - kGrowingShare, [](Band /*band*/) { return 0; },
+              [this](const Context& context) {
+                return picture_.start(*cells_, photo_ ? &photo_->rows() : nullptr, writer_, context,
+                                      images_bytes_);
+              }});
   }
-  return plan;
-}
 
-/// `photo` is opaque RGB, or null.
-void grow(RowSource* photo, RowSink& sink, const GrowthOptions& options, const Context& context) {
-  const bool has_photo = photo != nullptr;
-  const PictureFormat format = has_photo ? photo->format() : PictureFormat();
-  const Layout layout = fit_layout(options.layout, has_photo ? &format : nullptr);
-  const Size grid = layout.grid(growth_cell(options, layout, has_photo));
-  // With more, a face is blotched with colour.
-  constexpr double kPhotoMutation = 0.006;
-  const Field mutation = options.mutation.value_or(
-      Field::constant(has_photo ? kPhotoMutation : kGrowDefaults.mutation));
-  const FieldGuides fields(mutation, options.speed ? &*options.speed : nullptr,
-                           has_photo && options.mix ? &*options.mix : nullptr, grid);
-  GrowthPlan plan = plan_of(options, layout, grid, fields, context);
-  const auto steering = has_photo ? std::make_unique<PhotoGuides>(grid) : nullptr;
-
-  GrownPicture picture(options, layout, grid, has_photo ? &format : nullptr);
-  std::optional<ScratchRows> living;
-  UnpackingSink cut_out(std::make_unique<AlphaSink>(
-      sink, [&](int y, uint16_t* alphas) { picture.find_alphas(*living, y, alphas); }));
-  RgbWriter writer(options.no_paper ? cut_out : sink, layout, options.depth);
-  const int cell_bytes = picture.cell_bytes();
-  const int photo_bytes = 3 * format.depth / 8;
-  ScratchSet images;
-  auto& cells = images.add(grid, cell_bytes, kGrowthTile);
-  auto& original = images.add(format.size, photo_bytes, format.size.width, has_photo);
-  auto& guides = images.add(grid, sizeof(Guide), kGrowthTile, has_photo);
-  // The last term is the enlarging axes, and a row of sums for each thread.
-  int64_t held =
-      writer.footprint() + (options.no_paper ? 2 : 1) * ScratchRows::footprint(grid, cell_bytes) +
-      (has_photo ? photo->footprint() + ScratchRows::footprint(format.size, photo_bytes) : 0) +
-      int64_t{sizeof(Start)} * std::ssize(plan.starts) +
-      (grid == layout.size && !has_photo
-           ? 0
-           : int64_t{30} * (thread_count() + 2) * (layout.size.width + layout.size.height));
-  // The budget that a refusal names must do for a picture that it has not read.
-  const int64_t starts =
-      options.start_picture ? std::ssize(plan.starts) + grid.area() : plan.start_count();
-  const int64_t resting = resting_memory(context) + held;
-  const int64_t needed =
-      resting + std::max({growth_bytes(grid, starts, fields.varies() || has_photo, context,
-                                       context.memory - resting),
-                          has_photo ? steering->least_bytes(context) : 0,
-                          picture.lighting().least_bytes(context)});
-  require_memory(context, needed);
-  held += images.open(context.spill((context.memory - needed) / (images.count() + 1)));
-
-  std::optional<ScratchRows> photo_rows;
-  if (has_photo) {
-    copy_to_scratch(*photo, *original);
-    const std::array<Axis, 2> axes = fit_axes(layout, format.size, grid);
-    steering->find(RowResampler(photo_rows.emplace(*original), format.depth, axes[0], axes[1]),
-                   fields, *guides, context.part(0, 0), held);
-    colour_starts(plan, options, *guides);
-    plan.guides = [&guides](Rect tile, Guide* to, int pitch) {
-      guides->read(tile, to, sizeof(Guide) * pitch);
-    };
+ private:
+  [[nodiscard]] int64_t working_bytes(const Context& context, int64_t available) {
+    // The budget that a refusal names must do for a picture that it has not read.
+    const int64_t starts = options_.start_picture ? std::ssize(plan_.starts) + grid_.area()
+                                                  : std::max<int64_t>(plan_.start_count(), 1);
+    return std::max({growth_bytes(grid_, starts, fields_.varies() || photo_, context, available),
+                     photo_ ? photo_->least_bytes(context) : 0,
+                     picture_.lighting().least_bytes(context)});
   }
-  // The photograph is added back at full resolution, unless that would leave the palette.
-  const bool adds_back = has_photo && options.palette.empty();
-  run_growth(
-      plan,
-      [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
-        picture.store(*cells, tile, pigments, adds_back ? steered : nullptr, pitch);
-      },
-      context.part(0, kGrowingShare), resting_memory(context) + held);
-  if (options.no_paper) living.emplace(*cells);
-  picture.write(*cells, photo_rows ? &*photo_rows : nullptr, writer, context.part(kGrowingShare, 1),
-                held);
-}
+
+  void grow(const Context& context) {
+    const int64_t room = context.memory - resting_memory(context);
+    images_bytes_ =
+        images_.open(context.spill((room - working_bytes(context, room)) / (images_.count() + 1)));
+    if (options_.start_picture) add_picture_starts(plan_, *options_.start_picture);
+    if (plan_.start_count() == 0) add_random_starts(plan_, 1);
+    // The relief wanders freely, and is pulled back just enough to stay off its limits.
+    plan_.relief_mutation = kFullPigment / 32;
+    plan_.relief_mix = kFullMix / 400;
+    fields_.apply(plan_.everywhere, 0, 0);
+    if (photo_)
+      photo_->steer(plan_, fields_, context.part(0, 0), images_bytes_);
+    else if (fields_.varies())
+      plan_.guides = fields_.over({});
+
+    // The photograph is added back at full resolution, unless that would leave the palette.
+    const bool adds_back = photo_ && options_.palette.empty();
+    run_growth(
+        plan_,
+        [&](Rect tile, const Pigment* pigments, const Guide* steered, int pitch) {
+          picture_.store(*cells_, tile, pigments, adds_back ? steered : nullptr, pitch);
+        },
+        context, resting_memory(context) + images_bytes_);
+    living_.emplace(*cells_);
+  }
+
+  GrowthOptions options_;
+  Layout layout_;
+  Size grid_;
+  FieldGuides fields_;
+  GrowthPlan plan_;
+  ScratchSet images_;
+  int64_t images_bytes_ = 0;
+  std::unique_ptr<PhotoGuides> photo_;
+  GrownPicture picture_;
+  ScratchSet::Slot& cells_;
+  std::optional<ScratchRows> living_;
+  UnpackingSink cut_out_;
+  RgbWriter writer_;
+};
 
 class GrowEffect final : public Effect {
  public:
   explicit GrowEffect(const GrowthOptions& options)
-      : Effect({.paper = options.paper},
-               layout_from_start(options.layout, options.start_picture.get())),
-        options_(options) {}
+      : Effect({.starts_afresh = true}, options), options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> clone() const override { return grow_effect(options_); }
 
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
     GrowthOptions options = options_;
     options.layout = task.layout;
+    options.mutation = options.mutation.value_or(
+        Field::constant(source != nullptr ? kPhotoMutation : kGrowDefaults.mutation));
     // A disc's area goes as the square of the time. But each frame of a loop adds the same area.
     options.grown *= task.loop_share ? task.completion : task.completion * task.completion;
-    if (source == nullptr) return grow(nullptr, sink, options, context);
-    if (task.to_working_space) options.convert_colours(task.to_working_space);
-    if (options.no_paper && options.grown < 1)
-      throw UsageError(
-          "--paper none: a photograph that is partly grown needs a paper; give a colour");
-    // The photograph's own transparency is kept outside the effect.
-    options.no_paper = false;
-    OpaqueSource opaque(*source, options.paper);
-    grow(&opaque, sink, options, context);
+    if (source != nullptr) {
+      require_paper(options, options.grown < 1);
+      // The photograph's own transparency is kept outside the model.
+      options.inks.paper = options.paper();
+      if (task.to_working_space) options.convert_colours(task.to_working_space);
+    }
+    plan.make<Growth>(options, source, sink).plan(plan);
+    plan.then_finish(sink);
   }
 
  private:
@@ -192,14 +186,9 @@ class GrowEffect final : public Effect {
 }  // namespace
 
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
-  validate(options);
   GrowthOptions own = options;
-  Director director;
-  director.bind("--mix", own.mix);
-  director.bind("--mutation", own.mutation);
-  director.bind("--speed", own.speed);
-  director.bind("--impasto", own.impasto);
-  return std::move(director).around(std::make_unique<GrowEffect>(own));
+  own.layout = layout_from_start(options.layout, options.start_picture.get());
+  return assembled<GrowEffect>(direct_growth(own), own);
 }
 
 }  // namespace morphogen::inline models

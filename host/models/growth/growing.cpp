@@ -44,9 +44,20 @@ Pigment random_pigment(const GrowthPlan& plan) {
 
 }  // namespace
 
-void validate(const GrowthOptions& options) {
+Director direct_growth(GrowthOptions& options) {
   if (options.starts == 0 && options.start.empty() && !options.start_picture)
     throw UsageError("--starts: with none, nothing would grow; give 1 or more, or --start");
+  Director director(options);
+  director.bind("--mix", options.mix);
+  director.bind("--mutation", options.mutation);
+  director.bind("--speed", options.speed);
+  return director;
+}
+
+void require_paper(const GrowthOptions& options, bool is_partly_bare) {
+  if (is_partly_bare && !options.inks.paper)
+    throw UsageError(
+        "--paper none: a picture that is partly grown or masked needs a paper; give a colour");
 }
 
 uint64_t growth_key(uint64_t seed) {
@@ -118,6 +129,15 @@ void FieldGuides::apply(Guide& guide, int x, int y) const {
       speed <= 0 ? 0 : static_cast<uint16_t>(std::min(kLeastSlowness * kFullSpeed / speed, 65535));
 }
 
+decltype(GrowthPlan::guides) FieldGuides::over(const Guide& usual) const {
+  return [this, usual](Rect tile, Guide* guides, int pitch) {
+    for (int y = tile.rows.begin; y < tile.rows.end; ++y, guides += pitch) {
+      for (int x = 0; x < tile.columns.size(); ++x)
+        apply(guides[x] = usual, tile.columns.begin + x, y);
+    }
+  };
+}
+
 int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Context& context,
                      int64_t available) {
   if (context.backend->capabilities().is_plain) return plain_growth_bytes(grid, starts);
@@ -129,7 +149,7 @@ int64_t growth_bytes(Size grid, int64_t starts, bool guided, const Context& cont
 
 void run_growth(const GrowthPlan& plan, const TileSink& sink, const Context& context,
                 int64_t other_bytes) {
-  time_stage(context.stage_times, "frontier, on the CPU", [&] {
+  time_stage(context.probes.stage_times, "frontier, on the CPU", [&] {
     if (context.backend->capabilities().is_plain) {
       grow_plainly(plan, sink);
       return;

@@ -5,11 +5,15 @@
 
 #include "models/growth/growth_options.h"
 #include "pipeline/context.h"
+#include "source/director.h"
 
 namespace morphogen::inline models {
 
-/// Throws a UsageError for options that contradict each other.
-void validate(const GrowthOptions& options);
+/// Binds the options' fields. Throws a UsageError for options that contradict each other.
+Director direct_growth(GrowthOptions& options);
+
+/// Throws a UsageError if a photograph is left partly bare, and there is no paper to show there.
+void require_paper(const GrowthOptions& options, bool is_partly_bare);
 
 uint64_t growth_key(uint64_t seed);
 
@@ -28,6 +32,8 @@ class FieldGuides {
   [[nodiscard]] bool varies() const;
 
   void apply(Guide& guide, int x, int y) const;
+  /// A plan's guides, which are otherwise this one.
+  [[nodiscard]] decltype(GrowthPlan::guides) over(const Guide& usual) const;
 
  private:
   FieldView mutation_;

@@ -63,7 +63,7 @@ GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, S
   const double cell = 1.0 * layout.size.width / grid.width;
   const LightOptions light{options.depth, relief.greatest() / 2 * cell, options.light, options.wrap,
                            relief};
-  is_packed_ = options.depth <= 8 && relief.greatest() == 0 && !options.no_paper;
+  is_packed_ = options.depth <= 8 && relief.greatest() == 0 && options.inks.paper;
   if (!is_enlarged_) {
     lighting_.emplace(layout, options.wrap, lighting_graph(layout, light));
     return;
@@ -82,10 +82,10 @@ GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, S
 
 void GrownPicture::store(ScratchImage& image, Rect tile, const Pigment* pigments,
                          const Guide* guides, int pitch) const {
-  if (!is_enlarged_) return store_tile(image, tile, pigments, pitch, options_.paper);
+  if (!is_enlarged_) return store_tile(image, tile, pigments, pitch, options_.paper());
   const std::vector<Guide> unmixed(guides != nullptr ? 0 : size_t{1} * pitch * tile.rows.size());
   store_dabs(image, tile, pigments, guides != nullptr ? guides : unmixed.data(), pitch,
-             options_.paper);
+             options_.paper());
 }
 
 void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas) const {
@@ -102,16 +102,13 @@ void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas
   }
 }
 
-void GrownPicture::write(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
-                         const Context& context, int64_t other_bytes) {
-  if (!is_enlarged_) {
-    const StoredRows rows(image);
-    return lighting_->write(rows, writer, context, other_bytes);
-  }
-  const ScratchImage blank({1, 1}, 3, 1, {});
-  const ScratchRows no_picture(blank);
-  const SoftPainting rows(soft_, image, photo != nullptr ? *photo : no_picture, photo_depth_);
-  lighting_->write(rows, writer, context, other_bytes);
+Advance GrownPicture::start(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
+                            const Context& context, int64_t other_bytes) {
+  if (!is_enlarged_)
+    return lighting_->start(std::make_unique<StoredRows>(image), writer, context, other_bytes);
+  return lighting_->start(std::make_unique<SoftPainting>(
+                              soft_, image, photo != nullptr ? *photo : no_photo_, photo_depth_),
+                          writer, context, other_bytes);
 }
 
 }  // namespace morphogen::inline models

@@ -21,8 +21,8 @@ class GrownPicture {
              int pitch) const;
   /// For a row of the region: full where the nearest cell is alive.
   void find_alphas(const ScratchRows& cells, int y, uint16_t* alphas) const;
-  void write(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
-             const Context& context, int64_t other_bytes);
+  [[nodiscard]] Advance start(const ScratchImage& image, const ScratchRows* photo,
+                              RgbWriter& writer, const Context& context, int64_t other_bytes);
 
  private:
   const GrowthOptions& options_;
@@ -32,6 +32,8 @@ class GrownPicture {
   bool is_enlarged_;  ///< Or has a photograph; either way its cells are kept as dabs.
   bool is_packed_ = false;
   SoftPainting::Plan soft_;
+  ScratchImage blank_{{1, 1}, 3, 1, {}};
+  ScratchRows no_photo_{blank_};
   std::optional<Lighting> lighting_;
 };
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "effect/directing.h"
+#include "effect/options.h"
 #include "filters/field.h"
 #include "image/layout.h"
 #include "models/growth/frontier/growth_plan.h"
@@ -32,7 +32,7 @@ struct StartPicture {
 
 /// Each member is the flag of the same name; docs/growth.md explains them. Those that are optional
 /// have one default for `grow` and another for `paint`.
-struct GrowthOptions : PictureOptions {
+struct GrowthOptions : CommonOptions {
   std::vector<StartOption> start;
   std::shared_ptr<const StartPicture> start_picture;  ///< Only for `grow`, as is the cell.
   std::optional<Length> cell;
@@ -42,17 +42,11 @@ struct GrowthOptions : PictureOptions {
   std::optional<Field> mutation;
   double crowding = 0;
   std::optional<Field> speed;
-  std::optional<Field> impasto;
-  double light = 135;
-  bool wrap = false;
-  Colour paper = kWhiteColour;
-  bool no_paper = false;  ///< What has not grown is then transparent.
   /// Growth stops once this share of the pixels is alive, and the rest are paper.
   double grown = 1;
-  std::vector<Colour> palette;  ///< Empty for any colour.
 
   void convert_colours(const std::function<Colour(Colour)>& convert) {
-    paper = convert(paper);
+    if (inks.paper) inks.paper = convert(*inks.paper);
     for (Colour& colour : palette) colour = convert(colour);
     for (StartOption& one : start) one.colour = one.colour ? convert(*one.colour) : one.colour;
   }
@@ -63,11 +57,13 @@ struct GrowthDefaults {
   double impasto;
 };
 inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
+/// Over a photograph. With more, a face is blotched with colour.
+inline constexpr double kPhotoMutation = 0.006;
 inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
 enum class BrushKind : uint8_t { bristle, flat, knife, soft };
 
-struct PaintOptions : GrowthOptions, Directing {
+struct PaintOptions : GrowthOptions {
   std::optional<Length> stroke;
   double canvas = 0.3;
   Field variety = Field::constant(0.06);

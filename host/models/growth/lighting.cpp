@@ -11,19 +11,19 @@ namespace {
 
 class MadeRows final : public PlaneSource {
  public:
-  MadeRows(const PaintRows& rows, const Layout& layout, Edge edge)
-      : rows_(rows), layout_(layout), edge_(edge) {}
+  MadeRows(std::unique_ptr<PaintRows> rows, const Layout& layout, Edge edge)
+      : rows_(std::move(rows)), layout_(layout), edge_(edge) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
     parallel_ranges(rows, 2, [&](Range part) {
       for (int row = part.begin; row < part.end; ++row)
-        rows_.fill(fold(layout_.region.rows.begin + row - 1, layout_.size.height, edge_), planes,
-                   row);
+        rows_->fill(fold(layout_.region.rows.begin + row - 1, layout_.size.height, edge_), planes,
+                    row);
     });
   }
 
  private:
-  const PaintRows& rows_;
+  std::unique_ptr<PaintRows> rows_;
   const Layout& layout_;
   Edge edge_;
 };
@@ -91,12 +91,11 @@ int64_t Lighting::least_bytes(const Context& context) const {
   return pipeline_.least_bytes(on_its_backend(context));
 }
 
-void Lighting::write(const PaintRows& rows, RgbWriter& writer, const Context& context,
-                     int64_t other_bytes) {
-  MadeRows source(rows, layout_, wrap_ ? Edge::wrap : Edge::mirror);
+Advance Lighting::start(std::unique_ptr<PaintRows> rows, RgbWriter& writer, const Context& context,
+                        int64_t other_bytes) {
+  source_ = std::make_unique<MadeRows>(std::move(rows), layout_, wrap_ ? Edge::wrap : Edge::mirror);
   pipeline_.prepare(on_its_backend(context), other_bytes);
-  pipeline_.run(&source, writer, context);
-  writer.finish();
+  return pipeline_.start(source_.get(), writer, context);
 }
 
 }  // namespace morphogen::inline models

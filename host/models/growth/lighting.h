@@ -43,8 +43,9 @@ class Lighting {
 
   [[nodiscard]] int64_t least_bytes(const Context& context) const;
 
-  /// The rest of the process takes `other_bytes`. `writer` has been begun, and is finished.
-  void write(const PaintRows& rows, RgbWriter& writer, const Context& context, int64_t other_bytes);
+  /// The rest of the process takes `other_bytes`.
+  [[nodiscard]] Advance start(std::unique_ptr<PaintRows> rows, RgbWriter& writer,
+                              const Context& context, int64_t other_bytes);
 
  private:
   /// An unlit picture has no stage, and so no use for a device.
@@ -53,6 +54,7 @@ class Lighting {
   Layout layout_;
   bool wrap_;
   bool has_stages_;
+  std::unique_ptr<PlaneSource> source_;
   Pipeline pipeline_;
 };
 

@@ -78,29 +78,47 @@ class GuideWriter final : public PlaneSink {
 
 }  // namespace
 
-PhotoGuides::PhotoGuides(Size grid) : grid_(grid), pipeline_(edge_graph(grid)) {}
+PhotoGuides::PhotoGuides(RowSource& photo, const GrowthOptions& options, const Layout& layout,
+                         Size grid, ScratchSet& images)
+    : photo_(photo, options.paper()),
+      options_(options),
+      axes_(fit_axes(layout, format().size, grid)),
+      copy_(images.add(format().size, 3 * format().depth / 8, format().size.width)),
+      guides_(images.add(grid, sizeof(Guide), kGrowthTile)),
+      pipeline_(edge_graph(grid)) {}
 
-int64_t PhotoGuides::least_bytes(const Context& context) const {
-  return pipeline_.least_bytes(context) + int64_t{sizeof(Guide) + 6} * thread_count() * grid_.width;
+int64_t PhotoGuides::footprint() const {
+  return photo_.footprint() + ScratchRows::footprint(format().size, 3 * format().depth / 8);
 }
 
-void PhotoGuides::find(const RowResampler& photo, const FieldGuides& fields, ScratchImage& guides,
-                       const Context& context, int64_t other_bytes) {
-  PhotoTones tones(photo);
-  GuideWriter writer(fields, guides);
+int64_t PhotoGuides::least_bytes(const Context& context) const {
+  return pipeline_.least_bytes(context) +
+         int64_t{sizeof(Guide) + 6} * thread_count() * axes_[0].size();
+}
+
+void PhotoGuides::steer(GrowthPlan& plan, const FieldGuides& fields, const Context& context,
+                        int64_t other_bytes) {
+  copy_to_scratch(photo_, *copy_);
+  const RowResampler on_cells(rows_.emplace(*copy_), format().depth, axes_[0], axes_[1]);
+  PhotoTones tones(on_cells);
+  GuideWriter writer(fields, *guides_);
   pipeline_.prepare(context, other_bytes);
   pipeline_.run(&tones, writer, context);
   pipeline_.release();
+  colour_starts(plan);
+  plan.guides = [this](Rect tile, Guide* to, int pitch) {
+    guides_->read(tile, to, sizeof(Guide) * pitch);
+  };
 }
 
-void colour_starts(GrowthPlan& plan, const GrowthOptions& options, const ScratchImage& guides) {
+void PhotoGuides::colour_starts(GrowthPlan& plan) const {
   std::array<Guide, kGrowthTile> strip;
   for (size_t i = 0; i < plan.starts.size(); ++i) {
     Start& start = plan.starts[i];
     const int left = start.x - start.x % kGrowthTile;
-    guides.read({{left, left + 1}, {start.y, start.y + 1}}, strip.data(), 0);
+    guides_->read({{left, left + 1}, {start.y, start.y + 1}}, strip.data(), 0);
     const Guide& guide = strip[start.x - left];
-    const int mix = i < options.start.size() && options.start[i].colour ? guide.mix : kFullMix;
+    const int mix = i < options_.start.size() && options_.start[i].colour ? guide.mix : kFullMix;
     for (int c = 0; c < 3; ++c)
       start.pigment[c] += (guide.target[c] - start.pigment[c]) * mix / kFullMix;
   }

@@ -7,13 +7,13 @@
 #include "finish/marks.h"
 #include "image/alpha/opaque_source.h"
 #include "image/tone_reader.h"
+#include "models/assembly.h"
 #include "models/halftone/calibration.h"
 #include "models/halftone/halftone_geometry.h"
 #include "models/halftone/halftone_programs.h"
 #include "models/halftone/tiled_tones.h"
 #include "models/models.h"
 #include "models/pen/pen.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -143,7 +143,7 @@ class Halftone {
                                                     : plan_marks(options, radius, layout);
     if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);
     parts_.rules = make_rules(options, plan, radius, layout.dpi, context);
-    InkOptions inking = options;
+    CommonOptions inking = options;
     if (options.centerlines && !options.pen) inking.pen = Length{kPenInRadii * radius};
     const auto build = [&](Graph& graph, const Geometry& geometry) {
       add_programs(graph, geometry, parts_, options, carry_ ? &*carry_ : nullptr,
@@ -154,7 +154,6 @@ class Halftone {
       if (options.shows_source()) {
         auto [across, down] = fit_axes(layout, source.size, layout.size);
         geometry.backdrop = {source.size, std::move(across), std::move(down)};
-        inking = {};
       }
       marks_.emplace(std::move(geometry), layout, inking, radius, build);
       return;
@@ -165,19 +164,19 @@ class Halftone {
     marks_.emplace(std::move(tiled.geometry), layout, inking, radius, build);
   }
 
-  void render(RowSource& source, RowSink& sink, const HalftoneOptions& options,
-              const RenderTask& task, const Context& context) {
+  void plan(RenderPlan& plan, RowSource& source, RowSink& sink, const HalftoneOptions& options,
+            const RenderTask& task) {
     // Where the picture is clear, the paper is bare. ToneReader lays it over white.
-    const Colour paper = options.inks.paper.value_or(kWhiteColour);
-    std::optional<OpaqueSource> on_paper;
-    if (parts_.plates.separates() && source.format().has_alpha() && paper != kWhiteColour)
-      on_paper.emplace(source, paper);
-    ToneReader tones(on_paper ? *on_paper : source, parts_.plates.takes_light());
+    const bool is_on_paper =
+        parts_.plates.separates() && source.format().has_alpha() && options.paper() != kWhiteColour;
+    PlaneSource* tones = &plan.make<ToneReader>(
+        is_on_paper ? plan.make<OpaqueSource>(source, options.paper()) : source,
+        parts_.plates.takes_light());
     // A large tile goes to a scratch file.
-    TiledTones tiled(tones, source.format().size, parts_.plates.channels(), tile_, first_row_,
-                     context.spill(kMostTileBytes));
-    marks_->render(options.wrap ? static_cast<PlaneSource*>(&tiled) : &tones, sink, context,
-                   program_for(task), task.frame_values());
+    if (options.wrap)
+      tones = &plan.make<TiledTones>(*tones, source.format().size, parts_.plates.channels(), tile_,
+                                     first_row_, plan.context().spill(kMostTileBytes));
+    marks_->plan(plan, tones, sink, program_for(task), task.frame_values());
   }
 
  private:
@@ -193,14 +192,14 @@ Effect::Traits traits_of(const HalftoneOptions& options) {
           .draws_marks = true,
           .needs_only_luma = options.color == ColourMode::gray && !options.linear &&
                              options.inks.spots.empty() && !options.grey && !options.shows_source(),
-          .paper = options.inks.paper.value_or(kWhiteColour),
-          .divides = true};
+          .divides = true,
+          .masks_itself = true};
 }
 
 class HalftoneEffect final : public Effect {
  public:
   explicit HalftoneEffect(const HalftoneOptions& options)
-      : Effect(traits_of(options), options.layout), options_(options) {
+      : Effect(traits_of(options), options), options_(options) {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
@@ -233,8 +232,11 @@ class HalftoneEffect final : public Effect {
     return halftone_effect(options);
   }
 
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
+  [[nodiscard]] double mark_width(const Layout& layout) const override {
+    return finest_radius_of(options_, layout) * std::sqrt(span_of(options_.scale));
+  }
+
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
     const PictureFormat& format = source->format();
     if (format.cmyk != (options_.color == ColourMode::cmyk))
       throw UsageError("--color: the picture must come as CMYK for cmyk, and only then");
@@ -246,11 +248,11 @@ class HalftoneEffect final : public Effect {
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
     const bool sequence = task.continuity != Continuity::none;
-    Halftone& halftone =
-        halftone_.get({layout_key(task.layout, format), options.iterations,
-                       sequence ? task.coherence : 0, task.handover.steps > 0},
-                      [&] { return std::make_unique<Halftone>(options, format, task, context); });
-    halftone.render(*source, sink, options, task, context);
+    Halftone& halftone = halftone_.get(
+        {layout_key(task.layout, format), options.iterations, sequence ? task.coherence : 0,
+         task.handover.steps > 0},
+        [&] { return std::make_unique<Halftone>(options, format, task, plan.context()); });
+    halftone.plan(plan, *source, sink, options, task);
   }
 
  private:
@@ -275,8 +277,8 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
   director.bind("--smooth", own.smooth);
   director.bind("--scale", own.scale);
   own.guide = director.guide();
-  return std::move(director).around(own.rule == pen_rule() ? pen_effect(own, traits_of(own))
-                                                           : std::make_unique<HalftoneEffect>(own));
+  if (own.rule == pen_rule()) return pen_effect(std::move(director), own, traits_of(own));
+  return assembled<HalftoneEffect>(std::move(director), own);
 }
 
 }  // namespace morphogen::inline models

@@ -1,6 +1,7 @@
 #include "models/halftone/halftone_programs.h"
 
 #include "chains/flow.h"
+#include "finish/marks.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -54,19 +55,11 @@ class ProgramBuilder {
  private:
   /// On cells, a mask has only thinned the marks out. Here it is laid on the pixels.
   std::vector<BytePlane> masked(std::vector<BytePlane> pixels, const std::vector<Plane>& source) {
-    if (!options_.mask || geometry_.placement.repeats()) return pixels;
+    const bool shows_source = geometry_.backdrop.has_value();
+    const Plane mask =
+        cut_to_mask(graph_, geometry_, options_, shows_source ? std::vector<BytePlane>() : pixels);
+    if (!shows_source) return pixels;
     const Size size = geometry_.drawing.size();
-    const Plane mask = graph_.off_grid(size);
-    graph_.add(stage::SampleField{
-        .field = FieldView::of_mask(*options_.mask, Stretch::over(geometry_.all_pixels)),
-        .placement = {geometry_.first_pixel, {}, {}},
-        .out = mask});
-    if (!geometry_.backdrop) {
-      for (const BytePlane& plane : pixels)
-        graph_.add(
-            stage::CutToMask{.mask = mask, .depth = geometry_.drawing.depth, .pixels = plane});
-      return pixels;
-    }
     const Inking inking = inking_of(options_.inks, options_.planes());
     std::vector<BytePlane> colours;
     for (int c = 0; c < 3; ++c) {

@@ -16,19 +16,20 @@ LayoutRequest chart_layout(const HalftoneOptions& options) {
   const double dpi = request.dpi.value_or(kDefaultDpi);
   const auto [width, height] = StepChart::extent(options.planes());
   const double radius = options.radius.value_or(options.min_mark.value_or(Length())).pixels(dpi);
-  const double pitch = request.width ? request.width->pixels(dpi) / width
+  const double margins = 2 * request.framing.margin.pixels(dpi);
+  const double pitch = request.width ? (request.width->pixels(dpi) - margins) / width
                        : request.height
-                           ? request.height->pixels(dpi) / height
+                           ? (request.height->pixels(dpi) - margins) / height
                            : std::max(kLeastPitchInches * dpi, kLeastPitchRadii * radius);
-  if (!request.width) request.width = Length{std::ceil(pitch * width)};
-  if (!request.height) request.height = Length{std::ceil(pitch * height)};
+  if (!request.width) request.width = Length{std::ceil(pitch * width + margins)};
+  if (!request.height) request.height = Length{std::ceil(pitch * height + margins)};
   return request;
 }
 
 class WedgeEffect final : public Effect {
  public:
   explicit WedgeEffect(const HalftoneOptions& options)
-      : Effect({false, true}, options.layout),
+      : Effect({.draws_marks = true}, options),
         options_(options),
         marks_(halftone_effect(options)) {}
 
@@ -40,15 +41,15 @@ class WedgeEffect final : public Effect {
     return marks_->effort(layout);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
+  void plan(RenderPlan& plan, RowSource* /*source*/, RowSink& sink,
+            const RenderTask& task) override {
     // The marks need no finer a chart than this.
     constexpr double kMostPixelsAcross = 3000;
     const Layout layout = fit_layout(task.layout, nullptr);
-    StepChart chart(layout.grid(std::max(1.0, layout.size.width / kMostPixelsAcross)),
-                    inking_of(options_.inks, options_.planes()),
-                    options_.color == ColourMode::cmyk);
-    marks_->render(&chart, sink, task, context);
+    auto& chart = plan.make<StepChart>(
+        layout.grid(std::max(1.0, layout.size.width / kMostPixelsAcross)),
+        inking_of(options_.inks, options_.planes()), options_.color == ColourMode::cmyk);
+    marks_->plan(plan, &chart, sink, task);
   }
 
  private:

@@ -107,9 +107,7 @@ void Evolution::start(const std::function<void(int y, int16_t* row)>& fill,
 }
 
 void Evolution::run_pass(FrameValues frame, const Context& context) {
-  Context own = context;
-  own.least_memory = 0;
-  own.memory = resting_memory(own) + pipeline_bytes(context);
+  const Context own = with_allowance(context, pipeline_bytes(context));
   pipeline_->prepare(own, 0);
   const StateBlend moment{&now()};
   StateRows source(moment, geometry_.placement.origin, grid_.height);

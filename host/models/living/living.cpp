@@ -104,8 +104,8 @@ struct LifeDrawing {
       graph.input(planes);
       model.add_drawing(graph, geometry, planes);
     };
-    marks.emplace(drawing_geometry(shape, layout, options, build), layout,
-                  options.is_shaded() ? InkOptions() : InkOptions(options), shape.mark, build);
+    marks.emplace(drawing_geometry(shape, layout, options, build), layout, options, shape.mark,
+                  build);
   }
 
   Cell origin;
@@ -115,11 +115,12 @@ struct LifeDrawing {
 class LivingEffect final : public Effect {
  public:
   LivingEffect(const LivingOptions& options, LivingKind kind)
+      // A small grid leaves most of the work to the drawing, which can be divided.
       : Effect({.draws_marks = true,
-                .is_shaded = options.is_shaded(),
-                .divides = kind.divides,
-                .carries_on = true},
-               layout_from_start(options.layout, options.start.get())),
+                .divides = !options.cell,
+                .carries_on = true,
+                .shades_itself = true},
+               options),
         options_(options),
         kind_(std::move(kind)) {}
 
@@ -129,13 +130,8 @@ class LivingEffect final : public Effect {
     return effort_of(kind_.make_model(layout)->shape(), layout);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& asked,
-              const Context& context) override {
-    RenderTask task = asked;
-    if (options_.is_shaded()) {
-      require_plain_pixels(kind_.shaded_by, options_, options_, options_.depth);
-      task.layout.traced = false;
-    }
+  void plan(RenderPlan& plan, RowSource* /*source*/, RowSink& sink,
+            const RenderTask& task) override {
     Layout layout = fit_layout(task.layout, nullptr);
     LayoutRequest page = task.layout;
     page.region.reset();
@@ -147,21 +143,20 @@ class LivingEffect final : public Effect {
       return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
     });
     const Model::Shape shape = life.model().shape();
+    const double drawing_effort = shape.for_a_pixel * static_cast<double>(layout.region.area());
+    StateBlend& moment = plan.make<StateBlend>();
+    plan.hold(life.footprint(plan.context()));
+    plan.then([=, this, &life, &moment](
+                  const Context& context) { moment = life.reach(kind_.iterations, task, context); },
+              effort_of(shape, layout) - drawing_effort);
+    if (task.purpose != Purpose::draw) return;
+
     if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);
     if (options_.traces_coarsely()) layout.thin_for_tracing(layout.across.exact / shape.grid.width);
     LifeDrawing& drawing = drawing_.get(
         task.layout, [&] { return std::make_unique<LifeDrawing>(life.model(), layout, options_); });
-
-    const double evolving = 1 - shape.for_a_pixel * static_cast<double>(layout.region.area()) /
-                                    effort_of(shape, layout);
-    Context beside = context.part(evolving, 1);
-    beside.reserved += life.footprint(context);
-    StateBlend moment;
-    StateRows rows(moment, drawing.origin, shape.grid.height);
-    drawing.marks->render(&rows, sink, beside, 0, {}, [&] {
-      moment = life.reach(kind_.iterations, task, context.part(0, evolving));
-      return task.purpose == Purpose::draw;
-    });
+    drawing.marks->plan(plan, &plan.make<StateRows>(moment, drawing.origin, shape.grid.height),
+                        sink, 0, {}, drawing_effort);
   }
 
  private:
@@ -185,8 +180,9 @@ double living_cell(const LivingOptions& options, const Layout& layout) {
   return cell;
 }
 
-std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind) {
-  return std::make_unique<LivingEffect>(options, std::move(kind));
+std::unique_ptr<Effect> living_effect(Director director, LivingOptions options, LivingKind kind) {
+  options.layout = layout_from_start(options.layout, options.start.get());
+  return assembled<LivingEffect>(std::move(director), options, std::move(kind));
 }
 
 }  // namespace morphogen::inline models

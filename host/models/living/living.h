@@ -3,6 +3,7 @@
 #pragma once
 
 #include "effect/effect.h"
+#include "models/assembly.h"
 #include "models/living/evolution.h"
 #include "models/living/living_options.h"
 
@@ -49,11 +50,8 @@ struct LivingKind {
   std::function<std::unique_ptr<Model>(const Layout&)> make_model;
   std::function<std::unique_ptr<Effect>()> clone;
   int iterations = 0;
-  /// Whether a small grid leaves most of the work to the drawing, which can be divided.
-  bool divides = true;
-  std::string shaded_by;  ///< What an error blames for the shades.
 };
 
-std::unique_ptr<Effect> living_effect(const LivingOptions& options, LivingKind kind);
+std::unique_ptr<Effect> living_effect(Director director, LivingOptions options, LivingKind kind);
 
 }  // namespace morphogen::inline models

@@ -3,14 +3,12 @@
 
 #include <memory>
 
-#include "effect/ink_options.h"
-#include "effect/relief_options.h"
+#include "effect/options.h"
 
 namespace morphogen::inline models {
 
-struct LivingOptions : PictureOptions, InkOptions, ReliefOptions {
+struct LivingOptions : CommonOptions {
   std::shared_ptr<const ToneMap> start;
-  bool wrap = false;
   std::optional<Length> cell;
 };
 

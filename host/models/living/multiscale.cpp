@@ -4,9 +4,9 @@
 #include "core/exact_math.h"
 #include "core/noise.h"
 #include "finish/relief.h"
+#include "models/assembly.h"
 #include "models/living/living.h"
 #include "models/models.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -132,7 +132,7 @@ class Multiscale final : public Model {
     if (doublings_ == 0) value = blurred_by(graph, value, 0.5);
     const Plane tones =
         as_tones(graph, kWhite / 2.0, {value, kShareOfPalette * kWhite / kDetailOne});
-    if (options_.height_map) return output_heights(graph, geometry, tones);
+    if (options_.height_map) return output_heights(graph, geometry, tones, options_);
     output_shaded(
         graph, geometry, tones, slopes,
         [this](double tone) { return Surface{blend_of(options_.palette, tone)}; }, options_);
@@ -235,13 +235,12 @@ std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options) {
   if (own.palette.empty())
     own.palette = {{7, 19, 31}, {29, 74, 94}, {94, 154, 160}, {230, 216, 181}, {255, 250, 240}};
   own.impasto = own.impasto.value_or(Field::constant(1));
-  Director director;
+  Director director(own);
   director.bind("--bias", own.bias);
-  director.bind("--impasto", own.impasto);
-  return std::move(director).around(living_effect(
-      own,
+  return living_effect(
+      std::move(director), own,
       {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
-       [options] { return multiscale_effect(options); }, own.iterations, !own.cell, "multiscale"}));
+       [options] { return multiscale_effect(options); }, own.iterations});
 }
 
 }  // namespace morphogen::inline models

@@ -3,9 +3,9 @@
 #include "core/noise.h"
 #include "core/text.h"
 #include "finish/relief.h"
+#include "models/assembly.h"
 #include "models/living/living.h"
 #include "models/models.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -114,16 +114,17 @@ class GrayScott final : public Model {
                    const std::vector<Plane>& planes) const override {
     const Plane& b = planes[0];
     if (options_.height_map)
-      return output_heights(graph, geometry, as_tones(graph, 0, {b, 1.0 * kWhite / kQ15}));
+      return output_heights(graph, geometry, as_tones(graph, 0, {b, 1.0 * kWhite / kQ15}),
+                            options_);
     if (!options_.is_shaded())
-      return output_pixels(
-          graph, {drawn(graph, geometry.drawing, as_signed(graph, kOutlineLevel * kQ15, {b, -1}))});
+      return output_marks(graph, geometry, options_,
+                          as_signed(graph, kOutlineLevel * kQ15, {b, -1}), kOutlineLevel * kQ15);
     output_domes(
         graph, geometry,
         {.tones = as_tones(graph, 0, {b, kWhite / (2 * kOutlineLevel * kQ15)}),
          .period = kReactingPeriod * std::sqrt(options_.scale.least() / options_.scale.greatest()),
          .cell = cell_,
-         .ground = options_.inks.paper.value_or(kWhiteColour),
+         .ground = options_.paper(),
          .raised = options_.inks.ink},
         options_);
   }
@@ -182,16 +183,15 @@ std::unique_ptr<Effect> react_effect(const ReactOptions& options) {
   if (options.scale.greatest() > kWidestReactingSpan * options.scale.least() * (1 + 1e-9))
     throw UsageError("--scale: its values may span at most 3 to 1; bring them closer");
   ReactOptions own = options;
-  Director director;
+  Director director(own);
   director.bind("--feed", own.feed);
   director.bind("--kill", own.kill);
   director.bind("--scale", own.scale);
   director.bind("--angle", own.angle);
-  director.bind("--impasto", own.impasto);
-  return std::move(director).around(living_effect(
-      own, {[own](const Layout& layout) { return std::make_unique<GrayScott>(own, layout); },
-            [options] { return react_effect(options); }, own.iterations, !own.cell,
-            own.shading_flag()}));
+  return living_effect(
+      std::move(director), own,
+      {[own](const Layout& layout) { return std::make_unique<GrayScott>(own, layout); },
+       [options] { return react_effect(options); }, own.iterations});
 }
 
 }  // namespace morphogen::inline models

@@ -4,13 +4,13 @@
 #include "effect/kept.h"
 #include "finish/marks.h"
 #include "finish/relief.h"
+#include "models/assembly.h"
 #include "models/models.h"
 #include "models/pattern/lattice.h"
 #include "models/pattern/neighbourhoods.h"
 #include "models/pattern/pace.h"
 #include "models/pattern/scattered_cells.h"
 #include "pipeline/budget.h"
-#include "source/director.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -55,12 +55,11 @@ struct Steps {
 class Pattern {
  public:
   /// It is drawn this share of a step `early`.
-  Pattern(const PatternOptions& options, double early, const Context& context) {
-    if (options.is_shaded())
-      require_plain_pixels(options.shading_flag(), options, options, options.depth);
+  Pattern(const PatternOptions& given, double early) : options_(given) {
+    const PatternOptions& options = options_;
     const PictureFormat start{options.start ? options.start->original : Size{}};
     Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
-    const Neighbourhoods shapes(options, layout);
+    const Neighbourhoods& shapes = shapes_.emplace(options, layout);
     const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
     const double mark = kMarkInOuterRadii * outer * shapes.cell();
     if (options.centerlines) layout.sample_for_tracing(mark / kSamplesInStrokedMark);
@@ -69,7 +68,7 @@ class Pattern {
     const Lattice lattice(scattered ? LatticeKind::square : options.lattice,
                           scattered ? 0 : options.lattice_angle, options.wrap, layout,
                           shapes.cell());
-    if (scattered) run_scattered(options, shapes, layout.grid(shapes.cell()), context);
+    if (scattered) make_room_for_scattered(layout.grid(shapes.cell()));
     if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
     if (early > 0) earlier_rule_ = rule_;
     --earlier_rule_.steps;
@@ -81,50 +80,53 @@ class Pattern {
         level_set = as_signed(graph, 0, {level_set, 1 - early},
                               {earlier_rule_.add(graph, geometry), early});
       if (!options.is_shaded())
-        return output_pixels(graph, {drawn(graph, geometry.drawing, level_set)});
+        return output_marks(graph, geometry, options, level_set, kUsualLevels / 2);
       const Plane smooth =
           blurred(graph, level_set, graph.keep(blur_taps(std::max(kReliefSoftness * outer, 0.7))));
       const Plane tones = as_tones(graph, kWhite / 2.0, {smooth, kWhite / kUsualLevels});
-      if (options.height_map) return output_heights(graph, geometry, tones);
+      if (options.height_map) return output_heights(graph, geometry, tones, options);
       output_domes(graph, geometry,
                    {tones, kPeriodInOuterRadii * outer, shapes.cell(), options.inks.ink,
-                    options.inks.paper.value_or(kWhiteColour), lattice.basis()},
+                    options.paper(), lattice.basis()},
                    options);
     };
     marks_.emplace(
         lattice.lay_out(options.depth, kPatternSoftness * outer, rule_.bank.reach(), build), layout,
-        options.is_shaded() ? InkOptions() : InkOptions(options), mark, build);
+        options, mark, build);
   }
 
-  void render(RowSink& sink, Context context) {
-    context.reserved += held_bytes_;
-    context.least_memory = std::max(context.least_memory, least_memory_);
-    marks_->render(nullptr, sink, context);
+  void plan(RenderPlan& plan, RowSink& sink) {
+    if (scattered_) plan.hold(int64_t{sizeof(int16_t)} * scattered_->size.area());
+    if (scattered_ && scattered_->tones.empty()) {
+      plan.then(
+          [this](const Context& context) {
+            ScatteredCells cells(options_, *shapes_, scattered_->size);
+            cells.run(context);
+            const ToneMap result = cells.level_set();
+            scattered_->tones.assign(result.tones.begin(), result.tones.end());
+          },
+          9, ScatteredCells::bytes(scattered_->size));
+    }
+    marks_->plan(plan, nullptr, sink);
   }
 
  private:
-  /// Scattered cells are run whole, on the host, and the graph only draws their level set. If they
-  /// do not fit they are not run, and the render is refused once its whole need is known.
-  void run_scattered(const PatternOptions& options, const Neighbourhoods& shapes, Size grid,
-                     const Context& context) {
+  /// Scattered cells are run whole, on the host, and the graph only draws their level set. It needs
+  /// that map's address now; the system gives it memory only as it is filled.
+  void make_room_for_scattered(Size grid) {
     if (grid.area() > INT32_MAX)
       throw UsageError("--lattice random: it takes at most 2147483647 cells; use a larger --cell");
-    least_memory_ = resting_memory(context) + ScatteredCells::bytes(grid);
-    held_bytes_ = int64_t{sizeof(int16_t)} * grid.area();
-    const auto map = std::make_shared<ToneMap>(ToneMap{{1, 1}, {0}});
-    if (std::max(least_memory_, context.least_memory) <= context.memory) {
-      ScatteredCells cells(options, shapes, grid);
-      cells.run(context);
-      *map = cells.level_set();
-    }
-    scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, map};
+    scattered_ = std::make_shared<ToneMap>(ToneMap{grid, {}});
+    scattered_->tones.reserve(grid.area());
+    scattered_result_ = {Field::Kind::map, -kPatternUnit / 2.0, kPatternUnit / 2.0, scattered_};
   }
 
+  PatternOptions options_;
+  std::optional<Neighbourhoods> shapes_;
   NeighbourhoodRule rule_;
   NeighbourhoodRule earlier_rule_;
+  std::shared_ptr<ToneMap> scattered_;
   Field scattered_result_;
-  int64_t held_bytes_ = 0;
-  int64_t least_memory_ = 0;
   std::optional<MarksRenderer> marks_;
 };
 
@@ -136,17 +138,17 @@ Pace pace_of(PatternOptions options, int64_t frames, Context context) {
   const Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
   const double cell = Neighbourhoods(options, layout).cell();
   const Size grid = layout.grid(cell);
-  options.layout = {.width = Length{1.0 * std::min(grid.width, kLongestSide)},
-                    .height = Length{1.0 * std::min(grid.height, kLongestSide)}};
+  static_cast<CommonOptions&>(options) = {{Length{1.0 * std::min(grid.width, kLongestSide)},
+                                           Length{1.0 * std::min(grid.height, kLongestSide)}},
+                                          options.seed,
+                                          8,
+                                          options.wrap};
   options.cell = Length{1};
   for (Length* radius : {&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y})
     *radius = {std::max(snapped(radius->pixels(layout.dpi) / cell), 0.1)};
   for (Field* field : {&options.inner_bias, &options.outer_bias, &options.scale, &options.rotate}) {
     if (field->moves()) *field = Field::constant((field->from + field->to) / 2);
   }
-  options.depth = 8;
-  static_cast<InkOptions&>(options) = {};
-  static_cast<ReliefOptions&>(options) = {};
   const int all = options.iterations;
   // It takes little, and is over before the frame takes its own.
   context.memory = std::max(context.memory, kDefaultMemory);
@@ -156,7 +158,10 @@ Pace pace_of(PatternOptions options, int64_t frames, Context context) {
             options.iterations = steps.whole;
             Raster picture;
             RasterSink sink(picture);
-            Pattern(options, steps.early, context).render(sink, context);
+            Pattern pattern(options, steps.early);
+            RenderPlan plan(context);
+            pattern.plan(plan, sink);
+            plan.run();
             return picture;
           },
           static_cast<int>(std::min<int64_t>(frames + frames / 2, 48))};
@@ -166,9 +171,9 @@ class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
       : Effect({.draws_marks = true,
-                .is_shaded = options.is_shaded(),
-                .divides = options.lattice != LatticeKind::random},
-               layout_from_start(options.layout, options.start.get())),
+                .divides = options.lattice != LatticeKind::random,
+                .shades_itself = true},
+               options),
         options_(options) {}
 
   [[nodiscard]] std::unique_ptr<Effect> clone() const override { return pattern_effect(options_); }
@@ -196,13 +201,13 @@ class PatternEffect final : public Effect {
     return pattern_effect(options);
   }
 
-  void render(RowSource* /*source*/, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
+  void plan(RenderPlan& plan, RowSource* /*source*/, RowSink& sink,
+            const RenderTask& task) override {
+    const Context& context = plan.context();
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
-    if (options.is_shaded()) options.layout.traced = false;
-    // Scattered cells are run as they are planned, with their fields as they then are.
+    // Scattered cells are run once, with their fields as they then are.
     const bool is_run_once = options.lattice == LatticeKind::random;
     double early = 0;
     if ((options.tween || task.loop_share) && task.time.count > 1 && !is_run_once) {
@@ -218,8 +223,8 @@ class PatternEffect final : public Effect {
     }
     pattern_
         .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early},
-             [&] { return std::make_unique<Pattern>(options, early, context); })
-        .render(sink, context);
+             [&] { return std::make_unique<Pattern>(options, early); })
+        .plan(plan, sink);
   }
 
  private:
@@ -232,13 +237,13 @@ class PatternEffect final : public Effect {
 
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
   PatternOptions own = options;
-  Director director;
+  own.layout = layout_from_start(options.layout, options.start.get());
+  Director director(own);
   director.bind("--inner-bias", own.inner_bias);
   director.bind("--outer-bias", own.outer_bias);
   director.bind("--scale", own.scale);
   director.bind("--rotate", own.rotate);
-  director.bind("--impasto", own.impasto);
-  return std::move(director).around(std::make_unique<PatternEffect>(own));
+  return assembled<PatternEffect>(std::move(director), own);
 }
 
 }  // namespace morphogen::inline models

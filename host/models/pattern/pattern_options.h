@@ -4,8 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "effect/ink_options.h"
-#include "effect/relief_options.h"
+#include "effect/options.h"
 #include "filters/field.h"
 #include "image/layout.h"
 
@@ -19,7 +18,7 @@ struct Radii {
 };
 
 /// Each member is the flag of the same name; docs/pattern.md explains them.
-struct PatternOptions : PictureOptions, InkOptions, ReliefOptions {
+struct PatternOptions : CommonOptions {
   Radii inner{{3}, {3}};
   Radii outer{{6}, {6}};
   bool ring = false;
@@ -30,7 +29,6 @@ struct PatternOptions : PictureOptions, InkOptions, ReliefOptions {
   std::shared_ptr<const ToneMap> start;
   int iterations = 30;
   bool tween = false;
-  bool wrap = false;
   LatticeKind lattice = LatticeKind::square;
   double lattice_angle = 0;
   int mask_samples = 16;

@@ -38,7 +38,7 @@ std::string account_of(const Plot& plot, double dpi) {
 class PenEffect final : public Effect {
  public:
   PenEffect(const HalftoneOptions& options, Traits traits)
-      : Effect(traits, options.layout), options_(options) {
+      : Effect(traits, options), options_(options) {
     options_.smooth = options.smooth.value_or(Field::constant(options.rule->smooth));
   }
 
@@ -64,17 +64,19 @@ class PenEffect final : public Effect {
     return halftone_effect(options);
   }
 
-  void render(RowSource* source, RowSink& sink, const RenderTask& task,
-              const Context& context) override {
-    const Layout layout = fit_layout(task.layout, &source->format());
+  [[nodiscard]] double mark_width(const Layout& layout) const override {
+    return pen_of(options_, layout);
+  }
+
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
+    const Layout layout = layout_for(task.layout, source);
     const double pen = pen_of(options_, layout);
     require_range("--pen (in pixels)", pen, layout.least(kThinnestPen), kBroadestPen);
-    const PenDrawing drawing(options_, source->format(), layout, pen);
+    const auto& drawing = plan.make<PenDrawing>(options_, source->format(), layout, pen);
     // Where the picture is clear, the paper is bare.
-    std::optional<OpaqueSource> on_paper;
     if (drawing.plates().separates() && source->format().has_alpha())
-      on_paper.emplace(*source, traits().paper);
-    ToneReader tones(on_paper ? *on_paper : *source, drawing.plates().takes_light());
+      source = &plan.make<OpaqueSource>(*source, options_.paper());
+    auto& tones = plan.make<ToneReader>(*source, drawing.plates().takes_light());
 
     const int inks = options_.planes();
     const auto plot = std::make_shared<Plot>();
@@ -84,34 +86,34 @@ class PenEffect final : public Effect {
                          layout.dpi};
     if (layout.traced)
       planes.outlines = {planes.size, pen, pen, PlacedPlot{plot, whole(planes.size)}};
-    OverprintSink print(sink);
-    Inker inker(sink.wants_inks() ? sink : print, planes, options_.inks);
+    auto& inker = plan.make<Inker>(sink.wants_inks() ? sink : plan.make<OverprintSink>(sink),
+                                   planes, options_.drawn_inks());
 
-    // The strokes are held while they are sorted, into tiles or into order.
-    const int64_t beside = tones.footprint() + inker.footprint();
-    const int64_t held = 2 * drawing.plot_bytes() + beside;
-    const int64_t rastering =
-        layout.traced
-            ? 0
-            : Pipeline(PlotRaster(nullptr, inks, layout.region, pen, planes.depth).graph())
-                  .least_bytes(context);
-    require_memory(context, resting_memory(context) +
-                                std::max(drawing.footprint(context) + beside, held + rastering));
-    Context tracing = context.part(0, kShareOfTracing);
-    tracing.reserved += inker.footprint();
-    *plot = drawing.draw(tones, tracing);
-
-    arrange(*plot, layout, task.completion);
-    if (layout.traced) {
-      if (task.time.count == 1 && task.continuity == Continuity::none)
-        context.notice(account_of(*plot, layout.dpi));
-    } else {
-      PlotRaster raster(plot.get(), inks, layout.region, pen, planes.depth);
-      Pipeline pipeline(raster.graph());
-      pipeline.prepare(context, held);
-      pipeline.run(&raster, inker, context.part(kShareOfTracing, 1));
+    plan.hold(inker.footprint());
+    // The strokes are held twice while they are sorted, into tiles or into order.
+    const int64_t held = 2 * drawing.plot_bytes() + tones.footprint();
+    plan.then(
+        [=, &drawing, &tones](const Context& context) {
+          *plot = drawing.draw(tones, context);
+          arrange(*plot, layout, task.completion);
+          if (layout.traced && task.time.count == 1 && task.continuity == Continuity::none)
+            context.notice(account_of(*plot, layout.dpi));
+        },
+        kShareOfTracing, std::max(drawing.footprint(plan.context()) + tones.footprint(), held));
+    if (!layout.traced) {
+      const int64_t least =
+          Pipeline(PlotRaster(nullptr, inks, layout.region, pen, planes.depth).graph())
+              .least_bytes(plan.context());
+      plan.add({1 - kShareOfTracing, [=](Band /*band*/) { return held + least; },
+                [=, &plan, &inker](const Context& context) {
+                  auto& raster =
+                      plan.make<PlotRaster>(plot.get(), inks, layout.region, pen, planes.depth);
+                  auto& pipeline = plan.make<Pipeline>(raster.graph());
+                  pipeline.prepare(context, held);
+                  return pipeline.start(&raster, inker, context);
+                }});
     }
-    sink.finish();
+    plan.then_finish(sink);
   }
 
  private:
@@ -139,10 +141,11 @@ class PenEffect final : public Effect {
 
 }  // namespace
 
-std::unique_ptr<Effect> pen_effect(const HalftoneOptions& options, Effect::Traits traits) {
+std::unique_ptr<Effect> pen_effect(Director director, const HalftoneOptions& options,
+                                   Effect::Traits traits) {
   // A stroke may depend on any other, so a part costs as much as the whole.
   traits.divides = false;
-  return std::make_unique<PenEffect>(options, traits);
+  return assembled<PenEffect>(std::move(director), options, traits);
 }
 
 }  // namespace morphogen::inline models

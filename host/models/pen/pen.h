@@ -2,10 +2,12 @@
 #pragma once
 
 #include "effect/effect.h"
+#include "models/assembly.h"
 
 namespace morphogen::inline models {
 
-/// It is not yet directed. `traits` are a halftone's.
-std::unique_ptr<Effect> pen_effect(const HalftoneOptions& options, Effect::Traits traits);
+/// The director and `traits` are a halftone's.
+std::unique_ptr<Effect> pen_effect(Director director, const HalftoneOptions& options,
+                                   Effect::Traits traits);
 
 }  // namespace morphogen::inline models

@@ -1,10 +1,10 @@
-#include "api/recipes/migration.h"
+#include "io/recipes/migration.h"
 
 #include <filesystem>
 
-#include "api/values.h"
+#include "core/text.h"
 
-namespace morphogen::inline api {
+namespace morphogen::inline io {
 namespace {
 
 /// Format 1 stored a name that was not UTF-8 as if it had been Latin-1. This undoes that, if only
@@ -32,17 +32,14 @@ std::string changed_since_format_2(const Recipe& recipe) {
     return "--mix now lets the picture show through";
   if (flags.contains("underbase")) return "inks over an underbase are now opaque";
   if (!flags.contains("size") || flags.at("size").empty()) return "";
-  LayoutRequest size;
-  try {
-    size = parse_size(flags.at("size").back());
-  } catch (const UsageError&) {
-    return "";  // It is refused when the flags are read.
-  }
-  const bool is_small_pattern = (recipe.command == "react" || recipe.command == "multiscale") &&
-                                !flags.contains("cell") && size.width && size.height &&
-                                size.width->value * size.height->value < 512 * 512;
-  return size.is_physical() || is_small_pattern ? "its marks are now the same at every resolution"
-                                                : "";
+  const std::string size = lower_case(flags.at("size").back());
+  const bool is_physical = size.find_first_not_of("0123456789. px") != size.npos;
+  const bool is_small_pattern =
+      (recipe.command == "react" || recipe.command == "multiscale") && !flags.contains("cell") &&
+      std::atof(size.c_str()) *
+              std::atof(&size[size.find_last_of('x', size.find_last_of("0123456789")) + 1]) <
+          512 * 512;
+  return is_physical || is_small_pattern ? "its marks are now the same at every resolution" : "";
 }
 
 }  // namespace
@@ -64,4 +61,27 @@ std::string change_of_look(const Recipe& stored) {
          " stored it, and drew it differently: " + change;
 }
 
-}  // namespace morphogen::inline api
+bool has_look_of(const Recipe& earlier, const Recipe& latest) {
+  const auto comparable = [](RecipeFlags flags) {
+    flags.erase("finish");
+    // Those that needed a brush recorded the usual one.
+    if (flags["brush"] == std::vector<std::string>{"bristle"}) flags["brush"].clear();
+    for (auto& [flag, values] : flags) {
+      for (std::string& value : values) value = lower_case(value.substr(value.rfind('/') + 1));
+    }
+    return flags;
+  };
+  RecipeFlags before = comparable(earlier.flags);
+  RecipeFlags now = comparable(parse_recipe(recipe_text(latest), "").flags);
+  // A physical size now gives a pattern's own radii in points.
+  for (const char* radii : {"inner", "outer"}) {
+    if (now.contains(radii) && now[radii].back().ends_with("pt") &&
+        !(before.contains(radii) && before[radii].back().ends_with("pt"))) {
+      now.erase(radii);
+      before.erase(radii);
+    }
+  }
+  return earlier.command == latest.command && before == now;
+}
+
+}  // namespace morphogen::inline io

@@ -1,4 +1,4 @@
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 
 #include <toml++/toml.h>
 

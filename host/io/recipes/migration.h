@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "io/recipe.h"
+#include "io/recipes/recipe.h"
 
-namespace morphogen::inline api {
+namespace morphogen::inline io {
 
 /// Brings a recipe for this command to the latest format.
 Recipe migrated(Recipe recipe, const std::string& command);
@@ -13,4 +13,7 @@ Recipe migrated(Recipe recipe, const std::string& command);
 /// If the release that stored the recipe drew it differently, a sentence that says so; or nothing.
 std::string change_of_look(const Recipe& stored);
 
-}  // namespace morphogen::inline api
+/// Whether a recipe of format 1 or 2, which named files with their folders, asks for the same look.
+bool has_look_of(const Recipe& earlier, const Recipe& latest);
+
+}  // namespace morphogen::inline io

@@ -1,0 +1,59 @@
+// The flags that say how an input is taken.
+#include "api/flags/flags.h"
+#include "source/survey.h"
+
+namespace morphogen::inline api {
+Parameters framing_parameters() {
+  return {
+      declare_form("crop", ValueType::text, "X,Y,W,H",
+                   "The part of the input to use, in its pixels or in per cent",
+                   [](Settings& s, Text text) { s.common.layout.framing.crop = parse_crop(text); })
+          .by_default("all"),
+      declare_form(
+          "focus", ValueType::text, "X,Y",
+          "Keep this point, in shares of the input; 0.5,0 keeps the top",
+          [](Settings& s, Text text) { s.common.layout.framing.focus = parse_point(text); })
+          .by_default("the middle")
+          .only({"where the size crops the input",
+                 [](const Situation& s) { return !s.job.layout || s.job.layout->cut_away > 0; }}),
+      declare_choice("fit", AT(common.layout.framing.fit),
+                     "cover fills the size; contain shows the whole input, on paper",
+                     {{"cover", Fit::cover}, {"contain", Fit::contain}})
+          .only({"to a size with both sides", [](const Situation& s) {
+                   return s.settings.common.layout.width && s.settings.common.layout.height;
+                 }})};
+}
+
+Parameters tone_parameters() {
+  return {declare_form("levels", ValueType::text, "BLACK:WHITE|auto",
+                       "These shares of white become black and white; auto finds them",
+                       [](Settings& s, Text text) { s.common.levels = parse_levels(text); })
+              .chief()
+              .by_default("0:1"),
+          declare("gamma", AT(common.gamma), "Above 1 is lighter, and below darker")
+              .usually(0.5, 2.5)
+              .within(0.1, 10),
+          declare("contrast", AT(common.contrast), "A factor on the mid-tones' contrast")
+              .usually(0.5, 2.5)
+              .within(0, 10),
+          declare("local-contrast", AT(common.local_contrast),
+                  "Brings out forms against their surroundings")
+              .usually(0, 2)
+              .within(-1, 4),
+          declare("saturation", AT(common.saturation),
+                  "A factor on the colours' strength, where 0 is grey")
+              .usually(0, 2)
+              .within(0, 4),
+          declare("invert", AT(common.invert), "Take the input's negative")};
+}
+
+Parameter guide_parameter() {
+  return declare_form("guide", ValueType::file, "PICTURE",
+                      "Dark strokes, drawn over the input, that nearby marks follow",
+                      [](Settings& s, Text path) {
+                        s.common.guide_picture = s.maps->read_drawing(path, kSurveyPixels);
+                      })
+      .by_default("none");
+}
+
+}  // namespace morphogen::inline api
