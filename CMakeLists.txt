@@ -6,6 +6,7 @@ option(MORPHOGEN_CUDA "Build the CUDA module, if nvcc is found" ON)
 option(MORPHOGEN_PACKAGE "Build the CUDA module for every architecture" OFF)
 set(MORPHOGEN_SANITIZE "" CACHE STRING
   "Build only the library's own tests, under these sanitisers: address,undefined or thread")
+option(MORPHOGEN_NEEDS_AVX2 "Leave out the vector code for older x86 processors, and build sooner" OFF)
 option(MORPHOGEN_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

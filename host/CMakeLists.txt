@@ -79,6 +79,9 @@ target_compile_options(morphogen_backends PRIVATE $<$<CXX_COMPILER_ID:GNU>:--par
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(MORPHOGEN_NEEDS_AVX2)
+  target_compile_options(morphogen_backends PRIVATE -march=haswell -mtune=generic -maes)
+endif()
 if(MORPHOGEN_SANITIZE)
   target_compile_options(morphogen_backends PRIVATE -march=native -DHWY_COMPILE_ONLY_STATIC=1)
   return()

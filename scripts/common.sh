@@ -55,7 +55,7 @@ quietly() {
 configure() {
   local folder=$1
   shift
-  quietly cmake -S "$root" -B "$folder" -G Ninja "$@"
+  quietly cmake -S "$root" -B "$folder" -G Ninja -DMORPHOGEN_NEEDS_AVX2=OFF "$@"
 }
 
 # compile FOLDER TARGET...
@@ -65,8 +65,9 @@ compile() {
   ninja -C "$folder" -j "$(nproc)" "$@" </dev/null >&2
 }
 
-# build_program: brings build/morphogen up to date, in silence if it already is. The CUDA module
-# takes long to build, and is left out where no NVIDIA driver could run it.
+# build_program [FIRST_OPTION...]: brings build/morphogen up to date, in silence if it already is. With
+# no option, it is a build for any processor. The CUDA module takes long to build, and is left out where
+# no NVIDIA driver could run it.
 build_program() {
   mkdir -p "$build"
   (
@@ -74,9 +75,10 @@ build_program() {
     install_packages "${build_packages[@]}"
     if [[ ! -e $build/morphogen ]]; then
       echo "Building morphogen; this takes a few minutes, once." >&2
-      configure "$build"
+      configure "$build" "$@"
       compile "$build" morphogen
     else
+      if (($# == 0)) && grep -q NEEDS_AVX2:BOOL=ON "$build/CMakeCache.txt"; then configure "$build"; fi
       quietly ninja -C "$build" -j "$(nproc)" morphogen
     fi
     if [[ -e /dev/nvidiactl || -e /dev/dxg ]] &&
