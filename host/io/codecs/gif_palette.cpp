@@ -1,4 +1,5 @@
 #include "io/codecs/gif_palette.h"
+#include "image/chief_colours.h"
 
 #include <algorithm>
 #include <array>
@@ -24,41 +25,15 @@ uint32_t packed(Colour colour, int bits) {
   return (colour.red >> spare << bits | colour.green >> spare) << bits | colour.blue >> spare;
 }
 
-/// Pixels of nearly one colour.
-struct Bin {
-  std::array<int64_t, 3> sums{};
-  int64_t count = 0;
-
-  [[nodiscard]] int64_t mean(int channel) const { return (sums[channel] + count / 2) / count; }
-};
-
-/// Bins that will share an entry of the palette.
-struct Box {
-  std::span<Bin> bins;
-  Bin total;
-  int widest = 0;      ///< The channel that varies most.
-  int64_t spread = 0;  ///< Its sum of squared differences from the mean.
-
-  explicit Box(std::span<Bin> members) : bins(members) {
-    for (const Bin& bin : bins) {
-      total.count += bin.count;
-      for (int c = 0; c < 3; ++c) total.sums[c] += bin.sums[c];
-    }
-    for (int c = 0; c < 3; ++c) {
-      int64_t squares = 0;
-      for (const Bin& bin : bins)
-        squares += bin.count * (bin.mean(c) - total.mean(c)) * (bin.mean(c) - total.mean(c));
-      if (squares > spread) std::tie(spread, widest) = std::pair(squares, c);
-    }
-  }
-};
-
 }  // namespace
 
 GifPalette::GifPalette(const Raster& picture) {
   const bool alpha = picture.format.has_alpha();
   const size_t most = alpha ? 255 : 256;
-  if (!take_own_colours(picture, most)) cut_at_medians(picture, most);
+  if (RasterSource rows(picture); !take_own_colours(picture, most)) {
+    colours_ = chief_colours(rows, static_cast<int>(most));
+    nearest_.assign(1 << 18, -1);
+  }
   if (alpha) clear_index_ = static_cast<int>(colours_.size());
 }
 
@@ -72,39 +47,6 @@ bool GifPalette::take_own_colours(const Raster& picture, size_t most) {
     own_.insert(place, packed(colour, 8));
   }
   return true;
-}
-
-void GifPalette::cut_at_medians(const Raster& picture, size_t most) {
-  std::vector<Bin> bins(1 << 15);
-  for (int64_t i = 0; i < picture.format.size.area(); ++i) {
-    if (is_clear(picture, i)) continue;
-    const Colour colour = colour_at(picture, i);
-    Bin& bin = bins[packed(colour, 5)];
-    bin = {{bin.sums[0] + colour.red, bin.sums[1] + colour.green, bin.sums[2] + colour.blue},
-           bin.count + 1};
-  }
-  std::erase_if(bins, [](const Bin& bin) { return bin.count == 0; });
-  std::vector<Box> boxes{Box(bins)};
-  while (boxes.size() < most) {
-    Box& box = *std::max_element(boxes.begin(), boxes.end(),
-                                 [](const Box& a, const Box& b) { return a.spread < b.spread; });
-    if (box.spread == 0) break;
-    const std::span<Bin> all = box.bins;
-    std::stable_sort(all.begin(), all.end(), [c = box.widest](const Bin& a, const Bin& b) {
-      return a.mean(c) < b.mean(c);
-    });
-    size_t half = 1;
-    for (int64_t below = all[0].count; half + 1 < all.size() && 2 * below < box.total.count;)
-      below += all[half++].count;
-    box = Box(all.first(half));
-    boxes.emplace_back(all.subspan(half));
-  }
-  colours_.clear();
-  for (const Box& box : boxes) {
-    const auto level = [&box](int c) { return static_cast<uint8_t>(box.total.mean(c)); };
-    colours_.push_back({level(0), level(1), level(2)});
-  }
-  nearest_.assign(1 << 18, -1);
 }
 
 int GifPalette::nearest(Colour colour) {

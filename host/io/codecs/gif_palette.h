@@ -7,8 +7,8 @@
 
 namespace morphogen::inline io {
 
-/// At most 256 colours that stand for an 8-bit picture's: its own if it has no more, or else those
-/// of a median cut.
+/// At most 256 colours that stand for an 8-bit picture's: its own if it has no more, or else its
+/// chief ones.
 class GifPalette {
  public:
   /// A palette's tables take about this much.
@@ -25,7 +25,6 @@ class GifPalette {
 
  private:
   bool take_own_colours(const Raster& picture, size_t most);
-  void cut_at_medians(const Raster& picture, size_t most);
   int nearest(Colour colour);
 
   std::vector<Colour> colours_;
