@@ -12,15 +12,33 @@ static_assert(stage::MixAtEdges::kOne == kFullMix && kWhite == 2 * kFullPigment)
 Graph edge_graph(Size grid) {
   // In cells: how far around other edges make one count for less.
   constexpr double kSurround = 10;
+  // The blurs that hide a photograph's grain, and that leave only its shading.
+  constexpr double kGrain = 0.8;
+  constexpr double kShading = 3;
+  // A soft shadow is mixed in fast enough that the growth lags by about this share of white.
+  constexpr double kLag = 0.22;
   Graph graph(grid, Edge::mirror);
   const std::array colours{graph.cells(), graph.cells(), graph.cells()};
   graph.input(colours);
-  const Plane edges = graph.cells();
-  for (int c = 0; c < 3; ++c)
-    graph.add(stage::EdgeStrength{.tones = colours[c], .edges = edges, .first = c == 0});
-  const Plane busyness = blurred(graph, edges, graph.keep(blur_taps(kSurround)));
-  const Plane mixes = graph.cells();
-  graph.add(stage::MixAtEdges{.edges = edges, .busyness = busyness, .out = mixes});
+  const auto edges_after = [&](double sigma) {
+    const Plane edges = graph.cells();
+    for (int c = 0; c < 3; ++c)
+      graph.add(
+          stage::EdgeStrength{.tones = blurred(graph, colours[c], graph.keep(blur_taps(sigma))),
+                              .edges = edges,
+                              .first = c == 0});
+    return edges;
+  };
+  const Plane edges = edges_after(kGrain);
+  const Plane sharp = graph.cells();
+  graph.add(stage::MixAtEdges{.edges = edges,
+                              .busyness = blurred(graph, edges, graph.keep(blur_taps(kSurround))),
+                              .out = sharp});
+  const Plane both =
+      as_tones(graph, 0, {sharp}, {edges_after(kShading), kFullMix / (2 * kWhite * kLag)});
+  const Plane mixes = curved(
+      graph, both,
+      graph.keep(tabulated([](double sum) { return std::min<double>(kWhite * sum, kFullMix); })));
   const auto output = [](const Plane& plane) { return Graph::Output{plane.as<uint8_t>()}; };
   graph.output(
       std::array{output(colours[0]), output(colours[1]), output(colours[2]), output(mixes)},
