@@ -14,7 +14,8 @@ namespace {
 
 /// In a mark's widths: how far its edge is rounded, and how high it stands at an impasto of 1.
 constexpr double kMarkRounding = 0.3;
-constexpr double kMarkHeight = 0.8;
+constexpr double kMarkHeight = 1.5;
+constexpr double kPaperSlope = 0.35;
 /// The pipeline may have this much more than its lowest band needs.
 constexpr int64_t kSpareForFinish = int64_t{32} << 20;
 
@@ -33,6 +34,10 @@ void require_room_for_shades(const CommonOptions& options, bool shades_itself) {
   refuse(options.wrap && !shades_itself, "--wrap", "they would show the seam, so leave one out");
   if (!options.inks.paper && !options.height_map && options.palette.empty())
     throw UsageError("--impasto: its ground is lit too, so --paper none cannot be; give a colour");
+}
+
+Plane faded(Graph& graph, const Plane& plane, const Plane& share, int ground = 0) {
+  return mixed(graph, filled(graph, graph.cells(), ground), plane, share);
 }
 
 class PulledChannels final : public ChannelReader {
@@ -139,28 +144,39 @@ class Finished final : public EffectFilter {
             widened(layout.region.rows, layout.size.height)};
   }
 
-  /// Gives grey marks their colours, and returns the height of the ink.
-  Plane shade(Graph& graph, std::vector<Plane>& colours, double mark) const {
+  /// Gives grey marks their colours, and returns the slopes of the ink.
+  Slopes shade(Graph& graph, const Geometry& geometry, std::vector<Plane>& colours,
+               double mark) const {
     const double ground = colours.size() == 1 ? 1 : luma_of(traits_.paper) / (256.0 * 255);
-    const auto& inked =
-        graph.keep(tabulated([&](double tone) { return kWhite * std::fabs(tone - ground); }));
     const Plane luma = colours.size() == 1 ? colours[0] : weighed(graph, colours, kLumaWeights);
-    const Plane heights =
-        widely_blurred(graph, curved(graph, luma, inked), std::max(kMarkRounding * mark, 0.6));
-    graph.add(stage::AtLeast{.least = 0, .values = heights});
-    if (colours.size() > 1) return heights;
-    // A palette's middle shows where ink and paper lie close together.
-    const bool has_palette = !options_.palette.empty();
-    const Plane place =
-        has_palette ? as_tones(graph, kWhite / 2.0, {luma, 0.5}, {heights, -0.5}) : luma;
-    const std::vector<Colour> ramp =
-        has_palette ? options_.palette : std::vector{options_.inks.ink, traits_.paper};
-    colours.clear();
-    for (int c = 0; c < 3; ++c)
-      colours.push_back(curved(graph, place, graph.keep(tabulated([&](double at) {
-        return kWhite * blend_of(ramp, at)[c];
-      }))));
-    return heights;
+    const Plane ink = curved(
+        graph, luma,
+        graph.keep(tabulated([&](double tone) { return kWhite * std::fabs(tone - ground); })));
+    const Plane heights = widely_blurred(graph, ink, std::max(kMarkRounding * mark, 0.6));
+    if (colours.size() == 1) {
+      // A palette's middle shows where ink and paper lie close together.
+      const bool has_palette = !options_.palette.empty();
+      const Plane place =
+          has_palette ? as_tones(graph, kWhite / 2.0, {luma, 0.5}, {heights, -0.5}) : luma;
+      const std::vector<Colour> ramp =
+          has_palette ? options_.palette : std::vector{options_.inks.ink, traits_.paper};
+      colours.clear();
+      for (int c = 0; c < 3; ++c)
+        colours.push_back(curved(graph, place, graph.keep(tabulated([&](double at) {
+          return kWhite * blend_of(ramp, at)[c];
+        }))));
+    }
+    const Slopes flat = flat_like(graph, ink);
+    if (!options_.is_lit()) return flat;
+    // The paper is nearly flat, but for a shadow at the foot of the ink.
+    Plane share = as_tones(graph, kPaperSlope * kWhite, {ink, 2});
+    if (options_.impasto->varies())
+      share = faded(graph, share, sampled_shares(graph, geometry, *options_.impasto));
+    if (options_.mask) share = faded(graph, share, sampled_mask(graph, geometry, *options_.mask));
+    const Slopes slopes =
+        with_slopes_of(graph, flat, heights,
+                       kWhite / (kMarkHeight * mark * options_.impasto->greatest()), options_);
+    return {mixed(graph, flat[0], slopes[0], share), mixed(graph, flat[0], slopes[1], share)};
   }
 
   [[nodiscard]] Graph graph_of(const Layout& layout, Rect area, int channels, Colour paper) const {
@@ -174,26 +190,17 @@ class Finished final : public EffectFilter {
     Plane opacity = channels == 4 ? colours.back() : filled(graph, graph.cells(), kWhite);
     colours.resize(std::min(channels, 3));
 
-    const double mark = effect_.mark_width(layout);
-    Plane heights = shades_ ? shade(graph, colours, mark) : Plane();
-    const auto faded = [&](const Plane& plane, const Plane& share, int ground) {
-      return mixed(graph, filled(graph, graph.cells(), ground), plane, share);
-    };
-    if (options_.mask) {
+    const Slopes slopes = shades_ ? shade(graph, geometry, colours, effect_.mark_width(layout))
+                                  : flat_like(graph, opacity);
+    if (masks_) {
       const Plane mask = sampled_mask(graph, geometry, *options_.mask);
-      if (heights) heights = faded(heights, mask, 0);
-      if (masks_) opacity = faded(opacity, mask, 0);
-      for (int c = 0; c < 3 && masks_ && !has_alpha_; ++c)
-        colours[c] = faded(colours[c], mask, 64 * paper[c]);
+      opacity = faded(graph, opacity, mask);
+      for (int c = 0; c < 3 && !has_alpha_; ++c)
+        colours[c] = faded(graph, colours[c], mask, 64 * paper[c]);
     }
     const Plane out = graph.interleaved(3);
-    graph.add(stage::Interleave{{colours[0], colours[1], colours[2]}, out.as<uint16_t>()});
-    if (heights && options_.is_lit()) {
-      const Field& impasto = *options_.impasto;
-      if (impasto.varies()) heights = faded(heights, sampled_shares(graph, geometry, impasto), 0);
-      add_raking_light(graph, heights, out, kMarkHeight * mark * impasto.greatest(), options_.light,
-                       {});
-    }
+    graph.add(stage::LightColours{
+        {colours[0], colours[1], colours[2]}, slopes[0], slopes[1], out.as<uint16_t>()});
     std::vector<Graph::Output> outputs{{out.as<uint8_t>()}};
     if (has_alpha_) outputs.push_back({opacity.as<uint8_t>()});
     graph.output(outputs, layout.region.rows.shifted(-area.rows.begin));

@@ -90,7 +90,7 @@ void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, c
         options.is_lit() ? std::min(steepness * options.impasto->greatest(), kMostGain) : 0;
     red_green.push_back(level(colour[0]) + 65536 * level(colour[1]));
     blue_gain.push_back(level(colour[2]) +
-                        65536 * static_cast<int>(gain * (1 << Shade::kGainBits)));
+                        65536 * static_cast<int>(gain * (1 << stage::Gloss::kGainBits)));
   }
   const Drawing& drawing = geometry.drawing;
   const Plane pixels = tones_on_pixels(graph, drawing, tones);
@@ -143,19 +143,6 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
       graph, geometry, shapes.tones, slopes,
       dome_material(shapes, options, std::max(kEdgePixels * change / shapes.cell, kSharpestEdge)),
       options);
-}
-
-void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
-                      double light, const Plane& mask) {
-  const auto [right, up] = exact::direction(light);
-  // Heights are Q14 cells over two pixels, and slopes Q12.
-  const double steepness = 64 * cell / 8;
-  graph.add(stage::LightMarks{.heights = heights,
-                              .colours = colours.as<uint16_t>(),
-                              .steepness = static_cast<int>(std::min(steepness, 32767.0)),
-                              .light_right = static_cast<int>(stage::kBrushOne * right),
-                              .light_down = static_cast<int>(-stage::kBrushOne * up),
-                              .mask = mask});
 }
 
 }  // namespace morphogen::inline finish

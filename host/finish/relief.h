@@ -48,9 +48,4 @@ struct Shapes {
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
                   const CommonOptions& options);
 
-/// Lights interleaved colours as paint, by heights whose Q14 unit is `cell` pixels. Where `mask` is
-/// present and 0, nothing is lit.
-void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
-                      double light, const Plane& mask);
-
 }  // namespace morphogen::inline finish

@@ -76,27 +76,6 @@ struct PrintOverSource {
   }
 };
 
-/// Puts the tones of red, green and blue in turn, at 16 bits.
-struct Interleave {
-  static constexpr const char* kName = "interleave";
-
-  Plane tones[3];
-  RingBuffer<uint16_t> colours;
-
-  [[nodiscard]] int columns() const { return tones[0].width; }
-
-  void declare(Ports& ports) {
-    ports.writes(colours, {Span::kAnywhere});
-    for (Plane& plane : tones) ports.reads(plane);
-  }
-
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    MORPHOGEN_UNROLLED
-    for (int c = 0; c < 3; ++c)
-      colours.at(3 * x + c, y) = static_cast<uint16_t>((257 * tones[c].at(x, y) + 32) >> 6);
-  }
-};
-
 /// Turns a direction towards a guide's, wholly where the guide's vector is kWaveOne long or more.
 struct FollowGuide {
   static constexpr const char* kName = "follow guide";

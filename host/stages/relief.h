@@ -65,16 +65,11 @@ struct AddSlope {
   }
 };
 
-/// Gives each pixel the colour of its tone, and lights it as a glossy surface. Flat ground keeps
-/// just that colour.
-template <class Sample>
-struct Shade {
-  static constexpr const char* kName = "shade";
-  static constexpr int kEntryShift = 2;
-  static constexpr int kEntries = (kWhite >> kEntryShift) + 1;
-  static constexpr int kGainBits = 8;
-  // The rest is Q12.
+/// The light on a glossy surface, of these slopes towards it and across it. Flat ground keeps just
+/// its colour. All is Q12.
+struct Gloss {
   static constexpr int kOne = 1 << 12;
+  static constexpr int kGainBits = 8;
   static constexpr int kSteepest = 22000;
   /// The light is 50° up. This is its cotangent; and then the direction half way to the eye.
   static constexpr int kLightTilt = 3437;
@@ -84,6 +79,64 @@ struct Shade {
   /// Flat ground would have this much of the shine, in Q14; and the shine's strength, out of 65535.
   static constexpr int kFlatShine = 2270;
   static constexpr int kShine = 19000;
+
+  /// The slopes are kept as tones, and `steepness` is a factor on them.
+  MORPHOGEN_HD Gloss(int towards, int aside, int steepness) {
+    const auto steep = [steepness](int slope) {
+      return clamp((slope - kFlat) * steepness * (kOne / kSlopeOne) >> kGainBits, -kSteepest,
+                   int{kSteepest});
+    };
+    const int facing = steep(towards);
+    const int across = steep(aside);
+    const int length = root(kOne * kOne + facing * facing + across * across);
+    const int diffuse = max(quotient(facing * kLightTilt + kOne * kOne, length), 0);
+    int shine = max(quotient((facing * kHalfWayAcross + kOne * kHalfWayUp) * 4, length), 0);
+    MORPHOGEN_UNROLLED
+    for (int i = 0; i < 5; ++i) shine = mul14(shine, shine);
+    gain = kAmbient + (diffuse * (kOne - kAmbient) >> 12);
+    white = mul14(max(shine - kFlatShine, 0), kShine);
+  }
+
+  /// Of a level out of 65535.
+  [[nodiscard]] MORPHOGEN_HD int lit(int level) const {
+    return min((level * gain >> 12) + white, 65535);
+  }
+
+  int gain;
+  int white;
+};
+
+/// Lights the tones of red, green and blue, and puts them in turn at 16 bits.
+struct LightColours {
+  static constexpr const char* kName = "light colours";
+
+  Plane tones[3];
+  Plane towards;
+  Plane aside;
+  RingBuffer<uint16_t> colours;
+
+  [[nodiscard]] int columns() const { return towards.width; }
+
+  void declare(Ports& ports) {
+    ports.writes(colours, {Span::kAnywhere});
+    ports.reads_each(tones[0], tones[1], tones[2], towards, aside);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    const Gloss gloss(towards.at(x, y), aside.at(x, y), 1 << Gloss::kGainBits);
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c)
+      colours.at(3 * x + c, y) =
+          static_cast<uint16_t>(gloss.lit((257 * tones[c].at(x, y) + 32) >> 6));
+  }
+};
+
+/// Gives each pixel the colour of its tone, and lights it.
+template <class Sample>
+struct Shade {
+  static constexpr const char* kName = "shade";
+  static constexpr int kEntryShift = 2;
+  static constexpr int kEntries = (kWhite >> kEntryShift) + 1;
 
   Plane tones;
   Plane towards;  ///< The slope that faces the light;
@@ -105,21 +158,9 @@ struct Shade {
     const int entry = tones.at(x, y) >> kEntryShift;
     const int first = red_green[entry];
     const int second = blue_gain[entry];
-    const auto steep = [gain = second >> 16](int slope) {
-      return clamp((slope - kFlat) * gain * (kOne / kSlopeOne) >> kGainBits, -kSteepest,
-                   int{kSteepest});
-    };
-    const int facing = steep(towards.at(x, y));
-    const int across = steep(aside.at(x, y));
-    const int length = root(kOne * kOne + facing * facing + across * across);
-    const int diffuse = max(quotient(facing * kLightTilt + kOne * kOne, length), 0);
-    int shine = max(quotient((facing * kHalfWayAcross + kOne * kHalfWayUp) * 4, length), 0);
-    MORPHOGEN_UNROLLED
-    for (int i = 0; i < 5; ++i) shine = mul14(shine, shine);
-    const int gain = kAmbient + (diffuse * (kOne - kAmbient) >> 12);
-    const int white = mul14(max(shine - kFlatShine, 0), kShine);
+    const Gloss gloss(towards.at(x, y), aside.at(x, y), second >> 16);
     const auto lit = [&](int colour) {
-      const int level = min(((2 * colour + (colour >> 14)) * gain >> 12) + white, 65535);
+      const int level = gloss.lit(2 * colour + (colour >> 14));
       return static_cast<Sample>(sizeof(Sample) == 2 ? level : (level * 255 + 32895) >> 16);
     };
     out[0].at(x, y) = lit(first & 65535);

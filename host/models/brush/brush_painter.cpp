@@ -2,7 +2,6 @@
 
 #include "chains/chains.h"
 #include "core/threads.h"
-#include "finish/relief.h"
 #include "image/alpha/opaque_source.h"
 #include "image/rgb_writer.h"
 #include "image/scratch/scratch_rows.h"

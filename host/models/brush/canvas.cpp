@@ -44,4 +44,17 @@ std::vector<int16_t> canvas_threads(const Layout& layout, Rect area, double thre
   return threads;
 }
 
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask) {
+  const auto [right, up] = exact::direction(light);
+  // Heights are Q14 cells over two pixels, and slopes Q12.
+  const double steepness = 64 * cell / 8;
+  graph.add(stage::LightMarks{.heights = heights,
+                              .colours = colours.as<uint16_t>(),
+                              .steepness = static_cast<int>(std::min(steepness, 32767.0)),
+                              .light_right = static_cast<int>(kBrushOne * right),
+                              .light_down = static_cast<int>(-kBrushOne * up),
+                              .mask = mask});
+}
+
 }  // namespace morphogen::inline models

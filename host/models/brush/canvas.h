@@ -1,4 +1,4 @@
-// The weave of the canvas.
+// The weave of the canvas, and the light on the paint.
 #pragma once
 
 #include <vector>
@@ -17,5 +17,9 @@ double knotted_noise(uint64_t key, double at, int period);
 /// The threads that `stage::PaintMarks` takes, for this area, where each is about so many pixels
 /// wide.
 std::vector<int16_t> canvas_threads(const Layout& layout, Rect area, double thread);
+
+/// Lights heights that are in cells, each so many pixels wide.
+void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,
+                      double light, const Plane& mask);
 
 }  // namespace morphogen::inline models
