@@ -15,12 +15,16 @@ namespace morphogen::cuda {
 namespace {
 
 /// Queues a copy between two rings of the same shape.
-void copy_rows(const BytePlane& to, const BytePlane& from, Range rows, cudaMemcpyKind kind,
-               const Stream& stream) {
-  while (!rows.empty()) {
-    const int count = from.adjacent_rows(rows);
-    MORPHOGEN_CHECKED(cudaMemcpyAsync, to.row(rows.begin), from.row(rows.begin),
-                      size_t{1} * from.pitch * count, kind, stream.get());
+void copy_rows(const Transfer& transfer, cudaMemcpyKind kind, const Stream& stream) {
+  const bool goes_up = kind == cudaMemcpyHostToDevice;
+  const BytePlane& to = goes_up ? transfer.device : transfer.host;
+  const BytePlane& from = goes_up ? transfer.host : transfer.device;
+  for (Range rows = transfer.rows; !rows.empty();) {
+    const int count = transfer.is_ragged ? 1 : from.adjacent_rows(rows);
+    const size_t bytes =
+        transfer.is_ragged ? from.as<uint32_t>().at(0, rows.begin) : size_t{1} * from.pitch * count;
+    MORPHOGEN_CHECKED(cudaMemcpyAsync, to.row(rows.begin), from.row(rows.begin), bytes, kind,
+                      stream.get());
     rows.begin += count;
   }
 }
@@ -39,7 +43,8 @@ class CudaExecutor final : public Executor {
     // Nothing may be freed under queued work. An error here has been reported, or concerns no
     // output.
     ending_.emplace(device_, std::nothrow);
-    static_cast<void>(cudaDeviceSynchronize());
+    for (const Stream* stream : {&uploading_, &compute_, &downloading_})
+      static_cast<void>(cudaStreamSynchronize(stream->get()));
   }
 
   void* allocate(size_t bytes) override {
@@ -94,8 +99,8 @@ class CudaExecutor final : public Executor {
     work_at_last_upload_.hold(uploading_);
     work_at_last_upload_.mark(compute_);
     timer_.time("upload", uploading_, [&] {
-      for (const auto& [device, host, rows] : transfers)
-        copy_rows(device, host, rows, cudaMemcpyHostToDevice, uploading_);
+      for (const Transfer& transfer : transfers)
+        copy_rows(transfer, cudaMemcpyHostToDevice, uploading_);
     });
     for (const Transfer& transfer : transfers) upload_sources_.insert(transfer.host.data);
     uploaded_.mark(uploading_);
@@ -112,8 +117,8 @@ class CudaExecutor final : public Executor {
     made_.mark(compute_);
     made_.hold(downloading_);
     timer_.time("download", downloading_, [&] {
-      for (const auto& [device, host, rows] : transfers)
-        copy_rows(host, device, rows, cudaMemcpyDeviceToHost, downloading_);
+      for (const Transfer& transfer : transfers)
+        copy_rows(transfer, cudaMemcpyDeviceToHost, downloading_);
     });
     downloaded_[downloads_started_++ % downloaded_.size()].mark(downloading_);
   }
@@ -139,11 +144,12 @@ class CudaExecutor final : public Executor {
   void copy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
     const OnDevice ours(device_);
     run_waiting_blur();
-    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
+    // Only our own streams, since other executors may share the device.
+    for (const Stream* stream : {&uploading_, &compute_, &downloading_}) stream->synchronise();
     MORPHOGEN_CHECKED(cudaMemcpy, to, from, bytes, kind);
     // A copy from pageable memory may return before it has landed, and our streams do not wait for
     // it.
-    check(cudaDeviceSynchronize(), "cudaDeviceSynchronize");
+    MORPHOGEN_CHECKED(cudaStreamSynchronize, nullptr);
   }
 
   void verify() {

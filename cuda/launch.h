@@ -11,6 +11,7 @@ inline constexpr int kBlockWidth = 32;
 inline constexpr int kBlockHeight = 8;
 inline constexpr int kBlockThreads = kBlockWidth * kBlockHeight;
 inline constexpr int kMostBlocksDown = 65535;
+inline constexpr unsigned kWholeWarp = 0xFFFFFFFF;
 /// What a block may have without asking for more.
 inline constexpr size_t kMostSharedBytes = size_t{48} << 10;
 

@@ -1,4 +1,5 @@
-// `stage::React` on a device: a block keeps a tile and its halo in shared memory for all the steps.
+// `stage::React` on a device: a block keeps a tile and its halo for all the steps, in registers;
+// or, where fields steer it, in shared memory.
 #pragma once
 
 #include "resources.h"

@@ -25,8 +25,8 @@ if(MORPHOGEN_SANITIZE STREQUAL thread)
 elseif(MORPHOGEN_SANITIZE)
   file(GLOB sources CONFIGURE_DEPENDS backends/*_test.cpp cuda_emulator/*_test.cpp io/fuzz_test.cpp
        pipeline/planner_test.cpp sharing/*_test.cpp walk/*_test.cpp)
-  # These run the whole program.
-  list(FILTER sources EXCLUDE REGEX "automatic_test|ptx_test")
+  # These run the whole program, or jobs of full size.
+  list(FILTER sources EXCLUDE REGEX "automatic_test|ptx_test|counts_test")
 else()
   file(GLOB sources CONFIGURE_DEPENDS */*_test.cpp)
 endif()

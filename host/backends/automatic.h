@@ -24,6 +24,7 @@ class AutomaticBackend final : public Backend {
   /// From now on it is the CPU. No executor of the device may be left.
   void give_up(const std::string& why);
 
+  [[nodiscard]] Backend& worker() override { return current(); }
   [[nodiscard]] std::string description() const override;
   [[nodiscard]] Capabilities capabilities() const override;
   [[nodiscard]] int preferred_band(const Graph& graph) const override {

@@ -65,7 +65,7 @@ struct RingBuffer {
 
   /// The same rows, as another type. The width stays as it is.
   template <class U>
-  [[nodiscard]] RingBuffer<U> as() const {
+  [[nodiscard]] MORPHOGEN_HD RingBuffer<U> as() const {
     return {reinterpret_cast<U*>(data),
             width,
             height,

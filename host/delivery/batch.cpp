@@ -36,12 +36,13 @@ class Batch {
         left_(places_to_render(checkpoint, items, digest_of_item)),
         count_(left_.size()) {}
 
-  /// The CPU takes several pictures side by side, since much of one's decoding and planning is
+  /// Several pictures are taken side by side, since much of one's decoding and planning is
   /// serial.
   JobResult render(Effect& effect, const Context& context) {
     if (context.backend->capabilities().weighs_jobs) announce(effect, context);
-    Teams teams(context, std::min<int64_t>(thread_count(), std::ssize(left_)));
-    teams.fit(context.memory, kLeastShare + (teams.are_cards() ? context.backend->overhead() : 0));
+    Teams teams =
+        Teams::on_any_backend(context, std::min<int64_t>(thread_count(), std::ssize(left_)));
+    teams.fit(context.memory, kLeastShare + context.backend->overhead());
     if (teams.count() > 1 && left_.size() > 1) render_what_is_left(teams, effect, context);
     // Any that need more than a team's share of the budget now have it all, in turn.
     const double left =

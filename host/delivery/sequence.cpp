@@ -174,6 +174,7 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
   const FrameRange range = job.frames.value_or(FrameRange());
   ItemPlan work = plan_segments(job);
   work.frames = video.frame_count();
+  work.is_from_ffmpeg = video.media() != nullptr;
   FrameWriter writer(
       job, work, written,
       {video.media(), range.first, range.last < INT64_MAX ? range.last - range.first + 1 : 0},

@@ -26,6 +26,9 @@ class TimedSource final : public RowSource {
 class TimedSink final : public SinkFilter {
  public:
   using SinkFilter::SinkFilter;
+  [[nodiscard]] RowCoding wanted_coding(Size size) const override {
+    return sink_.wanted_coding(size);
+  }
 
   void write(const uint8_t* row) override {
     const Doing doing(Activity::encoding);

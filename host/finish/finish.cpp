@@ -1,10 +1,11 @@
 #include "finish/finish.h"
 
+#include "chains/samples.h"
 #include "effect/kept.h"
 #include "effect/pulled_rows.h"
 #include "finish/relief.h"
 #include "image/alpha/alpha_sink.h"
-#include "image/rgb_writer.h"
+#include "image/row_writer.h"
 #include "image/tone_reader.h"
 #include "pipeline/budget.h"
 #include "pipeline/pipeline.h"
@@ -57,15 +58,15 @@ class PulledChannels final : public ChannelReader {
 /// Takes interleaved colours, and perhaps a plane of their opacity.
 class FinishWriter final : public PlaneSink {
  public:
-  FinishWriter(RowSink& sink, const Layout& layout, int depth, Range columns, bool has_alpha)
-      : first_(layout.region.columns.begin - columns.begin),
+  FinishWriter(RowSink& sink, const PictureFormat& format, int first_column, bool has_alpha)
+      : first_(first_column),
         joiner_(std::make_unique<AlphaSink>(
             sink,
-            [this, width = layout.region.columns.size()](int /*y*/, uint16_t* alphas) {
+            [this, width = format.size.width](int /*y*/, uint16_t* alphas) {
               std::transform(opacity_, opacity_ + width, alphas,
                              [](int tone) { return (257 * tone + 32) >> 6; });
             })),
-        colours_(has_alpha ? joiner_ : sink, layout, depth, columns) {}
+        colours_(has_alpha ? joiner_ : sink, format, first_column) {}
 
   [[nodiscard]] int64_t footprint() const override { return colours_.footprint(); }
   void write(std::span<const BytePlane> planes, Range rows) override {
@@ -79,7 +80,7 @@ class FinishWriter final : public PlaneSink {
   int first_;
   const int16_t* opacity_ = nullptr;
   UnpackingSink joiner_;
-  RgbWriter colours_;
+  RowWriter colours_;
 };
 
 class Finished final : public EffectFilter {
@@ -110,12 +111,17 @@ class Finished final : public EffectFilter {
     task.layout.region = area;
     auto& rows = plan.make<PulledRows>(effect_, source, task, plan.context());
     const int channels = rows.format().channels;
+    PictureFormat format = rgb_format(layout, options_.depth, sink);
+    if (has_alpha_) format.coding = RowCoding::plain;
     Pipeline& pipeline = pipeline_.get(
         {layout_key(task.layout, source != nullptr ? source->format() : PictureFormat()),
-         layout.region, channels, paper},
-        [&] { return std::make_unique<Pipeline>(graph_of(layout, area, channels, paper)); });
+         layout.region, channels, paper, format.coding},
+        [&] {
+          return std::make_unique<Pipeline>(graph_of(layout, area, channels, paper, format));
+        });
     auto& reader = plan.make<PulledChannels>(rows);
-    auto& writer = plan.make<FinishWriter>(sink, layout, options_.depth, area.columns, has_alpha_);
+    auto& writer = plan.make<FinishWriter>(
+        sink, format, layout.region.columns.begin - area.columns.begin, has_alpha_);
     const int64_t bytes = std::min(pipeline.bytes_at(Band::preferred, plan.context()),
                                    pipeline.least_bytes(plan.context()) + kSpareForFinish);
     plan.hold(bytes + writer.footprint() + static_cast<int64_t>(rows.format().row_bytes()));
@@ -134,7 +140,8 @@ class Finished final : public EffectFilter {
   /// The region, and as much round it as its light depends on. It starts on a node.
   [[nodiscard]] Rect area_for(const Layout& layout) const {
     if (!shades_ || layout.region == whole(layout.size)) return layout.region;
-    const Graph graph = graph_of(layout, {{0, 1}, {0, layout.size.height}}, 1, {});
+    const Graph graph = graph_of(layout, {{0, 1}, {0, layout.size.height}}, 1, {},
+                                 {{1, layout.region.rows.size()}, 3});
     const auto widened = [margin = margin_of(graph).y, node = graph.largest_node()](Range range,
                                                                                     int size) {
       range = range.grown(margin).clipped(size);
@@ -179,7 +186,8 @@ class Finished final : public EffectFilter {
     return {mixed(graph, flat[0], slopes[0], share), mixed(graph, flat[0], slopes[1], share)};
   }
 
-  [[nodiscard]] Graph graph_of(const Layout& layout, Rect area, int channels, Colour paper) const {
+  [[nodiscard]] Graph graph_of(const Layout& layout, Rect area, int channels, Colour paper,
+                               const PictureFormat& format) const {
     Graph graph({area.columns.size(), area.rows.size()}, Edge::mirror);
     Geometry geometry;
     geometry.stretch = Stretch::over(layout.size);
@@ -201,9 +209,10 @@ class Finished final : public EffectFilter {
     const Plane out = graph.interleaved(3);
     graph.add(stage::LightColours{
         {colours[0], colours[1], colours[2]}, slopes[0], slopes[1], out.as<uint16_t>()});
-    std::vector<Graph::Output> outputs{{out.as<uint8_t>()}};
-    if (has_alpha_) outputs.push_back({opacity.as<uint8_t>()});
-    graph.output(outputs, layout.region.rows.shifted(-area.rows.begin));
+    output_colours(graph, out, format,
+                   {layout.region.columns.begin - area.columns.begin,
+                    layout.region.rows.begin - area.rows.begin},
+                   has_alpha_ ? opacity : Plane());
     return graph;
   }
 
@@ -211,7 +220,7 @@ class Finished final : public EffectFilter {
   bool shades_ = false;
   bool masks_ = false;
   bool has_alpha_ = false;
-  Kept<std::tuple<LayoutKey, Rect, int, Colour>, Pipeline> pipeline_;
+  Kept<std::tuple<LayoutKey, Rect, int, Colour, RowCoding>, Pipeline> pipeline_;
 };
 
 }  // namespace

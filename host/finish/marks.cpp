@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "chains/chains.h"
+#include "chains/samples.h"
 #include "core/text.h"
+#include "image/row_writer.h"
 #include "image/trimming_sink.h"
 #include "press/overprint_sink.h"
 #include "press/underbase_sink.h"
@@ -96,7 +98,7 @@ MarksRenderer::MarksRenderer(Geometry geometry, const Layout& layout, const Comm
       outlines_(outlines_for(layout, options, mark)),
       specks_{least_speck(layout, options), {}},
       choke_(choke_of(layout, options)),
-      pipeline_(build_graph(build)) {}
+      graph_(build_graph(build)) {}
 
 Graph MarksRenderer::build_graph(const MarksBuilder& build) {
   Drawing& drawing = geometry_.drawing;
@@ -126,21 +128,42 @@ Graph MarksRenderer::build_graph(const MarksBuilder& build) {
 
 void MarksRenderer::plan(RenderPlan& plan, PlaneSource* tones, RowSink& sink, int program,
                          FrameValues frame, double effort) {
-  RowSink* rows =
-      &plan.make<TrimmingSink>(sink.wants_inks() ? sink : plan.make<OverprintSink>(sink), kept_);
-  // Knocking out would leave slivers finer than --min-mark.
-  if (inks_.underbase) rows = &plan.make<UnderbaseSink>(*rows, choke_, specks_.diameter == 0);
+  RowSink& printed = sink.wants_inks() ? sink : plan.make<OverprintSink>(sink);
   PictureFormat planes{geometry_.drawing.size(), channels_, depth_, layout_.dpi};
   planes.outlines = outlines_;
-  PlaneSink* first = &plan.make<Inker>(*rows, planes, inks_);
-  if (specks_.diameter > 0) first = &plan.make<Despeckler>(*first, planes, specks_);
-
+  // Two levels come down as bits, which is less. Specks and the underbase are found on the host.
+  const bool is_inked_by_stages =
+      depth_ > 1 && !outlines_ && !inks_.underbase && specks_.diameter == 0;
+  PictureFormat format = inked_format(planes, inks_);
+  format.size = {kept_.columns.size(), kept_.rows.size()};
+  PlaneSink* first = nullptr;
+  if (is_inked_by_stages) {
+    RowSink& next = format.inking ? printed : sink;
+    format = format.coded(next.wanted_coding(format.size));
+    first = &plan.make<RowWriter>(next, format, kept_.columns.begin);
+  } else {
+    RowSink* rows = &plan.make<TrimmingSink>(printed, kept_);
+    // Knocking out would leave slivers finer than --min-mark.
+    if (inks_.underbase) rows = &plan.make<UnderbaseSink>(*rows, choke_, specks_.diameter == 0);
+    first = &plan.make<Inker>(*rows, planes, inks_);
+    if (specks_.diameter > 0) first = &plan.make<Despeckler>(*first, planes, specks_);
+  }
+  Pipeline& pipeline = pipeline_.get(format.coding, [&] {
+    Graph graph = graph_;
+    if (is_inked_by_stages)
+      graph.end_otherwise([&](const std::vector<BytePlane>& drawn) {
+        output_rows(graph, inked(graph, drawn, row_inking(planes, inks_)), format,
+                    {kept_.columns.begin, kept_.rows.begin});
+      });
+    return std::make_unique<Pipeline>(std::move(graph));
+  });
   plan.hold((tones != nullptr ? tones->footprint() : 0) + first->footprint());
-  plan.add({effort, [this, &plan](Band band) { return pipeline_.bytes_at(band, plan.context()); },
-            [=, this](const Context& context) {
+  plan.add({effort,
+            [&pipeline, &plan](Band band) { return pipeline.bytes_at(band, plan.context()); },
+            [=, &pipeline](const Context& context) {
               // A later frame must find the planes as the last one left them.
-              if (program == 0) pipeline_.prepare(context, 0);
-              return pipeline_.start(tones, *first, context, program, frame);
+              if (program == 0) pipeline.prepare(context, 0);
+              return pipeline.start(tones, *first, context, program, frame);
             }});
   plan.then_finish(sink);
 }

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "chains/geometry.h"
+#include "effect/kept.h"
 #include "effect/options.h"
 #include "effect/render_plan.h"
 #include "image/inker.h"
@@ -56,7 +57,8 @@ class MarksRenderer {
   Rect kept_;  ///< The part of what is drawn that is the output.
   int channels_ = 1;
   int depth_ = 8;
-  Pipeline pipeline_;
+  Graph graph_;  ///< Up to the drawn planes.
+  Kept<RowCoding, Pipeline> pipeline_;
 };
 
 }  // namespace morphogen::inline finish

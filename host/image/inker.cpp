@@ -4,22 +4,6 @@
 #include <array>
 
 namespace morphogen::inline image {
-namespace {
-
-/// With a count of channels that the compiler knows, this is vectorised.
-template <size_t kChannels, class Sample>
-MORPHOGEN_CLONED_FOR_AVX2 void interleave(std::array<const Sample*, kChannels> in, int64_t width,
-                                          uint32_t inversion, Sample* out) {
-  MORPHOGEN_INDEPENDENT_ITERATIONS
-  for (int64_t x = 0; x < width; ++x) {
-    MORPHOGEN_UNROLLED
-    for (size_t c = 0; c < kChannels; ++c)
-      out[x * kChannels + c] = static_cast<Sample>(in[c][x] ^ inversion);
-  }
-}
-
-}  // namespace
-
 Inking inking_of(const Inks& inks, int planes) {
   const auto spot_name = [](size_t index, Colour colour) {
     return "Ink " + std::to_string(index + 1) + " " +
@@ -74,10 +58,22 @@ PictureFormat inked_format(PictureFormat format, const Inks& inks) {
   return format;
 }
 
+RowInking row_inking(const PictureFormat& planes, const Inks& inks) {
+  const PictureFormat format = inked_format(planes, inks);
+  const Colour paper = inks.paper.value_or(kWhiteColour);
+  return {planes.size.width,
+          planes.channels,
+          planes.depth > 8,
+          format.is_ink(),
+          format.channels > planes.channels,
+          {inks.ink.red, inks.ink.green, inks.ink.blue},
+          {paper.red, paper.green, paper.blue}};
+}
+
 Inker::Inker(RowSink& sink, const PictureFormat& planes, const Inks& inks)
     : sink_(sink),
       format_(inked_format(planes, inks)),
-      inks_(inks),
+      inking_(row_inking(planes, inks)),
       row_(divide_up<size_t>(format_.row_bytes(), 2)) {
   sink_.begin(format_);
 }
@@ -92,9 +88,15 @@ void Inker::write(std::span<const BytePlane> channels, Range rows) {
       sink_.write(channels[0].row(y));
       continue;
     }
-    if (format_.depth == 4) index_row(channels, y);
-    if (format_.depth == 8) colour_row<uint8_t>(channels, y);
-    if (format_.depth == 16) colour_row<uint16_t>(channels, y);
+    if (format_.depth == 4) {
+      index_row(channels, y);
+    } else if (format_.two_level) {
+      solid_row(channels, y);
+    } else {
+      std::array<const uint8_t*, RowInking::kMostPlanes> planes{};
+      for (size_t c = 0; c < channels.size(); ++c) planes[c] = channels[c].row(y);
+      ink_row(inking_, planes, reinterpret_cast<uint8_t*>(row_.data()));
+    }
     sink_.write(reinterpret_cast<const uint8_t*>(row_.data()));
   }
 }
@@ -113,43 +115,13 @@ void Inker::index_row(std::span<const BytePlane> channels, int y) {
   }
 }
 
-template <class Sample>
-void Inker::colour_row(std::span<const BytePlane> channels, int y) {
-  constexpr uint32_t kPaper = (1U << (8 * sizeof(Sample))) - 1;
-  const auto samples = [&](size_t i) {
-    return reinterpret_cast<const Sample*>(channels[i].row(y));
-  };
-  auto* out = reinterpret_cast<Sample*>(row_.data());
-  const int64_t width = format_.size.width;
-  if (channels.size() > 1 || format_.is_ink()) {
-    const auto count = std::ssize(channels);
-    const uint32_t inversion = format_.is_ink() ? kPaper : 0;
-    if (count == 3 && !format_.two_level)
-      return interleave<3>({samples(0), samples(1), samples(2)}, width, inversion, out);
-    if (count == 4 && !format_.two_level)
-      return interleave<4>({samples(0), samples(1), samples(2), samples(3)}, width, inversion, out);
-    for (int i = 0; i < count; ++i) {
-      const Sample* in = samples(i);
-      if (!format_.two_level) {
-        for (int64_t x = 0; x < width; ++x)
-          out[x * count + i] = static_cast<Sample>(in[x] ^ inversion);
-        continue;
-      }
-      for (int64_t x = 0; x < width; ++x)
-        out[x * count + i] = static_cast<Sample>((in[x >> 3] >> (~x & 7) & 1) - 1);
-    }
-    return;
-  }
-  const Sample* in = samples(0);
-  const Colour ink = inks_.ink;
-  const Colour paper = *inks_.paper;
-  for (int64_t x = 0; x < width; ++x) {
-    const auto mix = [share = uint32_t{in[x]}](uint32_t dark, uint32_t light) {
-      return static_cast<Sample>((dark * (kPaper - share) + light * share + 127) / 255);
-    };
-    out[3 * x] = mix(ink.red, paper.red);
-    out[3 * x + 1] = mix(ink.green, paper.green);
-    out[3 * x + 2] = mix(ink.blue, paper.blue);
+void Inker::solid_row(std::span<const BytePlane> channels, int y) {
+  auto* out = reinterpret_cast<uint8_t*>(row_.data());
+  const auto count = std::ssize(channels);
+  for (int i = 0; i < count; ++i) {
+    const uint8_t* in = channels[i].row(y);
+    for (int64_t x = 0, width = format_.size.width; x < width; ++x)
+      out[x * count + i] = static_cast<uint8_t>((in[x >> 3] >> (~x & 7) & 1) - 1);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "filters/row_inking.h"
 #include "image/picture.h"
 #include "image/planes.h"
 
@@ -24,9 +25,12 @@ Inking inking_of(const Inks& inks, int planes);
 /// What the file holds for these planes.
 PictureFormat inked_format(PictureFormat format, const Inks& inks);
 
-/// Turns drawn planes into a sink's rows: one plane into grey, or ink on paper; three into RGB;
-/// four into CMYK. Two-level colour goes out with a palette. Spot inks, an ink without paper and
-/// outlines go out as amounts of ink.
+/// How they become that, if they have 8 or 16 bits.
+RowInking row_inking(const PictureFormat& planes, const Inks& inks);
+
+/// Where no stage has done so, turns drawn planes into a sink's rows: one plane into grey, or ink
+/// on paper; three into RGB; four into CMYK. Two-level colour goes out with a palette. Spot inks,
+/// an ink without paper and outlines go out as amounts of ink.
 class Inker final : public PlaneSink {
  public:
   /// `planes` says how many there are, and their size, depth and resolution. Begins the sink.
@@ -37,12 +41,11 @@ class Inker final : public PlaneSink {
 
  private:
   void index_row(std::span<const BytePlane> channels, int y);
-  template <class Sample>
-  void colour_row(std::span<const BytePlane> channels, int y);
+  void solid_row(std::span<const BytePlane> channels, int y);
 
   RowSink& sink_;
   PictureFormat format_;
-  Inks inks_;
+  RowInking inking_;
   std::vector<uint16_t> row_;
 };
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/geometry.h"
+#include "filters/row_coding.h"
 #include "image/inking.h"
 #include "image/sheet.h"
 
@@ -63,7 +64,8 @@ struct PictureFormat {
   std::optional<Sheet> sheet{};
   /// Its RGB is not sRGB, but that of the wider space in which the job paints.
   bool is_in_working_space = false;
-  Credit credit{};  ///< Of a source.
+  Credit credit{};                      ///< Of a source.
+  RowCoding coding = RowCoding::plain;  ///< Of the rows that a sink is given, if it wanted that.
 
   [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool is_ink() const { return cmyk || inking; }
@@ -72,7 +74,18 @@ struct PictureFormat {
   [[nodiscard]] Sheet whole_sheet() const {
     return sheet.value_or(Sheet::of(outlines ? outlines->size : size));
   }
+  /// With the coding, as far as such pixels can have it.
+  [[nodiscard]] PictureFormat coded(RowCoding wanted) const {
+    const bool is_yuv = wanted >= RowCoding::yuv601;
+    const bool halves = channels == 3 && depth == 8 && size.width % 2 == 0 && size.height % 2 == 0;
+    PictureFormat format = *this;
+    if (depth >= 8 && !outlines && !(is_yuv && (is_ink() || has_alpha())))
+      format.coding = wanted == RowCoding::halved_yuv709 && !halves ? RowCoding::yuv709 : wanted;
+    return format;
+  }
+  [[nodiscard]] RowCoder coder() const { return RowCoder::of(coding, size.width, channels, depth); }
   [[nodiscard]] size_t row_bytes() const {
+    if (coding == RowCoding::halved_yuv709) return size_t{3} * size.width / 2;
     return divide_up<size_t>(static_cast<size_t>(size.width) * channels * depth, 8);
   }
   [[nodiscard]] int64_t bytes() const { return static_cast<int64_t>(row_bytes()) * size.height; }
@@ -118,6 +131,8 @@ class RowSink {
   [[nodiscard]] virtual bool wants_level_set() const { return false; }
   /// If so, spot inks come as their amounts, and not as the print that they would make.
   [[nodiscard]] virtual bool wants_inks() const { return wants_level_set(); }
+  /// What it would do to the rows first. They may then come so coded, or plain.
+  [[nodiscard]] virtual RowCoding wanted_coding(Size /*size*/) const { return RowCoding::plain; }
   virtual void begin(const PictureFormat& format) = 0;
   /// The most memory that writing will take, once begun.
   [[nodiscard]] virtual int64_t footprint() const { return 0; }
@@ -126,7 +141,7 @@ class RowSink {
   virtual void finish() = 0;
 };
 
-/// Passes all on to another sink, but for what a subclass changes.
+/// Passes all on to another sink, but for what a subclass changes. It takes only plain rows.
 class SinkFilter : public RowSink {
  public:
   explicit SinkFilter(RowSink& sink) : sink_(sink) {}

@@ -34,6 +34,26 @@ class ToneReader final : public PlaneSource {
   int next_row_ = 0;
 };
 
+/// A source's rows as they are.
+class SampleReader final : public PlaneSource {
+ public:
+  explicit SampleReader(RowSource& source) : source_(source) {}
+
+  void read(std::span<const Plane> planes, Range rows) override {
+    for (; next_row_ < rows.end; ++next_row_)
+      source_.read(planes[0].as<uint8_t>().row(std::max(next_row_, rows.begin)));
+  }
+  /// Reads the rest, so that a damaged file is noticed wherever the damage is.
+  void finish() override {
+    std::vector<uint8_t> row(source_.format().row_bytes());
+    for (; next_row_ < source_.format().size.height; ++next_row_) source_.read(row.data());
+  }
+
+ private:
+  RowSource& source_;
+  int next_row_ = 0;
+};
+
 /// Each of a source's channels as tones, its alpha too.
 class ChannelReader : public PlaneSource {
  public:

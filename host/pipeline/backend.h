@@ -49,6 +49,9 @@ class Backend {
   /// A card's place on the PCI bus; empty for any other back end.
   [[nodiscard]] virtual std::string bus_id() const { return ""; }
 
+  /// The back end that now does the work, if this only chooses one. Several threads may use that at
+  /// once.
+  [[nodiscard]] virtual Backend& worker() { return *this; }
   /// Returns whether a device has begun to start, which the other calls then wait for.
   virtual bool expect(const Effort& /*effort*/) { return false; }
 

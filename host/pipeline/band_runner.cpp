@@ -41,11 +41,7 @@ class BandRunner::Execution final : private Ports {
     const std::vector<Entry>& entries = schedule_.entries();
     schedule_.for_each_operation([&](int index, Range rows) {
       total_ += work_of(entries[index], rows);
-      if (entries[index].kind != Entry::Kind::input) return;
-      input_pieces_.push_back(rows);
-      if (inputs_.empty())
-        for (const Port& port : entries[index].ports)
-          inputs_.push_back(runner_.host_planes_[port.plane].as<int16_t>());
+      if (entries[index].kind == Entry::Kind::input) input_pieces_.emplace_back(index, rows);
     });
     for (const Port& port : entries.back().ports)
       outputs_.push_back(runner_.host_planes_[port.plane]);
@@ -138,8 +134,12 @@ class BandRunner::Execution final : private Ports {
 
   void read_ahead() {
     const auto read = [this, piece = next_input_++] {
-      piece < input_pieces_.size() ? source_->read(inputs_, input_pieces_[piece])
-                                   : source_->finish();
+      if (piece >= input_pieces_.size()) return source_->finish();
+      const auto [index, rows] = input_pieces_[piece];
+      std::vector<Plane> planes;
+      for (const Port& port : schedule_.entries()[index].ports)
+        planes.push_back(runner_.host_planes_[port.plane].as<int16_t>());
+      source_->read(planes, rows);
     };
     source_->runs_stages() ? read() : reader_.start(read);
   }
@@ -149,7 +149,8 @@ class BandRunner::Execution final : private Ports {
     std::vector<Transfer> transfers;
     transfers.reserve(entry.ports.size());
     for (const Port& port : entry.ports)
-      transfers.push_back({runner_.planes_[port.plane], runner_.host_planes_[port.plane], rows});
+      transfers.push_back({runner_.planes_[port.plane], runner_.host_planes_[port.plane], rows,
+                           runner_.graph_.planes()[port.plane].is_ragged});
     executor_.upload(transfers);
     read_ahead();
   }
@@ -190,8 +191,7 @@ class BandRunner::Execution final : private Ports {
   PlaneStore* store_;
   Context context_;
   FrameValues frame_;
-  std::vector<Plane> inputs_;
-  std::vector<Range> input_pieces_;
+  std::vector<std::pair<int, Range>> input_pieces_;
   size_t next_input_ = 0;
   std::vector<BytePlane> outputs_;
   std::vector<int> downloaded_;

@@ -13,6 +13,7 @@ struct Transfer {
   BytePlane device;
   BytePlane host;
   Range rows;
+  bool is_ragged = false;  ///< As in `PlaneInfo`.
 };
 
 /// Runs one plan's stages. Any call may return before its work is done; calls come from one thread

@@ -1,6 +1,7 @@
 #include "pipeline/graph.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace morphogen::inline pipeline {
 namespace {
@@ -29,10 +30,14 @@ class Recorder final : public Ports {
 
 BytePlane Graph::make(const PlaneInfo& info) {
   planes_.push_back(info);
-  return {.width = info.size.width,
-          .height = info.size.height,
+  return view_of(static_cast<int>(planes_.size()) - 1);
+}
+
+BytePlane Graph::view_of(int id) const {
+  return {.width = planes_[id].size.width,
+          .height = planes_[id].size.height,
           .edge_x = edge_x_,
-          .id = static_cast<int>(planes_.size()) - 1};
+          .id = id};
 }
 
 Plane Graph::on_grid(Cell shift) {
@@ -60,13 +65,27 @@ BytePlane Graph::pixels(Size size, int64_t row_bytes) {
   return make({.size = size, .row_bytes = row_bytes, .value_bytes = 1, .on_grid = false});
 }
 
+Plane Graph::ragged(int rows, int most_bytes) {
+  const Plane plane = off_grid({divide_up(most_bytes, 2), rows});
+  planes_.back().is_ragged = true;
+  return plane;
+}
+
+BytePlane Graph::bytes_beside(const BytePlane& other, int row_bytes) {
+  return make({.size = {row_bytes, other.height},
+               .row_bytes = row_bytes,
+               .value_bytes = 1,
+               .on_grid = planes_.at(other.id).on_grid});
+}
+
 Plane Graph::like(const Plane& other) {
   PlaneInfo info = planes_.at(other.id);
   info.lasts = false;
   return make(info).as<int16_t>();
 }
 
-Plane Graph::lasting(const Plane& plane) {
+Plane Graph::lasting(const Plane& plane, Range rows) {
+  planes_.at(plane.id).lasting_rows = rows.clipped(plane.height);
   planes_.at(plane.id).lasts = true;
   return plane;
 }
@@ -139,6 +158,16 @@ void Graph::output(std::span<const Output> planes, Range rows) {
       .kind = Entry::Kind::output, .domain = first.id, .columns = first.width, .rows = rows};
   for (const auto& [plane, reach] : planes) entry.ports.push_back({plane.id, Use::read, reach});
   programs_.back().push_back(entry);
+}
+
+void Graph::end_otherwise(const std::function<void(const std::vector<BytePlane>&)>& end) {
+  for (std::vector<Entry>& program : std::exchange(programs_, {})) {
+    std::vector<BytePlane> planes;
+    for (const Port& port : program.back().ports) planes.push_back(view_of(port.plane));
+    program.pop_back();
+    programs_.push_back(std::move(program));
+    end(planes);
+  }
 }
 
 Cell Graph::finer_by(const Entry& entry, const Port& port) const {

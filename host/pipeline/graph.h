@@ -19,7 +19,10 @@ struct PlaneInfo {
   bool on_grid = true;
   Cell shift{};
   bool is_state = false;
-  bool lasts = false;  ///< It is kept whole, for the next frame.
+  bool lasts = false;    ///< It is kept whole, for the next frame.
+  Range lasting_rows{};  ///< Those that the next frame needs.
+  /// An input whose rows are long and mostly empty. Each begins with 32 bits that count its bytes.
+  bool is_ragged = false;
 };
 
 struct Port {
@@ -79,11 +82,15 @@ class Graph {
   BytePlane states();
   Plane off_grid(Size size);
   BytePlane pixels(Size size, int64_t row_bytes);
+  /// An input of so many rows, each of up to so many bytes; see `PlaneInfo`.
+  Plane ragged(int rows, int most_bytes);
+  /// So many bytes for each of another plane's rows.
+  BytePlane bytes_beside(const BytePlane& other, int row_bytes);
   /// One of the same size and resolution.
   Plane like(const Plane& other);
   [[nodiscard]] Cell shift_of(const Plane& plane) const { return planes_.at(plane.id).shift; }
   /// Marks a plane as kept from one run to the next.
-  Plane lasting(const Plane& plane);
+  Plane lasting(const Plane& plane, Range rows = {0, Span::kAnywhere});
 
   /// Keeps a table alive for the stages that point into it.
   template <class T>
@@ -98,7 +105,8 @@ class Graph {
   /// capture by value and make no table. An iteration may have planes of its own; what it hands on
   /// goes in planes that were made before the loop.
   void repeat(int iterations, LoopBody body);
-  /// Planes of one size, whose rows a `PlaneSource` gives. A program has at most one such group.
+  /// Planes of one size, whose rows a `PlaneSource` gives. It tells several such groups apart by
+  /// their planes.
   void input(std::span<const Plane> planes);
 
   struct Output {
@@ -108,6 +116,9 @@ class Graph {
   /// Ends a program. A `PlaneSink` gets these `rows` of the first plane, and what they reach of
   /// all.
   void output(std::span<const Output> planes, Range rows);
+  /// Takes back each program's output, and has `end` add what is to be done with its planes
+  /// instead.
+  void end_otherwise(const std::function<void(const std::vector<BytePlane>&)>& end);
   /// Later stages go to a new program.
   void next_program() { programs_.emplace_back(); }
 
@@ -152,6 +163,7 @@ class Graph {
   /// With the same planes and tables, and no entries.
   [[nodiscard]] Graph emptied() const;
   BytePlane make(const PlaneInfo& info);
+  [[nodiscard]] BytePlane view_of(int id) const;
   [[nodiscard]] Cell finer_by(const Entry& entry, const Port& port) const;
 
   Size grid_;

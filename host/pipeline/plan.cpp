@@ -19,7 +19,7 @@ BytePlane ring_shape(const Plan& plan, int id, int rows) {
           plane.size.width,
           plane.size.height,
           ring_pitch(plane, plan.packs_states),
-          slots >= plane.size.height ? -1 : slots - 1,
+          slots >= plane.size.height && !plane.is_ragged ? -1 : slots - 1,
           plan.graph.edge_x(),
           id};
 }

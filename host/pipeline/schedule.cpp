@@ -173,7 +173,8 @@ void Schedule::work_backwards() {
     const int height = planes[entry.domain].size.height;
     const int block = entry.is_step ? kRowAlignment : 1;
     for (const Port& port : entry.ports) {
-      if (port.use != Use::read && planes[port.plane].lasts) slot.rows = {0, height};
+      if (port.use != Use::read && planes[port.plane].lasts)
+        slot.rows = hull(slot.rows, planes[port.plane].lasting_rows).clipped(height);
     }
     slot.lead = round_up(slot.lead, block << slot.shift);
     if (!slot.rows.empty()) {
@@ -219,7 +220,10 @@ void Schedule::pass_demand_on(int index, int port) {
 
 void Schedule::size_pieces() {
   const auto piece_for = [this](int64_t bytes, const Entry& entry) {
-    const int64_t rows = std::max(bytes / graph_.planes()[entry.domain].row_bytes, kLeastPieceRows);
+    const PlaneInfo& plane = graph_.planes()[entry.domain];
+    const int64_t rows =
+        plane.is_ragged ? std::clamp<int64_t>(bytes / plane.row_bytes, 1, band_ / kRowAlignment)
+                        : std::max(bytes / plane.row_bytes, kLeastPieceRows);
     // Rings hold a power of two of rows.
     return static_cast<int>(
         std::bit_floor(static_cast<uint64_t>(std::min(rows, kMostPieceBands * band_))));
@@ -232,9 +236,14 @@ void Schedule::size_pieces() {
     if (slot.on_grid) continue;
     if (entries_[i].kind == Entry::Kind::input)
       slot.piece = piece_for(kInputPieceBytes, entries_[i]);
-    // What reads the source keeps its pace, so that its pieces need not pile up.
+    // What reads the source keeps its pace, so that its pieces need not pile up; and so does what
+    // follows that, row for row.
+    const auto height = [this](int index) {
+      return graph_.planes()[entries_[index].domain].size.height;
+    };
     for (const int producer : slot.producers) {
-      if (producer >= 0 && entries_[producer].kind == Entry::Kind::input)
+      if (producer >= 0 &&
+          (entries_[producer].kind == Entry::Kind::input || height(producer) == height(i)))
         slot.piece = std::min(slot.piece, slots_[producer].piece);
     }
   }

@@ -36,6 +36,17 @@ struct TestJob {
   std::function<std::unique_ptr<Effect>()> make;
   int channels = 1;
   int frames = 1;
+  RowCoding coding = RowCoding::plain;
+};
+
+class CodedRaster final : public SinkFilter {
+ public:
+  CodedRaster(Raster& raster, RowCoding coding)
+      : SinkFilter(std::make_unique<RasterSink>(raster)), coding_(coding) {}
+  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override { return coding_; }
+
+ private:
+  RowCoding coding_;
 };
 
 std::vector<TestJob> test_jobs() {
@@ -189,6 +200,18 @@ std::vector<TestJob> test_jobs() {
   over_photo.cell = Length{2};
   over_photo.impasto = Field::constant(1);
   jobs.push_back({[over_photo] { return grow_effect(over_photo); }, 3});
+
+  for (const RowCoding coding :
+       {RowCoding::less_above, RowCoding::less_left, RowCoding::yuv601, RowCoding::halved_yuv709}) {
+    for (const int depth : {8, 16}) {
+      PatternOptions inked;
+      inked.layout = {Length{14}, Length{10}};
+      inked.iterations = 1;
+      inked.depth = depth;
+      inked.inks = {{160, 20, 60}, Colour{230, 250, 120}};
+      jobs.push_back({[inked] { return pattern_effect(inked); }, 1, 1, coding});
+    }
+  }
   return jobs;
 }
 
@@ -208,7 +231,7 @@ std::vector<Sample> observe(const TestJob& job, Context context) {
     for (int frame = 0; frame < job.frames; ++frame) {
       const Raster card = test_card(job.channels, frame);
       RasterSource source(card);
-      RasterSink sink(result);
+      CodedRaster sink(result, job.coding);
       const Continuity continuity = job.frames == 1 ? Continuity::none
                                     : frame == 0    ? Continuity::afresh
                                                     : Continuity::carried;

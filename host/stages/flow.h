@@ -40,9 +40,8 @@ struct FlowPlanes {
   }
 };
 
-/// Sums over a square of this frame's tones. The CPU has a SIMD version of it.
-class Patch {
- public:
+/// A square of this frame's tones, and the sums that are taken over it.
+struct Patch {
   static constexpr int kSide = 8;
   static constexpr int kArea = kSide * kSide;
   /// Differences of tones lose this many bits, so that sums of their products fit 32.
@@ -59,7 +58,24 @@ class Patch {
     int e = 0, ee = 0, ex = 0, ey = 0;
   };
 
-  MORPHOGEN_HD Patch(const Plane& now, const Plane& before, Cell corner)
+  /// An offset's fraction, in Q15.
+  static MORPHOGEN_HD int weight_of(int offset) {
+    return (offset & ((1 << kOffsetBits) - 1)) << (15 - kOffsetBits);
+  }
+};
+
+/// The threads that share a patch's sums, if there is only one. A card has a warp.
+struct OneThread {
+  static constexpr int kCount = 1;
+  static MORPHOGEN_HD int own() { return 0; }
+  static MORPHOGEN_HD int total(int part) { return part; }
+};
+
+/// The CPU has a SIMD version of it.
+template <class Threads = OneThread>
+class PatchSums : Patch {
+ public:
+  MORPHOGEN_HD PatchSums(const Plane& now, const Plane& before, Cell corner)
       : now_(now), before_(before), corner_(corner) {}
 
   [[nodiscard]] MORPHOGEN_HD Slopes slopes() const {
@@ -69,7 +85,8 @@ class Patch {
       sums = {sums.x + slope.x, sums.y + slope.y, sums.xx + slope.x * slope.x,
               sums.xy + slope.x * slope.y, sums.yy + slope.y * slope.y};
     });
-    return sums;
+    return {Threads::total(sums.x), Threads::total(sums.y), Threads::total(sums.xx),
+            Threads::total(sums.xy), Threads::total(sums.yy)};
   }
 
   /// The sum of absolute differences from the last frame, at a whole offset.
@@ -79,7 +96,7 @@ class Patch {
       sum +=
           magnitude(now_.folded(x, y) - before_.folded(x + offset.x, y + offset.y)) >> kDroppedBits;
     });
-    return sum;
+    return Threads::total(sum);
   }
 
   [[nodiscard]] MORPHOGEN_HD Errors errors(Cell offset) const {
@@ -98,18 +115,15 @@ class Patch {
       sums = {sums.e + error, sums.ee + error * error, sums.ex + error * slope.x,
               sums.ey + error * slope.y};
     });
-    return sums;
-  }
-
-  /// An offset's fraction, in Q15.
-  static MORPHOGEN_HD int weight_of(int offset) {
-    return (offset & ((1 << kOffsetBits) - 1)) << (15 - kOffsetBits);
+    return {Threads::total(sums.e), Threads::total(sums.ee), Threads::total(sums.ex),
+            Threads::total(sums.ey)};
   }
 
  private:
   template <class Visit>
   MORPHOGEN_HD void for_each(const Visit& visit) const {
-    for (int i = 0; i < kArea; ++i) visit(corner_.x + i % kSide, corner_.y + i / kSide);
+    for (int i = Threads::own(); i < kArea; i += Threads::kCount)
+      visit(corner_.x + i % kSide, corner_.y + i / kSide);
   }
 
   [[nodiscard]] MORPHOGEN_HD Cell slope_at(int x, int y) const {
@@ -125,7 +139,6 @@ class Patch {
 /// The flow at one level of the pyramid. A node is half a patch wide.
 struct MatchPatches {
   static constexpr const char* kName = "match patches";
-  static constexpr int kLeastBlocks = 2;  ///< See cuda/launch.h.
   static constexpr int kNodeShift = 2;
   /// What another offset must gain on the expected one: a share of its distance, and this much for
   /// each tone of the patch.
@@ -152,7 +165,7 @@ struct MatchPatches {
     coarser.is_read(ports, around(1, 1));
   }
 
-  template <class AnyPatch = Patch>
+  template <class AnyPatch = PatchSums<>>
   MORPHOGEN_HD void operator()(int x, int y) const {
     const Cell near = coarser_at(x, y, 0, 0);
     const Cell across = coarser_at(x, y, 1, 0);

@@ -3,15 +3,17 @@
 
 #include "stages/brushwork.h"
 #include "stages/masks.h"
+#include "stages/samples.h"
 
 namespace morphogen::stage {
 
-/// A mark as one tile sees it. Its own coordinates run from -1 at the head to 1 at the tail, and
+/// A mark as it is drawn. Its own coordinates run from -1 at the head to 1 at the tail, and
 /// from -1 to 1 across. Shares are Q12, and heights Q14 cells.
-struct MarkInTile {
+struct DrawnMark {
   static constexpr int kFinerBits = 8;
 
-  /// At the tile's first pixel, and their change to the next across and down; with those more bits.
+  /// At the plane's first pixel, and their change to the next across and down; with those more
+  /// bits. Far from the mark they wrap round.
   int32_t along[3];
   int32_t across[3];
   int16_t reach_along;  ///< No paint lies further than these.
@@ -32,14 +34,14 @@ struct MarkInTile {
   int16_t ridge;  ///< The height of its bristles' ridges.
 };
 
-/// A square of pixels, and the marks that touch it from the bottom up.
+/// A square of pixels, and the marks that touch it from the top down.
 struct MarkTile {
   static constexpr int kMostMarks = 192;
 
   int32_t count;
+  int32_t list;  ///< Where in its block the places of its marks are listed.
   /// At its corners, row by row: the underpainting's red, green and blue in Q14, and its opacity.
   int16_t ground[4][4];
-  MarkInTile marks[kMostMarks];
 
   /// One part of the underpainting, at a pixel of a tile whose side is 2 to the power `shift`.
   [[nodiscard]] MORPHOGEN_HD int ground_at(int part, int right, int down, int shift) const {
@@ -48,6 +50,41 @@ struct MarkTile {
     const int other =
         ground[1][part] + BrushShares::times(ground[3][part] - ground[1][part], below);
     return left + BrushShares::times(other - left, right << (kBrushBits - shift));
+  }
+};
+
+/// Some rows of tiles make a block, which is one row of a ragged plane. After its header come the
+/// tiles, then each mark that touches any, and then the tiles' lists. Places in it count bytes.
+struct TileBlocks {
+  static constexpr int kHeaderBytes = 8;
+
+  Plane blocks;
+  AxisView rows;  ///< Which block each row of pixels lies in.
+  int tile_shift;
+  int block_shift;  ///< A block has 2 to this power of rows of pixels.
+  int first_row;    ///< Within its tile, which is in the first row of its block.
+  int tiles_across;
+
+  void declare(Ports& ports) {
+    ports.reads(blocks, {{Span::kAnywhere}, {0, rows}});
+    ports.table(rows);
+  }
+
+  [[nodiscard]] MORPHOGEN_HD int in_tile(int place) const {
+    return place & ((1 << tile_shift) - 1);
+  }
+  [[nodiscard]] MORPHOGEN_HD int row_in_tile(int y) const { return in_tile(first_row + y); }
+  [[nodiscard]] MORPHOGEN_HD const uint8_t* block_of(int y) const {
+    return reinterpret_cast<const uint8_t*>(blocks.row(rows.first[y]));
+  }
+  [[nodiscard]] MORPHOGEN_HD const MarkTile& tile_at(int x, int y) const {
+    const int row = ((first_row + y) & ((1 << block_shift) - 1)) >> tile_shift;
+    return reinterpret_cast<const MarkTile*>(block_of(y) +
+                                             kHeaderBytes)[row * tiles_across + (x >> tile_shift)];
+  }
+  static MORPHOGEN_HD const DrawnMark& mark_of(const uint8_t* block, const MarkTile& tile, int i) {
+    return *reinterpret_cast<const DrawnMark*>(
+        block + reinterpret_cast<const int32_t*>(block + tile.list)[i]);
   }
 };
 
@@ -77,12 +114,9 @@ struct PaintMarks {
   static constexpr int kMostOctaves = 6;
   static constexpr int kWeaveHeight = kQ14 / 10;
 
-  Plane tiles;    ///< A row of `MarkTile`s for each row of tiles.
-  AxisView rows;  ///< Which of those each row of pixels lies in.
-  int tile_shift;
-  int first_row;  ///< Within its tile.
-  /// If present: the source, at 16 bits, for what is not painted; with a row for each row of tiles.
-  Plane source;
+  TileBlocks tiles;
+  Plane source[3];          ///< If present, what shows where nothing is painted; at 16 bits, as
+                            ///< `DealSamples` gives them.
   Plane mask;               ///< If present, what is outside it is cut off.
   const int32_t* bristles;  ///< Each a `Bristle`.
   const int16_t* threads;   ///< The canvas's: for each column, and then each row.
@@ -100,10 +134,8 @@ struct PaintMarks {
   void declare(Ports& ports) {
     ports.writes(heights);
     ports.writes(colours, {Span::kAnywhere});
-    ports.reads(tiles, {{Span::kAnywhere}, {0, rows}});
-    ports.reads(source, {{Span::kAnywhere}, {0, rows}});
-    ports.reads(mask);
-    ports.table(rows);
+    tiles.declare(ports);
+    ports.reads_each(source[0], source[1], source[2], mask);
     ports.table(bristles, first_bristle(kMostOctaves + 1));
     ports.table(threads, heights.width + heights.height);
     ports.expects(canvas, 0, kBrushOne);
@@ -126,16 +158,15 @@ struct PaintMarks {
   [[nodiscard]] MORPHOGEN_HD int weave_at(int x, int y) const {
     return BrushShares::weave_at(threads[x], threads[heights.width + y]);
   }
-  [[nodiscard]] MORPHOGEN_HD int row_in_tile(int y) const {
-    return (first_row + y) & ((1 << tile_shift) - 1);
+  static MORPHOGEN_HD int fine_place(const int32_t* line, int x, int y) {
+    return static_cast<int32_t>(static_cast<uint32_t>(line[0]) +
+                                static_cast<uint32_t>(line[1]) * x +
+                                static_cast<uint32_t>(line[2]) * y);
   }
-  [[nodiscard]] MORPHOGEN_HD const MarkTile& tile_at(int x, int y) const {
-    return reinterpret_cast<const MarkTile*>(tiles.row(rows.first[y]))[x >> tile_shift];
+  static MORPHOGEN_HD int place(const int32_t* line, int x, int y) {
+    return fine_place(line, x, y) >> DrawnMark::kFinerBits;
   }
-  static MORPHOGEN_HD int place(const int32_t* line, int right, int down) {
-    return (line[0] + line[1] * right + line[2] * down) >> MarkInTile::kFinerBits;
-  }
-  static MORPHOGEN_HD bool reaches(const MarkInTile& mark, int along, int across) {
+  static MORPHOGEN_HD bool reaches(const DrawnMark& mark, int along, int across) {
     return max(magnitude(along) - mark.reach_along, magnitude(across) - mark.reach_across) < 0;
   }
 
@@ -146,10 +177,9 @@ struct PaintMarks {
     return open - part <= min(trifle, part) ? open : part;
   }
 
-  /// `right` and `down` count from the tile's first pixel.
-  MORPHOGEN_HD void cover(Paint& paint, const MarkInTile& mark, int right, int down) const {
-    const int any_along = place(mark.along, right, down);
-    const int any_across = place(mark.across, right, down);
+  MORPHOGEN_HD void cover(Paint& paint, const DrawnMark& mark, int x, int y) const {
+    const int any_along = place(mark.along, x, y);
+    const int any_across = place(mark.across, x, y);
     const int within = reaches(mark, any_along, any_across) ? -1 : 0;
     const int along = any_along & within;
     const int side = clamp((any_across & within) - times(times(along, along), mark.bend),
@@ -208,16 +238,16 @@ struct PaintMarks {
 
   [[nodiscard]] MORPHOGEN_HD Support support_at(int x, int y) const {
     const auto bare = [&](int channel) {
-      return source ? source.at(3 * (row_in_tile(y) * heights.width + x) + channel, rows.first[y]) &
-                          65535
-                    : paper[channel];
+      return source[0] ? source[channel].at(x, y) + DealSamples::kOffset : paper[channel];
     };
     return {mask ? uncut_share(mask.at(x, y)) >> 2 : kBrushOne, {bare(0), bare(1), bare(2)}};
   }
 
   [[nodiscard]] MORPHOGEN_HD Finished finished(const Paint& paint, const Support& support,
                                                const MarkTile& tile, int right, int down) const {
-    const auto ground = [&](int part) { return tile.ground_at(part, right, down, tile_shift); };
+    const auto ground = [&](int part) {
+      return tile.ground_at(part, right, down, tiles.tile_shift);
+    };
     // Thick paint hides the weave. The underpainting is rubbed off its tops.
     const int weave = times(canvas, unit(kBrushOne - 2 * paint.height));
     const int washed = times(
@@ -238,31 +268,28 @@ struct PaintMarks {
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
-    const MarkTile& tile = tile_at(x, y);
-    const int right = x & ((1 << tile_shift) - 1);
-    const int down = row_in_tile(y);
+    const uint8_t* block = tiles.block_of(y);
+    const MarkTile& tile = tiles.tile_at(x, y);
     Paint paint{weave_at(x, y)};
-    for (int i = tile.count - 1; i >= 0 && paint.open + paint.open_height > 0; --i) {
-      const MarkInTile& mark = tile.marks[i];
-      if (reaches(mark, place(mark.along, right, down), place(mark.across, right, down)))
-        cover(paint, mark, right, down);
+    for (int i = 0; i < tile.count && paint.open + paint.open_height > 0; ++i) {
+      const DrawnMark& mark = TileBlocks::mark_of(block, tile, i);
+      if (reaches(mark, place(mark.along, x, y), place(mark.across, x, y)))
+        cover(paint, mark, x, y);
     }
-    const Finished pixel = finished(paint, support_at(x, y), tile, right, down);
+    const Finished pixel =
+        finished(paint, support_at(x, y), tile, tiles.in_tile(x), tiles.row_in_tile(y));
     MORPHOGEN_UNROLLED
     for (int c = 0; c < 3; ++c) colours.at(3 * x + c, y) = static_cast<uint16_t>(pixel.colour[c]);
     heights.at(x, y) = static_cast<int16_t>(pixel.height);
   }
 };
 
-/// Lets the source show through the paint, by the square of --mix, where the canvas is covered. Its
-/// first five members are those of `PaintMarks`.
+/// Lets the source show through the paint, by the square of --mix, where the canvas is covered.
 struct MixInSource {
   static constexpr const char* kName = "mix in source";
-  Plane tiles;
-  AxisView rows;
-  int tile_shift;
-  int first_row;
-  Plane source;
+
+  TileBlocks tiles;
+  Plane source[3];  ///< As in `PaintMarks`.
   Plane mixes;
   RingBuffer<uint16_t> colours;
 
@@ -270,25 +297,22 @@ struct MixInSource {
 
   void declare(Ports& ports) {
     ports.updates(colours, {Span::kAnywhere});
-    ports.reads(tiles, {{Span::kAnywhere}, {0, rows}});
-    ports.reads(source, {{Span::kAnywhere}, {0, rows}});
-    ports.reads(mixes);
-    ports.table(rows);
+    tiles.declare(ports);
+    ports.reads_each(source[0], source[1], source[2], mixes);
   }
 
-  MORPHOGEN_HD void operator()(int x, int y) const {
-    const int last = (1 << tile_shift) - 1;
-    const int down = (first_row + y) & last;
-    const MarkTile& tile =
-        reinterpret_cast<const MarkTile*>(tiles.row(rows.first[y]))[x >> tile_shift];
+  MORPHOGEN_HD void operator()(int x, int y) const { mix(x, y, tiles.tile_at(x, y)); }
+
+  MORPHOGEN_HD void mix(int x, int y, const MarkTile& tile) const {
     const int mix = BrushShares::unit(mixes.at(x, y));
-    const int share = BrushShares::times(BrushShares::times(mix, mix),
-                                         tile.ground_at(3, x & last, down, tile_shift));
+    const int share = BrushShares::times(
+        BrushShares::times(mix, mix),
+        tile.ground_at(3, tiles.in_tile(x), tiles.row_in_tile(y), tiles.tile_shift));
     MORPHOGEN_UNROLLED
     for (int c = 0; c < 3; ++c) {
       uint16_t& colour = colours.at(3 * x + c, y);
-      const int own = source.at(3 * (down * mixes.width + x) + c, rows.first[y]) & 65535;
-      colour = static_cast<uint16_t>(colour + BrushShares::times(own - colour, share));
+      colour = static_cast<uint16_t>(
+          colour + BrushShares::times(source[c].at(x, y) + DealSamples::kOffset - colour, share));
     }
   }
 };

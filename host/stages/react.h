@@ -73,7 +73,11 @@ struct React {
   static MORPHOGEN_HD int laplacian(const At& at) {
     const int sides = mean(mean(at(-1, 0), at(1, 0)), mean(at(0, -1), at(0, 1)));
     const int corners = mean(mean(at(-1, -1), at(1, -1)), mean(at(-1, 1), at(1, 1)));
-    return mul15(sides - at(0, 0), kSides) + mul15(corners - at(0, 0), kCorners);
+    return laplacian(at(0, 0), sides, corners);
+  }
+
+  static MORPHOGEN_HD int laplacian(int own, int sides, int corners) {
+    return mul15(sides - own, kSides) + mul15(corners - own, kCorners);
   }
 
   template <class At>
@@ -106,8 +110,12 @@ struct React {
       inflow = {laplacian(at_a), laplacian(at_b)};
     }
     const int fed = feed ? feed.folded(x, y) : usual_feed;
-    const int lost = fed + (feed ? kill.folded(x, y) : usual_kill);
-    const Chemicals own{at_a(0, 0), at_b(0, 0)};
+    return reacted({at_a(0, 0), at_b(0, 0)}, inflow, fed,
+                   fed + (feed ? kill.folded(x, y) : usual_kill));
+  }
+
+  /// `inflow` has the two Laplacians, and `lost` is the feed and the kill together.
+  static MORPHOGEN_HD Chemicals reacted(Chemicals own, Chemicals inflow, int fed, int lost) {
     const int reaction = mul15(mul15(own.a, own.b), own.b);
     const auto sum = [](int value, int diffusion, int change) {
       return clamp(min(value + diffusion, int{kMost}) + change, 0, int{kMost});

@@ -39,12 +39,13 @@ struct ResampleAcross {
   }
 };
 
-/// For tones.
 struct ResampleDown {
   static constexpr const char* kName = "resample down";
   Plane in;
   Plane out;
   AxisView axis;
+  int low = 0;
+  int high = kWhite;
 
   void declare(Ports& ports) {
     ports.writes(out);
@@ -56,7 +57,7 @@ struct ResampleDown {
     const int16_t* weights = axis.weights_of(y);
     int sum = 0;
     for (int i = 0; i < axis.taps; ++i) sum += weights[i] * in.at(x, axis.first[y] + i);
-    out.at(x, y) = resampled(sum, 0, kWhite);
+    out.at(x, y) = resampled(sum, low, high);
   }
 };
 

@@ -18,6 +18,7 @@
 #include "stages/react.h"
 #include "stages/relief.h"
 #include "stages/resample.h"
+#include "stages/samples.h"
 #include "stages/setup.h"
 #include "stages/step.h"
 #include "stages/strokes.h"
@@ -55,7 +56,7 @@ using Stage = std::variant<
     stage::BlendDabs, stage::React, stage::SpreadWeights, stage::Symmetrise, stage::EvolveBase,
     stage::EvolveDetail, stage::Combine, stage::AddSlope, stage::Shade<uint8_t>,
     stage::Shade<uint16_t>, stage::InkShortfall, stage::CoverageOfSet, stage::DrawStrokes,
-    stage::LightColours>;
+    stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

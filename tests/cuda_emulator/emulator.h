@@ -32,6 +32,10 @@ struct Settings {
   int fail_at = 1;
   int fail_with = 719;
   int fail_device = -1;  ///< If it is one, only its calls are counted for `fail_at`.
+
+  /// The stages whose kernels are counted but not run, by their names and with + between; or "all".
+  /// That is quick at any size, and the pixels are rubbish.
+  std::string skipped{};
 };
 
 /// Reads "devices=2,fail_call=cudaMalloc" and so on, by the members' names.
@@ -44,6 +48,15 @@ void reset(const Settings& settings = {});
 int calls(const std::string& name);
 /// The threads of all the kernels that have been launched on a device.
 int64_t threads_launched(int device);
+/// What has been asked of all the devices.
+struct Counts {
+  int64_t launches = 0;
+  int64_t small_launches = 0;  ///< Of fewer blocks than an H100 has multiprocessors.
+  int64_t bytes_up = 0;
+  int64_t bytes_down = 0;
+  int threads = 0;  ///< Of the host, that have launched any.
+};
+Counts counts();
 /// How many allocations, streams, events and plans exist.
 int live_objects();
 /// The last broken rule, or nothing.

@@ -28,6 +28,13 @@ __global__ void barrier_for_some() {
   if (threadIdx.x < kThreads / 2) __syncthreads();
 }
 
+__global__ void sum_warps(int* out, unsigned lanes) {
+  auto sum = static_cast<int>(threadIdx.x);
+  for (int bit = 1; bit < 32 && threadIdx.x % 32 < lanes; bit *= 2)
+    sum += __shfl_xor_sync(kWholeWarp, sum, bit);
+  out[threadIdx.x] = sum;
+}
+
 __global__ void write_index(int* out, int offset) {
   out[static_cast<int>(threadIdx.x) + offset] = static_cast<int>(threadIdx.x);
 }
@@ -88,6 +95,23 @@ TEST_F(Emulator, CatchesAMissingBarrier) {
 TEST_F(Emulator, CatchesABarrierThatSomeThreadsSkip) {
   ASSERT_EQ(start(barrier_for_some), cudaSuccess);
   expect_fault("not every thread");
+}
+
+TEST_F(Emulator, ShufflesWithinAWarpAndCatchesThreadsThatSkipIt) {
+  std::vector<int> sums(32, 496);
+  sums.resize(kThreads, 1520);
+  ASSERT_EQ(start(sum_warps, device.get(), 32), cudaSuccess);
+  EXPECT_EQ(fetch(), sums);
+  ASSERT_EQ(start(sum_warps, device.get(), 20), cudaSuccess);
+  expect_fault("not every thread of the warp");
+}
+
+TEST_F(Emulator, CountsTheKernelsThatItSkips) {
+  emulator::reset({.skipped = "all"});
+  ASSERT_EQ(start(write_index, device.get(), 0), cudaSuccess);
+  EXPECT_THAT(fetch(), testing::Each(-1));
+  EXPECT_EQ(emulator::counts().launches, 1);
+  EXPECT_EQ(emulator::counts().bytes_down, 4 * kThreads);
 }
 
 TEST_F(Emulator, CatchesAWriteOutOfBounds) {

@@ -1,5 +1,6 @@
-// Runs a grid: blocks one at a time in a shuffled order, and a block's threads, also shuffled, as
-// fibres that give way to each other only at a barrier.
+// Runs a grid: blocks one at a time, a block's warps, and a warp's threads, each in a random order.
+// Threads are fibres, which give way to each other only at a barrier or a shuffle.
+#include <nvtx3/nvToolsExt.h>
 #include <algorithm>
 #include <array>
 #include <boost/context/fiber.hpp>
@@ -41,8 +42,23 @@ struct KeptStack {
   void deallocate(boost::context::stack_context& /*stack*/) const {}
 };
 
-/// Where the running thread goes at a barrier; null if it is not on a fibre.
-Fibre* scheduler = nullptr;
+constexpr int kWarpThreads = 32;
+constexpr int64_t kMultiprocessors = 132;
+
+enum class Stop : uint8_t { end, barrier, shuffle };
+
+struct Thread {
+  dim3 position;
+  int place = 0;  ///< In its block.
+  Fibre fibre{};
+  Fibre* scheduler = nullptr;  ///< Where it goes when it stops; null if it is not on a fibre.
+  Stop stop = Stop::end;
+  int shuffles = 0;
+};
+
+Thread* running = nullptr;
+/// What each thread gave to its last two shuffles.
+std::array<std::array<int, kMostThreads>, 2> offered;
 
 std::vector<dim3> shuffled_positions(dim3 size) {
   std::vector<dim3> positions;
@@ -55,56 +71,86 @@ std::vector<dim3> shuffled_positions(dim3 size) {
   return positions;
 }
 
-void uneven_barrier() {
-  fault(cudaErrorLaunchFailure, "a barrier that not every thread of the block reaches");
+void stop_at(Stop stop) {
+  Thread& self = *running;
+  self.stop = stop;
+  if (self.scheduler != nullptr) *self.scheduler = std::move(*self.scheduler).resume();
 }
 
-void run_block(const std::vector<dim3>& threads, const std::function<void()>& body) {
-  std::vector<std::pair<dim3, Fibre>> waiting;
-  const auto start = [&](size_t place) {
-    threadIdx = threads[place];
-    Fibre fibre(std::allocator_arg, KeptStack{place}, [&body](Fibre&& back) {
-      scheduler = &back;
-      body();
-      return std::move(back);
-    });
-    waiting.emplace_back(threads[place], std::move(fibre).resume());
-  };
+void resume(Thread& thread) {
+  running = &thread;
+  threadIdx = thread.position;
+  thread.stop = Stop::end;
+  if (thread.fibre) thread.fibre = std::move(thread.fibre).resume();
+}
 
-  start(0);
-  scheduler = nullptr;
-  if (!waiting.front().second) {
-    // It met no barrier, so neither may the rest, and they need no stacks of their own.
-    for (size_t place = 1; place < threads.size(); ++place) {
-      threadIdx = threads[place];
-      body();
+void start_warp(std::span<Thread> warp, const std::function<void()>& body) {
+  for (Thread& thread : warp) {
+    // If the first thread never stopped, neither may the rest, and they need no stacks of their
+    // own.
+    const bool may_stop = &thread == warp.data() || warp.front().stop != Stop::end;
+    if (may_stop) {
+      thread.fibre = Fibre(std::allocator_arg, KeptStack{static_cast<size_t>(thread.place)},
+                           [&](Fibre&& back) {
+                             thread.scheduler = &back;
+                             body();
+                             return std::move(back);
+                           });
     }
-    return;
+    thread.scheduler = nullptr;
+    thread.shuffles = 0;
+    resume(thread);
+    if (!may_stop) body();
   }
-  for (size_t place = 1; place < threads.size(); ++place) start(place);
-  for (;;) {
-    const size_t ended = std::erase_if(waiting, [](const auto& thread) { return !thread.second; });
-    if (waiting.empty()) return;
-    if (ended > 0) uneven_barrier();
-    std::shuffle(waiting.begin(), waiting.end(), machine().random);
-    for (auto& [position, fibre] : waiting) {
-      threadIdx = position;
-      fibre = std::move(fibre).resume();
+}
+
+void finish_shuffles(std::span<Thread> warp) {
+  while (const auto waiting = std::ranges::count(warp, Stop::shuffle, &Thread::stop)) {
+    if (waiting != kWarpThreads)
+      fault(cudaErrorLaunchFailure, "a shuffle that not every thread of the warp reaches");
+    for (Thread& thread : warp) {
+      if (thread.stop == Stop::shuffle) resume(thread);
     }
+  }
+}
+
+void run_block(std::vector<std::vector<Thread>>& warps, int threads,
+               const std::function<void()>& body) {
+  for (bool is_first = true;; is_first = false) {
+    int64_t at_barrier = 0;
+    for (std::vector<Thread>& warp : warps) {
+      if (is_first)
+        start_warp(warp, body);
+      else
+        std::ranges::for_each(warp, resume);
+      finish_shuffles(warp);
+      at_barrier += std::ranges::count(warp, Stop::barrier, &Thread::stop);
+    }
+    if (at_barrier == 0) return;
+    if (at_barrier < threads)
+      fault(cudaErrorLaunchFailure, "a barrier that not every thread of the block reaches");
+    std::ranges::shuffle(warps, machine().random);
   }
 }
 
 void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& body) {
   gridDim = config.gridDim;
   blockDim = config.blockDim;
-  const std::vector<dim3> threads = shuffled_positions(blockDim);
+  const auto threads = static_cast<int>(blockDim.x * blockDim.y * blockDim.z);
+  std::vector<std::vector<Thread>> warps((threads + kWarpThreads - 1) / kWarpThreads);
+  for (const dim3 position : shuffled_positions(blockDim)) {
+    const auto place =
+        static_cast<int>((position.z * blockDim.y + position.y) * blockDim.x + position.x);
+    warps[place / kWarpThreads].push_back({position, place});
+  }
+  std::ranges::shuffle(warps, machine().random);
   unsigned char* const shared = morphogen::cuda::shared_bytes;
   const std::span margin(shared + config.dynamicSmemBytes, kSharedMargin);
   std::fill(margin.begin(), margin.end(), kCanary);
   for (const dim3 block : shuffled_positions(gridDim)) {
     blockIdx = block;
     std::memset(shared, kPoison, config.dynamicSmemBytes);
-    run_block(threads, body);
+    run_block(warps, threads, body);
   }
   if (std::count(margin.begin(), margin.end(), kCanary) != kSharedMargin) {
     fault(cudaErrorIllegalAddress, "a write out of the bounds of shared memory");
@@ -114,6 +160,12 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& bod
 bool is_within(dim3 size, dim3 most) {
   return std::min({size.x, size.y, size.z}) > 0 && size.x <= most.x && size.y <= most.y &&
          size.z <= most.z;
+}
+
+bool is_skipped(const std::string& stage) {
+  const std::string& names = machine().settings.skipped;
+  return !names.empty() &&
+         (names == "all" || ("+" + names + "+").find("+" + stage + "+") != std::string::npos);
 }
 
 bool holds_foreign_address(Parameter parameter) {
@@ -138,8 +190,13 @@ int queue_launch(const Launch& launch, std::function<void()> run) {
     if (launch.shared_bytes > kSharedBytes || launch.parameter_bytes > kMostParameterBytes) {
       return refuse(cudaErrorInvalidValue, "too much shared memory, or too many parameters");
     }
-    this_device().threads_launched +=
-        int64_t{width} * height * depth * launch.grid[0] * launch.grid[1] * launch.grid[2];
+    const int64_t blocks = int64_t{launch.grid[0]} * launch.grid[1] * launch.grid[2];
+    this_device().threads_launched += blocks * width * height * depth;
+    Counts& counts = machine().counts;
+    ++counts.launches;
+    counts.small_launches += blocks < kMultiprocessors ? 1 : 0;
+    counts.threads += machine().launching_threads.insert(std::this_thread::get_id()).second ? 1 : 0;
+    if (is_skipped(range_name)) run = {};
     return enqueue(static_cast<cudaStream_t>(launch.stream), std::move(run));
   });
 }
@@ -163,14 +220,21 @@ cudaError_t queue_kernel(const cudaLaunchConfig_t& config, const std::vector<Par
       }));
 }
 
+int lane() {
+  return running->place % kWarpThreads;
+}
+
+int shuffle(int value, int from_lane) {
+  const Thread& self = *running;
+  std::array<int, kMostThreads>& values = offered[running->shuffles++ % 2];
+  values[self.place] = value;
+  stop_at(Stop::shuffle);
+  return from_lane >= 0 && from_lane < kWarpThreads ? values[self.place - lane() + from_lane]
+                                                    : value;
+}
+
 }  // namespace emulator
 
 void __syncthreads() {
-  emulator::Fibre* const back = emulator::scheduler;
-  if (back == nullptr) {
-    emulator::uneven_barrier();
-    return;
-  }
-  *back = std::move(*back).resume();
-  emulator::scheduler = back;
+  emulator::stop_at(emulator::Stop::barrier);
 }

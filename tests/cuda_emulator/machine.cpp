@@ -91,6 +91,7 @@ Settings parse_settings(const std::string& text) {
     take("fail_call", settings.fail_call);
     take("fail_at", settings.fail_at);
     take("fail_with", settings.fail_with);
+    if (key == "skipped") std::tie(known, settings.skipped) = std::pair(true, value);
     if (!known) throw std::invalid_argument("the emulator has no such setting: " + key);
   }
   return settings;
@@ -107,6 +108,8 @@ void reset(const Settings& settings) {
   m.settings = settings;
   m.random.seed(settings.seed);
   m.calls.clear();
+  m.counts = {};
+  m.launching_threads.clear();
   last_error = cudaSuccess;
   m.complaint.clear();
   current_device() = 0;
@@ -120,6 +123,11 @@ int calls(const std::string& name) {
 int64_t threads_launched(int device) {
   const std::lock_guard lock(machine().mutex);
   return machine().devices[device].threads_launched;
+}
+
+Counts counts() {
+  const std::lock_guard lock(machine().mutex);
+  return machine().counts;
 }
 
 int live_objects() {

@@ -6,7 +6,9 @@
 #include <map>
 #include <mutex>
 #include <random>
+#include <set>
 #include <string>
+#include <thread>
 
 #include "emulator.h"
 
@@ -32,6 +34,8 @@ struct Machine {
   int live_objects = 0;
   std::map<int, Device> devices;
   std::string complaint;
+  Counts counts;
+  std::set<std::thread::id> launching_threads;
 };
 
 Machine& machine();

@@ -60,6 +60,7 @@ void check_canaries(const Allocation& allocation) {
   }
 }
 
+/// It also counts the bytes.
 cudaError_t check_copy(void* to, const void* from, size_t bytes, cudaMemcpyKind kind) {
   const auto is_right = [bytes](const void* end, bool on_device) {
     return on_device ? is_device_memory(end, bytes)
@@ -67,6 +68,8 @@ cudaError_t check_copy(void* to, const void* from, size_t bytes, cudaMemcpyKind 
   };
   if (is_right(to, kind != cudaMemcpyDeviceToHost) &&
       is_right(from, kind != cudaMemcpyHostToDevice)) {
+    if (kind == cudaMemcpyHostToDevice) machine().counts.bytes_up += static_cast<int64_t>(bytes);
+    if (kind == cudaMemcpyDeviceToHost) machine().counts.bytes_down += static_cast<int64_t>(bytes);
     return cudaSuccess;
   }
   return refuse(cudaErrorInvalidValue, "a copy in the wrong direction or out of bounds");

@@ -48,7 +48,7 @@ void analyse(const Picture& first, const Picture& second,
              const std::function<void(const Scene&)>& check) {
   const auto backend = make_backend({BackendKind::cpu});
   const morphogen::Context context{.backend = backend.get(), .host_backend = backend.get()};
-  Scene scene(fit_layout({}, &first.format), first.size(), {.stroke = 20, .moves = true});
+  Scene scene(fit_layout({}, &first.format), first.format, {.stroke = 20, .moves = true});
   scene.pipeline().prepare(context, 0);
   for (const Picture* frame : {&first, &second}) {
     RasterSource source(*frame);

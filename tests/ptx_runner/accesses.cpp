@@ -85,6 +85,7 @@ void require_together(const Warp& warp, const Instruction& instruction) {
   });
 }
 
+/// `kWay` is 1 for down, -1 for up, and 0 for a butterfly.
 template <int kWay>
 void shuffle(Warp& warp, const Instruction& instruction) {
   require_together(warp, instruction);
@@ -96,8 +97,9 @@ void shuffle(Warp& warp, const Instruction& instruction) {
     const auto limits = value_of<int>(warp.operand(instruction, first + 2)[lane]);
     const int segment = limits >> 8 & 31;
     const int bound = (lane & segment) | (limits & 31 & ~segment);
-    const int from = lane + kWay * value_of<int>(warp.operand(instruction, first + 1)[lane] & 31);
-    const bool inside = kWay > 0 ? from <= bound : from >= bound;
+    const int by = value_of<int>(warp.operand(instruction, first + 1)[lane] & 31);
+    const int from = kWay == 0 ? lane ^ by : lane + kWay * by;
+    const bool inside = kWay >= 0 ? from <= bound : from >= bound;
     values[lane] = warp.operand(instruction, first)[inside ? from : lane];
     valid |= (inside ? 1U : 0U) << lane;
   });
@@ -132,6 +134,7 @@ Operation memory_operation(const std::string& opcode) {
   static const std::map<std::string, Operation> fixed{
       {"atom.global.max.s32", atomic<Space::global, false>},
       {"atom.shared.add.u32", atomic<Space::shared, true>},
+      {"shfl.sync.bfly.b32", shuffle<0>},
       {"shfl.sync.down.b32", shuffle<1>},
       {"shfl.sync.up.b32", shuffle<-1>},
       {"vote.sync.ballot.b32", ballot},

@@ -84,13 +84,14 @@ class CpuExecutor final : public HostExecutor {
           } else if constexpr (std::is_same_v<Any, stage::PaintMarks>) {
             // It works on whole squares.
             constexpr int kSide = 1 << Any::kLeastTileShift;
-            const Range rows = area.rows.shifted(chosen.first_row);
-            parallel_ranges(
-                {rows.begin / kSide, divide_up(rows.end, kSide)}, 1, [&](Range squares) {
-                  const Range part{std::max(squares.begin * kSide, rows.begin),
-                                   std::min(squares.end * kSide, rows.end)};
-                  cpu::run_stage(set_, stage, {area.columns, part.shifted(-chosen.first_row)});
-                });
+            const Range rows = area.rows.shifted(chosen.tiles.first_row);
+            parallel_ranges({rows.begin / kSide, divide_up(rows.end, kSide)}, 1,
+                            [&](Range squares) {
+                              const Range part{std::max(squares.begin * kSide, rows.begin),
+                                               std::min(squares.end * kSide, rows.end)};
+                              cpu::run_stage(set_, stage,
+                                             {area.columns, part.shifted(-chosen.tiles.first_row)});
+                            });
           } else {
             for_rows(
                 area, [&](Rect part) { cpu::run_stage(set_, stage, part); }, weight_of<Any>(),
@@ -190,7 +191,9 @@ class CpuBackend final : public Backend {
     const auto reacts = [](const Entry& entry) {
       return std::holds_alternative<stage::React>(entry.stage);
     };
-    if (std::ranges::any_of(plan.graph.programs().front(), reacts))
+    if (std::ranges::any_of(plan.graph.programs(), [&](const auto& program) {
+          return std::ranges::any_of(program, reacts);
+        }))
       bytes += thread_count() * kReactingTileBytes;
     for (const auto& [bank, tables] : steps) bytes += tables;
     return bytes;

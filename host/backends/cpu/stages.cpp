@@ -28,6 +28,23 @@ void run_row(const AnyStage& stage, int width, int y) {
   for (int x = 0; x < width; ++x) stage(x, y);
 }
 
+inline void run_row(const stage::DealSamples& s, int width, int y) {
+  for (int x = 0; s.is_deep && x < width; ++x) s.deal<uint16_t>(x, y);
+  if (s.is_deep) return;
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int x = 0; x < width; ++x) s.deal<uint8_t>(x, y);
+}
+
+inline void run_row(const stage::InkPixels& s, int /*width*/, int y) {
+  std::array<const uint8_t*, RowInking::kMostPlanes> rows{};
+  for (int c = 0; c < s.inking.planes; ++c) rows[c] = s.planes[c].row(y);
+  ink_row(s.inking, rows, s.out.row(y));
+}
+
+inline void run_row(const stage::CodeRows& s, int /*width*/, int y) {
+  code_row(s.coder, y - s.first_row, s.own_row(y), s.other_row(y), s.out.row(y));
+}
+
 template <class AnyStage>
 concept HasBorder = requires {
   AnyStage::kBorder;

@@ -54,6 +54,9 @@ class FileStore final : public FrameStore {
                               outputs_)) {}
 
     [[nodiscard]] const RowSink* file() const override { return file_.get(); }
+    [[nodiscard]] RowCoding wanted_coding(Size size) const override {
+      return file_->wanted_coding(size);
+    }
     int64_t begin(const PictureFormat& format) override {
       file_->begin(format);
       return file_->footprint();
@@ -84,12 +87,13 @@ class FileStore final : public FrameStore {
 template <class Video>
 class VideoStore final : public FrameStore {
  public:
-  template <class... More>
-  explicit VideoStore(const Job& job, More&... more) : job_(job), video_(job, more...) {}
+  VideoStore(const Job& job, const ItemPlan& work, const VideoFormat& format, const Tracks& tracks,
+             OutputSet& outputs)
+      : job_(job), format_(format), video_(job, work, format, tracks, outputs) {}
 
   ItemSelection& selection() override { return video_; }
   std::unique_ptr<FrameEncoder> encoder_for(const Item& /*item*/) override {
-    return std::make_unique<Encoder>(video_);
+    return std::make_unique<Encoder>(*this);
   }
   std::string finish(int64_t /*written*/) override {
     require_frames(job_, video_.finish());
@@ -98,17 +102,21 @@ class VideoStore final : public FrameStore {
 
  private:
   struct Encoder final : FrameEncoder {
-    explicit Encoder(Video& whole) : video(whole) {}
+    explicit Encoder(VideoStore& whole) : store(whole) {}
+    [[nodiscard]] RowCoding wanted_coding(Size size) const override {
+      return video_coding(store.job_.output, store.format_, size);
+    }
     int64_t begin(const PictureFormat& format) override {
-      return video.accept(unpacked_format(format));
+      return store.video_.accept(unpacked_format(format));
     }
     void encode(const Raster& frame, int64_t place, uint64_t source) override {
-      video.write(place, source, frame);
+      store.video_.write(place, source, frame);
     }
-    Video& video;
+    VideoStore& store;
   };
 
   const Job& job_;
+  VideoFormat format_;
   Video video_;
 };
 

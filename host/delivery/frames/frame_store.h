@@ -17,6 +17,7 @@ class FrameEncoder {
 
   /// The picture's own file, which has a say in how it is drawn; null in a video.
   [[nodiscard]] virtual const RowSink* file() const { return nullptr; }
+  [[nodiscard]] virtual RowCoding wanted_coding(Size size) const = 0;
   /// Returns the memory that encoding takes.
   virtual int64_t begin(const PictureFormat& format) = 0;
   /// `source` is the digest of all that the frame was made from.

@@ -25,6 +25,9 @@ class FrameWriter::Frame final : public RowSink {
   }
   [[nodiscard]] bool wants_inks() const override { return file_ != nullptr && file_->wants_inks(); }
 
+  [[nodiscard]] RowCoding wanted_coding(Size size) const override {
+    return encoder->wanted_coding(size);
+  }
   void begin(const PictureFormat& format) override {
     rows_->begin(format);
     encoder_bytes_ = encoder->begin(format);

@@ -92,6 +92,10 @@ std::string Checkpoint::load(const WorkRecord& record, const ItemPlan& work) {
   }
   if (!job_.resume || text.empty() || !record.accepts(heading, path_)) return heading;
   records_ = std::move(found);
+  if (!record.has_like_digests(heading, work)) {
+    if (job_.reads.any_newer_than(path_)) records_.clear();
+    for (auto& [key, done] : records_) done.source = 0;
+  }
   if (Recipe recipe = parse_recipe(heading, path_); recipe.part["format"] == "1") {
     for (const Item& item : finished_in_old_checkpoint(job_, names_, work, recipe.part["done"]))
       records_[key_of(item)] = {0, digest_of_files(item)};

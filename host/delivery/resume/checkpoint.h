@@ -42,7 +42,7 @@ class Checkpoint final : public ItemSelection {
 
  private:
   struct Record {
-    uint64_t source = 0;  ///< 0 if it came from a checkpoint of format 1, which did not say.
+    uint64_t source = 0;  ///< 0 if it came from an earlier format, and is not known.
     uint64_t files = 0;
   };
 

@@ -24,6 +24,7 @@ struct ItemPlan {
   int64_t segment_length = 1;
   int lead_in = 0;
   Credit credit{};  ///< For all of a sequence's frames.
+  bool is_from_ffmpeg = false;
 };
 
 /// Which items this process is to write, given --frames, --shard and --resume. This one knows of no

@@ -60,12 +60,12 @@ PiecedVideo::PiecedVideo(const Job& job, const ItemPlan& work, const VideoFormat
   const auto size = fs::is_regular_file(job.input, error) ? fs::file_size(job.input, error) : 0;
   job_digest_ = digest_of_text(record_.text() + std::to_string(size) + " " +
                                std::to_string(work.items.size()));
-  if (!job.lacks_maps && fs::is_regular_file(folder_ + "/checkpoint", error)) load();
+  if (!job.lacks_maps && fs::is_regular_file(folder_ + "/checkpoint", error)) load(work);
   outputs.remove_afterwards(folder_);
   announce_shard(job);
 }
 
-void PiecedVideo::load() {
+void PiecedVideo::load(const ItemPlan& work) {
   const std::string path = folder_ + "/checkpoint";
   const std::string heading = InputFile(path).read_rest(SIZE_MAX);
   if (!job_.resume) {
@@ -74,6 +74,8 @@ void PiecedVideo::load() {
   }
   claim_.emplace(folder_, std::vector<uint64_t>{0});
   if (!record_.accepts(heading, path)) return;
+  const bool knows_sources = record_.has_like_digests(heading, work);
+  if (!knows_sources && job_.reads.any_newer_than(path)) return;
   has_folder_ = true;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
     Piece piece{.name = entry.path().filename()};
@@ -82,6 +84,7 @@ void PiecedVideo::load() {
     uint64_t digest = 0;
     fields >> piece.first >> dash >> piece.frames >> dash >> std::hex >> piece.source >> dash >>
         digest;
+    if (!knows_sources) piece.source = 0;
     // A last piece that is short is made again, as the input may since have grown.
     if (fields && (piece.first + piece.frames) % piece_length_ == 0 &&
         digest == digest_of_file(entry.path()))
@@ -96,7 +99,7 @@ bool PiecedVideo::wants(int64_t place, const Item& item) {
 bool PiecedVideo::confirm_source(int64_t place, const Item& /*item*/, uint64_t source) {
   const auto found = earlier_.find(place / piece_length_);
   if (found == earlier_.end() || (place + 1) % piece_length_ != 0) return true;
-  if (found->second.source != source)
+  if (found->second.source != 0 && found->second.source != source)
     throw CannotResume(job_.input + " is not what the earlier run read");
   const std::lock_guard lock(mutex_);
   pieces_.insert(*found);

@@ -46,7 +46,7 @@ class PiecedVideo final : public ItemSelection {
     std::string name{};
   };
 
-  void load();
+  void load(const ItemPlan& work);
   void open_piece();
   void close_piece();
   void make_folder_once();

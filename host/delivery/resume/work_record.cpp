@@ -66,6 +66,11 @@ bool WorkRecord::accepts(const std::string& heading, const std::string& path) co
   return is_packed_alike;
 }
 
+bool WorkRecord::has_like_digests(const std::string& heading, const ItemPlan& work) const {
+  return !work.is_from_ffmpeg ||
+         parse_recipe(heading, "").part["format"] == std::to_string(format_);
+}
+
 /// Those said less, and some of it in other ways. All that one does say must agree.
 bool WorkRecord::matches_earlier_format(Recipe found) const {
   WorkFacts now = parse_recipe(text_, "").part;

@@ -24,6 +24,10 @@ class WorkRecord {
   /// If only --compression differs it cannot. Throws CannotResume if it is of another job.
   [[nodiscard]] bool accepts(const std::string& heading, const std::string& path) const;
 
+  /// Whether its digests of frames can be compared with this run's. Earlier formats took them of
+  /// ffmpeg's frames in another form, so their work counts only if no input is newer than their
+  /// file.
+  [[nodiscard]] bool has_like_digests(const std::string& heading, const ItemPlan& work) const;
   /// For a run without --resume that finds so much of its own work done, as in "3 panels".
   void tell_of_waiting(const std::string& work) const;
 

@@ -183,7 +183,9 @@ class Dispatcher {
       return std::current_exception();
     } catch (const Shortfall& error) {
       team.effect.reset();
-      if (team.backend->capabilities().is_cpu) return std::current_exception();
+      const bool is_crowded = among > 1 && !teams_.are_cards() &&
+                              dynamic_cast<const OutOfDeviceMemory*>(&error) != nullptr;
+      if (is_crowded || team.backend->capabilities().is_cpu) return std::current_exception();
       if (context_.multi_gpu == nullptr || !context_.multi_gpu->dismiss(*team.backend, error.cause))
         throw;
       team.backend = nullptr;

@@ -27,6 +27,7 @@ struct RunJob {
   const FrameWork& work;
   FrameWriter& writer;
   NullSink::OutputKind output_kind{};
+  RowCoding coding = RowCoding::plain;
   Spill spill{};
   int64_t delivered = 0;
 
@@ -47,13 +48,17 @@ struct RunJob {
 
 class FrameCatcher final : public NullSink {
  public:
-  FrameCatcher(OutputKind output_kind, Raster& frame) : NullSink(output_kind), rows_(frame) {}
+  FrameCatcher(const RunJob& job, Raster& frame)
+      : NullSink(job.output_kind), coding_(job.coding), rows_(frame) {}
+
+  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override { return coding_; }
 
   void begin(const PictureFormat& format) override { rows_.begin(format); }
   [[nodiscard]] int64_t footprint() const override { return rows_.footprint(); }
   void write(const uint8_t* row) override { rows_.write(row); }
 
  private:
+  RowCoding coding_;
   RasterSink rows_;
 };
 
@@ -84,7 +89,7 @@ class Run final : public Piece {
     Raster result;
     for (size_t i = 0; i < input_.needed; ++i) {
       input_.frames.copy(i, frame);
-      FrameCatcher sink(job_.output_kind, result);
+      FrameCatcher sink(job_, result);
       job_.render(effect, input_.labels[i], frame, pacer, sink, context.part_of(i, input_.needed));
       if (input_.labels[i].is_wanted) results_->add(result);
     }
@@ -198,6 +203,7 @@ std::optional<Sharing> plan_runs(RunJob& runs, Teams& teams, const Effect& effec
   NullSink drawn(runs.output_kind = NullSink::kind_of(sink));
   const int64_t least = (work.is_animation ? kPeakToLastFrameMemory : 1) *
                         work.least_memory(job, effect, work.sample, drawn, context);
+  runs.coding = sink.wanted_coding(drawn.format().size);
   sink.begin(drawn.format());
   const int64_t frames_bytes = work.format.bytes() + drawn.format().bytes();
   const int64_t for_shelves = context.memory / kPartsForShelves;
@@ -234,8 +240,9 @@ JobResult render_frames(const Job& job, Effect& effect, const FrameWork& work, F
                         Context context) {
   // Frames from a pipe or to one are not held back unless cards are asked for.
   const double effort = job.can_repeat ? work.effort * static_cast<double>(work.count) : 0;
-  Teams teams(context, std::min<int64_t>(thread_count() / kThreadsForRun,
-                                         static_cast<int64_t>(effort / kLeastTeamSeconds)));
+  Teams teams = Teams::on_any_backend(
+      context, std::min<int64_t>(thread_count() / kThreadsForRun,
+                                 static_cast<int64_t>(effort / kLeastTeamSeconds)));
   RunJob runs{job, work, writer};
   FramePacer pacer(job);
   const auto one_by_one = [&](const Sharing::Add& add) {

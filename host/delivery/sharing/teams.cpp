@@ -16,6 +16,17 @@ Teams::Teams(const Context& context, int64_t cpu_teams) : backends_{context.back
   }
 }
 
+Teams Teams::on_any_backend(const Context& context, int64_t teams) {
+  // Each has a picture's planes on the card.
+  constexpr int64_t kMostOnCard = 4;
+  Teams all(context, teams);
+  const Capabilities facts = context.backend->capabilities();
+  if (teams > 1 && context.multi_gpu == nullptr && context.probes.stage_times == nullptr &&
+      !facts.is_cpu && !facts.is_plain)
+    all.backends_.assign(std::min(teams, kMostOnCard), &context.backend->worker());
+  return all;
+}
+
 void Teams::limit(int64_t most, const std::string& why) {
   most = std::max<int64_t>(most, 1);
   if (most >= count()) return;

@@ -1,4 +1,5 @@
-// Who takes part in a job that is shared out. A team is a card, or some of the CPU's threads.
+// Who takes part in a job that is shared out. A team is a card, or some of the CPU's threads, which
+// may feed a card that they share.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +17,9 @@ class Teams {
   /// The context's cards if it has several; or, if it runs on the CPU, so many teams of that.
   Teams(const Context& context, int64_t cpu_teams);
 
+  /// The same, but so many teams also share a lone card. It then has work while some are on the
+  /// host.
+  static Teams on_any_backend(const Context& context, int64_t teams);
   /// One team, which is all that the context has.
   explicit Teams(const Context& context) : backends_{context.backend} {}
 

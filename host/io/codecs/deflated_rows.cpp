@@ -64,7 +64,10 @@ void deflate_piece(PiecePipe::Piece& piece, bool stands_alone) {
 DeflatedRows::DeflatedRows(const PictureFormat& format, Emit emit)
     : emit_(std::move(emit)),
       above_(format.row_bytes()),
-      sixteen_bits_(format.depth == 16),
+      comes_coded_(format.coding != RowCoding::plain),
+      coder_(RowCoder::of(RowCoding::less_above,
+                          static_cast<int>(above_.size()) / divide_up(format.depth, 8), 1,
+                          std::max(format.depth, 8))),
       pipe_(
           above_.size() + 1, 1.13, [](PiecePipe::Piece& piece) { deflate_piece(piece, false); },
           [this](PiecePipe::Piece& piece) {
@@ -77,13 +80,16 @@ DeflatedRows::DeflatedRows(const PictureFormat& format, Emit emit)
 
 void DeflatedRows::write(const uint8_t* row) {
   constexpr uint8_t kUpFilter = 2;
-  const size_t count = above_.size();
-  uint8_t* __restrict out = pipe_.next();
-  const uint8_t* above = above_.data();
+  uint8_t* out = pipe_.next();
   *out++ = kUpFilter;
-  for (size_t i = 0; i < count; ++i) out[i] = static_cast<uint8_t>(row[i] - above[i]);
-  for (size_t i = 0; sixteen_bits_ && i < count; i += 2) std::swap(out[i], out[i + 1]);
-  std::copy_n(row, count, above_.begin());
+  if (comes_coded_) {
+    std::copy_n(row, above_.size(), out);
+    return;
+  }
+  // After the filter's byte, 16-bit samples would not be aligned.
+  code_row(coder_, next_row_++, row, above_.data(), coded_.data());
+  std::ranges::copy(coded_, out);
+  std::copy_n(row, above_.size(), above_.begin());
 }
 
 void DeflatedRows::finish() {

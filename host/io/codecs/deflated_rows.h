@@ -22,14 +22,17 @@ class DeflatedRows {
 
   DeflatedRows(const PictureFormat& format, Emit emit);
 
-  [[nodiscard]] int64_t footprint() const { return std::ssize(above_) + pipe_.footprint(); }
+  [[nodiscard]] int64_t footprint() const { return 2 * std::ssize(above_) + pipe_.footprint(); }
   void write(const uint8_t* row);
   void finish();
 
  private:
   Emit emit_;
   std::vector<uint8_t> above_;
-  bool sixteen_bits_;
+  std::vector<uint8_t> coded_ = above_;
+  bool comes_coded_;
+  RowCoder coder_;
+  int next_row_ = 0;
   bool begun_ = false;
   uint32_t checksum_ = 1;
   PiecePipe pipe_;

@@ -36,6 +36,10 @@ class PngWriter final : public RowSink {
     if (state_.info == nullptr) throw std::bad_alloc();
   }
 
+  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override {
+    return RowCoding::less_above;
+  }
+
   void begin(const PictureFormat& format) override {
     if (format.cmyk)
       throw UsageError(file_.path() +

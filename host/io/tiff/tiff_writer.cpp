@@ -33,33 +33,6 @@ int scheme_for(TiffCompression asked, const PictureFormat& format) {
              : kSchemes.at(static_cast<size_t>(asked));
 }
 
-/// TIFF's horizontal predictor: each sample less the one a pixel before it.
-template <class Sample>
-void predict(const uint8_t* __restrict plain, uint8_t* __restrict predicted, size_t bytes,
-             const PictureFormat& format) {
-  const auto* in = reinterpret_cast<const Sample*>(plain);
-  auto* out = reinterpret_cast<Sample*>(predicted);
-  const size_t step = format.channels;
-  const size_t in_row = step * format.size.width;
-  for (size_t first = 0; first < bytes / sizeof(Sample); first += in_row) {
-    std::copy_n(in + first, step, out + first);
-    for (size_t i = first + step; i < first + in_row; ++i)
-      out[i] = static_cast<Sample>(in[i] - in[i - step]);
-  }
-}
-
-/// With ISA-L, which is several times as fast as libtiff's own deflate.
-void deflate_strip(PiecePipe::Piece& piece, const PictureFormat& format) {
-  if (format.depth >= 8) {
-    piece.packed.resize(piece.plain.size());
-    (format.depth == 8 ? predict<uint8_t> : predict<uint16_t>)(piece.plain.data(),
-                                                               piece.packed.data(), piece.filled,
-                                                               format);
-    std::swap(piece.plain, piece.packed);
-  }
-  deflate_piece(piece, true);
-}
-
 void describe(TIFF* tiff, int scheme, const PictureFormat& format, int rows, int strip_rows) {
   const int photometric = is_bilevel(format)        ? PHOTOMETRIC_MINISWHITE
                           : !format.palette.empty() ? PHOTOMETRIC_PALETTE
@@ -74,8 +47,6 @@ void describe(TIFF* tiff, int scheme, const PictureFormat& format, int rows, int
   TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
   TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, photometric);
   TIFFSetField(tiff, TIFFTAG_COMPRESSION, scheme);
-  if (format.depth >= 8 && scheme != COMPRESSION_NONE)
-    TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
   if (format.cmyk) TIFFSetField(tiff, TIFFTAG_INKSET, INKSET_CMYK);
   if (const uint16_t alpha = EXTRASAMPLE_UNASSALPHA; format.has_alpha())
     TIFFSetField(tiff, TIFFTAG_EXTRASAMPLES, 1, &alpha);
@@ -94,8 +65,13 @@ class TiffWriter final : public RowSink {
   TiffWriter(OutputFile& file, Encoding encoding)
       : file_(file), encoding_(std::move(encoding)), tiff_(nullptr, TIFFCleanup) {}
 
+  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override {
+    return encoding_.compression == TiffCompression::none ? RowCoding::plain : RowCoding::less_left;
+  }
+
   void begin(const PictureFormat& format) override {
     format_ = format;
+    coder_ = format.coded(wanted_coding(format.size)).coder();
     scheme_ = scheme_for(encoding_.compression, format);
     pipe_.emplace(
         format.row_bytes(), worst_growth(format), [this](PiecePipe::Piece& piece) { pack(piece); },
@@ -109,6 +85,8 @@ class TiffWriter final : public RowSink {
     TIFF* tiff = tiff_.get();
     describe(tiff, scheme_, format, format.size.height,
              std::min(pipe_->units_in_piece(), format.size.height));
+    if (coder_.coding != RowCoding::plain)
+      TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
     TIFFSetField(tiff, TIFFTAG_SOFTWARE, "morphogen");
     TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
     TIFFSetField(tiff, TIFFTAG_XRESOLUTION, format.dpi);
@@ -124,7 +102,10 @@ class TiffWriter final : public RowSink {
 
   [[nodiscard]] int64_t footprint() const override { return pipe_->footprint(); }
 
-  void write(const uint8_t* row) override { std::copy_n(row, format_.row_bytes(), pipe_->next()); }
+  void write(const uint8_t* row) override {
+    if (coder_.coding != format_.coding) return code_row(coder_, 0, row, nullptr, pipe_->next());
+    std::copy_n(row, format_.row_bytes(), pipe_->next());
+  }
 
   void finish() override {
     pipe_->finish();
@@ -146,7 +127,8 @@ class TiffWriter final : public RowSink {
     if (is_bilevel(format_))
       std::transform(plain.begin(), plain.end(), plain.begin(), std::bit_not<>());
     if (scheme_ == COMPRESSION_NONE) return piece.packed.assign(plain.begin(), plain.end());
-    if (scheme_ == COMPRESSION_ADOBE_DEFLATE) return deflate_strip(piece, format_);
+    // ISA-L is several times as fast as libtiff's own deflate.
+    if (scheme_ == COMPRESSION_ADOBE_DEFLATE) return deflate_piece(piece, true);
     const Descriptor memory = Descriptor::in_memory();
     const TiffHandle strip = open_tiff(memory.number(), "w");
     require(strip != nullptr);
@@ -162,6 +144,7 @@ class TiffWriter final : public RowSink {
   OutputFile& file_;
   Encoding encoding_;
   PictureFormat format_;
+  RowCoder coder_;
   int scheme_ = COMPRESSION_LZW;
   TiffHandle tiff_;
   uint32_t next_strip_ = 0;

@@ -101,7 +101,7 @@ std::string deinterlacing(const MediaFile& media) {
 }
 
 /// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
-std::string frame_options(const MediaFile& media, bool on_card) {
+std::string frame_options(const MediaFile& media, bool on_card, bool luma_only) {
   const PixelForm form(media.video);
   std::string filters = media.first_filters();
   // A card gives the same samples with their colours side by side.
@@ -113,18 +113,24 @@ std::string frame_options(const MediaFile& media, bool on_card) {
     filters += deinterlacing(media);
   }
   const bool pam = needs_pam(media);
-  const std::string pixels = pam          ? PamStream::pixel_form(media)
-                             : !form.deep ? "yuv444p"
-                             : form.name.find("10") != std::string::npos ? "yuv444p10le"
-                                                                         : "yuv444p16le";
+  // Bars need whole samples of colour.
+  const bool is_halved = form.name.find("420") != std::string::npos && media.size.width % 2 == 0 &&
+                         media.size.height % 2 == 0;
+  const std::string depth = !form.deep                                  ? ""
+                            : form.name.find("10") != std::string::npos ? "10le"
+                                                                        : "16le";
+  const std::string pixels =
+      pam ? PamStream::pixel_form(media) : (is_halved ? "yuv420p" : "yuv444p") + depth;
   filters += scale_filter(media) + fitted_size(media) +
              (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + "," +
              TimeLog::marking(media.size) + "," + TimeLog::noting() + ",format=" + pixels + "," +
              between_bars(media) + ",setfield=prog";
+  if (luma_only && !pam) filters += ",extractplanes=y";
   // The stream's own times mean nothing, but they must rise.
   return "-fps_mode passthrough -bsf:v setts=ts=N -vf " + filters +
          (pam ? PamStream::options(media)
-              : " -pix_fmt " + pixels + " -color_range tv -strict -1 -f yuv4mpegpipe");
+              : " -pix_fmt " + (luma_only ? "gray" + depth : pixels) +
+                    " -color_range tv -strict -1 -f yuv4mpegpipe");
 }
 
 /// Frames that Y4M cannot carry exactly: those with transparency, or with other colours than
@@ -180,8 +186,8 @@ class FfmpegFrames final : public FrameSource {
   FfmpegFrames(MediaFile media, const FrameRequest& request)
       : media_(std::move(media)),
         notice_(request.notice),
-        decoder_(media_, frame_options(media_, request.asks_for_nvdec), {times_.descriptor()},
-                 request.asks_for_nvdec),
+        decoder_(media_, frame_options(media_, request.asks_for_nvdec, request.luma_only),
+                 {times_.descriptor()}, request.asks_for_nvdec),
         slots_(media_.timing) {
     guarded([&] {
       InputFile output = decoder_.program().output();

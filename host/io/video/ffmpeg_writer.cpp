@@ -54,6 +54,12 @@ Descriptor open_folder(const std::string& folder) {
   return opened;
 }
 
+VideoFormat as_piped(VideoFormat video) {
+  video.high_definition = true;
+  video.halves_colour = video.encoding.encoder != VideoEncoder::prores;
+  return video;
+}
+
 class FfmpegSink final : public FrameSink {
  public:
   FfmpegSink(OutputFile& file, const VideoFormat& video, const Tracks& tracks, Notice notice)
@@ -115,8 +121,12 @@ class FfmpegSink final : public FrameSink {
 
 std::unique_ptr<FrameSink> write_with_ffmpeg(OutputFile& file, VideoFormat video,
                                              const Tracks& tracks, const Notice& notice) {
-  video.high_definition = true;
-  return std::make_unique<FfmpegSink>(file, video, tracks, notice);
+  return std::make_unique<FfmpegSink>(file, as_piped(std::move(video)), tracks, notice);
+}
+
+RowCoding ffmpeg_coding(const VideoFormat& video, Size size) {
+  return video.encoding.encoder == VideoEncoder::lossless ? RowCoding::plain
+                                                          : y4m_coding(as_piped(video), size);
 }
 
 void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& notice) {

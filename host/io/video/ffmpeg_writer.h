@@ -12,6 +12,8 @@ namespace morphogen::inline io {
 std::unique_ptr<FrameSink> write_with_ffmpeg(OutputFile& file, VideoFormat video,
                                              const Tracks& tracks, const Notice& notice);
 
+RowCoding ffmpeg_coding(const VideoFormat& video, Size size);
+
 /// As `join_pieces`, for those files. Nothing is encoded again.
 void join_with_ffmpeg(OutputFile& file, const Joining& joining, const Notice& notice);
 

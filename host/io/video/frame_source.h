@@ -20,7 +20,8 @@ struct VideoFormat {
   bool deep = false;  ///< Whether the file has more than 8 bits a sample.
   /// How long each frame is shown, if the frames come at their own times and not at the rate.
   std::vector<double> seconds{};
-  VideoEncoding encoding{};  ///< For writing.
+  VideoEncoding encoding{};    ///< For writing.
+  bool halves_colour = false;  ///< Its encoder takes 4:2:0.
 };
 
 /// How players guess the colour of a video that does not say.

@@ -167,6 +167,11 @@ bool names_video(const std::string& path) {
          container_for(path) != nullptr;
 }
 
+RowCoding video_coding(const std::string& path, const VideoFormat& video, Size size) {
+  if (container_for(path) != nullptr) return ffmpeg_coding(video, size);
+  return extension_of(path) == ".gif" ? RowCoding::plain : y4m_coding(video, size);
+}
+
 std::unique_ptr<FrameSink> create_video(const std::string& path, OutputSet& outputs,
                                         const VideoFormat& video, const Tracks& tracks,
                                         const Notice& notice) {

@@ -74,6 +74,9 @@ struct Joining {
 /// Whether the name is "-", or has the extension of a video or a GIF.
 bool names_video(const std::string& path);
 
+/// What such a video would first do to its frames.
+RowCoding video_coding(const std::string& path, const VideoFormat& video, Size size);
+
 std::unique_ptr<FrameSink> write_video(OutputFile& file, const VideoFormat& video,
                                        const Tracks& tracks, const Notice& notice);
 /// The same for a name, which may be "-".

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <sstream>
+#include <utility>
 
 #include "core/fixed.h"
 #include "core/text.h"
@@ -41,8 +42,8 @@ int whole_number(std::string_view text) {
   return error == std::errc() && rest == text.end() ? std::max(value, 0) : 0;
 }
 
-/// The commonest conversions, of 8 bits, in forms that compilers vectorise. Their results are those
-/// of the general loops. The factors are for luma, red from V, green from V and U, and blue from U.
+/// The commonest conversion, of 8 bits, in a form that compilers vectorise. Its results are those
+/// of the general loop. The factors are for luma, red from V, green from V and U, and blue from U.
 MORPHOGEN_CLONED_FOR_AVX2 void rgb_from_yuv(std::array<const uint8_t*, 3> planes, int width,
                                             int black, std::array<int, 5> factors,
                                             uint8_t* __restrict out) {
@@ -60,19 +61,32 @@ MORPHOGEN_CLONED_FOR_AVX2 void rgb_from_yuv(std::array<const uint8_t*, 3> planes
   }
 }
 
-MORPHOGEN_CLONED_FOR_AVX2 void yuv_from_rgb(const uint8_t* __restrict in, int64_t count,
-                                            int64_t plane, std::array<int, 3> shares,
-                                            std::array<double, 3> scales, uint8_t* __restrict out) {
-  // Every product fits a double exactly, and every sum is positive.
-  const auto level = [](double zero, double scale, int value) {
-    return static_cast<uint8_t>(static_cast<int>(zero + 0.5 + scale * value));
-  };
+template <class Sample>
+MORPHOGEN_CLONED_FOR_AVX2 void grey_from_luma(const Sample* luma, int width, int black,
+                                              int64_t per_luma, Sample* out) {
+  // At 8 bits, 32 are enough for the product, and vectorise much better.
+  using Product = std::conditional_t<sizeof(Sample) == 1, int32_t, int64_t>;
+  const auto factor = static_cast<Product>(per_luma);
   MORPHOGEN_INDEPENDENT_ITERATIONS
-  for (int64_t i = 0; i < count; ++i) {
-    const int luma = shares[0] * in[3 * i] + shares[1] * in[3 * i + 1] + shares[2] * in[3 * i + 2];
-    out[i] = level(16, scales[0], luma);
-    out[plane + i] = level(128, scales[1], 65536 * in[3 * i + 2] - luma);
-    out[2 * plane + i] = level(128, scales[2], 65536 * in[3 * i] - luma);
+  for (int x = 0; x < width; ++x)
+    out[x] = static_cast<Sample>(clamp<Product>((factor * (luma[x] - black) + 32768) >> 16, 0,
+                                                (1 << (8 * sizeof(Sample))) - 1));
+}
+
+/// Doubles a row of colour, whose samples lie between the pixels. The `near` row counts three times
+/// as much as the `far`.
+template <class Sample>
+MORPHOGEN_CLONED_FOR_AVX2 void widen_colour(const Sample* near, const Sample* far, int64_t count,
+                                            Sample* out) {
+  const auto column = [=](int64_t x) { return 3 * near[x] + far[x]; };
+  out[0] = static_cast<Sample>((column(0) + 2) >> 2);
+  out[2 * count - 1] = static_cast<Sample>((column(count - 1) + 2) >> 2);
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int64_t x = 1; x < count; ++x) {
+    const int left = column(x - 1);
+    const int right = column(x);
+    out[2 * x - 1] = static_cast<Sample>((3 * left + right + 8) >> 4);
+    out[2 * x] = static_cast<Sample>((left + 3 * right + 8) >> 4);
   }
 }
 
@@ -203,32 +217,33 @@ void Y4mReader::convert(Raster& frame, Range rows) const {
 
   const auto* planes = reinterpret_cast<const Sample*>(planes_.data());
   const int width = format_.size.width;
-  const int shift = subsampling_.width / 2;
-  std::vector<uint8_t> widened(size_t{4} * chroma_.width);
-  [[maybe_unused]] uint8_t* __restrict wide_us = widened.data();
-  [[maybe_unused]] uint8_t* __restrict wide_vs = widened.data() + widened.size() / 2;
+  const int shift = subsampling_.width == 4 ? 2 : 0;
+  std::vector<Sample> widened(size_t{4} * chroma_.width);
+  const auto colour_row = [&](int part, int y) -> const Sample* {
+    const auto row = [&](int at) {
+      return planes + format_.size.area() + part * chroma_.area() +
+             int64_t{std::clamp(at, 0, chroma_.height - 1)} * chroma_.width;
+    };
+    if (subsampling_.width != 2) return row(y);
+    Sample* out = &widened[size_t{2} * part * chroma_.width];
+    const bool is_halved = subsampling_.height == 2;
+    widen_colour(row(is_halved ? y / 2 : y), row(is_halved ? y / 2 + y % 2 * 2 - 1 : y),
+                 chroma_.width, out);
+    return out;
+  };
   for (int y = rows.begin; y < rows.end; ++y) {
     const Sample* luma = planes + size_t{1} * y * width;
     auto* out = reinterpret_cast<Sample*>(frame.row(y));
     if (format_.channels == 1) {
-      // At 8 bits, 32 are enough for the product, and vectorise much better.
-      using Product = std::conditional_t<sizeof(Sample) == 1, int32_t, int64_t>;
-      const auto factor = static_cast<Product>(per_luma);
-      MORPHOGEN_INDEPENDENT_ITERATIONS
-      for (int x = 0; x < width; ++x) out[x] = level(factor * (luma[x] - black));
+      grey_from_luma(luma, width, black, per_luma, out);
       continue;
     }
-    const Sample* us =
-        planes + format_.size.area() + size_t{1} * (y / subsampling_.height) * chroma_.width;
-    const Sample* vs = us + chroma_.area();
+    const Sample* us = colour_row(0, y);
+    const Sample* vs = colour_row(1, y);
     if constexpr (sizeof(Sample) == 1) {
-      if (shift <= 1) {
-        for (size_t x = 0; shift == 1 && x < static_cast<size_t>(chroma_.width); ++x) {
-          wide_us[2 * x] = wide_us[2 * x + 1] = us[x];
-          wide_vs[2 * x] = wide_vs[2 * x + 1] = vs[x];
-        }
+      if (shift == 0) {
         const auto narrow = [](int64_t factor) { return static_cast<int>(factor); };
-        rgb_from_yuv({luma, shift == 1 ? wide_us : us, shift == 1 ? wide_vs : vs}, width, black,
+        rgb_from_yuv({luma, us, vs}, width, black,
                      {narrow(per_luma), narrow(red_per_v), narrow(green_per_v), narrow(green_per_u),
                       narrow(blue_per_u)},
                      out);
@@ -262,76 +277,60 @@ int64_t Y4mWriter::accept(const PictureFormat& format) {
   if (format.has_alpha())
     throw UsageError(name_ + ": Y4M holds no transparency; name a .mov, .webm or .mkv");
   require_video_size(name_, format.size, kLongestVideoSide, "Y4M");
-  return format.channels == 1 ? 2 * format.bytes() : format.bytes();
+  return format.size.area() * (format.depth / 8) * (format.channels == 1 ? 2 : 3);
+}
+
+RowCoding y4m_coding(const VideoFormat& video, Size size) {
+  if (video.halves_colour) return RowCoding::halved_yuv709;
+  return video.high_definition.value_or(is_high_definition(size)) ? RowCoding::yuv709
+                                                                  : RowCoding::yuv601;
 }
 
 void Y4mWriter::write(const Raster& frame) {
-  const PictureFormat& format = frame.format;
+  const PictureFormat format = frame.format.coded(y4m_coding(video_, frame.format.size));
+  const bool is_grey = format.channels == 1;
+  const bool is_halved = is_grey || format.coding == RowCoding::halved_yuv709;
+  const auto [width, height] = format.size;
+  const Size colour = is_halved ? Size{divide_up(width, 2), divide_up(height, 2)} : format.size;
+  const int64_t sample = format.depth / 8;
   if (planes_.empty()) {
-    const std::string space = format.channels == 3 ? (format.depth > 8 ? "444p10" : "444")
-                                                   : (format.depth > 8 ? "420p10" : "420jpeg");
-    output_(bytes_of("YUV4MPEG2 W" + std::to_string(format.size.width) + " H" +
-                     std::to_string(format.size.height) + " F" + text_of(video_.rate, ':') +
-                     " Ip A" + text_of(video_.pixel_aspect, ':') + " C" + space +
-                     " XCOLORRANGE=LIMITED\n"));
+    const std::string space =
+        is_halved ? (sample > 1 ? "420p10" : "420jpeg") : (sample > 1 ? "444p10" : "444");
+    output_(bytes_of("YUV4MPEG2 W" + std::to_string(width) + " H" + std::to_string(height) + " F" +
+                     text_of(video_.rate, ':') + " Ip A" + text_of(video_.pixel_aspect, ':') +
+                     " C" + space + " XCOLORRANGE=LIMITED\n"));
+    // No colour, which is what grey keeps.
+    planes_.assign(sample * (format.size.area() + 2 * colour.area()), 128);
+    if (sample > 1)
+      std::fill_n(reinterpret_cast<uint16_t*>(planes_.data()), planes_.size() / 2, 512);
   }
-  if (format.depth == 8) convert<uint8_t>(frame);
-  if (format.depth == 16) convert<uint16_t>(frame);
   output_(bytes_of("FRAME\n"));
+  const bool comes_coded = frame.format.coding != RowCoding::plain;
+  if (is_grey && comes_coded) {
+    output_(frame.bytes);
+    return output_(std::span(planes_).subspan(frame.bytes.size()));
+  }
+  const RowCoder coder = format.coder();
+  parallel_ranges({0, height}, 64, [&, width = width](Range rows) {
+    std::vector<uint8_t> coded(format.row_bytes());
+    for (int y = rows.begin; y < rows.end; ++y) {
+      if (!comes_coded)
+        code_row(coder, y, frame.row(y), frame.row(std::max(coder.other_row(y), 0)), coded.data());
+      const uint8_t* row = comes_coded ? frame.row(y) : coded.data();
+      const auto put = [&](int64_t first, int count) {
+        std::copy_n(std::exchange(row, row + sample * count), sample * count,
+                    &planes_[sample * first]);
+      };
+      put(int64_t{y} * width, width);
+      for (int part = 0; part < 2 && !is_grey; ++part) {
+        if (!is_halved || part == y % 2)
+          put(format.size.area() + part * colour.area() +
+                  int64_t{is_halved ? y / 2 : y} * colour.width,
+              colour.width);
+      }
+    }
+  });
   output_(planes_);
-}
-
-template <class Sample>
-void Y4mWriter::convert(const Raster& frame) {
-  constexpr int kStep = sizeof(Sample) == 1 ? 1 : 4;
-  constexpr int kFull = (1 << (8 * sizeof(Sample))) - 1;
-  const Size size = frame.format.size;
-  const int64_t area = size.area();
-  const bool grey = frame.format.channels == 1;
-  const int64_t chroma =
-      grey ? int64_t{divide_up(size.width, 2)} * divide_up(size.height, 2) : area;
-  const bool is_first = planes_.empty();
-  planes_.resize(sizeof(Sample) * (area + 2 * chroma));
-  const auto* __restrict in = reinterpret_cast<const Sample*>(frame.bytes.data());
-  auto* __restrict out = reinterpret_cast<Sample*>(planes_.data());
-  if (grey) {
-    parallel_ranges({0, size.height}, 64, [&](Range rows) {
-      const int64_t first = int64_t{rows.begin} * size.width;
-      std::transform(
-          in + first, in + int64_t{rows.end} * size.width, out + first, [](Sample level) {
-            return static_cast<Sample>(16 * kStep + (level * 219U * kStep + kFull / 2) / kFull);
-          });
-    });
-    if (is_first) std::fill_n(out + area, 2 * chroma, 128 * kStep);
-    return;
-  }
-  const LumaWeights weights(video_, size);
-  const std::array<int64_t, 3> shares{factor_of(weights.red),
-                                      65536 - factor_of(weights.red) - factor_of(weights.blue),
-                                      factor_of(weights.blue)};
-  // These are over 2^24, and multiply values that are over 2^16.
-  const auto scale = [](double range) { return factor_of(256 * range * kStep / kFull); };
-  const std::array<int64_t, 3> scales{scale(219), scale(112 / (1 - weights.blue)),
-                                      scale(112 / (1 - weights.red))};
-  if constexpr (sizeof(Sample) == 1) {
-    const auto exact = [&](int i) { return std::ldexp(static_cast<double>(scales[i]), -40); };
-    return parallel_ranges({0, size.height}, 64, [&](Range rows) {
-      const int64_t first = int64_t{rows.begin} * size.width;
-      yuv_from_rgb(
-          in + 3 * first, int64_t{rows.size()} * size.width, area,
-          {static_cast<int>(shares[0]), static_cast<int>(shares[1]), static_cast<int>(shares[2])},
-          {exact(0), exact(1), exact(2)}, out + first);
-    });
-  }
-  const auto level = [](int zero, int64_t value) {
-    return static_cast<Sample>(zero * kStep + ((value + (int64_t{1} << 39)) >> 40));
-  };
-  for (int64_t i = 0; i < area; ++i, in += 3) {
-    const int64_t luma = shares[0] * in[0] + shares[1] * in[1] + shares[2] * in[2];
-    out[i] = level(16, scales[0] * luma);
-    out[area + i] = level(128, scales[1] * (int64_t{65536} * in[2] - luma));
-    out[2 * area + i] = level(128, scales[2] * (int64_t{65536} * in[0] - luma));
-  }
 }
 
 }  // namespace morphogen::inline io

@@ -52,7 +52,10 @@ class Y4mReader final : public FrameStream {
 /// Throws a UsageError if a side is longer than `longest`. `holder` is what has that limit.
 void require_video_size(const std::string& name, Size size, int longest, const std::string& holder);
 
-/// Limited range: grey as 4:2:0, which every encoder takes, and colour as 4:4:4; 10 bits for 16.
+RowCoding y4m_coding(const VideoFormat& video, Size size);
+
+/// Limited range, with 10 bits for 16. Grey is 4:2:0, which every encoder takes, and colour is
+/// 4:4:4 unless it is to be halved.
 class Y4mWriter final : public FrameSink {
  public:
   using Output = std::function<void(std::span<const uint8_t>)>;
@@ -64,9 +67,6 @@ class Y4mWriter final : public FrameSink {
   void write(const Raster& frame) override;
 
  private:
-  template <class Sample>
-  void convert(const Raster& frame);
-
   std::string name_;
   VideoFormat video_;
   Output output_;

@@ -1,12 +1,12 @@
 #include "models/brush/brush_painter.h"
 
 #include "chains/chains.h"
+#include "chains/samples.h"
 #include "core/threads.h"
 #include "image/alpha/opaque_source.h"
-#include "image/rgb_writer.h"
+#include "image/row_writer.h"
 #include "image/scratch/scratch_rows.h"
 #include "models/brush/canvas.h"
-#include "models/growth/lighting.h"
 #include "pipeline/budget.h"
 
 namespace morphogen::inline models {
@@ -16,10 +16,13 @@ using stage::MarkTile;
 
 /// The scene is analysed with this many cells in the finest stroke that covers the canvas.
 constexpr double kSceneCellsInStroke = 20;
+/// The number of the drawing's first plane.
+constexpr int kBlocksPlane = 0;
 /// A larger copy of the source goes to a scratch file.
 constexpr int64_t kMostSourceBytes = int64_t{32} << 20;
 
-Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, Range rows, bool moves) {
+Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, const TileLayout& tiles,
+                       bool moves) {
   // A start's own colour is compared with the picture's, wherever it lies.
   const bool needs_all = moves || options.wrap || !options.start.empty();
   return {.cell = std::max(layers.unit, layers.finest / kSceneCellsInStroke),
@@ -29,16 +32,18 @@ Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, Range 
           .guide = options.guide,
           .moves = moves,
           .rows = needs_all ? Range{0, layers.size.height}
-                            : rows.grown(2 << MarkTiles::shift_for(layers))};
+                            : tiles.pixels_of({0, tiles.blocks()}).grown(1 << tiles.shift)};
 }
 
-Range tiles_for(Range pixels, int shift) {
-  return {pixels.begin >> shift, ((pixels.end - 1) >> shift) + 1};
-}
-
-Rect drawn_for(const Rect& region, int shift) {
-  const Range tiles = tiles_for(region.columns.grown(1), shift);
-  return {{tiles.begin * (1 << shift), tiles.end * (1 << shift)}, region.rows.grown(1)};
+/// These outputs of an axis, whose first and last go on beyond it.
+Axis extended(const Axis& axis, Range outputs) {
+  Axis longer{{}, {}, axis.taps};
+  for (int i = outputs.begin; i < outputs.end; ++i) {
+    const int own = std::clamp(i, 0, axis.size() - 1);
+    longer.first.push_back(axis.first[own]);
+    std::copy_n(axis.view().weights_of(own), axis.taps, std::back_inserter(longer.weights));
+  }
+  return longer;
 }
 
 bool needs_source(const PaintOptions& options) {
@@ -54,7 +59,7 @@ bool has_moving_field(const PaintOptions& options) {
 
 }  // namespace
 
-/// Gives the drawing its rows of tiles.
+/// Gives the drawing its blocks of tiles, and the source if it needs that.
 class BrushPainter::TileRows final : public PlaneSource {
  public:
   struct Plan {
@@ -62,7 +67,7 @@ class BrushPainter::TileRows final : public PlaneSource {
     float noise =
         -1;  ///< The ground ignores a change up to this; if it is negative, it is not kept.
     bool starts_afresh = true;
-    const RowResampler* source = nullptr;
+    const ScratchImage* source = nullptr;
     /// The marks near some rows of pixels.
     std::function<std::vector<const Mark*>(Range)> marks;
   };
@@ -71,21 +76,21 @@ class BrushPainter::TileRows final : public PlaneSource {
       : painter_(painter),
         placer_(placer),
         plan_(std::move(plan)),
-        tiles_(painter.layers_, plan_.wraps, painter.tile_shift_, painter.tiles_.columns) {}
+        layout_(painter.tiles_),
+        tiles_(painter.layers_, layout_, plan_.wraps) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
-    const int first = painter_.tiles_.rows.begin;
+    if (planes[0].id != kBlocksPlane) {
+      for (int y = rows.begin; y < rows.end; ++y)
+        plan_.source->read({{0, plan_.source->size().width}, {y, y + 1}}, planes[0].row(y), 0);
+      return;
+    }
     for (Range ready{rows.begin, rows.begin}; ready.end < rows.end; ready.begin = ready.end) {
-      if (first + ready.begin >= tiles_.rows().end || tiles_.rows().empty())
-        load(first + ready.begin);
-      ready.end = std::min(rows.end, tiles_.rows().end - first);
+      if (ready.begin >= tiles_.blocks().end) load(ready.begin);
+      ready.end = std::min(rows.end, tiles_.blocks().end);
       parallel_ranges(ready, 1, [&](Range part) {
-        for (int row = part.begin; row < part.end; ++row) {
-          auto* tiles = reinterpret_cast<MarkTile*>(planes[0].row(row));
-          tiles_.fill(first + row, tiles);
-          fill_ground(first + row, tiles);
-          if (plan_.source != nullptr) fill_source(first + row, planes[1].as<uint16_t>().row(row));
-        }
+        for (int block = part.begin; block < part.end; ++block)
+          fill_ground(block, tiles_.fill(block, planes[0].as<uint8_t>().row(block)));
       });
     }
   }
@@ -94,17 +99,17 @@ class BrushPainter::TileRows final : public PlaneSource {
   using Corner = std::array<int16_t, 4>;
 
   void load(int first) {
-    const int side = 1 << painter_.tile_shift_;
-    const Range rows{first,
-                     std::min(first + painter_.tile_rows_at_once(), painter_.tiles_.rows.end)};
-    const Range pixels{rows.begin * side, rows.end * side};
-    tiles_.take(plan_.marks(pixels), rows);
-    painter_.scene_.load(pixels);
-    const int across = painter_.tiles_.columns.size() + 1;
+    const int side = 1 << layout_.shift;
+    const Range blocks{first, first + painter_.blocks_at_once()};
+    const Range rows = layout_.rows_of(blocks);
+    tiles_.take(plan_.marks(layout_.pixels_of(blocks)), blocks);
+    painter_.scene_.load(layout_.pixels_of(blocks));
+
+    const int across = layout_.tiles.columns.size() + 1;
     corners_.resize(size_t{1} * across * (rows.size() + 1));
     if (plan_.noise >= 0) painter_.ground_.resize(corners_.size());
     for (int i = 0; i < std::ssize(corners_); ++i) {
-      const Cell corner{painter_.tiles_.columns.begin + i % across, rows.begin + i / across};
+      const Cell corner{layout_.tiles.columns.begin + i % across, rows.begin + i / across};
       const Vector2 at{static_cast<float>(corner.x * side), static_cast<float>(corner.y * side)};
       Tint colour = painter_.scene_.smooth_colour(at);
       if (plan_.noise >= 0 && !plan_.starts_afresh) {
@@ -122,76 +127,83 @@ class BrushPainter::TileRows final : public PlaneSource {
     }
   }
 
-  void fill_ground(int row, MarkTile* tiles) const {
-    const int count = painter_.tiles_.columns.size();
-    for (int i = 0; i < count; ++i) {
-      for (int corner = 0; corner < 4; ++corner)
-        std::ranges::copy(
-            corners_[size_t{1} * (row - tiles_.rows().begin + corner / 2) * (count + 1) + i +
-                     corner % 2],
-            tiles[i].ground[corner]);
-    }
-  }
-
-  void fill_source(int row, uint16_t* out) const {
-    const Size size = painter_.layout_.size;
-    const Range columns = painter_.drawn_.columns;
-    const Range inside = columns.clipped(size.width);
-    const int side = 1 << painter_.tile_shift_;
-    std::fill_n(out, size_t{3} * side * columns.size(), 0);
-    for (int y = row * side; y < (row + 1) * side; ++y, out += ptrdiff_t{3} * columns.size()) {
-      if (y >= 0 && y < size.height)
-        plan_.source->row(y, out + ptrdiff_t{3} * (inside.begin - columns.begin));
+  void fill_ground(int block, MarkTile* tile) const {
+    const int across = layout_.tiles.columns.size();
+    const Range rows =
+        layout_.rows_of({block, block + 1}).shifted(-layout_.rows_of(tiles_.blocks()).begin);
+    for (int row = rows.begin; row < rows.end; ++row) {
+      for (int i = 0; i < across; ++i, ++tile) {
+        for (int corner = 0; corner < 4; ++corner)
+          std::ranges::copy(
+              corners_[size_t{1} * (row + corner / 2) * (across + 1) + i + corner % 2],
+              tile->ground[corner]);
+      }
     }
   }
 
   BrushPainter& painter_;
   const MarkPlacer& placer_;
   Plan plan_;
+  const TileLayout& layout_;
   MarkTiles tiles_;
   std::vector<Corner> corners_;
 };
 
-BrushPainter::BrushPainter(const PaintOptions& options, const PictureFormat& source, bool moves)
+BrushPainter::BrushPainter(const PaintOptions& options, const PictureFormat& source,
+                           PictureFormat output, bool moves)
     : layout_(fit_layout(options.layout, &source)),
+      output_(std::move(output)),
       moves_(moves),
       layers_(options, layout_),
-      scene_(layout_, source.size, scene_plan(options, layers_, layout_.region.rows, moves)),
+      tiles_(layers_, layout_.region, moves, options.wrap),
+      scene_(layout_, source, scene_plan(options, layers_, tiles_, moves)),
       drift_(layout_, layers_.stroke),
-      tile_shift_(MarkTiles::shift_for(layers_)),
-      drawn_(drawn_for(layout_.region, tile_shift_)),
-      tiles_{tiles_for(drawn_.columns, tile_shift_), tiles_for(drawn_.rows, tile_shift_)},
-      drawing_(drawing(options)) {}
+      drawing_(drawing(options, source)) {}
 
-Graph BrushPainter::drawing(const PaintOptions& options) const {
-  const Size size{drawn_.columns.size(), drawn_.rows.size()};
-  Graph graph(size, Edge::mirror);
-  std::vector<Plane> inputs{
-      graph.off_grid({static_cast<int>(sizeof(MarkTile) / sizeof(int16_t)) * tiles_.columns.size(),
-                      tiles_.rows.size()})};
-  if (needs_source(options))
-    inputs.push_back(graph.off_grid({3 * size.width << tile_shift_, tiles_.rows.size()}));
-  graph.input(inputs);
+std::array<Plane, 3> BrushPainter::enlarged_source(Graph& graph,
+                                                   const PictureFormat& source) const {
+  const auto [across, down] = fit_axes(layout_, source.size, layout_.size);
+  const AxisView columns = graph.keep(extended(across, tiles_.drawn.columns)).view();
+  const AxisView rows = graph.keep(extended(down, tiles_.drawn.rows)).view();
+  std::array<Plane, 3> channels = input_samples(graph, source.size, source.depth, false);
+  for (Plane& channel : channels) {
+    const Plane wide = graph.off_grid({graph.grid().width, source.size.height});
+    graph.add(stage::ResampleAcross{channel, wide, columns, INT16_MIN, INT16_MAX});
+    channel = graph.cells();
+    graph.add(stage::ResampleDown{wide, channel, rows, INT16_MIN, INT16_MAX});
+  }
+  return channels;
+}
+
+Graph BrushPainter::drawing(const PaintOptions& options, const PictureFormat& format) const {
+  const Rect& drawn = tiles_.drawn;
+  Graph graph({drawn.columns.size(), drawn.rows.size()}, Edge::mirror);
+  const Plane blocks = graph.ragged(tiles_.blocks(), static_cast<int>(tiles_.most_block_bytes()));
+  graph.input({&blocks, 1});
+  const int first_row = modulo(drawn.rows.begin, 1 << tiles_.shift);
+  Axis rows{{}, std::vector<int16_t>(drawn.rows.size()), 1};
+  for (int y = 0; y < drawn.rows.size(); ++y)
+    rows.first.push_back((first_row + y) >> tiles_.block_shift);
+  const stage::TileBlocks tiles{blocks,       graph.keep(std::move(rows)).view(),
+                                tiles_.shift, tiles_.block_shift,
+                                first_row,    tiles_.tiles.columns.size()};
+  const auto source =
+      needs_source(options) ? enlarged_source(graph, format) : std::array<Plane, 3>();
+  const auto bare = options.shows_source() ? source : std::array<Plane, 3>();
 
   const double cell = layers_.stroke / kCellsInStroke;
-  Axis rows{{}, std::vector<int16_t>(size.height), 1};
-  for (int y = drawn_.rows.begin; y < drawn_.rows.end; ++y)
-    rows.first.push_back((y >> tile_shift_) - tiles_.rows.begin);
   Geometry geometry;
   geometry.stretch = Stretch::over(layout_.size);
-  geometry.placement.origin = {drawn_.columns.begin, drawn_.rows.begin};
+  geometry.placement.origin = {drawn.columns.begin, drawn.rows.begin};
   const Plane mask = options.mask ? sampled_mask(graph, geometry, *options.mask) : Plane();
   const Plane colours = graph.interleaved(3);
   const Plane heights = graph.cells();
   const Colour paper = options.paper();
-  const stage::PaintMarks marks{.tiles = inputs[0],
-                                .rows = graph.keep(std::move(rows)).view(),
-                                .tile_shift = tile_shift_,
-                                .first_row = modulo(drawn_.rows.begin, 1 << tile_shift_),
-                                .source = options.shows_source() ? inputs[1] : Plane(),
+  const stage::PaintMarks marks{.tiles = tiles,
+                                .source = {bare[0], bare[1], bare[2]},
                                 .mask = mask,
                                 .bristles = graph.keep(bristles_of(layers_.tool)).data(),
-                                .threads = graph.keep(canvas_threads(layout_, drawn_, cell)).data(),
+                                .threads = graph.keep(canvas_threads(layout_, drawn, cell)).data(),
                                 .brush = layers_.tool.shape,
                                 .canvas = static_cast<int>(stage::kBrushOne * options.canvas),
                                 .paper = {257 * paper.red, 257 * paper.green, 257 * paper.blue},
@@ -200,23 +212,15 @@ Graph BrushPainter::drawing(const PaintOptions& options) const {
   graph.add(marks);
   if (options.mixes_source()) {
     graph.add(
-        stage::MixInSource{.tiles = marks.tiles,
-                           .rows = marks.rows,
-                           .tile_shift = marks.tile_shift,
-                           .first_row = marks.first_row,
-                           .source = inputs[1],
+        stage::MixInSource{.tiles = tiles,
+                           .source = {source[0], source[1], source[2]},
                            .mixes = sampled(graph, geometry, options.mix->scaled(stage::kBrushOne)),
                            .colours = marks.colours});
   }
   if (const double impasto = options.relief().greatest(); impasto > 0)
     add_raking_light(graph, heights, colours, impasto * cell, options.light, mask);
-  output_colours(graph, colours);
+  output_colours(graph, colours, output_, {layout_.region.columns.begin - drawn.columns.begin, 1});
   return graph;
-}
-
-int BrushPainter::tile_rows_at_once() const {
-  return moves_ ? tiles_.rows.size()
-                : std::max(static_cast<int>(2 * layers_.finest) >> tile_shift_, 4);
 }
 
 void BrushPainter::study(RowSource& source, const PaintOptions& options, const RenderTask& task,
@@ -240,26 +244,22 @@ void BrushPainter::plan(RenderPlan& plan, RowSource& source, RowSink& sink,
                         const PaintOptions& options, const RenderTask& task) {
   RowSource* opaque = &plan.make<OpaqueSource>(source, options.paper());
   const PictureFormat& format = opaque->format();
-  auto& writer = plan.make<RgbWriter>(sink, layout_, options.depth, drawn_.columns);
-  const int rows = tile_rows_at_once() << tile_shift_;
-  // Beside each mark, its entries in the rows of tiles.
+  auto& writer = plan.make<RowWriter>(sink, output_,
+                                      layout_.region.columns.begin - tiles_.drawn.columns.begin);
+  const int rows = tiles_.pixels_of({0, blocks_at_once()}).size();
+  // Beside each mark, its entries in the blocks.
   const int64_t for_marks =
       (int64_t{sizeof(Mark)} + 64) * layers_.most_marks(rows) * (options.wrap ? 2 : 1);
   plan.hold(opaque->footprint() + writer.footprint() + scene_.footprint(rows) +
             drift_.footprint(options, plan.context()) +
             (moves_ ? 2 * MovingMarks::footprint(layers_, scene_) : for_marks));
 
-  const RowResampler* backdrop = nullptr;
+  const ScratchImage* backdrop = nullptr;
   if (needs_source(options)) {
     const Spill spill = plan.context().spill(kMostSourceBytes);
     auto& copy = plan.make<ScratchSource>(format, spill);
-    const auto [across, down] = fit_axes(layout_, format.size, layout_.size);
-    backdrop =
-        &plan.make<RowResampler>(plan.make<ScratchRows>(copy.image()), format.depth,
-                                 across.part(drawn_.columns.clipped(layout_.size.width), 0), down);
-    plan.hold(ScratchSource::footprint(format, spill) +
-              ScratchRows::footprint(format.size, 3 * format.depth / 8) +
-              int64_t{30} * (thread_count() + 2) * (layout_.size.width + layout_.size.height));
+    backdrop = &copy.image();
+    plan.hold(ScratchSource::footprint(format, spill));
     plan.then(
         [opaque, &copy](const Context& /*context*/) { copy_to_scratch(*opaque, copy.image()); });
     opaque = &copy;

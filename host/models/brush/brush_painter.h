@@ -11,7 +11,8 @@ namespace morphogen::inline models {
 /// plans and buffers from one to the next.
 class BrushPainter {
  public:
-  BrushPainter(const PaintOptions& options, const PictureFormat& source, bool moves);
+  BrushPainter(const PaintOptions& options, const PictureFormat& source, PictureFormat output,
+               bool moves);
 
   /// `options` may differ from the first only in how far the growth goes.
   void plan(RenderPlan& plan, RowSource& source, RowSink& sink, const PaintOptions& options,
@@ -20,21 +21,21 @@ class BrushPainter {
  private:
   class TileRows;
 
-  [[nodiscard]] Graph drawing(const PaintOptions& options) const;
-  [[nodiscard]] int tile_rows_at_once() const;
+  [[nodiscard]] Graph drawing(const PaintOptions& options, const PictureFormat& format) const;
+  [[nodiscard]] std::array<Plane, 3> enlarged_source(Graph& graph,
+                                                     const PictureFormat& source) const;
+  [[nodiscard]] int blocks_at_once() const { return moves_ ? tiles_.blocks() : 1; }
   /// Analyses the source, and grows the drift of colour.
   void study(RowSource& source, const PaintOptions& options, const RenderTask& task,
              const Context& context);
 
   Layout layout_;
+  PictureFormat output_;
   bool moves_;
   Layers layers_;
+  TileLayout tiles_;
   Scene scene_;
   ColourDrift drift_;
-  int tile_shift_;
-  /// In pixels: the region, with a border for the light, and from whole tiles across.
-  Rect drawn_;
-  Rect tiles_;
   Pipeline drawing_;
 
   SequenceMarks sequence_;

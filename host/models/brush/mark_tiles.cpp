@@ -1,12 +1,14 @@
 #include "models/brush/mark_tiles.h"
 #include "models/brush/canvas.h"
+#include "morphogen/error.h"
 
 #include <bit>
+#include <utility>
 
 namespace morphogen::inline models {
 namespace {
 
-using stage::MarkInTile;
+using stage::DrawnMark;
 
 constexpr float kMarkOne = stage::kBrushOne;
 
@@ -29,9 +31,7 @@ int16_t short_of(float value) {
   return static_cast<int16_t>(std::clamp(value, -32767.0F, 32767.0F));
 }
 
-}  // namespace
-
-int MarkTiles::shift_for(const Layers& layers) {
+int tile_shift_for(const Layers& layers) {
   // Few enough of the finest marks then touch a tile.
   constexpr float kSpacingsInTile = 7;
   constexpr int kGreatestShift = 7;
@@ -42,22 +42,86 @@ int MarkTiles::shift_for(const Layers& layers) {
   return shift;
 }
 
-void MarkTiles::take(std::span<const Mark* const> marks, Range rows) {
-  rows_ = rows;
-  by_row_.resize(rows.size());
-  for (std::vector<Entry>& entries : by_row_) entries.clear();
+Range tiles_over(Range pixels, int shift) {
+  return {pixels.begin >> shift, ((pixels.end - 1) >> shift) + 1};
+}
+
+Range common_part(Range one, Range other) {
+  return {std::max(one.begin, other.begin), std::min(one.end, other.end)};
+}
+
+}  // namespace
+
+TileLayout::TileLayout(const Layers& layers, Rect region, bool moves, bool wraps)
+    : shift(tile_shift_for(layers)),
+      tiles{tiles_over(region.columns.grown(1), shift), tiles_over(region.rows.grown(1), shift)} {
+  constexpr int64_t kUsualMostBytes = int64_t{256} << 20;
+  drawn = {{tiles.columns.begin * (1 << shift), tiles.columns.end * (1 << shift)},
+           region.rows.grown(1)};
+  // In a tall block, few marks cross into the next. A still's scene is loaded for one at a time.
+  const int rows = std::max(static_cast<int>(2 * layers.finest), (moves ? 8 : 4) << shift);
+  for (block_shift = std::bit_width(static_cast<unsigned>(rows)) - 1;; --block_shift) {
+    // With room for a wrapped picture's copies, and for a video's marks to crowd together.
+    most_marks = (wraps ? 4 : 2) * layers.most_marks(1 << block_shift) + 1024;
+    if (block_shift == shift || most_block_bytes() <= kUsualMostBytes) break;
+  }
+  if (most_block_bytes() > 7 * kUsualMostBytes)
+    throw UsageError("--stroke: it is too short for so wide a picture; give a longer one");
+}
+
+Range TileLayout::rows_of(Range some_blocks) const {
+  const int rows = 1 << (block_shift - shift);
+  return common_part(
+      Range{some_blocks.begin * rows, some_blocks.end * rows}.shifted(tiles.rows.begin),
+      tiles.rows);
+}
+
+Range TileLayout::pixels_of(Range some_blocks) const {
+  const Range rows = rows_of(some_blocks);
+  return {rows.begin * (1 << shift), rows.end * (1 << shift)};
+}
+
+int64_t TileLayout::most_block_bytes() const {
+  constexpr int64_t kForTile =
+      sizeof(stage::MarkTile) + sizeof(int32_t) * stage::MarkTile::kMostMarks;
+  return stage::TileBlocks::kHeaderBytes +
+         kForTile * tiles.columns.size() * rows_of({0, 1}).size() +
+         most_marks * int64_t{sizeof(DrawnMark)};
+}
+
+void MarkTiles::take(std::span<const Mark* const> marks, Range blocks) {
+  blocks_ = blocks;
+  by_block_.resize(blocks.size());
+  for (std::vector<Entry>& entries : by_block_) entries.clear();
+  const Range rows = layout_.rows_of(blocks);
+  const int copies = wraps_ ? 1 : 0;
+  const auto block_of = [&](int row) {
+    return ((row - layout_.tiles.rows.begin) >> (layout_.block_shift - layout_.shift)) -
+           blocks.begin;
+  };
   for (const Mark* mark : marks) {
-    const float reach = extent_of(*mark, layers_.tool).y;
-    for (int copy = wraps_ ? -1 : 0; copy <= (wraps_ ? 1 : 0); ++copy) {
-      const float y = mark->at.y + static_cast<float>(copy * layers_.size.height);
-      const int end = std::min((whole_below(y + reach) >> shift_) + 1, rows.end);
-      for (int row = std::max(whole_below(y - reach) >> shift_, rows.begin); row < end; ++row)
-        by_row_[row - rows.begin].push_back({mark, copy});
+    const Vector2 reach = extent_of(*mark, layers_.tool);
+    const auto tiles = [&](float at, float by, int moved) {
+      return tiles_over(Range{whole_below(at - by), whole_below(at + by) + 1}.shifted(moved),
+                        layout_.shift);
+    };
+    for (int down = -copies; down <= copies; ++down) {
+      for (int right = -copies; right <= copies; ++right) {
+        const Cell moved{right * layers_.size.width, down * layers_.size.height};
+        const Entry entry{mark,
+                          {whole_below(mark->at.x) + moved.x, whole_below(mark->at.y) + moved.y},
+                          {common_part(tiles(mark->at.x, reach.x, moved.x), layout_.tiles.columns),
+                           common_part(tiles(mark->at.y, reach.y, moved.y), rows)}};
+        if (entry.tiles.columns.empty() || entry.tiles.rows.empty()) continue;
+        for (int block = block_of(entry.tiles.rows.begin);
+             block <= block_of(entry.tiles.rows.end - 1); ++block)
+          by_block_[block].push_back(entry);
+      }
     }
   }
 }
 
-MarkInTile MarkTiles::look_of(const Mark& mark) const {
+DrawnMark MarkTiles::look_of(const Mark& mark) const {
   const Tool& tool = layers_.tool;
   const float edge = std::max(tool.feather * mark.half_width, 1.0F);
   // A bristle is at least this many pixels wide.
@@ -93,54 +157,77 @@ MarkInTile MarkTiles::look_of(const Mark& mark) const {
                             (0.08F + mark.load))};
 }
 
-void MarkTiles::add_to_row(const Mark& mark, Vector2 at, int row, stage::MarkTile* tiles) const {
-  const float reach = extent_of(mark, layers_.tool).x;
-  const Range columns{std::max(whole_below(at.x - reach) >> shift_, columns_.begin),
-                      std::min((whole_below(at.x + reach) >> shift_) + 1, columns_.end)};
-  if (columns.empty()) return;
-  MarkInTile look = look_of(mark);
-  constexpr float kFine = kMarkOne * (1 << MarkInTile::kFinerBits);
-  const Vector2 along = mark.heading * (kFine / mark.half_length);
-  const Vector2 across = mark.heading.turned() * (kFine / mark.half_width);
-  const float half = static_cast<float>((1 << shift_) - 1) / 2;
-  const auto misses = [half](Vector2 slope, float first, int most) {
-    return std::fabs(first + (slope.x + slope.y) * half) >
-           static_cast<float>(most << MarkInTile::kFinerBits) +
-               (std::fabs(slope.x) + std::fabs(slope.y)) * half;
-  };
-  const auto set = [](int32_t* line, Vector2 slope, float first) {
-    line[0] = static_cast<int32_t>(first);
+DrawnMark MarkTiles::placed(const Entry& entry) const {
+  constexpr float kFine = kMarkOne * (1 << DrawnMark::kFinerBits);
+  const Mark& mark = *entry.mark;
+  const auto to_middle = [](float at) { return static_cast<float>(whole_below(at)) + 0.5F - at; };
+  // Only the value at its own pixel is rounded, so it is the same in any region and any copy.
+  const auto set = [&](int32_t* line, Vector2 slope) {
+    line[0] = static_cast<int32_t>(slope.dot({to_middle(mark.at.x), to_middle(mark.at.y)}));
     line[1] = static_cast<int32_t>(slope.x);
     line[2] = static_cast<int32_t>(slope.y);
+    line[0] = stage::PaintMarks::fine_place(line, layout_.drawn.columns.begin - entry.origin.x,
+                                            layout_.drawn.rows.begin - entry.origin.y);
   };
-  for (int column = columns.begin; column < columns.end; ++column) {
-    const Vector2 first = Vector2{static_cast<float>(column * (1 << shift_)) + 0.5F,
-                                  static_cast<float>(row * (1 << shift_)) + 0.5F} -
-                          at;
-    stage::MarkTile& tile = tiles[column - columns_.begin];
-    if (misses(along, first.dot(along), look.reach_along) ||
-        misses(across, first.dot(across), look.reach_across))
-      continue;
-    // A full tile loses the eighth that lies lowest, which so many others all but hide.
-    constexpr int kFull = stage::MarkTile::kMostMarks;
-    if (tile.count == kFull)
-      tile.count = static_cast<int32_t>(
-          std::copy(tile.marks + kFull / 8, tile.marks + kFull, tile.marks) - tile.marks);
-    set(look.along, along, first.dot(along));
-    set(look.across, across, first.dot(across));
-    tile.marks[tile.count++] = look;
-  }
+  DrawnMark look = look_of(mark);
+  set(look.along, mark.heading * (kFine / mark.half_length));
+  set(look.across, mark.heading.turned() * (kFine / mark.half_width));
+  return look;
 }
 
-void MarkTiles::fill(int row, stage::MarkTile* tiles) const {
-  for (int i = 0; i < columns_.size(); ++i) tiles[i].count = 0;
-  for (const auto& [mark, down] : by_row_[row - rows_.begin]) {
-    for (int copy = wraps_ ? -1 : 0; copy <= (wraps_ ? 1 : 0); ++copy)
-      add_to_row(*mark,
-                 mark->at + Vector2{static_cast<float>(copy * layers_.size.width),
-                                    static_cast<float>(down * layers_.size.height)},
-                 row, tiles);
+stage::MarkTile* MarkTiles::fill(int block, uint8_t* bytes) const {
+  using stage::MarkTile;
+  const Range rows = layout_.rows_of({block, block + 1});
+  const int across = layout_.tiles.columns.size();
+  const int side = 1 << layout_.shift;
+  const std::span tiles(reinterpret_cast<MarkTile*>(bytes + stage::TileBlocks::kHeaderBytes),
+                        size_t{1} * across * rows.size());
+  for (MarkTile& tile : tiles) tile.count = 0;
+  auto used = static_cast<int32_t>(stage::TileBlocks::kHeaderBytes + tiles.size_bytes());
+
+  // From the top down, so that what is left out of a full tile is all but hidden.
+  const std::vector<Entry>& entries = by_block_[block - blocks_.begin];
+  thread_local std::vector<std::pair<int32_t, int32_t>> touches;
+  size_t count = 0;
+  for (auto entry = entries.rbegin();
+       entry != entries.rbegin() + std::min(std::ssize(entries), layout_.most_marks); ++entry) {
+    const DrawnMark mark = placed(*entry);
+    const Rect near{entry->tiles.columns, common_part(entry->tiles.rows, rows)};
+    if (touches.size() < count + near.area()) touches.resize(2 * (count + near.area()));
+    const size_t before = count;
+    // How far its coordinates may be from 0 at the middle of a tile that it touches.
+    const auto limit = [side](const int32_t* line, int reach) {
+      return ((reach + 1) << DrawnMark::kFinerBits) +
+             (magnitude(line[1]) + magnitude(line[2])) * (side / 2);
+    };
+    const Cell most{limit(mark.along, mark.reach_along), limit(mark.across, mark.reach_across)};
+    for (int row = near.rows.begin; row < near.rows.end; ++row) {
+      for (int column = near.columns.begin; column < near.columns.end; ++column) {
+        const auto off = [&](const int32_t* line) {
+          return magnitude(stage::PaintMarks::fine_place(
+              line, column * side + side / 2 - layout_.drawn.columns.begin,
+              row * side + side / 2 - layout_.drawn.rows.begin));
+        };
+        const int tile = (row - rows.begin) * across + column - layout_.tiles.columns.begin;
+        const int is_listed = std::max({off(mark.along) - most.x, off(mark.across) - most.y,
+                                        tiles[tile].count - MarkTile::kMostMarks}) < 0
+                                  ? 1
+                                  : 0;
+        touches[count] = {tile, used};
+        count += is_listed;
+        tiles[tile].count += is_listed;
+      }
+    }
+    *reinterpret_cast<DrawnMark*>(bytes + used) = mark;
+    if (count > before) used += sizeof mark;
   }
+
+  for (MarkTile& tile : tiles)
+    tile.list = std::exchange(used, used + 4 * std::exchange(tile.count, 0));
+  for (const auto& [tile, place] : std::span(touches).first(count))
+    reinterpret_cast<int32_t*>(bytes + tiles[tile].list)[tiles[tile].count++] = place;
+  *reinterpret_cast<int32_t*>(bytes) = used;
+  return tiles.data();
 }
 
 }  // namespace morphogen::inline models

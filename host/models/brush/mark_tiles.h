@@ -4,39 +4,56 @@
 
 namespace morphogen::inline models {
 
+/// How a region is cut into tiles, and those into blocks; see `stage::TileBlocks`.
+struct TileLayout {
+  TileLayout(const Layers& layers, Rect region, bool moves, bool wraps);
+
+  [[nodiscard]] int blocks() const {
+    return divide_up(tiles.rows.size(), 1 << (block_shift - shift));
+  }
+  /// The rows of tiles in some blocks, and their rows of pixels.
+  [[nodiscard]] Range rows_of(Range some_blocks) const;
+  [[nodiscard]] Range pixels_of(Range some_blocks) const;
+  [[nodiscard]] int64_t most_block_bytes() const;
+
+  int shift;  ///< The side of a tile is 2 to this power.
+  /// In pixels: the region, with a border for the light, and from whole tiles across.
+  Rect drawn;
+  Rect tiles;
+  int block_shift = 0;
+  int64_t most_marks = 0;  ///< In a block.
+};
+
 /// Sorts marks into the tiles that they touch, for `stage::PaintMarks`.
 class MarkTiles {
  public:
-  /// `columns` are the tiles that are wanted in each row.
-  MarkTiles(const Layers& layers, bool wraps, int shift, Range columns)
-      : layers_(layers), wraps_(wraps), shift_(shift), columns_(columns) {}
+  MarkTiles(const Layers& layers, const TileLayout& layout, bool wraps)
+      : layers_(layers), layout_(layout), wraps_(wraps) {}
 
-  /// The side of a tile is 2 to this power.
-  static int shift_for(const Layers& layers);
+  /// Takes the marks, from the bottom up, that may touch these blocks. They must stay as they are
+  /// until the last `fill`.
+  void take(std::span<const Mark* const> marks, Range blocks);
+  [[nodiscard]] Range blocks() const { return blocks_; }
 
-  /// Takes the marks, from the bottom up, that may touch these rows of tiles. They must stay as
-  /// they are until the last `fill`.
-  void take(std::span<const Mark* const> marks, Range rows);
-  [[nodiscard]] Range rows() const { return rows_; }
-
-  /// One of those rows, but for its ground. Any thread may call it.
-  void fill(int row, stage::MarkTile* tiles) const;
+  /// Writes one of those, but for its ground, and returns its tiles. Any thread may call it.
+  stage::MarkTile* fill(int block, uint8_t* bytes) const;
 
  private:
   struct Entry {
     const Mark* mark;
-    int copy;  ///< In a picture that wraps: how many heights further down it lies.
+    Cell
+        origin;  ///< The pixel that it lies in; in a picture that wraps, that of one of its copies.
+    Rect tiles;  ///< It touches no others.
   };
 
-  [[nodiscard]] stage::MarkInTile look_of(const Mark& mark) const;
-  void add_to_row(const Mark& mark, Vector2 at, int row, stage::MarkTile* tiles) const;
+  [[nodiscard]] stage::DrawnMark look_of(const Mark& mark) const;
+  [[nodiscard]] stage::DrawnMark placed(const Entry& entry) const;
 
   const Layers& layers_;
+  const TileLayout& layout_;
   bool wraps_;
-  int shift_;
-  Range columns_;
-  Range rows_;
-  std::vector<std::vector<Entry>> by_row_;
+  Range blocks_;
+  std::vector<std::vector<Entry>> by_block_;
 };
 
 }  // namespace morphogen::inline models

@@ -1,6 +1,7 @@
 // Paints stills, and the frames of a sequence.
 #include "core/text.h"
 #include "effect/kept.h"
+#include "image/row_writer.h"
 #include "models/assembly.h"
 #include "models/brush/brush_painter.h"
 #include "models/growth/growing.h"
@@ -43,15 +44,16 @@ class PaintEffect final : public Effect {
     if (task.to_working_space) options.convert_colours(task.to_working_space);
     const PictureFormat& format = source->format();
     const bool moves = task.continuity != Continuity::none;
+    const PictureFormat output = rgb_format(layout_for(task.layout, source), options.depth, sink);
     painter_
-        .get({layout_key(task.layout, format), moves, options.paper()},
-             [&] { return std::make_unique<BrushPainter>(options, format, moves); })
+        .get({layout_key(task.layout, format), moves, options.paper(), format.depth, output.coding},
+             [&] { return std::make_unique<BrushPainter>(options, format, output, moves); })
         .plan(plan, *source, sink, options, task);
   }
 
  private:
   PaintOptions options_;
-  Kept<std::tuple<LayoutKey, bool, Colour>, BrushPainter> painter_;
+  Kept<std::tuple<LayoutKey, bool, Colour, int, RowCoding>, BrushPainter> painter_;
 };
 
 }  // namespace

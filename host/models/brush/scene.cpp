@@ -2,6 +2,7 @@
 
 #include "chains/chains.h"
 #include "chains/flow.h"
+#include "chains/samples.h"
 #include "image/tone_reader.h"
 
 namespace morphogen::inline models {
@@ -54,9 +55,10 @@ class Scene::Collector final : public PlaneSink {
   Scene& scene_;
 };
 
-Scene::Scene(const Layout& layout, Size source, const Plan& plan)
+Scene::Scene(const Layout& layout, const PictureFormat& source, const Plan& plan)
     : plan_(plan),
-      geometry_(scene_geometry(layout, source, plan.cell)),
+      source_depth_(source.depth),
+      geometry_(scene_geometry(layout, source.size, plan.cell)),
       per_pixel_{static_cast<float>(1.0 * grid().width / layout.size.width),
                  static_cast<float>(1.0 * grid().height / layout.size.height)},
       pipeline_(analysis()),
@@ -76,7 +78,9 @@ Graph Scene::analysis() const {
   FlowFinder finder;
   for (int program = 0; program < (plan_.moves ? 2 : 1); ++program) {
     if (program > 0) graph.next_program();
-    std::vector<Plane> planes = source_tones(graph, *geometry_.sampling, 3);
+    std::vector<Plane> planes;
+    for (const Plane& tones : input_samples(graph, geometry_.sampling->source, source_depth_, true))
+      planes.push_back(resampled(graph, tones, *geometry_.sampling, graph.cells()));
     const Plane luma = guiding_tones(graph, planes);
     const Plane tones = blurred(graph, luma, soft);
     Plane forms =
@@ -128,9 +132,9 @@ void Scene::analyse(RowSource& source, bool follows, const Context& context) {
   spots_.resize(size_t{1} * grid().width * loaded_.size());
   if (!is_held_whole()) stored_.emplace(grid(), sizeof(Spot), grid().width, context.spill(0));
   if (plan_.moves) flows_.assign(flow_size_.area(), {});
-  ToneReader tones(source, false);
+  SampleReader samples(source);
   Collector collector(*this);
-  pipeline_.run(&tones, collector, context, follows ? 1 : 0);
+  pipeline_.run(&samples, collector, context, follows ? 1 : 0);
 }
 
 Range Scene::cells_near(Range rows) const {

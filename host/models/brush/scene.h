@@ -49,7 +49,7 @@ class Scene {
     Range rows{0, kMaxSide};  ///< Of pixels: no others will be loaded.
   };
 
-  Scene(const Layout& layout, Size source, const Plan& plan);
+  Scene(const Layout& layout, const PictureFormat& source, const Plan& plan);
 
   [[nodiscard]] Pipeline& pipeline() { return pipeline_; }
   [[nodiscard]] Size grid() const { return geometry_.grid; }
@@ -57,7 +57,8 @@ class Scene {
   /// Beside the pipeline, if so many rows of pixels are loaded at a time.
   [[nodiscard]] int64_t footprint(int rows) const;
 
-  /// The flow is zero unless the frame `follows` the last. The pipeline has been prepared.
+  /// The source is opaque RGB. The flow is zero unless the frame `follows` the last. The pipeline
+  /// has been prepared.
   void analyse(RowSource& source, bool follows, const Context& context);
   /// Readies the places within reach of these rows of pixels.
   void load(Range rows);
@@ -100,6 +101,7 @@ class Scene {
   [[nodiscard]] bool is_held_whole() const;
 
   Plan plan_;
+  int source_depth_;
   Geometry geometry_;
   Vector2 per_pixel_;  ///< Cells.
   Pipeline pipeline_;

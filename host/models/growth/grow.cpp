@@ -79,11 +79,12 @@ class Growth {
         photo_(photo != nullptr
                    ? std::make_unique<PhotoGuides>(*photo, options_, layout_, grid_, images_)
                    : nullptr),
-        picture_(options_, layout_, grid_, photo_ ? &photo_->format() : nullptr),
-        cells_(images_.add(grid_, picture_.cell_bytes(), kGrowthTile)),
         cut_out_(std::make_unique<AlphaSink>(
             sink, [this](int y, uint16_t* alphas) { picture_.find_alphas(*living_, y, alphas); })),
-        writer_(options_.inks.paper ? sink : cut_out_, layout_, options_.depth) {}
+        output_(rgb_format(layout_, options_.depth, options_.inks.paper ? sink : cut_out_)),
+        picture_(options_, layout_, grid_, photo_ ? &photo_->format() : nullptr, output_),
+        cells_(images_.add(grid_, picture_.cell_bytes(), kGrowthTile)),
+        writer_(options_.inks.paper ? sink : cut_out_, output_, layout_.region.columns.begin) {}
 
   void plan(RenderPlan& plan) {
     // The enlarging axes, and a row of sums for each thread.
@@ -148,11 +149,12 @@ class Growth {
   ScratchSet images_;
   int64_t images_bytes_ = 0;
   std::unique_ptr<PhotoGuides> photo_;
+  UnpackingSink cut_out_;
+  PictureFormat output_;
   GrownPicture picture_;
   ScratchSet::Slot& cells_;
   std::optional<ScratchRows> living_;
-  UnpackingSink cut_out_;
-  RgbWriter writer_;
+  RowWriter writer_;
 };
 
 class GrowEffect final : public Effect {

@@ -29,15 +29,14 @@ class StoredRows final : public PaintRows {
   explicit StoredRows(const ScratchImage& image) : rows_(image) {}
 
   void fill(int y, std::span<const Plane> planes, int at) const override {
-    uint16_t* colours = planes[0].as<uint16_t>().row(at);
-    int16_t* relief = planes[1].row(at);
     const auto row = rows_.row(y);
     const int width = rows_.size().width;
     if (rows_.pixel_bytes() == 3) {
-      std::transform(row.get(), row.get() + 3 * width, colours,
-                     [](int level) { return 257 * level; });
+      std::copy_n(row.get(), 3 * width, planes[0].as<uint8_t>().row(at));
       return;
     }
+    uint16_t* colours = planes[0].as<uint16_t>().row(at);
+    int16_t* relief = planes[1].row(at);
     const auto* pigments = reinterpret_cast<const Pigment*>(row.get());
     for (int x = 0; x < width; ++x) {
       for (int c = 0; c < 3; ++c)
@@ -53,7 +52,7 @@ class StoredRows final : public PaintRows {
 }  // namespace
 
 GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, Size grid,
-                           const PictureFormat* photo)
+                           const PictureFormat* photo, const PictureFormat& output)
     : options_(options),
       layout_(layout),
       grid_(grid),
@@ -61,11 +60,12 @@ GrownPicture::GrownPicture(const GrowthOptions& options, const Layout& layout, S
       is_enlarged_(grid != layout.size || photo != nullptr) {
   const Field relief = options.impasto.value_or(Field::constant(kGrowDefaults.impasto));
   const double cell = 1.0 * layout.size.width / grid.width;
-  const LightOptions light{options.depth, relief.greatest() / 2 * cell, options.light, options.wrap,
+  const LightOptions light{output, relief.greatest() / 2 * cell, options.light, options.wrap,
                            relief};
   is_packed_ = options.depth <= 8 && relief.greatest() == 0 && options.inks.paper;
   if (!is_enlarged_) {
-    lighting_.emplace(layout, options.wrap, lighting_graph(layout, light));
+    lighting_.emplace(layout, options.wrap,
+                      (is_packed_ ? unlit_graph : lighting_graph)(layout, light));
     return;
   }
   const auto axis = [&](int cells, int pixels) {
@@ -102,7 +102,7 @@ void GrownPicture::find_alphas(const ScratchRows& cells, int y, uint16_t* alphas
   }
 }
 
-Advance GrownPicture::start(const ScratchImage& image, const ScratchRows* photo, RgbWriter& writer,
+Advance GrownPicture::start(const ScratchImage& image, const ScratchRows* photo, RowWriter& writer,
                             const Context& context, int64_t other_bytes) {
   if (!is_enlarged_)
     return lighting_->start(std::make_unique<StoredRows>(image), writer, context, other_bytes);

@@ -10,7 +10,7 @@ class GrownPicture {
  public:
   /// The options and the layout must outlive it. `photo` is null if none is mixed in.
   GrownPicture(const GrowthOptions& options, const Layout& layout, Size grid,
-               const PictureFormat* photo);
+               const PictureFormat* photo, const PictureFormat& output);
 
   [[nodiscard]] int cell_bytes() const {
     return static_cast<int>(is_enlarged_ ? sizeof(Dab) : is_packed_ ? 3 : sizeof(Pigment));
@@ -22,7 +22,7 @@ class GrownPicture {
   /// For a row of the region: full where the nearest cell is alive.
   void find_alphas(const ScratchRows& cells, int y, uint16_t* alphas) const;
   [[nodiscard]] Advance start(const ScratchImage& image, const ScratchRows* photo,
-                              RgbWriter& writer, const Context& context, int64_t other_bytes);
+                              RowWriter& writer, const Context& context, int64_t other_bytes);
 
  private:
   const GrowthOptions& options_;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "chains/chains.h"
+#include "chains/samples.h"
 #include "core/exact_math.h"
 #include "core/threads.h"
 
@@ -60,8 +61,17 @@ void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
                            .light_up = fixed(up)});
 }
 
-void output_colours(Graph& graph, const Plane& colours) {
-  graph.output(std::array{Graph::Output{colours.as<uint8_t>()}}, {1, graph.grid().height - 1});
+void output_lit(Graph& graph, const Layout& layout, const LightOptions& finish,
+                const Plane& colours) {
+  output_colours(graph, colours, finish.output, {layout.region.columns.begin, 1});
+}
+
+Graph unlit_graph(const Layout& layout, const LightOptions& finish) {
+  Graph graph = painted_rows(layout, finish);
+  const Plane samples = graph.rows_of(divide_up(3 * layout.size.width, 2));
+  graph.input({&samples, 1});
+  output_rows(graph, samples.as<uint8_t>(), finish.output, {layout.region.columns.begin, 1});
+  return graph;
 }
 
 Graph lighting_graph(const Layout& layout, const LightOptions& finish) {
@@ -70,18 +80,23 @@ Graph lighting_graph(const Layout& layout, const LightOptions& finish) {
   const Plane relief = graph.cells();
   graph.input(std::array{colours, relief});
   add_impasto(graph, layout, finish, relief, colours);
-  output_colours(graph, colours);
+  output_lit(graph, layout, finish, colours);
   return graph;
 }
 
 Lighting::Lighting(const Layout& layout, bool wrap, Graph graph)
     : layout_(layout),
       wrap_(wrap),
-      has_stages_(graph.programs().front().size() > 2),
+      gains_by_device_(
+          std::ranges::any_of(graph.programs().front(),
+                              [](const Entry& entry) {
+                                return std::holds_alternative<stage::Impasto>(entry.stage) ||
+                                       std::holds_alternative<stage::BlendDabs>(entry.stage);
+                              })),
       pipeline_(std::move(graph)) {}
 
 Context Lighting::on_its_backend(Context context) const {
-  if (has_stages_) return context;
+  if (gains_by_device_) return context;
   context.reserved += context.backend->overhead();
   context.backend = context.host_backend;
   return context;
@@ -91,7 +106,7 @@ int64_t Lighting::least_bytes(const Context& context) const {
   return pipeline_.least_bytes(on_its_backend(context));
 }
 
-Advance Lighting::start(std::unique_ptr<PaintRows> rows, RgbWriter& writer, const Context& context,
+Advance Lighting::start(std::unique_ptr<PaintRows> rows, RowWriter& writer, const Context& context,
                         int64_t other_bytes) {
   source_ = std::make_unique<MadeRows>(std::move(rows), layout_, wrap_ ? Edge::wrap : Edge::mirror);
   pipeline_.prepare(on_its_backend(context), other_bytes);

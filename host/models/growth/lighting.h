@@ -3,14 +3,14 @@
 #include <cstdint>
 
 #include "image/layout.h"
-#include "image/rgb_writer.h"
+#include "image/row_writer.h"
 #include "pipeline/pipeline.h"
 
 namespace morphogen::inline models {
 
 /// How a grown picture is lit and written.
 struct LightOptions {
-  int depth = 8;
+  PictureFormat output;
   double steepness = 0;  ///< Of the relief; 0 leaves it unlit.
   double light = 0;      ///< Degrees.
   bool wrap = false;
@@ -31,10 +31,14 @@ class PaintRows {
 Graph painted_rows(const Layout& layout, const LightOptions& finish);
 void add_impasto(Graph& graph, const Layout& layout, const LightOptions& finish,
                  const Plane& relief, const Plane& colours);
-void output_colours(Graph& graph, const Plane& colours);
+void output_lit(Graph& graph, const Layout& layout, const LightOptions& finish,
+                const Plane& colours);
 
 /// Those alone. Its inputs are the colours and the relief.
 Graph lighting_graph(const Layout& layout, const LightOptions& finish);
+
+/// For colours that have 8 bits already, and no relief.
+Graph unlit_graph(const Layout& layout, const LightOptions& finish);
 
 /// Runs such a graph on the context's back end, and writes the region.
 class Lighting {
@@ -44,16 +48,16 @@ class Lighting {
   [[nodiscard]] int64_t least_bytes(const Context& context) const;
 
   /// The rest of the process takes `other_bytes`.
-  [[nodiscard]] Advance start(std::unique_ptr<PaintRows> rows, RgbWriter& writer,
+  [[nodiscard]] Advance start(std::unique_ptr<PaintRows> rows, RowWriter& writer,
                               const Context& context, int64_t other_bytes);
 
  private:
-  /// An unlit picture has no stage, and so no use for a device.
+  /// A picture that is neither lit nor enlarged has no use for a device.
   [[nodiscard]] Context on_its_backend(Context context) const;
 
   Layout layout_;
   bool wrap_;
-  bool has_stages_;
+  bool gains_by_device_;
   std::unique_ptr<PlaneSource> source_;
   Pipeline pipeline_;
 };

@@ -77,7 +77,7 @@ Graph SoftPainting::graph(const Layout& layout, const LightOptions& finish, cons
                                .colours = graph.interleaved(3).as<uint16_t>()};
   graph.add(blend);
   add_impasto(graph, layout, finish, blend.relief, blend.colours.as<int16_t>());
-  output_colours(graph, blend.colours.as<int16_t>());
+  output_lit(graph, layout, finish, blend.colours.as<int16_t>());
   return graph;
 }
 

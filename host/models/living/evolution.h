@@ -59,37 +59,55 @@ class StateRows final : public PlaneSource {
 /// Runs a model through any number of steps, by running one graph again and again from the last
 /// result. So the plan does not grow with the steps, a picture can wrap from top to bottom, and an
 /// animation can go on from where it was.
+///
+/// Where there is room, the state is resident: it stays with the back end from pass to pass, and
+/// comes home only when it is asked for. Otherwise each pass streams it there and back.
 class Evolution {
  public:
-  /// Adds some steps, and returns the planes that they leave.
-  using Pass =
-      std::function<std::vector<Plane>(Graph&, const Geometry&, const std::vector<Plane>&)>;
+  /// Adds some steps, from the first planes to the second.
+  using Pass = std::function<void(Graph&, const Geometry&, const std::vector<Plane>&,
+                                  const std::vector<Plane>&)>;
 
   Evolution(Size grid, int planes, bool wraps, const Pass& pass);
 
-  /// All the memory that it takes.
+  /// All the memory that it takes if it streams. The context's budget always has room for that.
   [[nodiscard]] int64_t footprint(const Context& context) const;
+  /// Decides where the state is to be, if the budget has so much to spare. Returns what it takes of
+  /// that.
+  int64_t settle(int64_t spare, const Context& context);
 
   /// `fill` gives each row. Any thread may call it.
   void start(const std::function<void(int y, int16_t* row)>& fill, const Context& context);
-  /// The context's budget has room for the footprint.
   void run_pass(FrameValues frame, const Context& context);
 
-  [[nodiscard]] const ModelState& now() const { return *states_[newest_]; }
+  const ModelState& now(const Context& context) { return at_home(newest_, context); }
   /// Before the last pass.
-  [[nodiscard]] const ModelState& before() const { return *states_[1 - newest_]; }
+  const ModelState& before(const Context& context) { return at_home(1 - newest_, context); }
 
  private:
-  [[nodiscard]] Graph graph_with(const Pass& pass, int margin);
-  [[nodiscard]] int64_t pipeline_bytes(const Context& context) const;
+  /// The resident graph has these programs for each of the two states.
+  enum class Program : uint8_t { load, pass, fetch };
+
+  [[nodiscard]] Graph streaming_graph(const Pass& pass, int margin);
+  [[nodiscard]] Graph resident_graph(const Pass& pass) const;
+  [[nodiscard]] int64_t streaming_bytes(const Context& context) const;
+  [[nodiscard]] Range own_rows() const {
+    return Range{0, grid_.height}.shifted(-geometry_.placement.origin.y);
+  }
+  void run_resident(Program program, int state, const Context& context, FrameValues frame = {});
+  const ModelState& at_home(int state, const Context& context);
 
   Size grid_;
   int planes_;
   bool wraps_;
   Geometry geometry_;
-  std::optional<Pipeline> pipeline_;
-  mutable std::optional<int64_t> pipeline_bytes_;
+  std::optional<Pipeline> streaming_;
+  mutable std::optional<int64_t> streaming_bytes_;
+  std::optional<Pipeline> resident_;
+  bool is_resident_ = false;
+  bool is_loaded_ = false;  ///< Whether the back end has the newest state.
   std::array<std::optional<ModelState>, 2> states_;
+  std::array<bool, 2> is_home_{true, true};
   int newest_ = 0;
 };
 

@@ -37,15 +37,23 @@ class Life {
       : model_(std::move(model)),
         shape_(model_->shape()),
         steps_in_pass_(std::min(usual_steps, shape_.steps_in_pass)),
-        evolution_(
-            shape_.grid, shape_.planes, wraps,
-            [this](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes) {
-              return model_->add_steps(graph, geometry, planes, steps_in_pass_);
-            }) {}
+        evolution_(shape_.grid, shape_.planes, wraps,
+                   [this](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
+                          const std::vector<Plane>& next) {
+                     model_->add_steps(graph, geometry, planes, next, steps_in_pass_);
+                   }) {}
 
   [[nodiscard]] const Model& model() const { return *model_; }
   [[nodiscard]] int64_t footprint(const Context& context) const {
     return evolution_.footprint(context);
+  }
+
+  int64_t settle(int64_t spare, const Context& context) {
+    // What is lost with a back end's memory is made again.
+    const int steps = std::exchange(steps_, -1);
+    const int64_t taken = evolution_.settle(spare, context);
+    steps_ = steps;
+    return taken;
   }
 
   /// Brings it to the task's moment, from wherever it is unless that is the first frame.
@@ -66,16 +74,20 @@ class Life {
           context.part((done - first) / left,
                        std::min(done + steps_in_pass_, wanted) / left - first / left));
     }
-    steps_ = wanted;
     if (task.completion == 1) {
-      if (const std::string line = model_->trouble_with(evolution_.now()); !line.empty())
+      if (const std::string line = model_->trouble_with(evolution_.now(context)); !line.empty())
         context.notice(line);
     }
     // A model that takes a step at a time has frames between its steps.
     const double early = shape_.steps_in_pass == 1 && wanted > 0
                              ? std::max(wanted - iterations * task.completion, 0.0)
                              : 0;
-    const StateBlend moment{&evolution_.now(), 0, &evolution_.before(), 0, early};
+    const StateBlend moment =
+        task.purpose == Purpose::pass
+            ? StateBlend()
+            : StateBlend{&evolution_.now(context), 0,
+                         early > 0 ? &evolution_.before(context) : nullptr, 0, early};
+    steps_ = wanted;
     if (task.purpose == Purpose::record && task.time.place == 0)
       timeline_.emplace(shape_.grid, shape_.drawn_planes, task.time.count, context);
     if (task.purpose == Purpose::record) timeline_->add(moment);
@@ -146,9 +158,12 @@ class LivingEffect final : public Effect {
     const double drawing_effort = shape.for_a_pixel * static_cast<double>(layout.region.area());
     StateBlend& moment = plan.make<StateBlend>();
     plan.hold(life.footprint(plan.context()));
-    plan.then([=, this, &life, &moment](
-                  const Context& context) { moment = life.reach(kind_.iterations, task, context); },
-              effort_of(shape, layout) - drawing_effort);
+    plan.then(
+        [=, this, &plan, &life, &moment](const Context& context) {
+          plan.hold(life.settle(context.memory - plan.least_memory(), context));
+          moment = life.reach(kind_.iterations, task, context);
+        },
+        effort_of(shape, layout) - drawing_effort);
     if (task.purpose != Purpose::draw) return;
 
     if (options_.centerlines) layout.sample_for_tracing(shape.mark / kSamplesInStrokedMark);

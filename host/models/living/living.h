@@ -37,8 +37,8 @@ class Model {
   virtual void start_row(int y, int16_t* row) const = 0;
   /// An `Evolution::Pass` of so many steps. If a pass has several, `FrameValues::number` says how
   /// many of them to take.
-  virtual std::vector<Plane> add_steps(Graph& graph, const Geometry& geometry,
-                                       const std::vector<Plane>& planes, int steps) const = 0;
+  virtual void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
+                         const std::vector<Plane>& next, int steps) const = 0;
   /// Ends the program.
   virtual void add_drawing(Graph& graph, const Geometry& geometry,
                            const std::vector<Plane>& planes) const = 0;

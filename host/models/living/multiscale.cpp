@@ -72,8 +72,8 @@ class Multiscale final : public Model {
     }
   }
 
-  std::vector<Plane> add_steps(Graph& graph, const Geometry& geometry,
-                               const std::vector<Plane>& planes, int /*steps*/) const override {
+  void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
+                 const std::vector<Plane>& next, int /*steps*/) const override {
     // It stands in for McCabe's rescaling to ±1 after each step, and needs no greatest value.
     constexpr double kKeeping = 0.964;
     stage::EvolveBase step{.value = planes[0],
@@ -83,10 +83,10 @@ class Multiscale final : public Model {
                            .least_difference = 6,
                            .steepness = steepness_for(kBaseOne),
                            .keeping = static_cast<int>(kQ15 * kKeeping),
-                           .next = graph.cells(),
+                           .next = next[0],
                            .smooth = blurred_by(graph, planes[0], 1),
                            .tint = planes[1],
-                           .next_tint = graph.cells()};
+                           .next_tint = next[1]};
     std::vector<Plane> copies{planes[0]};
     const auto count = static_cast<int>(sigmas_.size());
     for (int i = 0; i < stage::kMostScales; ++i) {
@@ -98,7 +98,6 @@ class Multiscale final : public Model {
       step.tints[i] = count > 1 ? kWhite * i / (count - 1) : kWhite / 2;
     }
     graph.add(step);
-    return {step.next, step.next_tint};
   }
 
   void add_drawing(Graph& graph, const Geometry& geometry,

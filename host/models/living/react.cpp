@@ -71,8 +71,8 @@ class GrayScott final : public Model {
     }
   }
 
-  std::vector<Plane> add_steps(Graph& graph, const Geometry& geometry,
-                               const std::vector<Plane>& planes, int steps) const override {
+  void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
+                 const std::vector<Plane>& next, int steps) const override {
     const auto fixed = [](const Field& rate) {
       return static_cast<int>(std::lround(kQ15 * rate.from));
     };
@@ -97,17 +97,16 @@ class GrayScott final : public Model {
       graph.add(weights);
       std::ranges::copy(weights.out, react.spread);
     }
-    // Two pairs of planes serve in turn, and a third is the result.
+    // Two pairs of planes serve in turn.
     const std::array spare{graph.cells(), graph.cells(), graph.cells(), graph.cells()};
     for (int i = 0; react.first_step < steps; ++i, react.first_step += React::kSteps) {
       const bool is_last = react.first_step + React::kSteps >= steps;
-      react.next_a = is_last ? graph.cells() : spare[i % 2];
-      react.next_b = is_last ? graph.cells() : spare[2 + i % 2];
+      react.next_a = is_last ? next[1] : spare[i % 2];
+      react.next_b = is_last ? next[0] : spare[2 + i % 2];
       graph.add(react);
       react.a = react.next_a;
       react.b = react.next_b;
     }
-    return {react.b, react.a};
   }
 
   void add_drawing(Graph& graph, const Geometry& geometry,

@@ -21,6 +21,7 @@
 #define __host__
 #define __device__
 #define __global__
+#define __forceinline__ inline
 #define __launch_bounds__(...)
 #define __align__(bytes) __attribute__((aligned(bytes)))
 // Blocks run one at a time, and a block's threads are fibres of one thread of the host.
@@ -123,6 +124,22 @@ inline dim3 blockDim;
 inline dim3 gridDim;
 
 void __syncthreads();
+
+namespace emulator {
+int lane();
+/// The value of that lane of the warp, or this one's own if there is none. All 32 must take part.
+int shuffle(int value, int from_lane);
+}  // namespace emulator
+
+inline int __shfl_up_sync(unsigned /*lanes*/, int value, int by) {
+  return emulator::shuffle(value, emulator::lane() - by);
+}
+inline int __shfl_down_sync(unsigned /*lanes*/, int value, int by) {
+  return emulator::shuffle(value, emulator::lane() + by);
+}
+inline int __shfl_xor_sync(unsigned /*lanes*/, int value, int bits) {
+  return emulator::shuffle(value, emulator::lane() ^ bits);
+}
 
 inline int atomicMax(int* place, int value) {
   const int old = *place;

@@ -54,7 +54,7 @@ HWY_INLINE V8 splat8(int value) {
   return hn::Set(D8(), static_cast<int16_t>(value));
 }
 
-/// The SIMD version of `stage::Patch`.
+/// The SIMD version of `stage::PatchSums`.
 class VectorPatch {
  public:
   using Patch = stage::Patch;

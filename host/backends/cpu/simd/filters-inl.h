@@ -113,7 +113,7 @@ inline void run_row(const stage::ResampleDown& s, int width, int y) {
       low = hn::Add(low, hn::Mul(load_wide(in), weight));
       high = hn::Add(high, hn::Mul(load_wide(in + kLanes / 2), weight));
     }
-    store(clamp(narrow(resampled(low), resampled(high)), 0, kWhite), out + x);
+    store(clamp(narrow(resampled(low), resampled(high)), s.low, s.high), out + x);
   }
 }
 

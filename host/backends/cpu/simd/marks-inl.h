@@ -21,8 +21,9 @@ class PaintSquare {
 
   /// `rows` lie within one square, and begin `top` rows down it.
   HWY_INLINE void paint(const stage::PaintMarks& s, int left, Range rows, int top) {
-    const stage::MarkTile& tile = s.tile_at(left, rows.begin);
-    const Cell corner{left & ((1 << s.tile_shift) - 1), s.row_in_tile(rows.begin) - top};
+    const stage::MarkTile& tile = s.tiles.tile_at(left, rows.begin);
+    const uint8_t* all_marks = s.tiles.block_of(rows.begin);
+    const Cell corner{left, rows.begin - top};
     uint32_t open = 0;
     for (int row = top; row < top + rows.size(); ++row) open |= 15U << (row / 4 * 4);
     for (int row = 0; row < kSide; ++row) {
@@ -36,9 +37,9 @@ class PaintSquare {
     open_height_.fill(stage::kBrushOne);
     for (Values* sums : {&red_, &green_, &blue_, &height_}) sums->fill(0);
 
-    for (int i = tile.count - 1; i >= 0 && open != 0; --i) {
-      const stage::MarkInTile& mark = tile.marks[i];
-      hwy::Prefetch(&tile.marks[std::max(i - 6, 0)]);
+    for (int i = 0; i < tile.count && open != 0; ++i) {
+      const stage::DrawnMark& mark = stage::TileBlocks::mark_of(all_marks, tile, i);
+      hwy::Prefetch(&stage::TileBlocks::mark_of(all_marks, tile, std::min(i + 6, tile.count - 1)));
       for (uint32_t blocks = open & blocks_touched(mark, corner); blocks != 0;
            blocks &= blocks - 1) {
         const int block = std::countr_zero(blocks);
@@ -49,7 +50,7 @@ class PaintSquare {
     }
 
     for (int y = rows.begin; y < rows.end; ++y)
-      finish_row(s, tile, {left, y}, y - rows.begin + top, corner);
+      finish_row(s, tile, {left, y}, y - rows.begin + top);
   }
 
  private:
@@ -60,7 +61,7 @@ class PaintSquare {
   }
 
   HWY_INLINE void finish_row(const stage::PaintMarks& s, const stage::MarkTile& tile, Cell first,
-                             int row, Cell corner) const {
+                             int row) const {
     using Line = std::array<int, kSide>;
     std::array<Line, 5> paint;
     for (int block = 0; block < 4; ++block) {
@@ -72,7 +73,7 @@ class PaintSquare {
     std::array<Line, 4> under;
     under[3].fill(stage::kBrushOne);
     for (int c = 0; c < 3; ++c) under[c].fill(s.paper[c]);
-    for (int x = 0; (s.mask || s.source) && x < kSide; ++x) {
+    for (int x = 0; (s.mask || s.source[0]) && x < kSide; ++x) {
       const stage::PaintMarks::Support support = s.support_at(first.x + x, first.y);
       for (int c = 0; c < 3; ++c) under[c][x] = support.bare[c];
       under[3][x] = support.kept;
@@ -83,7 +84,7 @@ class PaintSquare {
       const auto pixel = s.finished({weaves_[row * kSide + x], paint[0][x], 0, paint[1][x],
                                      paint[2][x], paint[3][x], paint[4][x]},
                                     {under[3][x], {under[0][x], under[1][x], under[2][x]}}, tile,
-                                    corner.x + x, corner.y + row);
+                                    s.tiles.in_tile(first.x) + x, s.tiles.row_in_tile(first.y));
       out[0][x] = static_cast<uint16_t>(pixel.colour[0]);
       out[1][x] = static_cast<uint16_t>(pixel.colour[1]);
       out[2][x] = static_cast<uint16_t>(pixel.colour[2]);
@@ -98,7 +99,7 @@ class PaintSquare {
   }
 
   /// A bit for each block that the mark may reach.
-  static HWY_INLINE uint32_t blocks_touched(const stage::MarkInTile& mark, Cell corner) {
+  static HWY_INLINE uint32_t blocks_touched(const stage::DrawnMark& mark, Cell corner) {
     const D32 d;
     uint32_t touched = 0;
     for (int first = 0; first < kSide; first += kLanes / 2) {
@@ -107,8 +108,8 @@ class PaintSquare {
       const V32 y = hn::And(block, hn::Set(d, 12));
       const auto within = [&](const int32_t* line, int reach) HWY_ATTR {
         const int middle =
-            line[0] + line[1] * corner.x + line[2] * corner.y + (line[1] + line[2]) * 3 / 2;
-        const int most = ((reach + 2) << stage::MarkInTile::kFinerBits) +
+            stage::PaintMarks::fine_place(line, corner.x, corner.y) + (line[1] + line[2]) * 3 / 2;
+        const int most = ((reach + 2) << stage::DrawnMark::kFinerBits) +
                          (magnitude(line[1]) + magnitude(line[2])) * 3 / 2;
         const V32 at = hn::Add(hn::Set(d, middle), hn::Add(hn::Mul(x, hn::Set(d, line[1])),
                                                            hn::Mul(y, hn::Set(d, line[2]))));
@@ -124,8 +125,8 @@ class PaintSquare {
   }
 
   /// Returns whether any of its pixels can still change.
-  HWY_INLINE bool cover_block(const stage::PaintMarks& s, const stage::MarkInTile& mark,
-                              Cell corner, int first) {
+  HWY_INLINE bool cover_block(const stage::PaintMarks& s, const stage::DrawnMark& mark, Cell corner,
+                              int first) {
     int open = 0;
     MORPHOGEN_INDEPENDENT_ITERATIONS
     for (int i = 0; i < kSide; ++i) {
@@ -151,10 +152,18 @@ HWY_FLATTEN inline void run_rows(const stage::PaintMarks& shared, Rect area) {
   const stage::PaintMarks s = shared;
   PaintSquare square;
   for (int y = area.rows.begin; y < area.rows.end;) {
-    const int top = s.row_in_tile(y) % PaintSquare::kSide;
+    const int top = s.tiles.row_in_tile(y) % PaintSquare::kSide;
     const Range rows{y, std::min(y + PaintSquare::kSide - top, area.rows.end)};
     for (int x = 0; x < area.columns.end; x += PaintSquare::kSide) square.paint(s, x, rows, top);
     y = rows.end;
+  }
+}
+
+HWY_FLATTEN inline void run_row(const stage::MixInSource& s, int width, int y) {
+  for (int left = 0; left < width; left += PaintSquare::kSide) {
+    const stage::MarkTile tile = s.tiles.tile_at(left, y);
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = left; x < left + PaintSquare::kSide; ++x) s.mix(x, y, tile);
   }
 }
 

@@ -1,10 +1,16 @@
-// NVTX's ranges, which do nothing unless a profiler is attached.
+// NVTX's ranges, which tell the emulator the name of the stage that is being launched.
 #pragma once
 
-inline int nvtxRangePushA(const char* /*name*/) {
+namespace emulator {
+inline thread_local const char* range_name = "";
+}
+
+inline int nvtxRangePushA(const char* name) {
+  emulator::range_name = name;
   return 0;
 }
 
 inline int nvtxRangePop() {
+  emulator::range_name = "";
   return 0;
 }
