@@ -17,6 +17,15 @@ from jobs import JOBS, Job
 
 # How much longer this build may take.
 ALLOWED = 1.05
+# How many times as fast as release 0.3.0, d9416be, some are to be.
+GAINS = {
+    "y4m": 1.3,
+    "mp4": 1.3,
+    "painted-film": 1.5,
+    "painted-png": 1.3,
+    "growth": 1.3,
+    "classic-round": 1.25,
+}
 
 
 def build_of(commit: str) -> str:
@@ -39,6 +48,7 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     earlier, photo = build_of(arguments.commit), arguments.photo.resolve()
+    targets = GAINS if "release-d9416be" in earlier else {}
     met = True
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
@@ -49,7 +59,7 @@ def main() -> int:
                 for _ in range(arguments.rounds)
             ]
             gains = [then / now for now, then in pairs]
-            gain, target = statistics.median(gains), 1 / ALLOWED
+            gain, target = statistics.median(gains), targets.get(work.name, 1 / ALLOWED)
             met &= gain >= target
             print(
                 f"{work.work}: {gain:.2f} times as fast ({min(gains):.2f} to {max(gains):.2f})"

@@ -1,9 +1,10 @@
 """Reads the hot kernels' real machine code, and prints a Markdown table.
 
-Usage: benchmarks/run machine_code [--module FILE] [--listing NAME]
+Usage: benchmarks/run machine_code [--listing NAME]
 
-It is the code for compute capability 7.5. Shared memory follows the job, and is that of the jobs of
-gpu_counts. With --listing, it prints that kernel's inner loop.
+It is the code that ptxas makes of the build's PTX for an H100. Shared memory follows the job, and
+is that of the jobs of gpu_counts. With --listing, it prints that kernel's inner loop. It exits with
+1 if react takes more instructions than its target.
 """
 
 import argparse
@@ -20,14 +21,17 @@ from gpu_counts import BUILD, JOBS, counts_of
 
 TOOLS = Path(sysconfig.get_path("purelib")) / "nvidia" / "cu13" / "bin"
 
-# One multiprocessor of compute capability 7.5. Every kernel here has blocks of 256 threads.
+# One multiprocessor of an H100. Every kernel here has blocks of 256 threads.
 BLOCK_THREADS = 256
-MOST_THREADS = 1024
+MOST_THREADS = 2048
 REGISTERS = 65536
 REGISTER_UNIT = 8
-SHARED_BYTES = 65536
-SHARED_UNIT = 256
+SHARED_BYTES = 228 << 10
+SHARED_UNIT = 1024
 SIDE = 64
+# A thread of react steps this many cells in each round of its loop.
+REACT_CELLS = 32
+MOST_FOR_A_CELL = 60
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Hot:
 KERNELS = [
     Hot("flip step", "flip_step", "LDG.E.128"),
     Hot("dense step", "dense_step.*ClassicStep", "IDP"),
-    Hot("react", "react_in_tile", "LDS"),
+    Hot("react", "react_in_registers", "SHFL"),
     Hot("blur", "fused_blur", "IMAD"),
     Hot("paint marks", "PaintMarks", "IMAD"),
     Hot("resample across", "ResampleAcross", "LDG"),
@@ -49,15 +53,21 @@ KERNELS = [
 ]
 
 
-def functions_in(module: Path) -> dict[str, str]:
+def functions_in(ptx: Path) -> dict[str, str]:
     """Each kernel's listing, by its symbol."""
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    nvcc = Path(re.findall(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.MULTILINE)[0])
     with tempfile.TemporaryDirectory() as folder:
-        extract = [str(TOOLS / "cuobjdump"), "-xelf", "all", str(module)]
-        subprocess.run(extract, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        cubin = max(Path(folder).glob("*sm_75*"), key=lambda path: path.stat().st_size)
+        cubin = Path(folder) / "all.cubin"
+        subprocess.run([nvcc, "-cubin", "-arch=sm_90", ptx, "-o", cubin], check=True)
+        usage = subprocess.check_output([TOOLS / "cuobjdump", "-res-usage", cubin], text=True)
         text = subprocess.check_output([TOOLS / "nvdisasm", "--print-code", cubin], text=True)
+    registers = dict(re.findall(r"Function (\S+):\s+(REG:\d+)", usage))
     parts = re.split(r"^//-+ \.text\.(\S+) -+$", text, flags=re.MULTILINE)
-    return dict(zip(parts[1::2], parts[2::2], strict=True))
+    return {
+        name: f"{registers.get(name)}\n{code}"
+        for name, code in zip(parts[1::2], parts[2::2], strict=True)
+    }
 
 
 def loops_in(listing: str) -> list[list[str]]:
@@ -102,9 +112,9 @@ def shared_bytes() -> dict[str, int]:
 
 
 def row_for(kernel: Hot, listing: str, shared: int) -> str:
-    found = re.search(r"SHI_REGISTERS=(\d+)", listing)
+    found = re.search(r"REG:(\d+)", listing)
     if not found:
-        raise SystemExit(f"nvdisasm names no registers for {kernel.name}")
+        raise SystemExit(f"cuobjdump names no registers for {kernel.name}")
     registers = int(found[1])
     taken = -(-registers // REGISTER_UNIT) * REGISTER_UNIT * BLOCK_THREADS
     blocks = min(REGISTERS // taken, MOST_THREADS // BLOCK_THREADS)
@@ -122,12 +132,11 @@ def row_for(kernel: Hot, listing: str, shared: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--module", type=Path, default=ROOT / "build" / "libmorphogen_cuda.so")
     parser.add_argument("--listing", choices=[kernel.name for kernel in KERNELS])
     arguments = parser.parse_args()
     if not (BUILD / "morphogen-ptx").exists():
         raise SystemExit("there is no build/morphogen-ptx; run scripts/test on a machine with nvcc")
-    functions = functions_in(arguments.module.resolve())
+    functions = functions_in(next((BUILD / "cuda").glob("all*.ptx")))
     shared = {} if arguments.listing else shared_bytes()
     if not arguments.listing:
         print("| Kernel | Registers | Shared memory | Occupancy ", end="")
@@ -139,6 +148,12 @@ def main() -> None:
         elif not arguments.listing:
             sizes = (size for name, size in shared.items() if re.search(kernel.symbol, name))
             print(row_for(kernel, listing, max(sizes, default=0)))
+    react = next(text for name, text in functions.items() if "react_in_registers" in name)
+    for_a_cell = len(inner_loop(react, "SHFL")) / REACT_CELLS
+    print(
+        f"\nreact: {for_a_cell:.1f} instructions for a cell's step; the target is {MOST_FOR_A_CELL}"
+    )
+    raise SystemExit(for_a_cell > MOST_FOR_A_CELL)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from jobs import JOBS
 
 # The first of these that matches a sample's library and function says what it is.
 PARTS = {
-    "stages": r"morphogen::(cpu|stage)::",
+    "stages": r"morphogen::(cpu|stage)::|filters::.*(_row|_plane)",
     "codec": r"lib(x264|avcodec|tiff|isal|png|z\.)|io::.*(unfilter|group4|Png|filter_row|FaxBits)",
     "kernel": r"\[kernel",
     "rest": "",
@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="the quickest is taken")
     arguments = parser.parse_args()
     photo = arguments.photo.resolve()
-    print("| Job | In stages | Most gain | Codecs | The system | In stages, the codecs aside |")
+    print("| Job | In stages | Most gain | Codecs | The system | In stages, those two aside |")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for job in (job for job in JOBS if job.name in arguments.only):
@@ -54,7 +54,7 @@ def main() -> None:
             print(
                 f"| {job.work} | {now['stages'] / whole:.0%} | {whole / outside:.1f}× "
                 f"| {now['codec'] / whole:.0%} | {now['kernel'] / whole:.0%} "
-                f"| {now['stages'] / (whole - now['codec']):.0%} |",
+                f"| {now['stages'] / (now['stages'] + now['rest']):.0%} |",
                 flush=True,
             )
         os.chdir(ROOT)

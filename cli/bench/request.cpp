@@ -45,12 +45,10 @@ void refuse_contradictions(const BenchRequest& request, const Arguments& argumen
     throw UsageError("--sustain: it runs one workload; give one name, one size and one radius");
   if (request.sweep && !is_one)
     throw UsageError("--sweep: it runs one workload; give one name and one size");
-  const std::vector<std::string> convolving{"gaussian", "bank", "masks", "classic",
-                                            "classic-round"};
+  const std::vector<std::string> convolving{"gaussian", "bank", "masks", "classic"};
   if (request.sweep && std::ranges::count(convolving, request.workloads.front()) == 0)
     throw UsageError(
-        "--sweep: it compares ways of convolving; take gaussian, bank, masks, classic or "
-        "classic-round");
+        "--sweep: it compares ways of convolving; take gaussian, bank, masks or classic");
 }
 
 }  // namespace

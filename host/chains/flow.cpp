@@ -32,7 +32,8 @@ FlowPlanes flow_at(Graph& graph, const Plane& now, const Plane& before, const Fl
   const int search = !coarser.right ? kTopSearch : level > kFinestLevel + 1 ? 2 : 0;
   FlowPlanes flow{nodes(), nodes()};
   Plane trust = nodes();
-  graph.add(MatchPatches{now, before, level, coarser, search, flow, trust});
+  graph.add(MatchPatches{now, before, level, coarser, search, flow, trust,
+                         level == kFinestLevel && coarser.right});
   // Coarse levels cost little, and must carry the flow far into plain areas.
   for (int left = level == kFinestLevel ? 2 : 10; left > 0; --left) {
     const int stillest = level == kFinestLevel && left == 1 ? kStillest : 0;

@@ -31,6 +31,10 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_THREAD__)
 #define MORPHOGEN_CLONED_FOR_AVX2 __attribute__((target_clones("arch=x86-64-v3", "default")))
+/// For loops that multiply 64-bit numbers.
+#define MORPHOGEN_CLONED_FOR_AVX512 \
+  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define MORPHOGEN_CLONED_FOR_AVX2
+#define MORPHOGEN_CLONED_FOR_AVX512
 #endif

@@ -49,7 +49,7 @@ void require_budget(const Job& job, const Effect& effect, const FrameWork& work,
                     const std::vector<int64_t>& places, FrameWriter& writer,
                     const Context& context) {
   RowSink& sink = writer.next(work.sample.item);
-  NullSink none(NullSink::kind_of(sink));
+  NullSink none(NullSink::kind_of(sink, work.output_size(effect)));
   int64_t most = work.least_memory(job, effect, work.sample, none, context);
   sink.begin(none.format());
   const bool is_tight = !effect.traits().carries_on &&

@@ -26,9 +26,8 @@ Stencil gaussian_stencil(double along, double across, double degrees, double cut
   return stencil;
 }
 
-BlurTaps blur_taps(double sigma) {
-  constexpr double kCutoff = 2.5;
-  std::vector<double> weights(std::max(1, static_cast<int>(std::ceil(kCutoff * sigma))));
+BlurTaps blur_taps(double sigma, double cutoff) {
+  std::vector<double> weights(std::max(1, static_cast<int>(std::ceil(cutoff * sigma))));
   double sum = 1;
   for (size_t i = 0; i < weights.size(); ++i) {
     const double distance = static_cast<double>(i + 1) / sigma;

@@ -25,7 +25,7 @@ inline TapsView view_of(const BlurTaps& taps) {
   return {taps.data(), static_cast<int>(taps.size())};
 }
 
-BlurTaps blur_taps(double sigma);
+BlurTaps blur_taps(double sigma, double cutoff = 2.5);
 
 /// The factor by which blurring along both axes shrinks the deviation of white noise.
 double noise_attenuation(const BlurTaps& taps);

@@ -74,6 +74,11 @@ std::vector<TestJob> test_jobs() {
     o.radius = Length{1};
     o.iterations = 2;
   });
+  halftone(2, [](HalftoneOptions& o) {
+    o.rule = classic_rule();
+    o.anisotropy = 1;
+    o.iterations = 2;
+  });
   halftone(1, [](HalftoneOptions& o) {
     o.rule = classic_rule();
     o.layout.width = Length{61};

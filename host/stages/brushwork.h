@@ -16,21 +16,17 @@ inline constexpr int kBrushOne = 1 << kBrushBits;
 struct Bristle {
   int32_t word = 0;
 
-  static Bristle of(int height, int load) { return {height * 65536 + load + kBrushOne}; }
+  static Bristle of(int height, int load) { return {height * 65536 + (load & 65535)}; }
+  /// Q13.
   [[nodiscard]] MORPHOGEN_HD int height() const { return word >> 16; }
-  /// How much paint it carries, against the usual; within ±kBrushOne.
-  [[nodiscard]] MORPHOGEN_HD int load() const { return (word & 65535) - kBrushOne; }
+  /// Q14: how much paint it carries, against the usual; within ±1.
+  [[nodiscard]] MORPHOGEN_HD int load() const { return static_cast<int16_t>(word); }
 };
 
-/// Arithmetic in those shares.
+/// Arithmetic in Q12.
 struct BrushShares {
   static MORPHOGEN_HD int times(int value, int share) { return value * share >> kBrushBits; }
   static MORPHOGEN_HD int unit(int value) { return clamp(value, 0, kBrushOne); }
-  /// From 0 to kBrushOne and back, smoothly, as `phase` rises by twice that.
-  static MORPHOGEN_HD int swell(int phase) {
-    const int t = magnitude((phase & (2 * kBrushOne - 1)) - kBrushOne);
-    return times(times(t, t), 3 * kBrushOne - 2 * t);
-  }
   /// The canvas's height, as a share: each thread passes over one and under the next. A thread's
   /// place is a sine, with a thread in each half of its period.
   static MORPHOGEN_HD int weave_at(int across, int down) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "core/noise.h"
+#include "stages/carry.h"
 #include "stages/step.h"
 
 namespace morphogen::stage {
@@ -23,8 +24,8 @@ struct StepNoise {
 
   [[nodiscard]] MORPHOGEN_HD int at(int x, int y) const {
     const uint32_t bits = subkey(row_key(y), x + origin.x);
-    if (static_cast<int>(bits >> (32 - kChanceBits)) >= chance) return 0;
-    return (bits & 1) != 0 ? height : -height;
+    const int signed_height = (bits & 1) != 0 ? height : -height;
+    return static_cast<int>(bits >> (32 - kChanceBits)) < chance ? signed_height : 0;
   }
 };
 
@@ -83,6 +84,67 @@ struct ClassicStep : StepBase {
   }
 
   MORPHOGEN_HD void settle(int x, int y, const int* sums) const { decide(x, y, value(x, y, sums)); }
+};
+
+/// Round marks need no step, since their two sums are blurs. This is what is blurred: a step's
+/// input, times 2 to the power `shift`.
+struct NoisyInput {
+  StepNoise noise;
+  int shift;
+
+  [[nodiscard]] MORPHOGEN_HD int of(bool is_alive, int x, int y) const {
+    return ((is_alive ? ClassicStep::kAlive : 0) + noise.at(x, y)) * (1 << shift);
+  }
+};
+
+struct AddStepNoise {
+  static constexpr const char* kName = "add step noise";
+
+  BytePlane state;
+  NoisyInput input;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads(state);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    out.at(x, y) = static_cast<int16_t>(input.of(state.at(x, y) != 0, x, y));
+  }
+};
+
+/// From one step's two blurs to the next one's input; or after the last, to the level set.
+struct CompareBlurs {
+  static constexpr const char* kName = "compare blurs";
+  static constexpr int kGreatestShift = 14 - ClassicStep::kInputBits;
+
+  Plane activation;
+  Plane inhibition;
+  Plane weight;  ///< These three are as in a `ClassicStep`.
+  Plane bias;
+  Plane kernels;
+  NoisyInput input;
+  bool is_last;
+  Plane out;
+
+  void declare(Ports& ports) {
+    ports.writes(out);
+    ports.reads_each(activation, inhibition, weight, bias, kernels);
+  }
+
+  MORPHOGEN_HD void compare(int x, int y, bool is_held, bool ends) const {
+    const int difference =
+        activation.at(x, y) - (inhibition.at(x, y) * weight.at(x, y) >> ClassicStep::kWeightBits);
+    const int value =
+        (is_held ? 0 : difference * (1 << (kGreatestShift - input.shift))) + bias.at(x, y);
+    out.at(x, y) = static_cast<int16_t>(ends ? clamp(value, -kLevelSetLimit, kLevelSetLimit)
+                                             : input.of(value > 0, x, y));
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    compare(x, y, kernels && kernels.at(x, y) == kNoKernel, is_last);
+  }
 };
 
 }  // namespace morphogen::stage

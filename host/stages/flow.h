@@ -156,6 +156,9 @@ struct MatchPatches {
   int search;          ///< How far, in this level's values.
   FlowPlanes flow;
   Plane trust;  ///< How well the patch fixes the flow, from 1 to 256.
+  /// Patches overlap, so those on a chessboard's black squares may be enough. The other nodes get
+  /// the coarser flow and the least trust, and smoothing fills them in.
+  bool is_chequered = false;
 
   void declare(Ports& ports) {
     flow.is_written(ports);
@@ -173,6 +176,11 @@ struct MatchPatches {
     const Cell far = coarser_at(x, y, 1, 1);
     const Cell expected{(9 * near.x + 3 * (across.x + down.x) + far.x + 8) >> 4,
                         (9 * near.y + 3 * (across.y + down.y) + far.y + 8) >> 4};
+    if (is_chequered && (x + y) % 2 != 0) {
+      flow.set(x, y, {in_cells(expected.x), in_cells(expected.y)});
+      trust.at(x, y) = 1;
+      return;
+    }
     const AnyPatch patch(
         now, before,
         {corner_of(x, whole(expected.x), now.width), corner_of(y, whole(expected.y), now.height)});
@@ -209,6 +217,10 @@ struct MatchPatches {
   static constexpr int kFinerBits = Patch::kOffsetBits - kFlowBits;
 
   static MORPHOGEN_HD int whole(int offset) { return (offset + kOne / 2) >> Patch::kOffsetBits; }
+
+  [[nodiscard]] MORPHOGEN_HD int in_cells(int offset) const {
+    return (offset * (1 << level) + (1 << (kFinerBits - 1))) >> kFinerBits;
+  }
 
   /// Near a border the patch moves inwards, until both frames hold all of it.
   static MORPHOGEN_HD int corner_of(int node, int offset, int size) {
@@ -259,9 +271,6 @@ struct MatchPatches {
       error = max<int64_t>(error - gain, 0);
       if (magnitude(step.x) + magnitude(step.y) < kOne / 4) break;
     }
-    const auto in_cells = [&](int value) {
-      return (value * (1 << level) + (1 << (kFinerBits - 1))) >> kFinerBits;
-    };
     flow.set(x, y, {in_cells(offset.x), in_cells(offset.y)});
     // Roughly the slopes' strength in their weakest direction, against the error that is left.
     const int64_t weakest = (determinant << kBits) / (xx + yy);

@@ -7,8 +7,8 @@
 
 namespace morphogen::stage {
 
-/// A mark as it is drawn. Its own coordinates run from -1 at the head to 1 at the tail, and
-/// from -1 to 1 across. Shares are Q12, and heights Q14 cells.
+/// A mark as it is drawn. Its own coordinates run from -1 at the head to 1 at the tail, and from -1
+/// to 1 across, in Q12. Its members have the formats that let `PaintMarks::cover` work in 16 bits.
 struct DrawnMark {
   static constexpr int kFinerBits = 8;
 
@@ -18,17 +18,17 @@ struct DrawnMark {
   int32_t across[3];
   int16_t reach_along;  ///< No paint lies further than these.
   int16_t reach_across;
-  int16_t bend;            ///< How far aside its ends lie.
-  int16_t skew;            ///< How far its ends slant.
-  int16_t side_sharpness;  ///< Q4: its half width, and then its half length, over its edge's width.
+  int16_t bend;            ///< Q14: how far aside its ends lie.
+  int16_t skew;            ///< Q15: how far its ends slant.
+  int16_t side_sharpness;  ///< Q3: its half width, and then its half length, over its edge's width.
   int16_t end_sharpness;
-  int16_t aspect;     ///< Q4: its length over its width.
+  int16_t aspect;     ///< Q3: its length over its width.
   int16_t key;        ///< Picks its bristles,
   int16_t octaves;    ///< which have so many finer sizes.
   int16_t colour[3];  ///< Q14.
   int16_t change[3];  ///< Of its colour, from its middle to one side.
-  int16_t streaks;    ///< As in `BrushShape`, but a thin mark shows fewer.
-  int16_t opacity;
+  int16_t streaks;    ///< Q16. As in `BrushShape`, but a thin mark shows fewer.
+  int16_t opacity;    ///< Q15, as are the rest. Heights are in cells.
   int16_t thickness;
   int16_t tilt;   ///< How much thicker one side is.
   int16_t ridge;  ///< The height of its bristles' ridges.
@@ -99,7 +99,7 @@ struct BrushShape {
   int streaks;    ///< How much lighter a loaded bristle's paint is.
   int smear;      ///< How much bristles carry one side's colour to the other.
   int rim;        ///< The paint that is pushed to its sides.
-  int shoulder;   ///< Q4: it reaches its height within its half width over this.
+  int shoulder;   ///< Q3: it reaches its height within its half width over this.
 };
 
 struct PaintMarks {
@@ -113,6 +113,8 @@ struct PaintMarks {
   static constexpr int kClumpsInHalf = 2;
   static constexpr int kMostOctaves = 6;
   static constexpr int kWeaveHeight = kQ14 / 10;
+  /// All of a share in Q15.
+  static constexpr int kWhole = kQ15 - 1;
 
   TileBlocks tiles;
   Plane source[3];          ///< If present, what shows where nothing is painted; at 16 bits, as
@@ -147,9 +149,9 @@ struct PaintMarks {
   /// One pixel, as the marks over it are taken from the top down.
   struct Paint {
     int weave;
-    int open = kBrushOne;  ///< The share of its colour that is still to be decided.
-    int open_height = kBrushOne;
-    int red = 0;  ///< These three are Q26.
+    int open = kQ14;           ///< The share of its colour that is still to be decided,
+    int open_height = kWhole;  ///< and of its height.
+    int red = 0;               ///< These four are Q13.
     int green = 0;
     int blue = 0;
     int height = 0;
@@ -170,60 +172,73 @@ struct PaintMarks {
     return max(magnitude(along) - mark.reach_along, magnitude(across) - mark.reach_across) < 0;
   }
 
-  /// A share of what is `open`; or all of it, if no more than a `trifle` would be left, so that the
-  /// marks below can be passed over.
+  /// A share, in Q15, of what is `open`; or all of it, if no more than a `trifle` would be left, so
+  /// that the marks below can be passed over.
   static MORPHOGEN_HD int taken(int open, int share, int trifle) {
-    const int part = times(open, share);
+    const int part = mul15(open, share);
     return open - part <= min(trifle, part) ? open : part;
   }
 
-  MORPHOGEN_HD void cover(Paint& paint, const DrawnMark& mark, int x, int y) const {
-    const int any_along = place(mark.along, x, y);
-    const int any_across = place(mark.across, x, y);
-    const int within = reaches(mark, any_along, any_across) ? -1 : 0;
-    const int along = any_along & within;
-    const int side = clamp((any_across & within) - times(times(along, along), mark.bend),
-                           -2 * kBrushOne, 2 * kBrushOne);
-    const int tail = along + times(side, mark.skew);
-    const int dry = unit(tail);
+  /// From Q12 times a factor in Q3 to a share in Q15.
+  static MORPHOGEN_HD int sharpened(int value, int factor) {
+    return min(max(value, 0) * factor, int{kWhole});
+  }
+  /// How dry a brush must be to skip a place of the weave.
+  [[nodiscard]] MORPHOGEN_HD int tooth_of(int weave) const {
+    return kBrushOne / 4 + times(weave - kBrushOne / 2, canvas);
+  }
 
-    const int entries = kClumpEntries << mark.octaves;
-    const Bristle bristle{
-        bristles[first_bristle(mark.octaves) +
-                 ((times(side, kClumpsInHalf * entries) + mark.key) & (kClumps * entries - 1))]};
-    // Each bristle's load comes and goes along the mark, at its own pace.
-    const int pulse = BrushShares::swell(tail + bristle.height() + mark.key);
-    const int load = times(bristle.load(), kBrushOne / 2 + (pulse >> 1));
+  /// For a place that the mark reaches. Lengths are Q12 and shares Q15, where nothing else is said.
+  MORPHOGEN_HD void cover(Paint& paint, const DrawnMark& mark, int along, int across) const {
+    const auto square = [](int length) { return mul15(4 * length, 4 * length); };  // Q13
+    const int side =
+        clamp(across - mul15(square(along), mark.bend), 1 - 2 * kBrushOne, 2 * kBrushOne - 1);
+    const int tail = along + mul15(side, mark.skew);
+    const int dry = 8 * clamp(tail, 0, kBrushOne - 1);
 
-    const int from_side = kBrushOne - magnitude(side) - times(times(dry, dry), brush.narrowing) +
-                          times(load, brush.side_fray);
-    const int from_end = kBrushOne - magnitude(tail) - times(times(side, side), brush.rounding) +
-                         times(load, tail > 0 ? brush.tail_fray : brush.head_fray);
+    static_assert(kClumpsInHalf * kClumpEntries == kBrushOne >> 8);
+    const int entry =
+        ((side >> (8 - mark.octaves)) + mark.key) & ((kClumps * kClumpEntries << mark.octaves) - 1);
+    const Bristle bristle{bristles[first_bristle(mark.octaves) + entry]};
+    // Each bristle's load comes and goes along the mark, at its own pace; smoothly, in Q12.
+    const int rise = min(
+        magnitude(((tail + (bristle.height() >> 1) + mark.key) & (2 * kBrushOne - 1)) - kBrushOne),
+        kBrushOne - 1);
+    const int pulse = mul15(mul15(8 * rise, 8 * rise), 3 * kBrushOne - 2 * rise);
+    const int load = mul15(bristle.load(), kQ14 - 1 + 4 * pulse);  // Q14
+
+    const int from_side = kBrushOne - magnitude(side) - mul15(mul15(dry, dry), brush.narrowing) +
+                          mul15(load, 2 * brush.side_fray);
+    const int from_end = kBrushOne - magnitude(tail) - mul15(square(side), 4 * brush.rounding) +
+                         mul15(load, 2 * (tail > 0 ? brush.tail_fray : brush.head_fray));
     const int edge =
-        unit(min(from_side * mark.side_sharpness, from_end * mark.end_sharpness) >> 4) & within;
+        min(sharpened(from_side, mark.side_sharpness), sharpened(from_end, mark.end_sharpness));
     // A drying brush touches only the weave's tops, and with its loaded bristles.
-    const int skipped = unit(2 * (times(dry, brush.dryness) - kBrushOne / 4 - (load >> 1) -
-                                  times(paint.weave - kBrushOne / 2, canvas)));
-    const int held = times(mark.opacity, kBrushOne - times(skipped, min(dry * 4, kBrushOne)));
-    const int share = taken(paint.open, times(edge, held), kBrushOne / 32);
-    paint.open -= share;
-    const int lit = times(share, kBrushOne + times(load, mark.streaks));
-    const int toward = clamp(side + times(load, brush.smear), -kBrushOne, kBrushOne);
-    paint.red += lit * (mark.colour[0] + times(mark.change[0], toward));
-    paint.green += lit * (mark.colour[1] + times(mark.change[1], toward));
-    paint.blue += lit * (mark.colour[2] + times(mark.change[2], toward));
+    const int skipped = 16 * clamp(mul15(dry, brush.dryness) - (load >> 3) - tooth_of(paint.weave),
+                                   0, kBrushOne / 2 - 1);
+    const int held = mul15(mark.opacity, kWhole - mul15(skipped, 4 * min(dry, kWhole / 4)));
 
-    const int inside = clamp(min(from_side, from_end * mark.aspect >> 4), 0, kBrushOne) & within;
-    const int low = kBrushOne - unit(inside * brush.shoulder >> 4);
+    const int share = taken(paint.open, mul15(edge, held), kQ14 / 32);
+    paint.open -= share;
+    const int lit = share + mul15(share, mul15(load, mark.streaks));
+    const int toward = 8 * clamp(side + mul15(load, 2 * brush.smear), 1 - kBrushOne, kBrushOne - 1);
+    paint.red += mul15(lit, mark.colour[0] + mul15(mark.change[0], toward));
+    paint.green += mul15(lit, mark.colour[1] + mul15(mark.change[1], toward));
+    paint.blue += mul15(lit, mark.colour[2] + mul15(mark.change[2], toward));
+
+    const int inside =
+        min(8 * clamp(from_side, 0, kBrushOne - 1), sharpened(from_end, mark.aspect));
+    const int low = kWhole - sharpened(inside >> 3, brush.shoulder);
     const int raised =
-        taken(paint.open_height, times(kBrushOne - times(low, low), held), kBrushOne / 8);
-    const int near_edge = kBrushOne - unit(3 * inside);
-    // Most paint is left at the head.
-    const int body = times(mark.thickness, kBrushOne - (tail >> 2) + times(side, mark.tilt) +
-                                               times(times(near_edge, near_edge), brush.rim));
+        taken(paint.open_height, mul15(kWhole - 1 - mul15(low, low), held), kQ15 / 8);
     paint.open_height -= raised;
-    paint.height += times(
-        body + times(times(bristle.height(), mark.ridge), kBrushOne / 4 + pulse * 3 / 4), raised);
+    const int near_edge = kWhole - 3 * min(inside, kWhole / 3);
+    // Most paint is left at the head.
+    const int shape = kBrushOne - (tail >> 2) + mul15(side, mark.tilt) +
+                      mul15(mul15(near_edge, near_edge), brush.rim);
+    const int body = mul15(2 * min(shape, kQ14 - 1), mark.thickness);
+    paint.height +=
+        mul15(body + mul15(mul15(bristle.height(), mark.ridge), kQ15 / 4 - 1 + 6 * pulse), raised);
   }
 
   /// What lies under a pixel's paint.
@@ -248,23 +263,25 @@ struct PaintMarks {
     const auto ground = [&](int part) {
       return tile.ground_at(part, right, down, tiles.tile_shift);
     };
+    const int open = paint.open >> 2;
+    const int height = 2 * paint.height;
     // Thick paint hides the weave. The underpainting is rubbed off its tops.
-    const int weave = times(canvas, unit(kBrushOne - 2 * paint.height));
+    const int weave = times(canvas, unit(kBrushOne - 2 * height));
     const int washed = times(
-        paint.open,
+        open,
         times(ground(3), kBrushOne - times(times(weave, canvas), times(paint.weave, paint.weave))));
     const auto blend = [&](int channel, int laid) {
       const int bare = support.bare[channel];
       const int painted =
-          clamp((laid + washed * ground(channel) + (paint.open - washed) * (bare >> 2)) >>
-                    (kBrushBits - 2),
+          clamp(8 * laid + ((washed * ground(channel) + (open - washed) * (bare >> 2)) >>
+                            (kBrushBits - 2)),
                 0, 65535);
       return bare + times(painted - bare, support.kept);
     };
-    const int under = times(times(times(paint.weave, kWeaveHeight), weave),
-                            max(ground(3), kBrushOne - paint.open));
+    const int under =
+        times(times(times(paint.weave, kWeaveHeight), weave), max(ground(3), kBrushOne - open));
     return {{blend(0, paint.red), blend(1, paint.green), blend(2, paint.blue)},
-            times(clamp(paint.height + under, -kQ14, kQ14), support.kept)};
+            times(clamp(height + under, -kQ14, kQ14), support.kept)};
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -273,8 +290,9 @@ struct PaintMarks {
     Paint paint{weave_at(x, y)};
     for (int i = 0; i < tile.count && paint.open + paint.open_height > 0; ++i) {
       const DrawnMark& mark = TileBlocks::mark_of(block, tile, i);
-      if (reaches(mark, place(mark.along, x, y), place(mark.across, x, y)))
-        cover(paint, mark, x, y);
+      const int along = place(mark.along, x, y);
+      const int across = place(mark.across, x, y);
+      if (reaches(mark, along, across)) cover(paint, mark, along, across);
     }
     const Finished pixel =
         finished(paint, support_at(x, y), tile, tiles.in_tile(x), tiles.row_in_tile(y));

@@ -56,7 +56,8 @@ using Stage = std::variant<
     stage::BlendDabs, stage::React, stage::SpreadWeights, stage::Symmetrise, stage::EvolveBase,
     stage::EvolveDetail, stage::Combine, stage::AddSlope, stage::Shade<uint8_t>,
     stage::Shade<uint16_t>, stage::InkShortfall, stage::CoverageOfSet, stage::DrawStrokes,
-    stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows>;
+    stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows,
+    stage::AddStepNoise, stage::CompareBlurs>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

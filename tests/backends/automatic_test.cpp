@@ -117,11 +117,8 @@ TEST_F(Automatic, BuffersAndPlansLastThroughABatchAndASequence) {
     const auto taken_for = [&](const char* frames) {
       emulator::reset();
       Arguments arguments;
-      arguments.values = {{"backend", {"cuda"}},
-                          {"convolution", {"fft"}},
-                          {"iterations", {"1"}},
-                          {"angles", {"2"}},
-                          {"frames", {frames}}};
+      arguments.values = {{"backend", {"cuda"}}, {"convolution", {"fft"}}, {"iterations", {"1"}},
+                          {"angles", {"2"}},     {"threads", {"1"}},       {"frames", {frames}}};
       Engine(effect_command("halftone"), arguments).render_files({input}, "out/", {}, {});
       return emulator::calls("cudaMalloc") + emulator::calls("cudaMallocHost") +
              emulator::calls("cufftCreate");

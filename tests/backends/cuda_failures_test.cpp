@@ -114,7 +114,9 @@ TEST_F(EmulatedCuda, EveryRulesSumsHaveATenfoldMargin) {
   options = two_level(0.5);
   options.ratio = 0.1;
   options.noise = 1;
-  options.anisotropy = 1;
+  // Round classic marks would be blurs, and need no FFT.
+  options.anisotropy = 0.99;
+  options.angle = Field::constant(0);
   options.iterations = 1;
   for (const RuleDescriptor* rule : {feedback_rule(), classic_rule()}) {
     options.rule = rule;

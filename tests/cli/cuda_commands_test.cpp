@@ -59,7 +59,8 @@ TEST_F(CudaCommands, SelftestPassesAndCanFail) {
 TEST_F(CudaCommands, WithoutCufftOnlyAJobThatNeedsItIsRefused) {
   // Its kernel is large enough for the FFT to be preferred, and small enough to do without.
   const std::string job =
-      "halftone in.png --rule classic --anisotropy 1 --cell 1 --iterations 1 --radius ";
+      "halftone in.png --rule classic --anisotropy 0.99 --angle 0 --cell 1 --iterations 1 "
+      "--radius ";
   ASSERT_TRUE(succeeded(run_program(words(job + "6 -o cpu.png --backend cpu"))));
   EXPECT_TRUE(failed_with(emulated("fail_call=cufftCreate", job + "6 -o out.png --backend cuda"), 1,
                           "cufftCreate"));

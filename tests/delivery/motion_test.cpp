@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "core/noise.h"
+#include "image/alpha/opaque_source.h"
 #include "models/brush/scene.h"
 #include "models/models.h"
 #include "support/footage.h"
@@ -51,7 +52,8 @@ void analyse(const Picture& first, const Picture& second,
   Scene scene(fit_layout({}, &first.format), first.format, {.stroke = 20, .moves = true});
   scene.pipeline().prepare(context, 0);
   for (const Picture* frame : {&first, &second}) {
-    RasterSource source(*frame);
+    RasterSource rows(*frame);
+    OpaqueSource source(rows, kWhiteColour);
     scene.analyse(source, frame == &second, context);
   }
   check(scene);

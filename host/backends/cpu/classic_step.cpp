@@ -6,7 +6,6 @@
 
 #include "backends/cpu/columns-inl.h"
 #include "backends/cpu/quads-inl.h"
-#include "backends/cpu/separable-inl.h"
 #include "backends/cpu/simd/filters-inl.h"
 #include "backends/cpu/vectors-inl.h"
 #include "core/threads.h"
@@ -202,11 +201,9 @@ const int16_t* pair_inputs(const int16_t* inputs, ptrdiff_t input_pitch, Size re
   return first + reach.height * pitch + reach.width;
 }
 
-/// `inputs` points to column 0 of the strip's first row. `fits` may be null.
+/// `inputs` points to column 0 of the strip's first row.
 void classic_strip(const stage::ClassicStep& step, const ClassicStepper::Kernel* kernels,
-                   const SeparableFit* fits, const int16_t* inputs, ptrdiff_t input_pitch,
-                   Rect tile) {
-  if (fits != nullptr && separable_strip(step, fits, inputs, input_pitch, tile)) return;
+                   const int16_t* inputs, ptrdiff_t input_pitch, Rect tile) {
 #if HWY_TARGET <= HWY_AVX3 && HWY_ARCH_X86
   if (taps_in_weight() == 4) return strip_in_quads(step, kernels, inputs, input_pitch, tile);
 #endif
@@ -308,17 +305,12 @@ ClassicStepper::ClassicStepper(const InstructionSet& set, const stage::ClassicSt
       kernels_.push_back(group_taps(*view.bank, k, pair_pitch(reach_x_), step.noise.height,
                                     set.pick(HWY_DISPATCH_TABLE(taps_in_weight))()));
   }
-  for (const BankView& view : step.banks) {
-    if (auto fit = fit_separable(*view.bank, step.noise.height)) fits_.push_back(std::move(*fit));
-  }
-  if (fits_.size() < stage::ClassicStep::kBanks) fits_.clear();
 }
 
 int64_t ClassicStepper::bytes(const stage::ClassicStep& step, int rows) {
   const size_t taps = step.banks[0].bank->taps().size() + step.banks[1].bank->taps().size();
-  // Four bytes for each value of a strip, and two for the blurs.
-  const int64_t pairs = int64_t{2 * pair_pitch(step.reach().width) + kClassicStrip.width +
-                                4 * SeparableFit::kMostReach} *
+  // Four bytes for each value of a strip.
+  const int64_t pairs = int64_t{2} * pair_pitch(step.reach().width) *
                         (kClassicStrip.height + 2 * step.reach().height);
   return 2 * (input_count(step, rows) + thread_count() * pairs) +
          static_cast<int64_t>(taps * sizeof(int32_t));
@@ -340,12 +332,9 @@ void ClassicStepper::fill_inputs(const stage::ClassicStep& step, Range band, Ran
 }
 
 void ClassicStepper::step_tile(const stage::ClassicStep& step, Range band, Rect tile) const {
-  // A fit gives only the sign of the level set, and knows nothing of held cells.
-  const SeparableFit* fits =
-      fits_.empty() || step.level_set || step.kernels ? nullptr : fits_.data();
   for_each_tile(tile, kClassicStrip, [&](Rect strip) {
     set_.pick(HWY_DISPATCH_TABLE(classic_strip))(
-        step, kernels_.data(), fits, &inputs_[input_index(band, strip.rows.begin)], pitch_, strip);
+        step, kernels_.data(), &inputs_[input_index(band, strip.rows.begin)], pitch_, strip);
   });
 }
 

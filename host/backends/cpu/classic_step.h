@@ -5,7 +5,6 @@
 
 #include "backends/cpu/instruction_sets.h"
 #include "backends/cpu/scratch.h"
-#include "backends/cpu/separable_fit.h"
 #include "stages/classic_step.h"
 
 namespace morphogen::cpu {
@@ -28,7 +27,7 @@ struct TapColumn {
 };
 
 /// Steps of the classic rule. Fresh noise changes every cell's input at every step, so it convolves
-/// directly, unless a `SeparableFit` can decide most cells.
+/// directly.
 class ClassicStepper {
  public:
   struct Kernel {
@@ -60,8 +59,7 @@ class ClassicStepper {
   int pitch_;
   /// With the height of the noise added, so that none is negative.
   std::vector<int16_t> inputs_;
-  std::vector<Kernel> kernels_;     ///< Each activator, and then its inhibitor.
-  std::vector<SeparableFit> fits_;  ///< For both, or none.
+  std::vector<Kernel> kernels_;  ///< Each activator, and then its inhibitor.
 };
 
 }  // namespace morphogen::cpu

@@ -185,7 +185,7 @@ class CpuBackend final : public Backend {
     });
     int64_t widest = 0;
     for (const PlaneInfo& plane : plan.graph.planes())
-      widest = std::max<int64_t>(widest, plane.size.width);
+      widest = std::max<int64_t>(widest, plane.is_ragged ? 0 : plane.size.width);
     // A stage's SIMD version may keep a few rows of its own.
     int64_t bytes = plan.block_bytes() + thread_count() * 10 * widest;
     const auto reacts = [](const Entry& entry) {

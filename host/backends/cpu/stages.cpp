@@ -35,6 +35,28 @@ inline void run_row(const stage::DealSamples& s, int width, int y) {
   for (int x = 0; x < width; ++x) s.deal<uint8_t>(x, y);
 }
 
+inline void run_row(const stage::AddStepNoise& s, int width, int y) {
+  int16_t* out = s.out.row(y);
+  for (int x = 0; x < width; x += kLanes)
+    store(hn::IfThenElseZero(load_bits(s.state.row(y), x), splat(1)), out + x);
+  MORPHOGEN_INDEPENDENT_ITERATIONS
+  for (int x = 0; x < width; ++x) out[x] = static_cast<int16_t>(s.input.of(out[x] != 0, x, y));
+}
+
+inline void run_row(const stage::CompareBlurs& s, int width, int y) {
+  if (s.kernels) {
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < width; ++x)
+      s.compare(x, y, s.kernels.at(x, y) == stage::kNoKernel, s.is_last);
+  } else if (s.is_last) {
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < width; ++x) s.compare(x, y, false, true);
+  } else {
+    MORPHOGEN_INDEPENDENT_ITERATIONS
+    for (int x = 0; x < width; ++x) s.compare(x, y, false, false);
+  }
+}
+
 inline void run_row(const stage::InkPixels& s, int /*width*/, int y) {
   std::array<const uint8_t*, RowInking::kMostPlanes> rows{};
   for (int c = 0; c < s.inking.planes; ++c) rows[c] = s.planes[c].row(y);

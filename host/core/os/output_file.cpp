@@ -173,6 +173,11 @@ std::string OutputFile::draft_name() const {
 void OutputFile::write(const void* bytes, size_t count) {
   if (const int error = write_until_done(descriptor(), static_cast<const char*>(bytes), count))
     fail(error);
+  // The disk works while the rest is rendered, so that little is left to flush at the end.
+  constexpr size_t kMostUnsent = size_t{16} << 20;
+  if ((unsent_ += count) < kMostUnsent) return;
+  unsent_ = 0;
+  sync_file_range(descriptor(), 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
 /// It keeps no descriptor, since there may be thousands of such files.

@@ -62,6 +62,7 @@ class OutputFile {
   void take_over(const std::string& draft);
   void put_on_disk(bool is_alone);
 
+  size_t unsent_ = 0;  ///< Bytes written since the disk was last told to begin.
   std::string path_;
   std::filesystem::path target_;  ///< With symbolic links followed.
   HiddenName hidden_;

@@ -26,6 +26,7 @@ class Dispatcher {
 
   void run() {
     context_.report(0);
+    stop_if_cancelled();
     std::vector<std::jthread> threads;
     const OnExit stop([this] { end_with(nullptr); });
     threads.reserve(teams_.count() + 1);

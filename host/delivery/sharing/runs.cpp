@@ -27,7 +27,6 @@ struct RunJob {
   const FrameWork& work;
   FrameWriter& writer;
   NullSink::OutputKind output_kind{};
-  RowCoding coding = RowCoding::plain;
   Spill spill{};
   int64_t delivered = 0;
 
@@ -48,17 +47,13 @@ struct RunJob {
 
 class FrameCatcher final : public NullSink {
  public:
-  FrameCatcher(const RunJob& job, Raster& frame)
-      : NullSink(job.output_kind), coding_(job.coding), rows_(frame) {}
-
-  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override { return coding_; }
+  FrameCatcher(OutputKind output_kind, Raster& frame) : NullSink(output_kind), rows_(frame) {}
 
   void begin(const PictureFormat& format) override { rows_.begin(format); }
   [[nodiscard]] int64_t footprint() const override { return rows_.footprint(); }
   void write(const uint8_t* row) override { rows_.write(row); }
 
  private:
-  RowCoding coding_;
   RasterSink rows_;
 };
 
@@ -89,7 +84,7 @@ class Run final : public Piece {
     Raster result;
     for (size_t i = 0; i < input_.needed; ++i) {
       input_.frames.copy(i, frame);
-      FrameCatcher sink(job_, result);
+      FrameCatcher sink(job_.output_kind, result);
       job_.render(effect, input_.labels[i], frame, pacer, sink, context.part_of(i, input_.needed));
       if (input_.labels[i].is_wanted) results_->add(result);
     }
@@ -200,10 +195,9 @@ std::optional<Sharing> plan_runs(RunJob& runs, Teams& teams, const Effect& effec
   if (teams.count() == 1) return std::nullopt;
 
   RowSink& sink = runs.writer.next(work.sample.item);
-  NullSink drawn(runs.output_kind = NullSink::kind_of(sink));
+  NullSink drawn(runs.output_kind = NullSink::kind_of(sink, work.output_size(effect)));
   const int64_t least = (work.is_animation ? kPeakToLastFrameMemory : 1) *
                         work.least_memory(job, effect, work.sample, drawn, context);
-  runs.coding = sink.wanted_coding(drawn.format().size);
   sink.begin(drawn.format());
   const int64_t frames_bytes = work.format.bytes() + drawn.format().bytes();
   const int64_t for_shelves = context.memory / kPartsForShelves;
@@ -226,6 +220,12 @@ std::optional<Sharing> plan_runs(RunJob& runs, Teams& teams, const Effect& effec
 }
 
 }  // namespace
+
+Size FrameWork::output_size(const Effect& effect) const {
+  const Rect region =
+      fit_layout(effect.layout(), format.size.area() > 0 ? &format : nullptr).region;
+  return {region.columns.size(), region.rows.size()};
+}
 
 int64_t FrameWork::least_memory(const Job& job, const Effect& effect, const FrameLabel& label,
                                 RowSink& sink, const Context& context) const {

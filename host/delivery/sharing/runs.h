@@ -40,6 +40,7 @@ struct FrameWork {
   std::function<void(RenderPlan&, Effect&, const FrameLabel&, const Raster&, RenderTask, RowSink&)>
       plan;
 
+  [[nodiscard]] Size output_size(const Effect& effect) const;
   /// The least budget for a frame that starts afresh.
   [[nodiscard]] int64_t least_memory(const Job& job, const Effect& effect, const FrameLabel& label,
                                      RowSink& sink, const Context& context) const;

@@ -43,15 +43,19 @@ class NullSink : public RowSink {
   struct OutputKind {
     bool level_set = false;
     bool inks = false;
+    RowCoding coding = RowCoding::plain;
   };
-  static OutputKind kind_of(const RowSink& sink) {
-    return {sink.wants_level_set(), sink.wants_inks()};
+  /// Only whole pictures, of a known size, can be coded.
+  static OutputKind kind_of(const RowSink& sink, std::optional<Size> size = {}) {
+    return {sink.wants_level_set(), sink.wants_inks(),
+            size ? sink.wanted_coding(*size) : RowCoding::plain};
   }
 
   explicit NullSink(OutputKind output_kind) : kind_(output_kind) {}
 
   [[nodiscard]] bool wants_level_set() const override { return kind_.level_set; }
   [[nodiscard]] bool wants_inks() const override { return kind_.inks; }
+  [[nodiscard]] RowCoding wanted_coding(Size /*size*/) const override { return kind_.coding; }
   void begin(const PictureFormat& format) override { format_ = format; }
   void write(const uint8_t* /*row*/) override {}
   void finish() override {}

@@ -100,6 +100,18 @@ std::string deinterlacing(const MediaFile& media) {
          ",bwdif=mode=send_frame:deint=interlaced,";
 }
 
+/// Whether the frames are Y, U and V by Rec. 601; and the same for Rec. 709.
+bool has_matrix(const MediaFile& media, bool high_definition) {
+  const std::string tag = media.video.text("color_space");
+  if (tag.empty()) return scale_filter(media).ends_with(high_definition ? "bt709:" : "bt601:");
+  return high_definition ? tag == "bt709" : tag == "smpte170m" || tag == "bt470bg";
+}
+
+/// Colour comes as it is stored, where it can. Grey is always the luma of Rec. 709.
+bool comes_as_rec601(const MediaFile& media, bool luma_only) {
+  return !luma_only && has_matrix(media, false);
+}
+
 /// ffmpeg's options for writing every frame that it decodes once: progressive, and of one size.
 std::string frame_options(const MediaFile& media, bool on_card, bool luma_only) {
   const PixelForm form(media.video);
@@ -113,18 +125,21 @@ std::string frame_options(const MediaFile& media, bool on_card, bool luma_only) 
     filters += deinterlacing(media);
   }
   const bool pam = needs_pam(media);
-  // Bars need whole samples of colour.
-  const bool is_halved = form.name.find("420") != std::string::npos && media.size.width % 2 == 0 &&
-                         media.size.height % 2 == 0;
+  const bool is_601 = comes_as_rec601(media, luma_only);
+  // Bars need whole samples of colour, and a change of matrix is best made with them all.
+  const bool is_halved = has_matrix(media, !is_601) && form.name.find("420") != std::string::npos &&
+                         media.size.width % 2 == 0 && media.size.height % 2 == 0;
   const std::string depth = !form.deep                                  ? ""
                             : form.name.find("10") != std::string::npos ? "10le"
                                                                         : "16le";
   const std::string pixels =
       pam ? PamStream::pixel_form(media) : (is_halved ? "yuv420p" : "yuv444p") + depth;
   filters += scale_filter(media) + fitted_size(media) +
-             (pam ? PamStream::kScaling : "out_color_matrix=bt709:out_range=tv") + "," +
-             TimeLog::marking(media.size) + "," + TimeLog::noting() + ",format=" + pixels + "," +
-             between_bars(media) + ",setfield=prog";
+             (pam      ? PamStream::kScaling
+              : is_601 ? "out_color_matrix=bt601:out_range=tv"
+                       : "out_color_matrix=bt709:out_range=tv") +
+             "," + TimeLog::marking(media.size) + "," + TimeLog::noting() + ",format=" + pixels +
+             "," + between_bars(media) + ",setfield=prog";
   if (luma_only && !pam) filters += ",extractplanes=y";
   // The stream's own times mean nothing, but they must rise.
   return "-fps_mode passthrough -bsf:v setts=ts=N -vf " + filters +
@@ -194,9 +209,11 @@ class FfmpegFrames final : public FrameSource {
       if (needs_pam(media_))
         stream_ = std::make_unique<PamFrames>(std::move(output), media_);
       else
-        stream_ = std::make_unique<Y4mReader>(std::move(output), request.luma_only, true);
+        stream_ = std::make_unique<Y4mReader>(std::move(output), request.luma_only,
+                                              !comes_as_rec601(media_, request.luma_only));
     });
     video_ = stream_->video();
+    if (!needs_pam(media_)) video_.high_definition = true;
     video_.rate = media_.timing.rate;
     video_.deep = PixelForm(media_.video).deep;
     if (request.own_times && media_.is_format("apng")) video_.seconds = media_.seconds;

@@ -3,6 +3,7 @@
 #include "morphogen/error.h"
 
 #include <bit>
+#include <cstring>
 #include <utility>
 
 namespace morphogen::inline models {
@@ -25,10 +26,6 @@ Vector2 extent_of(const Mark& mark, const Tool& tool) {
   const Vector2 half{own.x * mark.half_length, own.y * mark.half_width};
   const Vector2 heading{std::fabs(mark.heading.x), std::fabs(mark.heading.y)};
   return {half.dot(heading), half.x * heading.y + half.y * heading.x};
-}
-
-int16_t short_of(float value) {
-  return static_cast<int16_t>(std::clamp(value, -32767.0F, 32767.0F));
 }
 
 int tile_shift_for(const Layers& layers) {
@@ -132,29 +129,38 @@ DrawnMark MarkTiles::look_of(const Mark& mark) const {
                     stage::PaintMarks::kMostOctaves);
   // Heights are in cells of the unscaled stroke, and a small mark is lower than a broad one.
   const float size = mark.half_width / layers_.stroke * static_cast<float>(kCellsInStroke);
-  const auto level = [](const Tint& tint, int c) { return short_of((kQ14 - 1) * tint[c]); };
   const Vector2 reach = own_reach(mark, tool);
-  return {.along = {},
-          .across = {},
-          .reach_along = short_of(kMarkOne * reach.x),
-          .reach_across = short_of(kMarkOne * reach.y),
-          .bend = short_of(kMarkOne * mark.bend),
-          .skew = short_of(kMarkOne * tool.skew * (2 * mark.chance(6) - 1)),
-          .side_sharpness = short_of(16 * mark.half_width / edge),
-          .end_sharpness = short_of(16 * mark.half_length / edge),
-          .aspect = short_of(16 * mark.half_length / mark.half_width),
-          .key = static_cast<int16_t>(mark.noise >> 20 & 32767),
-          .octaves = static_cast<int16_t>(octaves),
-          .colour = {level(mark.colour, 0), level(mark.colour, 1), level(mark.colour, 2)},
-          .change = {level(mark.change, 0), level(mark.change, 1), level(mark.change, 2)},
-          .streaks = short_of(static_cast<float>(tool.shape.streaks) *
-                              std::min(0.3F + 2 * mark.load, 1.2F)),
-          .opacity = short_of(kMarkOne * tool.opacity * mark.opacity),
-          .thickness = short_of(kQ14 * tool.thickness * mark.impasto * mark.load *
-                                std::min(0.25F + size / 5, 1.0F)),
-          .tilt = short_of(kMarkOne * tool.tilt * (mark.chance(4) < 0.5F ? 1 : -1)),
-          .ridge = short_of(kQ14 * 0.1F * tool.ridge * std::min(size, 8.0F) * mark.impasto *
-                            (0.08F + mark.load))};
+  constexpr float kColour = kQ14 - 1;
+  // In the order of the members, so that they can be rounded side by side.
+  const std::array members{
+      kMarkOne * reach.x,
+      kMarkOne * reach.y,
+      kQ14 * mark.bend,
+      kQ15 * tool.skew * (2 * mark.chance(6) - 1),
+      8 * mark.half_width / edge + 0.5F,
+      8 * mark.half_length / edge + 0.5F,
+      8 * mark.half_length / mark.half_width + 0.5F,
+      static_cast<float>(static_cast<int>(mark.noise >> 20 & 32767)),
+      static_cast<float>(octaves),
+      kColour * mark.colour[0],
+      kColour * mark.colour[1],
+      kColour * mark.colour[2],
+      kColour * mark.change[0],
+      kColour * mark.change[1],
+      kColour * mark.change[2],
+      16 * static_cast<float>(tool.shape.streaks) * std::min(0.3F + 2 * mark.load, 1.2F),
+      kQ15 * tool.opacity * mark.opacity,
+      kQ15 * tool.thickness * mark.impasto * mark.load * std::min(0.25F + size / 5, 1.0F),
+      kQ15 * tool.tilt * static_cast<float>(1 - static_cast<int>(mark.noise >> 38 & 2)),
+      kQ15 * 0.1F * tool.ridge * std::min(size, 8.0F) * mark.impasto * (0.08F + mark.load)};
+  std::array<int16_t, members.size()> shorts;
+  for (size_t i = 0; i < members.size(); ++i)
+    shorts[i] = static_cast<int16_t>(clamp(static_cast<int>(members[i]), -32767, 32767));
+  DrawnMark look;
+  static_assert(offsetof(DrawnMark, reach_along) + sizeof shorts == sizeof look);
+  std::memcpy(reinterpret_cast<char*>(&look) + offsetof(DrawnMark, reach_along), shorts.data(),
+              sizeof shorts);
+  return look;
 }
 
 DrawnMark MarkTiles::placed(const Entry& entry) const {
@@ -175,7 +181,8 @@ DrawnMark MarkTiles::placed(const Entry& entry) const {
   return look;
 }
 
-stage::MarkTile* MarkTiles::fill(int block, uint8_t* bytes) const {
+[[gnu::flatten]] MORPHOGEN_CLONED_FOR_AVX2 stage::MarkTile* MarkTiles::fill_block(
+    int block, uint8_t* bytes) const {
   using stage::MarkTile;
   const Range rows = layout_.rows_of({block, block + 1});
   const int across = layout_.tiles.columns.size();
@@ -228,6 +235,10 @@ stage::MarkTile* MarkTiles::fill(int block, uint8_t* bytes) const {
     reinterpret_cast<int32_t*>(bytes + tiles[tile].list)[tiles[tile].count++] = place;
   *reinterpret_cast<int32_t*>(bytes) = used;
   return tiles.data();
+}
+
+stage::MarkTile* MarkTiles::fill(int block, uint8_t* bytes) const {
+  return fill_block(block, bytes);
 }
 
 }  // namespace morphogen::inline models

@@ -46,6 +46,7 @@ class MarkTiles {
     Rect tiles;  ///< It touches no others.
   };
 
+  stage::MarkTile* fill_block(int block, uint8_t* bytes) const;
   [[nodiscard]] stage::DrawnMark look_of(const Mark& mark) const;
   [[nodiscard]] stage::DrawnMark placed(const Entry& entry) const;
 

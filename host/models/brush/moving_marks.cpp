@@ -167,10 +167,31 @@ bool MovingMarks::move(Mark& mark, const MarkPlacer& placer, const Frame& frame)
   return true;
 }
 
+std::vector<Range> MovingMarks::columns_to_repaint(int layer, int row) const {
+  const Size lattice = layers_.lattice(layer);
+  const auto patch_row = [&](int64_t y) {
+    return static_cast<int>(
+        std::clamp<int64_t>(y * grid_.height / lattice.height, 0, grid_.height - 1));
+  };
+  std::vector<uint8_t> any(grid_.width);
+  for (int y = patch_row(row), last = patch_row(row + 1); y <= last; ++y) {
+    const Repaint* repaints = &repaints_[size_t{1} * y * grid_.width];
+    std::transform(
+        any.begin(), any.end(), repaints, any.begin(),
+        [](uint8_t so_far, Repaint repaint) { return so_far | static_cast<uint8_t>(repaint); });
+  }
+  const auto column = [&](int64_t x) { return static_cast<int>(x * lattice.width / grid_.width); };
+  std::vector<Range> runs;
+  for (int x = 0; x < grid_.width; ++x) {
+    if (any[x] == 0) continue;
+    const Range columns = Range{column(x), column(x + 1)}.grown(Layers::kBeyond);
+    if (runs.empty() || runs.back().end < columns.begin) runs.push_back(columns);
+    runs.back().end = columns.end;
+  }
+  return runs;
+}
+
 std::vector<Mark> MovingMarks::placed(const MarkPlacer& placer, uint64_t generation) const {
-  std::vector<uint8_t> has_repaint(grid_.height);
-  for (size_t i = 0; i < repaints_.size(); ++i)
-    has_repaint[i / grid_.width] |= static_cast<uint8_t>(repaints_[i]);
   std::vector<Mark> all;
   const int beyond = wraps_ ? 0 : Layers::kBeyond;
   for (int layer = 0; layer < layers_.count; ++layer) {
@@ -178,13 +199,9 @@ std::vector<Mark> MovingMarks::placed(const MarkPlacer& placer, uint64_t generat
     std::vector<std::vector<Mark>> by_row(rows + 2 * beyond);
     parallel_ranges({-beyond, rows + beyond}, 4, [&](Range part) {
       for (int row = part.begin; row < part.end; ++row) {
-        const auto patch_row = [&](int64_t y) {
-          return has_repaint.begin() +
-                 std::clamp<int64_t>(y * grid_.height / rows, 0, grid_.height - 1);
-        };
-        if (std::all_of(patch_row(row), patch_row(row + 1) + 1, std::logical_not())) continue;
-        placer.place_row(layer, row, generation, by_row[row + beyond],
-                         [&](Vector2 at) { return repaints_[index_at(at)] != Repaint::no; });
+        for (const Range columns : columns_to_repaint(layer, row))
+          placer.place_row(layer, row, generation, by_row[row + beyond], columns,
+                           [&](Vector2 at) { return repaints_[index_at(at)] != Repaint::no; });
       }
     });
     for (const std::vector<Mark>& marks : by_row) all.insert(all.end(), marks.begin(), marks.end());

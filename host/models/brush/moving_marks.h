@@ -42,6 +42,8 @@ class MovingMarks {
   void judge_patches(const Frame& frame);
   /// Returns whether it stays.
   [[nodiscard]] bool move(Mark& mark, const MarkPlacer& placer, const Frame& frame) const;
+  /// Of a row of a layer's lattice: the others have no place in a patch that is to be repainted.
+  [[nodiscard]] std::vector<Range> columns_to_repaint(int layer, int row) const;
   [[nodiscard]] std::vector<Mark> placed(const MarkPlacer& placer, uint64_t generation) const;
 
   const Layers& layers_;

@@ -260,13 +260,14 @@ void MarkPlacer::mix_colour(Mark& mark) const {
 }
 
 void MarkPlacer::place_row(int layer, int row, uint64_t generation, std::vector<Mark>& marks,
-                           const std::function<bool(Vector2)>& wanted) const {
+                           Range columns, const std::function<bool(Vector2)>& wanted) const {
   const Size lattice = layers_.lattice(layer);
   const Vector2 step{static_cast<float>(layers_.size.width) / static_cast<float>(lattice.width),
                      static_cast<float>(layers_.size.height) / static_cast<float>(lattice.height)};
   const uint64_t key = splitmix64(key_ + generation) + layer;
   const int beyond = wraps_ ? 0 : Layers::kBeyond;
-  for (int column = -beyond; column < lattice.width + beyond; ++column) {
+  for (int column = std::max(columns.begin, -beyond);
+       column < std::min(columns.end, lattice.width + beyond); ++column) {
     const uint64_t place = pixel_noise(key, column, row);
     const auto jittered = [place](int index, int part) {
       return static_cast<float>(index) + static_cast<float>(place >> (16 * part) & 65535) / 65536;

@@ -56,6 +56,7 @@ class MarkPlacer {
   /// Adds the marks of one row of a layer's lattice. Each `generation` has other marks. `wanted`,
   /// if it is given, is asked of each place first.
   void place_row(int layer, int row, uint64_t generation, std::vector<Mark>& marks,
+                 Range columns = {-Layers::kBeyond, INT32_MAX},
                  const std::function<bool(Vector2)>& wanted = {}) const;
 
   /// Shapes a mark anew about its place. Returns false if it is no longer of any use there.

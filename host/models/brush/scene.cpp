@@ -1,5 +1,6 @@
 #include "models/brush/scene.h"
 
+#include <cstring>
 #include "chains/chains.h"
 #include "chains/flow.h"
 #include "chains/samples.h"
@@ -11,6 +12,12 @@ namespace {
 constexpr int kFineShift = 1;
 constexpr int kBroadShift = 2;
 constexpr int64_t kMostHeldSpots = int64_t{3} << 20;
+
+using Floats = float __attribute__((vector_size(16)));
+
+Floats between(Floats one, Floats other, float share) {
+  return one + (other - one) * share;
+}
 
 Geometry scene_geometry(const Layout& layout, Size source, double cell) {
   Geometry geometry;
@@ -131,7 +138,7 @@ void Scene::analyse(RowSource& source, bool follows, const Context& context) {
   loaded_ = {0, is_held_whole() ? grid().height : 0};
   spots_.resize(size_t{1} * grid().width * loaded_.size());
   if (!is_held_whole()) stored_.emplace(grid(), sizeof(Spot), grid().width, context.spill(0));
-  if (plan_.moves) flows_.assign(flow_size_.area(), {});
+  if (plan_.moves) flows_.assign(flow_size_.area() + flow_size_.width + 1, {});
   SampleReader samples(source);
   Collector collector(*this);
   pipeline_.run(&samples, collector, context, follows ? 1 : 0);
@@ -153,38 +160,48 @@ void Scene::load(Range rows) {
 }
 
 Tint Scene::smooth_colour(Vector2 at) const {
+  using Shorts = int16_t __attribute__((vector_size(8)));
+  using Wholes = int32_t __attribute__((vector_size(16)));
   const Vector2 place{at.x * per_pixel_.x - 0.5F, at.y * per_pixel_.y - 0.5F};
   const Cell first{whole_below(place.x), whole_below(place.y)};
-  const float right = place.x - static_cast<float>(first.x);
-  const float down = place.y - static_cast<float>(first.y);
-  Tint sum{};
   const bool is_inside = first.x >= 0 && first.x + 1 < grid().width && first.y >= loaded_.begin &&
                          first.y + 1 < loaded_.end;
   const Spot* nearest = &spot_in(first.x, first.y);
-  MORPHOGEN_UNROLLED
-  for (int corner = 0; corner < 4; ++corner) {
-    const float weight =
-        (corner % 2 == 1 ? right : 1 - right) * (corner >= 2 ? down : 1 - down) * (1.0F / kWhite);
-    const Spot& spot = is_inside ? nearest[corner / 2 * grid().width + corner % 2]
-                                 : spot_in(first.x + corner % 2, first.y + corner / 2);
-    for (int c = 0; c < 3; ++c) sum[c] += weight * static_cast<float>(spot.colour[c]);
-  }
-  return sum;
+  // The fourth lane is of no use.
+  const auto colour = [&](int right, int down) {
+    Shorts values;
+    std::memcpy(&values,
+                is_inside ? nearest + ptrdiff_t{down} * grid().width + right
+                          : &spot_in(first.x + right, first.y + down),
+                sizeof values);
+    return __builtin_convertvector(__builtin_convertvector(values, Wholes), Floats);
+  };
+  const float right = place.x - static_cast<float>(first.x);
+  const Floats mean =
+      between(between(colour(0, 0), colour(1, 0), right),
+              between(colour(0, 1), colour(1, 1), right), place.y - static_cast<float>(first.y)) *
+      (1.0F / kWhite);
+  return {mean[0], mean[1], mean[2]};
 }
 
 Vector2 Scene::flow(Vector2 at) const {
   constexpr float kPerCell = 1.0F / (1 << stage::kFlowShift);
-  const Vector2 place{at.x * per_pixel_.x * kPerCell - 0.5F, at.y * per_pixel_.y * kPerCell - 0.5F};
-  const Cell first{whole_below(place.x), whole_below(place.y)};
-  const auto along = [&](int y) {
-    const Vector2* row =
-        &flows_[size_t{1} * std::clamp(y, 0, flow_size_.height - 1) * flow_size_.width];
-    const Vector2 left = row[std::clamp(first.x, 0, flow_size_.width - 1)];
-    return left + (row[std::clamp(first.x + 1, 0, flow_size_.width - 1)] - left) *
-                      (place.x - static_cast<float>(first.x));
+  const Vector2 place{std::clamp(at.x * per_pixel_.x * kPerCell - 0.5F, 0.0F,
+                                 static_cast<float>(flow_size_.width - 1)),
+                      std::clamp(at.y * per_pixel_.y * kPerCell - 0.5F, 0.0F,
+                                 static_cast<float>(flow_size_.height - 1))};
+  const Cell first{static_cast<int>(place.x), static_cast<int>(place.y)};
+  // Two flows side by side. Those beyond the edges have no weight.
+  const auto pair = [&](int y) {
+    Floats values;
+    std::memcpy(&values, &flows_[size_t{1} * y * flow_size_.width + first.x], sizeof values);
+    return values;
   };
-  const Vector2 above = along(first.y);
-  return above + (along(first.y + 1) - above) * (place.y - static_cast<float>(first.y));
+  const Floats both =
+      between(pair(first.y), pair(first.y + 1), place.y - static_cast<float>(first.y));
+  const Floats mean =
+      between(both, Floats{both[2], both[3]}, place.x - static_cast<float>(first.x));
+  return {mean[0], mean[1]};
 }
 
 }  // namespace morphogen::inline models

@@ -15,25 +15,25 @@ constexpr std::array<Tool, 4> kTools{{
     // Hog bristle, round: long, furrowed marks that taper and run dry.
     {.shape = {.side_fray = brush_share(0.2), .head_fray = brush_share(0.12), .tail_fray = brush_share(0.4),
                .narrowing = brush_share(0.35), .rounding = brush_share(0.22), .dryness = brush_share(0.65),
-               .streaks = brush_share(0.1), .smear = brush_share(1.2), .rim = brush_share(0.25), .shoulder = 50},
+               .streaks = brush_share(0.1), .smear = brush_share(1.2), .rim = brush_share(0.25), .shoulder = 25},
      .half_length = 0.70F, .half_width = 0.19F, .spacing = 0.28F, .feather = 0.04F, .opacity = 1, .waver = 0.03F,
      .bend = 1, .skew = 0.1F, .thickness = 0.4F, .tilt = 0.2F, .ridge = 1.15F, .load_falloff = 0.8F, .clumps = 1},
     // Flat: short, square-ended blocks with fine, even lines.
     {.shape = {.side_fray = brush_share(0.03), .head_fray = brush_share(0.03), .tail_fray = brush_share(0.16),
                .narrowing = brush_share(0.04), .rounding = brush_share(0.02), .dryness = brush_share(0.3),
-               .streaks = brush_share(0.04), .smear = brush_share(0.5), .rim = brush_share(0.6), .shoulder = 130},
+               .streaks = brush_share(0.04), .smear = brush_share(0.5), .rim = brush_share(0.6), .shoulder = 65},
      .half_length = 0.46F, .half_width = 0.22F, .spacing = 0.31F, .feather = 0.03F, .opacity = 1, .waver = 0.055F,
      .bend = 0.4F, .skew = 0.12F, .thickness = 0.32F, .tilt = 0.1F, .ridge = 0.55F, .load_falloff = 1, .clumps = 0.2F},
     // Knife: smooth, slanting slabs with a lip, whose colours are smeared and not mixed.
     {.shape = {.side_fray = brush_share(0.02), .head_fray = brush_share(0.02), .tail_fray = brush_share(0.3),
                .narrowing = brush_share(0.5), .rounding = 0, .dryness = brush_share(0.12),
-               .streaks = brush_share(0.02), .smear = brush_share(1.5), .rim = brush_share(0.9), .shoulder = 200},
+               .streaks = brush_share(0.02), .smear = brush_share(1.5), .rim = brush_share(0.9), .shoulder = 100},
      .half_length = 0.64F, .half_width = 0.32F, .spacing = 0.39F, .feather = 0.015F, .opacity = 1, .waver = 0.07F,
      .bend = 0, .skew = 0.3F, .thickness = 0.6F, .tilt = 0.9F, .ridge = 0.05F, .load_falloff = 0.45F, .clumps = 1.2F},
     // Soft sable: thin, feathered glazes that melt into each other.
     {.shape = {.side_fray = brush_share(0.06), .head_fray = brush_share(0.03), .tail_fray = brush_share(0.15),
                .narrowing = brush_share(0.3), .rounding = brush_share(0.3), .dryness = 0,
-               .streaks = brush_share(0.02), .smear = brush_share(0.4), .rim = 0, .shoulder = 20},
+               .streaks = brush_share(0.02), .smear = brush_share(0.4), .rim = 0, .shoulder = 10},
      .half_length = 0.84F, .half_width = 0.28F, .spacing = 0.29F, .feather = 0.6F, .opacity = 1, .waver = 0.02F,
      .bend = 1, .skew = 0, .thickness = 0.06F, .tilt = 0, .ridge = 0.08F, .load_falloff = 1, .clumps = 0.5F}}};
 // clang-format on
@@ -61,10 +61,9 @@ std::vector<int32_t> bristles_of(const Tool& tool) {
         height += noise / (1 << octave);
         load += say * noise;
       }
-      table.push_back(
-          stage::Bristle::of(static_cast<int>(stage::kBrushOne * height),
-                             static_cast<int>(stage::kBrushOne * std::clamp(load, -1.0, 1.0)))
-              .word);
+      table.push_back(stage::Bristle::of(static_cast<int>(kQ14 / 2.0 * height),
+                                         static_cast<int>(kQ14 * std::clamp(load, -1.0, 1.0)))
+                          .word);
     }
   }
   return table;

@@ -1,27 +1,31 @@
 #include "models/growth/grown_picture.h"
 
+#include <bit>
+#include <cstring>
 #include "models/growth/growing.h"
 
 namespace morphogen::inline models {
 namespace {
 
 /// An unlit 8-bit picture is kept in three bytes a pixel, and any other as its pigments.
-void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments, int pitch, Colour paper) {
+MORPHOGEN_CLONED_FOR_AVX2 void store_tile(ScratchImage& image, Rect tile, const Pigment* pigments,
+                                          int pitch, Colour paper) {
   const int width = tile.columns.size();
-  const Pigment bare = pigment_of(paper, 0);
-  std::array<Pigment, kGrowthTile * kGrowthTile> buffer;
-  auto* bytes = reinterpret_cast<uint8_t*>(buffer.data());
-  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch) {
-    for (int x = 0; x < width; ++x) {
-      const Pigment& pigment = pigments[x][kRelief] > 0 ? pigments[x] : bare;
-      if (image.pixel_bytes() == 3) {
-        for (int c = 0; c < 3; ++c) *bytes++ = static_cast<uint8_t>((pigment[c] + 16) >> 5);
-      } else {
-        buffer[y * width + x] = pigment;
-      }
-    }
+  const auto bare = std::bit_cast<uint64_t>(pigment_of(paper, 0));
+  std::array<uint64_t, kGrowthTile * kGrowthTile> buffer;
+  uint64_t* kept = buffer.data();
+  for (int y = 0; y < tile.rows.size(); ++y, pigments += pitch, kept += width) {
+    std::memcpy(kept, pigments, width * sizeof(Pigment));
+    for (int x = 0; x < width; ++x) kept[x] = kept[x] >> 16 * kRelief != 0 ? kept[x] : bare;
   }
-  image.write(tile, buffer.data(), size_t{1} * width * image.pixel_bytes());
+  if (image.pixel_bytes() != 3) return image.write(tile, buffer.data(), width * sizeof(Pigment));
+  std::array<uint8_t, 3 * buffer.size()> bytes;
+  for (int64_t i = 0; i < tile.area(); ++i) {
+    MORPHOGEN_UNROLLED
+    for (int c = 0; c < 3; ++c)
+      bytes[3 * i + c] = static_cast<uint8_t>(((buffer[i] >> 16 * c & 65535) + 16) >> 5);
+  }
+  image.write(tile, bytes.data(), size_t{3} * width);
 }
 
 class StoredRows final : public PaintRows {

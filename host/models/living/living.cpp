@@ -4,6 +4,7 @@
 #include "finish/marks.h"
 #include "finish/relief.h"
 #include "models/living/timeline.h"
+#include "pipeline/budget.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -160,7 +161,9 @@ class LivingEffect final : public Effect {
     plan.hold(life.footprint(plan.context()));
     plan.then(
         [=, this, &plan, &life, &moment](const Context& context) {
-          plan.hold(life.settle(context.memory - plan.least_memory(), context));
+          plan.hold(life.settle(
+              context.memory - resting_memory(plan.context()) - plan.bytes(Band::preferred),
+              context));
           moment = life.reach(kind_.iterations, task, context);
         },
         effort_of(shape, layout) - drawing_effort);

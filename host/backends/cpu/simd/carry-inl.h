@@ -17,37 +17,42 @@ using D8 = hn::FixedTag<int16_t, 8>;
 using V8 = hn::Vec<D8>;
 
 /// A rectangle of a plane, `kRows` tall, with kWidth values in each row. One that crosses the
-/// plane's side is a folded copy.
+/// plane's edge, or its ring's, is a copy.
 template <int kRows>
 class Block {
  public:
   static constexpr int kWidth = 10;
 
   HWY_INLINE Block(const Plane& plane, int left, int top) {
-    const bool whole = top >= 0 && top + kRows <= plane.height;
-    for (int j = 0; j < kRows; ++j)
-      rows_[j] = whole ? plane.row(top + j) : plane.folded_row(top + j);
-    if (HWY_LIKELY(left >= 0 && left + kWidth <= plane.width)) {
-      left_ = left;
-      return;
+    if (HWY_LIKELY(top >= 0 && top + kRows <= plane.height && left >= 0 &&
+                   left + kWidth <= plane.width &&
+                   plane.adjacent_rows({top, top + kRows}) == kRows)) {
+      first_ = plane.row(top) + left;
+      pitch_ = plane.pitch;
+    } else {
+      fold_from(plane, left, top);
     }
-    for (int i = 0; i < kWidth; ++i) {
-      const int column = fold(left + i, plane.width, plane.edge_x);
-      for (int j = 0; j < kRows; ++j) copy_[j][i] = rows_[j][column];
-    }
-    for (int j = 0; j < kRows; ++j) rows_[j] = copy_[j].data();
   }
   Block(const Block&) = delete;
   Block& operator=(const Block&) = delete;
 
   [[nodiscard]] HWY_INLINE V8 at(int dx, int dy) const {
-    return hn::LoadU(D8(), rows_[dy] + left_ + dx);
+    return hn::LoadU(D8(), first_ + dy * pitch_ + dx);
   }
 
  private:
-  std::array<const int16_t*, kRows> rows_;
-  int left_ = 0;
-  std::array<std::array<int16_t, kWidth>, kRows> copy_;
+  HWY_NOINLINE void fold_from(const Plane& plane, int left, int top) {
+    std::array<int, kWidth> columns;
+    for (int i = 0; i < kWidth; ++i) columns[i] = fold(left + i, plane.width, plane.edge_x);
+    for (int j = 0; j < kRows; ++j) {
+      const int16_t* row = plane.folded_row(top + j);
+      for (int i = 0; i < kWidth; ++i) copy_[j * kWidth + i] = row[columns[i]];
+    }
+  }
+
+  std::array<int16_t, size_t{kRows} * kWidth> copy_;
+  const int16_t* first_ = copy_.data();
+  ptrdiff_t pitch_ = kWidth;
 };
 
 HWY_INLINE V8 splat8(int value) {

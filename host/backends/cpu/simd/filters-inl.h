@@ -50,17 +50,27 @@ HWY_INLINE void resample_columns(const stage::ResampleAcross& s, int x, Range ro
                  s.out.row(y) + x);
     }
   };
-  if (s.axis.first[x + kStep - 1] - first >= kLanes) {
+  // A gather takes longer than looking in this many vectors.
+  constexpr int kMostVectors = kLanes / 8;
+  const int vectors = (s.axis.first[x + kStep - 1] - first) / kLanes + 1;
+  if (vectors > kMostVectors) {
     return resample([&](const int16_t* in) HWY_ATTR {
       return hn::GatherOffset(d, reinterpret_cast<const int32_t*>(in), hn::Add(offsets, offsets));
     });
   }
-  // All the pairs lie within one vector of inputs, or the one that starts a value later.
-  const auto halves = hn::IndicesFromVec(d, hn::ShiftRight<1>(offsets));
+  // A pair lies within one vector of inputs, or the one that starts a value later.
+  const auto halves = hn::IndicesFromVec(d, hn::And(hn::ShiftRight<1>(offsets), wide(kStep - 1)));
   const auto is_odd = hn::TestBit(offsets, wide(1));
-  resample([&](const int16_t* in) HWY_ATTR {
+  const auto pairs_in = [&](const int16_t* in) HWY_ATTR {
     return hn::IfThenElse(is_odd, hn::TableLookupLanes(hn::BitCast(d, load(in + 1)), halves),
                           hn::TableLookupLanes(hn::BitCast(d, load(in)), halves));
+  };
+  if (vectors == 1) return resample(pairs_in);
+  resample([&](const int16_t* in) HWY_ATTR {
+    V32 found = pairs_in(in);
+    for (int at = kLanes; at < vectors * kLanes; at += kLanes)
+      found = hn::IfThenElse(hn::Lt(offsets, wide(at)), found, pairs_in(in + at));
+    return found;
   });
 }
 
@@ -75,6 +85,13 @@ HWY_FLATTEN inline void run_rows(const stage::ResampleAcross& shared, Rect area)
                                             : area.columns.end};
   while (!inside.empty() && s.axis.first[inside.begin] < 0) ++inside.begin;
   while (!inside.empty() && s.axis.first[inside.end - 1] + taps > s.in.width) --inside.end;
+  // One that copies may repeat its first input and its last.
+  while (taps == 1 && inside.size() > 1 &&
+         s.axis.first[inside.begin] == s.axis.first[inside.begin + 1])
+    ++inside.begin;
+  while (taps == 1 && inside.size() > 1 &&
+         s.axis.first[inside.end - 1] == s.axis.first[inside.end - 2])
+    --inside.end;
   if (inside.size() < kLanes || s.in.width == 1) inside = {};
   std::array<int32_t, size_t{2} * kStep> four_weights{};
   int32_t* weights = scratch<int32_t>(size_t{1} * divide_up(taps, 2) * kStep);

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstring>
 
+#include "core/fixed.h"
 #include "models/growth/frontier/growth_plan.h"
 
 namespace morphogen::inline models {
@@ -20,18 +21,31 @@ inline uint64_t splitmix64(uint64_t bits) {
   return bits ^ (bits >> 31);
 }
 
+/// A pixel's place as one number, in which places add up.
+inline uint64_t packed_place(int x, int y) {
+  return static_cast<uint64_t>(y) << 32 | static_cast<uint32_t>(x);
+}
+
+inline uint64_t place_noise(uint64_t key, uint64_t place) {
+  return splitmix64(key + place * 0x9E3779B97F4A7C15U);
+}
+
 inline uint64_t pixel_noise(uint64_t key, int x, int y) {
-  return splitmix64(key + (static_cast<uint64_t>(y) << 32 | static_cast<uint32_t>(x)) *
-                              0x9E3779B97F4A7C15U);
+  return place_noise(key, packed_place(x, y));
 }
 
 /// Quantiles of the exponential distribution, times 2^8.
 using WaitTable = std::array<uint16_t, 4096>;
 const WaitTable& wait_table();
 
-inline int wait_of(const WaitTable& table, uint64_t key, int x, int y, int slowness) {
+/// Which of those a pixel waits for.
+inline int wait_rank(uint64_t key, uint64_t place) {
+  return static_cast<int>(place_noise(~key, place) >> 52);
+}
+
+inline int wait_of(const WaitTable& table, int rank, int slowness) {
   static_assert(kMeanWait << 9 == kLeastSlowness << 8);
-  return 1 + (table[pixel_noise(~key, x, y) >> 52] * slowness >> 9);
+  return 1 + (table[rank] * slowness >> 9);
 }
 
 /// A pigment as one number, in which pigments add up lane by lane.
@@ -41,7 +55,7 @@ inline uint64_t packed(const Pigment& pigment) {
 
 /// A number below `count`, from noise that the mutation does not use.
 inline int draw_below(uint64_t noise, int count) {
-  return static_cast<int>((noise * 0xD6E8FEB86659FD93U >> 48) * count >> 16);
+  return static_cast<int>(noise * 0xD6E8FEB86659FD93U >> 48) * count >> 16;
 }
 
 inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
@@ -51,40 +65,32 @@ inline Pigment within_palette(const GrowthPlan& plan, const Pigment& pigment) {
           pigment[kRelief]};
 }
 
-/// A new pixel's pigment, before `within_palette`. `sum` is that of `count` neighbours, out of
-/// `living`.
-[[gnu::always_inline]] inline Pigment offspring(const GrowthPlan& plan, const Guide& guide,
-                                                uint64_t noise, uint64_t sum, int count,
-                                                int living) {
-  using Narrow = uint16_t __attribute__((vector_size(8)));
-  using Lanes = int32_t __attribute__((vector_size(16)));
-  using Unsigned = uint32_t __attribute__((vector_size(16)));
-  const auto widened = [](uint64_t lanes) {
-    return __builtin_convertvector(std::bit_cast<Narrow>(lanes), Lanes);
-  };
-  // 2^19 / count, rounded up: multiplying by it divides any sum exactly.
-  static constexpr std::array<uint32_t, 9> kInverse{0,      524288, 262144, 174763, 131072,
-                                                    104858, 87382,  74899,  65536};
+/// How far the colour of a pixel with so many living neighbours may mutate.
+inline int mutation_reach(const GrowthPlan& plan, const Guide& guide, int living) {
+  return std::min(guide.mutation * plan.crowding[living] >> 8, kFullPigment);
+}
 
-  // Rounding up or down at random, in proportion, keeps the mean where it is.
-  Lanes value = widened(sum) + draw_below(noise, count);
-  value = std::bit_cast<Lanes>(std::bit_cast<Unsigned>(value) * kInverse[count] >> 19);
+/// What decides a new pixel, beside its parents and its noise.
+struct Birth {
+  int parents;
+  int rounding;  ///< Drawn below `parents`. Rounding up or down at random, in proportion, keeps the
+                 ///< mean where it is.
+  int reach;
+  int mix;
+};
 
-  const int reach = std::min(guide.mutation * plan.crowding[living] >> 8, kFullPigment);
-  value +=
-      ((2 * widened(noise) - 65535) * Lanes{reach, reach, reach, plan.relief_mutation} + 32768) >>
-      16;
-  const Lanes least{0, 0, 0, 1};
-  const Lanes greatest = Lanes{} + kFullPigment;
-  value = value < least ? least : value;
-  value = value > greatest ? greatest : value;
-
-  const int mix = guide.mix;
-  value += ((widened(packed(guide.target)) - value) *
-                Lanes{mix, mix, mix, std::max(mix, plan.relief_mix)} +
-            kFullMix / 2) >>
-           12;
-  return std::bit_cast<Pigment>(__builtin_convertvector(value, Narrow));
+/// One channel of a new pixel, before `within_palette`, from that channel of the others.
+[[gnu::always_inline]] inline int offspring(const GrowthPlan& plan, const Birth& birth,
+                                            bool is_relief, int sum, int noise, int target) {
+  // With the half, the quotient is exact however it is rounded.
+  const auto mean = static_cast<int>((static_cast<float>(sum + birth.rounding) + 0.5F) *
+                                     (1 / static_cast<float>(birth.parents)));
+  const int change =
+      ((2 * noise - 65535) * (is_relief ? plan.relief_mutation : birth.reach) + 32768) >> 16;
+  const int value = clamp(mean + change, is_relief ? 1 : 0, kFullPigment);
+  return value + (((target - value) * (is_relief ? max(birth.mix, plan.relief_mix) : birth.mix) +
+                   kFullMix / 2) >>
+                  12);
 }
 
 }  // namespace morphogen::inline models

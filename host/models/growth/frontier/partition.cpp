@@ -1,5 +1,6 @@
 #include "models/growth/frontier/partition.h"
 
+#include <cstring>
 #include <new>
 #include <numeric>
 #include <utility>
@@ -14,7 +15,7 @@ constexpr int kPitch = GrowthTile::kPitch;
 /// Tiles are allocated this many at a time: a huge page's worth.
 constexpr int kTilesInBlock = 62;
 /// Far enough ahead to hide a miss in the last-level cache.
-constexpr size_t kPrefetchDistance = 12;
+constexpr size_t kPrefetchDistance = 32;
 
 /// A cell's neighbours in reading order.
 constexpr std::array<int, 8> kNeighbours{-kPitch - 1, -kPitch,    -kPitch + 1, -1,
@@ -31,6 +32,30 @@ constexpr auto kOffsetsOfSet = [] {
   }
   return table;
 }();
+
+/// Births are worked on so many at a time: first gathered one by one, and then side by side in
+/// vectors.
+constexpr size_t kBatch = 128;
+template <class T>
+using Batch = std::array<T, kBatch>;
+
+uint64_t place_of(uint64_t first_place, uint32_t pixel) {
+  return first_place + (uint64_t{pixel / kPitch % kPitch} << 32 | pixel % kPitch);
+}
+
+/// A batch's pigments or their like, with two channels in each half.
+struct Halves {
+  Batch<uint32_t> low;
+  Batch<uint32_t> high;
+
+  void set(size_t i, uint64_t all) {
+    low[i] = static_cast<uint32_t>(all);
+    high[i] = static_cast<uint32_t>(all >> 32);
+  }
+  [[nodiscard]] int at(size_t i, int channel) const {
+    return static_cast<int>((channel < 2 ? low[i] : high[i]) >> (channel % 2 * 16) & 65535);
+  }
+};
 
 /// Of those that live, in reading order.
 uint64_t living_neighbour(const Pigment* cell, int index) {
@@ -96,6 +121,8 @@ int32_t Partition::slot_for(int tile) {
 
   GrowthTile& fresh = *tiles_[slot];
   fresh.area = grid_.area_of(tile);
+  fresh.first_place =
+      packed_place(fresh.area.columns.begin, fresh.area.rows.begin) - packed_place(1, 1);
   fresh.index = tile;
   fresh.dead = static_cast<int>(fresh.area.area());
   fresh.pigments.fill({});
@@ -136,20 +163,29 @@ void Partition::reserve_discoveries(size_t births) {
   discovered_ += std::popcount(set);
 }
 
-[[gnu::flatten]] MORPHOGEN_CLONED_FOR_AVX2 void Partition::schedule_discoveries(int64_t now) {
+[[gnu::flatten]] MORPHOGEN_CLONED_FOR_AVX512 void Partition::schedule_discoveries(int64_t now) {
   const WaitTable& waits = wait_table();
-  for (const uint32_t pixel : std::span(discoveries_).first(std::exchange(discovered_, 0))) {
-    const GrowthTile& tile = tile_of(pixel);
-    const int cell = cell_of(pixel);
-    int slowness = tile.guides != nullptr ? tile.guides[cell].slowness : plan_.everywhere.slowness;
-    if (slowness == 0 && !released_) {
-      parked_.push_back(pixel);
-      continue;
+  const size_t all = std::exchange(discovered_, 0);
+  const bool is_guided = static_cast<bool>(plan_.guides);
+  const int usual = plan_.everywhere.slowness;
+  for (size_t first = 0; first < all; first += kBatch) {
+    const size_t count = std::min(kBatch, all - first);
+    const uint32_t* pixels = &discoveries_[first];
+    Batch<uint64_t> places;
+    Batch<int> ranks;
+    MORPHOGEN_KEPT_AS_LOOP
+    for (size_t i = 0; i < count; ++i) places[i] = tile_of(pixels[i]).first_place;
+    for (size_t i = 0; i < count; ++i)
+      ranks[i] = wait_rank(plan_.key, place_of(places[i], pixels[i]));
+    for (size_t i = 0; i < count; ++i) {
+      const int slowness =
+          is_guided ? tile_of(pixels[i]).guides[cell_of(pixels[i])].slowness : usual;
+      if (slowness == 0 && !released_)
+        parked_.push_back(pixels[i]);
+      else
+        queue_.add(pixels[i], now,
+                   wait_of(waits, ranks[i], slowness > 0 ? slowness : kLastSlowness));
     }
-    if (slowness == 0) slowness = kLastSlowness;
-    queue_.add(pixel, now,
-               wait_of(waits, plan_.key, tile.area.columns.begin + cell % kPitch - 1,
-                       tile.area.rows.begin + cell / kPitch - 1, slowness));
   }
 }
 
@@ -174,30 +210,77 @@ void Partition::group_by_tile() {
 }
 
 /// All of a tick's pigments are found before any is stored, so that none inherits from another.
-MORPHOGEN_CLONED_FOR_AVX2 void Partition::compute_pigments() {
+[[gnu::flatten]] MORPHOGEN_CLONED_FOR_AVX512 void Partition::compute_pigments() {
   new_pigments_.resize(due_.size());
-  for (size_t i = 0; i < due_.size(); ++i) {
-    const uint32_t ahead = due_[std::min(i + kPrefetchDistance, due_.size() - 1)];
-    const Pigment* wanted = &tile_of(ahead).pigments[cell_of(ahead)];
-    for (const int corner : {-kPitch - 1, -kPitch + 1, -1, 1, kPitch - 1, kPitch + 1})
-      __builtin_prefetch(wanted + corner);
+  const bool is_guided = static_cast<bool>(plan_.guides);
+  Batch<uint64_t> places;
+  Batch<uint64_t> sums;
+  Batch<int> parents, reaches, mixes;
+  Halves targets;
+  const auto steer = [&](size_t i, const Guide& guide) {
+    targets.set(i, packed(guide.target));
+    mixes[i] = guide.mix;
+  };
+  for (size_t i = 0; i < std::min(kBatch, due_.size()); ++i) steer(i, plan_.everywhere);
+  std::array<int, 9> usual_reaches{};
+  for (int living = 0; living < 9; ++living)
+    usual_reaches[living] = mutation_reach(plan_, plan_.everywhere, living);
 
-    const GrowthTile& tile = tile_of(due_[i]);
-    const int cell = cell_of(due_[i]);
-    const uint64_t noise = pixel_noise(plan_.key, tile.area.columns.begin + cell % kPitch - 1,
-                                       tile.area.rows.begin + cell / kPitch - 1);
-    uint64_t sum = 0;
-    int living = 0;
-    MORPHOGEN_UNROLLED
-    for (const int offset : kNeighbours) {
-      const uint64_t parent = packed(tile.pigments[cell + offset]);
-      living += parent != 0 ? 1 : 0;
-      sum += parent;
+  for (size_t first = 0; first < due_.size(); first += kBatch) {
+    const size_t count = std::min(kBatch, due_.size() - first);
+    const uint32_t* pixels = &due_[first];
+    const size_t last = due_.size() - first - 1;
+    for (size_t i = 0; i < count; ++i) {
+      const uint32_t ahead = pixels[std::min(i + kPrefetchDistance, last)];
+      const Pigment* wanted = &tile_of(ahead).pigments[cell_of(ahead)];
+      for (const int corner : {-kPitch - 1, -kPitch + 1, -1, 1, kPitch - 1, kPitch + 1})
+        __builtin_prefetch(wanted + corner);
+
+      const GrowthTile& tile = tile_of(pixels[i]);
+      const Pigment* cell = &tile.pigments[cell_of(pixels[i])];
+      uint64_t sum = 0;
+      int living = 0;
+      MORPHOGEN_UNROLLED
+      for (const int offset : kNeighbours) {
+        const uint64_t parent = packed(cell[offset]);
+        living += parent != 0 ? 1 : 0;
+        sum += parent;
+      }
+      places[i] = tile.first_place;
+      sums[i] = sum;
+      parents[i] = living;
+      reaches[i] = usual_reaches[living];
     }
-    const bool averages = plan_.inheritance == Inheritance::average;
-    if (!averages) sum = living_neighbour(&tile.pigments[cell], draw_below(noise, living));
-    const Guide& guide = tile.guides != nullptr ? tile.guides[cell] : plan_.everywhere;
-    new_pigments_[i] = offspring(plan_, guide, noise, sum, averages ? living : 1, living);
+    for (size_t i = 0; is_guided && i < count; ++i) {
+      const Guide& guide = tile_of(pixels[i]).guides[cell_of(pixels[i])];
+      steer(i, guide);
+      reaches[i] = mutation_reach(plan_, guide, parents[i]);
+    }
+    for (size_t i = 0; plan_.inheritance == Inheritance::random && i < count; ++i) {
+      const int chosen = draw_below(place_noise(plan_.key, place_of(places[i], pixels[i])),
+                                    std::exchange(parents[i], 1));
+      sums[i] = living_neighbour(&tile_of(pixels[i]).pigments[cell_of(pixels[i])], chosen);
+    }
+
+    Halves noises, inherited, born;
+    Batch<int> roundings;
+    for (size_t i = 0; i < count; ++i) {
+      const uint64_t noise = place_noise(plan_.key, place_of(places[i], pixels[i]));
+      noises.set(i, noise);
+      inherited.set(i, sums[i]);
+      roundings[i] = draw_below(noise, parents[i]);
+    }
+    for (size_t i = 0; i < count; ++i) {
+      const Birth birth{parents[i], roundings[i], reaches[i], mixes[i]};
+      const auto channel = [&](int c) {
+        return static_cast<uint32_t>(offspring(plan_, birth, c == kRelief, inherited.at(i, c),
+                                               noises.at(i, c), targets.at(i, c)));
+      };
+      born.low[i] = channel(0) | channel(1) << 16;
+      born.high[i] = channel(2) | channel(3) << 16;
+    }
+    for (size_t i = 0; i < count; ++i) sums[i] = uint64_t{born.high[i]} << 32 | born.low[i];
+    std::memcpy(new_pigments_[first].data(), sums.data(), count * sizeof(Pigment));
   }
 }
 

@@ -20,6 +20,7 @@ struct GrowthTile {
   /// A bit for each pixel of a row, with a spare row at each end.
   std::array<uint64_t, kPitch + 2> unseen;
   Rect area;
+  uint64_t first_place;  ///< That of cell 0.
   int index;
   int dead;
   Guide* guides;

@@ -85,8 +85,8 @@ class PlainGrowth {
     seen_[index_of(place)] = true;
     const int slowness = guides_[index_of(place)].slowness;
     if (slowness == 0 && !released_) return parked_.push_back(place);
-    const int wait =
-        wait_of(wait_table(), plan_.key, place.x, place.y, slowness > 0 ? slowness : kLastSlowness);
+    const int wait = wait_of(wait_table(), wait_rank(plan_.key, packed_place(place.x, place.y)),
+                             slowness > 0 ? slowness : kLastSlowness);
     due_[tick_ + wait].push_back(place);
   }
 
@@ -110,9 +110,16 @@ class PlainGrowth {
         parents = {parents.at(draw_below(noise, living))};
       uint64_t sum = 0;
       for (const uint64_t parent : parents) sum += parent;
-      births.emplace_back(
-          place, within_palette(plan_, offspring(plan_, guides_[index_of(place)], noise, sum,
-                                                 static_cast<int>(parents.size()), living)));
+      const Guide& guide = guides_[index_of(place)];
+      const auto count = static_cast<int>(parents.size());
+      const Birth birth{count, draw_below(noise, count), mutation_reach(plan_, guide, living),
+                        guide.mix};
+      Pigment pigment{};
+      for (int c = 0; c < 4; ++c)
+        pigment[c] = static_cast<uint16_t>(
+            offspring(plan_, birth, c == kRelief, std::bit_cast<Pigment>(sum)[c],
+                      std::bit_cast<Pigment>(noise)[c], guide.target[c]));
+      births.emplace_back(place, within_palette(plan_, pigment));
     }
     return births;
   }

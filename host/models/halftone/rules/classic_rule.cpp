@@ -1,5 +1,6 @@
 // Esteban Hufstedler's rule; docs/halftone.md gives its formula.
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/exact_math.h"
@@ -29,7 +30,13 @@ class ClassicRule final : public HalftoneRule {
         shapes_(options, radius),
         node_shift_(shapes_.node_shift()),
         response_(radius, shapes_.scale()) {
+    constexpr double kBlurCutoff = 3;
     for (const MarkShapes::Shape& shape : shapes_.all()) {
+      if (options.anisotropy == 1 && shapes_.all().size() == 1) {
+        blurs_ = {blur_taps(shape.radius * options.ratio, kBlurCutoff),
+                  blur_taps(shape.radius, kBlurCutoff)};
+        break;
+      }
       const auto gaussian = [&](double sigma) {
         return gaussian_stencil(sigma / options.anisotropy, sigma, shape.angle, kGreatestCutoff);
       };
@@ -68,28 +75,63 @@ class ClassicRule final : public HalftoneRule {
       graph.add(stage::LookUpTone{.tones = soft, .curve = weight_curve_.data(), .out = weight});
 
     const int steps = channel.history.steps(steps_);
-    const StepChain chain(graph, cells, steps);
-    graph.repeat(steps, [this, chain, weight, key = channel.key, place = geometry.placement](
-                            Graph& graph, int index) {
-      ClassicStep step{chain.step(index), {activators_.view(), inhibitors_.view()}, weight, {}};
-      step.noise = {.key = subkey(key, index),
-                    .height = noise_height_,
-                    .chance = noise_chance_,
-                    .origin = place.origin,
-                    .period = place.period_down.y};
-      graph.add(step);
-    });
+    const Noises noise = [this, key = channel.key, place = geometry.placement](int index) {
+      return stage::StepNoise{.key = subkey(key, index),
+                              .height = noise_height_,
+                              .chance = noise_chance_,
+                              .origin = place.origin,
+                              .period = place.period_down.y};
+    };
+    const Plane level_set = blurs_.empty() ? add_convolutions(graph, cells, weight, noise, steps)
+                                           : add_blurs(graph, cells, weight, noise, steps);
     return drawn(graph, geometry.drawing,
-                 shapes_.rounded(carried.settled(graph, chain.level_set()), channel));
+                 shapes_.rounded(carried.settled(graph, level_set), channel));
   }
 
  private:
+  using Noises = std::function<stage::StepNoise(int step)>;
+
+  Plane add_convolutions(Graph& graph, const Cells& cells, const Plane& weight, const Noises& noise,
+                         int steps) const {
+    const StepChain chain(graph, cells, steps);
+    graph.repeat(steps, [=, this](Graph& graph, int index) {
+      graph.add(ClassicStep{
+          chain.step(index), {activators_.view(), inhibitors_.view()}, weight, noise(index)});
+    });
+    return chain.level_set();
+  }
+
+  Plane add_blurs(Graph& graph, const Cells& cells, const Plane& weight, const Noises& noise,
+                  int steps) const {
+    // A blur's values must span no more than a tone's do.
+    const int shift =
+        std::bit_width(static_cast<unsigned>(kWhite / (ClassicStep::kAlive + 2 * noise_height_))) -
+        1;
+    const std::array inputs{graph.cells(), graph.cells()};
+    const Plane level_set = graph.cells();
+    graph.add(
+        stage::AddStepNoise{.state = cells.state, .input = {noise(0), shift}, .out = inputs[0]});
+    graph.repeat(steps, [=, this](Graph& graph, int index) {
+      const bool is_last = index == steps - 1;
+      graph.add(stage::CompareBlurs{.activation = blurred(graph, inputs[index % 2], blurs_[0]),
+                                    .inhibition = blurred(graph, inputs[index % 2], blurs_[1]),
+                                    .weight = weight,
+                                    .bias = cells.bias,
+                                    .kernels = cells.kernels,
+                                    .input = {noise(index + 1), shift},
+                                    .is_last = is_last,
+                                    .out = is_last ? level_set : inputs[(index + 1) % 2]});
+    });
+    return level_set;
+  }
+
   int steps_;
   MarkShapes shapes_;
   int node_shift_;
   ToneResponse response_;
   Bank activators_;
   Bank inhibitors_;
+  std::vector<BlurTaps> blurs_;        ///< In their place, for round marks of one size.
   std::vector<int16_t> weight_curve_;  ///< Indexed as the tone curve is.
   std::optional<Field> weight_;        ///< In place of the curve.
   int noise_height_ = 0;
