@@ -13,7 +13,7 @@ Graph edge_graph(Size grid) {
   // In cells: how far around other edges make one count for less.
   constexpr double kSurround = 10;
   // The blurs that hide a photograph's grain, and that leave only its shading.
-  constexpr double kGrain = 0.8;
+  constexpr double kGrain = 0.6;
   constexpr double kShading = 3;
   // A soft shadow is mixed in fast enough that the growth lags by about this share of white.
   constexpr double kLag = 0.22;
