@@ -185,7 +185,7 @@ def test_frames_have_the_pixels_of_the_programs_video(command):
 def test_signatures_docstrings_and_stubs_have_every_flag():
     for name in ("halftone", "pattern", "grow", "paint", "wedge", "react", "multiscale"):
         text = subprocess.check_output([PROGRAM, name, "--help"], text=True)
-        flags = {flag.replace("-", "_") for flag in re.findall(r"^ +--([a-z-]+)", text, re.M)}
+        flags = {flag.replace("-", "_") for flag in re.findall(r"^  --([a-z-]+)", text, re.M)}
         function = getattr(morphogen, name)
         assert len(flags) > 20 and flags <= set(inspect.signature(function).parameters)
         assert all(f"    {flag}: " in function.__doc__ for flag in flags)
