@@ -152,7 +152,7 @@ Parameter spot_inks_parameter(std::string summary) {
       .needs(kInkIsPaper, shows_ink);
 }
 
-Parameter palette_parameter(std::string summary, std::string usual) {
+Parameter palette_parameter(std::string summary, const std::string& usual) {
   return declare_form("palette", ValueType::text, "COLOURS|PICTURE", std::move(summary),
                       [](Settings& s, Text text) { s.common.palette = parse_ramp(text, *s.maps); })
       .by_default(usual);

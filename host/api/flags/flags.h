@@ -30,7 +30,7 @@ Parameter paper_parameter(std::string summary);
 bool leaves_paper(const Settings& settings);
 Parameters ink_parameters();
 Parameter spot_inks_parameter(std::string summary);
-Parameter palette_parameter(std::string summary, std::string usual);
+Parameter palette_parameter(std::string summary, const std::string& usual);
 /// --impasto, which is `usual` by default, and --light.
 Parameters light_parameters(double usual);
 /// Those three and --height-map, for a smooth pattern. Without a default palette it also has ink.
