@@ -66,7 +66,9 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
   refuse_sheets_for_frames(job);
   std::vector<Item> items(*job.animate);
   for (int i = 0; i < *job.animate; ++i) items[i].number = i;
-  FrameWriter writer(job, {.items = items, .credit = credit_of(open_still(job).get())}, {}, {},
+  std::optional<PictureFormat> still;
+  if (const auto source = open_still(job)) still = source->format();
+  FrameWriter writer(job, {.items = items, .credit = still ? still->credit : Credit()}, {}, {},
                      outputs);
   const uint64_t digest = job.input.empty() ? 0 : digest_of_file(job.input);
   const std::vector<int64_t> places = places_to_render(
@@ -74,23 +76,25 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
   if (places.empty()) return writer.finish();
 
   const std::vector<FrameLabel> labels = labels_for(job, effect, places, digest);
-  const FrameWork work{.sample = {items[places.back()], frames_outward(job) - 1},
-                       .count = std::ssize(places),
-                       .rendered = std::ssize(labels),
-                       .segments = std::ssize(places),
-                       .effort = effect.effort(layout_for(effect.layout(), open_still(job).get())),
-                       .is_animation = true,
-                       .read =
-                           [&](const FrameWork::Visit& visit) {
-                             for (const FrameLabel& label : labels) visit(label, {});
-                           },
-                       .plan =
-                           [&](RenderPlan& plan, Effect& own, const FrameLabel& label,
-                               const Raster& /*none*/, RenderTask task, RowSink& sink) {
-                             task = task_at(job, own, label.place);
-                             task.purpose = label.purpose;
-                             plan_picture(plan, job, own, plan.keep(open_still(job)), sink, task);
-                           }};
+  const FrameWork work{
+      .still = still,
+      .sample = {items[places.back()], frames_outward(job) - 1},
+      .count = std::ssize(places),
+      .rendered = std::ssize(labels),
+      .segments = std::ssize(places),
+      .effort = effect.effort(fit_layout(effect.layout(), still ? &*still : nullptr)),
+      .is_animation = true,
+      .read =
+          [&](const FrameWork::Visit& visit) {
+            for (const FrameLabel& label : labels) visit(label, {});
+          },
+      .plan =
+          [&](RenderPlan& plan, Effect& own, const FrameLabel& label, const Raster& /*none*/,
+              RenderTask task, RowSink& sink) {
+            task = task_at(job, own, label.place);
+            task.purpose = label.purpose;
+            plan_picture(plan, job, own, plan.keep(open_still(job)), sink, task);
+          }};
   if (job.budget_given || effect.traits().carries_on)
     require_budget(job, effect, work, places, writer, context);
   return render_frames(job, effect, work, writer, context);

@@ -222,8 +222,8 @@ std::optional<Sharing> plan_runs(RunJob& runs, Teams& teams, const Effect& effec
 }  // namespace
 
 Size FrameWork::output_size(const Effect& effect) const {
-  const Rect region =
-      fit_layout(effect.layout(), format.size.area() > 0 ? &format : nullptr).region;
+  const PictureFormat* source = !is_animation ? &format : still ? &*still : nullptr;
+  const Rect region = fit_layout(effect.layout(), source).region;
   return {region.columns.size(), region.rows.size()};
 }
 

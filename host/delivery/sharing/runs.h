@@ -24,6 +24,8 @@ struct FrameWork {
   using Visit = std::function<void(const FrameLabel&, const Raster&)>;
 
   PictureFormat format{};  ///< Of the input's frames.
+  /// Of the picture that an animation reads, if it has one.
+  std::optional<PictureFormat> still{};
   /// One of those that are to be written.
   FrameLabel sample{};
   /// How many are to be written, or 0 if that is unknown; and with their lead-ins, to be rendered.
