@@ -28,6 +28,7 @@ inline constexpr const char* kFieldHelp =
     "  radial:A:B[:X,Y]  from the middle, or from X,Y, to the furthest corner\n"
     "  tone:A:B          from where the input is black to where it is white\n"
     "  detail:A:B        from where the input is plain to where it is busiest\n"
+    "  subject:A:B       from the background to people; face:A:B and features:A:B likewise\n"
     "  map.png:A:B       from a picture's black to its white; a video or m/%04d.png has one a "
     "frame\n"
     "  t:A:B             from the first frame to the last; t:0=A,48=B gives values at frames";
@@ -39,6 +40,7 @@ std::vector<Command> render_commands();
 Command preview_command();
 Command devices_command();
 Command selftest_command();
+Command maps_command();
 Command merge_command();
 Command bench_command();
 Command report_command();

@@ -79,6 +79,7 @@ def main(folder: Path, build: Path, cuda_build: Path, is_whole: bool) -> None:
         path = "$ORIGIN" if copy.parent == libraries else "$ORIGIN/../lib/morphogen"
         subprocess.run(["patchelf", "--force-rpath", "--set-rpath", path, copy], check=True)
 
+    shutil.copytree(build / "networks", libraries / "networks")
     write_licences(list(borrowed), True, folder / "share" / "licences")
     tools = ["benchmarks/on-card", "benchmarks/on_card", "benchmarks/peers", "tests/pins"]
     copy_sources(folder / "share" / "morphogen", tools)

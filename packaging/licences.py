@@ -10,7 +10,13 @@ import sys
 from pathlib import Path
 
 # These are compiled into morphogen's own files.
-HEADER_PACKAGES = ["libcli11-dev", "libhwy-dev", "libtomlplusplus-dev", "nlohmann-json3-dev"]
+HEADER_PACKAGES = [
+    "libcli11-dev",
+    "libflatbuffers-dev",
+    "libhwy-dev",
+    "libtomlplusplus-dev",
+    "nlohmann-json3-dev",
+]
 COMMON = Path("/usr/share/common-licenses")
 
 PREFACE = """\
@@ -18,6 +24,9 @@ Other people's work in this copy of morphogen. Each line gives a file, the Debia
 came from, and its chief licence. The full terms are in this folder, under the package's name, and
 'apt-get source PACKAGE=VERSION' gives its source.
 
+"""
+NETWORKS = """
+The folder networks holds three of Google's, from MediaPipe, with their licence: Apache 2.0.
 """
 CUDA = """
 libmorphogen_cuda.so holds NVIDIA's CUDA runtime, under the CUDA Toolkit's licence
@@ -56,7 +65,9 @@ def write_licences(libraries: list[str], has_cuda: bool, folder: Path) -> None:
                 shutil.copyfile(text, folder / f"{text.name}.txt")
         version = dpkg_query("--show", "--showformat=${Version}\n", package).split()[0]
         lines.append(f"{file}: {package} {version}: {chief_licence(terms)}\n")
-    (folder / "README.txt").write_text(PREFACE + "".join(lines) + (CUDA if has_cuda else ""))
+    (folder / "README.txt").write_text(
+        PREFACE + "".join(lines) + NETWORKS + (CUDA if has_cuda else "")
+    )
 
 
 if __name__ == "__main__":

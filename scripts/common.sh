@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 
 needed_libraries=(libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev libgif-dev
-  libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev nlohmann-json3-dev)
+  libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev nlohmann-json3-dev libflatbuffers-dev)
 build_packages=(g++ cmake ninja-build pkgconf "${needed_libraries[@]}"
   libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev libcpp-httplib-dev)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
@@ -65,6 +65,11 @@ compile() {
   ninja -C "$folder" -j "$(nproc)" "$@" </dev/null >&2
 }
 
+try_for_networks() {
+  "$root/scripts/networks" 2>/dev/null ||
+    echo "The networks that find people could not be fetched, and all else works; scripts/networks tries again." >&2
+}
+
 # build_program [FIRST_OPTION...]: brings build/morphogen up to date, in silence if it already is. With
 # no option, it is a build for any processor. The CUDA module takes long to build, and is left out where
 # no NVIDIA driver could run it.
@@ -75,6 +80,7 @@ build_program() {
     install_packages "${build_packages[@]}"
     if [[ ! -e $build/morphogen ]]; then
       echo "Building morphogen; this takes a few minutes, once." >&2
+      try_for_networks
       configure "$build" "$@"
       compile "$build" morphogen
     else

@@ -35,7 +35,7 @@ std::string file_word(const std::string& name) {
 
 bool is_offered(const Parameter& parameter) {
   return parameter.role == Parameter::Role::look &&
-         (parameter.type != ValueType::file || parameter.placeholder == "PICTURE");
+         (parameter.type != ValueType::file || parameter.placeholder.ends_with("PICTURE"));
 }
 
 Look Look::parse(const std::string& json) {

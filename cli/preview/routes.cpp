@@ -69,7 +69,8 @@ Json described(const SharedSource& source) {
   Json facts{{"name", source->file().name()},
              {"width", size.width},
              {"height", size.height},
-             {"pixel_aspect", source->format().pixel_aspect}};
+             {"pixel_aspect", source->format().pixel_aspect},
+             {"has_face", source->format().faces.value_or(FacesFound()).height > 0}};
   if (const auto& clip = source->clip())
     facts["clip"] = {{"frame", clip->frame}, {"frames", clip->frames}, {"rate", clip->rate}};
   return facts;
@@ -210,6 +211,12 @@ Response Routes::get(const Request& request) {
     return view_response({picture->small(), whole(picture->format().size)});
   if (path == "/source" && picture)
     return view_response({picture->shown(room_), whole(picture->format().size)});
+  if (path == "/sitter" && picture) {
+    using Kind = FieldSource::Kind;
+    return view_response(
+        {picture->sitter_map(request.value("of") == "face" ? Kind::face : Kind::subject, room_),
+         whole(picture->format().size)});
+  }
   if (path == "/progress")
     return json_response(
         {{"view", viewer_.share_done(tab)}, {"render", printer_.lane().share_done(tab)}});

@@ -4,12 +4,16 @@
 #include <cmath>
 #include <filesystem>
 
+#include "api/sitter_files.h"
+#include "core/os/modules.h"
 #include "core/shortfall.h"
 #include "core/threads.h"
 #include "io/formats.h"
 #include "morphogen/error.h"
 #include "pipeline/budget.h"
 #include "preview/reducer.h"
+#include "source/sitter/faces_found.h"
+#include "source/sitter/sitter_maps.h"
 
 namespace morphogen::preview {
 namespace {
@@ -48,7 +52,7 @@ Source::Source(const Source& other, int64_t frame, Room& room)
                    [&](int64_t budget) { take_frame(*open_frames(), room, budget); });
 }
 
-Source::Source() : format_{{240, 160}, 3} {
+Source::Source() : format_{.size = {240, 160}, .channels = 3, .faces = FacesFound()} {
   small_.reshape(format_);
   uint8_t* sample = small_.bytes.data();
   for (int y = 0; y < format_.size.height; ++y) {
@@ -82,7 +86,26 @@ void Source::decode(Room& room) {
       held_.emplace().read_from(rows);
     }
     small_ = reduced_to(small_pixels(room), held_ ? *open(decoding_) : rows, budget);
+    look_for_faces(budget - rows.footprint());
   });
+}
+
+/// Without the networks, or room for them, it stays unknown whether there are any.
+void Source::look_for_faces(int64_t budget) {
+  if (find_module("networks").empty()) return;
+  if (process_memory(thread_count()) + sitter_bytes() + (held_ ? format_.bytes() : 0) > budget)
+    return;
+  format_.faces = faces_found_in(*open(decoding_), networks_in("", "the preview"));
+}
+
+Raster Source::sitter_map(FieldSource::Kind kind, Room& room) const {
+  Raster map;
+  room.work_within(Room::decoding, [&](int64_t budget) {
+    const int64_t needed = process_memory(thread_count()) + sitter_bytes();
+    if (needed > budget) throw BudgetTooSmall(budget, needed);
+    map = sitter_map_of(*open_small(decoding_), kind);
+  });
+  return map;
 }
 
 void Source::take_frame(FrameSource& frames, const Room& room, int64_t budget) {
@@ -98,9 +121,10 @@ void Source::take_frame(FrameSource& frames, const Room& room, int64_t budget) {
 
 std::unique_ptr<RowSource> Source::open(const Decoding& decoding) const {
   if (clip_) return as_shown({std::make_unique<RasterSource>(*held_)}, decoding);
-  if (held_ && !decoding.cmyk && !decoding.ignore_profile)
-    return std::make_unique<RasterSource>(*held_);
-  return open_picture(file_.open(), decoding);
+  const bool is_as_held = held_ && !decoding.cmyk && !decoding.ignore_profile;
+  return with_faces(
+      is_as_held ? std::make_unique<RasterSource>(*held_) : open_picture(file_.open(), decoding),
+      format_.faces);
 }
 
 std::unique_ptr<FrameSource> Source::open_frames(bool luma_only) const {
@@ -110,7 +134,7 @@ std::unique_ptr<FrameSource> Source::open_frames(bool luma_only) const {
 }
 
 std::unique_ptr<RowSource> Source::open_small(const Decoding& decoding) const {
-  return as_shown({std::make_unique<RasterSource>(small_)}, decoding);
+  return with_faces(as_shown({std::make_unique<RasterSource>(small_)}, decoding), format_.faces);
 }
 
 Raster Source::shown(Room& room) const {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "filters/field.h"
 #include "image/raster.h"
 #include "io/video/video.h"
 #include "preview/given_file.h"
@@ -38,11 +39,14 @@ class Source {
   [[nodiscard]] std::unique_ptr<RowSource> open_small(const Decoding& decoding) const;
   /// A video's frames, from this one on.
   [[nodiscard]] std::unique_ptr<FrameSource> open_frames(bool luma_only = false) const;
+  /// White on its people, or on their faces, at the small copy's size.
+  [[nodiscard]] Raster sitter_map(FieldSource::Kind kind, Room& room) const;
   /// For the screen.
   [[nodiscard]] Raster shown(Room& room) const;
 
  private:
   void decode(Room& room);
+  void look_for_faces(int64_t budget);
   void take_frame(FrameSource& frames, const Room& room, int64_t budget);
   [[nodiscard]] Raster reduced_to(int64_t most_pixels, RowSource& rows, int64_t budget) const;
 

@@ -9,6 +9,7 @@
 #include "delivery/sheets/sheets.h"
 #include "delivery/still.h"
 #include "image/unpacking_sink.h"
+#include "source/sitter/faces_found.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -16,6 +17,15 @@ namespace {
 std::unique_ptr<RowSink> sink_into(Raster& result, const Job& job) {
   return converting(std::make_unique<UnpackingSink>(std::make_unique<RasterSink>(result)),
                     job.conversion(), job.decoding.press, job.decoding.working);
+}
+
+/// A preset makes the best of a picture without a sitter, so there is nothing to tell.
+bool is_presets_search_in_vain(const std::string& notice, const Arguments& arguments) {
+  return std::ranges::any_of(arguments.origins, [&](const auto& origin) {
+    return origin.second.starts_with("--preset") &&
+           (notice.starts_with("--" + origin.first + ": no face was found") ||
+            notice.starts_with("--" + origin.first + ": no person was found"));
+  });
 }
 
 }  // namespace
@@ -56,6 +66,17 @@ void Engine::take(const EffectCommand& command, const Arguments& arguments) {
   if (keeps_colours && !settings.common.inks.paper) settings.job.keep_alpha = true;
   if (!settings.job.keep_alpha && (keeps_colours || !settings.common.inks.spots.empty()))
     decoding.backdrop = settings.common.paper();
+  const CommonOptions& common = settings.common;
+  if (common.layout.framing.needs_faces() || (common.has_sitters_form() && traits.draws_marks)) {
+    const Networks& networks =
+        networks_in(common.models, common.layout.framing.crops_to_faces     ? "--crop"
+                                   : common.layout.framing.focuses_on_faces ? "--focus"
+                                                                            : "--form");
+    settings.job.with_faces = [&networks,
+                               scratch = decoding.scratch](std::unique_ptr<RowSource> rows) {
+      return searched_for_faces(std::move(rows), networks, scratch);
+    };
+  }
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
@@ -94,7 +115,9 @@ Job Engine::job_for(const Source& input, const std::string& output, const Notice
   job.input = input.path;
   job.output = output;
   job.picture = input.picture;
-  job.decoding.notice = job.reports.notice = once_each(notice);
+  job.decoding.notice = job.reports.notice = once_each([this, notice](const std::string& line) {
+    if (!is_presets_search_in_vain(line, arguments_)) notice(line);
+  });
   if (!sequence_ || input.picture == nullptr) {
     for (const std::string& line : arguments_.notices) job.reports.notice(line);
     job.reports.shape = [this, say = job.reports.notice, output, has_input](JobShape shape) {
@@ -191,6 +214,7 @@ Raster Engine::render_raster(const Source& input, const Progress& progress, cons
 
 Raster Engine::render_frame(const Raster& frame, const Progress& progress, const Notice& notice) {
   Job job = job_in_memory({"", &frame}, notice);
+  job.with_faces = Job().with_faces;
   refuse_sheets_for_frames(job);
   job.reports.shape({true, false, fit_layout(effect_->layout(), &frame.format)});
   if (sequence_) job.save_config.reset();

@@ -52,12 +52,18 @@ Field field_named(const std::string& name, double from, double to, MapReader& ma
   // A file of such a name was a map before these words meant anything.
   std::error_code error;
   if (!maps.is_allowed() || !std::filesystem::is_regular_file(name, error)) {
-    if (word == "radial") return {Field::Kind::radial, from, to};
+    if (word == "radial" || word == "oval")
+      return {.kind = Field::Kind::radial, .from = from, .to = to, .is_oval = word == "oval"};
     maps.follows_length |= word == "t";
     if (word == "t") return from_source(Field::Kind::time, from, to, {FieldSource::Kind::time});
-    if (word == "tone") return from_source(Field::Kind::map, from, to, {FieldSource::Kind::tone});
-    if (word == "detail")
-      return from_source(Field::Kind::map, from, to, {FieldSource::Kind::detail});
+    using Kind = FieldSource::Kind;
+    for (const auto& [own, kind] : {std::pair{"tone", Kind::tone},
+                                    {"detail", Kind::detail},
+                                    {"subject", Kind::subject},
+                                    {"face", Kind::face},
+                                    {"features", Kind::features}}) {
+      if (word == own) return from_source(Field::Kind::map, from, to, {kind});
+    }
   }
   if (const auto open = maps.frames_named(name))
     return from_source(Field::Kind::map, from, to, {FieldSource::Kind::frames, {}, open});
@@ -118,10 +124,11 @@ RelativePoint parse_point(const std::string& text) {
 
 Levels parse_levels(const std::string& text) {
   if (lower_case(text) == "auto") return {.is_automatic = true};
+  if (lower_case(text) == "face") return {.is_automatic = true, .are_for_faces = true};
   const std::vector<std::string> parts = split_at_colons(text);
   const Levels levels{number_in(parts.front()).value_or(-1), number_in(parts.back()).value_or(-1)};
   if (parts.size() != 2 || levels.black < 0 || levels.black >= levels.white || levels.white > 1)
-    reject(text, "auto, or BLACK:WHITE from 0 to 1 with the black the lower, as in 0.1:0.9");
+    reject(text, "auto, face, or BLACK:WHITE from 0 to 1 with the black the lower, as in 0.1:0.9");
   return levels;
 }
 

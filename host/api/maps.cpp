@@ -71,10 +71,10 @@ std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::s
   return [matte] { return matte->open(); };
 }
 
-std::shared_ptr<const ToneMap> MapReader::read(const std::string& path) {
-  return read_grey(path, kMostMapPixels, [&](RowSource& source) {
+std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t most) {
+  return read_grey(path, most, [&](RowSource& source) {
     MapCensus census;
-    ToneMap map = read_data_map(source, kMostMapPixels, census);
+    ToneMap map = read_data_map(source, most, census);
     census.require_meaning(path);
     return map;
   });

@@ -37,7 +37,7 @@ class MapReader {
   void know(NamedPictures pictures) { pictures_ = std::move(pictures); }
 
   /// A FIELD's picture, which is data.
-  std::shared_ptr<const ToneMap> read(const std::string& path);
+  std::shared_ptr<const ToneMap> read(const std::string& path, int64_t most = kMostMapPixels);
   /// A drawing, as grey over white, and averaged down to `most` pixels.
   std::shared_ptr<const ToneMap> read_drawing(const std::string& path,
                                               int64_t most = kMostMapPixels);

@@ -86,15 +86,24 @@ Plane sampled_shares(Graph& graph, const Geometry& geometry, const Field& field)
 
 Plane guided(Graph& graph, const Geometry& geometry, const Plane& phase,
              const std::vector<Field>& guide) {
-  if (guide.empty()) return phase;
   const auto part = [&, shift = graph.shift_of(phase).y](const Field& field) {
     const Plane cells = sampled(graph, geometry, field.scaled(stage::kWaveOne));
     return shift > 0 ? node_means(graph, cells, shift) : cells;
   };
-  const stage::FollowGuide follow{
-      .own = phase, .guide = {part(guide[0]), part(guide[1])}, .phase = graph.like(phase)};
-  graph.add(follow);
-  return follow.phase;
+  Plane turned = phase;
+  for (size_t i = 0; i < guide.size(); i += 2) {
+    const stage::FollowGuide follow{
+        .own = turned, .guide = {part(guide[i]), part(guide[i + 1])}, .phase = graph.like(phase)};
+    graph.add(follow);
+    turned = follow.phase;
+  }
+  return turned;
+}
+
+Plane stretched(Graph& graph, const Plane& tones, double black, double white) {
+  return curved(graph, as_tones(graph, 0, {tones}), graph.keep(tabulated([=](double tone) {
+    return kWhite * std::clamp((tone - black) / (white - black), 0.0, 1.0);
+  })));
 }
 
 Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve) {

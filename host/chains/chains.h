@@ -28,6 +28,8 @@ std::vector<int16_t> tabulated(const Function& function) {
 }
 
 Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve);
+/// Takes these two shares of white to black and white. The tones may lie a little beyond those.
+Plane stretched(Graph& graph, const Plane& tones, double black, double white);
 Plane mixed(Graph& graph, const Plane& none, const Plane& all, const Plane& share);
 /// The weights are scaled to sum to 1. Rec. 601's are `kLumaWeights`.
 Plane weighed(Graph& graph, std::span<const Plane> channels, std::array<double, 3> weights);
@@ -52,7 +54,7 @@ Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
 Plane sampled_mask(Graph& graph, const Geometry& geometry, const Field& mask);
 /// A field as shares of its greatest value.
 Plane sampled_shares(Graph& graph, const Geometry& geometry, const Field& field);
-/// A direction, on cells or nodes, turned towards a guide's if there is one.
+/// A direction, on cells or nodes, turned towards each guide's in turn. A guide has two parts.
 Plane guided(Graph& graph, const Geometry& geometry, const Plane& phase,
              const std::vector<Field>& guide);
 Plane filled(Graph& graph, const Plane& plane, int value);

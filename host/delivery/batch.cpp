@@ -24,7 +24,7 @@ uint64_t digest_of_item(const Item& item) {
 std::unique_ptr<RowSource> open_item(const Job& job, const Item& item) {
   Decoding decoding = job.decoding;
   decoding.page = item.page;
-  return open_picture(item.path, decoding);
+  return job.with_faces(open_picture(item.path, decoding));
 }
 
 class Batch {

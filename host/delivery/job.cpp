@@ -84,7 +84,7 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
   if (piped && !file.head().starts_with("YUV4MPEG2 "))
     file.fail("it is not a Y4M stream, and only Y4M can be piped in; give the file's name");
   const bool seekable = file.is_seekable();
-  const Input input =
+  Input input =
       open_input(std::move(file),
                  {job.decoding, expectation_of(job), effect.traits().needs_only_luma,
                   extension_of(job.output) == ".gif" && !output_pattern(job.output) && !job.fps});
@@ -108,7 +108,7 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "
                 "to a file");
-  return render_one(job, effect, input.still.get(), outputs, context);
+  return render_one(job, effect, job.with_faces(std::move(input.still)).get(), outputs, context);
 }
 
 JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& items,

@@ -92,6 +92,10 @@ struct Job {
   /// given.
   std::function<std::unique_ptr<Effect>()> deeper_effect{};
 
+  /// Every still passes through this. If the layout follows the faces, it looks for them.
+  std::function<std::unique_ptr<RowSource>(std::unique_ptr<RowSource>)> with_faces =
+      [](std::unique_ptr<RowSource> rows) { return rows; };
+
   /// Whether --memory was given. Such a budget may be tight, so it is tried before long work.
   bool budget_given = false;
 

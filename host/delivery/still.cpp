@@ -30,8 +30,8 @@ class WorkingSpaceSink final : public SinkFilter {
 
 std::unique_ptr<RowSource> open_still(const Job& job) {
   if (job.picture != nullptr)
-    return as_shown({std::make_unique<RasterSource>(*job.picture)}, job.decoding);
-  return job.input.empty() ? nullptr : open_picture(job.input, job.decoding);
+    return job.with_faces(as_shown({std::make_unique<RasterSource>(*job.picture)}, job.decoding));
+  return job.input.empty() ? nullptr : job.with_faces(open_picture(job.input, job.decoding));
 }
 
 void plan_picture(RenderPlan& plan, const Job& job, Effect& effect, RowSource* source,
@@ -46,7 +46,12 @@ void plan_picture(RenderPlan& plan, const Job& job, Effect& effect, RowSource* s
     throw UsageError("--keep-alpha: outlines have no transparency; use --paper none");
 
   const Layout page = layout_for(task.layout, source);
-  const auto say_what_is_cut = [page](const Context& context) {
+  const Framing& framing = task.layout.framing;
+  const std::string lacks_face = !framing.needs_faces() || page.face > 0 ? ""
+                                 : framing.crops_to_faces                ? "--crop"
+                                                                         : "--focus";
+  const auto say_what_is_cut = [page, lacks_face](const Context& context) {
+    if (!lacks_face.empty()) context.notice(lacks_face + ": no face was found, so it does nothing");
     if (page.cut_away <= kMostCutInSilence || page.framing.focus) return;
     context.notice(
         "--size: its shape crops away " + text_of(std::round(100 * page.cut_away)) +

@@ -28,10 +28,10 @@ class Kept {
 };
 
 /// All that decides how a source is fitted to the output.
-using LayoutKey = std::tuple<LayoutRequest, Size, double, double>;
+using LayoutKey = std::tuple<LayoutRequest, Size, double, double, std::optional<FacesFound>>;
 
 inline LayoutKey layout_key(const LayoutRequest& request, const PictureFormat& source) {
-  return {request, source.size, source.dpi, source.pixel_aspect};
+  return {request, source.size, source.dpi, source.pixel_aspect, source.faces};
 }
 
 }  // namespace morphogen::inline effect

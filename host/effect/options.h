@@ -16,6 +16,7 @@ struct Levels {
   double white = 1;
   double gamma = 1;  ///< Only automatic levels have one.
   bool is_automatic = false;
+  bool are_for_faces = false;  ///< Automatic levels then expose for any that there are.
 };
 
 enum class Outside : uint8_t { paper, source };
@@ -25,6 +26,15 @@ enum class ColourMode : uint8_t { gray, rgb, cmyk };
 inline int channels_of(ColourMode mode) {
   return mode == ColourMode::gray ? 1 : mode == ColourMode::rgb ? 3 : 4;
 }
+
+/// White in a relief moves its lines by this share of the side of a square as large as the input.
+inline constexpr double kFormShift = 0.25;
+
+/// What --form asks for.
+struct Form {
+  std::shared_ptr<const ToneMap> depths{};  ///< Null for the sitter's own.
+  double slant = 14;                        ///< Of its lines where it is flat, in degrees.
+};
 
 /// What every model's options begin with. Each member is the flag of the same name.
 struct CommonOptions {
@@ -39,8 +49,12 @@ struct CommonOptions {
   double contrast = 1;
   double local_contrast = 0;
   double saturation = 1;
+  double shadows = 0;
   bool invert = false;
+  std::optional<Field> background{};
+  std::optional<Form> form{};
   std::shared_ptr<const ToneMap> guide_picture{};
+  std::string models{};
   /// Turns RGB into the CMYK that the model wants. Empty for any other model.
   std::function<std::unique_ptr<RowSource>(std::unique_ptr<RowSource>)> separate{};
 
@@ -60,8 +74,9 @@ struct CommonOptions {
 
   [[nodiscard]] bool changes_tones() const {
     return levels || gamma.least() != 1 || gamma.greatest() != 1 || contrast != 1 ||
-           local_contrast != 0 || saturation != 1 || invert;
+           local_contrast != 0 || saturation != 1 || shadows != 0 || invert || background;
   }
+  [[nodiscard]] bool has_sitters_form() const { return form && !form->depths; }
   [[nodiscard]] bool shows_source() const { return mask && outside == Outside::source; }
   /// White where there is none.
   [[nodiscard]] Colour paper() const { return inks.paper.value_or(kWhiteColour); }

@@ -34,11 +34,12 @@ FieldView::FieldView(const Field& field, const Stretch& stretch)
       state(field.state.get()) {
   refresh();
   const auto [x, y] = field.centre;
-  const double wide = stretch.aspect * std::max(x, 1 - x);
+  const double aspect = field.is_oval ? 1 : stretch.aspect;
+  const double wide = aspect * std::max(x, 1 - x);
   const double tall = std::max(y, 1 - y);
   const double furthest = std::sqrt(wide * wide + tall * tall);
   centre = {static_cast<int>(x * (1 << kPositionBits)), static_cast<int>(y * (1 << kPositionBits))};
-  sides = {static_cast<int>(kQ15 * stretch.aspect / furthest), static_cast<int>(kQ15 / furthest)};
+  sides = {static_cast<int>(kQ15 * aspect / furthest), static_cast<int>(kQ15 / furthest)};
   if (kind != Field::Kind::map || state == nullptr) return;
   const auto narrow = [](Linear& axis, double begin, double end) {
     const auto part = [&](int64_t value) {

@@ -61,17 +61,27 @@ struct Field;
 
 /// Where a field gets what differs from one picture to the next.
 struct FieldSource {
-  /// The last three are no forms of a FIELD: the input's tone as seen from afar, and the two parts
-  /// of the direction of a guide's strokes.
+  /// Those after `product` are no forms of a FIELD. They are what lies behind a sitter, what of a
+  /// face is drawn boldly, the input's tone as seen from afar, the two parts of a guide's
+  /// direction, and the maps of --form.
   enum class Kind : uint8_t {
     time,
     frames,
     tone,
     detail,
+    subject,
+    face,
+    features,
     product,
+    backdrop,
+    drawn,
     surround,
     guide_cosine,
-    guide_sine
+    guide_sine,
+    relief,
+    hold,
+    form_cosine,
+    form_sine
   };
 
   Kind kind = Kind::time;
@@ -101,6 +111,7 @@ struct Field {
   std::shared_ptr<const FieldSource> source{};
   /// A `Director` sets this, and a `map` that has a source, before each picture.
   std::shared_ptr<const FieldState> state{};
+  bool is_oval = false;  ///< If so, a radial one's rings have the picture's shape.
 
   static Field constant(double value) { return {Kind::constant, value, value}; }
   [[nodiscard]] bool varies() const { return kind != Kind::constant && from != to; }
@@ -116,7 +127,7 @@ struct Field {
     return from <= to ? between(low, high) : between(high, low);
   }
   [[nodiscard]] Field between(double first, double last) const {
-    return {kind, first, last, map, centre, source, state};
+    return {kind, first, last, map, centre, source, state, is_oval};
   }
   /// Whether it can change while the scene stands still.
   [[nodiscard]] bool moves() const {
@@ -125,6 +136,17 @@ struct Field {
             std::ranges::any_of(source->factors,
                                 [](const auto& factor) { return factor->moves(); }));
   }
+};
+
+/// What lines need to wrap round a relief. Each runs from 0 to white.
+struct FormFields {
+  Field relief;
+  Field hold;      ///< How firmly they keep to it, and not to the picture's own grain.
+  Field backdrop;  ///< Where they are level and straight instead.
+  Field figure;    ///< What of this has no hold is hair or cloth, and is not crossed.
+  Field drawn;     ///< How boldly the picture is drawn. Where it is white, they are finer too.
+
+  bool operator==(const FormFields&) const = default;
 };
 
 /// Of two masks.

@@ -106,6 +106,47 @@ int take_margin(Layout& layout, const Framing& framing, double& width, double& h
   return static_cast<int>(margin);
 }
 
+/// Head and shoulders, in the shape of the size if that is given.
+std::array<InputLength, 4> crop_round(const FacesFound& faces, const PictureFormat& source,
+                                      double shape) {
+  // In faces' heights.
+  constexpr double kAbove = 0.65;
+  constexpr double kBelow = 0.85;
+  constexpr double kBeside = 0.5;
+  const double across = source.size.width * source.pixel_aspect;
+  const double down = source.size.height;
+  const double face = faces.height * down;
+  double width = (faces.last.x - faces.first.x) * across + 2 * kBeside * face;
+  double height = (faces.last.y - faces.first.y) * down + (kAbove + kBelow) * face;
+  if (shape > 0) {
+    height = std::max(height, width / shape);
+    width = height * shape;
+  }
+  const auto stretch = [](double length, double middle) {
+    const double share = std::min(length, 1.0);
+    return std::pair{std::clamp(middle - share / 2, 0.0, 1 - share), share};
+  };
+  const auto [x, w] = stretch(width / across, (faces.first.x + faces.last.x) / 2);
+  const auto [y, h] =
+      stretch(height / down, (faces.first.y + faces.last.y + (kBelow - kAbove) * faces.height) / 2);
+  return {{{x, true}, {y, true}, {w, true}, {h, true}}};
+}
+
+/// With a crop and a focus of its own in place of the faces.
+Framing framing_for(Framing framing, const PictureFormat& source, double shape) {
+  if (!framing.needs_faces()) return framing;
+  if (!source.faces)
+    throw UsageError(framing.crops_to_faces
+                         ? "--crop: face is for stills, since a face may move; give X,Y,W,H"
+                         : "--focus: face is for stills, since a face may move; give X,Y");
+  const FacesFound& faces = *source.faces;
+  if (faces.height == 0) return framing;
+  if (framing.crops_to_faces) framing.crop = crop_round(faces, source, shape);
+  if (framing.focuses_on_faces || !framing.focus)
+    framing.focus = {(faces.first.x + faces.last.x) / 2, (faces.first.y + faces.last.y) / 2};
+  return framing;
+}
+
 }  // namespace
 
 double snapped(double ratio) {
@@ -155,7 +196,12 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   layout.is_physical = request.is_physical();
   double width = given_pixels(request.width, layout.dpi);
   double height = given_pixels(request.height, layout.dpi);
-  const Framing& framing = request.framing;
+  const Framing framing =
+      source == nullptr
+          ? request.framing
+          : framing_for(
+                request.framing, *source,
+                height > 0 && request.framing.fit == Fit::cover ? snapped(width / height) : 0);
   const Size page{nearest_pixel(width), nearest_pixel(height)};
   if (source == nullptr) {
     if (width == 0 || height == 0) throw UsageError("--size: give both sides, as in 1024x768");
@@ -195,6 +241,7 @@ Layout fit_layout(const LayoutRequest& request, const PictureFormat* source) {
   require_range("--size (in pixels)", std::round(std::max(width, height)), 1, kMaxSide);
   layout.across = x.side(width, used_width);
   layout.down = y.side(height, used_height);
+  if (source->faces) layout.face = source->faces->height * y.whole * height / used_height;
   layout.cut_away = 1 - used_width * used_height / (x.length * y.length);
   if (keeps_physical_size && framing.margin.value <= 0)
     layout.dpi = std::clamp(source->dpi * x.stretch * width / used_width, kLeastDpi, kGreatestDpi);

@@ -44,7 +44,11 @@ struct Framing {
   std::optional<RelativePoint> focus{};
   Fit fit = Fit::cover;
   Length margin{};
+  /// If so, the faces take the place of `crop`, or of `focus`.
+  bool crops_to_faces = false;
+  bool focuses_on_faces = false;
 
+  [[nodiscard]] bool needs_faces() const { return crops_to_faces || focuses_on_faces; }
   bool operator==(const Framing&) const = default;
 };
 
@@ -86,6 +90,7 @@ struct Layout {
   Framing framing{};         ///< With its crop in shares, and its margin in pixels.
   double cut_away = 0;       ///< The share of the input, or of its crop, that the size leaves out.
   bool is_physical = false;  ///< As its request was.
+  double face = 0;           ///< A face's height in pixels, if the source is known to have one.
 
   /// The pixels in the unit by which defaults are kept from growing too fine. It is one pixel; or
   /// for a physical size a 300th of an inch, so that the marks are the same at every resolution.

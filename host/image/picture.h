@@ -35,6 +35,7 @@ struct Outlines {
   double pen = 0;
   /// If present these are the marks, and rows mean nothing and need not be written.
   std::optional<PlacedPlot> strokes{};
+  bool are_dots = false;  ///< If so, each of those strokes ends where it begins.
 };
 
 /// Who made a picture, in UTF-8. An output keeps its input's, and nothing else that the input says
@@ -44,6 +45,15 @@ struct Credit {
   std::string copyright{};
 
   [[nodiscard]] bool empty() const { return artist.empty() && copyright.empty(); }
+};
+
+/// Where a picture's faces are, in shares of its width and height.
+struct FacesFound {
+  Spot first{};  ///< The corners of the least rectangle round them.
+  Spot last{};
+  double height = 0;  ///< Of the least of the chief faces; 0 if there are none.
+
+  bool operator==(const FacesFound&) const = default;
 };
 
 /// Samples are interleaved. 16-bit ones are in the machine's byte order; those below 8 bits are
@@ -66,6 +76,7 @@ struct PictureFormat {
   bool is_in_working_space = false;
   Credit credit{};                      ///< Of a source.
   RowCoding coding = RowCoding::plain;  ///< Of the rows that a sink is given, if it wanted that.
+  std::optional<FacesFound> faces{};    ///< Absent unless they were looked for.
 
   [[nodiscard]] int colours() const { return inking ? channels : cmyk ? 4 : channels >= 3 ? 3 : 1; }
   [[nodiscard]] bool is_ink() const { return cmyk || inking; }

@@ -12,6 +12,8 @@ namespace morphogen::inline image {
 struct Spot {
   double x = 0;
   double y = 0;
+
+  bool operator==(const Spot&) const = default;
 };
 
 /// A straight line with round ends.

@@ -8,6 +8,8 @@
 #include "image/raster.h"
 #include "models/halftone/calibration.h"
 #include "models/models.h"
+#include "source/sitter/form.h"
+#include "source/sitter/sitter_maps.h"
 
 namespace morphogen::inline selftest {
 namespace {
@@ -47,6 +49,30 @@ class CodedRaster final : public SinkFilter {
 
  private:
   RowCoding coding_;
+};
+
+/// The stages of a sitter's maps, from a face and chances that need no network.
+class MadeUpSitter final : public Effect {
+ public:
+  MadeUpSitter() : Effect({.reads_picture = true}, {}) {}
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override {
+    return std::make_unique<MadeUpSitter>();
+  }
+
+  void plan(RenderPlan& plan, RowSource* source, RowSink& sink,
+            const RenderTask& /*task*/) override {
+    sink.begin({kSource, 1, 16});
+    plan.then([source, &sink](const Context& context) {
+      const Face face{
+          {{55, 25}, 30}, {{42, 12}, {70, 9}, {66, 44}, {48, 38}, {55, 25}}, {0, 1, -2, 0, 9}};
+      const ToneMap subject =
+          subject_map(Photo(*source), {{3, 2}, {0, 0, kWhite, 0, kWhite, kWhite}}, {face}, context);
+      ToneMap map = relief_of(subject, {face}, context);
+      for (size_t i = 0; i < subject.tones.size(); ++i) map.tones[i] ^= subject.tones[i];
+      for (int y = 0; y < kSource.height; ++y)
+        sink.write(reinterpret_cast<const uint8_t*>(&map.tones[size_t{1} * y * kSource.width]));
+    });
+  }
 };
 
 std::vector<TestJob> test_jobs() {
@@ -140,6 +166,14 @@ std::vector<TestJob> test_jobs() {
         ToneMap{{4, 2}, {0, kWhite, kWhite, kWhite, kWhite, 0, kWhite, kWhite}});
   });
   halftone(1, [](HalftoneOptions& o) {
+    o.rule = lines_rule();
+    o.radius = Length{4};
+    o.iterations = 1;
+    o.crosshatch = true;
+    o.form = {std::make_shared<ToneMap>(
+        ToneMap{{5, 3}, {0, 0, 900, 0, 0, 0, 4000, 7000, 3000, 0, 0, 0, 2000, 0, 0}, kSource})};
+  });
+  halftone(1, [](HalftoneOptions& o) {
     o.iterations = 1;
     o.impasto = Field::constant(1);
   });
@@ -205,6 +239,8 @@ std::vector<TestJob> test_jobs() {
   over_photo.cell = Length{2};
   over_photo.impasto = Field::constant(1);
   jobs.push_back({[over_photo] { return grow_effect(over_photo); }, 3});
+
+  jobs.push_back({[] { return std::make_unique<MadeUpSitter>(); }, 3});
 
   for (const RowCoding coding :
        {RowCoding::less_above, RowCoding::less_left, RowCoding::yuv601, RowCoding::halved_yuv709}) {

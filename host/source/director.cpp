@@ -3,6 +3,7 @@
 #include "image/scratch/scratch_rows.h"
 #include "image/tone_reader.h"
 #include "pipeline/budget.h"
+#include "source/sitter/sitter.h"
 #include "source/survey.h"
 #include "source/tone_controls.h"
 
@@ -51,7 +52,7 @@ void check_shape(const std::string& flag, Size map, const PictureFormat& source,
       flag + ": its picture is " + text_of(map) + " and the input " + text_of(source.size);
   if (has_shape({map.height, map.width}, width, height))
     throw UsageError(shapes + ", so it lies on its side; turn it upright, as the input is shown");
-  if (flag == "--mask" || flag == "--guide")
+  if (flag == "--mask" || flag == "--guide" || flag == "--form")
     throw UsageError(shapes + "; draw it over the whole input, or give it that shape");
   notice(shapes + ", so it is stretched");
 }
@@ -98,17 +99,18 @@ class Director::Directed final : public EffectFilter {
       : EffectFilter(std::move(effect)), director_(std::move(director)) {
     traits_.separates_cmyk = looks_at_input(director_);
     // Curves act on each channel.
-    traits_.needs_only_luma = traits_.needs_only_luma && !director_.options_.changes_tones();
+    traits_.needs_only_luma =
+        traits_.needs_only_luma && !director_.options_.changes_tones() && wants_sitter().empty();
   }
 
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
     const Layout layout = layout_for(task.layout, source);
     const Window window = source != nullptr ? layout.window(source->format().size) : Window();
     for (Bound& bound : director_.bound_) {
-      if (source == nullptr && (bound.is(SourceKind::tone) || bound.is(SourceKind::detail)))
-        throw UsageError(
-            bound.flag +
-            ": there is no input to take tone or detail from; name a picture, as in map.png:0:1");
+      if (source == nullptr && bound.is_of_input())
+        throw UsageError(bound.flag +
+                         ": there is no input to take tone, detail or people from; name a picture, "
+                         "as in map.png:0:1");
       follow_time(bound, task.time, window);
       if (source == nullptr && bound.flag == "--mask")
         bound.state->window = containing(bound.drawn_at, layout);
@@ -117,16 +119,22 @@ class Director::Directed final : public EffectFilter {
     if (!looks_at_input(director_)) return effect_.plan(plan, source, sink, task);
 
     // The effect may still hold the last picture's buffers, so both must fit together.
+    const Networks* networks = source == nullptr || wants_sitter().empty()
+                                   ? nullptr
+                                   : &networks_in(director_.options_.models, wants_sitter());
     const int64_t work =
         kSurveyBytes + (source != nullptr ? ToneControls::least_bytes(source->format()) : 0);
     plan.hold(work + reserve_products(layout));
+    if (networks != nullptr) plan.hold(sitter_bytes());
     Levels& levels = plan.make<Levels>(director_.options_.levels.value_or(Levels()));
     if (source != nullptr) plan.hold(source->footprint() + reserve_maps(source->format().size));
     if (source != nullptr && surveys_input(director_)) {
       ScratchSource& copy = planned_copy(plan, source->format());
       plan.then([=, this, &copy, &levels](const Context& context) {
         copy_to_scratch(*source, copy.image());
-        survey(copy, window, task, with_allowance(context, work), levels);
+        survey(copy, window, task,
+               with_allowance(context, work + (networks != nullptr ? kSurveyBytes : 0)), networks,
+               levels);
         copy.rewound();
       });
       source = &copy;
@@ -136,7 +144,7 @@ class Director::Directed final : public EffectFilter {
     if (source != nullptr && options.changes_tones()) {
       ScratchSource& toned = planned_copy(plan, ToneControls::format_for(source->format()));
       plan.then([=, this, &options, &levels, &toned](const Context& context) {
-        ToneControls{options, levels, director_.surround_, window}.apply(
+        ToneControls{options, levels, director_.surround_, director_.backdrop_, window}.apply(
             *source, toned.image(), with_allowance(context, work));
       });
       source = &toned;
@@ -153,11 +161,18 @@ class Director::Directed final : public EffectFilter {
     return plan.make<ScratchSource>(format, spill);
   }
 
+  /// The first flag that needs the networks, or nothing.
+  [[nodiscard]] std::string wants_sitter() const {
+    if (director_.options_.has_sitters_form()) return "--form";
+    const auto found = std::ranges::find_if(director_.bound_, &Bound::is_of_sitter);
+    if (found != director_.bound_.end()) return found->flag;
+    return director_.options_.levels && director_.options_.levels->are_for_faces ? "--levels" : "";
+  }
+
   static bool surveys_input(const Director& director) {
     return (director.options_.levels && director.options_.levels->is_automatic) ||
            std::ranges::any_of(director.bound_, [](const Bound& bound) {
-             return bound.is(SourceKind::tone) || bound.is(SourceKind::detail) ||
-                    bound.is(SourceKind::surround);
+             return bound.is_of_input() || bound.is(SourceKind::surround);
            });
   }
 
@@ -190,6 +205,8 @@ class Director::Directed final : public EffectFilter {
     }
     if (const auto& guide = director_.options_.guide_picture)
       check_shape("--guide", guide->original, source, notice);
+    if (const auto& form = director_.options_.form; form && form->depths)
+      check_shape("--form", form->depths->original, source, notice);
   }
 
   /// Gives each product a size that keeps its finest factor's detail, and returns their memory.
@@ -217,11 +234,14 @@ class Director::Directed final : public EffectFilter {
   int64_t reserve_maps(Size source) {
     int64_t bytes = 0;
     for (Bound& bound : director_.bound_) {
-      if (!bound.is(SourceKind::tone) && !bound.is(SourceKind::detail) &&
-          !bound.is(SourceKind::surround))
-        continue;
-      bound.map->size =
-          tone_map_size(source, bound.is(SourceKind::tone) ? kTonePixels : kSurveyPixels);
+      if (!bound.is_of_input() && !bound.is(SourceKind::surround) && !bound.is_of_form()) continue;
+      const std::optional<Form>& form = director_.options_.form;
+      const Size of_form =
+          form && form->depths ? form->depths->size : tone_map_size(source, kPhotoPixels);
+      bound.map->size = tone_map_size(bound.is_of_form() ? of_form : source,
+                                      bound.is(SourceKind::tone) ? kTonePixels
+                                      : bound.is_of_sitter()     ? kPhotoPixels
+                                                                 : kSurveyPixels);
       bound.map->tones.resize(bound.map->size.area());
       bytes += 2 * int64_t{sizeof(int16_t)} * bound.map->size.area();
     }
@@ -229,10 +249,18 @@ class Director::Directed final : public EffectFilter {
   }
 
   void survey(ScratchSource& source, const Window& window, const RenderTask& task,
-              const Context& context, Levels& levels) {
+              const Context& context, const Networks* networks, Levels& levels) {
     const ToneMap grey = read_tone_map(source.rewound(), kSurveyPixels);
+    std::optional<Sitter> sitter;
+    if (networks != nullptr)
+      map_sitter(sitter.emplace(source.rewound(), *networks, window, context), context.notice);
+    const bool has_faces = sitter && !sitter->faces().empty();
+    if (levels.are_for_faces && !has_faces)
+      context.notice("--levels: no face was found, so they are automatic");
     if (levels.is_automatic) {
-      const Levels own = automatic_levels(grey, window);
+      const Levels own = levels.are_for_faces && has_faces
+                             ? levels_for_faces(grey, window, sitter->size(), sitter->faces())
+                             : automatic_levels(grey, window);
       levels = {black_.next(own.black, task), white_.next(own.white, task),
                 gamma_.next(own.gamma, task)};
     }
@@ -243,6 +271,33 @@ class Director::Directed final : public EffectFilter {
       if (bound.is(SourceKind::surround)) overwrite(*bound.map, surround_of(grey, window, context));
       if (bound.is(SourceKind::detail) && !detail) detail = detail_of(grey, window, task, context);
       if (bound.is(SourceKind::detail)) overwrite(*bound.map, *detail);
+    }
+  }
+
+  void map_sitter(Sitter& sitter, const Notice& notice) {
+    for (Bound& bound : director_.bound_) {
+      if (!bound.is_of_sitter()) continue;
+      overwrite(*bound.map, sitter.map(bound.source->kind));
+      if (bound.flag.empty() || std::ranges::max(bound.map->tones) > 0) continue;
+      notice(
+          bound.flag +
+          (bound.is(SourceKind::backdrop)
+               ? ": no face was found that is a sixth as large as the picture, so it does nothing"
+               : std::string(": no ") + (bound.is(SourceKind::subject) ? "person" : "face") +
+                     " was found, so all of the picture counts as background"));
+    }
+    if (!director_.options_.has_sitters_form()) return;
+    take(sitter.form(director_.options_.form->slant));
+    if (std::ranges::max(sitter.map(SourceKind::subject).tones) == 0)
+      notice("--form: no person was found, so there is no relief to wrap round");
+  }
+
+  void take(const FormMaps& form) {
+    for (Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::relief)) overwrite(*bound.map, form.relief);
+      if (bound.is(SourceKind::hold)) overwrite(*bound.map, form.hold);
+      if (bound.is(SourceKind::form_cosine)) overwrite(*bound.map, form.cosine);
+      if (bound.is(SourceKind::form_sine)) overwrite(*bound.map, form.sine);
     }
   }
 
@@ -261,13 +316,16 @@ class Director::Directed final : public EffectFilter {
     return map;
   }
 
-  /// Those of products, and once those of the guide.
+  /// Those of products; and once, those of the pictures of --guide and --form.
   void make_maps(const Context& context) {
     for (Bound& bound : director_.bound_) {
       if (bound.is(SourceKind::product))
         overwrite(*bound.map, product_map(bound.factors, bound.map->size, context));
     }
-    if (director_.guide_.empty() || std::exchange(has_guide_, true)) return;
+    if (std::exchange(has_fixed_maps_, true)) return;
+    if (const auto& form = director_.options_.form; form && form->depths)
+      take(form_maps(*form->depths, nullptr, form->slant, context));
+    if (!director_.options_.guide_picture) return;
     const std::array<ToneMap, 2> parts = directions_of(*director_.options_.guide_picture, context);
     for (Bound& bound : director_.bound_) {
       if (bound.is(SourceKind::guide_cosine)) overwrite(*bound.map, parts[0]);
@@ -276,7 +334,7 @@ class Director::Directed final : public EffectFilter {
   }
 
   Director director_;
-  bool has_guide_ = false;
+  bool has_fixed_maps_ = false;
   SteadyMeasure black_, white_, gamma_, busiest_;
 };
 
@@ -284,8 +342,20 @@ Director::Director(CommonOptions& options) {
   bind("--gamma", options.gamma);
   bind("--mask", options.mask);
   bind("--impasto", options.impasto);
+  bind("--background", options.background);
   options_ = options;
-  if (options.local_contrast != 0) surround_ = own_field(SourceKind::surround, 0, 1);
+  if (options.local_contrast != 0 || options.shadows != 0)
+    surround_ = own_field(SourceKind::surround, 0, 1);
+  if (options.background) backdrop_ = own_field(SourceKind::backdrop, 0, kWhite, "--background");
+  if (options.form) {
+    const auto of_sitter = [&](SourceKind kind) {
+      return options.has_sitters_form() ? own_field(kind, 0, kWhite) : Field::constant(0);
+    };
+    form_ = {own_field(SourceKind::relief, 0, kWhite), own_field(SourceKind::hold, 0, kWhite),
+             of_sitter(SourceKind::backdrop), of_sitter(SourceKind::subject),
+             of_sitter(SourceKind::drawn)};
+    guide_ = {own_field(SourceKind::form_cosine, -1, 1), own_field(SourceKind::form_sine, -1, 1)};
+  }
   if (!options.guide_picture) return;
   for (const SourceKind part : {SourceKind::guide_cosine, SourceKind::guide_sine}) {
     guide_.push_back(own_field(part, -kStrongestGuide, kStrongestGuide));
@@ -295,12 +365,12 @@ Director::Director(CommonOptions& options) {
   }
 }
 
-Field Director::own_field(SourceKind kind, double from, double to) {
+Field Director::own_field(SourceKind kind, double from, double to, const char* flag) {
   Field field{.kind = Field::Kind::map,
               .from = from,
               .to = to,
               .source = std::make_shared<FieldSource>(FieldSource{kind})};
-  bind("", field);
+  bind(flag, field);
   return field;
 }
 

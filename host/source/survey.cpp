@@ -5,58 +5,17 @@
 #include "chains/chains.h"
 #include "core/exact_math.h"
 #include "pipeline/pipeline.h"
+#include "source/map_stages.h"
 
 namespace morphogen::inline source {
 namespace {
 
-class MapSource final : public PlaneSource {
- public:
-  explicit MapSource(const ToneMap& map) : map_(map) {}
-
-  void read(std::span<const Plane> planes, Range rows) override {
-    for (int y = rows.begin; y < rows.end; ++y)
-      std::copy_n(&map_.tones[size_t{1} * y * map_.size.width], map_.size.width, planes[0].row(y));
-  }
-
- private:
-  const ToneMap& map_;
-};
-
-class MapSink final : public PlaneSink {
- public:
-  void write(std::span<const BytePlane> planes, Range rows) override {
-    maps.resize(planes.size());
-    for (size_t i = 0; i < planes.size(); ++i) {
-      const Plane plane = planes[i].as<int16_t>();
-      maps[i].size = {plane.width, plane.height};
-      for (int y = rows.begin; y < rows.end; ++y)
-        maps[i].tones.insert(maps[i].tones.end(), plane.row(y), plane.row(y) + plane.width);
-    }
-  }
-
-  std::vector<ToneMap> maps;
-};
-
-/// `build` adds stages to the map's plane, and gives planes of one size.
 template <class Build>
-std::vector<ToneMap> maps_from(const ToneMap& map, const Context& context, const Build& build) {
-  Graph graph(map.size, Edge::mirror);
-  const Plane tones = graph.cells();
-  graph.input({&tones, 1});
-  std::vector<Graph::Output> outputs;
-  for (const Plane& plane : build(graph, tones)) outputs.push_back({plane.as<uint8_t>()});
-  graph.output(outputs, {0, outputs.front().plane.height});
-  Pipeline pipeline(std::move(graph));
-  pipeline.prepare(context, 0);
-  MapSource source(map);
-  MapSink sink;
-  pipeline.run(&source, sink, context);
-  return std::move(sink.maps);
-}
-
-double side_of(const ToneMap& map, const Window& window) {
-  return std::sqrt(static_cast<double>(map.size.area()) * (window.to.x - window.from.x) *
-                   (window.to.y - window.from.y));
+std::vector<ToneMap> maps_from_one(const ToneMap& map, const Context& context, const Build& build) {
+  return maps_from({&map, 1}, context, [&](Graph& graph, const std::vector<Plane>& planes) {
+    const auto made = build(graph, planes.front());
+    return std::vector(made.begin(), made.end());
+  });
 }
 
 Plane softened(Graph& graph, const Plane& in, double sigma) {
@@ -64,6 +23,11 @@ Plane softened(Graph& graph, const Plane& in, double sigma) {
 }
 
 }  // namespace
+
+double shown_side(const ToneMap& map, const Window& window) {
+  return std::sqrt(static_cast<double>(map.size.area()) * (window.to.x - window.from.x) *
+                   (window.to.y - window.from.y));
+}
 
 int percentile(const ToneMap& map, const Window& window, double share) {
   const auto part = [](double from, double to, int size) {
@@ -103,10 +67,10 @@ Levels automatic_levels(const ToneMap& grey, const Window& window) {
 
 ToneMap surround_of(const ToneMap& grey, const Window& window, const Context& context) {
   constexpr double kSigmaInSides = 0.03;
-  return maps_from(
+  return maps_from_one(
              grey, context,
              [&](Graph& graph, const Plane& tones) {
-               return std::array{softened(graph, tones, kSigmaInSides * side_of(grey, window))};
+               return std::array{softened(graph, tones, kSigmaInSides * shown_side(grey, window))};
              })
       .front();
 }
@@ -118,8 +82,8 @@ ToneMap busyness_of(const ToneMap& grey, const Window& window, const Context& co
   // A soft edge, such as an eyelid's, counts nearly as much as one between black and white.
   constexpr double kFaintestEdge = 0.012;
   constexpr double kHalfEdge = 0.035;
-  const double side = side_of(grey, window);
-  return maps_from(
+  const double side = shown_side(grey, window);
+  return maps_from_one(
              grey, context,
              [&](Graph& graph, const Plane& tones) {
                const Plane edges = graph.cells();
@@ -143,7 +107,7 @@ ToneMap product_map(const std::vector<Field>& masks, Size size, const Context& c
   const ToneMap white{size, std::vector<int16_t>(size.area(), kWhite)};
   Geometry geometry;
   geometry.stretch = Stretch::over(size);
-  std::vector<ToneMap> maps = maps_from(white, context, [&](Graph& graph, Plane product) {
+  std::vector<ToneMap> maps = maps_from_one(white, context, [&](Graph& graph, Plane product) {
     const Plane black = filled(graph, graph.cells(), 0);
     for (const Field& mask : masks)
       product = mixed(graph, black, product, sampled_mask(graph, geometry, mask));
@@ -156,8 +120,8 @@ std::array<ToneMap, 2> directions_of(const ToneMap& guide, const Context& contex
   // In sides: a stroke has its way within the first, and a say within a few of the second.
   constexpr double kNearSigma = 0.012;
   constexpr double kFarSigma = 0.04;
-  const double nodes = side_of(guide, {}) / 2;
-  std::vector<ToneMap> maps = maps_from(guide, context, [&](Graph& graph, const Plane& tones) {
+  const double nodes = shown_side(guide, {}) / 2;
+  std::vector<ToneMap> maps = maps_from_one(guide, context, [&](Graph& graph, const Plane& tones) {
     std::array parts{graph.nodes(1), graph.nodes(1)};
     graph.add(stage::Tensor{
         .tones = softened(graph, tones, 1), .cosine = parts[0], .sine = parts[1], .shift = 1});

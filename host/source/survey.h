@@ -13,6 +13,14 @@ namespace morphogen::inline source {
 inline constexpr int64_t kSurveyPixels = int64_t{640} * 640;
 inline constexpr int64_t kSurveyBytes = int64_t{16} << 20;
 
+/// The side of a square of the same area.
+inline double side_of(Size size) {
+  return std::sqrt(static_cast<double>(size.area()));
+}
+
+/// The same for a window on a map.
+double shown_side(const ToneMap& map, const Window& window);
+
 /// The tone that this share of a map's window is darker than.
 int percentile(const ToneMap& map, const Window& window, double share);
 

@@ -44,6 +44,21 @@ double with_contrast(double tone, double contrast) {
   return light / (light + power_of(1 - tone, contrast));
 }
 
+/// Lightens what lies among dark tones, so a dark line on a light ground stays dark.
+void open_shadows(Graph& graph, std::vector<Plane>& colours, const Plane& around, double amount) {
+  const Plane darkness = curved(graph, around, graph.keep(tabulated([](double tone) {
+    const double below = std::max(1 - tone / 0.6, 0.0);
+    return kWhite * below * below;
+  })));
+  const auto& lifting = graph.keep(tabulated([=](double tone) {
+    const double floor = 0.14 * amount;
+    const double gain = 1 + 3 * amount;
+    return kWhite * (floor + (1 - floor) * gain * tone / (1 + (gain - 1) * tone));
+  }));
+  for (Plane& colour : colours)
+    colour = mixed(graph, colour, curved(graph, colour, lifting), darkness);
+}
+
 void saturate(Graph& graph, std::vector<Plane>& colours, double saturation) {
   const std::vector<Plane> given = colours;
   for (int c = 0; c < 3; ++c) {
@@ -93,17 +108,20 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
                              1 / levels.gamma);
   }));
   for (Plane& colour : colours) colour = curved(graph, colour, stretching);
+  const Plane around =
+      options.local_contrast != 0 || options.shadows != 0
+          ? curved(graph, sampled(graph, geometry, surround.scaled(kWhite)), stretching)
+          : Plane();
   if (options.local_contrast != 0) {
     const Plane luma = curved(
         graph, colours.size() == 3 ? weighed(graph, planes, kLumaWeights) : planes[0], stretching);
-    const Plane around =
-        curved(graph, sampled(graph, geometry, surround.scaled(kWhite)), stretching);
     for (const Plane& colour : colours)
       graph.add(stage::LocalContrast{.luma = luma,
                                      .surround = around,
                                      .gain = static_cast<int>(256 * options.local_contrast),
                                      .tones = colour});
   }
+  if (options.shadows != 0) open_shadows(graph, colours, around, options.shadows);
   if (colours.size() == 3 && options.saturation != 1) saturate(graph, colours, options.saturation);
 
   const ScaleField gamma({options.gamma});
@@ -123,11 +141,14 @@ void ToneControls::apply(RowSource& source, ScratchImage& result, const Context&
   // Where the input shows, it is untouched.
   const Plane mask =
       options.shows_source() ? sampled_mask(graph, geometry, *options.mask) : Plane();
+  const Plane behind = options.background ? sampled(graph, geometry, backdrop) : Plane();
+  const Plane background = behind ? sampled_mask(graph, geometry, *options.background) : Plane();
   for (size_t c = 0; c < colours.size(); ++c) {
-    const Plane shaped = places ? graph.cells() : curved(graph, colours[c], curves);
+    Plane shaped = places ? graph.cells() : curved(graph, colours[c], curves);
     if (places)
       graph.add(stage::ApplyCurves{
           .in = colours[c], .place = places, .curves = curves.data(), .out = shaped});
+    if (behind) shaped = mixed(graph, shaped, background, behind);
     planes[c] = mask ? mixed(graph, planes[c], shaped, mask) : shaped;
   }
   std::vector<BytePlane> outputs(planes.size());

@@ -11,7 +11,8 @@ namespace morphogen::inline source {
 struct ToneControls {
   const CommonOptions& options;
   Levels levels;
-  const Field& surround;  ///< From 0 to 1; used only for local contrast.
+  const Field& surround;  ///< From 0 to 1; used only for local contrast and for shadows.
+  const Field& backdrop;  ///< White where --background is to show.
   Window window;          ///< The part of the input that the output shows, and fields run over.
 
   /// The format of the result: that of the source, at 16 bits.

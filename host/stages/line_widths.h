@@ -135,10 +135,11 @@ struct LineWidths {
   static constexpr int kSecondSetLighter = kAllWhite * 2 / 5;
   static constexpr int kToWidth = (kAllWhite * kQ14 + kWhite - 1) / kWhite;
   Plane tones;
-  Plane smooth;    ///< The tones, smoothed along the lines.
-  Plane broad;     ///< Those, blurred.
-  int sharpening;  ///< Q8.
-  Plane feedback;  ///< Half the correction, in tones.
+  Plane smooth;     ///< The tones, smoothed along the lines.
+  Plane broad;      ///< Those, blurred.
+  int sharpening;   ///< Q8.
+  Plane feedback;   ///< Half the correction, in tones.
+  Plane uncrossed;  ///< If present, the second set is left out where this is white.
   LeastWidths thinnest;
   Hatch sets[kSets];
   Plane excess;  ///< Half of coverage less tone.
@@ -150,7 +151,7 @@ struct LineWidths {
       ports.reads(set.cosine);
       ports.reads(set.taper);
     }
-    ports.reads_each(tones, smooth, broad, feedback);
+    ports.reads_each(tones, smooth, broad, feedback, uncrossed);
   }
 
   MORPHOGEN_HD void operator()(int x, int y) const {
@@ -166,8 +167,8 @@ struct LineWidths {
     if constexpr (kSets == 1) {
       coverage = sets[0].lay(x, y, white, thinnest);
     } else {
-      const int second =
-          min(max(white, tone * kToWidth >> kQ14Bits) + kSecondSetLighter, kAllWhite);
+      const int lighter = kSecondSetLighter + (uncrossed ? uncrossed.at(x, y) / 3 : 0);
+      const int second = min(max(white, tone * kToWidth >> kQ14Bits) + lighter, kAllWhite);
       coverage = sets[0].lay(x, y, quotient(white << kWidthBits, second), thinnest) *
                      sets[1].lay(x, y, second, thinnest) >>
                  kWidthBits;

@@ -10,6 +10,7 @@
 #include "stages/draw.h"
 #include "stages/engrave.h"
 #include "stages/feedback.h"
+#include "stages/form.h"
 #include "stages/inks.h"
 #include "stages/multiscale.h"
 #include "stages/orientation.h"
@@ -20,6 +21,7 @@
 #include "stages/resample.h"
 #include "stages/samples.h"
 #include "stages/setup.h"
+#include "stages/sitter.h"
 #include "stages/step.h"
 #include "stages/strokes.h"
 
@@ -57,7 +59,8 @@ using Stage = std::variant<
     stage::EvolveDetail, stage::Combine, stage::AddSlope, stage::Shade<uint8_t>,
     stage::Shade<uint16_t>, stage::InkShortfall, stage::CoverageOfSet, stage::DrawStrokes,
     stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows,
-    stage::AddStepNoise, stage::CompareBlurs>;
+    stage::AddStepNoise, stage::CompareBlurs, stage::FillHulls, stage::Matte, stage::SpreadHeights,
+    stage::FormDirection, stage::RuledWave>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

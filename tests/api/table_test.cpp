@@ -116,6 +116,8 @@ class EveryFlag : public InFolder, public testing::WithParamInterface<std::strin
         return Verdict::says_it_is_idle;
       }
       if (trial.pixels != plain) return Verdict::changes;
+      if (trial.said.find("--" + flag.name + ": no face was found") != std::string::npos)
+        return Verdict::says_it_is_idle;
       verdict = Verdict::is_ignored;
     }
     return verdict;

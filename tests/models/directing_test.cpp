@@ -231,5 +231,30 @@ TEST_F(Directed, MarksFollowTheScaleAndKeepTheirToneAndAProofIsItsPrint) {
   }
 }
 
+class Presets : public InFolder {};
+
+TEST_F(Presets, OpenUpADarkPhotographAndDoNotFloodAPlate) {
+  SKIP_WITHOUT_SHARED_FILES();
+  const std::string job =
+      "halftone " + shared_path("trials/low-key.jpg") + " --size 400x -o out.png ";
+  for (const std::string preset : {"engraving", "fingerprint", "coral", "woodcut"}) {
+    ours(job + "--ink black --paper white --preset " + preset);
+    EXPECT_GT(Grey(load_picture("out.png")).mean(), 0.25) << preset;
+  }
+  ours(job + "--preset riso-duo --separations");
+  for (const char* plate : {"out-1.png", "out-2.png"})
+    EXPECT_GT(Grey(load_picture(plate)).mean(), 0.2) << plate;
+}
+
+TEST_F(Presets, LeaveNoSpecksInANearWhite) {
+  save_picture(make_picture({400, 200}, 1, 8,
+                            [](int x, int y, int /*channel*/) {
+                              return x < 100 ? x / 100.0 : 0.97 + 0.03 * y / 200;
+                            }),
+               "in.png");
+  ours("halftone in.png -o out.png --preset engraving --ink black --paper white");
+  EXPECT_EQ(Grey(load_picture("out.png").cropped({{150, 400}, {0, 200}})).mean(), 1);
+}
+
 }  // namespace
 }  // namespace morphogen::test

@@ -26,7 +26,7 @@ def test_it_gives_the_builds_pixels_with_its_own_libraries(archive, tmp_path):
         job = ["halftone", ROOT / "docs/sample.png", "-o", tmp_path / name, "--size", "1200x"]
         subprocess.run([program, *job], env={}, check=True)
     assert (tmp_path / "built.tif").read_bytes() == (tmp_path / "archived.tif").read_bytes()
-    for file in (archive / "bin/morphogen", *(archive / "lib/morphogen").iterdir()):
+    for file in (archive / "bin/morphogen", *(archive / "lib/morphogen").glob("*.so*")):
         found = re.findall(
             r"(\S+?)\.so\S* => (.*)", subprocess.check_output(["ldd", file], text=True)
         )

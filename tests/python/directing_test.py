@@ -7,6 +7,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -23,7 +24,7 @@ from browsing import (
     run_line,
     type_in,
 )
-from conftest import program, read
+from conftest import ROOT, program, read
 
 pytest_plugins = ["browsing"]
 
@@ -323,3 +324,36 @@ def test_a_video_is_scrubbed_played_and_rendered(page):
         page.click("#render")
     assert download.value.suggested_filename == "clip-halftone.mp4"
     assert Path(download.value.path()).read_bytes() == Path("clip-halftone.mp4").read_bytes()
+
+
+def test_one_click_masks_the_sitter_and_the_brush_mends_it(page):
+    photo = ROOT.parent / "shared" / "trials" / "long-hair.jpg"
+    if not photo.exists() or not (ROOT / "build" / "networks").exists():
+        pytest.skip("it needs ../shared and the networks")
+    Image.open(photo).reduce(2).save("sitter.jpg")
+    load(page, "sitter.jpg")
+    presets = page.locator("#presets label").all_inner_texts()
+    assert set(presets[1:4]) == {"portrait", "banknote", "cameo"}
+
+    def inked():
+        """Whether the corner, the forehead and the shirt have marks."""
+        await_state(page)
+        shown = on_screen(page)
+        height, width = shown.shape[:2]
+        places = [
+            (width / 2 + x * height, y * height) for x, y in ((-0.25, 0.1), (0, 0.3), (-0.15, 0.85))
+        ]
+        return [
+            shown[int(y) - 8 : int(y) + 8, int(x) - 8 : int(x) + 8].min() < 240 for x, y in places
+        ]
+
+    page.click("#tool-mask")
+    for part, right in (("background", [1, 0, 0]), ("face", [0, 1, 0]), ("subject", [0, 1, 1])):
+        before = page.locator("#line").inner_text()
+        page.click(f"#mask-{part}")
+        expect(page.locator("#line")).not_to_have_text(before)
+        assert inked() == right, part
+    page.fill("#brush-soft", "0")
+    drag(page, (0.45, 0.3), (0.55, 0.3))
+    page.hover("#tool-mask")
+    assert inked() == [0, 0, 1]

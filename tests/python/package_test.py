@@ -88,7 +88,7 @@ def test_it_needs_none_of_the_builds_libraries():
     native = Path(morphogen.__file__).parent / "_native"
     assert ROOT not in native.parents
     system = re.compile(r"lib(c|m|z|dl|rt|pthread|gcc_s|stdc\+\+|mvec|resolv)\.so")
-    for part in native.iterdir():
+    for part in filter(Path.is_file, native.iterdir()):
         found = re.findall(r"(\S+) => (\S+)", subprocess.check_output(["ldd", part], text=True))
         outside = [name for name, path in found if "morphogen.libs" not in path]
         assert re.search("cuda|openimageio", part.name) or all(map(system.match, outside)), outside

@@ -250,4 +250,44 @@ double gaussian_mean(const Grey& picture, int x, int y, double along, double acr
   return sum / total;
 }
 
+namespace {
+
+/// As one row.
+Grey in_face(const Grey& picture, Rect face) {
+  const auto off = [](int at, Range side) { return (at - side.begin) / (1.0 * side.size()) - 0.5; };
+  Grey row({1, 1}, [](int /*x*/, int /*y*/) { return 0; });
+  row.values.clear();
+  for (int y = face.rows.begin; y < face.rows.end; ++y) {
+    for (int x = face.columns.begin; x < face.columns.end; ++x) {
+      if (std::hypot(off(x, face.columns), off(y, face.rows)) < 0.5)
+        row.values.push_back(picture.at(x, y));
+    }
+  }
+  row.size.width = static_cast<int>(row.values.size());
+  return row;
+}
+
+}  // namespace
+
+double mean_in_face(const Grey& picture, Rect face) {
+  return in_face(picture, face).mean();
+}
+
+double likeness(const Grey& source, const Grey& render, Rect face) {
+  const auto features = [&](const Grey& picture) {
+    return in_face(
+        blurred(picture, face.rows.size() / 120.0) - blurred(picture, face.rows.size() / 15.0),
+        face);
+  };
+  return correlation(features(source), features(render));
+}
+
+double lines_to_a_face(const Grey& render, Rect face) {
+  const Grey slopes(render.size, [&](int x, int y) {
+    return std::hypot(render.at(x + 1, y) - render.at(x, y), render.at(x, y + 1) - render.at(x, y));
+  });
+  // Each line has two edges.
+  return mean_in_face(slopes, face) * face.rows.size() / 2;
+}
+
 }  // namespace morphogen::test

@@ -40,6 +40,15 @@ double crispness(const Grey& render);
 /// 1 where the finest texture is all lines and edges, and near 0 where it is noise.
 double grain(const Grey& render);
 double correlation(const Grey& a, const Grey& b);
+
+// These look at the oval within a face's box.
+
+double mean_in_face(const Grey& picture, Rect face);
+/// The correlation at the scale of its features.
+double likeness(const Grey& source, const Grey& render, Rect face);
+/// How many lines would fit its height, at their mean spacing.
+double lines_to_a_face(const Grey& render, Rect face);
+
 /// The mean change from the last column to the first, or row, over that between any two.
 double seam_of(const Grey& render, bool across);
 /// How many separate patches of white (or of black) there are.

@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "core/os/modules.h"
 #include "core/text.h"
 #include "support/tools.h"
 
@@ -22,10 +23,11 @@ const std::map<std::string, std::string>& examples() {
       {"inks", "#ff48b0 Pink=#ff48b0,Blue=#0078bf white white,#ffe800,black"},
       {"dot-gain", "20 -10% 10,20 5,10,15,20"},
       {"levels", "auto auto 0.1:0.8 0:0.5"},
-      {"crop", "0,0,50%,100% 25%,25%,50%,70% 1,1,4,3"},
-      {"focus", "0,0 0.5,0 1,0.8"},
+      {"crop", "0,0,50%,100% 25%,25%,50%,70% 1,1,4,3 face"},
+      {"focus", "0,0 0.5,0 1,0.8 face"},
       {"grey", "1,0,0 0.2,0.2,0.6 2,-1,0"},
       {"guide", "map.png"},
+      {"form", "map.png map.png auto none"},
       {"curve", "press.csv"},
       {"profile", "press.icc wide.icc"},
       {"panels", "2x1 1x2 3x2 none"},
@@ -36,6 +38,7 @@ const std::map<std::string, std::string>& examples() {
       {"scales", "1 3 100,30 60,20,9"},
       {"pattern start", "map.png"},
       {"palette", "#102030,#f0e0c0 black map.png"},
+      {"margin", "1 2 3 0.1mm 0.5pt 12"},
       {"frames", "0 1:2 2: :1"},
       {"fps", "12 30000/1001 0.5"}};
   return all;
@@ -115,12 +118,15 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
         return one_of(words("around:0.3,0.6 from:0,1"), dice);
       const std::string from = any_number(parameter, dice);
       const std::string to = any_number(parameter, dice);
-      return dice.one_in(2)
-                 ? from
-                 : one_of(words("x: y: map.png: radial: tone: detail: t:"), dice) + from + ":" + to;
+      // The sanitised builds have no networks, which would be slow there.
+      if (dice.one_in(24) && !find_module("networks").empty())
+        return one_of(words("subject: face: features:"), dice) + from + ":" + to;
+      return dice.one_in(2) ? from
+                            : one_of(words("x: y: map.png: radial: oval: tone: detail: t:"), dice) +
+                                  from + ":" + to;
     }
     case ValueType::colour:
-      return one_of(words("black white #204080 #fec"), dice);
+      return one_of(words("black white #204080 #fec #d04030 #8a9"), dice);
     case ValueType::size: {
       const Size size = dice.size(kLongestMixSide);
       return dice.one_in(12) ? "0.2x0.15in" : text_of(size);
@@ -168,10 +174,15 @@ Mix Mix::drawn(Dice& dice) {
                            text_of(dice.between(1, mix.command->name == "react" ? 150 : 6)));
     if (!mix.has("cell")) mix.flags.emplace_back("cell", "1");
   }
+  const bool has_frames = mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png";
+  // Most flags that are only for a still are left out of a video.
+  if (has_frames && !dice.one_in(4)) {
+    const std::set<std::string> for_stills{"loop", "bleed", "panels", "panel-width", "crop-marks"};
+    std::erase_if(mix.flags, [&](const auto& flag) { return for_stills.contains(flag.first); });
+  }
   // Most flags that need another are given it.
   for (const auto& [flag, needed] :
        {std::pair{"loop", "animate"}, {"choke", "underbase"}, {"frames", "animate"}}) {
-    const bool has_frames = mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png";
     const Parameter* other = find_parameter(parameters, needed);
     if (mix.has(flag) && other != nullptr && !(has_frames && other->name == "animate") &&
         !dice.one_in(6))
@@ -186,9 +197,7 @@ Mix Mix::drawn(Dice& dice) {
     tool("vips icc_transform map.png wide.tif p3");
     tool("convert wide.tif wide.icc");
   }
-  mix.output = any_output(
-      mix.has("animate") || mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png",
-      dice);
+  mix.output = any_output(mix.has("animate") || has_frames, dice);
   const bool has_shades = mix.has("palette") || mix.has("impasto") || mix.has("height-map") ||
                           find_parameter(parameters, "centerlines") == nullptr;
   if (has_shades && mix.output.ends_with(".svg") && !dice.one_in(6))

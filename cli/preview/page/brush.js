@@ -10,6 +10,7 @@ class Brush {
     /** Lines have one width, and areas are brushed. */
     this.drawsLines = flag === "guide" || flag === "start";
     this.options = flag === "guide" ? ["erase"] : ["erase", "width", ...this.drawsLines ? [] : ["soft"]];
+    if (flag === "mask" && app.looks.command.reads_picture) this.options.push("sitter");
     this.saved = Promise.resolve();
   }
 
@@ -79,10 +80,27 @@ class Brush {
                      $("erase").ariaPressed === "true");
   }
 
-  /** Strokes are saved in their order, each as a step that can be undone. */
   up() {
     if (!this.last) return;
     this.last = null;
+    this.save();
+  }
+
+  /** Draws the subject, the background or the face as the mask, which strokes can then mend. */
+  async select(part) {
+    const { image } = await ask("sitter", { of: part });
+    const drawing = new Drawing(...this.size);
+    drawing.take(image);
+    if (!drawing.greys.some((grey) => grey > 0))
+      return tell(`No ${part === "face" ? "face" : "person"} was found in this picture.`);
+    if (part === "background") drawing.invert();
+    this.drawing = drawing;
+    this.isLoading = false;
+    this.save();
+  }
+
+  /** Strokes are saved in their order, each as a step that can be undone. */
+  save() {
     this.unsaved = (this.unsaved ?? 0) + 1;
     this.app.setState("working");
     const file = this.drawing.fileFor(this.flag);

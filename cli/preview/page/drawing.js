@@ -29,6 +29,10 @@ class Drawing {
     context.putImageData(pixels, 0, 0);
   }
 
+  invert() {
+    this.take(canvasOf(this.greys.map((grey) => 255 - grey), { ...this, channels: 1 }));
+  }
+
   /** `soft` is the share of the radius over which it fades. */
   dab([x, y], radius, soft, erases) {
     const { context } = this;

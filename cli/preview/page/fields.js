@@ -45,11 +45,13 @@ function offerPictures(control, more = []) {
   control.inputs.append(menu, file);
 }
 
-/** `--guide` and `--start`. */
+/** `--guide`, `--start` and `--form`. */
 class PictureControl extends Control {
   makeInputs() {
     super.makeInputs();
-    offerPictures(this, [{ label: "Draw it", run: () => this.app.tools.pick(this.name) }]);
+    offerPictures(this, this.name === "form"
+        ? [{ label: "The sitter", run: () => this.set("auto") }, { label: "Nothing", run: () => this.set("none") }]
+        : [{ label: "Draw it", run: () => this.app.tools.pick(this.name) }]);
   }
 }
 
@@ -58,8 +60,11 @@ class FieldControl extends NumberControl {
   /** For each form, its entry in the menu and the names of its ends. */
   static FORMS = {
     x: ["Left to right", "Left", "Right"], y: ["Top to bottom", "Top", "Bottom"],
-    radial: ["From the middle", "Middle", "Corners"], tone: ["By tone", "Shadows", "Lights"],
-    detail: ["By detail", "Plain", "Busy"], t: ["Over time", "First", "Last"] };
+    radial: ["From the middle", "Middle", "Corners"], oval: ["In an oval", "Middle", "Corners"],
+    tone: ["By tone", "Shadows", "Lights"],
+    detail: ["By detail", "Plain", "Busy"], subject: ["By people", "Background", "People"],
+    face: ["By faces", "Elsewhere", "Faces"], features: ["By eyes and lips", "Elsewhere", "Features"],
+    t: ["Over time", "First", "Last"] };
 
   /** For these, a larger step from the present value would leave no pattern. */
   static SMALL_STEPS = { feed: -0.016, kill: 0.0035, "inner-bias": 0.07, "outer-bias": 0.07 };
@@ -83,14 +88,20 @@ class FieldControl extends NumberControl {
     return [from, to].map((end) => +end.toPrecision(3));
   }
 
+  /** A mask of people or faces shows them, and hides the rest. */
+  firstEndsOf(form) {
+    const isOfSitter = ["subject", "face", "features"].includes(form);
+    return this.name === "mask" && isOfSitter ? [0, 1] : this.firstEnds;
+  }
+
   makeInputs() {
     super.makeInputs();
     const { app } = this;
     const applies = { tone: () => app.looks.command.reads_picture, t: () => app.clip };
-    applies.detail = applies.tone;
+    for (const form of ["detail", "subject", "face", "features"]) applies[form] = applies.tone;
     const forms = Object.entries(FieldControl.FORMS).map(([form, [label]]) => ({
       label, applies: applies[form],
-      run: () => this.vary({ form, ends: this.parts?.ends ?? this.firstEnds }) }));
+      run: () => this.vary({ form, ends: this.parts?.ends ?? this.firstEndsOf(form) }) }));
     const turns = [["Round the middle", "around:0.5,0.5"], ["Out from the middle", "from:0.5,0.5"]]
         .map(([label, text]) => ({ label, run: () => this.set(text) }));
     offerPictures(this, [

@@ -50,11 +50,12 @@ class Framer {
   async follow() {
     if (this.held) return;
     const { flags } = this.app.plan;
-    const [x, y, width, height] = (flags.crop?.[0] ?? "0,0,100%,100%").split(",").map(
+    const given = (name) => /^face$/i.test(flags[name]?.[0]) ? undefined : flags[name]?.[0];
+    const [x, y, width, height] = (given("crop") ?? "0,0,100%,100%").split(",").map(
         (text, i) => parseFloat(text) * (text.includes("%") ? this.size[i % 2] / 100 : 1));
-    this.crop = [x, y, x + width, y + height];
-    this.focus = flags.focus?.[0].split(",").map((share, axis) => share * this.size[axis]) ??
-                 [x + width / 2, y + height / 2];
+    this.crop = flags.crop && !given("crop") ? this.window : [x, y, x + width, y + height];
+    this.focus = given("focus")?.split(",").map((share, axis) => share * this.size[axis]) ??
+                 [0, 1].map((axis) => (this.crop[axis] + this.crop[axis + 2]) / 2);
     $("hint").textContent = this.hint + (this.hasFocus ? "; drag the ring onto what must stay" : "");
     this.image = await this.app.fullSource;
     this.draw();

@@ -119,6 +119,7 @@ class App {
     this.setCamera(false);
     this.tools.pick("");
     this.showSource(source);
+    this.presets = new Presets(this);
     if (!looks.command.reads_picture) looks.choose(looks.commands[0].name);
     const placed = Object.entries(looks.given).filter(([name, [value]]) => hadSource && (
         name === "crop" || name === "focus" || mapIn(value)?.startsWith(`${name}-`)));

@@ -15,7 +15,7 @@ class Panel {
     const place = ({ name }) => order.includes(name) ? order.indexOf(name) : order.length;
     const offered = this.command.parameters
         .filter(({ name, look, type, form }) =>
-                    look && name !== "preset" && (type !== "file" || form === "PICTURE"))
+                    look && name !== "preset" && (type !== "file" || form.endsWith("PICTURE")))
         .sort((a, b) => place(a) - place(b));
     this.controls = new Map(offered.map((parameter) => [
       parameter.name, new (Panel.kindOf(parameter))(parameter, app).build()]));

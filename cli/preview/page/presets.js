@@ -1,11 +1,14 @@
 /** The presets of one command, each shown on the user's own picture, framed as the print is. */
 class Presets {
   static SIDE = 240;
+  static OF_FACES = ["portrait", "banknote", "cameo"];
 
   constructor(app) {
     this.app = app;
     const { command } = app.looks;
-    const presets = [{ name: "", summary: command.summary }, ...command.presets];
+    const isFirst = ({ name }) => Boolean(app.source?.has_face) && Presets.OF_FACES.includes(name);
+    const presets = [{ name: "", summary: command.summary },
+                     ...command.presets.toSorted((a, b) => isFirst(b) - isFirst(a))];
     this.canvases = new Map(presets.map(
         ({ name }) => [name, element("canvas", { width: 3, height: 2 })]));
     const labels = radios("preset", [...this.canvases.keys()], (name) => this.pick(name),

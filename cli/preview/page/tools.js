@@ -15,6 +15,8 @@ class Tools {
         "button", { id: `tool-${flag || "move"}`, value: flag, title: `${words} (${key})`,
                     onclick: () => this.pick(flag) }, words)));
     $("erase").onclick = () => { $("erase").ariaPressed = String($("erase").ariaPressed !== "true"); };
+    for (const part of ["subject", "background", "face"])
+      $(`mask-${part}`).onclick = () => this.tool.select(part).catch((error) => app.failed(error));
     $("clear").onclick = () => app.looks.set(
         { [this.tool.flag]: null, ...this.tool.flag === "crop" && { focus: null } });
   }

@@ -11,7 +11,8 @@ const SECTIONS = [
     region: "Only a part" } },
   { title: "Tone", flags: {
     levels: "Range of tones", gamma: "Lightness", contrast: "Contrast",
-    "local-contrast": "Clarity", saturation: "Saturation", invert: "Negative",
+    "local-contrast": "Clarity", shadows: "Open shadows", background: "Plain background",
+    saturation: "Saturation", invert: "Negative",
     grey: "Colour filter", linear: "True to light", "keep-alpha": "Keep clear parts",
     "ignore-profile": "Take as sRGB" } },
   { title: "Marks", ofStyle: true, flags: {
@@ -19,6 +20,7 @@ const SECTIONS = [
     brush: "Brush", feed: "Feed", kill: "Kill", inner: "Inner reach", outer: "Outer reach",
     scales: "Sizes of forms", symmetry: "Symmetry", scale: "Local size", detail: "Detail",
     anisotropy: "Roundness", angle: "Direction", rotate: "Direction", smooth: "Calm",
+    form: "Wrap round",
     "inner-bias": "Light or dark", bias: "Light or dark", mix: "Likeness", starts: "Random starts",
     inherit: "Colour from", mutation: "Colour drift", iterations: "Steps", lattice: "Grid",
     seed: "Random seed", variety: "Tone variety", "hue-variety": "Hue variety",

@@ -40,6 +40,7 @@ Parameters paint_parameters() {
               .within(0, 1)
               .shown_as("SHARE"),
           guide_parameter(),
+          form_parameter(),
           outside_parameter()};
 }
 

@@ -17,9 +17,9 @@ bool colour_counts(const Settings& s) {
 
 Condition long_marks() {
   return {"to lines and a pen, or with an --anisotropy under 1", [](const Situation& s) {
-            return halftone_of(s.settings).rule->has_waves() ||
-                   halftone_of(s.settings).rule == pen_rule() ||
-                   halftone_of(s.settings).anisotropy < 1;
+            const HalftoneOptions& options = halftone_of(s.settings);
+            return options.rule->has_waves() || options.rule == pen_rule() ||
+                   (options.anisotropy < 1 && options.rule != stipple_rule());
           }};
 }
 
@@ -27,7 +27,7 @@ bool has_plates(const Settings& s) {
   return s.common.color == ColourMode::cmyk || !s.common.inks.spots.empty();
 }
 
-bool is_plotted(const Settings& s) {
+bool has_pen(const Settings& s) {
   return halftone_of(s).rule == pen_rule();
 }
 
@@ -51,9 +51,12 @@ Parameter rule_parameter() {
   return declare_choice("rule", OWN(rule), summary, words)
       .chief()
       .needs(
-          "--rule pen: a plot cannot hold the photograph that --outside source shows; use "
+          "--rule: a plot of strokes or dots cannot hold the photograph that --outside source "
+          "shows; use "
           "--outside paper",
-          [](const Settings& s) { return !is_plotted(s) || !s.common.shows_source(); })
+          [](const Settings& s) {
+            return !halftone_of(s).rule->is_plotted() || !s.common.shows_source();
+          })
       .by_default("feedback; lines with --crosshatch; classic with --weight");
 }
 
@@ -128,7 +131,7 @@ Parameters halftone_parameters() {
                  [](const Situation& s) {
                    return !halftone_of(s.settings).angle ||
                           halftone_of(s.settings).angle->varies() ||
-                          s.settings.common.guide_picture;
+                          s.settings.common.guide_picture || s.settings.common.form;
                  }}),
       declare_choice("color", AT(common.color), "gray, or rgb or cmyk to halftone each channel",
                      {{"gray", ColourMode::gray},
@@ -158,7 +161,7 @@ Parameters halftone_parameters() {
           .by_default("90; 63 for a pen")
           .only({"with --crosshatch or a pen",
                  [](const Situation& s) {
-                   return halftone_of(s.settings).crosshatch || is_plotted(s.settings);
+                   return halftone_of(s.settings).crosshatch || has_pen(s.settings);
                  }}),
       declare("detail", OWN(detail), "How firmly marks hold to fine detail").chief().within(0, 4),
       declare("weight", OWN(weight), "The inhibitor's weight; more is darker")
@@ -241,7 +244,7 @@ Parameters marks_and_inks() {
   }
   named(flags, "pen")
       .needs("--pen: it is the width of strokes; give --centerlines too, or --rule pen",
-             [](const Settings& s) { return s.common.centerlines || is_plotted(s); });
+             [](const Settings& s) { return s.common.centerlines || has_pen(s); });
   return flags;
 }
 
@@ -270,6 +273,13 @@ EffectCommand halftone_command() {
           .by_default("0.299,0.587,0.114")
           .only({"to a grey result", [](const Situation& s) { return is_grey(s.settings); }}),
       guide_parameter().only(long_marks()),
+      form_parameter()
+          .only(long_marks())
+          .only({"without --wrap or an --angle that varies",
+                 [](const Situation& s) {
+                   const std::optional<Field>& angle = halftone_of(s.settings).angle;
+                   return !s.settings.common.wrap && !(angle && angle->varies());
+                 }}),
       outside_parameter().needs("--outside source: it needs RGB on a paper; leave out --color "
                                 "cmyk, --paper none, --min-mark, --palette and --wrap",
                                 [](const Settings& s) {

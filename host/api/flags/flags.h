@@ -21,6 +21,7 @@ Parameters delivery_parameters(bool has_colour_mode);
 Parameters framing_parameters();
 Parameters tone_parameters();
 Parameter guide_parameter();
+Parameter form_parameter();
 
 // The finish.
 Parameters mask_and_margin_parameters();

@@ -242,7 +242,7 @@ std::vector<Parameter> budget_parameters() {
               .shown_as("FOLDER")
               .by_default("$TMPDIR, else /var/tmp")
               .of_the_run(),
-          quiet_parameter()};
+          models_parameter(), quiet_parameter()};
 }
 
 Parameter compression_parameter() {
@@ -254,6 +254,13 @@ Parameter compression_parameter() {
                          {"none", TiffCompression::none}})
       .of_the_delivery()
       .only({"to TIFF", [](const Situation& s) { return may_write(s, ".tif"); }});
+}
+
+Parameter models_parameter() {
+  return declare("models", AT(common.models), "Where the networks that find people are")
+      .shown_as("FOLDER")
+      .by_default("where they were installed")
+      .of_the_run();
 }
 
 Parameter quiet_parameter() {

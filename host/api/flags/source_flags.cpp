@@ -5,14 +5,25 @@
 namespace morphogen::inline api {
 Parameters framing_parameters() {
   return {
-      declare_form("crop", ValueType::text, "X,Y,W,H",
-                   "The part of the input to use, in its pixels or in per cent",
-                   [](Settings& s, Text text) { s.common.layout.framing.crop = parse_crop(text); })
+      declare_form("crop", ValueType::text, "X,Y,W,H|face",
+                   "The part of the input to use, in its pixels or in per cent; face takes head "
+                   "and shoulders",
+                   [](Settings& s, Text text) {
+                     Framing& framing = s.common.layout.framing;
+                     framing.crops_to_faces = lower_case(text) == "face";
+                     framing.crop =
+                         framing.crops_to_faces ? std::nullopt : std::optional(parse_crop(text));
+                   })
           .by_default("all"),
       declare_form(
-          "focus", ValueType::text, "X,Y",
-          "Keep this point, in shares of the input; 0.5,0 keeps the top",
-          [](Settings& s, Text text) { s.common.layout.framing.focus = parse_point(text); })
+          "focus", ValueType::text, "X,Y|face",
+          "Keep this point, in shares of the input; 0.5,0 keeps the top, and face the faces",
+          [](Settings& s, Text text) {
+            Framing& framing = s.common.layout.framing;
+            framing.focuses_on_faces = lower_case(text) == "face";
+            framing.focus =
+                framing.focuses_on_faces ? std::nullopt : std::optional(parse_point(text));
+          })
           .by_default("the middle")
           .only({"where the size crops the input",
                  [](const Situation& s) { return !s.job.layout || s.job.layout->cut_away > 0; }}),
@@ -25,8 +36,9 @@ Parameters framing_parameters() {
 }
 
 Parameters tone_parameters() {
-  return {declare_form("levels", ValueType::text, "BLACK:WHITE|auto",
-                       "These shares of white become black and white; auto finds them",
+  return {declare_form("levels", ValueType::text, "BLACK:WHITE|auto|face",
+                       "These shares of white become black and white; auto finds them, and face "
+                       "exposes for the faces",
                        [](Settings& s, Text text) { s.common.levels = parse_levels(text); })
               .chief()
               .by_default("0:1"),
@@ -40,11 +52,31 @@ Parameters tone_parameters() {
                   "Brings out forms against their surroundings")
               .usually(0, 2)
               .within(-1, 4),
+          declare("shadows", AT(common.shadows), "Opens up dark areas, and leaves the rest")
+              .usually(0, 1.5)
+              .within(0, 3),
+          declare("background", AT(common.background),
+                  "An even grey, from 0 to 1, in place of what is behind a sitter")
+              .within(0, 1)
+              .by_default("the picture's own"),
           declare("saturation", AT(common.saturation),
                   "A factor on the colours' strength, where 0 is grey")
               .usually(0, 2)
               .within(0, 4),
           declare("invert", AT(common.invert), "Take the input's negative")};
+}
+
+Parameter form_parameter() {
+  return declare_form(
+             "form", ValueType::file, "auto|none|PICTURE",
+             "Marks wrap round this relief: the sitter's, or a depth map in which white is near",
+             [](Settings& s, Text text) {
+               s.common.form.reset();
+               if (lower_case(text) == "none") return;
+               s.common.form = {lower_case(text) == "auto" ? nullptr
+                                                           : s.maps->read(text, kSurveyPixels)};
+             })
+      .by_default("none");
 }
 
 Parameter guide_parameter() {

@@ -13,46 +13,65 @@ struct Preset {
   std::string_view name;
   std::string_view summary;
   std::string_view recipe;
+  std::string_view tones{};  ///< More of it, which others share.
 };
+
+/// They open up a dark photograph, and leave no specks in its lights or its darks.
+constexpr std::string_view kOpenTones =
+    "levels = 'auto'\nshadows = 0.6\nlocal-contrast = 0.6\nleast-coverage = 5";
+constexpr std::string_view kSittersTones = "levels = 'face'\nshadows = 0.6\nlocal-contrast = 0.6";
 
 // None gives a halftone's radius or a painting's stroke, so those still follow the picture's size.
 constexpr std::array kPresets{
     Preset{"halftone", "engraving", "Short, wavy strokes at one slant, in sepia",
            "angle = 20\nanisotropy = 0.35\ndetail = 1.4\niterations = 30\nink = '#2a1c12'\npaper = "
-           "'#f7f0e1'"},
-    Preset{"halftone", "stipple", "Small round dots and short worms",
-           "anisotropy = 1\nratio = 0.35\niterations = 8\ndetail = 1.2"},
+           "'#f7f0e1'",
+           kOpenTones},
+    Preset{"halftone", "stipple", "Round dots, as a scientific illustrator sets them",
+           "rule = 'stipple'\ngamma = 1.2\ncontrast = 1.2\nbackground = 1", kSittersTones},
     Preset{"halftone", "fingerprint", "Ridges that flow round every form, in stamp-pad blue",
            "anisotropy = 0.4\nangles = 16\niterations = 50\ndetail = 0.4\nink = '#14284f'\npaper = "
-           "'#f8f7f2'"},
+           "'#f8f7f2'",
+           kOpenTones},
     Preset{"halftone", "coral", "A winding maze in red",
-           "anisotropy = 1\nratio = 0.7\niterations = 60\nink = '#8c1d18'\npaper = '#fff3e2'"},
+           "anisotropy = 1\nratio = 0.7\niterations = 60\nink = '#8c1d18'\npaper = '#fff3e2'",
+           kOpenTones},
     Preset{"halftone", "tapestry", "Threads of red, green and blue",
-           "color = 'rgb'\nanisotropy = 0.4\ndetail = 1.2"},
-    Preset{"halftone", "banknote", "Sweeping lines, crossed in the shadows, in green",
-           "rule = 'lines'\ncrosshatch = true\nhatch-angle = 60\nsmooth = 9\ndetail = "
-           "0.45\niterations = 40\nink = '#12352b'\npaper = '#f1f0df'"},
+           "color = 'rgb'\nanisotropy = 0.4\ndetail = 1.2", kOpenTones},
+    Preset{
+        "halftone", "banknote",
+        "A sitter in lines that wrap round the face and cross in its shadows, in green",
+        "rule = 'lines'\nform = 'auto'\ncrosshatch = true\nhatch-angle = 130\nsmooth = 7\ndetail = "
+        "0.8\niterations = 40\nbackground = 'radial:0.92:0.7'\nink = '#12352b'\npaper = '#f1f0df'",
+        kSittersTones},
     Preset{"halftone", "woodcut", "Bold cuts that follow every form",
            "rule = 'lines'\nsmooth = 3\ndetail = 1.6\nanisotropy = 0.3\nink = '#16110d'\npaper = "
-           "'#f3e9d2'"},
+           "'#f3e9d2'",
+           kOpenTones},
     Preset{"halftone", "scratchboard", "Fine white lines scratched out of black",
-           "rule = 'lines'\nlinear = true\ndetail = 1.2\nink = '#0a0a0c'\npaper = '#fbfaf5'"},
+           "rule = 'lines'\nlinear = true\ngamma = 1.45\ndetail = 1.2\nink = '#0a0a0c'\npaper = "
+           "'#fbfaf5'",
+           kOpenTones},
     Preset{"halftone", "portrait",
-           "An engraving: fine where there is detail, broad and calm elsewhere",
-           "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
-           "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'"},
-    Preset{
-        "halftone", "cameo", "The same, ending on bare paper",
-        "rule = 'lines'\nlevels = 'auto'\nscale = 'detail:3.5:0.97'\ngamma = "
-        "'detail:1.6:0.95'\nsmooth = 'detail:6:3'\ndetail = 'detail:0.5:2'\nmask = 'radial:4:-2'"},
+           "An engraving of a sitter, in one set of lines, on a ruled ground",
+           "rule = 'lines'\nform = 'auto'\nsmooth = 5\ndetail = 0.9\nbackground = 0.87",
+           kSittersTones},
+    Preset{"halftone", "cameo", "The same in an oval, on bare paper",
+           "rule = 'lines'\nform = 'auto'\nsmooth = 5\ndetail = 0.9\nbackground = 0.87\nmask = "
+           "'oval:10:-4.4'",
+           kSittersTones},
     Preset{"halftone", "pen", "A light drawing in blue-black ink, for a pen plotter",
-           "rule = 'pen'\nlevels = '0.02:0.92'\ngamma = 1.15\nsmooth = 10\ndetail = 0.85\nink = "
-           "'#141c33'\npaper = '#faf6ec'"},
+           "rule = 'pen'\nform = 'auto'\ngamma = 1.7\ncontrast = 1.5\nbackground = 1\nsmooth = "
+           "10\ndetail = 0.7\nink = '#141c33'\npaper = '#faf6ec'",
+           kSittersTones},
     Preset{"halftone", "riso-duo", "A two-colour risograph, in fluorescent pink and blue",
-           "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1"},
+           "inks = 'Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = '#fbf8f1'\ndetail = 1.1\ngamma "
+           "= 1.35\nsaturation = 0.8",
+           kOpenTones},
     Preset{"halftone", "riso-trio", "A three-colour risograph, in yellow, pink and blue",
            "inks = 'Yellow=#ffe800,Fluorescent Pink=#ff48b0,Blue=#0078bf'\npaper = "
-           "'#fbf8f1'\ndetail = 1.1"},
+           "'#fbf8f1'\ndetail = 1.1\ngamma = 1.25\nsaturation = 0.85",
+           kOpenTones},
     Preset{"pattern", "zebra", "Stripes that bend across the picture",
            "inner = [7, 14]\nouter = [28, 14]\nrotate = 'x:-40:50'\niterations = 60\nink = "
            "'#17130f'\npaper = '#f6f0e4'"},
@@ -97,8 +116,8 @@ constexpr std::array kPresets{
            "brush = 'flat'\nimpasto = 0\ncanvas = 0\nvariety = 0.08\nmutation = 0.003"},
     Preset{"paint", "portrait",
            "True colours, with small strokes for the features and broad ones behind",
-           "scale = 'detail:1.35:0.7'\nvariety = "
-           "'detail:0.06:0.035'\nhue-variety = 0.004\nmutation = 0.002"},
+           "scale = 'detail:1.35:0.7'\nvariety = 'detail:0.06:0.035'\nhue-variety = "
+           "0.004\nmutation = 0.002"},
     Preset{"paint", "knife", "Broad, flat slabs of paint, laid on with a palette knife",
            "brush = 'knife'\nscale = 'detail:1.9:1.2'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
            "0.004"},
@@ -113,7 +132,8 @@ Recipe preset_recipe(const std::string& command, const std::string& name) {
   const bool is_own = std::ranges::count(preset_names(command), lower_case(name)) > 0;
   for (const Preset& preset : kPresets) {
     if (preset.name == lower_case(name) && (!is_own || preset.command == command)) {
-      Recipe recipe = parse_recipe(preset.recipe, "--preset");
+      Recipe recipe =
+          parse_recipe(std::string(preset.recipe) + "\n" + std::string(preset.tones), "--preset");
       recipe.format = kRecipeFormat;
       recipe.command = preset.command;
       return recipe;

@@ -57,6 +57,19 @@ std::string path_data(const Curve& curve, bool closed) {
   return closed ? text + 'z' : text;
 }
 
+/// What follows the opening of a circle's `r`.
+std::string circle_data(Point middle, double radius) {
+  return svg_number(radius) + "\" cx=\"" + std::to_string(middle.x) + "\" cy=\"" +
+         std::to_string(middle.y);
+}
+
+/// A circle within a path.
+std::string arcs_data(Point middle, double radius) {
+  const std::string arc = "a" + svg_number(radius) + " " + svg_number(radius) + " 0 1 0 ";
+  return "M" + svg_number(middle.x - radius) + " " + std::to_string(middle.y) + arc +
+         svg_number(2 * radius) + " 0" + arc + svg_number(-2 * radius) + " 0z";
+}
+
 class SvgWriter final : public PathWriter {
  public:
   SvgWriter(OutputFile& file, Encoding encoding) : file_(file), encoding_(std::move(encoding)) {}
@@ -73,12 +86,16 @@ class SvgWriter final : public PathWriter {
 
   void add(int ink, std::span<const Curve> path) override {
     Layer& layer = layers_[ink];
+    const bool is_circle = artwork_.has_dots && paths_ < kMostLonePaths;
     if (!layer.path_start) {
       layer.path_start = layer.bytes;
-      layer.write("<path d=\"");
+      layer.write(is_circle ? "<circle r=\"" : "<path d=\"");
     }
     for (const Curve& curve : path) {
-      if (!curve.segments.empty()) layer.write(path_data(curve, artwork_.pen == 0));
+      if (artwork_.has_dots)
+        layer.write((is_circle ? circle_data : arcs_data)(curve.start, artwork_.pen / 2));
+      else if (!curve.segments.empty())
+        layer.write(path_data(curve, artwork_.pen == 0));
     }
     if (++paths_ <= kMostLonePaths || layer.bytes - *layer.path_start > kSharedPathBytes)
       layer.end_path();
@@ -187,7 +204,7 @@ class SvgWriter final : public PathWriter {
     std::string text = "<g" + attribute("id", layers_.size() == 1 ? "ink" : "ink-" + number) +
                        attribute("inkscape:groupmode", "layer") +
                        attribute("inkscape:label", number + " " + ink.name);
-    if (artwork_.pen > 0) {
+    if (artwork_.pen > 0 && !artwork_.has_dots) {
       text += attribute("fill", "none") + attribute("stroke", svg_colour(ink.colour)) +
               attribute("stroke-width", svg_number(artwork_.pen)) +
               attribute("stroke-linecap", "round") + attribute("stroke-linejoin", "round");

@@ -139,13 +139,11 @@ class PlotCopier final : public InkTracer {
   void add_row(std::span<const int> /*values*/) override {}
 
   void finish() override {
-    constexpr double kStrayInPens = 0.08;
     const PlacedPlot& placed = *outlines_.strokes;
     if (!placed.plot) return;
     const std::vector<Polyline>& strokes = placed.plot->layers[placed.first_layer + ink_];
-    const Fitting fitting{kStrayInPens * outlines_.pen, size_};
     if (placed.page == whole(size_) && placed.origin.x == 0 && placed.origin.y == 0)
-      return write_strokes(writer_, ink_, strokes, fitting);
+      return write(strokes);
     std::vector<Polyline> shown;
     for (const int down : sides_of(placed.page.rows, size_.height)) {
       for (const int across : sides_of(placed.page.columns, size_.width)) {
@@ -160,10 +158,24 @@ class PlotCopier final : public InkTracer {
       }
     }
     order_strokes(shown, size_);
-    write_strokes(writer_, ink_, shown, fitting);
+    write(shown);
   }
 
  private:
+  void write(const std::vector<Polyline>& strokes) {
+    constexpr double kStrayInPens = 0.08;
+    if (!outlines_.are_dots)
+      return write_strokes(writer_, ink_, strokes, {kStrayInPens * outlines_.pen, size_});
+    const auto scaled = [](int64_t place) {
+      return static_cast<int>((place * kCurveUnits + Tracer::kUnits / 2) / Tracer::kUnits);
+    };
+    for (const Polyline& dot : strokes) {
+      const Point at{scaled(dot.front().x), scaled(dot.front().y)};
+      const Curve curve{at, {{at, at, at, true}}};
+      writer_.add(ink_, {&curve, 1});
+    }
+  }
+
   /// The page itself is 0; and -1 and 1 lie before and after it, if the picture goes on there.
   static std::vector<int> sides_of(Range page, int length) {
     std::vector sides{0};
@@ -196,7 +208,8 @@ class TracingSink final : public RowSink {
                     format.dpi,
                     *format.inking,
                     format.cmyk,
-                    outlines.pen * kCurveUnits});
+                    outlines.pen * kCurveUnits,
+                    outlines.are_dots});
     values_.assign(format.channels, std::vector<int>(format.size.width));
     for (int ink = 0; ink < format.channels; ++ink) {
       if (outlines.strokes) {

@@ -17,6 +17,7 @@ struct Artwork {
   Inking inking;
   bool cmyk = false;
   double pen = 0;  ///< If not 0, paths are open and stroked this wide; else closed and filled.
+  bool has_dots = false;  ///< If so, each stroke has no length, and its round ends make a circle.
 
   /// How many of the sheet's pixels a unit spans, across and down.
   [[nodiscard]] Spot unit() const {

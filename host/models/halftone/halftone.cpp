@@ -23,12 +23,17 @@ constexpr double kLeastRadius = 0.5;
 constexpr double kPenInRadii = 1.5;
 constexpr int64_t kMostTileBytes = int64_t{32} << 20;
 
-/// About the same number of marks on any picture, but none too fine for its pixels.
-double default_radius(const Layout& layout) {
+/// About the same number of marks on any picture, or with the sitter's form on any face; but none
+/// too fine for its pixels.
+double default_radius(const HalftoneOptions& options, const Layout& layout) {
   constexpr double kRadiiInSide = 540;
+  constexpr double kRadiiInFace = 230;
   constexpr double kFinestDefault = 1.2;
-  return std::max(kFinestDefault * layout.unit(),
-                  std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide);
+  const double usual = std::sqrt(layout.across.exact * layout.down.exact) / kRadiiInSide;
+  const bool follows_face = options.has_sitters_form() && layout.face > 0;
+  return std::max(
+      kFinestDefault * layout.unit(),
+      follows_face ? std::clamp(layout.face / kRadiiInFace, usual / 2, 1.3 * usual) : usual);
 }
 
 void require_reach(double radius_in_cells, double radius, double anisotropy, double span) {
@@ -51,7 +56,7 @@ double radius_of(const HalftoneOptions& options, const Layout& layout) {
   };
   if (pixels(options.pen) > 0)
     return std::max(kLeastRadius * layout.unit(), pixels(options.pen) / kPenInRadii);
-  return std::max(default_radius(layout), pixels(options.min_mark));
+  return std::max(default_radius(options, layout), pixels(options.min_mark));
 }
 
 /// That of the finest marks.
@@ -142,7 +147,13 @@ class Halftone {
     const CellPlan plan = options.rule->has_waves() ? plan_lines(options, radius, layout)
                                                     : plan_marks(options, radius, layout);
     if (options.centerlines) layout.sample_for_tracing(radius / kSamplesInStrokedMark);
-    parts_.rules = make_rules(options, plan, radius, layout.dpi, context);
+    HalftoneOptions formed = options;
+    const Window window = layout.window(source.size);
+    formed.form_shift =
+        snapped(kFormShift / radius *
+                std::sqrt(layout.across.exact * layout.down.exact /
+                          ((window.to.x - window.from.x) * (window.to.y - window.from.y))));
+    parts_.rules = make_rules(std::move(formed), plan, radius, layout.dpi, context);
     CommonOptions inking = options;
     if (options.centerlines && !options.pen) inking.pen = Length{kPenInRadii * radius};
     const auto build = [&](Graph& graph, const Geometry& geometry) {
@@ -270,6 +281,9 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
                      "; give one for all, or one for each");
   }
   HalftoneOptions own = options;
+  if (own.wrap || (own.angle && own.angle->varies()) || own.rule == stipple_rule())
+    own.form.reset();
+  if (own.form && own.angle) own.form->slant = own.angle->from;
   Director director(own);
   director.bind("--angle", own.angle);
   director.bind("--weight", own.weight);
@@ -277,7 +291,9 @@ std::unique_ptr<Effect> halftone_effect(const HalftoneOptions& options) {
   director.bind("--smooth", own.smooth);
   director.bind("--scale", own.scale);
   own.guide = director.guide();
-  if (own.rule == pen_rule()) return pen_effect(std::move(director), own, traits_of(own));
+  own.form_fields = director.form();
+  if (own.form) own.form_slant = own.form->slant;
+  if (own.rule->is_plotted()) return pen_effect(std::move(director), own, traits_of(own));
   return assembled<HalftoneEffect>(std::move(director), own);
 }
 

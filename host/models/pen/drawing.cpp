@@ -7,6 +7,7 @@
 #include "core/noise.h"
 #include "models/pen/contours.h"
 #include "models/pen/hatching.h"
+#include "models/pen/held_planes.h"
 #include "vector/tracer.h"
 
 namespace morphogen::inline models {
@@ -28,38 +29,6 @@ constexpr double kGradientBlur = 1.5;
 constexpr double kUsualHatchAngle = 63;
 /// The pens in a radius, which is the unit of --smooth.
 constexpr double kPensInRadius = 2;
-
-/// Gives held planes to a graph, and takes them from one.
-class HeldPlanes final : public PlaneSource, public PlaneSink {
- public:
-  explicit HeldPlanes(std::vector<CellValues*> planes) : planes_(std::move(planes)) {}
-
-  [[nodiscard]] int64_t footprint() const override { return 0; }
-  void read(std::span<const Plane> planes, Range rows) override {
-    for (size_t i = 0; i < planes.size(); ++i) {
-      for (int y = rows.begin; y < rows.end; ++y) std::copy_n(row(i, y), width(), planes[i].row(y));
-    }
-  }
-  void write(std::span<const BytePlane> planes, Range rows) override {
-    for (size_t i = 0; i < planes.size(); ++i) {
-      for (int y = rows.begin; y < rows.end; ++y)
-        std::copy_n(planes[i].as<int16_t>().row(y), width(), row(i, y));
-    }
-  }
-
- private:
-  [[nodiscard]] int width() const { return planes_[0]->size.width; }
-  int16_t* row(size_t plane, int y) { return &planes_[plane]->values[int64_t{y} * width()]; }
-
-  std::vector<CellValues*> planes_;
-};
-
-void output_planes(Graph& graph, const std::vector<Plane>& planes) {
-  std::vector<BytePlane> bytes(planes.size());
-  std::ranges::transform(planes, bytes.begin(),
-                         [](const Plane& plane) { return plane.as<uint8_t>(); });
-  output_pixels(graph, bytes);
-}
 
 /// One ink, as it is being drawn.
 struct InkSketch {

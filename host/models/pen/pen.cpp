@@ -5,6 +5,7 @@
 #include "models/models.h"
 #include "models/pen/drawing.h"
 #include "models/pen/plot_raster.h"
+#include "models/pen/stippling.h"
 #include "pipeline/budget.h"
 #include "press/overprint_sink.h"
 
@@ -14,15 +15,25 @@ namespace {
 constexpr double kThinnestPen = 0.5;
 constexpr double kBroadestPen = 2000;
 
-/// In pixels. Without --pen, about the same number of strokes on any picture.
+bool has_dots(const HalftoneOptions& options) {
+  return options.rule == stipple_rule();
+}
+
+/// The flag that gives the marks' width.
+std::string width_flag(const HalftoneOptions& options) {
+  return has_dots(options) ? "radius" : "pen";
+}
+
+/// That width, in pixels. Without the flag, about the same number of marks on any picture.
 double pen_of(const HalftoneOptions& options, const Layout& layout) {
-  constexpr double kPensInSide = 700;
-  if (options.pen) return options.pen->pixels(layout.dpi);
-  return std::clamp(std::sqrt(layout.across.exact * layout.down.exact) / kPensInSide,
+  const double pens_in_side = has_dots(options) ? 540 : 700;
+  if (const auto& given = has_dots(options) ? options.radius : options.pen)
+    return given->pixels(layout.dpi);
+  return std::clamp(std::sqrt(layout.across.exact * layout.down.exact) / pens_in_side,
                     std::min(layout.unit(), kBroadestPen), kBroadestPen);
 }
 
-std::string account_of(const Plot& plot, double dpi) {
+std::string account_of(const Plot& plot, double dpi, bool are_dots) {
   PenTravel all;
   size_t strokes = 0;
   for (const std::vector<Polyline>& layer : plot.layers) {
@@ -31,10 +42,15 @@ std::string account_of(const Plot& plot, double dpi) {
     strokes += layer.size();
   }
   const auto metres = [dpi](double pixels) { return text_of(pixels / dpi * 0.0254, 1) + " m"; };
+  if (are_dots)
+    return "there are " + std::to_string(strokes) + " dots, and a pen travels " + metres(all.up) +
+           " between them";
   return "the pen draws " + metres(all.down) + " in " + std::to_string(strokes) +
          " strokes, and travels " + metres(all.up) + " between them";
 }
 
+/// `Drawing` places the marks: a `PenDrawing` or a `Stippling`.
+template <class Drawing>
 class PenEffect final : public Effect {
  public:
   PenEffect(const HalftoneOptions& options, Traits traits)
@@ -52,14 +68,16 @@ class PenEffect final : public Effect {
   }
 
   [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
-    return {{"pen", text_of(pen_of(options_, layout))}, {"smooth", text_of(options_.smooth->from)}};
+    return {{width_flag(options_), text_of(pen_of(options_, layout))},
+            {"smooth", text_of(options_.smooth->from)}};
   }
 
   [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
                                                   double scale) const override {
     HalftoneOptions options = options_;
     options.layout = miniature_layout(layout, scale);
-    options.pen = Length{std::max(scale * pen_of(options_, layout), options.rule->finest_radius)};
+    (has_dots(options) ? options.radius : options.pen) =
+        Length{std::max(scale * pen_of(options_, layout), options.rule->finest_radius)};
     options.depth = 8;
     return halftone_effect(options);
   }
@@ -71,8 +89,9 @@ class PenEffect final : public Effect {
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
     const Layout layout = layout_for(task.layout, source);
     const double pen = pen_of(options_, layout);
-    require_range("--pen (in pixels)", pen, layout.least(kThinnestPen), kBroadestPen);
-    const auto& drawing = plan.make<PenDrawing>(options_, source->format(), layout, pen);
+    require_range("--" + width_flag(options_) + " (in pixels)", pen, layout.least(kThinnestPen),
+                  kBroadestPen);
+    const auto& drawing = plan.make<Drawing>(options_, source->format(), layout, pen);
     // Where the picture is clear, the paper is bare.
     if (drawing.plates().separates() && source->format().has_alpha())
       source = &plan.make<OpaqueSource>(*source, options_.paper());
@@ -85,7 +104,8 @@ class PenEffect final : public Effect {
                          layout.traced ? 16 : options_.depth,
                          layout.dpi};
     if (layout.traced)
-      planes.outlines = {planes.size, pen, pen, PlacedPlot{plot, whole(planes.size)}};
+      planes.outlines = {planes.size, pen, pen, PlacedPlot{plot, whole(planes.size)},
+                         has_dots(options_)};
     auto& inker = plan.make<Inker>(sink.wants_inks() ? sink : plan.make<OverprintSink>(sink),
                                    planes, options_.drawn_inks());
 
@@ -93,11 +113,11 @@ class PenEffect final : public Effect {
     // The strokes are held twice while they are sorted, into tiles or into order.
     const int64_t held = 2 * drawing.plot_bytes() + tones.footprint();
     plan.then(
-        [=, &drawing, &tones](const Context& context) {
+        [=, this, &drawing, &tones](const Context& context) {
           *plot = drawing.draw(tones, context);
           arrange(*plot, layout, task.completion);
           if (layout.traced && task.time.count == 1 && task.continuity == Continuity::none)
-            context.notice(account_of(*plot, layout.dpi));
+            context.notice(account_of(*plot, layout.dpi, has_dots(options_)));
         },
         kShareOfTracing, std::max(drawing.footprint(plan.context()) + tones.footprint(), held));
     if (!layout.traced) {
@@ -145,7 +165,9 @@ std::unique_ptr<Effect> pen_effect(Director director, const HalftoneOptions& opt
                                    Effect::Traits traits) {
   // A stroke may depend on any other, so a part costs as much as the whole.
   traits.divides = false;
-  return assembled<PenEffect>(std::move(director), options, traits);
+  if (has_dots(options))
+    return assembled<PenEffect<Stippling>>(std::move(director), options, traits);
+  return assembled<PenEffect<PenDrawing>>(std::move(director), options, traits);
 }
 
 }  // namespace morphogen::inline models

@@ -103,11 +103,12 @@ class WindowedGrowth {
       return !plan_.wrap ? grown.clipped(count) : grown.size() < count ? grown : Range{0, count};
     };
     std::map<Moment, int64_t> births;
-    const Window window{{around(core.columns, tiles_.width), around(core.rows, tiles_.height)},
-                        core,
-                        INT64_MAX,
-                        last_moment_,
-                        counting_ ? &births : nullptr};
+    const GrowthWindow window{
+        {around(core.columns, tiles_.width), around(core.rows, tiles_.height)},
+        core,
+        INT64_MAX,
+        last_moment_,
+        counting_ ? &births : nullptr};
     const auto report = [&](double /*share*/) {
       if (progress_)
         progress_(static_cast<double>(done_) / static_cast<double>(passes_ * tiles_.area()));

@@ -72,7 +72,8 @@ class Frontier {
     for (int i = 0; i < grid.partitions; ++i) all_[i] = std::make_unique<Partition>(grid, i);
   }
 
-  void grow(const Window& window, int64_t wanted, const std::function<void(double)>& progress) {
+  void grow(const GrowthWindow& window, int64_t wanted,
+            const std::function<void(double)>& progress) {
     each(true, [](Partition& partition) { partition.place_starts(); });
     int64_t last_birth = 0;
     Moment start = 0;  // The moment of tick 0.
@@ -131,8 +132,8 @@ class Frontier {
 
 }  // namespace
 
-bool grow_window(const GrowthPlan& plan, const Window& window, const TileSink& sink, int64_t memory,
-                 const std::function<void(double)>& progress) {
+bool grow_window(const GrowthPlan& plan, const GrowthWindow& window, const TileSink& sink,
+                 int64_t memory, const std::function<void(double)>& progress) {
   const Rect core{{window.core.columns.begin * kGrowthTile, window.core.columns.end * kGrowthTile},
                   {window.core.rows.begin * kGrowthTile, window.core.rows.end * kGrowthTile}};
   std::atomic<bool> certain = true;

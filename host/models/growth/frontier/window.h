@@ -30,7 +30,7 @@ class FrontierTooLong : public Shortfall {
                   "use a larger one") {}
 };
 
-struct Window {
+struct GrowthWindow {
   Rect tiles;  ///< It may lie partly beyond the edges of a picture that wraps.
   Rect core;   ///< The tiles that are wanted.
   int64_t most_births = INT64_MAX;
@@ -40,8 +40,8 @@ struct Window {
 };
 
 /// Hands over the core's tiles that are certain, and returns whether all were.
-bool grow_window(const GrowthPlan& plan, const Window& window, const TileSink& sink, int64_t memory,
-                 const std::function<void(double)>& progress);
+bool grow_window(const GrowthPlan& plan, const GrowthWindow& window, const TileSink& sink,
+                 int64_t memory, const std::function<void(double)>& progress);
 
 /// What that is expected to need at its longest, for a window of this size with so many starts.
 int64_t window_bytes(Size size, int64_t starts, bool guided);

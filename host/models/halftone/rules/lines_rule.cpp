@@ -45,6 +45,7 @@ struct Plate {
   SharedBlurs* blurs = nullptr;
   std::vector<LineSet> sets{};
   stage::ComplexPlane direction{};  ///< On cells.
+  std::optional<Ruling> ruling{};
 };
 
 class LinesRule final : public HalftoneRule {
@@ -186,6 +187,9 @@ class LinesRule final : public HalftoneRule {
                                          channel.blurs.anew(steady.tones, broad_));
     if (!phase) phase = phases(graph, geometry, soft, channel, steady.retention);
     Plate plate{.blurs = &channel.blurs};
+    std::optional<Ruling>& ruling = plate.ruling;
+    if (options_.form_fields)
+      ruling.emplace(graph, geometry, options_, channel.blurs.places(&scale_, 0));
     for (int set = 0; set < (options_.crosshatch ? 2 : 1); ++set) {
       const double turn = degrees + set * options_.hatch_angle.value_or(90);
       WaveOptions wave{
@@ -193,8 +197,13 @@ class LinesRule final : public HalftoneRule {
           set == 0 ? detail_ : 0,   {},
           subkey(channel.key, set), channel.history.is_carrying()};
       if (options_.has_one_angle() && !scale_.varies()) wave.straight = options_.angle->from + turn;
-      const WaveGuide guide{
-          direction(graph, phase, turn), soft, broad, steady.retention, &scale_, &channel.blurs};
+      const WaveGuide guide{direction(graph, phase, turn),
+                            soft,
+                            broad,
+                            steady.retention,
+                            &scale_,
+                            &channel.blurs,
+                            ruling ? std::optional(ruling->turned(turn)) : std::nullopt};
       const stage::Lines lines = grow_lines(graph, geometry, guide, wave, channel.history);
       const auto widened = [&](const Plane& part) {
         return on_pixel_columns(graph, geometry.drawing, part, -kSignedLimit, kSignedLimit);
@@ -222,6 +231,7 @@ class LinesRule final : public HalftoneRule {
       const Plane before = std::exchange(smooth, graph.cells());
       graph.add(stage::SmoothAlong{.in = before, .direction = plate.direction, .out = smooth});
     }
+    if (plate.ruling) smooth = mixed(graph, smooth, tones, plate.ruling->drawn());
     stage::LineWidths<kSets> lay{
         .tones = tones,
         .smooth = smooth,
@@ -229,6 +239,7 @@ class LinesRule final : public HalftoneRule {
             broad_for_detail(graph, geometry, options_.detail, smooth, blurs.anew(smooth, broad_)),
         .sharpening = static_cast<int>(256 * std::min(kSharpening * detail_, kGreatestSharpening)),
         .feedback = filled(graph, graph.cells(), 0),
+        .uncrossed = plate.ruling ? plate.ruling->uncrossed() : Plane(),
         .thinnest = thinnest,
         .sets = {},
         .excess = {}};
@@ -260,8 +271,9 @@ class LinesRule final : public HalftoneRule {
   }
 
   [[nodiscard]] BytePlane engraved(Graph& graph, const Geometry& geometry, const Plate& plate,
-                                   const Plane& tones) const {
+                                   Plane tones) const {
     const Drawing& drawing = geometry.drawing;
+    if (plate.ruling) tones = plate.ruling->with_features_drawn(tones);
     // The share of the way from one line to the next that a pixel spans.
     const double pixel = 1 / (drawing.cell * kLineCellsInRadius * kLineSpacingRadii);
     const stage::LeastWidths thinnest = least_widths(drawing.as_level_set ? pixel : 0);

@@ -18,7 +18,7 @@ struct MarkOptions {
   std::optional<Field> weight;
   std::optional<Field> smooth;       ///< A rule is always given one: its descriptor's, by default.
   Field scale = Field::constant(1);  ///< A rule is given one whose least value is 1.
-  std::vector<Field> guide;          ///< The two parts of its direction, or none.
+  std::vector<Field> guide;          ///< As a `Director` gives them.
   bool crosshatch = false;
   std::optional<double> hatch_angle;
 
@@ -27,6 +27,9 @@ struct MarkOptions {
   /// The lines rule's thinnest line and gap, in radii; a thinner one is widened or left out.
   double thinnest = 0;
   bool lines_stay_apart = false;
+  std::optional<FormFields> form_fields;
+  double form_slant = 0;
+  double form_shift = 0;  ///< The radii by which white in the relief moves a line.
 
   [[nodiscard]] bool has_one_angle() const { return angle && !angle->varies() && guide.empty(); }
   bool operator==(const MarkOptions&) const = default;

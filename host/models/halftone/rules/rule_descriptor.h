@@ -63,6 +63,8 @@ struct RuleDescriptor {
                                         const DriveCurve& drive) = nullptr;
 
   [[nodiscard]] bool has_waves() const { return wave_cells_in_radius > 0; }
+  /// If so it has no `make`. Its marks are placed on the host, by an effect of their own.
+  [[nodiscard]] bool is_plotted() const { return make == nullptr; }
 };
 
 /// A rule's `make`, for a class with such a constructor.
@@ -76,7 +78,6 @@ const RuleDescriptor* feedback_rule();
 const RuleDescriptor* lines_rule();
 const RuleDescriptor* classic_rule();
 
-/// Its strokes are traced one after another, so it has an effect of its own and no `make`.
 inline const RuleDescriptor* pen_rule() {
   static const RuleDescriptor rule{
       .name = "pen",
@@ -96,9 +97,26 @@ inline const RuleDescriptor* pen_rule() {
   return &rule;
 }
 
+inline const RuleDescriptor* stipple_rule() {
+  static const RuleDescriptor rule{
+      .name = "stipple",
+      .summary = "round dots",
+      .flags = {"detail"},
+      .lacks = {{"scale"},
+                {"anisotropy"},
+                {"centerlines"},
+                {"wrap", "dots do not join across a tile's edges; use another --rule"},
+                {"min-mark", "all dots have one size; use --radius"},
+                {"underbase", "a stipple has none; use another --rule"}},
+      .finest_radius = 1,
+      .cost = {.for_a_cell = 4e-6, .for_a_pixel = 1e-8}};
+  return &rule;
+}
+
 /// The one list of rules.
 inline std::vector<const RuleDescriptor*>& halftone_rules() {
-  static std::vector rules{feedback_rule(), lines_rule(), classic_rule(), pen_rule()};
+  static std::vector rules{feedback_rule(), lines_rule(), classic_rule(), pen_rule(),
+                           stipple_rule()};
   return rules;
 }
 

@@ -23,10 +23,8 @@ constexpr int kEasingSteps = 12;
 /// It is given up where they leave it lower than this, over more nodes than a fork takes.
 constexpr int kDyingWave = stage::kWaveOne * 3 / 20;
 constexpr double kForkSigma = 1.5;
-/// At a `pull` of 1: the picture's wave counts this many times a node's whole weight, up to a share
-/// of that weight which stops it from tearing the lines.
+/// At a `pull` of 1, the picture's wave counts this many times a node's whole weight.
 constexpr double kPullGain = 4.8;
-constexpr double kStrongestPull = 0.29;
 /// No part of a wave comes near this.
 constexpr int kKeptWave = kWhite / 2;
 
@@ -172,7 +170,8 @@ ComplexPlane coarse_wave(Graph& graph, const Geometry& geometry, const WaveGuide
     const bool first = shift == coarsest;
     wave = level.run<stage::GrowWave>(
         first ? first_wave(graph, geometry, options, level.phase()) : level.take(wave, phase),
-        first ? 2 * options.steps : options.steps, level.no_pull());
+        first ? 2 * options.steps : options.steps,
+        guide.ruling ? guide.ruling->pull(level.phase(), level.no_pull()) : level.no_pull());
     phase = level.phase();
   }
   return finest.take(wave, phase);
@@ -208,7 +207,7 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
                                 .out = start});
   }
 
-  const ComplexPlane pull = complex_nodes(graph, kWaveShift);
+  ComplexPlane pull = complex_nodes(graph, kWaveShift);
   Plane scale = guide.blurs->places(guide.scale, kWaveShift);
   if (scale)
     scale =
@@ -222,6 +221,7 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
       .gain = static_cast<int>(256 * kPullGain * options.pull * stage::kWaveOne / kWhite),
       .strongest = static_cast<int>(kStrongestPull * stage::kWaveOne),
       .out = pull});
+  if (guide.ruling) pull = guide.ruling->pull(finest.phase(), pull);
   const ComplexPlane wave = finest.run<stage::RelaxWave>(
       finest.run<stage::GrowWave>(start, history.steps(options.steps), pull), kRelaxingSteps);
 
@@ -232,7 +232,8 @@ stage::Lines grow_lines(Graph& graph, const Geometry& geometry, const WaveGuide&
   const auto settled = [&](size_t part, const Plane& nodes) {
     return history.settle(graph, kept[part], doubled(graph, nodes), guide.retention);
   };
-  return {settled(0, wave.real), settled(1, right), settled(2, down)};
+  const stage::Lines lines{settled(0, wave.real), settled(1, right), settled(2, down)};
+  return guide.ruling ? guide.ruling->over(lines) : lines;
 }
 
 }  // namespace morphogen::inline models

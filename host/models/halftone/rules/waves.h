@@ -5,6 +5,7 @@
 
 #include "chains/scale_field.h"
 #include "models/halftone/rules/history.h"
+#include "models/halftone/rules/ruling.h"
 
 namespace morphogen::inline models {
 
@@ -14,6 +15,8 @@ inline constexpr double kLineCellsInRadius = 2;
 inline constexpr int kWaveShift = 1;
 /// From one line to the next.
 inline constexpr double kLineSpacingRadii = 3;
+/// As a share of a wave's height. More would tear the lines.
+inline constexpr double kStrongestPull = 0.29;
 
 struct WaveOptions {
   int steps = 20;
@@ -33,6 +36,7 @@ struct WaveGuide {
   History::Retention retention;
   const ScaleField* scale = nullptr;
   SharedBlurs* blurs = nullptr;
+  std::optional<Ruling> ruling{};
 };
 
 /// Returns the wave on cells.
