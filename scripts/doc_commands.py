@@ -24,6 +24,8 @@ from strips import strips, unshown_flags
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 PHOTOS = ["astronaut.png", "coffee.png", "rocket.jpg"]
+# A larger halftone is cut down to a few colours, to keep the repository small.
+LARGE_PNG_BYTES = 300_000
 
 # Later flags win. A command that names a pixel keeps its size, and must be small already.
 SHRINKING_WRAPPER = """#!/bin/sh
@@ -32,7 +34,7 @@ case "$*" in
   bench* | report*) exec {program} "$@" --sizes 32 --radii 2 --repeats 1 ;;
   preview*) {program} "$@" --no-browser --port 0 >address &
     until [ -s address ] || ! kill -0 $!; do sleep 0.1; done; rm address; kill $!; wait $! ;;
-  *--start\\ [0-9]* | *--region* | merge* | devices | selftest) exec {program} "$@" ;;
+  *--start\\ [0-9]* | *--region* | merge* | maps* | devices | selftest) exec {program} "$@" ;;
   *--size\\ 6x3m*) exec {program} "$@" --dpi 5 ;;
   *--margin\\ 25mm* | *print.toml*) exec {program} "$@" --dpi 50 ;;
   *) exec {program} "$@" --size 144x96 --dpi 100 ;;
@@ -149,7 +151,10 @@ def gallery(program: str, photos: Path, beginnings: tuple[str, ...]) -> None:
         run_all(list(makers.values()), wrapper, Path(folder))
         (ROOT / "docs" / "pictures" / "strips").mkdir(parents=True, exist_ok=True)
         for name in makers:
-            shutil.copy(Path(folder) / name, ROOT / "docs" / "pictures" / name)
+            made = Path(folder) / name
+            if made.suffix == ".png" and made.stat().st_size > LARGE_PNG_BYTES:
+                subprocess.run(["convert", made, "+dither", "-colors", "32", made], check=True)
+            shutil.copy(made, ROOT / "docs" / "pictures" / name)
 
 
 if __name__ == "__main__":
