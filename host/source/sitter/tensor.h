@@ -24,7 +24,7 @@ struct Tensor {
 
 /// A convolution's weights, in the order in which they are used.
 struct Filters {
-  /// `weights` has a square for each output channel; or if `is_depthwise`, one square, whose
+  /// `given` has a square for each output channel; or if `is_depthwise`, one square, whose
   /// channels each take only their own.
   Filters(const Tensor& given, const Tensor& given_biases, bool is_depthwise);
 
