@@ -13,7 +13,8 @@ int run_maps(const Arguments& arguments) {
                                       read_settings({models_parameter()}, arguments).common.models,
                                       quiet ? Notice(ignore_notice) : Notice(say));
   if (!quiet)
-    say("wrote subject.png, face.png and features.png in " + arguments.output + "; " +
+    say("wrote subject.png, face.png, features.png, care.png and form.png in " + arguments.output +
+        "; " +
         (faces == 0   ? "no face was"
          : faces == 1 ? "1 face was"
                       : std::to_string(faces) + " faces were") +

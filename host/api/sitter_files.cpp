@@ -15,7 +15,7 @@ int write_sitter_maps(const std::string& photograph, const std::string& folder,
   Decoding decoding;
   decoding.notice = notice;
   const auto backend = make_backend({BackendKind::cpu});
-  Sitter sitter(*open_picture(photograph, decoding), networks, {},
+  Sitter sitter(*open_picture(photograph, decoding), &networks, {},
                 {.backend = backend.get(), .host_backend = backend.get()});
 
   make_folder(folder);
@@ -23,6 +23,7 @@ int write_sitter_maps(const std::string& photograph, const std::string& folder,
   for (const auto& [name, map] : {std::pair{"subject", sitter.map(Kind::subject)},
                                   {"face", sitter.map(Kind::face)},
                                   {"features", sitter.map(Kind::features)},
+                                  {"care", sitter.map(Kind::care)},
                                   {"form", sitter.relief()}}) {
     const std::string path = std::filesystem::path(folder) / (name + std::string(".png"));
     if (std::error_code error; std::filesystem::exists(path, error))
@@ -45,7 +46,7 @@ int write_sitter_maps(const std::string& photograph, const std::string& folder,
 
 Raster sitter_map_of(RowSource& source, FieldSource::Kind kind) {
   const auto backend = make_backend({BackendKind::cpu});
-  Sitter sitter(source, networks_in("", "the preview"), {},
+  Sitter sitter(source, &networks_in("", "the preview"), {},
                 {.backend = backend.get(), .host_backend = backend.get()});
   const ToneMap& map = sitter.map(kind);
   Raster grey;

@@ -40,12 +40,13 @@ struct Window {
 
 /// Where a picture lies in its sequence or animation, whatever part of that is rendered.
 struct FrameTime {
-  int64_t place = 0;          ///< From 0.
-  int64_t number = 0;         ///< As --frames counts it.
-  int64_t count = 1;          ///< Of all the frames; 0 if that is unknown.
-  int64_t until_lead_in = 0;  ///< Frames to the next one from which a shard may start.
-  double rate = 0;            ///< Frames a second; 0 unless they are a video's.
-  bool has_gaps = false;      ///< Whether the frames' numbers leave any out.
+  int64_t place = 0;   ///< From 0.
+  int64_t number = 0;  ///< As --frames counts it.
+  int64_t count = 1;   ///< Of all the frames; 0 if that is unknown.
+  /// Frames to the next one from which a shard may start.
+  int64_t until_lead_in = INT32_MAX;
+  double rate = 0;        ///< Frames a second; 0 unless they are a video's.
+  bool has_gaps = false;  ///< Whether the frames' numbers leave any out.
 };
 
 /// Gives a map for each frame, all of one size.
@@ -61,24 +62,24 @@ struct Field;
 
 /// Where a field gets what differs from one picture to the next.
 struct FieldSource {
-  /// Those after `product` are no forms of a FIELD. They are what lies behind a sitter, what of a
-  /// face is drawn boldly, the input's tone as seen from afar, the two parts of a guide's
-  /// direction, and the maps of --form.
   enum class Kind : uint8_t {
     time,
     frames,
     tone,
     detail,
+    product,
+    surround,      ///< The input's tone as seen from afar.
+    guide_cosine,  ///< With the next, a guide's direction.
+    guide_sine,
+    // A `Sitter` makes the rest. Only the first three are forms of a FIELD.
     subject,
     face,
     features,
-    product,
-    backdrop,
-    drawn,
-    surround,
-    guide_cosine,
-    guide_sine,
-    relief,
+    backdrop,  ///< What lies behind a sitter.
+    drawn,     ///< What of a face is drawn boldly.
+    care,      ///< These two are `CareMaps`.
+    nearness,
+    relief,  ///< These four are the maps of --form.
     hold,
     form_cosine,
     form_sine

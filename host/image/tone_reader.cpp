@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
+#include <numeric>
 
 #include "core/exact_math.h"
 
@@ -44,6 +44,29 @@ MORPHOGEN_CLONED_FOR_AVX2 void deal_rgb(const uint8_t* rgb, int width,
     MORPHOGEN_UNROLLED
     for (int c = 0; c < 3; ++c) out[c][x] = static_cast<int16_t>(64 * rgb[3 * x + c]);
   }
+}
+
+MORPHOGEN_CLONED_FOR_AVX2 void add_row(const int16_t* row, int width, int32_t* sums) {
+  std::transform(row, row + width, sums, sums, std::plus());
+}
+
+/// From sums over so many rows, which it clears, to the means of each `factor` columns.
+MORPHOGEN_CLONED_FOR_AVX2 void take_means(std::span<int32_t> sums, int factor, int rows,
+                                          int16_t* out) {
+  const auto mean = [rows](double sum, int64_t columns) {
+    return static_cast<int16_t>((2 * sum + static_cast<double>(rows * columns)) /
+                                static_cast<double>(2 * columns * rows));
+  };
+  const int64_t whole = std::ssize(sums) / factor;
+  thread_local std::vector<double> totals;
+  totals.assign(whole, 0);
+  for (int column = 0; column < factor; ++column) {
+    for (int64_t x = 0; x < whole; ++x) totals[x] += sums[x * factor + column];
+  }
+  std::ranges::transform(totals, out, [&](double total) { return mean(total, factor); });
+  if (const auto rest = sums.subspan(whole * factor); !rest.empty())
+    out[whole] = mean(std::accumulate(rest.begin(), rest.end(), 0.0), std::ssize(rest));
+  std::ranges::fill(sums, 0);
 }
 
 }  // namespace
@@ -130,7 +153,7 @@ Size tone_map_size(Size source, int64_t most) {
 MapReducer::MapReducer(Size source, int64_t most)
     : factor_(reduction_for(source, most)),
       map_{reduced(source, factor_), {}, source},
-      sums_(map_.size.width) {
+      sums_(source.width) {
   map_.tones.reserve(map_.size.area());
 }
 
@@ -140,15 +163,11 @@ void MapReducer::add(const int16_t* row) {
     map_.tones.insert(map_.tones.end(), row, row + width);
     return;
   }
-  for (int node = 0, x = 0; node < map_.size.width; ++node) {
-    for (const int end = std::min(x + factor_, width); x < end; ++x) sums_[node] += row[x];
-  }
+  add_row(row, width, sums_.data());
   const int rows = rows_++ % factor_ + 1;
   if (rows < factor_ && rows_ < height) return;
-  for (int x = 0; x < map_.size.width; ++x) {
-    const int64_t count = int64_t{rows} * std::min(factor_, width - x * factor_);
-    map_.tones.push_back(static_cast<int16_t>((std::exchange(sums_[x], 0) + count / 2) / count));
-  }
+  map_.tones.resize(map_.tones.size() + map_.size.width);
+  take_means(sums_, factor_, rows, &*(map_.tones.end() - map_.size.width));
 }
 
 ToneMap read_tone_map(RowSource& source, int64_t most) {

@@ -99,7 +99,7 @@ class MapReducer {
  private:
   int factor_;
   ToneMap map_;
-  std::vector<int64_t> sums_;
+  std::vector<int32_t> sums_;  ///< Down each column.
   int rows_ = 0;
 };
 

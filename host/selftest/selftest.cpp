@@ -235,6 +235,11 @@ std::vector<TestJob> test_jobs() {
   enlarged.mask = Field{Field::Kind::radial, 2, -1};
   enlarged.outside = Outside::source;
   jobs.push_back({[enlarged] { return paint_effect(enlarged); }, 3});
+  PaintOptions washes;
+  washes.brush = BrushKind::wash;
+  washes.fringe = 0.1;
+  washes.care = Field{Field::Kind::ramp_y, 0, 0.5};
+  jobs.push_back({[washes] { return paint_effect(washes); }, 3});
   GrowthOptions over_photo;
   over_photo.cell = Length{2};
   over_photo.impasto = Field::constant(1);

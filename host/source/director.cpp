@@ -1,9 +1,12 @@
 #include "source/director.h"
 
+#include "core/os/modules.h"
+#include "effect/kept.h"
 #include "image/scratch/scratch_rows.h"
 #include "image/tone_reader.h"
 #include "pipeline/budget.h"
-#include "source/sitter/sitter.h"
+#include "source/motion/followed_sitter.h"
+#include "source/sitter/care.h"
 #include "source/survey.h"
 #include "source/tone_controls.h"
 
@@ -100,7 +103,7 @@ class Director::Directed final : public EffectFilter {
     traits_.separates_cmyk = looks_at_input(director_);
     // Curves act on each channel.
     traits_.needs_only_luma =
-        traits_.needs_only_luma && !director_.options_.changes_tones() && wants_sitter().empty();
+        traits_.needs_only_luma && !director_.options_.changes_tones() && !wants_sitter();
   }
 
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
@@ -119,22 +122,33 @@ class Director::Directed final : public EffectFilter {
     if (!looks_at_input(director_)) return effect_.plan(plan, source, sink, task);
 
     // The effect may still hold the last picture's buffers, so both must fit together.
-    const Networks* networks = source == nullptr || wants_sitter().empty()
-                                   ? nullptr
-                                   : &networks_in(director_.options_.models, wants_sitter());
+    const bool has_sitter = source != nullptr && wants_sitter();
+    const Networks* networks = has_sitter ? wanted_networks(plan.context().notice) : nullptr;
+    const bool only_cares =
+        !director_.options_.changes_tones() &&
+        std::ranges::all_of(director_.bound_, [](const Bound& bound) {
+          return bound.is_of_care() || !bound.source || bound.is(SourceKind::time);
+        });
     const int64_t work =
-        kSurveyBytes + (source != nullptr ? ToneControls::least_bytes(source->format()) : 0);
+        only_cares
+            ? kCareWorkBytes
+            : kSurveyBytes + (source != nullptr ? ToneControls::least_bytes(source->format()) : 0);
     plan.hold(work + reserve_products(layout));
-    if (networks != nullptr) plan.hold(sitter_bytes());
+    if (has_sitter) {
+      plan.hold((only_cares ? care_bytes() : sitter_bytes()) +
+                (task.continuity != Continuity::none ? SceneFlow::kBytes : 0));
+    }
     Levels& levels = plan.make<Levels>(director_.options_.levels.value_or(Levels()));
-    if (source != nullptr) plan.hold(source->footprint() + reserve_maps(source->format().size));
+    if (source != nullptr)
+      plan.hold(source->footprint() +
+                reserve_maps(source->format().size, task.continuity != Continuity::none));
     if (source != nullptr && surveys_input(director_)) {
-      ScratchSource& copy = planned_copy(plan, source->format());
+      ScratchSource& copy = planned_copy(plan, source->format(), copy_);
       plan.then([=, this, &copy, &levels](const Context& context) {
         copy_to_scratch(*source, copy.image());
         survey(copy, window, task,
-               with_allowance(context, work + (networks != nullptr ? kSurveyBytes : 0)), networks,
-               levels);
+               with_allowance(context, work + (has_sitter && !only_cares ? kSurveyBytes : 0)),
+               networks, levels);
         copy.rewound();
       });
       source = &copy;
@@ -142,7 +156,7 @@ class Director::Directed final : public EffectFilter {
     plan.then([this, work](const Context& context) { make_maps(with_allowance(context, work)); });
     const CommonOptions& options = director_.options_;
     if (source != nullptr && options.changes_tones()) {
-      ScratchSource& toned = planned_copy(plan, ToneControls::format_for(source->format()));
+      ScratchSource& toned = planned_copy(plan, ToneControls::format_for(source->format()), toned_);
       plan.then([=, this, &options, &levels, &toned](const Context& context) {
         ToneControls{options, levels, director_.surround_, director_.backdrop_, window}.apply(
             *source, toned.image(), with_allowance(context, work));
@@ -155,18 +169,40 @@ class Director::Directed final : public EffectFilter {
   }
 
  private:
-  static ScratchSource& planned_copy(RenderPlan& plan, const PictureFormat& format) {
+  /// It is kept from frame to frame, as fresh memory is slow.
+  using Copy = Kept<std::tuple<LayoutKey, int, int, int64_t>, ScratchSource>;
+
+  static ScratchSource& planned_copy(RenderPlan& plan, const PictureFormat& format, Copy& copy) {
     const Spill spill = plan.context().spill(kMostCopyBytes);
     plan.hold(ScratchSource::footprint(format, spill));
-    return plan.make<ScratchSource>(format, spill);
+    ScratchSource& kept =
+        copy.get({layout_key({}, format), format.channels, format.depth, spill.most_in_memory},
+                 [&] { return std::make_unique<ScratchSource>(format, spill); });
+    kept.reuse(format);
+    return kept;
   }
 
-  /// The first flag that needs the networks, or nothing.
-  [[nodiscard]] std::string wants_sitter() const {
-    if (director_.options_.has_sitters_form()) return "--form";
-    const auto found = std::ranges::find_if(director_.bound_, &Bound::is_of_sitter);
-    if (found != director_.bound_.end()) return found->flag;
-    return director_.options_.levels && director_.options_.levels->are_for_faces ? "--levels" : "";
+  [[nodiscard]] bool wants_sitter() const {
+    return std::ranges::any_of(director_.bound_, &Bound::is_of_sitter) ||
+           (director_.options_.levels && director_.options_.levels->are_for_faces);
+  }
+
+  /// Null if there are none, and only a painter's care would use them.
+  [[nodiscard]] const Networks* wanted_networks(const Notice& notice) const {
+    const CommonOptions& options = director_.options_;
+    const auto found = std::ranges::find_if(director_.bound_, [](const Bound& bound) {
+      return bound.is_of_sitter && !bound.is_of_care();
+    });
+    const std::string flag = options.has_sitters_form()                        ? "--form"
+                             : found != director_.bound_.end()                 ? found->flag
+                             : options.levels && options.levels->are_for_faces ? "--levels"
+                                                                               : "--care";
+    if (flag != "--care" || !options.models.empty() || !find_module("networks").empty())
+      return &networks_in(options.models, flag);
+    notice(
+        "--care: faces get no more than the rest, as the networks that find them are missing; "
+        "run scripts/networks");
+    return nullptr;
   }
 
   static bool surveys_input(const Director& director) {
@@ -231,35 +267,52 @@ class Director::Directed final : public EffectFilter {
   }
 
   /// Gives the maps of the input their sizes, and returns the memory that they take.
-  int64_t reserve_maps(Size source) {
+  int64_t reserve_maps(Size source, bool moves) {
     int64_t bytes = 0;
     for (Bound& bound : director_.bound_) {
       if (!bound.is_of_input() && !bound.is(SourceKind::surround) && !bound.is_of_form()) continue;
-      const std::optional<Form>& form = director_.options_.form;
-      const Size of_form =
-          form && form->depths ? form->depths->size : tone_map_size(source, kPhotoPixels);
-      bound.map->size = tone_map_size(bound.is_of_form() ? of_form : source,
-                                      bound.is(SourceKind::tone) ? kTonePixels
-                                      : bound.is_of_sitter()     ? kPhotoPixels
-                                                                 : kSurveyPixels);
+      bound.map->size =
+          bound.is_of_sitter
+              ? Sitter::map_size(bound.source->kind, source)
+              : tone_map_size(bound.is_of_form() ? director_.options_.form->depths->size : source,
+                              bound.is(SourceKind::tone) ? kTonePixels : kSurveyPixels);
       bound.map->tones.resize(bound.map->size.area());
-      bytes += 2 * int64_t{sizeof(int16_t)} * bound.map->size.area();
+      // To move a sitter's map takes two more versions, those again in a table, and a pipeline.
+      bytes += (!bound.is_of_sitter ? 2
+                : moves             ? 10
+                                    : 3) *
+               int64_t{sizeof(int16_t)} * bound.map->size.area();
     }
     return bytes;
   }
 
   void survey(ScratchSource& source, const Window& window, const RenderTask& task,
               const Context& context, const Networks* networks, Levels& levels) {
-    const ToneMap grey = read_tone_map(source.rewound(), kSurveyPixels);
-    std::optional<Sitter> sitter;
-    if (networks != nullptr)
-      map_sitter(sitter.emplace(source.rewound(), *networks, window, context), context.notice);
-    const bool has_faces = sitter && !sitter->faces().empty();
+    const bool moves = task.continuity != Continuity::none;
+    const bool needs_grey = moves || levels.is_automatic ||
+                            std::ranges::any_of(director_.bound_, [](const Bound& bound) {
+                              return bound.is(SourceKind::surround) || bound.is(SourceKind::detail);
+                            });
+    const ToneMap grey = needs_grey ? read_tone_map(source.rewound(), kSurveyPixels) : ToneMap();
+    if (wants_sitter()) {
+      const WayBack step =
+          moves ? flow_.next(grey, task.continuity == Continuity::carried, context) : WayBack();
+      FollowedSitter::Kinds kinds;
+      for (const Bound& bound : director_.bound_) {
+        if (bound.is_of_sitter) kinds.insert(bound.source->kind);
+      }
+      const double slant = director_.options_.form.value_or(Form()).slant;
+      sitter_.next(
+          task, step, kinds,
+          [&] { return Sitter(source.rewound(), networks, window, context, slant); }, context);
+      map_sitter(context);
+    }
+    const bool has_faces = !sitter_.faces().empty();
     if (levels.are_for_faces && !has_faces)
       context.notice("--levels: no face was found, so they are automatic");
     if (levels.is_automatic) {
       const Levels own = levels.are_for_faces && has_faces
-                             ? levels_for_faces(grey, window, sitter->size(), sitter->faces())
+                             ? levels_for_faces(grey, window, sitter_.size(), sitter_.faces())
                              : automatic_levels(grey, window);
       levels = {black_.next(own.black, task), white_.next(own.white, task),
                 gamma_.next(own.gamma, task)};
@@ -274,30 +327,24 @@ class Director::Directed final : public EffectFilter {
     }
   }
 
-  void map_sitter(Sitter& sitter, const Notice& notice) {
+  void map_sitter(const Context& context) {
     for (Bound& bound : director_.bound_) {
-      if (!bound.is_of_sitter()) continue;
-      overwrite(*bound.map, sitter.map(bound.source->kind));
+      if (!bound.is_of_sitter) continue;
+      overwrite(*bound.map, sitter_.map(bound.source->kind, context));
       if (bound.flag.empty() || std::ranges::max(bound.map->tones) > 0) continue;
-      notice(
+      context.notice(
           bound.flag +
-          (bound.is(SourceKind::backdrop)
+          (bound.flag == "--form" ? ": no person was found, so there is no relief to wrap round"
+           : bound.is(SourceKind::backdrop)
                ? ": no face was found that is a sixth as large as the picture, so it does nothing"
                : std::string(": no ") + (bound.is(SourceKind::subject) ? "person" : "face") +
                      " was found, so all of the picture counts as background"));
     }
-    if (!director_.options_.has_sitters_form()) return;
-    take(sitter.form(director_.options_.form->slant));
-    if (std::ranges::max(sitter.map(SourceKind::subject).tones) == 0)
-      notice("--form: no person was found, so there is no relief to wrap round");
   }
 
   void take(const FormMaps& form) {
     for (Bound& bound : director_.bound_) {
-      if (bound.is(SourceKind::relief)) overwrite(*bound.map, form.relief);
-      if (bound.is(SourceKind::hold)) overwrite(*bound.map, form.hold);
-      if (bound.is(SourceKind::form_cosine)) overwrite(*bound.map, form.cosine);
-      if (bound.is(SourceKind::form_sine)) overwrite(*bound.map, form.sine);
+      if (bound.is_of_form()) overwrite(*bound.map, form.at(bound.source->kind));
     }
   }
 
@@ -334,6 +381,9 @@ class Director::Directed final : public EffectFilter {
   }
 
   Director director_;
+  Copy copy_, toned_;
+  SceneFlow flow_;
+  FollowedSitter sitter_;
   bool has_fixed_maps_ = false;
   SteadyMeasure black_, white_, gamma_, busiest_;
 };
@@ -348,11 +398,11 @@ Director::Director(CommonOptions& options) {
     surround_ = own_field(SourceKind::surround, 0, 1);
   if (options.background) backdrop_ = own_field(SourceKind::backdrop, 0, kWhite, "--background");
   if (options.form) {
-    const auto of_sitter = [&](SourceKind kind) {
-      return options.has_sitters_form() ? own_field(kind, 0, kWhite) : Field::constant(0);
+    const auto of_sitter = [&](SourceKind kind, const char* flag = "") {
+      return options.has_sitters_form() ? own_field(kind, 0, kWhite, flag) : Field::constant(0);
     };
     form_ = {own_field(SourceKind::relief, 0, kWhite), own_field(SourceKind::hold, 0, kWhite),
-             of_sitter(SourceKind::backdrop), of_sitter(SourceKind::subject),
+             of_sitter(SourceKind::backdrop), of_sitter(SourceKind::subject, "--form"),
              of_sitter(SourceKind::drawn)};
     guide_ = {own_field(SourceKind::form_cosine, -1, 1), own_field(SourceKind::form_sine, -1, 1)};
   }
@@ -381,6 +431,8 @@ void Director::bind(const char* flag, Field& field) {
     bind(flag, factors.emplace_back(*field.source->factors[i]));
   Bound& bound = bound_.emplace_back(Bound{flag, field.source, std::make_shared<FieldState>()});
   bound.factors = std::move(factors);
+  bound.is_of_sitter = field.source && Sitter::has(field.source->kind) &&
+                       (!bound.is_of_form() || options_.has_sitters_form());
   if (!field.source) bound.drawn_at = field.map->original;
   field.state = bound.state;
   if (!field.source || field.kind != Field::Kind::map) return;

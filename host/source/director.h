@@ -22,6 +22,8 @@ class Director {
   void bind(const char* flag, std::optional<Field>& field) {
     if (field) bind(flag, *field);
   }
+  /// A field that the user did not give.
+  Field own_field(FieldSource::Kind kind, double from, double to, const char* flag = "");
   /// Directions that marks follow, as two parts each: the form's, and then the guide's.
   [[nodiscard]] const std::vector<Field>& guide() const { return guide_; }
   [[nodiscard]] const std::optional<FormFields>& form() const { return form_; }
@@ -41,22 +43,19 @@ class Director {
     Size drawn_at{};  ///< The size of its picture, if a user made that to lie on the input.
     std::vector<Field> factors{};  ///< Of a product; each is bound by itself.
 
-    [[nodiscard]] bool is_of_sitter() const {
-      return is(FieldSource::Kind::subject) || is(FieldSource::Kind::face) ||
-             is(FieldSource::Kind::features) || is(FieldSource::Kind::backdrop) ||
-             is(FieldSource::Kind::drawn);
-    }
+    bool is_of_sitter = false;
+
     [[nodiscard]] bool is_of_form() const {
       return source && source->kind >= FieldSource::Kind::relief;
     }
+    [[nodiscard]] bool is_of_care() const {
+      return is(FieldSource::Kind::care) || is(FieldSource::Kind::nearness);
+    }
     [[nodiscard]] bool is_of_input() const {
-      return is(FieldSource::Kind::tone) || is(FieldSource::Kind::detail) || is_of_sitter();
+      return is(FieldSource::Kind::tone) || is(FieldSource::Kind::detail) || is_of_sitter;
     }
     [[nodiscard]] bool is(FieldSource::Kind kind) const { return source && source->kind == kind; }
   };
-
-  /// A field that the user did not give.
-  Field own_field(FieldSource::Kind kind, double from, double to, const char* flag = "");
 
   CommonOptions options_;
   Field surround_;

@@ -37,7 +37,11 @@ int percentile(const ToneMap& map, const Window& window, double share) {
   const Rect area{part(window.from.x, window.to.x, map.size.width),
                   part(window.from.y, window.to.y, map.size.height)};
   std::vector<int> counts(kWhite + 1);
-  run_plainly([&](int x, int y) { ++counts[map.tones[size_t{1} * y * map.size.width + x]]; }, area);
+  run_plainly(
+      [&](int x, int y) {
+        ++counts[std::clamp<int>(map.tones[size_t{1} * y * map.size.width + x], 0, kWhite)];
+      },
+      area);
   int tone = 0;
   for (auto left = static_cast<int64_t>(share * static_cast<double>(area.area() - 1));
        (left -= counts[tone]) >= 0;)

@@ -4,7 +4,10 @@
 #include <variant>
 
 #include "stages/blur.h"
-#include "stages/brushwork.h"
+#include "stages/brush/brushwork.h"
+#include "stages/brush/paint_marks.h"
+#include "stages/brush/simplify.h"
+#include "stages/brush/washes.h"
 #include "stages/carry.h"
 #include "stages/classic_step.h"
 #include "stages/draw.h"
@@ -12,9 +15,9 @@
 #include "stages/feedback.h"
 #include "stages/form.h"
 #include "stages/inks.h"
+#include "stages/move_map.h"
 #include "stages/multiscale.h"
 #include "stages/orientation.h"
-#include "stages/paint_marks.h"
 #include "stages/painting.h"
 #include "stages/react.h"
 #include "stages/relief.h"
@@ -60,7 +63,8 @@ using Stage = std::variant<
     stage::Shade<uint16_t>, stage::InkShortfall, stage::CoverageOfSet, stage::DrawStrokes,
     stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows,
     stage::AddStepNoise, stage::CompareBlurs, stage::FillHulls, stage::Matte, stage::SpreadHeights,
-    stage::FormDirection, stage::RuledWave>;
+    stage::FormDirection, stage::RuledWave, stage::Median, stage::ChooseColours, stage::SpreadNoise,
+    stage::SettlePigment, stage::MoveMap>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -237,5 +237,30 @@ TEST_F(Sitters, TheLeastBudgetSuffices) {
                                " -o out.png --preset banknote --crop face");
 }
 
+TEST_F(Sitters, ArePaintedAsLikenessesAndNotAsPhotographs) {
+  double left = 0;
+  for (const auto& [name, box] : boxes()) {
+    ours("paint " + shared_path("trials/" + name) + " -o out.png");
+    const Grey source = load_picture(shared_path("trials/" + name));
+    const Grey painting = load_picture("out.png");
+    EXPECT_GE(likeness(source, painting, box), 0.95) << name;
+    const double own = photograph_left(source, painting);
+    EXPECT_LE(own, 0.35) << name;
+    left += own / 6;
+  }
+  EXPECT_LE(left, 0.25);
+}
+
+TEST_F(Sitters, GetMostCareAtTheirFeaturesAndLeastBehindThem) {
+  ours("maps " + shared_path("trials/long-hair.jpg") + " -o maps");
+  const Grey care = load_picture("maps/care.png");
+  const auto at = [&](double x, double y) {
+    return care.at(static_cast<int>(x * care.size.width), static_cast<int>(y * care.size.height));
+  };
+  EXPECT_GT(at(0.39, 0.375), 0.8) << "an eye";
+  EXPECT_THAT(at(0.5, 0.27), testing::AllOf(testing::Gt(0.15), testing::Lt(0.5))) << "the forehead";
+  EXPECT_LT(at(0.08, 0.1), 0.1) << "the hedge";
+}
+
 }  // namespace
 }  // namespace morphogen::test

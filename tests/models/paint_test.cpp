@@ -5,6 +5,7 @@
 #include "image/chief_colours.h"
 #include "support/measures.h"
 #include "support/renders.h"
+#include "support/tools.h"
 
 namespace morphogen::test {
 namespace {
@@ -52,6 +53,7 @@ TEST(Brushwork, TheSourceShowsThroughByTheSquareOfTheMix) {
   const Picture source = busy_picture({301, 211}, 3, 8, 4);
   PaintOptions options = with_cells_of(2, source.size());
   options.impasto = Field::constant(0);
+  options.care = Field::constant(0.5);
   // Without these the mix would also change the marks' own colours.
   options.variety = options.hue_variety = Field::constant(0);
   options.mutation = Field::constant(0);
@@ -83,6 +85,8 @@ TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
     options.impasto = Field::constant(0);
     options.inks.paper = {255, 0, 0};
     options.canvas = canvas;
+    options.boldness = 0;
+    options.care = Field::constant(0.5);
     const Picture print = render(paint_job(flat_picture({9, 9}, 60), options));
     return Grey(print.size(), [&](int x, int y) { return print.at(x, y, 0) - print.at(x, y, 2); })
         .mean();
@@ -90,6 +94,99 @@ TEST(Brushwork, ThePaperShowsOnlyAsFarAsTheCanvasIsAskedFor) {
   // The strokes' own hues vary a little.
   EXPECT_NEAR(red_with(0), 0, 0.01);
   EXPECT_GT(red_with(1), red_with(0.5) + 0.004);
+}
+
+class Painter : public InFolder {
+ protected:
+  static Picture painted(const Picture& source, const std::string& flags) {
+    save_picture(source, "in.png");
+    ours("paint in.png -o out.png " + flags);
+    return load_picture("out.png");
+  }
+  /// No stroke strays from the picture's colour, and none is lit.
+  static constexpr const char* kPlain =
+      " --variety 0 --hue-variety 0 --mutation 0 --impasto 0 --canvas 0";
+};
+
+TEST_F(Painter, KeepsWhiteWhite) {
+  const Picture white = painted(flat_picture({300, 200}, 255), "--size 900x");
+  EXPECT_GT(Grey(white).mean(), 0.975);
+  const Grey tint(white.size(),
+                  [&](int x, int y) { return std::fabs(white.at(x, y, 0) - white.at(x, y, 2)); });
+  EXPECT_LT(tint.mean(), 0.004);
+}
+
+TEST_F(Painter, IsFaithfulAtNoBoldnessAndOtherwiseCoolsTheDarksAndWarmsTheLights) {
+  const auto colour_of = [](int level, double boldness) {
+    const Picture flat =
+        painted(flat_picture({90, 60}, level), "--boldness " + text_of(boldness) + kPlain);
+    const Grey warmth(flat.size(),
+                      [&](int x, int y) { return flat.at(x, y, 0) - flat.at(x, y, 2); });
+    return std::pair{Grey(flat).mean(), warmth.mean()};
+  };
+  for (const int level : {0, 70, 190}) {
+    EXPECT_NEAR(colour_of(level, 0).first, level / 255.0, 0.005);
+    EXPECT_NEAR(colour_of(level, 0).second, 0, 1e-9);
+  }
+  EXPECT_GT(colour_of(0, 0.5).first, 0.015);
+  EXPECT_LT(colour_of(0, 0.5).second, -0.03);
+  EXPECT_GT(colour_of(190, 0.5).second, 0.03);
+}
+
+TEST_F(Painter, MergesAFaintTextureAndKeepsAStrongLine) {
+  const Picture source = make_picture({600, 400}, 3, 8, [](int x, int y, int /*c*/) {
+    return x / 5 == 60 ? 0.05 : 0.7 + 0.06 * ((x / 3 + y / 3) % 2);
+  });
+  const Grey painting = painted(source, kPlain);
+  const auto mean_of = [&](int x) {
+    return Grey({1, 400}, [&](int, int y) { return painting.at(x, y); }).mean();
+  };
+  EXPECT_LT(mean_of(302), 0.3);
+  EXPECT_GT(mean_of(312), 0.65);
+  const auto left_part = [](const Grey& all) {
+    return Grey({250, 400}, [&](int x, int y) { return all.at(x, y); });
+  };
+  EXPECT_LT(std::fabs(correlation(left_part(painting), left_part(source))), 0.1);
+}
+
+TEST_F(Painter, BlendsTwoColoursWhereItIsWet) {
+  const Picture stripes = make_picture(
+      {600, 400}, 3, 8, [](int x, int /*y*/, int /*c*/) { return x / 100 % 2 == 0 ? 0.45 : 0.55; });
+  const auto blended_at = [&](const std::string& wetness) {
+    const Grey painting =
+        painted(stripes, "--stroke 60 --care 0.5 --boldness 0 --angle 0 --brush flat --wetness " +
+                             wetness + kPlain);
+    return Grey(painting.size,
+                [&](int x, int y) { return std::fabs(painting.at(x, y) - 0.5) < 0.035 ? 1 : 0; })
+        .mean();
+  };
+  EXPECT_GT(blended_at("1"), 1.5 * blended_at("0"));
+}
+
+TEST_F(Painter, EndsInAFringeThatNoRulerCuts) {
+  for (const std::string brush : {"bristle", "flat", "knife", "soft", "wash"}) {
+    const Grey painting =
+        painted(flat_picture({60, 40}, 60), "--size 900x --fringe 0.15 --brush " + brush);
+    const auto bare_in_row = [&](int y) {
+      return Grey({900, 1}, [&](int x, int) { return painting.at(x, y) > 0.9 ? 1 : 0; }).mean();
+    };
+    EXPECT_GT(std::min(bare_in_row(0), bare_in_row(599)), 0.995) << brush;
+    EXPECT_LT(bare_in_row(300), 0.2) << brush;
+    for (int y = 0; y < 200; ++y)
+      EXPECT_LT(bare_in_row(y) - bare_in_row(y + 1), 0.08) << brush << " " << y;
+  }
+}
+
+TEST_F(Painter, IsAnimatedFromBroadStrokesToFineAndEndsInTheStill) {
+  const Picture still = painted(load_picture(source_path("docs/sample.png")), "--size 400x");
+  ours("paint in.png -o %d.png --size 400x --animate 10");
+  const auto miss = [&](int frame) {
+    return colour_difference(load_picture(text_of(frame) + ".png"), still);
+  };
+  for (int frame = 1; frame < 9; ++frame) EXPECT_LT(miss(frame), miss(frame - 1)) << frame;
+  EXPECT_EQ(miss(9), 0);
+  // Half way, the picture is there from afar, and only its detail is not.
+  EXPECT_LT(tone_error(still, load_picture("5.png"), 6), 0.04);
 }
 
 /// The farthest that any pixel lies from the line between two colours, in a channel's levels.

@@ -269,6 +269,17 @@ Grey in_face(const Grey& picture, Rect face) {
 
 }  // namespace
 
+double photograph_left(const Grey& source, const Grey& render) {
+  const double scale = 600 / std::sqrt(static_cast<double>(render.size.area()));
+  const auto fine = [&](const Grey& picture) {
+    const Grey small =
+        resized(blurred(picture, 0.3 / scale), {static_cast<int>(scale * render.size.width),
+                                                static_cast<int>(scale * render.size.height)});
+    return small - blurred(small, 1.5);
+  };
+  return correlation(fine(source), fine(render));
+}
+
 double mean_in_face(const Grey& picture, Rect face) {
   return in_face(picture, face).mean();
 }

@@ -39,6 +39,8 @@ double period(const Grey& render);
 double crispness(const Grey& render);
 /// 1 where the finest texture is all lines and edges, and near 0 where it is noise.
 double grain(const Grey& render);
+/// How much of a source's finest detail is left at a phone's size: 1 for a copy.
+double photograph_left(const Grey& source, const Grey& render);
 double correlation(const Grey& a, const Grey& b);
 
 // These look at the oval within a face's box.

@@ -17,7 +17,8 @@ const SECTIONS = [
     "ignore-profile": "Take as sRGB" } },
   { title: "Marks", ofStyle: true, flags: {
     rule: "Kind of mark", crosshatch: "Cross the lines", "hatch-angle": "Crossing angle",
-    brush: "Brush", feed: "Feed", kill: "Kill", inner: "Inner reach", outer: "Outer reach",
+    brush: "Brush", boldness: "Boldness", care: "Care", wetness: "Wetness",
+    feed: "Feed", kill: "Kill", inner: "Inner reach", outer: "Outer reach",
     scales: "Sizes of forms", symmetry: "Symmetry", scale: "Local size", detail: "Detail",
     anisotropy: "Roundness", angle: "Direction", rotate: "Direction", smooth: "Calm",
     form: "Wrap round",
@@ -33,7 +34,7 @@ const SECTIONS = [
     impasto: "Relief", light: "Light from", canvas: "Canvas", "height-map": "Height map" } },
   { title: "Where it goes", flags: {
     mask: "Mask", outside: "Outside it", guide: "Guide strokes", start: "Start from",
-    wrap: "Seamless tile" } },
+    fringe: "Loose edge", wrap: "Seamless tile" } },
   { title: "For the printer", flags: {
     depth: "Bits", "min-mark": "Smallest speck", "dot-gain": "Ink spread", "ink-limit": "Most ink",
     "least-coverage": "Least ink", underbase: "White under inks", choke: "White's inset",

@@ -14,34 +14,54 @@ Parameter mix_parameter() {
 
 Parameters paint_parameters() {
   using Own = PaintOptions;
-  return {mix_parameter<Own>(),
-          declare("stroke", OWN(stroke), "A stroke's usual length, in pixels or with a unit")
-              .usually(6, 200)
-              .chief()
-              .by_default("follows the size"),
-          scale_parameter(OWN(scale), "stroke").chief(),
-          declare_choice("brush", OWN(brush), "The tool: bristle, flat, knife or soft",
-                         {{"bristle", BrushKind::bristle},
-                          {"flat", BrushKind::flat},
-                          {"knife", BrushKind::knife},
-                          {"soft", BrushKind::soft}})
-              .chief(),
-          in_degrees(declare_field_or(
-              "follow", "angle", OWN(angle),
-              "Along the forms; around:X,Y or from:X,Y a point; or at an angle", parse_angle)),
-          declare("variety", OWN(variety), "How far a stroke's lightness strays from the picture's")
-              .usually(0, 0.3)
-              .within(0, 1),
-          declare("hue-variety", OWN(hue_variety), "How far its hue does")
-              .usually(0, 0.15)
-              .within(0, 1),
-          declare("canvas", OWN(canvas), "How much canvas shows where the paint is thin")
-              .chief()
-              .within(0, 1)
-              .shown_as("SHARE"),
-          guide_parameter(),
-          form_parameter(),
-          outside_parameter()};
+  return {
+      declare("boldness", OWN(boldness), "From faithful at 0 to a few bold shapes and values at 1")
+          .chief()
+          .within(0, 1)
+          .shown_as("SHARE"),
+      declare_field_or("auto", "care", OWN(care),
+                       "Small, exact strokes at 1, and broad, loose ones at 0")
+          .within(0, 1),
+      mix_parameter<Own>(),
+      declare("stroke", OWN(stroke), "A stroke's usual length, in pixels or with a unit")
+          .usually(6, 200)
+          .chief()
+          .by_default("follows the size"),
+      scale_parameter(OWN(scale), "stroke").chief(),
+      declare_choice("brush", OWN(brush),
+                     "The tool: bristle, flat, knife, soft, or wash for watercolour",
+                     {{"bristle", BrushKind::bristle},
+                      {"flat", BrushKind::flat},
+                      {"knife", BrushKind::knife},
+                      {"soft", BrushKind::soft},
+                      {"wash", BrushKind::wash}})
+          .chief(),
+      in_degrees(declare_field_or("follow", "angle", OWN(angle),
+                                  "Along the forms; around:X,Y or from:X,Y a point; or at an angle",
+                                  parse_angle)),
+      declare("variety", OWN(variety), "How far a stroke's lightness strays from the picture's")
+          .usually(0, 0.3)
+          .within(0, 1),
+      declare("hue-variety", OWN(hue_variety), "How far its hue does")
+          .usually(0, 0.15)
+          .within(0, 1),
+      declare("wetness", OWN(wetness), "How much a stroke drags and blends the paint under it")
+          .within(0, 1)
+          .shown_as("SHARE"),
+      declare("fringe", OWN(fringe),
+              "End in loose strokes on bare paper, over this share of the shorter side")
+          .chief()
+          .within(0, 0.5)
+          .shown_as("SHARE")
+          .only({"without --wrap", [](const Situation& s) { return !s.settings.common.wrap; }}),
+      declare("canvas", OWN(canvas),
+              "How much canvas shows where the paint is thin, or a wash's paper")
+          .chief()
+          .within(0, 1)
+          .shown_as("SHARE"),
+      guide_parameter(),
+      form_parameter(),
+      outside_parameter()};
 }
 
 void add_start(Settings& settings, Text text) {

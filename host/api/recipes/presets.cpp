@@ -109,20 +109,30 @@ constexpr std::array kPresets{
     Preset{"grow", "lichen", "Many rosettes of grey, green and gold",
            "palette = '#22301f,#5c7243,#a9b387,#e3e0c8,#c9a23a'\nstarts = 40\nmutation = "
            "0.04\nimpasto = 1"},
-    Preset{"paint", "earth", "A portrait painter's few earth colours, on a coarse canvas",
-           "palette = '#17130f,#4a3222,#9c3d24,#c8914b,#e0b592,#6f7478,#f4ecdc'\ncanvas = 0.6"},
-    Preset{"paint", "oil", "Heavy paint under a raking light", "impasto = 2\nmutation = 0.012"},
-    Preset{"paint", "gouache", "Flat dabs, with no outlines",
-           "brush = 'flat'\nimpasto = 0\ncanvas = 0\nvariety = 0.08\nmutation = 0.003"},
-    Preset{"paint", "portrait",
-           "True colours, with small strokes for the features and broad ones behind",
-           "scale = 'detail:1.35:0.7'\nvariety = 'detail:0.06:0.035'\nhue-variety = "
-           "0.004\nmutation = 0.002"},
-    Preset{"paint", "knife", "Broad, flat slabs of paint, laid on with a palette knife",
-           "brush = 'knife'\nscale = 'detail:1.9:1.2'\nvariety = 0.08\nimpasto = 1.3\nmutation = "
-           "0.004"},
-    Preset{"paint", "impressionist", "Short dabs of broken colour, in a high key",
-           "brush = 'flat'\nvariety = 0.13\nhue-variety = 0.07\nsaturation = 1.2\ngamma = 1.15"},
+    Preset{"paint", "portrait", "A sitter in blended planes, sketched on a toned canvas",
+           "brush = 'flat'\nscale = 1.2\nwetness = 0.85\nfringe = 0.12\npaper = '#d9c8ac'\ncanvas "
+           "= 0.5\nvariety = 0.1\nhue-variety = 0.08\nshadows = 0.15"},
+    Preset{"paint", "oil", "Heavy, wet paint in deep colours, under a raking light",
+           "boldness = 0.65\nscale = 1.3\nwetness = 0.8\nimpasto = 2.2\ncontrast = 1.1\nshadows = "
+           "0.15"},
+    Preset{
+        "paint", "earth", "A few earth colours, brushed thinly on a coarse canvas",
+        "palette = '#15120f,#45291b,#8f4c2b,#cf9f7c,#f3e8d2,#93a3a6,#5d6861,#232622'\ncanvas = "
+        "0.9\nwetness = 0.3\nimpasto = 0.7\nhue-variety = 0.02\nshadows = 0.25\npaper = '#c9a678'"},
+    Preset{
+        "paint", "gouache", "Flat, chalky shapes in a few values, as on a poster",
+        "brush = 'flat'\nboldness = 1\nscale = 1.25\nwetness = 0\nimpasto = 0\ncanvas = 0\nvariety "
+        "= 0.03\nhue-variety = 0.02\nmutation = 0.002\ncontrast = 1.15\nshadows = 0.3"},
+    Preset{"paint", "knife", "Broad slabs of paint, laid on with a palette knife",
+           "brush = 'knife'\nboldness = 0.6\nscale = 1.25\nwetness = 0.3\nimpasto = "
+           "1.4\nhue-variety = 0.1\nshadows = 0.15"},
+    Preset{"paint", "impressionist", "Small touches of broken colour, in a high key",
+           "boldness = 0.9\nscale = 0.65\nwetness = 0.1\nvariety = 0.15\nhue-variety = 0.18\ngamma "
+           "= 1.2\nshadows = 0.3"},
+    Preset{"paint", "watercolour", "Clear washes with darkened edges, on rough paper",
+           "brush = 'wash'\nboldness = 0.65\nscale = 1.25\nwetness = 0.5\nfringe = 0.06\ncanvas = "
+           "0.45\npaper = '#fdfbf4'\nvariety = 0.14\nhue-variety = 0.1\ngamma = 1.25\nshadows = "
+           "0.3\nsaturation = 1.25"},
 };
 
 }  // namespace

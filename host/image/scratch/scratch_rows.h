@@ -72,6 +72,11 @@ class ScratchSource final : public RowSource {
   }
 
   [[nodiscard]] ScratchImage& image() { return image_; }
+  /// For another picture of the same size and samples.
+  void reuse(const PictureFormat& format) {
+    format_ = format;
+    next_row_ = 0;
+  }
   RowSource& rewound() {
     next_row_ = 0;
     return *this;

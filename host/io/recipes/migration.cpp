@@ -26,10 +26,7 @@ std::string with_name_restored(const std::string& value) {
 /// What differs from releases that wrote formats 1 and 2.
 std::string changed_since_format_2(const Recipe& recipe) {
   const RecipeFlags& flags = recipe.flags;
-  if (recipe.command == "paint" && !flags.contains("brush"))
-    return "its strokes are now brush marks";
-  if (recipe.command == "paint" && flags.contains("mix"))
-    return "--mix now lets the picture show through";
+  if (recipe.command == "paint") return "paint now simplifies the picture, and has other strokes";
   if (flags.contains("underbase")) return "inks over an underbase are now opaque";
   if (!flags.contains("size") || flags.at("size").empty()) return "";
   const std::string size = lower_case(flags.at("size").back());

@@ -7,6 +7,7 @@
 #include "image/row_writer.h"
 #include "image/scratch/scratch_rows.h"
 #include "models/brush/canvas.h"
+#include "models/growth/growing.h"
 #include "pipeline/budget.h"
 
 namespace morphogen::inline models {
@@ -14,7 +15,7 @@ namespace {
 
 using stage::MarkTile;
 
-/// The scene is analysed with this many cells in the finest stroke that covers the canvas.
+/// The scene is analysed with this many cells in a stroke, where --scale is least.
 constexpr double kSceneCellsInStroke = 20;
 /// The number of the drawing's first plane.
 constexpr int kBlocksPlane = 0;
@@ -25,14 +26,19 @@ Scene::Plan scene_plan(const PaintOptions& options, const Layers& layers, const 
                        bool moves) {
   // A start's own colour is compared with the picture's, wherever it lies.
   const bool needs_all = moves || options.wrap || !options.start.empty();
-  return {.cell = std::max(layers.unit, layers.finest / kSceneCellsInStroke),
-          .stroke = std::sqrt(layers.finest * layers.broadest),
-          .reach = 2 * layers.reach(0),
-          .angle = options.angle,
-          .guide = options.guide,
-          .moves = moves,
-          .rows = needs_all ? Range{0, layers.size.height}
-                            : tiles.pixels_of({0, tiles.blocks()}).grown(1 << tiles.shift)};
+  return {
+      .cell = std::max(layers.unit, layers.stroke * options.scale.least() / kSceneCellsInStroke),
+      .stroke = layers.stroke * std::sqrt(options.scale.least() * options.scale.greatest()),
+      .reach = 2 * layers.reach(0),
+      .boldness = options.boldness,
+      .key = growth_key(options.seed),
+      .care = *options.care,
+      .nearness = options.nearness,
+      .angle = options.angle,
+      .guide = options.guide,
+      .moves = moves,
+      .rows = needs_all ? Range{0, layers.size.height}
+                        : tiles.pixels_of({0, tiles.blocks()}).grown(1 << tiles.shift)};
 }
 
 /// These outputs of an axis, whose first and last go on beyond it.
@@ -52,9 +58,10 @@ bool needs_source(const PaintOptions& options) {
 
 bool has_moving_field(const PaintOptions& options) {
   const auto moves = [](const std::optional<Field>& field) { return field && field->moves(); };
-  return moves(options.scale) || moves(options.mask) || moves(options.angle) ||
-         moves(options.variety) || moves(options.hue_variety) || moves(options.mix) ||
-         moves(options.impasto) || moves(options.mutation) || moves(options.speed);
+  return moves(options.scale) || moves(options.care) || moves(options.mask) ||
+         moves(options.angle) || moves(options.variety) || moves(options.hue_variety) ||
+         moves(options.mix) || moves(options.impasto) || moves(options.mutation) ||
+         moves(options.speed);
 }
 
 }  // namespace
@@ -118,12 +125,10 @@ class BrushPainter::TileRows final : public PlaneSource {
               std::clamp(painter_.ground_[i][c], colour[c] - plan_.noise, colour[c] + plan_.noise);
       }
       if (plan_.noise >= 0) painter_.ground_[i] = colour;
-      colour = placer_.in_palette(colour);
+      colour = placer_.loader().as_paint(colour);
       const auto level = [&](int c) { return static_cast<int16_t>((kQ14 - 1) * colour[c]); };
-      // It is only under marks that are dense enough to hide its edge.
-      const float opacity = std::clamp(10 * placer_.presence(at) - 9, 0.0F, 1.0F);
       corners_[i] = {level(0), level(1), level(2),
-                     static_cast<int16_t>(stage::kBrushOne * opacity)};
+                     static_cast<int16_t>(stage::kBrushOne * placer_.ground_opacity(at))};
     }
   }
 
@@ -199,17 +204,29 @@ Graph BrushPainter::drawing(const PaintOptions& options, const PictureFormat& fo
   const Plane colours = graph.interleaved(3);
   const Plane heights = graph.cells();
   const Colour paper = options.paper();
-  const stage::PaintMarks marks{.tiles = tiles,
-                                .source = {bare[0], bare[1], bare[2]},
-                                .mask = mask,
-                                .bristles = graph.keep(bristles_of(layers_.tool)).data(),
-                                .threads = graph.keep(canvas_threads(layout_, drawn, cell)).data(),
-                                .brush = layers_.tool.shape,
-                                .canvas = static_cast<int>(stage::kBrushOne * options.canvas),
-                                .paper = {257 * paper.red, 257 * paper.green, 257 * paper.blue},
-                                .heights = heights,
-                                .colours = colours.as<uint16_t>()};
+  const bool is_wash = layers_.tool.is_wash;
+  const Paper sheet =
+      is_wash ? paper_of(graph, layout_, drawn, layers_.stroke, options.canvas) : Paper();
+  const stage::PaintMarks marks{
+      .tiles = tiles,
+      .source = {bare[0], bare[1], bare[2]},
+      .mask = mask,
+      .grain = sheet.grain,
+      .bristles = graph.keep(bristles_of(layers_.tool)).data(),
+      .threads = graph.keep(canvas_threads(layout_, drawn, cell)).data(),
+      .brush = layers_.tool.shape,
+      .canvas = is_wash ? 0 : static_cast<int>(stage::kBrushOne * options.canvas),
+      .paper = {257 * paper.red, 257 * paper.green, 257 * paper.blue},
+      .heights = heights,
+      .colours = colours.as<uint16_t>()};
   graph.add(marks);
+  if (is_wash) {
+    graph.add(stage::SettlePigment{.heights = heights,
+                                   .unevenness = sheet.unevenness,
+                                   .paper = {marks.paper[0], marks.paper[1], marks.paper[2]},
+                                   .colours = marks.colours,
+                                   .mask = mask});
+  }
   if (options.mixes_source()) {
     graph.add(
         stage::MixInSource{.tiles = tiles,

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "chains/chains.h"
 #include "core/exact_math.h"
-#include "models/growth/frontier/birth.h"
+#include "models/brush/noise.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -23,15 +24,6 @@ int16_t thread_at(int pixel, int pixels, int threads, uint64_t key) {
 
 }  // namespace
 
-double knotted_noise(uint64_t key, double at, int period) {
-  const auto knot = [&](int i) {
-    return static_cast<double>(pixel_noise(key, i % period, 0) >> 48) / 32768 - 1;
-  };
-  const auto left = static_cast<int>(at);
-  const double t = at - left;
-  return knot(left) + (knot(left + 1) - knot(left)) * t * t * (3 - 2 * t);
-}
-
 std::vector<int16_t> canvas_threads(const Layout& layout, Rect area, double thread) {
   // In pixels. A finer weave would only make moiré.
   constexpr double kFinestThread = 3;
@@ -42,6 +34,18 @@ std::vector<int16_t> canvas_threads(const Layout& layout, Rect area, double thre
   for (int y = area.rows.begin; y < area.rows.end; ++y)
     threads.push_back(thread_at(y, layout.size.height, weave.height, 2));
   return threads;
+}
+
+Paper paper_of(Graph& graph, const Layout& layout, Rect area, double stroke, double roughness) {
+  // In pixels. A finer grain would be lost.
+  constexpr double kFinestGrain = 2.4;
+  const Plane clouds =
+      smooth_noise(graph, graph.cells(), {1, 1.5 * stroke, 4, 0.3 * kBrushOne}, layout.size, area);
+  const Plane grain =
+      smooth_noise(graph, graph.cells(),
+                   {9, std::max(stroke / 9, kFinestGrain), 2, 0.3 * kBrushOne}, layout.size, area);
+  return {as_signed(graph, 0, {clouds}, {grain, 0.4 * roughness + 0.1}),
+          as_signed(graph, 0, {clouds, -0.4}, {grain, -1.3 * roughness})};
 }
 
 void add_raking_light(Graph& graph, const Plane& heights, const Plane& colours, double cell,

@@ -12,12 +12,15 @@ struct Mark {
   float half_width = 0;
   float bend = 0;  ///< How far aside its ends lie, in half widths.
 
-  Tint seen{};        ///< The picture's colour under it.
-  Tint stray{};       ///< What it adds to that.
-  Tint colour{};      ///< The sum, kept to the palette.
-  Tint change{};      ///< From its middle to its right side.
-  float load = 0;     ///< How much paint it has, from 0 to 1.
-  float impasto = 1;  ///< The share of its height that --impasto leaves.
+  Tint seen{};         ///< The picture's colour under it.
+  Tint stray{};        ///< What it adds to that.
+  Tint colour{};       ///< The sum, kept to the palette.
+  Tint change{};       ///< From its middle to its right side.
+  Tint dragged{};      ///< From its own colour to that at its head.
+  float wetness = 0;   ///< How much it blends with what is under its tail.
+  float softness = 0;  ///< What it adds to its tool's feather.
+  float load = 0;      ///< How much paint it has, from 0 to 1.
+  float impasto = 1;   ///< The share of its height that --impasto leaves.
   float opacity = 1;
   float fading = 0;  ///< What is added to that in each frame.
 

@@ -15,9 +15,11 @@ constexpr float kMarkOne = stage::kBrushOne;
 
 /// In half lengths and half widths: how far a mark's paint can lie from its middle.
 Vector2 own_reach(const Mark& mark, const Tool& tool) {
-  const float along = 1 + 0.8F * static_cast<float>(tool.shape.tail_fray) / kMarkOne +
+  const float wandering = 1 + 0.75F * static_cast<float>(tool.shape.wander) / kMarkOne;
+  const float along = wandering + 0.8F * static_cast<float>(tool.shape.tail_fray) / kMarkOne +
                       tool.skew * std::fabs(2 * mark.chance(6) - 1);
-  return {along, 1 + static_cast<float>(tool.shape.side_fray) / kMarkOne + std::fabs(mark.bend)};
+  return {along,
+          wandering + static_cast<float>(tool.shape.side_fray) / kMarkOne + std::fabs(mark.bend)};
 }
 
 /// The same in pixels, across and down the picture.
@@ -120,7 +122,7 @@ void MarkTiles::take(std::span<const Mark* const> marks, Range blocks) {
 
 DrawnMark MarkTiles::look_of(const Mark& mark) const {
   const Tool& tool = layers_.tool;
-  const float edge = std::max(tool.feather * mark.half_width, 1.0F);
+  const float edge = std::max((tool.feather + mark.softness) * mark.half_width, 1.0F);
   // A bristle is at least this many pixels wide.
   constexpr float kFinestBristle = 1.3F;
   const float clump = mark.half_width / stage::PaintMarks::kClumpsInHalf;
@@ -148,6 +150,10 @@ DrawnMark MarkTiles::look_of(const Mark& mark) const {
       kColour * mark.change[0],
       kColour * mark.change[1],
       kColour * mark.change[2],
+      kColour * mark.dragged[0],
+      kColour * mark.dragged[1],
+      kColour * mark.dragged[2],
+      kQ15 * mark.wetness,
       16 * static_cast<float>(tool.shape.streaks) * std::min(0.3F + 2 * mark.load, 1.2F),
       kQ15 * tool.opacity * mark.opacity,
       kQ15 * tool.thickness * mark.impasto * mark.load * std::min(0.25F + size / 5, 1.0F),

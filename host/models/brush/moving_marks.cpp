@@ -16,6 +16,9 @@ constexpr float kForgivenContrast = 0.2F;
 constexpr float kChangedContrast = 0.1F;
 constexpr float kMostStretch = 0.45F;
 constexpr float kMostShear = 0.8F;
+/// Or once it wants marks of so many layers finer or broader, or so much more or less paint.
+constexpr float kMostLayers = 1.2F;
+constexpr float kMostPresence = 0.3F;
 /// While a field changes, each patch is repainted about once in so many frames.
 constexpr int kRestlessFrames = 16;
 /// A mark whose colour changes this much in a frame has lost its place, and is fitted again.
@@ -41,7 +44,8 @@ MovingMarks::MovingMarks(const Layers& layers, const Scene& scene, const MarkPla
       repaints_(grid_.area(), Repaint::at_once),
       marks_(placed(placer, 0)) {
   patches_.reserve(grid_.area());
-  run_plainly([&](int x, int y) { patches_.push_back(seen_at(middle_of(x, y))); }, whole(grid_));
+  run_plainly([&](int x, int y) { patches_.push_back(seen_at(middle_of(x, y), placer)); },
+              whole(grid_));
 }
 
 int64_t MovingMarks::footprint(const Layers& layers, const Scene& scene) {
@@ -60,8 +64,8 @@ size_t MovingMarks::index_at(Vector2 at) const {
          std::clamp(static_cast<int>(at.x / side_.x), 0, grid_.width - 1);
 }
 
-MovingMarks::Patch MovingMarks::seen_at(Vector2 at) const {
-  Patch patch;
+MovingMarks::Patch MovingMarks::seen_at(Vector2 at, const MarkPlacer& placer) const {
+  Patch patch{.layer = placer.covering_layer(at), .presence = placer.presence(at)};
   Tint least{1, 1, 1};
   Tint greatest{};
   for (const Vector2 corner : {Vector2{-1, -1}, Vector2{1, -1}, Vector2{-1, 1}, Vector2{1, 1}}) {
@@ -93,6 +97,8 @@ MovingMarks::Patch MovingMarks::carried_to(Vector2 at) const {
     sum.contrast += weight * patch.contrast;
     sum.stretch += weight * patch.stretch;
     sum.shear += weight * patch.shear;
+    sum.layer += weight * patch.layer;
+    sum.presence += weight * patch.presence;
     sum.painted += whole(grid_).holds(cell.x, cell.y) ? weight * patch.painted : 0;
   }
   const Vector2 across =
@@ -107,13 +113,14 @@ MovingMarks::Patch MovingMarks::carried_to(Vector2 at) const {
   return sum;
 }
 
-void MovingMarks::judge_patches(const Frame& frame) {
-  std::vector<Patch> now(patches_.size());
+void MovingMarks::judge_patches(const MarkPlacer& placer, const Frame& frame) {
+  std::vector<Patch>& now = spare_patches_;
+  now.resize(patches_.size());
   parallel_ranges({0, grid_.height}, 8, [&](Range rows) {
     run_plainly(
         [&](int x, int y) {
           const size_t index = size_t{1} * y * grid_.width + x;
-          const Patch seen = seen_at(middle_of(x, y));
+          const Patch seen = seen_at(middle_of(x, y), placer);
           Patch patch = carried_to(middle_of(x, y));
           // Patches give way at different times, so that no frame changes much.
           const uint32_t noise = noise_at(0, x / 2, y / 2);
@@ -124,6 +131,8 @@ void MovingMarks::judge_patches(const Frame& frame) {
           const bool is_stale =
               std::fabs(patch.stretch) > patience * kMostStretch ||
               patch.shear > patience * kMostShear ||
+              std::fabs(seen.layer - patch.layer) > patience * kMostLayers ||
+              std::fabs(seen.presence - patch.presence) > patience * kMostPresence ||
               seen.contrast > kChangedContrast + frame.noise + 3 * patch.contrast ||
               (frame.has_animated_field && (frame.place + (noise >> 8)) % kRestlessFrames == 0);
           repaints_[index] = is_sudden || patch.painted < 0.5F ? Repaint::at_once
@@ -134,7 +143,7 @@ void MovingMarks::judge_patches(const Frame& frame) {
         },
         {{0, grid_.width}, rows});
   });
-  patches_ = std::move(now);
+  patches_.swap(now);
 }
 
 bool MovingMarks::move(Mark& mark, const MarkPlacer& placer, const Frame& frame) const {
@@ -153,7 +162,7 @@ bool MovingMarks::move(Mark& mark, const MarkPlacer& placer, const Frame& frame)
     return false;
 
   const Repaint repaint = repaints_[index_at(mark.at)];
-  if (repaint == Repaint::gently) mark.fading = -kFadingStep;
+  if (repaint == Repaint::gently || placer.crosses_fringe(mark)) mark.fading = -kFadingStep;
   mark.opacity = std::min(mark.opacity + mark.fading, 1.0F);
   if (repaint == Repaint::at_once || mark.opacity <= 0) return false;
 
@@ -163,7 +172,7 @@ bool MovingMarks::move(Mark& mark, const MarkPlacer& placer, const Frame& frame)
   if (change > kLostColour + frame.noise && mark.half_width > side_.x / 4) return placer.fit(mark);
   for (int c = 0; c < 3; ++c)
     mark.seen[c] += (seen[c] - mark.seen[c]) * (1 - frame.noise / change * 0.75F);
-  placer.mix_colour(mark);
+  placer.loader().mix_colour(mark);
   return true;
 }
 
@@ -214,7 +223,7 @@ std::vector<Mark> MovingMarks::placed(const MarkPlacer& placer, uint64_t generat
 }
 
 void MovingMarks::carry_on(const MarkPlacer& placer, const Frame& frame) {
-  judge_patches(frame);
+  judge_patches(placer, frame);
   parallel_ranges({0, static_cast<int>(marks_.size())}, 1024, [&](Range part) {
     for (int i = part.begin; i < part.end; ++i) {
       if (!move(marks_[i], placer, frame)) marks_[i].opacity = 0;

@@ -30,16 +30,18 @@ class MovingMarks {
     float contrast = 0;  ///< The picture's, when it was painted.
     float stretch = 0;   ///< The logarithm of its area's growth, or near enough.
     float shear = 0;
+    float layer = 0;  ///< These two are the placer's, when it was painted.
+    float presence = 0;
     float painted = 1;  ///< Falls as it comes in from outside the picture.
   };
   enum class Repaint : uint8_t { no, gently, at_once };
 
-  [[nodiscard]] Patch seen_at(Vector2 at) const;
+  [[nodiscard]] Patch seen_at(Vector2 at, const MarkPlacer& placer) const;
   [[nodiscard]] Vector2 middle_of(int x, int y) const;
   [[nodiscard]] size_t index_at(Vector2 at) const;
   [[nodiscard]] Vector2 flow(Vector2 at) const { return wraps_ ? Vector2() : scene_.flow(at); }
   [[nodiscard]] Patch carried_to(Vector2 at) const;
-  void judge_patches(const Frame& frame);
+  void judge_patches(const MarkPlacer& placer, const Frame& frame);
   /// Returns whether it stays.
   [[nodiscard]] bool move(Mark& mark, const MarkPlacer& placer, const Frame& frame) const;
   /// Of a row of a layer's lattice: the others have no place in a patch that is to be repainted.
@@ -51,7 +53,7 @@ class MovingMarks {
   bool wraps_;
   Size grid_;
   Vector2 side_;  ///< Of a patch, in pixels.
-  std::vector<Patch> patches_;
+  std::vector<Patch> patches_, spare_patches_;
   std::vector<Repaint> repaints_;
   std::vector<Mark> marks_;
 };

@@ -40,7 +40,7 @@ class PaintEffect final : public Effect {
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
     auto& options = plan.make<PaintOptions>(options_);
     options.layout = task.layout;
-    options.grown *= task.completion;
+    options.completion = task.completion;
     if (task.to_working_space) options.convert_colours(task.to_working_space);
     const PictureFormat& format = source->format();
     const bool moves = task.continuity != Continuity::none;
@@ -59,9 +59,17 @@ class PaintEffect final : public Effect {
 }  // namespace
 
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options) {
-  require_paper(options, options.grown < 1 || (options.mask && !options.shows_source()));
+  require_paper(options, options.grown < 1 || options.has_fringe() ||
+                             (options.mask && !options.shows_source()));
   PaintOptions own = options;
   Director director = direct_growth(own);
+  if (own.hides_all_marks()) own.care = Field::constant(0);
+  director.bind("--care", own.care);
+  director.bind("", own.nearness);
+  if (!own.care) {
+    own.care = director.own_field(FieldSource::Kind::care, 0, 1);
+    own.nearness = director.own_field(FieldSource::Kind::nearness, 0, 1);
+  }
   director.bind("--variety", own.variety);
   director.bind("--hue-variety", own.hue_variety);
   director.bind("--scale", own.scale);

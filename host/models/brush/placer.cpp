@@ -1,152 +1,149 @@
 #include "models/brush/placer.h"
 
 #include <numbers>
-#include "core/text.h"
+
+#include "models/brush/noise.h"
 #include "models/growth/frontier/birth.h"
 #include "models/growth/growing.h"
+#include "source/sitter/care.h"
 
 namespace morphogen::inline models {
 namespace {
 
-/// Layers below the one that covers the canvas.
-constexpr float kFinerLayers = 2.3F;
-/// In pixels. A thinner mark could not be seen.
-constexpr float kThinnestMark = 0.9F;
 /// A mark ends where a channel has changed by this share; a finer one, by more for each layer.
-constexpr float kTolerance = 0.055F;
+constexpr float kTolerance = 0.05F;
 constexpr float kFinerTolerance = 0.02F;
 /// A finer mark is surely used where the colour changes this much within the last layer's width,
 /// and for each layer after the first by more.
 constexpr float kContrast = 0.15F;
 constexpr float kFinerContrast = 0.06F;
-constexpr double kReadingOne = 65536;
+/// The share of an animation that one stroke takes.
+constexpr float kStrokeTime = 0.03F;
 
-/// Close to the logarithm to base 2, and exact at its powers.
-float rough_octaves(float ratio) {
-  int exponent = 0;
-  const float part = 2 * std::frexp(ratio, &exponent) - 1;
-  return static_cast<float>(exponent - 1) + part * (1.34F - 0.34F * part);
-}
-
-float luma_of(const Tint& colour) {
-  return (colour[0] + 2 * colour[1] + colour[2]) / 4;
+float share_within(float value) {
+  return std::clamp(value, 0.0F, 1.0F);
 }
 
 }  // namespace
-
-double stroke_of(const PaintOptions& options, const Layout& layout) {
-  if (options.stroke) return options.stroke->pixels(layout.dpi);
-  // About the same number of strokes on any picture.
-  constexpr double kStrokesInSide = 34;
-  return std::max(kShortestUsualStroke * layout.unit(),
-                  std::sqrt(layout.across.exact * layout.down.exact) / kStrokesInSide);
-}
-
-Layers::Layers(const PaintOptions& options, const Layout& layout)
-    : tool(tool_of(options.brush)),
-      size(layout.size),
-      extent{static_cast<float>(layout.sides()[0].pixels(layout.dpi)),
-             static_cast<float>(layout.sides()[1].pixels(layout.dpi))},
-      unit(layout.unit()),
-      stroke(static_cast<float>(models::stroke_of(options, layout))),
-      broadest(stroke * static_cast<float>(options.scale.greatest())),
-      finest(stroke * static_cast<float>(options.scale.least())) {
-  for (const double length : {finest, broadest})
-    require_range(finest == stroke && broadest == stroke ? "--stroke (in pixels)"
-                                                         : "--stroke times --scale (in pixels)",
-                  length, layout.least(2), kGreatestLength);
-  // Shorter strokes would be more marks than pixels.
-  const float thinnest = kThinnestMark * static_cast<float>(unit);
-  broadest = std::max(broadest, thinnest / tool.half_width);
-  finest = std::min(finest, broadest);
-  while (static_cast<float>(count) < rough_octaves(broadest / finest) + kFinerLayers &&
-         stroke_of(count) * tool.half_width >= thinnest)
-    ++count;
-}
-
-Size Layers::lattice(int layer) const {
-  const auto steps = [&](float pixels) {
-    return std::max(1, static_cast<int>(std::lround(pixels / spacing(layer))));
-  };
-  return {steps(extent[0]), steps(extent[1])};
-}
-
-int64_t Layers::most_marks(int rows) const {
-  int64_t marks = 0;
-  for (int layer = 0; layer < count; ++layer) {
-    const auto near =
-        static_cast<int64_t>((static_cast<float>(rows) + 2 * reach(layer)) / spacing(layer)) + 2;
-    marks += (lattice(layer).width + int64_t{2} * kBeyond) *
-             std::min<int64_t>(near, lattice(layer).height + 2 * kBeyond);
-  }
-  return marks;
-}
-
-MarkPlacer::Reading::Reading(const std::optional<Field>& field, double usual, Size size)
-    : view_(field.value_or(Field::constant(usual)).scaled(kReadingOne), Stretch::over(size)) {}
-
-float MarkPlacer::Reading::operator()(Vector2 at) const {
-  return static_cast<float>(view_.span == 0
-                                ? view_.from
-                                : view_.at(static_cast<int>(at.x), static_cast<int>(at.y))) *
-         static_cast<float>(1 / kReadingOne);
-}
 
 MarkPlacer::MarkPlacer(const PaintOptions& options, const Layers& layers, const Scene& scene,
                        const ColourDrift& drift)
     : layers_(layers),
       scene_(scene),
       drift_(drift),
+      loader_(options, layers, scene, drift),
       key_(splitmix64(growth_key(options.seed))),
       wraps_(options.wrap),
-      is_masked_(options.mask || options.grown < 1),
-      has_mix_(options.mix.has_value()),
+      is_masked_(options.is_partly_bare()),
+      has_angle_(options.angle || !options.guide.empty()),
+      boldness_(static_cast<float>(options.boldness)),
+      completion_(static_cast<float>(options.completion)),
+      fringe_(options.has_fringe() ? static_cast<float>(options.fringe) *
+                                         std::min(layers.extent[0], layers.extent[1])
+                                   : 0),
       scale_(options.scale, 1, layers.size),
       mask_(options.mask, 1, layers.size),
-      variety_(options.variety, 0, layers.size),
-      hue_variety_(options.hue_variety, 0, layers.size),
-      mix_(options.mix, 0, layers.size),
-      impasto_(options.relief().scaled(1 / std::max(options.relief().greatest(), 1e-9)), 1,
-               layers.size) {
-  if (!options.palette.empty()) palette_.emplace(shades_of(options.palette));
-}
+      usual_layer_(rough_octaves(layers.broadest / layers.stroke) -
+                   static_cast<float>(kCareOctaves / 2)) {}
 
 float MarkPlacer::presence(Vector2 at) const {
   if (!is_masked_) return 1;
-  return drift_.at(at) ? std::clamp(mask_(at), 0.0F, 1.0F) : 0;
+  const float masked = drift_.at(at) ? share_within(mask_(at)) : 0;
+  if (fringe_ == 0) return masked;
+  const auto into_fringe = [&](float place, int side) {
+    return std::max(1.25F - std::min(place, static_cast<float>(side) - place) / fringe_, 0.0F);
+  };
+  const Vector2 into{into_fringe(at.x, layers_.size.width), into_fringe(at.y, layers_.size.height)};
+  if (into.dot(into) == 0) return masked;
+  const float knot = 2.5F * layers_.stroke;
+  const float depth = std::sqrt(into.dot(into));
+  const float ragged = 1 + 0.3F * knotted_noise(key_ + 1, at.x / knot, at.y / knot);
+  return masked * share_within(1.45F - 1.45F * depth * ragged);
 }
 
-Tint MarkPlacer::in_palette(Tint colour) const {
-  for (float& channel : colour) channel = std::clamp(channel, 0.0F, 1.0F);
-  if (!palette_) return colour;
-  const auto level = [&](int c) { return static_cast<int>(colour[c] * kFullPigment); };
-  const Palette::Shade kept = palette_->kept({level(0), level(1), level(2)});
-  for (int c = 0; c < 3; ++c) colour[c] = static_cast<float>(kept[c]) * (1.0F / kFullPigment);
-  return colour;
+float MarkPlacer::ground_opacity(Vector2 at) const {
+  // It is only under marks that are dense enough to hide its edge, and it fades towards a fringe.
+  const float inside = std::min({at.x, at.y, static_cast<float>(layers_.size.width) - at.x,
+                                 static_cast<float>(layers_.size.height) - at.y});
+  const float clear = fringe_ > 0 ? share_within((inside - fringe_) / layers_.broadest - 0.2F) : 1;
+  return share_within(10 * presence(at) - 9) * clear * clear * share_within(4 * completion_ - 1.3F);
 }
 
-float MarkPlacer::fineness(const Mark& mark) const {
-  const float stroke =
-      std::max(layers_.stroke * scale_(mark.at), layers_.stroke_of(layers_.count - 1));
-  return static_cast<float>(mark.layer()) -
-         std::max(rough_octaves(layers_.broadest / stroke), 0.0F);
+bool MarkPlacer::crosses_fringe(const Mark& mark) const {
+  if (fringe_ == 0) return false;
+  const auto crosses = [&](float place, float along, float across, int side) {
+    return 1.4F * std::fabs(along) * mark.half_length +
+               (1.5F + std::fabs(mark.bend)) * std::fabs(across) * mark.half_width >
+           std::min(place, static_cast<float>(side) - place);
+  };
+  return crosses(mark.at.x, mark.heading.x, mark.heading.y, layers_.size.width) ||
+         crosses(mark.at.y, mark.heading.y, mark.heading.x, layers_.size.height);
 }
 
-bool MarkPlacer::is_needed(const Mark& mark, float fineness) const {
-  if (fineness <= -1 || fineness >= kFinerLayers) return false;
-  if (fineness <= 0 || mark.chance(7) > fineness) return true;
+float MarkPlacer::covering_layer(Vector2 at) const {
+  const float scale = scale_(at);
+  return std::clamp(usual_layer_ + static_cast<float>(kCareOctaves) * scene_.care(at) -
+                        (scale == 1 ? 0 : rough_octaves(scale)),
+                    0.0F, static_cast<float>(layers_.count - 1));
+}
+
+bool MarkPlacer::is_needed(const Mark& mark, float finer) const {
+  // Broader marks would be hidden, but an animation blocks in the picture with them.
+  if (finer <= -1) return completion_ < 1;
+  if (finer >= layers_.finer) return false;
+  // Marks lie several deep, so a few finer ones are enough to change a passage's look.
+  if (mark.chance(7) <= (1 - finer) * (1 - finer) * (1 - finer)) return true;
   const Tint own = scene_.colour(mark.at);
   const float step = 1.6F * layers_.tool.half_width * layers_.stroke_of(mark.layer());
-  const float least =
-      (kContrast + kFinerContrast * (fineness - 1)) * (0.35F + 0.65F * mark.chance(2));
+  const float least = (kContrast + kFinerContrast * (finer - 1)) * (0.35F + 0.65F * mark.chance(2));
   return std::ranges::any_of(
       std::array<Vector2, 4>{{{step, 0}, {-step, 0}, {0, step}, {0, -step}}},
       [&](Vector2 aside) { return distance(own, scene_.colour(mark.at + aside)) > least; });
 }
 
+Handling MarkPlacer::handling_of(const Mark& mark, float finer) const {
+  const float care = scene_.care(mark.at);
+  const float nearness = 4 * scene_.nearness(mark.at);
+  const float skin = share_within(nearness - 3);
+  const float knot = 4 * layers_.stroke;
+  const float passage = knotted_noise(key_, mark.at.x / knot, mark.at.y / knot);
+  return {.finer = finer,
+          .care = care,
+          .skin = skin,
+          .figure = share_within(nearness - 2),
+          .behind = share_within(2 - nearness),
+          .lost = share_within(3 * passage + 0.2F) * share_within(2.4F - 4 * care) * (1 - skin) *
+                  share_within(2 * boldness_)};
+}
+
+float MarkPlacer::aim(Mark& mark, const Handling& handling, float length) const {
+  const Tool& tool = layers_.tool;
+  const bool is_fine = handling.finer > 0.7F;
+  // Behind a sitter, broad strokes slant in loose patches, and do not circle the head.
+  const bool slants = !is_fine && !has_angle_ && mark.chance(6) < handling.behind;
+  const auto phase = [&](Vector2 at) -> int {
+    if (!slants) return scene_.phase(at, is_fine);
+    const float knot = 5 * layers_.stroke;
+    return static_cast<int>(kPhasesInDegree *
+                            (58 + 45 * knotted_noise(key_ + 2, at.x / knot, at.y / knot)));
+  };
+  // A little off the forms, and either way along them.
+  const float waver = tool.waver * (is_fine ? 0.5F : slants ? 1.6F : 1);
+  const int turn = phase(mark.at) / 2 + static_cast<int>(65536 * waver * (2 * mark.chance(0) - 1)) +
+                   (mark.chance(1) < 0.5F ? 32768 : 0);
+  mark.heading = Vector2{static_cast<float>(cosine_of(turn)), static_cast<float>(-sine_of(turn))} *
+                 (1.0F / kQ14);
+  const auto turned =
+      static_cast<int16_t>(phase(mark.point(-length / 2, 0)) - phase(mark.point(length / 2, 0)));
+  const float most = 0.36F / length;
+  return tool.bend * (std::clamp(static_cast<float>(turned * std::numbers::pi / 65536) / length / 2,
+                                 -most, most) +
+                      most * 0.35F * (mark.chance(4) - 0.5F));
+}
+
 bool MarkPlacer::fit(Mark& mark) const {
   const Tool& tool = layers_.tool;
-  const float finer = fineness(mark);
+  const float finer = static_cast<float>(mark.layer()) - covering_layer(mark.at);
   if (!is_needed(mark, finer)) return false;
   // As marks overlap several deep, few are left where they are to cover half of the canvas.
   const float rank =
@@ -154,30 +151,34 @@ bool MarkPlacer::fit(Mark& mark) const {
                        0.001F + 0.998F * static_cast<float>(splitmix64(~mark.noise) & 255) / 255))
                  : 0;
   if (presence(mark.at) <= rank * std::sqrt(rank)) return false;
+  const Handling handling = handling_of(mark, finer);
+  if (finer > 0.5F && mark.chance(5) < handling.lost) return false;
 
-  const bool is_fine = finer > 0.7F;
+  // Strokes are longer and thinner along hair, or any such grain; and in a scene, as it is freer.
   const float stroke = layers_.stroke_of(mark.layer());
-  const float length = tool.half_length * stroke * (0.55F + 0.45F * mark.chance(3));
-  const float width = tool.half_width * stroke * (0.6F + 0.4F * mark.chance(5));
-  // A little off the forms, and either way along them.
-  const int turn =
-      scene_.phase(mark.at, is_fine) / 2 +
-      static_cast<int>(65536 * tool.waver * (is_fine ? 0.5F : 1) * (2 * mark.chance(0) - 1)) +
-      (mark.chance(1) < 0.5F ? 32768 : 0);
-  mark.heading = Vector2{static_cast<float>(cosine_of(turn)), static_cast<float>(-sine_of(turn))} *
-                 (1.0F / kQ14);
-  const auto turned = static_cast<int16_t>(scene_.phase(mark.point(-length / 2, 0), is_fine) -
-                                           scene_.phase(mark.point(length / 2, 0), is_fine));
-  // Half the curvature.
-  const float most = 0.25F / length;
-  const float bend =
-      tool.bend *
-      (std::clamp(static_cast<float>(turned * std::numbers::pi / 65536) / length / 2, -most, most) +
-       most * 0.6F * (mark.chance(4) - 0.5F));
+  const auto agreement = [&](Vector2 aside) {
+    return cosine_of(scene_.phase(mark.at + aside * stroke, true) - scene_.phase(mark.at, false));
+  };
+  const float grain = static_cast<float>(agreement({0.3F, 0.1F}) + agreement({-0.2F, 0.25F}) +
+                                         agreement({-0.1F, -0.3F})) /
+                      (3 * kQ14);
+  const float run = 1 + (kLongestRun - 1) * tool.bend * (1 - handling.skin) *
+                            (1 - handling.behind) *
+                            std::max(share_within(3 * grain - 1.8F), 0.45F * (1 - handling.figure));
+  const float length = tool.half_length * stroke * (0.55F + 0.45F * mark.chance(3)) * run *
+                       (1 + 0.3F * handling.behind);
+  const float width =
+      tool.half_width * stroke * (0.6F + 0.4F * mark.chance(5)) *
+      (1.3F - 0.3F * run +
+       (0.3F + 0.3F * handling.skin + 0.45F * handling.behind) * share_within(1.3F - finer));
+  const float bend = aim(mark, handling, length);
 
   // It spreads for as far as its colour lasts. Its sides keep the outlines; its ends may run on.
   const Tint own = scene_.colour(mark.at);
-  const float tolerance = kTolerance + kFinerTolerance * std::max(finer, 0.0F);
+  const float tolerance =
+      (kTolerance + kFinerTolerance * std::max(finer, 0.0F)) *
+      (1 + 1.5F * boldness_ * std::max(0.7F - handling.care, 0.0F) + 2 * handling.lost) *
+      std::min(0.3F + 1.6F * std::ranges::max(own), 1.0F);
   const auto extent = [&](float along, float across, int steps) {
     for (int step = 1; step <= steps; ++step) {
       const float share = static_cast<float>(step) / static_cast<float>(steps);
@@ -195,7 +196,7 @@ bool MarkPlacer::fit(Mark& mark) const {
   const float right = width * extent(0, width, 3);
   mark.half_width = (left + right) / 2;
   // A finer layer will do better there, if there is one.
-  if (mark.half_width < 0.4F * width && finer > 0.5F && finer + 1 < kFinerLayers &&
+  if (mark.half_width < 0.4F * width && finer > 0.5F && finer + 1 < layers_.finer &&
       mark.layer() + 1 < layers_.count)
     return false;
   mark.half_width = std::max({mark.half_width, 0.45F * width, kThinnestMark});
@@ -205,10 +206,11 @@ bool MarkPlacer::fit(Mark& mark) const {
   mark.at = mark.point(shift, (right - left) / 2 + bend * shift * shift);
   const Vector2 heading = mark.heading + mark.heading.turned() * (2 * bend * shift);
   mark.heading = heading * (1 / std::sqrt(heading.dot(heading)));
-  mark.bend = std::clamp(bend * mark.half_length * mark.half_length / mark.half_width, -1.2F, 1.2F);
+  mark.bend = std::clamp(bend * mark.half_length * mark.half_length / mark.half_width, -1.8F, 1.8F);
+  if (crosses_fringe(mark)) return false;
   mark.seen = seen_under(mark);
-  load_brush(mark, finer);
-  return true;
+  loader_.load(mark, handling);
+  return is_begun(mark);
 }
 
 Tint MarkPlacer::seen_under(const Mark& mark) const {
@@ -221,42 +223,24 @@ Tint MarkPlacer::seen_under(const Mark& mark) const {
   return {sum[0] / 2, sum[1] / 2, sum[2] / 2};
 }
 
-void MarkPlacer::load_brush(Mark& mark, float fineness) const {
-  const Mark other{.at = {}, .heading = {}, .noise = splitmix64(mark.noise)};
-  const auto either_way = [&](int byte) { return 2 * other.chance(byte) - 1; };
-  // Fine marks do the drawing, and so stray less.
-  const float freedom = has_mix_ ? 1 - mix_(mark.at) : 1 - 0.2F * std::max(fineness, 0.0F);
-  const auto [drift, passage] = drift_.at(mark.at).value_or(ColourDrift::Sample());
-  const Tint left = scene_.colour(mark.point(0, -0.7F * mark.half_width));
-  const Tint right = scene_.colour(mark.point(0, 0.7F * mark.half_width));
-  const float variety = variety_(mark.at);
-  const float hue_variety = hue_variety_(mark.at);
-  for (int c = 0; c < 3; ++c) {
-    // Even black varies, by a fifth of what white does.
-    const float level = mark.seen[c] + 0.25F;
-    mark.stray[c] =
-        freedom * (drift[c] + level * (variety * either_way(3) + hue_variety * either_way(c)));
-    // A brush is never loaded quite evenly.
-    mark.change[c] = std::clamp((right[c] - left[c]) / 2, -0.06F, 0.06F) +
-                     freedom * level * variety * either_way(4) / 3;
-  }
-  // As a painter's do, the darks stay thin, and the lights and the accents are loaded. Many marks
-  // have hardly any body.
-  const float light = luma_of(mark.seen);
-  const float body = other.chance(5) * other.chance(5);
-  mark.load = std::min(
-      passage * (0.45F + 0.75F * light) * (0.14F + body + 0.1F * std::max(fineness, 0.0F)), 1.0F);
-  mark.impasto = impasto_(mark.at);
-  mix_colour(mark);
-}
-
-void MarkPlacer::mix_colour(Mark& mark) const {
-  mark.colour = in_palette(
-      {mark.seen[0] + mark.stray[0], mark.seen[1] + mark.stray[1], mark.seen[2] + mark.stray[2]});
-  if (!palette_) return;
-  const Tint side = in_palette({mark.colour[0] + mark.change[0], mark.colour[1] + mark.change[1],
-                                mark.colour[2] + mark.change[2]});
-  for (int c = 0; c < 3; ++c) mark.change[c] = side[c] - mark.colour[c];
+bool MarkPlacer::is_begun(Mark& mark) const {
+  if (completion_ >= 1) return true;
+  // A layer is laid in passages, from the bottom up. The finer ones are quicker.
+  const float knot = 5 * layers_.stroke;
+  const float passage =
+      0.5F + 0.5F * knotted_noise(key_ + 3 + mark.layer(), mark.at.x / knot, mark.at.y / knot);
+  const float rank = (static_cast<float>(mark.order & 15) + mark.chance(2)) / 16;
+  const float turn = (static_cast<float>(mark.layer()) + 0.6F * passage + 0.4F * rank) /
+                     static_cast<float>(layers_.count);
+  const float done = share_within(
+      (completion_ - (1 - (1 - turn) * (1 - turn) * (1 - turn / 2)) * (1 - kStrokeTime)) /
+      kStrokeTime);
+  if (done == 0) return false;
+  const float length = std::max(done * mark.half_length, mark.half_width);
+  mark.at = mark.point(length - mark.half_length, 0);
+  mark.bend *= done * done;
+  mark.half_length = length;
+  return true;
 }
 
 void MarkPlacer::place_row(int layer, int row, uint64_t generation, std::vector<Mark>& marks,

@@ -5,6 +5,8 @@
 #include "chains/flow.h"
 #include "chains/samples.h"
 #include "image/tone_reader.h"
+#include "models/brush/noise.h"
+#include "models/brush/simplify.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -41,20 +43,24 @@ class Scene::Collector final : public PlaneSink {
       const auto row = [&](int plane, int shift) {
         return planes[plane].as<int16_t>().row(y >> shift);
       };
-      const std::array in{row(0, 0), row(1, 0), row(2, 0), row(3, kBroadShift), row(4, kFineShift)};
+      const std::array in{row(0, 0),           row(1, 0),          row(2, 0), row(3, 0),
+                          row(4, kBroadShift), row(5, kFineShift), row(6, 0), row(7, 0)};
       Spot* out = scene_.stored_ ? line.data() : &scene_.spots_[size_t{1} * y * width];
       for (int x = 0; x < width; ++x)
         out[x] = {{in[0][x], in[1][x], in[2][x]},
-                  {static_cast<Phase>(in[3][x >> kBroadShift]),
-                   static_cast<Phase>(in[4][x >> kFineShift])}};
+                  in[3][x],
+                  {static_cast<Phase>(in[4][x >> kBroadShift]),
+                   static_cast<Phase>(in[5][x >> kFineShift])},
+                  static_cast<uint8_t>(in[6][x] >> 6),
+                  static_cast<uint8_t>(in[7][x] >> 6)};
       if (scene_.stored_) scene_.stored_->write({{0, width}, {y, y + 1}}, out, 0);
       if (planes.size() == in.size() || y % (1 << stage::kFlowShift) != 0) continue;
       const Vector2 unit = scene_.cell() * (1.0F / (1 << stage::kFlowBits));
       Vector2* flows =
           &scene_.flows_[size_t{1} * (y >> stage::kFlowShift) * scene_.flow_size_.width];
       for (int x = 0; x < scene_.flow_size_.width; ++x)
-        flows[x] = {unit.x * static_cast<float>(row(5, stage::kFlowShift)[x]),
-                    unit.y * static_cast<float>(row(6, stage::kFlowShift)[x])};
+        flows[x] = {unit.x * static_cast<float>(row(8, stage::kFlowShift)[x]),
+                    unit.y * static_cast<float>(row(9, stage::kFlowShift)[x])};
     }
   }
 
@@ -74,8 +80,10 @@ Scene::Scene(const Layout& layout, const PictureFormat& source, const Plan& plan
 
 Graph Scene::analysis() const {
   // In strokes: how far the broad forms' direction is averaged, near edges and away from them.
-  constexpr double kNearSigma = 0.35;
-  constexpr double kFarSigma = 1.4;
+  constexpr double kNearSigma = 0.4;
+  constexpr double kFarSigma = 1.2;
+  constexpr double kCurl = 4.5;
+  constexpr double kCurlHeight = 0.045;
   Graph graph(grid(), Edge::mirror);
   const double nodes = plan_.stroke / plan_.cell / (1 << kBroadShift);
   const auto& broad =
@@ -85,13 +93,26 @@ Graph Scene::analysis() const {
   FlowFinder finder;
   for (int program = 0; program < (plan_.moves ? 2 : 1); ++program) {
     if (program > 0) graph.next_program();
-    std::vector<Plane> planes;
-    for (const Plane& tones : input_samples(graph, geometry_.sampling->source, source_depth_, true))
-      planes.push_back(resampled(graph, tones, *geometry_.sampling, graph.cells()));
-    const Plane luma = guiding_tones(graph, planes);
+    std::array<Plane, 3> colours =
+        input_samples(graph, geometry_.sampling->source, source_depth_, true);
+    for (Plane& tones : colours)
+      tones = resampled(graph, tones, *geometry_.sampling, graph.cells());
+    const Plane luma = guiding_tones(graph, colours);
     const Plane tones = blurred(graph, luma, soft);
-    Plane forms =
-        plan_.angle ? graph.nodes(kBroadShift) : edge_directions(graph, tones, kBroadShift, broad);
+    const Plane care = sampled_mask(graph, geometry_, plan_.care);
+    const auto [chosen, texture] = simplified(graph, colours, care, plan_.boldness);
+    std::vector<Plane> planes{chosen[0], chosen[1], chosen[2], texture};
+    // Where the picture is plain, strokes curl round the hills of some faint noise.
+    const auto with_curls = [&] {
+      const NoiseLook curls{plan_.key, kCurl * nodes, 2, kCurlHeight * kWhite};
+      const Plane hills = graph.nodes(kBroadShift);
+      const Size size{hills.width, hills.height};
+      return as_tones(
+          graph, kWhite / 16.0, {tones, 0.875},
+          {upsampled(graph, smooth_noise(graph, hills, curls, size, whole(size)), kBroadShift)});
+    };
+    Plane forms = plan_.angle ? graph.nodes(kBroadShift)
+                              : edge_directions(graph, with_curls(), kBroadShift, broad);
     if (plan_.angle) {
       const stage::DirectionVector given{
           .phase = sampled(graph, geometry_, plan_.angle->scaled(kPhasesInDegree)),
@@ -108,6 +129,7 @@ Graph Scene::analysis() const {
     }
     planes.push_back(guided(graph, geometry_, forms, plan_.guide));
     planes.push_back(edge_directions(graph, tones, kFineShift, fine));
+    planes.insert(planes.end(), {care, sampled_mask(graph, geometry_, plan_.nearness)});
     if (const stage::FlowPlanes flow = plan_.moves ? finder.add(graph, luma) : stage::FlowPlanes();
         flow.right)
       planes.insert(planes.end(), {flow.right, flow.down});

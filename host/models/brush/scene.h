@@ -35,14 +35,18 @@ inline int whole_below(float value) {
   return truncated - (value < static_cast<float>(truncated) ? 1 : 0);
 }
 
-/// What a brush needs to know of a picture: its colours, the direction of its forms, and in a video
-/// the flow back to the frame before.
+/// What a brush needs to know of a picture: its simplified colours, the direction of its forms, and
+/// in a video the flow back to the frame before.
 class Scene {
  public:
   struct Plan {
     double cell = 1;  ///< Of its analysis; in pixels, as are the next two.
     double stroke = 1;
     double reach = 1;  ///< How far from a mark's place the picture is looked at.
+    double boldness = 0;
+    uint64_t key = 0;
+    Field care{};
+    Field nearness{};
     std::optional<Field> angle{};
     std::vector<Field> guide{};
     bool moves = false;
@@ -71,6 +75,17 @@ class Scene {
             kShare * static_cast<float>(spot.colour[1]),
             kShare * static_cast<float>(spot.colour[2])};
   }
+  /// The luma that simplifying left out.
+  [[nodiscard]] float texture(Vector2 at) const {
+    return static_cast<float>(spot_at(at).texture) * (1.0F / kWhite);
+  }
+  /// These two are as in `CareMaps`, from 0 to 1.
+  [[nodiscard]] float care(Vector2 at) const {
+    return static_cast<float>(spot_at(at).care) * (1.0F / 255);
+  }
+  [[nodiscard]] float nearness(Vector2 at) const {
+    return static_cast<float>(spot_at(at).nearness) * (1.0F / 255);
+  }
   /// Between the cells, which costs more.
   [[nodiscard]] Tint smooth_colour(Vector2 at) const;
   /// That of the broad forms, or of the finest.
@@ -84,7 +99,10 @@ class Scene {
 
   struct Spot {
     std::array<int16_t, 3> colour;
+    int16_t texture;
     std::array<Phase, 2> phases;
+    uint8_t care;
+    uint8_t nearness;
   };
 
   [[nodiscard]] const Spot& spot_in(int x, int y) const {

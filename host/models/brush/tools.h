@@ -1,10 +1,10 @@
-// The four tools of `paint --brush`.
+// The tools of `paint --brush`.
 #pragma once
 
 #include <vector>
 
 #include "models/growth/growth_options.h"
-#include "stages/paint_marks.h"
+#include "stages/brush/paint_marks.h"
 
 namespace morphogen::inline models {
 
@@ -25,6 +25,7 @@ struct Tool {
   /// Each octave of bristles has this share of the last one's say in how much paint they carry.
   float load_falloff;
   float clumps;  ///< How much the widest octave counts, against that rule.
+  bool is_wash = false;
 };
 
 const Tool& tool_of(BrushKind kind);

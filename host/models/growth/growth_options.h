@@ -30,8 +30,8 @@ struct StartPicture {
   static bool is_alive(Colour colour) { return paleness(colour) < kNearlyWhite; }
 };
 
-/// Each member is the flag of the same name; docs/growth.md explains them. Those that are optional
-/// have one default for `grow` and another for `paint`.
+/// Each member is the flag of the same name; docs/growth.md and docs/paint.md explain them. Those
+/// that are optional have one default for `grow` and another for `paint`.
 struct GrowthOptions : CommonOptions {
   std::vector<StartOption> start;
   std::shared_ptr<const StartPicture> start_picture;  ///< Only for `grow`, as is the cell.
@@ -61,26 +61,34 @@ inline constexpr GrowthDefaults kGrowDefaults{0.012, 0};
 inline constexpr double kPhotoMutation = 0.006;
 inline constexpr GrowthDefaults kPaintDefaults{0.008, 1};
 
-enum class BrushKind : uint8_t { bristle, flat, knife, soft };
+enum class BrushKind : uint8_t { bristle, flat, knife, soft, wash };
 
 struct PaintOptions : GrowthOptions {
   std::optional<Length> stroke;
+  double boldness = 0.5;
+  std::optional<Field> care;              ///< Without it, the picture decides.
+  Field nearness = Field::constant(0.5);  ///< No flag; see `CareMaps`.
+  double wetness = 0.5;
+  double fringe = 0;
   double canvas = 0.3;
-  Field variety = Field::constant(0.06);
-  Field hue_variety = Field::constant(0.01);
+  Field variety = Field::constant(0.11);
+  Field hue_variety = Field::constant(0.07);
+  double completion = 1;  ///< No flag: how far an animation has come.
   BrushKind brush = BrushKind::bristle;
   Field scale = Field::constant(1);
   std::optional<Field> angle;  ///< Without it, strokes follow the picture's forms.
   std::vector<Field> guide;    ///< As in `MarkOptions`.
 
   [[nodiscard]] Field relief() const {
-    return impasto.value_or(Field::constant(kPaintDefaults.impasto));
+    return impasto.value_or(Field::constant(brush == BrushKind::wash ? 0 : kPaintDefaults.impasto));
   }
   /// A palette would not hold if the source showed through.
   [[nodiscard]] bool mixes_source() const { return mix && mix->greatest() > 0 && palette.empty(); }
   [[nodiscard]] bool hides_all_marks() const {
-    return mixes_source() && mix->least() == 1 && relief().greatest() == 0 && !mask && grown == 1;
+    return mixes_source() && mix->least() == 1 && relief().greatest() == 0 && !is_partly_bare();
   }
+  [[nodiscard]] bool has_fringe() const { return fringe > 0 && !wrap; }
+  [[nodiscard]] bool is_partly_bare() const { return mask || grown < 1 || has_fringe(); }
 };
 
 }  // namespace morphogen::inline models

@@ -109,15 +109,8 @@ void add_face(Graph& graph, const Face& face, double scale, double tones, const 
 template <class Build>
 std::vector<ToneMap> surveyed(Size picture, const Context& context, const Build& build) {
   const Size size = tone_map_size(picture, kSurveyPixels);
-  const ToneMap blank{size, std::vector<int16_t>(size.area())};
-  Geometry geometry;
-  geometry.stretch = Stretch::over(size);
-  return maps_from({&blank, 1}, context, [&](Graph& graph, const std::vector<Plane>& /*blank*/) {
-    return build(graph, side_of(size), [&](const ToneMap& map) {
-      // The field does not own it.
-      const std::shared_ptr<const ToneMap> borrowed(std::shared_ptr<void>(), &map);
-      return sampled(graph, geometry, graph.keep(Field{Field::Kind::map, 0, kWhite, borrowed}));
-    });
+  return maps_on(size, context, [&](Graph& graph, const MapSampler& plane_of) {
+    return build(graph, side_of(size), plane_of);
   });
 }
 
@@ -218,7 +211,11 @@ FormMaps form_maps(const ToneMap& relief, const ToneMap* wanted, double slant,
         return std::vector{direction.relief, direction.hold, direction.out.real,
                            direction.out.imaginary};
       });
-  return {std::move(maps[0]), std::move(maps[1]), std::move(maps[2]), std::move(maps[3])};
+  using Kind = FieldSource::Kind;
+  return {{Kind::relief, maps[0]},
+          {Kind::hold, maps[1]},
+          {Kind::form_cosine, maps[2]},
+          {Kind::form_sine, maps[3]}};
 }
 
 }  // namespace morphogen::inline source

@@ -20,12 +20,7 @@ ToneMap with_plain_scenery(const ToneMap& skin, const Photo& photo, const ToneMa
                            const Context& context);
 
 /// A relief, its hold, and the two parts of its direction, for lines that slant by so many degrees.
-struct FormMaps {
-  ToneMap relief;
-  ToneMap hold;
-  ToneMap cosine;
-  ToneMap sine;
-};
+using FormMaps = std::map<FieldSource::Kind, ToneMap>;
 /// Marks are to hold to the relief where `wanted` is white; or everywhere, if it is null.
 FormMaps form_maps(const ToneMap& relief, const ToneMap* wanted, double slant,
                    const Context& context);

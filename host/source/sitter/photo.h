@@ -34,6 +34,12 @@ class Photo {
   /// Red, green and blue.
   [[nodiscard]] const std::array<ToneMap, 3>& channels() const { return halvings_.front(); }
 
+  /// The same, halved until they have at most so many pixels, or are very narrow.
+  [[nodiscard]] const std::array<ToneMap, 3>& channels_within(int64_t pixels) const {
+    return *std::find_if(halvings_.begin(), halvings_.end() - 1,
+                         [=](const auto& level) { return level[0].size.area() <= pixels; });
+  }
+
   /// A square of `side` pixels, from `black` to 1, that shows the parallelogram with this middle
   /// and these sides. Beyond the photo it is black.
   [[nodiscard]] Tensor view(PhotoPoint middle, PhotoPoint across, PhotoPoint down, int side,

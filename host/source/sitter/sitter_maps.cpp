@@ -92,13 +92,15 @@ Hulls hulls_of_faces(const std::vector<Face>& faces, double white, double black)
   return hulls;
 }
 
-/// The first `count` of each face's eyes, nostrils and lips. The rest is as above.
+/// The first `count` of each face's eyes, nostrils, lips and brows. The rest is as above.
 Hulls hulls_of_features(const std::vector<Face>& faces, size_t count, double white, double black) {
   // The mesh's points round each.
-  const std::array<std::vector<int>, 4> features{{{33, 160, 158, 133, 153, 144},
+  const std::array<std::vector<int>, 6> features{{{33, 160, 158, 133, 153, 144},
                                                   {362, 385, 387, 263, 373, 380},
                                                   {98, 64, 1, 294, 327, 2},
-                                                  {61, 39, 0, 269, 291, 405, 17, 181}}};
+                                                  {61, 39, 0, 269, 291, 405, 17, 181},
+                                                  {53, 52, 65, 159},
+                                                  {283, 282, 295, 386}}};
   Hulls hulls;
   for (const Face& face : faces) {
     for (const std::vector<int>& feature : std::span(features).first(count)) {
@@ -244,6 +246,13 @@ ToneMap drawn_map(const Photo& photo, const std::vector<Face>& faces, const Cont
                          as_tones(graph, 0, {all, kOfNoseAndLips}, {eyes, 1 - kOfNoseAndLips})};
                    })
       .front();
+}
+
+std::array<Plane, 2> face_and_features(Graph& graph, Face face, double scale) {
+  for (PhotoPoint& point : face.points) point *= scale;
+  face.square.side *= scale;
+  return {hulls_of_faces({face}, 0.03, 0.12).filled_in(graph),
+          hulls_of_features({face}, 6, 0.02, 0.09).filled_in(graph)};
 }
 
 Window middle_of(const Face& face, Size photo) {

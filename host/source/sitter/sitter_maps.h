@@ -4,6 +4,7 @@
 
 #include "effect/options.h"
 #include "pipeline/context.h"
+#include "pipeline/graph.h"
 #include "source/sitter/faces.h"
 
 namespace morphogen::inline source {
@@ -30,6 +31,10 @@ ToneMap features_map(const Photo& photo, const std::vector<Face>& faces, const C
 
 /// White at the eyes, and dark grey at the other features.
 ToneMap drawn_map(const Photo& photo, const std::vector<Face>& faces, const Context& context);
+
+/// One face with its rim, and its features with its brows, on a graph that has `scale` cells for
+/// each of the photo's pixels.
+std::array<Plane, 2> face_and_features(Graph& graph, Face face, double scale);
 
 /// The part of a face that has no hair or background.
 Window middle_of(const Face& face, Size photo);

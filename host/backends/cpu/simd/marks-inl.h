@@ -32,7 +32,8 @@ class PaintSquare {
       MORPHOGEN_INDEPENDENT_ITERATIONS
       for (int x = 0; x < kSide; ++x) {
         weaves_[row * kSide + x] = static_cast<int16_t>(s.weave_at(left + x, y));
-        by_rows_[0][row * kSide + x] = static_cast<int16_t>(s.tooth_of(weaves_[row * kSide + x]));
+        by_rows_[0][row * kSide + x] =
+            static_cast<int16_t>(s.tooth_at(left + x, y, weaves_[row * kSide + x]));
       }
     }
     transpose(by_rows_[0], teeth_);
@@ -44,7 +45,7 @@ class PaintSquare {
     for (int i = 0; i < tile.count && open != 0; ++i) {
       const stage::DrawnMark& mark = stage::TileBlocks::mark_of(all_marks, tile, i);
       hwy::Prefetch(&stage::TileBlocks::mark_of(all_marks, tile, std::min(i + 6, tile.count - 1)));
-      for (uint32_t blocks = open & locate(mark, {left, rows.begin - top}); blocks != 0;) {
+      for (uint32_t blocks = open & locate(s, mark, {left, rows.begin - top}); blocks != 0;) {
         const auto next = [&] {
           return std::countr_zero(std::exchange(blocks, blocks & (blocks - 1)) | 1U << kSide);
         };
@@ -103,7 +104,7 @@ class PaintSquare {
     for (int x = 0; x < kSide; ++x) {
       const auto part = [&](int which) { return by_rows_[which][at + x]; };
       const auto pixel =
-          s.finished({weaves_[at + x], part(kOpen), 0, part(0), part(1), part(2), part(kHeight)},
+          s.finished({weaves_[at + x], 0, part(kOpen), 0, part(0), part(1), part(2), part(kHeight)},
                      {under[3][x], {under[0][x], under[1][x], under[2][x]}}, tile,
                      s.tiles.in_tile(first.x) + x, s.tiles.row_in_tile(first.y));
       out[0][x] = static_cast<uint16_t>(pixel.colour[0]);
@@ -120,12 +121,22 @@ class PaintSquare {
   }
 
   /// Finds the mark's coordinates in the square. Returns a bit for each block that it may reach.
-  HWY_INLINE uint32_t locate(const stage::DrawnMark& mark, Cell corner) {
+  HWY_INLINE uint32_t locate(const Marks& s, const stage::DrawnMark& mark, Cell corner) {
+    constexpr int kBits = stage::DrawnMark::kFinerBits;
     const D32 d;
+    // How far a block's pixels may be from its middle, along the mark and across it.
+    const auto spread = [](const int32_t* line) {
+      return ((magnitude(line[1]) + magnitude(line[2])) * 3 >> (kBits + 1)) + 2;
+    };
+    // No paint lies further than this from the spine, which is a parabola.
+    const int from_spine =
+        stage::kBrushOne + s.brush.side_fray + s.brush.wander + spread(mark.across) + 8 +
+        (std::min(spread(mark.along), 4 * stage::kBrushOne) * (magnitude(mark.bend) >> 4) >> 10) *
+            4;
     uint32_t touched = 0;
     for (int first = 0; first < kSide; first += kLanes / 2) {
       const V32 place = hn::Iota(d, first);
-      const auto within = [&](int axis, const int32_t* line, int reach) HWY_ATTR {
+      const auto middles = [&](int axis, const int32_t* line) HWY_ATTR {
         // A block's pixels lie as the square's blocks do, but four times as close.
         const V32 offsets = hn::Add(hn::Mul(hn::And(place, wide(3)), wide(line[1])),
                                     hn::Mul(hn::ShiftRight<2>(place), wide(line[2])));
@@ -133,15 +144,18 @@ class PaintSquare {
             hn::Add(hn::ShiftLeft<2>(offsets), wide(Marks::fine_place(line, corner.x, corner.y)));
         hn::StoreU(offsets, d, &offsets_[axis][first]);
         hn::StoreU(starts, d, &starts_[axis][first]);
-        const int most = ((reach + 2) << stage::DrawnMark::kFinerBits) +
-                         (magnitude(line[1]) + magnitude(line[2])) * 3 / 2;
-        return hn::Lt(hn::Abs(hn::Add(starts, wide((line[1] + line[2]) * 3 / 2))), wide(most));
+        return hn::ShiftRight<kBits>(hn::Add(starts, wide((line[1] + line[2]) * 3 / 2)));
       };
+      const V32 along = hn::Abs(middles(0, mark.along));
+      const V32 on_mark = hn::Min(along, wide(mark.reach_along));
+      const V32 spine = hn::ShiftRight<14>(
+          hn::Mul(hn::ShiftRight<12>(hn::Mul(on_mark, on_mark)), wide(mark.bend)));
       uint64_t bits = 0;
-      hn::StoreMaskBits(d,
-                        hn::And(within(0, mark.along, mark.reach_along),
-                                within(1, mark.across, mark.reach_across)),
-                        reinterpret_cast<uint8_t*>(&bits));
+      hn::StoreMaskBits(
+          d,
+          hn::And(hn::Lt(along, wide(mark.reach_along + spread(mark.along))),
+                  hn::Lt(hn::Abs(hn::Sub(middles(1, mark.across), spine)), wide(from_spine))),
+          reinterpret_cast<uint8_t*>(&bits));
       touched |= static_cast<uint32_t>(bits) << first;
     }
     return touched;
@@ -239,24 +253,31 @@ class PaintSquare {
         times(hn::OddEven(hn::BitCast(D16(), ShiftLeft<16>(odd)), hn::BitCast(D16(), even)),
               Add(splat(kQ14 - 1), ShiftLeft<2>(pulse)));
 
+    const V16 tooth = get(teeth_);
+    const V16 reach = Add(splat(kOne), times(Sub(tooth, splat(kOne / 4)), 8 * brush.wander));
     const V16 from_side =
-        Add(Sub(Sub(splat(kOne), hn::Abs(side)), times(times(dry, dry), brush.narrowing)),
+        Add(Sub(Sub(reach, hn::Abs(side)), times(times(dry, dry), brush.narrowing)),
             times(load, 2 * brush.side_fray));
     const V16 from_end =
-        Add(Sub(Sub(splat(kOne), hn::Abs(tail)), times(square(side), 4 * brush.rounding)),
+        Add(Sub(Sub(reach, hn::Abs(tail)), times(square(side), 4 * brush.rounding)),
             times(load, hn::IfThenElse(hn::Gt(tail, splat(0)), splat(2 * brush.tail_fray),
                                        splat(2 * brush.head_fray))));
     const V16 edge =
         hn::Min(sharpened(from_side, mark.side_sharpness), sharpened(from_end, mark.end_sharpness));
-    const V16 skipped = ShiftLeft<4>(clamp(
-        Sub(Sub(times(dry, brush.dryness), ShiftRight<3>(load)), get(teeth_)), 0, kOne / 2 - 1));
+    const V16 skipped = ShiftLeft<4>(
+        clamp(Sub(Sub(times(dry, brush.dryness), ShiftRight<3>(load)), tooth), 0, kOne / 2 - 1));
     const V16 held = hn::IfThenElseZero(
         reaches,
         times(Sub(whole, times(skipped, ShiftLeft<2>(hn::Min(dry, splat(Marks::kWhole / 4))))),
               mark.opacity));
 
+    const V16 run =
+        ShiftLeft<2>(clamp(Sub(Add(tail, splat(kOne)), ShiftRight<1>(load)), 0, 2 * kOne - 1));
+    const V16 own = Sub(whole, times(times(run, run), mark.wetness));
+    const V16 carried = times(Sub(whole, run), Sub(whole, run));
+
     V16 open = get(paint_[kOpen]);
-    const V16 share = taken(open, times(edge, held), kQ14 / 32);
+    const V16 share = taken(open, times(times(edge, held), own), Marks::kTrifle);
     put(kOpen, open = Sub(open, share));
     const V16 lit = Add(share, times(share, times(load, mark.streaks)));
     const V16 toward =
@@ -264,14 +285,16 @@ class PaintSquare {
     MORPHOGEN_UNROLLED
     for (int c = 0; c < 3; ++c)
       put(c, Add(get(paint_[c]),
-                 times(lit, Add(splat(mark.colour[c]), times(toward, mark.change[c])))));
+                 times(lit, Add(Add(splat(mark.colour[c]), times(toward, mark.change[c])),
+                                times(carried, mark.dragged[c])))));
 
     const V16 inside =
         hn::Min(ShiftLeft<3>(clamp(from_side, 0, kOne - 1)), sharpened(from_end, mark.aspect));
     const V16 low = Sub(whole, sharpened(ShiftRight<3>(inside), brush.shoulder));
     V16 open_height = get(paint_[kOpenHeight]);
     const V16 raised =
-        taken(open_height, times(Sub(splat(Marks::kWhole - 1), times(low, low)), held), kQ15 / 8);
+        taken(open_height, times(Sub(splat(Marks::kWhole - 1), times(low, low)), held),
+              Marks::kTrifleOfHeight);
     put(kOpenHeight, open_height = Sub(open_height, raised));
     const V16 near_edge = Sub(whole, hn::Mul(splat(3), hn::Min(inside, splat(Marks::kWhole / 3))));
     const V16 shape = Add(Add(Sub(splat(kOne), ShiftRight<2>(tail)), times(side, mark.tilt)),

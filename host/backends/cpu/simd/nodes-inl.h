@@ -127,6 +127,32 @@ inline void run_row(const stage::Tensor& s, int width, int y) {
   }
 }
 
+inline void run_row(const stage::Median& s, int width, int y) {
+  if (width < kLanes + 2 * s.step) return run_near_edge(s, {0, width}, y);
+  const auto middle_of = [](V16 a, V16 b, V16 c)
+                             HWY_ATTR { return hn::Max(hn::Min(a, b), hn::Min(hn::Max(a, b), c)); };
+  const std::array rows{s.in.folded_row(y - s.step), s.in.row(y), s.in.folded_row(y + s.step)};
+  for (int first = s.step; first < width - s.step; first += kLanes) {
+    const int x = std::min(first, width - s.step - kLanes);
+    V16 greatest_low = splat(INT16_MIN);
+    V16 least_high = splat(INT16_MAX);
+    const auto middle_in = [&](const int16_t* row) HWY_ATTR {
+      const V16 left = load(row + x - s.step);
+      const V16 own = load(row + x);
+      const V16 right = load(row + x + s.step);
+      greatest_low = hn::Max(greatest_low, hn::Min(hn::Min(left, own), right));
+      least_high = hn::Min(least_high, hn::Max(hn::Max(left, own), right));
+      return middle_of(left, own, right);
+    };
+    const V16 above = middle_in(rows[0]);
+    const V16 level = middle_in(rows[1]);
+    const V16 middle = middle_of(above, level, middle_in(rows[2]));
+    store(middle_of(greatest_low, middle, least_high), s.out.row(y) + x);
+  }
+  run_near_edge(s, {0, s.step}, y);
+  run_near_edge(s, {width - s.step, width}, y);
+}
+
 }  // namespace morphogen::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

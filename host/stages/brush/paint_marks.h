@@ -1,7 +1,7 @@
 // Brush marks, drawn at the output's own resolution.
 #pragma once
 
-#include "stages/brushwork.h"
+#include "stages/brush/brushwork.h"
 #include "stages/masks.h"
 #include "stages/samples.h"
 
@@ -22,13 +22,15 @@ struct DrawnMark {
   int16_t skew;            ///< Q15: how far its ends slant.
   int16_t side_sharpness;  ///< Q3: its half width, and then its half length, over its edge's width.
   int16_t end_sharpness;
-  int16_t aspect;     ///< Q3: its length over its width.
-  int16_t key;        ///< Picks its bristles,
-  int16_t octaves;    ///< which have so many finer sizes.
-  int16_t colour[3];  ///< Q14.
-  int16_t change[3];  ///< Of its colour, from its middle to one side.
-  int16_t streaks;    ///< Q16. As in `BrushShape`, but a thin mark shows fewer.
-  int16_t opacity;    ///< Q15, as are the rest. Heights are in cells.
+  int16_t aspect;      ///< Q3: its length over its width.
+  int16_t key;         ///< Picks its bristles,
+  int16_t octaves;     ///< which have so many finer sizes.
+  int16_t colour[3];   ///< Q14.
+  int16_t change[3];   ///< Of its colour, from its middle to one side.
+  int16_t dragged[3];  ///< And at its head, where it has picked up other paint.
+  int16_t wetness;     ///< Q15: how much of what is under its tail it blends with.
+  int16_t streaks;     ///< Q16. As in `BrushShape`, but a thin mark shows fewer.
+  int16_t opacity;     ///< Q15, as are the rest. Heights are in cells.
   int16_t thickness;
   int16_t tilt;   ///< How much thicker one side is.
   int16_t ridge;  ///< The height of its bristles' ridges.
@@ -93,6 +95,7 @@ struct BrushShape {
   int side_fray;  ///< How far the bristles break up each edge.
   int head_fray;
   int tail_fray;
+  int wander;     ///< How far the paper's grain moves them.
   int narrowing;  ///< Towards the tail.
   int rounding;   ///< Of the corners.
   int dryness;    ///< How much the tail skips.
@@ -115,11 +118,15 @@ struct PaintMarks {
   static constexpr int kWeaveHeight = kQ14 / 10;
   /// All of a share in Q15.
   static constexpr int kWhole = kQ15 - 1;
+  /// See `taken`.
+  static constexpr int kTrifle = kQ14 / 14;
+  static constexpr int kTrifleOfHeight = kQ15 / 5;
 
   TileBlocks tiles;
-  Plane source[3];          ///< If present, what shows where nothing is painted; at 16 bits, as
-                            ///< `DealSamples` gives them.
-  Plane mask;               ///< If present, what is outside it is cut off.
+  Plane source[3];  ///< If present, what shows where nothing is painted; at 16 bits, as
+                    ///< `DealSamples` gives them.
+  Plane mask;       ///< If present, what is outside it is cut off.
+  Plane grain;      ///< If present, a paper's, within ±1/2; in place of the canvas's tooth.
   const int32_t* bristles;  ///< Each a `Bristle`.
   const int16_t* threads;   ///< The canvas's: for each column, and then each row.
   BrushShape brush;
@@ -137,7 +144,7 @@ struct PaintMarks {
     ports.writes(heights);
     ports.writes(colours, {Span::kAnywhere});
     tiles.declare(ports);
-    ports.reads_each(source[0], source[1], source[2], mask);
+    ports.reads_each(source[0], source[1], source[2], mask, grain);
     ports.table(bristles, first_bristle(kMostOctaves + 1));
     ports.table(threads, heights.width + heights.height);
     ports.expects(canvas, 0, kBrushOne);
@@ -149,6 +156,7 @@ struct PaintMarks {
   /// One pixel, as the marks over it are taken from the top down.
   struct Paint {
     int weave;
+    int tooth = 0;             ///< How dry a brush must be to skip it.
     int open = kQ14;           ///< The share of its colour that is still to be decided,
     int open_height = kWhole;  ///< and of its height.
     int red = 0;               ///< These four are Q13.
@@ -183,9 +191,8 @@ struct PaintMarks {
   static MORPHOGEN_HD int sharpened(int value, int factor) {
     return min(max(value, 0) * factor, int{kWhole});
   }
-  /// How dry a brush must be to skip a place of the weave.
-  [[nodiscard]] MORPHOGEN_HD int tooth_of(int weave) const {
-    return kBrushOne / 4 + times(weave - kBrushOne / 2, canvas);
+  [[nodiscard]] MORPHOGEN_HD int tooth_at(int x, int y, int weave) const {
+    return kBrushOne / 4 + (grain ? grain.at(x, y) : times(weave - kBrushOne / 2, canvas));
   }
 
   /// For a place that the mark reaches. Lengths are Q12 and shares Q15, where nothing else is said.
@@ -207,30 +214,40 @@ struct PaintMarks {
     const int pulse = mul15(mul15(8 * rise, 8 * rise), 3 * kBrushOne - 2 * rise);
     const int load = mul15(bristle.load(), kQ14 - 1 + 4 * pulse);  // Q14
 
-    const int from_side = kBrushOne - magnitude(side) - mul15(mul15(dry, dry), brush.narrowing) +
+    const int reach = kBrushOne + mul15(paint.tooth - kBrushOne / 4, 8 * brush.wander);
+    const int from_side = reach - magnitude(side) - mul15(mul15(dry, dry), brush.narrowing) +
                           mul15(load, 2 * brush.side_fray);
-    const int from_end = kBrushOne - magnitude(tail) - mul15(square(side), 4 * brush.rounding) +
+    const int from_end = reach - magnitude(tail) - mul15(square(side), 4 * brush.rounding) +
                          mul15(load, 2 * (tail > 0 ? brush.tail_fray : brush.head_fray));
     const int edge =
         min(sharpened(from_side, mark.side_sharpness), sharpened(from_end, mark.end_sharpness));
     // A drying brush touches only the weave's tops, and with its loaded bristles.
-    const int skipped = 16 * clamp(mul15(dry, brush.dryness) - (load >> 3) - tooth_of(paint.weave),
-                                   0, kBrushOne / 2 - 1);
+    const int skipped =
+        16 * clamp(mul15(dry, brush.dryness) - (load >> 3) - paint.tooth, 0, kBrushOne / 2 - 1);
     const int held = mul15(mark.opacity, kWhole - mul15(skipped, 4 * min(dry, kWhole / 4)));
 
-    const int share = taken(paint.open, mul15(edge, held), kQ14 / 32);
+    // How far each bristle has run: a loaded one keeps its own paint for longer.
+    const int run = 4 * clamp(tail + kBrushOne - (load >> 1), 0, 2 * kBrushOne - 1);
+    const int own = kWhole - mul15(mul15(run, run), mark.wetness);
+    const int carried = mul15(kWhole - run, kWhole - run);
+
+    const int share = taken(paint.open, mul15(mul15(edge, held), own), kTrifle);
     paint.open -= share;
     const int lit = share + mul15(share, mul15(load, mark.streaks));
     const int toward = 8 * clamp(side + mul15(load, 2 * brush.smear), 1 - kBrushOne, kBrushOne - 1);
-    paint.red += mul15(lit, mark.colour[0] + mul15(mark.change[0], toward));
-    paint.green += mul15(lit, mark.colour[1] + mul15(mark.change[1], toward));
-    paint.blue += mul15(lit, mark.colour[2] + mul15(mark.change[2], toward));
+    const auto laid = [&](int c) {
+      return mul15(
+          lit, mark.colour[c] + mul15(mark.change[c], toward) + mul15(mark.dragged[c], carried));
+    };
+    paint.red += laid(0);
+    paint.green += laid(1);
+    paint.blue += laid(2);
 
     const int inside =
         min(8 * clamp(from_side, 0, kBrushOne - 1), sharpened(from_end, mark.aspect));
     const int low = kWhole - sharpened(inside >> 3, brush.shoulder);
     const int raised =
-        taken(paint.open_height, mul15(kWhole - 1 - mul15(low, low), held), kQ15 / 8);
+        taken(paint.open_height, mul15(kWhole - 1 - mul15(low, low), held), kTrifleOfHeight);
     paint.open_height -= raised;
     const int near_edge = kWhole - 3 * min(inside, kWhole / 3);
     // Most paint is left at the head.
@@ -265,18 +282,18 @@ struct PaintMarks {
     };
     const int open = paint.open >> 2;
     const int height = 2 * paint.height;
-    // Thick paint hides the weave. The underpainting is rubbed off its tops.
+    // Thick paint hides the weave. The underpainting, and some thin paint, is rubbed off its tops.
     const int weave = times(canvas, unit(kBrushOne - 2 * height));
-    const int washed = times(
-        open,
-        times(ground(3), kBrushOne - times(times(weave, canvas), times(paint.weave, paint.weave))));
+    const int rubbed = times(times(weave, canvas), times(paint.weave, paint.weave));
+    const int washed = times(open, times(ground(3), kBrushOne - rubbed));
+    const int kept = support.kept - times(rubbed, support.kept / 3);
     const auto blend = [&](int channel, int laid) {
       const int bare = support.bare[channel];
       const int painted =
           clamp(8 * laid + ((washed * ground(channel) + (open - washed) * (bare >> 2)) >>
                             (kBrushBits - 2)),
                 0, 65535);
-      return bare + times(painted - bare, support.kept);
+      return bare + times(painted - bare, kept);
     };
     const int under =
         times(times(times(paint.weave, kWeaveHeight), weave), max(ground(3), kBrushOne - open));
@@ -287,7 +304,8 @@ struct PaintMarks {
   MORPHOGEN_HD void operator()(int x, int y) const {
     const uint8_t* block = tiles.block_of(y);
     const MarkTile& tile = tiles.tile_at(x, y);
-    Paint paint{weave_at(x, y)};
+    const int weave = weave_at(x, y);
+    Paint paint{weave, tooth_at(x, y, weave)};
     for (int i = 0; i < tile.count && paint.open + paint.open_height > 0; ++i) {
       const DrawnMark& mark = TileBlocks::mark_of(block, tile, i);
       const int along = place(mark.along, x, y);
