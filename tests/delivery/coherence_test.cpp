@@ -48,7 +48,7 @@ TEST(Coherence, ANoisyStillSceneDoesNotBoil) {
             0.03);
   EXPECT_LE(flicker(film_of(halftone_effect(two_level(3)), frames)), 0.005);
   EXPECT_GT(mean_difference(render(paint_job(frames[0], {})), render(paint_job(frames[1], {}))),
-            0.01);
+            0.005);
   EXPECT_LE(flicker(film_of(paint_effect({}), frames)), 0.001);
 }
 

@@ -142,7 +142,9 @@ TEST(Motion, StrokesTakeTheColoursOfAFade) {
       return scene.at(x + 200, y + 200, c) * (1 - i / 25.0);
     });
   };
-  const auto results = filmed(*paint_effect({}), 26, frame);
+  PaintOptions faithful;
+  faithful.boldness = 0;
+  const auto results = filmed(*paint_effect(faithful), 26, frame);
   for (int i = 0; i < 26; ++i)
     EXPECT_NEAR(Grey(results[i]).mean(), Grey(frame(i)).mean(), 0.025) << i;
 }

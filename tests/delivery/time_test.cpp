@@ -105,8 +105,8 @@ TEST_F(OverTime, APaintedVideoRepaintsWhatChangesAndLeavesNoBandInAFastPan) {
     });
   };
   save_frames("in", 10, frame);
-  ours("paint in/%d.png -o out --stroke 24");
-  ours("paint in/9.png -o still.png --stroke 24 --brush bristle");
+  ours("paint in/%d.png -o out --stroke 24 --care 0.5 --boldness 0");
+  ours("paint in/9.png -o still.png --stroke 24 --care 0.5 --boldness 0");
   EXPECT_GT(frame_of("out", 6).at(128, 80, 1) - frame_of("out", 6).at(128, 80, 0), 0.5);
   for (int left = 0; left < 240; left += 30) {
     const Rect band{{left, left + 30}, {0, 160}};

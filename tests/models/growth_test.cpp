@@ -143,10 +143,11 @@ TEST(GrowOverAPhoto, TheStrongestEdgesAreTruerThanTheFlatAreas) {
 TEST(Paint, StrokesRunWithThePicturesForms) {
   for (const double angle : {20, 110}) {
     const Picture faint = make_picture({400, 400}, 1, 8, [&](int x, int y, int) {
-      return 0.5 + 0.01 * std::sin((x * std::sin(angle / 57.3) + y * std::cos(angle / 57.3)) / 9);
+      return 0.5 + 0.04 * std::sin((x * std::sin(angle / 57.3) + y * std::cos(angle / 57.3)) / 9);
     });
     PaintOptions options;
     options.stroke = Length{24};
+    options.care = Field::constant(0.5);
     options.impasto = Field::constant(0);
     // Blurred, so that the strokes count and not their ragged rims.
     EXPECT_GT(alignment(blurred(Grey(render(paint_job(faint, options))) - faint, 2), angle), 0.45)

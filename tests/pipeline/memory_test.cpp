@@ -64,7 +64,7 @@ TEST_F(MemoryFigure, SufficesForATinyGrowthOnSeveralThreads) {
 }
 
 TEST_F(MemoryFigure, ShortStrokesAndVeryManyStartsFitASmallBudgetWithTheSamePixels) {
-  for (const std::string job : {"paint in.png --size 2400x1800 --stroke 6",
+  for (const std::string job : {"paint in.png --size 2400x1800 --stroke 6 --care 0.5",
                                 "grow --size 3500x3000 --starts 300000 --wrap"}) {
     const auto [figure, peak] = expect_least_budget_suffices(job + " --threads 2 -o tight.png");
     EXPECT_LT(figure, 130 << 20) << job;

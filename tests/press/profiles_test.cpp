@@ -46,7 +46,7 @@ TEST_F(Profiles, ColourFilesSayThatTheyAreSrgb) {
 }
 
 TEST_F(Profiles, EveryCommandGoesThroughAProfileAsLibvipsTakesIt) {
-  for (const std::string job : {"paint in.png", "grow --size 90x60",
+  for (const std::string job : {"paint in.png --saturation 2", "grow --size 90x60",
                                 "multiscale --size 90x60 --preset amber --iterations 9",
                                 "react --size 90x60 --preset coral --iterations 300"}) {
     ours(job + " -o plain.tif");

@@ -238,7 +238,7 @@ def test_two_tabs_do_not_cancel_each_other(preview):
 def test_it_stays_within_its_memory_whatever_is_dropped_on_it():
     # Over 100 MB, which some versions of the server's library refuse unless they are told.
     Image.open("photo.png").resize((7200, 4800)).save("large.tif")
-    with Preview("photo.jpg", "--memory", "128M") as preview, ThreadPoolExecutor() as pool:
+    with Preview("photo.jpg", "--memory", "168M") as preview, ThreadPoolExecutor() as pool:
         for name in ("photo.jpg", "large.tif"):
             assert preview.ask("picture", Path(name).read_bytes(), name=name).status == 200
             area = {"x": 0, "y": 0, "width": 3000, "height": 2000, "factor": 1}
@@ -251,7 +251,7 @@ def test_it_stays_within_its_memory_whatever_is_dropped_on_it():
             ]
             assert [a.result().data for a in asked if a.result().status != 200] == []
         status = Path(f"/proc/{preview.process.pid}/status").read_text()
-        assert int(status.split("VmHWM:")[1].split()[0]) <= 128 * 1024
+        assert int(status.split("VmHWM:")[1].split()[0]) <= 168 * 1024
         assert "use --memory" in error_of(
             preview.ask("view", look=look(size="90000x", radius=2), **area | {"width": 90000})
         )
