@@ -31,11 +31,13 @@ inline constexpr const char* kFieldHelp =
     "  subject:A:B       from the background to people; face:A:B and features:A:B likewise\n"
     "  map.png:A:B       from a picture's black to its white; a video or m/%04d.png has one a "
     "frame\n"
-    "  t:A:B             from the first frame to the last; t:0=A,48=B gives values at frames";
+    "  t:A:B             from the first frame to the last; t:0=A,48=B gives values at frames\n"
+    "  A*B               the product of two of these\n"
+    "Lettering, as text:WORDS, and an SVG can stand for any picture.";
 
 std::vector<Command> all_commands();
 
-/// halftone, pattern, grow, paint, wedge, react and multiscale.
+/// Those of the table.
 std::vector<Command> render_commands();
 Command preview_command();
 Command devices_command();

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include <utility>
 #include "api/engine.h"
 #include "command.h"
 #include "console.h"
@@ -30,7 +31,12 @@ std::string text_of_timings(const Timings& timings) {
          seconds(timings.encoding) + ", ffmpeg " + seconds(timings.children);
 }
 
-int run_effect(const EffectCommand& command, const Arguments& arguments) {
+int run_effect(const EffectCommand& command, Arguments arguments) {
+  // What follows the name of a command of layers is its recipe.
+  if (command.gather != nullptr && !arguments.inputs.empty()) {
+    if (arguments.has("config")) throw UsageError("--config: a recipe is named already; give one");
+    arguments.values["config"] = std::exchange(arguments.inputs, {});
+  }
   Engine engine(command, arguments);
   const bool quiet = engine.settings().quiet;
   const ThreadLimit limit(engine.settings().hardware.threads.value_or(0));

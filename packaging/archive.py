@@ -64,7 +64,7 @@ def main(folder: Path, build: Path, cuda_build: Path, is_whole: bool) -> None:
     own = [cuda_build / name for name in ("libmorphogen_cuda.so", "ceilings", "react_cuda")]
     borrowed: dict[str, Path] = {}
     if is_whole:
-        own += [build / "libmorphogen_formats.so", build / "libmorphogen_http.so"]
+        own += [build / f"libmorphogen_{name}.so" for name in ("formats", "http", "lettering")]
         borrowed = {path.name: path for path in heic_decoders()}
     for file in [build / "morphogen", *own, *borrowed.values()]:
         borrowed |= needed_by(file)

@@ -7,11 +7,12 @@ build=$root/build
 needed_libraries=(libpng-dev zlib1g-dev libisal-dev libjpeg-dev libtiff-dev liblcms2-dev libgif-dev
   libtomlplusplus-dev libcli11-dev libhwy-dev libtbb-dev nlohmann-json3-dev libflatbuffers-dev)
 build_packages=(g++ cmake ninja-build pkgconf "${needed_libraries[@]}"
-  libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev libcpp-httplib-dev)
+  libheif-dev libavif-dev libwebp-dev libopenexr-dev libjxl-dev libopenimageio-dev libcpp-httplib-dev
+  libraqm-dev libfreetype-dev libfontconfig-dev librsvg2-dev fonts-dejavu-core)
 test_packages=(libgtest-dev libgmock-dev libfftw3-dev libthrust-dev libboost-context-dev imagemagick
   libvips-tools libtiff-tools librsvg2-bin ffmpeg openmpi-bin parallel python3 dpkg-dev groff-base
   libheif-examples libavif-bin libjxl-tools openimageio-tools webp gifsicle libimage-exiftool-perl strace
-  qpdf ghostscript poppler-utils)
+  qpdf ghostscript poppler-utils fonts-vlgothic)
 slow_test_packages=(chromium)
 # From version 1.16 on, libheif's codecs are packages of their own.
 if ! grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then

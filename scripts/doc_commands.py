@@ -36,6 +36,7 @@ case "$*" in
     until [ -s address ] || ! kill -0 $!; do sleep 0.1; done; rm address; kill $!; wait $! ;;
   *--start\\ [0-9]* | *--region* | merge* | maps* | devices | selftest) exec {program} "$@" ;;
   *--size\\ 6x3m*) exec {program} "$@" --dpi 5 ;;
+  compose*.toml*) exec {program} "$@" --dpi 50 ;;
   *--margin\\ 25mm* | *print.toml*) exec {program} "$@" --dpi 50 ;;
   *) exec {program} "$@" --size 144x96 --dpi 100 ;;
 esac

@@ -67,6 +67,7 @@ else()
   add_test(NAME Preview.Server COMMAND ${pytest} ${python_tests}/server_test.py)
   add_test(NAME Preview.PageInChromium COMMAND ${pytest} ${python_tests}/page_test.py)
   add_test(NAME Preview.DirectingInChromium COMMAND ${pytest} ${python_tests}/directing_test.py)
+  add_test(NAME Preview.LayersInChromium COMMAND ${pytest} ${python_tests}/layers_test.py)
   foreach(topic maps readers outputs own_files limits)
     add_test(NAME Faults.${topic} COMMAND ${pytest} ${python_tests}/faults/${topic}_test.py)
     set_tests_properties(Faults.${topic} PROPERTIES ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> COST 50)
@@ -78,10 +79,10 @@ else()
   # Both bring the build up to date.
   set_tests_properties(Archive.RunsAnywhereAndHoldsCodeForHopper Python.FromTheWheel PROPERTIES RESOURCE_LOCK build)
   set_tests_properties(OnCard.IsRehearsedOnTheEmulator Archive.RunsAnywhereAndHoldsCodeForHopper
-    Preview.Server Preview.PageInChromium Preview.DirectingInChromium Python.FromTheWheel
+    Preview.Server Preview.PageInChromium Preview.DirectingInChromium Preview.LayersInChromium Python.FromTheWheel
     PROPERTIES ENVIRONMENT MORPHOGEN_PROGRAM=$<TARGET_FILE:morphogen> TIMEOUT 900)
   set_tests_properties(Install.DirectlyAndFromTheDeb Preview.PageInChromium Preview.DirectingInChromium
-    Python.FromTheWheel PROPERTIES LABELS slow)
+    Preview.LayersInChromium Python.FromTheWheel PROPERTIES LABELS slow)
   # The longest start first, so that no core idles at the end.
   set_tests_properties(Python.FromTheWheel Preview.PageInChromium Docs.EveryPrintedCommandRuns
     Preview.DirectingInChromium Pins.HoldOnTheReference PROPERTIES COST 100)

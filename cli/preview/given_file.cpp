@@ -47,7 +47,7 @@ bool GivenFile::is_plain_picture() const {
   const FileKind kind = recognise(InputFile(path_)).kind;
   return kind == png || kind == jpeg || kind == tiff || kind == gif || kind == heic ||
          kind == avif || kind == webp || kind == exr || kind == jxl || kind == photoshop ||
-         kind == other_picture;
+         kind == svg || kind == other_picture;
 }
 
 bool GivenFile::is_plain_video() const {

@@ -42,10 +42,12 @@ Look Look::parse(const std::string& json) {
   std::string name;
   std::map<std::string, std::vector<std::string>> values;
   std::optional<int> plate;
+  bool shows_source = false;
   try {
     const nlohmann::json given = nlohmann::json::parse(json);
     given.at("command").get_to(name);
     given.at("flags").get_to(values);
+    shows_source = given.value("source", false);
     if (given.value("plate", -1) >= 0) plate = given.at("plate").get<int>();
   } catch (const nlohmann::json::exception&) {
     throw UsageError("the request holds no command and flags");
@@ -55,7 +57,7 @@ Look Look::parse(const std::string& json) {
     for (const std::string& text : texts) flags.emplace_back(flag, text);
   }
   const EffectCommand& command = effect_command(name);
-  Look look{&command, arguments_of(command, flags), plate};
+  Look look{&command, arguments_of(command, flags), plate, shows_source};
   look.arguments.may_name_files = false;
   for (const auto& [flag, texts] : look.arguments.values) {
     if (!is_offered(*find_parameter(command.parameters, flag)))
@@ -65,8 +67,11 @@ Look Look::parse(const std::string& json) {
 }
 
 std::string Look::command_line(const std::string& input, const std::string& output) const {
-  std::string line = "morphogen " + command->name +
-                     (reads_picture() ? " " + file_word(input) : "") + " -o " + file_word(output);
+  std::string line =
+      "morphogen " + command->name +
+      (!reads_picture() ? ""
+                        : (command->gather != nullptr ? " --input " : " ") + file_word(input)) +
+      " -o " + file_word(output);
   for (const Parameter& parameter : command->parameters) {
     if (!arguments.has(parameter.name)) continue;
     for (const std::string& value : arguments.values.at(parameter.name)) {

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <filesystem>
 
+#include <sstream>
 #include "api/values.h"
 #include "io/digest.h"
 #include "io/formats.h"
 #include "io/pictures.h"
+#include "io/recipes/recipe.h"
 
 namespace morphogen::preview {
 namespace {
@@ -28,6 +30,25 @@ std::filesystem::path plain_name(const std::filesystem::path& given) {
   const std::string stem = plain_word(given.stem());
   const std::string name = extension.size() > 1 ? stem + "." + plain_word(extension.substr(1)) : "";
   return name.empty() || number_in(name) ? stem + ".png" : name;
+}
+
+/// What each value, or each factor of one, starts with.
+std::vector<std::string> names_in(const RecipeFlags& flags) {
+  std::vector<std::string> names;
+  for (const auto& [flag, values] : flags) {
+    for (const std::string& value : values) {
+      if (flag == "layer") {
+        RecipeFlags keys = parse_layer(value);
+        keys.erase("layer");
+        std::ranges::copy(names_in(keys), std::back_inserter(names));
+        continue;
+      }
+      std::istringstream factors(value);
+      for (std::string factor; std::getline(factors, factor, '*');)
+        names.push_back(factor.substr(0, factor.find(':')));
+    }
+  }
+  return names;
 }
 
 }  // namespace
@@ -63,16 +84,13 @@ const GivenFile* MapShelf::find(const std::string& name) {
 NamedPictures MapShelf::named_in(const Arguments& arguments) {
   NamedPictures pictures;
   const std::lock_guard lock(mutex_);
-  for (const auto& [flag, values] : arguments.values) {
-    for (const std::string& value : values) {
-      const std::string name = value.substr(0, value.find(':'));
-      const GivenFile* file = find(name);
-      if (file == nullptr) continue;
-      pictures[name] = [file = *file](Decoding decoding) {
-        decoding.may_use_ffmpeg = false;
-        return open_picture(file.open(), decoding);
-      };
-    }
+  for (const std::string& name : names_in(arguments.values)) {
+    const GivenFile* file = find(name);
+    if (file == nullptr) continue;
+    pictures[name] = [file = *file](Decoding decoding) {
+      decoding.may_use_ffmpeg = false;
+      return open_picture(file.open(), decoding);
+    };
   }
   return pictures;
 }

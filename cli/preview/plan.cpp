@@ -24,10 +24,11 @@ std::string why_idle(const Parameter& flag, const Situation& situation) {
   return "";
 }
 
-nlohmann::json plates_of(const Settings& settings) {
+nlohmann::json plates_of(const Settings& settings, bool is_shaded) {
   const Inks& inks = settings.common.inks;
   nlohmann::json plates = nlohmann::json::array();
-  if (settings.common.shows_source() || (!settings.job.writes_cmyk && settings.job.spot_inks == 0))
+  if (settings.common.shows_source() || is_shaded ||
+      (!settings.job.writes_cmyk && settings.job.spot_inks == 0))
     return plates;
   std::vector<Ink> all = settings.job.writes_cmyk ? inking_of({}, 4).inks : inking_of(inks, 1).inks;
   if (inks.underbase) all.insert(all.begin(), {kUnderbaseName, kWhiteColour});
@@ -59,17 +60,16 @@ nlohmann::json plan_of(const Look& look, const SharedSource& source, const std::
   const Engine engine(*look.command, arguments);
   const Settings& settings = engine.settings();
   const std::string output = output_name(look, source.get(), format);
+  const Parameter* strokes = find_parameter(look.command->parameters, "centerlines");
   nlohmann::json plan{
       {"flags", settings.job.recipe.flags},
       {"recipe", recipe_text(settings.job.recipe)},
       {"line", look.command_line(source ? source->file().name() : "photo.jpg", output)},
       {"output", output},
       {"maps", nlohmann::json::array()},
-      {"plates", plates_of(settings)},
-      {"strokes",
-       settings.common.centerlines &&
-           find_parameter(look.command->parameters, "centerlines")->unmet({settings, {}}) ==
-               nullptr}};
+      {"plates", plates_of(settings, engine.effect().traits().is_shaded)},
+      {"strokes", settings.common.centerlines &&
+                      (strokes == nullptr || strokes->unmet({settings, {}}) == nullptr)}};
   for (const auto& [name, open] : arguments.pictures) plan["maps"].push_back(name);
   if (look.reads_picture() && !source) return plan;
 

@@ -78,8 +78,9 @@ Json described(const SharedSource& source) {
 
 /// The flags that the page may set, and the names of the others.
 Json offered_part(const Recipe& stored, const std::string& usual_command) {
-  const EffectCommand& command =
-      effect_command(stored.command.empty() ? usual_command : stored.command);
+  const EffectCommand& command = effect_command(!stored.command.empty()          ? stored.command
+                                                : stored.flags.contains("layer") ? "compose"
+                                                                                 : usual_command);
   Json found{{"command", command.look()}, {"flags", Json::object()}, {"left_out", Json::array()}};
   for (const auto& [name, values] : migrated(stored, command.name).flags) {
     const Parameter* parameter = find_parameter(command.parameters, name);

@@ -49,9 +49,9 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Lo
   Raster result;
   engine.use(progress, [&](Effect& whole, const Context& context) {
     Effect& effect = miniature != nullptr ? *miniature : whole;
-    const auto rows = !effect.traits().reads_picture ? nullptr
-                      : miniature != nullptr         ? source->open_small(job.decoding)
-                                                     : source->open(job.decoding);
+    const auto rows = !look.reads_picture()  ? nullptr
+                      : miniature != nullptr ? source->open_small(job.decoding)
+                                             : source->open(job.decoding);
     announce_effort(effect, rows ? &rows->format() : nullptr, 1, miniature == nullptr, context);
     render_picture(job, effect, rows.get(), *screen_sink(look, job, result, factor), task, context);
   });

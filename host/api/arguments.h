@@ -29,6 +29,8 @@ class Arguments {
   bool is_command_line = false;
   /// If not, a value that names a picture or a table is refused.
   bool may_name_files = true;
+  /// If present, it gives the path of a file that a value names, or throws if that may not be read.
+  std::function<std::string(const std::string&)> locate;
   /// For each flag that the user did not give, the recipe or preset that did.
   std::map<std::string, std::string> origins;
   /// The flags that others implied, and that a recipe leaves out.

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "api/preparation.h"
 #include "api/recipes/recipes.h"
 #include "delivery/outputs.h"
 #include "delivery/sharing/strips.h"
@@ -9,7 +10,7 @@
 #include "delivery/sheets/sheets.h"
 #include "delivery/still.h"
 #include "image/unpacking_sink.h"
-#include "source/sitter/faces_found.h"
+#include "io/graphics/graphic.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -39,48 +40,16 @@ void Engine::configure(const EffectCommand& command, const Arguments& given) {
   }
 }
 
-void Engine::take(const EffectCommand& command, const Arguments& arguments) {
+void Engine::take(const EffectCommand& command, Arguments arguments) {
   Settings settings = read_settings(command.parameters, arguments);
+  if (command.gather != nullptr) command.gather(settings, arguments);
   const std::vector<std::string> changed_files = write_down(command, arguments, settings);
-  settings.job.writes_cmyk = settings.job.decoding.cmyk = settings.common.color == ColourMode::cmyk;
-  if (settings.job.writes_cmyk) {
-    settings.common.separate = [decoding = settings.job.decoding](std::unique_ptr<RowSource> rows) {
-      return as_shown({std::move(rows)}, decoding);
-    };
-  }
-  settings.job.writes_cmyk |= settings.job.converts_to_cmyk;
-  settings.job.underbase = settings.common.inks.underbase;
-  if (settings.job.underbase) settings.job.spot_inks = std::max(settings.job.spot_inks, 1);
-
   // The old effect's buffers go before the back end that holds them may.
-  effect_ = command.make_effect(settings);
-  const Effect::Traits& traits = effect_->traits();
-  Decoding& decoding = settings.job.decoding;
-  if (traits.separates_cmyk) decoding.cmyk = false;
-  if (traits.starts_afresh) settings.job.coherence = 0;
-  // A model of colours keeps its input's. They may lie beyond sRGB, and without a paper be clear.
-  const bool keeps_colours = !traits.draws_marks;
-  if (keeps_colours && !decoding.press.empty() &&
-      settings.job.conversion() != OutputColours::as_drawn)
-    decoding.working = working_space_for(decoding.press);
-  if (keeps_colours && !settings.common.inks.paper) settings.job.keep_alpha = true;
-  if (!settings.job.keep_alpha && (keeps_colours || !settings.common.inks.spots.empty()))
-    decoding.backdrop = settings.common.paper();
-  const CommonOptions& common = settings.common;
-  if (common.layout.framing.needs_faces() || (common.has_sitters_form() && traits.draws_marks)) {
-    const Networks& networks =
-        networks_in(common.models, common.layout.framing.crops_to_faces     ? "--crop"
-                                   : common.layout.framing.focuses_on_faces ? "--focus"
-                                                                            : "--form");
-    settings.job.with_faces = [&networks,
-                               scratch = decoding.scratch](std::unique_ptr<RowSource> rows) {
-      return searched_for_faces(std::move(rows), networks, scratch);
-    };
-  }
+  effect_ = prepared_effect(command, settings);
   machine_.configure(settings.hardware);
   settings_ = std::move(settings);
   command_ = &command;
-  arguments_ = arguments;
+  arguments_ = std::move(arguments);
   std::ranges::copy(changed_files, std::back_inserter(arguments_.notices));
   end_sequence();
 }
@@ -106,13 +75,16 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
 }
 
 Job Engine::job_for(const Source& input, const std::string& output, const Notice& notice) const {
-  const bool has_input = !input.path.empty() || input.picture != nullptr;
+  const bool is_given = !input.path.empty() || input.picture != nullptr;
+  if (is_given && !settings_.takes_input)
+    throw UsageError("no layer takes the input; leave it out, or give a layer input = true");
+  const bool has_input = is_given || !settings_.job.input.empty();
   if (command_->reads == (has_input ? Reads::nothing : Reads::picture)) {
     throw UsageError(command_->name + (has_input ? " takes no input; give an empty one"
                                                  : " needs an input; give one"));
   }
   Job job = settings_.job;
-  job.input = input.path;
+  if (is_given) job.input = input.path;
   job.output = output;
   job.picture = input.picture;
   job.decoding.notice = job.reports.notice = once_each([this, notice](const std::string& line) {
@@ -120,7 +92,9 @@ Job Engine::job_for(const Source& input, const std::string& output, const Notice
   });
   if (!sequence_ || input.picture == nullptr) {
     for (const std::string& line : arguments_.notices) job.reports.notice(line);
-    job.reports.shape = [this, say = job.reports.notice, output, has_input](JobShape shape) {
+    job.reports.shape = [this, say = job.reports.notice, output, has_input,
+                         name = job.input](JobShape shape) {
+      shape.input_is_lettering = names_lettering(name);
       shape.has_input = has_input;
       shape.draws_marks = effect_->traits().draws_marks && !effect_->traits().is_shaded;
       shape.output = output;
@@ -137,7 +111,7 @@ Job Engine::job_in_memory(const Source& input, const Notice& notice) const {
   if (job.animate) throw UsageError("--animate: it writes many frames; give an output");
   refuse_panels(job, "it writes several files; give an output");
   require_fitting_profile(job, "");
-  if (!input.path.empty()) job.reads.add(input.path);
+  if (!job.input.empty()) job.reads.add(job.input);
   return job;
 }
 

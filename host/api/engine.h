@@ -70,7 +70,7 @@ class Engine {
     int64_t place = 0;
   };
 
-  void take(const EffectCommand& command, const Arguments& arguments);
+  void take(const EffectCommand& command, Arguments arguments);
   void report_idle_flags(const JobShape& shape, const Notice& notice) const;
   /// Throws unless the command takes such an input.
   [[nodiscard]] Job job_for(const Source& input, const std::string& output,

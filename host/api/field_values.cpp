@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 
 #include "api/values.h"
 #include "core/text.h"
+#include "io/graphics/graphic.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -50,8 +50,7 @@ Field field_named(const std::string& name, double from, double to, MapReader& ma
   if (word == "x") return {Field::Kind::ramp_x, from, to};
   if (word == "y") return {Field::Kind::ramp_y, from, to};
   // A file of such a name was a map before these words meant anything.
-  std::error_code error;
-  if (!maps.is_allowed() || !std::filesystem::is_regular_file(name, error)) {
+  if (!maps.has_file(name)) {
     if (word == "radial" || word == "oval")
       return {.kind = Field::Kind::radial, .from = from, .to = to, .is_oval = word == "oval"};
     maps.follows_length |= word == "t";
@@ -65,14 +64,32 @@ Field field_named(const std::string& name, double from, double to, MapReader& ma
       if (word == own) return from_source(Field::Kind::map, from, to, {kind});
     }
   }
+  if (names_graphic(name)) return from_source(Field::Kind::map, from, to, maps.graphic(name, true));
   if (const auto open = maps.frames_named(name))
     return from_source(Field::Kind::map, from, to, {FieldSource::Kind::frames, {}, open});
   return {Field::Kind::map, from, to, maps.read(name)};
 }
 
-}  // namespace
+/// The parts of A*B. A star in lettering, or in the name of a file that is there, parts nothing.
+std::vector<std::string> factors_of(const std::string& text, const MapReader& maps) {
+  constexpr size_t kMostFactors = 16;
+  const size_t values = text.rfind(':', text.rfind(':') - 1);
+  if (text.find('*') == text.npos || maps.has_file(text) || maps.has_file(text.substr(0, values)))
+    return {text};
+  std::vector<std::string> factors(1);
+  for (const char letter : text) {
+    if (letter == '*' && !factors.back().starts_with(kLetteringPrefix))
+      factors.emplace_back();
+    else if (letter != ' ' || !factors.back().empty())
+      factors.back() += letter;
+  }
+  for (std::string& factor : std::span(factors).first(factors.size() - 1))
+    factor.erase(factor.find_last_not_of(' ') + 1);
+  if (factors.size() > kMostFactors) reject(text, "at most " + text_of(kMostFactors) + " factors");
+  return factors;
+}
 
-Field parse_field(const std::string& text, MapReader& maps) {
+Field parse_factor(const std::string& text, MapReader& maps) {
   if (const auto number = number_in(text)) return Field::constant(*number);
   const std::vector<std::string> parts = split_at_colons(text);
   const std::string word = lower_case(parts.front());
@@ -93,6 +110,41 @@ Field parse_field(const std::string& text, MapReader& maps) {
   reject(text, "a number, a ramp such as x:0:1.5, or a picture and two values, as in map.png:0:1");
 }
 
+Field parse_mask_factor(const std::string& text, MapReader& maps) {
+  // Every other form ends with a colon and numbers.
+  const size_t colon = text.rfind(':');
+  const bool ends_in_values =
+      colon != text.npos && text.find_first_not_of("0123456789.,=+-eE ", colon + 1) == text.npos;
+  const bool is_bare_name =
+      !number_in(text) && !text.empty() && (!ends_in_values || text.starts_with(kLetteringPrefix));
+  return is_bare_name ? field_named(text, 0, 1, maps) : parse_factor(text, maps);
+}
+
+}  // namespace
+
+Field parse_field(const std::string& text, MapReader& maps) {
+  const std::vector<std::string> parts = factors_of(text, maps);
+  if (parts.size() == 1) return parse_factor(text, maps);
+  double constant = 1;
+  std::vector<Field> varying;
+  for (const std::string& part : parts) {
+    const Field factor =
+        part.find(':') == part.npos ? parse_mask_factor(part, maps) : parse_factor(part, maps);
+    factor.varies() ? varying.push_back(factor) : static_cast<void>(constant *= factor.from);
+  }
+  if (varying.size() < 2)
+    return (varying.empty() ? Field::constant(1) : varying.front()).scaled(constant);
+  FieldSource product{FieldSource::Kind::product};
+  product.floor = 1;
+  for (const Field& factor : varying) {
+    if (factor.least() < 0) reject(text, "factors that vary only from 0 up");
+    product.factors.push_back(std::make_shared<const Field>(factor.scaled(1 / factor.greatest())));
+    product.floor *= factor.least() / factor.greatest();
+    constant *= factor.greatest();
+  }
+  return from_source(Field::Kind::map, product.floor * constant, constant, product);
+}
+
 Field parse_angle(const std::string& text, MapReader& maps) {
   const std::vector<std::string> parts = split_at_colons(lower_case(text));
   if (parts.size() > 2 || (parts[0] != "around" && parts[0] != "from"))
@@ -105,12 +157,12 @@ Field parse_angle(const std::string& text, MapReader& maps) {
 }
 
 Field parse_mask(const std::string& text, MapReader& maps) {
-  // Every other form ends with a colon and numbers.
-  const size_t colon = text.rfind(':');
-  const bool ends_in_values =
-      colon != text.npos && text.find_first_not_of("0123456789.,=+-eE ", colon + 1) == text.npos;
-  const bool is_bare_name = !number_in(text) && !ends_in_values && !text.empty();
-  return is_bare_name ? field_named(text, 0, 1, maps) : parse_field(text, maps);
+  std::optional<Field> mask;
+  for (const std::string& part : factors_of(text, maps)) {
+    const Field factor = parse_mask_factor(part, maps);
+    mask = mask ? product_of(*mask, factor) : factor;
+  }
+  return mask.value_or(Field());
 }
 
 RelativePoint parse_point(const std::string& text) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include <set>
 #include "core/text.h"
 #include "delivery/matte.h"
 #include "image/alpha/opaque_source.h"
@@ -11,6 +12,7 @@
 #include "image/tone_reader.h"
 #include "io/curve_file.h"
 #include "io/digest.h"
+#include "io/graphics/graphic.h"
 #include "io/pictures.h"
 
 namespace morphogen::inline api {
@@ -48,31 +50,107 @@ void MapReader::require_allowed() const {
         "here");
 }
 
-std::unique_ptr<RowSource> MapReader::open(const std::string& path, const Decoding& decoding) {
-  if (pictures_.contains(path)) return pictures_.at(path)(decoding);
+std::string MapReader::path_of(const std::string& name) const {
   require_allowed();
-  noted(path, {path});
-  return open_picture(path, decoding);
+  return locate_ ? locate_(name) : name;
 }
 
-const std::string& MapReader::noted(const std::string& name,
-                                    const std::vector<std::string>& files) {
-  return names_.emplace(name, files).first->first;
+bool MapReader::has_file(const std::string& name) const {
+  try {
+    std::error_code error;
+    return std::filesystem::is_regular_file(path_of(name), error);
+  } catch (const UsageError&) {
+    return false;
+  }
+}
+
+std::string MapReader::noted(const std::string& name) {
+  return names_.emplace(name, std::vector{path_of(name)}).first->second.front();
+}
+
+void MapReader::add(const MapReader& other) {
+  least_memory_ = std::max(least_memory_, other.least_memory_ + held_bytes_);
+  held_bytes_ += other.held_bytes_;
+  names_.insert(other.names_.begin(), other.names_.end());
+  digest_ = digest_of(&other.digest_, sizeof other.digest_, digest_);
+  follows_length |= other.follows_length;
+  has_lettering_ |= other.has_lettering_;
+}
+
+const std::string& MapReader::choose_font(const std::string& name) {
+  const std::set<std::string> of_files{".ttf", ".otf", ".ttc", ".otc", ".woff", ".woff2", ".pfb"};
+  const bool is_file = name.find('/') != name.npos || of_files.contains(extension_of(name));
+  font_file_ = is_file ? noted(name) : font_file_named(name);
+  if (is_file) digest_ = digest_of_file(font_file_, digest_);
+  return font_file_;
+}
+
+NamedPictures::mapped_type MapReader::opener_of(const std::string& name) {
+  if (pictures_.contains(name)) return pictures_.at(name);
+  if (!name.starts_with(kLetteringPrefix) || has_file(name))
+    return [path = noted(name)](const Decoding& decoding) {
+      return open_picture(InputFile(path), decoding);
+    };
+  has_lettering_ = true;
+  return [name, font = font_file_](Decoding decoding) {
+    decoding.graphic.font_file = font;
+    return as_shown(draw_lettering(name, decoding), decoding);
+  };
+}
+
+NamedPictures::mapped_type MapReader::input(const std::string& name, const Decoding& decoding) {
+  auto open = opener_of(name);
+  open(decoding);
+  if (names_.contains(name)) digest_ = digest_of_file(names_.at(name).front(), digest_);
+  return open;
+}
+
+FieldSource MapReader::graphic(const std::string& name, bool as_data, double inset) {
+  const auto open = [opener = opener_of(name), inset, scratch = scratch_](Size size) {
+    Decoding decoding = Decoding::of_map(scratch);
+    decoding.graphic = {.size = size, .fits = true, .inset = inset};
+    return opener(decoding);
+  };
+  const auto draw = [open, as_data](Size size) {
+    MapCensus census;
+    return as_data ? read_data_map(*open(size), kMostMapPixels, census)
+                   : read_tone_map(*open(size), kMostMapPixels);
+  };
+  // A small copy finds any fault now, and stands for it in a checkpoint.
+  const ToneMap small = draw({256, 256});
+  digest_ = digest_of(small.tones.data(), sizeof(int16_t) * small.tones.size(), digest_);
+  const auto own = open({});
+  held_bytes_ += own->footprint();
+  return {.kind = FieldSource::Kind::graphic,
+          .draw = draw,
+          .own_size = name.starts_with(kLetteringPrefix) ? Size() : own->format().size};
+}
+
+GraphicRequest MapReader::fitted_start(const LayoutRequest& layout) {
+  // It is the same for a proof and its print, and leaves room for growth.
+  constexpr double kSide = 2000;
+  constexpr double kRoom = 0.12;
+  if (!layout.width || !layout.height) return {.inset = kRoom};
+  const Layout sheet = fit_layout(
+      {layout.width, layout.height, layout.dpi, {}, false, {.margin = layout.framing.margin}},
+      nullptr);
+  return {.size = sheet.grid(std::sqrt(sheet.across.exact * sheet.down.exact) / kSide),
+          .fits = true,
+          .inset = kRoom};
 }
 
 std::function<std::unique_ptr<MapFrames>()> MapReader::frames_named(const std::string& path) {
   if (pictures_.contains(path)) return {};
-  require_allowed();
-  const std::optional<Matte> matte = Matte::named(path, scratch_);
+  const std::optional<Matte> matte = Matte::named(path_of(path), scratch_);
   if (!matte) return {};
-  noted(path, matte->files());
+  names_.emplace(path, matte->files());
   for (const std::string& file : matte->files()) digest_ = digest_of_file(file, digest_);
   held_bytes_ += matte->footprint();
   return [matte] { return matte->open(); };
 }
 
 std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t most) {
-  return read_grey(path, most, [&](RowSource& source) {
+  return read_grey(path, most, {}, [&](RowSource& source) {
     MapCensus census;
     ToneMap map = read_data_map(source, most, census);
     census.require_meaning(path);
@@ -80,13 +158,18 @@ std::shared_ptr<const ToneMap> MapReader::read(const std::string& path, int64_t 
   });
 }
 
-std::shared_ptr<const ToneMap> MapReader::read_drawing(const std::string& path, int64_t most) {
-  return read_grey(path, most, [most](RowSource& source) { return read_tone_map(source, most); });
+std::shared_ptr<const ToneMap> MapReader::read_drawing(const std::string& path, int64_t most,
+                                                       const GraphicRequest& fit) {
+  return read_grey(path, most, fit,
+                   [most](RowSource& source) { return read_tone_map(source, most); });
 }
 
 std::shared_ptr<const ToneMap> MapReader::read_grey(
-    const std::string& path, int64_t most, const std::function<ToneMap(RowSource&)>& reduce) {
-  const auto source = open(path, Decoding::of_map(scratch_));
+    const std::string& path, int64_t most, const GraphicRequest& fit,
+    const std::function<ToneMap(RowSource&)>& reduce) {
+  Decoding decoding = Decoding::of_map(scratch_);
+  decoding.graphic = fit;
+  const auto source = open(path, decoding);
   const PictureFormat& format = source->format();
   const int64_t bytes = int64_t{sizeof(int16_t)} * tone_map_size(format.size, most).area();
   held_bytes_ += bytes;
@@ -103,8 +186,9 @@ std::shared_ptr<const ToneMap> MapReader::read_grey(
   return map;
 }
 
-std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& path) {
-  const auto file = open(path, {scratch_});
+std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& path,
+                                                          const GraphicRequest& fit) {
+  const auto file = open(path, {.scratch = scratch_, .graphic = fit});
   OpaqueSource source(*file, kWhiteColour);
   const PictureFormat& format = source.format();
   const Size size = tone_map_size(format.size, kMostMapPixels / 4);
@@ -137,7 +221,6 @@ std::shared_ptr<const StartPicture> MapReader::read_start(const std::string& pat
 
 std::vector<NamedCurve> MapReader::read_curves(const std::string& path) {
   constexpr size_t kMostBytes = size_t{1} << 20;
-  require_allowed();
   const std::string bytes = InputFile(noted(path)).read_rest(kMostBytes);
   digest_ = digest_of_text(bytes, digest_);
   return parse_curves(bytes, path);

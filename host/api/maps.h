@@ -33,6 +33,19 @@ class MapReader {
   void forbid() { allowed_ = false; }
   [[nodiscard]] bool is_allowed() const { return allowed_; }
 
+  /// Names then go through this; see `Arguments::locate`.
+  void locate_by(std::function<std::string(const std::string&)> locate) {
+    locate_ = std::move(locate);
+  }
+  /// Throws unless the file may be read.
+  [[nodiscard]] std::string path_of(const std::string& name) const;
+  /// Whether there is a file of this name that may be read.
+  [[nodiscard]] bool has_file(const std::string& name) const;
+
+  /// For lettering from now on: an installed font's name, or a file's. Returns the file.
+  const std::string& choose_font(const std::string& name);
+  [[nodiscard]] bool has_lettering() const { return has_lettering_; }
+
   /// These names then stand for their pictures, and not for files.
   void know(NamedPictures pictures) { pictures_ = std::move(pictures); }
 
@@ -40,20 +53,30 @@ class MapReader {
   std::shared_ptr<const ToneMap> read(const std::string& path, int64_t most = kMostMapPixels);
   /// A drawing, as grey over white, and averaged down to `most` pixels.
   std::shared_ptr<const ToneMap> read_drawing(const std::string& path,
-                                              int64_t most = kMostMapPixels);
+                                              int64_t most = kMostMapPixels,
+                                              const GraphicRequest& fit = {});
+  /// Lettering or an SVG, as data or else as a drawing, with so much room round it.
+  FieldSource graphic(const std::string& name, bool as_data, double inset = 0);
+  /// A start that is a graphic is drawn so, for an output of this size.
+  static GraphicRequest fitted_start(const LayoutRequest& layout);
   /// Empty unless the name is that of a video, or a pattern of numbered pictures.
   std::function<std::unique_ptr<MapFrames>()> frames_named(const std::string& path);
 
   /// As 8-bit RGB over white, with pixels left out evenly if there are over a few million.
-  std::shared_ptr<const StartPicture> read_start(const std::string& path);
+  std::shared_ptr<const StartPicture> read_start(const std::string& path,
+                                                 const GraphicRequest& fit);
 
   /// At most `count`, and none if it does not fit.
   std::vector<Colour> read_colours(const std::string& path, int count);
 
   std::vector<NamedCurve> read_curves(const std::string& path);
 
-  /// For a file that a flag names and reads by itself. Returns the name.
-  const std::string& noted(const std::string& name) { return noted(name, {name}); }
+  /// For a file that a flag names and reads by itself. Returns its path.
+  std::string noted(const std::string& name);
+  /// For a layer's input, which is read again for each picture. Throws if it cannot be opened.
+  NamedPictures::mapped_type input(const std::string& name, const Decoding& decoding);
+  /// Counts what a layer's flags have read, as if this had.
+  void add(const MapReader& other);
 
   /// The files behind each name that a flag gave.
   [[nodiscard]] const std::map<std::string, std::vector<std::string>>& names() const {
@@ -72,14 +95,20 @@ class MapReader {
 
  private:
   void require_allowed() const;
-  const std::string& noted(const std::string& name, const std::vector<std::string>& files);
+  [[nodiscard]] NamedPictures::mapped_type opener_of(const std::string& name);
 
-  [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& path, const Decoding& decoding);
+  [[nodiscard]] std::unique_ptr<RowSource> open(const std::string& name, const Decoding& decoding) {
+    return opener_of(name)(decoding);
+  }
   /// `reduce` makes the map, if that fits the budget.
   std::shared_ptr<const ToneMap> read_grey(const std::string& path, int64_t most,
+                                           const GraphicRequest& fit,
                                            const std::function<ToneMap(RowSource&)>& reduce);
 
   NamedPictures pictures_;
+  std::function<std::string(const std::string&)> locate_;
+  std::string font_file_;
+  bool has_lettering_ = false;
   bool allowed_ = true;
   int64_t budget_;
   int64_t resting_;

@@ -7,6 +7,7 @@
 #include "core/text.h"
 #include "core/threads.h"
 #include "io/digest.h"
+#include "io/graphics/graphic.h"
 #include "pipeline/budget.h"
 
 namespace morphogen::inline api {
@@ -68,6 +69,18 @@ const Parameter* find_parameter(const std::vector<Parameter>& parameters, const 
   return found != parameters.end() ? &*found : nullptr;
 }
 
+void note_files(Settings& settings) {
+  Job& job = settings.job;
+  const MapReader& maps = *settings.maps;
+  for (const auto& [name, files] : maps.names()) {
+    for (const std::string& file : files) job.reads.add(file);
+  }
+  job.named_files_digest =
+      digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
+  job.follows_length = maps.follows_length;
+  job.lacks_maps = !maps.has_read_all();
+}
+
 Settings read_settings(const std::vector<Parameter>& parameters, const Arguments& arguments) {
   Settings settings;
   // The run's come first, since its budget bounds the pictures that the look's name.
@@ -77,6 +90,7 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   MapReader& maps = settings.maps.emplace(
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
   maps.know(arguments.pictures);
+  maps.locate_by(arguments.locate);
   if (!arguments.may_name_files) maps.forbid();
   apply_all(parameters, Parameter::Role::look, arguments, settings);
   for (const Parameter& parameter : parameters) {
@@ -87,15 +101,16 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   }
 
   Job& job = settings.job;
-  for (const auto& [name, files] : maps.names()) {
-    for (const std::string& file : files) job.reads.add(file);
-  }
-  job.named_files_digest =
-      digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
-  job.follows_length = maps.follows_length;
-  job.lacks_maps = !maps.has_read_all();
+  note_files(settings);
   job.decoding.stretches = settings.common.levels.has_value();
   job.decoding.scratch = hardware.scratch;
+  job.sheet.lettering = outlines_in_any_font;
+  // A proof of a physical size draws a graphic as its print does.
+  const auto pixels = [](const std::optional<Length>& side) {
+    return side ? static_cast<int>(std::min<double>(side->pixels(kDefaultDpi), kMaxSide)) : 0;
+  };
+  job.decoding.graphic.size = {pixels(settings.common.layout.width),
+                               pixels(settings.common.layout.height)};
   if (job.shard && job.shard->automatic) settings.hardware.backend.turn = local_rank().value_or(0);
   return settings;
 }

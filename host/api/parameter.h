@@ -131,5 +131,7 @@ bool is_set(const Parameter& parameter, const Arguments& arguments);
 
 /// Parses and checks the arguments, and reads the files that they name.
 Settings read_settings(const std::vector<Parameter>& parameters, const Arguments& arguments);
+/// Tells the job of the files that have been read so far.
+void note_files(Settings& settings);
 
 }  // namespace morphogen::inline api

@@ -28,6 +28,10 @@ struct Settings {
   Hardware hardware;
   bool quiet = false;
   bool timings = false;
+  bool wants_faces = false;  ///< If so, the job looks for them in its input.
+  /// False for layers of which none would take an input.
+  bool takes_input = true;
+  std::string start_name;  ///< That of --start, if it is a picture.
 
   /// Present once the parameters of the run have been read.
   std::optional<MapReader> maps;

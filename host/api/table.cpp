@@ -38,12 +38,18 @@ EffectCommand completed(EffectCommand command) {
              delivery_parameters(find_parameter(command.parameters, "color") != nullptr)),
        about("The input", of_input(input_parameters())), about("The output", output_parameters()),
        about("The machine", joined({hardware_parameters(), budget_parameters()}))});
+  // These draw each frame of a video afresh.
+  if (command.reads == Reads::picture_or_nothing && command.gather == nullptr)
+    std::erase_if(command.parameters, [](const Parameter& flag) {
+      return flag.name == "coherence" || flag.name == "keyframe";
+    });
   return command;
 }
 
 std::vector<EffectCommand> make_commands() {
-  return {halftone_command(), pattern_command(), grow_command(),      paint_command(),
-          wedge_command(),    react_command(),   multiscale_command()};
+  return {halftone_command(),   pattern_command(), grow_command(),
+          paint_command(),      wedge_command(),   react_command(),
+          multiscale_command(), fill_command(),    compose_command()};
 }
 
 const std::vector<EffectCommand>& effect_commands() {
@@ -55,8 +61,9 @@ const EffectCommand& effect_command(std::string_view name) {
   for (const EffectCommand& command : effect_commands()) {
     if (command.name == name) return command;
   }
-  throw UsageError("there is no effect '" + std::string(name) +
-                   "'; use halftone, pattern, react, multiscale, grow, paint or wedge");
+  throw UsageError(
+      "there is no effect '" + std::string(name) +
+      "'; use halftone, pattern, react, multiscale, grow, paint, fill, compose or wedge");
 }
 
 }  // namespace morphogen::inline api

@@ -28,11 +28,12 @@ struct EffectCommand {
   std::string borrows{};  ///< The command whose presets and recipes it takes, if not its own.
   /// Changes the arguments, once recipes and presets have been laid under them.
   void (*amend)(Arguments& arguments, const EffectCommand& command) = nullptr;
+  /// For a command of layers: reads them into the settings, and spells them out in the arguments.
+  void (*gather)(Settings& settings, Arguments& arguments) = nullptr;
 
   [[nodiscard]] const std::string& look() const { return borrows.empty() ? name : borrows; }
 };
 
-/// halftone, pattern, grow, paint, wedge, react and multiscale.
 const std::vector<EffectCommand>& effect_commands();
 /// The same, made anew from the list of rules as it now is.
 std::vector<EffectCommand> make_commands();

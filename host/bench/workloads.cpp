@@ -147,7 +147,7 @@ Workload make_workload(const std::string& name, int side, double radius,
     options.cell = Length{1};
     options.iterations = 256;
     return {
-        name,       side, 0, area * options.iterations, 1, std::bind_front(react_effect, options),
+        name,       side, 0, area * *options.iterations, 1, std::bind_front(react_effect, options),
         still_of(1)};
   }
   if (name == "multiscale") {

@@ -106,6 +106,13 @@ Plane stretched(Graph& graph, const Plane& tones, double black, double white) {
   })));
 }
 
+Plane steepened(Graph& graph, const Plane& tones, double middle, double gain) {
+  constexpr double kMostAtOnce = 7;
+  const double now = std::min(gain, kMostAtOnce);
+  const Plane out = as_tones(graph, kWhite * (0.5 - now * middle), {tones, now});
+  return gain > now ? steepened(graph, out, 0.5, gain / now) : out;
+}
+
 Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve) {
   const Plane out = graph.like(tones);
   graph.add(stage::ApplyCurve{.in = tones, .curve = curve.data(), .out = out});

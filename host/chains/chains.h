@@ -30,6 +30,8 @@ std::vector<int16_t> tabulated(const Function& function) {
 Plane curved(Graph& graph, const Plane& tones, const std::vector<int16_t>& curve);
 /// Takes these two shares of white to black and white. The tones may lie a little beyond those.
 Plane stretched(Graph& graph, const Plane& tones, double black, double white);
+/// Multiplies the distance of some tones from `middle`, a share of white, which becomes mid-grey.
+Plane steepened(Graph& graph, const Plane& tones, double middle, double gain);
 Plane mixed(Graph& graph, const Plane& none, const Plane& all, const Plane& share);
 /// The weights are scaled to sum to 1. Rec. 601's are `kLumaWeights`.
 Plane weighed(Graph& graph, std::span<const Plane> channels, std::array<double, 3> weights);

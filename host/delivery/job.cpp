@@ -11,6 +11,7 @@
 #include "delivery/sheets/mural.h"
 #include "delivery/sheets/sheets.h"
 #include "delivery/still.h"
+#include "io/graphics/graphic.h"
 #include "io/video/video.h"
 
 namespace morphogen::inline delivery {
@@ -120,6 +121,11 @@ JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& it
       throw UsageError("--shard, --resume and a folder as output need an input that is a file");
     return render_one(job, effect, open_still(job).get(), outputs, context);
   }
+  if (names_lettering(job.input)) {
+    if (names_folder(job.output) && !job.animate)
+      throw UsageError(job.output + ": lettering gives a file no name; name a picture");
+    return render_one(job, effect, open_still(job).get(), outputs, context);
+  }
   if (items.empty()) return render_file_input(job, effect, outputs, context);
   if (is_folder(job.input) && !job.sequence) return render_batch(job, effect, items, context);
   return render_numbered(job, effect, items, outputs, context);
@@ -128,6 +134,7 @@ JobResult render_any(const Job& job, Effect& effect, const std::vector<Item>& it
 /// The files of a folder or a pattern, or none for any other input.
 std::vector<Item> list_input(const Job& job) {
   std::error_code error;
+  if (names_lettering(job.input)) return {};
   const auto pattern = NamePattern::in(job.input);
   if (!is_folder(job.input) && (!pattern || std::filesystem::exists(job.input, error))) return {};
   refuse_animation(job);

@@ -42,6 +42,7 @@ struct JobShape {
   bool draws_marks = false;
   bool reads_with_ffmpeg = false;
   bool has_input = false;
+  bool input_is_lettering = false;
 };
 
 /// What a job has to say while it runs.

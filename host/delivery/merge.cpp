@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "io/digest.h"
+#include "io/graphics/graphic.h"
 #include "io/pictures.h"
 
 namespace morphogen::inline delivery {
@@ -11,6 +12,7 @@ namespace {
 
 /// FNV-1a of the file's bytes.
 std::string fingerprint_of(const std::string& path) {
+  if (names_lettering(path)) return "d" + digest_text(digest_of_text(path, 0));
   uint64_t hash = 0xCBF29CE484222325U;
   InputFile file(path);
   std::array<uint8_t, 1 << 16> buffer{};

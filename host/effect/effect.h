@@ -189,7 +189,10 @@ template <class Start>
 LayoutRequest layout_from_start(LayoutRequest request, const Start* start) {
   if (start == nullptr) return request;
   const PictureFormat format{start->original};
-  const Layout layout = fit_layout(request, &format);
+  // The rest of the framing is for an input.
+  LayoutRequest unframed = request;
+  unframed.framing = {.margin = request.framing.margin};
+  const Layout layout = fit_layout(unframed, &format);
   const double margins =
       2 * (layout.is_physical ? request.framing.margin.pixels(layout.dpi) / layout.dpi
                               : layout.framing.margin.value);

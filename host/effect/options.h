@@ -60,6 +60,11 @@ struct CommonOptions {
 
   // The finish; docs/finish.md and docs/press.md explain these.
   std::optional<Field> mask{};
+  /// What --hold keeps solid, at 1; and for a growth, its red, green and blue.
+  std::optional<Field> held{};
+  std::vector<Field> held_colours{};
+  /// No flag: the input's tones, where a pattern is to show them.
+  std::optional<Field> shown{};
   Outside outside = Outside::paper;
   ColourMode color = ColourMode::gray;
   Inks inks{};
@@ -88,7 +93,7 @@ struct CommonOptions {
     return shows_source() || (is_shaded() && inks.spots.empty()) ? Inks() : inks;
   }
   /// Whether outlines may have fewer samples than pixels. A choke is counted in pixels.
-  [[nodiscard]] bool traces_coarsely() const { return !centerlines && !inks.underbase; }
+  [[nodiscard]] bool traces_coarsely() const { return !centerlines && !inks.underbase && !held; }
   /// In pixels, for marks of about this width.
   [[nodiscard]] double pen_width(double mark, double dpi) const {
     return pen ? pen->pixels(dpi) : mark;

@@ -12,8 +12,11 @@ namespace morphogen::inline effect {
 /// one picture can be drawn from another, or from several side by side, and none is held whole.
 class PulledRows final : public RowSource {
  public:
-  PulledRows(Effect& effect, RowSource* source, const RenderTask& task, const Context& context)
+  /// `as_inks` is as for `RowSink::wants_inks`.
+  PulledRows(Effect& effect, RowSource* source, const RenderTask& task, const Context& context,
+             bool as_inks = false)
       : plan_(context) {
+    queue_.as_inks = as_inks;
     effect.plan(plan_, source, plan_.make<UnpackingSink>(queue_), task);
   }
 
@@ -26,10 +29,18 @@ class PulledRows final : public RowSource {
       if (!more) throw std::logic_error("an effect wrote too few rows");
     }
   }
+  /// Ends its plan, without keeping the rows that are left.
+  void drain() {
+    while (plan_.advance()) {
+      const std::lock_guard lock(queue_.mutex);
+      queue_.rows.clear();
+    }
+  }
 
  private:
   /// Rows are written in the background.
   struct Queue final : RowSink {
+    [[nodiscard]] bool wants_inks() const override { return as_inks; }
     void begin(const PictureFormat& given) override { format = given; }
     /// Three of a pipeline's pieces.
     [[nodiscard]] int64_t footprint() const override {
@@ -49,6 +60,7 @@ class PulledRows final : public RowSource {
       return true;
     }
 
+    bool as_inks = false;
     PictureFormat format;
     std::mutex mutex;
     std::deque<std::vector<uint8_t>> rows;

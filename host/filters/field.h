@@ -68,6 +68,8 @@ struct FieldSource {
     tone,
     detail,
     product,
+    graphic,
+    shown,         ///< The input, with its tones changed.
     surround,      ///< The input's tone as seen from afar.
     guide_cosine,  ///< With the next, a guide's direction.
     guide_sine,
@@ -91,6 +93,10 @@ struct FieldSource {
   std::function<std::unique_ptr<MapFrames>()> open_frames{};
   /// For `product`. Each is cut off at 0 and 1.
   std::vector<std::shared_ptr<const Field>> factors{};
+  double floor = 0;  ///< The product that its map's black stands for.
+  /// For `graphic`: it is fitted into a map of any size. An SVG has a size of its own.
+  std::function<ToneMap(Size)> draw{};
+  Size own_size{};
 };
 
 /// What a field is for the picture in hand, beside its map.

@@ -4,6 +4,7 @@
 #include "effect/kept.h"
 #include "effect/pulled_rows.h"
 #include "finish/relief.h"
+#include "finish/shaping.h"
 #include "image/alpha/alpha_sink.h"
 #include "image/row_writer.h"
 #include "image/tone_reader.h"
@@ -46,10 +47,7 @@ class PulledChannels final : public ChannelReader {
   explicit PulledChannels(PulledRows& rows) : ChannelReader(rows), rows_(rows) {}
 
   [[nodiscard]] bool runs_stages() const override { return true; }
-  void finish() override {
-    while (rows_.plan().advance()) {
-    }
-  }
+  void finish() override { rows_.drain(); }
 
  private:
   PulledRows& rows_;
@@ -99,7 +97,8 @@ class Finished final : public EffectFilter {
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& asked) override {
     RenderTask task = asked;
     if (traits_.is_shaded) task.layout.traced = false;
-    if (task.purpose != Purpose::draw || !(shades_ || masks_ || has_alpha_))
+    if (task.purpose != Purpose::draw ||
+        !(shades_ || masks_ || has_alpha_ || !options_.held_colours.empty()))
       return effect_.plan(plan, source, sink, task);
     if (traits_.draws_marks && sink.wants_inks() && !sink.wants_level_set())
       throw UsageError("--separations: plates cannot hold the shades of --impasto; leave one out");
@@ -200,6 +199,13 @@ class Finished final : public EffectFilter {
 
     const Slopes slopes = shades_ ? shade(graph, geometry, colours, effect_.mark_width(layout))
                                   : flat_like(graph, opacity);
+    if (!options_.held_colours.empty()) {
+      const Plane shapes = sharply_held(graph, sampled_mask(graph, geometry, *options_.held),
+                                        *options_.held, layout.size.width);
+      for (int c = 0; c < 3; ++c)
+        colours[c] =
+            mixed(graph, colours[c], sampled(graph, geometry, options_.held_colours[c]), shapes);
+    }
     if (masks_) {
       const Plane mask = sampled_mask(graph, geometry, *options_.mask);
       opacity = faded(graph, opacity, mask);

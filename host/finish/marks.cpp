@@ -5,6 +5,7 @@
 #include "chains/chains.h"
 #include "chains/samples.h"
 #include "core/text.h"
+#include "finish/shaping.h"
 #include "image/row_writer.h"
 #include "image/trimming_sink.h"
 #include "press/overprint_sink.h"
@@ -76,7 +77,14 @@ Plane cut_to_mask(Graph& graph, const Geometry& geometry, const CommonOptions& o
 }
 
 void output_marks(Graph& graph, const Geometry& geometry, const CommonOptions& options,
-                  Plane level_set, double depth) {
+                  Plane level_set, double depth, double period) {
+  if (options.shown || options.held) {
+    const Heights paper{
+        as_tones(graph, kWhite / 2.0, {level_set, kWhite / (2 * depth)}), period,
+        luma_of(options.paper()) >= luma_of(inking_of(options.inks, 1).inks.front().colour), false};
+    depth = kWhite / 2.0;
+    level_set = as_signed(graph, -depth, {shaped(graph, geometry, paper, options)});
+  }
   if (options.mask) {
     // A tile is not cut, so its deepest marks must be gone at 0.
     const double last = geometry.placement.repeats() ? kSignedLimit + 1 : depth;
@@ -86,6 +94,18 @@ void output_marks(Graph& graph, const Geometry& geometry, const CommonOptions& o
                           {curved(graph, sampled_mask(graph, geometry, *options.mask), lift)});
   }
   const std::vector pixels{drawn(graph, geometry.drawing, level_set)};
+  if (options.held) {
+    const Drawing& drawing = geometry.drawing;
+    const stage::Draw shapes{
+        .level_set =
+            as_signed(graph, kWhite / 2.0, {held_on_pixels(graph, geometry, *options.held), -1}),
+        .down = {},
+        .depth = drawing.depth,
+        .as_level_set = drawing.as_level_set,
+        .out = drawn_pixels(graph, drawing)};
+    graph.add(shapes);
+    graph.add(stage::Darken{.other = shapes.out, .depth = drawing.depth, .pixels = pixels.front()});
+  }
   cut_to_mask(graph, geometry, options, pixels);
   output_pixels(graph, pixels);
 }

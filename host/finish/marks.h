@@ -27,9 +27,9 @@ Plane cut_to_mask(Graph& graph, const Geometry& geometry, const CommonOptions& o
                   std::span<const BytePlane> pixels);
 
 /// Ends the program with marks where a level set is not positive. It falls to about minus `depth`
-/// in their middles, so that they can thin out as the mask falls.
+/// in their middles, so that they can thin out as the mask falls. `period` is as in `Heights`.
 void output_marks(Graph& graph, const Geometry& geometry, const CommonOptions& options,
-                  Plane level_set, double depth);
+                  Plane level_set, double depth, double period = 0);
 
 /// It takes its memory at the first picture, and keeps it for the next.
 class MarksRenderer {

@@ -1,6 +1,7 @@
 #include "finish/relief.h"
 
 #include "core/exact_math.h"
+#include "finish/shaping.h"
 
 namespace morphogen::inline finish {
 namespace {
@@ -76,7 +77,8 @@ std::array<double, 3> blend_of(const std::vector<Colour>& palette, double place)
 }
 
 void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, const Slopes& slopes,
-                   const Material& material, const CommonOptions& options) {
+                   const Material& material, const CommonOptions& options,
+                   std::optional<int> held_tone) {
   using Shade = stage::Shade<uint8_t>;
   constexpr double kMostGain = 30;
   std::vector<int32_t> red_green;
@@ -93,7 +95,12 @@ void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, c
                         65536 * static_cast<int>(gain * (1 << stage::Gloss::kGainBits)));
   }
   const Drawing& drawing = geometry.drawing;
-  const Plane pixels = tones_on_pixels(graph, drawing, tones);
+  Plane pixels = tones_on_pixels(graph, drawing, tones);
+  if (held_tone) {
+    const Plane shapes = sharply_held(graph, held_on_pixels(graph, geometry, *options.held),
+                                      *options.held, geometry.all_pixels.width);
+    pixels = mixed(graph, pixels, filled(graph, graph.like(pixels), *held_tone), shapes);
+  }
   // With no gain, it does not matter what stands for the slopes.
   Slopes steep{pixels, pixels};
   if (options.is_lit()) {
@@ -135,14 +142,23 @@ void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
   constexpr double kEdgePixels = 1.6;
   constexpr double kSharpestEdge = 0.002;
   const double change = kChangeInPeriod / shapes.period;
+  const std::vector<Colour> ends =
+      options.palette.empty() ? std::vector{shapes.ground, shapes.raised} : options.palette;
+  const Plane tones = shaped(
+      graph, geometry,
+      {shapes.tones, shapes.period,
+       options.height_map || luma_of(ends.back()) >= luma_of(ends.front()), shapes.is_ink_raised},
+      options);
+  if (options.height_map) return output_heights(graph, geometry, tones, options);
   Slopes slopes;
   if (options.is_lit())
-    slopes = with_slopes_of(graph, flat_like(graph, shapes.tones), shapes.tones,
-                            kWhite * change / kOutlineSlope, options, shapes.basis);
+    slopes = with_slopes_of(graph, flat_like(graph, tones), tones, kWhite * change / kOutlineSlope,
+                            options, shapes.basis);
   output_shaded(
-      graph, geometry, shapes.tones, slopes,
+      graph, geometry, tones, slopes,
       dome_material(shapes, options, std::max(kEdgePixels * change / shapes.cell, kSharpestEdge)),
-      options);
+      options,
+      options.held ? std::optional(shapes.is_ink_raised ? kWhite * 7 / 8 : 0) : std::nullopt);
 }
 
 }  // namespace morphogen::inline finish

@@ -30,7 +30,8 @@ std::array<double, 3> blend_of(const std::vector<Colour>& palette, double place)
 
 /// These end the program. `slopes` is absent unless the options are lit.
 void output_shaded(Graph& graph, const Geometry& geometry, const Plane& tones, const Slopes& slopes,
-                   const Material& material, const CommonOptions& options);
+                   const Material& material, const CommonOptions& options,
+                   std::optional<int> held_tone = {});
 void output_heights(Graph& graph, const Geometry& geometry, const Plane& tones,
                     const CommonOptions& options);
 
@@ -43,8 +44,9 @@ struct Shapes {
   Colour ground;
   Colour raised;
   Basis basis{};
+  bool is_ink_raised = true;
 };
-/// Draws them with sharp outlines, as domes that stand on a ground.
+/// Draws them with sharp outlines, as domes that stand on a ground; or draws their height map.
 void output_domes(Graph& graph, const Geometry& geometry, const Shapes& shapes,
                   const CommonOptions& options);
 

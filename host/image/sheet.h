@@ -16,6 +16,9 @@ struct Spot {
   bool operator==(const Spot&) const = default;
 };
 
+/// Closed polygons.
+using Contours = std::vector<std::vector<Spot>>;
+
 /// A straight line with round ends.
 struct RuledLine {
   static constexpr int kAllInks = -1;

@@ -61,19 +61,24 @@ class ChannelReader : public PlaneSource {
       : source_(source), row_(divide_up<size_t>(source.format().row_bytes(), 2)) {}
 
   void read(std::span<const Plane> planes, Range rows) override {
-    auto* bytes = reinterpret_cast<uint8_t*>(row_.data());
-    const auto count = std::ssize(planes);
+    std::vector<int16_t*> starts(planes.size());
     for (int y = rows.begin; y < rows.end; ++y) {
-      for (; next_row_ <= y; ++next_row_) source_.read(bytes);
-      for (int c = 0; c < count; ++c) {
-        int16_t* out = planes[c].row(y);
-        if (source_.format().depth == 8) {
-          for (int x = 0; x < planes[c].width; ++x)
-            out[x] = static_cast<int16_t>(64 * bytes[x * count + c]);
-        } else {
-          for (int x = 0; x < planes[c].width; ++x)
-            out[x] = static_cast<int16_t>((64 * row_[x * count + c] + 128) / 257);
-        }
+      for (size_t c = 0; c < planes.size(); ++c) starts[c] = planes[c].row(y);
+      read_row(y, starts, planes.front().width);
+    }
+  }
+
+  void read_row(int y, std::span<int16_t* const> channels, int width) {
+    auto* bytes = reinterpret_cast<uint8_t*>(row_.data());
+    const auto count = std::ssize(channels);
+    for (; next_row_ <= y; ++next_row_) source_.read(bytes);
+    for (int c = 0; c < count; ++c) {
+      int16_t* out = channels[c];
+      if (source_.format().depth == 8) {
+        for (int x = 0; x < width; ++x) out[x] = static_cast<int16_t>(64 * bytes[x * count + c]);
+      } else {
+        for (int x = 0; x < width; ++x)
+          out[x] = static_cast<int16_t>((64 * row_[x * count + c] + 128) / 257);
       }
     }
   }

@@ -18,6 +18,15 @@ namespace morphogen::inline io {
 
 enum class VideoDecoder : uint8_t { usual, nvdec };
 
+/// How lettering or an SVG is to be drawn.
+struct GraphicRequest {
+  std::string font_file{};  ///< Empty for the usual font.
+  /// In pixels; a side may be 0. It is drawn at least so large, in its own shape.
+  Size size{};
+  bool fits = false;  ///< If so, it is fitted into that size instead. Lettering always is.
+  double inset = 0;   ///< The room that is left round it, in shorter sides.
+};
+
 /// How a picture is wanted.
 struct Decoding {
   std::string scratch{};  ///< The folder for an interlaced or turned picture that is large.
@@ -36,6 +45,7 @@ struct Decoding {
   bool stretches = false;
   /// If not empty, a picture whose profile is not sRGB's comes in this RGB.
   Profile working{};
+  GraphicRequest graphic{};
 
   static Decoding of_map(const std::string& scratch) {
     return {.scratch = scratch, .ignore_profile = true, .as_data = true, .stretches = true};

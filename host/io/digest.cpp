@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "core/os/input_file.h"
+#include "io/graphics/graphic.h"
 
 namespace morphogen::inline io {
 
@@ -14,6 +15,7 @@ uint64_t digest_of(const void* bytes, size_t count, uint64_t before) {
 }
 
 uint64_t digest_of_file(const std::string& path, uint64_t before) {
+  if (names_lettering(path)) return digest_of_text(path, before);
   InputFile file(path);
   std::array<uint8_t, 1 << 16> buffer{};
   while (const size_t count = file.read(buffer)) before = digest_of(buffer.data(), count, before);

@@ -18,6 +18,7 @@ struct Signature {
 
 constexpr std::string_view kByVips = "vips copy FILE photo.png";
 constexpr Recognised kTiff{FileKind::tiff, "TIFF"};
+constexpr Recognised kSvg{FileKind::svg, "SVG"};
 constexpr Recognised kVideo{FileKind::video, "video"};
 constexpr Recognised kRaw{FileKind::refused, "camera raw", "dcraw -T -w FILE"};
 constexpr Recognised kHeic{FileKind::heic, "HEIC", "heif-convert FILE photo.png"};
@@ -68,7 +69,7 @@ constexpr std::array kSignatures{
     Signature{0, "qoif", by_ffmpeg("QOI")},
     Signature{0, "P7\n", by_ffmpeg("PAM")},
     Signature{0, "%PDF", {FileKind::refused, "PDF", kByVips}},
-    Signature{0, "<svg", {FileKind::refused, "SVG", kByVips}},
+    Signature{0, "<svg", kSvg},
     Signature{4, "ftyp", kVideo},
     Signature{4, "moov", kVideo},
     Signature{4, "mdat", kVideo},
@@ -96,6 +97,7 @@ Recognised recognise(const InputFile& file) {
   if (head.size() > 2 && head[0] == 'P' && "123456Ff"sv.find(head[1]) != head.npos &&
       " \t\r\n#"sv.find(head[2]) != head.npos)
     return by_library("Netpbm", "pnm");
+  if (extension == ".svg") return kSvg;
   return extension == ".tga" ? by_library("Targa", "tga") : Recognised();
 }
 

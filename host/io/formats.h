@@ -18,6 +18,7 @@ enum class FileKind : uint8_t {
   exr,
   jxl,
   photoshop,
+  svg,
   other_picture,   ///< Another that OpenImageIO reads.
   ffmpeg_picture,  ///< A still that only ffmpeg decodes.
   y4m,
@@ -34,7 +35,7 @@ struct Recognised {
 };
 
 /// By a file's first bytes. Camera raw files look like TIFFs, Motion JPEG like a JPEG and Targa
-/// like nothing, so for those the name counts too.
+/// like nothing, and an SVG may begin in many ways; so for those the name counts too.
 Recognised recognise(const InputFile& file);
 
 /// Whether it is a PNG with more than one frame. One in a pipe never is.

@@ -14,6 +14,7 @@
 #include "io/codecs/png_reader.h"
 #include "io/codecs/png_writer.h"
 #include "io/formats.h"
+#include "io/graphics/graphic.h"
 #include "io/optional/readers.h"
 #include "io/tiff/tiff_reader.h"
 #include "io/tiff/tiff_writer.h"
@@ -99,6 +100,8 @@ Decoded decode_picture(InputFile file, const Decoding& decoding) {
       return read_gif(std::move(file));
     case FileKind::photoshop:
       return read_photoshop(std::move(file), decoding);
+    case FileKind::svg:
+      return draw_svg(std::move(file), decoding);
     case FileKind::heic:
     case FileKind::avif:
     case FileKind::webp:
@@ -137,6 +140,7 @@ std::unique_ptr<RowSource> open_picture(InputFile file, const Decoding& decoding
 }
 
 std::unique_ptr<RowSource> open_picture(const std::string& path, const Decoding& decoding) {
+  if (names_lettering(path)) return as_shown(draw_lettering(path, decoding), decoding);
   return open_picture(InputFile(path), decoding);
 }
 

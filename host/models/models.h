@@ -18,5 +18,7 @@ std::unique_ptr<Effect> react_effect(const ReactOptions& options);
 std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options);
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options);
 std::unique_ptr<Effect> paint_effect(const PaintOptions& options);
+/// Flat ink where the mask is over a half; or if it `is_soft`, as much ink as there is mask.
+std::unique_ptr<Effect> fill_effect(CommonOptions options, bool is_soft = false);
 
 }  // namespace morphogen::inline models

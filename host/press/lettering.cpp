@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include <algorithm>
+#include <cmath>
 #include "core/text.h"
 
 namespace morphogen::inline press {
@@ -98,6 +100,31 @@ void add_text(std::vector<RuledLine>& lines, std::string_view text, Spot corner,
     }
     corner.x += unit * kTextAdvance;
   }
+}
+
+Label label_of(const std::string& words, Contours (*outlines)(const std::string&)) {
+  Label label;
+  if (outlines == nullptr || std::ranges::all_of(characters_of(words), [](char32_t character) {
+        return character == '?' || strokes_of_character(character) != kQuestionMark;
+      })) {
+    add_text(label.strokes, words, {}, 1);
+    label.width = width_of_text(words, 1);
+    return label;
+  }
+  // The outlines are centred, and in ems from the baseline.
+  constexpr double kEm = 1.3;
+  const Contours contours = outlines(words);
+  for (const std::vector<Spot>& contour : contours) {
+    for (const Spot at : contour) label.width = std::max(label.width, 2 * kEm * std::abs(at.x));
+  }
+  for (const std::vector<Spot>& contour : contours) {
+    const auto placed = [&](size_t i) {
+      const Spot at = contour[i % contour.size()];
+      return Spot{label.width / 2 + kEm * at.x, 1 + kEm * at.y};
+    };
+    for (size_t i = 0; i < contour.size(); ++i) label.strokes.push_back({placed(i), placed(i + 1)});
+  }
+  return label;
 }
 
 double distance_squared(const RuledLine& line, Spot point) {

@@ -1,6 +1,7 @@
 // Capitals, digits and a few signs, drawn in straight lines so that no file needs a font.
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,14 @@ double width_of_text(std::string_view text, double height);
 /// `corner` is the text's top left.
 void add_text(std::vector<RuledLine>& lines, std::string_view text, Spot corner, double height,
               int ink = RuledLine::kAllInks);
+
+/// Words in straight lines, 1 high, from their top left corner.
+struct Label {
+  std::vector<RuledLine> strokes;
+  double width = 0;
+};
+/// Words that have a character with no shape here are traced round their `outlines` in a font.
+Label label_of(const std::string& words, Contours (*outlines)(const std::string&));
 
 double distance_squared(const RuledLine& line, Spot point);
 

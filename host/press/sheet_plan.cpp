@@ -74,17 +74,23 @@ class MarkDrawer {
   }
 
   /// Words side by side, between `left` and the target, and as large as fits there.
-  void add_words(const std::vector<std::string>& words, double left, bool is_above, bool are_inks) {
+  void add_words(const std::vector<Label>& words, double left, bool is_above, bool are_inks) {
+    const double gap = width_of_text("  ", 1);
     double length = 0;
-    for (const std::string& word : words) length += width_of_text(word + "  ", 1);
+    for (const Label& word : words) length += word.width + gap;
     left += slug_ / 4;
     const double size = std::min(0.36 * slug_, (width_ / 2 - 0.33 * slug_ - left) / length);
     if (words.empty() || size <= 0) return;
     const double middle = is_above ? -out(0.55) : height_ + out(0.55);
     for (int i = 0; i < std::ssize(words); ++i) {
-      add_text(sheet_.marks, words[i], {sheet_.border + left, sheet_.border + middle - size / 2},
-               size, are_inks ? i : RuledLine::kAllInks);
-      left += width_of_text(words[i] + "  ", size);
+      const auto placed = [&](Spot at) {
+        return Spot{sheet_.border + left + size * at.x,
+                    sheet_.border + middle - size / 2 + size * at.y};
+      };
+      for (const RuledLine& stroke : words[i].strokes)
+        sheet_.marks.push_back(
+            {placed(stroke.from), placed(stroke.to), are_inks ? i : RuledLine::kAllInks});
+      left += size * (words[i].width + gap);
     }
   }
 
@@ -115,6 +121,7 @@ SheetPlan::SheetPlan(const SheetOptions& options, const Layout& layout, Rect tri
       bleed(options.bleed.pixels(layout.dpi)),
       slug(options.crop_marks ? slug_for(layout) : 0),
       label(size_in_words({trim.columns.size(), trim.rows.size()}, dpi)),
+      lettering(options.lettering),
       unshared(trim) {
   require_range("--bleed (in pixels)", bleed, 0, kGreatestLength);
   require_range("--size with --bleed and --crop-marks (in pixels)",
@@ -155,8 +162,11 @@ Sheet SheetPlan::sheet(double drawn_bleed, const std::vector<std::string>& inks)
   for (const int y : {own.rows.begin, own.rows.end}) drawer.point_at_row(y, 0.25);
   drawer.add_targets();
   const double left = own.columns.begin < made.trim.width / 6 ? own.columns.begin : 0;
-  drawer.add_words({label}, left, true, false);
-  drawer.add_words(inks, left, false, true);
+  drawer.add_words({label_of(label, nullptr)}, left, true, false);
+  std::vector<Label> names(inks.size());
+  std::ranges::transform(inks, names.begin(),
+                         [this](const std::string& name) { return label_of(name, lettering); });
+  drawer.add_words(names, left, false, true);
   return made;
 }
 

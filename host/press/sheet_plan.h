@@ -14,6 +14,8 @@ struct SheetOptions {
   std::optional<Size> panels;
   std::optional<Length> panel_width;
   Length overlap;
+  /// No flag: it gives the outlines of words, about 1 high, that need a font.
+  Contours (*lettering)(const std::string& words) = nullptr;
 
   [[nodiscard]] bool has_border() const { return bleed.value > 0 || crop_marks; }
   [[nodiscard]] bool has_panels() const { return panels || panel_width; }
@@ -30,6 +32,7 @@ struct SheetPlan {
   double bleed;
   int slug = 0;  ///< The strip outside the bleed that holds the marks.
   std::string label;
+  Contours (*lettering)(const std::string& words);
   Rect unshared;  ///< The part of the trim that no neighbouring panel has too.
 
   /// A page can end within a pixel, and so is given all of that pixel. A raster cannot.

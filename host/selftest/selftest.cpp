@@ -226,6 +226,10 @@ std::vector<TestJob> test_jobs() {
   multiscale.cell = Length{2};
   jobs.push_back({[multiscale] { return multiscale_effect(multiscale); }});
 
+  PatternOptions holding;
+  holding.layout = pattern.layout;
+  holding.held = Field{Field::Kind::ramp_x, 0, 1};
+  jobs.push_back({[holding] { return pattern_effect(holding); }});
   jobs.push_back({[] { return paint_effect({}); }, 3, 2});
   PaintOptions enlarged;
   enlarged.mix = Field{Field::Kind::ramp_x, 0, 1};

@@ -117,6 +117,7 @@ class Director::Directed final : public EffectFilter {
       follow_time(bound, task.time, window);
       if (source == nullptr && bound.flag == "--mask")
         bound.state->window = containing(bound.drawn_at, layout);
+      if (bound.is(SourceKind::graphic)) plan.hold(reserve_graphic(bound, layout, source));
     }
     if (source != nullptr) check_shapes(source->format(), plan.context().notice);
     if (!looks_at_input(director_)) return effect_.plan(plan, source, sink, task);
@@ -162,6 +163,17 @@ class Director::Directed final : public EffectFilter {
             *source, toned.image(), with_allowance(context, work));
       });
       source = &toned;
+    }
+    for (Bound& bound : director_.bound_) {
+      if (!bound.is(SourceKind::shown)) continue;
+      plan.then([&bound, source](const Context& /*context*/) {
+        overwrite(*bound.map, read_tone_map(*source, kTonePixels));
+      });
+      // The model has its picture as a field, and needs only the size.
+      RenderTask own = task;
+      own.layout = {layout.sides()[0], layout.sides()[1], layout.dpi, layout.region,
+                    task.layout.traced};
+      return effect_.plan(plan, nullptr, sink, own);
     }
     if (options.separate)
       source = plan.keep(options.separate(std::make_unique<BorrowedSource>(*source)));
@@ -215,7 +227,8 @@ class Director::Directed final : public EffectFilter {
   static bool looks_at_input(const Director& director) {
     return surveys_input(director) || director.options_.changes_tones() ||
            !director.guide_.empty() || std::ranges::any_of(director.bound_, [](const Bound& bound) {
-             return bound.is(SourceKind::product);
+             return bound.is(SourceKind::product) || bound.is(SourceKind::graphic) ||
+                    bound.is(SourceKind::shown);
            });
   }
 
@@ -245,6 +258,30 @@ class Director::Directed final : public EffectFilter {
       check_shape("--form", form->depths->original, source, notice);
   }
 
+  /// One of the input's shape lies on the input. Any other is fitted into the output. It has the
+  /// output's resolution, as far as a map can.
+  static int64_t reserve_graphic(Bound& bound, const Layout& layout, const RowSource* source) {
+    constexpr double kMostPixels = 4000.0 * 4000;
+    constexpr double kLongestSide = 16000;
+    const Size own = bound.source->own_size;
+    if (source == nullptr || own.area() == 0 ||
+        !has_shape(own, source->format().size.width, source->format().size.height))
+      bound.state->window = {};
+    const Window& window = bound.state->window;
+    const double width = layout.size.width / (window.to.x - window.from.x);
+    const double height = layout.size.height / (window.to.y - window.from.y);
+    const double scale = std::min(
+        {std::sqrt(kMostPixels / (width * height)), kLongestSide / std::max(width, height), 1.0});
+    const Size size{std::max(nearest_pixel(scale * width), 1),
+                    std::max(nearest_pixel(scale * height), 1)};
+    bound.is_drawn = bound.is_drawn && size == bound.map->size;
+    bound.map->size = size;
+    bound.map->changes = false;
+    bound.map->tones.resize(size.area());
+    // While it is drawn, there are two more.
+    return 3 * int64_t{sizeof(int16_t)} * size.area();
+  }
+
   /// Gives each product a size that keeps its finest factor's detail, and returns their memory.
   int64_t reserve_products(const Layout& layout) {
     constexpr int kLeastSide = 1024;
@@ -254,7 +291,7 @@ class Director::Directed final : public EffectFilter {
       if (!bound.is(SourceKind::product)) continue;
       int side = kLeastSide;
       for (const Field& factor : bound.factors) {
-        if (factor.map && (!factor.source || factor.moves()))
+        if (factor.map && (!factor.source || factor.moves() || factor.source->draw))
           side = std::max({side, factor.map->size.width, factor.map->size.height});
       }
       bound.map->size = layout.grid(std::max(layout.across.exact, layout.down.exact) /
@@ -270,12 +307,17 @@ class Director::Directed final : public EffectFilter {
   int64_t reserve_maps(Size source, bool moves) {
     int64_t bytes = 0;
     for (Bound& bound : director_.bound_) {
-      if (!bound.is_of_input() && !bound.is(SourceKind::surround) && !bound.is_of_form()) continue;
+      if (!bound.is_of_input() && !bound.is(SourceKind::surround) && !bound.is(SourceKind::shown) &&
+          !bound.is_of_form())
+        continue;
+      bound.map->original = source;
       bound.map->size =
           bound.is_of_sitter
               ? Sitter::map_size(bound.source->kind, source)
               : tone_map_size(bound.is_of_form() ? director_.options_.form->depths->size : source,
-                              bound.is(SourceKind::tone) ? kTonePixels : kSurveyPixels);
+                              bound.is(SourceKind::tone) || bound.is(SourceKind::shown)
+                                  ? kTonePixels
+                                  : kSurveyPixels);
       bound.map->tones.resize(bound.map->size.area());
       // To move a sitter's map takes two more versions, those again in a table, and a pipeline.
       bytes += (!bound.is_of_sitter ? 2
@@ -363,11 +405,14 @@ class Director::Directed final : public EffectFilter {
     return map;
   }
 
-  /// Those of products; and once, those of the pictures of --guide and --form.
+  /// Those of graphics and products; and once, those of the pictures of --guide and --form.
   void make_maps(const Context& context) {
     for (Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::graphic) && !std::exchange(bound.is_drawn, true))
+        overwrite(*bound.map, bound.source->draw(bound.map->size));
       if (bound.is(SourceKind::product))
-        overwrite(*bound.map, product_map(bound.factors, bound.map->size, context));
+        overwrite(*bound.map,
+                  product_map(bound.factors, bound.source->floor, bound.map->size, context));
     }
     if (std::exchange(has_fixed_maps_, true)) return;
     if (const auto& form = director_.options_.form; form && form->depths)
@@ -393,6 +438,8 @@ Director::Director(CommonOptions& options) {
   bind("--mask", options.mask);
   bind("--impasto", options.impasto);
   bind("--background", options.background);
+  bind("--start", options.held);
+  bind("", options.shown);
   options_ = options;
   if (options.local_contrast != 0 || options.shadows != 0)
     surround_ = own_field(SourceKind::surround, 0, 1);

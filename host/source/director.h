@@ -44,6 +44,7 @@ class Director {
     std::vector<Field> factors{};  ///< Of a product; each is bound by itself.
 
     bool is_of_sitter = false;
+    bool is_drawn = false;  ///< If it is a graphic.
 
     [[nodiscard]] bool is_of_form() const {
       return source && source->kind >= FieldSource::Kind::relief;

@@ -107,7 +107,8 @@ ToneMap busyness_of(const ToneMap& grey, const Window& window, const Context& co
       .front();
 }
 
-ToneMap product_map(const std::vector<Field>& masks, Size size, const Context& context) {
+ToneMap product_map(const std::vector<Field>& masks, double floor, Size size,
+                    const Context& context) {
   const ToneMap white{size, std::vector<int16_t>(size.area(), kWhite)};
   Geometry geometry;
   geometry.stretch = Stretch::over(size);
@@ -115,7 +116,7 @@ ToneMap product_map(const std::vector<Field>& masks, Size size, const Context& c
     const Plane black = filled(graph, graph.cells(), 0);
     for (const Field& mask : masks)
       product = mixed(graph, black, product, sampled_mask(graph, geometry, mask));
-    return std::array{product};
+    return std::array{floor > 0 ? stretched(graph, product, floor, 1) : product};
   });
   return std::move(maps.front());
 }

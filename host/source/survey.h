@@ -31,8 +31,10 @@ Levels automatic_levels(const ToneMap& grey, const Window& window);
 ToneMap surround_of(const ToneMap& grey, const Window& window, const Context& context);
 ToneMap busyness_of(const ToneMap& grey, const Window& window, const Context& context);
 
-/// The product of masks, as a map of this size that lies on the output.
-ToneMap product_map(const std::vector<Field>& masks, Size size, const Context& context);
+/// The product of masks, as a map of this size that lies on the output. Its black stands for
+/// `floor`.
+ToneMap product_map(const std::vector<Field>& masks, double floor, Size size,
+                    const Context& context);
 
 /// A guide's maps run from minus this to plus this. Marks follow it wholly where the two make a
 /// vector of length 1 or more.

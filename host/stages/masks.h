@@ -41,6 +41,34 @@ struct CutToMask {
   }
 };
 
+/// Adds the ink of other drawn pixels. x counts samples, or at depth 1 bytes.
+struct Darken {
+  static constexpr const char* kName = "darken";
+
+  BytePlane other;
+  int depth;
+  BytePlane pixels;
+
+  [[nodiscard]] int columns() const {
+    return depth > 1 ? pixels.width : divide_up(pixels.width, 8);
+  }
+
+  void declare(Ports& ports) {
+    ports.updates(pixels);
+    ports.reads(other);
+  }
+
+  MORPHOGEN_HD void operator()(int x, int y) const {
+    if (depth == 16) {
+      uint16_t& deep = reinterpret_cast<uint16_t*>(pixels.row(y))[x];
+      deep = min(deep, reinterpret_cast<const uint16_t*>(other.row(y))[x]);
+      return;
+    }
+    uint8_t& own = pixels.at(x, y);
+    own = depth == 1 ? own & other.at(x, y) : min(own, other.at(x, y));
+  }
+};
+
 /// One channel of inks that are printed on a ground, which turns from paper to the source as the
 /// mask falls. By the mask's square, the ground makes up for the ink that is thinned out.
 struct PrintOverSource {

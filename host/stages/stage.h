@@ -64,7 +64,7 @@ using Stage = std::variant<
     stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows,
     stage::AddStepNoise, stage::CompareBlurs, stage::FillHulls, stage::Matte, stage::SpreadHeights,
     stage::FormDirection, stage::RuledWave, stage::Median, stage::ChooseColours, stage::SpreadNoise,
-    stage::SettlePigment, stage::MoveMap>;
+    stage::SettlePigment, stage::MoveMap, stage::Darken>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -237,6 +237,18 @@ TEST_F(Sitters, TheLeastBudgetSuffices) {
                                " -o out.png --preset banknote --crop face");
 }
 
+TEST_F(Sitters, ShowInPatternsWithNoFlags) {
+  for (const std::string command : {"react", "multiscale", "pattern"}) {
+    for (const auto& [name, box] : boxes()) {
+      const std::string photo = shared_path("trials/" + name);
+      ours(command + " " + photo + " -o out.png");
+      const Picture render = load_picture("out.png").cropped(box);
+      EXPECT_GE(likeness(load_picture(photo).cropped(box), render, whole(render.size())), 0.8)
+          << command << " " << name;
+    }
+  }
+}
+
 TEST_F(Sitters, ArePaintedAsLikenessesAndNotAsPhotographs) {
   double left = 0;
   for (const auto& [name, box] : boxes()) {

@@ -72,6 +72,8 @@ const Words kLooks{"halftone radius=2",
                    "pattern size=48x40 start=plain.png inner=2,4",
                    "pattern size=48x40 lattice=hex inner=2,4",
                    "pattern size=32x24 lattice=random iterations=4",
+                   "pattern size=48x40 mask=text:Aa",
+                   "fill size=48x40 mask=text:Aa",
                    "grow size=48x40",
                    "grow seed=1",  // Over the input.
 

@@ -134,6 +134,7 @@ def test_starts_are_planted_and_any_command_takes_a_picture(page):
     assert_shows_its_command(page)
 
     page.check("#commands input[value=react]")
+    page.uncheck("#show-source")
     type_in(page, "iterations", "900")
     await_state(page)
     page.click("#tool-start")

@@ -34,12 +34,18 @@ const std::map<std::string, std::string>& examples() {
       {"inner", "2 1.5,3 0.2mm"},
       {"outer", "5 6,3 0.5mm,0.3mm"},
       {"start", "0,0 1,1,#d04030 9,5"},
-      {"grow start", "0,0 1,1,#d04030 map.png"},
+      {"grow start", "0,0 1,1,#d04030 map.png text:O"},
       {"scales", "1 3 100,30 60,20,9"},
-      {"pattern start", "map.png"},
+      {"pattern start", "map.png text:a<b shape.svg"},
       {"palette", "#102030,#f0e0c0 black map.png"},
       {"margin", "1 2 3 0.1mm 0.5pt 12"},
       {"frames", "0 1:2 2: :1"},
+      {"font", "DejaVuSerif-Bold DejaVuSansMono"},
+      {"layer",
+       "command=pattern&ink=#d04030 command=fill&mask=text:A%&blend=knockout "
+       "command=halftone&input=map.png&inks=Blue=#0078bf&place=10%,2,50%,60% "
+       "command=grow&mask=x:0:1*oval:1:0&blend=overprint "
+       "command=react&iterations=40&cell=1&start=text:O&hold=true&blend=overprint"},
       {"fps", "12 30000/1001 0.5"}};
   return all;
 }
@@ -94,6 +100,17 @@ std::string any_output(bool moves, Dice& dice) {
   return one_of(words("o.y4m o.y4m o.gif %d.png %d.png %02d.tif %d.svg o/"), dice);
 }
 
+/// The sanitised builds have no lettering or SVGs; and no networks, which would be slow there.
+bool can_be_drawn(const std::string& flag) {
+  const auto lacks = [&](const char* word, const char* module) {
+    return flag.find(word) != flag.npos && find_module(module).empty();
+  };
+  return !lacks("text:", "libmorphogen_lettering.so") &&
+         !lacks("DejaVu", "libmorphogen_lettering.so") && !lacks(".svg", "libmorphogen_svg.so") &&
+         !lacks("=face", "networks") && !lacks("form=auto", "networks") &&
+         !lacks("background=", "networks");
+}
+
 }  // namespace
 
 std::string any_value(const Parameter& parameter, Dice& dice) {
@@ -121,9 +138,13 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
       // The sanitised builds have no networks, which would be slow there.
       if (dice.one_in(24) && !find_module("networks").empty())
         return one_of(words("subject: face: features:"), dice) + from + ":" + to;
-      return dice.one_in(2) ? from
-                            : one_of(words("x: y: map.png: radial: oval: tone: detail: t:"), dice) +
-                                  from + ":" + to;
+      return dice.one_in(2)
+                 ? from
+                 : one_of(
+                       words(
+                           "x: y: map.png: shape.svg: oval:1:1*x: radial: oval: tone: detail: t:"),
+                       dice) +
+                       from + ":" + to;
     }
     case ValueType::colour:
       return one_of(words("black white #204080 #fec #d04030 #8a9"), dice);
@@ -137,7 +158,8 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
 }
 
 bool is_drawn(const Parameter& parameter) {
-  static const std::set<std::string> given{"region", "shard", "config", "save-config"};
+  static const std::set<std::string> given{"region",      "shard", "config",
+                                           "save-config", "input", "with"};
   return !given.contains(parameter.name) &&
          find_parameter(hardware_parameters(), parameter.name) == nullptr &&
          find_parameter(budget_parameters(), parameter.name) == nullptr;
@@ -145,14 +167,18 @@ bool is_drawn(const Parameter& parameter) {
 
 void Mix::save_named_files(Size map) {
   save_picture(busy_picture(map, 3, 8, 4), "map.png");
+  write_file("shape.svg",
+             "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 8 6'><circle cx='4' cy='3' "
+             "r='2'/></svg>");
   write_file("press.csv", "sent,measured\n25,38\n50,68\n75,88\n");
 }
 
 Mix Mix::drawn(Dice& dice) {
   save_named_files({13, 9});
-  Mix mix{&effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern "
-                                       "pattern grow grow react react multiscale"),
-                                 dice))};
+  Mix mix{
+      &effect_command(one_of(words("halftone halftone halftone halftone paint paint pattern "
+                                   "pattern grow grow react react multiscale fill compose compose"),
+                             dice))};
   if (dice.one_in(10))
     mix.command =
         &effect_commands()[dice.between(0, static_cast<int>(effect_commands().size()) - 1)];
@@ -161,12 +187,21 @@ Mix Mix::drawn(Dice& dice) {
     mix.input = any_input(dice);
   const std::vector<Parameter>& parameters = mix.command->parameters;
   const auto draw = [&](const Parameter& parameter) {
-    if (is_drawn(parameter) && (parameter.repeatable || !mix.has(parameter.name)))
-      mix.flags.emplace_back(parameter.name, any_value(parameter, dice));
+    if (!is_drawn(parameter) || (!parameter.repeatable && mix.has(parameter.name))) return;
+    if (const std::string value = any_value(parameter, dice);
+        can_be_drawn(parameter.name + "=" + value))
+      mix.flags.emplace_back(parameter.name, value);
   };
   if (mix.input.empty() || dice.one_in(2)) draw(*find_parameter(parameters, "size"));
   for (int count = dice.between(0, 7); count > 0; --count)
     draw(parameters[dice.between(0, static_cast<int>(parameters.size()) - 1)]);
+  if (mix.command->name == "compose") {
+    mix.flags.emplace_back("layer", mix.input.empty() ? "command=fill&ink=#ffe800"
+                                    : dice.one_in(3)  ? "command=paint"
+                                                      : "command=halftone");
+    for (int count = dice.between(1, 2); count > 0; --count)
+      draw(*find_parameter(parameters, "layer"));
+  }
   // Thousands of steps on a full grid would take the reference too long.
   if (mix.command->name == "react" || mix.command->name == "multiscale") {
     std::erase_if(mix.flags, [](const auto& flag) { return flag.first == "iterations"; });
@@ -181,8 +216,10 @@ Mix Mix::drawn(Dice& dice) {
     std::erase_if(mix.flags, [&](const auto& flag) { return for_stills.contains(flag.first); });
   }
   // Most flags that need another are given it.
-  for (const auto& [flag, needed] :
-       {std::pair{"loop", "animate"}, {"choke", "underbase"}, {"frames", "animate"}}) {
+  for (const auto& [flag, needed] : {std::pair{"loop", "animate"},
+                                     {"choke", "underbase"},
+                                     {"frames", "animate"},
+                                     {"hold", "start"}}) {
     const Parameter* other = find_parameter(parameters, needed);
     if (mix.has(flag) && other != nullptr && !(has_frames && other->name == "animate") &&
         !dice.one_in(6))

@@ -10,7 +10,7 @@ class Brush {
     /** Lines have one width, and areas are brushed. */
     this.drawsLines = flag === "guide" || flag === "start";
     this.options = flag === "guide" ? ["erase"] : ["erase", "width", ...this.drawsLines ? [] : ["soft"]];
-    if (flag === "mask" && app.looks.command.reads_picture) this.options.push("sitter");
+    if (flag === "mask" && app.hasInput) this.options.push("sitter");
     this.saved = Promise.resolve();
   }
 

@@ -101,7 +101,9 @@ class Control {
   /** Empty text takes the flag away. */
   set(text, gesture) {
     if (this.text) this.text.value = text;
-    const values = text === "" ? null : this.parameter.repeatable ? text.trim().split(/\s+/) : [text];
+    // Lettering goes on to the end.
+    const several = () => text.trim().match(/\S*\btext:.*|\S+/gs);
+    const values = text === "" ? null : this.parameter.repeatable ? several() : [text];
     this.app.looks.set({ [this.name]: values }, gesture);
   }
 
@@ -186,7 +188,7 @@ class NumberControl extends Control {
   unitOf(plan) {
     if (this.parameter.type !== "length") return "";
     if (this.value) return this.value.toLowerCase().match(/(mm|cm|m|in|pt)$/)?.[0] ?? "";
-    return /m|in|pt/i.test(plan?.flags.size ?? "") ? "mm" : "";
+    return /m|in|pt|^[^\dx.]/i.test(plan?.flags.size ?? "") ? "mm" : "";
   }
 
   showValue(plan) {

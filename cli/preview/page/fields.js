@@ -49,7 +49,7 @@ function offerPictures(control, more = []) {
 class PictureControl extends Control {
   makeInputs() {
     super.makeInputs();
-    offerPictures(this, this.name === "form"
+    offerPictures(this, this.name === "input" ? [] : this.name === "form"
         ? [{ label: "The sitter", run: () => this.set("auto") }, { label: "Nothing", run: () => this.set("none") }]
         : [{ label: "Draw it", run: () => this.app.tools.pick(this.name) }]);
   }
@@ -97,7 +97,8 @@ class FieldControl extends NumberControl {
   makeInputs() {
     super.makeInputs();
     const { app } = this;
-    const applies = { tone: () => app.looks.command.reads_picture, t: () => app.clip };
+    const applies = { tone: () => app.hasInput || app.looks.layer?.input,
+                      t: () => app.clip };
     for (const form of ["detail", "subject", "face", "features"]) applies[form] = applies.tone;
     const forms = Object.entries(FieldControl.FORMS).map(([form, [label]]) => ({
       label, applies: applies[form],
@@ -107,7 +108,7 @@ class FieldControl extends NumberControl {
     offerPictures(this, [
       { label: "The same all over", run: () => this.set(String(this.firstEnds[0])) }, ...forms,
       ...this.name === "angle" ? turns : [],
-      { label: "Brush it on", run: () => app.tools.pick(this.name) }]);
+      { label: "Brush it on", run: () => app.tools.pick(this.name), applies: () => !app.looks.layer }]);
 
     this.endLabels = [element("span"), element("span")];
     this.endSliders = [0, 1].map((end) => new Slider(

@@ -3,7 +3,7 @@
 async function openFile(app, file, as = "") {
   if (file.size > app.about.most_upload_bytes)
     throw new Error(`${file.name} is too large to drop; name it after 'morphogen preview'`);
-  const query = { name: file.name, as, command: app.looks.command.name };
+  const query = { name: file.name, as, command: app.looks.top.name };
   const { source, recipe } = await ask("picture", query, file);
   if (source) return app.setSource(source);
   app.looks.take(recipe);
@@ -25,7 +25,7 @@ async function openFiles(app, given) {
   if (!recipe) return openFile(app, files[0]);
   let text = await recipe.text();
   for (const file of files.filter((one) => one !== recipe)) {
-    const mention = new RegExp(`(?<=["'])${file.name.replace(/\W/g, "\\$&")}(?=["':])`, "g");
+    const mention = new RegExp(`(?<=["'*])${file.name.replace(/\W/g, "\\$&")}(?=["':*])`, "g");
     // The program may have another picture of that name already.
     if (mention.test(text)) text = text.replace(mention, await keepMap(file));
     else await openFile(app, file, "source");

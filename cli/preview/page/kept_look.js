@@ -19,7 +19,7 @@ class KeptLook {
   }
 
   get present() {
-    return { command: this.app.looks.command.name, flags: this.app.flags };
+    return { command: this.app.looks.top.name, flags: this.app.flags, source: this.app.hasInput };
   }
 
   get look() {

@@ -3,6 +3,8 @@ class Looks {
   static MOST_STEPS = 100;
   /** In pixels, for a command that has no picture to take a size from. */
   static FIRST_WIDTH = 1500;
+  /** These show the open picture unless they are told not to. */
+  static SHOW_SOURCE = ["react", "multiscale"];
 
   past = [];
   future = [];
@@ -13,21 +15,68 @@ class Looks {
                  { command: commands[0].name, shared: {}, own: {} };
   }
 
-  get command() {
-    return this.commands.find(({ name }) => name === this.state.command);
+  named(command) {
+    return this.commands.find(({ name }) => name === command);
   }
 
-  /** The flags that the user gave, and that the present command takes. */
+  /** That of the whole picture. */
+  get top() {
+    return this.named(this.state.command);
+  }
+
+  /** The flags of each layer, from the bottom. */
+  get layers() {
+    return this.state.command === "compose" ? (this.state.own.compose?.layer ?? []).map(parseLayer) : [];
+  }
+
+  /** The flags of the layer that is being edited, if one is. */
+  get layer() {
+    return this.layers[this.state.layer];
+  }
+
+  /** That which is being edited. */
+  get command() {
+    const own = this.named(this.layer?.command?.[0]);
+    return own ? own.asLayer ??= asLayer(own, this.top) : this.top;
+  }
+
+  /** Whether the open picture is to be the input, where there is one. */
+  get wantsSource() {
+    const { top, state } = this;
+    if (top.name !== "compose")
+      return top.reads_picture || (state.shown?.[top.name] ?? Looks.SHOW_SOURCE.includes(top.name));
+    return this.layers.some(({ command = [], input, hidden }) => hidden?.[0] !== "true" &&
+        (input ? input[0] === "true" : this.named(command[0])?.reads_picture));
+  }
+
+  showSource(isShown) {
+    this.edit(() => { (this.state.shown ??= {})[this.state.command] = isShown; });
+  }
+
+  /** `chosen` is the place of the one to edit, or -1 for the sheet. */
+  setLayers(layers, chosen) {
+    this.edit(() => {
+      (this.state.own.compose ??= {}).layer = layers.map(layerText);
+      this.state.layer = chosen;
+    });
+  }
+
+  /** The flags that the user gave to what is being edited. */
   get given() {
-    const taken = this.command.parameters.map(({ name }) => name);
+    return this.command === this.top ? this.givenToTop : this.layer;
+  }
+
+  get givenToTop() {
+    const taken = this.top.parameters.map(({ name }) => name);
     const shared = Object.entries(this.state.shared).filter(([name]) => taken.includes(name));
     return { ...Object.fromEntries(shared), ...this.state.own[this.state.command] };
   }
 
-  /** The same, with what the command cannot do without. `shape` is a width over a height. */
-  flags(shape) {
-    const { given } = this;
-    if (this.command.reads_picture) return given;
+  /** With what the command cannot do without. `shape` is a width over a height. */
+  flags(shape, hasInput) {
+    const given = this.givenToTop;
+    if (hasInput) return given;
+    for (const name of INPUT_FLAGS) delete given[name];
     return { ...given, size: [Looks.wholeSize(given.size?.[0], shape)] };
   }
 
@@ -58,19 +107,32 @@ class Looks {
   }
 
   choose(command) {
-    this.edit(() => { this.state.command = command; });
+    this.edit(() => {
+      // The look so far becomes the first layer.
+      if (command === "compose" && !this.state.own.compose?.layer) {
+        const keys = asLayer(this.top, this.named(command)).parameters.map(({ name }) => name);
+        const own = Object.entries(this.given).filter(([name]) => keys.includes(name));
+        this.state.own.compose = {
+          layer: [layerText({ command: [this.state.command], ...Object.fromEntries(own) })] };
+      }
+      Object.assign(this.state, { command, layer: -1 });
+    });
   }
 
   /** Takes a whole look in place of the present one. */
   take({ command, flags }) {
     this.edit(() => {
-      this.state.command = command;
+      Object.assign(this.state, { command, layer: -1 });
       this.apply(Object.fromEntries(Object.keys(this.given).map((name) => [name, null])));
       this.apply(flags);
     });
   }
 
   apply(changes) {
+    if (this.command !== this.top) {
+      this.state.own.compose.layer[this.state.layer] = layerText({ ...this.layer, ...changes });
+      return;
+    }
     for (const [name, values] of Object.entries(changes)) {
       const flags =
           SHARED_FLAGS.has(name) ? this.state.shared : this.state.own[this.state.command] ??= {};

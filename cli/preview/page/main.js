@@ -35,7 +35,17 @@ class App {
   /** A command that reads no picture still takes the shape of the open one. */
   get flags() {
     const { width = 3, height = 2, pixel_aspect: aspect = 1 } = this.source ?? {};
-    return this.looks.flags(aspect * width / height);
+    return this.looks.flags(aspect * width / height, this.hasInput);
+  }
+
+  get hasInput() {
+    const { top, wantsSource } = this.looks;
+    return top.reads_picture || (wantsSource && Boolean(this.source));
+  }
+
+  /** What stands beside the picture. */
+  makeStrip() {
+    this.presets = this.looks.top.name === "compose" ? new Layers(this) : new Presets(this);
   }
 
   get look() {
@@ -46,12 +56,13 @@ class App {
   lookWith(changes) {
     const flags = Object.entries({ ...this.flags, ...changes }).sort(([a], [b]) => a < b ? -1 : 1);
     return JSON.stringify(
-        { command: this.looks.command.name, flags: Object.fromEntries(flags), plate: this.plate });
+        { command: this.looks.top.name, flags: Object.fromEntries(flags), plate: this.plate,
+          source: this.hasInput });
   }
 
   /** The video that is being redrawn, if there is one. */
   get clip() {
-    return this.looks.command.reads_picture && !this.camera.isOn ? this.source?.clip : null;
+    return this.hasInput && !this.camera.isOn ? this.source?.clip : null;
   }
 
   get smallSource() {
@@ -63,15 +74,17 @@ class App {
   }
 
   changed() {
-    const { command, past, future } = this.looks;
-    if (this.panel?.command !== command) {
-      check($("commands"), command.name);
+    const { command, top, past, future, state } = this.looks;
+    if (this.panel?.command !== command || this.panel.layer !== state.layer) {
+      check($("commands"), top.name);
       Object.assign(this, { plan: null, plate: -1 });
       this.panel = new Panel(this);
-      this.presets = new Presets(this);
+      this.makeStrip();
       this.tools.pick("");
-      if (!command.reads_picture) this.setCamera(false);
+      if (!top.reads_picture) this.setCamera(false);
     }
+    $("showing").hidden = !this.source || !top.may_read_picture || top.name === "compose";
+    $("show-source").checked = this.hasInput;
     // What a notice offered was for the look before.
     if (!$("notice-action").hidden) tell("");
     $("undo").disabled = past.length === 0;
@@ -119,8 +132,8 @@ class App {
     this.setCamera(false);
     this.tools.pick("");
     this.showSource(source);
-    this.presets = new Presets(this);
-    if (!looks.command.reads_picture) looks.choose(looks.commands[0].name);
+    this.makeStrip();
+    if (!looks.wantsSource && looks.top.name !== "compose") looks.choose(looks.commands[0].name);
     const placed = Object.entries(looks.given).filter(([name, [value]]) => hadSource && (
         name === "crop" || name === "focus" || mapIn(value)?.startsWith(`${name}-`)));
     looks.set(Object.fromEntries(placed.map(([name]) => [name, null])));
@@ -140,7 +153,8 @@ class App {
     $("invitation").hidden = state !== "empty";
     for (const id of ["copy-line", "copy-recipe", "save-recipe"]) $(id).disabled = state === "error";
     $("render").disabled = $("beside").disabled = state === "empty" || state === "live";
-    $("vary").disabled = $("render").disabled || state === "error";
+    $("vary").disabled =
+        $("render").disabled || state === "error" || this.looks.top.name === "compose";
     this.tools.tool?.draw?.();
     if (state === "exact" || state === "empty") this.presets.draw();
   }
@@ -213,7 +227,7 @@ class App {
   async setCamera(on) {
     if (on === this.camera.isOn) return;
     try {
-      if (on && !this.looks.command.reads_picture) this.looks.choose(this.looks.commands[0].name);
+      if (on && !this.looks.top.reads_picture) this.looks.choose(this.looks.commands[0].name);
       if (on) this.kept.keep(null);
       on ? await this.camera.start() : this.camera.stop();
     } catch (error) {
@@ -256,6 +270,7 @@ function connect(app) {
   $("divider").oninput = () => stage.draw();
   $("camera").onclick = () => app.setCamera(!app.camera.isOn);
   $("snap").onclick = async () => telling(openFile(app, await app.camera.still()));
+  $("show-source").onchange = () => app.looks.showSource($("show-source").checked);
   $("format").onchange = () => app.changed();
   $("notice-close").onclick = () => tell("");
   $("save-recipe").onclick = () => telling(saveRecipe(app.plan));

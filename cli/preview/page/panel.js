@@ -11,11 +11,13 @@ class Panel {
   constructor(app) {
     this.app = app;
     this.command = app.looks.command;
+    this.layer = app.looks.state.layer;
+    const hidden = app.looks.layer ? [] : ["preset", "layer"];
     const order = SECTIONS.flatMap(({ flags }) => Object.keys(flags));
     const place = ({ name }) => order.includes(name) ? order.indexOf(name) : order.length;
     const offered = this.command.parameters
         .filter(({ name, look, type, form }) =>
-                    look && name !== "preset" && (type !== "file" || form.endsWith("PICTURE")))
+                    look && !hidden.includes(name) && (type !== "file" || form.endsWith("PICTURE")))
         .sort((a, b) => place(a) - place(b));
     this.controls = new Map(offered.map((parameter) => [
       parameter.name, new (Panel.kindOf(parameter))(parameter, app).build()]));
@@ -31,15 +33,18 @@ class Panel {
   }
 
   show(plan) {
-    const { given } = this.app.looks;
+    const { given, layer } = this.app.looks;
     for (const [name, control] of this.controls) {
-      control.show(given[name], plan);
+      // A plan tells of the sheet's flags.
+      control.show(given[name], layer ? null : plan);
       control.complain("");
     }
   }
 
   /** Puts a message beside the control that it names. Says whether there was one. */
   complain(message) {
+    const ofLayer = message.match(/^layer (\d+): /)?.[1];
+    if (ofLayer && ofLayer - 1 !== this.layer) return false;
     const named = [...message.matchAll(/--([a-z-]+)/g)].map((match) => this.controls.get(match[1]))
         .filter(Boolean);
     // The user can take back only what they gave.

@@ -14,6 +14,7 @@ class Presets {
     const labels = radios("preset", [...this.canvases.keys()], (name) => this.pick(name),
                           (name) => [this.canvases.get(name), name || "plain"]);
     labels.forEach((label, i) => { label.title = presets[i].summary; });
+    Object.assign($("presets"), { role: "radiogroup", ariaLabel: "Preset" });
     $("presets").replaceChildren(...labels);
   }
 
@@ -44,12 +45,13 @@ class Presets {
     const flags = { size: [`${side(width)}x${side(height)}`] };
     if (command.name === "halftone") flags.radius = ["3"];
     for (const name of ["crop", "focus"]) if (given[name]) flags[name] = given[name];
-    const key = JSON.stringify([flags, command.reads_picture && app.sourceNumber]);
+    const key = JSON.stringify([flags, app.hasInput && app.sourceNumber]);
     if (key === this.drawnFor) return;
     this.drawnFor = key;
     for (const [name, canvas] of this.canvases) {
       const look = JSON.stringify(
-          { command: command.name, flags: name ? { ...flags, preset: [name] } : flags });
+          { command: command.name, flags: name ? { ...flags, preset: [name] } : flags,
+            source: app.hasInput });
       const layer = await ask("thumbnail", { look, side: Presets.SIDE, tab: `${TAB}-presets` })
           .catch(() => null);
       if (key !== this.drawnFor || app.presets !== this) return;

@@ -22,8 +22,9 @@ class Tools {
   }
 
   applies(flag) {
-    const { plan, panel, camera } = this.app;
-    return Boolean(plan?.width) && !camera.isOn && panel.controls.has(flag) && !plan.idle[flag];
+    const { plan, panel, camera, looks } = this.app;
+    return Boolean(plan?.width) && !camera.isOn && !looks.layer && panel.controls.has(flag) &&
+           !plan.idle[flag];
   }
 
   /** With no flag, dragging moves the view. */

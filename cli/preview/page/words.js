@@ -6,6 +6,7 @@
  */
 const SECTIONS = [
   { title: "Size and framing", flags: {
+    input: "Picture", place: "Place", blend: "Blend", preset: "Preset",
     size: "Print size", radius: "Mark size", pen: "Pen width", stroke: "Stroke length",
     crop: "Crop", focus: "Keep in view", fit: "Fill or fit", margin: "Margin", dpi: "Resolution",
     region: "Only a part" } },
@@ -34,7 +35,7 @@ const SECTIONS = [
     impasto: "Relief", light: "Light from", canvas: "Canvas", "height-map": "Height map" } },
   { title: "Where it goes", flags: {
     mask: "Mask", outside: "Outside it", guide: "Guide strokes", start: "Start from",
-    fringe: "Loose edge", wrap: "Seamless tile" } },
+    hold: "Keep it solid", font: "Font", fringe: "Loose edge", wrap: "Seamless tile" } },
   { title: "For the printer", flags: {
     depth: "Bits", "min-mark": "Smallest speck", "dot-gain": "Ink spread", "ink-limit": "Most ink",
     "least-coverage": "Least ink", underbase: "White under inks", choke: "White's inset",
@@ -45,18 +46,22 @@ const SECTIONS = [
 
 /** These are in sight, like the table's chief flags. The others wait under "More". */
 const IN_SIGHT = new Set(["pen", "crop", "focus", "fit", "gamma", "contrast", "local-contrast",
-                          "mask", "outside", "guide", "start", "hatch-angle"]);
+                          "mask", "outside", "guide", "start", "hold", "hatch-angle"]);
+
+/** These act on the input, so a look without one leaves them out. */
+const INPUT_FLAGS = ["crop", "focus", "fit", ...Object.keys(SECTIONS[1].flags)];
 
 /** These carry over from one command to the next. */
 const SHARED_FLAGS = new Set([
-  "size", "dpi", "crop", "focus", "fit", "margin", ...Object.keys(SECTIONS[1].flags), "mask",
+  "size", "dpi", "margin", ...INPUT_FLAGS, "mask",
   "outside", "guide", "bleed", "crop-marks", "panels", "panel-width", "overlap"]);
 
 const CHOICE_WORDS = { feedback: "marks", gray: "grey", rgb: "RGB", cmyk: "CMYK", cover: "fill",
                        contain: "fit", source: "photograph" };
 
-const USUAL_SIZES = ["21x29.7cm", "29.7x21cm", "42x29.7cm", "30x40cm", "40x40cm", "60x40cm",
-                     "100x70cm", "8x10in", "24x36in", "1920x1080", "3840x2160", "2000x"];
+const USUAL_SIZES = [
+  ...["A5", "A4", "A3", "A2", "A1", "letter", "tabloid"].flatMap((name) => [name, `${name}-landscape`]),
+  "30x40cm", "40x40cm", "60x40cm", "100x70cm", "8x10in", "24x36in", "1920x1080", "3840x2160", "2000x"];
 
 const sectionOf = (name) => SECTIONS.find(({ flags }) => name in flags) ?? SECTIONS[2];
 const labelOf = (name) => sectionOf(name).flags[name] ?? name;

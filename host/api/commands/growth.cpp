@@ -1,5 +1,6 @@
 // `grow` and `paint`.
 #include "api/flags/flags.h"
+#include "models/growth/held_start.h"
 #include "models/models.h"
 
 namespace morphogen::inline api {
@@ -71,7 +72,9 @@ void add_start(Settings& settings, Text text) {
     return settings.own<Own>().start.push_back(parse_start(text));
   if (settings.own<Own>().start_picture)
     throw UsageError("it takes only one picture; leave one out");
-  settings.own<Own>().start_picture = settings.maps->read_start(text);
+  settings.own<Own>().start_picture =
+      settings.maps->read_start(text, MapReader::fitted_start(settings.common.layout));
+  settings.start_name = text;
 }
 
 template <class Own>
@@ -143,6 +146,10 @@ EffectCommand grow_command() {
           .usually(1, 16)
           .by_default(
               "1; for a physical size, a 300th of an inch; over a photograph, follows the size"));
+  flags.push_back(hold_parameter([](Settings& s) {
+    s.common.held_colours = colours_of(*s.own<Own>().start_picture);
+    return shapes_of(*s.own<Own>().start_picture);
+  }));
   flags.push_back(mix_parameter<Own>().only(
       {"with an input", [](const Situation& s) { return s.job.has_input; }}));
   flags.back().is_chief = false;
@@ -152,15 +159,11 @@ EffectCommand grow_command() {
                                 return s.job.has_input || !o.common.inks.paper ||
                                        o.own<Own>().grown < 1 || o.job.animate || leaves_paper(o);
                               }});
-  EffectCommand grow = completed(
+  return completed(
       {"grow", "Grow colour from living pixels, by itself or over a photograph",
        "morphogen grow --size 1200x800 -o bloom.png --start '600,400,#d04030' --impasto 1",
        Reads::picture_or_nothing, about("The growth", flags),
        [](const Settings& s) { return grow_effect(s.options<Own>()); }});
-  std::erase_if(grow.parameters, [](const Parameter& flag) {
-    return flag.name == "coherence" || flag.name == "keyframe";
-  });
-  return grow;
 }
 
 EffectCommand paint_command() {

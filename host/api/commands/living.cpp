@@ -29,7 +29,7 @@ std::vector<double> parse_scales(const std::string& text) {
 Parameter living_cell_parameter(Member<std::optional<Length>> member) {
   return declare("cell", member, "Output pixels for each simulated cell")
       .usually(1, 16)
-      .by_default("a 512th of the picture");
+      .by_default("a 512th of the picture; finer with --hold or a photograph");
 }
 
 Parameters react_parameters() {
@@ -46,7 +46,8 @@ Parameters react_parameters() {
       declare("iterations", OWN(iterations), "Steps of the reaction")
           .usually(100, 20000)
           .chief()
-          .within(1, 10'000'000),
+          .within(1, 10'000'000)
+          .by_default("6000; 4300 with --hold, and 1200 over a photograph"),
       living_cell_parameter(OWN(cell)),
       declare("starts", OWN(starts), "Patches at random places, from which it grows")
           .usually(1, 500)
@@ -55,8 +56,11 @@ Parameters react_parameters() {
           .by_default("one for each 1000 cells, without --start"),
       declare_form(
           "start", ValueType::file, "PICTURE", "Grow from where this is darker than mid-grey",
-          [](Settings& s, Text path) { s.own<ReactOptions>().start = s.maps->read_drawing(path); })
+          [](Settings& s, Text path) { s.own<ReactOptions>().start = read_pattern_start(s, path); })
           .by_default("none"),
+      hold_parameter([](Settings& s) {
+        return Field{Field::Kind::map, 1, 0, s.own<ReactOptions>().start};
+      }),
       declare("scale", OWN(scale), "A factor on the pattern's size, whose values may span 3 to 1")
           .usually(0.6, 3)
           .chief()
@@ -92,14 +96,15 @@ Parameters multiscale_parameters() {
           declare("iterations", OWN(iterations), "Steps of the base picture")
               .usually(10, 400)
               .chief()
-              .within(1, 1'000'000),
+              .within(1, 1'000'000)
+              .by_default("150; 60 over a photograph"),
           living_cell_parameter(OWN(cell)),
           declare("bias", OWN(bias), "Pushes it towards the palette's first colour, or its last")
               .chief()
               .within(-1, 1),
           declare_form("start", ValueType::file, "PICTURE", "Start from this picture's tones",
                        [](Settings& s, Text path) {
-                         s.own<MultiscaleOptions>().start = s.maps->read_drawing(path);
+                         s.own<MultiscaleOptions>().start = read_pattern_start(s, path);
                        })
               .by_default("noise"),
           declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam")};
@@ -110,7 +115,7 @@ Parameters multiscale_parameters() {
 EffectCommand react_command() {
   return completed(
       {"react", "Grow coral, cells and mazes by Gray-Scott reaction and diffusion",
-       "morphogen react --size 1200x800 -o coral.png --preset coral", Reads::nothing,
+       "morphogen react --size 1200x800 -o coral.png --preset coral", Reads::picture_or_nothing,
        joined({about("The reaction", react_parameters()), pattern_finish_parameters()}),
        [](const Settings& s) { return react_effect(s.options<ReactOptions>()); }});
 }
@@ -118,7 +123,8 @@ EffectCommand react_command() {
 EffectCommand multiscale_command() {
   return completed(
       {"multiscale", "Make nested, diatom-like forms from Turing patterns at several scales",
-       "morphogen multiscale --size 1200x1200 -o diatom.png --symmetry 6", Reads::nothing,
+       "morphogen multiscale --size 1200x1200 -o diatom.png --symmetry 6",
+       Reads::picture_or_nothing,
        joined({about("The pattern", multiscale_parameters()),
                pattern_finish_parameters("sea blue to ivory")}),
        [](const Settings& s) { return multiscale_effect(s.options<MultiscaleOptions>()); }});

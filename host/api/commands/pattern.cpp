@@ -36,9 +36,12 @@ Parameters pattern_parameters() {
       declare_form("start", ValueType::file, "PICTURE",
                    "Start alive where this is lighter than mid-grey",
                    [](Settings& s, Text path) {
-                     s.own<PatternOptions>().start = s.maps->read_drawing(path);
+                     s.own<PatternOptions>().start = read_pattern_start(s, path);
                    })
           .by_default("noise"),
+      hold_parameter([](Settings& s) {
+        return Field{Field::Kind::map, 1, 0, s.own<PatternOptions>().start};
+      }),
       declare("iterations", OWN(iterations), "Steps of the rule")
           .usually(1, 120)
           .within(1, kMostSteps),
@@ -98,7 +101,7 @@ EffectCommand pattern_command() {
   EffectCommand command = completed(
       {"pattern", "Make a Turing pattern from two neighbourhoods",
        "morphogen pattern --size 1200x800 -o stripes.png --inner 3,6 --outer 12,6 --rotate x:0:180",
-       Reads::nothing,
+       Reads::picture_or_nothing,
        joined({about("The pattern", pattern_parameters()), pattern_finish_parameters()}),
        [](const Settings& s) { return pattern_effect(s.options<PatternOptions>()); }});
   // A pattern that starts from a picture has none, unless its cells are scattered.

@@ -22,6 +22,10 @@ Parameters framing_parameters();
 Parameters tone_parameters();
 Parameter guide_parameter();
 Parameter form_parameter();
+/// A pattern's --start, as a drawing.
+std::shared_ptr<const ToneMap> read_pattern_start(Settings& settings, Text name);
+/// It comes after --start. `shapes` gives those of a start that is no graphic.
+Parameter hold_parameter(Field (*shapes)(Settings&));
 
 // The finish.
 Parameters mask_and_margin_parameters();
@@ -51,6 +55,8 @@ EffectCommand react_command();
 EffectCommand multiscale_command();
 EffectCommand grow_command();
 EffectCommand paint_command();
+EffectCommand fill_command();
+EffectCommand compose_command();
 
 inline Parameter in_degrees(Parameter parameter) {
   // A ramp may turn many times.

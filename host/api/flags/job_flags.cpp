@@ -98,6 +98,16 @@ Parameters picture_parameters(const std::string& command, Reads reads) {
           .usually(0, 99)
           .chief(),
       preset.by_default("none"),
+      declare_form("font", ValueType::text, "NAME|FILE",
+                   "The font of text:WORDS, which can stand for any picture",
+                   [](Settings& s, Text name) {
+                     s.job.decoding.graphic.font_file = s.maps->choose_font(name);
+                   })
+          .by_default("DejaVu Sans Bold")
+          .only({"to text:WORDS",
+                 [](const Situation& s) {
+                   return s.settings.maps->has_lettering() || s.job.input_is_lettering;
+                 }}),
       declare_choice("depth", AT(common.depth), "1 (two-level), 8 or 16 bits a channel",
                      {{"1", 1}, {"8", 8}, {"16", 16}})
           .shown_as("BITS")

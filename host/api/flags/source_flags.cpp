@@ -1,5 +1,6 @@
 // The flags that say how an input is taken.
 #include "api/flags/flags.h"
+#include "io/graphics/graphic.h"
 #include "source/survey.h"
 
 namespace morphogen::inline api {
@@ -77,6 +78,38 @@ Parameter form_parameter() {
                                                            : s.maps->read(text, kSurveyPixels)};
              })
       .by_default("none");
+}
+
+std::shared_ptr<const ToneMap> read_pattern_start(Settings& settings, Text name) {
+  settings.start_name = name;
+  return settings.maps->read_drawing(name, kMostMapPixels,
+                                     MapReader::fitted_start(settings.common.layout));
+}
+
+Parameter hold_parameter(Field (*shapes)(Settings&)) {
+  Parameter hold{"hold", ValueType::toggle, "",
+                 "The start's shapes stay solid and crisp, and the pattern grows round them"};
+  hold.default_text = "off";
+  hold.apply = [shapes](Settings& settings, Text text) {
+    const std::string& name = settings.start_name;
+    if (!parse_toggle(text)) return std::nullopt;
+    if (name.empty())
+      throw UsageError("it holds the shapes of a picture; give --start one, or text:WORDS");
+    const LayoutRequest& layout = settings.common.layout;
+    settings.common.held = shapes(settings);
+    // A growth's shapes may be of any colour, which a grey drawing would lose.
+    const bool is_grey = settings.common.held_colours.empty() || names_lettering(name);
+    if (names_graphic(name) && is_grey && layout.width && layout.height) {
+      settings.common.held = {.kind = Field::Kind::map,
+                              .from = 1,
+                              .to = 0,
+                              .source = std::make_shared<FieldSource>(settings.maps->graphic(
+                                  name, false, MapReader::fitted_start(layout).inset))};
+    }
+    return std::nullopt;
+  };
+  return hold.needs("--hold: its shapes do not repeat as --wrap does; leave one out",
+                    [](const Settings& s) { return !s.common.wrap; });
 }
 
 Parameter guide_parameter() {

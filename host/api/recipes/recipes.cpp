@@ -7,6 +7,7 @@
 #include "api/values.h"
 #include "core/text.h"
 #include "io/digest.h"
+#include "io/graphics/graphic.h"
 #include "io/recipes/migration.h"
 
 namespace morphogen::inline api {
@@ -77,11 +78,23 @@ std::string without_folder(const std::string& path) {
   return path.substr(path.rfind('/') + 1);
 }
 
-/// A value names a file by starting with its name.
+/// A value, or a factor of it, names a file by starting with its name.
 void rename_file(RecipeFlags& flags, const std::string& from, const std::string& to) {
   for (auto& [flag, values] : flags) {
     for (std::string& value : values) {
-      if (value == from || value.starts_with(from + ":")) value.replace(0, from.size(), to);
+      if (flag == "layer") {
+        RecipeFlags keys = parse_layer(value);
+        rename_file(keys, from, to);
+        value = layer_text(keys);
+        continue;
+      }
+      const std::string whole = "*" + value + ":";
+      for (size_t at = whole.size(); at > 0 && !names_lettering(value);) {
+        at = whole.rfind("*" + from, at - 1);
+        if (at == whole.npos) break;
+        const char next = whole[at + 1 + from.size()];
+        if (next == ':' || next == '*') value.replace(at, from.size(), to);
+      }
     }
   }
 }
@@ -110,6 +123,30 @@ void look_beside(Recipe& recipe, const std::string& path) {
   }
 }
 
+/// A layered recipe's files lie in its folder. One from a picture may come from anyone, so it
+/// reads only what the user gave.
+std::function<std::string(const std::string&)> locator(const Arguments& given,
+                                                       const std::string& recipe,
+                                                       bool from_picture) {
+  if (given.has("layer"))
+    throw UsageError("--layer: the layers come from it or from a recipe; give one");
+  return [flags = given.values, recipe, from_picture](const std::string& name) -> std::string {
+    for (const auto& [flag, values] : flags) {
+      for (const std::string& value : values) {
+        if (flag == "with"
+                ? without_folder(value) == without_folder(name)
+                : value == name && (flag == "font" || flag == "profile" || flag == "input"))
+          return value;
+      }
+    }
+    if (from_picture)
+      throw UsageError(
+          shortened(name) +
+          ": a recipe from a picture reads only the files that you give; name it after --with");
+    return std::filesystem::path(recipe).parent_path() / name;
+  };
+}
+
 bool is_whole(const Arguments& arguments) {
   return lower_case(arguments.values.at("region").back()) == "all";
 }
@@ -136,7 +173,10 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
     if (const std::string change = change_of_look(stored); !change.empty())
       arguments.notices.push_back(name + ": " + change);
     Recipe recipe = migrated(stored, command.name);
-    look_beside(recipe, name);
+    if (command.gather != nullptr)
+      arguments.locate = locator(arguments, name, recipe.from_picture);
+    else
+      look_beside(recipe, name);
     arguments.expected_files = recipe.files;
     const bool region_given = arguments.has("region");
     lay_under(arguments, command, recipe, name);
@@ -159,6 +199,19 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   follow_implications(arguments, command);
   if (command.amend != nullptr) command.amend(arguments, command);
   return arguments;
+}
+
+Arguments layer_arguments(const EffectCommand& command, const RecipeFlags& keys, Arguments shared) {
+  for (const auto& [key, values] : keys) {
+    const Parameter* parameter = find_parameter(command.parameters, key);
+    if (parameter == nullptr || parameter->role != Parameter::Role::look)
+      throw UsageError("'" + shortened(key) + "' is not a key of a " + command.name +
+                       " layer; see 'morphogen " + command.name + " --help'");
+    shared.values.erase(key);
+  }
+  lay_under(shared, command, {.flags = keys}, "");
+  shared.origins.clear();
+  return with_recipes(command, std::move(shared));
 }
 
 std::string with_origin(const std::string& error, const Arguments& arguments) {
@@ -191,7 +244,17 @@ std::vector<std::string> write_down(const EffectCommand& command, const Argument
     rename_file(job.recipe.flags, name, bare);
     const std::string digest = digest_of_named(files);
     if (digest.empty()) continue;
-    job.saved_recipe.files[name] = job.recipe.files[bare] = digest;
+    // A layered recipe finds its files from its own folder.
+    const std::string saved =
+        command.gather == nullptr || !job.save_config || files.size() > 1
+            ? name
+            : std::filesystem::absolute(files.front())
+                  .lexically_normal()
+                  .lexically_proximate(
+                      std::filesystem::absolute(*job.save_config).lexically_normal().parent_path())
+                  .string();
+    rename_file(job.saved_recipe.flags, name, saved);
+    job.saved_recipe.files[saved] = job.recipe.files[bare] = digest;
     const auto is_namesake = [&](const auto& file) { return without_folder(file.first) == bare; };
     const auto is_same = [&](const auto& file) { return file.second == digest; };
     if (std::ranges::any_of(arguments.expected_files, is_namesake) &&

@@ -13,6 +13,9 @@ Arguments arguments_of(const EffectCommand& command,
 /// Lays the arguments over those of --config, and those over the --preset's.
 Arguments with_recipes(const EffectCommand& command, Arguments arguments);
 
+/// A layer's keys as the arguments of its command, over those of its preset.
+Arguments layer_arguments(const EffectCommand& command, const RecipeFlags& keys, Arguments shared);
+
 /// An error's line; and if it is about a flag from a recipe or a preset, which one.
 std::string with_origin(const std::string& error, const Arguments& arguments);
 

@@ -111,6 +111,16 @@ void read_flags(const toml::table& table, const std::string& name, Recipe& recip
         recipe.part[std::string(field.str())] = typed_text(value, where);
     } else if (recipe.flags.contains(flag)) {
       throw UsageError(where + " is given twice; keep one");
+    } else if (flag == "layer" && node.is_array_of_tables() &&
+               !bytes_in(*node.as_array()->get(0))) {
+      for (const toml::node& item : *node.as_array()) {
+        Recipe layer;
+        read_flags(*item.as_table(), name, layer);
+        if (!layer.command.empty()) layer.flags["command"] = {layer.command};
+        recipe.flags[flag].push_back(layer_text(layer.flags));
+      }
+    } else if (flag == "layer" && node.is_table()) {
+      throw UsageError(where + " needs two pairs of brackets; write [[layer]]");
     } else if (const auto* list = node.as_array()) {
       for (const toml::node& item : *list) recipe.flags[flag].push_back(typed_text(item, where));
     } else if (node.is_table() && !bytes_in(node)) {
@@ -143,17 +153,58 @@ std::optional<std::string> text_in_picture(InputFile& file) {
 
 }  // namespace
 
+std::string layer_text(const RecipeFlags& keys) {
+  std::string text;
+  for (const auto& [key, values] : keys) {
+    for (const std::string& value : values) {
+      const std::string entry = key + "=" + value;
+      if (!text.empty()) text += '&';
+      for (size_t i = 0; i < entry.size(); ++i) {
+        const std::string next = entry.substr(i, 3);
+        text += next[0] == '&' ? "%26" : next == "%25" || next == "%26" ? "%25" : next.substr(0, 1);
+      }
+    }
+  }
+  return text;
+}
+
+RecipeFlags parse_layer(std::string_view text) {
+  RecipeFlags keys;
+  while (!text.empty()) {
+    const size_t end = std::min(text.find('&'), text.size());
+    std::string entry;
+    for (size_t i = 0; i < end; ++i) {
+      const std::string_view next = text.substr(i, 3);
+      entry += next == "%26" ? '&' : text[i];
+      if (next == "%25" || next == "%26") i += 2;
+    }
+    const size_t equals = entry.find('=');
+    keys[entry.substr(0, equals)].push_back(equals == entry.npos ? "true"
+                                                                 : entry.substr(equals + 1));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return keys;
+}
+
 std::string recipe_text(const Recipe& recipe) {
   std::string text =
       std::string(kRecipeHeading) + "\nformat = " + std::to_string(recipe.format) + "\n";
   if (!recipe.release.empty()) text += toml_line("release", {recipe.release});
   text += toml_line("command", {recipe.command});
-  for (const auto& [flag, values] : recipe.flags) text += toml_line(flag, values);
+  std::string layers;
+  for (const auto& [flag, values] : recipe.flags) {
+    if (flag != "layer") text += toml_line(flag, values);
+    for (size_t i = 0; flag == "layer" && i < values.size(); ++i) {
+      layers += "\n[[layer]]\n";
+      for (const auto& [key, own] : parse_layer(values[i])) layers += toml_line(key, own);
+    }
+  }
   std::vector<std::string> files;
   files.reserve(recipe.files.size());
   for (const auto& [file, digest] : recipe.files) files.push_back(digest + " " + file);
   if (!files.empty()) text += toml_line("files", files);
   if (!recipe.member.empty()) text += toml_line("member", {recipe.member});
+  text += layers;
   if (!recipe.part.empty()) text += "\n[part]\n";
   for (const auto& [field, value] : recipe.part) text += toml_line(field, {value});
   return text;

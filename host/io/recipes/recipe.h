@@ -29,6 +29,11 @@ struct Recipe {
   int format = kRecipeFormat;
 };
 
+/// A table `[[layer]]` as one value of the flag `layer`, which is KEY=VALUE&KEY=VALUE and so on.
+/// In a value, %26 stands for & and %25 for %.
+std::string layer_text(const RecipeFlags& keys);
+RecipeFlags parse_layer(std::string_view text);
+
 std::string recipe_text(const Recipe& recipe);
 
 /// Takes UTF-8, UTF-16 or Windows-1252, with any line endings. `name` is for errors.

@@ -17,12 +17,13 @@ namespace {
 /// About the share of the time that growing takes; writing takes the rest.
 constexpr double kGrowingShare = 0.7;
 
-/// Makes the cells start that lie on the picture's living pixels, in their colours.
-void add_picture_starts(GrowthPlan& plan, const StartPicture& picture) {
+/// Makes the cells start that lie on the picture's living pixels, in their colours or in `other`.
+void add_picture_starts(GrowthPlan& plan, const StartPicture& picture,
+                        std::optional<Colour> other) {
   const auto alive = std::ranges::count_if(picture.colours, StartPicture::is_alive);
   plan.tile_start_count =
       divide_up(alive * (plan.size.area() / 256 + 1), picture.size.area()) * 256;
-  plan.tile_starts = [&picture, grid = plan.size](Rect tile) {
+  plan.tile_starts = [&picture, other, grid = plan.size](Rect tile) {
     const auto pixel = [](int64_t cell, int cells, int pixels) {
       return (2 * cell + 1) * pixels / 2 / cells;
     };
@@ -33,7 +34,7 @@ void add_picture_starts(GrowthPlan& plan, const StartPicture& picture) {
       for (int x = tile.columns.begin; x < tile.columns.end; ++x) {
         const Colour colour = row[pixel(x, grid.width, picture.size.width)];
         if (StartPicture::is_alive(colour))
-          starts.push_back({x, y, pigment_of(colour, kFullPigment / 2)});
+          starts.push_back({x, y, pigment_of(other.value_or(colour), kFullPigment / 2)});
       }
     }
     return starts;
@@ -119,7 +120,13 @@ class Growth {
     const int64_t room = context.memory - resting_memory(context);
     images_bytes_ =
         images_.open(context.spill((room - working_bytes(context, room)) / (images_.count() + 1)));
-    if (options_.start_picture) add_picture_starts(plan_, *options_.start_picture);
+    // Shapes that are held would not stand out against a growth of their own colour.
+    constexpr Colour kRoundHeldShapes{232, 168, 72};
+    const Colour round_held =
+        options_.palette.empty() ? kRoundHeldShapes : options_.palette[options_.palette.size() / 2];
+    if (options_.start_picture)
+      add_picture_starts(plan_, *options_.start_picture,
+                         options_.held ? std::optional(round_held) : std::nullopt);
     if (plan_.start_count() == 0) add_random_starts(plan_, 1);
     // The relief wanders freely, and is pulled back just enough to stay off its limits.
     plan_.relief_mutation = kFullPigment / 32;
@@ -190,7 +197,8 @@ class GrowEffect final : public Effect {
 std::unique_ptr<Effect> grow_effect(const GrowthOptions& options) {
   GrowthOptions own = options;
   own.layout = layout_from_start(options.layout, options.start_picture.get());
-  return assembled<GrowEffect>(direct_growth(own), own);
+  Director director = direct_growth(own);
+  return assembled<GrowEffect>(std::move(director), own);
 }
 
 }  // namespace morphogen::inline models

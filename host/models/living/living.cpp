@@ -57,6 +57,9 @@ class Life {
     return taken;
   }
 
+  /// A life that is over is lived again for the next photograph.
+  void forget_if_at(int steps) { steps_ = steps_ == steps ? -1 : steps_; }
+
   /// Brings it to the task's moment, from wherever it is unless that is the first frame.
   StateBlend reach(int iterations, const RenderTask& task, const Context& context) {
     if (task.loop_share && task.purpose == Purpose::draw) return timeline_->at(*task.loop_share);
@@ -137,7 +140,23 @@ class LivingEffect final : public Effect {
         options_(options),
         kind_(std::move(kind)) {}
 
-  [[nodiscard]] std::unique_ptr<Effect> clone() const override { return kind_.clone(); }
+  [[nodiscard]] std::unique_ptr<Effect> clone() const override {
+    return kind_.remake([](LivingOptions& /*options*/) {});
+  }
+
+  [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
+                                                  double scale) const override {
+    return kind_.remake([&](LivingOptions& options) {
+      options.layout = miniature_layout(layout, scale);
+      options.cell = Length{1};
+      options.min_mark.reset();
+      options.depth = 8;
+    });
+  }
+
+  [[nodiscard]] double mark_width(const Layout& layout) const override {
+    return kind_.make_model(layout)->shape().mark;
+  }
 
   [[nodiscard]] double effort(const Layout& layout) const override {
     return effort_of(kind_.make_model(layout)->shape(), layout);
@@ -149,12 +168,13 @@ class LivingEffect final : public Effect {
     LayoutRequest page = task.layout;
     page.region.reset();
     page.traced = false;
-    const auto usual_steps =
-        static_cast<int>(divide_up<int64_t>(kind_.iterations, task.time.count));
-    Life& life = life_.get({page, usual_steps}, [&] {
-      drawing_ = {};
-      return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
-    });
+    const auto usual_steps = static_cast<int>(divide_up<int64_t>(
+        kind_.iterations, task.time.rate > 0 ? 1 : std::max<int64_t>(task.time.count, 1)));
+    Life& life = life_.get(
+        {page, usual_steps, options_.shown ? options_.shown->map->original : Size()}, [&] {
+          drawing_ = {};
+          return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
+        });
     const Model::Shape shape = life.model().shape();
     const double drawing_effort = shape.for_a_pixel * static_cast<double>(layout.region.area());
     StateBlend& moment = plan.make<StateBlend>();
@@ -164,6 +184,8 @@ class LivingEffect final : public Effect {
           plan.hold(life.settle(
               context.memory - resting_memory(plan.context()) - plan.bytes(Band::preferred),
               context));
+          if (options_.shown && task.purpose == Purpose::draw && !task.loop_share)
+            life.forget_if_at(kind_.iterations);
           moment = life.reach(kind_.iterations, task, context);
         },
         effort_of(shape, layout) - drawing_effort);
@@ -185,21 +207,24 @@ class LivingEffect final : public Effect {
 
   LivingOptions options_;
   LivingKind kind_;
-  Kept<std::pair<LayoutRequest, int>, Life> life_;
+  Kept<std::tuple<LayoutRequest, int, Size>, Life> life_;
   Kept<LayoutRequest, LifeDrawing> drawing_;
 };
 
 }  // namespace
 
-double living_cell(const LivingOptions& options, const Layout& layout) {
-  if (!options.cell) return std::sqrt(layout.across.exact * layout.down.exact) / kLivingSide;
+double living_cell(const LivingOptions& options, const Layout& layout, double side_for_photo) {
+  const double side = std::sqrt(layout.across.exact * layout.down.exact);
+  if (!options.cell && options.shown) return std::max(side / side_for_photo, layout.unit() / 2);
+  // Round held shapes, the marks must be finer than a letter's strokes.
+  if (!options.cell) return side / (options.held ? 1.75 * kLivingSide : kLivingSide);
   const double cell = options.cell->pixels(layout.dpi);
   require_range("--cell (in pixels)", cell, layout.least(1), kGreatestLength);
   return cell;
 }
 
 std::unique_ptr<Effect> living_effect(Director director, LivingOptions options, LivingKind kind) {
-  options.layout = layout_from_start(options.layout, options.start.get());
+  if (!options.shown) options.layout = layout_from_start(options.layout, options.start.get());
   return assembled<LivingEffect>(std::move(director), options, std::move(kind));
 }
 

@@ -11,8 +11,8 @@ namespace morphogen::inline models {
 
 /// By default a picture of any size has as many cells as a square with this many on a side.
 inline constexpr double kLivingSide = 512;
-/// In pixels.
-double living_cell(const LivingOptions& options, const Layout& layout);
+/// In pixels. One that shows a photograph has a longer side.
+double living_cell(const LivingOptions& options, const Layout& layout, double side_for_photo);
 
 /// A model, set up for one picture's size.
 class Model {
@@ -48,7 +48,8 @@ class Model {
 
 struct LivingKind {
   std::function<std::unique_ptr<Model>(const Layout&)> make_model;
-  std::function<std::unique_ptr<Effect>()> clone;
+  /// The same effect, or with other options of those that all share.
+  std::function<std::unique_ptr<Effect>(const std::function<void(LivingOptions&)>& change)> remake;
   int iterations = 0;
 };
 

@@ -10,12 +10,12 @@ namespace morphogen::inline models {
 struct LivingOptions : CommonOptions {
   std::shared_ptr<const ToneMap> start;
   std::optional<Length> cell;
+  std::optional<int> iterations;
 };
 
 struct ReactOptions : LivingOptions {
   Field feed = Field::constant(0.0545);
   Field kill = Field::constant(0.062);
-  int iterations = 6000;
   std::optional<int> starts;
   Field scale = Field::constant(1);
   std::optional<Field> angle;
@@ -25,7 +25,6 @@ struct ReactOptions : LivingOptions {
 struct MultiscaleOptions : LivingOptions {
   std::vector<double> scales{40, 13, 4.5, 1.6};
   int symmetry = 1;
-  int iterations = 150;
   Field bias;
 };
 

@@ -7,6 +7,7 @@
 #include "models/assembly.h"
 #include "models/living/living.h"
 #include "models/models.h"
+#include "models/optional_photo.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -22,6 +23,8 @@ constexpr double kLeastSigma = 1;
 constexpr double kSigmaOnCopy = 2;
 /// From a value to a share of the palette.
 constexpr double kShareOfPalette = 0.56;
+/// Over a photograph there are more cells, and the forms are smaller.
+constexpr double kPhotoSide = 1024;
 
 int steepness_for(double one) {
   return static_cast<int>(std::lround(stage::EvolveBase::kShareOne / (kFullDifference * one)));
@@ -37,12 +40,13 @@ class Multiscale final : public Model {
  public:
   Multiscale(const MultiscaleOptions& options, const Layout& layout)
       : options_(options), key_(seed_key(options.seed)) {
-    const double cell = living_cell(options, layout);
+    const double cell = living_cell(options, layout, kPhotoSide);
     grid_ = layout.grid(cell);
     while ((1 << doublings_) * std::sqrt(2.0) < cell) ++doublings_;
     const double side = snapped(std::sqrt(layout.across.exact * layout.down.exact) / cell);
     for (const double scale : options.scales)
-      sigmas_.push_back(std::max(scale * side / kLivingSide, kLeastSigma));
+      sigmas_.push_back(
+          std::max(scale * side / (options.shown ? 3.5 * kLivingSide : kLivingSide), kLeastSigma));
     // The smallest copy must repeat too.
     const int node = 1 << halvings_for(sigmas_.front());
     const auto whole_nodes = [node](int cells) {
@@ -87,6 +91,8 @@ class Multiscale final : public Model {
                            .smooth = blurred_by(graph, planes[0], 1),
                            .tint = planes[1],
                            .next_tint = next[1]};
+    if (options_.shown)
+      step.rest = as_signed(graph, 0, {step.rest}, {shown_values(graph, geometry, kBaseOne / 2)});
     std::vector<Plane> copies{planes[0]};
     const auto count = static_cast<int>(sigmas_.size());
     for (int i = 0; i < stage::kMostScales; ++i) {
@@ -107,6 +113,13 @@ class Multiscale final : public Model {
     const double tinting = options_.height_map ? 0 : kTinting * kDetailOne / kWhite;
     Plane value = as_signed(graph, -tinting * kWhite / 2, {planes[0], kDetailOne / kBaseOne},
                             {planes[1], tinting});
+    if (options_.shown) {
+      // The photograph takes the place of the pattern's broad tones.
+      const Plane shown = shown_values(graph, geometry, kDetailOne / (2 * kShareOfPalette));
+      const Plane wanted = doublings_ > 0 ? node_means(graph, shown, doublings_) : shown;
+      const Plane texture = as_signed(graph, 0, {value}, {blurred_by(graph, value, 3), -1});
+      value = as_signed(graph, 0, {wanted}, {texture, 0.8});
+    }
     const bool is_lit = options_.is_lit() && !options_.height_map;
     Slopes slopes;
     if (is_lit) {
@@ -114,7 +127,7 @@ class Multiscale final : public Model {
       slopes = flat_like(graph, planes[0]);
       for (const auto& [sigma, height] : {std::pair{0.7, 1.3}, {2.0, 3.0}, {8.0, 8.0}})
         slopes = with_slopes_of(graph, slopes, blurred_by(graph, planes[0], sigma),
-                                kBaseOne / height, options_);
+                                kBaseOne / height * (options_.shown ? 1 + sigma : 1), options_);
     }
     for (int level = 0; level < doublings_; ++level) {
       value = blurred_by(graph, upsampled(graph, value, 1), 0.8);
@@ -138,6 +151,15 @@ class Multiscale final : public Model {
   }
 
  private:
+  /// Within ±`most`, and positive towards the palette's last colour.
+  [[nodiscard]] Plane shown_values(Graph& graph, const Geometry& geometry, double most) const {
+    const bool rises = options_.height_map ||
+                       luma_of(options_.palette.back()) >= luma_of(options_.palette.front());
+    return sampled(
+        graph, geometry,
+        rises ? options_.shown->between(-most, most) : options_.shown->between(most, -most));
+  }
+
   static int halvings_for(double sigma) {
     int halvings = 0;
     while (sigma >= 2 * kSigmaOnCopy * (1 << halvings)) ++halvings;
@@ -230,16 +252,23 @@ class Multiscale final : public Model {
 std::unique_ptr<Effect> multiscale_effect(const MultiscaleOptions& options) {
   if (options.wrap && options.symmetry > 1)
     throw UsageError("--symmetry: turned copies do not repeat as --wrap does; leave one out");
-  MultiscaleOptions own = options;
-  if (own.palette.empty())
-    own.palette = {{7, 19, 31}, {29, 74, 94}, {94, 154, 160}, {230, 216, 181}, {255, 250, 240}};
-  own.impasto = own.impasto.value_or(Field::constant(1));
-  Director director(own);
-  director.bind("--bias", own.bias);
-  return living_effect(
-      std::move(director), own,
-      {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
-       [options] { return multiscale_effect(options); }, own.iterations});
+  return with_optional_photo(options, [](const MultiscaleOptions& given) {
+    MultiscaleOptions own = given;
+    if (own.palette.empty())
+      own.palette = {{7, 19, 31}, {29, 74, 94}, {94, 154, 160}, {230, 216, 181}, {255, 250, 240}};
+    own.impasto = own.impasto.value_or(Field::constant(1));
+    Director director(own);
+    director.bind("--bias", own.bias);
+    return living_effect(
+        std::move(director), own,
+        {[own](const Layout& layout) { return std::make_unique<Multiscale>(own, layout); },
+         [given](const auto& change) {
+           MultiscaleOptions other = given;
+           change(other);
+           return multiscale_effect(other);
+         },
+         own.iterations.value_or(own.shown ? 60 : 150)});
+  });
 }
 
 }  // namespace morphogen::inline models

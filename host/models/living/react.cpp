@@ -6,6 +6,7 @@
 #include "models/assembly.h"
 #include "models/living/living.h"
 #include "models/models.h"
+#include "models/optional_photo.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -18,6 +19,10 @@ constexpr double kWidestReactingSpan = 3;
 constexpr double kReactingPeriod = 17;
 constexpr int kPatchRadius = 5;
 constexpr int kCellsForPatch = 1000;
+/// Over a photograph the pattern is finer, starts everywhere at once, and dies more in the lights.
+constexpr double kReactingPhotoSide = 2600;
+constexpr int kCellsForPhotoPatch = 260;
+constexpr double kPhotoKill = 0.0018;
 /// A mark lies where b is above this.
 constexpr double kOutlineLevel = 0.19;
 
@@ -32,9 +37,11 @@ class GrayScott final : public Model {
     if (options.start)
       start_.emplace(Field{Field::Kind::map, 0, kWhite, options.start}, Stretch::over(grid_));
     patches_ = options.starts.value_or(
-        options.start ? 0
-                      : 1 + static_cast<int>(
-                                std::min<int64_t>(grid_.area() / kCellsForPatch, INT32_MAX - 1)));
+        options.start
+            ? 0
+            : 1 + static_cast<int>(std::min<int64_t>(
+                      grid_.area() / (options.shown ? kCellsForPhotoPatch : kCellsForPatch),
+                      INT32_MAX - 1)));
   }
 
   [[nodiscard]] Shape shape() const override {
@@ -83,9 +90,19 @@ class GrayScott final : public Model {
                 .usual_feed = fixed(options_.feed),
                 .usual_kill = fixed(options_.kill)};
     const bool is_directed = options_.scale.varies() || options_.anisotropy < 1;
-    if (is_directed || options_.feed.varies() || options_.kill.varies()) {
+    if (is_directed || options_.feed.varies() || options_.kill.varies() || options_.shown) {
       react.feed = sampled(graph, geometry, options_.feed.scaled(kQ15));
       react.kill = sampled(graph, geometry, options_.kill.scaled(kQ15));
+      if (options_.shown) {
+        const std::vector ends = options_.palette.empty()
+                                     ? std::vector{options_.paper(), options_.inks.ink}
+                                     : options_.palette;
+        const double in_lights =
+            kQ15 * (luma_of(ends.back()) < luma_of(ends.front()) ? kPhotoKill : -kPhotoKill);
+        react.kill =
+            as_tones(graph, 0, {react.kill},
+                     {sampled(graph, geometry, options_.shown->between(-in_lights, in_lights))});
+      }
     }
     if (is_directed) {
       const stage::SpreadWeights weights{
@@ -112,20 +129,22 @@ class GrayScott final : public Model {
   void add_drawing(Graph& graph, const Geometry& geometry,
                    const std::vector<Plane>& planes) const override {
     const Plane& b = planes[0];
-    if (options_.height_map)
+    const double period =
+        kReactingPeriod * std::sqrt(options_.scale.least() / options_.scale.greatest());
+    if (options_.height_map && !options_.shown && !options_.held)
       return output_heights(graph, geometry, as_tones(graph, 0, {b, 1.0 * kWhite / kQ15}),
                             options_);
     if (!options_.is_shaded())
       return output_marks(graph, geometry, options_,
-                          as_signed(graph, kOutlineLevel * kQ15, {b, -1}), kOutlineLevel * kQ15);
-    output_domes(
-        graph, geometry,
-        {.tones = as_tones(graph, 0, {b, kWhite / (2 * kOutlineLevel * kQ15)}),
-         .period = kReactingPeriod * std::sqrt(options_.scale.least() / options_.scale.greatest()),
-         .cell = cell_,
-         .ground = options_.paper(),
-         .raised = options_.inks.ink},
-        options_);
+                          as_signed(graph, kOutlineLevel * kQ15, {b, -1}), kOutlineLevel * kQ15,
+                          period);
+    output_domes(graph, geometry,
+                 {.tones = as_tones(graph, 0, {b, kWhite / (2 * kOutlineLevel * kQ15)}),
+                  .period = period,
+                  .cell = cell_,
+                  .ground = options_.paper(),
+                  .raised = options_.inks.ink},
+                 options_);
   }
 
   [[nodiscard]] std::string trouble_with(const ModelState& state) const override {
@@ -150,7 +169,7 @@ class GrayScott final : public Model {
  private:
   /// Diffusion can only be slowed, so the cell is that of the largest marks.
   static double cell_for(const ReactOptions& options, const Layout& layout) {
-    return options.scale.greatest() * living_cell(options, layout);
+    return options.scale.greatest() * living_cell(options, layout, kReactingPhotoSide);
   }
 
   /// Calls `visit(x)` for each patch whose middle is in a row. Patches are dealt evenly down the
@@ -181,16 +200,25 @@ std::unique_ptr<Effect> react_effect(const ReactOptions& options) {
     throw UsageError("--starts: with none, nothing would grow; give 1 or more, or --start");
   if (options.scale.greatest() > kWidestReactingSpan * options.scale.least() * (1 + 1e-9))
     throw UsageError("--scale: its values may span at most 3 to 1; bring them closer");
-  ReactOptions own = options;
-  Director director(own);
-  director.bind("--feed", own.feed);
-  director.bind("--kill", own.kill);
-  director.bind("--scale", own.scale);
-  director.bind("--angle", own.angle);
-  return living_effect(
-      std::move(director), own,
-      {[own](const Layout& layout) { return std::make_unique<GrayScott>(own, layout); },
-       [options] { return react_effect(options); }, own.iterations});
+  return with_optional_photo(options, [](const ReactOptions& given) {
+    ReactOptions own = given;
+    Director director(own);
+    director.bind("--feed", own.feed);
+    director.bind("--kill", own.kill);
+    director.bind("--scale", own.scale);
+    director.bind("--angle", own.angle);
+    return living_effect(
+        std::move(director), own,
+        {[own](const Layout& layout) { return std::make_unique<GrayScott>(own, layout); },
+         [given](const auto& change) {
+           ReactOptions other = given;
+           change(other);
+           return react_effect(other);
+         },
+         own.iterations.value_or(own.held    ? 4300
+                                 : own.shown ? 1200
+                                             : 6000)});
+  });
 }
 
 }  // namespace morphogen::inline models

@@ -10,6 +10,7 @@ Plane NeighbourhoodRule::add(Graph& graph, const Geometry& geometry) const {
   };
   Cells cells{graph.states(), sampled(graph, geometry, biases[0])};
   add_to(cells.bias, 1, biases[1]);
+  add_to(cells.bias, 1, biases[2]);
   if (bank.size() > 1) {
     cells.kernels = graph.cells();
     graph.add(stage::PickKernel{.phase = sampled(graph, geometry, phase),
@@ -18,9 +19,11 @@ Plane NeighbourhoodRule::add(Graph& graph, const Geometry& geometry) const {
                                 .kernels = cells.kernels});
     add_to(cells.kernels, angles, level);
   }
-  graph.add(stage::StartWherePositive{
-      .in = start ? sampled(graph, geometry, *start) : white_noise(graph, key, geometry.placement),
-      .state = cells.state});
+  Plane first =
+      start ? sampled(graph, geometry, *start) : white_noise(graph, key, geometry.placement);
+  if (start && has_noise_round_start)
+    first = as_signed(graph, -kSignedLimit, {first}, {white_noise(graph, key, geometry.placement)});
+  graph.add(stage::StartWherePositive{.in = first, .state = cells.state});
   return add_steps(graph, bank, cells, steps);
 }
 

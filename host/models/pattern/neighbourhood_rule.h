@@ -13,10 +13,11 @@ struct NeighbourhoodRule {
   /// The inner mask less the outer: for each scale, a kernel at each of `angles` rotations.
   Bank bank;
   int angles = 1;
-  Field phase;                  ///< Picks the rotation.
-  Field level;                  ///< Picks the scale.
-  std::array<Field, 2> biases;  ///< They are added.
-  std::optional<Field> start;   ///< Alive where it is positive. Without it, noise.
+  Field phase;                         ///< Picks the rotation.
+  Field level;                         ///< Picks the scale.
+  std::array<Field, 3> biases;         ///< They are added.
+  std::optional<Field> start;          ///< Alive where it is positive. Without it, noise.
+  bool has_noise_round_start = false;  ///< If so, there is noise where `start` is greatest.
   uint32_t key = 0;
   int steps = 1;
 

@@ -6,6 +6,7 @@
 #include "finish/relief.h"
 #include "models/assembly.h"
 #include "models/models.h"
+#include "models/optional_photo.h"
 #include "models/pattern/lattice.h"
 #include "models/pattern/neighbourhoods.h"
 #include "models/pattern/pace.h"
@@ -31,8 +32,18 @@ NeighbourhoodRule rule_for(const PatternOptions& options, const Neighbourhoods& 
   NeighbourhoodRule rule;
   shapes.fill_bank(rule, basis);
   rule.biases = {options.inner_bias.scaled(kPatternUnit), options.outer_bias.scaled(-kPatternUnit)};
+  if (options.shown) {
+    // So the lights and the darks break up into spots.
+    constexpr double kPhotoBias = 0.07 * kPatternUnit;
+    const std::vector ends =
+        options.palette.empty() ? std::vector{options.inks.ink, options.paper()} : options.palette;
+    const double in_lights =
+        luma_of(ends.back()) >= luma_of(ends.front()) ? kPhotoBias : -kPhotoBias;
+    rule.biases[2] = options.shown->between(-in_lights, in_lights);
+  }
   if (options.start)
     rule.start = Field{Field::Kind::map, -kSignedLimit, kSignedLimit, options.start};
+  rule.has_noise_round_start = options.held.has_value();
   rule.key = seed_key(options.seed);
   rule.steps = options.iterations;
   return rule;
@@ -57,8 +68,7 @@ class Pattern {
   /// It is drawn this share of a step `early`.
   Pattern(const PatternOptions& given, double early) : options_(given) {
     const PatternOptions& options = options_;
-    const PictureFormat start{options.start ? options.start->original : Size{}};
-    Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+    Layout layout = fit_layout(options.layout, nullptr);
     const Neighbourhoods& shapes = shapes_.emplace(options, layout);
     const double outer = shapes.outer(options.scale.least(), {1, 0}).least_radius();
     const double mark = kMarkInOuterRadii * outer * shapes.cell();
@@ -80,14 +90,14 @@ class Pattern {
         level_set = as_signed(graph, 0, {level_set, 1 - early},
                               {earlier_rule_.add(graph, geometry), early});
       if (!options.is_shaded())
-        return output_marks(graph, geometry, options, level_set, kUsualLevels / 2);
+        return output_marks(graph, geometry, options, level_set, kUsualLevels / 2,
+                            kPeriodInOuterRadii * outer);
       const Plane smooth =
           blurred(graph, level_set, graph.keep(blur_taps(std::max(kReliefSoftness * outer, 0.7))));
       const Plane tones = as_tones(graph, kWhite / 2.0, {smooth, kWhite / kUsualLevels});
-      if (options.height_map) return output_heights(graph, geometry, tones, options);
       output_domes(graph, geometry,
                    {tones, kPeriodInOuterRadii * outer, shapes.cell(), options.inks.ink,
-                    options.paper(), lattice.basis()},
+                    options.paper(), lattice.basis(), false},
                    options);
     };
     marks_.emplace(
@@ -134,8 +144,7 @@ class Pattern {
 /// region and shard keeps the same pace.
 Pace pace_of(PatternOptions options, int64_t frames, Context context) {
   constexpr int kLongestSide = 320;
-  const PictureFormat start{options.start ? options.start->original : Size{}};
-  const Layout layout = fit_layout(options.layout, options.start ? &start : nullptr);
+  const Layout layout = fit_layout(options.layout, nullptr);
   const double cell = Neighbourhoods(options, layout).cell();
   const Size grid = layout.grid(cell);
   static_cast<CommonOptions&>(options) = {{Length{1.0 * std::min(grid.width, kLongestSide)},
@@ -167,6 +176,21 @@ Pace pace_of(PatternOptions options, int64_t frames, Context context) {
           static_cast<int>(std::min<int64_t>(frames + frames / 2, 48))};
 }
 
+/// The default radii are fine enough for a face at any size, and no finer.
+void fit_radii_to_photo(PatternOptions& options, const Layout& layout) {
+  constexpr double kUsualSide = 1750;
+  const PatternOptions usual;
+  const std::array radii{&options.inner.x, &options.inner.y, &options.outer.x, &options.outer.y};
+  for (size_t i = 0; i < radii.size(); ++i) {
+    if (std::abs(radii[i]->pixels(layout.dpi) / layout.unit() -
+                 (i < 2 ? usual.inner : usual.outer).x.value) > 1e-6)
+      return;
+  }
+  const double factor = std::max(
+      std::sqrt(layout.across.exact * layout.down.exact) / layout.unit() / kUsualSide, 0.6);
+  for (Length* radius : radii) radius->value *= snapped(factor);
+}
+
 class PatternEffect final : public Effect {
  public:
   explicit PatternEffect(const PatternOptions& options)
@@ -183,6 +207,10 @@ class PatternEffect final : public Effect {
     const double for_a_cell =
         options_.lattice == LatticeKind::random ? 0 : 2e-9 * options_.iterations;
     return static_cast<double>(layout.region.area()) * (for_a_cell / (cell * cell) + 2e-9);
+  }
+
+  [[nodiscard]] double mark_width(const Layout& layout) const override {
+    return kMarkInOuterRadii * options_.scale.least() * options_.outer.x.pixels(layout.dpi);
   }
 
   [[nodiscard]] std::unique_ptr<Effect> miniature(const Layout& layout,
@@ -207,22 +235,29 @@ class PatternEffect final : public Effect {
     PatternOptions options = options_;
     options.layout = task.layout;
     options.iterations = steps_taken(options.iterations, task);
+    if (options.shown) fit_radii_to_photo(options, fit_layout(task.layout, nullptr));
     // Scattered cells are run once, with their fields as they then are.
     const bool is_run_once = options.lattice == LatticeKind::random;
+    // Each frame of a video is a whole pattern.
+    const bool is_growing = task.completion < 1 && !is_run_once;
     double early = 0;
-    if ((options.tween || task.loop_share) && task.time.count > 1 && !is_run_once) {
-      if (!pace_) pace_ = pace_of(options_, task.time.count, context);
+    if (((options.tween && is_growing) || task.loop_share) && task.time.count > 1 && !is_run_once) {
+      PatternOptions whole = options;
+      whole.iterations = options_.iterations;
+      whole.layout = {task.layout.width, task.layout.height, task.layout.dpi};
+      if (!pace_) pace_ = pace_of(whole, task.time.count, context);
       const double share = task.loop_share.value_or(static_cast<double>(task.time.place) /
                                                     static_cast<double>(task.time.count - 1));
       const Steps steps = Steps::at(pace_->moment_of(share), options_.iterations);
       options.iterations = steps.whole;
       early = steps.early;
-    } else if (task.time.count > options_.iterations && !is_run_once) {
+    } else if (task.time.count > options_.iterations && is_growing) {
       context.notice("--animate: there are only " + text_of(options_.iterations) +
                      " steps, so pictures repeat; give --tween for frames between them");
     }
     pattern_
-        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early},
+        .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early,
+              options.shown ? options.shown->map->original : Size()},
              [&] { return std::make_unique<Pattern>(options, early); })
         .plan(plan, sink);
   }
@@ -230,20 +265,21 @@ class PatternEffect final : public Effect {
  private:
   PatternOptions options_;
   std::optional<Pace> pace_;
-  Kept<std::tuple<LayoutRequest, int, int64_t, double>, Pattern> pattern_;
+  Kept<std::tuple<LayoutRequest, int, int64_t, double, Size>, Pattern> pattern_;
 };
 
 }  // namespace
 
 std::unique_ptr<Effect> pattern_effect(const PatternOptions& options) {
-  PatternOptions own = options;
-  own.layout = layout_from_start(options.layout, options.start.get());
-  Director director(own);
-  director.bind("--inner-bias", own.inner_bias);
-  director.bind("--outer-bias", own.outer_bias);
-  director.bind("--scale", own.scale);
-  director.bind("--rotate", own.rotate);
-  return assembled<PatternEffect>(std::move(director), own);
+  return with_optional_photo(options, [](PatternOptions own) {
+    if (!own.shown) own.layout = layout_from_start(own.layout, own.start.get());
+    Director director(own);
+    director.bind("--inner-bias", own.inner_bias);
+    director.bind("--outer-bias", own.outer_bias);
+    director.bind("--scale", own.scale);
+    director.bind("--rotate", own.rotate);
+    return assembled<PatternEffect>(std::move(director), own);
+  });
 }
 
 }  // namespace morphogen::inline models

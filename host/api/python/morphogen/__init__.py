@@ -28,6 +28,8 @@ def _function_for(command: Mapping[str, Any]) -> Callable[..., Array | None]:
         progress: Progress | None = None,
         **flags: object,
     ) -> Array | None:
+        if command["name"] == "compose" and image is not None:
+            flags["config"], image = image, None
         renderer = Renderer(command["name"], **flags)
         if output is None:
             return renderer.render(image, progress=progress)
