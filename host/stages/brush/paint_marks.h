@@ -286,7 +286,7 @@ struct PaintMarks {
     const int weave = times(canvas, unit(kBrushOne - 2 * height));
     const int rubbed = times(times(weave, canvas), times(paint.weave, paint.weave));
     const int washed = times(open, times(ground(3), kBrushOne - rubbed));
-    const int kept = support.kept - times(rubbed, support.kept / 3);
+    const int kept = support.kept - times(times(rubbed, canvas), support.kept / 3);
     const auto blend = [&](int channel, int laid) {
       const int bare = support.bare[channel];
       const int painted =
