@@ -123,9 +123,9 @@ TEST_F(Layered, ARecipeFromAPictureReadsOnlyWhatTheUserGives) {
   std::filesystem::rename("out.png", "shared.png");
   EXPECT_TRUE(failed_with(try_ours("compose shared.png -o out.png"), 2,
                           "in.png: a recipe from a picture reads only"));
-  EXPECT_TRUE(failed_with(try_ours("compose shared.png -o out.png --with in.png"), 2,
+  EXPECT_TRUE(failed_with(try_ours("compose shared.png -o out.png --allow in.png"), 2,
                           "map.png: a recipe from a picture reads only"));
-  EXPECT_TRUE(same_pixels(drawn("compose shared.png --with in.png --with map.png"), first));
+  EXPECT_TRUE(same_pixels(drawn("compose shared.png --allow in.png --allow map.png"), first));
 }
 
 TEST_F(Layered, AVideoMayLieUnderStillLayers) {

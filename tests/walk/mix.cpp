@@ -159,7 +159,7 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
 
 bool is_drawn(const Parameter& parameter) {
   static const std::set<std::string> given{"region",      "shard", "config",
-                                           "save-config", "input", "with"};
+                                           "save-config", "input", "allow"};
   return !given.contains(parameter.name) &&
          find_parameter(hardware_parameters(), parameter.name) == nullptr &&
          find_parameter(budget_parameters(), parameter.name) == nullptr;

@@ -40,7 +40,7 @@ EffectCommand compose_command() {
                    "The picture or video for layers that name none", nullptr)
           .by_default("none")
           .of_the_run(),
-      declare_form("with", ValueType::file, "FILE",
+      declare_form("allow", ValueType::file, "FILE",
                    "A file that the recipe names; one from a picture reads no other", nullptr)
           .by_default("none")
           .repeated()

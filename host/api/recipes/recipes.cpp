@@ -133,7 +133,7 @@ std::function<std::string(const std::string&)> locator(const Arguments& given,
   return [flags = given.values, recipe, from_picture](const std::string& name) -> std::string {
     for (const auto& [flag, values] : flags) {
       for (const std::string& value : values) {
-        if (flag == "with"
+        if (flag == "allow"
                 ? without_folder(value) == without_folder(name)
                 : value == name && (flag == "font" || flag == "profile" || flag == "input"))
           return value;
@@ -142,7 +142,7 @@ std::function<std::string(const std::string&)> locator(const Arguments& given,
     if (from_picture)
       throw UsageError(
           shortened(name) +
-          ": a recipe from a picture reads only the files that you give; name it after --with");
+          ": a recipe from a picture reads only the files that you give; name it after --allow");
     return std::filesystem::path(recipe).parent_path() / name;
   };
 }

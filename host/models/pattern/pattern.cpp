@@ -233,7 +233,8 @@ class PatternEffect final : public Effect {
             const RenderTask& task) override {
     const Context& context = plan.context();
     PatternOptions options = options_;
-    options.layout = task.layout;
+    const bool has_size = task.layout.width && task.layout.height;
+    options.layout = has_size ? task.layout : layout_from_start(task.layout, options.start.get());
     options.iterations = steps_taken(options.iterations, task);
     if (options.shown) fit_radii_to_photo(options, fit_layout(task.layout, nullptr));
     // Scattered cells are run once, with their fields as they then are.
@@ -244,7 +245,7 @@ class PatternEffect final : public Effect {
     if (((options.tween && is_growing) || task.loop_share) && task.time.count > 1 && !is_run_once) {
       PatternOptions whole = options;
       whole.iterations = options_.iterations;
-      whole.layout = {task.layout.width, task.layout.height, task.layout.dpi};
+      whole.layout = {options.layout.width, options.layout.height, options.layout.dpi};
       if (!pace_) pace_ = pace_of(whole, task.time.count, context);
       const double share = task.loop_share.value_or(static_cast<double>(task.time.place) /
                                                     static_cast<double>(task.time.count - 1));
