@@ -5,6 +5,7 @@
 
 #include "api/settings.h"
 #include "api/table.h"
+#include "api/values.h"
 #include "delivery/merge.h"
 #include "delivery/video_parts.h"
 #include "io/video/pieces.h"
@@ -12,17 +13,33 @@
 namespace morphogen::inline api {
 namespace {
 
-PartForm form_of(const Recipe& recipe) {
+/// A layer that is all of its sheet is drawn by its own command. Any other recipe stays as it is.
+Recipe as_drawn(Recipe recipe) {
+  std::vector<RecipeFlags> shown;
+  for (const std::string& text : recipe.flags["layer"]) {
+    RecipeFlags keys = parse_layer(text);
+    if (!keys.contains("hidden") || !parse_toggle(keys["hidden"].back())) shown.push_back(keys);
+  }
+  if (shown.size() != 1 || shown[0].contains("place") || !shown[0].contains("command") ||
+      recipe.flags.contains("margin"))
+    return recipe;
+  recipe.command = lower_case(shown[0]["command"].back());
+  recipe.flags.insert(shown[0].begin(), shown[0].end());
+  return recipe;
+}
+
+PartForm form_of(const Recipe& stored) {
+  const Recipe recipe = as_drawn(stored);
   const EffectCommand& command = effect_command(recipe.command);
   Arguments drawing;
   for (const char* name : {"color", "depth", "ink", "paper"}) {
     if (recipe.flags.contains(name)) drawing.values[name] = recipe.flags.at(name);
   }
   const Settings settings = read_settings(command.parameters, drawing);
-  // The print of spot inks is plain RGB.
-  if (recipe.flags.contains("inks")) return {3, false, {}};
   // Pixels that were converted as they were written have 8 bits or more.
   if (settings.job.converts_to_cmyk) return {4, false, {}};
+  // The print of spot inks is plain RGB.
+  if (recipe.flags.contains("inks")) return {3, false, {}};
   if (settings.common.color != ColourMode::cmyk && recipe.flags.contains("profile"))
     return {3, false, {}};
   const bool two_level = settings.common.depth == 1;

@@ -144,6 +144,18 @@ TEST_F(Layered, AVideoMayLieUnderStillLayers) {
   }
 }
 
+TEST_F(Layered, PartsForAPressAreMergedAsInks) {
+  for (const std::string job : {"compose --layer command=halftone&input=in.png&color=cmyk",
+                                "pattern --size 40x40 --inks #ff48b0 --color cmyk"}) {
+    ours(job + " -o whole.tif");
+    for (const std::string shard : {"0", "1"})
+      ours(job + " -o part-%d.tif --shard " + shard + "/2");
+    ours("merge part-0.tif part-1.tif -o merged.tif");
+    EXPECT_THAT(run_command(words("vipsheader merged.tif")).out, HasSubstr("cmyk")) << job;
+    EXPECT_TRUE(same_pixels(load_picture("merged.tif"), load_picture("whole.tif"))) << job;
+  }
+}
+
 TEST_F(Layered, MistakesNameTheLayerAndTheCause) {
   for (const auto& [layer, cause] :
        {std::pair{"mask=1", "it has no command"},
