@@ -13,8 +13,6 @@ namespace {
 
 /// A larger copy of the input goes to a scratch file.
 constexpr int64_t kMostCopyBytes = int64_t{16} << 20;
-/// Outlines are fitted as closely as those of marks this many pixels wide.
-constexpr double kTracedMark = 3;
 
 /// A layer's pixels on the sheet, and the request that gives it those.
 struct Placed {

@@ -29,8 +29,6 @@ class FillEffect final : public Effect {
   }
 
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& task) override {
-    // Outlines are fitted as closely as those of marks this wide.
-    constexpr double kTracedMark = 3;
     const Layout layout = layout_for(task.layout, source);
     const MarksBuilder build = [this](Graph& graph, const Geometry& geometry) {
       const Plane mask = options_.mask ? sampled_mask(graph, geometry, *options_.mask)

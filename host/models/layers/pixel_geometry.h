@@ -4,7 +4,10 @@
 
 namespace morphogen::inline models {
 
-/// One whose cells are the pixels.
+/// Outlines are fitted as closely as those of marks this many pixels wide.
+inline constexpr double kTracedMark = 3;
+
+/// A geometry whose cells are the pixels.
 inline Geometry pixel_geometry(Size size, int depth) {
   Geometry geometry;
   geometry.grid = size;

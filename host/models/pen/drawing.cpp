@@ -6,6 +6,7 @@
 #include "chains/chains.h"
 #include "core/noise.h"
 #include "models/pen/contours.h"
+#include "models/pen/drawing_grid.h"
 #include "models/pen/hatching.h"
 #include "models/pen/held_planes.h"
 #include "vector/tracer.h"
@@ -44,10 +45,7 @@ struct InkSketch {
 PenDrawing::PenDrawing(const HalftoneOptions& options, const PictureFormat& source,
                        const Layout& layout, double pen)
     : options_(options), plates_(options, source), pixels_(layout.size) {
-  geometry_.grid = layout.grid(pen);
-  geometry_.stretch = Stretch::over(geometry_.grid);
-  const auto [across, down] = fit_axes(layout, source.size, geometry_.grid);
-  geometry_.sampling = {source.size, across, down};
+  geometry_ = drawing_grid(layout, source.size, pen);
   if (options.angle) phases_ = options.angle->scaled(kPhasesInDegree);
 }
 

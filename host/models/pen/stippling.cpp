@@ -2,6 +2,7 @@
 #include "core/noise.h"
 #include "models/halftone/rules/halftone_rule.h"
 #include "models/pen/dots.h"
+#include "models/pen/drawing_grid.h"
 #include "models/pen/held_planes.h"
 #include "vector/tracer.h"
 
@@ -10,10 +11,7 @@ namespace morphogen::inline models {
 Stippling::Stippling(const HalftoneOptions& options, const PictureFormat& source,
                      const Layout& layout, double dot)
     : options_(options), plates_(options, source), pixels_(layout.size) {
-  geometry_.grid = layout.grid(dot);
-  geometry_.stretch = Stretch::over(geometry_.grid);
-  const auto [across, down] = fit_axes(layout, source.size, geometry_.grid);
-  geometry_.sampling = {source.size, across, down};
+  geometry_ = drawing_grid(layout, source.size, dot);
 }
 
 Graph Stippling::densities() const {
