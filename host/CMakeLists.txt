@@ -41,7 +41,7 @@ morphogen_layer(source PUBLIC morphogen_effect morphogen_chains PRIVATE ZLIB::ZL
 target_include_directories(morphogen_source SYSTEM PRIVATE ${FLATBUFFERS_HEADERS})
 morphogen_layer(finish PUBLIC morphogen_effect morphogen_chains morphogen_press)
 morphogen_layer(models PUBLIC morphogen_source morphogen_finish morphogen_vector)
-morphogen_layer(delivery PUBLIC morphogen_finish morphogen_io)
+morphogen_layer(delivery PUBLIC morphogen_source morphogen_finish morphogen_io)
 morphogen_layer(api PUBLIC morphogen_models morphogen_delivery morphogen_backends PRIVATE nlohmann_json::nlohmann_json)
 morphogen_layer(selftest PUBLIC morphogen_models morphogen_backends)
 morphogen_layer(bench PUBLIC morphogen_models morphogen_delivery morphogen_backends)

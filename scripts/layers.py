@@ -24,7 +24,7 @@ RESTS_ON = {
     "source": ["effect", "chains"],
     "finish": ["effect", "chains", "press"],
     "models": ["source", "finish", "vector"],
-    "delivery": ["finish", "io"],
+    "delivery": ["source", "finish", "io"],
     "api": ["models", "delivery", "backends"],
     "selftest": ["models", "backends"],
     "bench": ["models", "delivery", "backends"],

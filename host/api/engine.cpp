@@ -20,6 +20,13 @@ std::unique_ptr<RowSink> sink_into(Raster& result, const Job& job) {
                     job.conversion(), job.decoding.press, job.decoding.working);
 }
 
+bool changes_in_time(const std::string& field) {
+  const std::string factors = "*" + lower_case(field);
+  return !names_lettering(field) &&
+         std::ranges::any_of(std::array{"*t:", "*sound:", "*reveal:"},
+                             [&](const char* form) { return factors.find(form) != factors.npos; });
+}
+
 /// A preset makes the best of a picture without a sitter, so there is nothing to tell.
 bool is_presets_search_in_vain(const std::string& notice, const Arguments& arguments) {
   return std::ranges::any_of(arguments.origins, [&](const auto& origin) {
@@ -68,8 +75,9 @@ void Engine::report_idle_flags(const JobShape& shape, const Notice& notice) cons
                  parameter.caution != nullptr ? parameter.caution({settings_, shape}) : "";
              !line.empty())
       notice("--" + parameter.name + ": " + line);
-    if (parameter.type == ValueType::field && !shape.is_sequence && !settings_.job.animate &&
-        lower_case(arguments_.values.at(parameter.name).back()).starts_with("t:"))
+    const bool is_still = !shape.is_sequence && !shape.is_animation;
+    if (parameter.type == ValueType::field && is_still &&
+        changes_in_time(arguments_.values.at(parameter.name).back()))
       notice("--" + parameter.name + ": a still has no time, so it takes the first frame's value");
   }
 }
@@ -194,19 +202,25 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
   if (sequence_) job.save_config.reset();
   OutputSet outputs;
   const SavedRecipe saved(job, outputs);
-  Sequence sequence = sequence_.value_or(Sequence{FramePacer(job)});
+  auto sequence = sequence_ ? std::move(sequence_) : std::make_unique<Sequence>(job);
+  const int64_t place = sequence->place++;
   const FrameRange wanted = job.frames.value_or(FrameRange());
+  const bool is_needed = wanted.first < sequence->pacer.end_of_influence(place);
   Raster result;
-  if (wanted.first < sequence.pacer.end_of_influence(sequence.place) &&
-      sequence.place <= wanted.last) {
+  if ((is_needed || sequence->follower.wants(place)) && place <= wanted.last) {
     use(
         progress,
-        [&](Effect& effect, const Context& context) {
+        [&](Effect& effect, Context context) {
+          context.reserved += sequence->follower.footprint();
+          auto way = sequence->follower.next(frame, place, context);
+          if (!is_needed) return;
           Teams(context, 1).limit(1, "its frames come one at a time");
           // A sequence may be of any length, and its earlier frames cannot be rendered again.
           announce_effort(effect, &frame.format, 1e6, false, context);
-          RenderTask task = sequence.pacer.task_for(frame, sequence.place);
+          RenderTask task = sequence->pacer.task_for(frame, place);
           task.layout = effect.layout();
+          task.time.way = std::move(way);
+          sequence->clock.set(task.time, place);
           render_picture(job, effect, open_still(job).get(), *sink_into(result, job), task,
                          context);
         },
@@ -214,7 +228,7 @@ Raster Engine::render_frame(const Raster& frame, const Progress& progress, const
   }
   outputs.commit();
   saved.write_to_stream();
-  if (!wanted.holds(sequence.place++)) result = {};
+  if (!wanted.holds(place)) result = {};
   sequence_ = std::move(sequence);
   return result;
 }

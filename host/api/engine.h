@@ -9,7 +9,9 @@
 #include "api/machine.h"
 #include "api/settings.h"
 #include "api/table.h"
+#include "delivery/frames/frame_clock.h"
 #include "delivery/frames/frame_pacer.h"
+#include "delivery/frames/scene_follower.h"
 #include "image/raster.h"
 #include "models/halftone/calibration.h"
 
@@ -66,7 +68,11 @@ class Engine {
 
  private:
   struct Sequence {
+    explicit Sequence(const Job& job) : pacer(job), clock(job), follower(job) {}
+
     FramePacer pacer;
+    FrameClock clock;
+    SceneFollower follower;
     int64_t place = 0;
   };
 
@@ -84,7 +90,7 @@ class Engine {
   Machine machine_;
   Calibrations calibrations_;
   std::unique_ptr<Effect> effect_;
-  std::optional<Sequence> sequence_;
+  std::unique_ptr<Sequence> sequence_;
   std::string backend_description_;
   std::atomic<bool> cancelled_ = false;
 };

@@ -24,25 +24,72 @@ Field from_source(Field::Kind kind, double from, double to, FieldSource source) 
           .source = std::make_shared<FieldSource>(std::move(source))};
 }
 
+/// Adds a key after the source's others, at a frame such as 48 or a time such as 1.5s. Returns
+/// false if it is neither, or is of another kind than the others. 0 is of both kinds.
+bool add_key(FieldSource& source, const std::string& when, double value) {
+  const bool in_seconds = lower_case(when).ends_with('s');
+  const double moment = number_in(when.substr(0, when.size() - (in_seconds ? 1 : 0))).value_or(-1);
+  const double last = source.keys.empty() ? -1 : source.keys.rbegin()->first;
+  if (moment < 0 || moment <= last || moment > 1e15 ||
+      (!in_seconds && moment != std::floor(moment)) ||
+      (last > 0 && in_seconds != source.counts_seconds))
+    return false;
+  source.counts_seconds = in_seconds;
+  source.keys[moment] = value;
+  return true;
+}
+
 /// `list` is what follows "t:".
-Field keyed_in_time(const std::string& list) {
-  std::map<int64_t, double> keys;
+Field keyed_in_time(const std::string& list, MapReader& maps) {
+  FieldSource source;
   for (const std::string& word : split_at_commas(list)) {
     const size_t equals = std::min(word.find('='), word.size());
-    const auto frame = number_in(word.substr(0, equals));
     const auto value = number_in(word.substr(std::min(equals + 1, word.size())));
-    if (!frame || !value || *frame < 0 || *frame > 1e15 || *frame != std::floor(*frame) ||
-        (!keys.empty() && *frame <= static_cast<double>(keys.rbegin()->first)))
-      reject("t:" + list, "values at frames in their order, as in t:0=1,48=2,120=1");
-    keys[static_cast<int64_t>(*frame)] = *value;
+    if (!value || !add_key(source, word.substr(0, equals), *value))
+      reject("t:" + list,
+             "values in their order, all at frames or all at seconds, as in t:0=1,48=2 or "
+             "t:0s=1,1.5s=2");
   }
-  const auto ends =
-      std::ranges::minmax_element(keys, {}, &std::pair<const int64_t, double>::second);
+  maps.follows_clock |= source.counts_seconds;
+  std::map<double, double>& keys = source.keys;
+  const auto ends = std::ranges::minmax_element(keys, {}, &std::pair<const double, double>::second);
   const double least = ends.min->second;
   const double greatest = ends.max->second;
-  for (auto& [frame, value] : keys)
+  for (auto& [moment, value] : keys)
     value = greatest > least ? (value - least) / (greatest - least) : 0;
-  return from_source(Field::Kind::time, least, greatest, {FieldSource::Kind::time, keys});
+  return from_source(Field::Kind::time, least, greatest, source);
+}
+
+/// `parts` are those of reveal:X,Y[:FROM:TO].
+Field revealing(const std::string& text, const std::vector<std::string>& parts, MapReader& maps) {
+  FieldSource source{FieldSource::Kind::reveal};
+  if (parts.size() > 2 &&
+      !(parts.size() == 4 && add_key(source, parts[2], 0) && add_key(source, parts[3], 1)))
+    reject(
+        text,
+        "a point, and perhaps two frames or two times in their order, as in reveal:0.5,0.4:0s:2s");
+  maps.follows_length |= source.keys.empty();
+  maps.follows_clock |= source.counts_seconds;
+  Field field = from_source(Field::Kind::map, 0, 1, source);
+  if (parts.size() > 1) field.centre = parse_point(parts[1]);
+  return field;
+}
+
+Pitches parse_pitches(const std::string& text) {
+  constexpr double kHighest = 24000;
+  const size_t dash = std::min(text.find('-'), text.size());
+  const Pitches pitches{number_in(text.substr(0, dash)).value_or(-1),
+                        number_in(text.substr(std::min(dash + 1, text.size()))).value_or(-1)};
+  if (pitches.low < 0 || pitches.high <= pitches.low || pitches.high > kHighest)
+    reject(text, "a band of hertz up to 24000, LOW-HIGH, as in sound:1:2:30-150");
+  return pitches;
+}
+
+Field listening(double from, double to, Pitches pitches, MapReader& maps) {
+  maps.heard.insert(pitches);
+  maps.follows_clock = true;
+  return from_source(Field::Kind::time, from, to,
+                     {.kind = FieldSource::Kind::sound, .pitches = pitches});
 }
 
 Field field_named(const std::string& name, double from, double to, MapReader& maps) {
@@ -55,6 +102,8 @@ Field field_named(const std::string& name, double from, double to, MapReader& ma
       return {.kind = Field::Kind::radial, .from = from, .to = to, .is_oval = word == "oval"};
     maps.follows_length |= word == "t";
     if (word == "t") return from_source(Field::Kind::time, from, to, {FieldSource::Kind::time});
+    if (word == "sound") return listening(from, to, {}, maps);
+    if (word == "reveal") return revealing(name, {name}, maps).between(from, to);
     using Kind = FieldSource::Kind;
     for (const auto& [own, kind] : {std::pair{"tone", Kind::tone},
                                     {"detail", Kind::detail},
@@ -93,7 +142,11 @@ Field parse_factor(const std::string& text, MapReader& maps) {
   if (const auto number = number_in(text)) return Field::constant(*number);
   const std::vector<std::string> parts = split_at_colons(text);
   const std::string word = lower_case(parts.front());
-  if (word == "t" && parts.size() == 2) return keyed_in_time(parts[1]);
+  if (word == "t" && parts.size() == 2) return keyed_in_time(parts[1], maps);
+  if (word == "reveal" && parts.size() > 1 && parts[1].find(',') != text.npos)
+    return revealing(text, parts, maps);
+  if (word == "sound" && parts.size() == 4)
+    return listening(parse_number(parts[1]), parse_number(parts[2]), parse_pitches(parts[3]), maps);
   if (word == "radial" && parts.size() == 4 && !number_in(parts[3]))
     return {.kind = Field::Kind::radial,
             .from = parse_number(parts[1]),
@@ -114,7 +167,7 @@ Field parse_mask_factor(const std::string& text, MapReader& maps) {
   // Every other form ends with a colon and numbers.
   const size_t colon = text.rfind(':');
   const bool ends_in_values =
-      colon != text.npos && text.find_first_not_of("0123456789.,=+-eE ", colon + 1) == text.npos;
+      colon != text.npos && text.find_first_not_of("0123456789.,=+-eEsS ", colon + 1) == text.npos;
   const bool is_bare_name =
       !number_in(text) && !text.empty() && (!ends_in_values || text.starts_with(kLetteringPrefix));
   return is_bare_name ? field_named(text, 0, 1, maps) : parse_factor(text, maps);

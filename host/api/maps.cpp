@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include <set>
 #include "core/text.h"
 #include "delivery/matte.h"
 #include "image/alpha/opaque_source.h"
@@ -68,12 +67,21 @@ std::string MapReader::noted(const std::string& name) {
   return names_.emplace(name, std::vector{path_of(name)}).first->second.front();
 }
 
+std::string MapReader::sound(const std::string& name) {
+  std::string path = allowed_ ? noted(name) : name;
+  InputFile(path).require_seekable();
+  if (allowed_) digest_ = digest_of_file(path, digest_);
+  return path;
+}
+
 void MapReader::add(const MapReader& other) {
   least_memory_ = std::max(least_memory_, other.least_memory_ + held_bytes_);
   held_bytes_ += other.held_bytes_;
   names_.insert(other.names_.begin(), other.names_.end());
   digest_ = digest_of(&other.digest_, sizeof other.digest_, digest_);
   follows_length |= other.follows_length;
+  follows_clock |= other.follows_clock;
+  heard.insert(other.heard.begin(), other.heard.end());
   has_lettering_ |= other.has_lettering_;
 }
 

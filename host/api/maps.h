@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -73,6 +74,8 @@ class MapReader {
 
   /// For a file that a flag names and reads by itself. Returns its path.
   std::string noted(const std::string& name);
+  /// The same for --sound, which only a command line can give, and so is never forbidden.
+  std::string sound(const std::string& name);
   /// For a layer's input, which is read again for each picture. Throws if it cannot be opened.
   NamedPictures::mapped_type input(const std::string& name, const Decoding& decoding);
   /// Counts what a layer's flags have read, as if this had.
@@ -92,6 +95,10 @@ class MapReader {
 
   /// Whether a field runs over the whole of a sequence, so that its length decides the pixels.
   bool follows_length = false;
+  /// Whether one counts seconds or listens, so that the rate of frames decides them.
+  bool follows_clock = false;
+  /// What fields listen to.
+  std::set<Pitches> heard;
 
  private:
   void require_allowed() const;

@@ -78,6 +78,7 @@ void note_files(Settings& settings) {
   job.named_files_digest =
       digest_of(job.decoding.press.data(), job.decoding.press.size(), maps.digest());
   job.follows_length = maps.follows_length;
+  job.heard = maps.heard;
   job.lacks_maps = !maps.has_read_all();
 }
 
@@ -85,13 +86,13 @@ Settings read_settings(const std::vector<Parameter>& parameters, const Arguments
   Settings settings;
   // The run's come first, since its budget bounds the pictures that the look's name.
   apply_all(parameters, Parameter::Role::run, arguments, settings);
-  apply_all(parameters, Parameter::Role::delivery, arguments, settings);
   const Hardware& hardware = settings.hardware;
   MapReader& maps = settings.maps.emplace(
       hardware.memory, process_memory(hardware.threads.value_or(thread_count())), hardware.scratch);
   maps.know(arguments.pictures);
   maps.locate_by(arguments.locate);
   if (!arguments.may_name_files) maps.forbid();
+  apply_all(parameters, Parameter::Role::delivery, arguments, settings);
   apply_all(parameters, Parameter::Role::look, arguments, settings);
   for (const Parameter& parameter : parameters) {
     for (const Condition& requirement : parameter.requirements) {

@@ -12,6 +12,7 @@ std::unique_ptr<Effect> prepared_effect(const EffectCommand& command, Settings& 
     };
   }
   settings.job.writes_cmyk |= settings.job.converts_to_cmyk;
+  settings.job.follow = settings.common.follow;
   settings.job.underbase = settings.common.inks.underbase;
   if (settings.job.underbase) settings.job.spot_inks = std::max(settings.job.spot_inks, 1);
 

@@ -1,6 +1,7 @@
 #include "chains/chains.h"
 
 #include <cmath>
+#include "core/noise.h"
 
 namespace morphogen::inline chains {
 namespace {
@@ -57,6 +58,19 @@ Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool e
   graph.add(stage::WhiteNoise{
       .out = noise, .key = key, .placement = placement, .each_frame = each_frame});
   return noise;
+}
+
+Plane ripples(Graph& graph, uint32_t key, const Placement& placement, double sigma, double height) {
+  const BlurTaps& taps = graph.keep(blur_taps(sigma));
+  const auto part = [&](int index) {
+    return blurred(graph, white_noise(graph, subkey(kGolden ^ key, index), placement), taps);
+  };
+  const stage::Ripple ripple{.first = part(0),
+                             .second = part(1),
+                             .height = static_cast<int>(height),
+                             .out = graph.cells()};
+  graph.add(ripple);
+  return ripple.out;
 }
 
 void copy(Graph& graph, const Plane& from, const Plane& to) {

@@ -51,6 +51,8 @@ Plane as_shares(Graph& graph, const Plane& tones);
 /// The deviation of white noise, whose values are uniform: their limit over √3.
 inline constexpr double kWhiteNoiseDeviation = (kSignedLimit + 1) / 1.7320508075688772;
 Plane white_noise(Graph& graph, uint32_t key, const Placement& placement, bool each_frame = false);
+/// A `stage::Ripple`, whose waves are about nine times `sigma` cells long.
+Plane ripples(Graph& graph, uint32_t key, const Placement& placement, double sigma, double height);
 void copy(Graph& graph, const Plane& from, const Plane& to);
 Plane sampled(Graph& graph, const Geometry& geometry, const Field& field);
 Plane sampled_mask(Graph& graph, const Geometry& geometry, const Field& mask);

@@ -1,5 +1,6 @@
 #include "delivery/animation.h"
 
+#include "delivery/frames/frame_clock.h"
 #include "delivery/outputs.h"
 #include "delivery/sharing/runs.h"
 #include "delivery/sheets/sheets.h"
@@ -19,10 +20,11 @@ RenderTask task_at(const Job& job, const Effect& effect, int64_t place) {
   const int64_t count = frames_outward(job);
   if (place >= count) place = *job.animate - place;
   return {.layout = effect.layout(),
-          .completion = static_cast<double>(place + 1) / static_cast<double>(count),
+          .completion = job.cycle ? 1 : static_cast<double>(place + 1) / static_cast<double>(count),
           .time = {place, place, count},
           .loop_share = job.loop ? std::optional(2.0 * static_cast<double>(place) / *job.animate)
-                                 : std::nullopt};
+                                 : std::nullopt,
+          .cycles = job.cycle};
 }
 
 /// An effect that carries on is first taken through all the frames that it needs.
@@ -75,6 +77,7 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
       writer.selection(), items, [digest](const Item& /*item*/) { return digest; });
   if (places.empty()) return writer.finish();
 
+  const FrameClock clock(job);
   const std::vector<FrameLabel> labels = labels_for(job, effect, places, digest);
   const FrameWork work{
       .still = still,
@@ -93,6 +96,7 @@ JobResult render_animation(const Job& job, Effect& effect, OutputSet& outputs,
               RenderTask task, RowSink& sink) {
             task = task_at(job, own, label.place);
             task.purpose = label.purpose;
+            clock.set(task.time, label.place);
             plan_picture(plan, job, own, plan.keep(open_still(job)), sink, task);
           }};
   if (job.budget_given || effect.traits().carries_on)

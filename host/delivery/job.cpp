@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "delivery/animation.h"
 #include "delivery/batch.h"
+#include "delivery/frames/frame_clock.h"
 #include "delivery/outputs.h"
 #include "delivery/sequence.h"
 #include "delivery/sharing/strips.h"
@@ -26,8 +27,19 @@ bool names_folder(const std::string& output) {
   return output.ends_with('/') || (extension_of(output).empty() && is_folder(output));
 }
 
+/// Whether a still is to be animated for as long as its sound lasts.
+bool lasts_as_its_sound(const Job& job) {
+  const auto pattern = output_pattern(job.output);
+  return job.sound && !job.animate &&
+         (names_video(job.output) || job.loop || job.cycle ||
+          (pattern && pattern->is_unmistakable()));
+}
+
 void refuse_animation(const Job& job) {
   if (job.animate) throw UsageError("--animate: it is for one still picture; leave it out");
+  if (job.loop || job.cycle)
+    throw UsageError(std::string(job.loop ? "--loop" : "--cycle") +
+                     ": it is for an animation, and the input already moves; leave it out");
 }
 
 /// What the output says about a GIF or an animated PNG, which may be taken either way.
@@ -43,13 +55,19 @@ Expectation expectation_of(const Job& job) {
 /// `source` is null for an effect that takes no picture.
 JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSet& outputs,
                      const Context& context) {
+  if (lasts_as_its_sound(job)) {
+    Job animated = job;
+    animated.animate = frames_of_sound(job);
+    return render_one(animated, effect, source, outputs, context);
+  }
   const double share = job.shard ? 1.0 / job.shard->count : 1;
   const PictureFormat* format = source != nullptr ? &source->format() : nullptr;
   const bool starting = announce_effort(
       effect, format, share * (effect.traits().carries_on ? 1 : job.animate.value_or(1)),
       job.can_repeat, context);
-  job.reports.shape(
-      {false, job.animate || names_folder(job.output), fit_layout(effect.layout(), format)});
+  job.reports.shape({.has_many = job.animate || names_folder(job.output),
+                     .layout = fit_layout(effect.layout(), format),
+                     .is_animation = job.animate.has_value()});
   if (job.animate) return render_animation(job, effect, outputs, context);
   if (job.frames)
     throw UsageError("--frames: there is only one picture here; give a sequence, or --animate N");
@@ -94,7 +112,8 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
     return render_video(job, effect, *input.frames, outputs, context);
   }
   const auto pattern = output_pattern(job.output);
-  const bool numbered = pattern && pattern->is_unmistakable() && !job.animate && !job.shard;
+  const bool numbered =
+      pattern && pattern->is_unmistakable() && !job.animate && !job.sound && !job.shard;
   if (numbered && input.pages > 1) {
     std::vector<Item> pages;
     pages.reserve(input.pages);
@@ -105,7 +124,8 @@ JobResult render_file_input(const Job& job, Effect& effect, OutputSet& outputs,
   if (numbered)
     job.reports.notice(job.output +
                        ": there is only one picture, so this is its name and no pattern");
-  if (!seekable && (job.animate || job.shard || job.sheet.has_panels() || names_folder(job.output)))
+  if (!seekable && (job.animate || lasts_as_its_sound(job) || job.shard || job.sheet.has_panels() ||
+                    names_folder(job.output)))
     throw Error(job.input +
                 ": this job reads its input more than once, which a pipe does not allow; save it "
                 "to a file");

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "core/os/read_files.h"
@@ -14,6 +15,8 @@
 #include "press/sheet_plan.h"
 
 namespace morphogen::inline delivery {
+
+inline constexpr int kMostAnimatedFrames = 1'000'000;
 
 struct Shard {
   int index = 0;
@@ -43,6 +46,7 @@ struct JobShape {
   bool reads_with_ffmpeg = false;
   bool has_input = false;
   bool input_is_lettering = false;
+  bool is_animation = false;
 };
 
 /// What a job has to say while it runs.
@@ -87,7 +91,11 @@ struct Job {
   std::optional<Shard> shard;
   std::optional<int> animate;
   bool loop = false;
+  bool cycle = false;
   std::optional<Fraction> fps;
+  std::optional<std::string> sound;
+  std::set<Pitches> heard;  ///< What fields listen to.
+  std::optional<int> follow;
 
   /// Makes the effect with 16 bits a sample, for a video that has over 8. Empty if --depth is
   /// given.

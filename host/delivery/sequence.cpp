@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "core/threads.h"
+#include "delivery/frames/frame_clock.h"
 #include "delivery/frames/frame_reader.h"
 #include "delivery/outputs.h"
 #include "delivery/sheets/sheets.h"
@@ -45,10 +46,11 @@ int decode_and_encode_side_by_side(const Job& job, const Effect& effect, const F
 JobResult render_sequence(const Job& job, Effect& effect, const FrameInput& input,
                           FrameWriter& writer, Context context) {
   const Layout layout = fit_layout(effect.layout(), &input.format);
-  job.reports.shape({.is_sequence = true,
-                     .has_many = true,
-                     .layout = layout,
-                     .reads_with_ffmpeg = input.is_from_ffmpeg});
+  job.reports.shape(
+      {.is_sequence = true,
+       .has_many = true,
+       .layout = layout,
+       .reads_with_ffmpeg = input.video != nullptr && input.video->media() != nullptr});
   context.reserved += input.bytes + 2 * input.format.bytes();
   const double stills = job.coherence > 0 ? 1.0 / kCarriedFramesInStill : 1;
   // A stream may be of any length.
@@ -57,20 +59,25 @@ JobResult render_sequence(const Job& job, Effect& effect, const FrameInput& inpu
                   job.can_repeat, context);
 
   FrameReader reader(job, input, writer.selection());
+  context.reserved += reader.footprint();
+  const FrameClock clock(job, input.video);
   int ahead = 1;
-  FrameWork work{.format = input.format,
-                 .effort = stills * effect.effort(layout),
-                 .read = [&](const FrameWork::Visit& visit) { reader.read_all(visit, ahead); },
-                 .plan =
-                     [&](RenderPlan& plan, Effect& own, const FrameLabel& label,
-                         const Raster& frame, RenderTask task, RowSink& sink) {
-                       task.layout = own.layout();
-                       task.time.number = label.item.number;
-                       task.time.count = input.length;
-                       task.time.rate = input.rate;
-                       task.time.has_gaps = input.has_gaps;
-                       plan_picture(plan, job, own, &plan.make<RasterSource>(frame), sink, task);
-                     }};
+  FrameWork work{
+      .format = input.format,
+      .effort = stills * effect.effort(layout),
+      .read = [&](const FrameWork::Visit& visit) { reader.read_all(visit, ahead, context); },
+      .plan =
+          [&](RenderPlan& plan, Effect& own, const FrameLabel& label, const Raster& frame,
+              RenderTask task, RowSink& sink) {
+            task.layout = own.layout();
+            task.time.number = label.item.number;
+            task.time.count = input.length;
+            task.time.rate = input.video != nullptr ? input.video->video().rate.value() : 0;
+            task.time.way = label.way;
+            clock.set(task.time, label.place);
+            task.time.has_gaps = input.has_gaps;
+            plan_picture(plan, job, own, &plan.make<RasterSource>(frame), sink, task);
+          }};
   // Not even one frame can be decoded.
   if (resting_memory(context) > context.memory)
     require_memory(context, work.least_memory(job, effect, {}, writer.next({}), context));
@@ -100,6 +107,12 @@ std::unique_ptr<Effect> effect_for_depth(const Job& job, const VideoFormat& sour
   return nullptr;
 }
 
+void require_followed_frame(const Job& job, int64_t last) {
+  if (job.follow && *job.follow > last)
+    throw UsageError("--follow: the last frame is " + std::to_string(last) +
+                     "; name the one that the maps were drawn on");
+}
+
 void report_new_rate(const Job& job, Fraction own) {
   if (!job.retimes(own) || !names_video(job.output)) return;
   job.reports.notice("--fps: every frame is kept, so the video lasts " +
@@ -121,6 +134,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
                           OutputSet& outputs, const Context& context) {
   refuse_sheets_for_frames(job);
   report_gaps(job, items);
+  require_followed_frame(job, items.back().number);
   const auto first = open_picture(items.front().path, job.decoding);
   const PictureFormat format = first->format();
   const FrameInput input{
@@ -147,8 +161,7 @@ JobResult render_numbered(const Job& job, Effect& effect, const std::vector<Item
       },
       std::ssize(items),
       true,
-      false,
-      0,
+      nullptr,
       items.back().number - items.front().number >= std::ssize(items)};
   ItemPlan work = plan_segments(job);
   work.items = items;
@@ -164,6 +177,7 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
   const std::unique_ptr<Effect> deeper = effect_for_depth(job, video.video());
   Effect& effect = deeper ? *deeper : usual_effect;
   report_new_rate(job, video.video().rate);
+  if (video.frame_count() > 0) require_followed_frame(job, video.frame_count() - 1);
   PictureFormat format = video.format();
   VideoFormat written = video.video();
   if (keeps_pixel_aspect(job, effect)) {
@@ -196,8 +210,7 @@ JobResult render_video(const Job& job, Effect& usual_effect, FrameSource& video,
                          },
                          video.frame_count(),
                          false,
-                         video.media() != nullptr,
-                         video.video().rate.value()};
+                         &video};
   return render_sequence(job, effect, input, writer, context);
 }
 

@@ -49,6 +49,8 @@ struct RenderTask {
   Purpose purpose = Purpose::draw;
   /// In a loop: how far out this frame lies, from 0 at the first to 1 where the loop turns back.
   std::optional<double> loop_share{};
+  /// Whether the animation keeps a grown pattern moving, and ends where it began.
+  bool cycles = false;
   /// If the source is in the working space, this takes the colours of flags there from sRGB.
   std::function<Colour(Colour)> to_working_space{};
 
@@ -204,6 +206,11 @@ LayoutRequest layout_from_start(LayoutRequest request, const Start* start) {
 /// The steps that a rule has taken at a task's completion.
 inline int steps_taken(int iterations, const RenderTask& task) {
   return std::min(iterations, static_cast<int>(std::ceil(iterations * task.completion - 1e-9)));
+}
+
+/// Q15: how far round a cycle of so many frames this one is. It may lie before the first.
+inline int share_of_cycle(int64_t frame, int64_t frames) {
+  return static_cast<int>((frame % frames + frames) % frames * kQ15 / frames);
 }
 
 /// A change of tone up to this share of white is taken for a camera's noise, and ignored.

@@ -54,6 +54,7 @@ struct CommonOptions {
   std::optional<Field> background{};
   std::optional<Form> form{};
   std::shared_ptr<const ToneMap> guide_picture{};
+  std::optional<int> follow{};
   std::string models{};
   /// Turns RGB into the CMYK that the model wants. Empty for any other model.
   std::function<std::unique_ptr<RowSource>(std::unique_ptr<RowSource>)> separate{};

@@ -12,6 +12,7 @@
 #include "core/fixed.h"
 #include "core/geometry.h"
 #include "core/text.h"
+#include "filters/frame_time.h"
 #include "filters/placement.h"
 
 namespace morphogen::inline filters {
@@ -38,17 +39,6 @@ struct Window {
   RelativePoint to{1, 1};
 };
 
-/// Where a picture lies in its sequence or animation, whatever part of that is rendered.
-struct FrameTime {
-  int64_t place = 0;   ///< From 0.
-  int64_t number = 0;  ///< As --frames counts it.
-  int64_t count = 1;   ///< Of all the frames; 0 if that is unknown.
-  /// Frames to the next one from which a shard may start.
-  int64_t until_lead_in = INT32_MAX;
-  double rate = 0;        ///< Frames a second; 0 unless they are a video's.
-  bool has_gaps = false;  ///< Whether the frames' numbers leave any out.
-};
-
 /// Gives a map for each frame, all of one size.
 class MapFrames {
  public:
@@ -64,11 +54,14 @@ struct Field;
 struct FieldSource {
   enum class Kind : uint8_t {
     time,
+    sound,
+    reveal,
     frames,
     tone,
     detail,
     product,
     graphic,
+    followed,      ///< A map that moves with the scene.
     shown,         ///< The input, with its tones changed.
     surround,      ///< The input's tone as seen from afar.
     guide_cosine,  ///< With the next, a guide's direction.
@@ -88,8 +81,9 @@ struct FieldSource {
   };
 
   Kind kind = Kind::time;
-  /// For `time`: shares of the field's span, by frame number. Without any, it runs over all frames.
-  std::map<int64_t, double> keys{};
+  /// For `time` and `reveal`: shares of the field's span, by frame number or by second. Without
+  /// any, it runs over all frames.
+  std::map<double, double> keys{};
   std::function<std::unique_ptr<MapFrames>()> open_frames{};
   /// For `product`. Each is cut off at 0 and 1.
   std::vector<std::shared_ptr<const Field>> factors{};
@@ -97,11 +91,14 @@ struct FieldSource {
   /// For `graphic`: it is fitted into a map of any size. An SVG has a size of its own.
   std::function<ToneMap(Size)> draw{};
   Size own_size{};
+  bool counts_seconds = false;             ///< In its keys.
+  Pitches pitches{};                       ///< For `sound`.
+  std::shared_ptr<const ToneMap> drawn{};  ///< For `followed`.
 };
 
 /// What a field is for the picture in hand, beside its map.
 struct FieldState {
-  double share = 0;  ///< Of its span, if it follows time.
+  double share = 0;  ///< Of its span, if it follows time or sound.
   Window window{};   ///< The part of its map that the output shows.
 };
 

@@ -39,6 +39,7 @@ struct TestJob {
   int channels = 1;
   int frames = 1;
   RowCoding coding = RowCoding::plain;
+  bool cycles = false;
 };
 
 class CodedRaster final : public SinkFilter {
@@ -226,6 +227,9 @@ std::vector<TestJob> test_jobs() {
   multiscale.cell = Length{2};
   jobs.push_back({[multiscale] { return multiscale_effect(multiscale); }});
 
+  jobs.push_back(
+      {.make = [pattern] { return pattern_effect(pattern); }, .frames = 2, .cycles = true});
+
   PatternOptions holding;
   holding.layout = pattern.layout;
   holding.held = Field{Field::Kind::ramp_x, 0, 1};
@@ -292,7 +296,10 @@ std::vector<Sample> observe(const TestJob& job, Context context) {
                       0.6,
                       frame,
                       job.frames > 2 ? Handover{frame, 3} : Handover(),
-                      {frame, frame, job.frames}},
+                      {frame, frame, job.frames},
+                      Purpose::draw,
+                      {},
+                      job.cycles},
                      context);
     }
     return result;

@@ -6,6 +6,7 @@
 #include "image/tone_reader.h"
 #include "pipeline/budget.h"
 #include "source/motion/followed_sitter.h"
+#include "source/motion/in_time.h"
 #include "source/sitter/care.h"
 #include "source/survey.h"
 #include "source/tone_controls.h"
@@ -19,23 +20,6 @@ using SourceKind = FieldSource::Kind;
 constexpr int64_t kMostCopyBytes = int64_t{32} << 20;
 /// The most pixels in a map of the input's tones.
 constexpr int64_t kTonePixels = int64_t{2048} * 2048;
-
-double share_in_time(const FieldSource& source, const FrameTime& time, const std::string& flag) {
-  if (source.keys.empty() && time.count == 0)
-    throw UsageError(flag +
-                     ": the input's length is unknown; give values at frames, as in t:0=1,48=2");
-  if (source.keys.empty())
-    return std::min(
-        static_cast<double>(time.place) / static_cast<double>(std::max<int64_t>(time.count - 1, 1)),
-        1.0);
-  const auto after = source.keys.upper_bound(time.number);
-  if (after == source.keys.begin()) return after->second;
-  const auto before = std::prev(after);
-  if (after == source.keys.end()) return before->second;
-  const double t = static_cast<double>(time.number - before->first) /
-                   static_cast<double>(after->first - before->first);
-  return before->second + (after->second - before->second) * t * t * (3 - 2 * t);
-}
 
 /// Whether a map has this shape, to within rounding. A single row or column is a ramp, and fits
 /// all.
@@ -125,16 +109,16 @@ class Director::Directed final : public EffectFilter {
     // The effect may still hold the last picture's buffers, so both must fit together.
     const bool has_sitter = source != nullptr && wants_sitter();
     const Networks* networks = has_sitter ? wanted_networks(plan.context().notice) : nullptr;
-    const bool only_cares =
-        !director_.options_.changes_tones() &&
-        std::ranges::all_of(director_.bound_, [](const Bound& bound) {
-          return bound.is_of_care() || !bound.source || bound.is(SourceKind::time);
-        });
+    const bool only_cares = !director_.options_.changes_tones() &&
+                            std::ranges::all_of(director_.bound_, [](const Bound& bound) {
+                              return bound.is_of_care() || !bound.source ||
+                                     bound.is(SourceKind::time) || bound.is(SourceKind::sound);
+                            });
     const int64_t work =
         only_cares
             ? kCareWorkBytes
             : kSurveyBytes + (source != nullptr ? ToneControls::least_bytes(source->format()) : 0);
-    plan.hold(work + reserve_products(layout));
+    plan.hold(work + reserve_products(layout) + followed_bytes());
     if (has_sitter) {
       plan.hold((only_cares ? care_bytes() : sitter_bytes()) +
                 (task.continuity != Continuity::none ? SceneFlow::kBytes : 0));
@@ -154,7 +138,9 @@ class Director::Directed final : public EffectFilter {
       });
       source = &copy;
     }
-    plan.then([this, work](const Context& context) { make_maps(with_allowance(context, work)); });
+    plan.then([this, work, way = task.time.way](const Context& context) {
+      make_maps(way.get(), with_allowance(context, work));
+    });
     const CommonOptions& options = director_.options_;
     if (source != nullptr && options.changes_tones()) {
       ScratchSource& toned = planned_copy(plan, ToneControls::format_for(source->format()), toned_);
@@ -227,14 +213,14 @@ class Director::Directed final : public EffectFilter {
   static bool looks_at_input(const Director& director) {
     return surveys_input(director) || director.options_.changes_tones() ||
            !director.guide_.empty() || std::ranges::any_of(director.bound_, [](const Bound& bound) {
-             return bound.is(SourceKind::product) || bound.is(SourceKind::graphic) ||
-                    bound.is(SourceKind::shown);
+             return bound.is_of_output() || bound.is(SourceKind::graphic) ||
+                    bound.is(SourceKind::followed) || bound.is(SourceKind::shown);
            });
   }
 
   static void follow_time(Bound& bound, const FrameTime& time, const Window& window) {
-    if (!bound.is(SourceKind::product)) bound.state->window = window;
-    if (bound.is(SourceKind::time))
+    if (!bound.is_of_output()) bound.state->window = window;
+    if (bound.source && bound.source->kind <= SourceKind::reveal)
       bound.state->share = share_in_time(*bound.source, time, bound.flag);
     if (!bound.is(SourceKind::frames)) return;
     if (!bound.frames) bound.frames = bound.source->open_frames();
@@ -260,13 +246,13 @@ class Director::Directed final : public EffectFilter {
 
   /// One of the input's shape lies on the input. Any other is fitted into the output. It has the
   /// output's resolution, as far as a map can.
-  static int64_t reserve_graphic(Bound& bound, const Layout& layout, const RowSource* source) {
+  int64_t reserve_graphic(Bound& bound, const Layout& layout, const RowSource* source) const {
     constexpr double kMostPixels = 4000.0 * 4000;
     constexpr double kLongestSide = 16000;
     const Size own = bound.source->own_size;
-    if (source == nullptr || own.area() == 0 ||
-        !has_shape(own, source->format().size.width, source->format().size.height))
-      bound.state->window = {};
+    bound.lies_on_input = source != nullptr && own.area() > 0 &&
+                          has_shape(own, source->format().size.width, source->format().size.height);
+    if (!bound.lies_on_input) bound.state->window = {};
     const Window& window = bound.state->window;
     const double width = layout.size.width / (window.to.x - window.from.x);
     const double height = layout.size.height / (window.to.y - window.from.y);
@@ -276,22 +262,25 @@ class Director::Directed final : public EffectFilter {
                     std::max(nearest_pixel(scale * height), 1)};
     bound.is_drawn = bound.is_drawn && size == bound.map->size;
     bound.map->size = size;
-    bound.map->changes = false;
+    bound.map->changes = director_.follows_ && bound.lies_on_input;
     bound.map->tones.resize(size.area());
     // While it is drawn, there are two more.
     return 3 * int64_t{sizeof(int16_t)} * size.area();
   }
 
-  /// Gives each product a size that keeps its finest factor's detail, and returns their memory.
+  /// Gives each reveal a size, and each product one that keeps its finest factor's detail. Returns
+  /// their memory.
   int64_t reserve_products(const Layout& layout) {
     constexpr int kLeastSide = 1024;
     constexpr int kGreatestSide = 4096;
     int64_t bytes = 0;
     for (Bound& bound : director_.bound_) {
-      if (!bound.is(SourceKind::product)) continue;
+      if (!bound.is_of_output()) continue;
+      if (bound.is(SourceKind::reveal)) bytes += Reveal::kBytes;
       int side = kLeastSide;
       for (const Field& factor : bound.factors) {
-        if (factor.map && (!factor.source || factor.moves() || factor.source->draw))
+        if (factor.map &&
+            (!factor.source || factor.moves() || factor.source->draw || factor.source->drawn))
           side = std::max({side, factor.map->size.width, factor.map->size.height});
       }
       bound.map->size = layout.grid(std::max(layout.across.exact, layout.down.exact) /
@@ -300,6 +289,20 @@ class Director::Directed final : public EffectFilter {
       // While it is made, there is also a plain map, and one that grows.
       bytes += 4 * int64_t{sizeof(int16_t)} * bound.map->size.area();
     }
+    return bytes;
+  }
+
+  [[nodiscard]] int64_t followed_bytes() const {
+    if (!director_.follows_) return 0;
+    const CommonOptions& options = director_.options_;
+    int64_t bytes = 0;
+    for (const Bound& bound : director_.bound_) {
+      if (bound.is(SourceKind::followed) || bound.lies_on_input)
+        bytes += FollowedMap::bytes(bound.map->size);
+    }
+    if (options.guide_picture) bytes += FollowedMap::bytes(options.guide_picture->size);
+    if (options.form && options.form->depths)
+      bytes += FollowedMap::bytes(options.form->depths->size);
     return bytes;
   }
 
@@ -405,20 +408,31 @@ class Director::Directed final : public EffectFilter {
     return map;
   }
 
-  /// Those of graphics and products; and once, those of the pictures of --guide and --form.
-  void make_maps(const Context& context) {
-    for (Bound& bound : director_.bound_) {
-      if (bound.is(SourceKind::graphic) && !std::exchange(bound.is_drawn, true))
-        overwrite(*bound.map, bound.source->draw(bound.map->size));
-      if (bound.is(SourceKind::product))
-        overwrite(*bound.map,
-                  product_map(bound.factors, bound.source->floor, bound.map->size, context));
+  void make_map(Bound& bound, const WayBack* way, const Context& context) const {
+    const Size size = bound.map->size;
+    if (bound.is(SourceKind::graphic) && !std::exchange(bound.is_drawn, true)) {
+      overwrite(*bound.map, bound.source->draw(size));
+      if (bound.map->changes) bound.followed.emplace(std::make_shared<ToneMap>(*bound.map));
     }
-    if (std::exchange(has_fixed_maps_, true)) return;
+    if (bound.followed) overwrite(*bound.map, bound.followed->along(way, context));
+    if (bound.is(SourceKind::product))
+      overwrite(*bound.map, product_map(bound.factors, bound.source->floor, size, context));
+    if (!bound.is(SourceKind::reveal)) return;
+    if (!bound.reveal || bound.reveal->size() != size)
+      bound.reveal.emplace(size, bound.start, director_.options_.seed);
+    overwrite(*bound.map, bound.reveal->at(bound.state->share, context));
+  }
+
+  /// Those that need no look at the input. `way` is as in a `FrameTime`.
+  void make_maps(const WayBack* way, const Context& context) {
+    for (Bound& bound : director_.bound_) {
+      if (bound.map) make_map(bound, way, context);
+    }
+    if (std::exchange(are_guides_as_drawn_, way == nullptr) && way == nullptr) return;
     if (const auto& form = director_.options_.form; form && form->depths)
-      take(form_maps(*form->depths, nullptr, form->slant, context));
+      take(form_maps(depths_.along(way, context), nullptr, form->slant, context));
     if (!director_.options_.guide_picture) return;
-    const std::array<ToneMap, 2> parts = directions_of(*director_.options_.guide_picture, context);
+    const std::array<ToneMap, 2> parts = directions_of(guide_.along(way, context), context);
     for (Bound& bound : director_.bound_) {
       if (bound.is(SourceKind::guide_cosine)) overwrite(*bound.map, parts[0]);
       if (bound.is(SourceKind::guide_sine)) overwrite(*bound.map, parts[1]);
@@ -429,11 +443,13 @@ class Director::Directed final : public EffectFilter {
   Copy copy_, toned_;
   SceneFlow flow_;
   FollowedSitter sitter_;
-  bool has_fixed_maps_ = false;
+  FollowedMap guide_{director_.options_.guide_picture};
+  FollowedMap depths_{director_.options_.form.value_or(Form()).depths};
+  bool are_guides_as_drawn_ = false;
   SteadyMeasure black_, white_, gamma_, busiest_;
 };
 
-Director::Director(CommonOptions& options) {
+Director::Director(CommonOptions& options) : follows_(options.follow.has_value()) {
   bind("--gamma", options.gamma);
   bind("--mask", options.mask);
   bind("--impasto", options.impasto);
@@ -473,6 +489,10 @@ Field Director::own_field(SourceKind kind, double from, double to, const char* f
 
 void Director::bind(const char* flag, Field& field) {
   if (!field.source && field.kind != Field::Kind::map) return;
+  // A start's shapes are no map of the scene.
+  if (follows_ && !field.source && std::string_view(flag) != "--start")
+    field.source = std::make_shared<FieldSource>(
+        FieldSource{.kind = SourceKind::followed, .drawn = field.map});
   std::vector<Field> factors;
   for (size_t i = 0; field.source && i < field.source->factors.size(); ++i)
     bind(flag, factors.emplace_back(*field.source->factors[i]));
@@ -482,9 +502,15 @@ void Director::bind(const char* flag, Field& field) {
                        (!bound.is_of_form() || options_.has_sitters_form());
   if (!field.source) bound.drawn_at = field.map->original;
   field.state = bound.state;
+  bound.start = field.centre;
   if (!field.source || field.kind != Field::Kind::map) return;
   field.map = bound.map =
       std::make_shared<ToneMap>(ToneMap{.size = {1, 1}, .tones = {0}, .changes = true});
+  if (!bound.is(SourceKind::followed)) return;
+  const ToneMap& drawn = *field.source->drawn;
+  overwrite(*bound.map, drawn);
+  bound.drawn_at = bound.map->original = drawn.original;
+  bound.followed.emplace(field.source->drawn);
 }
 
 std::unique_ptr<Effect> Director::around(std::unique_ptr<Effect> effect) && {

@@ -5,6 +5,8 @@
 
 #include "effect/effect.h"
 #include "effect/options.h"
+#include "source/motion/reveal.h"
+#include "source/motion/scene_flow.h"
 
 namespace morphogen::inline source {
 
@@ -43,8 +45,14 @@ class Director {
     Size drawn_at{};  ///< The size of its picture, if a user made that to lie on the input.
     std::vector<Field> factors{};  ///< Of a product; each is bound by itself.
 
+    RelativePoint start{};  ///< Of a reveal.
+    std::optional<Reveal> reveal{};
+    std::optional<FollowedMap> followed{};
+
     bool is_of_sitter = false;
-    bool is_drawn = false;  ///< If it is a graphic.
+    /// These two are for a graphic.
+    bool is_drawn = false;
+    bool lies_on_input = false;
 
     [[nodiscard]] bool is_of_form() const {
       return source && source->kind >= FieldSource::Kind::relief;
@@ -55,9 +63,14 @@ class Director {
     [[nodiscard]] bool is_of_input() const {
       return is(FieldSource::Kind::tone) || is(FieldSource::Kind::detail) || is_of_sitter;
     }
+    /// Whether its map lies on the output, and not on the input.
+    [[nodiscard]] bool is_of_output() const {
+      return is(FieldSource::Kind::product) || is(FieldSource::Kind::reveal);
+    }
     [[nodiscard]] bool is(FieldSource::Kind kind) const { return source && source->kind == kind; }
   };
 
+  bool follows_;  ///< Whether --follow is given.
   CommonOptions options_;
   Field surround_;
   Field backdrop_;

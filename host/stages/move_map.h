@@ -16,7 +16,8 @@ struct MoveMap {
   Plane right;  ///< The way back to where each value was, with those bits after the point.
   Plane down;
   Plane out;
-  FrameValues frame{};  ///< Its `handover` is the later version's share.
+  /// Its `number` is a factor on the way, and its `handover` the later version's share.
+  FrameValues frame{};
 
   void declare(Ports& ports) {
     ports.writes(out);
@@ -27,8 +28,10 @@ struct MoveMap {
 
   MORPHOGEN_HD void operator()(int x, int y) const {
     constexpr int kPart = (1 << kBits) - 1;
-    const int across = clamp((x << kBits) + right.at(x, y), 0, (out.width - 1) << kBits);
-    const int below = clamp((y << kBits) + down.at(x, y), 0, (out.height - 1) << kBits);
+    const int across =
+        clamp((x << kBits) + right.at(x, y) * frame.number, 0, (out.width - 1) << kBits);
+    const int below =
+        clamp((y << kBits) + down.at(x, y) * frame.number, 0, (out.height - 1) << kBits);
     const auto tone = [&](int column, int row) {
       const int32_t pair = pairs[(row >> kBits) * out.width + (column >> kBits)];
       return (pair & 65535) + mul15((pair >> 16) - (pair & 65535), frame.handover);

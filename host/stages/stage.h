@@ -22,6 +22,7 @@
 #include "stages/react.h"
 #include "stages/relief.h"
 #include "stages/resample.h"
+#include "stages/ripple.h"
 #include "stages/samples.h"
 #include "stages/setup.h"
 #include "stages/sitter.h"
@@ -64,7 +65,7 @@ using Stage = std::variant<
     stage::LightColours, stage::DealSamples, stage::ToEightBits, stage::InkPixels, stage::CodeRows,
     stage::AddStepNoise, stage::CompareBlurs, stage::FillHulls, stage::Matte, stage::SpreadHeights,
     stage::FormDirection, stage::RuledWave, stage::Median, stage::ChooseColours, stage::SpreadNoise,
-    stage::SettlePigment, stage::MoveMap, stage::Darken>;
+    stage::SettlePigment, stage::MoveMap, stage::Darken, stage::Ripple>;
 
 inline const char* name_of(const Stage& stage) {
   return std::visit([](const auto& chosen) { return chosen.kName; }, stage);

@@ -46,7 +46,8 @@ EffectCommand compose_command() {
           .repeated()
           .of_the_run(),
       declare("separations", AT(job.separations), "Write a plate for each ink: NAME-1 and so on")
-          .of_the_delivery()};
+          .of_the_delivery(),
+      cycle_parameter()};
   EffectCommand compose =
       completed({.name = "compose",
                  .summary = "Draw the layers of a recipe, which is the input, on one sheet",

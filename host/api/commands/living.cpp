@@ -76,7 +76,8 @@ Parameters react_parameters() {
               "Lower values hold the stripes more strictly to that direction")
           .within(0.5, 1)
           .shown_as("S"),
-      declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam")};
+      declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam"),
+      cycle_parameter()};
 }
 
 Parameters multiscale_parameters() {
@@ -107,7 +108,8 @@ Parameters multiscale_parameters() {
                          s.own<MultiscaleOptions>().start = read_pattern_start(s, path);
                        })
               .by_default("noise"),
-          declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam")};
+          declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam"),
+          cycle_parameter()};
 }
 
 }  // namespace

@@ -4,10 +4,13 @@
 namespace morphogen::inline api {
 namespace {
 
+bool is_regular(const Settings& settings) {
+  return settings.own<PatternOptions>().lattice != LatticeKind::random;
+}
+
 Condition regular_lattice() {
-  return {"with --lattice square or hex", [](const Situation& s) {
-            return s.settings.own<PatternOptions>().lattice != LatticeKind::random;
-          }};
+  return {"with --lattice square or hex",
+          [](const Situation& s) { return is_regular(s.settings); }};
 }
 
 Parameters pattern_parameters() {
@@ -47,12 +50,14 @@ Parameters pattern_parameters() {
           .within(1, kMostSteps),
       declare("tween", OWN(tween),
               "Give an animation frames between the steps, as a loop always has")
-          .only({"with --animate and without --loop",
-                 [](const Situation& s) { return s.settings.job.animate && !s.settings.job.loop; }})
+          .only({"with --animate and without --loop or --cycle",
+                 [](const Situation& s) {
+                   const Job& job = s.settings.job;
+                   return (job.animate || job.sound) && !job.loop && !job.cycle;
+                 }})
           .needs("--tween: the random lattice has no frames between steps; use square or hex",
-                 [](const Settings& s) {
-                   return s.own<PatternOptions>().lattice != LatticeKind::random;
-                 }),
+                 is_regular),
+      cycle_parameter(),
       declare("wrap", AT(common.wrap), "Make a tile that repeats without a seam"),
       declare_choice("lattice", OWN(lattice), "Where the cells lie: square, hex or random",
                      {{"square", LatticeKind::square},

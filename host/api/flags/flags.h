@@ -21,6 +21,7 @@ Parameters delivery_parameters(bool has_colour_mode);
 Parameters framing_parameters();
 Parameters tone_parameters();
 Parameter guide_parameter();
+Parameter cycle_parameter();
 Parameter form_parameter();
 /// A pattern's --start, as a drawing.
 std::shared_ptr<const ToneMap> read_pattern_start(Settings& settings, Text name);

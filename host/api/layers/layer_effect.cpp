@@ -23,6 +23,7 @@ class LayerEffect final : public EffectFilter {
       };
     RenderTask task = asked;
     task.layout.framing = layout().framing;
+    if (layer_->open_input) task.time.way.reset();
     try {
       if (layer_->open_input) source = plan.keep(job.with_faces(layer_->open_input(job.decoding)));
       plan_picture(plan, job, effect_, source, sink, task);

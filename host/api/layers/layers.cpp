@@ -188,7 +188,7 @@ class Gatherer {
     shared.may_name_files = arguments_.may_name_files;
     shared.locate = arguments_.locate;
     for (const char* flag : {"size", "dpi", "depth", "paper", "seed", "font", "memory", "threads",
-                             "scratch", "models"}) {
+                             "scratch", "models", "follow"}) {
       if (arguments_.has(flag)) shared.values[flag] = arguments_.values.at(flag);
     }
     if (arguments_.has("size"))
@@ -202,8 +202,9 @@ class Gatherer {
 
   void add(Table& table, bool is_first) {
     static const std::set<std::string> of_sheet{
-        "size",        "dpi",     "depth", "region",     "paper",   "profile",   "panels",
-        "panel-width", "overlap", "bleed", "crop-marks", "quality", "coherence", "keyframe"};
+        "size",       "dpi",     "depth",       "region",   "paper",
+        "profile",    "panels",  "panel-width", "overlap",  "bleed",
+        "crop-marks", "quality", "coherence",   "keyframe", "follow"};
     const bool gives_paper = is_first && !arguments_.has("paper");
     for (const auto& [key, values] : table.keys) {
       if (of_sheet.contains(key) && !(key == "paper" && gives_paper))

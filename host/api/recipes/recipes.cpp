@@ -20,8 +20,8 @@ Recipe borrowed(Recipe recipe, const EffectCommand& command, const Arguments& gi
     throw UsageError(
         "--config: its marks follow its picture's size; give --radius, to both commands");
   std::erase_if(recipe.flags, [&](const auto& flag) {
-    return std::set<std::string>{"size", "region", "mask", "margin", "animate", "loop"}.contains(
-               flag.first) ||
+    return std::set<std::string>{"size", "region", "mask", "margin", "animate", "loop", "sound"}
+               .contains(flag.first) ||
            (find_parameter(command.parameters, flag.first) == nullptr &&
             find_parameter(effect_command(command.borrows).parameters, flag.first) != nullptr);
   });
@@ -47,7 +47,11 @@ void lay_under(Arguments& arguments, const EffectCommand& command, Recipe recipe
       throw UsageError(name + ": '" + shortened(key) + "' is not a key of a " + command.name +
                        " recipe; see 'morphogen " + command.name + " --help'");
     }
-    if (given.has(parameter->excluded)) continue;
+    const auto is_given_rival = [&](const Parameter& other) {
+      return given.has(other.name) &&
+             (other.excluded == parameter->name || other.name == parameter->excluded);
+    };
+    if (std::ranges::any_of(command.parameters, is_given_rival)) continue;
     if (!arguments.has(key)) arguments.origins[key] = name;
     if (parameter->repeatable) {
       arguments.values.emplace(key, values);
@@ -189,7 +193,9 @@ Arguments with_recipes(const EffectCommand& command, Arguments arguments) {
   if (arguments.has("region") && is_whole(arguments)) arguments.values.erase("region");
   if (arguments.has("animate") && lower_case(arguments.values["animate"].back()) == "off") {
     arguments.values.erase("animate");
-    if (arguments.origins.contains("loop")) arguments.values.erase("loop");
+    for (const char* flag : {"loop", "cycle", "sound"}) {
+      if (arguments.origins.contains(flag)) arguments.values.erase(flag);
+    }
   }
   if (arguments.has("preset")) {
     const auto find = [&](const std::string& name) { return preset_recipe(command.look(), name); };

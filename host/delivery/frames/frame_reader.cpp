@@ -15,7 +15,7 @@ void FrameReader::count(FrameWork& work) const {
   }
 }
 
-void FrameReader::read_all(const FrameWork::Visit& visit, int ahead) {
+void FrameReader::read_all(const FrameWork::Visit& visit, int ahead, const Context& context) {
   std::vector<InputFrame> frames(ahead + 1);
   int64_t read = 0;
   bool ended = false;
@@ -30,8 +30,12 @@ void FrameReader::read_all(const FrameWork::Visit& visit, int ahead) {
     InputFrame& frame = frames[done % std::ssize(frames)];
     reader.start(read_next);
     frame.decoder->wait();
-    frame.is_wanted = selection_.wants(frame.place, frame.item);
-    visit(frame, frame.raster);
+    stop_if_cancelled();
+    frame.way = follower_.next(frame.raster, frame.item.number, context);
+    if (frame.is_needed) {
+      frame.is_wanted = selection_.wants(frame.place, frame.item);
+      visit(frame, frame.raster);
+    }
     reader.wait();
   }
 }
@@ -69,7 +73,8 @@ bool FrameReader::read_from(int64_t place, InputFrame& frame) {
                            ", or one before it, is not what the earlier run read");
       }
     }
-    if (!needed) continue;
+    if (!needed && !follower_.wants(item->number)) continue;
+    frame.is_needed = needed;
     frame.item = *item;
     frame.place = place;
     frame.source = source_;

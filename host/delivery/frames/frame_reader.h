@@ -1,6 +1,7 @@
 #pragma once
 
 #include "delivery/frames/frame_pacer.h"
+#include "delivery/frames/scene_follower.h"
 #include "delivery/sharing/runs.h"
 
 namespace morphogen::inline delivery {
@@ -18,9 +19,8 @@ struct FrameInput {
   std::function<void(int64_t place, Raster& frame)> decode;
   int64_t length = 0;     ///< As `count`, but of the whole input, whatever --frames says.
   bool is_files = false;  ///< If so, any frames may be decoded at once.
-  bool is_from_ffmpeg = false;
-  double rate = 0;  ///< These two are as in a `FrameTime`.
-  bool has_gaps = false;
+  const FrameSource* video = nullptr;
+  bool has_gaps = false;  ///< As in a `FrameTime`.
 };
 
 /// Reads those frames of a sequence that this process must render, and checks the finished ones on
@@ -28,15 +28,17 @@ struct FrameInput {
 class FrameReader {
  public:
   FrameReader(const Job& job, const FrameInput& input, ItemSelection& selection)
-      : job_(job), input_(input), selection_(selection), pacer_(job) {}
+      : job_(job), input_(input), selection_(selection), pacer_(job), follower_(job) {}
 
   /// Sets the work's sample and its counts.
   void count(FrameWork& work) const;
   /// Decodes so many frames `ahead` of the one that is being visited.
-  void read_all(const FrameWork::Visit& visit, int ahead);
+  void read_all(const FrameWork::Visit& visit, int ahead, const Context& context);
+  [[nodiscard]] int64_t footprint() const { return follower_.footprint(); }
 
  private:
   struct InputFrame : FrameLabel {
+    bool is_needed = true;  ///< If not, it is read only to follow the scene.
     Raster raster;
     std::unique_ptr<Background> decoder = std::make_unique<Background>();
   };
@@ -46,13 +48,14 @@ class FrameReader {
   bool is_needed(int64_t place);
   /// Records the digests of this frame's block, and of the one that it leads into.
   void add_to_digests(int64_t place);
-  /// Reads the next frame that is needed.
+  /// Reads the next frame that is needed or followed.
   bool read_from(int64_t place, InputFrame& frame);
 
   const Job& job_;
   const FrameInput& input_;
   ItemSelection& selection_;
   FramePacer pacer_;
+  SceneFollower follower_;
   uint64_t source_ = 0;
   uint64_t next_source_ = 0;
   /// In the search for wanted frames, of which `wanted_` is the last found.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "delivery/frames/frame_clock.h"
 #include "delivery/outputs.h"
 #include "delivery/resume/checkpoint.h"
 #include "delivery/resume/pieced_video.h"
@@ -142,6 +143,22 @@ class WholeVideo final : public ItemSelection {
   int64_t frames_ = 0;
 };
 
+/// The part of --sound that goes with the frames which are written.
+void add_own_sound(Tracks& tracks, const Job& job, const ItemPlan& work, Fraction rate) {
+  const FrameRange range = job.frames.value_or(FrameRange());
+  int64_t first = std::max<int64_t>(range.first, 0);
+  int64_t last = work.frames > 0 ? std::min(work.frames - 1, range.last) : range.last;
+  if (!work.items.empty()) {
+    const auto is_held = [&](const Item& item) { return range.holds(item.number); };
+    first = std::ranges::find_if(work.items, is_held) - work.items.begin();
+    last = first + std::ranges::count_if(work.items, is_held) - 1;
+  }
+  tracks.first_frame = first;
+  tracks.sound = std::make_shared<MediaFile>(open_sound(job));
+  tracks.sound_from = static_cast<double>(first) / rate.value();
+  if (last < INT64_MAX) tracks.sound_seconds = static_cast<double>(last + 1 - first) / rate.value();
+}
+
 /// A video that may be longer than a piece is always written in pieces, so that any run of it can
 /// be resumed.
 bool needs_pieces(const Job& job, const ItemPlan& work) {
@@ -170,7 +187,8 @@ std::unique_ptr<FrameStore> open_frame_store(const Job& job, const ItemPlan& wor
   video.encoding = {job.encoder, job.quality};
   const bool is_retimed = job.retimes(video.rate);
   if (is_retimed) video.rate = *job.fps;
-  const Tracks kept = is_retimed ? Tracks() : tracks;
+  Tracks kept = is_retimed ? Tracks() : tracks;
+  if (job.sound && container_for(job.output) != nullptr) add_own_sound(kept, job, work, video.rate);
   if (needs_pieces(job, work))
     return std::make_unique<VideoStore<PiecedVideo>>(job, work, video, kept, outputs);
   require_free(job, job.output == "-" ? "/dev/stdout" : job.output);

@@ -173,6 +173,9 @@ int64_t PiecedVideo::finish() {
     part.frames += piece.frames;
     joining.pieces.push_back({piece.name, piece.frames});
   }
+  // Only now is the length of a stream known.
+  if (shard_.count == 1)
+    joining.tracks.sound_seconds = static_cast<double>(part.frames) / video_.rate.value();
   if (job_.shard && (shard_.count > 1 || file_.path() != job_.output))
     joining.label = label_of(part);
   if (part.frames > 0) {

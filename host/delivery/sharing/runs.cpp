@@ -4,6 +4,7 @@
 #include <map>
 
 #include "core/spool.h"
+#include "delivery/frames/scene_follower.h"
 #include "delivery/sharing/dispatcher.h"
 #include "image/scratch/frame_shelf.h"
 
@@ -201,7 +202,11 @@ std::optional<Sharing> plan_runs(RunJob& runs, Teams& teams, const Effect& effec
   sink.begin(drawn.format());
   const int64_t frames_bytes = work.format.bytes() + drawn.format().bytes();
   const int64_t for_shelves = context.memory / kPartsForShelves;
-  const int64_t held = for_shelves + sink.footprint() + drawn.format().bytes();
+  const int64_t longest_run =
+      std::max<int64_t>(int64_t{kLeadInsInRun} * lead_in, segment) + lead_in;
+  const int64_t for_ways =
+      job.follow ? (2 * teams.count() + 2) * longest_run * SceneFollower::kWayBytes : 0;
+  const int64_t held = for_shelves + for_ways + sink.footprint() + drawn.format().bytes();
   teams.fit(context.memory - held, least + frames_bytes);
 
   const int64_t segments = std::min(int64_t{kLeadInsInRun} * lead_in / segment,

@@ -17,6 +17,7 @@ struct FrameLabel {
   uint64_t source = 0;    ///< The digest of this frame and all that it depends on.
   bool is_wanted = true;  ///< If not, it is rendered only for the sake of later frames.
   Purpose purpose = Purpose::draw;
+  std::shared_ptr<const WayBack> way{};  ///< As in a `FrameTime`.
 };
 
 /// The frames of a sequence or an animation, and how one is rendered.

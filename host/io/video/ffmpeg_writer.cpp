@@ -15,12 +15,14 @@ namespace {
 /// ffmpeg's command up to the options of the output's video, and the files that it is given.
 struct Muxing {
   /// The files are the output; and if there are tracks, their source and its notes.
-  Muxing(const OutputFile& file, const Tracks& tracks, const Notice& notice)
-      : files{file.descriptor()} {
+  Muxing(const OutputFile& file, const Tracks& given, const Notice& notice)
+      : tracks(given), container(*container_for(file.path())), files{file.descriptor()} {
     add_words(command, "ffmpeg -v error -y");
-    if (tracks.source == nullptr || !tracks.source->is_raw_stream()) add_words(command, "-xerror");
+    // A song's file often has a damaged frame or two, which players pass over.
+    if (!tracks.sound && (tracks.source == nullptr || !tracks.source->is_raw_stream()))
+      add_words(command, "-xerror");
     if (tracks.source == nullptr) return;
-    const std::string text = plan.emplace(tracks, *container_for(file.path()), notice).notes();
+    const std::string text = plan.emplace(tracks, container, notice).notes();
     notes = Descriptor::in_memory();
     if (const int error = write_all(notes.number(), text.data(), text.size())) file.fail(error);
     files.insert(files.end(), {tracks.source->file.descriptor(), notes.number()});
@@ -28,11 +30,19 @@ struct Muxing {
 
   /// `frames` is the input that gives the video.
   void add_inputs(const std::string& frames) {
-    if (!plan) return add_words(command, frames);
-    plan->add_inputs(command, frames);
-    add_words(command, "-map 0:v -max_muxing_queue_size 100000" + plan->options());
+    plan ? plan->add_inputs(command, frames) : add_words(command, frames);
+    std::string options = plan ? plan->options() : "";
+    if (tracks.sound) {
+      tracks.sound->add_as_input(command, static_cast<int>(files.size()));
+      files.push_back(tracks.sound->file.descriptor());
+      options += own_sound_options(tracks, plan ? 3 : 1, plan ? plan->delay() : 0, container);
+      if (!plan) options += " -map_chapters -1";
+    }
+    if (!options.empty()) add_words(command, "-map 0:v -max_muxing_queue_size 100000" + options);
   }
 
+  const Tracks& tracks;
+  const Container& container;
   CommandLine command;
   std::vector<int> files;
   std::optional<TrackPlan> plan;

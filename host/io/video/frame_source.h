@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/notice.h"
+#include "filters/frame_time.h"
 #include "image/raster.h"
 #include "io/video/encoders.h"
 #include "io/video/timing.h"
@@ -13,7 +14,7 @@ namespace morphogen::inline io {
 
 /// What a video says of all its frames, beside their format.
 struct VideoFormat {
-  Fraction rate{25, 1};
+  Fraction rate{kUsualRate, 1};
   Fraction pixel_aspect{1, 1};
   /// Whether colour is Rec. 709 and not 601. Y4M does not say, and players go by the size.
   std::optional<bool> high_definition{};

@@ -23,7 +23,7 @@ constexpr const char* kMediaFormats =
     "jpegls_pipe,jpegxl_pipe,pam_pipe,pbm_pipe,pcx_pipe,pfm_pipe,pgm_pipe,pgmyuv_pipe,pgx_pipe,"
     "phm_pipe,photocd_pipe,pictor_pipe,png_pipe,ppm_pipe,qdraw_pipe,qoi_pipe,sgi_pipe,"
     "sunrast_pipe,tiff_pipe,vbn_pipe,webp_pipe,xbm_pipe,xpm_pipe,xwd_pipe,"
-    "wav,mp3,flac,aac,aiff";
+    "wav,w64,mp3,flac,aac,aiff,caf,au,ac3,eac3,wv,ape";
 
 using SectionVisitor = std::function<void(const std::string& name, const Entries&)>;
 
@@ -216,10 +216,21 @@ double Entries::number(const std::string& name, double otherwise) const {
   return std::fabs(read) < 1e12 ? read : otherwise;
 }
 
-MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
+bool is_known_sound(const Entries& stream) {
+  return stream.text("codec_type") == "audio" && !stream.text("codec_name").empty() &&
+         !stream.text("sample_fmt").empty() && stream.number("channels") >= 1 &&
+         stream.number("sample_rate") >= 1;
+}
+
+const Entries* MediaFile::sound() const {
+  const auto found = std::ranges::find_if(streams, is_known_sound);
+  return found != streams.end() ? &*found : nullptr;
+}
+
+MediaFile::MediaFile(InputFile opened, Wanted wanted) : file(std::move(opened)) {
   if (!file.is_seekable())
     file.fail("only Y4M, PNG, JPEG and WebP can be read from a pipe; save it to a file");
-  if (recognise(file).name == "Targa") {
+  if (wanted == Wanted::pictures && recognise(file).name == "Targa") {
     // It alone has no signature, and ffprobe cannot be told what a file is.
     container.set("format_name", "image2");
     video.set("codec_name", "targa");
@@ -240,6 +251,13 @@ MediaFile::MediaFile(InputFile opened) : file(std::move(opened)) {
         if (name == "CHAPTER") chapters.push_back(entries);
         if (name == "FORMAT") container = entries;
       });
+  if (wanted == Wanted::sound) {
+    if (!program->wait() || sound() == nullptr)
+      file.fail(
+          "it holds no sound that ffmpeg can read; give a file such as a WAV, FLAC, MP3 or M4A");
+    video_start = sound()->number("start_time");
+    return;
+  }
   if (!program->wait()) {
     if (program->log().find("not on whitelist") != std::string::npos)
       file.fail(

@@ -23,9 +23,15 @@ class Entries {
   std::map<std::string, std::string> values_;
 };
 
+/// Whether a stream is sound that ffmpeg can decode.
+bool is_known_sound(const Entries& stream);
+
 struct MediaFile {
-  /// Throws an Error unless ffmpeg finds a picture or a video in it.
-  explicit MediaFile(InputFile opened);
+  enum class Wanted : uint8_t { pictures, sound };
+
+  /// Throws an Error unless ffmpeg finds in it what is wanted. For sound, `video_start` is where
+  /// that begins.
+  explicit MediaFile(InputFile opened, Wanted wanted = Wanted::pictures);
 
   /// Reads through the file, decodes its first frames, and fills in the members from `timing` on.
   /// Throws an Error if it is cut short.
@@ -36,6 +42,8 @@ struct MediaFile {
   /// What must come before any other filter of its pictures: nothing, or filters and a comma.
   [[nodiscard]] std::string first_filters() const;
 
+  /// The first track of sound that ffmpeg can decode, or null.
+  [[nodiscard]] const Entries* sound() const;
   [[nodiscard]] bool is_format(std::string_view name) const;
   [[nodiscard]] bool is_still() const;
   /// Broadcast and raw streams have no beginning or end, and may be cut anywhere.

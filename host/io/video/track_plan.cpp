@@ -27,12 +27,34 @@ bool is_among(const std::string& word, std::initializer_list<const char*> words)
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
+constexpr int kMostSoundChannels = 8;
+
+/// Gaps are filled with silence, and the channels put in an order that every encoder takes.
+std::string sound_encoding(const Entries& stream, const std::string& which,
+                           const Container& container, const std::string& first_filters = "") {
+  return " -c" + which + container.sound_codec + " -filter" + which + first_filters +
+         (stream.number("channels") > kMostSoundChannels ? "pan=stereo|c0=c0|c1=c1," : "") +
+         "aresample=async=1:first_pts=0,aformat=channel_layouts=mono|stereo|3.0|quad|5.0|5.1|7.1";
+}
+
 }  // namespace
+
+std::string own_sound_options(const Tracks& tracks, int input, double delay,
+                              const Container& container) {
+  const Entries& stream = *tracks.sound->sound();
+  // Some formats can be entered only roughly, so it is decoded from its start.
+  const std::string trim =
+      "asetpts=PTS-STARTPTS,atrim=start=" + microseconds(tracks.sound_from) +
+      (tracks.sound_seconds > 0 ? ":duration=" + microseconds(tracks.sound_seconds) : "") +
+      ",asetpts=PTS-STARTPTS+" + text_of(delay) + "/TB,";
+  return " -map " + std::to_string(input) + ":" + stream.text("index") +
+         sound_encoding(stream, ":a:0 ", container, trim);
+}
 
 TrackPlan::TrackPlan(const Tracks& tracks, const Container& container, const Notice& notice)
     : tracks_(tracks), media_(*tracks.source), container_(container), notice_(notice) {
   for (const Entries& stream : media_.streams) {
-    if (stream.text("codec_type") == "audio") add_sound(stream);
+    if (stream.text("codec_type") == "audio" && !tracks.sound) add_sound(stream);
     if (stream.text("codec_type") == "subtitle") add_subtitles(stream);
   }
   // Fonts for the subtitles.
@@ -47,7 +69,7 @@ std::string TrackPlan::notes() const {
     text += metadata_line(key, media_.container.text("tag:" + key));
   if (is_whole()) return text;
   const double rate = media_.timing.rate.value();
-  const double first = media_.video_start + static_cast<double>(tracks_.first_frame) / rate;
+  const double first = first_frame();
   const double length = tracks_.frames > 0 ? static_cast<double>(tracks_.frames) / rate : 1e9;
   for (const Entries& chapter : media_.chapters) {
     const auto milliseconds = [&](const char* edge) {
@@ -61,18 +83,28 @@ std::string TrackPlan::notes() const {
   return text;
 }
 
+double TrackPlan::first_frame() const {
+  return media_.video_start + static_cast<double>(tracks_.first_frame) / media_.timing.rate.value();
+}
+
+double TrackPlan::lead() const {
+  if (sounds_ + subtitles_ == 0) return 0;
+  return first_frame() - (is_broadcast() ? earliest_ : media_.container.number("start_time"));
+}
+
+double TrackPlan::delay() const {
+  const double rate = media_.timing.rate.value();
+  return is_whole() ? std::max(std::round(lead() * rate) / rate, 0.0) : 0;
+}
+
 void TrackPlan::add_inputs(CommandLine& command, const std::string& frames) const {
   const double rate = media_.timing.rate.value();
   const double file_start = media_.container.number("start_time");
-  const double first_frame = media_.video_start + static_cast<double>(tracks_.first_frame) / rate;
-  const double lead =
-      sounds_ + subtitles_ == 0 ? 0 : first_frame - (is_broadcast() ? earliest_ : file_start);
-  const bool whole = is_whole();
-  if (const double delay = std::round(lead * rate) / rate; whole && delay > 0)
-    add_words(command, "-itsoffset " + microseconds(delay));
+  if (delay() > 0) add_words(command, "-itsoffset " + microseconds(delay()));
   add_words(command, frames);
 
-  if (!whole && lead > 0) add_words(command, "-ss " + microseconds(first_frame - file_start));
+  if (!is_whole() && lead() > 0)
+    add_words(command, "-ss " + microseconds(first_frame() - file_start));
   if (tracks_.frames > 0)
     add_words(command, "-t " + microseconds(static_cast<double>(tracks_.frames) / rate));
   media_.add_as_input(command, 1);
@@ -104,9 +136,7 @@ void TrackPlan::tell(const Entries& stream, const std::string& what) const {
 
 void TrackPlan::add_sound(const Entries& stream) {
   const std::string codec = stream.text("codec_name");
-  const double channels = stream.number("channels");
-  if (codec.empty() || stream.text("sample_fmt").empty() || channels < 1 ||
-      stream.number("sample_rate") < 1)
+  if (!is_known_sound(stream))
     return tell(stream, "is left out, as ffmpeg cannot decode this sound");
   const std::string which = map(stream, "a", sounds_);
   // Sound that is whole, and going into the same kind of file, is copied without loss.
@@ -120,12 +150,9 @@ void TrackPlan::add_sound(const Entries& stream) {
     options_ += " -c" + which + "copy";
     return;
   }
-  if (channels > 8) tell(stream, "keeps only its first two channels");
-  // Gaps are filled with silence, and the channels put in an order that every encoder takes.
-  options_ +=
-      " -c" + which + container_.sound_codec + " -filter" + which +
-      (channels > 8 ? "pan=stereo|c0=c0|c1=c1," : "") +
-      "aresample=async=1:first_pts=0,aformat=channel_layouts=mono|stereo|3.0|quad|5.0|5.1|7.1";
+  if (stream.number("channels") > kMostSoundChannels)
+    tell(stream, "keeps only its first two channels");
+  options_ += sound_encoding(stream, which, container_);
 }
 
 void TrackPlan::add_subtitles(const Entries& stream) {

@@ -7,6 +7,10 @@
 
 namespace morphogen::inline io {
 
+/// ffmpeg's options for the tracks' own sound, which is its input of this number.
+std::string own_sound_options(const Tracks& tracks, int input, double delay,
+                              const Container& container);
+
 /// Chooses what becomes of a source's sound, subtitles, chapters, title and timecode, and says what
 /// is lost.
 class TrackPlan {
@@ -19,8 +23,13 @@ class TrackPlan {
   [[nodiscard]] const std::string& options() const { return options_; }
   /// The title and the chapters, as a file of ffmpeg's metadata.
   [[nodiscard]] std::string notes() const;
+  /// The seconds by which the frames begin after the source's other tracks.
+  [[nodiscard]] double delay() const;
 
  private:
+  /// Its time on the source's clock; and how long after the tracks' start that is.
+  [[nodiscard]] double first_frame() const;
+  [[nodiscard]] double lead() const;
   [[nodiscard]] bool is_broadcast() const;
   [[nodiscard]] bool is_whole() const;
   /// Returns how the stream is named among the output's.

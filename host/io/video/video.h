@@ -55,6 +55,11 @@ struct Tracks {
   const MediaFile* source = nullptr;
   int64_t first_frame = 0;
   int64_t frames = 0;  ///< 0 for all that are left.
+  /// If present, its sound takes the place of the source's: so many seconds, or for 0 all, from
+  /// this second on.
+  std::shared_ptr<const MediaFile> sound{};
+  double sound_from = 0;
+  double sound_seconds = 0;
 };
 
 /// A file in which a segment of frames was encoded by itself.

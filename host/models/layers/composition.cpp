@@ -110,6 +110,7 @@ class Composition final : public Effect {
       const Rect local = shifted(needed, -placed.area.columns.begin, -placed.area.rows.begin);
       RenderTask own = task;
       own.layout = placed.request;
+      if (layers_[i].place != Place() && !layers_[i].takes_input) own.time.way.reset();
       const Rect shown{local.columns.clipped(placed.area.columns.size()),
                        local.rows.clipped(placed.area.rows.size())};
       own.layout.region = shown;

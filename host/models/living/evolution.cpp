@@ -56,18 +56,23 @@ void output_state(Graph& graph, const std::vector<Plane>& planes, Range rows) {
 
 }  // namespace
 
+void StateBlend::read(int y, int16_t* row, std::vector<int16_t>& spare) const {
+  const auto weight = static_cast<int>(std::lround(kQ14 * share));
+  from->read(from_row + y, row);
+  if (weight == 0) return;
+  if (spare.empty()) spare = to->blank_row();
+  to->read(to_row + y, spare.data());
+  for (size_t i = 0; i < spare.size(); ++i)
+    row[i] = static_cast<int16_t>(row[i] + mul14(spare[i] - row[i], weight));
+}
+
 void StateRows::read(std::span<const Plane> planes, Range rows) {
   const int width = moment_.from->grid().width;
-  const auto share = static_cast<int>(std::lround(kQ14 * moment_.share));
   parallel_ranges(rows, rows_worth_sharing(width), [&](Range part) {
     std::vector<int16_t> row = moment_.from->blank_row();
-    std::vector<int16_t> other(share > 0 ? row.size() : 0);
+    std::vector<int16_t> spare;
     for (int y = part.begin; y < part.end; ++y) {
-      const int own = modulo(y + origin_.y, height_);
-      moment_.from->read(moment_.from_row + own, row.data());
-      if (share > 0) moment_.to->read(moment_.to_row + own, other.data());
-      for (size_t i = 0; i < other.size(); ++i)
-        row[i] = static_cast<int16_t>(row[i] + mul14(other[i] - row[i], share));
+      moment_.read(modulo(y + origin_.y, height_), row.data(), spare);
       for (size_t i = 0; i < planes.size(); ++i)
         std::copy_n(&row[i * width + origin_.x], planes[i].width, planes[i].row(y));
     }
@@ -146,6 +151,16 @@ void Evolution::start(const std::function<void(int y, int16_t* row)>& fill,
       states_[newest_]->write(y, row.data());
     }
   });
+}
+
+void Evolution::steer(const StateBlend& target, double share, const Context& context) {
+  const StateBlend moved{&now(context), 0, target.from, target.from_row, share};
+  start(
+      [&](int y, int16_t* row) {
+        std::vector<int16_t> spare;
+        moved.read(y, row, spare);
+      },
+      context);
 }
 
 int64_t Evolution::settle(int64_t spare, const Context& context) {

@@ -39,6 +39,9 @@ struct StateBlend {
   const ModelState* to = nullptr;
   int to_row = 0;
   double share = 0;
+
+  /// Fills a `from->blank_row()`. `spare` is room for the other state's.
+  void read(int y, int16_t* row, std::vector<int16_t>& spare) const;
 };
 
 /// Gives a graph the first planes of a state. Beyond the last row comes the first again.
@@ -78,6 +81,8 @@ class Evolution {
 
   /// `fill` gives each row. Any thread may call it.
   void start(const std::function<void(int y, int16_t* row)>& fill, const Context& context);
+  /// Moves the state this share of the way to another, which has all its planes.
+  void steer(const StateBlend& target, double share, const Context& context);
   void run_pass(FrameValues frame, const Context& context);
 
   const ModelState& now(const Context& context) { return at_home(newest_, context); }

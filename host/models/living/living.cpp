@@ -9,6 +9,9 @@
 namespace morphogen::inline models {
 namespace {
 
+/// Or as many as a model takes in a pass, if that is less.
+constexpr int kStepsInCycleFrame = 64;
+
 /// The drawing's grid, which for a picture that wraps goes on past its top and bottom.
 Geometry drawing_geometry(const Model::Shape& shape, const Layout& layout,
                           const LivingOptions& options, const MarksBuilder& build) {
@@ -34,15 +37,16 @@ Geometry drawing_geometry(const Model::Shape& shape, const Layout& layout,
 class Life {
  public:
   /// `usual_steps` is how many it will be asked to take at a time.
-  Life(std::unique_ptr<Model> model, bool wraps, int usual_steps)
+  Life(std::unique_ptr<Model> model, bool wraps, int usual_steps, bool cycles)
       : model_(std::move(model)),
         shape_(model_->shape()),
         steps_in_pass_(std::min(usual_steps, shape_.steps_in_pass)),
-        evolution_(shape_.grid, shape_.planes, wraps,
-                   [this](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
-                          const std::vector<Plane>& next) {
-                     model_->add_steps(graph, geometry, planes, next, steps_in_pass_);
-                   }) {}
+        evolution_(
+            shape_.grid, shape_.planes, wraps,
+            [this, cycles](Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
+                           const std::vector<Plane>& next) {
+              model_->add_steps(graph, geometry, planes, next, steps_in_pass_, cycles);
+            }) {}
 
   [[nodiscard]] const Model& model() const { return *model_; }
   [[nodiscard]] int64_t footprint(const Context& context) const {
@@ -62,6 +66,7 @@ class Life {
 
   /// Brings it to the task's moment, from wherever it is unless that is the first frame.
   StateBlend reach(int iterations, const RenderTask& task, const Context& context) {
+    if (task.cycles) return go_round(iterations, task, context);
     if (task.loop_share && task.purpose == Purpose::draw) return timeline_->at(*task.loop_share);
     const int wanted = steps_taken(iterations, task);
     const bool is_still = task.time.count == 1;
@@ -78,10 +83,7 @@ class Life {
           context.part((done - first) / left,
                        std::min(done + steps_in_pass_, wanted) / left - first / left));
     }
-    if (task.completion == 1) {
-      if (const std::string line = model_->trouble_with(evolution_.now(context)); !line.empty())
-        context.notice(line);
-    }
+    if (task.completion == 1) report_trouble(context);
     // A model that takes a step at a time has frames between its steps.
     const double early = shape_.steps_in_pass == 1 && wanted > 0
                              ? std::max(wanted - iterations * task.completion, 0.0)
@@ -99,6 +101,40 @@ class Life {
   }
 
  private:
+  void report_trouble(const Context& context) {
+    if (const std::string line = model_->trouble_with(evolution_.now(context)); !line.empty())
+      context.notice(line);
+  }
+
+  /// Takes a cycle's next frame. Before the first, the pattern grows, and then goes through a
+  /// lead-in. The last frames are steered into the lead-in's, so that the first follows from them.
+  StateBlend go_round(int iterations, const RenderTask& task, const Context& context) {
+    constexpr int kLongestLeadIn = 96;
+    const int64_t frames = task.time.count;
+    const auto lead_in = static_cast<int>(std::clamp<int64_t>(frames * 3 / 4, 1, kLongestLeadIn));
+    const auto take_frame = [&](int64_t frame, const Context& part) {
+      evolution_.run_pass({steps_in_pass_, share_of_cycle(frame, frames)}, part);
+    };
+    if (task.time.place == 0) {
+      evolution_.start(std::bind_front(&Model::start_row, model_.get()), context);
+      timeline_.emplace(shape_.grid, shape_.planes, lead_in, context);
+      const int before = divide_up(iterations, steps_in_pass_) + lead_in;
+      for (int frame = -before; frame <= 0; ++frame) {
+        take_frame(frame, context.part_of(before + frame, before + 1));
+        if (frame >= -lead_in && frame < 0) timeline_->add({&evolution_.now(context)});
+      }
+      report_trouble(context);
+    } else {
+      take_frame(task.time.place, context);
+      // A pattern resists a steady pull, so this one closes the gap well before the end.
+      constexpr double kPull = 2;
+      if (const int64_t left = frames - task.time.place; left <= lead_in)
+        evolution_.steer(timeline_->frame(lead_in - static_cast<int>(left)),
+                         kPull / (static_cast<double>(left) - 1 + kPull), context);
+    }
+    return task.purpose == Purpose::draw ? StateBlend{&evolution_.now(context)} : StateBlend();
+  }
+
   std::unique_ptr<Model> model_;
   Model::Shape shape_;
   int steps_in_pass_;
@@ -168,12 +204,16 @@ class LivingEffect final : public Effect {
     LayoutRequest page = task.layout;
     page.region.reset();
     page.traced = false;
-    const auto usual_steps = static_cast<int>(divide_up<int64_t>(
-        kind_.iterations, task.time.rate > 0 ? 1 : std::max<int64_t>(task.time.count, 1)));
+    const int64_t frames = task.time.rate > 0 ? 1 : std::max<int64_t>(task.time.count, 1);
+    const int usual_steps = task.cycles
+                                ? kStepsInCycleFrame
+                                : static_cast<int>(divide_up<int64_t>(kind_.iterations, frames));
     Life& life = life_.get(
-        {page, usual_steps, options_.shown ? options_.shown->map->original : Size()}, [&] {
+        {page, usual_steps, task.cycles, options_.shown ? options_.shown->map->original : Size()},
+        [&] {
           drawing_ = {};
-          return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps);
+          return std::make_unique<Life>(kind_.make_model(layout), options_.wrap, usual_steps,
+                                        task.cycles);
         });
     const Model::Shape shape = life.model().shape();
     const double drawing_effort = shape.for_a_pixel * static_cast<double>(layout.region.area());
@@ -207,7 +247,7 @@ class LivingEffect final : public Effect {
 
   LivingOptions options_;
   LivingKind kind_;
-  Kept<std::tuple<LayoutRequest, int, Size>, Life> life_;
+  Kept<std::tuple<LayoutRequest, int, bool, Size>, Life> life_;
   Kept<LayoutRequest, LifeDrawing> drawing_;
 };
 

@@ -36,9 +36,10 @@ class Model {
   /// A row of the first state. Any thread may call it.
   virtual void start_row(int y, int16_t* row) const = 0;
   /// An `Evolution::Pass` of so many steps. If a pass has several, `FrameValues::number` says how
-  /// many of them to take.
+  /// many of them to take. If it `cycles` it must not come to rest, and `handover` says how far
+  /// round it is.
   virtual void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
-                         const std::vector<Plane>& next, int steps) const = 0;
+                         const std::vector<Plane>& next, int steps, bool cycles) const = 0;
   /// Ends the program.
   virtual void add_drawing(Graph& graph, const Geometry& geometry,
                            const std::vector<Plane>& planes) const = 0;

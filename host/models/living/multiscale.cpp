@@ -23,6 +23,8 @@ constexpr double kLeastSigma = 1;
 constexpr double kSigmaOnCopy = 2;
 /// From a value to a share of the palette.
 constexpr double kShareOfPalette = 0.56;
+/// In a cycle, ripples move a value's rest by this much.
+constexpr double kRipplingRest = 0.4;
 /// Over a photograph there are more cells, and the forms are smaller.
 constexpr double kPhotoSide = 1024;
 
@@ -77,7 +79,7 @@ class Multiscale final : public Model {
   }
 
   void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
-                 const std::vector<Plane>& next, int /*steps*/) const override {
+                 const std::vector<Plane>& next, int /*steps*/, bool cycles) const override {
     // It stands in for McCabe's rescaling to ±1 after each step, and needs no greatest value.
     constexpr double kKeeping = 0.964;
     stage::EvolveBase step{.value = planes[0],
@@ -93,6 +95,11 @@ class Multiscale final : public Model {
                            .next_tint = next[1]};
     if (options_.shown)
       step.rest = as_signed(graph, 0, {step.rest}, {shown_values(graph, geometry, kBaseOne / 2)});
+    if (cycles)
+      step.rest =
+          as_signed(graph, 0, {step.rest},
+                    {ripples(graph, key_, geometry.placement, std::max(sigmas_.front() / 8, 2.0),
+                             kRipplingRest * kBaseOne)});
     std::vector<Plane> copies{planes[0]};
     const auto count = static_cast<int>(sigmas_.size());
     for (int i = 0; i < stage::kMostScales; ++i) {

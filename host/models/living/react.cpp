@@ -23,6 +23,8 @@ constexpr int kCellsForPatch = 1000;
 constexpr double kReactingPhotoSide = 2600;
 constexpr int kCellsForPhotoPatch = 260;
 constexpr double kPhotoKill = 0.0018;
+/// In a cycle, ripples change the kill by this much. With twice as much, coral floods.
+constexpr double kRippleKill = 0.0012;
 /// A mark lies where b is above this.
 constexpr double kOutlineLevel = 0.19;
 
@@ -79,7 +81,7 @@ class GrayScott final : public Model {
   }
 
   void add_steps(Graph& graph, const Geometry& geometry, const std::vector<Plane>& planes,
-                 const std::vector<Plane>& next, int steps) const override {
+                 const std::vector<Plane>& next, int steps, bool cycles) const override {
     const auto fixed = [](const Field& rate) {
       return static_cast<int>(std::lround(kQ15 * rate.from));
     };
@@ -90,9 +92,14 @@ class GrayScott final : public Model {
                 .usual_feed = fixed(options_.feed),
                 .usual_kill = fixed(options_.kill)};
     const bool is_directed = options_.scale.varies() || options_.anisotropy < 1;
-    if (is_directed || options_.feed.varies() || options_.kill.varies() || options_.shown) {
+    if (cycles || is_directed || options_.feed.varies() || options_.kill.varies() ||
+        options_.shown) {
       react.feed = sampled(graph, geometry, options_.feed.scaled(kQ15));
       react.kill = sampled(graph, geometry, options_.kill.scaled(kQ15));
+      if (cycles)
+        react.kill = as_tones(
+            graph, 0, {react.kill},
+            {ripples(graph, key_, geometry.placement, kReactingPeriod / 3, kQ15 * kRippleKill)});
       if (options_.shown) {
         const std::vector ends = options_.palette.empty()
                                      ? std::vector{options_.paper(), options_.inks.ink}

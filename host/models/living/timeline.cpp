@@ -18,17 +18,12 @@ Timeline::Timeline(Size grid, int planes, int64_t frames, const Context& context
 
 void Timeline::add(const StateBlend& moment) {
   const int first = static_cast<int>(changes_.size()) * grid_.height;
-  std::vector<int16_t> row = states_.blank_row();
-  std::vector<int16_t> before = row;
-  std::vector<Plane> planes;
-  planes.reserve(states_.planes());
-  // Rings of one slot.
-  for (ptrdiff_t i = 0; i < states_.planes(); ++i)
-    planes.push_back({.data = &row[i * grid_.width], .width = grid_.width, .mask = 0});
-  StateRows source(moment, {}, grid_.height);
+  std::vector<int16_t> row = moment.from->blank_row();
+  std::vector<int16_t> before = states_.blank_row();
+  std::vector<int16_t> spare;
   int64_t change = changes_.empty() ? 0 : changes_.back();
   for (int y = 0; y < grid_.height; ++y) {
-    source.read(planes, {y, y + 1});
+    moment.read(y, row.data(), spare);
     states_.write(first + y, row.data());
     if (first == 0) continue;
     states_.read(first - grid_.height + y, before.data());

@@ -1,8 +1,9 @@
 #include "models/pattern/neighbourhood_rule.h"
+#include "models/pattern/neighbourhoods.h"
 
 namespace morphogen::inline models {
 
-Plane NeighbourhoodRule::add(Graph& graph, const Geometry& geometry) const {
+Cells NeighbourhoodRule::add_cells(Graph& graph, const Geometry& geometry) const {
   const auto add_to = [&](const Plane& total, int factor, const Field& field) {
     if (field.from != 0 || field.to != 0)
       graph.add(stage::AddMultiple{
@@ -19,12 +20,28 @@ Plane NeighbourhoodRule::add(Graph& graph, const Geometry& geometry) const {
                                 .kernels = cells.kernels});
     add_to(cells.kernels, angles, level);
   }
+  return cells;
+}
+
+Plane NeighbourhoodRule::add(Graph& graph, const Geometry& geometry) const {
+  const Cells cells = add_cells(graph, geometry);
   Plane first =
       start ? sampled(graph, geometry, *start) : white_noise(graph, key, geometry.placement);
   if (start && has_noise_round_start)
     first = as_signed(graph, -kSignedLimit, {first}, {white_noise(graph, key, geometry.placement)});
   graph.add(stage::StartWherePositive{.in = first, .state = cells.state});
-  return add_steps(graph, bank, cells, steps);
+  const Plane settled = add_steps(graph, bank, cells, steps);
+  if (ripple_size == 0) return settled;
+  // With more of either, the pattern would lose its character, or jump from frame to frame.
+  constexpr double kRippleBias = 0.1;
+  constexpr int kRippledSteps = 4;
+  const Cells moved = add_cells(graph, geometry);
+  graph.add(stage::AddMultiple{
+      .in = ripples(graph, key, geometry.placement, ripple_size, kRippleBias * kPatternUnit),
+      .factor = 1,
+      .total = moved.bias});
+  graph.add(stage::StartWherePositive{.in = settled, .state = moved.state});
+  return add_steps(graph, bank, moved, kRippledSteps);
 }
 
 }  // namespace morphogen::inline models

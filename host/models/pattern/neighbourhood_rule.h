@@ -20,9 +20,15 @@ struct NeighbourhoodRule {
   bool has_noise_round_start = false;  ///< If so, there is noise where `start` is greatest.
   uint32_t key = 0;
   int steps = 1;
+  /// If above 0, ripples then move the settled pattern; this is their `sigma`.
+  double ripple_size = 0;
 
   /// Adds its stages, and returns the level set.
   Plane add(Graph& graph, const Geometry& geometry) const;
+
+ private:
+  /// Without their state.
+  Cells add_cells(Graph& graph, const Geometry& geometry) const;
 };
 
 }  // namespace morphogen::inline models

@@ -66,7 +66,7 @@ struct Steps {
 class Pattern {
  public:
   /// It is drawn this share of a step `early`.
-  Pattern(const PatternOptions& given, double early) : options_(given) {
+  Pattern(const PatternOptions& given, double early, bool cycles = false) : options_(given) {
     const PatternOptions& options = options_;
     Layout layout = fit_layout(options.layout, nullptr);
     const Neighbourhoods& shapes = shapes_.emplace(options, layout);
@@ -80,6 +80,7 @@ class Pattern {
                           shapes.cell());
     if (scattered) make_room_for_scattered(layout.grid(shapes.cell()));
     if (!scattered) rule_ = rule_for(options, shapes, lattice.basis());
+    if (cycles) rule_.ripple_size = std::max(outer / 2, 1.0);
     if (early > 0) earlier_rule_ = rule_;
     --earlier_rule_.steps;
 
@@ -105,7 +106,7 @@ class Pattern {
         options, mark, build);
   }
 
-  void plan(RenderPlan& plan, RowSink& sink) {
+  void plan(RenderPlan& plan, RowSink& sink, FrameValues frame = {}) {
     if (scattered_) plan.hold(int64_t{sizeof(int16_t)} * scattered_->size.area());
     if (scattered_ && scattered_->tones.empty()) {
       plan.then(
@@ -117,7 +118,7 @@ class Pattern {
           },
           9, ScatteredCells::bytes(scattered_->size));
     }
-    marks_->plan(plan, nullptr, sink);
+    marks_->plan(plan, nullptr, sink, 0, frame);
   }
 
  private:
@@ -239,6 +240,8 @@ class PatternEffect final : public Effect {
     if (options.shown) fit_radii_to_photo(options, fit_layout(task.layout, nullptr));
     // Scattered cells are run once, with their fields as they then are.
     const bool is_run_once = options.lattice == LatticeKind::random;
+    if (is_run_once && task.cycles)
+      throw UsageError("--cycle: the random lattice cannot move; use square or hex");
     // Each frame of a video is a whole pattern.
     const bool is_growing = task.completion < 1 && !is_run_once;
     double early = 0;
@@ -258,15 +261,16 @@ class PatternEffect final : public Effect {
     }
     pattern_
         .get({task.layout, options.iterations, is_run_once ? task.time.place : 0, early,
-              options.shown ? options.shown->map->original : Size()},
-             [&] { return std::make_unique<Pattern>(options, early); })
-        .plan(plan, sink);
+              task.cycles, options.shown ? options.shown->map->original : Size()},
+             [&] { return std::make_unique<Pattern>(options, early, task.cycles); })
+        .plan(plan, sink,
+              {.handover = task.cycles ? share_of_cycle(task.time.place, task.time.count) : 0});
   }
 
  private:
   PatternOptions options_;
   std::optional<Pace> pace_;
-  Kept<std::tuple<LayoutRequest, int, int64_t, double, Size>, Pattern> pattern_;
+  Kept<std::tuple<LayoutRequest, int, int64_t, double, bool, Size>, Pattern> pattern_;
 };
 
 }  // namespace

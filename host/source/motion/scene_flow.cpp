@@ -1,6 +1,7 @@
 #include "source/motion/scene_flow.h"
 
 #include "chains/flow.h"
+#include "pipeline/budget.h"
 #include "source/map_stages.h"
 
 namespace morphogen::inline source {
@@ -27,36 +28,6 @@ Graph moving_graph(const ToneMap& first, const ToneMap& second) {
 
 }  // namespace
 
-WayBack::Step WayBack::at(Step place) const {
-  if (steps_.empty()) return {};
-  const float x =
-      std::clamp(place.real() * covered_.real() - 0.5F, 0.0F, static_cast<float>(size_.width - 1));
-  const float y =
-      std::clamp(place.imag() * covered_.imag() - 0.5F, 0.0F, static_cast<float>(size_.height - 1));
-  const Cell first{static_cast<int>(x), static_cast<int>(y)};
-  const auto along = [&](int row) {
-    const Step* line = &steps_[size_t{1} * row * size_.width];
-    return line[first.x] + (line[std::min(first.x + 1, size_.width - 1)] - line[first.x]) *
-                               (x - static_cast<float>(first.x));
-  };
-  const Step above = along(first.y);
-  return above + (along(std::min(first.y + 1, size_.height - 1)) - above) *
-                     (y - static_cast<float>(first.y));
-}
-
-WayBack WayBack::followed_by(const WayBack& earlier) const {
-  if (steps_.empty()) return earlier;
-  WayBack both = *this;
-  run_plainly(
-      [&](int x, int y) {
-        Step& step = both.steps_[size_t{1} * y * size_.width + x];
-        step += earlier.at(step + Step((static_cast<float>(x) + 0.5F) / covered_.real(),
-                                       (static_cast<float>(y) + 0.5F) / covered_.imag()));
-      },
-      whole(size_));
-  return both;
-}
-
 MovingMap::MovingMap(const ToneMap& first, const ToneMap& second)
     : size_(first.size), pipeline_(moving_graph(first, second)) {}
 
@@ -64,23 +35,39 @@ ToneMap MovingMap::moved(const WayBack& way, double share, const Context& contex
   constexpr int kShift = stage::kFlowShift;
   const Size size = size_;
   const Size nodes{divide_up(size.width, 1 << kShift), divide_up(size.height, 1 << kShift)};
-  std::array<ToneMap, 2> parts{{{nodes, {}}, {nodes, {}}}};
-  const auto add = [&](ToneMap& part, float step, int side) {
-    part.tones.push_back(static_cast<int16_t>(std::clamp<int64_t>(
-        std::lround(step * static_cast<float>(side << MoveMap::kBits)), -kWhite, kWhite)));
-  };
+  std::vector<WayBack::Step> steps;
+  steps.reserve(nodes.area());
+  float longest = 0;
   run_plainly(
       [&](int x, int y) {
         const WayBack::Step step =
             way.at({static_cast<float>((x + 0.5) * (1 << kShift) / size.width),
                     static_cast<float>((y + 0.5) * (1 << kShift) / size.height)});
-        add(parts[0], step.real(), size.width);
-        add(parts[1], step.imag(), size.height);
+        // Any longer step ends at the map's edge all the same.
+        const auto in_parts = [](float share, int side) {
+          return std::clamp(share, -1.0F, 1.0F) * static_cast<float>(side << MoveMap::kBits);
+        };
+        steps.emplace_back(in_parts(step.real(), size.width), in_parts(step.imag(), size.height));
+        longest = std::max({longest, std::abs(steps.back().real()), std::abs(steps.back().imag())});
       },
       whole(nodes));
+  const int unit = 1 + static_cast<int>(longest) / kWhite;
+  std::array<ToneMap, 2> parts{{{nodes, {}}, {nodes, {}}}};
+  for (const WayBack::Step step : steps) {
+    const WayBack::Step units = step / static_cast<float>(unit);
+    parts[0].tones.push_back(static_cast<int16_t>(std::lround(units.real())));
+    parts[1].tones.push_back(static_cast<int16_t>(std::lround(units.imag())));
+  }
   return std::move(
-      run_on_maps(pipeline_, parts, context, 0, {.handover = static_cast<int>(kQ15 * share)})
-          .front());
+      run_on_maps(pipeline_, parts, context, 0, {unit, static_cast<int>(kQ15 * share)}).front());
+}
+
+ToneMap FollowedMap::along(const WayBack* way, const Context& context) {
+  if (way == nullptr) return *drawn_;
+  if (!moving_) moving_ = std::make_unique<MovingMap>(*drawn_, *drawn_);
+  ToneMap moved = moving_->moved(*way, 0, with_allowance(context, bytes(drawn_->size)));
+  moved.original = drawn_->original;
+  return moved;
 }
 
 WayBack SceneFlow::next(const ToneMap& grey, bool follows, const Context& context) {

@@ -1,34 +1,11 @@
 #pragma once
 
-#include <complex>
 #include <optional>
 
 #include "filters/field.h"
 #include "pipeline/pipeline.h"
 
 namespace morphogen::inline source {
-
-/// For each part of a frame, the way back to where it was in an earlier one.
-class WayBack {
- public:
-  /// In shares of the frame's width, as the real part, and of its height.
-  using Step = std::complex<float>;
-
-  /// Nothing has moved.
-  WayBack() = default;
-  /// The steps lie on a grid, of which the frame covers `covered`.
-  WayBack(Size size, Step covered, std::vector<Step> steps)
-      : size_(size), covered_(covered), steps_(std::move(steps)) {}
-
-  [[nodiscard]] Step at(Step place) const;
-  /// This way, and from there on that one.
-  [[nodiscard]] WayBack followed_by(const WayBack& earlier) const;
-
- private:
-  Size size_;
-  Step covered_;
-  std::vector<Step> steps_;
-};
 
 /// One frame's map, as it lies in later frames. Meanwhile it may fade into a second version.
 class MovingMap {
@@ -41,6 +18,21 @@ class MovingMap {
  private:
   Size size_;
   Pipeline pipeline_;
+};
+
+/// A map that was drawn on one frame.
+class FollowedMap {
+ public:
+  explicit FollowedMap(std::shared_ptr<const ToneMap> drawn) : drawn_(std::move(drawn)) {}
+
+  /// For a map of this size: the result, a table and a pipeline.
+  static int64_t bytes(Size size) { return 10 * size.area() + (int64_t{4} << 20); }
+  /// Without a way, it lies as it was drawn.
+  [[nodiscard]] ToneMap along(const WayBack* way, const Context& context);
+
+ private:
+  std::shared_ptr<const ToneMap> drawn_;
+  std::unique_ptr<MovingMap> moving_;
 };
 
 /// Finds the optical flow between small grey copies of a video's frames.
