@@ -4,6 +4,7 @@
 
 #include "core/geometry.h"
 #include "resources.h"
+#include "stages/neighbours.h"
 
 namespace morphogen::cuda {
 
@@ -64,7 +65,11 @@ __global__ void __launch_bounds__(kBlockThreads, kLeastBlocks<Function>)
   const unsigned down = threadIdx.y / kWarpsAcross * kWarpsAcross + threadIdx.x / kWarpWidth;
   const int x = area.columns.begin + static_cast<int>(blockIdx.x * kBlockWidth + across);
   const int y = area.rows.begin + static_cast<int>(blockIdx.y * kBlockHeight + down);
-  if (x < area.columns.end && y < area.rows.end) function(x, y);
+  if (x >= area.columns.end || y >= area.rows.end) return;
+  if constexpr (requires { requires Function::kBorder == 1; })
+    function(x, y, stage::NextDoor());
+  else
+    function(x, y);
 }
 
 /// Calls `function(x, y)` on the device, with a thread for each position.

@@ -55,6 +55,15 @@ constexpr Size kRegisterCore{kBlockWidth * kOwnColumns - 2 * stage::React::kStep
 constexpr int kRimWords = kBlockWidth * kOwnColumns;
 constexpr size_t kRimBytes = sizeof(int) * 2 * kBlockHeight * 2 * kRimWords;
 
+/// After them, where the rates vary: each cell's feed, with all that it loses in the upper half.
+constexpr size_t kRatesBytes = sizeof(int) * kBlockThreads * kOwnColumns * kOwnRows;
+
+__device__ int& own_rates(int x, int y) {
+  return reinterpret_cast<int*>(
+      shared_memory() +
+      kRimBytes)[(y * kOwnColumns + x) * kBlockThreads + threadIdx.y * kBlockWidth + threadIdx.x];
+}
+
 /// Each is one word, with b in its upper half.
 struct OwnRow {
   int cells[kOwnColumns];
@@ -74,6 +83,7 @@ __device__ OwnRow means_of_left_and_right(const OwnRow& row) {
 
 /// At the tile's edge the neighbours are wrong. That spreads by a cell a step, and stays in the
 /// halo.
+template <bool kRatesVary>
 __device__ __forceinline__ void step_own_rows(OwnRow (&rows)[kOwnRows], int* rims, int fed,
                                               int lost) {
   using stage::React;
@@ -106,6 +116,10 @@ __device__ __forceinline__ void step_own_rows(OwnRow (&rows)[kOwnRows], int* rim
       const int sides = mean_of_both(beside.cells[x], mean_of_both(above.cells[x], below.cells[x]));
       const int corners = mean_of_both(beside_above.cells[x], beside_below.cells[x]);
       const React::Chemicals own{here.cells[x] & 65535, here.cells[x] >> 16};
+      if constexpr (kRatesVary) {
+        fed = own_rates(x, y) & 65535;
+        lost = own_rates(x, y) >> 16;
+      }
       const React::Chemicals next =
           React::reacted(own,
                          {React::laplacian(own.a, sides & 65535, corners & 65535),
@@ -119,6 +133,7 @@ __device__ __forceinline__ void step_own_rows(OwnRow (&rows)[kOwnRows], int* rim
   }
 }
 
+template <bool kRatesVary>
 __global__ void __launch_bounds__(kBlockThreads, 2)
     react_in_registers(Rect area, stage::React react) {
   constexpr int kHalo = stage::React::kSteps;
@@ -133,11 +148,23 @@ __global__ void __launch_bounds__(kBlockThreads, 2)
   MORPHOGEN_UNROLLED
   for (int x = 0; x < kOwnColumns; ++x)
     columns.cells[x] = fold(left + x, react.a.width, react.a.edge_x);
+  // A row beyond the halo may not be in the ring.
+  const auto row_at = [&](int y) {
+    return fold(min(top + y, end.y + kHalo - 1), react.a.height, Edge::mirror);
+  };
+  if constexpr (kRatesVary) {
+    for (int y = 0; y < kOwnRows; ++y) {
+      const int row = row_at(y);
+      MORPHOGEN_UNROLLED
+      for (int x = 0; x < kOwnColumns; ++x)
+        own_rates(x, y) = 65537 * react.feed.at(columns.cells[x], row) +
+                          65536 * react.kill.at(columns.cells[x], row);
+    }
+  }
   OwnRow rows[kOwnRows];
   MORPHOGEN_UNROLLED
   for (int y = 0; y < kOwnRows; ++y) {
-    // A row beyond the halo may not be in the ring.
-    const int row = fold(min(top + y, end.y + kHalo - 1), react.a.height, Edge::mirror);
+    const int row = row_at(y);
     MORPHOGEN_UNROLLED
     for (int x = 0; x < kOwnColumns; ++x)
       rows[y].cells[x] =
@@ -145,8 +172,9 @@ __global__ void __launch_bounds__(kBlockThreads, 2)
   }
 
   for (int step = 0; step < react.steps(); ++step)
-    step_own_rows(rows, reinterpret_cast<int*>(shared_memory() + step % 2 * (kRimBytes / 2)),
-                  react.usual_feed, react.usual_feed + react.usual_kill);
+    step_own_rows<kRatesVary>(rows,
+                              reinterpret_cast<int*>(shared_memory() + step % 2 * (kRimBytes / 2)),
+                              react.usual_feed, react.usual_feed + react.usual_kill);
 
   MORPHOGEN_UNROLLED
   for (int y = 0; y < kOwnRows; ++y) {
@@ -163,8 +191,11 @@ __global__ void __launch_bounds__(kBlockThreads, 2)
 
 void launch_react(const Stream& stream, const stage::React& react, Rect area) {
   if (!react.feed)
-    return launch(stage::React::kName, react_in_registers, stream, area, kRegisterCore, kRimBytes,
-                  react);
+    return launch(stage::React::kName, react_in_registers<false>, stream, area, kRegisterCore,
+                  kRimBytes, react);
+  if (!react.spread[0])
+    return launch(stage::React::kName, react_in_registers<true>, stream, area, kRegisterCore,
+                  kRimBytes + kRatesBytes, react);
   launch(stage::React::kName, react_in_tile, stream, area, {kReactingCore, kReactingCore},
          kReactingBytes, react);
 }

@@ -26,10 +26,12 @@ JOBS = {
     "lines": "halftone photo.png -o out.tif --size {16384}x --radius 16 --rule lines --depth 1",
     "pattern": "pattern -o out.png --size {4096}x{4096} --inner 3 --outer 6 --depth 1",
     "react": "react -o out.png --size {2048}x{2048} --cell 1 --iterations {10000}",
+    "react over a photograph": "react photo.png -o out.png --size {4000}x",
     "multiscale": "multiscale -o out.png --size {2048}x{2048} --iterations {150}",
     "painting": "paint photo.png -o out.tif --size {10000}x --brush bristle",
     "video": "halftone clip.y4m -o out.y4m",
-    "painted video": "paint clip.y4m -o out.y4m --frames 0:11",
+    "lines video": "halftone clip.y4m -o out.y4m --rule lines",
+    "painted video": "paint clip.y4m -o out.y4m",
 }
 SANITIZED_JOBS = {
     "flips": "halftone small.png -o out.png --radius 2 --iterations 4 --convolution direct",
@@ -38,6 +40,7 @@ SANITIZED_JOBS = {
     "fft": "halftone small.png -o out.png --radius 2 --iterations 2 --convolution fft",
     "lines": "halftone small.png -o out.png --radius 2 --rule lines",
     "react": "react -o out.png --size 96x64 --iterations 16",
+    "cycle": "react -o out.y4m --size 96x64 --cell 1 --iterations 16 --animate 2 --cycle",
     "multiscale": "multiscale -o out.png --size 96x64 --iterations 2",
     "painting": "paint small.png -o out.png --brush bristle",
     "video": "halftone clip.y4m -o out.y4m --size 96x --frames 0:2",
@@ -49,7 +52,7 @@ HOT_KERNELS = {
     "fused_blur": JOBS["halftone"],
     "stage::Draw": JOBS["print"],
     "stage::Engrave": JOBS["lines"],
-    "react_in_tile": "react -o out.png --size {2048}x{2048} --cell 1 --iterations 64",
+    "react_in_registers": "react -o out.png --size {2048}x{2048} --cell 1 --iterations 64",
     "stage::PaintMarks": JOBS["painting"],
     "stage::MatchPatches": JOBS["video"] + " --frames 0:3",
 }
@@ -129,7 +132,7 @@ class FirstContact:
         sizes = {"photo": "{4000}x{3000}", "square": "{2048}x{2048}", "small": "96x64"}
         for name, size in sizes.items():
             self.ours(f"making {name}.png", f"{draw} --preset amber --size {size} -o {name}.png")
-        frames = 12 if self.is_rehearsal else 120
+        frames = 12 if self.is_rehearsal else 750
         size = f"{self.sized(1920) + PAN * frames}x{self.sized(1080)}"
         if self.ours("making a scene", f"{draw} --size {size} --animate 2 -o scene.y4m").ok:
             rows = luma_rows(self.record.work / "scene.y4m")
@@ -179,10 +182,10 @@ class FirstContact:
             path.unlink()
 
     def jobs(self) -> None:
-        """Real jobs on the CPU and on the card: their pixels, times and peak memory."""
+        """Real jobs on the CPU, on the card and under `auto`: their pixels, times and peak memory."""
         self.make_inputs()
         for name, job in JOBS.items():
-            self.compare_backends(name, job, BACKENDS)
+            self.compare_backends(name, job, (*BACKENDS, "auto"))
 
     def threshold(self) -> None:
         """Jobs of growing size on the CPU, the card and `auto`, to find where the card pays."""

@@ -1,14 +1,20 @@
 #include "backends/automatic.h"
 
+#include <cmath>
+
 #include "core/threads.h"
 #include "pipeline/executor.h"
 
 namespace morphogen::inline backends {
 namespace {
 
-/// Public reports put the start of CUDA at a quarter to a half of a second, and the check takes
-/// some more. A job that the CPU ends in this many seconds gains nothing.
-constexpr double kLeastSeconds = 1;
+/// Starting CUDA, the check and ending it take about this long, on an H100.
+constexpr double kStartSeconds = 0.4;
+
+/// Sixteen threads are about four times as fast as one, and not sixteen.
+double seconds_on_cpu(const Effort& effort) {
+  return effort.seconds / std::sqrt(thread_count());
+}
 
 }  // namespace
 
@@ -25,7 +31,7 @@ bool AutomaticBackend::expect(const Effort& effort) {
   // A device that an earlier job started stays, but what a pipe gave cannot be asked for again.
   expecting_ = expecting_ && effort.can_repeat;
   if (has_tried_ || !has_cuda_driver()) return false;
-  if (effort.seconds < kLeastSeconds * thread_count()) {
+  if (seconds_on_cpu(effort) < kStartSeconds) {
     reason_ = effort.seconds == 0 ? "a GPU has no part in this job"
                                   : "this job is too small to repay starting CUDA";
     return false;

@@ -38,6 +38,15 @@ MORPHOGEN_HD constexpr T clamp(T value, T low, T high) {
   return min(max(value, low), high);
 }
 
+/// `clamp(value, 0, most)`, which is one instruction on Hopper.
+MORPHOGEN_HD inline int clamp_from_zero(int value, int most) {
+#ifdef __CUDA_ARCH__
+  return __vimin_s32_relu(value, most);
+#else
+  return clamp(value, 0, most);
+#endif
+}
+
 MORPHOGEN_HD constexpr int magnitude(int value) {
   return value < 0 ? -value : value;
 }

@@ -80,8 +80,8 @@ class PatchSums : Patch {
 
   [[nodiscard]] MORPHOGEN_HD Slopes slopes() const {
     Slopes sums;
-    for_each([&](int x, int y) {
-      const Cell slope = slope_at(x, y);
+    for_each({}, [&](int x, int y, auto read) {
+      const Cell slope = slope_at(x, y, read);
       sums = {sums.x + slope.x, sums.y + slope.y, sums.xx + slope.x * slope.x,
               sums.xy + slope.x * slope.y, sums.yy + slope.y * slope.y};
     });
@@ -92,26 +92,26 @@ class PatchSums : Patch {
   /// The sum of absolute differences from the last frame, at a whole offset.
   [[nodiscard]] MORPHOGEN_HD int distance(Cell offset) const {
     int sum = 0;
-    for_each([&](int x, int y) {
+    for_each(offset, [&](int x, int y, auto read) {
       sum +=
-          magnitude(now_.folded(x, y) - before_.folded(x + offset.x, y + offset.y)) >> kDroppedBits;
+          magnitude(read(now_, x, y) - read(before_, x + offset.x, y + offset.y)) >> kDroppedBits;
     });
     return Threads::total(sum);
   }
 
   [[nodiscard]] MORPHOGEN_HD Errors errors(Cell offset) const {
     Errors sums;
-    for_each([&](int x, int y) {
+    for_each({offset.x >> kOffsetBits, offset.y >> kOffsetBits}, [&](int x, int y, auto read) {
       const int left = x + (offset.x >> kOffsetBits);
       const auto along = [&](int row) {
-        return lerp15(before_.folded(left, row), before_.folded(left + 1, row),
-                      weight_of(offset.x));
+        return lerp15(static_cast<int16_t>(read(before_, left, row)),
+                      static_cast<int16_t>(read(before_, left + 1, row)), weight_of(offset.x));
       };
       const int top = y + (offset.y >> kOffsetBits);
       const int error =
-          (now_.folded(x, y) - lerp15(along(top), along(top + 1), weight_of(offset.y))) >>
+          (read(now_, x, y) - lerp15(along(top), along(top + 1), weight_of(offset.y))) >>
           kDroppedBits;
-      const Cell slope = slope_at(x, y);
+      const Cell slope = slope_at(x, y, read);
       sums = {sums.e + error, sums.ee + error * error, sums.ex + error * slope.x,
               sums.ey + error * slope.y};
     });
@@ -120,15 +120,24 @@ class PatchSums : Patch {
   }
 
  private:
+  /// `visit` is also told how to read both frames, if the last is moved by `offset`.
   template <class Visit>
-  MORPHOGEN_HD void for_each(const Visit& visit) const {
-    for (int i = Threads::own(); i < kArea; i += Threads::kCount)
-      visit(corner_.x + i % kSide, corner_.y + i / kSide);
+  MORPHOGEN_HD void for_each(Cell offset, const Visit& visit) const {
+    const auto all = [&](auto read) {
+      for (int i = 0; i < kArea; i += Threads::kCount)
+        visit(corner_.x + (i + Threads::own()) % kSide, corner_.y + (i + Threads::own()) / kSide,
+              read);
+    };
+    const bool is_inside =
+        holds_square(now_, corner_.x - 1, corner_.y - 1, kSide + 2) &&
+        holds_square(before_, corner_.x + offset.x, corner_.y + offset.y, kSide + 1);
+    is_inside ? all(Inside()) : all(NearEdge());
   }
 
-  [[nodiscard]] MORPHOGEN_HD Cell slope_at(int x, int y) const {
-    return {(now_.folded(x + 1, y) - now_.folded(x - 1, y)) >> kDroppedBits,
-            (now_.folded(x, y + 1) - now_.folded(x, y - 1)) >> kDroppedBits};
+  template <class Read>
+  [[nodiscard]] MORPHOGEN_HD Cell slope_at(int x, int y, Read read) const {
+    return {(read(now_, x + 1, y) - read(now_, x - 1, y)) >> kDroppedBits,
+            (read(now_, x, y + 1) - read(now_, x, y - 1)) >> kDroppedBits};
   }
 
   const Plane& now_;
@@ -377,7 +386,8 @@ struct Warp {
     if (shift > 0) return false;
     const Cell own = flow.at(x, y);
     const auto apart = [&](int dx, int dy) {
-      const Cell other = flow.folded(x + dx, y + dy);
+      const Cell other{NextDoor()(flow.right, x + dx, y + dy),
+                       NextDoor()(flow.down, x + dx, y + dy)};
       return magnitude(other.x - own.x) + magnitude(other.y - own.y);
     };
     return max(max(apart(-1, 0), apart(1, 0)), max(apart(0, -1), apart(0, 1))) > kTearing;
@@ -391,8 +401,8 @@ struct Warp {
     const Cell share{from.x & (kSide - 1), from.y & (kSide - 1)};
     const auto of = [&](const Plane& part) {
       const auto along = [&](int row) {
-        return (kSide - share.x) * part.folded(node.x, row) +
-               share.x * part.folded(node.x + 1, row);
+        return (kSide - share.x) * NextDoor()(part, node.x, row) +
+               share.x * NextDoor()(part, node.x + 1, row);
       };
       return ((kSide - share.y) * along(node.y) + share.y * along(node.y + 1) +
               kSide * kSide / 2) >>
@@ -409,8 +419,14 @@ struct Warp {
     const Cell node{x >> (kFlowShift - shift), y >> (kFlowShift - shift)};
     const Cell here = is_sheared(node.x, node.y) ? flow_between(x, y) : flow.at(node.x, node.y);
     const CubicTaps across = taps(here.x);
-    const int value = taps(here.y).of(
-        [&](int dy) { return across.of([&](int dx) { return in.folded(x + dx, y + dy); }); });
+    const CubicTaps down = taps(here.y);
+    const auto moved = [&](auto read) {
+      return down.of(
+          [&](int dy) { return across.of([&](int dx) { return read(in, x + dx, y + dy); }); });
+    };
+    const int value = holds_square(in, x + across.first - 1, y + down.first - 1, 4)
+                          ? moved(Inside())
+                          : moved(NearEdge());
     out.at(x, y) = static_cast<int16_t>(clamp(value, low, high));
   }
 };

@@ -1,10 +1,11 @@
-// How a stage reads a plane beside its own position, so that the CPU can vectorise its formula.
+// How a stage reads a plane beside its own position, so that its formula has few branches.
 //
 // Such a stage has `kBorder`, the furthest that it looks, and `rows()`, its planes' height. It
 // takes one of these as the last argument of `operator()`. The CPU passes `Inside` wherever that
-// gives the same result.
+// gives the same result, and a card `NextDoor`.
 #pragma once
 
+#include "core/fixed.h"
 #include "core/ring_buffer.h"
 
 namespace morphogen::stage {
@@ -18,9 +19,24 @@ struct NearEdge {
   }
 };
 
+/// The same for a position at most one beyond the plane, without a branch. A card can then have all
+/// of a thread's loads under way at once.
+struct NextDoor : NearEdge {
+  MORPHOGEN_HD int operator()(const Plane& plane, int x, int y) const {
+    const int last = plane.width - 1;
+    const int before = plane.edge_x == Edge::wrap ? last : 0;
+    return plane.at(x < 0 ? before : x > last ? last - before : x, clamp(y, 0, plane.height - 1));
+  }
+};
+
 struct Inside {
   MORPHOGEN_HD int operator()(const Plane& plane, int x, int y) const { return plane.at(x, y); }
   static MORPHOGEN_HD bool exists(const Plane& /*plane*/, int /*x*/, int /*y*/) { return true; }
 };
+
+/// Whether `Inside` may read all of the square that has this corner.
+MORPHOGEN_HD inline bool holds_square(const Plane& plane, int left, int top, int side) {
+  return left >= 0 && top >= 0 && left + side <= plane.width && top + side <= plane.height;
+}
 
 }  // namespace morphogen::stage

@@ -118,7 +118,7 @@ struct React {
   static MORPHOGEN_HD Chemicals reacted(Chemicals own, Chemicals inflow, int fed, int lost) {
     const int reaction = mul15(mul15(own.a, own.b), own.b);
     const auto sum = [](int value, int diffusion, int change) {
-      return clamp(min(value + diffusion, int{kMost}) + change, 0, int{kMost});
+      return clamp_from_zero(min(value + diffusion, int{kMost}) + change, kMost);
     };
     return {sum(own.a, inflow.a, mul15(kMost - own.a, fed) - reaction),
             sum(own.b, mul15(inflow.b, kQ15 / 2), reaction - mul15(own.b, lost))};

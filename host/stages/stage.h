@@ -39,7 +39,7 @@ namespace morphogen::inline stages {
 ///     declare(Ports&)        the planes and tables that it uses, and how far it reads
 ///     operator()(x, y)       its formula; a step has `input` and `settle`, and `React` `advance`
 ///     columns()              only if it has fewer positions in a row than its plane has values
-///     kBorder, rows()        only to help the CPU vectorise it; see `Inside`
+///     kBorder, rows()        only to spare it branches; see neighbours.h
 using Stage = std::variant<
     stage::ResampleAcross, stage::ResampleDown, stage::ResampleSlanted, stage::UpsampleRow,
     stage::BlurAcross, stage::BlurDown, stage::Tensor, stage::Direction, stage::WhiteNoise,

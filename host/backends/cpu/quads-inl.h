@@ -34,9 +34,8 @@ inline const int32_t* quad_inputs(const int16_t* inputs, ptrdiff_t input_pitch, 
                                                                4, 5, 6, 7, 6, 7, 8, 9};
   const auto blocks = hn::SetTableIndices(d, kBlocks.data());
   const auto quads = [&](const int16_t* from, const uint8_t* order) HWY_ATTR {
-    return hn::TableLookupBytes(
-        hn::TableLookupLanes(hn::BitCast(d, load(from)), blocks),
-        hn::BitCast(d, hn::LoadDup128(hn::Repartition<uint8_t, D32>(), order)));
+    return looked_up(hn::TableLookupLanes(hn::BitCast(d, load(from)), blocks),
+                     hn::BitCast(d, hn::LoadDup128(hn::Repartition<uint8_t, D32>(), order)));
   };
   for (int j = 0; j < rows; ++j) {
     const int16_t* from = inputs + (j - reach.height) * input_pitch;

@@ -78,10 +78,22 @@ HWY_INLINE uint32_t bits_of(hn::Mask<D16> mask) {
   // Highway's way uses `pext`, which takes over a hundred cycles on AMD's processors before Zen 3.
   return _mm_movemask_epi8(
       _mm_packs_epi16(_mm256_castsi256_si128(mask.raw), _mm256_extracti128_si256(mask.raw, 1)));
+#elif HWY_TARGET == HWY_WASM
+  return wasm_i16x8_bitmask(mask.raw);
 #else
   uint64_t bits = 0;
   hn::StoreMaskBits(D16(), mask, reinterpret_cast<uint8_t*>(&bits));
   return static_cast<uint32_t>(bits);
+#endif
+}
+
+/// `TableLookupBytes`, which Highway 1.0.3 does a byte at a time in WebAssembly.
+template <class Table, class Indices>
+HWY_INLINE Indices looked_up(Table table, Indices indices) {
+#if HWY_TARGET == HWY_WASM
+  return Indices{wasm_i8x16_swizzle(table.raw, indices.raw)};
+#else
+  return hn::TableLookupBytes(table, indices);
 #endif
 }
 

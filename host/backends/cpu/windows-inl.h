@@ -33,7 +33,7 @@ HWY_INLINE V16 as_index(V16 bits) {
 }
 
 HWY_INLINE V16 look_up(const int16_t* table, V16 index) {
-  return hn::TableLookupBytes(hn::LoadDup128(D16(), table), index);
+  return looked_up(hn::LoadDup128(D16(), table), index);
 }
 #endif
 
@@ -83,8 +83,7 @@ class Windows {
           const uint64_t word =
               inside ? bits_from(row, left) : folded_bits(row, width, plane.edge_x, left, kCells);
           const V16 all = hn::BitCast(D16(), hn::Set(hn::Repartition<uint64_t, D16>(), word));
-          V16 bits =
-              shift_right_unsigned<7>(hn::Mul(hn::TableLookupBytes(all, which_bytes), factor));
+          V16 bits = shift_right_unsigned<7>(hn::Mul(looked_up(all, which_bytes), factor));
           for (int i = 0; i < kAtOnce && window + i < across;
                ++i, bits = shift_right_unsigned<kWindowCells>(bits))
             store(as_index(bits), out + ptrdiff_t{i} * rows.size() * kLanes);

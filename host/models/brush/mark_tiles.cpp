@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 #include <utility>
+#include "core/threads.h"
 
 namespace morphogen::inline models {
 namespace {
@@ -90,13 +91,26 @@ int64_t TileLayout::most_block_bytes() const {
 
 void MarkTiles::take(std::span<const Mark* const> marks, Range blocks) {
   blocks_ = blocks;
-  by_block_.resize(blocks.size());
-  for (std::vector<Entry>& entries : by_block_) entries.clear();
-  const Range rows = layout_.rows_of(blocks);
+  constexpr int64_t kLeastShare = 4096;
+  const auto count =
+      static_cast<int>(std::min<int64_t>(1 + std::ssize(marks) / kLeastShare, thread_count()));
+  shares_.resize(count);
+  parallel_ranges({0, count}, 1, [&](Range part) {
+    for (int i = part.begin; i < part.end; ++i) {
+      const size_t first = marks.size() * i / count;
+      deal(marks.subspan(first, marks.size() * (i + 1) / count - first), shares_[i]);
+    }
+  });
+}
+
+void MarkTiles::deal(std::span<const Mark* const> marks, ByBlock& by_block) const {
+  by_block.resize(blocks_.size());
+  for (std::vector<Entry>& entries : by_block) entries.clear();
+  const Range rows = layout_.rows_of(blocks_);
   const int copies = wraps_ ? 1 : 0;
   const auto block_of = [&](int row) {
     return ((row - layout_.tiles.rows.begin) >> (layout_.block_shift - layout_.shift)) -
-           blocks.begin;
+           blocks_.begin;
   };
   for (const Mark* mark : marks) {
     const Vector2 reach = extent_of(*mark, layers_.tool);
@@ -114,7 +128,7 @@ void MarkTiles::take(std::span<const Mark* const> marks, Range blocks) {
         if (entry.tiles.columns.empty() || entry.tiles.rows.empty()) continue;
         for (int block = block_of(entry.tiles.rows.begin);
              block <= block_of(entry.tiles.rows.end - 1); ++block)
-          by_block_[block].push_back(entry);
+          by_block[block].push_back(entry);
       }
     }
   }
@@ -199,11 +213,17 @@ DrawnMark MarkTiles::placed(const Entry& entry) const {
   auto used = static_cast<int32_t>(stage::TileBlocks::kHeaderBytes + tiles.size_bytes());
 
   // From the top down, so that what is left out of a full tile is all but hidden.
-  const std::vector<Entry>& entries = by_block_[block - blocks_.begin];
+  thread_local std::vector<const Entry*> entries;
+  entries.clear();
+  for (auto share = shares_.rbegin(); share != shares_.rend(); ++share) {
+    const std::vector<Entry>& own = (*share)[block - blocks_.begin];
+    for (auto entry = own.rbegin(); entry != own.rend() && std::ssize(entries) < layout_.most_marks;
+         ++entry)
+      entries.push_back(&*entry);
+  }
   thread_local std::vector<std::pair<int32_t, int32_t>> touches;
   size_t count = 0;
-  for (auto entry = entries.rbegin();
-       entry != entries.rbegin() + std::min(std::ssize(entries), layout_.most_marks); ++entry) {
+  for (const Entry* entry : entries) {
     const DrawnMark mark = placed(*entry);
     const Rect near{entry->tiles.columns, common_part(entry->tiles.rows, rows)};
     if (touches.size() < count + near.area()) touches.resize(2 * (count + near.area()));

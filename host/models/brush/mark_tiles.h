@@ -46,6 +46,9 @@ class MarkTiles {
     Rect tiles;  ///< It touches no others.
   };
 
+  using ByBlock = std::vector<std::vector<Entry>>;
+
+  void deal(std::span<const Mark* const> marks, ByBlock& by_block) const;
   stage::MarkTile* fill_block(int block, uint8_t* bytes) const;
   [[nodiscard]] stage::DrawnMark look_of(const Mark& mark) const;
   [[nodiscard]] stage::DrawnMark placed(const Entry& entry) const;
@@ -54,7 +57,8 @@ class MarkTiles {
   const TileLayout& layout_;
   bool wraps_;
   Range blocks_;
-  std::vector<std::vector<Entry>> by_block_;
+  /// Each thread deals a share of the marks. The lowest marks are in the first.
+  std::vector<ByBlock> shares_;
 };
 
 }  // namespace morphogen::inline models

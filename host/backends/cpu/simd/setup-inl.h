@@ -45,6 +45,22 @@ inline void run_row(const stage::PickKernel& s, int width, int y) {
   }
 }
 
+/// One 32-bit load gives the entries on both sides of a tone.
+inline void run_row(const stage::ApplyCurve& s, int width, int y) {
+  const auto curved = [&](int x) {
+    const V32 tone = clamp(load_wide(s.in.row(y) + x), 0, kWhite);
+    const V32 low = clamp(hn::ShiftRight<stage::kCurveShift>(tone), 0, stage::kCurveSize - 2);
+    const V32 both =
+        hn::GatherOffset(D32(), reinterpret_cast<const int32_t*>(s.curve), hn::Add(low, low));
+    const V32 first = hn::ShiftRight<16>(hn::ShiftLeft<16>(both));
+    const V32 rise = hn::Mul(hn::Sub(hn::ShiftRight<16>(both), first),
+                             hn::Sub(tone, hn::ShiftLeft<stage::kCurveShift>(low)));
+    return hn::Add(first, hn::ShiftRight<stage::kCurveShift>(rise));
+  };
+  for (int x = 0; x < width; x += kLanes)
+    store(narrow(curved(x), curved(x + kLanes / 2)), s.out.row(y) + x);
+}
+
 inline void run_row(const stage::SetUpFromTone& s, int width, int y) {
   const D32 d;
   for (int x = 0; x < width; x += kLanes) {

@@ -163,8 +163,8 @@ class ShearedFlow {
  private:
   /// Each lane picks one of eight values.
   static HWY_INLINE V16 spread(const int16_t* values, V16 picks) {
-    return hn::TableLookupBytes(hn::LoadDup128(D16(), values),
-                                hn::Add(hn::Mul(picks, splat(0x202)), splat(0x100)));
+    return looked_up(hn::LoadDup128(D16(), values),
+                     hn::Add(hn::Mul(picks, splat(0x202)), splat(0x100)));
   }
 
   int width_;
