@@ -137,6 +137,12 @@ def footage(photo: Path, frames: int, command: str) -> tuple[Command, Command]:
     return ours(job), ours(f"{job} --coherence 0")
 
 
+def sitter(photo: Path) -> tuple[Command, Command]:
+    footage(photo, CLIP_FRAMES, "")
+    job = "halftone clip.y4m -o ours.y4m --mask"
+    return ours(f"{job} subject"), ours(f"{job} oval:2:0")
+
+
 CASES = [
     Case(
         "classic-oriented",
@@ -228,6 +234,7 @@ CASES = [
         4,
         lambda photo: footage(photo, CLIP_FRAMES, "halftone"),
     ),
+    Case("sitter", "the same, with --mask subject", "a mask that stands still", 1 / 1.5, 0.8, sitter),
     Case(
         "painted-video",
         f"paint, {CLIP_FRAMES // 5} moving frames of 1080p",

@@ -45,6 +45,7 @@ std::vector<Parameter> hardware_parameters();
 /// Those of memory, and --quiet.
 std::vector<Parameter> budget_parameters();
 Parameter quiet_parameter();
+Parameter sound_parameter();
 Parameter models_parameter();
 Parameter compression_parameter();
 

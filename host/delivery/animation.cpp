@@ -20,7 +20,9 @@ RenderTask task_at(const Job& job, const Effect& effect, int64_t place) {
   const int64_t count = frames_outward(job);
   if (place >= count) place = *job.animate - place;
   return {.layout = effect.layout(),
-          .completion = job.cycle ? 1 : static_cast<double>(place + 1) / static_cast<double>(count),
+          .completion = job.cycle || job.is_finished
+                            ? 1
+                            : static_cast<double>(place + 1) / static_cast<double>(count),
           .time = {place, place, count},
           .loop_share = job.loop ? std::optional(2.0 * static_cast<double>(place) / *job.animate)
                                  : std::nullopt,

@@ -58,6 +58,8 @@ JobResult render_one(const Job& job, Effect& effect, RowSource* source, OutputSe
   if (lasts_as_its_sound(job)) {
     Job animated = job;
     animated.animate = frames_of_sound(job);
+    // Nobody wants a photograph half drawn for most of a song.
+    animated.is_finished = effect.traits().reads_picture;
     return render_one(animated, effect, source, outputs, context);
   }
   const double share = job.shard ? 1.0 / job.shard->count : 1;

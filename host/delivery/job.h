@@ -92,6 +92,7 @@ struct Job {
   std::optional<int> animate;
   bool loop = false;
   bool cycle = false;
+  bool is_finished = false;  ///< If so, every frame of an animation has all the steps.
   std::optional<Fraction> fps;
   std::optional<std::string> sound;
   std::set<Pitches> heard;  ///< What fields listen to.

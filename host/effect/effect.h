@@ -70,7 +70,7 @@ class Effect {
     bool needs_only_luma = false;
     bool divides = false;        ///< If so, a strip of its rows costs about its share of the whole.
     bool carries_on = false;     ///< If so, each frame of an animation goes on from the one before.
-    bool starts_afresh = false;  ///< If so, no frame of a video does.
+    bool starts_afresh = false;  ///< If so, no frame of a video depends on the one before.
     /// What it leaves undone, the finish does.
     bool shades_itself = false;
     bool masks_itself = false;

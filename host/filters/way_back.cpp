@@ -21,17 +21,26 @@ WayBack::Step WayBack::at(Step place) const {
                      (y - static_cast<float>(first.y));
 }
 
-WayBack WayBack::followed_by(const WayBack& earlier) const {
-  if (steps_.empty()) return earlier;
-  WayBack both = *this;
+void WayBack::for_each(const std::function<void(Step, Step)>& visit) const {
   for (int y = 0; y < size_.height; ++y) {
     for (int x = 0; x < size_.width; ++x) {
-      Step& step = both.steps_[size_t{1} * y * size_.width + x];
-      step += earlier.at(step + Step((static_cast<float>(x) + 0.5F) / covered_.real(),
-                                     (static_cast<float>(y) + 0.5F) / covered_.imag()));
+      visit({(static_cast<float>(x) + 0.5F) / covered_.real(),
+             (static_cast<float>(y) + 0.5F) / covered_.imag()},
+            steps_[size_t{1} * y * size_.width + x]);
     }
   }
-  return both;
+}
+
+WayBack WayBack::changed(const std::function<Step(Step, Step)>& change) const {
+  std::vector<Step> steps;
+  steps.reserve(steps_.size());
+  for_each([&](Step place, Step step) { steps.push_back(change(place, step)); });
+  return {size_, covered_, std::move(steps)};
+}
+
+WayBack WayBack::followed_by(const WayBack& earlier) const {
+  if (steps_.empty()) return earlier;
+  return changed([&](Step place, Step step) { return step + earlier.at(step + place); });
 }
 
 }  // namespace morphogen::inline filters

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <functional>
 #include <vector>
 
 #include "core/geometry.h"
@@ -22,6 +23,9 @@ class WayBack {
   [[nodiscard]] Step at(Step place) const;
   /// This way, and from there on that one.
   [[nodiscard]] WayBack followed_by(const WayBack& earlier) const;
+  /// With `change(place, step)` in place of each step.
+  [[nodiscard]] WayBack changed(const std::function<Step(Step, Step)>& change) const;
+  void for_each(const std::function<void(Step place, Step step)>& visit) const;
 
  private:
   Size size_;

@@ -12,7 +12,6 @@ std::unique_ptr<Effect> with_optional_photo(Options options, Make make) {
    public:
     Either(const Options& options, Make make)
         : EffectFilter(make(options)), options_(options), make_(make) {
-      traits_.starts_afresh = true;
       options_.shown = {
           .kind = Field::Kind::map,
           .from = 0,

@@ -85,6 +85,8 @@ class Director::Directed final : public EffectFilter {
   Directed(Director director, std::unique_ptr<Effect> effect)
       : EffectFilter(std::move(effect)), director_(std::move(director)) {
     traits_.separates_cmyk = looks_at_input(director_);
+    // A sitter is followed, even where each frame's marks are new.
+    traits_.starts_afresh = traits_.starts_afresh && !wants_sitter();
     // Curves act on each channel.
     traits_.needs_only_luma =
         traits_.needs_only_luma && !director_.options_.changes_tones() && !wants_sitter();

@@ -5,6 +5,7 @@
 #include "io/digest.h"
 #include "io/pictures.h"
 #include "source/sitter/sitter_maps.h"
+#include "support/footage.h"
 #include "support/measures.h"
 #include "support/pictures.h"
 #include "support/tools.h"
@@ -272,6 +273,36 @@ TEST_F(Sitters, GetMostCareAtTheirFeaturesAndLeastBehindThem) {
   EXPECT_GT(at(0.39, 0.375), 0.8) << "an eye";
   EXPECT_THAT(at(0.5, 0.27), testing::AllOf(testing::Gt(0.15), testing::Lt(0.5))) << "the forehead";
   EXPECT_LT(at(0.08, 0.1), 0.1) << "the hedge";
+}
+
+TEST_F(Sitters, InAVideoTheyAreFollowedWithoutFlickerAndFoundAgainAfterACut) {
+  const Picture scene = load_picture("in.png");
+  const Shot pan{{320, 400}, 1.5, 0.5};
+  const auto name = [](const char* folder, int i) {
+    return folder + ("/" + std::to_string(i)) + ".png";
+  };
+  std::filesystem::create_directory("in");
+  for (int i = 0; i < 40; ++i)
+    save_picture(i < 33 ? pan.frame(scene, i) : flat_picture(pan.size, 230), name("in", i));
+  const std::string job =
+      "compose --input in/%d.png --layer command=fill&input=true&mask=subject --keyframe 30 -o ";
+  ours(job + "followed/%d.png");
+  ours(job + "afresh/%d.png --coherence 0");
+  double slip = 0;
+  double slip_afresh = 0;
+  for (int i = 1; i < 33; ++i) {
+    const Grey now = load_picture(name("followed", i));
+    const Grey afresh = load_picture(name("afresh", i));
+    const auto [x, y] = pan.earlier(128, 68, -i);
+    EXPECT_EQ(now.at(static_cast<int>(x), static_cast<int>(y)), 0) << "her face, in frame " << i;
+    EXPECT_EQ(now.at(300, 20), 1) << "the wall, in frame " << i;
+    slip += pan.slip(load_picture(name("followed", i - 1)), now);
+    slip_afresh += pan.slip(load_picture(name("afresh", i - 1)), afresh);
+  }
+  EXPECT_LT(slip, 0.6 * slip_afresh);
+  EXPECT_TRUE(same_pixels(load_picture(name("followed", 33)), load_picture(name("afresh", 33))));
+  for (const char* shard : {"1/2", "0/2"}) ours(job + "shards/%d.png --shard " + shard);
+  expect_same_files("shards", "followed");
 }
 
 }  // namespace

@@ -142,7 +142,7 @@ INSTANTIATE_TEST_SUITE_P(Looks, EveryFlag, testing::ValuesIn(kLooks));
 
 TEST_F(EveryFlag, ChangesSomeRenderThatIsNotRefused) {
   // These act on frames, and have tests of their own.
-  std::set<std::string> shown{"coherence", "keyframe", "quality", "tween"};
+  std::set<std::string> shown{"coherence", "keyframe", "follow", "quality", "tween"};
   std::set<std::string> all = shown;
   for (const std::string& look : kLooks) {
     for (const Parameter& flag : effect_command(words(look).front()).parameters) {

@@ -46,6 +46,8 @@ const std::map<std::string, std::string>& examples() {
        "command=halftone&input=map.png&inks=Blue=#0078bf&place=10%,2,50%,60% "
        "command=grow&mask=x:0:1*oval:1:0&blend=overprint "
        "command=react&iterations=40&cell=1&start=text:O&hold=true&blend=overprint"},
+      {"follow", "0 0 1 2"},
+      {"sound", "song.au"},
       {"fps", "12 30000/1001 0.5"}};
   return all;
 }
@@ -138,6 +140,10 @@ std::string any_value(const Parameter& parameter, Dice& dice) {
       // The sanitised builds have no networks, which would be slow there.
       if (dice.one_in(24) && !find_module("networks").empty())
         return one_of(words("subject: face: features:"), dice) + from + ":" + to;
+      if (dice.one_in(12))
+        return one_of({"sound:" + from + ":" + to, "sound:" + from + ":" + to + ":100-900",
+                       "t:0s=" + from + ",0.1s=" + to, "reveal:0.3,0.6:0:3*" + to},
+                      dice);
       return dice.one_in(2)
                  ? from
                  : one_of(
@@ -170,6 +176,10 @@ void Mix::save_named_files(Size map) {
   write_file("shape.svg",
              "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 8 6'><circle cx='4' cy='3' "
              "r='2'/></svg>");
+  // Sun's format: a header, and here a fifth of a second of bytes that swell.
+  std::string song(".snd\0\0\0\x18\xff\xff\xff\xff\0\0\0\x02\0\0\x1f\x40\0\0\0\x01", 24);
+  for (int i = 0; i < 1600; ++i) song += static_cast<char>((i / 8 % 2 * 2 - 1) * i / 16);
+  write_file("song.au", song);
   write_file("press.csv", "sent,measured\n25,38\n50,68\n75,88\n");
 }
 
@@ -212,11 +222,13 @@ Mix Mix::drawn(Dice& dice) {
   const bool has_frames = mix.input == "in.y4m" || mix.input == "in" || mix.input == "in/%d.png";
   // Most flags that are only for a still are left out of a video.
   if (has_frames && !dice.one_in(4)) {
-    const std::set<std::string> for_stills{"loop", "bleed", "panels", "panel-width", "crop-marks"};
+    const std::set<std::string> for_stills{"loop",   "cycle",       "bleed",
+                                           "panels", "panel-width", "crop-marks"};
     std::erase_if(mix.flags, [&](const auto& flag) { return for_stills.contains(flag.first); });
   }
   // Most flags that need another are given it.
   for (const auto& [flag, needed] : {std::pair{"loop", "animate"},
+                                     {"cycle", "animate"},
                                      {"choke", "underbase"},
                                      {"frames", "animate"},
                                      {"hold", "start"}}) {
@@ -225,6 +237,8 @@ Mix Mix::drawn(Dice& dice) {
         !dice.one_in(6))
       draw(*other);
   }
+  const auto listens = [](const auto& flag) { return flag.second.starts_with("sound:"); };
+  if (std::ranges::any_of(mix.flags, listens)) draw(*find_parameter(parameters, "sound"));
   if (mix.has("pen") && !mix.has("centerlines") && !dice.one_in(6))
     mix.command->name == "halftone" ? static_cast<void>(mix.flags.emplace_back("rule", "pen"))
                                     : draw(*find_parameter(parameters, "centerlines"));
@@ -234,7 +248,7 @@ Mix Mix::drawn(Dice& dice) {
     tool("vips icc_transform map.png wide.tif p3");
     tool("convert wide.tif wide.icc");
   }
-  mix.output = any_output(mix.has("animate") || has_frames, dice);
+  mix.output = any_output(mix.has("animate") || mix.has("sound") || has_frames, dice);
   const bool has_shades = mix.has("palette") || mix.has("impasto") || mix.has("height-map") ||
                           find_parameter(parameters, "centerlines") == nullptr;
   if (has_shades && mix.output.ends_with(".svg") && !dice.one_in(6))

@@ -137,6 +137,7 @@ Parameters input_parameters() {
           .only(sequences()),
       declare("follow", AT(common.follow),
               "Maps and guides were drawn on this frame, and move with the scene from there on")
+          .usually(0, 250)
           .within(-1e9, 1e9)
           .shown_as("FRAME")
           .by_default("they stand still")
@@ -147,81 +148,75 @@ Parameters input_parameters() {
 }
 
 Parameters output_parameters() {
-  return {
-      declare("quality", AT(job.quality), "Higher keeps more, in a larger file")
-          .within(1, 100)
-          .only({"to JPEG and compressed video", is_lossy}),
-      declare_choice("encoder", AT(job.encoder), "auto is VP9 in WebM, and otherwise H.264",
-                     {{"auto", VideoEncoder::usual},
-                      {"h264", VideoEncoder::h264},
-                      {"hevc", VideoEncoder::hevc},
-                      {"h265", VideoEncoder::hevc},
-                      {"vp9", VideoEncoder::vp9},
-                      {"prores", VideoEncoder::prores},
-                      {"lossless", VideoEncoder::lossless},
-                      {"nvenc", VideoEncoder::nvenc},
-                      {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
-          .of_the_delivery()
-          .only(videos()),
-      declare_choice("decoder", AT(job.decoding.video_decoder),
-                     "auto is the CPU; nvdec is an NVIDIA card, where it gives the same pixels",
-                     {{"auto", VideoDecoder::usual}, {"nvdec", VideoDecoder::nvdec}})
-          .of_the_run()
-          .only({"when a compressed video is read",
-                 [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
-      compression_parameter(),
-      declare("timings", AT(timings), "Afterwards, say where the processor's time went")
-          .of_the_run(),
-      declare_form("config", ValueType::file, "FILE",
-                   "A recipe: TOML, or a picture that morphogen wrote",
-                   [](Settings& s, Text path) { s.job.reads.add(path); })
-          .by_default("none")
-          .of_the_run(),
-      declare("save-config", AT(job.save_config), "Write the recipe as TOML")
-          .by_default("none")
-          .of_the_run(),
-      animate_parameter(),
-      declare("loop", AT(job.loop),
-              "Let those frames go out and back, so that the last leads into the first")
-          .of_the_delivery()
-          .needs("--loop: it is for an animation; give --animate N too", may_animate),
-      declare_form("sound", ValueType::file, "FILE",
-                   "The video's sound, which fields such as sound:1:2 follow; a still is animated "
-                   "for as long",
-                   [](Settings& s, Text name) { s.job.sound = s.maps->sound(name); })
-          .by_default("the input's")
-          .of_the_delivery()
-          .only({"to a video file with sound, or to frames with a sound: field",
-                 [](const Situation& s) {
-                   return (s.job.has_many || s.job.is_sequence) &&
-                          (!s.settings.job.heard.empty() || container_for(s.job.output) != nullptr);
-                 }}),
-      declare_form("frames", ValueType::text, "A:B",
-                   "Only the frames with these numbers, both included",
-                   [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
-          .by_default("all")
-          .of_the_run(),
-      declare_form("fps", ValueType::text, "RATE",
-                   "Frames a second; another rate than the input's drops the sound",
-                   [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
-          .by_default("the input's, else 25")
-          .of_the_delivery()
-          .only({"when a video is written, or frames follow seconds or sound",
-                 [](const Situation& s) {
-                   return videos().holds(s) || s.settings.maps->follows_clock;
-                 }}),
-      declare("resume", AT(job.resume),
-              "Pass over the frames or panels that an earlier run finished")
-          .of_the_run()
-          .only({"to many pictures, frames or panels",
-                 [](const Situation& s) {
-                   return s.job.has_many || s.settings.job.sheet.has_panels();
-                 }}),
-      declare_form("shard", ValueType::text, "I/N|auto",
-                   "Do share I, from 0, of N; auto asks MPI or Slurm",
-                   [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
-          .by_default("all the work")
-          .of_the_run()};
+  return {declare("quality", AT(job.quality), "Higher keeps more, in a larger file")
+              .within(1, 100)
+              .only({"to JPEG and compressed video", is_lossy}),
+          declare_choice("encoder", AT(job.encoder), "auto is VP9 in WebM, and otherwise H.264",
+                         {{"auto", VideoEncoder::usual},
+                          {"h264", VideoEncoder::h264},
+                          {"hevc", VideoEncoder::hevc},
+                          {"h265", VideoEncoder::hevc},
+                          {"vp9", VideoEncoder::vp9},
+                          {"prores", VideoEncoder::prores},
+                          {"lossless", VideoEncoder::lossless},
+                          {"nvenc", VideoEncoder::nvenc},
+                          {"nvenc-hevc", VideoEncoder::nvenc_hevc}})
+              .of_the_delivery()
+              .only(videos()),
+          declare_choice("decoder", AT(job.decoding.video_decoder),
+                         "auto is the CPU; nvdec is an NVIDIA card, where it gives the same pixels",
+                         {{"auto", VideoDecoder::usual}, {"nvdec", VideoDecoder::nvdec}})
+              .of_the_run()
+              .only({"when a compressed video is read",
+                     [](const Situation& s) { return s.job.reads_with_ffmpeg; }}),
+          compression_parameter(),
+          declare("timings", AT(timings), "Afterwards, say where the processor's time went")
+              .of_the_run(),
+          declare_form("config", ValueType::file, "FILE",
+                       "A recipe: TOML, or a picture that morphogen wrote",
+                       [](Settings& s, Text path) { s.job.reads.add(path); })
+              .by_default("none")
+              .of_the_run(),
+          declare("save-config", AT(job.save_config), "Write the recipe as TOML")
+              .by_default("none")
+              .of_the_run(),
+          animate_parameter(),
+          declare("loop", AT(job.loop),
+                  "Let those frames go out and back, so that the last leads into the first")
+              .of_the_delivery()
+              .needs("--loop: it is for an animation; give --animate N too", may_animate),
+          sound_parameter().only({"to a video file with sound, or to frames with a sound: field",
+                                  [](const Situation& s) {
+                                    return (s.job.has_many || s.job.is_sequence) &&
+                                           (!s.settings.job.heard.empty() ||
+                                            container_for(s.job.output) != nullptr);
+                                  }}),
+          declare_form("frames", ValueType::text, "A:B",
+                       "Only the frames with these numbers, both included",
+                       [](Settings& s, Text text) { s.job.frames = parse_frames(text); })
+              .by_default("all")
+              .of_the_run(),
+          declare_form("fps", ValueType::text, "RATE",
+                       "Frames a second; another rate than the input's drops the sound",
+                       [](Settings& s, Text text) { s.job.fps = parse_rate(text); })
+              .by_default("the input's, else 25")
+              .of_the_delivery()
+              .only({"when a video is written, or frames follow seconds or sound",
+                     [](const Situation& s) {
+                       return videos().holds(s) || s.settings.maps->follows_clock;
+                     }}),
+          declare("resume", AT(job.resume),
+                  "Pass over the frames or panels that an earlier run finished")
+              .of_the_run()
+              .only({"to many pictures, frames or panels",
+                     [](const Situation& s) {
+                       return s.job.has_many || s.settings.job.sheet.has_panels();
+                     }}),
+          declare_form("shard", ValueType::text, "I/N|auto",
+                       "Do share I, from 0, of N; auto asks MPI or Slurm",
+                       [](Settings& s, Text text) { s.job.shard = parse_shard(text); })
+              .by_default("all the work")
+              .of_the_run()};
 }
 
 std::vector<Parameter> hardware_parameters() {
@@ -277,6 +272,16 @@ std::vector<Parameter> budget_parameters() {
               .by_default("$TMPDIR, else /var/tmp")
               .of_the_run(),
           models_parameter(), quiet_parameter()};
+}
+
+Parameter sound_parameter() {
+  return declare_form(
+             "sound", ValueType::file, "FILE",
+             "The video's sound, which fields such as sound:1:2 follow; a still is animated "
+             "for as long",
+             [](Settings& s, Text name) { s.job.sound = s.maps->sound(name); })
+      .by_default("the input's")
+      .of_the_delivery();
 }
 
 Parameter cycle_parameter() {

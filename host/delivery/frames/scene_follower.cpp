@@ -13,13 +13,13 @@ std::shared_ptr<const WayBack> SceneFollower::next(const Raster& frame, int64_t 
   const bool is_cut = cuts_.is_cut(frame);
   const bool follows = std::exchange(size_, frame.format.size) == frame.format.size && !is_cut;
   // It outlasts any device, and its pictures are small.
-  Context own = with_allowance(context, SceneFlow::kBytes);
+  Context own = with_allowance(context, SceneTracker::kBytes);
   own.backend = context.host_backend;
   own.progress = {};
   own.probes = {};
   RasterSource rows(frame);
-  const WayBack step = flow_.next(read_tone_map(rows, kSurveyPixels), follows, own);
-  way_ = follows ? std::make_shared<WayBack>(way_ ? step.followed_by(*way_) : step) : nullptr;
+  WayBack way = tracker_.next(read_tone_map(rows, kSurveyPixels), follows, own);
+  way_ = follows ? std::make_shared<WayBack>(std::move(way)) : nullptr;
   return way_;
 }
 

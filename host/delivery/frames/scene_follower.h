@@ -2,7 +2,7 @@
 
 #include "delivery/frames/cuts.h"
 #include "delivery/job.h"
-#include "source/motion/scene_flow.h"
+#include "source/motion/scene_tracker.h"
 
 namespace morphogen::inline delivery {
 
@@ -16,7 +16,7 @@ class SceneFollower {
   explicit SceneFollower(const Job& job) : first_(job.follow) {}
 
   [[nodiscard]] bool wants(int64_t number) const { return first_ && number >= *first_; }
-  [[nodiscard]] int64_t footprint() const { return first_ ? SceneFlow::kBytes : 0; }
+  [[nodiscard]] int64_t footprint() const { return first_ ? SceneTracker::kBytes : 0; }
 
   /// Null where maps lie as they were drawn: up to that frame, and at a cut.
   std::shared_ptr<const WayBack> next(const Raster& frame, int64_t number, const Context& context);
@@ -26,7 +26,7 @@ class SceneFollower {
   std::optional<int64_t> last_;
   Size size_;
   CutDetector cuts_;
-  SceneFlow flow_;
+  SceneTracker tracker_;
   std::shared_ptr<const WayBack> way_;
 };
 

@@ -60,7 +60,8 @@ class Composition final : public Effect {
       traits_.needs_only_luma &= !layer.takes_input || (own.needs_only_luma && !layer.cover);
       traits_.divides &= own.divides;
       traits_.carries_on |= own.carries_on;
-      traits_.starts_afresh &= own.starts_afresh;
+      traits_.starts_afresh &=
+          own.starts_afresh && (!layer.cover || effects_.back()[1]->traits().starts_afresh);
       traits_.is_shaded |= layer.plates.empty();
     }
     if (traits_.is_shaded && !options.inks.paper)
@@ -117,10 +118,9 @@ class Composition final : public Effect {
       for (int part = 0; part < (layers_[i].plates.empty() ? 2 : 1); ++part) {
         Effect* effect = effects_[i][part].get();
         const bool is_drawn = effect != nullptr && !shown.empty();
-        if (is_drawn && effect->traits().starts_afresh) {
-          own.continuity = Continuity::none;
-          own.handover = {};
-        }
+        const bool is_afresh = is_drawn && effect->traits().starts_afresh;
+        own.continuity = is_afresh ? Continuity::none : task.continuity;
+        own.handover = is_afresh ? Handover() : task.handover;
         if (is_drawn && task.purpose != Purpose::draw && effect->traits().carries_on)
           effect->plan(plan, input_of(layers_[i]), plan.make<NoRows>(), own);
         if (task.purpose != Purpose::draw) continue;

@@ -171,6 +171,7 @@ class LivingEffect final : public Effect {
       : Effect({.draws_marks = true,
                 .divides = !options.cell,
                 .carries_on = true,
+                .starts_afresh = true,
                 .shades_itself = true},
                options),
         options_(options),

@@ -197,6 +197,7 @@ class PatternEffect final : public Effect {
   explicit PatternEffect(const PatternOptions& options)
       : Effect({.draws_marks = true,
                 .divides = options.lattice != LatticeKind::random,
+                .starts_afresh = true,
                 .shades_itself = true},
                options),
         options_(options) {}

@@ -71,7 +71,8 @@ ToneMap FollowedMap::along(const WayBack* way, const Context& context) {
 }
 
 WayBack SceneFlow::next(const ToneMap& grey, bool follows, const Context& context) {
-  if (!follows) {
+  if (std::exchange(size_, grey.size) != grey.size) {
+    follows = false;
     Graph graph(grey.size, Edge::mirror);
     FlowFinder finder;
     for (int program = 0; program < 2; ++program) {

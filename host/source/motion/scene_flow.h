@@ -45,6 +45,7 @@ class SceneFlow {
   WayBack next(const ToneMap& grey, bool follows, const Context& context);
 
  private:
+  Size size_;
   std::optional<Pipeline> pipeline_;
 };
 
