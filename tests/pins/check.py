@@ -4,7 +4,7 @@ inputs/ holds what the commands read, and stored/ what releases wrote: recipes, 
 picture and of a video, and runs that were stopped half way. Later releases have folders, such as
 stored/0.2, and the others are 0.1.0's.
 
-It needs only Python. Where there is no ffmpeg, it passes over the pins of .mp4 and .mkv files.
+It needs only Python. Where there is no ffmpeg, it passes over the pins that need it.
 """
 
 import argparse
@@ -20,7 +20,8 @@ from pathlib import Path
 from decoders import read_picture, y4m_samples
 
 HERE = Path(__file__).resolve().parent
-FFMPEG_FILES = (".mp4", ".mkv")
+FFMPEG_FILES = (".mp4", ".mkv", ".wav")
+NOT_IN_BROWSERS = (*FFMPEG_FILES, ".y4m")
 
 
 def digest_of(output: Path) -> str:
@@ -56,6 +57,7 @@ def render(program: Path, command: list[str], flags: list[str]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="check only every so many")
+    parser.add_argument("--stills", action="store_true", help="only those that a browser can draw")
     parser.add_argument("--write", action="store_true", help="pin what the program now draws")
     parser.add_argument("program", type=Path, help="morphogen, or a script that starts it")
     parser.add_argument("flags", nargs=argparse.REMAINDER, help="added to each render")
@@ -63,6 +65,8 @@ def main() -> int:
 
     lines = (HERE / "pins.txt").read_text().splitlines()
     chosen = [line.split() for line in lines if not line.startswith("#")][:: arguments.every]
+    if arguments.stills:
+        chosen = [pin for pin in chosen if not any(w.endswith(NOT_IN_BROWSERS) for w in pin)]
     has_ffmpeg = shutil.which("ffmpeg") is not None
     pins = [pin for pin in chosen if has_ffmpeg or not any(w.endswith(FFMPEG_FILES) for w in pin)]
     program, changed = arguments.program.resolve(), 0
