@@ -143,6 +143,9 @@ class EffectFilter : public Effect {
   [[nodiscard]] double effort(const Layout& layout) const override {
     return effect_.effort(layout);
   }
+  [[nodiscard]] double mark_width(const Layout& layout) const override {
+    return effect_.mark_width(layout);
+  }
   [[nodiscard]] std::map<std::string, std::string> implied(const Layout& layout) const override {
     return effect_.implied(layout);
   }

@@ -10,10 +10,6 @@ class LayerEffect final : public EffectFilter {
   LayerEffect(std::unique_ptr<Effect> effect, std::shared_ptr<const ReadLayer> layer, bool is_cover)
       : EffectFilter(std::move(effect)), layer_(std::move(layer)), is_cover_(is_cover) {}
 
-  [[nodiscard]] double mark_width(const Layout& layout) const override {
-    return effect_.mark_width(layout);
-  }
-
   void plan(RenderPlan& plan, RowSource* source, RowSink& sink, const RenderTask& asked) override {
     const Notice sheets = plan.context().notice;
     Job& job = plan.make<Job>(layer_->settings.job);
