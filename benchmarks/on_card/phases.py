@@ -182,7 +182,7 @@ class FirstContact:
             path.unlink()
 
     def jobs(self) -> None:
-        """Real jobs on the CPU, on the card and under `auto`: their pixels, times and peak memory."""
+        """Real jobs on the CPU, on the card and under `auto`: their pixels, times and memory."""
         self.make_inputs()
         for name, job in JOBS.items():
             self.compare_backends(name, job, (*BACKENDS, "auto"))
