@@ -234,7 +234,9 @@ CASES = [
         4,
         lambda photo: footage(photo, CLIP_FRAMES, "halftone"),
     ),
-    Case("sitter", "the same, with --mask subject", "a mask that stands still", 1 / 1.5, 0.8, sitter),
+    Case(
+        "sitter", "the same, with --mask subject", "a mask that stands still", 1 / 1.5, 0.8, sitter
+    ),
     Case(
         "painted-video",
         f"paint, {CLIP_FRAMES // 5} moving frames of 1080p",

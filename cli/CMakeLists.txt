@@ -20,10 +20,11 @@ target_link_libraries(morphogen_cli
 
 add_executable(morphogen main.cpp)
 target_link_libraries(morphogen PRIVATE morphogen_cli)
-add_dependencies(morphogen morphogen_formats)
-if(TARGET morphogen_http)
-  add_dependencies(morphogen morphogen_http)
-endif()
+foreach(module morphogen_formats morphogen_http)
+  if(TARGET ${module})
+    add_dependencies(morphogen ${module})
+  endif()
+endforeach()
 
 set_source_files_properties(parser.cpp ${commit_file} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(morphogen_cli PRIVATE -O1)

@@ -16,7 +16,14 @@ pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal>=2.30)
 # One library for each folder, linked only to the folders that it may include.
 function(morphogen_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/io/optional/|/api/python/|/api/library\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/os/web/|/io/optional/|/api/python/|/api/library\\.cpp$")
+  # In a browser, a file of core/os/web takes the place of its namesake.
+  if(EMSCRIPTEN)
+    file(GLOB stand_ins CONFIGURE_DEPENDS ${name}/os/web/*.cpp)
+    string(REPLACE /os/web/ /os/ namesakes "${stand_ins}")
+    list(REMOVE_ITEM sources ${namesakes} "")
+    list(APPEND sources ${stand_ins})
+  endif()
   add_library(morphogen_${name} STATIC ${sources})
   # Joined whole, this one would keep a build on many cores waiting.
   if(name STREQUAL models)
@@ -45,7 +52,9 @@ morphogen_layer(delivery PUBLIC morphogen_source morphogen_finish morphogen_io)
 morphogen_layer(api PUBLIC morphogen_models morphogen_delivery morphogen_backends PRIVATE nlohmann_json::nlohmann_json)
 morphogen_layer(selftest PUBLIC morphogen_models morphogen_backends)
 morphogen_layer(bench PUBLIC morphogen_models morphogen_delivery morphogen_backends)
-add_subdirectory(io/optional)
+if(NOT EMSCRIPTEN)
+  add_subdirectory(io/optional)
+endif()
 
 # These take long to optimise, and it gains little: they run seldom, or only on small test pictures.
 if(MORPHOGEN_SANITIZE)
@@ -79,6 +88,8 @@ endif()
 target_compile_options(morphogen_backends PRIVATE -fno-strict-aliasing -Wno-ignored-attributes)
 # GCC vectorises a stage with an optional plane only once it has made a loop for each case.
 target_compile_options(morphogen_backends PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=max-unswitch-insns=600>)
+# Clang says so where it cannot vectorise a loop that it was asked to.
+target_compile_options(morphogen_backends PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(backends/cpu/stages.cpp backends/cpu/flip_step.cpp backends/cpu/classic_step.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -87,6 +98,10 @@ if(MORPHOGEN_NEEDS_AVX2)
 endif()
 if(MORPHOGEN_SANITIZE)
   target_compile_options(morphogen_backends PRIVATE -march=native -DHWY_COMPILE_ONLY_STATIC=1)
+  return()
+endif()
+
+if(EMSCRIPTEN)
   return()
 endif()
 

@@ -48,7 +48,8 @@ for name in photo.jpg map.png logo.png {photos}; do vips copy photo.png "$name";
 vips icc_transform photo.png inks.tif cmyk && convert inks.tif press.icc
 vips icc_transform photo.png wide.tif p3 && convert wide.tif inkjet.icc
 ffmpeg -v error -f lavfi -i testsrc=96x64:25:0.2 -f lavfi -i sine=d=0.2 clip.mp4
-cp clip.mp4 bunny.mp4
+cp clip.mp4 bunny.mp4 && cp clip.mp4 singer.mp4
+ffmpeg -v error -i clip.mp4 song.mp3 -frames:v 1 drawn.png
 printf 'sent,measured\\n25,38\\n50,68\\n75,88\\n' >press.csv
 mkdir in photos && ffmpeg -v error -i clip.mp4 in/%04d.png && cp photo.jpg map.png photos
 """

@@ -43,7 +43,7 @@ def allowed(layer: str) -> set[str]:
 
 def system_headers() -> Iterator[str]:
     for path in (path for top in TOPS[:-1] for path in (ROOT / top).rglob("*.*")):
-        if path.suffix in {".h", ".cpp", ".cu"} and path.parent != ROOT / "host/core/os":
+        if path.suffix in {".h", ".cpp", ".cu"} and not path.is_relative_to(ROOT / "host/core/os"):
             for header in SYSTEM_HEADER.findall(path.read_text()):
                 yield f"{path.relative_to(ROOT)}: only host/core/os may include <{header}>"
 

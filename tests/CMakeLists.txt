@@ -88,10 +88,13 @@ else()
     Preview.DirectingInChromium Pins.HoldOnTheReference PROPERTIES COST 100)
 endif()
 # Only so that the compiler's warnings and the lint see these.
+file(GLOB for_browser CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/host/core/os/web/*.cpp
+  ${PROJECT_SOURCE_DIR}/host/io/optional/bundled_fonts.cpp ${PROJECT_SOURCE_DIR}/cli/preview/web/*.cpp)
 add_library(outside_programs OBJECT
   ${PROJECT_SOURCE_DIR}/benchmarks/peers/grow_plain.cpp ${PROJECT_SOURCE_DIR}/benchmarks/peers/react_plain.cpp
-  ${PROJECT_SOURCE_DIR}/docs/example/example.cpp)
+  ${PROJECT_SOURCE_DIR}/docs/example/example.cpp ${for_browser})
 set_target_properties(outside_programs PROPERTIES UNITY_BUILD OFF)
-target_include_directories(outside_programs PRIVATE ${PROJECT_SOURCE_DIR}/host/include)
+target_include_directories(outside_programs PRIVATE ${PROJECT_SOURCE_DIR}/host/include
+  ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR}/cli)
 
 gtest_discover_tests(morphogen_tests DISCOVERY_MODE PRE_TEST)

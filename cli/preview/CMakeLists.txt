@@ -1,23 +1,30 @@
-# The page is one file inside the program: index.html, with each @NAME@ replaced by that file.
-file(READ page/index.html page)
-file(GLOB parts CONFIGURE_DEPENDS page/*)
-foreach(part IN LISTS parts)
-  cmake_path(GET part FILENAME name)
-  file(READ ${part} text)
-  string(REPLACE "@${name}@" "${text}" page "${page}")
-endforeach()
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${parts})
+# The page is one file: index.html, with each @NAME@ replaced by that file. `program` is the script that
+# knows how to reach morphogen.
+function(joined_page result program)
+  set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
+  file(READ ${folder}/index.html page)
+  file(GLOB parts CONFIGURE_DEPENDS ${folder}/*)
+  foreach(part IN LISTS parts program)
+    cmake_path(GET part FILENAME name)
+    file(READ ${part} text)
+    string(REPLACE "@${name}@" "${text}" page "${page}")
+  endforeach()
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${parts} ${program})
+  set(${result} "${page}" PARENT_SCOPE)
+endfunction()
+
+joined_page(page ${CMAKE_CURRENT_SOURCE_DIR}/module/program.js)
 string(HEX "${page}" bytes)
 string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
 file(CONFIGURE OUTPUT page.inc CONTENT "${bytes}\n")
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp sinks/*.cpp)
 add_library(morphogen_preview OBJECT ${sources})
 target_include_directories(morphogen_preview PRIVATE .. ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(morphogen_preview PRIVATE morphogen_api nlohmann_json::nlohmann_json)
 # Only the reducer touches every pixel.
 target_compile_options(morphogen_preview PRIVATE -O1)
-set_source_files_properties(reducer.cpp PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(sinks/reducer.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HTTPLIB QUIET IMPORTED_TARGET cpp-httplib>=0.11)

@@ -61,13 +61,18 @@ nlohmann::json plan_of(const Look& look, const SharedSource& source, const std::
   const Settings& settings = engine.settings();
   const std::string output = output_name(look, source.get(), format);
   const Parameter* strokes = find_parameter(look.command->parameters, "centerlines");
+  const nlohmann::json plates = plates_of(settings, engine.effect().traits().is_shaded);
+  const bool separates =
+      !plates.empty() && find_parameter(look.command->parameters, "separations") != nullptr;
+  const Look rendered = separates ? for_format(look, format) : look;
   nlohmann::json plan{
       {"flags", settings.job.recipe.flags},
       {"recipe", recipe_text(settings.job.recipe)},
-      {"line", look.command_line(source ? source->file().name() : "photo.jpg", output)},
+      {"line", rendered.command_line(source ? source->file().name() : "photo.jpg", output)},
       {"output", output},
       {"maps", nlohmann::json::array()},
-      {"plates", plates_of(settings, engine.effect().traits().is_shaded)},
+      {"plates", plates},
+      {"separates", separates},
       {"strokes", settings.common.centerlines &&
                       (strokes == nullptr || strokes->unmet({settings, {}}) == nullptr)}};
   for (const auto& [name, open] : arguments.pictures) plan["maps"].push_back(name);

@@ -5,6 +5,7 @@
 #include "console.h"
 #include "core/os/allowance.h"
 #include "core/os/modules.h"
+#include "core/os/preview_process.h"
 #include "core/os/process.h"
 #include "core/threads.h"
 #include "preview/guard.h"
@@ -31,7 +32,8 @@ std::vector<Parameter> preview_parameters() {
           .by_default("any that is free")
           .of_the_run(),
       Parameter{"no-browser", ValueType::toggle, "", "Only print the address", {}, "off"}
-          .of_the_run()};
+          .of_the_run(),
+      sound_parameter()};
   for (const auto& group : {hardware_parameters(), budget_parameters()})
     parameters.insert(parameters.end(), group.begin(), group.end());
   for (Parameter& parameter : parameters) {
@@ -48,13 +50,15 @@ int run_preview(const Arguments& arguments) {
   Arguments run_flags = arguments;
   run_flags.values.erase("port");
   run_flags.values.erase("no-browser");
-  const Settings settings = read_settings(preview_parameters(), run_flags);
+  Settings settings = read_settings(preview_parameters(), run_flags);
   const ThreadLimit limit(settings.hardware.threads.value_or(0));
 
-  Hardware hardware = settings.hardware;
-  if (!run_flags.has("memory")) hardware.memory = std::min(kUsualPreviewBytes, usual_budget());
+  if (settings.job.sound) open_sound(settings.job);
+  run_flags.values.erase("sound");
+  if (!run_flags.has("memory"))
+    settings.hardware.memory = std::min(kUsualPreviewBytes, usual_budget());
   return_freed_memory();
-  preview::Routes routes(run_flags, hardware);
+  preview::Routes routes(run_flags, settings);
   const auto server = load_http_server();
   const int bound = server->bind(port);
   if (bound < 0)

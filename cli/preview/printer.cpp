@@ -41,42 +41,53 @@ class PassingFolder {
 }  // namespace
 
 std::string output_name(const Look& look, const Source* source, const std::string& format) {
-  constexpr std::array kFormats{"png", "tif", "jpg", "svg", "pdf", "mp4", "mov", "webm", "gif"};
+  constexpr std::array kFormats{"png",         "tif", "jpg", "svg",  "pdf",
+                                kPlatesFormat, "mp4", "mov", "webm", "gif"};
   if (std::find(kFormats.begin(), kFormats.end(), format) == kFormats.end())
-    throw UsageError("the format must be png, tif, jpg, svg, pdf, mp4, mov, webm or gif");
+    throw UsageError("the format must be png, tif, jpg, svg, pdf, plates, mp4, mov, webm or gif");
   std::string stem = look.reads_picture() && source != nullptr
                          ? std::filesystem::path(source->file().name()).stem().string() + "-"
                          : "";
   // It would be taken for a pattern of frames.
   std::replace(stem.begin(), stem.end(), '%', '_');
-  return stem + look.command->name + "." + format;
+  return stem + look.command->name + "." + (format == kPlatesFormat ? "tif" : format);
+}
+
+Look for_format(Look look, const std::string& format) {
+  if (format != kPlatesFormat) return look;
+  if (find_parameter(look.command->parameters, "separations") == nullptr)
+    throw UsageError(look.command->name + " has no plates; choose another format");
+  look.arguments.values["separations"] = {"true"};
+  return look;
 }
 
 int Printer::render(const Look& look, const Source* source, const std::string& format) {
   const std::string name = output_name(look, source, format);
   std::vector<Response> files;
-  lane_.take_turn(look, true, [&](Engine& engine, const Engine::Progress& progress) {
-    const PassingFolder folder(engine.settings().hardware.scratch);
-    const std::string stem = folder.path() + "/print";
-    const std::string path = stem + "." + format;
-    const bool reads = look.reads_picture() && source != nullptr;
-    try {
-      engine.render_files({reads ? source->file().path() : ""}, path, {}, progress);
-    } catch (const UsageError& error) {
-      const std::string message = error.what();
-      throw UsageError(message.starts_with(path) ? name + message.substr(path.size()) : message);
-    }
-    std::set<std::string> written;
-    for (const auto& entry : std::filesystem::directory_iterator(folder.path())) {
-      if (entry.path().string().starts_with(stem)) written.insert(entry.path());
-    }
-    if (written.size() > kMostFiles)
-      throw UsageError("the page downloads at most " + text_of(kMostFiles) +
-                       " files at once; run the copied command");
-    for (const std::string& file : written)
-      files.push_back(
-          download_of(file, name.substr(0, name.rfind('.')) + file.substr(stem.size())));
-  });
+  lane_.take_turn(
+      for_format(look, format), true, [&](Engine& engine, const Engine::Progress& progress) {
+        const PassingFolder folder(engine.settings().hardware.scratch);
+        const std::string stem = folder.path() + "/print";
+        const std::string path = stem + extension_of(name);
+        const bool reads = look.reads_picture() && source != nullptr;
+        try {
+          engine.render_files({reads ? source->file().path() : ""}, path, {}, progress);
+        } catch (const UsageError& error) {
+          const std::string message = error.what();
+          throw UsageError(message.starts_with(path) ? name + message.substr(path.size())
+                                                     : message);
+        }
+        std::set<std::string> written;
+        for (const auto& entry : std::filesystem::directory_iterator(folder.path())) {
+          if (entry.path().string().starts_with(stem)) written.insert(entry.path());
+        }
+        if (written.size() > kMostFiles)
+          throw UsageError("the page downloads at most " + text_of(kMostFiles) +
+                           " files at once; run the copied command");
+        for (const std::string& file : written)
+          files.push_back(
+              download_of(file, name.substr(0, name.rfind('.')) + file.substr(stem.size())));
+      });
   const std::lock_guard lock(mutex_);
   std::erase_if(files_, [&](const auto& kept) { return kept.first == look.tab; });
   if (files_.size() == kMostKeptRenders) files_.pop_front();

@@ -11,12 +11,15 @@
 
 namespace morphogen::preview {
 
+/// A TIFF for each ink. Any other format is an extension without its dot.
+inline constexpr const char* kPlatesFormat = "plates";
+
 /// Runs the full render, and keeps its files, nameless, until that tab's next.
 class Printer {
  public:
   Printer(const Arguments& run_flags, Room& room) : lane_(run_flags, room, Room::printing) {}
 
-  /// `format` is an extension without its dot. Returns how many files there are: plates and panels
+  /// Returns how many files there are: plates and panels
   /// are files of their own.
   int render(const Look& look, const Source* source, const std::string& format);
   [[nodiscard]] Response download(const std::string& tab, int index) const;
@@ -29,6 +32,9 @@ class Printer {
   std::deque<std::pair<std::string, std::vector<Response>>>
       files_;  ///< With their tabs, the oldest first.
 };
+
+/// With the flags that this format needs.
+Look for_format(Look look, const std::string& format);
 
 /// What the output of this look is called, such as photo-halftone.png. Throws a UsageError for a
 /// format that is not offered.

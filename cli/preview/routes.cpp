@@ -106,10 +106,11 @@ std::optional<Recipe> recipe_in(const GivenFile& upload) {
 
 }  // namespace
 
-Routes::Routes(const Arguments& run_flags, const Hardware& hardware)
-    : scratch_(hardware.scratch),
-      room_(hardware.memory),
-      maps_(hardware.scratch),
+Routes::Routes(const Arguments& run_flags, const Settings& settings)
+    : scratch_(settings.hardware.scratch),
+      sound_(settings.job.sound),
+      room_(settings.hardware.memory),
+      maps_(scratch_),
       viewer_(run_flags, room_),
       printer_(run_flags, room_) {
   if (!run_flags.inputs.empty())
@@ -125,6 +126,9 @@ Look Routes::look_in(const Request& request) {
   Look look = Look::parse(request.value("look"));
   look.arguments.pictures = maps_.named_in(look.arguments);
   look.tab = request.value("tab");
+  if (const SharedSource picture = source();
+      sound_ && look.reads_picture() && picture && picture->clip())
+    look.arguments.values["sound"] = {*sound_};
   return look;
 }
 
@@ -207,6 +211,8 @@ Response Routes::get(const Request& request) {
     return view_response(viewer_.thumbnail(
         look(), picture, whole_number(request, "side", 16, kLongestThumbnail, kUsualThumbnail)));
   if (path == "/play") return view_response(viewer_.play(look(), picture));
+  if (path == "/loudness" && picture && picture->clip())
+    return json_response({{"levels", loudness_of(*picture, sound_)}});
   if (path == "/map") return maps_.download(request.value("name"));
   if (path == "/small" && picture)
     return view_response({picture->small(), whole(picture->format().size)});

@@ -13,7 +13,7 @@ namespace morphogen::preview {
 class Routes {
  public:
   /// `run_flags.inputs` may name the first picture.
-  Routes(const Arguments& run_flags, const Hardware& hardware);
+  Routes(const Arguments& run_flags, const Settings& settings);
 
   /// A failure is an answer too.
   Response answer(const Request& request);
@@ -32,6 +32,7 @@ class Routes {
   Look look_in(const Request& request);
 
   std::string scratch_;
+  std::optional<std::string> sound_;
   Room room_;
   MapShelf maps_;
   Viewer viewer_;

@@ -11,7 +11,7 @@
 #include "io/formats.h"
 #include "morphogen/error.h"
 #include "pipeline/budget.h"
-#include "preview/reducer.h"
+#include "preview/sinks/reducer.h"
 #include "source/sitter/faces_found.h"
 #include "source/sitter/sitter_maps.h"
 
@@ -49,7 +49,7 @@ Source::Source(const Source& other, int64_t frame, Room& room)
   if (!clip_) throw UsageError(file_.name() + ": it is a still, and has no frames");
   clip_->frame = std::min(frame, clip_->frames - 1);
   room.work_within(Room::decoding,
-                   [&](int64_t budget) { take_frame(*open_frames(), room, budget); });
+                   [&](int64_t budget) { take_frame(*open_frames(clip_->frame), room, budget); });
 }
 
 Source::Source() : format_{.size = {240, 160}, .channels = 3, .faces = FacesFound()} {
@@ -127,9 +127,9 @@ std::unique_ptr<RowSource> Source::open(const Decoding& decoding) const {
       format_.faces);
 }
 
-std::unique_ptr<FrameSource> Source::open_frames(bool luma_only) const {
+std::unique_ptr<FrameSource> Source::open_frames(int64_t first, bool luma_only) const {
   return open_input(file_.open(),
-                    {.decoding = decoding_, .luma_only = luma_only, .first_frame = clip_->frame})
+                    {.decoding = decoding_, .luma_only = luma_only, .first_frame = first})
       .frames;
 }
 

@@ -37,8 +37,9 @@ class Source {
   /// A copy of under a megapixel, for drafts; and its rows.
   [[nodiscard]] const Raster& small() const { return small_; }
   [[nodiscard]] std::unique_ptr<RowSource> open_small(const Decoding& decoding) const;
-  /// A video's frames, from this one on.
-  [[nodiscard]] std::unique_ptr<FrameSource> open_frames(bool luma_only = false) const;
+  /// A video's frames, from the `first` on.
+  [[nodiscard]] std::unique_ptr<FrameSource> open_frames(int64_t first,
+                                                         bool luma_only = false) const;
   /// White on its people, or on their faces, at the small copy's size.
   [[nodiscard]] Raster sitter_map(FieldSource::Kind kind, Room& room) const;
   /// For the screen.

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "delivery/still.h"
-#include "preview/plate_sink.h"
-#include "preview/reducer.h"
+#include "preview/sinks/plate_sink.h"
+#include "preview/sinks/reducer.h"
 
 namespace morphogen::preview {
 namespace {
@@ -34,21 +34,23 @@ std::unique_ptr<RowSink> screen_sink(const Look& look, const Job& job, Raster& r
                     job.decoding.press, {});
 }
 
-/// A `miniature` takes the place of the engine's effect, and reads the small copy of the source.
-Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Look& look,
-                      const Source* source, const LayoutRequest& layout, int factor,
-                      Effect* miniature = nullptr) {
+}  // namespace
+
+Raster Viewer::render_reduced(Engine& engine, const Engine::Progress& progress, const Look& look,
+                              const Source* source, const LayoutRequest& layout, int factor,
+                              Effect* miniature) {
   const Job& job = engine.settings().job;
-  RenderTask task;
-  // A frame is drawn as the first of a video would be, but at its own time.
-  if (look.reads_picture() && source->clip()) {
-    task = FramePacer(job).first_task();
-    task.time = {source->clip()->frame, source->clip()->frame, source->clip()->frames};
-  }
-  task.layout = layout;
   Raster result;
   engine.use(progress, [&](Effect& whole, const Context& context) {
     Effect& effect = miniature != nullptr ? *miniature : whole;
+    RenderTask task;
+    // A frame is drawn as the first of a video would be, but at its own time.
+    if (look.reads_picture() && source->clip()) {
+      task = FramePacer(job).first_task();
+      task.time = clip_time_.of(*source, source->clip()->frame, job, whole.traits().needs_only_luma,
+                                context);
+    }
+    task.layout = layout;
     const auto rows = !look.reads_picture()  ? nullptr
                       : miniature != nullptr ? source->open_small(job.decoding)
                                              : source->open(job.decoding);
@@ -57,8 +59,6 @@ Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Lo
   });
   return result;
 }
-
-}  // namespace
 
 Layout layout_of(const Look& look, const Effect& effect, const SharedSource& source) {
   if (!look.reads_picture()) return fit_layout(effect.layout(), nullptr);
@@ -166,7 +166,7 @@ View Viewer::play(const Look& look, const SharedSource& source) {
          std::max<int64_t>(most_view_pixels_ / std::llround(2 * kDraftPixels), 1)});
     engine.use(progress, [&](Effect& full, Context context) {
       Effect& effect = miniature ? *miniature : full;
-      const auto frames = source->open_frames(effect.traits().needs_only_luma);
+      const auto frames = source->open_frames(clip.frame, effect.traits().needs_only_luma);
       context.reserved += frames->footprint() + 2 * frames->format().bytes();
       announce_effort(effect, &frames->format(), static_cast<double>(count), false, context);
       FramePacer pacer(job);
@@ -175,7 +175,9 @@ View Viewer::play(const Look& look, const SharedSource& source) {
         frames->copy_to(frame);
         RenderTask task = pacer.task_for(frame, clip.frame + view.frames);
         task.layout = effect.layout();
-        task.time.count = clip.frames;
+        const int64_t until_lead_in = task.time.until_lead_in;
+        task.time = clip_time_.of(*source, task.place, job, full.traits().needs_only_luma, context);
+        task.time.until_lead_in = until_lead_in;
         const auto rows = as_shown({std::make_unique<RasterSource>(frame)}, job.decoding);
         render_picture(job, effect, rows.get(), *screen_sink(look, job, drawn, factor), task,
                        context.part_of(view.frames, count));

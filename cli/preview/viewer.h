@@ -3,6 +3,7 @@
 #include <list>
 #include <memory>
 
+#include "preview/clip_time.h"
 #include "preview/lane.h"
 #include "preview/source.h"
 
@@ -53,12 +54,17 @@ class Viewer {
   /// Null if it is not kept.
   const Print* kept_print(const Look& look, const SharedSource& source);
   void make_room_for(int64_t pixels);
+  /// A `miniature` takes the place of the engine's effect, and reads the small copy of the source.
+  Raster render_reduced(Engine& engine, const Engine::Progress& progress, const Look& look,
+                        const Source* source, const LayoutRequest& layout, int factor,
+                        Effect* miniature = nullptr);
   View render_view(Engine& engine, const Engine::Progress& progress, const Look& look,
                    const SharedSource& source, Rect area, int factor);
 
   /// A larger print is kept reduced, and a closer look at it is rendered again.
   int64_t most_kept_pixels_;
   int64_t most_view_pixels_;
+  ClipTime clip_time_;
   Lane views_;
   Lane thumbnails_;
   /// For undoing, and for two looks side by side. The one seen last comes first. They are used only

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <numeric>
 #include <optional>
+#include "core/os/decimal.h"
 
 namespace morphogen::inline api {
 namespace {
@@ -21,9 +22,9 @@ struct Quantity {
 std::optional<Quantity> quantity_in(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   double number = 0;
-  const auto [rest, error] = std::from_chars(text.begin(), text.end(), number);
-  if (error != std::errc() || !std::isfinite(number)) return std::nullopt;
-  std::string_view unit(rest, text.end());
+  const size_t length = read_decimal(text, number);
+  if (length == 0 || !std::isfinite(number)) return std::nullopt;
+  std::string_view unit = text.substr(length);
   if (unit.size() > 1 && unit.starts_with(' ')) unit.remove_prefix(1);
   return Quantity{number, lower_case(unit)};
 }
@@ -31,8 +32,8 @@ std::optional<Quantity> quantity_in(std::string_view text) {
 template <class Integer>
 std::optional<Integer> integer_in(std::string_view text, int base = 10) {
   Integer value = 0;
-  const auto [rest, error] = std::from_chars(text.begin(), text.end(), value, base);
-  if (error != std::errc() || rest != text.end()) return std::nullopt;
+  const auto [rest, error] = std::from_chars(text.data(), text.data() + text.size(), value, base);
+  if (error != std::errc() || rest != text.data() + text.size()) return std::nullopt;
   return value;
 }
 

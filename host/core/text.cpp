@@ -20,8 +20,9 @@ std::string text_of(double value) {
 
 std::string text_of(double value, int decimals) {
   std::array<char, 400> text{};
-  return {text.data(),
-          std::to_chars(text.begin(), text.end(), value, std::chars_format::fixed, decimals).ptr};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value,
+                                     std::chars_format::fixed, decimals)
+                           .ptr};
 }
 
 std::string text_of(Size size) {

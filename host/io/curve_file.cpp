@@ -1,11 +1,11 @@
 #include "io/curve_file.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <optional>
 #include <span>
 
+#include "core/os/decimal.h"
 #include "core/text.h"
 #include "io/plain_text.h"
 #include "morphogen/error.h"
@@ -68,8 +68,7 @@ std::optional<double> number_in(const std::string& cell) {
   text.erase(0, text.find_first_not_of("='+"));
   std::replace(text.begin(), text.end(), ',', '.');
   double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || !std::isfinite(value))
+  if (text.empty() || read_decimal(text, value) != text.size() || !std::isfinite(value))
     return std::nullopt;
   return value;
 }

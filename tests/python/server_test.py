@@ -192,6 +192,22 @@ def test_any_frame_of_a_video_is_that_of_the_command(preview, name):
     assert np.array_equal(played.reshape(50, 64, 96, 3), [read(f"{n}.png") for n in range(50)])
 
 
+def test_a_videos_draft_hears_its_sound_and_follows_its_maps(preview):
+    beep = r"aevalsrc=sin(500*t)*between(t\,0.4\,0.43):d=1"
+    make = f"ffmpeg -v error -f lavfi -i testsrc2=96x64:25:1 -f lavfi -i {beep} -c:a flac clip.mkv"
+    subprocess.run(make.split(), check=True)
+    preview.ask("picture", Path("clip.mkv").read_bytes(), name="clip.mkv")
+    assert np.argmax(json.loads(preview.ask("loudness").data)["levels"]) == 10
+    Image.linear_gradient("L").resize((96, 64)).save("ramp.png")
+    shelved = preview.ask("map", Path("ramp.png").read_bytes(), name="ramp.png")
+    name = json.loads(shelved.data)["name"]
+    flags = {"gamma": "sound:1:2", "mask": f"{name}:0:1*reveal:0.5,0.5:0s:0.5s", "follow": 0}
+    words = [word for flag, value in flags.items() for word in (f"--{flag}", value)]
+    program("paint", "clip.mkv", "-o", "%d.png", *words)
+    played = np.frombuffer(preview.ask("play", look=look("paint", **flags)).data, np.uint8)
+    assert np.array_equal(played.reshape(25, 64, 96, 3), [read(f"{n}.png") for n in range(25)])
+
+
 def test_a_print_too_large_to_keep_is_exact_up_close(preview):
     giant = look(size="12000x", radius=80, depth=1)
     assert preview.view(giant, factor=12).shape == (667, 1000)

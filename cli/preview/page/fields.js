@@ -64,7 +64,7 @@ class FieldControl extends NumberControl {
     tone: ["By tone", "Shadows", "Lights"],
     detail: ["By detail", "Plain", "Busy"], subject: ["By people", "Background", "People"],
     face: ["By faces", "Elsewhere", "Faces"], features: ["By eyes and lips", "Elsewhere", "Features"],
-    t: ["Over time", "First", "Last"] };
+    t: ["Over time", "First", "Last"], sound: ["By the sound", "Silence", "Loudest"] };
 
   /** For these, a larger step from the present value would leave no pattern. */
   static SMALL_STEPS = { feed: -0.016, kill: 0.0035, "inner-bias": 0.07, "outer-bias": 0.07 };
@@ -74,7 +74,7 @@ class FieldControl extends NumberControl {
     const bare = mapIn(this.value) === this.value && this.value;
     const [, form, from, to, rest = ""] =
         (bare ? `${bare}:0:1` : this.value)?.match(/^([^:]+):([^:]+):([^:]+)(:.*)?$/) ?? [];
-    return form ? { form, ends: [Number(from), Number(to)], rest } : null;
+    return form && form !== "reveal" ? { form, ends: [Number(from), Number(to)], rest } : null;
   }
 
   /** The value as it is, and one that differs enough to be seen. */
@@ -91,14 +91,14 @@ class FieldControl extends NumberControl {
   /** A mask of people or faces shows them, and hides the rest. */
   firstEndsOf(form) {
     const isOfSitter = ["subject", "face", "features"].includes(form);
-    return this.name === "mask" && isOfSitter ? [0, 1] : this.firstEnds;
+    return this.name === "mask" && (isOfSitter || form === "sound") ? [0, 1] : this.firstEnds;
   }
 
   makeInputs() {
     super.makeInputs();
     const { app } = this;
     const applies = { tone: () => app.hasInput || app.looks.layer?.input,
-                      t: () => app.clip };
+                      t: () => app.clip, sound: () => app.clip };
     for (const form of ["detail", "subject", "face", "features"]) applies[form] = applies.tone;
     const forms = Object.entries(FieldControl.FORMS).map(([form, [label]]) => ({
       label, applies: applies[form],
@@ -107,6 +107,10 @@ class FieldControl extends NumberControl {
         .map(([label, text]) => ({ label, run: () => this.set(text) }));
     offerPictures(this, [
       { label: "The same all over", run: () => this.set(String(this.firstEnds[0])) }, ...forms,
+      { label: "By the bass", applies: applies.sound,
+        run: () => this.vary({ form: "sound", ends: this.parts?.ends ?? this.firstEnds, rest: ":30-150" }) },
+      { label: "Grow from the middle", applies: () => app.clip && this.name === "mask",
+        run: () => this.set("reveal:0.5,0.5:0s:2s") },
       ...this.name === "angle" ? turns : [],
       { label: "Brush it on", run: () => app.tools.pick(this.name), applies: () => !app.looks.layer }]);
 

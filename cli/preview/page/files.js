@@ -59,13 +59,11 @@ async function saveRecipe({ recipe, line, maps, output }) {
                    ...await Promise.all(maps.map(fetchMap))];
     file = new File([await zipped(files)], `${stem}.zip`);
   }
-  const href = URL.createObjectURL(file);
-  element("a", { href, download: file.name }).click();
-  await pause(60_000);
-  URL.revokeObjectURL(href);
+  saveFile(file);
 }
 
-function offerCopy(app, button, text) {
+/** `advice` is for a look that names maps. */
+function offerCopy(app, button, text, advice = (maps) => `Run it in a folder that holds ${maps}.`) {
   const label = button.textContent;
   button.onclick = async () => {
     try {
@@ -75,7 +73,7 @@ function offerCopy(app, button, text) {
                   { wrong: true });
     }
     if (app.plan.maps.length > 0) {
-      tell(`Run it in a folder that holds ${listed(app.plan.maps)}.`,
+      tell(advice(listed(app.plan.maps)),
            { action: { label: "Download", run: () => $("save-recipe").click() } });
     }
     button.style.width = `${button.offsetWidth}px`;
@@ -95,7 +93,7 @@ function offerRender(app) {
       for (let index = 0; index < files; ++index) {
         // A browser drops downloads that follow each other too closely.
         if (index > 0) await pause(300);
-        element("a", { href: address("download", { index }), download: "" }).click();
+        await program.save({ tab: TAB, index });
       }
     } catch (error) {
       if (!error.cancelled) tell(error.message, { wrong: true });

@@ -3,7 +3,7 @@ class App {
   static STATES = { working: "Rendering…", draft: "Draft; the exact marks follow",
                     exact: "Exact", live: "Live", playing: "A draft in motion",
                     error: "Not up to date", empty: "" };
-  static FORMATS = { still: ["png", "tif", "jpg", "pdf", "svg"], clip: ["mp4", "mov", "webm", "gif"] };
+  static STILL_FORMATS = ["png", "tif", "jpg", "pdf", "svg"];
 
   sourceNumber = 0;
   isComparing = false;
@@ -86,7 +86,7 @@ class App {
     $("showing").hidden = !this.source || !top.may_read_picture || top.name === "compose";
     $("show-source").checked = this.hasInput;
     // What a notice offered was for the look before.
-    if (!$("notice-action").hidden) tell("");
+    if ($("notice").isOfLook) tell("");
     $("undo").disabled = past.length === 0;
     $("redo").disabled = future.length === 0;
     this.player.halt();
@@ -98,11 +98,14 @@ class App {
   }
 
   offerFormats() {
-    const formats = App.FORMATS[this.clip ? "clip" : "still"];
-    if (formats.includes($("format").value)) return;
-    const words = { tif: "TIFF", jpg: "JPEG", webm: "WebM" };
+    const formats = this.clip ? program.clipFormats
+                              : [...App.STILL_FORMATS, ...this.plan?.separates ? ["plates"] : []];
+    const { options, value: chosen } = $("format");
+    if (String(formats) === String([...options].map(({ value }) => value))) return;
+    const words = { tif: "TIFF", jpg: "JPEG", webm: "WebM", plates: "Plates" };
     $("format").replaceChildren(...formats.map(
-        (value) => element("option", { value }, words[value] ?? value.toUpperCase())));
+        (value) => element("option", { value, selected: value === chosen },
+                           words[value] ?? value.toUpperCase())));
   }
 
   viewMoved() {
@@ -131,6 +134,7 @@ class App {
     const hadSource = Boolean(this.source);
     this.setCamera(false);
     this.tools.pick("");
+    this.player.forgetSound();
     this.showSource(source);
     this.makeStrip();
     if (!looks.wantsSource && looks.top.name !== "compose") looks.choose(looks.commands[0].name);
@@ -165,6 +169,10 @@ class App {
     if (isLatest) this.panel.show(plan);
     if (this.hasFailed) tell("");
     this.hasFailed = false;
+    program.planned?.(plan);
+    const format = $("format").value;
+    this.offerFormats();
+    if (format !== $("format").value) this.changed();
     if (plan.strokes && !this.clip && !["svg", "pdf"].includes($("format").value)) {
       $("format").value = "svg";
       this.changed();
@@ -281,4 +289,8 @@ function connect(app) {
   takeKeys();
 }
 
-telling(ask("start").then((about) => connect(new App(about))));
+telling(program.start().then(async () => {
+  const app = new App(await ask("start"));
+  connect(app);
+  await program.welcome?.(app);
+}));

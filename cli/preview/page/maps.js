@@ -18,7 +18,7 @@ async function keepOpenPicture(app) {
 }
 
 async function fetchMap(name) {
-  const response = await fetch(address("map", { name }));
+  const response = await request("map", { name });
   if (!response.ok) throw new Error((await response.json()).error);
   return new File([await response.blob()], name);
 }

@@ -13,8 +13,26 @@ class Player {
     const { clip } = this.app;
     $("player").hidden = !clip;
     if (!clip || this.isSeeking) return;
+    this.sound ??= telling(this.drawSound(this.soundTurn));
     Object.assign($("scrub"), { max: clip.frames - 1, value: clip.frame });
     this.showPlace(clip.frame);
+  }
+
+  forgetSound() {
+    Object.assign(this, { sound: null, soundTurn: {} });
+    $("loudness").hidden = true;
+  }
+
+  /** Behind the slider. Each column has the loudest of its frames. */
+  async drawSound(turn) {
+    const { levels } = await ask("loudness");
+    if (turn !== this.soundTurn || levels.length === 0) return;
+    const canvas = Object.assign($("loudness"), { hidden: false, width: Math.min(levels.length, 1200) });
+    const context = canvas.getContext("2d");
+    context.fillStyle = "#8d8a86";
+    levels.forEach((level, frame) => context.fillRect(
+        Math.floor(frame * canvas.width / levels.length), canvas.height * (1 - level) / 2, 1,
+        canvas.height * level));
   }
 
   showPlace(frame) {

@@ -133,7 +133,7 @@ class Renderer {
   /** Centre lines have no pixels, so the browser draws their SVG. */
   async strokes(look, plan) {
     await this.ask("render", { look, format: "svg" }, "");
-    const bytes = await (await fetch(address("download", { tab: this.tab }))).arrayBuffer();
+    const bytes = await (await request("download", { tab: this.tab })).arrayBuffer();
     const image = new Image();
     image.src = URL.createObjectURL(new Blob([bytes], { type: "image/svg+xml" }));
     await image.decode();

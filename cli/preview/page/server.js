@@ -13,9 +13,13 @@ function element(tag, properties = {}, ...children) {
 /** A newer request cancels only the older ones of its own tab. */
 const TAB = Math.random().toString(36).slice(2);
 
-function address(path, query = {}) {
-  const token = new URLSearchParams(location.search).get("token");
-  return `/${path}?${new URLSearchParams({ token, tab: TAB, ...query })}`;
+/** Gives a `Response`. */
+const request = (path, query, body) => program.fetch(path, { tab: TAB, ...query }, body);
+
+function saveFile(file) {
+  const href = URL.createObjectURL(file);
+  element("a", { href, download: file.name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** Of a new canvas that is kept in memory, where it is quick to read. */
@@ -45,11 +49,7 @@ function canvasOf(samples, { width, height, channels }) {
  * `name`. An error may be `cancelled`.
  */
 async function ask(path, query, body) {
-  const options = body === undefined ? {} : {
-    method: "POST", body, headers: { "Content-Type": "application/octet-stream" } };
-  const response = await fetch(address(path, query), options).catch(() => {
-    throw new Error("morphogen does not answer; start the preview again");
-  });
+  const response = await request(path, query, body);
   const pixels = JSON.parse(response.headers.get("X-Pixels"));
   if (pixels) {
     const samples = new Uint8Array(await response.arrayBuffer());
@@ -80,8 +80,12 @@ async function withProgress(bar, lane, work, tab = TAB) {
   }
 }
 
-/** A line over the picture; with no text, none. `action` is `{label, run}`. */
-function tell(text, { wrong = false, action } = {}) {
+/**
+ * A line over the picture; with no text, none. `action` is `{label, run}`, and goes when the look
+ * changes, unless it `lasts`.
+ */
+function tell(text, { wrong = false, action, lasts = false } = {}) {
+  $("notice").isOfLook = Boolean(action) && !lasts;
   $("notice").hidden = !text;
   $("notice").classList.toggle("wrong", wrong);
   $("notice-text").textContent = text;

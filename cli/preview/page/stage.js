@@ -16,6 +16,8 @@ class Stage {
   source = null;
   /** If present it takes drags, as `down`, `move`, `up` and `leave`, and may draw an `overlay`. */
   tool = null;
+  /** Where each one that touches the canvas is. */
+  fingers = new Map();
 
   /** A tool draws on `overlay`, so that the picture need not be drawn again as the pointer moves. */
   constructor(canvas, moved, overlay) {
@@ -38,10 +40,14 @@ class Stage {
     };
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
+      if (event.pointerType === "touch") this.fingers.set(event.pointerId, at(event));
+      if (this.fingers.size > 1) return useTool("up", event);
       this.held = !this.tool || event.button !== 0 || event.shiftKey ? at(event) : null;
       if (!this.held) useTool("down", event);
     };
     canvas.onpointermove = (event) => {
+      if (this.fingers.size > 1) return this.pinch(event.pointerId, at(event));
+      if (this.fingers.has(event.pointerId)) this.fingers.set(event.pointerId, at(event));
       if (!this.held) return useTool("move", event);
       const [x, y] = at(event);
       this.pan(x - this.held[0], y - this.held[1]);
@@ -49,6 +55,7 @@ class Stage {
     };
     canvas.onpointerup = canvas.onpointercancel = (event) => {
       this.held = null;
+      this.fingers.delete(event.pointerId);
       useTool("up", event);
     };
     canvas.onpointerleave = (event) => useTool("leave", event);
@@ -103,6 +110,19 @@ class Stage {
     const change = scale / this.scale;
     Object.assign(this, { scale, fitted: scale === this.fitScale });
     this.pan((this.x - x) * (change - 1), (this.y - y) * (change - 1));
+  }
+
+  /** Two fingers zoom about their middle, and drag it. */
+  pinch(finger, place) {
+    const measure = () => {
+      const [[x, y], [otherX, otherY]] = this.fingers.values();
+      return [Math.hypot(x - otherX, y - otherY) + 1, (x + otherX) / 2, (y + otherY) / 2];
+    };
+    const [gapBefore, xBefore, yBefore] = measure();
+    this.fingers.set(finger, place);
+    const [gap, x, y] = measure();
+    this.zoomTo(this.scale * gap / gapBefore, xBefore, yBefore);
+    this.pan(x - xBefore, y - yBefore);
   }
 
   pan(x, y) {

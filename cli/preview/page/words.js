@@ -34,7 +34,8 @@ const SECTIONS = [
     color: "Colour mode", ink: "Ink", inks: "Spot inks", palette: "Palette", paper: "Paper",
     impasto: "Relief", light: "Light from", canvas: "Canvas", "height-map": "Height map" } },
   { title: "Where it goes", flags: {
-    mask: "Mask", outside: "Outside it", guide: "Guide strokes", start: "Start from",
+    mask: "Mask", outside: "Outside it", guide: "Guide strokes", follow: "Follow from frame",
+    start: "Start from",
     hold: "Keep it solid", font: "Font", fringe: "Loose edge", wrap: "Seamless tile" } },
   { title: "For the printer", flags: {
     depth: "Bits", "min-mark": "Smallest speck", "dot-gain": "Ink spread", "ink-limit": "Most ink",
@@ -46,10 +47,10 @@ const SECTIONS = [
 
 /** These are in sight, like the table's chief flags. The others wait under "More". */
 const IN_SIGHT = new Set(["pen", "crop", "focus", "fit", "gamma", "contrast", "local-contrast",
-                          "mask", "outside", "guide", "start", "hold", "hatch-angle"]);
+                          "mask", "outside", "guide", "follow", "start", "hold", "hatch-angle"]);
 
 /** These act on the input, so a look without one leaves them out. */
-const INPUT_FLAGS = ["crop", "focus", "fit", ...Object.keys(SECTIONS[1].flags)];
+const INPUT_FLAGS = ["crop", "focus", "fit", "follow", ...Object.keys(SECTIONS[1].flags)];
 
 /** These carry over from one command to the next. */
 const SHARED_FLAGS = new Set([

@@ -69,8 +69,9 @@ bool is_terminal(int descriptor) {
 std::optional<int> descriptor_in(std::string_view folder, std::string_view path) {
   if (!path.starts_with(folder)) return std::nullopt;
   int number = 0;
-  const auto [rest, error] = std::from_chars(path.begin() + folder.size(), path.end(), number);
-  return error == std::errc() && rest == path.end() ? std::optional(number) : std::nullopt;
+  const char* end = path.data() + path.size();
+  const auto [rest, error] = std::from_chars(path.data() + folder.size(), end, number);
+  return error == std::errc() && rest == end ? std::optional(number) : std::nullopt;
 }
 
 size_t read_at(int descriptor, void* bytes, size_t count, int64_t offset) {

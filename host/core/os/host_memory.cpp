@@ -4,6 +4,7 @@
 
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "core/stage_times.h"
 #include "core/threads.h"
@@ -11,6 +12,7 @@
 namespace morphogen::inline core {
 
 HostMemory::HostMemory(int64_t capacity) : capacity_(static_cast<size_t>(capacity)) {
+  if (!std::in_range<size_t>(capacity)) throw std::bad_alloc();
   void* block =
       mmap(nullptr, capacity_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (block == MAP_FAILED) throw std::bad_alloc();

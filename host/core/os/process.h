@@ -19,11 +19,7 @@ void prepare_process();
 void catch_interruptions();
 void wait_for_interruption();
 
-/// Otherwise each thread keeps what it has freed, for itself.
-void return_freed_memory();
 /// With bytes that nobody can guess. Returns false if the system has none.
 bool fill_at_random(std::span<uint8_t> bytes);
-/// Without a desktop it does nothing, since xdg-open would start a browser in the terminal.
-void open_browser(std::string address);
 
 }  // namespace morphogen::inline core

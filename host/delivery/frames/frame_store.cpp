@@ -168,7 +168,7 @@ bool needs_pieces(const Job& job, const ItemPlan& work) {
                      ": a GIF or a pipe cannot be written in pieces; name another kind of video, "
                      "or numbered frames");
   }
-  const int64_t frames = std::max(work.frames, std::ssize(work.items));
+  const int64_t frames = std::max<int64_t>(work.frames, std::ssize(work.items));
   return job.shard || frames == 0 || frames > PiecedVideo::piece_length(job, work);
 }
 

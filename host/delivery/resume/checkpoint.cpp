@@ -27,9 +27,10 @@ Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan&
     : ItemSelection(job, work.segment_length), names_(names) {
   namespace fs = std::filesystem;
   if (job.lacks_maps) return;
-  claim_.emplace(names.folder(),
-                 claimed_names(work, std::max(work.frames, job.frames.value_or(FrameRange()).first +
-                                                               kLeastClaimedFrames)));
+  claim_.emplace(
+      names.folder(),
+      claimed_names(work, std::max<int64_t>(work.frames, job.frames.value_or(FrameRange()).first +
+                                                             kLeastClaimedFrames)));
   // Patterns may share a folder.
   const std::string pattern =
       output_pattern(job.output) ? "-" + fs::path(job.output).filename().string() : "";
@@ -37,7 +38,7 @@ Checkpoint::Checkpoint(const Job& job, const OutputNames& names, const ItemPlan&
                                       "-of-" + std::to_string(shard_.count) + ".checkpoint");
   const WorkRecord record(job, kCheckpointFormat, facts_of(job, work));
   const std::string heading = load(record, work);
-  for (int64_t place = 0; place < std::max(work.frames, std::ssize(work.items)); ++place) {
+  for (int64_t place = 0; place < std::max<int64_t>(work.frames, std::ssize(work.items)); ++place) {
     const Item item = work.items.empty() ? Item{place} : work.items[place];
     if (owns(place, item)) require_writable(job, output_for(item));
   }

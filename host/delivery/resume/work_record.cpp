@@ -21,7 +21,7 @@ WorkFacts facts_of(const Job& job, const ItemPlan& work) {
                   {"run", std::to_string(work.segment_length)},
                   {"lead-in", std::to_string(work.lead_in)}};
   if (job.follows_length)
-    facts["length"] = std::to_string(std::max(work.frames, std::ssize(work.items)));
+    facts["length"] = std::to_string(std::max<int64_t>(work.frames, std::ssize(work.items)));
   return facts;
 }
 

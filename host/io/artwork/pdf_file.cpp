@@ -175,9 +175,9 @@ std::string PdfFile::number(double value) {
   // PDF has no exponents.
   const int decimals = std::abs(value) < 1 ? 12 : 6;
   std::array<char, 64> digits{};
-  std::string text(
-      digits.data(),
-      std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr);
+  std::string text(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,
+                                                std::chars_format::fixed, decimals)
+                                      .ptr);
   text.erase(text.find_last_not_of('0') + 1);
   if (text.back() == '.') text.pop_back();
   return text;

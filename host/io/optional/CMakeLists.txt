@@ -59,5 +59,8 @@ endfunction()
 
 if(NOT MORPHOGEN_SANITIZE)
   graphics_module(lettering raqm>=0.7 freetype2 fontconfig)
+  if(TARGET morphogen_lettering)
+    target_sources(morphogen_lettering PRIVATE installed_fonts.cpp)
+  endif()
   graphics_module(svg librsvg-2.0>=2.52)
 endif()

@@ -134,10 +134,10 @@ std::string Container::options() const {
 }
 
 const Container* container_for(const std::string& path) {
-  const auto* found = std::find_if(
-      kContainers.begin(), kContainers.end(),
-      [extension = extension_of(path)](const Container& c) { return c.extension == extension; });
-  return found != kContainers.end() ? found : nullptr;
+  for (const Container& container : kContainers) {
+    if (container.extension == extension_of(path)) return &container;
+  }
+  return nullptr;
 }
 
 void require_encoder_fits(const std::string& path, VideoEncoder encoder) {

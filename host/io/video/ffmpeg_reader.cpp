@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
+#include "core/os/decimal.h"
 #include "core/os/nvidia_libraries.h"
 #include "core/text.h"
 #include "io/digest.h"
@@ -51,7 +51,7 @@ class TimeLog {
       const size_t label = line.find("pts:");
       if (!line.starts_with("frame:") || label == std::string::npos) continue;
       double microseconds = NAN;
-      std::from_chars(line.data() + label + 4, line.data() + line.size(), microseconds);
+      read_decimal(std::string_view(line).substr(label + 4), microseconds);
       return microseconds / 1e6;
     }
   }

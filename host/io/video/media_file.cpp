@@ -1,10 +1,10 @@
 #include "io/video/media_file.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <functional>
 
+#include "core/os/decimal.h"
 #include "core/text.h"
 #include "io/formats.h"
 #include "morphogen/error.h"
@@ -212,7 +212,7 @@ std::string Entries::text(const std::string& name) const {
 double Entries::number(const std::string& name, double otherwise) const {
   const std::string value = text(name);
   double read = NAN;
-  std::from_chars(value.data(), value.data() + value.size(), read);
+  read_decimal(value, read);
   return std::fabs(read) < 1e12 ? read : otherwise;
 }
 

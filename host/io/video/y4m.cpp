@@ -38,8 +38,8 @@ int64_t factor_of(double value) {
 /// 0 unless it is all digits.
 int whole_number(std::string_view text) {
   int value = 0;
-  const auto [rest, error] = std::from_chars(text.begin(), text.end(), value);
-  return error == std::errc() && rest == text.end() ? std::max(value, 0) : 0;
+  const auto [rest, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && rest == text.data() + text.size() ? std::max(value, 0) : 0;
 }
 
 /// The commonest conversion, of 8 bits, in a form that compilers vectorise. Its results are those

@@ -1,4 +1,4 @@
-#include "preview/plate_sink.h"
+#include "preview/sinks/plate_sink.h"
 
 #include "morphogen/error.h"
 

@@ -1,4 +1,4 @@
-#include "preview/reducer.h"
+#include "preview/sinks/reducer.h"
 
 #include <cmath>
 
