@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(morphogen VERSION 0.3.0 LANGUAGES C CXX)
+project(morphogen VERSION 0.4.0 LANGUAGES C CXX)
 
 option(MORPHOGEN_TESTS "Build the tests" OFF)
 option(MORPHOGEN_CUDA "Build the CUDA module, if nvcc is found" ON)
