@@ -16,7 +16,7 @@ void return_freed_memory() {
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
 }
 
-void open_browser(std::string address) {
+void open_browser(const std::string& address) {
   if (std::getenv("DISPLAY") == nullptr && std::getenv("WAYLAND_DISPLAY") == nullptr) return;
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -28,7 +28,8 @@ void open_browser(std::string address) {
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
   std::string opener = "xdg-open";
-  const std::array<char*, 3> words{opener.data(), address.data(), nullptr};
+  std::string argument = address;
+  const std::array<char*, 3> words{opener.data(), argument.data(), nullptr};
   pid_t child = 0;
   if (posix_spawnp(&child, words[0], &actions, &attributes, words.data(), environ) == 0)
     std::thread([child] { waitpid(child, nullptr, 0); }).detach();

@@ -215,8 +215,8 @@ DrawnMark MarkTiles::placed(const Entry& entry) const {
   // From the top down, so that what is left out of a full tile is all but hidden.
   thread_local std::vector<const Entry*> entries;
   entries.clear();
-  for (auto share = shares_.rbegin(); share != shares_.rend(); ++share) {
-    const std::vector<Entry>& own = (*share)[block - blocks_.begin];
+  for (size_t share = shares_.size(); share-- > 0;) {
+    const std::vector<Entry>& own = shares_[share][block - blocks_.begin];
     for (auto entry = own.rbegin(); entry != own.rend() && std::ssize(entries) < layout_.most_marks;
          ++entry)
       entries.push_back(&*entry);

@@ -4,6 +4,6 @@
 namespace morphogen::inline core {
 
 void return_freed_memory() {}
-void open_browser(std::string /*address*/) {}
+void open_browser(const std::string& /*address*/) {}
 
 }  // namespace morphogen::inline core
