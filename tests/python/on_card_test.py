@@ -57,7 +57,7 @@ def test_every_phase_gives_its_figures(rehearse):
             assert step["outcome"] == "ok" or re.search("Python has no|nvidia-smi", step["detail"])
     assert 0 < phases["machine"]["selftest"]["figures"]["worst_fft_miss"] < 0.25
     assert "5 of 5 pins hold" in phases["pins"]["fft"]["figures"]["output"]
-    assert phases["jobs"]["video: pixels"]["figures"].keys() == {"cpu", "cuda"}
+    assert phases["jobs"]["video: pixels"]["figures"].keys() == {"cpu", "cuda", "auto"}
     assert phases["jobs"]["video on cuda"]["peak_host_bytes"] > 1 << 20
     assert phases["ceilings"]["cold"]["figures"]["cufft_warm_plan_seconds"] > 0
     assert phases["benchmark"]["sweep of bank"]["figures"]["sweep"]["points"][1]["fft"]
