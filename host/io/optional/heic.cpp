@@ -47,6 +47,12 @@ struct HeifPlanes {
   bool is_rgb = false;
 };
 
+/// Unless it is told not to, a recent libheif converts the samples to a matrix of its own.
+void keep_samples([[maybe_unused]] auto& options) {
+  if constexpr (requires { options.output_image_nclx_profile_passthrough; })
+    options.output_image_nclx_profile_passthrough = 1;
+}
+
 class HeicReader final : public RowSource {
  public:
   HeicReader(InputFile file, Decoded& decoded)
@@ -141,6 +147,7 @@ class HeicReader final : public RowSource {
     const std::unique_ptr<heif_decoding_options, void (*)(heif_decoding_options*)> options(
         heif_decoding_options_alloc(), heif_decoding_options_free);
     options->ignore_transformations = 1;
+    keep_samples(*options);
     heif_image* made = nullptr;
     check(heif_decode_image(handle_of(tile).get(), &made, heif_colorspace_undefined,
                             heif_chroma_undefined, options.get()));
