@@ -1,7 +1,5 @@
 #include "backends/automatic.h"
 
-#include <cmath>
-
 #include "core/threads.h"
 #include "pipeline/executor.h"
 
@@ -10,11 +8,6 @@ namespace {
 
 /// Starting CUDA, the check and ending it take about this long, on an H100.
 constexpr double kStartSeconds = 0.4;
-
-/// Sixteen threads are about four times as fast as one, and not sixteen.
-double seconds_on_cpu(const Effort& effort) {
-  return effort.seconds / std::sqrt(thread_count());
-}
 
 }  // namespace
 
@@ -31,7 +24,7 @@ bool AutomaticBackend::expect(const Effort& effort) {
   // A device that an earlier job started stays, but what a pipe gave cannot be asked for again.
   expecting_ = expecting_ && effort.can_repeat;
   if (has_tried_ || !has_cuda_driver()) return false;
-  if (seconds_on_cpu(effort) < kStartSeconds) {
+  if (effort.seconds / thread_count() < kStartSeconds) {
     reason_ = effort.seconds == 0 ? "a GPU has no part in this job"
                                   : "this job is too small to repay starting CUDA";
     return false;
