@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "core/fixed.h"
 #include "core/geometry.h"
 
 namespace morphogen::inline core {
@@ -53,6 +54,13 @@ struct RingBuffer {
   [[nodiscard]] MORPHOGEN_HD T folded(int x, int y) const {
     note(x, y);
     return slot(fold(y, height, Edge::mirror))[fold(x, width, edge_x)];
+  }
+  /// The same for a position at most one beyond the plane, without a branch.
+  [[nodiscard]] MORPHOGEN_HD T folded_by_one(int x, int y) const {
+    note(x, y);
+    const int last = width - 1;
+    const int before = edge_x == Edge::wrap ? last : 0;
+    return slot(clamp(y, 0, height - 1))[x < 0 ? before : x > last ? last - before : x];
   }
 
   /// How many of `rows`, from the first on, lie one after another in memory.

@@ -23,9 +23,7 @@ struct NearEdge {
 /// of a thread's loads under way at once.
 struct NextDoor {
   MORPHOGEN_HD int operator()(const Plane& plane, int x, int y) const {
-    const int last = plane.width - 1;
-    const int before = plane.edge_x == Edge::wrap ? last : 0;
-    return plane.at(x < 0 ? before : x > last ? last - before : x, clamp(y, 0, plane.height - 1));
+    return plane.folded_by_one(x, y);
   }
   static MORPHOGEN_HD bool exists(const Plane& plane, int x, int y) {
     return NearEdge::exists(plane, x, y);
