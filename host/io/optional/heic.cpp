@@ -26,18 +26,9 @@ struct HeifPlane {
   int bits = 8;
   std::vector<uint16_t> samples{};
 
-  /// Between samples it goes by straight lines.
+  /// The nearest sample, as libheif 1.15 takes it; that version gives only the finished colours.
   [[nodiscard]] float at(int x, int y) const {
-    const auto neighbour = [](int pixel, int by, int count) {
-      return by == 0 ? pixel : std::clamp((pixel >> 1) + (pixel % 2 == 0 ? -1 : 1), 0, count - 1);
-    };
-    const auto in_row = [&](int64_t row) {
-      const uint16_t* line = &samples[row * size.width];
-      return 3 * line[x >> shift.x] + line[neighbour(x, shift.x, size.width)];
-    };
-    return static_cast<float>(3 * in_row(y >> shift.y) +
-                              in_row(neighbour(y, shift.y, size.height))) /
-           16;
+    return samples[int64_t{y >> shift.y} * size.width + (x >> shift.x)];
   }
 };
 
